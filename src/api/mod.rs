@@ -1,0 +1,34 @@
+//! The public library. Its types are its own, so that the layers below can change.
+
+mod med;
+mod point;
+mod study;
+
+pub use med::{MedField, MedFile};
+pub use point::{Criterion, count_cycles};
+pub use study::{Assessment, HotSpot, Options, Outcome, run};
+
+use crate::diagnostic::{Problem, Sources};
+
+/// Why something could not be done. It displays as the program shows it, with the lines at fault.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{text}")]
+pub struct Error {
+    code: &'static str,
+    text: String,
+}
+
+impl Error {
+    /// The kind of the first problem, such as `unknown_keyword` or `med`.
+    pub fn code(&self) -> &str {
+        self.code
+    }
+
+    fn located(problem: &Problem, sources: &Sources) -> Self {
+        Self { code: problem.code.name(), text: problem.render(sources, false) }
+    }
+
+    fn plain(problem: Problem) -> Self {
+        Self::located(&problem, &Sources::default())
+    }
+}

@@ -1,0 +1,108 @@
+//! Calculations at one point, on plain numbers.
+
+use super::Error;
+use crate::diagnostic::problem;
+use crate::fatigue::counting::{Counting, Cycle};
+use crate::fatigue::invariants::{Endurance, sphere_radius};
+use crate::fatigue::periodic::{self, Coefficients, Equivalent};
+use crate::fatigue::uniaxial::Counter;
+use crate::fatigue::{Loading, Search};
+use crate::model::tensor::Tensor;
+
+fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error> {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(Error::plain(problem!(Data, "{what} holds {} at index {}", values[index], index / width))),
+        None if values.is_empty() => Err(Error::plain(problem!(Data, "{what} is empty"))),
+        None => Ok(()),
+    }
+}
+
+/// The cycles of a signal, as POST_FATIGUE counts them. A sample that is not finite is an error.
+///
+/// ```
+/// use dommage::{Counting, Cycle, count_cycles};
+///
+/// let cycles = count_cycles(&[-3.0, 5.0, 1.0, 2.0, -3.0], Counting::Rainflow)?;
+/// assert_eq!(cycles, [Cycle { min: 1.0, max: 2.0 }, Cycle { min: -3.0, max: 5.0 }]);
+/// # Ok::<(), dommage::Error>(())
+/// ```
+pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Error> {
+    require_finite("the signal", signal, 1)?;
+    let mut cycles = Vec::new();
+    Counter { method, factor: 1.0, threshold: Some(0.0) }.count(&mut signal.to_vec(), &mut cycles);
+    Ok(cycles)
+}
+
+/// A multiaxial criterion for a periodic load.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// MATAKE_MODI_AC. It gives an equivalent stress amplitude.
+    Matake {
+        /// MATAKE_A, the weight of the largest normal stress.
+        sensitivity: f64,
+        /// COEF_FLEX_TORS, the endurance in bending over that in torsion.
+        correction: f64,
+    },
+    /// DANG_VAN_MODI_AC. It gives an equivalent stress amplitude.
+    DangVan {
+        /// D_VAN_A, the weight of the largest hydrostatic stress.
+        sensitivity: f64,
+        /// COEF_CISA_TRAC.
+        correction: f64,
+    },
+    /// CROSSLAND. It gives a stress that is negative when the life is infinite.
+    Crossland {
+        /// D0, the endurance limit in tension and compression.
+        tension: f64,
+        /// TAU0, the endurance limit in shear.
+        torsion: f64,
+    },
+    /// PAPADOPOULOS. It gives a stress that is negative when the life is infinite.
+    Papadopoulos {
+        /// D0, the endurance limit in tension and compression.
+        tension: f64,
+        /// TAU0, the endurance limit in shear.
+        torsion: f64,
+    },
+}
+
+fn on_critical_plane(equivalent: Equivalent, stress: &[Tensor]) -> Result<f64, Error> {
+    let criterion = periodic::Criterion::new(equivalent, None, Search::Local);
+    let outcome =
+        criterion.evaluate(Loading { stress, ..Loading::default() }, &mut periodic::Reference).map_err(Error::plain)?;
+    Ok(outcome.planes[0].equivalent.max(outcome.planes[1].equivalent))
+}
+
+impl Criterion {
+    /// The criterion over one cycle of stresses, each as XX, YY, ZZ, XY, XZ, YZ. Of two critical
+    /// planes, the worse counts.
+    ///
+    /// ```
+    /// // Torsion of ±100 has a shear amplitude of 100, and no hydrostatic stress.
+    /// let stresses = [100.0, -100.0].map(|shear| [0.0, 0.0, 0.0, shear, 0.0, 0.0]);
+    /// let criterion = dommage::Criterion::DangVan { sensitivity: 0.3, correction: 1.5 };
+    /// assert!((criterion.evaluate(&stresses)? - 150.0).abs() < 0.1);
+    /// # Ok::<(), dommage::Error>(())
+    /// ```
+    pub fn evaluate(&self, stresses: &[[f64; 6]]) -> Result<f64, Error> {
+        require_finite("the stress history", stresses.as_flattened(), 6)?;
+        let stress: Vec<Tensor> = stresses.iter().copied().map(Tensor).collect();
+        let coefficients = |sensitivity, correction| Coefficients { sensitivity, correction, hardening: 1.0 };
+        let value = match *self {
+            Self::Matake { sensitivity, correction } => {
+                on_critical_plane(Equivalent::Matake(coefficients(sensitivity, correction)), &stress)?
+            }
+            Self::DangVan { sensitivity, correction } => {
+                on_critical_plane(Equivalent::DangVan(coefficients(sensitivity, correction)), &stress)?
+            }
+            Self::Crossland { tension, torsion } => {
+                Endurance::new(&stress, Endurance::crossland_shear(&stress), tension, torsion).margin
+            }
+            Self::Papadopoulos { tension, torsion } => {
+                Endurance::new(&stress, sphere_radius(&stress), tension, torsion).margin
+            }
+        };
+        if value.is_finite() { Ok(value) } else { Err(Error::plain(problem!(Data, "{self:?} gives {value}"))) }
+    }
+}

@@ -1,0 +1,15 @@
+//! The vocabulary in which a command declares its keywords, and what reads those declarations: the
+//! checker, the conversion to typed arguments, and the reference page.
+
+mod arguments;
+mod checker;
+mod declaration;
+#[cfg(test)]
+pub mod page;
+mod typed;
+mod values;
+
+pub use arguments::{Args, Entry};
+pub use checker::{Policy, check};
+pub use declaration::*;
+pub use typed::{Content, Lazy, Of};

@@ -1,0 +1,86 @@
+//! The `dommage` program: arguments in, terminal output and an exit status out.
+
+mod arguments;
+mod check;
+mod info;
+mod junit;
+mod manual;
+mod progress;
+mod run;
+mod terminal;
+mod test;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use arguments::{Action, Arguments};
+use clap::Parser;
+
+use crate::diagnostic::{Result, Sources};
+use crate::study::on_large_stack;
+use crate::workspace::{Sharding, Staged, cannot_write, discard_staged_files};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+}
+
+/// Prepares a file that an option names. A device or a pipe cannot be renamed over, so it is written at once.
+fn stage_named(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<Option<Staged>> {
+    let is_stream = path.metadata().is_ok_and(|metadata| {
+        path.starts_with("/dev") && !path.starts_with("/dev/shm") || !metadata.is_file() && !metadata.is_dir()
+    });
+    if is_stream {
+        let written =
+            std::fs::OpenOptions::new().append(true).open(path).and_then(|mut stream| stream.write_all(bytes));
+        return written.map(|()| None).map_err(|error| cannot_write(path, error));
+    }
+    Staged::check_target(path, inputs)?;
+    Staged::with_bytes(path, bytes).map(Some)
+}
+
+fn perform(action: Action, sources: &Sources) -> Result<Status> {
+    match action {
+        Action::Run { options, shard } => run::run(options, shard.map_or(Sharding::Whole, Sharding::One), sources),
+        Action::Merge { options } => run::run(options, Sharding::Merge, sources),
+        Action::Check { files, format, strict } => Ok(check::check(&files, format, strict)),
+        Action::Test { paths, junit } => test::test(&paths, junit.as_deref()),
+        Action::Info { file } => info::info(&file, sources),
+        Action::Completions { shell } => Ok(manual::completions(shell)),
+        Action::Man => Ok(manual::page()),
+    }
+}
+
+fn guard_against_signals() {
+    // SAFETY: ignoring a signal has no precondition. A write past the size limit then fails like any other.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    // Without the handler an interruption only leaves hidden temporary files behind.
+    let _ = ctrlc::set_handler(|| {
+        discard_staged_files(|| {
+            terminal::tell("interrupted; no unfinished output is kept");
+            // SAFETY: leaving at once, without exit handlers, is sound while other threads run.
+            unsafe { libc::_exit(130) }
+        });
+    });
+}
+
+/// Runs the program with the arguments of the process.
+pub fn main() -> ExitCode {
+    let action = match Arguments::try_parse() {
+        Ok(arguments) => arguments.action,
+        Err(message) => {
+            let _ = message.print();
+            return ExitCode::from(if message.use_stderr() { Status::BadInput } else { Status::Done } as u8);
+        }
+    };
+    guard_against_signals();
+    let sources = Sources::default();
+    let status = on_large_stack(|| perform(action, &sources)).flatten().unwrap_or_else(|problem| {
+        terminal::show(&problem, &sources);
+        Status::BadInput
+    });
+    ExitCode::from(if terminal::has_lost_results() { Status::BadInput } else { status } as u8)
+}

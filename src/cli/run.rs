@@ -1,0 +1,47 @@
+//! `dommage run` and `dommage merge`.
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+
+use super::arguments::RunOptions;
+use super::progress::Bar;
+use super::terminal::{Terminal, say, tell};
+use super::{Status, stage_named};
+use crate::diagnostic::{Result, Sources};
+use crate::report;
+use crate::study::{Settings, Study};
+use crate::workspace::{Sharding, Staged, Verdict};
+
+pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result<Status> {
+    let is_shard = matches!(sharding, Sharding::One(_));
+    if is_shard && (options.report || options.json.is_some()) {
+        tell("a shard writes no report or summary; give --report and --json to `dommage merge`");
+    }
+    let settings = Settings {
+        units: options.units.into_iter().collect(),
+        results: options.results,
+        out: options.out,
+        threads: options.threads.map(usize::from),
+        memory: options.memory,
+        progress: std::io::stderr().is_terminal().then(|| Arc::new(Bar::default()) as _),
+        sharding,
+        wants_closeups: options.report && !is_shard,
+    };
+    let mut record = Study::open(&options.study, sources)?.run(&settings, sources, &mut Terminal::new(sources, false));
+    if record.has_errors() {
+        return Ok(Status::BadInput);
+    }
+    if settings.wants_closeups {
+        let page = report::html(&record, sources);
+        record.staged.push(Staged::with_bytes(&record.out.join("report.html"), page.as_bytes())?);
+    }
+    if let Some(path) = options.json.filter(|_| !is_shard) {
+        let summary = stage_named(&path, report::json(&record, sources).as_bytes(), &record.protected)?;
+        record.staged.extend(summary);
+    }
+    record.publish()?.iter().for_each(|path| say(&format!("wrote {}\n", path.display())));
+    if !record.checks.is_empty() {
+        say(&format!("{}\n", report::text::Totals::of(&record)));
+    }
+    Ok(if record.count(Verdict::Failed) > 0 { Status::CheckFailed } else { Status::Done })
+}

@@ -1,0 +1,122 @@
+//! The commands that start, end and join files: DEBUT, POURSUITE, FIN, INCLUDE and DETRUIRE.
+
+use std::path::Path;
+
+use super::common::prelude::*;
+use crate::diagnostic::Sources;
+use crate::eval::{Effect, Kind};
+use crate::io::text::{LARGEST_STUDY, read_text};
+use crate::syntax::ast::Module;
+use crate::syntax::parse_module;
+use crate::workspace::Pass;
+
+fn start_keywords() -> Vec<Item> {
+    let known = "PAR_LOT IMPR_MACRO BASE CATALOGUE CODE ERREUR DEBUG MESURE_TEMPS MEMOIRE RESERVE_CPU IGNORE_ALARM LANG FORMAT_HDF IMPRESSION RESERVE_MEMOIRE";
+    keywords![idle(known), Item::Others]
+}
+
+pub(super) const DEBUT: Command = Command {
+    names: "DEBUT",
+    summary: "Starts a study.",
+    class: Class::Definition,
+    keywords: start_keywords,
+    run: |ws, _| {
+        ws.has_begun = true;
+        Ok(Output::Nothing)
+    },
+    ..Command::BASE
+};
+
+pub(super) const POURSUITE: Command = Command {
+    names: "POURSUITE",
+    summary: "Continues with the concepts of the command files before it in the export. If the file with DEBUT is not among them, a name that is not defined is unknown, and no error.",
+    class: Class::Definition,
+    keywords: start_keywords,
+    run: |ws, args| {
+        let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
+            .at(args.span)
+            .help("list the earlier command files in the .export, in their order");
+        Ok(if ws.has_begun { Output::Nothing } else { Output::Effect(Effect::UnknownNames(cause)) })
+    },
+    ..Command::BASE
+};
+
+pub(super) const FIN: Command = Command {
+    names: "FIN",
+    summary: "Ends the file. What follows is not run.",
+    class: Class::Definition,
+    keywords: || keywords![idle("FORMAT_HDF RETASSAGE INFO_RESU PROC0 PERFORMANCE UNITE INFO_BASE"), Item::Others],
+    run: |_, _| Ok(Output::Effect(Effect::Finish)),
+    ..Command::BASE
+};
+
+pub(super) const INCLUDE: Command = Command {
+    names: "INCLUDE",
+    summary: "Runs another file with the names of the caller. DONNEE is looked for beside the study.",
+    class: Class::Definition,
+    keywords: || keywords![integer("UNITE"), text("DONNEE"), one_of("UNITE DONNEE"), idle("ALARME")],
+    run: include,
+    ..Command::BASE
+};
+
+pub(super) const DETRUIRE: Command = Command {
+    names: "DETRUIRE",
+    summary: "Unbinds the names of concepts.",
+    class: Class::Definition,
+    keywords: || {
+        keywords![
+            factor("CONCEPT", keywords![any("NOM").lazy()]).many().lazy(),
+            any("NOM").lazy(),
+            idle("OBJET ALARME")
+        ]
+    },
+    run: |_, args| {
+        let values = args
+            .factors("CONCEPT")
+            .iter()
+            .chain([args.args])
+            .filter_map(|owner| owner.entry("NOM"))
+            .flat_map(|entry| &entry.values);
+        Ok(Output::Effect(Effect::Unbind(
+            values
+                .filter_map(|value| if let Kind::Concept(concept) = &value.kind { Some(concept.clone()) } else { None })
+                .collect(),
+        )))
+    },
+    ..Command::BASE
+};
+
+/// Reads and parses a command file. The errors are those of every line that has one.
+pub fn load_module(path: &Path, sources: &Sources) -> std::result::Result<Module, Vec<Problem>> {
+    let text = read_text(path, LARGEST_STUDY).map_err(|problem| vec![problem])?;
+    parse_module(&text, sources.add(&path.to_string_lossy(), &text))
+}
+
+fn include(ws: &mut Workspace, args: &Request) -> Result<Output> {
+    let path = match args.get::<i64>("UNITE")? {
+        Some(unit) => ws.input(unit),
+        None => ws
+            .locate(args.text("DONNEE").unwrap_or_default())
+            .and_then(|path| crate::io::text::open(&path).map(|_| path)),
+    };
+    let path = match path {
+        Err(problem) if ws.pass != Pass::Run => {
+            // The study may write this file before it includes it, so a run looks for it again.
+            let cause = problem!(Deferred, "the included file cannot be read").at(args.span);
+            if ws.pass == Pass::Check {
+                ws.journal.warn(problem.at(args.span).context("the names that this file defines are not known"));
+            }
+            return Err(cause);
+        }
+        path => path?,
+    };
+    if !ws.modules.contains_key(&path) {
+        let module = load_module(&path, ws.sources).map_err(|mut problems| {
+            let last = problems.pop().unwrap_or_else(|| problem!(Syntax, "the file does not parse"));
+            problems.into_iter().for_each(|problem| ws.journal.report(problem));
+            last
+        })?;
+        ws.modules.insert(path.clone(), Arc::new(module));
+    }
+    Ok(Output::Effect(Effect::Include(ws.modules[&path].clone())))
+}

@@ -1,0 +1,143 @@
+//! Cuts a layout into blocks, and spreads them over the threads.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+
+use super::field::Field;
+use crate::diagnostic::Result;
+use crate::model::layout::{Layout, Support};
+
+/// The stack of every thread that may run the interpreter, whose depth is limited to fit in it.
+pub const STACK_SIZE: usize = 96 << 20;
+
+/// Hears how a long calculation advances, from any thread.
+pub trait Progress: Send + Sync {
+    fn start(&self, what: &str, points: usize);
+    fn advance(&self, points: usize);
+    fn finish(&self);
+}
+
+/// One of `count` equal shares of the points, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+    pub const MOST: usize = 100_000;
+
+    pub fn slots(self, layout: &Layout) -> Range<usize> {
+        let boundary = |index: usize| layout.slot_of_point(layout.points() * index / self.count);
+        boundary(self.index - 1)..boundary(self.index)
+    }
+}
+
+/// What a calculation takes for each point.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    /// Its working space, in reals.
+    pub reals: usize,
+    /// The fewest points that are worth opening a block for.
+    pub grain: usize,
+}
+
+pub struct Engine {
+    threads: usize,
+    /// The bytes that the blocks of all threads may take together.
+    memory: usize,
+    progress: Option<Arc<dyn Progress>>,
+    /// Started by the first calculation that has more than one block.
+    pool: OnceLock<Option<rayon::ThreadPool>>,
+}
+
+impl Engine {
+    pub const DEFAULT_MEMORY: usize = 512 << 20;
+
+    pub fn new(threads: Option<usize>, memory: Option<usize>, progress: Option<Arc<dyn Progress>>) -> Self {
+        let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1);
+        Self { threads, memory: memory.unwrap_or(Self::DEFAULT_MEMORY), progress, pool: OnceLock::new() }
+    }
+
+    /// The most points that a thread may hold.
+    pub(super) fn capacity(&self, demand: Demand) -> usize {
+        (self.memory / self.threads / (8 * demand.reals.max(1))).max(1)
+    }
+
+    /// Blocks of cells are small enough for the cache and large enough to read efficiently. Blocks of
+    /// nodes are as large as they can be, since each may need cells from all over the file. Both get
+    /// smaller towards the end, so that the threads finish together.
+    fn cut(&self, layout: &Layout, slots: Range<usize>, demand: Demand) -> Vec<Range<usize>> {
+        let points = layout.points_in(slots.clone());
+        let (preferred, grain) = match layout.support {
+            Support::Nodes => (points.len(), demand.grain.max(points.len() / (16 * self.threads))),
+            _ => (((1 << 19) / demand.reals.max(1)).clamp(256, 2048), demand.grain),
+        };
+        let (mut blocks, mut start) = (Vec::new(), slots.start);
+        while start < slots.end {
+            let first = layout.points_in(start..start).start;
+            let share = if self.threads == 1 { usize::MAX } else { (points.end - first) / (2 * self.threads) };
+            let size = share.max(grain).min(preferred).min(self.capacity(demand));
+            blocks.push(start..layout.slot_of_point(first + size).clamp(start + 1, slots.end));
+            start = blocks[blocks.len() - 1].end;
+        }
+        blocks
+    }
+
+    pub(super) fn advance(&self, points: usize) {
+        self.progress.iter().for_each(|progress| progress.advance(points));
+    }
+
+    /// Runs `work` on every block of `slots`, in order of starting. Each thread has a state of its own.
+    /// The error is that of the earliest block that has one.
+    pub(super) fn for_each_block<W: Default>(
+        &self,
+        what: &str,
+        layout: &Layout,
+        slots: Range<usize>,
+        demand: Demand,
+        work: impl Fn(&mut W, Range<usize>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let blocks = self.cut(layout, slots.clone(), demand);
+        let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let worker = || {
+            let mut state = W::default();
+            while failures.lock().is_empty()
+                && let Some(block) = blocks.get(next.fetch_add(1, Ordering::Relaxed))
+            {
+                if let Err(problem) = work(&mut state, block.clone()) {
+                    failures.lock().push((block.start, problem));
+                }
+            }
+        };
+        self.progress.iter().for_each(|progress| progress.start(what, layout.points_in(slots.clone()).len()));
+        let start_pool =
+            || rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_SIZE).build().ok();
+        match (blocks.len() > 1 && self.threads > 1).then(|| self.pool.get_or_init(start_pool)) {
+            Some(Some(pool)) => drop(pool.broadcast(|_| worker())),
+            _ => worker(),
+        }
+        self.progress.iter().for_each(|progress| progress.finish());
+        failures.into_inner().into_iter().min_by_key(|failure| failure.0).map_or(Ok(()), |failure| Err(failure.1))
+    }
+
+    /// One component of a field, at all its points.
+    pub fn values(&self, field: &Field, component: &str) -> Result<Vec<f64>> {
+        field.component(component)?;
+        let (history, layout) = (field.history(), &field.layout);
+        let values = Mutex::new(vec![0.0; layout.points()]);
+        let demand = Demand { reals: history.footprint(), grain: if field.footprint == 0 { 1 << 20 } else { 2048 } };
+        self.for_each_block("reading", layout, 0..layout.entities.len(), demand, |(), slots| {
+            let mut rows = history.rows(&layout.entities[slots.clone()], &[component]);
+            let row = rows.read(0)?;
+            values.lock()[layout.points_in(slots)].copy_from_slice(row);
+            self.advance(row.len());
+            Ok(())
+        })?;
+        Ok(values.into_inner())
+    }
+}

@@ -1,0 +1,219 @@
+//! FATIGUE_MULTI: a multiaxial criterion at every point.
+
+use std::sync::Arc;
+
+use super::{Finding, Findings, Part, Pointwise, gather, not_finite};
+use crate::diagnostic::Result;
+use crate::engine::blocks::Demand;
+use crate::engine::field::History;
+use crate::fatigue::invariants::{tresca_range, von_mises_range};
+use crate::fatigue::non_periodic::Damages;
+use crate::fatigue::vector::{self, PlaneDamages, VectorAmplitudes, VectorLife};
+use crate::fatigue::{Loading, TensorKind, non_periodic, periodic};
+use crate::model::layout::Layout;
+use crate::model::tensor::Tensor;
+
+pub const COMPONENTS: [&str; 24] = [
+    "DTAUM1", "VNM1X", "VNM1Y", "VNM1Z", "SINMAX1", "SINMOY1", "EPNMAX1", "EPNMOY1", "SIGEQ1", "NBRUP1", "ENDO1",
+    "DTAUM2", "VNM2X", "VNM2Y", "VNM2Z", "SINMAX2", "SINMOY2", "EPNMAX2", "EPNMOY2", "SIGEQ2", "NBRUP2", "ENDO2",
+    "VMIS", "TRESCA",
+];
+
+/// The stress, the strain and the plastic strain, of which a criterion may need only some.
+pub struct TensorHistories(pub [Option<History>; 3]);
+
+impl TensorHistories {
+    fn steps(&self) -> usize {
+        self.0.iter().flatten().map(History::steps).max().unwrap_or(0)
+    }
+
+    /// The histories at one point of `layout`.
+    pub fn at_point(&self, layout: &Layout, point: usize) -> Result<[Vec<Tensor>; 3]> {
+        let (entity, local) = layout.locate(point);
+        let mut tensors = [Vec::new(), Vec::new(), Vec::new()];
+        self.gather(&[entity], local..local + 1, &mut tensors).map(|()| tensors)
+    }
+
+    fn gather(&self, entities: &[u32], window: std::ops::Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
+        let mut known = self.0.iter().zip(out).filter_map(|(history, out)| Some((history.as_ref()?, out)));
+        known.try_for_each(|(history, out)| gather::tensors(history, entities, window.clone(), out))
+    }
+}
+
+#[derive(Clone)]
+pub enum Criterion {
+    Periodic(periodic::Criterion),
+    NonPeriodic(non_periodic::Criterion, VectorLife),
+    /// VMIS_TRESCA
+    Ranges,
+}
+
+#[derive(Default)]
+pub struct Kernels {
+    amplitudes: VectorAmplitudes,
+    damages: vector::Workspace,
+}
+
+impl Criterion {
+    pub fn non_periodic(criterion: non_periodic::Criterion) -> Self {
+        let life = VectorLife::new(&criterion.life);
+        Self::NonPeriodic(criterion, life)
+    }
+
+    pub fn needs(&self, kind: TensorKind) -> bool {
+        match self {
+            Self::Periodic(criterion) => criterion.needs(kind),
+            Self::NonPeriodic(criterion, _) => criterion.needs(kind),
+            Self::Ranges => kind == TensorKind::Stress,
+        }
+    }
+
+    pub fn life(&self) -> Option<&crate::fatigue::life::Life> {
+        match self {
+            Self::Periodic(criterion) => criterion.life.as_ref(),
+            Self::NonPeriodic(criterion, _) => Some(&criterion.life),
+            Self::Ranges => None,
+        }
+    }
+
+    /// The places in [`COMPONENTS`] of those that it computes. The others are 0.
+    pub fn outputs(&self) -> Vec<usize> {
+        match self {
+            Self::Periodic(_) => (0..22).collect(),
+            Self::NonPeriodic(..) => vec![1, 2, 3, 10, 12, 13, 14],
+            Self::Ranges => vec![22, 23],
+        }
+    }
+
+    /// Fills `out` with the [`Self::outputs`] of the point `point`, whose material has the index `material`.
+    fn evaluate(
+        &self,
+        loading: Loading,
+        kernels: &mut Kernels,
+        out: &mut [f64],
+        findings: &mut Findings,
+        (point, material): (usize, usize),
+    ) -> Result<()> {
+        match self {
+            Self::Periodic(criterion) => {
+                let outcome = criterion.evaluate(loading, &mut kernels.amplitudes)?;
+                for (side, out) in outcome.planes.iter().zip(out.chunks_exact_mut(11)) {
+                    let ([x, y, z], q) = (side.normal, &side.quantities);
+                    out.copy_from_slice(&[
+                        q[0],
+                        x,
+                        y,
+                        z,
+                        q[2],
+                        q[3],
+                        q[4],
+                        q[5],
+                        side.equivalent,
+                        side.life.round().min(f64::MAX),
+                        1.0 / side.life,
+                    ]);
+                }
+                findings.note_reach(outcome.reach, material, point);
+                if outcome.differs_from_aster {
+                    findings.note(Finding::AsterMaximum, point, out[10]);
+                }
+                if outcome.planes.iter().any(|side| side.life < 0.0) {
+                    findings.note(Finding::NegativeLife, point, outcome.reach.largest);
+                }
+            }
+            Self::NonPeriodic(criterion, life) => {
+                let mut damages = PlaneDamages::new(criterion, life, loading, &mut kernels.damages);
+                let outcome = non_periodic::search(criterion, &mut damages)?;
+                let [[a, b, c], [x, y, z]] = outcome.planes.map(|plane| plane.normal);
+                out.copy_from_slice(&[a, b, c, outcome.damage, x, y, z]);
+                findings.note_reach(damages.reach(), material, point);
+            }
+            Self::Ranges => out.copy_from_slice(&[von_mises_range(loading.stress), tresca_range(loading.stress)]),
+        }
+        Ok(())
+    }
+
+    /// All the components for a history that is zero throughout; zeros if the criterion fails on it.
+    pub fn unloaded(&self) -> [f64; 24] {
+        let zero = [Tensor::ZERO; 2];
+        let (mut values, mut all) = (vec![0.0; self.outputs().len()], [0.0; 24]);
+        let loading = Loading { stress: &zero, strain: &zero, plastic_strain: &zero };
+        if self.evaluate(loading, &mut Kernels::default(), &mut values, &mut Findings::default(), (0, 0)).is_ok() {
+            self.outputs().into_iter().zip(values).for_each(|(place, value)| all[place] = value);
+        }
+        all
+    }
+}
+
+pub struct Multiaxial {
+    /// The points selected, which every history covers.
+    pub layout: Arc<Layout>,
+    pub histories: TensorHistories,
+    /// The order number of each step.
+    pub numbers: Vec<i64>,
+    /// One for each material that is used. They differ only in their constants.
+    pub criteria: Vec<Criterion>,
+    /// The criterion of each slot of the layout.
+    pub criterion_of_slot: Vec<u32>,
+}
+
+impl Multiaxial {
+    pub fn criterion_at(&self, point: usize) -> usize {
+        self.criterion_of_slot[self.layout.slot_of_point(point)] as usize
+    }
+}
+
+impl Pointwise for Multiaxial {
+    type Workspace = ([Vec<Tensor>; 3], Kernels);
+
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn columns(&self) -> usize {
+        self.criteria[0].outputs().len()
+    }
+
+    fn demand(&self) -> Demand {
+        let reals =
+            self.histories.0.iter().flatten().map(|history| 6 * history.steps() + history.footprint()).sum::<usize>()
+                + 24;
+        Demand { reals, grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 } }
+    }
+
+    fn compute(&self, (tensors, kernels): &mut Self::Workspace, part: &mut Part) -> Result<()> {
+        self.histories.gather(part.entities, part.window.clone(), tensors)?;
+        let (steps, width) = (self.histories.steps(), self.columns());
+        for index in 0..part.window.len() {
+            let histories =
+                tensors.each_ref().map(|all| all.get(index * steps..(index + 1) * steps).unwrap_or_default());
+            let point = part.first + index;
+            let is_finite = |tensor: &Tensor| tensor.0.iter().fold(true, |all, value| all & value.is_finite());
+            let broken = histories.iter().find_map(|history| {
+                history.iter().position(|tensor| !is_finite(tensor)).map(|step| (history[step], step))
+            });
+            let outcome = match broken {
+                Some((tensor, step)) => Err(not_finite(tensor.0.iter().sum(), self.numbers[step])),
+                None => {
+                    if histories.iter().all(|history| history.iter().all(|tensor| *tensor == history[0])) {
+                        part.findings.note(Finding::Constant, point, 0.0);
+                    }
+                    let ([stress, strain, plastic_strain], material) = (histories, self.criterion_at(point));
+                    let out = &mut part.values[index * width..][..width];
+                    self.criteria[material].evaluate(
+                        Loading { stress, strain, plastic_strain },
+                        kernels,
+                        out,
+                        &mut part.findings,
+                        (point, material),
+                    )
+                }
+            };
+            outcome.or_else(|problem| part.fail(index, problem))?;
+            if index % 8 == 7 || index + 1 == part.window.len() {
+                part.engine.advance(index % 8 + 1);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! Lazy fields, and the threads that pull blocks of points through them.
+//!
+//! A field is a recipe. Nothing is read or computed until a consumer opens it on a block of nodes or
+//! cells and asks for some components, step after step. Memory therefore follows the block size and
+//! not the file. No value depends on which block its point is in.
+
+mod blocks;
+pub mod damage;
+mod derive;
+pub mod export;
+mod field;
+pub mod materials;
+pub mod recipes;
+pub mod result;
+
+pub use blocks::{Engine, Progress, STACK_SIZE, Shard};
+pub use derive::Deriver;
+pub use field::{Field, History, tensor_components};

@@ -1,0 +1,108 @@
+//! The invariants of a tensor field: SIEQ, EPEQ and EPMQ.
+
+use super::{owned, scatter};
+use crate::diagnostic::Result;
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::model::tensor::Tensor;
+
+const DIRECTIONS: [&str; 9] =
+    ["VECT_1_X", "VECT_1_Y", "VECT_1_Z", "VECT_2_X", "VECT_2_Y", "VECT_2_Z", "VECT_3_X", "VECT_3_Y", "VECT_3_Z"];
+
+/// The component of [`largest_principal`].
+pub const LARGEST_PRINCIPAL: &str = "PRIN_ABS";
+
+/// The components of a stress, then those that only a strain has.
+fn all_components() -> Vec<&'static str> {
+    [
+        &["VMIS", "TRESCA", "PRIN_1", "PRIN_2", "PRIN_3", "VMIS_SG"][..],
+        &DIRECTIONS,
+        &["TRSIG", "TRIAX", "INVA_2", "INVA_2SG"],
+    ]
+    .concat()
+}
+
+/// In the order of [`all_components`].
+fn invariants(tensor: Tensor, with_principal: bool) -> [f64; 19] {
+    let (mises, strain, trace) = (tensor.von_mises(), tensor.equivalent_strain(), tensor.trace());
+    let mut values = [0.0; 19];
+    [values[0], values[5], values[15], values[17], values[18]] =
+        [mises, tensor.signed(mises), trace, strain, tensor.signed(strain)];
+    values[16] = if mises <= 1e-10 * trace.abs() { 0.0 } else { trace / (3.0 * mises) };
+    if !mises.is_finite() {
+        return [f64::NAN; 19];
+    }
+    if with_principal && tensor.0.iter().any(|component| component.abs() > 1e-9) {
+        let principal = tensor.principal();
+        values[1] = principal[2].value - principal[0].value;
+        values[2..5].copy_from_slice(&principal.map(|principal| principal.value));
+        values[6..15].copy_from_slice(principal.map(|principal| principal.direction).as_flattened());
+    }
+    values
+}
+
+struct Equivalent {
+    tensors: History,
+    /// The place of each component among [`all_components`].
+    places: Vec<usize>,
+}
+
+impl Recipe for Equivalent {
+    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        let places: Vec<usize> = components.iter().map(|&component| self.places[component]).collect();
+        let with_principal = places.iter().any(|place| matches!(place, 1..=4 | 6..=14));
+        let (mut rows, points) = (self.tensors.tensors(block.entities)?, block.points);
+        Ok(Box::new(move |step, out| {
+            let tensors = rows.read_tensors(step)?;
+            match places[..] {
+                [5] => tensors.map(
+                    out,
+                    #[inline(always)]
+                    |tensor| tensor.signed(tensor.von_mises()),
+                ),
+                [18] => tensors.map(
+                    out,
+                    #[inline(always)]
+                    |tensor| tensor.signed(tensor.equivalent_strain()),
+                ),
+                _ => (0..points).for_each(|point| {
+                    scatter(&invariants(tensors.at(point), with_principal), &places, point, points, out)
+                }),
+            }
+            Ok(())
+        }))
+    }
+}
+
+pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Vec<Field>> {
+    tensors.tensor_components()?;
+    let all = all_components();
+    let places: Vec<usize> =
+        if is_stress { (0..17).collect() } else { [17, 2, 3, 4, 18].into_iter().chain(6..15).collect() };
+    let names = owned(&places.iter().map(|&place| all[place]).collect::<Vec<_>>());
+    Ok(Source::new(&tensors.layout, names, tensors.footprint(), Equivalent { tensors: tensors.clone(), places })
+        .steps(tensors.steps()))
+}
+
+struct LargestPrincipal(History);
+
+impl Recipe for LargestPrincipal {
+    fn open<'a>(&'a self, block: Block, _: &[usize]) -> Result<Reader<'a>> {
+        let mut rows = self.0.rows(block.entities, &["PRIN_1", "PRIN_3"]);
+        Ok(Box::new(move |step, out| {
+            let (lowest, highest) = rows.read(step)?.split_at(out.len());
+            // Rounding must not give a pure shear the negative sign.
+            let pick = |low: f64, high: f64| if -low > high * (1.0 + 1e-12) || low.is_nan() { low } else { high };
+            out.iter_mut().zip(lowest.iter().zip(highest)).for_each(|(out, (&low, &high))| *out = pick(low, high));
+            Ok(())
+        }))
+    }
+}
+
+/// The principal value of largest magnitude, with its sign, from an equivalent field.
+pub fn largest_principal(equivalents: &History) -> Result<History> {
+    let recipe = LargestPrincipal(equivalents.clone());
+    History::new(
+        Source::new(&equivalents.layout, owned(&[LARGEST_PRINCIPAL]), equivalents.footprint(), recipe)
+            .steps(equivalents.steps()),
+    )
+}

@@ -1,0 +1,25 @@
+//! The recipes that fields are made of. Each constructor returns fields that have read nothing yet.
+
+pub mod combination;
+pub mod equivalent;
+pub mod lemaitre;
+pub mod mechanics;
+pub mod med;
+pub mod nodal;
+mod properties;
+pub mod stored;
+
+/// The names of the components at these indices.
+fn names_at<'a>(names: &'a [String], indices: &[usize]) -> Vec<&'a str> {
+    indices.iter().map(|&index| names[index].as_str()).collect()
+}
+
+fn owned(names: &[&str]) -> Vec<String> {
+    names.iter().map(|&name| name.to_owned()).collect()
+}
+
+/// Puts the wanted `values` of one point into their rows.
+#[inline(always)]
+fn scatter(values: &[f64], components: &[usize], point: usize, points: usize, out: &mut [f64]) {
+    components.iter().enumerate().for_each(|(row, &component)| out[row * points + point] = values[component]);
+}

@@ -1,0 +1,88 @@
+//! Fields whose values are in memory, and views of other fields.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::names_at;
+use crate::diagnostic::Result;
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::model::layout::Layout;
+
+/// The values of the entities that were not computed: one for each component, given the entity.
+type Elsewhere = dyn Fn(u32, usize) -> f64 + Send + Sync;
+
+struct Stored {
+    layout: Arc<Layout>,
+    /// An empty column is all zeros.
+    columns: Vec<Vec<f64>>,
+    elsewhere: Box<Elsewhere>,
+}
+
+impl Recipe for Stored {
+    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        let mut runs: Vec<(u32, Range<usize>, usize)> = Vec::new();
+        for &entity in block.entities {
+            let (points, count) = (self.layout.points_of(entity), block.layout.points_of(entity).len());
+            match runs.last_mut() {
+                Some((_, run, total)) if run.start < run.end && !points.is_empty() && run.end == points.start => {
+                    (run.end, *total) = (points.end, *total + count)
+                }
+                _ => runs.push((entity, points, count)),
+            }
+        }
+        let components = components.to_vec();
+        Ok(Box::new(move |_, mut out| {
+            for &component in &components {
+                for (entity, points, count) in &runs {
+                    let out = out.split_off_mut(..*count).unwrap_or_default();
+                    match &self.columns[component] {
+                        _ if points.is_empty() => out.fill((self.elsewhere)(*entity, component)),
+                        column if column.is_empty() => out.fill(0.0),
+                        column => out.copy_from_slice(&column[points.clone()]),
+                    }
+                }
+            }
+            Ok(())
+        }))
+    }
+}
+
+/// A column for each component. An empty one is all zeros, and NaN is a value that a point does not have.
+pub fn stored(layout: &Arc<Layout>, components: Vec<String>, columns: Vec<Vec<f64>>, has_holes: bool) -> Field {
+    let recipe = Stored { layout: layout.clone(), columns, elsewhere: Box::new(|_, _| 0.0) };
+    Source { has_holes, ..Source::new(layout, components, 0, recipe) }.single()
+}
+
+/// A field on `whole` whose columns cover only `part` of it.
+pub fn padded(
+    whole: &Arc<Layout>,
+    part: &Arc<Layout>,
+    components: Vec<String>,
+    columns: Vec<Vec<f64>>,
+    elsewhere: Box<Elsewhere>,
+) -> Field {
+    Source::new(whole, components, 0, Stored { layout: part.clone(), columns, elsewhere }).single()
+}
+
+struct View {
+    history: History,
+    components: Vec<String>,
+}
+
+impl Recipe for View {
+    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        let mut rows = self.history.rows(block.entities, &names_at(&self.components, components));
+        Ok(Box::new(move |step, out| rows.read_into(step, out)))
+    }
+}
+
+/// The fields of a history, on its own layout.
+pub fn narrowed(history: &History) -> Vec<Field> {
+    history.whole_fields().map_or_else(|| view(history, history.components().to_vec()), <[Field]>::to_vec)
+}
+
+/// Some components of a history, on its own layout.
+pub fn view(history: &History, components: Vec<String>) -> Vec<Field> {
+    let recipe = View { history: history.clone(), components: components.clone() };
+    Source::new(&history.layout, components, history.footprint(), recipe).steps(history.steps())
+}

@@ -1,0 +1,161 @@
+//! A result: named fields at numbered steps, with the model and materials that they belong to.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::field::{Field, History};
+use super::materials::{Behaviours, MaterialField};
+use crate::diagnostic::{Problem, Result, listed, problem};
+use crate::model::finite_elements::Model;
+use crate::model::mesh::Mesh;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+pub enum ResultKind {
+    #[serde(rename = "EVOL_ELAS")]
+    Elastic,
+    #[serde(rename = "EVOL_NOLI")]
+    Nonlinear,
+    #[serde(rename = "DYNA_TRANS")]
+    Transient,
+    #[serde(rename = "EVOL_THER")]
+    Thermal,
+    #[serde(rename = "MODE_MECA")]
+    Modes,
+}
+
+impl ResultKind {
+    pub const ALL: [Self; 5] = [Self::Elastic, Self::Nonlinear, Self::Transient, Self::Thermal, Self::Modes];
+
+    pub fn name(self) -> &'static str {
+        ["EVOL_ELAS", "EVOL_NOLI", "DYNA_TRANS", "EVOL_THER", "MODE_MECA"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step {
+    /// NUME_ORDRE
+    pub number: i64,
+    /// INST, or the FREQ of a mode.
+    pub time: f64,
+    /// NUME_MODE, for a mode.
+    pub mode: i64,
+}
+
+/// A field at the steps that have it, or the reason why it is not known. It may end before the last step.
+pub type Series = Result<Arc<Vec<Option<Field>>>>;
+
+/// What the derived fields of a result are computed with. Each part is needed by only some of them, so
+/// one that is missing is kept as the error to give.
+#[derive(Clone)]
+pub struct Setting {
+    pub model: Result<Arc<Model>>,
+    pub materials: Result<Arc<MaterialField>>,
+    pub behaviours: Result<Arc<Behaviours>>,
+}
+
+impl Default for Setting {
+    fn default() -> Self {
+        Self {
+            model: Err(problem!(Field, "the result has no model").help("give MODELE")),
+            materials: Err(problem!(Field, "the result has no material field").help("give CHAM_MATER")),
+            behaviours: Ok(Arc::default()),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct ResultSet {
+    pub kind: ResultKind,
+    pub mesh: Arc<Mesh>,
+    /// By increasing number.
+    pub steps: Vec<Step>,
+    pub fields: IndexMap<String, Series>,
+    /// For a result solved elsewhere: the derived fields of its file, which serve where their source was not saved.
+    pub saved: Option<IndexMap<String, Series>>,
+    pub setting: Setting,
+}
+
+fn at_step(series: Option<&Series>, step: usize) -> Result<Option<&Field>> {
+    match series {
+        Some(Ok(fields)) => Ok(fields.get(step).and_then(Option::as_ref)),
+        Some(Err(cause)) => Err(cause.clone()),
+        None => Ok(None),
+    }
+}
+
+impl ResultSet {
+    pub fn new(kind: ResultKind, mesh: &Arc<Mesh>, setting: Setting) -> Self {
+        Self { kind, mesh: mesh.clone(), steps: Vec::new(), fields: IndexMap::new(), saved: None, setting }
+    }
+
+    pub fn all_steps(&self) -> Vec<usize> {
+        (0..self.steps.len()).collect()
+    }
+
+    /// The field if the result holds it at that step.
+    pub fn held(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+        at_step(self.fields.get(name), step)
+    }
+
+    pub fn saved(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+        at_step(self.saved.as_ref().and_then(|saved| saved.get(name)), step)
+    }
+
+    /// The field if the result holds it at that step, or its solver saved it.
+    pub fn find(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+        self.held(name, step)?.map_or_else(|| self.saved(name, step), |field| Ok(Some(field)))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.fields.contains_key(name) || self.saved.as_ref().is_some_and(|saved| saved.contains_key(name))
+    }
+
+    pub fn names(&self) -> Vec<&String> {
+        let saved = self.saved.iter().flat_map(IndexMap::keys).filter(|name| !self.fields.contains_key(*name));
+        self.fields.iter().filter(|field| field.1.is_ok()).map(|field| field.0).chain(saved).collect()
+    }
+
+    pub fn lacks(&self, name: &str, step: usize) -> Problem {
+        let problem = match self.steps.get(step) {
+            Some(step) if self.has(name) => {
+                problem!(Field, "the result has no field {name} at order number {}", step.number)
+            }
+            _ => problem!(Field, "the result has no field {name}; it holds: {}", listed(self.names())),
+        };
+        let help = match name {
+            "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" if self.saved.is_some() => {
+                "the solver's IMPR_RESU must save it"
+            }
+            "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" => "LIRE_RESU reads only the fields that FORMAT_MED names",
+            _ => "CALC_CHAMP computes derived fields",
+        };
+        problem.help(help)
+    }
+
+    pub fn field(&self, name: &str, step: usize) -> Result<&Field> {
+        self.find(name, step)?.ok_or_else(|| self.lacks(name, step))
+    }
+
+    pub fn history(&self, name: &str, steps: &[usize]) -> Result<History> {
+        let fields = steps.iter().map(|&step| self.field(name, step).cloned()).collect::<Result<_>>()?;
+        History::new(fields).map_err(|problem| problem.context(name))
+    }
+
+    pub fn store(&mut self, name: &str, fields: impl IntoIterator<Item = (usize, Field)>) {
+        let series = self.fields.entry(name.to_owned()).or_insert_with(|| Ok(Arc::default()));
+        if series.is_err() {
+            *series = Ok(Arc::default());
+        }
+        let Ok(series) = series.as_mut().map(Arc::make_mut) else { return };
+        for (step, field) in fields {
+            series.resize(series.len().max(step + 1), None);
+            series[step] = Some(field);
+        }
+    }
+
+    /// The time at which the temperature of a step is taken.
+    pub fn time(&self, step: usize) -> f64 {
+        if self.kind == ResultKind::Modes { 0.0 } else { self.steps[step].time }
+    }
+}

@@ -1,0 +1,259 @@
+//! Code that is not run: everything that it might have changed becomes opaque.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::interpreter::Interpreter;
+use super::scope::Scope;
+use super::statements::Flow;
+use super::value::{Kind, Value};
+use super::{library, limits};
+use crate::diagnostic::{Problem, Result, Span};
+use crate::syntax::ast::{Argument, Expr, ExprKind, Name, Statement, StatementKind};
+use crate::syntax::{Node, walk};
+
+/// What some code does, as far as its text tells.
+#[derive(Default)]
+struct Effects {
+    assigned: Vec<Name>,
+    /// Variables whose contents it changes. Those that a loop or an assignment aliases are among them.
+    mutated: Vec<Name>,
+    /// Variables whose concepts it gives to `reuse`.
+    reused: Vec<Name>,
+    /// Every name that it calls, with the place and the variables given.
+    called: Vec<(Name, Span, Vec<Name>)>,
+    outer_names: Vec<Name>,
+    /// Pairs of a new name and the variable that it may be a part of.
+    aliases: Vec<(Name, Name)>,
+    defines_any_name: bool,
+    returns: bool,
+    nodes: usize,
+}
+
+/// The variable that an item or an attribute belongs to.
+fn root(expr: &Expr) -> Option<Name> {
+    match &expr.kind {
+        ExprKind::Name(name) => Some(name.clone()),
+        ExprKind::Index(parts) => root(&parts[0]),
+        ExprKind::Attribute(owner, _) | ExprKind::Starred(owner) => root(owner),
+        _ => None,
+    }
+}
+
+impl Effects {
+    fn target(&mut self, target: &Expr, source: Option<&Expr>) {
+        match &target.kind {
+            ExprKind::Name(name) => {
+                self.assigned.push(name.clone());
+                self.aliases.extend(source.and_then(root).map(|source| (name.clone(), source)));
+            }
+            ExprKind::Tuple(items) | ExprKind::List(items) => items.iter().for_each(|item| self.target(item, source)),
+            ExprKind::Starred(inner) => self.target(inner, source),
+            _ => self.mutated.extend(root(target)),
+        }
+    }
+
+    fn call(&mut self, callee: &Expr, arguments: &[Argument]) {
+        let mut given = Vec::new();
+        for argument in arguments {
+            match (argument, &callee.kind) {
+                (Argument::Named(name, _, value), _) if &**name == "reuse" => self.reused.extend(root(value)),
+                (Argument::Positional(Expr { kind: ExprKind::Str(name), .. }), ExprKind::Name(callee))
+                    if &**callee == "CO" =>
+                {
+                    self.assigned.push(name.clone())
+                }
+                (Argument::Positional(value) | Argument::Named(_, _, value), _) => given.extend(root(value)),
+                _ => {}
+            }
+        }
+        match &callee.kind {
+            ExprKind::Name(name) => {
+                self.defines_any_name |= matches!(&**name, "exec" | "execfile" | "INCLUDE" | "globals" | "locals");
+                self.called.push((name.clone(), callee.span, given));
+            }
+            ExprKind::Attribute(owner, method) if library::is_mutating(method) => self.mutated.extend(root(owner)),
+            _ => {}
+        }
+    }
+
+    fn visit(&mut self, node: Node) {
+        self.nodes += 1;
+        match node {
+            Node::Expr(Expr { kind: ExprKind::Call(callee, arguments), .. }) => self.call(callee, arguments),
+            Node::Expr(Expr { kind: ExprKind::Named(pair), .. }) => self.target(&pair[0], Some(&pair[1])),
+            Node::Expr(_) => {}
+            Node::Statement(statement) => match &statement.kind {
+                StatementKind::Assign { targets, value } => {
+                    targets.iter().for_each(|target| self.target(target, Some(value)))
+                }
+                StatementKind::Augmented { target, .. } => {
+                    self.target(target, None);
+                    self.mutated.extend(root(target));
+                }
+                StatementKind::For { target, iterable, .. } => self.target(target, Some(iterable)),
+                StatementKind::Delete(target) => self.target(target, None),
+                StatementKind::With { items, .. } => {
+                    items.iter().filter_map(|item| item.1.as_ref()).for_each(|target| self.target(target, None))
+                }
+                StatementKind::Def { function, .. } => self.assigned.push(function.name.clone()),
+                StatementKind::Class(name) => self.assigned.push(name.clone()),
+                StatementKind::Import(names) | StatementKind::ImportFrom { names, .. } => {
+                    self.defines_any_name |= names.is_empty();
+                    self.assigned.extend(names.iter().map(|alias| {
+                        alias.name.clone().unwrap_or_else(|| alias.path.split('.').next().unwrap_or_default().into())
+                    }));
+                }
+                StatementKind::Global(names) | StatementKind::Nonlocal(names) => {
+                    self.outer_names.extend(names.iter().cloned())
+                }
+                StatementKind::Exec => self.defines_any_name = true,
+                StatementKind::Return(_) => self.returns = true,
+                _ => {}
+            },
+        }
+    }
+}
+
+/// Whether a block has a `break` or a `continue` for the loop around it.
+fn leaves_loop(block: &[Statement]) -> bool {
+    block.iter().any(|statement| match &statement.kind {
+        StatementKind::Break | StatementKind::Continue => true,
+        StatementKind::For { otherwise, .. } | StatementKind::While { otherwise, .. } => leaves_loop(otherwise),
+        _ => statement.parts().1.into_iter().any(leaves_loop),
+    })
+}
+
+/// Spoils a container and those inside it, and with `concepts` the concepts that they hold.
+pub fn spoil(value: &Value, cause: &Arc<Problem>, concepts: bool, depth: usize) {
+    let inner = |item: &Value| spoil(item, cause, concepts, depth + 1);
+    match &value.kind {
+        _ if depth > limits::NESTING => {}
+        Kind::List(items) | Kind::Tuple(items) if items.spoil(cause) => items.read().iter().for_each(inner),
+        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => {
+            dict.read().entries.values().for_each(|entry| inner(&entry.1))
+        }
+        Kind::Array(array) => super::array::spoil(array, cause),
+        Kind::Concept(concept) if concepts => concept.spoil(cause),
+        _ => {}
+    }
+}
+
+impl Interpreter<'_> {
+    pub(super) fn skip(&mut self, block: &[Statement], cause: &Arc<Problem>) -> Result<Flow> {
+        self.skip_all([block], cause)
+    }
+
+    pub(super) fn skip_all<'b>(
+        &mut self,
+        blocks: impl IntoIterator<Item = &'b [Statement]>,
+        cause: &Arc<Problem>,
+    ) -> Result<Flow> {
+        let (mut effects, mut may_leave_loop) = (Effects::default(), false);
+        for block in blocks {
+            walk(block, &mut |node| effects.visit(node));
+            may_leave_loop |= leaves_loop(block);
+        }
+        let returns = effects.returns && self.calls > 0;
+        self.apply(effects, self.scope.clone(), true, cause, &mut FxHashSet::default())?;
+        Ok(match () {
+            () if returns => Flow::CallUnknown(cause.clone()),
+            () if may_leave_loop => Flow::LoopUnknown(cause.clone()),
+            () => Flow::Next,
+        })
+    }
+
+    /// Gives up on an expression that may or may not be evaluated.
+    pub(super) fn skip_expr(&mut self, expr: &Expr, problem: Problem) -> Result<Kind> {
+        let (cause, mut effects) = (self.give_up(problem, expr.span)?, Effects::default());
+        expr.walk(&mut |node| effects.visit(node));
+        self.apply(effects, self.scope.clone(), true, &cause, &mut FxHashSet::default())?;
+        Ok(Kind::Opaque(cause))
+    }
+
+    /// The effects of calling `function` with these arguments, if it is one of the study's.
+    pub(super) fn skip_call(
+        &mut self,
+        function: &Value,
+        arguments: &[Value],
+        cause: &Arc<Problem>,
+        seen: &mut FxHashSet<usize>,
+    ) -> Result<()> {
+        let Kind::Function(shared) = &function.kind else { return Ok(()) };
+        let Some(closure) =
+            shared.read().clone().filter(|_| seen.len() < limits::CALLS && seen.insert(Arc::as_ptr(shared).addr()))
+        else {
+            return Ok(());
+        };
+        let mut effects = Effects::default();
+        walk(&closure.function.body, &mut |node| effects.visit(node));
+        // Any argument may be behind any parameter.
+        let scope = Scope::new(Some(&closure.scope));
+        for parameter in &closure.function.parameters {
+            scope.set(&parameter.name, Kind::tuple(arguments.to_vec()).at(Span::NONE));
+        }
+        self.apply(effects, scope, false, cause, seen)
+    }
+
+    /// With `is_current`, the code is a part of `scope`. Without, it is a call, and its own variables do not matter.
+    fn apply(
+        &mut self,
+        mut effects: Effects,
+        scope: Arc<Scope>,
+        is_current: bool,
+        cause: &Arc<Problem>,
+        seen: &mut FxHashSet<usize>,
+    ) -> Result<()> {
+        self.budget.spend(5 * effects.nodes + effects.aliases.len() * effects.mutated.len())?;
+        for (name, span, given) in &effects.called {
+            let given: Vec<Value> = given.iter().filter_map(|name| scope.get(name)).collect();
+            match (scope.get(name), self.command_named(name)) {
+                (Some(Value { kind: Kind::Command(command), .. }), _) | (None, Some(command)) => {
+                    self.host.skip_command(command, *span, cause)?
+                }
+                (Some(function), _) if function.opacity().is_some() => {
+                    given.iter().for_each(|value| spoil(value, cause, false, 0))
+                }
+                (Some(function), _) => self.skip_call(&function, &given, cause, seen)?,
+                (None, None) => {}
+            }
+        }
+        for (alias, source) in effects.aliases.iter().rev() {
+            if effects.mutated.contains(alias) {
+                effects.mutated.push(source.clone());
+            }
+        }
+        effects.reused.iter().filter_map(|name| scope.get(name)).for_each(|value| spoil(&value, cause, true, 0));
+        effects.mutated.iter().filter_map(|name| scope.get(name)).for_each(|value| spoil(&value, cause, false, 0));
+        for name in &effects.assigned {
+            let owner = match effects.outer_names.contains(name) {
+                true => scope.chain().skip(1).find(|scope| scope.own(name).is_some()).or(Some(scope.globals())),
+                false => is_current.then_some(&scope),
+            };
+            owner.into_iter().for_each(|owner| owner.set(name, Kind::Opaque(cause.clone()).at(cause.span())));
+        }
+        if effects.defines_any_name {
+            self.scope.open(cause.clone());
+        }
+        Ok(())
+    }
+
+    /// A change to `value` could not be made, because of `problem`.
+    pub(super) fn spoil_because(&mut self, value: &Value, problem: Problem, span: Span) -> Result<()> {
+        self.give_up(problem, span).map(|cause| spoil(value, &cause, false, 0))
+    }
+
+    /// Code that is not known has run among the study's variables, and may have set any plain one.
+    pub(super) fn lose_variables(&mut self, problem: Problem, span: Span) -> Result<()> {
+        let cause = self.give_up(problem, span)?;
+        for (name, value) in self.scope.entries() {
+            self.budget.spend(5)?;
+            if value.is_plain() || matches!(value.kind, Kind::Dict(_) | Kind::Array(_)) {
+                self.scope.set(&name, Kind::Opaque(cause.clone()).at(span));
+            }
+        }
+        self.scope.open(cause);
+        Ok(())
+    }
+}

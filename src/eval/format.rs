@@ -1,0 +1,268 @@
+//! Values as text: `str`, `repr`, `%`, `format` and the fields of f-strings.
+
+use super::value::{Kind, Value};
+use super::{exception, limits, unsupported};
+use crate::diagnostic::Result;
+use crate::io::number::{format_real, shortest_real};
+
+const WIDEST: usize = 10_000;
+
+fn write_all<'v>(
+    out: &mut String,
+    [open, close]: [&str; 2],
+    items: impl Iterator<Item = (Option<&'v Value>, &'v Value)>,
+    depth: usize,
+) -> Result<()> {
+    *out += open;
+    for (index, (key, value)) in items.enumerate() {
+        *out += if index > 0 { ", " } else { "" };
+        if let Some(key) = key {
+            write_repr(out, key, depth)?;
+            *out += ": ";
+        }
+        write_repr(out, value, depth)?;
+    }
+    *out += close;
+    Ok(())
+}
+
+fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
+    let depth = limits::check_size(out.len(), limits::TEXT).and(limits::check_nesting(depth))?;
+    match value.known()? {
+        Kind::None => *out += "None",
+        Kind::Bool(truth) => *out += if *truth { "True" } else { "False" },
+        Kind::Int(value) => *out += &value.to_string(),
+        Kind::Float(value) => *out += &shortest_real(*value),
+        Kind::Str(text) => {
+            let quote = if text.contains('\'') && !text.contains('"') { "\"" } else { "'" };
+            let escaped = text
+                .replace('\\', "\\\\")
+                .replace('\n', "\\n")
+                .replace('\t', "\\t")
+                .replace(quote, &format!("\\{quote}"));
+            *out += &format!("{quote}{escaped}{quote}");
+        }
+        Kind::List(items) => write_all(out, ["[", "]"], items.read().iter().map(|item| (None, item)), depth)?,
+        Kind::Tuple(items) => write_all(
+            out,
+            ["(", if items.read().len() == 1 { ",)" } else { ")" }],
+            items.read().iter().map(|item| (None, item)),
+            depth,
+        )?,
+        Kind::Dict(dict) => {
+            write_all(out, ["{", "}"], dict.read().entries.values().map(|(key, value)| (Some(key), value)), depth)?
+        }
+        _ => return Err(unsupported(format_args!("the text of a {}", value.type_name()))),
+    }
+    Ok(())
+}
+
+pub fn repr(value: &Value) -> Result<String> {
+    let mut out = String::new();
+    write_repr(&mut out, value, 0).map(|()| out)
+}
+
+/// Python's `str`.
+pub fn to_text(value: &Value) -> Result<String> {
+    match &value.kind {
+        Kind::Str(text) => Ok(text.to_string()),
+        Kind::Exception(instance) => Ok(instance.1.clone()),
+        _ => repr(value),
+    }
+}
+
+/// Text for a person, which may differ from Python's since no value depends on it.
+pub fn shown(value: &Value) -> String {
+    to_text(value).unwrap_or_else(|_| match &value.kind {
+        Kind::Concept(concept) => format!("<{}, {}>", concept.name, concept.kind.noun()),
+        Kind::Array(_) | Kind::Range(_) => {
+            value.items().and_then(|items| repr(&Kind::list(items).at(value.span))).unwrap_or_else(|_| "<array>".into())
+        }
+        _ => format!("<{}>", value.type_name()),
+    })
+}
+
+#[derive(Default)]
+struct Spec {
+    fill: Option<char>,
+    align: Option<char>,
+    sign: Option<char>,
+    width: usize,
+    groups: Option<char>,
+    precision: Option<usize>,
+    style: Option<char>,
+}
+
+fn take(rest: &mut &str, among: &str) -> Option<char> {
+    let first = rest.chars().next().filter(|&first| among.contains(first))?;
+    *rest = &rest[1..];
+    Some(first)
+}
+
+fn take_number(rest: &mut &str) -> Result<usize> {
+    let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+    *rest = after;
+    limits::check_size(if digits.is_empty() { 0 } else { digits.parse().unwrap_or(usize::MAX) }, WIDEST)
+}
+
+impl Spec {
+    fn parse(text: &str) -> Result<Self> {
+        let (mut spec, mut rest, mut letters) = (Self::default(), text, text.chars());
+        if let (Some(fill), Some(align @ ('<' | '>' | '^' | '='))) = (letters.next(), letters.next()) {
+            (spec.fill, spec.align, rest) = (Some(fill), Some(align), letters.as_str());
+        }
+        spec.align = spec.align.or_else(|| take(&mut rest, "<>^="));
+        spec.sign = take(&mut rest, "+- ").filter(|&sign| sign != '-');
+        if take(&mut rest, "0").is_some() {
+            (spec.fill, spec.align) = (spec.fill.or(Some('0')), spec.align.or(Some('=')));
+        }
+        (spec.width, spec.groups) = (take_number(&mut rest)?, take(&mut rest, ",_"));
+        spec.precision = take(&mut rest, ".").map(|_| take_number(&mut rest)).transpose()?;
+        spec.style = take(&mut rest, "sdeEfFgG%xXob");
+        if rest.is_empty() { Ok(spec) } else { Err(unsupported(format_args!("the format '{text}'"))) }
+    }
+
+    fn digits(&self, value: &Value) -> Result<String> {
+        let (magnitude, precision) = (value.real()?.abs(), self.precision.unwrap_or(6));
+        let whole = || {
+            value.integer().map(i64::unsigned_abs).map_err(|_| exception("ValueError", "this format needs an integer"))
+        };
+        let digits = match (self.style, &value.kind) {
+            (Some('d'), _) | (None, Kind::Int(_) | Kind::Bool(_)) => whole()?.to_string(),
+            (Some('x'), _) => format!("{:x}", whole()?),
+            (Some('X'), _) => format!("{:X}", whole()?),
+            (Some('o'), _) => format!("{:o}", whole()?),
+            (Some('b'), _) => format!("{:b}", whole()?),
+            (Some('%'), _) => format_real(magnitude * 100.0, 'f', precision) + "%",
+            (Some(style), _) => format_real(magnitude, style, precision),
+            (None, _) if self.precision.is_none() => shortest_real(magnitude),
+            (None, _) => match format_real(magnitude, 'g', precision) {
+                whole if whole.bytes().all(|byte| byte.is_ascii_digit()) && whole.len() < precision => whole + ".0",
+                whole if whole.bytes().all(|byte| byte.is_ascii_digit()) => {
+                    return Err(unsupported("this format of a real"));
+                }
+                text => text,
+            },
+        };
+        let Some(separator) = self.groups else { return Ok(digits) };
+        let (whole, rest) = digits.split_at(digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len()));
+        let grouped = whole.char_indices().flat_map(|(i, digit)| {
+            (i > 0 && (whole.len() - i) % 3 == 0).then_some(separator).into_iter().chain([digit])
+        });
+        Ok(grouped.collect::<String>() + rest)
+    }
+
+    fn apply(&self, value: &Value) -> Result<String> {
+        let is_text = matches!(self.style, None | Some('s')) && (value.number().is_none() || self.style.is_some());
+        let (sign, body) = match is_text {
+            true => (None, to_text(value)?.chars().take(self.precision.unwrap_or(usize::MAX)).collect()),
+            false => (
+                if value.real()?.is_sign_negative() && !value.real()?.is_nan() { Some('-') } else { self.sign },
+                self.digits(value)?,
+            ),
+        };
+        let sign: String = sign.into_iter().collect();
+        let room = self.width.saturating_sub(sign.len() + body.chars().count());
+        let padding = |count: usize| self.fill.unwrap_or(' ').to_string().repeat(count);
+        Ok(match self.align.unwrap_or(if is_text { '<' } else { '>' }) {
+            '<' => sign + &body + &padding(room),
+            '^' => padding(room / 2) + &sign + &body + &padding(room - room / 2),
+            '=' => sign + &padding(room) + &body,
+            _ => padding(room) + &sign + &body,
+        })
+    }
+}
+
+/// `{value!conversion:spec}`
+pub fn field(value: &Value, conversion: Option<char>, spec: &str) -> Result<String> {
+    match conversion {
+        Some('s') => field(&Kind::text(to_text(value)?).at(value.span), None, spec),
+        Some(_) => field(&Kind::text(repr(value)?).at(value.span), None, spec),
+        None if spec.is_empty() => to_text(value),
+        None => Spec::parse(spec)?.apply(value),
+    }
+}
+
+/// `template % values`
+pub fn percent(template: &str, values: &Value) -> Result<String> {
+    let mut items =
+        if matches!(values.kind, Kind::Tuple(_)) { values.items()? } else { vec![values.clone()] }.into_iter();
+    let (mut out, mut rest) = (String::new(), template);
+    while let Some((before, after)) = rest.split_once('%') {
+        limits::check_size(out.len(), limits::TEXT)?;
+        (out, rest) = (out + before, after);
+        let named = rest.strip_prefix('(').and_then(|inner| inner.split_once(')'));
+        rest = named.map_or(rest, |named| named.1);
+        let flags: String = std::iter::from_fn(|| take(&mut rest, "-+ 0")).collect();
+        let mut spec = Spec {
+            width: take_number(&mut rest)?,
+            sign: ['+', ' '].into_iter().find(|&sign| flags.contains(sign)),
+            ..Spec::default()
+        };
+        spec.precision = take(&mut rest, ".").map(|_| take_number(&mut rest)).transpose()?;
+        take(&mut rest, "lh");
+        let style = take(&mut rest, "%srdiueEfFgGxXo")
+            .ok_or_else(|| unsupported(format_args!("the format '{template:.40}'")))?;
+        if style == '%' {
+            out.push('%');
+            continue;
+        }
+        let mut value = match named {
+            Some((name, _)) => values.item(&Kind::text(name).at(values.span))?,
+            None => items.next().ok_or_else(|| exception("TypeError", "the format needs more values"))?,
+        };
+        (spec.style, spec.align) = (Some(style), Some(if flags.contains('-') { '<' } else { '>' }));
+        match style {
+            'r' => (spec.style, value.kind) = (Some('s'), Kind::text(repr(&value)?)),
+            'd' | 'i' | 'u' if spec.precision.is_some() => {
+                return Err(unsupported(format_args!("the format '{template:.40}'")));
+            }
+            'd' | 'i' | 'u' => {
+                (spec.style, value.kind) =
+                    (Some('d'), Kind::Int(value.integer().or_else(|_| value.real().map(|real| real as i64))?))
+            }
+            _ => {}
+        }
+        if flags.contains('0') && !flags.contains('-') && spec.style != Some('s') {
+            (spec.fill, spec.align) = (Some('0'), Some('='));
+        }
+        out += &spec.apply(&value)?;
+    }
+    match items.len() > 0 && !matches!(values.known()?, Kind::Dict(_) | Kind::List(_)) {
+        true => Err(exception("TypeError", "the format is given too many values")),
+        false => Ok(out + rest),
+    }
+}
+
+/// `template.format(…)`. `argument` gives the value of a field from its number or its name.
+pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Result<String> {
+    let (mut out, mut rest, mut next) = (String::new(), template, 0..);
+    while let Some(at) = rest.find(['{', '}']) {
+        limits::check_size(out.len(), limits::TEXT)?;
+        (out, rest) = (out + &rest[..at], &rest[at..]);
+        if rest.starts_with("{{") || rest.starts_with("}}") {
+            (out, rest) = (out + &rest[..1], &rest[2..]);
+            continue;
+        }
+        let unknown = || unsupported(format_args!("the format '{template:.40}'"));
+        let (inner, after) = rest
+            .strip_prefix('{')
+            .and_then(|inner| inner.split_once('}'))
+            .filter(|(inner, _)| !inner.contains('{'))
+            .ok_or_else(unknown)?;
+        let (head, spec) = inner.split_once(':').unwrap_or((inner, ""));
+        let (name, conversion) = head.split_once('!').unwrap_or((head, ""));
+        let value =
+            argument(&if name.is_empty() { next.next().unwrap_or(0_usize).to_string() } else { name.to_owned() })
+                .ok_or_else(unknown)?;
+        (out, rest) = (out + &field(&value, conversion.chars().next(), spec)?, after);
+    }
+    Ok(out + rest)
+}
+
+#[cfg(test)]
+impl Value {
+    pub fn repr(&self) -> String {
+        repr(self).unwrap_or_default()
+    }
+}

@@ -1,0 +1,219 @@
+//! FORMULE: finds what the names of a formula stand for, and has it compiled.
+//!
+//! A formula sees, in this order: its parameters; the other keywords of FORMULE; `math`; Python's
+//! built-ins; and, as before version 14, the variables of the study as they are when it is used.
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use super::concept::Data;
+use super::interpreter::{Call, Effect, Host, Interpreter};
+use super::scope::Scope;
+use super::value::{Kind, Value};
+use super::{library, limits, unsupported};
+use crate::diagnostic::{Code, Problem, Result, Sources, Span, fail, problem};
+use crate::formula::{Binding, External, Program, lower};
+use crate::model::function::{Form, Function};
+use crate::syntax::ast::{Division, Expr, ExprKind, Name};
+use crate::syntax::{Node, parse_expression};
+
+/// How deep formulas may call formulas.
+const DEEPEST: usize = 32;
+/// The most operations that one evaluation may take, with those of the formulas that it calls.
+const COSTLIEST: usize = 1_000_000;
+
+/// A formula can compute, and nothing else.
+struct Sealed;
+
+impl Host for Sealed {
+    fn commands(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn run_command(&mut self, call: Call) -> Result<Effect> {
+        fail!(Formula @ call.name_span, "a formula cannot call a command")
+    }
+
+    fn skip_command(&mut self, _: &'static str, _: Span, _: &Problem) -> Result<()> {
+        Ok(())
+    }
+
+    fn report(&mut self, _: Problem) {}
+
+    fn print(&mut self, _: &str) {}
+
+    fn locate(&mut self, _: &str) -> Result<PathBuf> {
+        Err(unsupported("the use of a file in a formula"))
+    }
+
+    fn sources(&self) -> Option<&Sources> {
+        None
+    }
+
+    fn is_checking(&self) -> bool {
+        false
+    }
+}
+
+/// Counts formulas inside formulas on this thread, through Python functions too.
+fn nested<T>(span: Span, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+    if DEPTH.get() >= DEEPEST {
+        fail!(Limit @ span, "formulas call each other more than {DEEPEST} deep, which is the limit; does one call itself?");
+    }
+    DEPTH.set(DEPTH.get() + 1);
+    let outcome = work();
+    DEPTH.set(DEPTH.get() - 1);
+    outcome
+}
+
+struct Formula {
+    body: Expr,
+    parameters: Vec<String>,
+    /// The keywords and the library's names that the body uses. The study's variables are its parent.
+    scope: Arc<Scope>,
+    division: Division,
+    /// Kept if nothing that it was compiled from can change.
+    compiled: OnceLock<Arc<Program>>,
+}
+
+impl Formula {
+    fn eval(&self, expr: &Expr, scope: Arc<Scope>) -> Result<Value> {
+        nested(self.body.span, || {
+            Interpreter::within(&mut Sealed, scope, self.division, limits::FORMULA_STEPS).eval(expr)
+        })
+    }
+
+    fn interpret(&self, arguments: &[f64]) -> Result<f64> {
+        let scope = Scope::new(Some(&self.scope));
+        self.parameters
+            .iter()
+            .zip(arguments)
+            .for_each(|(name, &value)| scope.set(&name.as_str().into(), Kind::Float(value).at(self.body.span)));
+        self.eval(&self.body, scope)?.real().map_err(|problem| problem.at(self.body.span))
+    }
+
+    fn binding(&self, expr: &Expr, is_fixed: &mut bool) -> Result<Option<Binding>> {
+        *is_fixed &= matches!(&expr.kind, ExprKind::Name(name) if self.scope.own(name).is_some());
+        let Ok(value) = self.eval(expr, self.scope.clone()) else { return Ok(None) };
+        Ok(match value.known()? {
+            Kind::Int(_) | Kind::Bool(_) => Some(Binding::Integer(value.integer()?)),
+            Kind::Float(value) => Some(Binding::Real(*value)),
+            Kind::Library(name) => library::formula_builtin(name).map(Binding::Builtin),
+            Kind::Concept(concept) => match concept.data()? {
+                Data::Function(function) => {
+                    *is_fixed &= !matches!(function.form, Form::Formula(_));
+                    Some(Binding::External(Arc::new(function.callable()?)))
+                }
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+
+    /// A name that is defined nowhere is an error even on a branch that is never taken.
+    fn check_names(&self) -> Result<()> {
+        let (mut has_own_names, mut undefined) = (false, None);
+        self.body.walk(&mut |node| match node {
+            Node::Expr(Expr { kind: ExprKind::Comprehension(_) | ExprKind::Named(_), .. }) => has_own_names = true,
+            Node::Expr(Expr { kind: ExprKind::Name(name), span })
+                if !self.parameters.iter().any(|known| **name == *known) && self.scope.get(name).is_none() =>
+            {
+                undefined.get_or_insert((name, *span));
+            }
+            _ => {}
+        });
+        let Some((name, span)) = undefined.filter(|_| !has_own_names && self.scope.unknown_names().is_none()) else {
+            return Ok(());
+        };
+        let help = crate::diagnostic::suggest(name, "its parameters are", &self.parameters);
+        Err(problem!(UndefinedName, "the name {name} is not defined in the formula").at(span).help(help))
+    }
+
+    fn link(self: &Arc<Self>) -> Result<Arc<Program>> {
+        if let Some(program) = self.compiled.get() {
+            return Ok(program.clone());
+        }
+        self.check_names()?;
+        let (mut is_fixed, mut failure) = (true, None);
+        let mut resolve = |expr: &Expr| {
+            self.binding(expr, &mut is_fixed).unwrap_or_else(|problem| failure.replace(problem).and(None))
+        };
+        let lowered = nested(self.body.span, || Ok(lower(&self.body, &self.parameters, self.division, &mut resolve)))?;
+        if let Some(problem) = failure {
+            return Err(problem);
+        }
+        let formula = self.clone();
+        let interpreted = External {
+            arity: self.parameters.len(),
+            cost: 300,
+            call: Box::new(move |arguments| formula.interpret(arguments)),
+        };
+        let is_fixed = is_fixed && lowered.is_some();
+        let program = Arc::new(lowered.unwrap_or_else(|| Program::external(interpreted, self.body.span)));
+        if program.cost() > COSTLIEST {
+            fail!(Limit @ self.body.span, "one value of this formula takes more than {COSTLIEST} operations, which is the limit");
+        }
+        Ok(if is_fixed { self.compiled.get_or_init(|| program).clone() } else { program })
+    }
+}
+
+/// Parses a formula so that its errors point inside its string.
+fn parse(text: &Value, sources: &Sources) -> Result<Expr> {
+    let body = text.text()?.trim();
+    let attempt = |body: &str| {
+        parse_expression(body, sources.find(text.span, body).unwrap_or_else(|| sources.add("<FORMULE>", body)))
+    };
+    // Code_Aster removes line breaks, so one may even fall inside a name.
+    let parsed = attempt(body).or_else(|problem| attempt(&body.replace('\n', "")).map_err(|_| problem));
+    parsed.map_err(|problem| {
+        if problem.code == Code::Syntax && problem.span().file != text.span.file {
+            problem.label(text.span, "the formula is made here")
+        } else {
+            problem
+        }
+    })
+}
+
+/// The formula `text` of these `parameters`, which sees the `outer` names as they are now.
+pub fn define_formula(
+    call: &Call,
+    text: &Value,
+    parameters: Vec<String>,
+    outer: &[(Name, Value)],
+    sources: &Sources,
+) -> Result<Function> {
+    let (body, scope) = (parse(text, sources)?, Scope::new(Some(&call.scope)));
+    let (math, _) = library::exports(&Kind::Library("math".into()).at(call.span));
+    body.walk(&mut |node| {
+        if let Node::Expr(Expr { kind: ExprKind::Name(name), span }) = node {
+            let known = math
+                .iter()
+                .find(|entry| entry.0 == &**name)
+                .map(|entry| entry.1.clone())
+                .or_else(|| library::builtin(name));
+            known.into_iter().for_each(|kind| scope.set(name, kind.at(*span)));
+        }
+    });
+    for (name, value) in outer {
+        let frozen = match &value.kind {
+            Kind::List(_) if value.opacity().is_none() => Kind::list(value.items()?).at(value.span),
+            _ => value.clone(),
+        };
+        scope.set(name, frozen);
+    }
+    let formula = Arc::new(Formula {
+        body,
+        parameters: parameters.clone(),
+        scope,
+        division: call.division,
+        compiled: OnceLock::new(),
+    });
+    Ok(Function {
+        parameters,
+        result: "TOUTRESU".into(),
+        form: Form::Formula(Box::new(move || formula.link())),
+        span: call.name_span,
+    })
+}

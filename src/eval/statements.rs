@@ -1,0 +1,357 @@
+//! Runs statements.
+
+use std::sync::Arc;
+
+use super::interpreter::Interpreter;
+use super::value::{Kind, Value};
+use super::{exception, format, library, unsupported};
+use crate::diagnostic::{Code, Problem, Result, Span, problem};
+use crate::syntax::ast::{Alias, Binary, Expr, ExprKind, Handler, Statement, StatementKind};
+
+pub(super) enum Flow {
+    Next,
+    Break,
+    Continue,
+    Return(Value),
+    /// A block that was not run may have left the loop that it is in.
+    LoopUnknown(Arc<Problem>),
+    /// Or the function.
+    CallUnknown(Arc<Problem>),
+}
+
+impl Interpreter<'_> {
+    pub(super) fn block(&mut self, block: &[Statement]) -> Result<Flow> {
+        for statement in block {
+            match self.nested(|this| this.statement(statement)) {
+                Ok(Flow::Next) => {}
+                Ok(flow) => return Ok(flow),
+                Err(problem) => match self.recover(statement, problem)? {
+                    Flow::Next => {}
+                    flow => return Ok(flow),
+                },
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    /// Goes on after a statement that met an opaque value or, while checking, an error.
+    #[cold]
+    fn recover(&mut self, statement: &Statement, problem: Problem) -> Result<Flow> {
+        let goes_on = self.host.is_checking() && self.guards == 0 && self.calls == 0 && problem.code != Code::Limit;
+        let cause = if problem.is_unknown_value() || !goes_on {
+            self.give_up(problem, statement.span)?
+        } else {
+            self.budget.spend(2000)?;
+            self.host.report(problem.at(statement.span));
+            Arc::new(problem!(Deferred, "this failed").at(statement.span))
+        };
+        self.skip(std::slice::from_ref(statement), &cause)
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<Flow> {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Expression(expr) => drop(self.eval(expr)?),
+            StatementKind::Assign { targets, value } => {
+                let value = self.eval_for(value, &targets[0])?;
+                targets.iter().try_for_each(|target| self.assign(target, value.clone()))?;
+            }
+            StatementKind::Augmented { target, operator, value } => self.augment(target, *operator, value, span)?,
+            StatementKind::If { branches, otherwise } => {
+                for (index, (condition, body)) in branches.iter().enumerate() {
+                    match self.eval(condition)?.truth() {
+                        Ok(true) => return self.block(body),
+                        Ok(false) => {}
+                        Err(problem) => {
+                            let cause = self.give_up(problem, condition.span)?;
+                            let blocks = branches[index..].iter().map(|branch| &branch.1[..]).chain([&otherwise[..]]);
+                            return self.skip_all(blocks, &cause);
+                        }
+                    }
+                }
+                return self.block(otherwise);
+            }
+            StatementKind::For { target, iterable, body, otherwise } => {
+                let mut next = self.eval(iterable)?.iterator()?;
+                let advance = |this: &mut Self| {
+                    next()?.map(|item| this.assign(target, item)).transpose().map(|done| done.is_some())
+                };
+                return self.repeat(statement, advance, body, otherwise);
+            }
+            StatementKind::While { condition, body, otherwise } => {
+                return self.repeat(statement, |this| this.eval(condition)?.truth(), body, otherwise);
+            }
+            StatementKind::Try { body, handlers, otherwise, finally } => {
+                let outcome = self.attempt(body, handlers, otherwise);
+                if outcome.as_ref().is_err_and(|problem| problem.code == Code::Limit) {
+                    return outcome;
+                }
+                return match self.block(finally)? {
+                    Flow::Next => outcome,
+                    flow => Ok(flow),
+                };
+            }
+            StatementKind::With { items, body } => {
+                for (manager, target) in items {
+                    let cause =
+                        self.eval(manager)?.known().err().unwrap_or_else(|| unsupported("this context manager"));
+                    let value = Kind::Opaque(self.give_up(cause, manager.span)?).at(manager.span);
+                    target.iter().try_for_each(|target| self.assign(target, value.clone()))?;
+                }
+                return self.block(body);
+            }
+            StatementKind::Def { function, decorators } => {
+                let mut value = self.closure(function)?.at(span);
+                for decorator in decorators.iter().rev() {
+                    let callee = self.eval(decorator)?;
+                    value = self.call_with(&callee, vec![value], decorator.span)?;
+                }
+                self.scope.set(&function.name, value);
+            }
+            StatementKind::Class(name) => {
+                let cause = self.give_up(unsupported(format_args!("the definition of {name}")), span)?;
+                self.scope.set(name, Kind::Opaque(cause).at(span));
+            }
+            StatementKind::Return(value) => return Ok(Flow::Return(self.eval_optional(value.as_ref(), span)?)),
+            StatementKind::Raise(value) => return self.raise(value.as_ref()),
+            StatementKind::Assert { condition, message } => {
+                if !self.eval(condition)?.truth()? {
+                    let message = message.as_ref().map(|message| self.eval(message)).transpose()?;
+                    return Err(exception(
+                        "AssertionError",
+                        message.map_or("the condition is false".into(), |message| format::shown(&message)),
+                    ));
+                }
+            }
+            StatementKind::Delete(target) => self.delete(target)?,
+            StatementKind::Global(names) => {
+                names.iter().for_each(|name| self.scope.redirect(name, self.scope.globals()))
+            }
+            StatementKind::Nonlocal(names) => {
+                let owner = |name: &str| self.scope.chain().skip(1).find(|scope| scope.own(name).is_some());
+                names
+                    .iter()
+                    .for_each(|name| owner(name).into_iter().for_each(|owner| self.scope.redirect(name, owner)));
+            }
+            StatementKind::Import(aliases) => aliases.iter().try_for_each(|alias| self.import(alias, span))?,
+            StatementKind::ImportFrom { module, names } => self.import_from(module, names, span)?,
+            StatementKind::Print(items) => {
+                let items = items.iter().map(|item| self.eval(item)).collect::<Result<Vec<_>>>()?;
+                self.print(&items, " ", "\n")?;
+            }
+            StatementKind::Exec => self.lose_variables(unsupported("exec"), span)?,
+            StatementKind::Unsupported { what, .. } => return Err(unsupported(format_args!("the statement `{what}`"))),
+            StatementKind::Pass => {}
+            StatementKind::Break => return Ok(Flow::Break),
+            StatementKind::Continue => return Ok(Flow::Continue),
+        }
+        Ok(Flow::Next)
+    }
+
+    pub(super) fn print(&mut self, items: &[Value], separator: &str, end: &str) -> Result<()> {
+        let text = items.iter().map(format::shown).collect::<Vec<_>>().join(separator) + end;
+        self.budget.spend(20 + text.len())?;
+        self.host.print(&text);
+        Ok(())
+    }
+
+    /// Runs `body` for as long as `advance` says.
+    fn repeat(
+        &mut self,
+        statement: &Statement,
+        mut advance: impl FnMut(&mut Self) -> Result<bool>,
+        body: &[Statement],
+        otherwise: &[Statement],
+    ) -> Result<Flow> {
+        while advance(self)? {
+            match self.block(body)? {
+                Flow::Next | Flow::Continue => {}
+                Flow::Break => return Ok(Flow::Next),
+                Flow::LoopUnknown(cause) => return self.skip(std::slice::from_ref(statement), &cause),
+                flow => return Ok(flow),
+            }
+        }
+        self.block(otherwise)
+    }
+
+    fn attempt(&mut self, body: &[Statement], handlers: &[Handler], otherwise: &[Statement]) -> Result<Flow> {
+        let (guard, earlier_doubt) = (usize::from(!handlers.is_empty()), self.doubt.take());
+        self.guards += guard;
+        let outcome = self.block(body);
+        self.guards -= guard;
+        let doubt = self.doubt.clone();
+        self.doubt = self.doubt.take().or(earlier_doubt);
+        let problem = match (outcome, doubt) {
+            (Err(problem), _) if problem.code != Code::Limit => problem,
+            (Ok(Flow::Next), None) => return self.block(otherwise),
+            // What was not evaluated may have raised, so a handler may have run.
+            (Ok(Flow::Next), Some(cause)) => {
+                return self.skip_all(handlers.iter().map(|handler| &handler.body[..]).chain([otherwise]), &cause);
+            }
+            (outcome, _) => return outcome,
+        };
+        for handler in handlers {
+            let class = handler.class.as_ref().map(|class| self.eval(class)).transpose()?;
+            if class.is_none_or(|class| library::catches(&class, &problem)) {
+                if !matches!(problem.code, Code::Python | Code::UndefinedName) {
+                    self.host.report(problem.clone().warning().context("this error is caught by the study"));
+                }
+                handler.name.iter().for_each(|name| self.scope.set(name, library::exception_value(&problem)));
+                let outer = self.handling.replace(problem);
+                let outcome = self.block(&handler.body);
+                self.handling = outer;
+                return outcome;
+            }
+        }
+        Err(problem)
+    }
+
+    fn raise(&mut self, value: Option<&Expr>) -> Result<Flow> {
+        let Some(value) = value else {
+            return Err(self
+                .handling
+                .clone()
+                .unwrap_or_else(|| exception("RuntimeError", "no exception is being handled")));
+        };
+        Err(match self.eval(value)?.kind {
+            Kind::Exception(instance) if instance.0 == "SystemExit" => return self.finish(),
+            Kind::Library(class) if &*class == "SystemExit" => return self.finish(),
+            Kind::Exception(instance) => exception(&instance.0, &instance.1),
+            Kind::Library(class) => exception(&class, "raised by the study"),
+            _ => exception("Exception", "raised by the study"),
+        })
+    }
+
+    pub(super) fn assign(&mut self, target: &Expr, value: Value) -> Result<()> {
+        match &target.kind {
+            ExprKind::Name(name) => self.scope.set(name, value),
+            ExprKind::Tuple(targets) | ExprKind::List(targets) => {
+                self.unpack(targets, &value).map_err(|problem| problem.at(target.span))?
+            }
+            ExprKind::Index(parts) => {
+                let (container, index) = (self.eval(&parts[0])?, self.eval(&parts[1])?);
+                self.budget.spend(if matches!(index.kind, Kind::Int(_) | Kind::Str(_) | Kind::Tuple(_)) {
+                    0
+                } else {
+                    container.weight()
+                })?;
+                container
+                    .set_item(&index, value)
+                    .or_else(|problem| self.spoil_because(&container, problem, target.span))?;
+            }
+            ExprKind::Attribute(owner, name) => {
+                let owner = self.eval(owner)?;
+                let problem =
+                    owner.known().err().unwrap_or_else(|| unsupported(format_args!("the assignment to .{name}")));
+                self.spoil_because(&owner, problem, target.span)?;
+            }
+            _ => return Err(problem!(Syntax, "nothing can be assigned to this").at(target.span)),
+        }
+        Ok(())
+    }
+
+    fn unpack(&mut self, targets: &[Expr], value: &Value) -> Result<()> {
+        let starred = targets.iter().position(|target| matches!(target.kind, ExprKind::Starred(_)));
+        let mut items = match value.items() {
+            Ok(items) => items,
+            Err(problem) => {
+                let opaque = Kind::Opaque(self.give_up(problem, value.span)?).at(value.span);
+                return targets.iter().try_for_each(|target| self.assign(unstarred(target), opaque.clone()));
+            }
+        };
+        self.budget.spend(items.len())?;
+        if let Some(place) = starred.filter(|_| items.len() + 1 >= targets.len()) {
+            let rest = items.drain(place..place + items.len() + 1 - targets.len()).collect();
+            items.insert(place, Kind::list(rest).at(value.span));
+        }
+        if items.len() != targets.len() {
+            return Err(exception(
+                "ValueError",
+                format_args!("{} values cannot be unpacked into {}", items.len(), targets.len()),
+            ));
+        }
+        targets.iter().zip(items).try_for_each(|(target, item)| self.assign(unstarred(target), item))
+    }
+
+    fn augment(&mut self, target: &Expr, operator: Binary, value: &Expr, span: Span) -> Result<()> {
+        let place = if let ExprKind::Index(parts) = &target.kind {
+            Some((self.eval(&parts[0])?, self.eval(&parts[1])?))
+        } else {
+            None
+        };
+        let old = match &place {
+            Some((container, index)) => container.item(index).map_err(|problem| problem.at(target.span)),
+            None => self.eval(target),
+        };
+        let right = self.eval(value)?;
+        let outcome = old.and_then(|old| match (&old.kind, &place) {
+            (Kind::List(items), _) if operator == Binary::Add => {
+                self.budget.spend(right.weight())?;
+                library::extend(items, right.items()?).map(|()| old.clone())
+            }
+            // An item of an array is written back, so the view that it was read through is not changed.
+            (_, Some((Value { kind: Kind::Array(_), .. }, _))) => {
+                Ok(self.binary(operator, &old, &right, span)?.at(span))
+            }
+            _ => {
+                let new = self.binary(operator, &old, &right, span)?.at(span);
+                old.take_contents(&new).map(|taken| if taken { old } else { new })
+            }
+        });
+        match place {
+            Some((container, index)) => container.set_item(&index, outcome?),
+            None => self.assign(target, outcome?),
+        }
+    }
+
+    fn delete(&mut self, target: &Expr) -> Result<()> {
+        match &target.kind {
+            ExprKind::Name(name) => self.scope.remove(name),
+            ExprKind::Tuple(targets) | ExprKind::List(targets) => {
+                targets.iter().try_for_each(|target| self.delete(target))?
+            }
+            ExprKind::Index(parts) => {
+                let container = self.eval(&parts[0])?;
+                self.budget.spend(container.weight() / 16)?;
+                container.delete_item(&self.eval(&parts[1])?)?;
+            }
+            _ => return Err(unsupported("this `del`")),
+        }
+        Ok(())
+    }
+
+    fn module(&mut self, path: &str, span: Span) -> Result<Value> {
+        let kind = library::module(path).ok_or_else(|| unsupported(format_args!("the module {path}")));
+        Ok(kind.or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?.at(span))
+    }
+
+    fn import(&mut self, alias: &Alias, span: Span) -> Result<()> {
+        let top = alias.path.split('.').next().unwrap_or_default();
+        let module = self.module(if alias.name.is_some() { &alias.path } else { top }, span)?;
+        self.scope.set(&alias.name.clone().unwrap_or_else(|| top.into()), module);
+        Ok(())
+    }
+
+    fn import_from(&mut self, path: &str, names: &[Alias], span: Span) -> Result<()> {
+        let module = self.module(path, span)?;
+        if names.is_empty() {
+            let (exported, is_complete) = library::exports(&module);
+            exported.into_iter().for_each(|(name, kind)| self.scope.set(&name.into(), kind.at(span)));
+            if !is_complete {
+                let cause = problem!(PassedOver, "what `from {path} import *` defines is not known").at(span);
+                self.scope.open(Arc::new(cause));
+            }
+        }
+        for alias in names {
+            let kind = self
+                .attribute(&module, &alias.path)
+                .or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?;
+            self.scope.set(alias.name.as_ref().unwrap_or(&alias.path), kind.at(span));
+        }
+        Ok(())
+    }
+}
+
+fn unstarred(target: &Expr) -> &Expr {
+    if let ExprKind::Starred(inner) = &target.kind { inner } else { target }
+}

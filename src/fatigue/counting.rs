@@ -1,0 +1,183 @@
+//! Cutting a history into cycles. Every cycle counts as a whole one.
+
+/// A way of counting cycles, as COMPTAGE names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Counting {
+    /// The rainflow count of a history that repeats, so with no half cycles.
+    #[serde(rename = "RAINFLOW")]
+    Rainflow,
+    /// Rainflow, with the largest cycle moved to the front.
+    #[serde(rename = "RAINFLOW_MAX")]
+    RainflowMax,
+    /// The lowest peak with the highest, and so on inward.
+    #[serde(rename = "RCCM")]
+    Rccm,
+    /// The larger range of points 1-2-3, then of 3-4-5, and so on.
+    #[serde(rename = "NATUREL")]
+    Natural,
+}
+
+/// One cycle of a history.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cycle {
+    /// Its lower value.
+    pub min: f64,
+    /// Its higher value.
+    pub max: f64,
+}
+
+impl Cycle {
+    pub(crate) fn between(a: f64, b: f64) -> Self {
+        Self { min: a.min(b), max: a.max(b) }
+    }
+
+    /// Half its range.
+    pub fn amplitude(self) -> f64 {
+        (self.max - self.min) / 2.0
+    }
+
+    /// The middle of its range.
+    pub fn mean(self) -> f64 {
+        (self.max + self.min) / 2.0
+    }
+}
+
+/// A sample of a signal, which may carry more than its value.
+pub trait Sample: Copy {
+    fn value(self) -> f64;
+}
+
+impl Sample for f64 {
+    fn value(self) -> f64 {
+        self
+    }
+}
+
+/// Keeps the first sample, the last, and those where the direction reverses. A plateau keeps its first.
+pub fn keep_turning_points<T: Sample>(series: &mut Vec<T>) {
+    let Some(mut held) = series.first().copied() else { return };
+    let (mut last, mut direction) = (0, 0_i8);
+    for index in 1..series.len() {
+        let sample = series[index];
+        let step = i8::from(sample.value() > held.value()) - i8::from(sample.value() < held.value());
+        if step != 0 {
+            last += usize::from(step != direction);
+            (series[last], held, direction) = (sample, sample, step);
+        }
+    }
+    series.truncate(last + 1);
+}
+
+/// Keeps the first sample, then each extreme from which the signal comes back by more than
+/// `threshold + slack`, and the last extreme.
+pub fn gate<T: Sample>(series: &mut Vec<T>, threshold: f64, slack: f64) {
+    if threshold == 0.0 && slack == 0.0 {
+        return keep_turning_points(series);
+    }
+    let Some(first) = series.first().map(|first| first.value()) else { return };
+    let (mut low, mut high, mut last, mut direction) = (first, first, 0, 0.0);
+    for index in 1..series.len() {
+        let sample = series[index];
+        let advance = direction * (sample.value() - series[last].value());
+        if direction == 0.0 {
+            (low, high) = (low.min(sample.value()), high.max(sample.value()));
+            if sample.value() - low > threshold || high - sample.value() > threshold {
+                (last, direction) = (1, if sample.value() - low > threshold { 1.0 } else { -1.0 });
+                series[last] = sample;
+            }
+        } else if advance > 0.0 {
+            series[last] = sample;
+        } else if -advance - threshold > slack {
+            (last, direction) = (last + 1, -direction);
+            series[last] = sample;
+        }
+    }
+    series.truncate(last + 1);
+}
+
+/// Rotates to the largest magnitude. A sample displaces an earlier one only by more than `tolerance`.
+pub fn start_at_largest<T: Sample>(series: &mut [T], tolerance: f64) {
+    let (mut start, mut held) = (0, 0.0);
+    for (index, sample) in series.iter().enumerate() {
+        if sample.value().abs() > held * (1.0 + tolerance) {
+            (start, held) = (index, sample.value().abs());
+        }
+    }
+    series.rotate_left(start);
+}
+
+/// The four-point rule. It leaves the residue in `points`, which must alternate.
+///
+/// ```text
+///                 d     b-c is a cycle when its range is no larger
+///        b       /      than those of a-b and c-d. It then leaves,
+///       / \     /       and a is joined to d.
+///      /   \   /
+///     /      c
+///    a
+/// ```
+pub fn four_point<T: Sample>(points: &mut Vec<T>, record: &mut impl FnMut(T, T)) {
+    let mut height = 0;
+    for index in 0..points.len() {
+        let d = points[index];
+        while let [.., a, b, c] = points[..height] {
+            let inner = (c.value() - b.value()).abs();
+            if inner > (b.value() - a.value()).abs() || inner > (d.value() - c.value()).abs() {
+                break;
+            }
+            record(b, c);
+            height -= 2;
+        }
+        points[height] = d;
+        height += 1;
+    }
+    points.truncate(height);
+}
+
+/// Counts `series`, which it uses as working space, into `cycles`. A constant gives the cycle (x, x).
+pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
+    cycles.clear();
+    let Some(&first) = series.first() else { return };
+    match method {
+        Counting::Rainflow | Counting::RainflowMax => rainflow(series, cycles),
+        Counting::Rccm => rccm(series, cycles),
+        Counting::Natural => natural(series, cycles),
+    }
+    if cycles.is_empty() {
+        cycles.push(Cycle::between(first, first));
+    }
+    if method == Counting::RainflowMax {
+        let widest = super::largest(cycles.iter().map(|cycle| cycle.amplitude()));
+        let place = cycles.iter().position(|cycle| cycle.amplitude() == widest).unwrap_or(0);
+        cycles[..=place].rotate_right(1);
+    }
+}
+
+fn rainflow(series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
+    let mut record = |a, b| cycles.push(Cycle::between(a, b));
+    start_at_largest(series, 1e-6);
+    keep_turning_points(series);
+    four_point(series, &mut record);
+    series.extend_from_within(..);
+    keep_turning_points(series);
+    four_point(series, &mut record);
+}
+
+fn rccm(series: &mut [f64], cycles: &mut Vec<Cycle>) {
+    let mean = series.iter().sum::<f64>() / series.len() as f64;
+    series.sort_unstable_by(f64::total_cmp);
+    let half = series.len() / 2;
+    cycles.extend((0..half).map(|i| Cycle::between(series[i], series[series.len() - 1 - i])));
+    if series.len() % 2 == 1 {
+        cycles.push(Cycle::between(series[half], 2.0 * mean - series[half]));
+    }
+}
+
+fn natural(series: &[f64], cycles: &mut Vec<Cycle>) {
+    for start in (0..series.len() - 1).step_by(2) {
+        let first = Cycle::between(series[start], series[start + 1]);
+        let second = series.get(start + 2).map(|&last| Cycle::between(series[start + 1], last));
+        cycles.push(second.filter(|second| second.amplitude() > first.amplitude()).unwrap_or(first));
+    }
+}

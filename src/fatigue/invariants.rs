@@ -1,0 +1,95 @@
+//! Measures of a tensor history that need no plane, and the criteria made of them.
+
+use super::largest;
+use crate::model::tensor::Tensor;
+
+fn mean(history: &[Tensor]) -> Tensor {
+    history.iter().fold(Tensor::ZERO, |sum, &tensor| sum + tensor) * (1.0 / history.len() as f64)
+}
+
+/// The largest `measure` of the difference between two instants. `measure` must be a semi-norm, so
+/// that pairs which are both near the mean can be left out.
+fn widest(history: &[Tensor], measure: impl Fn(Tensor) -> f64) -> f64 {
+    let centre = mean(history);
+    let mut by_distance: Vec<(f64, Tensor)> =
+        history.iter().map(|&tensor| (measure(tensor - centre), tensor)).collect();
+    by_distance.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let mut widest = 0.0_f64;
+    for (index, &(distance, tensor)) in by_distance.iter().enumerate() {
+        for &(other_distance, other) in &by_distance[index + 1..] {
+            if distance + other_distance <= widest {
+                break;
+            }
+            widest = widest.max(measure(tensor - other));
+        }
+    }
+    widest
+}
+
+/// The largest von Mises equivalent of the difference between two instants.
+pub fn von_mises_range(history: &[Tensor]) -> f64 {
+    widest(history, Tensor::von_mises)
+}
+
+/// The largest Tresca equivalent of the difference between two instants.
+pub fn tresca_range(history: &[Tensor]) -> f64 {
+    widest(history, Tensor::tresca)
+}
+
+/// Code_Aster's estimate of the radius of the sphere around the deviators, in the norm ‖·‖/√2.
+///
+/// It can be 0.6 % above the true radius. Its tolerance is absolute.
+pub fn sphere_radius(history: &[Tensor]) -> f64 {
+    let mut centre = mean(history).deviator();
+    let (mut radius, mut quiet_visits) = (0.0_f64, 0);
+    for &tensor in history.iter().cycle().skip(1) {
+        let offset = tensor.deviator() - centre;
+        let distance = offset.norm() / std::f64::consts::SQRT_2;
+        let grown = radius + 0.05 * (distance - radius);
+        // With huge stresses the increment can be lost in rounding, which must end the iteration too.
+        if distance - radius > 1e-3 && grown > radius {
+            (radius, quiet_visits) = (grown, 0);
+            centre = centre + offset * ((distance - radius) / distance);
+        } else {
+            quiet_visits += 1;
+            if quiet_visits >= history.len() {
+                break;
+            }
+        }
+    }
+    radius
+}
+
+/// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear.
+pub struct Endurance {
+    pub shear: f64,
+    pub pressure: f64,
+    /// Negative when the life is infinite.
+    pub margin: f64,
+}
+
+impl Endurance {
+    pub fn crossland_shear(stress: &[Tensor]) -> f64 {
+        von_mises_range(stress) / (2.0 * 3.0_f64.sqrt())
+    }
+
+    /// `tension` and `torsion` are the endurance limits D0 and TAU0.
+    pub fn new(stress: &[Tensor], shear: f64, tension: f64, torsion: f64) -> Self {
+        let pressure = largest(stress.iter().map(|tensor| tensor.pressure()));
+        let slope = (torsion - tension / 3.0_f64.sqrt()) / (tension / 3.0);
+        Self { shear, pressure, margin: shear + slope * pressure - torsion }
+    }
+}
+
+/// How many times a history goes to both of its extremes, taken as a loop.
+pub fn repetitions(history: &[Tensor]) -> usize {
+    let farthest_from =
+        |origin: Tensor| history.iter().copied().max_by(|a, b| (*a - origin).norm().total_cmp(&(*b - origin).norm()));
+    let Some(one) = farthest_from(mean(history)) else { return 0 };
+    let other = farthest_from(one).unwrap_or(one);
+    let near = 0.1 * (one - other).norm();
+    let end = |&tensor: &Tensor| [one, other].iter().position(|&end| (tensor - end).norm() < near);
+    let mut visits: Vec<usize> = history.iter().filter_map(end).collect();
+    visits.dedup();
+    visits.len() / 2
+}

@@ -1,0 +1,169 @@
+//! Life curves: from an amplitude to a number of cycles, and to the damage of one cycle.
+
+use std::sync::Arc;
+
+use crate::diagnostic::{Result, fail, readable};
+use crate::model::curve::{Curve, Extension};
+use crate::model::function::{Bound, Form, Function};
+use crate::model::material::Material;
+
+/// The lives at which a life formula is sampled. Code_Aster interpolates between them, so an exact
+/// root would not give its values.
+pub const SAMPLED_LIVES: [f64; 20] =
+    [1e7, 5e6, 1e6, 5e5, 2e5, 1e5, 5e4, 2e4, 1.2e4, 1e4, 5e3, 2e3, 1e3, 500.0, 200.0, 100.0, 50.0, 20.0, 10.0, 1.0];
+
+#[derive(Clone)]
+pub enum Life {
+    /// The life as a function of the amplitude. It is infinite below `limit`.
+    Function { life: Bound, limit: f64 },
+    /// A damage of `factor · s^exponent`.
+    Basquin { factor: f64, exponent: f64 },
+    /// log₁₀ N is a cubic in log₁₀(`scale` · s), for `scale` · s from `limit` up.
+    Cubic { coefficients: [f64; 4], scale: f64, limit: f64 },
+    /// The amplitudes at [`SAMPLED_LIVES`].
+    Inverse(Box<[f64; 20]>),
+}
+
+/// How far along their curves the amplitudes of one point went.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reach {
+    pub largest: f64,
+    /// The largest amplitude past the last point of a curve; 0 if there is none.
+    pub beyond: f64,
+}
+
+impl Reach {
+    pub fn note(&mut self, life: &Life, amplitude: f64) {
+        self.largest = self.largest.max(amplitude);
+        if life.curve().is_some_and(|curve| amplitude > curve.last()) {
+            self.beyond = self.beyond.max(amplitude);
+        }
+    }
+}
+
+impl Life {
+    /// With an endurance limit at its first point, unless it is extended in a line to the left.
+    fn with_limit(life: Bound) -> Self {
+        let limited = life.function.curve().filter(|curve| curve.shape.left != Extension::Linear);
+        Self::Function { limit: limited.map_or(f64::NEG_INFINITY, Curve::first), life }
+    }
+
+    /// The function WOHLER of a material.
+    pub fn wohler(material: &Material) -> Result<Self> {
+        Ok(Self::with_limit(material.function("FATIGUE", "WOHLER")?.bind(&["SIGM"])?))
+    }
+
+    /// The stress-life curve of a material, in whichever of the three forms it has.
+    pub fn stress_life(material: &Material) -> Result<Self> {
+        let number = |name| material.number("FATIGUE", name);
+        if material.has("FATIGUE", "WOHLER") {
+            Self::wohler(material)
+        } else if material.has("FATIGUE", "A_BASQUIN") {
+            Ok(Self::Basquin { factor: number("A_BASQUIN")?, exponent: number("BETA_BASQUIN")? })
+        } else if material.has("FATIGUE", "A0") {
+            let coefficients = [number("A0")?, number("A1")?, number("A2")?, number("A3")?];
+            Ok(Self::Cubic {
+                coefficients,
+                scale: number("E_REFE")? / material.number("ELAS", "E")?,
+                limit: number("SL")?,
+            })
+        } else {
+            let help = "give FATIGUE either WOHLER, or A_BASQUIN and BETA_BASQUIN, or A0 to A3 with SL and E_REFE";
+            Err(material.lacks("Wöhler curve").help(help))
+        }
+    }
+
+    /// MANSON_COFFIN, which has no endurance limit.
+    pub fn strain_life(material: &Material) -> Result<Self> {
+        Ok(Self::Function {
+            life: material.function("FATIGUE", "MANSON_COFFIN")?.bind(&["EPSI"])?,
+            limit: f64::NEG_INFINITY,
+        })
+    }
+
+    /// FORMULE_VIE: a table of the life, or a formula of the amplitude at a given life.
+    pub fn from_function(function: &Arc<Function>) -> Result<Self> {
+        if !matches!(function.form, Form::Formula(_)) {
+            return Ok(Self::with_limit(function.bind(&function.parameters[..function.parameters.len().min(1)])?));
+        }
+        let formula = function.bind(&["NBRUP", "NBRUPT"])?;
+        let mut amplitudes = [0.0; 20];
+        for (amplitude, life) in amplitudes.iter_mut().zip(SAMPLED_LIVES) {
+            *amplitude = formula.at(&[life, life])?;
+        }
+        if amplitudes.iter().any(|&amplitude| amplitude <= 0.0) || amplitudes[0] > amplitudes[19] {
+            fail!(Function @ function.span, "a life formula must give a positive amplitude that falls as NBRUP goes from 1 to 1e7");
+        }
+        Ok(Self::Inverse(Box::new(amplitudes)))
+    }
+
+    pub fn curve(&self) -> Option<&Curve> {
+        if let Self::Function { life, .. } = self { life.function.curve() } else { None }
+    }
+
+    /// The amplitude below which there is no damage; 0 if there is no endurance limit.
+    pub fn limit(&self) -> f64 {
+        match self {
+            Self::Function { limit, .. } => limit.max(0.0),
+            Self::Basquin { .. } => 0.0,
+            Self::Cubic { scale, limit, .. } => limit / scale,
+            Self::Inverse(amplitudes) => amplitudes[0],
+        }
+    }
+
+    /// About the amplitudes that the curve was made for; none if it is a formula.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        match self {
+            Self::Function { .. } => self.curve().map(|curve| (curve.first(), curve.last())),
+            Self::Basquin { factor, exponent } => {
+                Some(((1e-9 / factor).powf(1.0 / exponent), factor.powf(-1.0 / exponent)))
+            }
+            Self::Cubic { .. } => (self.limit() > 0.0).then(|| (self.limit(), 20.0 * self.limit())),
+            Self::Inverse(amplitudes) => Some((amplitudes[0], amplitudes[19])),
+        }
+    }
+
+    /// The number of cycles, which may be infinite. A curve extended to the right can make it negative.
+    pub fn cycles(&self, amplitude: f64) -> Result<f64> {
+        let life = match self {
+            _ if amplitude < self.limit() && self.limit() > 0.0 => f64::INFINITY,
+            Self::Function { limit, .. } if amplitude < *limit => f64::INFINITY,
+            Self::Function { life, .. } => match life.at(&[amplitude]) {
+                // A power law has no value at 0, where its limit is an infinite life.
+                Err(_) if amplitude == 0.0 && self.curve().is_none() => f64::INFINITY,
+                life => life.map_err(|problem| problem.context("an amplitude is off the life curve"))?,
+            },
+            Self::Basquin { factor, exponent } => 1.0 / (factor * amplitude.powf(*exponent)),
+            Self::Cubic { .. } if amplitude == 0.0 => f64::INFINITY,
+            Self::Cubic { coefficients: [a0, a1, a2, a3], scale, .. } => {
+                let x = (amplitude * scale).log10();
+                10.0_f64.powf(a0 + x * (a1 + x * (a2 + x * a3)))
+            }
+            Self::Inverse(amplitudes) => inverse(amplitudes, amplitude)?,
+        };
+        if life > 0.0 || self.curve().is_some_and(|curve| amplitude > curve.last()) {
+            return Ok(life);
+        }
+        fail!(Data, "the life curve gives {} cycles at the amplitude {}", readable(life), readable(amplitude))
+    }
+
+    /// The damage of one cycle. It is 1 where the extension of the curve leaves no life.
+    pub fn damage(&self, amplitude: f64) -> Result<f64> {
+        self.cycles(amplitude).map(|life| if life > 0.0 { 1.0 / life } else { 1.0 })
+    }
+}
+
+fn inverse(amplitudes: &[f64; 20], amplitude: f64) -> Result<f64> {
+    match amplitudes.iter().position(|&sampled| sampled > amplitude) {
+        Some(0) => Ok(f64::INFINITY),
+        Some(after) => {
+            let fraction = (amplitude / amplitudes[after - 1]).ln() / (amplitudes[after] / amplitudes[after - 1]).ln();
+            Ok(SAMPLED_LIVES[after - 1] * (SAMPLED_LIVES[after] / SAMPLED_LIVES[after - 1]).powf(fraction))
+        }
+        None if amplitude == amplitudes[19] => Ok(1.0),
+        None => {
+            let (amplitude, top) = (readable(amplitude), readable(amplitudes[19]));
+            fail!(Function, "the amplitude {amplitude} is above {top}, which the life formula gives for a single cycle")
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The fatigue calculations: slices in, numbers out.
+//!
+//! The functions outside `vector` are the reference, written to be read. Those in `vector` give the
+//! same results with vector instructions, and property tests hold them to the reference.
+
+pub mod circle;
+pub mod counting;
+pub mod invariants;
+pub mod lemaitre;
+pub mod life;
+pub mod non_periodic;
+pub mod periodic;
+pub mod plane;
+pub mod random;
+pub mod sweep;
+pub mod uniaxial;
+pub mod vector;
+
+#[cfg(test)]
+mod properties;
+
+use crate::model::tensor::Tensor;
+
+/// The tensors at one point through time. One that is not known is empty, and counts as zero.
+#[derive(Clone, Copy, Default)]
+pub struct Loading<'a> {
+    pub stress: &'a [Tensor],
+    pub strain: &'a [Tensor],
+    pub plastic_strain: &'a [Tensor],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TensorKind {
+    Stress,
+    Strain,
+    PlasticStrain,
+}
+
+impl TensorKind {
+    pub const ALL: [Self; 3] = [Self::Stress, Self::Strain, Self::PlasticStrain];
+}
+
+impl<'a> Loading<'a> {
+    pub fn new([stress, strain, plastic_strain]: &'a [Vec<Tensor>; 3]) -> Self {
+        Self { stress, strain, plastic_strain }
+    }
+
+    pub fn of(&self, kind: TensorKind) -> &'a [Tensor] {
+        [self.stress, self.strain, self.plastic_strain][kind as usize]
+    }
+
+    pub fn instants(&self) -> usize {
+        self.stress.len().max(self.strain.len()).max(self.plastic_strain.len())
+    }
+
+    pub fn at(&self, kind: TensorKind, instant: usize) -> Tensor {
+        self.of(kind).get(instant).copied().unwrap_or(Tensor::ZERO)
+    }
+}
+
+/// How the critical plane is sought.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+pub enum Search {
+    /// Code_Aster's grid and local refinement.
+    #[default]
+    #[serde(rename = "ASTER")]
+    Local,
+    #[serde(rename = "CONVERGEE")]
+    Converged,
+}
+
+fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::NEG_INFINITY, f64::max)
+}
+
+fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
+}

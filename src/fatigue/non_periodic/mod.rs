@@ -1,0 +1,151 @@
+//! Multiaxial fatigue under a load that does not repeat.
+//!
+//! On each plane the path of the shear is reduced to a signal, which is cut into cycles. A plane's
+//! damage is the sum over its cycles, and a search looks for the plane where it is largest.
+
+mod search;
+pub mod signal;
+mod vertex;
+
+pub use search::search;
+pub use signal::Axes;
+pub use vertex::Quantity;
+
+use super::life::{Life, Reach};
+use super::periodic::Coefficients;
+use super::plane::Plane;
+use super::{Loading, Search, TensorKind};
+use crate::diagnostic::Result;
+use crate::model::function::Bound;
+use signal::Peak;
+
+/// The equivalent quantity of a cycle.
+#[derive(Clone)]
+pub enum Equivalent {
+    Matake(Coefficients),
+    DangVan(Coefficients),
+    FatemiSocie(Coefficients),
+    /// Bound to [`Quantity::parameters`].
+    Formula(Bound),
+}
+
+#[derive(Clone)]
+pub struct Criterion {
+    pub equivalent: Equivalent,
+    pub life: Life,
+    pub axes: Axes,
+    /// DELTA_OSCI, in the units of the scaled path.
+    pub threshold: f64,
+    pub search: Search,
+    /// What the equivalent reads at the vertices of a cycle.
+    pub quantities: Vec<Quantity>,
+    /// The tensor whose shear is counted.
+    pub path: TensorKind,
+}
+
+/// A cycle on a plane.
+pub struct Counted {
+    pub high: Peak,
+    pub low: Peak,
+    pub equivalent: f64,
+    pub damage: f64,
+}
+
+impl Criterion {
+    pub fn new(equivalent: Equivalent, life: Life, axes: Axes, threshold: f64, search: Search) -> Self {
+        let quantities = match &equivalent {
+            Equivalent::Matake(_) => vec![Quantity::Shear, Quantity::NormalStress],
+            Equivalent::DangVan(_) => vec![Quantity::Shear, Quantity::Pressure],
+            Equivalent::FatemiSocie(_) => vec![Quantity::ShearStrain, Quantity::NormalStress],
+            Equivalent::Formula(formula) => Quantity::among(&formula.function.parameters),
+        };
+        let first_needed =
+            TensorKind::ALL.into_iter().find(|&kind| quantities.iter().any(|quantity| quantity.needs(kind)));
+        let follows_strain = quantities.iter().any(|quantity| quantity.follows_strain());
+        let path = if follows_strain { TensorKind::Strain } else { first_needed.unwrap_or(TensorKind::Stress) };
+        Self { equivalent, life, axes, threshold, search, quantities, path }
+    }
+
+    pub fn needs(&self, kind: TensorKind) -> bool {
+        kind == self.path || self.quantities.iter().any(|quantity| quantity.needs(kind))
+    }
+
+    /// Code_Aster multiplies a strain path by this, so that its absolute thresholds suit it.
+    pub fn scale(&self) -> f64 {
+        if self.path == TensorKind::Stress { 1.0 } else { 1e4 }
+    }
+
+    /// The equivalent of a named criterion, from the range of the shear and the larger normal term.
+    #[inline(always)]
+    pub fn named(&self, range: f64, normal: f64) -> f64 {
+        match self.equivalent {
+            Equivalent::Matake(k) | Equivalent::DangVan(k) => k.equivalent(range / 2.0, normal),
+            Equivalent::FatemiSocie(k) => {
+                k.correction * k.hardening * range * (1.0 + k.sensitivity * if normal > 0.0 { normal } else { 0.0 })
+            }
+            Equivalent::Formula(_) => f64::NAN,
+        }
+    }
+
+    pub fn shear_path(&self, loading: Loading, plane: &Plane) -> Vec<[f64; 2]> {
+        loading.of(self.path).iter().map(|&tensor| plane.shear(&(tensor * self.scale()))).collect()
+    }
+
+    /// The cycles on one plane, in the order in which they are counted.
+    pub fn cycles(&self, loading: Loading, plane: &Plane) -> Result<Vec<Counted>> {
+        let signal = signal::project(&self.shear_path(loading, plane), self.axes);
+        let mut pairs = Vec::new();
+        signal::count(&signal, self.threshold, &mut Vec::new(), &mut |high, low| pairs.push((high, low)));
+        let counted = pairs.into_iter().map(|(high, low)| {
+            let at = |quantity: Quantity, peak: Peak| match quantity {
+                Quantity::Shear | Quantity::ShearStrain => peak.value / self.scale(),
+                Quantity::NormalStress => plane.along_normal().of(&loading.at(TensorKind::Stress, peak.instant)),
+                _ => quantity.at(loading, peak.instant),
+            };
+            let equivalent = if let Equivalent::Formula(formula) = &self.equivalent {
+                let mut offered = [0.0; 2 * Quantity::COUNT];
+                for &quantity in &self.quantities {
+                    offered[2 * quantity as usize..][..2].copy_from_slice(&[at(quantity, high), at(quantity, low)]);
+                }
+                formula.at(&offered)?
+            } else {
+                let (shear, normal) = (self.quantities[0], self.quantities[1]);
+                self.named(at(shear, high) - at(shear, low), at(normal, high).max(at(normal, low)))
+            };
+            Ok(Counted { high, low, equivalent, damage: self.life.damage(equivalent)? })
+        });
+        counted.collect()
+    }
+}
+
+/// Gives the damage of one point on planes.
+pub trait Damages {
+    fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()>;
+
+    /// Over all the planes so far.
+    fn reach(&self) -> Reach;
+}
+
+/// One plane and one cycle at a time.
+#[cfg(test)]
+pub struct Reference<'a> {
+    pub criterion: &'a Criterion,
+    pub loading: Loading<'a>,
+    pub reach: Reach,
+}
+
+#[cfg(test)]
+impl Damages for Reference<'_> {
+    fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()> {
+        for (plane, out) in planes.iter().zip(out) {
+            let cycles = self.criterion.cycles(self.loading, plane)?;
+            cycles.iter().for_each(|cycle| self.reach.note(&self.criterion.life, cycle.equivalent));
+            *out = cycles.iter().map(|cycle| cycle.damage).sum();
+        }
+        Ok(())
+    }
+
+    fn reach(&self) -> Reach {
+        self.reach
+    }
+}

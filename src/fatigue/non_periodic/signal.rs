@@ -1,0 +1,124 @@
+//! From the path of the shear in a plane to a scalar signal, and from the signal to cycles.
+//!
+//! The thresholds are Code_Aster's. They are absolute, so they follow the user's units.
+
+use crate::fatigue::circle::{Point, bounding_box};
+use crate::fatigue::counting::{Sample, four_point, gate, keep_turning_points, start_at_largest};
+
+/// A bounding box with a side shorter than this is a segment.
+pub const FLAT: f64 = 2e-5;
+/// The smallest return that makes a peak, and the smallest product of two ranges that makes a reversal.
+pub const SLACK: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+pub enum Axes {
+    /// The coordinate along one diagonal of the box.
+    #[serde(rename = "UN_AXE")]
+    One,
+    /// The distance from the centre of the box, with the sign of that coordinate.
+    #[serde(rename = "DEUX_AXES")]
+    Two,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Peak {
+    pub value: f64,
+    pub instant: usize,
+}
+
+impl Sample for Peak {
+    fn value(self) -> f64 {
+        self.value
+    }
+}
+
+/// The direction along which a path is measured, and whether the signal is a signed distance.
+///
+/// `extents` is asked, unless the box is flat, for how far the outer points reach along the diagonals
+/// in the quadrants NE, SW, SE and NW.
+#[inline(always)]
+pub fn direction(width: f64, height: f64, axes: Axes, extents: impl FnOnce() -> [f64; 4]) -> (Point, bool) {
+    if width < FLAT {
+        return ([0.0, 1.0], true);
+    }
+    if height < FLAT {
+        return ([1.0, 0.0], true);
+    }
+    let [north_east, south_west, south_east, north_west] = extents();
+    let sign = if north_east + south_west > south_east + north_west { 1.0 } else { -1.0 };
+    let scale = 1.0 / (width * width + height * height).sqrt();
+    ([width * scale, sign * height * scale], axes == Axes::Two)
+}
+
+pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
+    let (low, high) = bounding_box(path);
+    let (width, height) = (high[0] - low[0], high[1] - low[1]);
+    let centred = |&[u, v]: &Point| (u - (low[0] + high[0]) / 2.0, v - (low[1] + high[1]) / 2.0);
+    // Measured from the sides, so that rounding keeps the points on the two that are farthest apart.
+    let is_outer = |&&[u, v]: &&Point| {
+        let (across, up) = ((u - low[0]).max(high[0] - u), (v - low[1]).max(high[1] - v));
+        across.mul_add(across, up * up) >= width.max(height) * width.max(height)
+    };
+    let extents = || {
+        let mut extents = [0.0_f64; 4];
+        for (a, b) in path.iter().filter(is_outer).map(centred) {
+            let quadrant = [[1, 3], [2, 0]][usize::from(a >= 0.0)][usize::from(b >= 0.0)];
+            extents[quadrant] = extents[quadrant].max(width.mul_add(a.abs(), height * b.abs()));
+        }
+        extents
+    };
+    let (axis, is_distance) = direction(width, height, axes, extents);
+    let value = |(a, b): (f64, f64)| {
+        let (along, distance) = (axis[0].mul_add(a, axis[1] * b), a.mul_add(a, b * b).sqrt());
+        if !is_distance {
+            along
+        } else if along < 0.0 {
+            -distance
+        } else {
+            distance
+        }
+    };
+    path.iter().map(centred).map(value).collect()
+}
+
+/// Drops the inner points at which the signal hardly reverses, then makes the rest alternate.
+fn keep_reversals(peaks: &mut Vec<Peak>) {
+    let mut last = 0;
+    for index in 1..peaks.len() {
+        let (before, peak) = (peaks[last].value, peaks[index]);
+        if peaks.get(index + 1).is_none_or(|next| (peak.value - before) * (next.value - peak.value) < -SLACK) {
+            last += 1;
+            peaks[last] = peak;
+        }
+    }
+    peaks.truncate(last + 1);
+    keep_turning_points(peaks);
+}
+
+/// Joins the residue to a copy of itself, without the points at which the joint does not reverse.
+fn repeat_residue(residue: &mut Vec<Peak>) {
+    let count = residue.len();
+    let rise = |from: usize, to: usize| residue[to].value - residue[from].value;
+    let (first, last, joint) = (rise(0, 1), rise(count - 2, count - 1), rise(count - 1, 0));
+    let last_reverses = last * joint < 0.0;
+    let first_reverses = last_reverses == (last * first > 0.0);
+    residue.extend_from_within(usize::from(!first_reverses)..);
+    if !last_reverses {
+        residue.remove(count - 1);
+    }
+}
+
+/// Gives each rainflow cycle of `signal` to `record`, higher vertex first. `peaks` is working space.
+pub fn count(signal: &[f64], threshold: f64, peaks: &mut Vec<Peak>, record: &mut impl FnMut(Peak, Peak)) {
+    let mut ordered = |a: Peak, b: Peak| if a.value >= b.value { record(a, b) } else { record(b, a) };
+    peaks.clear();
+    peaks.extend(signal.iter().enumerate().map(|(instant, &value)| Peak { value, instant }));
+    gate(peaks, threshold, SLACK);
+    start_at_largest(peaks, 1e-7);
+    keep_reversals(peaks);
+    four_point(peaks, &mut ordered);
+    if peaks.len() > 1 {
+        repeat_residue(peaks);
+        four_point(peaks, &mut ordered);
+    }
+}

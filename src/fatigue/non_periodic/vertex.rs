@@ -1,0 +1,77 @@
+//! The quantities that a criterion may read at the two vertices of a cycle.
+
+use crate::fatigue::Loading;
+use crate::fatigue::TensorKind::{self, PlasticStrain, Strain, Stress};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Shear,
+    ShearStrain,
+    NormalStress,
+    Pressure,
+    EquivalentStress,
+    EquivalentStrain,
+    PrincipalStress,
+    StrainAlongStress,
+    PrincipalStrain,
+    StressAlongStrain,
+    PrincipalPlasticStrain,
+    StressAlongPlasticStrain,
+}
+
+const TABLE: [(Quantity, &str, &[TensorKind]); Quantity::COUNT] = [
+    (Quantity::Shear, "TAUPR", &[Stress]),
+    (Quantity::ShearStrain, "EPSPR", &[Strain]),
+    (Quantity::NormalStress, "SIGN", &[Stress]),
+    (Quantity::Pressure, "PHYDR", &[Stress]),
+    (Quantity::EquivalentStress, "SIGEQ", &[Stress]),
+    (Quantity::EquivalentStrain, "ETEQ", &[Strain]),
+    (Quantity::PrincipalStress, "SIPR1", &[Stress]),
+    (Quantity::StrainAlongStress, "EPSN1", &[Stress, Strain]),
+    (Quantity::PrincipalStrain, "ETPR1", &[Strain]),
+    (Quantity::StressAlongStrain, "SITN1", &[Stress, Strain]),
+    (Quantity::PrincipalPlasticStrain, "EPPR1", &[PlasticStrain]),
+    (Quantity::StressAlongPlasticStrain, "SIPN1", &[Stress, PlasticStrain]),
+];
+
+impl Quantity {
+    pub const COUNT: usize = 12;
+
+    /// The names that a formula may use: for each quantity, at the higher vertex and at the lower.
+    pub fn parameters() -> Vec<String> {
+        TABLE.iter().flat_map(|entry| [1, 2].map(|vertex| format!("{}_{vertex}", entry.1))).collect()
+    }
+
+    /// The quantities that these parameters stand for, each once.
+    pub fn among(parameters: &[String]) -> Vec<Self> {
+        let is_used = |stem: &str| parameters.iter().any(|name| name.split('_').next() == Some(stem));
+        TABLE.iter().filter(|entry| is_used(entry.1)).map(|entry| entry.0).collect()
+    }
+
+    pub fn needs(self, kind: TensorKind) -> bool {
+        TABLE[self as usize].2.contains(&kind)
+    }
+
+    /// Whether it makes the shear strain the path that is counted.
+    pub fn follows_strain(self) -> bool {
+        matches!(self, Self::ShearStrain | Self::StrainAlongStress)
+    }
+
+    /// The value of a quantity that is the same on every plane; 0 for the others.
+    pub fn at(self, loading: Loading, instant: usize) -> f64 {
+        let [stress, strain, plastic] = TensorKind::ALL.map(|kind| loading.at(kind, instant));
+        match self {
+            Self::Shear | Self::ShearStrain | Self::NormalStress => 0.0,
+            Self::Pressure => stress.pressure(),
+            Self::EquivalentStress => stress.von_mises(),
+            Self::EquivalentStrain => strain.equivalent_strain(),
+            // Code_Aster does not sort the principal stresses here, and its validation values rest on that.
+            Self::PrincipalStress => stress.jacobi()[0].value,
+            Self::StrainAlongStress => strain.along(stress.jacobi()[0].direction).abs(),
+            Self::PrincipalStrain => strain.principal()[2].value,
+            Self::StressAlongStrain => stress.along(strain.principal()[2].direction).abs(),
+            Self::PrincipalPlasticStrain => plastic.principal()[2].value,
+            Self::StressAlongPlasticStrain => stress.along(plastic.principal()[2].direction).abs(),
+        }
+    }
+}

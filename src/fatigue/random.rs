@@ -1,0 +1,45 @@
+//! The damage of a stationary Gaussian stress, from its spectral moments.
+
+use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
+
+use super::life::Life;
+use super::uniaxial::Plasticity;
+use crate::diagnostic::Result;
+
+const INTERVALS: usize = 300;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Moments {
+    pub zeroth: f64,
+    pub second: f64,
+    /// With it, peaks are counted. Without it, crossings of levels.
+    pub fourth: Option<f64>,
+}
+
+impl Moments {
+    /// The number of cycles per unit of time and of amplitude.
+    fn rate(self, x: f64) -> f64 {
+        let Self { zeroth, second, fourth } = self;
+        let rayleigh = (-x * x / (2.0 * zeroth)).exp();
+        let Some(fourth) = fourth else { return (second / zeroth.powi(3)).sqrt() * x * rayleigh / TAU };
+        let irregularity = second / (zeroth * fourth).sqrt();
+        let width = (1.0 - irregularity * irregularity).max(f64::MIN_POSITIVE).sqrt();
+        let reduced = irregularity * x / zeroth.sqrt();
+        let broad = width * (-x * x / (2.0 * zeroth * width * width)).exp();
+        let narrow = FRAC_PI_2.sqrt() * reduced * rayleigh * libm::erfc(-reduced / (SQRT_2 * width));
+        (fourth / (second * zeroth)).sqrt() / TAU.powf(1.5) * (broad + narrow)
+    }
+
+    /// The damage per unit of time, summed by trapezoids up to ten standard deviations.
+    pub fn damage_rate(self, life: &Life, plasticity: Option<Plasticity>) -> Result<f64> {
+        let start = if let Life::Cubic { limit, .. } = life { *limit } else { 0.0 };
+        let step = (10.0 * self.zeroth.sqrt() - start).max(0.0) / INTERVALS as f64;
+        let mut points = Vec::new();
+        for index in 0..=INTERVALS {
+            let x = start + index as f64 * step;
+            let amplitude = x * plasticity.map_or(1.0, |ke| ke.factor(x));
+            points.push((amplitude, self.rate(x) * life.damage(amplitude)?));
+        }
+        Ok(points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0).sum())
+    }
+}

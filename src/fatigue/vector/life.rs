@@ -1,0 +1,183 @@
+//! The damage of many cycles at once.
+
+use pulp::Simd;
+
+use super::lanes::{Instructions, Reals, live_lanes, with_lanes};
+use crate::diagnostic::Result;
+use crate::fatigue::life::{Life, SAMPLED_LIVES};
+use crate::model::curve::{Extension, Scale};
+
+/// A curve with more points is searched one value at a time.
+const MOST_SEGMENTS: usize = 256;
+
+/// `y = intercept + slope · x`, from the amplitude `start` on.
+#[derive(Clone, Copy)]
+struct Line {
+    start: f64,
+    intercept: f64,
+    slope: f64,
+}
+
+impl Line {
+    fn through(start: f64, (x0, y0): (f64, f64), (x1, y1): (f64, f64)) -> Self {
+        let slope = (y1 - y0) / (x1 - x0);
+        Self { start, intercept: y1 - slope * x1, slope }
+    }
+
+    fn level(life: f64) -> Self {
+        Self { start: 0.0, intercept: life, slope: 0.0 }
+    }
+}
+
+/// A life curve as lines. A life of NaN sends the amplitude to the reference, which decides.
+#[derive(Clone)]
+struct Lines {
+    /// In the axes of the curve.
+    segments: Vec<Line>,
+    log_x: bool,
+    log_y: bool,
+    /// Replaces the segments: ln N as a polynomial of ln(`scale` · s).
+    cubic: Option<([f64; 4], f64)>,
+    last: f64,
+    /// The life itself, before the first segment and after `last`.
+    left: Line,
+    right: Line,
+}
+
+impl Lines {
+    fn table(x: &[f64], y: &[f64], log_x: bool, log_y: bool) -> Option<Self> {
+        let is_valid = |values: &[f64], is_log: bool| !is_log || values.iter().all(|&value| value >= f64::EPSILON);
+        let point = |i: usize| (if log_x { x[i].ln() } else { x[i] }, if log_y { y[i].ln() } else { y[i] });
+        let segments = (1..x.len()).map(|i| Line::through(x[i - 1], point(i - 1), point(i))).collect();
+        let (left, right) = (Line::level(f64::INFINITY), Line::level(f64::NAN));
+        ((2..=MOST_SEGMENTS).contains(&x.len())
+            && x.is_sorted_by(|a, b| a < b)
+            && is_valid(x, log_x)
+            && is_valid(y, log_y))
+        .then(|| Self { segments, log_x, log_y, cubic: None, last: x[x.len() - 1], left, right })
+    }
+
+    fn of(life: &Life) -> Option<Self> {
+        let power_law = |start: f64, intercept, slope, left| {
+            let (segments, left, right) =
+                (vec![Line { start, intercept, slope }], Line::level(left), Line::level(f64::NAN));
+            Self { segments, log_x: true, log_y: true, cubic: None, last: 1e300, left, right }
+        };
+        match life {
+            Life::Basquin { factor, exponent } => Some(power_law(1e-300, -factor.ln(), -exponent, f64::NAN)),
+            Life::Cubic { coefficients, scale, .. } => {
+                let natural =
+                    std::array::from_fn(|power| coefficients[power] * std::f64::consts::LN_10.powi(1 - power as i32));
+                Some(Self {
+                    cubic: Some((natural, *scale)),
+                    ..power_law(life.limit().max(1e-300), 0.0, 0.0, f64::INFINITY)
+                })
+            }
+            Life::Inverse(amplitudes) => Self::table(&amplitudes[..], &SAMPLED_LIVES, true, true),
+            Life::Function { limit, .. } => {
+                let curve = life
+                    .curve()
+                    .filter(|curve| curve.shape.x != Scale::Discrete && curve.shape.y != Scale::Discrete)?;
+                let mut lines =
+                    Self::table(&curve.x, &curve.y, curve.shape.x == Scale::Log, curve.shape.y == Scale::Log)?;
+                let extended = |extension, end: usize, inner: usize| match extension {
+                    Extension::Excluded => Line::level(f64::NAN),
+                    Extension::Constant => Line::level(curve.y[end]),
+                    Extension::Linear => {
+                        Line::through(0.0, (curve.x[inner], curve.y[inner]), (curve.x[end], curve.y[end]))
+                    }
+                };
+                if *limit < curve.first() {
+                    lines.left = extended(curve.shape.left, 0, 1);
+                }
+                lines.right = extended(curve.shape.right, curve.x.len() - 1, curve.x.len() - 2);
+                Some(lines)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn damage<S: Simd>(&self, amplitude: Reals<S>) -> Reals<S> {
+        let (one, unknown) = (amplitude.all(1.0), amplitude.all(f64::NAN));
+        let first = self.segments[0];
+        let is_left = amplitude.below(amplitude.all(first.start));
+        let is_outside = is_left | !amplitude.at_most(amplitude.all(self.last));
+        let mut damage = unknown;
+        // Below an endurance limit, which is where most cycles of a real part are, no logarithm is needed.
+        if is_outside.bits() != live_lanes::<S>(usize::MAX) {
+            let y = if let Some((coefficients, scale)) = &self.cubic {
+                (amplitude * *scale).ln().polynomial(coefficients)
+            } else {
+                let (mut intercept, mut slope) = (one.all(first.intercept), one.all(first.slope));
+                for segment in &self.segments[1..] {
+                    let is_reached = one.all(segment.start).at_most(amplitude);
+                    intercept = is_reached.select(one.all(segment.intercept), intercept);
+                    slope = is_reached.select(one.all(segment.slope), slope);
+                }
+                slope.mul_add(if self.log_x { amplitude.ln() } else { amplitude }, intercept)
+            };
+            damage = if self.log_y {
+                y.abs().below(one.all(700.0)).select((-y).exp(), unknown)
+            } else {
+                one.all(0.0).below(y).select(one / y, unknown)
+            };
+        }
+        let slope = is_left.select(one.all(self.left.slope), one.all(self.right.slope));
+        let life =
+            slope.mul_add(amplitude, is_left.select(one.all(self.left.intercept), one.all(self.right.intercept)));
+        is_outside.select(one.all(0.0).below(life).select(one / life, unknown), damage)
+    }
+}
+
+#[derive(Clone)]
+pub struct VectorLife {
+    life: Life,
+    lines: Option<Lines>,
+}
+
+impl VectorLife {
+    pub fn new(life: &Life) -> Self {
+        Self { life: life.clone(), lines: Lines::of(life) }
+    }
+
+    /// The damage of the first `count` amplitudes. Both slices are padded.
+    pub(super) fn damages(
+        &self,
+        on: Instructions,
+        amplitudes: &[f64],
+        out: &mut [f64],
+        count: usize,
+        scratch: &mut Vec<f64>,
+    ) -> Result<()> {
+        let is_complete = match (&self.lines, &self.life) {
+            (Some(lines), _) => {
+                with_lanes!(on, (simd, lines: &'a Lines = lines, amplitudes: &'a [f64] = amplitudes, out: &'a mut [f64] = out, count: usize = count) -> bool {
+                    let mut unknown = 0;
+                    for at in (0..count).step_by(S::F64_LANES) {
+                        let damage = lines.damage(Reals::load(simd, amplitudes, at));
+                        damage.store(out, at);
+                        unknown |= !damage.equals(damage).bits() & live_lanes::<S>(count - at);
+                    }
+                    unknown == 0
+                })
+            }
+            (None, Life::Function { life, limit }) if *limit == f64::NEG_INFINITY => {
+                let is_known = life.columns(&[&amplitudes[..count]], &mut out[..count], scratch).is_ok();
+                out[..count]
+                    .iter_mut()
+                    .for_each(|life| *life = if is_known && *life > 0.0 { 1.0 / *life } else { f64::NAN });
+                false
+            }
+            (None, _) => {
+                out[..count].fill(f64::NAN);
+                false
+            }
+        };
+        if !is_complete {
+            for (out, &amplitude) in out[..count].iter_mut().zip(amplitudes).filter(|(out, _)| out.is_nan()) {
+                *out = self.life.damage(amplitude)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,19 @@
+//! The hot kernels, written for vector instructions that are chosen at run time.
+//!
+//! A lane's result never depends on its neighbours or on the width of the vector, so the values are
+//! the same for every block size and on every instruction set. The working space of each kernel is
+//! kept from one point to the next.
+
+mod amplitudes;
+mod damages;
+mod lanes;
+mod life;
+mod rainflow;
+mod uniaxial;
+
+pub use amplitudes::VectorAmplitudes;
+pub use damages::{PlaneDamages, Workspace};
+#[cfg(test)]
+pub use lanes::Instructions;
+pub use life::VectorLife;
+pub use uniaxial::{PointDamage, UniaxialBatch};

@@ -1,0 +1,115 @@
+//! The rainflow damage of many scalar histories at once.
+
+use super::lanes::{Instructions, Reals, WIDEST, reserve, with_lanes};
+use super::life::VectorLife;
+use super::rainflow::{Rainflow, tag, untag};
+use crate::diagnostic::Result;
+use crate::fatigue::counting::{Counting, Cycle};
+use crate::fatigue::life::Life;
+use crate::fatigue::uniaxial::{Counter, Law};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PointDamage {
+    pub damage: f64,
+    pub largest_amplitude: f64,
+}
+
+#[derive(Default)]
+pub struct UniaxialBatch {
+    pub instructions: Instructions,
+    rainflow: Rainflow,
+    signal: Vec<f64>,
+    series: Vec<f64>,
+    amplitudes: Vec<f64>,
+    damages: Vec<f64>,
+}
+
+impl UniaxialBatch {
+    /// Whether the order of the cycles is of no account, and each is read on the life curve alike.
+    pub fn suits(counter: &Counter, law: &Law) -> bool {
+        let has_moving_limit = matches!(law.life, Life::Cubic { .. }) && law.mean_stress.is_some();
+        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax)
+            && law.taheri.is_none()
+            && !has_moving_limit
+    }
+
+    /// `histories` holds one finite history after another, one for each item of `out`.
+    pub fn damages(
+        &mut self,
+        counter: &Counter,
+        law: &Law,
+        life: &VectorLife,
+        histories: &[f64],
+        out: &mut [PointDamage],
+    ) -> Result<()> {
+        let steps = histories.len() / out.len();
+        with_lanes!(self.instructions, (simd, batch: &'a mut UniaxialBatch = self, counter: &'a Counter = counter, histories: &'a [f64] = histories, steps: usize = steps) -> () {
+            batch.rainflow.clear();
+            for (index, history) in histories.chunks_exact(steps).enumerate() {
+                batch.add(simd, index, history, counter);
+            }
+            batch.rainflow.count(simd);
+        });
+        let Rainflow { high, low, cycles, .. } = &self.rainflow;
+        reserve(&mut self.amplitudes, *cycles);
+        reserve(&mut self.damages, *cycles);
+        let cycles_found = high.values[..*cycles].iter().zip(&low.values).map(|(&max, &min)| Cycle { min, max });
+        if law.plasticity.is_none() && law.mean_stress.is_none() {
+            self.amplitudes.iter_mut().zip(cycles_found).for_each(|(amplitude, cycle)| *amplitude = cycle.amplitude());
+        } else {
+            for (amplitude, cycle) in self.amplitudes.iter_mut().zip(cycles_found) {
+                *amplitude = law.corrected_amplitude(cycle)?;
+            }
+        }
+        life.damages(self.instructions, &self.amplitudes, &mut self.damages, *cycles, &mut self.series)?;
+        out.fill(PointDamage::default());
+        for ((&tag, &damage), &amplitude) in high.tags[..*cycles].iter().zip(&self.damages).zip(&self.amplitudes) {
+            let point = &mut out[untag(tag).0];
+            point.damage += damage;
+            point.largest_amplitude =
+                if amplitude > point.largest_amplitude { amplitude } else { point.largest_amplitude };
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn add<S: pulp::Simd>(&mut self, simd: S, index: usize, history: &[f64], counter: &Counter) {
+        let count = history.len();
+        // The first attempt takes the history as it is, which fails only where it has a plateau.
+        if counter.threshold.is_none_or(|threshold| threshold == 0.0) {
+            reserve(&mut self.signal, 2 * count);
+            self.signal[..count].iter_mut().zip(history).for_each(|(sample, value)| *sample = counter.factor * value);
+            if self.add_signal(simd, index, count) {
+                return;
+            }
+        }
+        self.series.clear();
+        self.series.extend_from_slice(history);
+        Counter { threshold: counter.threshold.or(Some(0.0)), ..*counter }.prepare(&mut self.series);
+        if self.series.len() > 1 && self.series.first() == self.series.last() {
+            self.series.pop();
+        }
+        if let [constant] = self.series[..] {
+            return self.rainflow.record((constant, tag(index, 0)), (constant, tag(index, 0)));
+        }
+        reserve(&mut self.signal, 2 * count);
+        self.signal[..self.series.len()].copy_from_slice(&self.series);
+        self.add_signal(simd, index, self.series.len());
+    }
+
+    #[inline(always)]
+    fn add_signal<S: pulp::Simd>(&mut self, simd: S, index: usize, count: usize) -> bool {
+        let first = self.signal[0];
+        self.signal[count..count + WIDEST].fill(first);
+        let (mut low, mut high) = (Reals::splat(simd, first), Reals::splat(simd, first));
+        for at in (0..count).step_by(S::F64_LANES) {
+            let values = Reals::load(simd, &self.signal, at);
+            (low, high) = (low.min(values), high.max(values));
+        }
+        let survey = self.rainflow.add(simd, index, &mut self.signal, count, (low.smallest(), high.largest()));
+        if survey.smallest_step == 0.0 {
+            self.rainflow.remove_last();
+        }
+        survey.smallest_step > 0.0
+    }
+}

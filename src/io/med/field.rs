@@ -1,0 +1,191 @@
+//! The fields of a MED file: their steps, and where the values of each are.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{MedFile, NO_PROFILE, plan};
+use crate::diagnostic::{Result, fail, problem};
+use crate::io::hdf5::{Dataset, Group, clean_text};
+use crate::model::cell::CellType;
+use crate::model::layout::Support;
+use crate::model::tensor::Vector;
+
+const MOST_COMPONENTS: i64 = 100_000;
+
+/// The values on the nodes, or on cells of one type. Component `c` of entity `e` at point `k` is
+/// value `(c · entities + e) · points + k`.
+#[derive(Clone)]
+pub struct Block {
+    pub support: Support,
+    /// None for the nodes.
+    pub kind: Option<CellType>,
+    /// Node indices, or cell indices within the type. With none, all of them in order.
+    pub profile: Option<Arc<Vec<u32>>>,
+    pub localisation: String,
+    pub entities: usize,
+    pub points: usize,
+    pub(super) values: Dataset,
+}
+
+#[derive(Clone)]
+pub struct Step {
+    /// NDT and NOR.
+    pub key: (i64, i64),
+    /// The order number that the step is given.
+    pub number: i64,
+    pub time: f64,
+    pub blocks: Vec<Block>,
+}
+
+pub struct MedField {
+    pub name: String,
+    pub mesh: String,
+    pub components: Vec<String>,
+    /// By increasing number.
+    pub steps: Vec<Step>,
+}
+
+impl MedFile {
+    pub fn field(&self, name: &str) -> Result<MedField> {
+        // Old versions of Code_Aster padded the name with underscores.
+        let exact = self.root.groups_in("CHA").find(|field| field.0 == name.trim_end());
+        let found = exact.or_else(|| {
+            self.root.groups_in("CHA").find(|field| field.0.trim_end_matches('_') == name.trim_end_matches('_'))
+        });
+        let (name, header) = found.ok_or_else(|| self.lacks_field(name))?;
+        self.read_field(name, header).map_err(|problem| self.in_file(problem.context(format_args!("field {name}"))))
+    }
+
+    fn read_field(&self, name: &str, header: &Group) -> Result<MedField> {
+        let count = header.integer("NCO")?;
+        if !(1..=MOST_COMPONENTS).contains(&count) {
+            fail!(Med, "it declares {count} components");
+        }
+        let names = clean_slots(header.bytes("NOM"));
+        let components = (0..count as usize)
+            .map(|i| names.get(i).filter(|name| !name.is_empty()).cloned().unwrap_or_else(|| format!("V{}", i + 1)));
+        let mut field = MedField {
+            name: name.to_owned(),
+            mesh: header.text("MAI"),
+            components: components.collect(),
+            steps: Vec::new(),
+        };
+        let tree = self.hdf5.scan(Some(header), plan)?;
+        let mut steps: BTreeMap<(i64, i64), Step> = BTreeMap::new();
+        for (outer_name, outer) in &tree.groups {
+            for (inner_name, inner) in &outer.groups {
+                let (support, header) = if self.is_version_2() { (outer_name, inner) } else { (inner_name, outer) };
+                let key = (header.integer("NDT")?, header.integer("NOR")?);
+                let time = header.real("PDT")?;
+                let step = steps.entry(key).or_insert(Step { key, number: key.1, time, blocks: Vec::new() });
+                for (leaf_name, leaf) in &inner.groups {
+                    if self.is_version_2() && field.mesh.is_empty() {
+                        field.mesh = leaf_name.clone();
+                    }
+                    let profile = if self.is_version_2() { leaf.text("PFL") } else { leaf_name.clone() };
+                    if !self.is_version_2() || *leaf_name == field.mesh {
+                        let block = self.block(&field, support, &profile, leaf);
+                        step.blocks.extend(
+                            block.map_err(|problem| problem.context(format_args!("step {}, {support}", key.0)))?,
+                        );
+                    }
+                }
+            }
+        }
+        field.steps = steps.into_values().collect();
+        number_steps(&mut field.steps);
+        Ok(field)
+    }
+
+    fn block(&self, field: &MedField, support: &str, profile: &str, leaf: &Group) -> Result<Option<Block>> {
+        let (support, kind) = match support.split_once('.').map(|(place, kind)| (place, CellType::from_med_name(kind)))
+        {
+            None if support == "NOE" => (Support::Nodes, None),
+            Some(("MAI", Some(kind))) => (Support::Gauss, Some(kind)),
+            Some(("NOE", Some(kind))) => (Support::CellNodes, Some(kind)),
+            _ => return Ok(None),
+        };
+        let (values, points) = (leaf.dataset("CO")?, leaf.integer("NGA")?);
+        let has_mesh = self.mesh_names().contains(&field.mesh.as_str());
+        let in_mesh = if has_mesh { Some(self.tables(&field.mesh)?.count(kind)?) } else { None };
+        let profile = (!profile.is_empty() && profile != NO_PROFILE).then(|| self.profile(profile)).transpose()?;
+        if let (Some(last), Some(count)) = (profile.as_ref().and_then(|profile| profile.iter().max()), in_mesh)
+            && *last as usize >= count
+        {
+            fail!(Med, "its profile has the index {}, which is out of the range 1 to {count}", last + 1);
+        }
+        let fixed_points = match (support, kind) {
+            (Support::Nodes, _) => Some(1),
+            (Support::CellNodes, Some(kind)) => Some(kind.nodes() as i64),
+            _ => None,
+        };
+        if !(1..=MOST_COMPONENTS).contains(&points) || fixed_points.is_some_and(|fixed| points % fixed != 0) {
+            fail!(Med, "it declares {points} values for each node or cell");
+        }
+        let (points, width) = (points as usize, field.components.len());
+        // NBR is not used: with a profile, writers disagree on what it counts.
+        let entities =
+            profile.as_ref().map(|profile| profile.len()).or(in_mesh).unwrap_or(values.length / (points * width));
+        if entities.checked_mul(points * width) != Some(values.length) {
+            fail!(
+                Med,
+                "it holds {} values, where {entities} entities × {points} points × {width} components are declared",
+                values.length
+            );
+        }
+        Ok(Some(Block { support, kind, profile, localisation: leaf.text("GAU"), entities, points, values }))
+    }
+
+    fn profile(&self, name: &str) -> Result<Arc<Vec<u32>>> {
+        if let Some(known) = self.profiles.lock().get(name) {
+            return Ok(known.clone());
+        }
+        let table = self.root.group("PROFILS")?.group(name)?.dataset("PFL")?;
+        let profile = Arc::new(self.indices(table, i32::MAX as usize, &format!("the profile {name}"))?);
+        if crate::model::mesh::sorted_set(profile.to_vec()).len() != profile.len() {
+            fail!(Med, "the profile {name} lists an index twice");
+        }
+        self.profiles.lock().insert(name.to_owned(), profile.clone());
+        Ok(profile)
+    }
+
+    /// The Gauss points of a block in the reference cell; none if the file does not give them.
+    pub fn gauss_points(&self, block: &Block) -> Result<Option<Vec<Vector>>> {
+        let Some((name, rule)) = self.root.groups_in("GAUSS").find(|rule| *rule.0 == block.localisation) else {
+            return Ok(None);
+        };
+        let columns =
+            rule.dataset("GAU").and_then(|table| self.hdf5.reals(table)).map_err(|problem| self.in_file(problem))?;
+        let count = block.points;
+        if rule.integer("NBR").is_ok_and(|declared| declared != count as i64) || columns.len() % count != 0 {
+            return Err(self.in_file(problem!(
+                Med,
+                "the localisation {name} does not have the {count} Gauss points of the field that names it"
+            )));
+        }
+        Ok(Some(
+            (0..count)
+                .map(|point| [0, 1, 2].map(|axis| columns.get(axis * count + point).copied().unwrap_or(0.0)))
+                .collect(),
+        ))
+    }
+}
+
+/// A list of names in slots of 16 bytes.
+fn clean_slots(bytes: &[u8]) -> Vec<String> {
+    bytes.split(|&byte| byte == 0).next().unwrap_or_default().chunks(16).map(clean_text).collect()
+}
+
+/// A step's number is its NOR. Where that is missing or repeats, it is its NDT, or else its rank.
+fn number_steps(steps: &mut [Step]) {
+    let rules: [fn(usize, (i64, i64)) -> i64; 3] =
+        [|_, (ndt, nor)| if nor == -1 { ndt } else { nor }, |_, key| key.0, |rank, _| rank as i64 + 1];
+    for rule in rules {
+        steps.sort_by_key(|step| step.key);
+        steps.iter_mut().enumerate().for_each(|(rank, step)| step.number = rule(rank, step.key));
+        steps.sort_by_key(|step| step.number);
+        if steps.windows(2).all(|pair| pair[0].number != pair[1].number) {
+            return;
+        }
+    }
+}

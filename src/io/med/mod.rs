@@ -1,0 +1,105 @@
+//! MED files, versions 2.2 to 4.x.
+
+mod field;
+mod mesh;
+mod write;
+
+use std::ffi::CStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use field::{Block, MedField, Step};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+pub use write::{FieldHeader, MedWriter, Placement};
+
+use super::hdf5::{Dataset, Group, Hdf5File};
+use crate::diagnostic::{Problem, Result, fail, problem, suggest};
+
+const NO_PROFILE: &str = "MED_NO_PROFILE_INTERNAL";
+
+/// Which attributes matter at each place of a file. The steps of a field are listed only on demand.
+fn plan(path: &[&[u8]]) -> (&'static [&'static CStr], bool) {
+    match path {
+        [b"INFOS_GENERALES"] => (&[c"MAJ", c"MIN", c"REL"], false),
+        [b"ENS_MAA", _] => (&[c"ESP", c"DIM", c"TYP"], true),
+        [b"FAS", _, _, _] | [b"ENS_MAA", _, b"FAS", _, _] => (&[c"NUM"], true),
+        [b"GAUSS", _] => (&[c"NBR"], true),
+        [b"CHA", _] => (&[c"MAI", c"NCO", c"NOM"], false),
+        [b"CHA", _, step] | [b"CHA", _, _, step] if !matches!(step.first(), Some(b'A'..)) => {
+            (&[c"NDT", c"NOR", c"PDT", c"NGA", c"GAU"], true)
+        }
+        [b"CHA", _, _, _, ..] => (&[c"NGA", c"GAU", c"PFL"], true),
+        [] | [b"ENS_MAA" | b"FAS" | b"PROFILS" | b"GAUSS" | b"CHA", ..] => (&[], true),
+        _ => (&[], false),
+    }
+}
+
+pub struct MedFile {
+    pub path: PathBuf,
+    pub version: [i64; 3],
+    hdf5: Hdf5File,
+    root: Group,
+    profiles: Mutex<FxHashMap<String, Arc<Vec<u32>>>>,
+}
+
+impl MedFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let hdf5 = Hdf5File::open(path)?;
+        let mut file =
+            Self { path: path.to_owned(), version: [0; 3], hdf5, root: Group::default(), profiles: Mutex::default() };
+        file.read_root().map_err(|problem| file.in_file(problem))?;
+        Ok(file)
+    }
+
+    fn read_root(&mut self) -> Result<()> {
+        self.root = self.hdf5.scan(None, plan)?;
+        let Ok(general) = self.root.group("INFOS_GENERALES") else {
+            let held = crate::diagnostic::listed(self.root.groups.keys().chain(self.root.datasets.keys()));
+            fail!(Med, "it is an HDF5 file but not a MED file, since it has no INFOS_GENERALES; it holds: {held}");
+        };
+        self.version = [general.integer("MAJ")?, general.integer("MIN")?, general.integer("REL").unwrap_or(0)];
+        if !([2, 2, 0]..[5, 0, 0]).contains(&self.version) {
+            fail!(Med, "it declares MED {}.{}, and only 2.2 to 4.x are read", self.version[0], self.version[1]);
+        }
+        Ok(())
+    }
+
+    pub fn in_file(&self, problem: Problem) -> Problem {
+        problem.context(format_args!("cannot read {}", self.path.display()))
+    }
+
+    fn is_version_2(&self) -> bool {
+        self.version[0] == 2
+    }
+
+    pub fn mesh_names(&self) -> Vec<&str> {
+        self.root.groups_in("ENS_MAA").map(|(name, _)| name.as_str()).collect()
+    }
+
+    pub fn field_names(&self) -> Vec<&str> {
+        self.root.groups_in("CHA").map(|(name, _)| name.as_str()).collect()
+    }
+
+    pub fn lacks_field(&self, name: &str) -> Problem {
+        problem!(Med, "{} has no field {name}", self.path.display()).help(suggest(
+            name,
+            "its fields are",
+            self.field_names(),
+        ))
+    }
+
+    /// Values of a block from `first` on, in the order of the file.
+    pub fn values(&self, block: &Block, first: usize, out: &mut [f64]) -> Result<()> {
+        self.hdf5.reals_at(block.values, first, out).map_err(|problem| self.in_file(problem))
+    }
+
+    /// Indices into a table of `count` items, brought from 1 to 0.
+    fn indices(&self, dataset: Dataset, count: usize, what: &str) -> Result<Vec<u32>> {
+        let index = |value: f64| match value.fract() == 0.0 && (1.0..=count as f64).contains(&value) {
+            true => Ok(value as u32 - 1),
+            false => Err(problem!(Med, "{what} has the index {value}, which is out of the range 1 to {count}")),
+        };
+        self.hdf5.reals(dataset)?.into_iter().map(index).collect()
+    }
+}

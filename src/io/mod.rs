@@ -1,0 +1,11 @@
+//! File formats. Every reader takes its input to be hostile, and says what is wrong with it.
+
+pub mod columns;
+pub mod hdf5;
+pub mod mail;
+pub mod med;
+pub mod npy;
+pub mod number;
+pub mod table;
+pub mod text;
+pub mod vtu;

@@ -1,0 +1,75 @@
+//! Opening input files, and reading text from them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::diagnostic::{Problem, Result, fail, listed, problem};
+use crate::syntax::decode;
+
+/// The largest command file or export, in bytes.
+pub const LARGEST_STUDY: u64 = 128 << 20;
+/// The largest `.mail` or data file, in bytes.
+pub const LARGEST_DATA: u64 = 2 << 30;
+
+pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+pub const LFS_MAGIC: &[u8] = b"version https://git-lfs";
+pub const LFS_CAUSE: &str = "it is a Git LFS pointer, not the file itself; run `git lfs pull`";
+
+pub fn cannot_read(path: &Path, cause: impl std::fmt::Display) -> Problem {
+    problem!(File, "cannot read {}: {cause}", path.display())
+}
+
+/// Opens a regular file. For one that is missing, the error lists what its folder does hold.
+pub fn open(path: &Path) -> Result<File> {
+    match std::fs::metadata(path) {
+        Ok(metadata) if metadata.is_file() => File::open(path).map_err(|error| cannot_read(path, error)),
+        Ok(metadata) => {
+            Err(cannot_read(path, if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }))
+        }
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().take(1000);
+            let mut names: Vec<String> =
+                entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+            names.sort();
+            let help = (!names.is_empty()).then(|| format!("its folder holds: {}", listed(names)));
+            Err(cannot_read(path, "the file does not exist").maybe_help(help))
+        }
+        Err(error) => Err(cannot_read(path, error)),
+    }
+}
+
+/// The first bytes of a file, to tell its format.
+pub fn head(path: &Path) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    open(path)?.take(512).read_to_end(&mut head).map_err(|error| cannot_read(path, error))?;
+    Ok(head)
+}
+
+/// The bytes of a file, decompressed if it is gzipped.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (file, head) = (open(path)?, head(path)?);
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let mut bytes = Vec::new();
+    if head.starts_with(LFS_MAGIC) {
+        return Err(cannot_read(path, LFS_CAUSE));
+    }
+    if size <= limit {
+        bytes.reserve(size as usize);
+        let reader: Box<dyn Read> = if head.starts_with(GZIP_MAGIC) {
+            Box::new(flate2::read::MultiGzDecoder::new(file))
+        } else {
+            Box::new(file)
+        };
+        reader.take(limit + 1).read_to_end(&mut bytes).map_err(|error| cannot_read(path, error))?;
+    }
+    if size.max(bytes.len() as u64) > limit {
+        fail!(Limit, "{} is larger than {} MB, which is the limit for such a file", path.display(), limit >> 20);
+    }
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path, limit: u64) -> Result<String> {
+    decode(&read_bytes(path, limit)?).map_err(|problem| cannot_read(path, problem))
+}

@@ -1,0 +1,5 @@
+//! The `dommage` program.
+
+fn main() -> std::process::ExitCode {
+    dommage::main()
+}

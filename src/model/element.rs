@@ -1,0 +1,68 @@
+//! A cell type with a family of Gauss points, and the constant matrices that follow from the pair.
+
+use std::sync::OnceLock;
+
+use super::cell::CellType;
+use super::gauss;
+use super::shape::{invert, parents, reference_nodes, shape_functions};
+use super::tensor::Vector;
+
+const MOST_POINTS: usize = 27;
+
+pub struct Element {
+    pub kind: CellType,
+    pub nodes: Vec<Vector>,
+    pub points: Vec<Vector>,
+    pub weights: Vec<f64>,
+    /// For each point, each node's shape function.
+    pub shape: Vec<Vec<f64>>,
+    /// For each point, the gradient of each node's shape function in the reference cell.
+    pub gradients: Vec<Vec<Vector>>,
+    /// Point after point, its weight in the value extrapolated to each node.
+    pub extrapolation: Vec<f64>,
+}
+
+impl Element {
+    pub fn get(kind: CellType, points: usize) -> Option<&'static Self> {
+        type Slots = [[OnceLock<Option<Box<Element>>>; MOST_POINTS + 1]; CellType::COUNT];
+        static ELEMENTS: Slots = [const { [const { OnceLock::new() }; MOST_POINTS + 1] }; CellType::COUNT];
+        ELEMENTS[kind.index()].get(points)?.get_or_init(|| Self::build(kind, points).map(Box::new)).as_deref()
+    }
+
+    fn build(kind: CellType, count: usize) -> Option<Self> {
+        let (points, weights): (Vec<_>, Vec<_>) =
+            gauss::rule(kind, count).filter(|_| kind.name() != "TRIA7")?.into_iter().unzip();
+        let functions = shape_functions(kind, kind.nodes(), &points);
+        Some(Self {
+            kind,
+            nodes: reference_nodes(kind),
+            shape: functions.iter().map(|at_point| at_point.iter().map(|n| n.0).collect()).collect(),
+            gradients: functions.iter().map(|at_point| at_point.iter().map(|n| n.1).collect()).collect(),
+            extrapolation: extrapolation(kind, &points),
+            points,
+            weights,
+        })
+    }
+
+    /// Where a Gauss point is, in a cell with these nodes.
+    pub fn position(&self, point: usize, nodes: impl Iterator<Item = Vector>) -> Vector {
+        nodes.zip(&self.shape[point]).fold([0.0; 3], |sum, (node, n)| [0, 1, 2].map(|i| sum[i] + n * node[i]))
+    }
+}
+
+/// The corners take the unweighted least-squares fit of the linear cell to the points, and every
+/// further node the mean of its corners.
+fn extrapolation(kind: CellType, points: &[Vector]) -> Vec<f64> {
+    if points.len() == 1 {
+        return vec![1.0; kind.nodes()];
+    }
+    let corners = 0..kind.corners();
+    let linear = shape_functions(kind, kind.corners(), points);
+    let gram = |i: usize| corners.clone().map(|j| linear.iter().map(|n| n[i].0 * n[j].0).sum()).collect();
+    let inverse = invert(corners.clone().map(gram).collect());
+    let fit =
+        |corner: usize, point: usize| corners.clone().map(|j| inverse[corner][j] * linear[point][j].0).sum::<f64>();
+    let weight =
+        |parents: &[usize], point: usize| parents.iter().map(|&c| fit(c, point)).sum::<f64>() / parents.len() as f64;
+    (0..points.len()).flat_map(|point| parents(kind).into_iter().map(move |parents| weight(&parents, point))).collect()
+}

@@ -1,0 +1,211 @@
+//! Nodes, cells and their groups. Indices start at 0, and a cell's nodes are in Code_Aster's order.
+
+use std::sync::{Arc, OnceLock};
+
+use indexmap::IndexMap;
+use parking_lot::RwLock;
+use rustc_hash::FxHashMap;
+
+use super::cell::CellType;
+use super::tensor::Vector;
+use crate::diagnostic::{Result, problem, suggest};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entity {
+    Node,
+    Cell,
+}
+
+impl Entity {
+    pub fn noun(self) -> &'static str {
+        ["node", "cell"][self as usize]
+    }
+}
+
+/// A name of at most eight bytes, padded with zeros.
+pub type ShortName = [u8; 8];
+
+pub fn short_name(name: &[u8]) -> ShortName {
+    std::array::from_fn(|i| name.get(i).copied().unwrap_or(0))
+}
+
+/// Members in the group's own order, or the reason why they are not known.
+pub type Group = Result<Arc<Vec<u32>>>;
+
+/// The names and groups of the nodes, or of the cells.
+#[derive(Default)]
+pub struct Labels {
+    /// Empty if they are `N1`, `N2`… or `M1`, `M2`…
+    pub names: Vec<ShortName>,
+    /// DEFI_GROUP changes these under the models and fields that already hold the mesh.
+    pub groups: RwLock<IndexMap<String, Group>>,
+    by_name: OnceLock<FxHashMap<ShortName, u32>>,
+}
+
+/// A list of indices for each of a run of items.
+pub struct Lists {
+    starts: Vec<usize>,
+    items: Vec<u32>,
+}
+
+impl Default for Lists {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl Lists {
+    pub fn get(&self, index: u32) -> &[u32] {
+        &self.items[self.starts[index as usize]..self.starts[index as usize + 1]]
+    }
+}
+
+#[derive(Default)]
+pub struct Mesh {
+    /// The file that it was read from.
+    pub source: std::path::PathBuf,
+    /// Whether it was taken from a solver's result, and so has the groups that the study goes on to make.
+    pub is_from_result: bool,
+    /// The number of coordinates that the file gave.
+    pub dimension: usize,
+    pub coordinates: Vec<Vector>,
+    pub nodes: Labels,
+    pub cells: Labels,
+    kinds: Vec<CellType>,
+    /// The place of each cell among those of its type, which is how MED refers to it.
+    ranks: Vec<u32>,
+    counts: [usize; CellType::COUNT],
+    connectivity: Lists,
+    incidence: OnceLock<Lists>,
+}
+
+impl Mesh {
+    pub fn new(dimension: usize, coordinates: Vec<Vector>) -> Self {
+        Self { dimension, coordinates, ..Self::default() }
+    }
+
+    /// Adds a cell. Its nodes must exist, and be as many as its type has.
+    pub fn push_cell(&mut self, kind: CellType, nodes: impl IntoIterator<Item = u32>) {
+        self.kinds.push(kind);
+        self.ranks.push(self.counts[kind.index()] as u32);
+        self.counts[kind.index()] += 1;
+        self.connectivity.items.extend(nodes);
+        self.connectivity.starts.push(self.connectivity.items.len());
+    }
+
+    pub fn count(&self, entity: Entity) -> usize {
+        [self.coordinates.len(), self.kinds.len()][entity as usize]
+    }
+
+    pub fn all(&self, entity: Entity) -> std::ops::Range<u32> {
+        0..self.count(entity) as u32
+    }
+
+    pub fn count_of(&self, kind: CellType) -> usize {
+        self.counts[kind.index()]
+    }
+
+    pub fn kind(&self, cell: u32) -> CellType {
+        self.kinds[cell as usize]
+    }
+
+    pub fn rank(&self, cell: u32) -> u32 {
+        self.ranks[cell as usize]
+    }
+
+    pub fn cell(&self, cell: u32) -> &[u32] {
+        self.connectivity.get(cell)
+    }
+
+    pub fn position(&self, node: u32) -> Vector {
+        self.coordinates[node as usize]
+    }
+
+    /// The cells that have this node, in mesh order.
+    pub fn cells_around(&self, node: u32) -> &[u32] {
+        let build = || {
+            let mut starts = vec![0; self.coordinates.len() + 1];
+            self.connectivity.items.iter().for_each(|&node| starts[node as usize + 1] += 1);
+            (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
+            let (mut next, mut items) = (starts.clone(), vec![0; self.connectivity.items.len()]);
+            for cell in self.all(Entity::Cell) {
+                for &node in self.cell(cell) {
+                    items[next[node as usize]] = cell;
+                    next[node as usize] += 1;
+                }
+            }
+            Lists { starts, items }
+        };
+        self.incidence.get_or_init(build).get(node)
+    }
+
+    /// The nodes of these cells, in mesh order.
+    pub fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
+        sorted_set(cells.iter().flat_map(|&cell| self.cell(cell)).copied().collect())
+    }
+
+    pub fn labels(&self, entity: Entity) -> &Labels {
+        [&self.nodes, &self.cells][entity as usize]
+    }
+
+    pub fn name(&self, entity: Entity, index: u32) -> String {
+        match self.labels(entity).names.get(index as usize) {
+            Some(name) => String::from_utf8_lossy(name).trim_end_matches('\0').to_owned(),
+            None => format!("{}{}", ["N", "M"][entity as usize], index + 1),
+        }
+    }
+
+    pub fn find(&self, entity: Entity, name: &str) -> Result<u32> {
+        let (labels, name) = (self.labels(entity), name.trim_end());
+        let found = if labels.names.is_empty() {
+            let index = name.get(1..).and_then(|digits| digits.parse::<u32>().ok()?.checked_sub(1));
+            index.filter(|index| self.all(entity).contains(index) && self.name(entity, *index) == name)
+        } else {
+            let by_name =
+                labels.by_name.get_or_init(|| labels.names.iter().copied().zip(self.all(entity)).rev().collect());
+            by_name.get(&short_name(name.as_bytes())).copied()
+        };
+        found.ok_or_else(|| {
+            let examples = crate::diagnostic::listed(self.all(entity).take(3).map(|index| self.name(entity, index)));
+            problem!(Mesh, "the mesh has no {} named {name}", entity.noun())
+                .help(format!("it has {}, with names such as {examples}", self.count(entity)))
+        })
+    }
+
+    pub fn group(&self, entity: Entity, name: &str) -> Group {
+        let groups = self.labels(entity).groups.read();
+        groups.get(name.trim_end()).cloned().unwrap_or_else(|| {
+            let heading = format!("its groups of {}s are", entity.noun());
+            Err(problem!(Mesh, "the mesh has no group of {}s named {name}", entity.noun()).help(suggest(
+                name,
+                &heading,
+                groups.keys(),
+            )))
+        })
+    }
+
+    /// The groups whose members are known.
+    pub fn groups(&self, entity: Entity) -> Vec<(String, Arc<Vec<u32>>)> {
+        let groups = self.labels(entity).groups.read();
+        groups.iter().filter_map(|(name, group)| Some((name.clone(), group.as_ref().ok()?.clone()))).collect()
+    }
+
+    /// The length of the diagonal of the bounding box.
+    pub fn size(&self) -> f64 {
+        let (low, high) = bounds(self.coordinates.iter().copied());
+        super::tensor::length(super::tensor::difference(high, low))
+    }
+}
+
+/// The lowest and the highest corner of the box around some points.
+pub fn bounds(points: impl Iterator<Item = Vector>) -> (Vector, Vector) {
+    points.fold(([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]), |(low, high), point| {
+        ([0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i])))
+    })
+}
+
+pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}

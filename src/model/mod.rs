@@ -1,0 +1,14 @@
+//! The things that a study is about: tensors, functions, materials, meshes, elements and tables.
+
+pub mod cell;
+pub mod curve;
+pub mod element;
+pub mod finite_elements;
+pub mod function;
+mod gauss;
+pub mod layout;
+pub mod material;
+pub mod mesh;
+mod shape;
+pub mod table;
+pub mod tensor;

@@ -1,0 +1,173 @@
+//! Symmetric tensors of order two.
+
+use std::ops::{Add, Mul, Sub};
+
+pub type Vector = [f64; 3];
+
+/// The endings of a tensor's component names, in the order of [`Tensor`].
+pub const AXES: [&str; 6] = ["XX", "YY", "ZZ", "XY", "XZ", "YZ"];
+
+pub fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub fn cross(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+pub fn difference(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+pub fn length(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// XX, YY, ZZ, XY, XZ, YZ. Shear strains are not doubled.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tensor(pub [f64; 6]);
+
+/// An eigenvalue and its unit eigenvector.
+#[derive(Clone, Copy, Debug)]
+pub struct Principal {
+    pub value: f64,
+    pub direction: Vector,
+}
+
+impl Tensor {
+    pub const ZERO: Self = Self([0.0; 6]);
+
+    pub fn spherical(value: f64) -> Self {
+        Self([value, value, value, 0.0, 0.0, 0.0])
+    }
+
+    #[inline(always)]
+    pub fn trace(self) -> f64 {
+        self.0[0] + self.0[1] + self.0[2]
+    }
+
+    /// The hydrostatic stress, positive in tension.
+    pub fn pressure(self) -> f64 {
+        self.trace() / 3.0
+    }
+
+    pub fn deviator(self) -> Self {
+        self - Self::spherical(self.pressure())
+    }
+
+    /// The sum of all nine products.
+    pub fn contract(self, other: Self) -> f64 {
+        let (a, b) = (self.0, other.0);
+        a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + 2.0 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5])
+    }
+
+    pub fn norm(self) -> f64 {
+        self.contract(self).sqrt()
+    }
+
+    /// √(3/2 d:d), with d the deviator.
+    #[inline(always)]
+    pub fn von_mises(self) -> f64 {
+        let [xx, yy, zz, xy, xz, yz] = self.0;
+        let normal = (xx - yy) * (xx - yy) + (yy - zz) * (yy - zz) + (zz - xx) * (zz - xx);
+        (0.5 * normal + 3.0 * (xy * xy + xz * xz + yz * yz)).sqrt()
+    }
+
+    /// √(2/3 d:d), with d the deviator.
+    #[inline(always)]
+    pub fn equivalent_strain(self) -> f64 {
+        self.von_mises() * (2.0 / 3.0)
+    }
+
+    /// `magnitude`, negated where the trace is negative.
+    #[inline(always)]
+    pub fn signed(self, magnitude: f64) -> f64 {
+        if self.trace() < 0.0 { -magnitude } else { magnitude }
+    }
+
+    pub fn tresca(self) -> f64 {
+        let [low, _, high] = self.principal();
+        high.value - low.value
+    }
+
+    pub fn determinant(self) -> f64 {
+        let [a, b, c] = self.rows();
+        dot(a, cross(b, c))
+    }
+
+    /// n·A n.
+    pub fn along(self, n: Vector) -> f64 {
+        dot(n, self.rows().map(|row| dot(row, n)))
+    }
+
+    pub fn rows(self) -> [Vector; 3] {
+        let [xx, yy, zz, xy, xz, yz] = self.0;
+        [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+    }
+
+    /// The eigenvalues in ascending order. Equal ones keep the order of [`Self::jacobi`].
+    pub fn principal(self) -> [Principal; 3] {
+        let mut principal = self.jacobi();
+        principal.sort_by(|a, b| (a.value + 0.0).total_cmp(&(b.value + 0.0)));
+        principal
+    }
+
+    /// The eigenvalues in the places where cyclic Jacobi rotations leave them.
+    ///
+    /// Code_Aster's SIPR1 is the first of these, and its eigenvectors have these signs, so the
+    /// order of the rotations and the rule that skips one are part of the result.
+    pub fn jacobi(self) -> [Principal; 3] {
+        let mut m = self.rows();
+        let mut vectors = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let negligible = 1e-30 * self.contract(self);
+        let mut threshold = 1.0;
+        for _ in 0..12 {
+            if m[0][1].powi(2) + m[0][2].powi(2) + m[1][2].powi(2) <= negligible {
+                break;
+            }
+            threshold *= 1e-4;
+            for (i, j, k) in [(0, 1, 2), (0, 2, 1), (1, 2, 0)] {
+                let (off, gap) = (m[i][j], m[i][i] - m[j][j]);
+                if off * off <= threshold * (m[i][i] * m[j][j]).abs() {
+                    continue;
+                }
+                let tangent = 2.0 * off / (gap.abs() + (gap * gap + 4.0 * off * off).sqrt());
+                let tangent = if gap >= 0.0 { tangent } else { -tangent };
+                let cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
+                let turn = |a: f64, b: f64| (cosine * (a + tangent * b), cosine * (b - tangent * a));
+                m[i][i] += tangent * off;
+                m[j][j] -= tangent * off;
+                (m[i][j], m[j][i]) = (0.0, 0.0);
+                (m[i][k], m[j][k]) = turn(m[i][k], m[j][k]);
+                (m[k][i], m[k][j]) = (m[i][k], m[j][k]);
+                let turned = [0, 1, 2].map(|axis| turn(vectors[i][axis], vectors[j][axis]));
+                (vectors[i], vectors[j]) = (turned.map(|pair| pair.0), turned.map(|pair| pair.1));
+            }
+        }
+        [0, 1, 2].map(|i| Principal { value: m[i][i], direction: vectors[i] })
+    }
+}
+
+impl Add for Tensor {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
+    }
+}
+
+impl Sub for Tensor {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] - other.0[i]))
+    }
+}
+
+impl Mul<f64> for Tensor {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0.map(|value| value * factor))
+    }
+}

@@ -1,0 +1,134 @@
+//! Checks and assessments as plain text.
+
+use std::fmt;
+
+use crate::diagnostic::{Sources, counted, listed, readable};
+use crate::model::table::Cell;
+use crate::study::Record;
+use crate::workspace::{Assessment, Check, Comparison, HotSpot, Measure, Verdict};
+
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub passed: usize,
+    pub failed: usize,
+    pub skipped: usize,
+}
+
+impl Totals {
+    pub fn of(record: &Record) -> Self {
+        Self {
+            passed: record.count(Verdict::Passed),
+            failed: record.count(Verdict::Failed),
+            skipped: record.count(Verdict::Skipped),
+        }
+    }
+}
+
+impl std::ops::AddAssign for Totals {
+    fn add_assign(&mut self, other: Self) {
+        *self = Self {
+            passed: self.passed + other.passed,
+            failed: self.failed + other.failed,
+            skipped: self.skipped + other.skipped,
+        };
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped)
+    }
+}
+
+fn row([what, source, expected, computed, difference, tolerance, verdict]: [&str; 7]) -> String {
+    format!("  {what:<48} {source:<14} {expected:>16} {computed:>16} {difference:>11} {tolerance:>11}  {verdict}\n")
+}
+
+pub fn check_heading() -> String {
+    row(["what", "source", "reference", "computed", "difference", "tolerance", "verdict"])
+}
+
+fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
+    let value = |cell: &Cell| match cell {
+        Cell::Real(value) => format!("{value:.9e}"),
+        Cell::Integer(value) => value.to_string(),
+        _ => cell.as_text().unwrap_or("-").to_owned(),
+    };
+    let gap = |gap: f64| if comparison.is_relative { format!("{:.2e} %", 100.0 * gap) } else { format!("{gap:.2e}") };
+    let verdict = match comparison.verdict {
+        Verdict::Passed => "OK".into(),
+        Verdict::Failed => format!("NOOK  {place}"),
+        Verdict::Skipped => "SKIP  a recorded zero is not compared".into(),
+    };
+    let difference = if comparison.verdict == Verdict::Skipped { "-".into() } else { gap(comparison.difference) };
+    row([
+        what,
+        &comparison.source,
+        &value(&comparison.expected),
+        &value(&comparison.computed),
+        &difference,
+        &gap(comparison.tolerance),
+        &verdict,
+    ])
+}
+
+/// A line for each value that the check compares with.
+pub fn check(check: &Check, sources: &Sources) -> String {
+    let place = (check.verdict() != Verdict::Passed).then(|| sources.place(check.span)).flatten().unwrap_or_default();
+    match &check.obstacle {
+        Some(obstacle) => row([&check.what, "-", "-", "-", "-", "-", &format!("SKIP  {place}: {obstacle}")]),
+        None => check
+            .comparisons
+            .iter()
+            .enumerate()
+            .map(|(index, one)| comparison(if index == 0 { &check.what } else { "" }, one, &place))
+            .collect(),
+    }
+}
+
+pub fn position(spot: &HotSpot) -> String {
+    let scale = spot.position.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    format!("({})", listed(spot.position.map(|value| readable(if value.abs() < 1e-12 * scale { 0.0 } else { value }))))
+}
+
+/// The worst value, and the life that it implies.
+pub fn verdict(assessment: &Assessment) -> String {
+    let noun = assessment.measure.noun();
+    let Some(worst) = assessment.hot_spots.first() else {
+        return format!(
+            "largest {noun} 0{}",
+            if assessment.measure == Measure::Damage { ": no point is damaged, so the life is unlimited" } else { "" }
+        );
+    };
+    let extreme = if assessment.measure == Measure::Margin { "smallest" } else { "largest" };
+    let life = assessment.life().map(|life| format!(", for a life of {} repetitions of the history", readable(life)));
+    format!("{extreme} {noun} {}{}", readable(worst.value), life.unwrap_or_default())
+}
+
+pub fn extent(assessment: &Assessment) -> String {
+    let repeated =
+        (assessment.repetitions != 1.0).then(|| format!(", applied {} times", readable(assessment.repetitions)));
+    format!(
+        "{}, {}{}",
+        counted(assessment.layout.points(), "point"),
+        counted(assessment.steps, "step"),
+        repeated.unwrap_or_default()
+    )
+}
+
+pub fn assessment(assessment: &Assessment) -> String {
+    let mut text =
+        format!("\n{}: {}; {}\n  {}\n", assessment.name, assessment.method, extent(assessment), verdict(assessment));
+    for (rank, spot) in (1..).zip(&assessment.hot_spots) {
+        let groups = if spot.groups.is_empty() { String::new() } else { format!(", in {}", listed(&spot.groups)) };
+        text += &format!(
+            "  {rank}. {} = {:<12} {} at {}{groups}\n",
+            assessment.component,
+            readable(spot.value),
+            spot.place,
+            position(spot)
+        );
+    }
+    assessment.remark.iter().for_each(|remark| text += &format!("  {remark}\n"));
+    text + "\n"
+}

@@ -1,0 +1,184 @@
+//! The passes over a study: check everything, then execute.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Study;
+use crate::commands::load_module;
+use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem};
+use crate::engine::{Engine, Progress, STACK_SIZE};
+use crate::eval::Interpreter;
+use crate::syntax::ast::{Division, Module};
+use crate::workspace::{
+    Assessment, Check, Journal, Listener, Outputs, Pass, Sharding, Shards, Staged, Verdict, Workspace,
+};
+
+/// The choices of a run.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub units: BTreeMap<i64, PathBuf>,
+    pub results: Vec<(Option<String>, PathBuf)>,
+    pub out: Option<PathBuf>,
+    pub threads: Option<usize>,
+    pub memory: Option<usize>,
+    pub progress: Option<Arc<dyn Progress>>,
+    pub sharding: Sharding,
+    pub wants_closeups: bool,
+}
+
+/// What a run found, and the files that it is ready to publish.
+pub struct Record {
+    pub study: PathBuf,
+    pub out: PathBuf,
+    pub problems: Vec<Problem>,
+    pub checks: Vec<Check>,
+    pub assessments: Vec<Assessment>,
+    pub passed_over: Vec<String>,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+    /// The files that no output may replace.
+    pub protected: Vec<PathBuf>,
+    /// Empty after an error.
+    pub staged: Vec<Staged>,
+}
+
+impl Record {
+    pub fn has_errors(&self) -> bool {
+        self.problems.iter().any(Problem::is_error)
+    }
+
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.checks.iter().filter(|check| check.verdict() == verdict).count()
+    }
+
+    /// Gives the outputs their final names, and returns those.
+    pub fn publish(&mut self) -> Result<Vec<PathBuf>> {
+        Staged::publish(std::mem::take(&mut self.staged), &self.protected)
+    }
+}
+
+/// Runs `work` on a stack that the interpreter's limits fit in. A panic becomes an error.
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| problem!(Limit, "no thread could be started: {error}"))?;
+        thread
+            .join()
+            .map_err(|_| problem!(Internal, "dommage has a fault of its own").help("please report it, with the study"))
+    })
+}
+
+type Files = Vec<(String, Arc<Module>)>;
+
+/// Interprets the files, and then calls `finish` while their variables still exist.
+fn interpret<T>(ws: &mut Workspace, files: &Files, finish: impl FnOnce(&mut Workspace) -> T) -> T {
+    let (outcome, free_variables) = Interpreter::new(ws).run(files);
+    outcome.unwrap_or_else(|problem| ws.journal.report(problem));
+    let finished = finish(ws);
+    free_variables();
+    finished
+}
+
+fn note_python2(ws: &mut Workspace, files: &Files) {
+    let floor = |module: &Module| if let Division::Floor(span) = module.division { Some(span) } else { None };
+    let first: Option<Span> =
+        files.iter().map(|file| &file.1).chain(ws.modules.values()).find_map(|module| floor(module));
+    if let Some(place) = first.and_then(|span| ws.sources.place(span)) {
+        ws.journal.listener.note(&format!("{place}: this is Python 2, so `/` between integers rounds down"));
+    }
+}
+
+fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
+    ws.report_unread_numbers();
+    if !ws.journal.passed_over.is_empty() {
+        ws.journal.listener.note(&format!("passed over: {}", listed(&ws.journal.passed_over)));
+    }
+    match ws.shards.mode {
+        _ if ws.journal.has_errors() => Ok(Vec::new()),
+        Sharding::One(shard) => Ok(vec![ws.shards.stage(shard, &ws.units)?]),
+        _ => ws.outputs.stage(ws.engine),
+    }
+}
+
+fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
+    if ws.shards.is_done(&ws.units) {
+        ws.journal.listener.note("this shard is finished already");
+        return Ok(Vec::new());
+    }
+    interpret(ws, files, |_| ());
+    if ws.journal.has_errors() {
+        return Ok(Vec::new());
+    }
+    if ws.shards.mode == Sharding::Merge {
+        ws.shards.load(&ws.units)?;
+    }
+    note_python2(ws, files);
+    ws.start_run();
+    interpret(ws, files, stage_outputs)
+}
+
+impl Study {
+    /// The command files, if they all parse.
+    fn load(&self, ws: &mut Workspace) -> Option<Files> {
+        let mut files = Vec::new();
+        for path in &self.files {
+            match load_module(&ws.units.record(path.clone()), ws.sources) {
+                Ok(module) => files.push((path.display().to_string(), Arc::new(module))),
+                Err(problems) => problems.into_iter().for_each(|problem| ws.journal.report(problem)),
+            }
+        }
+        (files.len() == self.files.len()).then_some(files)
+    }
+
+    /// Every problem that shows without a data file.
+    pub fn check(&self, is_strict: bool, sources: &Sources) -> Vec<Problem> {
+        let (engine, mut silence) = (Engine::new(Some(1), None, None), ());
+        let mut ws = Workspace::new(
+            Pass::Check,
+            sources,
+            &engine,
+            Journal::new(&mut silence),
+            self.units.clone(),
+            Outputs::new(PathBuf::new()),
+        );
+        ws.is_strict = is_strict;
+        if let Some(files) = self.load(&mut ws) {
+            interpret(&mut ws, &files, |_| ());
+        }
+        ws.journal.problems
+    }
+
+    /// Checks the study and runs it. Its outputs keep temporary names until [`Record::publish`].
+    pub fn run(&self, settings: &Settings, sources: &Sources, listener: &mut dyn Listener) -> Record {
+        let engine = Engine::new(settings.threads, settings.memory, settings.progress.clone());
+        let out = settings.out.clone().unwrap_or_else(|| format!("{}.out", self.name()).into());
+        let mut ws = Workspace::new(
+            Pass::Preflight,
+            sources,
+            &engine,
+            Journal::new(listener),
+            self.units.clone(),
+            Outputs::new(out.clone()),
+        );
+        (ws.units.overrides, ws.units.results, ws.wants_closeups) =
+            (settings.units.clone(), settings.results.clone(), settings.wants_closeups);
+        let files = self.load(&mut ws);
+        ws.shards = Shards::new(settings.sharding, &out, &ws.units);
+        let staged = files.map_or(Ok(Vec::new()), |files| execute(&mut ws, &files)).unwrap_or_else(|problem| {
+            ws.journal.report(problem);
+            Vec::new()
+        });
+        Record {
+            study: self.path.clone(),
+            out,
+            protected: ws.units.protected(),
+            inputs: ws.units.used.into_iter().filter(|path| !ws.outputs.is_own(path)).collect(),
+            problems: ws.journal.problems,
+            checks: ws.journal.checks,
+            assessments: ws.journal.assessments,
+            passed_over: ws.journal.passed_over.into_iter().collect(),
+            staged,
+        }
+    }
+}

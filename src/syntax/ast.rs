@@ -1,0 +1,279 @@
+//! The syntax tree of a command file. Every node keeps its span.
+
+use std::sync::Arc;
+
+use crate::diagnostic::Span;
+
+pub type Name = Arc<str>;
+pub type Block = Vec<Statement>;
+
+#[derive(Debug)]
+pub struct Module {
+    pub body: Block,
+    pub division: Division,
+}
+
+/// What `/` does between two integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Division {
+    True,
+    /// The file has syntax that only Python 2 accepts, at this span.
+    Floor(Span),
+    /// The syntax suits both, but this name is from the versions of Code_Aster that ran Python 2.
+    Doubtful(Span),
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StatementKind {
+    Expression(Expr),
+    Assign {
+        targets: Vec<Expr>,
+        value: Expr,
+    },
+    Augmented {
+        target: Expr,
+        operator: Binary,
+        value: Expr,
+    },
+    If {
+        branches: Vec<(Expr, Block)>,
+        otherwise: Block,
+    },
+    For {
+        target: Expr,
+        iterable: Expr,
+        body: Block,
+        otherwise: Block,
+    },
+    While {
+        condition: Expr,
+        body: Block,
+        otherwise: Block,
+    },
+    Try {
+        body: Block,
+        handlers: Vec<Handler>,
+        otherwise: Block,
+        finally: Block,
+    },
+    With {
+        items: Vec<(Expr, Option<Expr>)>,
+        body: Block,
+    },
+    Def {
+        function: Arc<Function>,
+        decorators: Vec<Expr>,
+    },
+    Class(Name),
+    Return(Option<Expr>),
+    Raise(Option<Expr>),
+    Assert {
+        condition: Expr,
+        message: Option<Expr>,
+    },
+    Delete(Expr),
+    Global(Vec<Name>),
+    Nonlocal(Vec<Name>),
+    Import(Vec<Alias>),
+    /// No names means `*`.
+    ImportFrom {
+        module: Name,
+        names: Vec<Alias>,
+    },
+    Print(Vec<Expr>),
+    /// Python 2's `exec`.
+    Exec,
+    /// A statement that is parsed and never run, such as `match`.
+    Unsupported {
+        what: &'static str,
+        body: Block,
+    },
+    Pass,
+    Break,
+    Continue,
+}
+
+#[derive(Debug)]
+pub struct Handler {
+    pub class: Option<Expr>,
+    pub name: Option<Name>,
+    pub body: Block,
+}
+
+#[derive(Debug)]
+pub struct Alias {
+    pub path: Name,
+    pub name: Option<Name>,
+}
+
+/// A `def` or a `lambda`.
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    pub body: Block,
+    pub is_generator: bool,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub kind: ParameterKind,
+    pub default: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParameterKind {
+    Ordinary,
+    KeywordOnly,
+    /// `*args`
+    Rest,
+    /// `**keywords`
+    Keywords,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    None,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Str(Arc<str>),
+    Formatted(Vec<Piece>),
+    Name(Name),
+    Tuple(Vec<Expr>),
+    List(Vec<Expr>),
+    Set(Vec<Expr>),
+    /// An entry with no key is `**other`.
+    Dict(Vec<(Option<Expr>, Expr)>),
+    Starred(Box<Expr>),
+    Unary(Unary, Box<Expr>),
+    Binary(Binary, Box<[Expr; 2]>),
+    And(Box<[Expr; 2]>),
+    Or(Box<[Expr; 2]>),
+    Compare(Box<Expr>, Vec<(Comparison, Expr)>),
+    /// The condition, then the two values.
+    Conditional(Box<[Expr; 3]>),
+    Lambda(Arc<Function>),
+    Call(Box<Expr>, Vec<Argument>),
+    Attribute(Box<Expr>, Name),
+    Index(Box<[Expr; 2]>),
+    Slice(Box<[Option<Expr>; 3]>),
+    Comprehension(Box<Comprehension>),
+    /// `name := value`
+    Named(Box<[Expr; 2]>),
+    /// An expression that is parsed and never evaluated, such as a complex number.
+    Unsupported(&'static str),
+}
+
+#[derive(Debug)]
+pub enum Piece {
+    Text(String),
+    Field { value: Expr, conversion: Option<char>, format: Vec<Piece> },
+}
+
+#[derive(Debug)]
+pub enum Argument {
+    Positional(Expr),
+    Named(Name, Span, Expr),
+    Unpacked(Expr),
+}
+
+#[derive(Debug)]
+pub struct Comprehension {
+    pub collection: Collection,
+    /// For a dict, the pair (key, value).
+    pub element: Expr,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collection {
+    List,
+    Generator,
+    Set,
+    Dict,
+}
+
+#[derive(Debug)]
+pub enum Clause {
+    For { target: Expr, iterable: Expr },
+    If(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negative,
+    Positive,
+    Invert,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    FloorDivide,
+    Modulo,
+    Power,
+    MatrixProduct,
+    ShiftLeft,
+    ShiftRight,
+    BitAnd,
+    BitXor,
+    BitOr,
+}
+
+impl Binary {
+    const SYMBOLS: [(&str, Self); 13] = [
+        ("+", Self::Add),
+        ("-", Self::Subtract),
+        ("*", Self::Multiply),
+        ("/", Self::Divide),
+        ("//", Self::FloorDivide),
+        ("%", Self::Modulo),
+        ("**", Self::Power),
+        ("@", Self::MatrixProduct),
+        ("<<", Self::ShiftLeft),
+        (">>", Self::ShiftRight),
+        ("&", Self::BitAnd),
+        ("^", Self::BitXor),
+        ("|", Self::BitOr),
+    ];
+
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        Self::SYMBOLS.iter().find(|entry| entry.0 == symbol).map(|entry| entry.1)
+    }
+
+    pub fn symbol(self) -> &'static str {
+        Self::SYMBOLS[self as usize].0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+    NotIn,
+    Is,
+    IsNot,
+}

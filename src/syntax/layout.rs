@@ -1,0 +1,99 @@
+//! Cuts a text into logical lines and measures their indentation.
+//!
+//! It also matches brackets and quotes, which gives better messages than the grammar would, and
+//! bounds their nesting before the grammar recurses into it.
+
+use crate::diagnostic::{Result, Span, fail, problem};
+
+pub const DEEPEST_NESTING: usize = 100;
+
+pub struct Line {
+    pub indent: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// The offset just after the string that opens at `start`.
+fn string_end(text: &[u8], start: usize) -> Option<usize> {
+    let triple = [text[start]; 3];
+    let quote = if text[start..].starts_with(&triple) { &triple[..] } else { &triple[..1] };
+    let mut at = start + quote.len();
+    loop {
+        match *text.get(at)? {
+            b'\\' => at += 2,
+            b'\n' if quote.len() == 1 => return None,
+            _ if text[at..].starts_with(quote) => return Some(at + quote.len()),
+            _ => at += 1,
+        }
+    }
+}
+
+fn line_end(text: &[u8], from: usize) -> usize {
+    text[from..].iter().position(|&byte| byte == b'\n').map_or(text.len(), |length| from + length)
+}
+
+/// Matches the brackets and quotes of an expression, in which a line break ends nothing.
+pub fn check_nesting(text: &str, whole: Span) -> Result<()> {
+    scan(text.as_bytes(), 0, whole, false).map(drop)
+}
+
+/// The end of the logical line that starts at `start`, or else of the text.
+fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize> {
+    let byte_span = |at: usize| whole.part(at, at + 1);
+    let mut open: Vec<usize> = Vec::new();
+    let mut lambdas = 0;
+    let mut at = start;
+    while let Some(&byte) = text.get(at) {
+        match byte {
+            b'\n' if one_line && open.is_empty() => break,
+            b'\\' if text.get(at + 1) == Some(&b'\n') => at += 1,
+            b'#' => at = line_end(text, at) - 1,
+            b'\'' | b'"' => match string_end(text, at) {
+                Some(end) => at = end - 1,
+                None => fail!(Syntax @ byte_span(at), "this string is never closed"),
+            },
+            b'(' | b'[' | b'{' => open.push(at),
+            b')' | b']' | b'}' => match open.pop() {
+                None => fail!(Syntax @ byte_span(at), "this `{}` closes nothing", byte as char),
+                Some(first) if !matches!([text[first], byte], [b'(', b')'] | [b'[', b']'] | [b'{', b'}']) => {
+                    let problem = problem!(Syntax, "`{}` does not close `{}`", byte as char, text[first] as char);
+                    return Err(problem.at(byte_span(at)).label(byte_span(first), "opened here"));
+                }
+                Some(_) => {}
+            },
+            // A lambda nests in the defaults of another without any bracket.
+            b'l' if text[at..].starts_with(b"lambda ") => lambdas += 1,
+            _ => {}
+        }
+        if open.len() > DEEPEST_NESTING || lambdas > 10 * DEEPEST_NESTING {
+            fail!(Limit @ byte_span(at), "this is nested more than {DEEPEST_NESTING} deep, which is the limit");
+        }
+        at += 1;
+    }
+    match open.last() {
+        Some(&first) => fail!(Syntax @ byte_span(first), "this `{}` is never closed", text[first] as char),
+        None => Ok(at),
+    }
+}
+
+pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<Line>> {
+    let text = text.as_bytes();
+    let mut lines = Vec::new();
+    let (mut at, mut indent) = (0, 0);
+    while let Some(&byte) = text.get(at) {
+        match byte {
+            b' ' => indent += 1,
+            b'\t' => indent = indent / 8 * 8 + 8,
+            b'\n' | b'\x0c' => indent = 0,
+            b'\\' if text.get(at + 1) == Some(&b'\n') => at += 1,
+            b'#' => at = line_end(text, at) - 1,
+            _ => {
+                let end = scan(text, at, whole, true)?;
+                lines.push(Line { indent, start: at, end });
+                at = end - 1;
+            }
+        }
+        at += 1;
+    }
+    Ok(lines)
+}

@@ -1,0 +1,153 @@
+//! The values of numbers and strings, and the fields of f-strings.
+
+use super::ast::{Expr, ExprKind, Piece};
+use super::parser::{Builder, Pair};
+use crate::diagnostic::{Result, Span, fail};
+
+impl Builder {
+    pub fn number(&mut self, pair: &Pair) -> Result<ExprKind> {
+        let text = pair.as_str();
+        if text.contains('.')
+            && let Ok(value) = text.parse()
+        {
+            return Ok(ExprKind::Float(value));
+        }
+        let sign = if text.starts_with('-') { -1 } else { 1 };
+        let text = text.trim_start_matches('-').replace('_', "").to_lowercase();
+        if text.ends_with('j') {
+            return Ok(ExprKind::Unsupported("a complex number"));
+        }
+        let is_long = text.ends_with('l');
+        let text = text.trim_end_matches('l');
+        let is_whole = text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_old_octal = is_whole && text.starts_with('0') && text.bytes().any(|byte| byte != b'0');
+        if is_long || is_old_octal {
+            self.saw_python2(pair);
+        }
+        let (digits, radix) = match text.split_at_checked(2) {
+            Some(("0x", digits)) => (digits, 16),
+            Some(("0o", digits)) => (digits, 8),
+            Some(("0b", digits)) => (digits, 2),
+            _ => (text, if is_old_octal { 8 } else { 10 }),
+        };
+        Ok(match (i64::from_str_radix(digits, radix), digits.parse::<f64>()) {
+            (Ok(value), _) => ExprKind::Int(sign * value),
+            (_, Ok(value)) if radix == 10 => ExprKind::Float(sign as f64 * value),
+            _ if digits.chars().all(|c| c.is_digit(radix)) => ExprKind::Unsupported("an integer beyond 64 bits"),
+            _ => fail!(Syntax @ self.span(pair), "this is not a number in base {radix}"),
+        })
+    }
+
+    /// Adjacent strings, joined.
+    pub fn strings(&mut self, pair: Pair) -> Result<Expr> {
+        let mut span = self.span(&pair);
+        let mut pieces = Vec::new();
+        for string in pair.into_inner() {
+            span = span.to(self.span(&string));
+            let text = string.as_str();
+            let prefix = text[..text.find(['\'', '"']).unwrap_or(0)].to_lowercase();
+            let quoted = &text[prefix.len()..];
+            let is_triple = quoted.len() >= 6 && (quoted.starts_with("'''") || quoted.starts_with("\"\"\""));
+            let quote = if is_triple { 3 } else { 1 };
+            let body = &quoted[quote..quoted.len() - quote];
+            if prefix.contains('f') {
+                self.true_division = true;
+                let span = self.span(&string).part(prefix.len() + quote, text.len() - quote);
+                pieces.extend(self.pieces(body, span, prefix.contains('r'), 0)?);
+            } else {
+                pieces.push(Piece::Text(unescape(body, prefix.contains('r'))));
+            }
+        }
+        let texts = pieces.iter().map(|piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None });
+        let kind =
+            texts.collect::<Option<String>>().map_or(ExprKind::Formatted(pieces), |text| ExprKind::Str(text.into()));
+        Ok(Expr { kind, span })
+    }
+
+    fn pieces(&mut self, body: &str, span: Span, is_raw: bool, depth: usize) -> Result<Vec<Piece>> {
+        let mut pieces = Vec::new();
+        let mut at = 0;
+        while at < body.len() {
+            let rest = &body[at..];
+            let plain = rest.find(['{', '}']).unwrap_or(rest.len());
+            if plain > 0 {
+                pieces.push(Piece::Text(unescape(&rest[..plain], is_raw)));
+                at += plain;
+            } else if rest.starts_with("{{") || rest.starts_with("}}") {
+                pieces.push(Piece::Text(rest[..1].to_owned()));
+                at += 2;
+            } else if body[..at].ends_with("\\N") && !is_raw {
+                at += rest.find('}').map_or(rest.len(), |end| end + 1);
+            } else {
+                let Some((value_end, end)) = field_extent(rest).filter(|_| depth < 3) else {
+                    fail!(Syntax @ span.part(at, at + 1), "this brace of the f-string has no partner");
+                };
+                let source = &rest[1..value_end];
+                let shown = source.trim_end().strip_suffix('=');
+                pieces.extend(shown.map(|_| Piece::Text(source.to_owned())));
+                let value = self.embedded(shown.unwrap_or(source), span.part(at + 1, at + value_end))?;
+                let tail = &rest[value_end..end];
+                let mut conversion = tail.strip_prefix('!').and_then(|tail| tail.chars().next());
+                let start = tail.find(':').map_or(end, |colon| value_end + colon + 1);
+                let format = self.pieces(&rest[start..end], span.part(at + start, at + end), is_raw, depth + 1)?;
+                if shown.is_some() && format.is_empty() {
+                    conversion = conversion.or(Some('r'));
+                }
+                pieces.push(Piece::Field { value, conversion, format });
+                at += end + 1;
+            }
+        }
+        Ok(pieces)
+    }
+}
+
+/// For a text that starts with `{`: where its expression ends, and where the closing brace is.
+fn field_extent(text: &str) -> Option<(usize, usize)> {
+    let bytes = text.strip_prefix('{').map(|_| text.as_bytes())?;
+    let (mut depth, mut quote, mut value_end) = (0_usize, None, None);
+    for (at, &byte) in bytes.iter().enumerate().skip(1) {
+        match byte {
+            _ if quote.is_some() => quote = quote.filter(|&open| open != byte),
+            b'}' if depth == 0 => return Some((value_end.unwrap_or(at), at)),
+            b'{' => depth += 1,
+            b'}' => depth -= 1,
+            _ if value_end.is_some() => {}
+            b'\'' | b'"' => quote = Some(byte),
+            b'(' | b'[' => depth += 1,
+            b')' | b']' => depth = depth.checked_sub(1)?,
+            b':' if depth == 0 => value_end = Some(at),
+            b'!' if depth == 0 && bytes.get(at + 1) != Some(&b'=') => value_end = Some(at),
+            _ => {}
+        }
+    }
+    None
+}
+
+fn unescape(body: &str, is_raw: bool) -> String {
+    let mut text = String::with_capacity(body.len());
+    let mut rest = body;
+    while let Some((before, after)) = rest.split_once('\\').filter(|_| !is_raw) {
+        text.push_str(before);
+        let coded = |digits: Option<&str>, radix| char::from_u32(u32::from_str_radix(digits?, radix).ok()?);
+        let hexadecimal = |count: usize| coded(after.get(1..=count), 16).map(|c| (Some(c), count + 1));
+        let escape = match after.as_bytes().first() {
+            Some(b'\n') => Some((None, 1)),
+            Some(b'x') => hexadecimal(2),
+            Some(b'u') => hexadecimal(4),
+            Some(b'U') => hexadecimal(8),
+            Some(b'0'..=b'7') => {
+                let count = after.bytes().take(3).take_while(|byte| (b'0'..=b'7').contains(byte)).count();
+                Some((coded(after.get(..count), 8), count))
+            }
+            Some(letter) => {
+                let index = b"\\'\"ntrabfv".iter().position(|known| known == letter);
+                index.map(|index| (Some(b"\\'\"\n\t\r\x07\x08\x0c\x0b"[index] as char), 1))
+            }
+            None => None,
+        };
+        let (character, length) = escape.unwrap_or((Some('\\'), 0));
+        text.extend(character);
+        rest = &after[length..];
+    }
+    text + rest
+}

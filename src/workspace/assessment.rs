@@ -1,0 +1,106 @@
+//! What one CALC_FATIGUE found, for the terminal, the JSON summary and the report.
+
+use std::sync::Arc;
+
+use super::hot_spots::{self, HotSpot};
+use crate::fatigue::life::Life;
+use crate::model::layout::Layout;
+use crate::model::tensor::Vector;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Damage,
+    /// The range of the von Mises stress.
+    StressRange,
+    /// The factor by which a vibration may be multiplied, of which the smallest is the worst.
+    Margin,
+}
+
+impl Measure {
+    /// A value as a positive number that grows with the danger. A negative damage comes from a life
+    /// curve that has run out, so it counts as a failure.
+    pub fn severity(self, value: f64) -> f64 {
+        match self {
+            Self::Margin => 1.0 / value.max(1e-300),
+            _ if value < 0.0 => 1.0,
+            _ => value,
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        ["damage", "stress range", "admissible factor"][self as usize]
+    }
+}
+
+pub struct CountedCycle {
+    pub min: f64,
+    pub max: f64,
+    /// Where the life curve is read.
+    pub amplitude: f64,
+    pub damage: f64,
+}
+
+/// The calculation at the worst point.
+#[derive(Default)]
+pub struct Closeup {
+    pub times: Vec<f64>,
+    /// Named series, with a value for each time.
+    pub history: Vec<(String, Vec<f64>)>,
+    pub cycles: Vec<CountedCycle>,
+    pub life: Option<Life>,
+    /// The normal of the critical plane, and the path of the shear in it.
+    pub plane: Option<(Vector, Vec<[f64; 2]>)>,
+}
+
+pub struct Assessment {
+    /// The name of the field.
+    pub name: String,
+    pub method: String,
+    pub component: &'static str,
+    pub measure: Measure,
+    pub steps: usize,
+    /// How many times the history is applied in the damage.
+    pub repetitions: f64,
+    /// The worst first.
+    pub hot_spots: Vec<HotSpot>,
+    pub layout: Arc<Layout>,
+    /// Kept only for the report.
+    pub values: Vec<f64>,
+    pub remark: Option<String>,
+    pub closeup: Option<Closeup>,
+}
+
+impl Assessment {
+    pub fn new(
+        name: &str,
+        method: String,
+        component: &'static str,
+        measure: Measure,
+        steps: usize,
+        layout: &Arc<Layout>,
+        values: &[f64],
+    ) -> Self {
+        let hot_spots = hot_spots::find(layout, values, measure);
+        let (name, layout) = (name.to_owned(), layout.clone());
+        Self {
+            name,
+            method,
+            component,
+            measure,
+            steps,
+            repetitions: 1.0,
+            hot_spots,
+            layout,
+            values: Vec::new(),
+            remark: None,
+            closeup: None,
+        }
+    }
+
+    /// How many times the history can be applied before the worst point fails. None if the field is no
+    /// damage, or if nothing is damaged.
+    pub fn life(&self) -> Option<f64> {
+        let worst = self.hot_spots.first().filter(|_| self.measure == Measure::Damage)?;
+        Some(if worst.value < 0.0 { 0.0 } else { self.repetitions / worst.value })
+    }
+}

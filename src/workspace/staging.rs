@@ -1,0 +1,100 @@
+//! Files that get their name only once they are complete.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::IntoRawFd;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use parking_lot::Mutex;
+
+use crate::diagnostic::{Problem, Result, problem};
+
+/// The temporary files that exist now.
+static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Removes every temporary file and then calls `leave`, during which none can be made or published.
+pub fn discard_staged_files(leave: impl FnOnce()) {
+    let staged = STAGED.lock();
+    staged.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    leave();
+}
+
+/// A hidden file beside its `target`, which is removed unless it is published.
+pub struct Staged {
+    pub file: File,
+    pub path: PathBuf,
+    pub target: PathBuf,
+}
+
+impl Staged {
+    pub fn create(target: &Path) -> Result<Self> {
+        let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let mut staged = STAGED.lock();
+        let made = std::fs::create_dir_all(folder).and_then(|()| {
+            let permissions = std::fs::Permissions::from_mode(0o666);
+            Ok(tempfile::Builder::new()
+                .prefix(".dommage-")
+                .suffix(".partial")
+                .permissions(permissions)
+                .tempfile_in(folder)?
+                .keep()?)
+        });
+        let (file, path) = made.map_err(|error| cannot_write(target, error))?;
+        staged.push(path.clone());
+        Ok(Self { file, path, target: target.to_owned() })
+    }
+
+    pub fn with_bytes(target: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut staged = Self::create(target)?;
+        staged.file.write_all(bytes).map_err(|error| cannot_write(target, error))?;
+        Ok(staged)
+    }
+
+    /// Refuses a target that is one of `inputs`, under any name.
+    pub fn check_target<'p>(target: &Path, inputs: impl IntoIterator<Item = &'p PathBuf>) -> Result<()> {
+        let identity = |path: &Path| std::fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()));
+        match inputs.into_iter().find(|input| identity(target).is_some_and(|target| identity(input) == Some(target))) {
+            Some(input) => Err(cannot_write(target, format_args!("it would replace the input {}", input.display()))
+                .help("choose another folder with --out")),
+            None if target.exists() && !target.is_file() => {
+                Err(cannot_write(target, "it exists and is not a regular file"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Gives all the files their names, or none if one is incomplete or would replace an input.
+    pub fn publish(files: Vec<Self>, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        for staged in &files {
+            Self::check_target(&staged.target, inputs)?;
+            // A network file system tells of a full disk only when a descriptor is closed.
+            let copy = staged.file.try_clone().map_err(|error| cannot_write(&staged.target, error))?;
+            // SAFETY: the descriptor is owned here and closed once.
+            if unsafe { libc::close(copy.into_raw_fd()) } != 0 {
+                return Err(cannot_write(&staged.target, std::io::Error::last_os_error()));
+            }
+        }
+        let _no_interruption = STAGED.lock();
+        files
+            .iter()
+            .map(|staged| {
+                std::fs::rename(&staged.path, &staged.target)
+                    .map(|()| staged.target.clone())
+                    .map_err(|error| cannot_write(&staged.target, error))
+            })
+            .collect()
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        let mut staged = STAGED.lock();
+        let _ = std::fs::remove_file(&self.path);
+        staged.retain(|path| *path != self.path);
+    }
+}
+
+pub fn cannot_write(target: &Path, cause: impl std::fmt::Display) -> Problem {
+    problem!(Output, "cannot write {}: {cause}", target.display())
+}
