@@ -14,8 +14,7 @@ pub struct Entry {
     pub name_span: Span,
     /// Where the value is given.
     pub span: Span,
-    /// As Python gave it.
-    pub raw: Value,
+    
     pub values: Vec<Value>,
     /// One for each value that is a `_F`.
     pub factors: Vec<Args>,
@@ -86,7 +85,6 @@ impl Entry {
             name,
             name_span,
             span,
-            raw,
             values,
             factors,
             usage: Usage::Needed,
@@ -103,7 +101,6 @@ impl Entry {
             name: name.into(),
             name_span: span,
             span,
-            raw,
             values,
             factors: Vec::new(),
             usage: Usage::Needed,

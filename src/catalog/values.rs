@@ -105,7 +105,8 @@ pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
         problems.extend(faults.take(20).map(|fault| fault.1));
     } else if let Some((index, first)) = faults.next() {
         problems.push(if count > 1 {
-            first.context(format_args!("value {} of {count}, with {} more at fault", index + 1, faults.count()))
+            let more = Some(faults.count()).filter(|more| *more > 0).map(|more| format!(", with {more} more at fault"));
+            first.context(format_args!("value {} of {count}{}", index + 1, more.unwrap_or_default()))
         } else {
             first
         });

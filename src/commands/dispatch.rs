@@ -86,6 +86,7 @@ impl Workspace<'_> {
             output.replace(Err(cause.clone()));
         }
         self.journal.passed_over.insert(call.name.to_owned());
+        self.survey.has_other_commands = true;
         result(args, call, ConceptKind::Unknown, Err(cause))
     }
 
@@ -114,7 +115,12 @@ impl Workspace<'_> {
             catalog::check(items, args, Policy { is_strict: self.is_strict, is_tolerant: command.is_tolerant });
         let request = Request { args, call };
         problems.extend((command.rules)(self, &request).into_iter().filter(|problem| !problem.is_unknown_value()));
-        self.raise(call, problems)?;
+        let (before, raised) = (self.journal.problems.len(), self.raise(call, problems));
+        if command.is_tolerant && command.class != Class::Definition {
+            self.survey.doubtful.extend(before..self.journal.problems.len());
+        }
+        self.survey.has_fatigue |= command.class == Class::Fatigue;
+        raised?;
         args.obstacle().map_or(Ok(()), Err)?;
         let is_sharded_test = command.class == Class::Test && matches!(self.shards.mode, Sharding::One(_));
         if self.pass != Pass::Run && command.class != Class::Definition || is_sharded_test {

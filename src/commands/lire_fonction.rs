@@ -10,7 +10,7 @@ pub(super) const LIRE_FONCTION: Command = Command {
     names: "LIRE_FONCTION",
     summary: "Reads a function or a nappe from columns of numbers. An index is a block and a column, both from 1.",
     keywords: || {
-        let index = |name| integer(name).count(2..=2).at_least(1.0);
+        let index = |name| integer(name).count(2..=2);
         let nappe = keywords![
             parameter("NOM_PARA_FONC").required(),
             index("INDIC_ABSCISSE").required(),

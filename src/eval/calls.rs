@@ -62,8 +62,11 @@ impl Interpreter<'_> {
         let (given, hidden) = self.arguments(arguments, span, matches!(function.kind, Kind::Command(_)))?;
         match (&function.kind, hidden) {
             (Kind::Command(name), hidden) => {
+                let is_global = self.calls == 0 && matches!(target, Some(Expr { kind: ExprKind::Name(_), .. }));
                 let target = target.and_then(|target| self.target_name(target));
-                self.command(name, callee.span, given, hidden, target)
+                let value = self.command(name, callee.span, given, hidden, target.clone())?;
+                self.concepts.extend(target.filter(|_| !is_global).map(|target| (target, value.clone())));
+                Ok(value)
             }
             (_, Some(problem)) => self.call_unknown(&function, given, problem),
             (_, None) => self.call(&function, given),
@@ -267,6 +270,7 @@ impl Interpreter<'_> {
     /// Removes the variable that each concept is named after, or empties its slot in a list.
     fn unbind(&mut self, concepts: &[Arc<Concept>]) -> Result<()> {
         for concept in concepts {
+ self.concepts.remove(&concept.name);
             let is_it = |value: &Value| matches!(&value.kind, Kind::Concept(other) if Arc::ptr_eq(concept, other));
             if self.scope.own(&concept.name).is_some_and(|value| is_it(&value)) {
                 self.scope.remove(&concept.name);

@@ -123,7 +123,7 @@ impl Interpreter<'_> {
         self.budget.spend(2)?;
         match library::builtin(name).or_else(|| self.command_named(name).map(Kind::Command)) {
             Some(kind) => Ok(kind.at(span)),
-            None => self.undefined(name, span, is_called),
+            None => self.concepts.get(name).cloned().map_or_else(|| self.undefined(name, span, is_called), Ok),
         }
     }
 

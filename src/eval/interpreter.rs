@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::concept::Concept;
 use super::limits::{self, Budget};
 use super::scope::Scope;
@@ -78,6 +80,8 @@ pub struct Interpreter<'h> {
     pub(super) doubt: Option<Arc<Problem>>,
     /// Set by FIN, while its signal goes up as an error.
     pub(super) is_finished: bool,
+    /// Code_Aster also knows a concept by its own name, such as `A_3`, wherever it was assigned.
+    pub(super) concepts: FxHashMap<String, Value>,
 }
 
 impl<'h> Interpreter<'h> {
@@ -98,7 +102,7 @@ impl<'h> Interpreter<'h> {
             guards: 0,
             handling: None,
             doubt: None,
-            is_finished: false,
+            is_finished: false, concepts: FxHashMap::default(),
         }
     }
 

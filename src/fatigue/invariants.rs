@@ -62,7 +62,7 @@ pub fn sphere_radius(history: &[Tensor]) -> f64 {
 
 /// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear.
 pub struct Endurance {
-    pub shear: f64,
+    
     pub pressure: f64,
     /// Negative when the life is infinite.
     pub margin: f64,
@@ -77,7 +77,7 @@ impl Endurance {
     pub fn new(stress: &[Tensor], shear: f64, tension: f64, torsion: f64) -> Self {
         let pressure = largest(stress.iter().map(|tensor| tensor.pressure()));
         let slope = (torsion - tension / 3.0_f64.sqrt()) / (tension / 3.0);
-        Self { shear, pressure, margin: shear + slope * pressure - torsion }
+        Self { pressure, margin: shear + slope * pressure - torsion }
     }
 }
 

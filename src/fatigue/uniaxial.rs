@@ -76,6 +76,7 @@ pub struct Law {
 }
 
 impl Law {
+    #[cfg(test)]
     pub fn plain(life: Life) -> Self {
         Self { life, plasticity: None, mean_stress: None, taheri: None }
     }

@@ -53,6 +53,11 @@ pub struct Survey {
     pub printed: Vec<PrintedResult>,
     /// The materials given to each AFFE_MATERIAU; none for one that is not known.
     pub materials: BTreeMap<Span, Vec<Option<Arc<Material>>>>,
+    pub has_fatigue: bool,
+    /// Whether it calls a command that is not declared here at all.
+    pub has_other_commands: bool,
+    /// The places in the journal of the problems of commands that are declared only as far as fatigue needs.
+    pub doubtful: Vec<usize>,
 }
 
 pub struct Workspace<'a> {

@@ -14,7 +14,7 @@ use crate::syntax::ast::Binary;
 use crate::syntax::{parse_expression, parse_module};
 
 /// The built-ins of Python 2 and 3 that are not evaluated.
-const OTHERS: &str = "Ellipsis NotImplemented __builtins__ __debug__ __doc__ __import__ aiter anext apply ascii basestring bin breakpoint \
+const OTHERS: &str = "Ellipsis NotImplemented __builtins__ __debug__ __doc__ __import__ __package__ __spec__ aiter anext apply ascii basestring bin breakpoint \
     bytearray bytes callable classmethod cmp compile complex delattr dir file frozenset getattr hasattr hash help hex id input \
     issubclass iter memoryview next object oct open property raw_input reduce reload setattr slice staticmethod super unichr";
 

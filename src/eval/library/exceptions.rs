@@ -11,7 +11,9 @@ const CLASSES: &str = "BaseException Exception StandardError ArithmeticError Ass
     FileExistsError FileNotFoundError FloatingPointError IOError ImportError IndexError KeyError KeyboardInterrupt LookupError \
     MemoryError ModuleNotFoundError NameError NotImplementedError OSError OverflowError PermissionError RecursionError \
     RuntimeError StopIteration SyntaxError SystemError SystemExit TypeError UnboundLocalError UnicodeDecodeError UnicodeError \
-    ValueError ZeroDivisionError Warning DeprecationWarning FutureWarning RuntimeWarning UserWarning";
+    ValueError ZeroDivisionError TimeoutError BlockingIOError BrokenPipeError ConnectionError IsADirectoryError \
+    NotADirectoryError UnicodeEncodeError IndentationError GeneratorExit ImportWarning ResourceWarning SyntaxWarning \
+    PendingDeprecationWarning UnicodeWarning Warning DeprecationWarning FutureWarning RuntimeWarning UserWarning";
 
 pub fn is_class(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_uppercase())
