@@ -3,7 +3,7 @@
 use crate::diagnostic::{Result, fail};
 
 /// Expressions and statements evaluated, and items made, in one pass over a study.
-pub const STEPS: u64 = 200_000_000;
+pub const STEPS: u64 = if cfg!(fuzzing) { 1_000_000 } else { 200_000_000 };
 /// The same, for one evaluation of a formula that calls Python.
 pub const FORMULA_STEPS: u64 = 10_000_000;
 /// Calls in progress, as in Python.

@@ -1,0 +1,80 @@
+"""Writes MED 3.0 files with one type of cell, without any code of dommage's."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+NO_PROFILE = "MED_NO_PROFILE_INTERNAL"
+AXES = ["XX", "YY", "ZZ", "XY", "XZ", "YZ"]
+STRESSES = ["SI" + axes for axes in AXES]
+STRAINS = ["EP" + axes for axes in AXES]
+#: The unit cube's corners in MED's order, and its Gauss points in [-1, 1] in Code_Aster's.
+CORNERS = np.array([[0, 0, 0], [0, 1, 0], [1, 1, 0], [1, 0, 0], [0, 0, 1], [0, 1, 1], [1, 1, 1], [1, 0, 1]])
+GAUSS = np.array([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) / np.sqrt(3)
+RULE = "HE8_____FPG8"
+
+
+def tag(node: h5py.HLObject, **attributes: str | int | float) -> h5py.HLObject:
+    for name, value in attributes.items():
+        if isinstance(value, str):
+            node.attrs.create(name, value.encode(), dtype=f"S{len(value) + 1}")
+        else:
+            node.attrs[name] = np.int32(value) if isinstance(value, int) else value
+    return node
+
+
+def slots(names: Iterable[str]) -> str:
+    return "".join(name.ljust(16) for name in names)
+
+
+def create(path: Path, points: Reals, kind: str, cells: Indices, groups: Mapping[str, Indices]) -> h5py.File:
+    """A file with a mesh of HE8 or T10 cells, whose nodes count from 0. No cell is in two groups."""
+    file = h5py.File(path, "w", libver=("earliest", "v108"))
+    tag(file.create_group("INFOS_GENERALES"), MAJ=3, MIN=0, REL=8)
+    mesh = tag(file.create_group("ENS_MAA/mesh"), DES="", DIM=3, ESP=3, NOM=slots("XYZ"), UNI=slots("   "), UNT="")
+    tag(mesh, NXI=-1, NXT=-1, REP=0, SRT=0, TYP=0)
+    step = tag(mesh.create_group(f"{-1:020}" * 2), CGT=1, NDT=-1, NOR=-1, NXI=-1, NXT=-1, PDT=-1.0, PVI=-1, PVT=-1)
+    nodes = tag(step.create_group("NOE"), CGS=1, CGT=1, PFL=NO_PROFILE)
+    tag(nodes.create_dataset("COO", data=points.T.ravel()), CGT=1, NBR=len(points))
+    table = tag(step.create_group("MAI"), CGT=1).create_group(kind)
+    tag(table, CGS=1, CGT=1, GEO=300 + cells.shape[1], PFL=NO_PROFILE)
+    tag(table.create_dataset("NOD", data=(cells.T.ravel() + 1).astype("i4")), CGT=1, NBR=len(cells))
+
+    tag(file.create_group("FAS/mesh/FAMILLE_ZERO"), NUM=0)
+    families = np.zeros(len(cells), "i4")
+    for number, (name, members) in enumerate(groups.items(), start=1):
+        families[members] = -number
+        names = tag(tag(file.create_group(f"FAS/mesh/ELEME/{name}"), NUM=-number).create_group("GRO"), NBR=1)
+        names.create_dataset("NOM", (1,), dtype=np.dtype(("i1", (80,))))[0] = list(name.ljust(80).encode())
+    tag(table.create_dataset("FAM", data=families), CGT=1, NBR=len(cells))
+    return file
+
+
+def create_cube(path: Path, edge: int) -> tuple[h5py.File, Reals]:
+    """A unit cube of edge³ HEXA8 in the group ALL, and the coordinates of its Gauss points."""
+    origins = np.indices((edge,) * 3).reshape(3, -1).T
+    cells = (origins[:, None] + CORNERS) @ [(edge + 1) ** 2, edge + 1, 1]
+    file = create(path, np.indices((edge + 1,) * 3).reshape(3, -1).T / edge, "HE8", cells, {"ALL": np.arange(edge**3)})
+    rule = tag(file.create_group(f"GAUSS/{RULE}"), DIM=3, GEO=308, INM="", NBR=8)
+    rule["COO"], rule["GAU"], rule["VAL"] = (2.0 * CORNERS - 1).T.ravel(), GAUSS.T.ravel(), np.ones(8)
+    return file, ((origins[:, None] + (GAUSS + 1) / 2) / edge).reshape(-1, 3)
+
+
+def add_field(file: h5py.File, name: str, components: Sequence[str], steps: Iterable[tuple[int, float, Reals]]) -> None:
+    """Each step is an order number, a time, and a row of values for each component.
+
+    A name that ends in ELGA is at the Gauss points of a cube, and any other at the nodes.
+    """
+    support, rule, points = ("MAI.HE8", RULE, 8) if name.endswith("ELGA") else ("NOE", "", 1)
+    field = tag(file.create_group(f"CHA/{name}"), MAI="mesh", NCO=len(components), TYP=6, NOM=slots(components))
+    tag(field, UNI=slots(" " * len(components)), UNT="")
+    for number, time, values in steps:
+        step = tag(field.create_group(f"{number:020}" * 2), NDT=number, NOR=number, PDT=float(time), RDT=-1, ROR=-1)
+        block = tag(step.create_group(support), GAU=rule, PFL=NO_PROFILE).create_group(NO_PROFILE)
+        tag(block, GAU=rule, NBR=values.size // (points * len(components)), NGA=points)["CO"] = values.ravel()
