@@ -34,6 +34,7 @@ pub mod fuzzing;
 mod io;
 mod model;
 mod report;
+mod simd;
 mod study;
 mod syntax;
 mod workspace;

@@ -1,5 +1,10 @@
 //! The `dommage` program.
 
+mod allocator;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
+
 fn main() -> std::process::ExitCode {
     dommage::main()
 }

@@ -14,7 +14,7 @@ pub struct Entry {
     pub name_span: Span,
     /// Where the value is given.
     pub span: Span,
-    
+
     pub values: Vec<Value>,
     /// One for each value that is a `_F`.
     pub factors: Vec<Args>,
@@ -81,16 +81,7 @@ impl Entry {
             }
             factors.push(args);
         }
-        Ok(Self {
-            name,
-            name_span,
-            span,
-            values,
-            factors,
-            usage: Usage::Needed,
-            is_default: false,
-            obstacle: None,
-        })
+        Ok(Self { name, name_span, span, values, factors, usage: Usage::Needed, is_default: false, obstacle: None })
     }
 
     /// A keyword that the study did not write, such as a default or the new form of an old one.

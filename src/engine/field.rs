@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Result, fail, problem, suggest};
 use crate::model::layout::Layout;
 use crate::model::tensor::{AXES, Tensor};
+use crate::simd::vectorised;
 
 /// Fills a row for each component that it was opened for, at a step. A row has a value for each point
 /// of the block.
@@ -237,7 +238,7 @@ impl Tensors<'_> {
     /// `measure` of each tensor, in a loop that the compiler vectorises.
     #[inline(always)]
     pub fn map(&self, out: &mut [f64], measure: impl Fn(Tensor) -> f64) {
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 let [xx, yy, zz, xy, xz, yz] = self.0;

@@ -270,7 +270,7 @@ impl Interpreter<'_> {
     /// Removes the variable that each concept is named after, or empties its slot in a list.
     fn unbind(&mut self, concepts: &[Arc<Concept>]) -> Result<()> {
         for concept in concepts {
- self.concepts.remove(&concept.name);
+            self.concepts.remove(&concept.name);
             let is_it = |value: &Value| matches!(&value.kind, Kind::Concept(other) if Arc::ptr_eq(concept, other));
             if self.scope.own(&concept.name).is_some_and(|value| is_it(&value)) {
                 self.scope.remove(&concept.name);

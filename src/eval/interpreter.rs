@@ -102,7 +102,8 @@ impl<'h> Interpreter<'h> {
             guards: 0,
             handling: None,
             doubt: None,
-            is_finished: false, concepts: FxHashMap::default(),
+            is_finished: false,
+            concepts: FxHashMap::default(),
         }
     }
 

@@ -140,7 +140,9 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     cycles.clear();
     let Some(&first) = series.first() else { return };
     match method {
-        Counting::Rainflow | Counting::RainflowMax => rainflow(series, cycles),
+        Counting::Rainflow | Counting::RainflowMax => {
+            rainflow(series, |points| four_point(points, &mut |a, b| cycles.push(Cycle::between(a, b))))
+        }
         Counting::Rccm => rccm(series, cycles),
         Counting::Natural => natural(series, cycles),
     }
@@ -154,14 +156,14 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     }
 }
 
-fn rainflow(series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
-    let mut record = |a, b| cycles.push(Cycle::between(a, b));
+/// Applies the four-point rule to the history, and then to its residue followed by itself.
+pub fn rainflow(series: &mut Vec<f64>, mut apply_rule: impl FnMut(&mut Vec<f64>)) {
     start_at_largest(series, 1e-6);
     keep_turning_points(series);
-    four_point(series, &mut record);
+    apply_rule(series);
     series.extend_from_within(..);
     keep_turning_points(series);
-    four_point(series, &mut record);
+    apply_rule(series);
 }
 
 fn rccm(series: &mut [f64], cycles: &mut Vec<Cycle>) {

@@ -62,7 +62,6 @@ pub fn sphere_radius(history: &[Tensor]) -> f64 {
 
 /// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear.
 pub struct Endurance {
-    
     pub pressure: f64,
     /// Negative when the life is infinite.
     pub margin: f64,

@@ -81,6 +81,11 @@ impl Law {
         Self { life, plasticity: None, mean_stress: None, taheri: None }
     }
 
+    /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came before.
+    pub fn reads_cycles_alike(&self) -> bool {
+        self.taheri.is_none() && !(matches!(self.life, Life::Cubic { .. }) && self.mean_stress.is_some())
+    }
+
     /// The amplitude at which the life curve is read; 0 if the cycle is known to do no damage.
     pub fn corrected_amplitude(&self, cycle: Cycle) -> Result<f64> {
         let amplitude = cycle.amplitude() * self.plasticity.map_or(1.0, |ke| ke.factor(cycle.max - cycle.min));

@@ -6,6 +6,7 @@ use evalexpr::{Context, EvalexprError, EvalexprResult, Node, Operator, Value};
 
 use super::math;
 use crate::diagnostic::{Problem, Result, Span, problem};
+use crate::simd::vectorised;
 
 /// The values evaluated at a time, so that every intermediate column stays in the first cache.
 const CHUNK: usize = 256;
@@ -183,7 +184,7 @@ impl Program {
                 .try_for_each(|(index, out)| self.value(&row(index)).map(|value| *out = value));
         }
         scratch.resize(self.steps.len() * CHUNK, 0.0);
-        let finite = pulp::Arch::new().dispatch(
+        let finite = vectorised(
             #[inline(always)]
             || {
                 for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {

@@ -23,14 +23,22 @@ fn columns(bytes: &[u8]) -> Option<Vec<Vec<f64>>> {
         [rows, width] => (rows, width),
         _ => return None,
     };
-    let values: Vec<f64> = match entry("descr")?.get(..3)? {
-        "<f8" => data.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect(),
-        "<f4" => data.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes).into()).collect(),
-        "<i8" => data.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes) as f64).collect(),
-        "<i4" => data.as_chunks().0.iter().map(|&bytes| i32::from_le_bytes(bytes).into()).collect(),
-        _ => return None,
-    };
-    let (row_stride, column_stride) = if entry("fortran_order")?.starts_with("True") { (1, rows) } else { (width, 1) };
-    let column = |column: usize| (0..rows).map(|row| values[row * row_stride + column * column_stride]).collect();
-    (rows > 0 && rows.checked_mul(width)? == values.len()).then(|| (0..width).map(column).collect())
+    let shape = (rows, width, entry("fortran_order")?.starts_with("True"));
+    match entry("descr")?.get(..3)? {
+        "<f8" => decoded(data, shape, f64::from_le_bytes),
+        "<f4" => decoded(data, shape, |bytes| f32::from_le_bytes(bytes).into()),
+        "<i8" => decoded(data, shape, |bytes| i64::from_le_bytes(bytes) as f64),
+        "<i4" => decoded(data, shape, |bytes| i32::from_le_bytes(bytes).into()),
+        _ => None,
+    }
+}
+
+fn decoded<const N: usize>(
+    data: &[u8],
+    (rows, width, is_by_column): (usize, usize, bool),
+    real: impl Fn([u8; N]) -> f64,
+) -> Option<Vec<Vec<f64>>> {
+    let (items, (row_stride, column_stride)) = (data.as_chunks().0, if is_by_column { (1, rows) } else { (width, 1) });
+    let column = |column: usize| (0..rows).map(|row| real(items[row * row_stride + column * column_stride])).collect();
+    (rows > 0 && rows.checked_mul(width)? == items.len()).then(|| (0..width).map(column).collect())
 }

@@ -86,8 +86,8 @@ impl Tensor {
     }
 
     pub fn tresca(self) -> f64 {
-        let [low, _, high] = self.principal();
-        high.value - low.value
+        let [low, _, high] = self.principal_values();
+        high - low
     }
 
     pub fn determinant(self) -> f64 {
@@ -103,6 +103,30 @@ impl Tensor {
     pub fn rows(self) -> [Vector; 3] {
         let [xx, yy, zz, xy, xz, yz] = self.0;
         [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+    }
+
+    /// The eigenvalues in ascending order, from the deviator's cubic and with no branch, so that a loop
+    /// over tensors vectorises. They are NaN where two are too close for that to be accurate.
+    #[inline(always)]
+    pub fn distinct_principal_values(self) -> [f64; 3] {
+        let (mean, scale) = (self.trace() / 3.0, self.von_mises() / 3.0);
+        let [xx, yy, zz, xy, xz, yz] = self.0;
+        let [a, b, c, d, e, f] = [xx - mean, yy - mean, zz - mean, xy, xz, yz];
+        let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e)) / (scale * scale * scale);
+        // In units of `scale`, the root farthest from the others solves t³ − 3t = |determinant|.
+        let newton = |t: f64| (2.0 * t * t * t + determinant.abs()) / (3.0 * t * t - 3.0);
+        let far = newton(newton(newton(1.737 + 0.134 * determinant.abs())));
+        let is_accurate = (4.0 - far * far > 1e-4) & (scale > 1e-8) & (scale < 1e90) & (scale > 1e-3 * mean.abs());
+        let spread = if is_accurate { (3.0 - 0.75 * far * far).sqrt() } else { f64::NAN };
+        let [near, middle, far] = [-0.5 * far - spread, -0.5 * far + spread, far + 0.0 * spread];
+        let [low, middle, high] = if determinant < 0.0 { [-far, -middle, -near] } else { [near, middle, far] };
+        [mean + scale * low, mean + scale * middle, mean + scale * high]
+    }
+
+    /// The eigenvalues in ascending order.
+    pub fn principal_values(self) -> [f64; 3] {
+        let values = self.distinct_principal_values();
+        if values[0].is_nan() { self.principal().map(|principal| principal.value) } else { values }
     }
 
     /// The eigenvalues in ascending order. Equal ones keep the order of [`Self::jacobi`].

@@ -42,7 +42,7 @@ fn history(closeup: &Closeup) -> String {
 fn life_curve(closeup: &Closeup, cycles: &[&CountedCycle], total: f64) -> String {
     let Some(life) = &closeup.life else { return String::new() };
     let damaging: Vec<_> =
-        cycles.iter().filter(|cycle| cycle.damage > 0.0 && cycle.amplitude > 0.0).take(CYCLES_DRAWN).collect();
+        cycles.iter().filter(|cycle| cycle.damage > 1e-5 * total && cycle.amplitude > 0.0).take(CYCLES_DRAWN).collect();
     let knots = life.curve().into_iter().flat_map(|curve| [curve.first(), curve.last()]).filter(|knot| *knot > 0.0);
     let amplitudes = damaging.iter().flat_map(|cycle| [0.8 * cycle.amplitude, 1.25 * cycle.amplitude]).chain(knots);
     let (low, high) =
@@ -70,11 +70,8 @@ fn cycle_map(cycles: &[&CountedCycle]) -> String {
         .take(CYCLES_DRAWN)
         .map(|cycle| ([(cycle.max + cycle.min) / 2.0, (cycle.max - cycle.min) / 2.0], 3.0))
         .collect();
-    let caption = format!(
-        "{}, the {} most damaging shown.",
-        counted(cycles.len(), "counted cycle"),
-        cycles.len().min(CYCLES_DRAWN)
-    );
+    let shown = (cycles.len() > CYCLES_DRAWN).then(|| format!(", of which the {CYCLES_DRAWN} most damaging are shown"));
+    let caption = format!("{}{}.", counted(cycles.len(), "counted cycle"), shown.unwrap_or_default());
     if cycles.len() > 1 {
         Chart { axes: ["mean".into(), "half range".into()], bubbles, ..Chart::default() }.figure(&caption)
     } else {

@@ -148,7 +148,10 @@ impl Study {
         }
         // A study on another subject may use those commands in ways that their declarations do not cover.
         if ws.survey.has_other_commands && !ws.survey.has_fatigue && !is_strict {
-            ws.survey.doubtful.iter().for_each(|&index| ws.journal.problems[index] = ws.journal.problems[index].clone().warning());
+            ws.survey
+                .doubtful
+                .iter()
+                .for_each(|&index| ws.journal.problems[index] = ws.journal.problems[index].clone().warning());
         }
         ws.journal.problems
     }

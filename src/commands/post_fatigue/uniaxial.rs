@@ -4,6 +4,7 @@ use super::{constant_history, history_keyword, tabulated};
 use crate::commands::common::law::{self, COUNTINGS, METHODS, content};
 use crate::commands::common::prelude::*;
 use crate::fatigue::counting::Counting;
+use crate::fatigue::vector::{count_signal, signal_damages};
 use crate::model::table::{Cell, Column, Table};
 
 pub fn declaration() -> Vec<Item> {
@@ -37,11 +38,11 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 pub fn run(ws: &mut Workspace, args: &Args) -> Result<Table> {
     let history = &args.factors("HISTOIRE")[0];
     let function = tabulated(history, if history.has("SIGM") { "SIGM" } else { "EPSI" })?;
-    let (mut series, mut cycles) = (function.history()?.y.clone(), Vec::new());
+    let series = function.history()?.y.clone();
     if series.iter().all(|&value| value == series[0]) {
         ws.journal.warn(constant_history().at(history.span));
     }
-    law::counter(args, Counting::Rainflow)?.count(&mut series, &mut cycles);
+    let cycles = count_signal(&law::counter(args, Counting::Rainflow)?, series);
     if cycles.iter().any(|cycle| !cycle.amplitude().is_finite()) {
         fail!(Data @ history.span, "the range of the history is infinite");
     }
@@ -52,10 +53,8 @@ pub fn run(ws: &mut Workspace, args: &Args) -> Result<Table> {
     if !args.has("DOMMAGE") {
         return Ok(table);
     }
-    let (law, mut damages) =
-        (law::law(args, &content(args, "MATER")).map_err(law::first)?, Vec::with_capacity(cycles.len()));
-    let reach = law
-        .damages(&cycles, |damage| damages.push(damage))
+    let law = law::law(args, &content(args, "MATER")).map_err(law::first)?;
+    let (damages, reach) = signal_damages(&law, &cycles)
         .map_err(|problem| problem.placed_first(args.span_of("DOMMAGE"), "for this damage"))?;
     ws.journal.warn_all(law::reach_warning(&law.life, reach, false).into_iter().collect(), args.span);
     let total: f64 = damages.iter().sum();

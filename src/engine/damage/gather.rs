@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::diagnostic::Result;
 use crate::engine::field::History;
 use crate::model::tensor::Tensor;
+use crate::simd::vectorised;
 
 /// Steps are read this many at a time, so that each point's history is written a cache line at a time.
 const TILE: usize = 8;
@@ -28,7 +29,7 @@ pub fn scalars(
         (first..)
             .zip(tile.chunks_exact_mut(stride).take(count))
             .try_for_each(|(step, row)| rows.read_into(step, row))?;
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 is_finite &= tile.iter().fold(true, |all, value| all & value.is_finite());

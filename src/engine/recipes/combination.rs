@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::names_at;
 use crate::diagnostic::{Result, fail, listed};
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::simd::vectorised;
 
 const LARGEST_FOOTPRINT: usize = 2_000;
 
@@ -32,7 +33,7 @@ impl Recipe for Combination {
         let terms = (0..self.terms.steps()).map(|term| Ok(rows.read(term)?.to_vec())).collect::<Result<Vec<_>>>()?;
         Ok(Box::new(move |step, out| {
             let weights = &self.weights[step * terms.len()..][..terms.len()];
-            pulp::Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     out.iter_mut().zip(&terms[0]).for_each(|(sum, value)| *sum = weights[0] * value);

@@ -64,6 +64,26 @@ impl Recipe for Equivalent {
                     #[inline(always)]
                     |tensor| tensor.signed(tensor.equivalent_strain()),
                 ),
+                _ if places.iter().all(|place| matches!(place, 2..=4)) => {
+                    for (&place, row) in places.iter().zip(out.chunks_exact_mut(points.max(1))) {
+                        tensors.map(
+                            row,
+                            #[inline(always)]
+                            |tensor| {
+                                let [low, middle, high] = tensor.distinct_principal_values();
+                                if place == 2 {
+                                    low
+                                } else if place == 3 {
+                                    middle
+                                } else {
+                                    high
+                                }
+                            },
+                        );
+                        let doubtful = row.iter_mut().enumerate().filter(|(_, value)| value.is_nan());
+                        doubtful.for_each(|(point, value)| *value = invariants(tensors.at(point), true)[place]);
+                    }
+                }
                 _ => (0..points).for_each(|point| {
                     scatter(&invariants(tensors.at(point), with_principal), &places, point, points, out)
                 }),

@@ -6,6 +6,7 @@ use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
 use crate::model::element::Element;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::sorted_set;
+use crate::simd::vectorised;
 
 struct Extrapolation(History);
 
@@ -31,7 +32,7 @@ impl Recipe for Extrapolation {
         let width = components.len();
         Ok(Box::new(move |step, mut out| {
             let mut values = rows.read(step)?;
-            pulp::Arch::new().dispatch(
+            vectorised(
                 #[inline(always)]
                 || {
                     for &(element, cells) in runs.iter().cycle().take(width * runs.len()) {

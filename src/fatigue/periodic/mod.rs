@@ -8,10 +8,11 @@ pub use search::{Amplitudes, Reference};
 
 use super::life::{Life, Reach};
 use super::plane::Plane;
-use super::{Loading, Search, TensorKind, largest};
+use super::{Loading, Search, TensorKind};
 use crate::diagnostic::Result;
 use crate::model::function::Bound;
-use crate::model::tensor::{Tensor, Vector};
+use crate::model::tensor::Vector;
+use crate::simd::vectorised;
 
 /// The constants of Matake's, Dang Van's or Fatemi and Socie's criterion.
 #[derive(Clone, Copy, Debug)]
@@ -171,10 +172,16 @@ impl Criterion {
                 continue;
             }
             let (mut maximum, mut sum, mut aster) = (f64::NEG_INFINITY, 0.0, 0.0_f64);
-            for value in history.iter().map(|tensor: &Tensor| projection.of(tensor)) {
-                (maximum, sum) = (largest([maximum, value]), sum + value);
-                aster = if value.abs() > aster { value } else { aster };
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for tensor in history {
+                        let value = projection.of(tensor);
+                        (maximum, sum) = (if value > maximum { value } else { maximum }, sum + value);
+                        aster = if value.abs() > aster { value } else { aster };
+                    }
+                },
+            );
             side.quantities[quantity.index()] = maximum;
             side.quantities[quantity.index() + 1] = sum / history.len() as f64;
             let floor = if matches!(self.equivalent, Equivalent::Matake(_)) { 0.0 } else { f64::NEG_INFINITY };

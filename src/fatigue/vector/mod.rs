@@ -9,6 +9,7 @@ mod damages;
 mod lanes;
 mod life;
 mod rainflow;
+mod signal;
 mod uniaxial;
 
 pub use amplitudes::VectorAmplitudes;
@@ -16,4 +17,5 @@ pub use damages::{PlaneDamages, Workspace};
 #[cfg(test)]
 pub use lanes::Instructions;
 pub use life::VectorLife;
+pub use signal::{count_signal, signal_damages};
 pub use uniaxial::{PointDamage, UniaxialBatch};

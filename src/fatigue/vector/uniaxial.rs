@@ -5,7 +5,6 @@ use super::life::VectorLife;
 use super::rainflow::{Rainflow, tag, untag};
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{Counting, Cycle};
-use crate::fatigue::life::Life;
 use crate::fatigue::uniaxial::{Counter, Law};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,10 +26,7 @@ pub struct UniaxialBatch {
 impl UniaxialBatch {
     /// Whether the order of the cycles is of no account, and each is read on the life curve alike.
     pub fn suits(counter: &Counter, law: &Law) -> bool {
-        let has_moving_limit = matches!(law.life, Life::Cubic { .. }) && law.mean_stress.is_some();
-        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax)
-            && law.taheri.is_none()
-            && !has_moving_limit
+        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax) && law.reads_cycles_alike()
     }
 
     /// `histories` holds one finite history after another, one for each item of `out`.
