@@ -44,8 +44,8 @@ class Bench:
     dommage: Path
     folder: Path
 
-    def run(self, study: Path, *options: str, runs: int = 5) -> Measure:
-        return measure(self.dommage, "run", study, "--out", self.folder / "out", *options, runs=runs)
+    def run(self, study: Path, *options: str, threads: str = "2", runs: int = 5) -> Measure:
+        return measure(self.dommage, "run", study, "--out", self.folder / "out", "--threads", threads, *options, runs=runs)
 
     def study(self, name: str, cells: float = 1, steps: int = 1) -> Path:
         return write_study(self.folder, name, cells, steps)
@@ -58,19 +58,22 @@ def against_aster(bench: Bench) -> None:
     print("| study | points × steps | time | memory | against Code_Aster, estimated | two threads against one |")
     print("| --- | --- | --- | --- | --- | --- |")
     for name, shape in list(RESULTS.items())[:-1]:
-        one, two = (bench.run(bench.study(name), "--threads", threads, runs=9) for threads in "12")
+        one, two = (bench.run(bench.study(name), threads=threads, runs=9) for threads in "12")
         ratio = f"{ASTER_OVER_PEER[name] * peer.seconds / two.seconds:.0f}×" if name in ASTER_OVER_PEER else "no figure"
         cost = f"{two.seconds:.2f} s | {two.megabytes:.0f} MB"
         print(f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} | {one.seconds / two.seconds:.2f}× |")
 
 
 def scaling(bench: Bench) -> None:
-    print("| study | points | time | memory | steps | time | memory |\n| --- | --- | --- | --- | --- | --- | --- |")
+    print("| study | points | time | memory | two threads against one | steps | time | memory |")
+    print("| --- | --- | --- | --- | --- | --- | --- | --- |")
     for name in ["periodic", "nonperiodic", "formula"]:
         base, edge = bench.run(bench.study(name)), RESULTS[name].edge
         wide, long = bench.run(bench.study(name, cells=10)), bench.run(bench.study(name, steps=10))
         cells = [f"{other.seconds / base.seconds:.1f}× | {other.megabytes:.0f} MB" for other in (wide, long)]
-        print(f"| {name} | {(round(edge * 10 ** (1 / 3)) / edge) ** 3:.1f}× | {cells[0]} | 10× | {cells[1]} |")
+        gain = bench.run(bench.study(name, cells=10), threads="1").seconds / wide.seconds
+        points = (round(edge * 10 ** (1 / 3)) / edge) ** 3
+        print(f"| {name} | {points:.1f}× | {cells[0]} | {gain:.2f}× | 10× | {cells[1]} |")
     for name in ["uniaxial", "nodal"]:
         print(f"{name} with --memory 256M: {bench.run(bench.study(name), '--memory', '256M').megabytes:.0f} MB")
 
@@ -82,14 +85,15 @@ def superposition(bench: Bench) -> None:
 
 
 def signal(bench: Bench) -> None:
-    ours = bench.run(write_signal(bench.folder))
+    whole, counting, reading = (bench.run(study, runs=9).seconds for study in write_signal(bench.folder))
     samples, times = np.load(bench.folder / "signal.npy")[:, 1].copy(), []
     for _ in range(5):
         start = time.perf_counter()
         rainflow.FourPointDetector(recorder=rainflow.LoopValueRecorder()).process(samples)
         times.append(time.perf_counter() - start)
     theirs = statistics.median(times)
-    print(f"Ten million samples: the whole run takes {ours.seconds:.2f} s, and pyLife's count alone {theirs:.2f} s.")
+    print(f"Ten million samples are counted in {counting - reading:.3f} s, and by pyLife in {theirs:.3f} s.")
+    print(f"The whole run, with their reading and their damage, takes {whole:.2f} s.")
     point = bench.run(Path(__file__).parent / "studies/point.comm", runs=21)
     print(f"A study at one point: {1000 * point.seconds:.0f} ms.")
 

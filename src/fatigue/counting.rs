@@ -99,10 +99,11 @@ pub fn gate<T: Sample>(series: &mut Vec<T>, threshold: f64, slack: f64) {
 /// Rotates to the largest magnitude. A sample displaces an earlier one only by more than `tolerance`.
 pub fn start_at_largest<T: Sample>(series: &mut [T], tolerance: f64) {
     let (mut start, mut held) = (0, 0.0);
-    for (index, sample) in series.iter().enumerate() {
-        if sample.value().abs() > held * (1.0 + tolerance) {
-            (start, held) = (index, sample.value().abs());
-        }
+    // Searching for each record in turn keeps the loop free of a dependency from sample to sample.
+    let mut from = 0;
+    while let Some(offset) = series[from..].iter().position(|sample| sample.value().abs() > held * (1.0 + tolerance)) {
+        start = from + offset;
+        (held, from) = (series[start].value().abs(), start + 1);
     }
     series.rotate_left(start);
 }

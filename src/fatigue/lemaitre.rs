@@ -64,6 +64,8 @@ impl State {
         let (s, k) = (material.exponent, 2.0 * material.exponent + 1.0);
         let damage = if plastic_strain <= material.threshold {
             0.0
+        } else if plastic_strain == self.plastic_strain {
+            self.damage
         } else {
             let spent = k / 2.0
                 * (self.release_rate.powf(s) + now.release_rate.powf(s))

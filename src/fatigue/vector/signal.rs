@@ -13,21 +13,31 @@ use crate::fatigue::uniaxial::{Counter, Law};
 const BATCH: usize = 1024;
 
 /// [`counting::four_point`] without a branch on the data: each turn either closes a cycle or takes a point.
+///
+/// The points a, b, c, d and their three ranges stay in integer registers, where choosing is fastest. The
+/// bits of positive reals are ordered as the reals are.
 fn four_point(points: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
-    let (mut height, mut index, mut count) = (0, 0, cycles.len());
-    cycles.resize(count + points.len() / 2 + 1, Cycle { min: 0.0, max: 0.0 });
-    while let Some(&d) = points.get(index) {
-        let mut closes = false;
-        if let [.., a, b, c] = points[..height] {
-            closes = ((c - b).abs() <= (b - a).abs()) & ((c - b).abs() <= (d - c).abs());
-            cycles[count] = Cycle::between(b, c);
-        }
-        points[height] = d;
-        height = select_unpredictable(closes, height.wrapping_sub(2), height + 1);
+    /// Unused places under the stack, so that its top five can always be read.
+    const FLOOR: usize = 5;
+    let range = |a: u64, b: u64| (f64::from_bits(a) - f64::from_bits(b)).abs().to_bits();
+    let point = |index: usize| points.get(index).map_or(0, |value| value.to_bits());
+    let (mut stack, mut pairs) = (vec![0; FLOOR + points.len()], vec![[0; 2]; points.len() / 2 + 1]);
+    let (mut height, mut index, mut count) = (FLOOR, 0, 0);
+    let ([mut a, mut b, mut c, mut d], [mut before, mut inner, mut after]) = ([0, 0, 0, point(0)], [0; 3]);
+    while index < points.len() {
+        let closes = (inner <= before.min(after)) & (height >= FLOOR + 3);
+        let pick = |closing: u64, taking: u64| select_unpredictable(closes, closing, taking);
+        let (y, z, e) = (stack[height - 5], stack[height - 4], point(index + 1));
+        (pairs[count], stack[height]) = ([b, c], d);
+        (before, inner, after) = (pick(range(y, z), inner), pick(range(z, a), after), pick(range(a, d), range(d, e)));
+        (a, b, c, d) = (pick(y, b), pick(z, c), pick(a, d), pick(d, e));
+        height = select_unpredictable(closes, height - 2, height + 1);
         (index, count) = (index + usize::from(!closes), count + usize::from(closes));
     }
-    points.truncate(height);
-    cycles.truncate(count);
+    // The room left over is for the cycles of the residue.
+    cycles.reserve(count + height);
+    cycles.extend(pairs[..count].iter().map(|&[b, c]| Cycle::between(f64::from_bits(b), f64::from_bits(c))));
+    *points = stack[FLOOR..height].iter().copied().map(f64::from_bits).collect();
 }
 
 /// What [`Counter::count`] gives, in the same order.
