@@ -72,12 +72,14 @@ def write_study(folder: Path, name: str, cells: float = 1, steps: int = 1) -> Pa
         np.savetxt(folder / "signals.txt", np.c_[np.arange(10_000), load_factors(10_000, False)])
     text = (STUDIES / f"{name}.comm").read_text()
     (folder / f"{stem}.comm").write_text(text if stem == name else re.sub(r"(?m)^TEST_RESU.*\n", "", text))
-    export.write_text(f"F comm {stem}.comm D 1\nF mmed {stem}.med D 20\nF libr signals.txt D 30\nF rmed out.rmed R 80\n")
+    export.write_text(
+        f"F comm {stem}.comm D 1\nF mmed {stem}.med D 20\nF libr signals.txt D 30\nF rmed out.rmed R 80\n"
+    )
     return export
 
 
 def write_signal(folder: Path) -> list[Path]:
-    """Ten million samples of noise, and three studies: the whole, one that only counts them, one that only reads them."""
+    """Ten million samples of noise, with the whole study, one that only counts them, and one that only reads them."""
     samples = np.random.default_rng(1).normal(0, 100, 10_000_000)
     np.save(folder / "signal.npy", np.c_[np.arange(len(samples)), samples])
     whole = (STUDIES / "signal.comm").read_text()

@@ -45,7 +45,9 @@ class Bench:
     folder: Path
 
     def run(self, study: Path, *options: str, threads: str = "2", runs: int = 5) -> Measure:
-        return measure(self.dommage, "run", study, "--out", self.folder / "out", "--threads", threads, *options, runs=runs)
+        return measure(
+            self.dommage, "run", study, "--out", self.folder / "out", "--threads", threads, *options, runs=runs
+        )
 
     def study(self, name: str, cells: float = 1, steps: int = 1) -> Path:
         return write_study(self.folder, name, cells, steps)
@@ -61,7 +63,9 @@ def against_aster(bench: Bench) -> None:
         one, two = (bench.run(bench.study(name), threads=threads, runs=9) for threads in "12")
         ratio = f"{ASTER_OVER_PEER[name] * peer.seconds / two.seconds:.0f}×" if name in ASTER_OVER_PEER else "no figure"
         cost = f"{two.seconds:.2f} s | {two.megabytes:.0f} MB"
-        print(f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} | {one.seconds / two.seconds:.2f}× |")
+        print(
+            f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} | {one.seconds / two.seconds:.2f}× |"
+        )
 
 
 def scaling(bench: Bench) -> None:

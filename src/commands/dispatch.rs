@@ -115,12 +115,7 @@ impl Workspace<'_> {
             catalog::check(items, args, Policy { is_strict: self.is_strict, is_tolerant: command.is_tolerant });
         let request = Request { args, call };
         problems.extend((command.rules)(self, &request).into_iter().filter(|problem| !problem.is_unknown_value()));
-        let (before, raised) = (self.journal.problems.len(), self.raise(call, problems));
-        if command.is_tolerant && command.class != Class::Definition {
-            self.survey.doubtful.extend(before..self.journal.problems.len());
-        }
-        self.survey.has_fatigue |= command.class == Class::Fatigue;
-        raised?;
+        self.raise(call, problems)?;
         args.obstacle().map_or(Ok(()), Err)?;
         let is_sharded_test = command.class == Class::Test && matches!(self.shards.mode, Sharding::One(_));
         if self.pass != Pass::Run && command.class != Class::Definition || is_sharded_test {
@@ -174,7 +169,12 @@ impl Host for Workspace<'_> {
     fn run_command(&mut self, call: Call) -> Result<Effect> {
         let mut args = Args::of(&call)?;
         let Some((command, items)) = find(call.name) else { return Ok(self.pass_over(&args, &call)) };
-        let data = match self.attempt(command, items, &mut args, &call) {
+        let is_about_fatigue =
+            || catalog::names("FATIGUE CISA_PLAN_CRIT DOMMA_LEMAITRE").any(|name| args.entry(name).is_some());
+        self.survey.has_fatigue |= command.class == Class::Fatigue || is_about_fatigue();
+        let (before, outcome) = (self.journal.problems.len(), self.attempt(command, items, &mut args, &call));
+        self.survey.command_problems.extend(before..self.journal.problems.len());
+        let data = match outcome {
             Ok(Output::Concept(data)) => Ok(data),
             Ok(Output::Effect(effect)) => return Ok(effect),
             Ok(Output::Nothing) => return Ok(Effect::Value(Kind::None)),

@@ -39,7 +39,8 @@ impl Study {
     pub fn open(path: &Path, sources: &Sources) -> Result<Self> {
         let (mut study, export) =
             (Self::alone(path), if is_export(path) { path.to_owned() } else { path.with_extension("export") });
-        if !is_export(path) && !(path.is_file() && export.is_file()) {
+        let has_export = is_export(path) || path.is_file() && export.is_file();
+        if !has_export {
             return Ok(study);
         }
         let text = read_text(&export, LARGEST_STUDY)?;

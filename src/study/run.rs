@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Study;
 use crate::commands::load_module;
-use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem};
+use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem};
 use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::Interpreter;
 use crate::syntax::ast::{Division, Module};
@@ -146,12 +146,14 @@ impl Study {
         if let Some(files) = self.load(&mut ws) {
             interpret(&mut ws, &files, |_| ());
         }
-        // A study on another subject may use those commands in ways that their declarations do not cover.
-        if ws.survey.has_other_commands && !ws.survey.has_fatigue && !is_strict {
-            ws.survey
-                .doubtful
-                .iter()
-                .for_each(|&index| ws.journal.problems[index] = ws.journal.problems[index].clone().warning());
+        // Commands are declared only as far as fatigue needs, and a study on another subject may go further.
+        if ws.survey.has_other_commands && !ws.survey.has_fatigue {
+            for &index in &ws.survey.command_problems {
+                let problem = &mut ws.journal.problems[index];
+                if !matches!(problem.code, Code::Extension | Code::Syntax | Code::Limit) {
+                    *problem = problem.clone().warning();
+                }
+            }
         }
         ws.journal.problems
     }

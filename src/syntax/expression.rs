@@ -181,7 +181,7 @@ impl Builder {
             ">=" => Comparison::GreaterOrEqual,
             "in" => Comparison::In,
             text if text.starts_with("not") => Comparison::NotIn,
-            _ if pair.clone().into_inner().len() > 0 => Comparison::IsNot,
+            _ if !pair.clone().into_inner().is_empty() => Comparison::IsNot,
             _ => Comparison::Is,
         }
     }

@@ -53,11 +53,12 @@ pub struct Survey {
     pub printed: Vec<PrintedResult>,
     /// The materials given to each AFFE_MATERIAU; none for one that is not known.
     pub materials: BTreeMap<Span, Vec<Option<Arc<Material>>>>,
+    /// Whether it has a fatigue command, or a material for one.
     pub has_fatigue: bool,
     /// Whether it calls a command that is not declared here at all.
     pub has_other_commands: bool,
-    /// The places in the journal of the problems of commands that are declared only as far as fatigue needs.
-    pub doubtful: Vec<usize>,
+    /// The places in the journal of the problems that commands raised.
+    pub command_problems: Vec<usize>,
 }
 
 pub struct Workspace<'a> {

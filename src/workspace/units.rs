@@ -149,8 +149,7 @@ impl Units {
             return (given(name), true);
         }
         let declared = self.declared.iter().filter(|entry| {
-            entry.is_output && entry.kind.ends_with("med")
-                || entry.is_output && entry.path.extension().is_some_and(|e| e == "rmed")
+            entry.is_output && (entry.kind.ends_with("med") || entry.path.extension().is_some_and(|e| e == "rmed"))
         });
         let declared =
             declared.map(|entry| self.overrides.get(&entry.unit).cloned().unwrap_or_else(|| self.find(&entry.path)));

@@ -10,7 +10,11 @@ fn diagnostics() {
     for name in folder.list(".").iter().filter_map(|name| name.strip_suffix(".comm")) {
         let action = if name.starts_with("run_") { "run --unit 20=result.med" } else { "check --strict" };
         let ran = folder.dommage(&format!("{action} {name}.comm"));
-        assert!(ran.stderr.contains(&format!("dommage::{}\n", name.trim_start_matches("run_"))), "{name}: {}", ran.stderr);
+        assert!(
+            ran.stderr.contains(&format!("dommage::{}\n", name.trim_start_matches("run_"))),
+            "{name}: {}",
+            ran.stderr
+        );
         let mut settings = insta::Settings::clone_current();
         settings.set_snapshot_path("../diagnostics");
         settings.set_prepend_module_to_snapshot(false);
@@ -39,10 +43,16 @@ damage = CALC_FATIGUE(TYPE_CALCUL='CUMUL_DOMMAGE', OPTION='{option}', DOMMAGE='{
 #[test]
 fn the_24_pairs_of_option_and_method() {
     let folder = Folder::new();
-    for option in ["DOMA_ELNO_SIGM", "DOMA_ELGA_SIGM", "DOMA_ELNO_EPSI", "DOMA_ELGA_EPSI", "DOMA_ELNO_EPME", "DOMA_ELGA_EPME"] {
+    for option in
+        ["DOMA_ELNO_SIGM", "DOMA_ELGA_SIGM", "DOMA_ELNO_EPSI", "DOMA_ELGA_EPSI", "DOMA_ELNO_EPME", "DOMA_ELGA_EPME"]
+    {
         for method in ["WOHLER", "MANSON_COFFIN", "TAHERI_MANSON", "TAHERI_MIXTE"] {
             let ran = folder.write("a.comm", study(option, method)).dommage("check a.comm --strict");
-            if option.ends_with("SIGM") == (method == "WOHLER") { ran.exits(0) } else { ran.exits(2).tells("does not go with") };
+            if option.ends_with("SIGM") == (method == "WOHLER") {
+                ran.exits(0)
+            } else {
+                ran.exits(2).tells("does not go with")
+            };
         }
     }
 }
@@ -51,10 +61,19 @@ fn the_24_pairs_of_option_and_method() {
 fn every_error_is_reported_in_one_pass_in_each_format() {
     let folder = Folder::new();
     folder.write("a.comm", study("DOMA_ELGA_SIG", "WOHLER").replace("PARA=(1.", "PARRA=(1.") + "\nIMPR_RESUU()");
-    let short = folder.dommage("check a.comm --format short").exits(2).says("a.comm:2:34: error: ").says("a.comm:5:").says("a.comm:7:1: error: ");
-    let json: Vec<serde_json::Value> = serde_json::from_str(&folder.dommage("check a.comm --format json").exits(2).stdout).unwrap();
+    let short = folder
+        .dommage("check a.comm --format short")
+        .exits(2)
+        .says("a.comm:2:34: error: ")
+        .says("a.comm:5:")
+        .says("a.comm:7:1: error: ");
+    let json: Vec<serde_json::Value> =
+        serde_json::from_str(&folder.dommage("check a.comm --format json").exits(2).stdout).unwrap();
     assert_eq!(json.len(), short.stdout.lines().count());
-    assert!(json.iter().any(|problem| problem["line"] == 2 && problem["column"] == 34 && problem["code"] == "unknown_keyword"));
+    assert!(
+        json.iter()
+            .any(|problem| problem["line"] == 2 && problem["column"] == 34 && problem["code"] == "unknown_keyword")
+    );
 }
 
 #[test]
@@ -65,9 +84,19 @@ fn valid_files_on_other_subjects_raise_no_alarm() {
         "DEBUT()\nINCLUDE(UNITE=91)\nprint(included)",
         "f = [None] * 3\nfor i in range(3):\n    f[i] = DEFI_CONSTANTE(VALE=i)\nIMPR_FONCTION(COURBE=_F(FONCTION=f_2))",
         "import subprocess\nclass A:\n    x = 1\nwith open('f') as file:\n    n = len(file.read())\nif n > A.x:\n    y = 1\nprint(y)",
-        "mesh = LIRE_MAILLAGE()\nCREA_MAILLAGE(MAILLAGE=mesh)\nDEFI_GROUP(MAILLAGE=mesh, CREA_GROUP_MA=_F(NOM='A', NUME_INIT=0))",
     ];
     for study in studies {
         Folder::new().write("a.comm", study).dommage("check a.comm").exits(0);
     }
+}
+
+#[test]
+fn a_keyword_s_fault_is_only_a_warning_in_a_study_on_another_subject() {
+    let (folder, study) = (Folder::new(), "AFFE_CHAR_MECA()\nDEFI_LIST_REEL(VALE=1., PAS=2.)\n");
+    folder.write("a.comm", study).dommage("check a.comm").exits(0).tells("warning: ");
+    folder.dommage("run a.comm").exits(2);
+    folder
+        .write("a.comm", format!("{study}DEFI_MATERIAU(FATIGUE=_F(D0=2., TAU0=1.))"))
+        .dommage("check a.comm")
+        .exits(2);
 }

@@ -6,8 +6,10 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     let latin = encoding_rs::WINDOWS_1252.encode(&windows).0.into_owned();
-    let utf8 = [marked.clone(), windows, text.replace('\n', "\r"), text.trim_end().to_owned(), text.replace("  ", "\t")];
-    let others = [latin, utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), utf16(text, u16::to_le_bytes)];
+    let utf8 =
+        [marked.clone(), windows, text.replace('\n', "\r"), text.trim_end().to_owned(), text.replace("  ", "\t")];
+    let others =
+        [latin, utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), utf16(text, u16::to_le_bytes)];
     utf8.map(String::into_bytes).into_iter().chain(others).collect()
 }
 
@@ -48,7 +50,13 @@ fn signals_are_read_whole() {
 
 #[test]
 fn no_row_of_a_signal_is_lost_in_silence() {
-    for text in ["0 1\n1 2\n\n2 3\n3 4\n", "0 1\n1 2\npause\n2 3\n3 4\n", "0 1\n1 2\n2 3 oops\n", "0 1x\n1 2\n2 3\n", "0 1 5\n1 2 6\n"] {
+    for text in [
+        "0 1\n1 2\n\n2 3\n3 4\n",
+        "0 1\n1 2\npause\n2 3\n3 4\n",
+        "0 1\n1 2\n2 3 oops\n",
+        "0 1x\n1 2\n2 3\n",
+        "0 1 5\n1 2 6\n",
+    ] {
         let ran = read_signal(text, "");
         assert!(ran.stderr.contains("unread") || ran.status == Some(2), "{text:?}: {ran:?}");
     }

@@ -69,7 +69,11 @@ impl Folder {
     }
 
     fn list(&self, name: &str) -> Vec<String> {
-        let mut names: Vec<_> = std::fs::read_dir(self.path(name)).into_iter().flatten().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = std::fs::read_dir(self.path(name))
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -96,7 +100,13 @@ impl From<Output> for Ran {
 impl Ran {
     #[track_caller]
     fn exits(self, status: i32) -> Self {
-        assert!(self.status == Some(status) && !self.stderr.contains("panicked"), "{:?}\n{}\n{}", self.status, self.stdout, self.stderr);
+        assert!(
+            self.status == Some(status) && !self.stderr.contains("panicked"),
+            "{:?}\n{}\n{}",
+            self.status,
+            self.stdout,
+            self.stderr
+        );
         self
     }
 

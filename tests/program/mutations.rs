@@ -7,12 +7,46 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::Folder;
 
-const CASES: [&str; 8] = ["first_hexa8_wohler", "lemaitre_3d", "vibration_gerber", "field_elastic_bracket", "format_med23", "counting", "tables", "nappes_and_formulas"];
-const WORDS: [&str; 20] = ["", "0", "-1", "1e308", "1e-320", "2**62", "float('nan')", "()", "[]", "None", "''", "'OUI'", "_F()", "(", "'", "mesh", "res", "*", "é", "\n"];
+const CASES: [&str; 8] = [
+    "first_hexa8_wohler",
+    "lemaitre_3d",
+    "vibration_gerber",
+    "field_elastic_bracket",
+    "format_med23",
+    "counting",
+    "tables",
+    "nappes_and_formulas",
+];
+const WORDS: [&str; 20] = [
+    "",
+    "0",
+    "-1",
+    "1e308",
+    "1e-320",
+    "2**62",
+    "float('nan')",
+    "()",
+    "[]",
+    "None",
+    "''",
+    "'OUI'",
+    "_F()",
+    "(",
+    "'",
+    "mesh",
+    "res",
+    "*",
+    "é",
+    "\n",
+];
 
 fn survives(folder: &Folder, arguments: &str) -> Result<(), TestCaseError> {
     let ran = folder.dommage(arguments);
-    prop_assert!(matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked") && !ran.stderr.contains("HDF5-DIAG"), "{}", ran.stderr);
+    prop_assert!(
+        matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked") && !ran.stderr.contains("HDF5-DIAG"),
+        "{}",
+        ran.stderr
+    );
     Ok(())
 }
 

@@ -86,12 +86,10 @@ fn equivalents(result: &ResultSet, option: &str) -> Result<History> {
     if support == "NOEU" { History::new(equivalent(&history, tensor == "SIGM")?) } else { Ok(history) }
 }
 
-/// The materials that are used, and those that apply at each slot.
-fn materials(
-    field: &MaterialField,
-    layout: &Layout,
-    dimension: usize,
-) -> Result<(Vec<Arc<Material>>, Vec<Vec<usize>>)> {
+/// The materials that are used, and the places among them of those that apply at each slot.
+type Assignment = (Vec<Arc<Material>>, Vec<Vec<usize>>);
+
+fn materials(field: &MaterialField, layout: &Layout, dimension: usize) -> Result<Assignment> {
     let mut used = IndexSet::new();
     let mut of_slot = Vec::new();
     for &entity in &layout.entities {

@@ -39,14 +39,17 @@ fn tensor() -> impl Strategy<Value = Tensor> {
 /// A history with no pattern, or the sum of two loads, of which the second may be absent.
 fn history() -> impl Strategy<Value = Vec<Tensor>> {
     let loads = (tensor(), tensor(), vec((-1.0..1.0, -1.0..1.0), 2..40), prop_oneof![Just(0.0), Just(1.0)]);
-    let summed = loads.prop_map(|(a, b, factors, share)| factors.into_iter().map(|(x, y): (f64, f64)| a * x + b * (share * y)).collect());
+    let summed = loads.prop_map(|(a, b, factors, share)| {
+        factors.into_iter().map(|(x, y): (f64, f64)| a * x + b * (share * y)).collect()
+    });
     prop_oneof![vec(tensor(), 2..40), summed]
 }
 
 fn tabulated_life(scale: Scale, left: Extension) -> Life {
     let shape = Shape { x: scale, y: scale, left, right: Extension::Linear };
     let curve = Curve::new(vec![40.0, 90.0, 200.0, 1500.0], vec![1e8, 3e6, 1e5, 10.0], shape).unwrap();
-    let function = Function { parameters: vec!["SIGM".into()], result: String::new(), form: Form::Curve(curve), span: Span::NONE };
+    let function =
+        Function { parameters: vec!["SIGM".into()], result: String::new(), form: Form::Curve(curve), span: Span::NONE };
     Life::from_function(&Arc::new(function)).unwrap()
 }
 

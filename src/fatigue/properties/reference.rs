@@ -36,7 +36,11 @@ fn rainflow_damage(mut series: Vec<f64>) -> f64 {
 /// The tensor in the axes given by three Euler angles.
 fn rotated(tensor: Tensor, [a, b, c]: [f64; 3]) -> Tensor {
     let ((sa, ca), (sb, cb), (sc, cc)) = (a.sin_cos(), b.sin_cos(), c.sin_cos());
-    let axes = [[ca * cc - sa * cb * sc, sa * cc + ca * cb * sc, sb * sc], [-ca * sc - sa * cb * cc, ca * cb * cc - sa * sc, sb * cc], [sa * sb, -ca * sb, cb]];
+    let axes = [
+        [ca * cc - sa * cb * sc, sa * cc + ca * cb * sc, sb * sc],
+        [-ca * sc - sa * cb * cc, ca * cb * cc - sa * sc, sb * cc],
+        [sa * sb, -ca * sb, cb],
+    ];
     let component = |(i, j): (usize, usize)| dot(axes[i], tensor.rows().map(|row| dot(row, axes[j])));
     Tensor([(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(component))
 }
@@ -44,7 +48,9 @@ fn rotated(tensor: Tensor, [a, b, c]: [f64; 3]) -> Tensor {
 /// The largest value on a sweep of all planes, half a degree apart.
 fn swept(mut evaluate: impl FnMut(&[Plane], &mut [f64])) -> f64 {
     let ring = |gamma: u32| {
-        let planes: Vec<Plane> = (0..360).map(|phi| Plane::new(Angle::degrees(f64::from(gamma) / 2.0), Angle::degrees(f64::from(phi) / 2.0))).collect();
+        let planes: Vec<Plane> = (0..360)
+            .map(|phi| Plane::new(Angle::degrees(f64::from(gamma) / 2.0), Angle::degrees(f64::from(phi) / 2.0)))
+            .collect();
         let mut values = [0.0; 360];
         planes.chunks(120).zip(values.chunks_mut(120)).for_each(|(planes, values)| evaluate(planes, values));
         largest(values)

@@ -30,8 +30,9 @@ proptest! {
             batch.damages(&counter, &law, &VectorLife::new(&law.life), &histories, &mut out).unwrap();
             found.push(out.map(|point| point.damage));
         }
-        prop_assert!(found.iter().all(|damages| *damages == found[0]));
-        for (history, damage) in histories.chunks(steps).zip(found[0]) {
+        // The last set is the scalar one, which rounds its products.
+        prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]));
+        for (history, &damage) in histories.chunks(steps).cycle().zip(found.as_flattened()) {
             let (mut cycles, mut expected) = (Vec::new(), 0.0);
             counter.count(&mut history.to_vec(), &mut cycles);
             law.damages(&cycles, |damage| expected += damage).unwrap();

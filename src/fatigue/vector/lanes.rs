@@ -20,10 +20,10 @@ impl Default for Instructions {
 impl Instructions {
     #[cfg(test)]
     pub fn all() -> Vec<Self> {
-        let mut all = vec![pulp::Arch::new(), pulp::Arch::Scalar];
+        let mut all = vec![pulp::Arch::new()];
         #[cfg(target_arch = "x86_64")]
         all.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
-        all.into_iter().map(Self).collect()
+        all.into_iter().chain([pulp::Arch::Scalar]).map(Self).collect()
     }
 }
 

@@ -178,7 +178,8 @@ fn clean_slots(bytes: &[u8]) -> Vec<String> {
 
 /// A step's number is its NOR. Where that is missing or repeats, it is its NDT, or else its rank.
 fn number_steps(steps: &mut [Step]) {
-    let rules: [fn(usize, (i64, i64)) -> i64; 3] =
+    type Rule = fn(usize, (i64, i64)) -> i64;
+    let rules: [Rule; 3] =
         [|_, (ndt, nor)| if nor == -1 { ndt } else { nor }, |_, key| key.0, |rank, _| rank as i64 + 1];
     for rule in rules {
         steps.sort_by_key(|step| step.key);

@@ -1,0 +1,1 @@
+"""Tests that need another program: NumPy for expected values, h5py to make inputs, and readers of the outputs."""
