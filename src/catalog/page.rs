@@ -42,7 +42,8 @@ pub fn write(items: &[Item], depth: usize, out: &mut String) {
                 }
             }
             Item::Block(condition, inner) => {
-                line(out, &format!("where {condition}:"));
+                let older = condition.to_string().strip_prefix("(version-").and_then(|rest| Some(rest.split_once(") is not")?.0.to_owned()));
+                line(out, &older.map_or_else(|| format!("where {condition}:"), |version| format!("except in the syntax of version {version}:")));
                 write(inner, depth + 1, out);
             }
             Item::Rule(Rule::Needs, list) => {
@@ -63,7 +64,8 @@ pub fn write(items: &[Item], depth: usize, out: &mut String) {
         let keys = items
             .iter()
             .filter_map(|item| if let Item::Key(key) = item { (key.usage == usage).then_some(key.name) } else { None });
-        let keys: Vec<_> = keys.collect();
+        // A name in brackets only marks a call that was rewritten from an older version.
+        let keys: Vec<_> = keys.filter(|name| !name.starts_with('(')).collect();
         if !keys.is_empty() {
             line(out, &format!("{heading}: {}", code(keys)));
         }

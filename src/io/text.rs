@@ -33,6 +33,13 @@ pub fn open(path: &Path) -> Result<File> {
             let mut names: Vec<String> =
                 entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
             names.sort();
+            // In a crowded folder, the nearest names are the ones of interest.
+            let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+            if names.len() > 20 {
+                names.sort_by_cached_key(|name| strsim::osa_distance(name, &wanted));
+                let rest = names.drain(10..).count();
+                names[9] += &format!(" and {rest} more");
+            }
             let help = (!names.is_empty()).then(|| format!("its folder holds: {}", listed(names)));
             Err(cannot_read(path, "the file does not exist").maybe_help(help))
         }

@@ -1,0 +1,33 @@
+.PHONY: demo build test lint bench
+PYTHON := .venv/bin/python
+
+demo: build
+	target/release/dommage run examples/bracket/bracket.comm --report
+
+build:
+	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev
+	cargo build --release --locked
+
+# The tests also read dommage's outputs with other programs.
+test: .venv/installed
+	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev libmed-tools chromium
+	cargo test --locked
+	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
+
+lint: .venv/installed
+	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- --deny warnings
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m mypy
+
+bench: build .venv/installed
+	scripts/install-packages time
+	$(PYTHON) -m benches.run target/release/dommage target/bench
+
+.venv/installed: scripts/requirements.txt
+	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages python3-venv
+	python3 -m venv .venv
+	$(PYTHON) -m pip install --quiet --requirement $<
+	touch $@
