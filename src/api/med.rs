@@ -10,7 +10,7 @@ use crate::io::med;
 ///
 /// ```
 /// let file = dommage::MedFile::open("examples/bracket/bracket.rmed")?;
-/// let field = file.field(file.field_names()[0])?;
+/// let field = file.field("loads___SIGM_NOEU")?;
 /// assert_eq!(field.components()[0], "SIXX");
 /// let stresses = field.values(field.times().len() - 1, "SIXX")?;
 /// assert!(stresses.iter().any(|&stress| stress > 0.0));

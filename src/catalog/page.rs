@@ -42,8 +42,17 @@ pub fn write(items: &[Item], depth: usize, out: &mut String) {
                 }
             }
             Item::Block(condition, inner) => {
-                let older = condition.to_string().strip_prefix("(version-").and_then(|rest| Some(rest.split_once(") is not")?.0.to_owned()));
-                line(out, &older.map_or_else(|| format!("where {condition}:"), |version| format!("except in the syntax of version {version}:")));
+                let older = condition
+                    .to_string()
+                    .strip_prefix("(version-")
+                    .and_then(|rest| Some(rest.split_once(") is not")?.0.to_owned()));
+                line(
+                    out,
+                    &older.map_or_else(
+                        || format!("where {condition}:"),
+                        |version| format!("except in the syntax of version {version}:"),
+                    ),
+                );
                 write(inner, depth + 1, out);
             }
             Item::Rule(Rule::Needs, list) => {

@@ -1,10 +1,9 @@
 //! CREA_TABLE: a table from lists, from a function, or from a field.
 
 use super::common::law::content;
-use super::common::places::{Places, cell_keywords, node_keywords};
+use super::common::places::Places;
 use super::common::prelude::*;
 use super::common::sampling::{Sample, occurrences};
-use super::common::steps::step_keywords;
 use crate::eval::limits::{ITEMS, check_size};
 use crate::model::function::Function;
 use crate::model::layout::Support;
@@ -26,14 +25,7 @@ pub(super) const CREA_TABLE: Command = Command {
             foreign("LISTE_CO"),
         ];
         let field = keywords![
-            concept("CHAM_GD", FIELDS),
-            concept("RESULTAT", RESULTS),
-            one_of("CHAM_GD RESULTAT"),
-            text("NOM_CHAM"),
-            needs("RESULTAT NOM_CHAM"),
-            step_keywords(1e-6),
-            cell_keywords(),
-            node_keywords(),
+            super::common::places::field_part_keywords(),
             choice("TOUT_CMP", "OUI"),
             each("NOM_CMP", |name| text(name).many()),
             text("INTITULE"),

@@ -1,9 +1,8 @@
 //! POST_RELEVE_T: values of nodal fields as a table.
 
-use super::common::places::{Places, cell_keywords, node_keywords};
+use super::common::places::Places;
 use super::common::prelude::*;
 use super::common::sampling::{Occurrence, Sample, occurrences};
-use super::common::steps::step_keywords;
 use crate::model::layout::Support;
 use crate::model::mesh::Entity;
 use crate::model::table::{Cell, Table};
@@ -16,14 +15,7 @@ pub(super) const POST_RELEVE_T: Command = Command {
         let action = keywords![
             choice("OPERATION", "EXTRACTION EXTREMA MOYENNE_ARITH").foreign_values("MOYENNE").many().required(),
             text("INTITULE").required(),
-            concept("CHAM_GD", FIELDS),
-            concept("RESULTAT", RESULTS),
-            one_of("CHAM_GD RESULTAT"),
-            text("NOM_CHAM"),
-            needs("RESULTAT NOM_CHAM"),
-            step_keywords(1e-6),
-            cell_keywords(),
-            node_keywords(),
+            super::common::places::field_part_keywords(),
             text("NOM_CMP").many(),
             each("TOUT_CMP INVARIANT ELEM_PRINCIPAUX", |name| choice(name, "OUI")),
             yes_no("MOYE_NOEUD").or("OUI"),

@@ -96,7 +96,10 @@ impl Formula {
 
     fn binding(&self, expr: &Expr, is_fixed: &mut bool) -> Result<Option<Binding>> {
         *is_fixed &= matches!(&expr.kind, ExprKind::Name(name) if self.scope.own(name).is_some());
-        let Ok(value) = self.eval(expr, self.scope.clone()) else { return Ok(None) };
+        let value = match self.eval(expr, self.scope.clone()) {
+            Err(problem) if problem.code != Code::Limit => return Ok(None),
+            value => value?,
+        };
         Ok(match value.known()? {
             Kind::Int(_) | Kind::Bool(_) => Some(Binding::Integer(value.integer()?)),
             Kind::Float(value) => Some(Binding::Real(*value)),

@@ -319,7 +319,7 @@ impl Value {
     #[inline]
     pub fn weight(&self) -> usize {
         match &self.kind {
-            Kind::Str(text) => text.len() / 16,
+            Kind::Str(text) => text.len() / 4,
             Kind::Tuple(items) | Kind::List(items) => items.read().len(),
             Kind::Dict(dict) | Kind::Set(dict) => 2 * dict.read().entries.len(),
             Kind::Array(array) => array.read().values.len() / 3,

@@ -1,11 +1,12 @@
 //! A compiled formula: evalexpr's tree for one value, and the same tree flattened for columns.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use evalexpr::{Context, EvalexprError, EvalexprResult, Node, Operator, Value};
 
 use super::math;
-use crate::diagnostic::{Problem, Result, Span, problem};
+use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::simd::vectorised;
 
 /// The values evaluated at a time, so that every intermediate column stays in the first cache.
@@ -96,6 +97,14 @@ impl Operation {
     }
 }
 
+thread_local! {
+    /// Set while a caller only wants a value. Finding a cause evaluates again, so doing that at each
+    /// level of formulas inside formulas would take exponential time.
+    static IS_CAUSE_IGNORED: Cell<bool> = const { Cell::new(false) };
+    /// A limit that a call has hit. No other call is made, and the evaluation ends with it.
+    static LIMIT_HIT: Cell<Option<Problem>> = const { Cell::new(None) };
+}
+
 /// One node of the tree. Its operands are earlier steps.
 struct Step {
     operation: Operation,
@@ -153,7 +162,15 @@ impl Program {
         let operand = |index: usize| operands.get(index).copied().unwrap_or(0.0);
         match operation {
             Operation::External(_) if operands.iter().any(|x| x.is_nan()) => f64::NAN,
-            Operation::External(index) => (self.externals[index].call)(operands).unwrap_or(f64::NAN),
+            Operation::External(index) => {
+                let outer = IS_CAUSE_IGNORED.replace(true);
+                let value = LIMIT_HIT.take().map_or_else(|| (self.externals[index].call)(operands), Err);
+                IS_CAUSE_IGNORED.set(outer);
+                value.unwrap_or_else(|problem| {
+                    LIMIT_HIT.set((problem.code == Code::Limit).then_some(problem));
+                    f64::NAN
+                })
+            }
             _ => operation.apply(operand(0), operand(1), operand(2)),
         }
     }
@@ -167,8 +184,10 @@ impl Program {
             }
             None => (self.externals[0].call)(arguments)?,
         };
+        LIMIT_HIT.take().map_or(Ok(()), Err)?;
         match self.tree {
             _ if value.is_finite() => Ok(value),
+            Some(_) if IS_CAUSE_IGNORED.get() => Err(problem!(Formula, "a formula has no finite value")),
             Some(_) => Err(self.diagnose(arguments)),
             None => Err(problem!(Formula, "the formula gives {value}").at(self.steps[self.steps.len() - 1].span)),
         }
@@ -193,6 +212,7 @@ impl Program {
                 out.iter().fold(true, |finite, value| finite & value.is_finite())
             },
         );
+        LIMIT_HIT.take().map_or(Ok(()), Err)?;
         match out.iter().position(|value| finite || !value.is_finite()) {
             Some(index) if !finite => Err(self.diagnose(&row(index))),
             _ => Ok(()),
@@ -255,6 +275,9 @@ impl Program {
                 Operation::Parameter(index) => arguments[index],
                 operation => self.apply(operation, &operands(step, &values)),
             });
+        }
+        if let Some(limit) = LIMIT_HIT.take() {
+            return limit;
         }
         let mut step = &self.steps[self.steps.len() - 1];
         loop {

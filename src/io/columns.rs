@@ -79,6 +79,8 @@ impl DataFile {
     fn split(text: &str, separator: Option<char>) -> Result<Self> {
         let (mut file, mut decimals) = (Self::default(), Decimals::default());
         let (mut row, mut gaps, mut in_block) = (Vec::new(), Vec::new(), false);
+        // The last line of text: its number, and how many numbers and words it has.
+        let mut heading = (0, 0, 0);
         for (number, line) in (1..).zip(text.lines()) {
             let (mut words, mut starts_as_number, mut seen) = (0, false, Decimals::default());
             row.clear();
@@ -86,8 +88,7 @@ impl DataFile {
             for field in line.split(|c: char| separator.map_or(c.is_whitespace(), |separator| c == separator)) {
                 let field = field.trim().trim_matches('"');
                 if row.is_empty() && words == 0 {
-                    starts_as_number =
-                        field.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
+                    starts_as_number = field.trim_start_matches(['-', '+', '.']).starts_with(char::is_numeric);
                 }
                 match seen.parse(field, number) {
                     Some(value) => row.push(value),
@@ -102,10 +103,21 @@ impl DataFile {
                 decimals.comma = decimals.comma.or(seen.comma);
                 decimals.comma_is_certain |= seen.comma_is_certain;
                 gaps.retain(|&before| before < row.len());
+                // What stands right above a block, and lacks only one of its numbers, may be its first row.
+                let (above, numbers, words) = heading;
+                if above + 1 == number
+                    && numbers > 0
+                    && numbers + 1 >= row.len()
+                    && words <= 2
+                    && file.stray_lines.last() != Some(&above)
+                {
+                    file.stray_lines.push(above);
+                }
                 file.push(&row, &gaps, number, in_block)?;
             } else if !line.trim_start().starts_with('#') && words + row.len() > 0 {
                 file.stray_lines
                     .extend((starts_as_number || row.len() > words || in_block && !row.is_empty()).then_some(number));
+                heading = (number, row.len(), words);
                 if file.first_text.is_none() || file.stray_lines == [number] {
                     file.first_text = Some((number, line.chars().take(60).collect()));
                 }

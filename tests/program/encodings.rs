@@ -55,6 +55,8 @@ fn no_row_of_a_signal_is_lost_in_silence() {
         "0 1\n1 2\npause\n2 3\n3 4\n",
         "0 1\n1 2\n2 3 oops\n",
         "0 1x\n1 2\n2 3\n",
+        "t s\nn/a 1\n1 2\n2 3\n",
+        "０ １\n1 2\n2 3\n",
         "0 1 5\n1 2 6\n",
     ] {
         let ran = read_signal(text, "");

@@ -351,3 +351,34 @@ class Med(Case):
         self.close(
             medcoupling.MEDFileUMesh(str(self.folder / "s.out/fort.80.med")).getCoords().getValues(), [0.5, 7, 0, 0]
         )
+
+
+class Commands(Case):
+    TABLE = "table = CREA_TABLE(LISTE=(_F(PARA='A', LISTE_I=(2, 1, 2, 1)), _F(PARA='B', LISTE_I=(1, 2, 3, 4))))\n"
+
+    def test_the_nearest_of_several_expected_values_is_taken(self):
+        check = "TEST_TABLE(TABLE=table, NOM_PARA='B', TYPE_TEST='SOMM', VALE_CALC_I=(50, 10, 20))"
+        self.assertIn("1 passed, 0 failed", self.study(self.TABLE + check))
+
+    def test_a_function_of_one_point_excludes_both_sides(self):
+        for x in (0.5, 1.5):
+            self.study(f"DEFI_FONCTION(NOM_PARA='X', VALE=(1., 2.))({x})", status=2)
+
+    def test_a_decreasing_list_does_not_overshoot(self):
+        values = self.study("print(DEFI_LIST_REEL(DEBUT=1., INTERVALLE=_F(JUSQU_A=0., PAS=-0.375)).Valeurs())")
+        self.assertEqual(eval(values), [1, 0.625, 0.25, 0])
+
+    def test_sorting_keeps_the_order_of_equal_keys(self):
+        sort = "table = CALC_TABLE(TABLE=table, ACTION=_F(OPERATION='TRI', NOM_PARA='A', ORDRE='DECROISSANT'))"
+        self.assertEqual(self.cells(self.TABLE + sort, "B"), [[1, 3, 2, 4]])
+
+    def test_a_function_from_integer_columns_and_idle_alarms(self):
+        start = "DEBUT(CODE=_F(NIV_PUB_WEB='INTERNET'), IGNORE_ALARM='ALGORITH_1')\n"
+        study = start + self.TABLE + "print(RECU_FONCTION(TABLE=table, PARA_X='B', PARA_Y='A')(1.5))\nFIN()"
+        self.assertEqual(self.study(study), "1.5\n")
+
+    def test_extrema_and_extraction_in_one_command(self):
+        self.cube(SIGM_NOEU=along("XX", [70]))
+        actions = """place = dict(INTITULE='A', RESULTAT=result, NOM_CHAM='SIGM_NOEU', NOM_CMP='SIXX', NOEUD='N1')
+table = POST_RELEVE_T(ACTION=[_F(OPERATION=name, **place) for name in ('EXTREMA', 'EXTRACTION')])"""
+        self.assertEqual(self.cells(reading("SIGM_NOEU") + actions, "VALE", "SIXX"), [[70] * 4, [70]])

@@ -109,3 +109,17 @@ impl Places {
         })
     }
 }
+
+/// A field, or a field of a result at some steps, on some cells or nodes.
+pub fn field_part_keywords() -> Vec<Item> {
+    keywords![
+        concept("CHAM_GD", FIELDS),
+        concept("RESULTAT", RESULTS),
+        one_of("CHAM_GD RESULTAT"),
+        text("NOM_CHAM"),
+        needs("RESULTAT NOM_CHAM"),
+        super::steps::step_keywords(1e-6),
+        cell_keywords(),
+        node_keywords(),
+    ]
+}

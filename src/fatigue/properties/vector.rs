@@ -31,7 +31,7 @@ proptest! {
             found.push(out.map(|point| point.damage));
         }
         // The last set is the scalar one, which rounds its products.
-        prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]));
+        prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]), "{found:?}");
         for (history, &damage) in histories.chunks(steps).cycle().zip(found.as_flattened()) {
             let (mut cycles, mut expected) = (Vec::new(), 0.0);
             counter.count(&mut history.to_vec(), &mut cycles);

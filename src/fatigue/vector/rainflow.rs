@@ -95,7 +95,8 @@ impl Rainflow {
         for at in (0..count).step_by(S::F64_LANES) {
             let (values, live) = (Reals::load(simd, signal, at), live_lanes::<S>(count - at));
             let is_top = values.equals(values.all(max)).bits() & live;
-            top = if is_top != 0 { at + is_top.trailing_zeros() as usize } else { top };
+            // The last of equal maxima, whatever the width.
+            top = is_top.checked_ilog2().map_or(top, |lane| at + lane as usize);
             extremes += (is_top | values.equals(values.all(min)).bits() & live).count_ones();
         }
         self.peaks.reserve(self.length + count + 2);
