@@ -7,7 +7,7 @@ import numpy as np
 
 from scripts import medfile
 
-from .support import CUMULATIVE, CURVE, MATERIAL, WRITE, Case, along, formula, matrices, multiaxial, reading
+from .support import CUMULATIVE, CURVE, MATERIAL, MODEL, WRITE, Case, along, formula, matrices, multiaxial, reading
 
 LIFE = ", COURBE_GRD_VIE='WOHLER'"
 MATAKE = "CRITERE='MATAKE_MODI_AC', METHODE='CERCLE_EXACT'"
@@ -245,6 +245,8 @@ materials = AFFE_MATERIAU(AFFE_VARC=_F(TOUT='OUI', NOM_VARC='TEMP', EVOL=heat, V
         for calls in ([""], ["NUME_ORDRE=(0, 2, 8)"], ["NUME_ORDRE=(0, 2, 3)", "NUME_ORDRE=(7, 8)"]):
             self.close(self.field(study + derived("CRITERES", "ENDO_ELGA", calls))["DOM_LEM"], expected)
         self.close(self.field(study + derived("CRITERES", "ENDO_ELGA", steps="NUME_ORDRE=3"))["TRIAX"], 0)
+        damages = [1 - (1 - 3 * np.trapezoid(rate[:n], self.PLASTIC[:n])) ** (1 / 3) for n in range(2, 6)]
+        self.close(self.field(study + derived("CRITERES", "ENDO_NOEU"))["D_CUMULE"], sum(damages))
 
     def plane(self, model):
         """A unit square, stretched by 1e-3 along x and 50 degrees above its reference, with a stress along z only."""
@@ -342,6 +344,55 @@ class Med(Case):
         shutil.move(self.folder / "s.out/fort.80.med", self.folder / "s.med")
         study = reading("SIGM_ELGA").replace("MED=name", "MED='new_____' + name")
         self.close(self.field(study + "IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F(RESULTAT=result))")["SIXX"], -100)
+
+    def test_two_families_of_points_on_one_type_of_cell(self):
+        with self.edit() as file:
+            for name, cells in {"FULL": np.arange(1, 8), "REDUCED": np.array([8])}.items():
+                medfile.tag(file.create_group(f"PROFILS/{name}"), NBR=len(cells))["PFL"] = cells
+            medfile.tag(file.create_group("GAUSS/CENTRE"), NBR=1)["GAU"] = np.zeros(3)
+            for step in file["CHA/SIEF_ELGA"].values():
+                values = step["MAI.HE8"].pop(medfile.NO_PROFILE)["CO"][:].reshape(6, 64)
+                medfile.tag(step.create_group("MAI.HE8/FULL"), NGA=8, GAU=medfile.RULE)["CO"] = values[:, :56].ravel()
+                medfile.tag(step.create_group("MAI.HE8/REDUCED"), NGA=1, GAU="CENTRE")["CO"] = 2 * values[:, 63]
+        reduced = "'3D'), _F(MAILLE='M8', PHENOMENE='MECANIQUE', MODELISATION='3D_SI'))"
+        study = reading(keywords="NUME_ORDRE=(2, 4)").replace("AFFE=_F(TOUT='OUI', PH", "AFFE=(_F(TOUT='OUI', PH")
+        check = "TEST_RESU(CHAM_ELEM=_F(CHAM_GD=out, NOM_CMP='DOMA', TYPE_TEST='SOMM', VALE_CALC=56e-6 + 8e-6))"
+        self.assertIn("1 passed", self.study(study.replace("'3D')", reduced) + CUMULATIVE + check))
+
+    def test_skin_cells_do_not_lower_a_stress_read_at_the_nodes_of_cells(self):
+        self.cube(SIGM_ELGA=along("XX", [100]))
+        with self.edit() as file:
+            file.move("CHA/SIGM_ELGA", "CHA/SIGM_ELNO")
+            for step in file["CHA/SIGM_ELNO"].values():
+                step.move("MAI.HE8", "NOE.HE8")
+                medfile.tag(step["NOE.HE8"][medfile.NO_PROFILE], GAU="")
+            skin = medfile.tag(file[f"{MESH}/MAI"].create_group("QU4"), GEO=204)
+            medfile.tag(skin.create_dataset("NOD", data=np.array([1, 2, 4, 3], "i4")), NBR=1)
+        self.close(self.field(reading("SIGM_ELNO") + derived("CONTRAINTE", "SIGM_NOEU"))["SIXX"], [100] * 8)
+
+    def test_all_internal_variables_are_kept_with_or_without_names(self):
+        with self.edit() as file:
+            medfile.add_field(file, "VARI_ELGA", ["V1", "V2"], [(1, 1.0, np.repeat([3.0, 4.0], 64))])
+            medfile.add_field(file, "VARI_NOMME_ELGA", ["EPSPEQ", "INDIPLAS"], [(1, 1.0, np.repeat([3.0, 4.0], 64))])
+            file.move("CHA/VARI_NOMME_ELGA", "CHA/VARI_ELGA_NOMME")
+        for ending in ("", "_NOMME"):
+            study = reading("VARI_ELGA").replace("MED=name", f"MED=name + '{ending}'")
+            check = "RESULTAT=result, NUME_ORDRE=1, NOM_CHAM='VARI_ELGA', NOM_CMP='V2', TYPE_TEST='MIN', VALE_CALC=4."
+            self.assertIn("1 passed", self.study(f"{study}TEST_RESU(RESU=_F({check}))"))
+
+    def test_gauss_values_on_penta18_are_read(self):
+        nodes = [(x, y, z) for z in (0, 2) for x, y in ((0, 0), (2, 0), (0, 2))]
+        edges = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 4), (2, 5), (3, 4), (4, 5), (5, 3), (0, 4), (1, 5), (2, 3)]
+        nodes += [(np.array(nodes[a]) + nodes[b]) / 2 for a, b in edges]
+        lines = "\n".join(f"N{n} {x} {y} {z}" for n, (x, y, z) in enumerate(nodes))
+        cell = " ".join(f"N{n}" for n in range(18))
+        (self.folder / "fort.21").write_text(f"COOR_3D\n{lines}\nFINSF\nPENTA18\nM1 {cell}\nFINSF\nFIN\n")
+        write = """out = CREA_CHAMP(TYPE_CHAM='ELGA_SIEF_R', OPERATION='AFFE', MODELE=model, PROL_ZERO='OUI',
+    AFFE=_F(TOUT='OUI', NOM_CMP='SIXX', VALE=70.))
+IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F(CHAM_GD=out, NOM_CHAM_MED='SIEF_ELGA'))"""
+        self.study(MATERIAL + MODEL.replace("FORMAT='MED'", "FORMAT='ASTER', UNITE=21") + write)
+        shutil.move(self.folder / "s.out/fort.80.med", self.folder / "s.med")
+        self.close(self.field(reading() + "IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F(RESULTAT=result))")["SIXX"], 70)
 
     def test_a_mail_number_with_no_point_and_a_long_line(self):
         (self.folder / "fort.20").write_text(
