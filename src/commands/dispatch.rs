@@ -172,9 +172,7 @@ impl Host for Workspace<'_> {
         let is_about_fatigue =
             || catalog::names("FATIGUE CISA_PLAN_CRIT DOMMA_LEMAITRE").any(|name| args.entry(name).is_some());
         self.survey.has_fatigue |= command.class == Class::Fatigue || is_about_fatigue();
-        let (before, outcome) = (self.journal.problems.len(), self.attempt(command, items, &mut args, &call));
-        self.survey.command_problems.extend(before..self.journal.problems.len());
-        let data = match outcome {
+        let data = match self.attempt(command, items, &mut args, &call) {
             Ok(Output::Concept(data)) => Ok(data),
             Ok(Output::Effect(effect)) => return Ok(effect),
             Ok(Output::Nothing) => return Ok(Effect::Value(Kind::None)),

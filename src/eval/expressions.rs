@@ -129,6 +129,14 @@ impl Interpreter<'_> {
 
     #[cold]
     fn undefined(&mut self, name: &str, span: Span, is_called: bool) -> Result<Value> {
+        if library::is_supervisor_name(name) {
+            let cause = self.give_up(unsupported(format_args!("Code_Aster's own {name}")), span)?;
+            // A macro's declaration goes on to use the whole vocabulary of the catalogue.
+            if name == "MACRO" {
+                self.scope.open(cause.clone());
+            }
+            return Ok(Kind::Opaque(cause).at(span));
+        }
         let is_command = is_called && name.len() > 2 && !name.contains(char::is_lowercase);
         let variables: Vec<_> = match self.scope.unknown_names() {
             Some(cause) if !is_command => return Ok(Kind::Opaque(cause).at(span)),

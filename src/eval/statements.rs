@@ -98,7 +98,16 @@ impl Interpreter<'_> {
                     let value = Kind::Opaque(self.give_up(cause, manager.span)?).at(manager.span);
                     target.iter().try_for_each(|target| self.assign(target, value.clone()))?;
                 }
-                return self.block(body);
+                let is_catching = items.iter().any(|item| catches_exceptions(&item.0));
+                self.guards += usize::from(is_catching);
+                let outcome = self.block(body);
+                self.guards -= usize::from(is_catching);
+                return match outcome {
+                    Err(problem) if is_catching && problem.code != Code::Limit => {
+                        Err(unsupported("the rest of a block that may expect an exception"))
+                    }
+                    outcome => outcome,
+                };
             }
             StatementKind::Def { function, decorators } => {
                 let mut value = self.closure(function)?.at(span);
@@ -350,6 +359,13 @@ impl Interpreter<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether a context manager is one of those that tests use to expect an exception.
+fn catches_exceptions(manager: &Expr) -> bool {
+    let ExprKind::Call(callee, _) = &manager.kind else { return false };
+    let (ExprKind::Name(name) | ExprKind::Attribute(_, name)) = &callee.kind else { return false };
+    name.starts_with("assertRaises") || matches!(&**name, "raises" | "suppress")
 }
 
 fn unstarred(target: &Expr) -> &Expr {

@@ -118,6 +118,12 @@ fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
     interpret(ws, files, stage_outputs)
 }
 
+/// Whether a problem is a mistake on any subject. Commands and Python are known only as far as fatigue
+/// needs, so a study on another subject may be valid where they seem at fault.
+fn is_certain(problem: &Problem) -> bool {
+    matches!(problem.code, Code::Syntax | Code::UndefinedName | Code::UnknownCommand | Code::Extension | Code::Limit)
+}
+
 impl Study {
     /// The command files, if they all parse.
     fn load(&self, ws: &mut Workspace) -> Option<Files> {
@@ -146,16 +152,11 @@ impl Study {
         if let Some(files) = self.load(&mut ws) {
             interpret(&mut ws, &files, |_| ());
         }
-        // Commands are declared only as far as fatigue needs, and a study on another subject may go further.
-        if ws.survey.has_other_commands && !ws.survey.has_fatigue {
-            for &index in &ws.survey.command_problems {
-                let problem = &mut ws.journal.problems[index];
-                if !matches!(problem.code, Code::Extension | Code::Syntax | Code::Limit) {
-                    *problem = problem.clone().warning();
-                }
-            }
-        }
-        ws.journal.problems
+        let goes_further = ws.survey.has_other_commands || ws.journal.problems.iter().any(Problem::is_unknown_value);
+        let is_on_another_subject = goes_further && !ws.survey.has_fatigue;
+        let softened =
+            |problem: Problem| if is_on_another_subject && !is_certain(&problem) { problem.warning() } else { problem };
+        ws.journal.problems.into_iter().map(softened).collect()
     }
 
     /// Checks the study and runs it. Its outputs keep temporary names until [`Record::publish`].

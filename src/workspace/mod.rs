@@ -57,8 +57,6 @@ pub struct Survey {
     pub has_fatigue: bool,
     /// Whether it calls a command that is not declared here at all.
     pub has_other_commands: bool,
-    /// The places in the journal of the problems that commands raised.
-    pub command_problems: Vec<usize>,
 }
 
 pub struct Workspace<'a> {

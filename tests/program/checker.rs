@@ -80,6 +80,8 @@ fn every_error_is_reported_in_one_pass_in_each_format() {
 fn valid_files_on_other_subjects_raise_no_alarm() {
     let studies = [
         "POURSUITE()\nIMPR_RESU(RESU=_F(RESULTAT=earlier))",
+        "DEFI_MATERIAU(FATIGUE=_F(D0=2., TAU0=1.))\nwith CA.TestCase().assertRaises(AsterError):\n    DEFI_CONSTANTE()",
+        "aster.affiche('MESSAGE', 'x')\nMINE = MACRO(nom='MINE', A=SIMP(statut='o', typ=table_sdaster))\nMINE(A=1)",
         "from my_tools import *\nDEBUT()\nx = helper(3)",
         "DEBUT()\nINCLUDE(UNITE=91)\nprint(included)",
         "f = [None] * 3\nfor i in range(3):\n    f[i] = DEFI_CONSTANTE(VALE=i)\nIMPR_FONCTION(COURBE=_F(FONCTION=f_2))",

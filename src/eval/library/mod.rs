@@ -96,6 +96,13 @@ pub fn builtin(name: &str) -> Option<Kind> {
     }
 }
 
+/// Whether some version of Code_Aster gives a study this name without an import.
+pub fn is_supervisor_name(name: &str) -> bool {
+    let names = "aster aster_core code_aster CA CONTEXT jdc MACRO MPI UTMESS AsterError ContactError ConvergenceError \
+                 IntegrationError SolverError TimeLimitError";
+    is_listed(names, name)
+}
+
 pub fn module(path: &str) -> Option<Kind> {
     let name = match path {
         "code_aster.Commands" | "code_aster.Cata.Commands" => "code_aster.Commands",
