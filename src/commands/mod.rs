@@ -34,6 +34,7 @@ mod post_releve_t;
 mod recu_fonction;
 #[cfg(test)]
 mod reference;
+mod saved_results;
 mod solver;
 mod test_fonction;
 mod test_resu;

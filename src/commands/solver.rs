@@ -1,7 +1,6 @@
 //! The solvers. Nothing is solved: their results are found in the MED file that Code_Aster wrote.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -10,8 +9,8 @@ use super::common::med_fields::{Reading, Renaming, behaviour_keyword, behaviours
 use super::common::prelude::*;
 use super::common::steps::{Clock, Tolerance};
 use super::dispatch::lineage;
-use super::legacy::field_name;
 use super::lire_resu::set_steps;
+use super::saved_results::{PRIMARY, find, named_fields};
 use crate::engine::materials::{Assignment, MaterialField};
 use crate::engine::recipes::med::Absent;
 use crate::engine::result::{ResultKind, ResultSet, Series, Setting};
@@ -45,9 +44,6 @@ pub(super) const SOLVERS: Command = Command {
     ..Command::BASE
 };
 
-/// The fields that a solver gives. The others in its file were derived from them.
-const PRIMARY: &str = "DEPL VITE ACCE TEMP SIEF_ELGA VARI_ELGA";
-
 /// None for a result that is harmonic, or not on the mesh.
 fn kind(args: &Args) -> Option<ResultKind> {
     let is_transient = args.text("TYPE_CALCUL") == Some("TRAN");
@@ -63,109 +59,6 @@ fn kind(args: &Args) -> Option<ResultKind> {
         }
         _ => args.text("TYPE_RESU").is_none_or(|kind| kind == "DYNAMIQUE").then_some(ResultKind::Modes),
     }
-}
-
-fn prefix_of(name: &str) -> String {
-    format!("{name:_<8.8}")
-}
-
-fn is_field(name: &str) -> bool {
-    names(PRIMARY).chain(names(super::calc_champ::FIELD_NAMES)).any(|known| known == name)
-}
-
-/// The fields of a file by their prefix: each under its name in a result, with its name in the file.
-type Contents = IndexMap<String, IndexMap<String, String>>;
-
-fn contents(file: &MedFile) -> Contents {
-    let mut contents = Contents::new();
-    for full in file.field_names() {
-        let splits = [full.split_at_checked(8), Some(("", full))].into_iter().flatten();
-        if let Some((prefix, name)) = splits
-            .map(|(prefix, rest)| (prefix, field_name(rest.trim_end_matches('_'))))
-            .find(|split| is_field(&split.1))
-        {
-            contents.entry(prefix.to_owned()).or_default().insert(name, full.to_owned());
-        }
-    }
-    contents
-}
-
-/// The fields of `file` that bear the name of the result, or a name that the study's IMPR_RESU gives them.
-fn named_fields(ws: &Workspace, file: &MedFile, name: &str) -> IndexMap<String, String> {
-    let (printed, mut contents) = (ws.survey.printed.iter().filter(|printed| printed.concept == name), contents(file));
-    let prefixes = printed.clone().filter_map(|printed| printed.prefix.as_deref()).chain([name]);
-    let mut fields: IndexMap<String, String> =
-        prefixes.filter_map(|prefix| contents.shift_remove(&prefix_of(prefix))).flatten().collect();
-    fields.extend(
-        printed
-            .flat_map(|printed| printed.renamed.clone())
-            .filter(|(name, full)| is_field(name) && file.field_names().contains(&full.as_str())),
-    );
-    fields
-}
-
-/// The fields under the one prefix of `file` that can only be those of the result `name`.
-fn only_candidate(
-    ws: &Workspace,
-    file: &MedFile,
-    name: &str,
-    is_thermal: bool,
-    is_chosen: bool,
-) -> Option<IndexMap<String, String>> {
-    let (contents, is_printed) =
-        (contents(file), |name: &str| ws.survey.printed.iter().any(|printed| printed.concept == name));
-    let others = ws.survey.solvers.iter().filter(|solver| solver.0 != name);
-    let mut rivals = others.clone().filter(|(other, thermal)| {
-        *thermal == is_thermal && named_fields(ws, file, other).is_empty() && !ws.units.result_files(Some(other)).1
-    });
-    if !is_chosen && rivals.any(|(other, _)| is_printed(other) || !is_printed(name)) {
-        return None;
-    }
-    let is_taken = |prefix: &str| !is_chosen && others.clone().any(|(other, _)| prefix_of(other) == prefix);
-    let mut candidates: Vec<_> = contents
-        .into_iter()
-        .filter(|(prefix, fields)| !is_taken(prefix) && fields.contains_key("TEMP") == is_thermal)
-        .map(|entry| entry.1)
-        .collect();
-    if candidates.len() > 1 {
-        candidates.retain(|fields| names(PRIMARY).any(|name| fields.contains_key(name)));
-    }
-    candidates.pop().filter(|_| candidates.is_empty())
-}
-
-fn find(ws: &mut Workspace, name: &str, is_thermal: bool) -> Result<(Arc<MedFile>, IndexMap<String, String>)> {
-    let (paths, is_chosen) = ws.units.result_files(Some(name));
-    let mut files = Vec::new();
-    for path in paths {
-        // `FILE#PREFIX` picks one of several results in a file.
-        let text = path.to_string_lossy().into_owned();
-        let (path, prefix) = text
-            .rsplit_once('#')
-            .filter(|_| !path.exists())
-            .map_or((path.clone(), None), |(file, prefix)| (PathBuf::from(file), Some(prefix)));
-        let path = ws.units.record(path);
-        let file = ws.med_file(&path)?;
-        let fields = prefix.map_or_else(
-            || named_fields(ws, &file, name),
-            |prefix| contents(&file).shift_remove(&prefix_of(prefix)).unwrap_or_default(),
-        );
-        match prefix {
-            _ if !fields.is_empty() => return Ok((file, fields)),
-            Some(prefix) => return Err(file.lacks_field(&format!("with the prefix {prefix}"))),
-            None => files.push(file),
-        }
-    }
-    if let Some(found) =
-        files.iter().find_map(|file| Some((file.clone(), only_candidate(ws, file, name, is_thermal, is_chosen)?)))
-    {
-        return Ok(found);
-    }
-    let held: Vec<String> =
-        files.iter().map(|file| format!("{} holds: {}", file.path.display(), listed(file.field_names()))).collect();
-    Err(match held[..] {
-        [] => problem!(MissingResult, "no MED file holds the result {name}").help("name the .rmed that Code_Aster wrote with --results FILE, or put it beside the study under the study's name"),
-        _ => problem!(MissingResult, "no fields are known to be those of the result {name}").help(format!("{}; choose with --results {name}=FILE#PREFIX", held.join("; "))),
-    })
 }
 
 /// A field that cannot be read is an error only for the commands that need it.

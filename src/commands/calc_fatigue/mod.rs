@@ -3,6 +3,7 @@
 mod conclusion;
 mod cumulative;
 mod multiaxial;
+mod multiaxial_summary;
 mod vibration;
 
 use super::common::law::content;
