@@ -1,10 +1,12 @@
 //! Finding, among the MED files of a study, the fields that a solver saved for a result.
 
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+
 use super::common::prelude::*;
 use super::legacy::field_name;
 use crate::io::med::MedFile;
-use indexmap::IndexMap;
-use std::path::PathBuf;
 
 /// The fields that a solver gives. The others in its file were derived from them.
 pub const PRIMARY: &str = "DEPL VITE ACCE TEMP SIEF_ELGA VARI_ELGA";
