@@ -1,6 +1,6 @@
 """Measures dommage, and prints the tables of docs/performance.md.
 
-Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 7 GB.
+Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 4 GB.
 """
 
 import statistics
