@@ -42,6 +42,11 @@ pub fn on_reals(operator: Binary) -> Option<math::Binary> {
 }
 
 fn reals(operator: Binary, x: f64, y: f64) -> Result<Kind> {
+    // An integer beyond 64 bits is held as a real, so the low digits that these two need are gone.
+    let may_be_rounded = |value: f64| value.is_finite() && value.abs() >= i64::MAX as f64;
+    if matches!(operator, Binary::FloorDivide | Binary::Modulo) && (may_be_rounded(x) || may_be_rounded(y)) {
+        return Err(unsupported(format_args!("`{}` on a number beyond 64 bits", operator.symbol())));
+    }
     let function = on_reals(operator).ok_or_else(|| {
         exception("TypeError", format_args!("`{}` does not apply to these numbers", operator.symbol()))
     })?;

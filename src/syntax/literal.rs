@@ -41,11 +41,12 @@ impl Builder {
     /// Adjacent strings, joined.
     pub fn strings(&mut self, pair: Pair) -> Result<Expr> {
         let mut span = self.span(&pair);
-        let mut pieces = Vec::new();
+        let (mut pieces, mut is_bytes) = (Vec::new(), false);
         for string in pair.into_inner() {
             span = span.to(self.span(&string));
             let text = string.as_str();
             let prefix = text[..text.find(['\'', '"']).unwrap_or(0)].to_lowercase();
+            is_bytes |= prefix.contains('b');
             let quoted = &text[prefix.len()..];
             let is_triple = quoted.len() >= 6 && (quoted.starts_with("'''") || quoted.starts_with("\"\"\""));
             let quote = if is_triple { 3 } else { 1 };
@@ -57,6 +58,9 @@ impl Builder {
             } else {
                 pieces.push(Piece::Text(unescape(body, prefix.contains('r'))));
             }
+        }
+        if is_bytes {
+            return Ok(Expr { kind: ExprKind::Unsupported("a string of bytes"), span });
         }
         let texts = pieces.iter().map(|piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None });
         let kind =

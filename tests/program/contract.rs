@@ -154,3 +154,17 @@ fn every_example_runs_without_a_warning() {
         ran.says(summary["results"][0]["hot_spots"][0]["place"].as_str().unwrap());
     }
 }
+
+#[test]
+fn python_that_cannot_be_evaluated_exactly_is_unknown() {
+    let check = |value: &str| {
+        let study = format!(
+            "t = CREA_TABLE(LISTE=_F(PARA='A', LISTE_R={value}))\nTEST_TABLE(TABLE=t, NOM_PARA='A', VALE_CALC=1.)"
+        );
+        Folder::new().write("a.comm", study).dommage("run a.comm").exits(0)
+    };
+    for value in ["(2**64 + 1) % 2", "(10**20 - 1) // 10**19 - 8", "list(b'a')[0] - 96"] {
+        check(value).tells("is not evaluated").ends_with("0 passed, 0 failed, 1 skipped");
+    }
+    check("10**20 / 1e20").ends_with("1 passed, 0 failed, 0 skipped");
+}
