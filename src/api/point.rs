@@ -6,6 +6,7 @@ use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::invariants::{Endurance, sphere_radius};
 use crate::fatigue::periodic::{self, Coefficients, Equivalent};
 use crate::fatigue::uniaxial::Counter;
+use crate::fatigue::vector::count_signal;
 use crate::fatigue::{Loading, Search};
 use crate::model::tensor::Tensor;
 
@@ -28,9 +29,7 @@ fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error>
 /// ```
 pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Error> {
     require_finite("the signal", signal, 1)?;
-    let mut cycles = Vec::new();
-    Counter { method, factor: 1.0, threshold: Some(0.0) }.count(&mut signal.to_vec(), &mut cycles);
-    Ok(cycles)
+    Ok(count_signal(&Counter { method, factor: 1.0, threshold: Some(0.0) }, signal.to_vec()))
 }
 
 /// A multiaxial criterion for a periodic load.

@@ -14,7 +14,6 @@ pub struct Entry {
     pub name_span: Span,
     /// Where the value is given.
     pub span: Span,
-
     pub values: Vec<Value>,
     /// One for each value that is a `_F`.
     pub factors: Vec<Args>,

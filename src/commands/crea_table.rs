@@ -1,7 +1,7 @@
 //! CREA_TABLE: a table from lists, from a function, or from a field.
 
 use super::common::law::content;
-use super::common::places::Places;
+use super::common::places::{Places, field_part_keywords};
 use super::common::prelude::*;
 use super::common::sampling::{Sample, occurrences};
 use crate::eval::limits::{ITEMS, check_size};
@@ -25,7 +25,7 @@ pub(super) const CREA_TABLE: Command = Command {
             foreign("LISTE_CO"),
         ];
         let field = keywords![
-            super::common::places::field_part_keywords(),
+            field_part_keywords(),
             choice("TOUT_CMP", "OUI"),
             each("NOM_CMP", |name| text(name).many()),
             text("INTITULE"),

@@ -1,6 +1,6 @@
 //! POST_RELEVE_T: values of nodal fields as a table.
 
-use super::common::places::Places;
+use super::common::places::{Places, field_part_keywords};
 use super::common::prelude::*;
 use super::common::sampling::{Occurrence, Sample, occurrences};
 use crate::model::layout::Support;
@@ -15,7 +15,7 @@ pub(super) const POST_RELEVE_T: Command = Command {
         let action = keywords![
             choice("OPERATION", "EXTRACTION EXTREMA MOYENNE_ARITH").foreign_values("MOYENNE").many().required(),
             text("INTITULE").required(),
-            super::common::places::field_part_keywords(),
+            field_part_keywords(),
             text("NOM_CMP").many(),
             each("TOUT_CMP INVARIANT ELEM_PRINCIPAUX", |name| choice(name, "OUI")),
             yes_no("MOYE_NOEUD").or("OUI"),

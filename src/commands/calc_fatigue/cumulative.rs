@@ -87,9 +87,9 @@ fn equivalents(result: &ResultSet, option: &str) -> Result<History> {
 }
 
 /// The materials that are used, and the places among them of those that apply at each slot.
-type Assignment = (Vec<Arc<Material>>, Vec<Vec<usize>>);
+type UsedMaterials = (Vec<Arc<Material>>, Vec<Vec<usize>>);
 
-fn materials(field: &MaterialField, layout: &Layout, dimension: usize) -> Result<Assignment> {
+fn materials(field: &MaterialField, layout: &Layout, dimension: usize) -> Result<UsedMaterials> {
     let mut used = IndexSet::new();
     let mut of_slot = Vec::new();
     for &entity in &layout.entities {
