@@ -5,17 +5,17 @@ demo: build
 	target/release/dommage run examples/bracket/bracket.comm --report
 
 build:
-	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev
+	scripts/install-packages gcc libc6-dev
 	cargo build --release --locked
 
 # The tests also read dommage's outputs with other programs.
 test: .venv/installed
-	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev libmed-tools chromium
+	scripts/install-packages gcc libc6-dev libmed-tools chromium
 	cargo test --locked
 	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
 
 lint: .venv/installed
-	scripts/install-packages libhdf5-dev pkg-config gcc libc6-dev
+	scripts/install-packages gcc libc6-dev
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
 	$(PYTHON) -m ruff format --check

@@ -38,6 +38,20 @@ pub fn mail(bytes: &[u8]) {
     with_text(bytes, |text, _| io::mail::parse(text, &mut Vec::new()).err().into_iter().collect());
 }
 
+/// Opens a MED file, and reads its meshes and the values of its fields.
+pub fn med(bytes: &[u8]) {
+    let path = std::env::temp_dir().join(format!("dommage-fuzz-{}.med", std::process::id()));
+    let Some(file) = std::fs::write(&path, bytes).ok().and_then(|()| io::med::MedFile::open(&path).ok()) else {
+        return;
+    };
+    file.mesh_names().into_iter().for_each(|name| drop(file.mesh(Some(name), &mut Vec::new())));
+    for field in file.field_names().into_iter().filter_map(|name| file.field(name).ok()) {
+        for block in field.steps.iter().flat_map(|step| &step.blocks) {
+            let _ = (file.gauss_points(block), file.values(block, 0, &mut vec![0.0; block.entities * block.points]));
+        }
+    }
+}
+
 pub fn data(bytes: &[u8]) {
     with_text(bytes, |text, _| {
         let read =

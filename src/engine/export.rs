@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -36,8 +35,7 @@ fn io_problem(error: std::io::Error) -> Problem {
 }
 
 impl Engine {
-    /// `file` is open on `path`.
-    pub fn write_med(&self, contents: &Contents, version: [i64; 3], path: &Path, file: &File) -> Result<()> {
+    pub fn write_med(&self, contents: &Contents, version: [i64; 3], file: &File) -> Result<()> {
         let mut writer = MedWriter::new(version);
         contents.meshes.iter().for_each(|(name, mesh)| writer.add_mesh(name, mesh));
         let mut jobs = Vec::new();
@@ -60,7 +58,7 @@ impl Engine {
                 jobs.push((name, &printed.components, history, placement, datasets));
             }
         }
-        let offsets = writer.create(path, file)?;
+        let offsets = writer.create(file).map_err(io_problem)?;
         for (name, components, history, placement, datasets) in jobs {
             let layout = &history.layout;
             let demand = Demand { reals: history.footprint() + components.len(), grain: 2048 };

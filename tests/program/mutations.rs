@@ -42,11 +42,7 @@ const WORDS: [&str; 20] = [
 
 fn survives(folder: &Folder, arguments: &str) -> Result<(), TestCaseError> {
     let ran = folder.dommage(arguments);
-    prop_assert!(
-        matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked") && !ran.stderr.contains("HDF5-DIAG"),
-        "{}",
-        ran.stderr
-    );
+    prop_assert!(matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked"), "{}", ran.stderr);
     Ok(())
 }
 

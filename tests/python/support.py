@@ -79,7 +79,6 @@ class Case(unittest.TestCase):
     def dommage(self, *arguments, status=0):
         done = subprocess.run([PROGRAM, *arguments], cwd=self.folder, capture_output=True, text=True)
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
-        self.assertNotIn("HDF5-DIAG", done.stderr)
         self.stderr = done.stderr
         return done.stdout
 

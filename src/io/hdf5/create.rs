@@ -1,24 +1,35 @@
-//! Makes an HDF5 file whose datasets are allocated and still empty.
+//! Lays out an HDF5 file whose datasets are allocated and still empty.
+//!
+//! The superblock comes first, then the values, then the structure. The format is that of HDF5 1.8, the
+//! newest that the MED library takes, and holds no dates, so that equal runs give equal files.
 
-use std::ffi::CString;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::fs::File;
+use std::os::unix::fs::FileExt;
 
-use hdf5::globals::{
-    H5P_DATASET_CREATE, H5P_FILE_ACCESS, H5P_GROUP_CREATE, H5T_C_S1, H5T_IEEE_F64LE, H5T_STD_I8LE, H5T_STD_I32LE,
-};
-use hdf5_sys::h5a::{H5Acreate2, H5Awrite};
-use hdf5_sys::h5d::{H5D_alloc_time_t, H5D_fill_time_t, H5Dcreate2, H5Dget_offset};
-use hdf5_sys::h5f::{H5F_ACC_TRUNC, H5F_libver_t, H5Fclose, H5Fcreate};
-use hdf5_sys::h5g::H5Gcreate2;
-use hdf5_sys::h5i::hid_t;
-use hdf5_sys::h5p::*;
-use hdf5_sys::h5s::{H5S_class_t, H5Screate, H5Screate_simple};
-use hdf5_sys::h5t::{H5Tarray_create2, H5Tcopy, H5Tset_size};
 use indexmap::IndexMap;
+use rust_hdf5::format::creation_order::CreationOrder;
+use rust_hdf5::format::dense_attr::build_dense_attributes;
+use rust_hdf5::format::dense_link::build_dense_links;
+use rust_hdf5::format::fractal_heap_write::HeapBlock;
+use rust_hdf5::format::messages::attr_info::AttributeInfoMessage;
+use rust_hdf5::format::messages::attribute::AttributeMessage;
+use rust_hdf5::format::messages::data_layout::DataLayoutMessage;
+use rust_hdf5::format::messages::dataspace::DataspaceMessage;
+use rust_hdf5::format::messages::datatype::DatatypeMessage;
+use rust_hdf5::format::messages::fill_value::{ALLOC_TIME_EARLY, FILL_TIME_NEVER, FillValueMessage};
+use rust_hdf5::format::messages::group_info::GroupInfoMessage;
+use rust_hdf5::format::messages::link::{CharacterSet, LinkMessage};
+use rust_hdf5::format::messages::link_info::LinkInfoMessage;
+use rust_hdf5::format::messages::*;
+use rust_hdf5::format::object_header::{MAX_MESSAGE_SIZE, ObjectHeader};
+use rust_hdf5::format::superblock::SuperblockV2V3;
+use rust_hdf5::format::{FormatContext, FormatResult, LibverBound, UNDEF_ADDR};
 
 use super::Attribute;
-use super::isolate::{Handle, Outcome, isolated};
+
+const WIDTHS: FormatContext = FormatContext { sizeof_addr: 8, sizeof_size: 8 };
+/// A header holds this many links or attributes. More go into a heap with an index.
+const MOST_IN_HEADER: usize = 8;
 
 /// The type of a new dataset's items.
 #[derive(Clone, Copy)]
@@ -61,7 +72,7 @@ impl NewGroup {
         child
     }
 
-    /// Makes HDF5 list the children in the order in which they were added, as the MED library expects.
+    /// Makes readers list the children in the order in which they were added, as the MED library expects.
     pub fn ordered(&mut self) -> &mut Self {
         self.keeps_order = true;
         self
@@ -87,91 +98,142 @@ impl NewGroup {
     }
 }
 
-fn handle(id: hid_t) -> Outcome<Handle> {
-    Handle::new(id, failure)
-}
-
-fn failure() -> String {
-    format!("HDF5 could not make it ({})", std::io::Error::last_os_error())
-}
-
-fn c_string(bytes: &[u8]) -> Outcome<CString> {
-    CString::new(bytes).map_err(|error| error.to_string())
-}
-
-fn write_attribute(object: hid_t, name: &str, value: &Attribute) -> Outcome<()> {
-    // SAFETY: the buffer holds one value of the attribute's type.
-    unsafe {
-        let (kind, bytes) = match value {
-            Attribute::Integer(value) => (*H5T_STD_I32LE, (*value as i32).to_le_bytes().to_vec()),
-            Attribute::Real(value) => (*H5T_IEEE_F64LE, value.to_le_bytes().to_vec()),
-            Attribute::Text(bytes) => (*H5T_C_S1, bytes.clone()),
-        };
-        let (kind, space) = (handle(H5Tcopy(kind))?, handle(H5Screate(H5S_class_t::H5S_SCALAR))?);
-        if matches!(value, Attribute::Text(_)) {
-            H5Tset_size(kind.0, bytes.len());
+impl NewDataset {
+    fn datatype(&self) -> DatatypeMessage {
+        match self.slot {
+            Slot::Integer => DatatypeMessage::i32_type(),
+            Slot::Real => DatatypeMessage::f64_type(),
+            Slot::Name(width) => DatatypeMessage::array(vec![width as u32], DatatypeMessage::i8_type()),
         }
-        let attribute =
-            handle(H5Acreate2(object, c_string(name.as_bytes())?.as_ptr(), kind.0, space.0, H5P_DEFAULT, H5P_DEFAULT))?;
-        if H5Awrite(attribute.0, kind.0, bytes.as_ptr().cast()) < 0 { Err(failure()) } else { Ok(()) }
+    }
+
+    fn size(&self) -> u64 {
+        self.length as u64 * u64::from(self.datatype().element_size())
+    }
+
+    fn describe(&self, header: &mut ObjectHeader, offset: u64) {
+        let filling =
+            FillValueMessage { alloc_time: ALLOC_TIME_EARLY, fill_write_time: FILL_TIME_NEVER, ..Default::default() };
+        let layout = DataLayoutMessage::contiguous(if self.length == 0 { UNDEF_ADDR } else { offset }, self.size());
+        header.add_message(MSG_DATASPACE, 0, DataspaceMessage::simple(&[self.length as u64]).encode(&WIDTHS));
+        header.add_message(MSG_DATATYPE, MSG_FLAG_CONSTANT, self.datatype().encode_at(&WIDTHS, LibverBound::V18));
+        header.add_message(MSG_FILL_VALUE, MSG_FLAG_CONSTANT, filling.encode());
+        header.add_message(MSG_DATA_LAYOUT, 0, layout.encode(&WIDTHS));
     }
 }
 
-fn create_dataset(parent: hid_t, name: &CString, dataset: &NewDataset, offsets: &mut [u64]) -> Outcome<Handle> {
-    // SAFETY: every pointer is to one live dimension, or to a string that ends in NUL.
-    unsafe {
-        let kind = handle(match dataset.slot {
-            Slot::Integer => H5Tcopy(*H5T_STD_I32LE),
-            Slot::Real => H5Tcopy(*H5T_IEEE_F64LE),
-            Slot::Name(width) => H5Tarray_create2(*H5T_STD_I8LE, 1, &(width as u64)),
-        })?;
-        let space = handle(H5Screate_simple(1, &(dataset.length as u64), std::ptr::null()))?;
-        let properties = handle(H5Pcreate(*H5P_DATASET_CREATE))?;
-        H5Pset_alloc_time(properties.0, H5D_alloc_time_t::H5D_ALLOC_TIME_EARLY);
-        H5Pset_fill_time(properties.0, H5D_fill_time_t::H5D_FILL_TIME_NEVER);
-        H5Pset_obj_track_times(properties.0, 0);
-        let made = handle(H5Dcreate2(parent, name.as_ptr(), kind.0, space.0, H5P_DEFAULT, properties.0, H5P_DEFAULT))?;
-        offsets[dataset.number] = H5Dget_offset(made.0);
-        Ok(made)
-    }
+fn attribute(name: &str, value: &Attribute) -> AttributeMessage {
+    let (datatype, bytes) = match value {
+        Attribute::Integer(value) => (DatatypeMessage::i32_type(), (*value as i32).to_le_bytes().to_vec()),
+        Attribute::Real(value) => (DatatypeMessage::f64_type(), value.to_le_bytes().to_vec()),
+        Attribute::Text(bytes) => (DatatypeMessage::fixed_string(bytes.len() as u32), bytes.clone()),
+    };
+    AttributeMessage::scalar_numeric(name, datatype, bytes)
 }
 
-fn fill(object: hid_t, group: &NewGroup, offsets: &mut [u64]) -> Outcome<()> {
-    group.attributes.iter().try_for_each(|(name, value)| write_attribute(object, name, value))?;
-    for (name, child) in &group.children {
-        let name = c_string(name.as_bytes())?;
-        let made = match &child.dataset {
-            Some(dataset) => create_dataset(object, &name, dataset, offsets)?,
-            // SAFETY: the name ends in NUL.
-            None => unsafe {
-                let properties = handle(H5Pcreate(*H5P_GROUP_CREATE))?;
-                H5Pset_obj_track_times(properties.0, 0);
-                if child.keeps_order {
-                    // In a compact group the native order is that of the header, which HDF5 may shuffle.
-                    H5Pset_link_creation_order(properties.0, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
-                    H5Pset_link_phase_change(properties.0, 0, 0);
-                }
-                handle(H5Gcreate2(object, name.as_ptr(), H5P_DEFAULT, properties.0, H5P_DEFAULT))?
-            },
+/// Gives each dataset under `group` its offset, from `end` on. Returns the new end.
+fn allocate(group: &NewGroup, end: u64, offsets: &mut [u64]) -> u64 {
+    let end = group.dataset.as_ref().map_or(end, |dataset| {
+        offsets[dataset.number] = end;
+        (end + dataset.size()).next_multiple_of(8)
+    });
+    group.children.values().fold(end, |end, child| allocate(child, end, offsets))
+}
+
+/// The bytes of the structure, which starts at `start` in the file.
+struct Structure {
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl Structure {
+    fn reserve(&mut self, size: u64) -> u64 {
+        let address = self.start + self.bytes.len() as u64;
+        self.bytes.resize(self.bytes.len() + size as usize, 0);
+        address
+    }
+
+    fn place(&mut self, address: u64, image: &[u8]) {
+        self.bytes[(address - self.start) as usize..][..image.len()].copy_from_slice(image);
+    }
+
+    fn place_all(&mut self, blocks: &[HeapBlock]) {
+        blocks.iter().for_each(|block| self.place(block.addr, &block.image));
+    }
+
+    fn add_links(&mut self, header: &mut ObjectHeader, group: &NewGroup, offsets: &[u64]) -> FormatResult<()> {
+        let mut links = Vec::new();
+        for (rank, (name, child)) in (0..).zip(&group.children) {
+            let link = LinkMessage::hard(name, self.add(child, offsets)?).with_cset(CharacterSet::Ascii);
+            links.push(if group.keeps_order { link.with_creation_order(rank) } else { link });
+        }
+        // An ordered group is never compact, since libhdf5 may shuffle a header when it adds to it.
+        let (order, settings) = match group.keeps_order {
+            true => (CreationOrder::Indexed, GroupInfoMessage::with_phase_change(0, 0)),
+            false => (CreationOrder::Untracked, GroupInfoMessage::default()),
         };
-        fill(made.0, child, offsets)?;
+        let mut index = LinkInfoMessage::compact();
+        if group.keeps_order || links.len() > MOST_IN_HEADER {
+            let dense = build_dense_links(&std::mem::take(&mut links), &WIDTHS, order, &mut |size| self.reserve(size))?;
+            self.place_all(&dense.blocks);
+            index = dense.linfo;
+        }
+        header.add_message(MSG_LINK_INFO, 0, index.encode(&WIDTHS));
+        header.add_message(MSG_GROUP_INFO, MSG_FLAG_CONSTANT, settings.encode());
+        links.iter().for_each(|link| header.add_message(MSG_LINK, 0, link.encode(&WIDTHS)));
+        Ok(())
     }
-    Ok(())
+
+    fn add_attributes(&mut self, header: &mut ObjectHeader, group: &NewGroup) -> FormatResult<()> {
+        let attributes: Vec<_> = group.attributes.iter().map(|(name, value)| attribute(name, value)).collect();
+        let mut bodies: Vec<_> = attributes.iter().map(|one| one.encode_at(&WIDTHS, LibverBound::V18)).collect();
+        let mut index = AttributeInfoMessage::compact();
+        if bodies.len() > MOST_IN_HEADER || bodies.iter().any(|body| body.len() >= MAX_MESSAGE_SIZE) {
+            let entries: Vec<_> = attributes.into_iter().map(Into::into).collect();
+            let dense =
+                build_dense_attributes(&entries, &WIDTHS, CreationOrder::Untracked, &mut |size| self.reserve(size))?;
+            self.place_all(&dense.blocks);
+            (index, bodies) = (dense.ainfo, Vec::new());
+        }
+        header.add_message(MSG_ATTR_INFO, MSG_FLAG_DONTSHARE, index.encode(&WIDTHS));
+        bodies.into_iter().for_each(|body| header.add_message(MSG_ATTRIBUTE, 0, body));
+        Ok(())
+    }
+
+    /// Adds an object after all that it refers to, and returns its address.
+    fn add(&mut self, object: &NewGroup, offsets: &[u64]) -> FormatResult<u64> {
+        let mut header = ObjectHeader::new();
+        match &object.dataset {
+            Some(dataset) => dataset.describe(&mut header, offsets[dataset.number]),
+            None => self.add_links(&mut header, object, offsets)?,
+        }
+        if !object.attributes.is_empty() {
+            self.add_attributes(&mut header, object)?;
+        }
+        let image = header.encode()?;
+        let address = self.reserve(image.len() as u64);
+        self.place(address, &image);
+        Ok(address)
+    }
 }
 
-/// Writes the structure, in the format of HDF5 1.8 and with no dates, so that equal runs give equal
-/// files. Returns where each of the `datasets` starts.
-pub fn create(path: &Path, root: &NewGroup, datasets: usize) -> Outcome<Vec<u64>> {
-    let name = c_string(path.as_os_str().as_bytes())?;
-    // SAFETY: the name ends in NUL, and the file is closed once, after every object in it.
-    isolated(3600, || unsafe {
-        let (creation, access) =
-            (handle(H5Pcreate(*hdf5::globals::H5P_FILE_CREATE))?, handle(H5Pcreate(*H5P_FILE_ACCESS))?);
-        H5Pset_obj_track_times(creation.0, 0);
-        H5Pset_libver_bounds(access.0, H5F_libver_t::H5F_LIBVER_V18, H5F_libver_t::H5F_LIBVER_V18);
-        let file = std::mem::ManuallyDrop::new(handle(H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, creation.0, access.0))?);
-        let mut offsets = vec![0; datasets];
-        fill(file.0, root, &mut offsets)?;
-        if H5Fclose(file.0) < 0 { Err(failure()) } else { Ok(offsets) }
-    })
+/// Writes the structure into an empty file. Returns where each of the `datasets` starts.
+pub fn create(file: &File, root: &NewGroup, datasets: usize) -> std::io::Result<Vec<u64>> {
+    let mut offsets = vec![0; datasets];
+    let start = allocate(root, SuperblockV2V3::size_for(WIDTHS.sizeof_addr) as u64, &mut offsets);
+    let mut structure = Structure { start, bytes: Vec::new() };
+    let root = structure.add(root, &offsets).map_err(std::io::Error::other)?;
+    let superblock = SuperblockV2V3 {
+        version: 2,
+        sizeof_offsets: WIDTHS.sizeof_addr,
+        sizeof_lengths: WIDTHS.sizeof_size,
+        file_consistency_flags: 0,
+        base_address: 0,
+        superblock_extension_address: UNDEF_ADDR,
+        end_of_file_address: start + structure.bytes.len() as u64,
+        root_group_object_header_address: root,
+    };
+    file.write_all_at(&structure.bytes, start)?;
+    file.write_all_at(&superblock.encode(), 0)?;
+    Ok(offsets)
 }

@@ -1,23 +1,30 @@
-//! HDF5 files, with the library kept at a distance.
+//! HDF5 files, without libhdf5.
 //!
-//! libhdf5 holds one global lock, and can crash on a damaged file. So it only ever runs in a child
-//! process, and only on the structure of a file: it says where each dataset's bytes are. This process
-//! then reads or writes those bytes itself, from any thread.
+//! The structure of a file is walked once, to learn where each dataset's bytes are. Those bytes are then
+//! read or written directly, from any thread. `rust_hdf5::format` codes the format's single structures. The
+//! walk over them is ours, because the pure Rust readers refuse or alter names that are not UTF-8.
 
+mod attributes;
+mod chunks;
 mod create;
-mod isolate;
+mod dataset;
+mod datatype;
+mod heap;
+mod links;
+mod object;
 mod read;
 mod scan;
+mod source;
 
 use std::collections::BTreeMap;
 
 pub use create::{NewGroup, Slot, create};
-pub use read::{Hdf5File, SIGNATURE};
-use serde::{Deserialize, Serialize};
+pub use read::Hdf5File;
+pub use source::SIGNATURE;
 
 use crate::diagnostic::{Result, problem};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub enum Attribute {
     Integer(i64),
     Real(f64),
@@ -25,7 +32,7 @@ pub enum Attribute {
 }
 
 /// The type of a dataset's values, which are little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
     Byte,
     I32,
@@ -41,7 +48,7 @@ impl Scalar {
 }
 
 /// `length` values that are known to lie within the file.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Dataset {
     pub scalar: Scalar,
     pub length: usize,
@@ -50,11 +57,13 @@ pub struct Dataset {
     is_spilled: bool,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Group {
     /// The bytes of its path in the file.
     path: Vec<u8>,
-    attributes: BTreeMap<String, Attribute>,
+    /// Of its header.
+    address: u64,
+    attributes: BTreeMap<&'static str, Attribute>,
     pub groups: BTreeMap<String, Group>,
     pub datasets: BTreeMap<String, Dataset>,
 }

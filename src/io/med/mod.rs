@@ -4,7 +4,6 @@ mod field;
 mod mesh;
 mod write;
 
-use std::ffi::CStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -19,17 +18,17 @@ use crate::diagnostic::{Problem, Result, fail, problem, suggest};
 const NO_PROFILE: &str = "MED_NO_PROFILE_INTERNAL";
 
 /// Which attributes matter at each place of a file. The steps of a field are listed only on demand.
-fn plan(path: &[&[u8]]) -> (&'static [&'static CStr], bool) {
+fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
     match path {
-        [b"INFOS_GENERALES"] => (&[c"MAJ", c"MIN", c"REL"], false),
-        [b"ENS_MAA", _] => (&[c"ESP", c"DIM", c"TYP"], true),
-        [b"FAS", _, _, _] | [b"ENS_MAA", _, b"FAS", _, _] => (&[c"NUM"], true),
-        [b"GAUSS", _] => (&[c"NBR"], true),
-        [b"CHA", _] => (&[c"MAI", c"NCO", c"NOM"], false),
+        [b"INFOS_GENERALES"] => (&["MAJ", "MIN", "REL"], false),
+        [b"ENS_MAA", _] => (&["ESP", "DIM", "TYP"], true),
+        [b"FAS", _, _, _] | [b"ENS_MAA", _, b"FAS", _, _] => (&["NUM"], true),
+        [b"GAUSS", _] => (&["NBR"], true),
+        [b"CHA", _] => (&["MAI", "NCO", "NOM"], false),
         [b"CHA", _, step] | [b"CHA", _, _, step] if !matches!(step.first(), Some(b'A'..)) => {
-            (&[c"NDT", c"NOR", c"PDT", c"NGA", c"GAU"], true)
+            (&["NDT", "NOR", "PDT", "NGA", "GAU"], true)
         }
-        [b"CHA", _, _, _, ..] => (&[c"NGA", c"GAU", c"PFL"], true),
+        [b"CHA", _, _, _, ..] => (&["NGA", "GAU", "PFL"], true),
         [] | [b"ENS_MAA" | b"FAS" | b"PROFILS" | b"GAUSS" | b"CHA", ..] => (&[], true),
         _ => (&[], false),
     }

@@ -6,13 +6,12 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
-use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::NO_PROFILE;
-use crate::diagnostic::{Result, fail, problem};
+use crate::diagnostic::{Result, fail};
 use crate::io::hdf5::{self, NewGroup, Slot};
 use crate::model::cell::CellType;
 use crate::model::element::Element;
@@ -321,14 +320,11 @@ impl MedWriter {
         Ok(first..self.contents.0.len())
     }
 
-    /// Makes the file at `path`, which `file` is open on. Returns where each dataset starts.
-    pub fn create(self, path: &Path, file: &File) -> Result<Vec<u64>> {
-        let offsets =
-            hdf5::create(path, &self.root, self.contents.0.len()).map_err(|cause| problem!(Output, "{cause}"))?;
+    /// Lays out an empty file. Returns where each dataset starts.
+    pub fn create(self, file: &File) -> std::io::Result<Vec<u64>> {
+        let offsets = hdf5::create(file, &self.root, self.contents.0.len())?;
         let mut known = self.contents.0.iter().zip(&offsets).filter(|(bytes, _)| !bytes.is_empty());
-        known
-            .try_for_each(|(bytes, &offset)| file.write_all_at(bytes, offset))
-            .map_err(|error| problem!(Output, "{error}"))?;
+        known.try_for_each(|(bytes, &offset)| file.write_all_at(bytes, offset))?;
         Ok(offsets)
     }
 }
