@@ -5,11 +5,26 @@ use std::alloc::{GlobalAlloc, Layout, System};
 
 const HUGE_PAGE: usize = 2 << 20;
 
+/// Smaller blocks come from the heap, and larger ones are mapped.
+const LARGE: usize = 4 * HUGE_PAGE;
+
 pub struct Allocator;
+
+/// Makes glibc grow its heaps in large steps and keep what is freed. Each change of a mapping holds up
+/// every other thread, and by default there is one for every few kilobytes.
+pub fn tune() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (option, size) in
+        [(libc::M_TOP_PAD, LARGE), (libc::M_MMAP_THRESHOLD, LARGE), (libc::M_TRIM_THRESHOLD, 2 * LARGE)]
+    {
+        // SAFETY: these settings change no block, and a failure is harmless.
+        unsafe { libc::mallopt(option, size as libc::c_int) };
+    }
+}
 
 fn advised(address: *mut u8, size: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
-    if size >= 4 * HUGE_PAGE && !address.is_null() {
+    if size >= LARGE && !address.is_null() {
         // Advice on whole pages keeps the block in one mapping, which `realloc` can then move without a copy.
         let offset = address.addr() % 4096;
         // SAFETY: this advice changes no contents, and a failure is harmless.

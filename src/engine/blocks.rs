@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::field::Field;
+use super::crew::Crew;
+use super::field::{Field, History};
 use crate::diagnostic::Result;
 use crate::model::layout::{Layout, Support};
 
@@ -46,13 +47,20 @@ pub struct Demand {
     pub grain: usize,
 }
 
+impl Demand {
+    /// For reading `components` rows of a history, one step at a time.
+    pub(super) fn of_rows(history: &History, components: usize) -> Self {
+        Self { reals: history.footprint() + components, grain: if history.is_stored() { 1 << 16 } else { 2048 } }
+    }
+}
+
 pub struct Engine {
     threads: usize,
     /// The bytes that the blocks of all threads may take together.
     memory: usize,
     progress: Option<Arc<dyn Progress>>,
     /// Started by the first calculation that has more than one block.
-    pool: OnceLock<Option<rayon::ThreadPool>>,
+    crew: OnceLock<Option<Crew>>,
 }
 
 impl Engine {
@@ -60,7 +68,7 @@ impl Engine {
 
     pub fn new(threads: Option<usize>, memory: Option<usize>, progress: Option<Arc<dyn Progress>>) -> Self {
         let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1);
-        Self { threads, memory: memory.unwrap_or(Self::DEFAULT_MEMORY), progress, pool: OnceLock::new() }
+        Self { threads, memory: memory.unwrap_or(Self::DEFAULT_MEMORY), progress, crew: OnceLock::new() }
     }
 
     /// The most points that a thread may hold.
@@ -68,21 +76,23 @@ impl Engine {
         (self.memory / self.threads / (8 * demand.reals.max(1))).max(1)
     }
 
-    /// Blocks of cells are small enough for the cache and large enough to read efficiently. Blocks of
-    /// nodes are as large as they can be, since each may need cells from all over the file. Both get
-    /// smaller towards the end, so that the threads finish together.
+    /// Equal blocks, as many for each thread. Blocks of cells are small enough for the cache and large
+    /// enough to read efficiently. Blocks of nodes are large, since each may need cells from all over the file.
     fn cut(&self, layout: &Layout, slots: Range<usize>, demand: Demand) -> Vec<Range<usize>> {
-        let points = layout.points_in(slots.clone());
-        let (preferred, grain) = match layout.support {
-            Support::Nodes => (points.len(), demand.grain.max(points.len() / (16 * self.threads))),
-            _ => (((1 << 19) / demand.reals.max(1)).clamp(256, 2048), demand.grain),
+        let points = layout.points_in(slots.clone()).len();
+        let preferred = match layout.support {
+            Support::Nodes => points.div_ceil(2 * self.threads).max(1),
+            _ => ((1 << 18) / demand.reals.max(1)).clamp(256, 2048),
         };
+        let count = points.div_ceil(preferred.min(self.capacity(demand))).next_multiple_of(self.threads);
+        let size = points.div_ceil(count.max(1)).max(demand.grain).min(self.capacity(demand));
         let (mut blocks, mut start) = (Vec::new(), slots.start);
         while start < slots.end {
             let first = layout.points_in(start..start).start;
-            let share = if self.threads == 1 { usize::MAX } else { (points.end - first) / (2 * self.threads) };
-            let size = share.max(grain).min(preferred).min(self.capacity(demand));
-            blocks.push(start..layout.slot_of_point(first + size).clamp(start + 1, slots.end));
+            // A block takes its last cell whole, if there is room for it.
+            let end =
+                (layout.slot_of_point(first + size - 1) + 1).min(layout.slot_of_point(first + self.capacity(demand)));
+            blocks.push(start..end.clamp(start + 1, slots.end));
             start = blocks[blocks.len() - 1].end;
         }
         blocks
@@ -102,6 +112,19 @@ impl Engine {
         demand: Demand,
         work: impl Fn(&mut W, Range<usize>) -> Result<()> + Sync,
     ) -> Result<()> {
+        self.for_each_block_then(what, layout, slots, demand, work, |_| Ok(()))
+    }
+
+    /// The same, and each thread runs `then` when it finds no block left.
+    pub(super) fn for_each_block_then<W: Default>(
+        &self,
+        what: &str,
+        layout: &Layout,
+        slots: Range<usize>,
+        demand: Demand,
+        work: impl Fn(&mut W, Range<usize>) -> Result<()> + Sync,
+        then: impl Fn(&mut W) -> Result<()> + Sync,
+    ) -> Result<()> {
         let blocks = self.cut(layout, slots.clone(), demand);
         let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let worker = || {
@@ -113,12 +136,15 @@ impl Engine {
                     failures.lock().push((block.start, problem));
                 }
             }
+            if failures.lock().is_empty()
+                && let Err(problem) = then(&mut state)
+            {
+                failures.lock().push((slots.end, problem));
+            }
         };
         self.progress.iter().for_each(|progress| progress.start(what, layout.points_in(slots.clone()).len()));
-        let start_pool =
-            || rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_SIZE).build().ok();
-        match (blocks.len() > 1 && self.threads > 1).then(|| self.pool.get_or_init(start_pool)) {
-            Some(Some(pool)) => drop(pool.broadcast(|_| worker())),
+        match (blocks.len() > 1 && self.threads > 1).then(|| self.crew.get_or_init(|| Crew::start(self.threads - 1))) {
+            Some(Some(crew)) => crew.run(worker),
             _ => worker(),
         }
         self.progress.iter().for_each(|progress| progress.finish());
@@ -130,7 +156,7 @@ impl Engine {
         field.component(component)?;
         let (history, layout) = (field.history(), &field.layout);
         let values = Mutex::new(vec![0.0; layout.points()]);
-        let demand = Demand { reals: history.footprint(), grain: if field.footprint == 0 { 1 << 20 } else { 2048 } };
+        let demand = Demand::of_rows(&history, 1);
         self.for_each_block("reading", layout, 0..layout.entities.len(), demand, |(), slots| {
             let mut rows = history.rows(&layout.entities[slots.clone()], &[component]);
             let row = rows.read(0)?;

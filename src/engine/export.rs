@@ -61,24 +61,28 @@ impl Engine {
         let offsets = writer.create(file).map_err(io_problem)?;
         for (name, components, history, placement, datasets) in jobs {
             let layout = &history.layout;
-            let demand = Demand { reals: history.footprint() + components.len(), grain: 2048 };
+            // Computed components share their work. Stored ones go faster alone, in long writes.
+            let together = if history.is_stored() { 1 } else { components.len().max(1) };
+            let demand = Demand::of_rows(&history, together);
             self.for_each_block(
                 &format!("writing {name}"),
                 layout,
                 0..layout.entities.len(),
                 demand,
                 |values: &mut Vec<f64>, slots| {
-                    let mut rows = history.rows(&layout.entities[slots.clone()], components);
-                    values.resize(rows.points * components.len(), 0.0);
-                    for (step, datasets) in datasets.iter().enumerate() {
-                        rows.read_into(step, values)?;
-                        for (component, row) in values.chunks_exact_mut(rows.points).enumerate() {
-                            placement
-                                .write(file, &offsets[datasets.clone()], component, slots.clone(), row)
-                                .map_err(io_problem)?;
+                    for (first, components) in (0..).step_by(together).zip(components.chunks(together)) {
+                        let mut rows = history.rows(&layout.entities[slots.clone()], components);
+                        values.resize(rows.points * components.len(), 0.0);
+                        for (step, datasets) in datasets.iter().enumerate() {
+                            rows.read_into(step, values)?;
+                            for (component, row) in (first..).zip(values.chunks_exact_mut(rows.points)) {
+                                placement
+                                    .write(file, &offsets[datasets.clone()], component, slots.clone(), row)
+                                    .map_err(io_problem)?;
+                            }
                         }
                     }
-                    self.advance(rows.points);
+                    self.advance(layout.points_in(slots).len());
                     Ok(())
                 },
             )?;

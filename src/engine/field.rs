@@ -138,6 +138,11 @@ impl History {
             .unwrap_or(0)
     }
 
+    /// Whether its values are in memory, so that reading them is a copy.
+    pub fn is_stored(&self) -> bool {
+        self.fields.iter().all(|field| field.footprint == 0)
+    }
+
     /// The components of the stress or strain tensor that the field holds.
     pub fn tensor_components(&self) -> Result<Vec<String>> {
         let holds = |names: &Vec<String>| names.iter().all(|name| self.components().contains(name));

@@ -5,6 +5,7 @@
 //! not the file. No value depends on which block its point is in.
 
 mod blocks;
+mod crew;
 pub mod damage;
 mod derive;
 pub mod export;

@@ -149,9 +149,19 @@ impl Mesh {
     }
 
     pub fn name(&self, entity: Entity, index: u32) -> String {
+        let mut name = Vec::new();
+        self.append_name(entity, index, &mut name);
+        String::from_utf8_lossy(&name).into_owned()
+    }
+
+    /// Adds the name to `text`, in UTF-8.
+    pub fn append_name(&self, entity: Entity, index: u32, text: &mut Vec<u8>) {
         match self.labels(entity).names.get(index as usize) {
-            Some(name) => String::from_utf8_lossy(name).trim_end_matches('\0').to_owned(),
-            None => format!("{}{}", ["N", "M"][entity as usize], index + 1),
+            Some(name) => text.extend_from_slice(String::from_utf8_lossy(name).trim_end_matches('\0').as_bytes()),
+            None => {
+                text.push(b"NM"[entity as usize]);
+                text.extend_from_slice(itoa::Buffer::new().format(index + 1).as_bytes());
+            }
         }
     }
 

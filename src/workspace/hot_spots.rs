@@ -1,5 +1,8 @@
 //! The worst places of a field, one for each separate peak.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::assessment::Measure;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
@@ -37,59 +40,114 @@ fn groups(layout: &Layout, point: usize) -> Vec<String> {
     names
 }
 
-pub fn find(layout: &Layout, values: &[f64], measure: Measure) -> Vec<HotSpot> {
-    let mesh = &layout.mesh;
-    let worst_point = |slot: usize| {
-        layout
-            .points_in(slot..slot + 1)
-            .rev()
-            .max_by(|&a, &b| measure.severity(values[a]).total_cmp(&measure.severity(values[b])))
-    };
-    let severities: Vec<f64> = (0..layout.entities.len())
-        .map(|slot| worst_point(slot).map_or(0.0, |point| measure.severity(values[point])))
-        .collect();
+/// What joins a slot to its neighbours: the nodes of a cell, or the cells around a node.
+fn joints(layout: &Layout, slot: usize) -> &[u32] {
+    let (mesh, entity) = (&layout.mesh, layout.entities[slot]);
+    if layout.support == Support::Nodes { mesh.cells_around(entity) } else { mesh.cell(entity) }
+}
+
+fn slots_at(layout: &Layout, joint: u32) -> impl Iterator<Item = usize> {
+    let entities =
+        if layout.support == Support::Nodes { layout.mesh.cell(joint) } else { layout.mesh.cells_around(joint) };
+    entities.iter().filter_map(|&entity| layout.slot(entity))
+}
+
+/// The slots of the separate peaks, the worst first. Of two equal slots the earlier is the worse.
+fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
     let floor = FAINTEST * severities.iter().copied().fold(0.0, f64::max);
-    let mut candidates: std::collections::BinaryHeap<_> = severities
-        .iter()
-        .enumerate()
-        .filter(|(_, severity)| **severity > floor)
-        .map(|(slot, severity)| (severity.to_bits(), std::cmp::Reverse(slot)))
-        .collect();
-    // Each slot joins the region of the first peak whose flood reaches it.
-    let (mut regions, mut spots) = (vec![None; severities.len()], Vec::new());
-    while spots.len() < MOST
-        && let Some((_, std::cmp::Reverse(peak))) = candidates.pop()
-    {
-        let (mut pending, mut is_separate) = (Vec::new(), regions[peak].is_none());
-        if is_separate {
-            regions[peak] = Some(peak);
-            pending.push(peak);
-        }
-        while let Some(slot) = pending.pop() {
-            let entity = layout.entities[slot];
-            let is_node = layout.support == Support::Nodes;
-            let between = if is_node { mesh.cells_around(entity) } else { mesh.cell(entity) };
-            let neighbours =
-                between.iter().flat_map(|&shared| if is_node { mesh.cell(shared) } else { mesh.cells_around(shared) });
-            for next in neighbours
-                .filter_map(|&neighbour| layout.slot(neighbour))
-                .filter(|&next| severities[next] >= VALLEY * severities[peak])
-            {
-                if regions[next].is_none() {
-                    pending.push(next);
+    let rank = |slot: usize| (severities[slot].to_bits(), Reverse(slot as u32));
+    let candidates = (0..severities.len()).filter(|&slot| severities[slot] > floor);
+    let count = layout.mesh.count(if layout.support == Support::Nodes { Entity::Cell } else { Entity::Node });
+    // For each joint, the worst slot that it joins, or whose flood has reached it.
+    let mut worst = vec![(0, Reverse(0)); count];
+    for slot in candidates.clone() {
+        joints(layout, slot).iter().for_each(|&joint| worst[joint as usize] = worst[joint as usize].max(rank(slot)));
+    }
+    let is_summit = |&slot: &usize| joints(layout, slot).iter().all(|&joint| worst[joint as usize] == rank(slot));
+    let mut summits: Vec<usize> = candidates.filter(is_summit).collect();
+    summits.sort_unstable_by_key(|&slot| Reverse(rank(slot)));
+    let mut is_flooded = vec![false; count];
+    let mut is_separate = |peak: usize| {
+        // Going to the worst slot first soon finds a worse peak, if one is in reach.
+        let mut pending = BinaryHeap::from([rank(peak)]);
+        while let Some((_, Reverse(slot))) = pending.pop() {
+            for &joint in joints(layout, slot as usize) {
+                if worst[joint as usize] > rank(peak) {
+                    return false;
                 }
-                is_separate &= *regions[next].get_or_insert(peak) == peak;
+                if !std::mem::replace(&mut is_flooded[joint as usize], true) {
+                    worst[joint as usize] = rank(peak);
+                    pending.extend(
+                        slots_at(layout, joint).filter(|&next| severities[next] >= VALLEY * severities[peak]).map(rank),
+                    );
+                }
             }
         }
-        if let Some(point) = worst_point(peak).filter(|_| is_separate) {
-            spots.push(HotSpot {
-                point,
-                value: values[point],
-                place: layout.describe(point),
-                groups: groups(layout, point),
-                position: layout.position(point),
-            });
+        true
+    };
+    summits.iter().copied().filter(|&peak| peak == summits[0] || is_separate(peak)).take(MOST).collect()
+}
+
+pub fn find(layout: &Layout, values: &[f64], measure: Measure) -> Vec<HotSpot> {
+    let severity = |point: usize| measure.severity(values[point]);
+    let severities: Vec<f64> = (0..layout.entities.len())
+        .map(|slot| layout.points_in(slot..slot + 1).map(severity).fold(0.0, f64::max))
+        .collect();
+    let spot = |slot: usize| {
+        let point = layout.points_in(slot..slot + 1).find(|&point| severity(point) == severities[slot])?;
+        let (place, position) = (layout.describe(point), layout.position(point));
+        Some(HotSpot { point, value: values[point], place, groups: groups(layout, point), position })
+    };
+    peaks(layout, &severities).into_iter().filter_map(spot).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::model::cell::CellType;
+    use crate::model::mesh::Mesh;
+
+    const SIDE: u32 = 9;
+
+    /// A peak is separate if the slots that it reaches above its valley hold no worse one.
+    fn by_definition(layout: &Layout, severities: &[f64]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..severities.len()).collect();
+        order.sort_by(|&a, &b| severities[b].total_cmp(&severities[a]));
+        let is_separate = |&(place, &peak): &(usize, &usize)| {
+            let (mut reached, mut next) = (vec![peak], 0);
+            while let Some(&slot) = reached.get(next) {
+                for other in joints(layout, slot).iter().flat_map(|&joint| slots_at(layout, joint)) {
+                    if severities[other] >= VALLEY * severities[peak] && !reached.contains(&other) {
+                        reached.push(other);
+                    }
+                }
+                next += 1;
+            }
+            severities[peak] > FAINTEST * severities[order[0]]
+                && order[..place].iter().all(|worse| !reached.contains(worse))
+        };
+        order.iter().enumerate().filter(is_separate).map(|found| *found.1).take(MOST).collect()
+    }
+
+    proptest! {
+        #[test]
+        fn peaks_are_those_of_the_definition(
+            powers in prop::collection::vec(prop::option::weighted(0.9, 0..30), 100),
+            base in prop::sample::select(&[1.0, 1.05, std::f64::consts::SQRT_2, 2.0][..]),
+            support in prop::sample::select(&[Support::Nodes, Support::Gauss][..]),
+        ) {
+            let mut mesh = Mesh::new(2, vec![[0.0; 3]; 100]);
+            for corner in (0..SIDE * SIDE).map(|cell| cell + cell / SIDE) {
+                mesh.push_cell(CellType::from_med_name("QU4").unwrap(), [0, 1, SIDE + 2, SIDE + 1].map(|step| corner + step));
+            }
+            let kept = mesh.all(support.entity()).zip(powers).filter_map(|(entity, power)| Some((entity, f64::powi(base, power?))));
+            let (entities, severities): (Vec<u32>, Vec<f64>) = kept.unzip();
+            let layout = Layout::new(&Arc::new(mesh), support, entities, |_| 1);
+            prop_assert_eq!(peaks(&layout, &severities), by_definition(&layout, &severities));
         }
     }
-    spots
 }

@@ -1,5 +1,7 @@
 //! CUMUL_DOMMAGE: the damage of a scalar history at every point.
 
+use std::ops::Range;
+
 use super::{Finding, Part, Pointwise, gather, not_finite};
 use crate::diagnostic::Result;
 use crate::engine::blocks::Demand;
@@ -28,8 +30,13 @@ pub struct Cumulative {
 }
 
 #[derive(Default)]
-pub struct Workspace {
+pub struct Gathered {
     histories: Vec<f64>,
+    is_finite: bool,
+}
+
+#[derive(Default)]
+pub struct Workspace {
     batch: UniaxialBatch,
     results: Vec<PointDamage>,
     series: Vec<f64>,
@@ -67,6 +74,7 @@ impl Cumulative {
 }
 
 impl Pointwise for Cumulative {
+    type Gathered = Gathered;
     type Workspace = Workspace;
 
     fn layout(&self) -> &Layout {
@@ -84,21 +92,24 @@ impl Pointwise for Cumulative {
         }
     }
 
-    fn compute(&self, work: &mut Workspace, part: &mut Part) -> Result<()> {
-        let is_finite =
-            gather::scalars(&self.history, self.component, part.entities, part.window.clone(), &mut work.histories)?;
-        let (steps, count) = (self.history.steps(), part.window.len());
+    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Gathered) -> Result<()> {
+        out.is_finite = gather::scalars(&self.history, self.component, entities, window, &mut out.histories)?;
+        Ok(())
+    }
+
+    fn compute(&self, gathered: &Gathered, work: &mut Workspace, part: &mut Part) -> Result<()> {
+        let (steps, count) = (self.history.steps(), part.points.len());
         let mut start = 0;
         while start < count {
             let laws = self.laws_at(part.first + start);
             let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
             let end = (start..longest).find(|&index| self.laws_at(part.first + index) != laws).unwrap_or(longest);
-            let histories = &work.histories[start * steps..end * steps];
+            let histories = &gathered.histories[part.points.start * steps..][start * steps..end * steps];
             for &index in laws {
                 let (law, life) = &self.laws[index];
                 work.results.resize(end - start, PointDamage::default());
                 // The reference tells which point is at fault when the batch fails.
-                if is_finite
+                if gathered.is_finite
                     && UniaxialBatch::suits(&self.counter, law)
                     && work.batch.damages(&self.counter, law, life, histories, &mut work.results).is_ok()
                 {

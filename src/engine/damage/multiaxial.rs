@@ -1,5 +1,6 @@
 //! FATIGUE_MULTI: a multiaxial criterion at every point.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Finding, Findings, Part, Pointwise, gather, not_finite};
@@ -34,7 +35,7 @@ impl TensorHistories {
         self.gather(&[entity], local..local + 1, &mut tensors).map(|()| tensors)
     }
 
-    fn gather(&self, entities: &[u32], window: std::ops::Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
+    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
         let mut known = self.0.iter().zip(out).filter_map(|(history, out)| Some((history.as_ref()?, out)));
         known.try_for_each(|(history, out)| gather::tensors(history, entities, window.clone(), out))
     }
@@ -164,7 +165,8 @@ impl Multiaxial {
 }
 
 impl Pointwise for Multiaxial {
-    type Workspace = ([Vec<Tensor>; 3], Kernels);
+    type Gathered = [Vec<Tensor>; 3];
+    type Workspace = Kernels;
 
     fn layout(&self) -> &Layout {
         &self.layout
@@ -181,12 +183,15 @@ impl Pointwise for Multiaxial {
         Demand { reals, grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 } }
     }
 
-    fn compute(&self, (tensors, kernels): &mut Self::Workspace, part: &mut Part) -> Result<()> {
-        self.histories.gather(part.entities, part.window.clone(), tensors)?;
+    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Self::Gathered) -> Result<()> {
+        self.histories.gather(entities, window, out)
+    }
+
+    fn compute(&self, tensors: &Self::Gathered, kernels: &mut Kernels, part: &mut Part) -> Result<()> {
         let (steps, width) = (self.histories.steps(), self.columns());
-        for index in 0..part.window.len() {
+        for (index, place) in part.points.clone().enumerate() {
             let histories =
-                tensors.each_ref().map(|all| all.get(index * steps..(index + 1) * steps).unwrap_or_default());
+                tensors.each_ref().map(|all| all.get(place * steps..(place + 1) * steps).unwrap_or_default());
             let point = part.first + index;
             let is_finite = |tensor: &Tensor| tensor.0.iter().fold(true, |all, value| all & value.is_finite());
             let broken = histories.iter().find_map(|history| {
@@ -210,7 +215,7 @@ impl Pointwise for Multiaxial {
                 }
             };
             outcome.or_else(|problem| part.fail(index, problem))?;
-            if index % 8 == 7 || index + 1 == part.window.len() {
+            if index % 8 == 7 || index + 1 == part.points.len() {
                 part.engine.advance(index % 8 + 1);
             }
         }

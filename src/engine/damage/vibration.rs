@@ -1,5 +1,7 @@
 //! FATIGUE_VIBR: by how much a vibration may be multiplied at every point.
 
+use std::ops::Range;
+
 use super::{Finding, Part, Pointwise, gather};
 use crate::diagnostic::{Result, problem};
 use crate::engine::blocks::Demand;
@@ -18,7 +20,8 @@ pub struct Vibration {
 }
 
 impl Pointwise for Vibration {
-    type Workspace = Vec<f64>;
+    type Gathered = Vec<f64>;
+    type Workspace = ();
 
     fn layout(&self) -> &Layout {
         &self.stresses.layout
@@ -32,9 +35,15 @@ impl Pointwise for Vibration {
         Demand { reals: self.stresses.steps() + self.stresses.footprint() + 8, grain: 2048 }
     }
 
-    fn compute(&self, stresses: &mut Vec<f64>, part: &mut Part) -> Result<()> {
-        gather::scalars(&self.stresses, "VMIS_SG", part.entities, part.window.clone(), stresses)?;
-        for (index, stresses) in stresses.chunks_exact(self.stresses.steps()).enumerate() {
+    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Vec<f64>) -> Result<()> {
+        gather::scalars(&self.stresses, "VMIS_SG", entities, window, out).map(drop)
+    }
+
+    fn compute(&self, stresses: &Vec<f64>, (): &mut (), part: &mut Part) -> Result<()> {
+        let steps = self.stresses.steps();
+        for (index, stresses) in
+            stresses[part.points.start * steps..part.points.end * steps].chunks_exact(steps).enumerate()
+        {
             if let Some(place) = stresses.iter().position(|value| !value.is_finite()) {
                 let owner = if place == 0 { "the steady load".into() } else { format!("mode {place} of NUME_MODE") };
                 part.fail(index, problem!(Data, "the stress of {owner} is {}", stresses[place]))?;
@@ -47,7 +56,7 @@ impl Pointwise for Vibration {
                 part.findings.note(Finding::Overloaded, part.first + index, stresses[0]);
             }
         }
-        part.engine.advance(part.window.len());
+        part.engine.advance(part.points.len());
         Ok(())
     }
 }

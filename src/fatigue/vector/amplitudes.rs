@@ -4,23 +4,23 @@ use std::sync::LazyLock;
 
 use pulp::Simd;
 
-use super::lanes::{Instructions, Mask, Reals, WIDEST, with_lanes};
+use super::lanes::{Aligned, Instructions, Mask, Reals, WIDEST, with_lanes};
 use crate::fatigue::circle::{NEGLIGIBLE, OUTSIDE, THIN};
 use crate::fatigue::periodic::Amplitudes;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Plane};
 use crate::model::tensor::Tensor;
 
 /// The weights of [`WIDEST`] planes along u and along v, a row for each component.
-type Weights = [[[f64; WIDEST]; 6]; 2];
+type Weights = [Aligned<6>; 2];
 
 /// The last plane is repeated to fill the lanes.
 #[inline(always)]
 fn transposed(planes: &[Plane]) -> Weights {
-    let mut weights = [[[0.0; WIDEST]; 6]; 2];
+    let mut weights = [Aligned::ZERO; 2];
     for lane in 0..WIDEST {
         let plane = &planes[lane.min(planes.len() - 1)];
         for (rows, projection) in weights.iter_mut().zip([&plane.along_u, &plane.along_v]) {
-            rows.iter_mut().zip(projection.0).for_each(|(row, weight)| row[lane] = weight);
+            rows.0.iter_mut().zip(projection.0).for_each(|(row, weight)| row[lane] = weight);
         }
     }
     weights
@@ -88,7 +88,7 @@ impl<S: Simd> Circles<S> {
 /// The shear paths of a vector of planes.
 struct Paths<'a, S: Simd> {
     simd: S,
-    points: &'a [[[f64; WIDEST]; 2]],
+    points: &'a [Aligned<2>],
     centre: Points<S>,
     /// The lanes whose amplitude follows from the bounding box, and that amplitude.
     is_settled: Mask<S>,
@@ -97,22 +97,16 @@ struct Paths<'a, S: Simd> {
 
 impl<'a, S: Simd> Paths<'a, S> {
     #[inline(always)]
-    fn project(
-        simd: S,
-        history: &[Tensor],
-        weights: &Weights,
-        lane: usize,
-        points: &'a mut [[[f64; WIDEST]; 2]],
-    ) -> Self {
+    fn project(simd: S, history: &[Tensor], weights: &Weights, lane: usize, points: &'a mut [Aligned<2>]) -> Self {
         let zero = Reals::splat(simd, 0.0);
         let mut rows = [[zero; 6]; 2];
         for axis in 0..6 {
             (rows[0][axis], rows[1][axis]) =
-                (Reals::load(simd, &weights[0][axis], lane), Reals::load(simd, &weights[1][axis], lane));
+                (Reals::load(simd, &weights[0].0[axis], lane), Reals::load(simd, &weights[1].0[axis], lane));
         }
         let (mut left, mut right) = (zero.all(f64::INFINITY), zero.all(f64::NEG_INFINITY));
         let (mut bottom, mut top) = (left, right);
-        for (Tensor(tensor), [us, vs]) in history.iter().zip(points.iter_mut()) {
+        for (Tensor(tensor), Aligned([us, vs])) in history.iter().zip(points.iter_mut()) {
             let (mut u, mut v) = (rows[0][0] * tensor[0], rows[1][0] * tensor[0]);
             for axis in 1..6 {
                 (u, v) = (
@@ -136,7 +130,7 @@ impl<'a, S: Simd> Paths<'a, S> {
     #[inline(always)]
     fn farthest(&self, from: Points<S>) -> (Points<S>, Reals<S>) {
         let (mut farthest, mut largest) = (from, from.0.all(-1.0));
-        for [us, vs] in self.points {
+        for Aligned([us, vs]) in self.points {
             let point = Points(Reals::load(self.simd, us, 0), Reals::load(self.simd, vs, 0));
             let distance = point.squared_distance(from);
             farthest = farthest.replaced(largest.below(distance), point);
@@ -181,7 +175,7 @@ impl<'a, S: Simd> Paths<'a, S> {
 #[derive(Default)]
 pub struct VectorAmplitudes {
     pub instructions: Instructions,
-    points: Vec<[[f64; WIDEST]; 2]>,
+    points: Vec<Aligned<2>>,
 }
 
 impl VectorAmplitudes {
@@ -196,8 +190,8 @@ impl VectorAmplitudes {
 
 impl Amplitudes for VectorAmplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]) {
-        self.points.resize(history.len(), [[0.0; WIDEST]; 2]);
-        with_lanes!(self.instructions, (simd, points: &'a mut [[[f64; WIDEST]; 2]] = &mut self.points, history: &'a [Tensor] = history, planes: &'a [Plane] = planes, out: &'a mut [f64] = out) -> () {
+        self.points.resize(history.len(), Aligned::ZERO);
+        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, planes: &'a [Plane] = planes, out: &'a mut [f64] = out) -> () {
             for (planes, out) in planes.chunks(WIDEST).zip(out.chunks_mut(WIDEST)) {
                 let (weights, mut values) = (transposed(planes), [0.0; WIDEST]);
                 for lane in (0..planes.len()).step_by(S::F64_LANES) {
@@ -211,9 +205,9 @@ impl Amplitudes for VectorAmplitudes {
     /// Bounds every plane, measures the most promising of each lane, then only those planes whose bound
     /// comes near the second best of these.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
-        self.points.resize(history.len(), [[0.0; WIDEST]; 2]);
+        self.points.resize(history.len(), Aligned::ZERO);
         let mut bounds = [0.0; GRID_SIZE.next_multiple_of(WIDEST)];
-        with_lanes!(self.instructions, (simd, points: &'a mut [[[f64; WIDEST]; 2]] = &mut self.points, history: &'a [Tensor] = history, bounds: &'a mut [f64] = &mut bounds) -> () {
+        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, bounds: &'a mut [f64] = &mut bounds) -> () {
             for (weights, bounds) in GRID_WEIGHTS.iter().zip(bounds.chunks_exact_mut(WIDEST)) {
                 for lane in (0..WIDEST).step_by(S::F64_LANES) {
                     Paths::project(simd, history, weights, lane, points).upper_bound().store(bounds, lane);

@@ -3,7 +3,7 @@
 
 use pulp::Simd;
 
-use super::lanes::{Instructions, Reals, WIDEST, reserve, with_lanes};
+use super::lanes::{Aligned, Instructions, Reals, WIDEST, reserve, with_lanes};
 use super::life::VectorLife;
 use super::rainflow::{Rainflow, tag, untag};
 use crate::diagnostic::Result;
@@ -21,7 +21,7 @@ const SAFE_RANGE: f64 = 4e-4;
 
 /// A tensor history as groups of [`WIDEST`] instants, each a row for each component.
 #[derive(Default)]
-struct Rows(Vec<[[f64; WIDEST]; 6]>);
+struct Rows(Vec<Aligned<6>>);
 
 impl Rows {
     /// The last instant is repeated to fill the last group.
@@ -32,7 +32,7 @@ impl Rows {
             })
         };
         self.0.clear();
-        self.0.extend(instants.chunks(WIDEST).map(group));
+        self.0.extend(instants.chunks(WIDEST).map(group).map(Aligned));
     }
 }
 
@@ -43,10 +43,10 @@ fn weights<S: Simd>(simd: S, Projection(w): &Projection) -> [Reals<S>; 6] {
 }
 
 #[inline(always)]
-fn project<S: Simd>(simd: S, weights: &[Reals<S>; 6], group: &[[f64; WIDEST]; 6], lane: usize) -> Reals<S> {
-    let mut sum = weights[0] * Reals::load(simd, &group[0], lane);
+fn project<S: Simd>(simd: S, weights: &[Reals<S>; 6], group: &Aligned<6>, lane: usize) -> Reals<S> {
+    let mut sum = weights[0] * Reals::load(simd, &group.0[0], lane);
     for axis in 1..6 {
-        sum = weights[axis].mul_add(Reals::load(simd, &group[axis], lane), sum);
+        sum = weights[axis].mul_add(Reals::load(simd, &group.0[axis], lane), sum);
     }
     sum
 }
@@ -58,7 +58,7 @@ pub struct Workspace {
     instants: Vec<usize>,
     path: Rows,
     stress: Rows,
-    shear: Vec<[[f64; WIDEST]; 2]>,
+    shear: Vec<Aligned<2>>,
     signal: Vec<f64>,
     peaks: Vec<Peak>,
     rainflow: Rainflow,
@@ -161,8 +161,8 @@ impl Workspace {
         let zero = Reals::splat(simd, 0.0);
         let (mut left, mut right) = (zero.all(f64::INFINITY), zero.all(f64::NEG_INFINITY));
         let (mut bottom, mut top, mut min, mut max) = (left, right, left, right);
-        self.shear.resize(self.path.0.len(), [[0.0; WIDEST]; 2]);
-        for (group, [us, vs]) in self.path.0.iter().zip(&mut self.shear) {
+        self.shear.resize(self.path.0.len(), Aligned::ZERO);
+        for (group, Aligned([us, vs])) in self.path.0.iter().zip(&mut self.shear) {
             for lane in (0..WIDEST).step_by(S::F64_LANES) {
                 let (u, v) = (project(simd, &along_u, group, lane), project(simd, &along_v, group, lane));
                 u.store(us, lane);
@@ -175,7 +175,7 @@ impl Workspace {
         let centre = [zero.all((low[0] + high[0]) / 2.0), zero.all((low[1] + high[1]) / 2.0)];
         let outer = zero.all(width.max(height) * width.max(height));
         let mut extents = [zero; 4];
-        for [us, vs] in &self.shear {
+        for Aligned([us, vs]) in &self.shear {
             for lane in (0..WIDEST).step_by(S::F64_LANES) {
                 let (u, v) = (Reals::load(simd, us, lane), Reals::load(simd, vs, lane));
                 let across = (u - zero.all(low[0])).max(zero.all(high[0]) - u);
@@ -195,7 +195,7 @@ impl Workspace {
         let extents = [extents[0].largest(), extents[1].largest(), extents[2].largest(), extents[3].largest()];
         let (axis, is_distance) = signal::direction(width, height, criterion.axes, || extents);
         reserve(&mut self.signal, 2 * WIDEST * self.shear.len());
-        for ([us, vs], signal) in self.shear.iter().zip(self.signal.chunks_exact_mut(WIDEST)) {
+        for (Aligned([us, vs]), signal) in self.shear.iter().zip(self.signal.chunks_exact_mut(WIDEST)) {
             for lane in (0..WIDEST).step_by(S::F64_LANES) {
                 let (a, b) = (Reals::load(simd, us, lane) - centre[0], Reals::load(simd, vs, lane) - centre[1]);
                 let mut value = zero.all(axis[0]).mul_add(a, b * axis[1]);

@@ -7,6 +7,15 @@ use pulp::Simd;
 /// The most lanes of any instruction set. Buffers are padded by at least this.
 pub const WIDEST: usize = 8;
 
+/// Rows of [`WIDEST`] values that each fill one line of the cache. A vector across two lines costs two accesses.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Aligned<const N: usize>(pub [[f64; WIDEST]; N]);
+
+impl<const N: usize> Aligned<N> {
+    pub const ZERO: Self = Self([[0.0; WIDEST]; N]);
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct Instructions(pub(super) pulp::Arch);

@@ -14,6 +14,8 @@ pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// More than any superblock takes.
 const HEAD: u64 = 128;
+/// The headers of a step lie close together, and one read of this size gets most of them.
+const WINDOW: usize = 4096;
 
 pub struct Superblock {
     /// Of the whole file.
@@ -99,6 +101,9 @@ pub struct Source<'a> {
     pub widths: FormatContext,
     /// How many more bytes may be read or kept. A loop in the structure would never end otherwise.
     budget: u64,
+    /// The bytes around the last small read, and where they start.
+    window: Vec<u8>,
+    window_start: u64,
 }
 
 impl BlockReader for Source<'_> {
@@ -107,11 +112,16 @@ impl BlockReader for Source<'_> {
         let start = self.superblock.base.saturating_add(address).min(self.superblock.size);
         let length = (self.superblock.size - start).min(length as u64) as usize;
         self.spend(length)?;
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(length).map_err(|_| invalid(format!("a block declares {length} bytes")))?;
-        bytes.resize(length, 0);
-        self.file.read_exact_at(&mut bytes, start).map_err(|error| invalid(error.to_string()))?;
-        Ok(bytes)
+        if length > WINDOW / 2 {
+            return self.fetch(start, length, Vec::new());
+        }
+        if start < self.window_start || start + length as u64 > self.window_start + self.window.len() as u64 {
+            self.window_start = start.saturating_sub(WINDOW as u64 / 4);
+            let (length, old) =
+                ((self.superblock.size - self.window_start).min(WINDOW as u64), std::mem::take(&mut self.window));
+            self.window = self.fetch(self.window_start, length as usize, old)?;
+        }
+        Ok(self.window[(start - self.window_start) as usize..][..length].to_vec())
     }
 }
 
@@ -122,7 +132,18 @@ impl<'a> Source<'a> {
             superblock,
             widths: superblock.widths,
             budget: superblock.size.saturating_mul(16).saturating_add(1 << 20),
+            window: Vec::new(),
+            window_start: 0,
         }
+    }
+
+    fn fetch(&self, start: u64, length: usize, mut bytes: Vec<u8>) -> FormatResult<Vec<u8>> {
+        bytes
+            .try_reserve_exact(length.saturating_sub(bytes.len()))
+            .map_err(|_| invalid(format!("a block declares {length} bytes")))?;
+        bytes.resize(length, 0);
+        self.file.read_exact_at(&mut bytes, start).map_err(|error| invalid(error.to_string()))?;
+        Ok(bytes)
     }
 
     pub fn spend(&mut self, bytes: usize) -> FormatResult<()> {

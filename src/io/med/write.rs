@@ -9,6 +9,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 use super::NO_PROFILE;
 use crate::diagnostic::{Result, fail};
@@ -42,7 +43,7 @@ impl Contents {
         name: &str,
         values: impl Iterator<Item = i32>,
     ) -> &'g mut NewGroup {
-        let bytes: Vec<u8> = values.flat_map(i32::to_le_bytes).collect();
+        let bytes = values.map(i32::to_le_bytes).collect::<Vec<_>>().into_flattened();
         self.add(group, name, Slot::Integer, bytes.len() / 4, bytes)
     }
 
@@ -52,18 +53,23 @@ impl Contents {
         name: &str,
         values: impl Iterator<Item = f64>,
     ) -> &'g mut NewGroup {
-        let bytes: Vec<u8> = values.flat_map(f64::to_le_bytes).collect();
+        let bytes = values.map(f64::to_le_bytes).collect::<Vec<_>>().into_flattened();
         self.add(group, name, Slot::Real, bytes.len() / 8, bytes)
     }
 
-    fn names<'g>(
+    /// `append` adds the name of an item to the bytes so far.
+    fn names<'g, T>(
         &mut self,
         group: &'g mut NewGroup,
         width: usize,
-        names: impl Iterator<Item = String>,
+        items: &[T],
+        append: impl Fn(&T, &mut Vec<u8>),
     ) -> &'g mut NewGroup {
-        let bytes: Vec<u8> =
-            names.flat_map(|name| name.into_bytes().into_iter().chain(std::iter::repeat(b' ')).take(width)).collect();
+        let mut bytes = Vec::with_capacity(items.len() * width);
+        for (count, item) in (1..).zip(items) {
+            append(item, &mut bytes);
+            bytes.resize(count * width, b' ');
+        }
         self.add(group, "NOM", Slot::Name(width), bytes.len() / width, bytes)
     }
 }
@@ -105,7 +111,7 @@ pub struct Placement {
 
 impl Placement {
     pub fn new(layout: &Arc<Layout>) -> Self {
-        let mut parts: IndexMap<(Option<CellType>, usize), Vec<u32>> = IndexMap::new();
+        let mut parts: IndexMap<(Option<CellType>, usize), Vec<u32>, FxBuildHasher> = IndexMap::default();
         let places = layout.entities.iter().map(|&entity| {
             let kind = (layout.support != Support::Nodes).then(|| layout.mesh.kind(entity));
             let entry = parts.entry((kind, layout.points_of(entity).len()));
@@ -137,6 +143,10 @@ impl Placement {
         for run in self.places[slots].chunk_by(|a, b| a.0 == b.0) {
             let (part, (index, place)) = (&self.parts[run[0].0 as usize], run[0]);
             let values = rest.split_off_mut(..run.len() * part.points).unwrap_or_default();
+            // The file reads as zeros where nothing is written, and most of a criterion's components are zero.
+            if values.iter().all(|value| value.to_bits() == 0) {
+                continue;
+            }
             if !part.order.is_sorted() {
                 let mut held = [0.0; 27];
                 for cell in values.chunks_exact_mut(part.points) {
@@ -206,7 +216,9 @@ impl MedWriter {
                 .integers(group, "FAM", members.iter().map(|&member| families[entity as usize][member as usize]))
                 .integers(&counted);
             contents.integers(group, "NUM", members.iter().map(|&member| member as i32 + 1)).integers(&counted);
-            contents.names(group, 16, members.iter().map(|&member| mesh.name(entity, member))).integers(&counted);
+            contents
+                .names(group, 16, members, |&member, bytes| mesh.append_name(entity, member, bytes))
+                .integers(&counted);
             counted
         };
         let counted = label(contents, step.group("NOE"), Entity::Node, &mesh.all(Entity::Node).collect::<Vec<_>>());
@@ -243,12 +255,13 @@ impl MedWriter {
         let root = self.root.group("FAS").group(name);
         root.group("FAMILLE_ZERO").integers(&[("NUM", 0)]);
         let sign = if entity == Entity::Node { 1 } else { -1 };
-        let used: std::collections::BTreeSet<usize> = family_of.iter().copied().filter(|&family| family != 0).collect();
-        for family in used {
+        let mut is_used = vec![false; sets.len()];
+        family_of.iter().for_each(|&family| is_used[family] = true);
+        for family in (1..sets.len()).filter(|&family| is_used[family]) {
             let number = sign * family as i64;
             let group = root.group(["NOEUD", "ELEME"][entity as usize]).ordered().group(&format!("FAM_{number}"));
             let table = group.integers(&[("NUM", number)]).group("GRO").integers(&[("NBR", sets[family].len() as i64)]);
-            self.contents.names(table, 80, sets[family].iter().map(|&group| groups[group].0.clone()));
+            self.contents.names(table, 80, &sets[family], |&group, bytes| bytes.extend(groups[group].0.bytes()));
         }
         family_of.into_iter().map(|family| sign as i32 * family as i32).collect()
     }
