@@ -3,9 +3,11 @@
 Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 4 GB.
 """
 
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from benches.inputs import RESULTS, write_signal, write_study
 
 #: Code_Aster 14.6.7's time over the peer's, measured side by side on a two-core Xeon.
 ASTER_OVER_PEER = {"uniaxial": 15.6, "periodic": 3.9, "nonperiodic": 18.1, "formula": 13.2}
+NO_STDOUT = (os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)
 
 
 @dataclass
@@ -44,10 +47,21 @@ class Bench:
     dommage: Path
     folder: Path
 
-    def run(self, study: Path, *options: str, threads: str = "2", runs: int = 5) -> Measure:
-        return measure(
-            self.dommage, "run", study, "--out", self.folder / "out", "--threads", threads, *options, runs=runs
-        )
+    def run(self, study: Path, *options: str, runs: int = 5) -> Measure:
+        return measure(self.dommage, "run", study, "--out", self.folder / "out", "--threads", "2", *options, runs=runs)
+
+    def together(self, study: Path, *threads: str) -> float:
+        """The mean time of whole runs that start at once, each with an empty folder for its output."""
+        with tempfile.TemporaryDirectory(dir=self.folder) as out:
+            start, times = time.perf_counter(), []
+            for number, count in enumerate(threads):
+                command = [str(self.dommage), "run", str(study), "--out", f"{out}/{number}", "--threads", count]
+                os.posix_spawn(self.dommage, command, os.environ, file_actions=[NO_STDOUT])
+            for _ in threads:
+                if os.wait()[1]:
+                    sys.exit(f"{study} failed")
+                times.append(time.perf_counter() - start)
+        return statistics.mean(times)
 
     def study(self, name: str, cells: float = 1, steps: int = 1) -> Path:
         return write_study(self.folder, name, cells, steps)
@@ -57,27 +71,36 @@ def against_aster(bench: Bench) -> None:
     result = bench.study("uniaxial").with_suffix(".med")
     peer, reading = measure(sys.executable, Path(__file__).with_name("peer.py"), result), measure("cat", result)
     print(f"The peer takes {peer.seconds:.2f} s and {peer.megabytes:.0f} MB; cat takes {reading.seconds:.2f} s.\n")
-    print("| study | points × steps | time | memory | against Code_Aster, estimated | two threads against one |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    print("| study | points × steps | time | memory | against Code_Aster, estimated |")
+    print("| --- | --- | --- | --- | --- |")
     for name, shape in list(RESULTS.items())[:-1]:
-        one, two = (bench.run(bench.study(name), threads=threads, runs=9) for threads in "12")
-        ratio = f"{ASTER_OVER_PEER[name] * peer.seconds / two.seconds:.0f}×" if name in ASTER_OVER_PEER else "no figure"
-        cost = f"{two.seconds:.2f} s | {two.megabytes:.0f} MB"
-        print(
-            f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} | {one.seconds / two.seconds:.2f}× |"
+        ours = bench.run(bench.study(name), runs=9)
+        ratio = (
+            f"{ASTER_OVER_PEER[name] * peer.seconds / ours.seconds:.0f}×" if name in ASTER_OVER_PEER else "no figure"
         )
+        cost = f"{ours.seconds:.2f} s | {ours.megabytes:.0f} MB"
+        print(f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} |")
+
+
+def threads(bench: Bench) -> None:
+    """The kinds of run take turns, so that a busy moment of the machine weighs on all alike."""
+    print("| study | two threads against one | two separate runs against one |")
+    print("| --- | --- | --- |")
+    for name in list(RESULTS)[:-1]:
+        study = bench.study(name)
+        rounds = [[bench.together(study, *counts) for counts in ("1", "2", "11")] for _ in range(41)]
+        one, two, pair = (statistics.median(times) for times in zip(*rounds, strict=True))
+        print(f"| {name} | {one / two:.2f}× | {2 * one / pair:.2f}× |")
 
 
 def scaling(bench: Bench) -> None:
-    print("| study | points | time | memory | two threads against one | steps | time | memory |")
-    print("| --- | --- | --- | --- | --- | --- | --- | --- |")
+    print("| study | points | time | memory | steps | time | memory |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
     for name in ["periodic", "nonperiodic", "formula"]:
-        base, edge = bench.run(bench.study(name)), RESULTS[name].edge
-        wide, long = bench.run(bench.study(name, cells=10)), bench.run(bench.study(name, steps=10))
-        cells = [f"{other.seconds / base.seconds:.1f}× | {other.megabytes:.0f} MB" for other in (wide, long)]
-        gain = bench.run(bench.study(name, cells=10), threads="1").seconds / wide.seconds
-        points = (round(edge * 10 ** (1 / 3)) / edge) ** 3
-        print(f"| {name} | {points:.1f}× | {cells[0]} | {gain:.2f}× | 10× | {cells[1]} |")
+        studies = bench.study(name), bench.study(name, cells=10), bench.study(name, steps=10)
+        (base, *larger), edge = [bench.run(study) for study in studies], RESULTS[name].edge
+        wide, long = (f"{other.seconds / base.seconds:.1f}× | {other.megabytes:.0f} MB" for other in larger)
+        print(f"| {name} | {(round(edge * 10 ** (1 / 3)) / edge) ** 3:.1f}× | {wide} | 10× | {long} |")
     for name in ["uniaxial", "nodal"]:
         print(f"{name} with --memory 256M: {bench.run(bench.study(name), '--memory', '256M').megabytes:.0f} MB")
 
@@ -103,7 +126,7 @@ def signal(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (against_aster, scaling, superposition, signal)
+    part.__name__: part for part in (against_aster, threads, scaling, superposition, signal)
 }
 
 if __name__ == "__main__":

@@ -42,9 +42,19 @@ pub struct State {
     /// The sum of the damage over the steps so far.
     pub cumulated: f64,
     pub plastic_strain: f64,
+    /// An exponent and the release rate to that power, which the next step needs again.
+    pub raised: Option<(f64, f64)>,
 }
 
 impl State {
+    fn release_rate_to(&self, exponent: f64) -> f64 {
+        match self.raised {
+            _ if exponent == 1.0 => self.release_rate,
+            Some((known, power)) if known == exponent => power,
+            _ => self.release_rate.powf(exponent),
+        }
+    }
+
     /// An undamaged point under `stress`.
     pub fn loaded(stress: Tensor, plastic_strain: f64, material: Properties) -> Self {
         let (mises, pressure, nu) = (stress.von_mises(), stress.pressure(), material.poisson);
@@ -60,16 +70,16 @@ impl State {
 
     /// The state one step later. In the step that crosses the threshold, the whole increment counts.
     pub fn advance(self, stress: Tensor, plastic_strain: f64, material: Properties) -> Self {
-        let now = Self::loaded(stress, plastic_strain, material);
+        let mut now = Self::loaded(stress, plastic_strain, material);
         let (s, k) = (material.exponent, 2.0 * material.exponent + 1.0);
         let damage = if plastic_strain <= material.threshold {
             0.0
         } else if plastic_strain == self.plastic_strain {
             self.damage
         } else {
-            let spent = k / 2.0
-                * (self.release_rate.powf(s) + now.release_rate.powf(s))
-                * (plastic_strain - self.plastic_strain);
+            let power = now.release_rate_to(s);
+            now.raised = Some((s, power));
+            let spent = k / 2.0 * (self.release_rate_to(s) + power) * (plastic_strain - self.plastic_strain);
             let remaining = (1.0 - self.damage).powf(k) - spent;
             if remaining <= 0.0 { 1.0 } else { 1.0 - remaining.powf(1.0 / k) }
         };

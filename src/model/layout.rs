@@ -101,8 +101,15 @@ impl Layout {
         self.slot(entity).map_or(0..0, |slot| self.points_in(slot..slot + 1))
     }
 
+    /// The points of `entities`, if these follow one another in the layout.
+    pub fn run_of(&self, entities: &[u32]) -> Option<Range<usize>> {
+        let first = self.slot(*entities.first()?)?;
+        self.entities[first..].starts_with(entities).then(|| self.points_in(first..first + entities.len()))
+    }
+
     pub fn count(&self, entities: &[u32]) -> usize {
-        entities.iter().map(|&entity| self.points_of(entity).len()).sum()
+        let each = || entities.iter().map(|&entity| self.points_of(entity).len()).sum();
+        self.run_of(entities).map_or_else(each, |points| points.len())
     }
 
     /// The slot that holds a point; the number of slots for a point past the last.

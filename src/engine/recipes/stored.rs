@@ -18,8 +18,12 @@ struct Stored {
     elsewhere: Box<Elsewhere>,
 }
 
-impl Recipe for Stored {
-    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+impl Stored {
+    /// For each run of the block: its first entity, its points in the columns if it is there, and their count.
+    fn runs(&self, block: Block) -> Vec<(u32, Range<usize>, usize)> {
+        if let Some(points) = self.layout.run_of(block.entities) {
+            return vec![(block.entities[0], points, block.points)];
+        }
         let mut runs: Vec<(u32, Range<usize>, usize)> = Vec::new();
         for &entity in block.entities {
             let (points, count) = (self.layout.points_of(entity), block.layout.points_of(entity).len());
@@ -30,7 +34,13 @@ impl Recipe for Stored {
                 _ => runs.push((entity, points, count)),
             }
         }
-        let components = components.to_vec();
+        runs
+    }
+}
+
+impl Recipe for Stored {
+    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        let (runs, components) = (self.runs(block), components.to_vec());
         Ok(Box::new(move |_, mut out| {
             for &component in &components {
                 for (entity, points, count) in &runs {

@@ -34,9 +34,15 @@ fn four_point(points: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
         height = select_unpredictable(closes, height - 2, height + 1);
         (index, count) = (index + usize::from(!closes), count + usize::from(closes));
     }
-    // The room left over is for the cycles of the residue.
-    cycles.reserve(count + height);
-    cycles.extend(pairs[..count].iter().map(|&[b, c]| Cycle::between(f64::from_bits(b), f64::from_bits(c))));
+    pairs.truncate(count);
+    // This reuses the memory of the pairs, whose spare room is enough for the cycles of the residue.
+    let found: Vec<Cycle> =
+        pairs.into_iter().map(|[b, c]| Cycle::between(f64::from_bits(b), f64::from_bits(c))).collect();
+    if cycles.is_empty() {
+        *cycles = found
+    } else {
+        cycles.extend(found)
+    }
     *points = stack[FLOOR..height].iter().copied().map(f64::from_bits).collect();
 }
 

@@ -13,6 +13,13 @@ pub struct PointDamage {
     pub largest_amplitude: f64,
 }
 
+impl PointDamage {
+    fn with(self, (damage, &amplitude): (&f64, &f64)) -> Self {
+        let largest_amplitude = if amplitude > self.largest_amplitude { amplitude } else { self.largest_amplitude };
+        Self { damage: self.damage + damage, largest_amplitude }
+    }
+}
+
 #[derive(Default)]
 pub struct UniaxialBatch {
     pub instructions: Instructions,
@@ -58,12 +65,16 @@ impl UniaxialBatch {
             }
         }
         life.damages(self.instructions, &self.amplitudes, &mut self.damages, *cycles, &mut self.series)?;
+        let found = self.damages[..*cycles].iter().zip(&self.amplitudes);
         out.fill(PointDamage::default());
-        for ((&tag, &damage), &amplitude) in high.tags[..*cycles].iter().zip(&self.damages).zip(&self.amplitudes) {
-            let point = &mut out[untag(tag).0];
-            point.damage += damage;
-            point.largest_amplitude =
-                if amplitude > point.largest_amplitude { amplitude } else { point.largest_amplitude };
+        match out {
+            // A long history is alone in its batch, and its sums then stay in registers.
+            [alone] => *alone = found.fold(*alone, PointDamage::with),
+            _ => {
+                for (cycle, &tag) in found.zip(&high.tags) {
+                    out[untag(tag).0] = out[untag(tag).0].with(cycle);
+                }
+            }
         }
         Ok(())
     }
