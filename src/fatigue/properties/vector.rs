@@ -20,20 +20,19 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn batches_of_histories(series in signal(), steps in 2..40_usize, is_alone: bool, life in life(), has_mean_stress: bool, threshold in proptest::option::of(threshold())) {
+    fn batches_of_histories(series in signal(), steps in prop_oneof![2..40_usize, 300..600_usize], life in life(), has_mean_stress: bool, threshold in proptest::option::of(threshold())) {
         let (counter, law) = (Counter { method: Counting::Rainflow, factor: 1.1, threshold }, law(life, has_mean_stress && life != 1));
-        let points = if is_alone { 1 } else { 9 };
-        let histories: Vec<f64> = series.iter().copied().cycle().take(points * steps).collect();
+                let histories: Vec<f64> = series.iter().copied().cycle().take(9 * steps).collect();
         let mut found = Vec::new();
         for instructions in Instructions::all() {
-            let (mut batch, mut out) = (UniaxialBatch::default(), vec![PointDamage::default(); points]);
+            let (mut batch, mut out) = (UniaxialBatch::default(), [PointDamage::default(); 9]);
             batch.instructions = instructions;
             batch.damages(&counter, &law, &VectorLife::new(&law.life), &histories, &mut out).unwrap();
-            found.push(out.iter().map(|point| point.damage).collect::<Vec<_>>());
+            found.push(out.map(|point| point.damage));
         }
         // The last set is the scalar one, which rounds its products.
         prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]), "{found:?}");
-        for (history, damage) in histories.chunks(steps).cycle().zip(found.concat()) {
+        for (history, &damage) in histories.chunks(steps).cycle().zip(found.as_flattened()) {
             let (mut cycles, mut expected) = (Vec::new(), 0.0);
             counter.count(&mut history.to_vec(), &mut cycles);
             law.damages(&cycles, |damage| expected += damage).unwrap();

@@ -129,13 +129,14 @@ impl<'a> PlaneDamages<'a> {
             )?;
         }
         self.life.damages(work.instructions, &work.equivalents, &mut work.damages, cycles, &mut work.scratch)?;
-        out.fill(0.0);
-        for ((&tag, &damage), &equivalent) in
-            work.rainflow.high.tags[..cycles].iter().zip(&work.damages).zip(&work.equivalents)
-        {
-            out[untag(tag).0] += damage;
-            self.largest = if equivalent > self.largest { equivalent } else { self.largest };
-        }
+        let (damages, equivalents) = (&work.damages[..cycles], &work.equivalents[..cycles]);
+        work.rainflow.fold(out, |sum, cycle| sum + damages[cycle]);
+        let larger = |held: f64, &value: &f64| if value > held { value } else { held };
+        let (groups, rest) = equivalents.as_chunks::<WIDEST>();
+        let lanes = groups
+            .iter()
+            .fold([0.0; WIDEST], |held, group| std::array::from_fn(|lane| larger(held[lane], &group[lane])));
+        self.largest = lanes.iter().chain(rest).fold(self.largest, larger);
         Ok(())
     }
 }

@@ -17,6 +17,8 @@ use super::lanes::{Reals, WIDEST, live_lanes, reserve};
 /// A spiral loses one cycle in a pass, so a stack finishes after this many. The number is fixed, so
 /// that the order of a signal's cycles does not depend on the other signals.
 const PASSES: usize = 10;
+/// The cycles of a signal that has more than this come in long runs, which are worth summing in a register.
+const LONG: usize = 64;
 
 /// The signal and the instant that a point comes from, kept in the bits of a real.
 #[inline(always)]
@@ -173,6 +175,25 @@ impl Rainflow {
             a.below(b).select(b_tag, a_tag).store(&mut high.tags, at);
             a.below(b).select(a_tag, b_tag).store(&mut low.tags, at);
         }
+    }
+
+    /// Folds the cycles of each signal, by their numbers and in their order, into its place in `out`.
+    #[inline(always)]
+    pub fn fold<T: Copy + Default>(&self, out: &mut [T], step: impl Fn(T, usize) -> T) {
+        let signals = self.high.tags[..self.cycles].iter().map(|&tag| untag(tag).0).enumerate();
+        out.fill(T::default());
+        if self.cycles <= LONG * out.len() {
+            return signals.for_each(|(cycle, signal)| out[signal] = step(out[signal], cycle));
+        }
+        let (mut current, mut held) = (0, T::default());
+        for (cycle, signal) in signals {
+            if signal != current {
+                out[current] = held;
+                (current, held) = (signal, out[signal]);
+            }
+            held = step(held, cycle);
+        }
+        out[current] = held;
     }
 
     /// Of two equal ranges side by side the earlier goes, as it does on a stack.

@@ -2,7 +2,7 @@
 
 use super::lanes::{Instructions, Reals, WIDEST, reserve, with_lanes};
 use super::life::VectorLife;
-use super::rainflow::{Rainflow, tag, untag};
+use super::rainflow::{Rainflow, tag};
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::uniaxial::{Counter, Law};
@@ -14,7 +14,7 @@ pub struct PointDamage {
 }
 
 impl PointDamage {
-    fn with(self, (damage, &amplitude): (&f64, &f64)) -> Self {
+    fn with(self, damage: f64, amplitude: f64) -> Self {
         let largest_amplitude = if amplitude > self.largest_amplitude { amplitude } else { self.largest_amplitude };
         Self { damage: self.damage + damage, largest_amplitude }
     }
@@ -65,17 +65,8 @@ impl UniaxialBatch {
             }
         }
         life.damages(self.instructions, &self.amplitudes, &mut self.damages, *cycles, &mut self.series)?;
-        let found = self.damages[..*cycles].iter().zip(&self.amplitudes);
-        out.fill(PointDamage::default());
-        match out {
-            // A long history is alone in its batch, and its sums then stay in registers.
-            [alone] => *alone = found.fold(*alone, PointDamage::with),
-            _ => {
-                for (cycle, &tag) in found.zip(&high.tags) {
-                    out[untag(tag).0] = out[untag(tag).0].with(cycle);
-                }
-            }
-        }
+        let (damages, amplitudes) = (&self.damages[..*cycles], &self.amplitudes[..*cycles]);
+        self.rainflow.fold(out, |point, cycle| point.with(damages[cycle], amplitudes[cycle]));
         Ok(())
     }
 
