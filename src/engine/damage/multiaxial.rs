@@ -35,6 +35,15 @@ impl TensorHistories {
         self.gather(&[entity], local..local + 1, &mut tensors).map(|()| tensors)
     }
 
+    /// The same for the first tensor that there is.
+    pub fn first_at_point(&self, layout: &Layout, point: usize) -> Result<Vec<Tensor>> {
+        let ((entity, local), mut tensors) = (layout.locate(point), Vec::new());
+        let first = self.0.iter().flatten().next();
+        first
+            .map_or(Ok(()), |history| gather::tensors(history, &[entity], local..local + 1, &mut tensors))
+            .map(|()| tensors)
+    }
+
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
         let mut known = self.0.iter().zip(out).filter_map(|(history, out)| Some((history.as_ref()?, out)));
         known.try_for_each(|(history, out)| gather::tensors(history, entities, window.clone(), out))

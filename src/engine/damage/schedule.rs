@@ -68,6 +68,8 @@ impl<P: Pointwise> Calculation<'_, P> {
         }
         let (computed, failures) = &mut *self.found.lock();
         for (index, column) in computed.columns.iter_mut().enumerate() {
+            // Growing here spreads the cost of fresh memory over the threads.
+            column.resize(column.len().max(first - self.origin + part.points.len()), 0.0);
             let values = part.values[index..].iter().step_by(width);
             column[first - self.origin..].iter_mut().zip(values).for_each(|(out, value)| *out = *value);
         }
@@ -123,7 +125,7 @@ impl Engine {
     pub fn compute<P: Pointwise>(&self, what: &str, job: &P, shard: Shard) -> Result<Computed> {
         let layout = job.layout();
         let share = layout.points_in(shard.slots(layout));
-        let columns = (0..job.columns()).map(|_| vec![0.0; share.len()]).collect();
+        let columns = (0..job.columns()).map(|_| Vec::with_capacity(share.len())).collect();
         let calculation = Calculation {
             engine: self,
             job,

@@ -95,7 +95,7 @@ impl MedFile {
 
     /// Indices into a table of `count` items, brought from 1 to 0.
     fn indices(&self, dataset: Dataset, count: usize, what: &str) -> Result<Vec<u32>> {
-        let index = |value: f64| match value.fract() == 0.0 && (1.0..=count as f64).contains(&value) {
+        let index = |value: f64| match f64::from(value as u32) == value && (1.0..=count as f64).contains(&value) {
             true => Ok(value as u32 - 1),
             false => Err(problem!(Med, "{what} has the index {value}, which is out of the range 1 to {count}")),
         };
