@@ -23,6 +23,8 @@ struct Effects {
     reused: Vec<Name>,
     /// Every name that it calls, with the place and the variables given.
     called: Vec<(Name, Span, Vec<Name>)>,
+    /// Calls whose result is assigned: what is called, the variable, and whether it is an item of that.
+    results: Vec<(Name, Name, bool)>,
     outer_names: Vec<Name>,
     /// Pairs of a new name and the variable that it may be a part of.
     aliases: Vec<(Name, Name)>,
@@ -43,6 +45,11 @@ fn root(expr: &Expr) -> Option<Name> {
 
 impl Effects {
     fn target(&mut self, target: &Expr, source: Option<&Expr>) {
+        if let Some(ExprKind::Call(callee, _)) = source.map(|source| &source.kind)
+            && let (ExprKind::Name(callee), Some(variable)) = (&callee.kind, root(target))
+        {
+            self.results.push((callee.clone(), variable, matches!(target.kind, ExprKind::Index(_))));
+        }
         match &target.kind {
             ExprKind::Name(name) => {
                 self.assigned.push(name.clone());
@@ -219,6 +226,14 @@ impl Interpreter<'_> {
                 (None, None) => {}
             }
         }
+        for (callee, variable, is_item) in &effects.results {
+            if scope
+                .get(callee)
+                .map_or(self.command_named(callee).is_some(), |value| matches!(value.kind, Kind::Command(_)))
+            {
+                self.forget_concepts(variable, *is_item, cause)?;
+            }
+        }
         for (alias, source) in effects.aliases.iter().rev() {
             if effects.mutated.contains(alias) {
                 effects.mutated.push(source.clone());
@@ -237,6 +252,19 @@ impl Interpreter<'_> {
             self.scope.open(cause.clone());
         }
         Ok(())
+    }
+
+    /// A command may have made a new concept of the name `variable`, or of a name such as `A_3` for an item of `A`.
+    fn forget_concepts(&mut self, variable: &str, is_item: bool, cause: &Arc<Problem>) -> Result<()> {
+        for (name, value) in &mut self.concepts {
+            if name
+                .strip_prefix(variable)
+                .is_some_and(|rest| if is_item { rest.starts_with('_') } else { rest.is_empty() })
+            {
+                *value = Kind::Opaque(cause.clone()).at(cause.span());
+            }
+        }
+        self.budget.spend(self.concepts.len())
     }
 
     /// A change to `value` could not be made, because of `problem`.

@@ -43,3 +43,10 @@ class Python(Case):
     def test_what_python_refuses_is_an_error(self):
         for text in ["1 / X", "log(X)", "sqrt(X - 1)", "(X - 8) ** 0.5", "X ** -1", "1 % X", "exp(1000 + X)"]:
             self.study(f"FORMULE(NOM_PARA='X', VALE='min(1, {text})')(0.)", status=2)
+
+    def test_a_concept_s_name_is_unknown_after_a_block_that_may_have_made_another(self):
+        start = "A = [None] * 4\nA[3] = DEFI_CONSTANTE(VALE=1.)\ndef make():\n    B = DEFI_CONSTANTE(VALE=1.)\nmake()\n"
+        for name, change in [("A_3", "A[3] = DEFI_CONSTANTE(VALE=2.)"), ("B", "make()")]:
+            check = f"\nTEST_FONCTION(VALEUR=_F(FONCTION={name}, VALE_PARA=0., VALE_CALC=1.))"
+            self.assertIn("1 passed, 0 failed, 0 skipped", self.study(f"{start}if open('x'): y = abs(1){check}"))
+            self.assertIn("0 passed, 0 failed, 1 skipped", self.study(f"{start}if open('x'): {change}{check}"))

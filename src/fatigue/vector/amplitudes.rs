@@ -100,9 +100,8 @@ impl<'a, S: Simd> Paths<'a, S> {
     fn project(simd: S, history: &[Tensor], weights: &Weights, lane: usize, points: &'a mut [Aligned<2>]) -> Self {
         let zero = Reals::splat(simd, 0.0);
         let mut rows = [[zero; 6]; 2];
-        for axis in 0..6 {
-            (rows[0][axis], rows[1][axis]) =
-                (Reals::load(simd, &weights[0].0[axis], lane), Reals::load(simd, &weights[1].0[axis], lane));
+        for (row, weights) in rows.as_flattened_mut().iter_mut().zip(weights[0].0.iter().chain(&weights[1].0)) {
+            *row = Reals::load(simd, weights, lane);
         }
         let (mut left, mut right) = (zero.all(f64::INFINITY), zero.all(f64::NEG_INFINITY));
         let (mut bottom, mut top) = (left, right);

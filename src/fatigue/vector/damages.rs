@@ -45,8 +45,8 @@ fn weights<S: Simd>(simd: S, Projection(w): &Projection) -> [Reals<S>; 6] {
 #[inline(always)]
 fn project<S: Simd>(simd: S, weights: &[Reals<S>; 6], group: &Aligned<6>, lane: usize) -> Reals<S> {
     let mut sum = weights[0] * Reals::load(simd, &group.0[0], lane);
-    for axis in 1..6 {
-        sum = weights[axis].mul_add(Reals::load(simd, &group.0[axis], lane), sum);
+    for (weight, row) in weights[1..].iter().zip(&group.0[1..]) {
+        sum = weight.mul_add(Reals::load(simd, row, lane), sum);
     }
     sum
 }
