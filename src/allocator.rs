@@ -1,5 +1,5 @@
-//! The system's allocator, with huge pages for large arrays. On a long signal, faulting in small pages
-//! takes longer than counting its cycles.
+//! The system's allocator, tuned, with huge pages for large arrays. On a long signal, faulting in small
+//! pages takes longer than counting its cycles.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

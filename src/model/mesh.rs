@@ -215,7 +215,28 @@ pub fn bounds(points: impl Iterator<Item = Vector>) -> (Vector, Vector) {
 }
 
 pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
-    items.sort_unstable();
-    items.dedup();
-    items
+    let (low, high) = items.iter().fold((u32::MAX, 0), |(low, high), &item| (low.min(item), high.max(item)));
+    // The nodes of many cells are close together and repeat, and ticking them off is far quicker than a sort.
+    let Some(span) = high.checked_sub(low).filter(|&span| span as usize <= 8 * items.len()) else {
+        items.sort_unstable();
+        items.dedup();
+        return items;
+    };
+    let mut is_present = vec![false; span as usize + 1];
+    items.iter().for_each(|&item| is_present[(item - low) as usize] = true);
+    (low..=high).zip(is_present).filter_map(|(item, is_present)| is_present.then_some(item)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn a_sorted_set_is_a_tree_s(gaps in prop::collection::vec(0..200_u32, 0..60), top in prop_oneof![Just(u32::MAX), 200..999_u32]) {
+            let items: Vec<u32> = gaps.iter().map(|gap| top - gap).collect();
+            let expected = Vec::from_iter(std::collections::BTreeSet::from_iter(items.clone()));
+            prop_assert_eq!(super::sorted_set(items), expected);
+        }
+    }
 }
