@@ -1,11 +1,6 @@
 //! Says where the values of a dataset are. Those that are not plain bytes in the file, such as
 //! compressed or big-endian ones, are first decoded into a temporary file.
 
-use std::fs::File;
-use std::os::unix::fs::FileExt;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use rust_hdf5::format::messages::data_layout::DataLayoutMessage;
 use rust_hdf5::format::messages::dataspace::DataspaceMessage;
 use rust_hdf5::format::messages::fill_value::FillValueMessage;
@@ -19,12 +14,11 @@ use super::chunks::{Chunk, Grid};
 use super::datatype::{Class, Datatype};
 use super::object::{Object, Shared};
 use super::source::{Source, invalid};
+use super::spill::Spill;
 use super::{Dataset, Scalar};
 
 /// Deflate packs no better than this, so a dataset that claims more is taken to be corrupt.
 const BEST_COMPRESSION: u64 = 1100;
-/// Values are converted about this many bytes at a time.
-const PIECE: u64 = 1 << 20;
 
 /// Why a dataset is not read.
 pub enum Fault {
@@ -42,69 +36,6 @@ impl From<FormatError> for Fault {
 impl From<std::io::Error> for Fault {
     fn from(error: std::io::Error) -> Self {
         Self::Refused(format!("cannot be decoded into the temporary folder: {error}"))
-    }
-}
-
-/// The temporary file, which is made when it is first needed.
-#[derive(Default)]
-pub struct Spill {
-    file: OnceLock<File>,
-    end: AtomicU64,
-}
-
-impl Spill {
-    pub fn file(&self) -> Option<&File> {
-        self.file.get()
-    }
-
-    fn reserve(&self, datatype: Datatype, count: u64) -> std::io::Result<Region<'_>> {
-        let file = match self.file.get() {
-            Some(file) => file,
-            None => tempfile::tempfile().map(|file| self.file.get_or_init(|| file))?,
-        };
-        let width = if datatype.plain.is_some() { datatype.size as u64 } else { 8 };
-        Ok(Region { file, start: self.end.fetch_add(count * width, Ordering::Relaxed), width, datatype })
-    }
-}
-
-/// The place of one dataset in the temporary file.
-struct Region<'a> {
-    file: &'a File,
-    start: u64,
-    /// Of a value, once it is converted.
-    width: u64,
-    datatype: Datatype,
-}
-
-impl Region<'_> {
-    fn write(&self, first: u64, values: &[u8]) -> std::io::Result<()> {
-        self.file.write_all_at(&self.datatype.convert(values), self.start + first * self.width)
-    }
-
-    /// Writes `count` values, which `get` gives a piece at a time from its first value and its count.
-    fn write_all(&self, count: u64, mut get: impl FnMut(u64, u64) -> FormatResult<Vec<u8>>) -> Result<(), Fault> {
-        let step = PIECE.div_ceil(self.datatype.size as u64);
-        (0..count)
-            .step_by(step as usize)
-            .try_for_each(|first| Ok(self.write(first, &get(first, step.min(count - first))?)?))
-    }
-
-    /// Writes the part of a decoded chunk that lies within a dataset of the shape `whole`. The axes
-    /// before those that the slices give have led to the value `first`.
-    fn write_chunk(
-        &self,
-        values: &[u8],
-        first: u64,
-        origin: &[u64],
-        shape: &[u64],
-        whole: &[u64],
-    ) -> std::io::Result<()> {
-        let (first, count) = (first * whole[0] + origin[0], shape[0].min(whole[0] - origin[0]));
-        if shape.len() == 1 {
-            return self.write(first, &values[..count as usize * self.datatype.size]);
-        }
-        let mut rows = (first..first + count).zip(values.chunks_exact(values.len() / shape[0] as usize));
-        rows.try_for_each(|(first, row)| self.write_chunk(row, first, &origin[1..], &shape[1..], &whole[1..]))
     }
 }
 
@@ -203,7 +134,7 @@ impl Description {
                 .and_then(|decoded| decoded.0.fill_value)
                 .filter(|value| value.len() == self.datatype.size);
             let filling = filling.unwrap_or_else(|| vec![0; self.datatype.size]);
-            region.write_all(self.count, |_, count| Ok(filling.repeat(count as usize)))?;
+            region.write_all(self.count, |_, count| Ok::<_, Fault>(filling.repeat(count as usize)))?;
         }
         let keeps_edges_plain = matches!(self.layout, DataLayoutMessage::ChunkedV4 { flags, .. } if flags & 1 != 0);
         for chunk in chunks {
@@ -238,7 +169,9 @@ impl Description {
                     return Ok((source.superblock.base + address, false));
                 }
                 let (region, width) = (spill.reserve(self.datatype, self.count)?, self.datatype.size as u64);
-                region.write_all(self.count, |first, count| source.exactly(address + first * width, count * width))?;
+                region.write_all(self.count, |first, count| {
+                    source.exactly(address + first * width, count * width).map_err(Fault::from)
+                })?;
                 Ok((region.start, true))
             }
             DataLayoutMessage::Compact { data } => {

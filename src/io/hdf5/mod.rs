@@ -15,6 +15,7 @@ mod object;
 mod read;
 mod scan;
 mod source;
+mod spill;
 
 use std::collections::BTreeMap;
 

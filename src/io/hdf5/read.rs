@@ -5,9 +5,9 @@ use std::io::Read;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::dataset::Spill;
 use super::scan::{Plan, scan};
 use super::source::{Source, Superblock};
+use super::spill::Spill;
 use super::{Dataset, Group, Scalar};
 use crate::diagnostic::{Result, problem};
 use crate::io::text;

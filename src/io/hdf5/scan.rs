@@ -2,9 +2,10 @@
 
 use rust_hdf5::format::FormatError;
 
-use super::dataset::{self, Fault, Spill};
+use super::dataset::{self, Fault};
 use super::object::{Object, Shared};
 use super::source::Source;
+use super::spill::Spill;
 use super::{Group, attributes, clean_text, links};
 use crate::diagnostic::{Problem, Result, fail, problem};
 
