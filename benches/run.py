@@ -1,6 +1,6 @@
 """Measures dommage, and prints the tables of docs/performance.md.
 
-Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 4 GB.
+Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 5 GB.
 """
 
 import os
@@ -101,6 +101,9 @@ def scaling(bench: Bench) -> None:
         (base, *larger), edge = [bench.run(study) for study in studies], RESULTS[name].edge
         wide, long = (f"{other.seconds / base.seconds:.1f}× | {other.megabytes:.0f} MB" for other in larger)
         print(f"| {name} | {(round(edge * 10 ** (1 / 3)) / edge) ** 3:.1f}× | {wide} | 10× | {long} |")
+    base, turned = bench.run(bench.study("uniaxial")), bench.run(bench.study("uniaxial", cells=0.1, steps=10))
+    cost = f"{turned.seconds / base.seconds:.1f}× the time, {turned.megabytes:.0f} MB"
+    print(f"uniaxial with a tenth of the points and ten times the steps: {cost}")
     for name in ["uniaxial", "nodal"]:
         print(f"{name} with --memory 256M: {bench.run(bench.study(name), '--memory', '256M').megabytes:.0f} MB")
 

@@ -45,12 +45,18 @@ pub struct Demand {
     pub reals: usize,
     /// The fewest points that are worth opening a block for.
     pub grain: usize,
+    /// Whether reading a point costs about as much as computing it. Long reads then matter more than the cache.
+    pub is_light: bool,
 }
 
 impl Demand {
     /// For reading `components` rows of a history, one step at a time.
     pub(super) fn of_rows(history: &History, components: usize) -> Self {
-        Self { reals: history.footprint() + components, grain: if history.is_stored() { 1 << 16 } else { 2048 } }
+        Self {
+            reals: history.footprint() + components,
+            grain: if history.is_stored() { 1 << 16 } else { 2048 },
+            is_light: true,
+        }
     }
 }
 
@@ -82,7 +88,7 @@ impl Engine {
         let points = layout.points_in(slots.clone()).len();
         let preferred = match layout.support {
             Support::Nodes => points.div_ceil(2 * self.threads).max(1),
-            _ => ((1 << 18) / demand.reals.max(1)).clamp(256, 2048),
+            _ => ((1 << if demand.is_light { 21 } else { 18 }) / demand.reals.max(1)).clamp(256, 2048),
         };
         let count = points.div_ceil(preferred.min(self.capacity(demand))).next_multiple_of(self.threads);
         let size = points.div_ceil(count.max(1)).max(demand.grain).min(self.capacity(demand));

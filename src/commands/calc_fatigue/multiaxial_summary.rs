@@ -74,9 +74,11 @@ pub fn assess(
         assessment.remark = second.map(|(point, &damage)| {
             format!("the second plane is worse: ENDO2 reaches {} at {}", readable(damage), job.layout.describe(point))
         });
-        let repeated = Some(job.histories.first_at_point(&job.layout, worst.0)?)
-            .filter(|history| !history.is_empty())
-            .and_then(|history| criteria::repeated_cycles(&history, &format!(" at {}", job.layout.describe(worst.0))));
+        let tensors = job.histories.at_point(&job.layout, worst.0)?;
+        let repeated = tensors
+            .iter()
+            .find(|history| !history.is_empty())
+            .and_then(|history| criteria::repeated_cycles(history, &format!(" at {}", job.layout.describe(worst.0))));
         ws.journal.warn_all(repeated.into_iter().collect(), args.span_of("TYPE_CHARGE"));
     }
     conclude(ws, assessment, &columns[column], |point| closeup(job, columns, times, point))

@@ -89,6 +89,7 @@ impl Pointwise for Cumulative {
         Demand {
             reals: self.history.steps() + self.history.footprint() + 8,
             grain: (50_000 / self.history.steps()).clamp(8, 512),
+            is_light: true,
         }
     }
 

@@ -35,15 +35,6 @@ impl TensorHistories {
         self.gather(&[entity], local..local + 1, &mut tensors).map(|()| tensors)
     }
 
-    /// The same for the first tensor that there is.
-    pub fn first_at_point(&self, layout: &Layout, point: usize) -> Result<Vec<Tensor>> {
-        let ((entity, local), mut tensors) = (layout.locate(point), Vec::new());
-        let first = self.0.iter().flatten().next();
-        first
-            .map_or(Ok(()), |history| gather::tensors(history, &[entity], local..local + 1, &mut tensors))
-            .map(|()| tensors)
-    }
-
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
         let mut known = self.0.iter().zip(out).filter_map(|(history, out)| Some((history.as_ref()?, out)));
         known.try_for_each(|(history, out)| gather::tensors(history, entities, window.clone(), out))
@@ -189,7 +180,11 @@ impl Pointwise for Multiaxial {
         let reals =
             self.histories.0.iter().flatten().map(|history| 6 * history.steps() + history.footprint()).sum::<usize>()
                 + 24;
-        Demand { reals, grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 } }
+        Demand {
+            reals,
+            grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 },
+            is_light: false,
+        }
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Self::Gathered) -> Result<()> {

@@ -32,7 +32,7 @@ impl Pointwise for Vibration {
     }
 
     fn demand(&self) -> Demand {
-        Demand { reals: self.stresses.steps() + self.stresses.footprint() + 8, grain: 2048 }
+        Demand { reals: self.stresses.steps() + self.stresses.footprint() + 8, grain: 2048, is_light: true }
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Vec<f64>) -> Result<()> {
