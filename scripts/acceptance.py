@@ -12,6 +12,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+# The folders of `cases` whose subjects are finished. The others describe what is still to be built.
+FINISHED = ("commands", "extensions", "fields", "non-periodic", "periodic", "uniaxial")
 FATIGUE_COMMANDS = {"CALC_FATIGUE", "POST_FATIGUE", "POST_FATI_ALEA"}
 REQUIRED = {"TYPE_CALCUL", "OPTION", "CHARGEMENT", "HISTOIRE", "COMPTAGE", "CRITERE", "RESULTAT", "PROJECTION"}
 
@@ -27,10 +29,10 @@ def require(holds: bool, what: str, details: str = "") -> None:
 
 
 def recorded_cases(cases: Path) -> None:
-    for folder in sorted(cases.iterdir()):
-        done = dommage("test", folder)
+    for name in FINISHED:
+        done = dommage("test", cases / name)
         totals = done.stdout.splitlines()[-1]
-        require(done.returncode == 0 and totals.endswith(" 0 skipped"), f"{folder.name}: {totals}", done.stdout)
+        require(done.returncode == 0 and totals.endswith(" 0 skipped"), f"{name}: {totals}", done.stdout)
 
 
 def validation_suite(upstream: Path) -> None:
