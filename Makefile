@@ -1,21 +1,23 @@
 .PHONY: demo build test lint bench
 PYTHON := .venv/bin/python
+# HDF5 is built from its sources.
+TOOLS := gcc libc6-dev make cmake
 
 demo: build
 	target/release/dommage run examples/bracket/bracket.comm --report
 
 build:
-	scripts/install-packages gcc libc6-dev
+	scripts/install-packages $(TOOLS)
 	cargo build --release --locked
 
 # The tests also read dommage's outputs with other programs.
 test: .venv/installed
-	scripts/install-packages gcc libc6-dev libmed-tools chromium
+	scripts/install-packages $(TOOLS) libmed-tools chromium
 	cargo test --locked
 	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
 
 lint: .venv/installed
-	scripts/install-packages gcc libc6-dev
+	scripts/install-packages $(TOOLS)
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
 	$(PYTHON) -m ruff format --check

@@ -7,6 +7,7 @@ mod junit;
 mod manual;
 mod progress;
 mod run;
+mod signals;
 mod terminal;
 mod test;
 
@@ -19,7 +20,7 @@ use clap::Parser;
 
 use crate::diagnostic::{Result, Sources};
 use crate::study::on_large_stack;
-use crate::workspace::{Sharding, Staged, cannot_write, discard_staged_files};
+use crate::workspace::{Sharding, Staged, cannot_write};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -54,19 +55,6 @@ fn perform(action: Action, sources: &Sources) -> Result<Status> {
     }
 }
 
-fn guard_against_signals() {
-    // SAFETY: ignoring a signal has no precondition. A write past the size limit then fails like any other.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    // Without the handler an interruption only leaves hidden temporary files behind.
-    let _ = ctrlc::set_handler(|| {
-        discard_staged_files(|| {
-            terminal::tell("interrupted; no unfinished output is kept");
-            // SAFETY: leaving at once, without exit handlers, is sound while other threads run.
-            unsafe { libc::_exit(130) }
-        });
-    });
-}
-
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
     let action = match Arguments::try_parse() {
@@ -76,7 +64,7 @@ pub fn main() -> ExitCode {
             return ExitCode::from(if message.use_stderr() { Status::BadInput } else { Status::Done } as u8);
         }
     };
-    guard_against_signals();
+    signals::guard();
     let sources = Sources::default();
     let status = on_large_stack(|| perform(action, &sources)).flatten().unwrap_or_else(|problem| {
         terminal::show(&problem, &sources);

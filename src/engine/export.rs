@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -35,7 +36,7 @@ fn io_problem(error: std::io::Error) -> Problem {
 }
 
 impl Engine {
-    pub fn write_med(&self, contents: &Contents, version: [i64; 3], file: &File) -> Result<()> {
+    pub fn write_med(&self, contents: &Contents, version: [i64; 3], path: &Path, file: &File) -> Result<()> {
         let mut writer = MedWriter::new(version);
         contents.meshes.iter().for_each(|(name, mesh)| writer.add_mesh(name, mesh));
         let mut jobs = Vec::new();
@@ -58,7 +59,7 @@ impl Engine {
                 jobs.push((name, &printed.components, history, placement, datasets));
             }
         }
-        let offsets = writer.create(file).map_err(io_problem)?;
+        let offsets = writer.create(path, file).map_err(io_problem)?;
         for (name, components, history, placement, datasets) in jobs {
             let layout = &history.layout;
             // Computed components share their work. Stored ones go faster alone, in long writes.

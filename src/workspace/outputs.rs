@@ -48,7 +48,7 @@ impl Output {
             let outcome = match &self.pending {
                 Pending::Text(text) => std::io::Write::write_all(&mut &staged.file, text.as_bytes())
                     .map_err(|error| problem!(Output, "{error}")),
-                Pending::Med(contents, version) => engine.write_med(contents, *version, &staged.file),
+                Pending::Med(contents, version) => engine.write_med(contents, *version, &staged.path, &staged.file),
                 Pending::Vtu(contents) => engine.write_vtu(contents, &staged.file),
             };
             outcome.map(|()| staged).map_err(|problem| {

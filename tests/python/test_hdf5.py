@@ -3,6 +3,7 @@
 import ctypes
 import gzip
 import struct
+import zlib
 
 import h5py
 import numpy as np
@@ -197,6 +198,31 @@ class Reading(Case):
                     self.store(libver, make)
                     self.agrees()
 
+    def test_szip_with_every_coding(self):
+        walk = np.cumsum(self.random.integers(-1, 2, self.values.size) * (self.random.random(self.values.size) < 0.2))
+        walk[700:2500] = walk[700]
+        series = {"noise": self.values, "walk": walk + 50, "sparse": abs(np.diff(walk, prepend=0))}
+        for kind in ("f8", "f4", "<i2", ">i2", "i1"):
+            for name, values in series.items():
+                for coding in (("nn", 2), ("ec", 4), ("nn", 10), ("ec", 16), ("nn", 32)):
+                    with self.subTest(kind, series=name, coding=coding):
+                        options = {"chunks": (1001,), "compression": "szip", "compression_opts": coding}
+                        options["data"] = values.clip(-100, 100).astype(kind)
+                        self.store(OLD, lambda block, options=options: block.create_dataset("CO", **options))
+                        self.agrees()
+
+    def test_a_chunk_of_another_size_than_declared(self):
+        whole = self.values.tobytes()
+        for contents, skipped in [(zlib.compress(whole[:-8]), 0), (zlib.compress(whole * 9), 0), (whole[:-8], 1)]:
+
+            def make(block, contents=contents, skipped=skipped):
+                made = block.create_dataset("CO", self.values.shape, float, chunks=self.values.shape, compression=4)
+                made.id.write_direct_chunk((0,), contents, skipped)
+
+            self.store(OLD, make)
+            self.study(COPY, status=2)
+            self.told("damaged")
+
     def test_the_layout_of_hdf5_1_4(self):
         with h5py.File(self.path) as file:
             offset = file[BLOCK]["CO"].id.get_offset()
@@ -236,6 +262,41 @@ class Reading(Case):
         with h5py.File(self.path) as file:
             place = file[BLOCK]["CO"].id.get_chunk_info(1).byte_offset + 100
         self.refused_after_flipping(place)
+
+    def replace(self, signature, offset, new):
+        """Overwrites bytes of the first structure that starts with the signature."""
+        whole = self.path.read_bytes()
+        place = whole.index(signature) + offset
+        self.path.write_bytes(whole[:place] + new + whole[place + len(new) :])
+
+    def test_a_list_of_free_blocks_in_a_loop_is_not_followed(self):
+        self.rewrite(h5py.h5f.LIBVER_EARLIEST)
+        whole = self.path.read_bytes()
+        heap = whole.index(b"HEAP")
+        free, names = struct.unpack_from("<QQ", whole, heap + 16)
+        self.assertGreater(free, 1)
+        self.replace(b"HEAP", names + free - heap, struct.pack("<Q", free))
+        self.agrees(self.values)
+
+    def test_a_heap_of_strings_with_an_object_of_no_size(self):
+        self.rewrite(h5py.h5f.LIBVER_EARLIEST, attribute=lambda v: v.decode() if isinstance(v, bytes) else v)
+        self.replace(b"GCOL", 16, bytes(16))
+        self.study(COPY, status=2)
+        self.told("damaged")
+
+    def test_a_string_that_claims_gigabytes(self):
+        self.rewrite(h5py.h5f.LIBVER_EARLIEST, attribute=lambda v: v.decode() if isinstance(v, bytes) else v)
+        whole, heap = self.path.read_bytes(), self.path.read_bytes().index(b"GCOL")
+        self.path.write_bytes(whole.replace(struct.pack("<IQ", 4, heap), struct.pack("<IQ", 2**32 - 1, heap)))
+        self.study(COPY, status=2)
+        self.told("damaged", "length")
+
+    def test_a_tree_that_holds_itself_and_overflows_the_stack_of_libhdf5(self):
+        self.rewrite(h5py.h5f.LIBVER_EARLIEST)
+        self.replace(b"TREE", 5, b"\x01")
+        self.replace(b"TREE", 32, struct.pack("<Q", self.path.read_bytes().index(b"TREE")))
+        self.study(COPY, status=2)
+        self.told("s.med", "damaged")
 
     def test_a_file_that_is_still_being_written(self):
         self.rewrite(h5py.h5f.LIBVER_LATEST)

@@ -1,35 +1,24 @@
-//! Lays out an HDF5 file whose datasets are allocated and still empty.
-//!
-//! The superblock comes first, then the values, then the structure. The format is that of HDF5 1.8, the
-//! newest that the MED library takes, and holds no dates, so that equal runs give equal files.
+//! Creates an HDF5 file whose datasets are allocated and still empty. It holds no dates, so that equal runs
+//! give equal files.
 
-use std::fs::File;
-use std::os::unix::fs::FileExt;
+use std::ffi::c_void;
+use std::path::Path;
 
+use hdf5::dataset::{AllocTime, DatasetCreate, FillTime, Layout};
+use hdf5::types::{IntSize, TypeDescriptor};
+use hdf5::{Dataspace, Datatype, PropertyList, globals};
+use hdf5_sys::h5a::{H5Acreate2, H5Awrite};
+use hdf5_sys::h5d::H5Dcreate2;
+use hdf5_sys::h5g::H5Gcreate2;
+use hdf5_sys::h5p::{
+    H5P_CRT_ORDER_INDEXED, H5P_CRT_ORDER_TRACKED, H5P_DEFAULT, H5Pcreate, H5Pset_link_creation_order,
+    H5Pset_link_phase_change, H5Pset_obj_track_times,
+};
+use hdf5_sys::h5t::{H5Tcopy, H5Tset_size};
 use indexmap::IndexMap;
-use rust_hdf5::format::creation_order::CreationOrder;
-use rust_hdf5::format::dense_attr::build_dense_attributes;
-use rust_hdf5::format::dense_link::build_dense_links;
-use rust_hdf5::format::fractal_heap_write::HeapBlock;
-use rust_hdf5::format::messages::attr_info::AttributeInfoMessage;
-use rust_hdf5::format::messages::attribute::AttributeMessage;
-use rust_hdf5::format::messages::data_layout::DataLayoutMessage;
-use rust_hdf5::format::messages::dataspace::DataspaceMessage;
-use rust_hdf5::format::messages::datatype::DatatypeMessage;
-use rust_hdf5::format::messages::fill_value::{ALLOC_TIME_EARLY, FILL_TIME_NEVER, FillValueMessage};
-use rust_hdf5::format::messages::group_info::GroupInfoMessage;
-use rust_hdf5::format::messages::link::{CharacterSet, LinkMessage};
-use rust_hdf5::format::messages::link_info::LinkInfoMessage;
-use rust_hdf5::format::messages::*;
-use rust_hdf5::format::object_header::{MAX_MESSAGE_SIZE, ObjectHeader};
-use rust_hdf5::format::superblock::SuperblockV2V3;
-use rust_hdf5::format::{FormatContext, FormatResult, LibverBound, UNDEF_ADDR};
 
 use super::Attribute;
-
-const WIDTHS: FormatContext = FormatContext { sizeof_addr: 8, sizeof_size: 8 };
-/// A header holds this many links or attributes. More go into a heap with an index.
-const MOST_IN_HEADER: usize = 8;
+use super::library::{self, c_string, call, object};
 
 /// The type of a new dataset's items.
 #[derive(Clone, Copy)]
@@ -98,142 +87,127 @@ impl NewGroup {
     }
 }
 
-impl NewDataset {
-    fn datatype(&self) -> DatatypeMessage {
-        match self.slot {
-            Slot::Integer => DatatypeMessage::i32_type(),
-            Slot::Real => DatatypeMessage::f64_type(),
-            Slot::Name(width) => DatatypeMessage::array(vec![width as u32], DatatypeMessage::i8_type()),
+impl Slot {
+    fn datatype(self) -> hdf5::Result<Datatype> {
+        match self {
+            Self::Integer => Datatype::from_type::<i32>(),
+            Self::Real => Datatype::from_type::<f64>(),
+            Self::Name(width) => {
+                let byte = TypeDescriptor::Integer(IntSize::U1);
+                Datatype::from_descriptor(&TypeDescriptor::FixedArray(Box::new(byte), width))
+            }
         }
     }
-
-    fn size(&self) -> u64 {
-        self.length as u64 * u64::from(self.datatype().element_size())
-    }
-
-    fn describe(&self, header: &mut ObjectHeader, offset: u64) {
-        let filling =
-            FillValueMessage { alloc_time: ALLOC_TIME_EARLY, fill_write_time: FILL_TIME_NEVER, ..Default::default() };
-        let layout = DataLayoutMessage::contiguous(if self.length == 0 { UNDEF_ADDR } else { offset }, self.size());
-        header.add_message(MSG_DATASPACE, 0, DataspaceMessage::simple(&[self.length as u64]).encode(&WIDTHS));
-        header.add_message(MSG_DATATYPE, MSG_FLAG_CONSTANT, self.datatype().encode_at(&WIDTHS, LibverBound::V18));
-        header.add_message(MSG_FILL_VALUE, MSG_FLAG_CONSTANT, filling.encode());
-        header.add_message(MSG_DATA_LAYOUT, 0, layout.encode(&WIDTHS));
-    }
 }
 
-fn attribute(name: &str, value: &Attribute) -> AttributeMessage {
-    let (datatype, bytes) = match value {
-        Attribute::Integer(value) => (DatatypeMessage::i32_type(), (*value as i32).to_le_bytes().to_vec()),
-        Attribute::Real(value) => (DatatypeMessage::f64_type(), value.to_le_bytes().to_vec()),
-        Attribute::Text(bytes) => (DatatypeMessage::fixed_string(bytes.len() as u32), bytes.clone()),
-    };
-    AttributeMessage::scalar_numeric(name, datatype, bytes)
+/// A string of `size` bytes, the last of which is NUL.
+fn text_type(size: usize) -> hdf5::Result<Datatype> {
+    let datatype: Datatype = object!(H5Tcopy(*globals::H5T_C_S1))?;
+    call!(H5Tset_size(datatype.id(), size))?;
+    Ok(datatype)
 }
 
-/// Gives each dataset under `group` its offset, from `end` on. Returns the new end.
-fn allocate(group: &NewGroup, end: u64, offsets: &mut [u64]) -> u64 {
-    let end = group.dataset.as_ref().map_or(end, |dataset| {
-        offsets[dataset.number] = end;
-        (end + dataset.size()).next_multiple_of(8)
-    });
-    group.children.values().fold(end, |end, child| allocate(child, end, offsets))
+fn group_settings() -> hdf5::Result<PropertyList> {
+    let settings: PropertyList = object!(H5Pcreate(*globals::H5P_GROUP_CREATE))?;
+    call!(H5Pset_obj_track_times(settings.id(), 0))?;
+    Ok(settings)
 }
 
-/// The bytes of the structure, which starts at `start` in the file.
-struct Structure {
-    start: u64,
-    bytes: Vec<u8>,
+/// What all the objects of a file are made with.
+struct Maker {
+    group: PropertyList,
+    ordered_group: PropertyList,
+    dataset: DatasetCreate,
+    scalar: Dataspace,
+    /// Where each dataset starts, by its number.
+    offsets: Vec<u64>,
 }
 
-impl Structure {
-    fn reserve(&mut self, size: u64) -> u64 {
-        let address = self.start + self.bytes.len() as u64;
-        self.bytes.resize(self.bytes.len() + size as usize, 0);
-        address
-    }
-
-    fn place(&mut self, address: u64, image: &[u8]) {
-        self.bytes[(address - self.start) as usize..][..image.len()].copy_from_slice(image);
-    }
-
-    fn place_all(&mut self, blocks: &[HeapBlock]) {
-        blocks.iter().for_each(|block| self.place(block.addr, &block.image));
-    }
-
-    fn add_links(&mut self, header: &mut ObjectHeader, group: &NewGroup, offsets: &[u64]) -> FormatResult<()> {
-        let mut links = Vec::new();
-        for (rank, (name, child)) in (0..).zip(&group.children) {
-            let link = LinkMessage::hard(name, self.add(child, offsets)?).with_cset(CharacterSet::Ascii);
-            links.push(if group.keeps_order { link.with_creation_order(rank) } else { link });
-        }
+impl Maker {
+    fn new(datasets: usize) -> hdf5::Result<Self> {
+        let ordered_group = group_settings()?;
+        call!(H5Pset_link_creation_order(ordered_group.id(), H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED))?;
         // An ordered group is never compact, since libhdf5 may shuffle a header when it adds to it.
-        let (order, settings) = match group.keeps_order {
-            true => (CreationOrder::Indexed, GroupInfoMessage::with_phase_change(0, 0)),
-            false => (CreationOrder::Untracked, GroupInfoMessage::default()),
+        call!(H5Pset_link_phase_change(ordered_group.id(), 0, 0))?;
+
+        let dataset = DatasetCreate::build()
+            .layout(Layout::Contiguous)
+            .alloc_time(Some(AllocTime::Early))
+            .fill_time(FillTime::Never)
+            .obj_track_times(false)
+            .finish()?;
+        let scalar = Dataspace::try_new(())?;
+        Ok(Self { group: group_settings()?, ordered_group, dataset, scalar, offsets: vec![0; datasets] })
+    }
+
+    fn add_attribute(&self, owner: &hdf5::Location, name: &str, value: &Attribute) -> hdf5::Result<()> {
+        let (datatype, bytes) = match value {
+            Attribute::Integer(value) => (Slot::Integer.datatype()?, (*value as i32).to_ne_bytes().to_vec()),
+            Attribute::Real(value) => (Slot::Real.datatype()?, value.to_ne_bytes().to_vec()),
+            Attribute::Text(bytes) => (text_type(bytes.len())?, bytes.clone()),
         };
-        let mut index = LinkInfoMessage::compact();
-        if group.keeps_order || links.len() > MOST_IN_HEADER {
-            let dense = build_dense_links(&std::mem::take(&mut links), &WIDTHS, order, &mut |size| self.reserve(size))?;
-            self.place_all(&dense.blocks);
-            index = dense.linfo;
-        }
-        header.add_message(MSG_LINK_INFO, 0, index.encode(&WIDTHS));
-        header.add_message(MSG_GROUP_INFO, MSG_FLAG_CONSTANT, settings.encode());
-        links.iter().for_each(|link| header.add_message(MSG_LINK, 0, link.encode(&WIDTHS)));
-        Ok(())
+        let name = c_string(name.as_bytes())?;
+        let attribute: hdf5::Attribute =
+            object!(H5Acreate2(owner.id(), name.as_ptr(), datatype.id(), self.scalar.id(), H5P_DEFAULT, H5P_DEFAULT))?;
+        call!(H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast::<c_void>())).map(drop)
     }
 
-    fn add_attributes(&mut self, header: &mut ObjectHeader, group: &NewGroup) -> FormatResult<()> {
-        let attributes: Vec<_> = group.attributes.iter().map(|(name, value)| attribute(name, value)).collect();
-        let mut bodies: Vec<_> = attributes.iter().map(|one| one.encode_at(&WIDTHS, LibverBound::V18)).collect();
-        let mut index = AttributeInfoMessage::compact();
-        if bodies.len() > MOST_IN_HEADER || bodies.iter().any(|body| body.len() >= MAX_MESSAGE_SIZE) {
-            let entries: Vec<_> = attributes.into_iter().map(Into::into).collect();
-            let dense =
-                build_dense_attributes(&entries, &WIDTHS, CreationOrder::Untracked, &mut |size| self.reserve(size))?;
-            self.place_all(&dense.blocks);
-            (index, bodies) = (dense.ainfo, Vec::new());
-        }
-        header.add_message(MSG_ATTR_INFO, MSG_FLAG_DONTSHARE, index.encode(&WIDTHS));
-        bodies.into_iter().for_each(|body| header.add_message(MSG_ATTRIBUTE, 0, body));
-        Ok(())
+    fn add_attributes(&self, owner: &hdf5::Location, new: &NewGroup) -> hdf5::Result<()> {
+        new.attributes.iter().try_for_each(|(name, value)| self.add_attribute(owner, name, value))
     }
 
-    /// Adds an object after all that it refers to, and returns its address.
-    fn add(&mut self, object: &NewGroup, offsets: &[u64]) -> FormatResult<u64> {
-        let mut header = ObjectHeader::new();
-        match &object.dataset {
-            Some(dataset) => dataset.describe(&mut header, offsets[dataset.number]),
-            None => self.add_links(&mut header, object, offsets)?,
+    fn add_dataset(&mut self, parent: &hdf5::Group, name: &str, new: &NewDataset) -> hdf5::Result<hdf5::Dataset> {
+        let name = c_string(name.as_bytes())?;
+        let datatype = new.slot.datatype()?;
+        let space = Dataspace::try_new(new.length)?;
+        let dataset: hdf5::Dataset = object!(H5Dcreate2(
+            parent.id(),
+            name.as_ptr(),
+            datatype.id(),
+            space.id(),
+            H5P_DEFAULT,
+            self.dataset.id(),
+            H5P_DEFAULT,
+        ))?;
+        if new.length > 0 {
+            self.offsets[new.number] = dataset.offset().ok_or("a dataset was given no place")?;
         }
-        if !object.attributes.is_empty() {
-            self.add_attributes(&mut header, object)?;
+        Ok(dataset)
+    }
+
+    fn add_group(&self, parent: &hdf5::Group, name: &str, keeps_order: bool) -> hdf5::Result<hdf5::Group> {
+        let name = c_string(name.as_bytes())?;
+        let settings = if keeps_order { &self.ordered_group } else { &self.group };
+        object!(H5Gcreate2(parent.id(), name.as_ptr(), H5P_DEFAULT, settings.id(), H5P_DEFAULT))
+    }
+
+    fn fill(&mut self, group: &hdf5::Group, new: &NewGroup) -> hdf5::Result<()> {
+        self.add_attributes(group, new)?;
+        for (name, child) in &new.children {
+            if let Some(dataset) = &child.dataset {
+                let made = self.add_dataset(group, name, dataset)?;
+                self.add_attributes(&made, child)?;
+            } else {
+                let made = self.add_group(group, name, child.keeps_order)?;
+                self.fill(&made, child)?;
+            }
         }
-        let image = header.encode()?;
-        let address = self.reserve(image.len() as u64);
-        self.place(address, &image);
-        Ok(address)
+        Ok(())
     }
 }
 
-/// Writes the structure into an empty file. Returns where each of the `datasets` starts.
-pub fn create(file: &File, root: &NewGroup, datasets: usize) -> std::io::Result<Vec<u64>> {
-    let mut offsets = vec![0; datasets];
-    let start = allocate(root, SuperblockV2V3::size_for(WIDTHS.sizeof_addr) as u64, &mut offsets);
-    let mut structure = Structure { start, bytes: Vec::new() };
-    let root = structure.add(root, &offsets).map_err(std::io::Error::other)?;
-    let superblock = SuperblockV2V3 {
-        version: 2,
-        sizeof_offsets: WIDTHS.sizeof_addr,
-        sizeof_lengths: WIDTHS.sizeof_size,
-        file_consistency_flags: 0,
-        base_address: 0,
-        superblock_extension_address: UNDEF_ADDR,
-        end_of_file_address: start + structure.bytes.len() as u64,
-        root_group_object_header_address: root,
-    };
-    file.write_all_at(&structure.bytes, start)?;
-    file.write_all_at(&superblock.encode(), 0)?;
-    Ok(offsets)
+fn lay_out(path: &Path, root: &NewGroup, datasets: usize) -> hdf5::Result<Vec<u64>> {
+    let file = library::create(path)?;
+    let mut maker = Maker::new(datasets)?;
+    let filled = maker.fill(&file, root);
+    // The structure reaches the disk only now.
+    let closed = file.close();
+    filled.and(closed).map(|()| maker.offsets)
+}
+
+/// Writes the structure into the file at `path`. Returns where each of the `datasets` starts.
+pub fn create(path: &Path, root: &NewGroup, datasets: usize) -> std::io::Result<Vec<u64>> {
+    lay_out(path, root, datasets).map_err(|error| {
+        library::system_error(&error).unwrap_or_else(|| std::io::Error::other(library::root_cause(&error)))
+    })
 }

@@ -1,34 +1,38 @@
 //! Says where the values of a dataset are. Those that are not plain bytes in the file, such as
 //! compressed or big-endian ones, are first decoded into a temporary file.
 
-use rust_hdf5::format::messages::data_layout::DataLayoutMessage;
-use rust_hdf5::format::messages::dataspace::DataspaceMessage;
-use rust_hdf5::format::messages::fill_value::FillValueMessage;
-use rust_hdf5::format::messages::filter::{
-    FILTER_FLETCHER32, FilterPipeline, apply_filters, reverse_filters_masked_bounded,
-};
-use rust_hdf5::format::messages::*;
-use rust_hdf5::format::{FormatError, FormatResult, UNDEF_ADDR};
+use std::os::unix::fs::FileExt;
 
-use super::chunks::{Chunk, Grid};
-use super::datatype::{Class, Datatype};
-use super::object::{Object, Shared};
-use super::source::{Source, invalid};
-use super::spill::Spill;
-use super::{Dataset, Scalar};
+use hdf5::dataset::{DatasetCreate, Layout};
+use hdf5::{Dataspace, Datatype, Hyperslab, SliceOrIndex, globals};
+use hdf5_sys::h5d::H5Dread;
+use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_external_count};
+use hdf5_sys::h5s::H5S_ALL;
+
+use super::datatype::{self, Class};
+use super::filters::Pipeline;
+use super::library::call;
+use super::{Dataset, Hdf5File, Scalar, watch};
 
 /// Deflate packs no better than this, so a dataset that claims more is taken to be corrupt.
 const BEST_COMPRESSION: u64 = 1100;
+/// In bytes. The format allows four times this, which is more than is safe to decode at once.
+const LARGEST_CHUNK: u64 = 1 << 30;
+/// Values are decoded about this many bytes at a time.
+const PIECE: u64 = 1 << 20;
+/// libhdf5 takes a few kilobytes for each chunk that one read touches.
+const MOST_CHUNKS_IN_PIECE: u64 = 256;
 
 /// Why a dataset is not read.
 pub enum Fault {
-    Damaged(FormatError),
+    Damaged(hdf5::Error),
     /// A sentence about the dataset, without its subject.
     Refused(String),
+    UnknownFilter(i32),
 }
 
-impl From<FormatError> for Fault {
-    fn from(error: FormatError) -> Self {
+impl From<hdf5::Error> for Fault {
+    fn from(error: hdf5::Error) -> Self {
         Self::Damaged(error)
     }
 }
@@ -39,182 +43,174 @@ impl From<std::io::Error> for Fault {
     }
 }
 
-/// Versions 1 and 2 are those of HDF5 before 1.6.3, which the oldest MED files have.
-fn layout(source: &Source, message: &[u8], size: u64) -> FormatResult<DataLayoutMessage> {
-    let [1 | 2, rank, class, _, _, _, _, _, ref rest @ ..] = *message else {
-        return Ok(DataLayoutMessage::decode(message, &source.widths)?.0);
-    };
-    let mut cursor = source.cursor(rest);
-    let address = if class == 0 { UNDEF_ADDR } else { cursor.address()? };
-    let dimensions = (0..rank).map(|_| cursor.number(4)).collect::<FormatResult<_>>()?;
-    match class {
-        0 => cursor.number(4).and_then(|size| Ok(DataLayoutMessage::compact(cursor.take(size as usize)?.to_vec()))),
-        1 => Ok(DataLayoutMessage::contiguous(address, size)),
-        2 => Ok(DataLayoutMessage::chunked_v3_btree_v1(dimensions, address)),
-        _ => Err(invalid("its layout is of no known kind")),
-    }
+fn damaged(cause: impl Into<String>) -> Fault {
+    Fault::Damaged(cause.into().into())
 }
 
-/// Undoes the filters of a chunk of `size` bytes, but for those that have a bit in `skipped`.
-fn unfiltered(mut bytes: Vec<u8>, pipeline: &FilterPipeline, skipped: u32, size: usize) -> FormatResult<Vec<u8>> {
-    for (filter, _) in pipeline.filters.iter().zip(0..u32::BITS).rev().filter(|(_, rank)| skipped >> rank & 1 == 0) {
-        let alone = FilterPipeline { filters: vec![filter.clone()] };
-        let decoded = reverse_filters_masked_bounded(&alone, &bytes, 0, 2 * size + 1024)?;
-        // The crate drops this checksum unread.
-        if filter.id == FILTER_FLETCHER32 && apply_filters(&alone, &decoded)? != bytes {
-            return Err(invalid("its values do not match their checksum"));
-        }
-        bytes = decoded;
-    }
-    if bytes.len() == size { Ok(bytes) } else { Err(invalid("a chunk does not have its declared size")) }
+fn product(lengths: &[usize]) -> u64 {
+    lengths.iter().fold(1, |product: u64, &length| product.saturating_mul(length as u64))
 }
 
 /// What the header of a dataset says of its values.
-struct Description {
+struct Values<'a> {
+    file: &'a Hdf5File,
+    dataset: &'a hdf5::Dataset,
     datatype: Datatype,
-    space: DataspaceMessage,
+    /// What their bytes are, if they need no conversion.
+    plain: Option<Scalar>,
+    space: Dataspace,
+    shape: Vec<usize>,
     count: u64,
-    layout: DataLayoutMessage,
 }
 
-impl Description {
+impl Values<'_> {
+    /// In the file, before any filter.
     fn size(&self) -> u64 {
-        self.count.saturating_mul(self.datatype.size as u64)
+        self.count.saturating_mul(self.datatype.size() as u64)
     }
 
     /// Names are counted byte by byte.
     fn length(&self) -> u64 {
-        if self.datatype.plain == Some(Scalar::Byte) { self.size() } else { self.count }
+        if self.plain == Some(Scalar::Byte) { self.size() } else { self.count }
+    }
+
+    /// Of a value, once it is decoded.
+    fn width(&self) -> u64 {
+        if self.plain.is_some() { self.datatype.size() as u64 } else { Scalar::F64.size() as u64 }
+    }
+
+    fn found_at(&self, offset: u64, is_spilled: bool) -> Dataset {
+        Dataset { scalar: self.plain.unwrap_or(Scalar::F64), length: self.length() as usize, offset, is_spilled }
     }
 
     fn check_room(&self, stored: u64, compression: u64) -> Result<(), Fault> {
-        match self.size() <= stored.saturating_mul(compression) {
-            true => Ok(()),
-            false => Err(Fault::Refused(format!(
-                "declares {} values, but the file stores only {stored} bytes for it",
-                self.length()
-            ))),
+        let stored = stored.min(self.file.size);
+        if self.size() > stored.saturating_mul(compression) {
+            let declared = self.length();
+            return Err(Fault::Refused(format!(
+                "declares {declared} values, but the file stores only {stored} bytes for it"
+            )));
         }
+        Ok(())
     }
 
-    /// The chunks that hold some of its values, each once.
-    fn chunks(&self, source: &mut Source, grid: &Grid) -> FormatResult<Vec<Chunk>> {
-        let mut chunks = grid.chunks(source, &self.layout)?;
-        chunks.retain(|chunk| chunk.origin.iter().zip(&self.space.dims).all(|(origin, length)| origin < length));
-        chunks.sort_by(|a, b| a.origin.cmp(&b.origin));
-        let is_astray =
-            |chunk: &Chunk| chunk.origin.iter().zip(&grid.shape).any(|(origin, length)| origin % length != 0);
-        match chunks.iter().any(is_astray) || chunks.windows(2).any(|pair| pair[0].origin == pair[1].origin) {
-            true => Err(invalid("its chunks overlap")),
-            false => Ok(chunks),
+    /// The values in `rows` of the first axis, as the bytes of [`Self::plain`] or else of 64-bit reals.
+    fn read_rows(&self, rows: std::ops::Range<usize>) -> Result<Vec<u8>, Fault> {
+        let mut shape = self.shape.clone();
+        let mut slices = vec![SliceOrIndex::from(..); shape.len()];
+        if !shape.is_empty() {
+            shape[0] = rows.len();
+            slices[0] = rows.into();
         }
+        let in_memory = Dataspace::try_new(&shape[..])?;
+        let selection = if shape.is_empty() { None } else { Some(self.space.select(Hyperslab::from(slices))?) };
+        let in_file = selection.as_ref().map_or(H5S_ALL, |selection| selection.id());
+
+        let size = product(&shape).saturating_mul(self.width()) as usize;
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size).map_err(|_| Fault::Refused(format!("has rows of {size} bytes, too long")))?;
+        bytes.resize(size, 0_u8);
+        let wanted = if self.plain.is_some() { self.datatype.id() } else { *globals::H5T_IEEE_F64LE };
+        call!(H5Dread(self.dataset.id(), wanted, in_memory.id(), in_file, H5P_DEFAULT, bytes.as_mut_ptr().cast()))?;
+        Ok(bytes)
     }
 
-    fn decode_chunks(
-        &self,
-        source: &mut Source,
-        shared: &mut Shared,
-        spill: &Spill,
-        object: &Object,
-        grid: &Grid,
-    ) -> Result<u64, Fault> {
-        let filters =
-            shared.message(source, object, MSG_FILTER_PIPELINE)?.map(|message| FilterPipeline::decode(&message));
-        let filters = filters.transpose()?.map_or_else(FilterPipeline::none, |decoded| decoded.0);
-        let (chunks, whole) = (self.chunks(source, grid)?, &self.space.dims);
-        let stored =
-            chunks.iter().fold(0, |sum: u64, chunk| sum.saturating_add(chunk.size)).min(source.superblock.size);
-        self.check_room(stored, if filters.filters.is_empty() { 1 } else { BEST_COMPRESSION })?;
-        let region = spill.reserve(self.datatype, self.count)?;
-        if (chunks.len() as u64) < whole.iter().zip(&grid.shape).map(|(whole, &part)| whole.div_ceil(part)).product() {
-            let filling =
-                shared.message(source, object, MSG_FILL_VALUE)?.map(|message| FillValueMessage::decode(&message));
-            let filling = filling
-                .transpose()?
-                .and_then(|decoded| decoded.0.fill_value)
-                .filter(|value| value.len() == self.datatype.size);
-            let filling = filling.unwrap_or_else(|| vec![0; self.datatype.size]);
-            region.write_all(self.count, |_, count| Ok::<_, Fault>(filling.repeat(count as usize)))?;
+    /// Copies the values into the temporary file, in pieces that hold whole chunks.
+    fn decode(&self, chunk: Option<&[usize]>) -> Result<Dataset, Fault> {
+        let rows = self.shape.first().copied().unwrap_or(1);
+        let row_size = (self.count / rows as u64).saturating_mul(self.width());
+        let mut step = PIECE.div_ceil(row_size);
+        if let Some(&[chunk_rows, ..]) = chunk {
+            let chunk_rows = chunk_rows as u64;
+            step = step.div_ceil(chunk_rows).min(MOST_CHUNKS_IN_PIECE) * chunk_rows;
         }
-        let keeps_edges_plain = matches!(self.layout, DataLayoutMessage::ChunkedV4 { flags, .. } if flags & 1 != 0);
-        for chunk in chunks {
-            let is_edge =
-                chunk.origin.iter().zip(&grid.shape).zip(whole).any(|((origin, part), whole)| whole - origin < *part);
-            let skipped = if keeps_edges_plain && is_edge { u32::MAX } else { chunk.skipped };
-            let values = unfiltered(source.exactly(chunk.address, chunk.size)?, &filters, skipped, grid.size as usize)?;
-            region.write_chunk(&values, 0, &chunk.origin, &grid.shape, whole)?;
+
+        let (spill, start) = self.file.spill.reserve(self.count.saturating_mul(self.width()))?;
+        for first in (0..rows).step_by(step as usize) {
+            let bytes = self.read_rows(first..rows.min(first + step as usize))?;
+            spill.write_all_at(&bytes, start + first as u64 * row_size)?;
+            watch::step();
         }
-        Ok(region.start)
+        Ok(self.found_at(start, true))
     }
 
-    /// Where the values start, and whether that is in the temporary file.
-    fn place(
-        &self,
-        source: &mut Source,
-        shared: &mut Shared,
-        spill: &Spill,
-        object: &Object,
-    ) -> Result<(u64, bool), Fault> {
-        let outside = || Fault::Refused("has its values stored outside the file (external or virtual storage)".into());
-        match &self.layout {
-            DataLayoutMessage::Virtual { .. } => Err(outside()),
-            _ if object.get(MSG_EXTERNAL_FILE_LIST).is_some() => Err(outside()),
-            _ if self.count == 0 => Ok((0, false)),
-            &DataLayoutMessage::Contiguous { address, size } => {
-                self.check_room(if address == UNDEF_ADDR { 0 } else { size.min(source.superblock.size) }, 1)?;
-                if !source.holds(address, self.size()) {
-                    return Err(Fault::Refused("has values that lie beyond the end of the file".into()));
-                }
-                if self.datatype.plain.is_some() {
-                    return Ok((source.superblock.base + address, false));
-                }
-                let (region, width) = (spill.reserve(self.datatype, self.count)?, self.datatype.size as u64);
-                region.write_all(self.count, |first, count| {
-                    source.exactly(address + first * width, count * width).map_err(Fault::from)
-                })?;
-                Ok((region.start, true))
+    /// The bytes that the chunks take in the file. libhdf5 would read past the end of one that is too short.
+    fn check_chunks(&self, pipeline: &Pipeline, chunk_size: u64) -> Result<u64, Fault> {
+        let mut stored = 0_u64;
+        let mut fault = None;
+        self.dataset.chunks_visit(|chunk| {
+            stored = stored.saturating_add(chunk.size);
+            if chunk.size == 0 || chunk.size < chunk_size && !pipeline.shrinks(chunk.filter_mask) {
+                fault = Some("a chunk does not have its declared size");
+            } else if stored > self.file.size {
+                fault = Some("its chunks overlap, or lie beyond the end of the file");
             }
-            DataLayoutMessage::Compact { data } => {
-                self.check_room(data.len() as u64, 1)?;
-                let region = spill.reserve(self.datatype, self.count)?;
-                region.write(0, &data[..self.size() as usize])?;
-                Ok((region.start, true))
-            }
-            DataLayoutMessage::ChunkedV3 { chunk_dims, .. } | DataLayoutMessage::ChunkedV4 { chunk_dims, .. } => {
-                let grid = Grid::new(chunk_dims, &self.space, self.datatype.size)?;
-                Ok((self.decode_chunks(source, shared, spill, object, &grid)?, true))
-            }
+            fault.is_some().into()
+        })?;
+        fault.map_or(Ok(stored), |cause| Err(damaged(cause)))
+    }
+
+    fn decode_chunks(&self, settings: &DatasetCreate) -> Result<Dataset, Fault> {
+        let chunk = settings.get_chunk()?.unwrap_or_default();
+        if chunk.is_empty() || chunk.len() != self.shape.len() {
+            return Err(damaged("its chunks do not have its shape"));
         }
+        let chunk_size = product(&chunk).saturating_mul(self.datatype.size() as u64);
+        if !(1..=LARGEST_CHUNK).contains(&chunk_size) {
+            return Err(damaged(format!("its chunks have {chunk_size} bytes, and at most {LARGEST_CHUNK} are read")));
+        }
+
+        let pipeline = Pipeline::of(settings)?;
+        let stored = self.check_chunks(&pipeline, chunk_size)?;
+        self.check_room(stored, if pipeline.is_empty() { 1 } else { BEST_COMPRESSION })?;
+        let decoded = pipeline.decoding(chunk_size as usize, || self.decode(Some(&chunk)));
+        decoded.map_err(|fault| pipeline.unknown_filter().map_or(fault, Fault::UnknownFilter))
+    }
+
+    fn contiguous(&self, offset: u64) -> Result<Dataset, Fault> {
+        self.check_room(self.dataset.storage_size(), 1)?;
+        if offset.saturating_add(self.size()) > self.file.size {
+            return Err(Fault::Refused("has values that lie beyond the end of the file".into()));
+        }
+        if self.plain.is_some() { Ok(self.found_at(offset, false)) } else { self.decode(None) }
     }
 }
 
-/// None if the object is no dataset, or holds neither numbers nor names.
-pub fn read(
-    source: &mut Source,
-    shared: &mut Shared,
-    spill: &Spill,
-    object: &Object,
-) -> Result<Option<Dataset>, Fault> {
-    let Some(datatype) = shared.message(source, object, MSG_DATATYPE)? else {
-        return Err(invalid("it is neither a group nor a dataset").into());
-    };
-    let (space, stored) = match (shared.message(source, object, MSG_DATASPACE)?, object.get(MSG_DATA_LAYOUT)) {
-        (Some(space), Some(stored)) => (DataspaceMessage::decode(&space, &source.widths)?.0, stored),
-        // A named type.
-        (None, None) => return Ok(None),
-        _ => return Err(invalid("its shape or its layout is missing").into()),
-    };
-    let (datatype, count) = (Datatype::parse(&datatype)?, space.element_count().unwrap_or(u64::MAX));
-    if matches!(datatype.class, Class::VariableText | Class::Other) {
+/// How a dataset is stored, which must be within its file.
+fn settings(dataset: &hdf5::Dataset) -> Result<DatasetCreate, Fault> {
+    let settings = dataset.create_plist()?;
+    if settings.get_layout()? == Layout::Virtual || call!(H5Pget_external_count(settings.id()))? > 0 {
+        return Err(Fault::Refused("has its values stored outside the file (external or virtual storage)".into()));
+    }
+    Ok(settings)
+}
+
+/// None if the dataset holds neither numbers nor names.
+pub fn locate(file: &Hdf5File, dataset: &hdf5::Dataset) -> Result<Option<Dataset>, Fault> {
+    let datatype = dataset.dtype()?;
+    let class = datatype::class(&datatype)?;
+    if matches!(class, Class::VariableText | Class::Other) {
         return Ok(None);
     }
-    let layout = layout(source, stored, count.saturating_mul(datatype.size as u64))?;
-    let description = Description { datatype, space, count, layout };
-    let (offset, is_spilled) = description.place(source, shared, spill, object)?;
-    Ok(Some(Dataset {
-        scalar: datatype.plain.unwrap_or(Scalar::F64),
-        length: description.length() as usize,
-        offset,
-        is_spilled,
-    }))
+    let plain = datatype::plain(&datatype, class)?;
+
+    // The settings are slow to get, and plain values at an offset need none. They come before the shape,
+    // for which a virtual dataset would open other files.
+    let offset = dataset.offset();
+    let settings = if offset.is_some() && plain.is_some() { None } else { Some(settings(dataset)?) };
+
+    let space = dataset.space()?;
+    let shape = space.shape();
+    let count = if space.is_null() { 0 } else { product(&shape) };
+    let values = Values { file, dataset, datatype, plain, space, shape, count };
+    let found = match (offset, settings) {
+        _ if count == 0 => values.found_at(0, false),
+        (Some(offset), _) => values.contiguous(offset)?,
+        (None, Some(settings)) if settings.get_layout()? == Layout::Chunked => values.decode_chunks(&settings)?,
+        (None, _) => {
+            values.check_room(dataset.storage_size(), 1)?;
+            values.decode(None)?
+        }
+    };
+    Ok(Some(found))
 }

@@ -1,27 +1,24 @@
-//! HDF5 files, without libhdf5.
+//! HDF5 files, through the `hdf5` crate.
 //!
-//! The structure of a file is walked once, to learn where each dataset's bytes are. Those bytes are then
-//! read or written directly, from any thread. `rust_hdf5::format` codes the format's single structures. The
-//! walk over them is ours, because the pure Rust readers refuse or alter names that are not UTF-8.
+//! libhdf5 holds one lock, so it only walks or creates the structure of a file, and says where each dataset's
+//! bytes are. Those are then read or written directly, from any thread.
 
 mod attributes;
-mod chunks;
 mod create;
 mod dataset;
 mod datatype;
-mod heap;
-mod links;
-mod object;
+mod filters;
+mod library;
 mod read;
 mod scan;
-mod source;
 mod spill;
+mod szip;
+pub mod watch;
 
 use std::collections::BTreeMap;
 
 pub use create::{NewGroup, Slot, create};
-pub use read::Hdf5File;
-pub use source::SIGNATURE;
+pub use read::{Hdf5File, SIGNATURE};
 
 use crate::diagnostic::{Result, problem};
 
@@ -44,7 +41,11 @@ pub enum Scalar {
 
 impl Scalar {
     pub fn size(self) -> usize {
-        [1, 4, 8, 4, 8][self as usize]
+        match self {
+            Self::Byte => 1,
+            Self::I32 | Self::F32 => 4,
+            Self::I64 | Self::F64 => 8,
+        }
     }
 }
 
@@ -62,8 +63,8 @@ pub struct Dataset {
 pub struct Group {
     /// The bytes of its path in the file.
     path: Vec<u8>,
-    /// Of its header.
-    address: u64,
+    /// None for the root.
+    address: Option<library::Address>,
     attributes: BTreeMap<&'static str, Attribute>,
     pub groups: BTreeMap<String, Group>,
     pub datasets: BTreeMap<String, Dataset>,

@@ -3,49 +3,88 @@
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use super::scan::{Plan, scan};
-use super::source::{Source, Superblock};
 use super::spill::Spill;
-use super::{Dataset, Group, Scalar};
-use crate::diagnostic::{Result, problem};
+use super::{Dataset, Group, Scalar, library, watch};
+use crate::diagnostic::{Problem, Result, problem};
 use crate::io::text;
+
+pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// A gzipped file may grow this many times.
 const LARGEST_INFLATION: u64 = 200;
+/// No HDF5 file is shorter than this, in bytes, and its superblock lies within them.
+const HEAD: u64 = 128;
+/// How many bytes of a file of another kind are quoted.
+const QUOTED: usize = 24;
 
 pub struct Hdf5File {
+    path: PathBuf,
+    pub(super) structure: hdf5::File,
+    /// The same file, from which any thread reads values.
     file: File,
-    superblock: Superblock,
-    spill: Spill,
+    pub(super) size: u64,
+    pub(super) spill: Spill,
 }
 
-/// A nameless, decompressed copy of a gzipped file.
-fn inflate(file: File) -> std::io::Result<File> {
-    let mut copy = tempfile::tempfile()?;
+/// A decompressed copy of a gzipped file.
+fn inflate(file: File) -> std::io::Result<NamedTempFile> {
+    let mut copy = NamedTempFile::new()?;
     let limit = file.metadata()?.len().saturating_mul(LARGEST_INFLATION);
     std::io::copy(&mut flate2::read::MultiGzDecoder::new(file).take(limit), &mut copy)?;
     Ok(copy)
 }
 
+/// Why libhdf5 did not open a file of `size` bytes that starts with `head`.
+fn refusal(error: &hdf5::Error, head: &[u8], size: u64) -> Problem {
+    let causes = library::causes(error).join("; ");
+    if head.is_empty() {
+        problem!(Med, "it is empty")
+    } else if head.starts_with(text::LFS_MAGIC) {
+        problem!(Med, "{}", text::LFS_CAUSE)
+    } else if let Some(declared) = library::number_after(&causes, "stored_eof = ") {
+        problem!(Med, "it is truncated: it holds {size} of the {declared} bytes that its header declares")
+            .help("copy it again, or check that the run that wrote it ended")
+    } else if SIGNATURE.starts_with(head) || head.starts_with(SIGNATURE) && size < HEAD {
+        problem!(Med, "it is truncated: it holds only {size} bytes")
+    } else if causes.contains("already open for write") {
+        problem!(Med, "it is still open for writing").help("check that the run that wrote it ended")
+    } else if causes.contains("signature not found") {
+        let start = head[..head.len().min(QUOTED)].escape_ascii();
+        problem!(Med, "it is not an HDF5 file, as a MED file is; it starts with \"{start}\"")
+    } else if let Some(error) = library::system_error(error) {
+        problem!(Med, "{error}")
+    } else {
+        problem!(Med, "it is damaged at its root: {}", library::root_cause(error))
+    }
+}
+
 impl Hdf5File {
     pub fn open(path: &Path) -> Result<Self> {
         let failure = |error: std::io::Error| text::cannot_read(path, error);
-        let mut file = text::open(path)?;
-        if text::head(path)?.starts_with(text::GZIP_MAGIC) {
-            file = inflate(file).map_err(failure)?;
-        }
+        let is_gzipped = text::head(path)?.starts_with(text::GZIP_MAGIC);
+        // The copy loses its name at the end of this function, and lasts while it is open.
+        let copy = if is_gzipped { Some(inflate(text::open(path)?).map_err(failure)?) } else { None };
+        let plain = copy.as_ref().map_or(path, NamedTempFile::path);
+
+        let file = text::open(plain)?;
         let size = file.metadata().map_err(failure)?.len();
-        let superblock = Superblock::read(&file, size)
-            .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
-        Ok(Self { file, superblock, spill: Spill::default() })
+        match watch::reading(path, || library::open(plain)) {
+            Ok(structure) => Ok(Self { path: path.to_owned(), structure, file, size, spill: Spill::default() }),
+            Err(error) => {
+                let problem = refusal(&error, &text::head(plain)?, size);
+                Err(problem.context(format_args!("cannot read {}", path.display())))
+            }
+        }
     }
 
     /// The structure of `start`, or of the root, as far down as `plan` goes.
     pub fn scan(&self, start: Option<&Group>, plan: Plan) -> Result<Group> {
-        let (address, path) = start.map_or((self.superblock.root, &[][..]), |group| (group.address, &group.path));
-        scan(Source::new(&self.file, &self.superblock), &self.spill, plan, address, path)
+        watch::reading(&self.path, || scan(self, start.unwrap_or(&Group::default()), plan))
     }
 
     fn read(&self, dataset: Dataset, first: usize, out: &mut [u8]) -> Result<()> {
@@ -56,7 +95,8 @@ impl Hdf5File {
 
     /// The values from `first` on, which must be within the dataset.
     pub fn reals_at(&self, dataset: Dataset, first: usize, out: &mut [f64]) -> Result<()> {
-        let (count, size) = (out.len(), dataset.scalar.size());
+        let count = out.len();
+        let size = dataset.scalar.size();
         self.read(dataset, first, &mut bytemuck::cast_slice_mut(out)[..count * size])?;
         if dataset.scalar == Scalar::F64 && cfg!(target_endian = "little") {
             return Ok(());

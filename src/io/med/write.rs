@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -333,9 +334,9 @@ impl MedWriter {
         Ok(first..self.contents.0.len())
     }
 
-    /// Lays out an empty file. Returns where each dataset starts.
-    pub fn create(self, file: &File) -> std::io::Result<Vec<u64>> {
-        let offsets = hdf5::create(file, &self.root, self.contents.0.len())?;
+    /// Lays out `file`, which is empty and at `path`. Returns where each dataset starts.
+    pub fn create(self, path: &Path, file: &File) -> std::io::Result<Vec<u64>> {
+        let offsets = hdf5::create(path, &self.root, self.contents.0.len())?;
         let mut known = self.contents.0.iter().zip(&offsets).filter(|(bytes, _)| !bytes.is_empty());
         known.try_for_each(|(bytes, &offset)| file.write_all_at(bytes, offset))?;
         Ok(offsets)

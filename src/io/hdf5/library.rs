@@ -1,0 +1,188 @@
+//! Calls into libhdf5 that the `hdf5` crate does not make, or makes only for names in UTF-8.
+
+use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::path::Path;
+use std::sync::Once;
+
+use hdf5::file::{FileAccess, FileAccessBuilder, FileCreate};
+use hdf5::h5check;
+use hdf5::sync::sync;
+use hdf5_sys::h5::{H5_index_t, H5_iter_order_t, herr_t};
+use hdf5_sys::h5f::{H5F_ACC_RDONLY, H5F_ACC_TRUNC, H5Fcreate, H5Fopen};
+use hdf5_sys::h5i::{H5I_type_t, hid_t};
+use hdf5_sys::h5l::{H5L_info2_t, H5L_type_t, H5Literate2};
+use hdf5_sys::h5o::{H5O_token_t, H5Oopen_by_token};
+use hdf5_sys::h5p::H5Pset_file_locking;
+
+use super::filters;
+
+unsafe extern "C" {
+    /// `hdf5_sys` declares this with a pointer for its mask.
+    fn H5PLset_loading_state(mask: c_uint) -> herr_t;
+}
+
+/// Makes a raw call under the library's lock, and turns its status into a result.
+macro_rules! call {
+    ($call:expr) => {
+        // SAFETY: each use passes live identifiers, and pointers to values that outlive the call.
+        hdf5::sync::sync(|| hdf5::h5check(unsafe { $call }))
+    };
+}
+
+/// The same for a call that returns a new object, which is closed when it is dropped.
+macro_rules! object {
+    ($call:expr) => {
+        // SAFETY: as for `call!`; and the identifier is new, so nothing else closes it.
+        hdf5::sync::sync(|| unsafe { hdf5::from_id(hdf5::h5check($call)?) })
+    };
+}
+
+pub(super) use {call, object};
+
+/// Bars plug-ins, which a file could otherwise have loaded, and adds the filters that the build lacks.
+fn prepare() {
+    static PREPARED: Once = Once::new();
+    sync(|| {
+        PREPARED.call_once(|| {
+            // SAFETY: the call takes no pointer, and the lock is held.
+            unsafe { H5PLset_loading_state(0) };
+            filters::register();
+        });
+    });
+}
+
+pub fn c_string(bytes: &[u8]) -> hdf5::Result<CString> {
+    CString::new(bytes).map_err(|_| "a name holds a NUL character".into())
+}
+
+/// Files are not locked: many cluster file systems have no locks, and a viewer may hold one.
+fn access(settings: &mut FileAccessBuilder) -> hdf5::Result<FileAccess> {
+    prepare();
+    let access = settings.sec2().finish()?;
+    call!(H5Pset_file_locking(access.id(), 0, 1))?;
+    Ok(access)
+}
+
+pub fn open(path: &Path) -> hdf5::Result<hdf5::File> {
+    let name = c_string(path.as_os_str().as_encoded_bytes())?;
+    let access = access(&mut FileAccess::build())?;
+    object!(H5Fopen(name.as_ptr(), H5F_ACC_RDONLY, access.id()))
+}
+
+/// A file in the format of HDF5 1.8, the newest that the MED library takes, and with no dates.
+pub fn create(path: &Path) -> hdf5::Result<hdf5::File> {
+    use hdf5::file::LibraryVersion::V18;
+    let name = c_string(path.as_os_str().as_encoded_bytes())?;
+    let access = access(FileAccess::build().libver_bounds(V18, V18))?;
+    let creation = FileCreate::build().obj_track_times(false).finish()?;
+    object!(H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, creation.id(), access.id()))
+}
+
+/// Where an object is in its file. Opening it so follows no link.
+pub type Address = H5O_token_t;
+
+pub struct Link {
+    /// In no known encoding.
+    pub name: Vec<u8>,
+    /// None for a soft or an external link.
+    pub address: Option<Address>,
+}
+
+struct Listing {
+    links: Vec<Link>,
+    /// How many more bytes of names there can be. A damaged index may list the same ones for ever.
+    room: u64,
+}
+
+unsafe extern "C" fn add_link(_: hid_t, name: *const c_char, info: *const H5L_info2_t, listing: *mut c_void) -> herr_t {
+    const GO_ON: herr_t = 0;
+    const STOP: herr_t = 1;
+    // SAFETY: the library gives a string and its link, and `links` gave the listing.
+    let listing = unsafe { &mut *listing.cast::<Listing>() };
+    let name = unsafe { CStr::from_ptr(name) }.to_bytes().to_vec();
+    let is_hard = unsafe { (*info).type_ } == H5L_type_t::H5L_TYPE_HARD;
+    let address = is_hard.then(|| unsafe { (&raw const (*info).u).cast::<Address>().read() });
+
+    let Some(room) = listing.room.checked_sub(name.len() as u64 + 1) else { return STOP };
+    listing.room = room;
+    listing.links.push(Link { name, address });
+    GO_ON
+}
+
+/// The members of a group, in a file of `file_size` bytes.
+pub fn links(group: &hdf5::Group, file_size: u64) -> hdf5::Result<Vec<Link>> {
+    let mut listing = Listing { links: Vec::new(), room: file_size };
+    let status = call!(H5Literate2(
+        group.id(),
+        H5_index_t::H5_INDEX_NAME,
+        H5_iter_order_t::H5_ITER_NATIVE,
+        std::ptr::null_mut(),
+        Some(add_link),
+        (&raw mut listing).cast(),
+    ))?;
+    if status == 0 { Ok(listing.links) } else { Err("its list of members goes round in a loop".into()) }
+}
+
+pub enum Member {
+    Group(hdf5::Group),
+    Dataset(hdf5::Dataset),
+    NamedType,
+}
+
+pub fn member(file: &hdf5::File, address: Address) -> hdf5::Result<Member> {
+    // SAFETY: the identifier is new, and the object that takes it is of its type.
+    sync(|| unsafe {
+        let id = h5check(H5Oopen_by_token(file.id(), address))?;
+        match hdf5_sys::h5i::H5Iget_type(id) {
+            H5I_type_t::H5I_GROUP => hdf5::from_id(id).map(Member::Group),
+            H5I_type_t::H5I_DATASET => hdf5::from_id(id).map(Member::Dataset),
+            _ => hdf5::from_id::<hdf5::Object>(id).map(|_| Member::NamedType),
+        }
+    })
+}
+
+/// What the library says of a failure, from the call that was made down to the root of the trouble.
+pub fn causes(error: &hdf5::Error) -> Vec<String> {
+    match error {
+        hdf5::Error::Internal(cause) => vec![cause.clone()],
+        hdf5::Error::HDF5(stack) => {
+            let frames = stack.clone().expand().unwrap_or_default();
+            // A cause may quote a name, whose bytes the crate takes for UTF-8 unchecked.
+            frames.iter().map(|frame| super::clean_text(frame.desc().as_bytes())).collect()
+        }
+    }
+}
+
+pub fn root_cause(error: &hdf5::Error) -> String {
+    causes(error).pop().unwrap_or_else(|| "HDF5 gives no cause".into())
+}
+
+/// The number that follows `label` in one of the library's messages.
+pub fn number_after(message: &str, label: &str) -> Option<u64> {
+    let (_, rest) = message.split_once(label)?;
+    rest.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
+}
+
+/// The system's own error, if that is what made the library fail.
+pub fn system_error(error: &hdf5::Error) -> Option<std::io::Error> {
+    let code = causes(error).iter().find_map(|cause| number_after(cause, "errno = "))?;
+    Some(std::io::Error::from_raw_os_error(code.try_into().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_taken_from_a_message() {
+        let message = "truncated file: eof = 96, sblock->base_addr = 0, stored_eof = 2048";
+        assert_eq!(number_after(message, "stored_eof = "), Some(2048));
+        assert_eq!(number_after(message, "errno = "), None);
+    }
+
+    #[test]
+    fn a_missing_file_gives_the_error_of_the_system() {
+        let error = open(Path::new("no such file.med")).unwrap_err();
+        assert_eq!(system_error(&error).unwrap().kind(), std::io::ErrorKind::NotFound);
+    }
+}
