@@ -5,7 +5,8 @@ use crate::diagnostic::problem;
 use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::invariants::{Endurance, sphere_radius};
 use crate::fatigue::periodic::{self, Coefficients, Equivalent};
-use crate::fatigue::uniaxial::Counter;
+use crate::fatigue::gate::Gate;
+use crate::fatigue::model::Counter;
 use crate::fatigue::vector::count_signal;
 use crate::fatigue::{Loading, Search};
 use crate::model::tensor::Tensor;
@@ -29,7 +30,7 @@ fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error>
 /// ```
 pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Error> {
     require_finite("the signal", signal, 1)?;
-    Ok(count_signal(&Counter { method, factor: 1.0, threshold: Some(0.0) }, signal.to_vec()))
+    Ok(count_signal(&Counter { method, gate: Gate::OPEN }, signal.to_vec()))
 }
 
 /// A multiaxial criterion for a periodic load.

@@ -18,6 +18,7 @@ pub struct Policy {
 pub fn check(items: &[Item], args: &mut Args, policy: Policy) -> Vec<Problem> {
     let mut checker = Checker {
         args,
+        items,
         policy,
         keys: Vec::new(),
         rules: Vec::new(),
@@ -32,6 +33,7 @@ pub fn check(items: &[Item], args: &mut Args, policy: Policy) -> Vec<Problem> {
 
 struct Checker<'a> {
     args: &'a mut Args,
+    items: &'a [Item],
     policy: Policy,
     /// The keywords that apply, each with the innermost condition under which it does.
     keys: Vec<(&'a Key, Option<Condition>)>,
@@ -82,14 +84,8 @@ impl<'a> Checker<'a> {
 
     /// Whether a keyword that is absent may have been meant, being misspelt or behind an opaque `**`.
     fn may_be_meant(&self, name: &str) -> bool {
-        let is_stray = |entry: &&Entry| !self.keys.iter().any(|key| key.0.name == &*entry.name);
-        self.args.hidden.is_some()
-            || self
-                .args
-                .entries
-                .iter()
-                .filter(is_stray)
-                .any(|entry| typo_of(&entry.name, [name]).is_some() && &*entry.name != name)
+        let is_slip = |entry: &Entry| typo_of(&entry.name, [name]).is_some() && !declares(self.items, &entry.name);
+        self.args.hidden.is_some() || self.args.entries.iter().any(is_slip)
     }
 
     fn holds(&self, condition: Condition) -> Option<bool> {

@@ -4,6 +4,7 @@
 mod arguments;
 mod checker;
 mod declaration;
+mod deserializer;
 #[cfg(test)]
 pub mod page;
 mod typed;
@@ -12,4 +13,4 @@ mod values;
 pub use arguments::{Args, Entry};
 pub use checker::{Policy, check};
 pub use declaration::*;
-pub use typed::{Content, Lazy, Of};
+pub use typed::{Given, Lazy, Of, Origin};

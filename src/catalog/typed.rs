@@ -1,13 +1,12 @@
-//! Hands checked keywords to a command as a struct, through serde.
+//! The types of a command's arguments that are more than a number or a word.
 
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, IntoDeserializer, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, Visitor};
 
-use super::arguments::{Args, Entry};
-use crate::diagnostic::{Problem, Result, problem};
+use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::engine::Field;
 use crate::engine::materials::MaterialField;
 use crate::engine::result::ResultSet;
@@ -17,25 +16,93 @@ use crate::model::function::Function;
 use crate::model::material::Material;
 use crate::model::mesh::Mesh;
 use crate::model::table::Table;
+use crate::syntax::ast::Name;
 
-impl Error for Problem {
-    fn custom<T: std::fmt::Display>(message: T) -> Self {
-        problem!(WrongValue, "{message}")
+/// Where a keyword stands in the study, for the messages about it.
+#[derive(Clone)]
+pub struct Origin {
+    pub keyword: Name,
+    /// Its value, if that is a string.
+    pub word: Option<String>,
+    /// Of its value, or of the `_F` for one occurrence. If it is not given, of what holds it.
+    pub span: Span,
+    /// Its place among the keywords of the call.
+    pub rank: usize,
+    /// False if it is absent, or has its default.
+    pub is_given: bool,
+}
+
+impl Origin {
+    pub(super) fn unwritten(keyword: &str, span: Span) -> Self {
+        Self { keyword: keyword.into(), word: None, span, rank: 0, is_given: false }
+    }
+
+    pub fn word(&self) -> &str {
+        self.word.as_deref().unwrap_or_default()
+    }
+
+    /// Points a problem of a material or a function at this keyword, which asks for it.
+    pub fn asks(&self, problem: Problem) -> Problem {
+        if problem.is_unknown_value() {
+            return problem;
+        }
+        if matches!(problem.code, Code::UndefinedName | Code::Formula) {
+            return problem.label(self.span, "used here");
+        }
+        let problem = problem.placed_first(self.span, "needed for this");
+        match &self.word {
+            Some(word) => problem.context(format_args!("{}='{word}'", self.keyword)),
+            None => problem.context(&self.keyword),
+        }
     }
 }
 
-impl Args {
-    /// The keywords that `T` names. It fails if one that is needed is not known.
-    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        self.obstacle().map_or(Ok(()), Err)?;
-        T::deserialize(Input::Factor(self)).map_err(|problem| problem.at(self.span))
+/// A value with its place in the study.
+#[derive(Clone)]
+pub struct Given<T> {
+    pub value: T,
+    pub origin: Origin,
+}
+
+impl<T> Given<T> {
+    pub fn span(&self) -> Span {
+        self.origin.span
     }
 
-    /// One keyword, if it is given.
-    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
-        self.entry(name)
-            .map(|entry| T::deserialize(Input::Entry(entry)).map_err(|problem| problem.at(entry.span)))
-            .transpose()
+    /// Gives a problem this place, unless it has one.
+    pub fn locate(&self, problem: Problem) -> Problem {
+        problem.at(self.origin.span)
+    }
+}
+
+impl<T> std::ops::Deref for Given<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+/// A value that may not be known, which stops only what needs it.
+#[derive(Clone)]
+pub struct Lazy<T> {
+    pub outcome: Result<T>,
+    pub origin: Origin,
+}
+
+impl<T> Lazy<T> {
+    pub fn get(&self) -> Result<&T> {
+        self.outcome.as_ref().map_err(Problem::clone)
+    }
+
+    pub fn known(&self) -> Option<&T> {
+        self.outcome.as_ref().ok()
+    }
+}
+
+impl<T> Lazy<Of<T>> {
+    pub fn content(&self) -> Result<Arc<T>> {
+        self.get().map(|of| of.content.clone())
     }
 }
 
@@ -45,7 +112,7 @@ pub trait Content: Sized {
 }
 
 macro_rules! contents {
-    ($($variant:ident: $kind:ty),*) => {$(
+    ($($variant:ident: $kind:ty,)*) => {$(
         impl Content for $kind {
             fn extract(data: Data) -> Option<Arc<Self>> {
                 if let Data::$variant(content) = data { Some(content) } else { None }
@@ -54,7 +121,17 @@ macro_rules! contents {
     )*};
 }
 
-contents!(Function: Function, List: Vec<f64>, Material: Material, Mesh: Mesh, Model: Model, MaterialField: MaterialField, Result: ResultSet, Field: Field, Table: Table);
+contents! {
+    Function: Function,
+    List: Vec<f64>,
+    Material: Material,
+    Mesh: Mesh,
+    Model: Model,
+    MaterialField: MaterialField,
+    Result: ResultSet,
+    Field: Field,
+    Table: Table,
+}
 
 /// A concept that holds a `T`.
 pub struct Of<T> {
@@ -83,131 +160,133 @@ impl<T: Content> Of<T> {
     }
 }
 
-/// The content of a concept, or why it is not known.
-pub struct Lazy<T>(pub Result<Arc<T>>);
+/// What serde's data model has no place for. A type asks for a parcel by the name of a newtype, and the
+/// deserializer leaves it in a slot.
+pub(super) enum Parcel {
+    Value(Value),
+    /// With the reason why the value is not known, if that was asked for.
+    Origin(Origin, Option<Problem>),
+}
 
-// serde's data model has no place for a shared object, so a value crosses it through this slot.
-thread_local!(static HANDED: Cell<Option<Value>> = const { Cell::new(None) });
-const HAND_OVER: &str = "$value";
+#[derive(Clone, Copy)]
+pub(super) enum ParcelKind {
+    Value,
+    KnownValue,
+    Origin,
+    Doubt,
+}
+
+thread_local!(static SLOT: Cell<Option<Parcel>> = const { Cell::new(None) });
+
+impl Parcel {
+    pub fn hand_over(self) {
+        SLOT.set(Some(self));
+    }
+}
+
+impl ParcelKind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Value => "$value",
+            Self::KnownValue => "$known",
+            Self::Origin => "$origin",
+            Self::Doubt => "$doubt",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Value, Self::KnownValue, Self::Origin, Self::Doubt].into_iter().find(|kind| kind.name() == name)
+    }
+
+    fn receive<'de, T: Unpack<'de>, D: Deserializer<'de>>(self, deserializer: D) -> Parsed<T, D::Error> {
+        deserializer.deserialize_newtype_struct(self.name(), Receiver(PhantomData))
+    }
+}
+
+type Parsed<T, E> = std::result::Result<T, E>;
+
+trait Unpack<'de>: Sized {
+    /// None if the parcel is of another kind. `rest` gives the value that it came with.
+    fn unpack<D: Deserializer<'de>>(parcel: Parcel, rest: D) -> Option<Parsed<Self, D::Error>>;
+}
+
+struct Receiver<T>(PhantomData<T>);
+
+impl<'de, T: Unpack<'de>> Visitor<'de> for Receiver<T> {
+    type Value = T;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("a keyword")
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, rest: D) -> Parsed<T, D::Error> {
+        let unpacked = SLOT.take().and_then(|parcel| T::unpack(parcel, rest));
+        unpacked.unwrap_or_else(|| Err(D::Error::custom("only the keywords of a command have this")))
+    }
+}
+
+impl<'de> Unpack<'de> for Value {
+    fn unpack<D: Deserializer<'de>>(parcel: Parcel, _: D) -> Option<Parsed<Self, D::Error>> {
+        if let Parcel::Value(value) = parcel { Some(Ok(value)) } else { None }
+    }
+}
+
+impl<'de> Unpack<'de> for Origin {
+    fn unpack<D: Deserializer<'de>>(parcel: Parcel, _: D) -> Option<Parsed<Self, D::Error>> {
+        if let Parcel::Origin(origin, _) = parcel { Some(Ok(origin)) } else { None }
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Unpack<'de> for Given<T> {
+    fn unpack<D: Deserializer<'de>>(parcel: Parcel, rest: D) -> Option<Parsed<Self, D::Error>> {
+        let Parcel::Origin(origin, _) = parcel else { return None };
+        Some(T::deserialize(rest).map(|value| Self { value, origin }))
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Unpack<'de> for Lazy<T> {
+    fn unpack<D: Deserializer<'de>>(parcel: Parcel, rest: D) -> Option<Parsed<Self, D::Error>> {
+        let Parcel::Origin(origin, doubt) = parcel else { return None };
+        let outcome = match doubt {
+            Some(cause) => Err(cause),
+            None => T::deserialize(rest).map_err(|error| Problem::custom(error).at(origin.span)),
+        };
+        Some(Ok(Self { outcome, origin }))
+    }
+}
 
 impl<'de> Deserialize<'de> for Value {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_unit_struct(HAND_OVER, serde::de::IgnoredAny)?;
-        HANDED.take().ok_or_else(|| D::Error::custom("a value is needed"))
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        ParcelKind::Value.receive(deserializer)
     }
 }
 
 impl<'de, T: Content> Deserialize<'de> for Of<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        Self::from_value(&Value::deserialize(deserializer)?).map_err(D::Error::custom)
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        Self::from_value(&ParcelKind::KnownValue.receive(deserializer)?).map_err(D::Error::custom)
     }
 }
 
-impl<'de, T: Content> Deserialize<'de> for Lazy<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        Ok(Self(Of::from_value(&Value::deserialize(deserializer)?).map(|of| of.content)))
+impl<'de> Deserialize<'de> for Origin {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        ParcelKind::Origin.receive(deserializer)
     }
 }
 
-#[derive(Clone, Copy)]
-enum Input<'a> {
-    Entry(&'a Entry),
-    Factor(&'a Args),
-    Value(&'a Value),
-}
-
-impl<'a> Input<'a> {
-    fn value(self) -> Result<&'a Value> {
-        match self {
-            Self::Entry(Entry { values, .. }) if !values.is_empty() => Ok(&values[0]),
-            Self::Value(value) => Ok(value),
-            _ => Err(Problem::custom("a plain value is needed")),
-        }
+impl<'de> Deserialize<'de> for Span {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        Origin::deserialize(deserializer).map(|origin| origin.span)
     }
 }
 
-impl IntoDeserializer<'_, Problem> for Input<'_> {
-    type Deserializer = Self;
-
-    fn into_deserializer(self) -> Self {
-        self
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Given<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        ParcelKind::Origin.receive(deserializer)
     }
 }
 
-impl<'de> Deserializer<'de> for Input<'_> {
-    type Error = Problem;
-
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.value()?.known()? {
-            Kind::Str(text) => visitor.visit_str(text),
-            Kind::Int(value) => visitor.visit_i64(*value),
-            _ => visitor.visit_f64(self.value()?.real()?),
-        }
-    }
-
-    fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let value = self.value()?;
-        visitor.visit_i64(value.integer().or_else(|_| value.real().map(|whole| whole as i64))?)
-    }
-
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_bool(self.value()?.text()?.trim_end() == "OUI")
-    }
-
-    /// Trailing blanks in a name or a choice do not count.
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_str(self.value()?.text()?.trim_end_matches(' '))
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_some(self)
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
-        HANDED.set(Some(self.value()?.clone()));
-        visitor.visit_unit()
-    }
-
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self {
-            Self::Entry(entry) if !entry.factors.is_empty() => {
-                visitor.visit_seq(SeqDeserializer::new(entry.factors.iter().map(Input::Factor)))
-            }
-            Self::Entry(entry) => visitor.visit_seq(SeqDeserializer::new(entry.values.iter().map(Input::Value))),
-            single => visitor.visit_seq(SeqDeserializer::new([single].into_iter())),
-        }
-    }
-
-    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        self.deserialize_seq(visitor)
-    }
-
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        let args = match self {
-            Self::Factor(args) => args,
-            Self::Entry(Entry { factors, .. }) if !factors.is_empty() => &factors[0],
-            _ => return Err(self.value()?.mismatch("_F(…)")),
-        };
-        visitor.visit_map(MapDeserializer::new(
-            fields.iter().filter_map(|&name| Some((name, Input::Entry(args.entry(name)?)))),
-        ))
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        _: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        visitor.visit_enum(self.value()?.text()?.trim_end().into_deserializer())
-    }
-
-    serde::forward_to_deserialize_any! {
-        i8 i16 i32 u8 u16 u32 u64 f32 f64 char str bytes byte_buf unit newtype_struct tuple_struct map identifier ignored_any
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Lazy<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        ParcelKind::Doubt.receive(deserializer)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::common::prelude::*;
+use super::prelude::*;
 use crate::diagnostic::Sources;
 use crate::eval::{Effect, Kind};
 use crate::io::text::{LARGEST_STUDY, read_text};
@@ -15,7 +15,7 @@ fn start_keywords() -> Vec<Item> {
     keywords![idle(known), Item::Others]
 }
 
-pub(super) const DEBUT: Command = Command {
+pub const DEBUT: Command = Command {
     names: "DEBUT",
     summary: "Starts a study.",
     class: Class::Definition,
@@ -27,21 +27,21 @@ pub(super) const DEBUT: Command = Command {
     ..Command::BASE
 };
 
-pub(super) const POURSUITE: Command = Command {
+pub const POURSUITE: Command = Command {
     names: "POURSUITE",
     summary: "Continues with the concepts of the command files before it in the export. If the file with DEBUT is not among them, a name that is not defined is unknown, and no error.",
     class: Class::Definition,
     keywords: start_keywords,
-    run: |ws, args| {
+    run: |ws, request| {
         let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
-            .at(args.span)
+            .at(request.call.name_span)
             .help("list the earlier command files in the .export, in their order");
         Ok(if ws.has_begun { Output::Nothing } else { Output::Effect(Effect::UnknownNames(cause)) })
     },
     ..Command::BASE
 };
 
-pub(super) const FIN: Command = Command {
+pub const FIN: Command = Command {
     names: "FIN",
     summary: "Ends the file. What follows is not run.",
     class: Class::Definition,
@@ -50,16 +50,16 @@ pub(super) const FIN: Command = Command {
     ..Command::BASE
 };
 
-pub(super) const INCLUDE: Command = Command {
+pub const INCLUDE: Command = Command {
     names: "INCLUDE",
     summary: "Runs another file with the names of the caller. DONNEE is looked for beside the study.",
     class: Class::Definition,
     keywords: || keywords![integer("UNITE"), text("DONNEE"), one_of("UNITE DONNEE"), idle("ALARME")],
-    run: include,
+    run: |ws, request| include(ws, request.parse()?),
     ..Command::BASE
 };
 
-pub(super) const DETRUIRE: Command = Command {
+pub const DETRUIRE: Command = Command {
     names: "DETRUIRE",
     summary: "Unbinds the names of concepts.",
     class: Class::Definition,
@@ -70,21 +70,42 @@ pub(super) const DETRUIRE: Command = Command {
             idle("OBJET ALARME")
         ]
     },
-    run: |_, args| {
-        let values = args
-            .factors("CONCEPT")
-            .iter()
-            .chain([args.args])
-            .filter_map(|owner| owner.entry("NOM"))
-            .flat_map(|entry| &entry.values);
-        Ok(Output::Effect(Effect::Unbind(
-            values
-                .filter_map(|value| if let Kind::Concept(concept) = &value.kind { Some(concept.clone()) } else { None })
-                .collect(),
-        )))
-    },
+    run: |_, request| Ok(destroy(request.parse()?)),
     ..Command::BASE
 };
+
+#[derive(Deserialize)]
+struct Destruction {
+    #[serde(rename = "CONCEPT")]
+    occurrences: Vec<Doomed>,
+    doomed: Doomed,
+}
+
+#[derive(Deserialize)]
+struct Doomed {
+    #[serde(rename = "NOM")]
+    values: Vec<Value>,
+}
+
+fn destroy(arguments: Destruction) -> Output {
+    let values = arguments.occurrences.into_iter().chain([arguments.doomed]).flat_map(|doomed| doomed.values);
+    let concepts = values.filter_map(|value| if let Kind::Concept(concept) = value.kind { Some(concept) } else { None });
+    Output::Effect(Effect::Unbind(concepts.collect()))
+}
+
+#[derive(Deserialize)]
+struct Inclusion {
+    file: IncludedFile,
+    span: Span,
+}
+
+#[derive(Deserialize)]
+enum IncludedFile {
+    #[serde(rename = "UNITE")]
+    Unit(i64),
+    #[serde(rename = "DONNEE")]
+    Named(String),
+}
 
 /// Reads and parses a command file. The errors are those of every line that has one.
 pub fn load_module(path: &Path, sources: &Sources) -> std::result::Result<Module, Vec<Problem>> {
@@ -92,19 +113,17 @@ pub fn load_module(path: &Path, sources: &Sources) -> std::result::Result<Module
     parse_module(&text, sources.add(&path.to_string_lossy(), &text))
 }
 
-fn include(ws: &mut Workspace, args: &Request) -> Result<Output> {
-    let path = match args.get::<i64>("UNITE")? {
-        Some(unit) => ws.input(unit),
-        None => ws
-            .locate(args.text("DONNEE").unwrap_or_default())
-            .and_then(|path| crate::io::text::open(&path).map(|_| path)),
+fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Output> {
+    let path = match file {
+        IncludedFile::Unit(unit) => ws.input(unit),
+        IncludedFile::Named(name) => ws.locate(&name).and_then(|path| crate::io::text::open(&path).map(|_| path)),
     };
     let path = match path {
         Err(problem) if ws.pass != Pass::Run => {
             // The study may write this file before it includes it, so a run looks for it again.
-            let cause = problem!(Deferred, "the included file cannot be read").at(args.span);
+            let cause = problem!(Deferred, "the included file cannot be read").at(span);
             if ws.pass == Pass::Check {
-                ws.journal.warn(problem.at(args.span).context("the names that this file defines are not known"));
+                ws.journal.warn(problem.at(span).context("the names that this file defines are not known"));
             }
             return Err(cause);
         }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::common::prelude::*;
+use super::prelude::*;
 use crate::eval::{Effect, Kind};
 
-pub(super) const DEFI_FICHIER: Command = Command {
+pub const DEFI_FICHIER: Command = Command {
     names: "DEFI_FICHIER",
     summary: "Ties a unit to a file, or frees it. A file that is written goes into the output folder, whatever its path.",
     class: Class::Definition,
@@ -19,25 +19,58 @@ pub(super) const DEFI_FICHIER: Command = Command {
             choice("ACCES", "NEW APPEND OLD").or("NEW"),
         ]
     },
-    run,
+    run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
 
-fn run(ws: &mut Workspace, args: &Request) -> Result<Output> {
-    let unit = args.get::<i64>("UNITE")?;
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "ACTION")]
+    action: FileAction,
+    #[serde(rename = "UNITE")]
+    unit: Option<i64>,
+    #[serde(rename = "FICHIER")]
+    path: Option<Lazy<String>>,
+    #[serde(rename = "ACCES")]
+    access: Given<Access>,
+}
+
+#[derive(PartialEq, Deserialize)]
+enum FileAction {
+    #[serde(rename = "ASSOCIER")]
+    Tie,
+    #[serde(rename = "RESERVER")]
+    Reserve,
+    #[serde(rename = "LIBERER")]
+    Free,
+}
+
+#[derive(PartialEq, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+enum Access {
+    New,
+    Append,
+    Old,
+}
+
+/// The units that Code_Aster chooses from, the last first.
+const FREE_UNITS: std::ops::Range<i64> = 20..100;
+
+fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
+    let Arguments { action, unit, path, access } = arguments;
     // A unit whose file is not known must not fall back on an earlier one.
-    let unknown = || PathBuf::from(format!("unknown-file-of-unit-{}", unit.unwrap_or(0)));
-    let path = args.get::<String>("FICHIER").map_or_else(|_| Some(unknown()), |name| name.map(PathBuf::from));
-    if args.text("ACTION") == Some("LIBERER") {
+    let unknown = |_| format!("unknown-file-of-unit-{}", unit.unwrap_or(0));
+    let path = path.map(|path| PathBuf::from(path.outcome.unwrap_or_else(unknown)));
+    if action == FileAction::Free {
         ws.units.associated.retain(|other, file| Some(*other) != unit && Some(&*file) != path.as_ref());
         return Ok(Output::Nothing);
     }
-    let unit = unit
-        .or_else(|| (20..100).rev().find(|&unit| !ws.units.is_taken(unit)))
-        .ok_or_else(|| problem!(File, "no unit is free"))?;
+
+    let free = || FREE_UNITS.rev().find(|&unit| !ws.units.is_taken(unit));
+    let unit = unit.or_else(free).ok_or_else(|| problem!(File, "no unit is free"))?;
     let path = path.unwrap_or_else(|| format!("fort.{unit}").into());
     ws.units.associated.insert(unit, path);
-    if args.has("ACCES") && args.text("ACCES") == Some("NEW") {
+    if access.origin.is_given && *access == Access::New {
         ws.outputs.truncate(&ws.units.output_path(unit));
     }
     Ok(Output::Effect(Effect::Value(Kind::Int(unit))))

@@ -165,9 +165,9 @@ macro_rules! problem {
     };
 }
 
-/// `fail!(Code, "format", …)` returns an error, and `fail!(Code @ span, …)` one with a place.
+/// `fail!(Code, "format", …)` returns an error, and `fail!(Code, at = span, …)` one with a place.
 macro_rules! fail {
-    ($code:ident @ $span:expr, $($message:tt)*) => {
+    ($code:ident, at = $span:expr, $($message:tt)*) => {
         return Err($crate::diagnostic::problem!($code, $($message)*).at($span))
     };
     ($code:ident, $($message:tt)*) => {

@@ -1,5 +1,6 @@
 //! A result: named fields at numbered steps, with the model and materials that they belong to.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -87,6 +88,17 @@ fn at_step(series: Option<&Series>, step: usize) -> Result<Option<&Field>> {
 impl ResultSet {
     pub fn new(kind: ResultKind, mesh: &Arc<Mesh>, setting: Setting) -> Self {
         Self { kind, mesh: mesh.clone(), steps: Vec::new(), fields: IndexMap::new(), saved: None, setting }
+    }
+
+    /// A result that has a step at each of these numbers and times, and no field yet.
+    pub fn with_steps(self, times: &BTreeMap<i64, f64>) -> Self {
+        let steps = times.iter().map(|(&number, &time)| Step { number, time, mode: number });
+        Self { steps: steps.collect(), ..self }
+    }
+
+    /// The index of the step that has this order number.
+    pub fn numbered(&self, number: i64) -> Option<usize> {
+        self.steps.binary_search_by_key(&number, |step| step.number).ok()
     }
 
     pub fn all_steps(&self) -> Vec<usize> {

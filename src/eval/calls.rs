@@ -232,7 +232,7 @@ impl Interpreter<'_> {
     ) -> Result<Value> {
         let Arguments { positional, keywords, span } = arguments;
         if let Some(first) = positional.first() {
-            fail!(WrongType @ first.span.or(span), "{name} takes only keywords, written NAME=value");
+            fail!(WrongType, at = first.span.or(span), "{name} takes only keywords, written NAME=value");
         }
         self.budget
             .spend(COMMAND_STEPS + keywords.iter().map(|keyword| 30 + 3 * keyword.value.weight()).sum::<usize>())?;

@@ -32,7 +32,7 @@ impl Host for Sealed {
     }
 
     fn run_command(&mut self, call: Call) -> Result<Effect> {
-        fail!(Formula @ call.name_span, "a formula cannot call a command")
+        fail!(Formula, at = call.name_span, "a formula cannot call a command")
     }
 
     fn skip_command(&mut self, _: &'static str, _: Span, _: &Problem) -> Result<()> {
@@ -60,7 +60,7 @@ impl Host for Sealed {
 fn nested<T>(span: Span, work: impl FnOnce() -> Result<T>) -> Result<T> {
     thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
     if DEPTH.get() >= DEEPEST {
-        fail!(Limit @ span, "formulas call each other more than {DEEPEST} deep, which is the limit; does one call itself?");
+        fail!(Limit, at = span, "formulas call each other more than {DEEPEST} deep, which is the limit; does one call itself?");
     }
     DEPTH.set(DEPTH.get() + 1);
     let outcome = work();
@@ -156,7 +156,7 @@ impl Formula {
         let is_fixed = is_fixed && lowered.is_some();
         let program = Arc::new(lowered.unwrap_or_else(|| Program::external(interpreted, self.body.span)));
         if program.cost() > COSTLIEST {
-            fail!(Limit @ self.body.span, "one value of this formula takes more than {COSTLIEST} operations, which is the limit");
+            fail!(Limit, at = self.body.span, "one value of this formula takes more than {COSTLIEST} operations, which is the limit");
         }
         Ok(if is_fixed { self.compiled.get_or_init(|| program).clone() } else { program })
     }

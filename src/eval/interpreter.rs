@@ -128,7 +128,7 @@ impl<'h> Interpreter<'h> {
     /// Runs `module` among the global variables.
     pub(super) fn include(&mut self, module: &Module, span: Span) -> Result<()> {
         if self.includes >= limits::INCLUDES {
-            fail!(Limit @ span, "files are included more than {} deep, which is the limit; does one include itself?", limits::INCLUDES);
+            fail!(Limit, at = span, "files are included more than {} deep, which is the limit; does one include itself?", limits::INCLUDES);
         }
         let (division, globals) = (self.division_of(module), self.scope.globals().clone());
         self.includes += 1;

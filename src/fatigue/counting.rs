@@ -1,5 +1,10 @@
 //! Cutting a history into cycles. Every cycle counts as a whole one.
 
+use super::gate::{Sample, keep_turning_points};
+
+/// Code_Aster starts at a later sample only if it is larger by this share.
+const START_TOLERANCE: f64 = 1e-6;
+
 /// A way of counting cycles, as COMPTAGE names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[non_exhaustive]
@@ -16,6 +21,17 @@ pub enum Counting {
     /// The larger range of points 1-2-3, then of 3-4-5, and so on.
     #[serde(rename = "NATUREL")]
     Natural,
+}
+
+impl Counting {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Rainflow => "RAINFLOW",
+            Self::RainflowMax => "RAINFLOW_MAX",
+            Self::Rccm => "RCCM",
+            Self::Natural => "NATUREL",
+        }
+    }
 }
 
 /// One cycle of a history.
@@ -41,59 +57,6 @@ impl Cycle {
     pub fn mean(self) -> f64 {
         (self.max + self.min) / 2.0
     }
-}
-
-/// A sample of a signal, which may carry more than its value.
-pub trait Sample: Copy {
-    fn value(self) -> f64;
-}
-
-impl Sample for f64 {
-    fn value(self) -> f64 {
-        self
-    }
-}
-
-/// Keeps the first sample, the last, and those where the direction reverses. A plateau keeps its first.
-pub fn keep_turning_points<T: Sample>(series: &mut Vec<T>) {
-    let Some(mut held) = series.first().copied() else { return };
-    let (mut last, mut direction) = (0, 0_i8);
-    for index in 1..series.len() {
-        let sample = series[index];
-        let step = i8::from(sample.value() > held.value()) - i8::from(sample.value() < held.value());
-        if step != 0 {
-            last += usize::from(step != direction);
-            (series[last], held, direction) = (sample, sample, step);
-        }
-    }
-    series.truncate(last + 1);
-}
-
-/// Keeps the first sample, then each extreme from which the signal comes back by more than
-/// `threshold + slack`, and the last extreme.
-pub fn gate<T: Sample>(series: &mut Vec<T>, threshold: f64, slack: f64) {
-    if threshold == 0.0 && slack == 0.0 {
-        return keep_turning_points(series);
-    }
-    let Some(first) = series.first().map(|first| first.value()) else { return };
-    let (mut low, mut high, mut last, mut direction) = (first, first, 0, 0.0);
-    for index in 1..series.len() {
-        let sample = series[index];
-        let advance = direction * (sample.value() - series[last].value());
-        if direction == 0.0 {
-            (low, high) = (low.min(sample.value()), high.max(sample.value()));
-            if sample.value() - low > threshold || high - sample.value() > threshold {
-                (last, direction) = (1, if sample.value() - low > threshold { 1.0 } else { -1.0 });
-                series[last] = sample;
-            }
-        } else if advance > 0.0 {
-            series[last] = sample;
-        } else if -advance - threshold > slack {
-            (last, direction) = (last + 1, -direction);
-            series[last] = sample;
-        }
-    }
-    series.truncate(last + 1);
 }
 
 /// Rotates to the largest magnitude. A sample displaces an earlier one only by more than `tolerance`.
@@ -159,7 +122,7 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
 
 /// Applies the four-point rule to the history, and then to its residue followed by itself.
 pub fn rainflow(series: &mut Vec<f64>, mut apply_rule: impl FnMut(&mut Vec<f64>)) {
-    start_at_largest(series, 1e-6);
+    start_at_largest(series, START_TOLERANCE);
     keep_turning_points(series);
     apply_rule(series);
     series.extend_from_within(..);
@@ -182,5 +145,34 @@ fn natural(series: &[f64], cycles: &mut Vec<Cycle>) {
         let first = Cycle::between(series[start], series[start + 1]);
         let second = series.get(start + 2).map(|&last| Cycle::between(series[start + 1], last));
         cycles.push(second.filter(|second| second.amplitude() > first.amplitude()).unwrap_or(first));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ranges(method: Counting, history: &[f64]) -> Vec<(f64, f64)> {
+        let mut cycles = Vec::new();
+        count(method, &mut history.to_vec(), &mut cycles);
+        cycles.iter().map(|cycle| (cycle.min, cycle.max)).collect()
+    }
+
+    const HISTORY: [f64; 4] = [5.0, 1.0, 2.0, -3.0];
+
+    #[test]
+    fn rainflow_closes_the_inner_cycle_first() {
+        assert_eq!(ranges(Counting::Rainflow, &HISTORY), [(1.0, 2.0), (-3.0, 5.0)]);
+        assert_eq!(ranges(Counting::RainflowMax, &HISTORY), [(-3.0, 5.0), (1.0, 2.0)]);
+    }
+
+    #[test]
+    fn rccm_pairs_from_the_outside_in() {
+        assert_eq!(ranges(Counting::Rccm, &HISTORY), [(-3.0, 5.0), (1.0, 2.0)]);
+    }
+
+    #[test]
+    fn the_natural_count_keeps_the_order() {
+        assert_eq!(ranges(Counting::Natural, &HISTORY), [(1.0, 5.0), (-3.0, 2.0)]);
     }
 }

@@ -12,6 +12,11 @@ use crate::model::material::Material;
 pub const SAMPLED_LIVES: [f64; 20] =
     [1e7, 5e6, 1e6, 5e5, 2e5, 1e5, 5e4, 2e4, 1.2e4, 1e4, 5e3, 2e3, 1e3, 500.0, 200.0, 100.0, 50.0, 20.0, 10.0, 1.0];
 
+/// A curve in Basquin's form is taken to be made for damages of a cycle from this up to 1.
+const SMALLEST_USUAL_DAMAGE: f64 = 1e-9;
+/// One in the cubic form is taken to reach this many times its endurance limit.
+const USUAL_SPAN: f64 = 20.0;
+
 #[derive(Clone)]
 pub enum Life {
     /// The life as a function of the amplitude. It is infinite below `limit`.
@@ -35,6 +40,11 @@ pub struct Reach {
 impl Reach {
     pub fn note(&mut self, life: &Life, amplitude: f64) {
         self.largest = self.largest.max(amplitude);
+        self.note_beyond(life, amplitude);
+    }
+
+    /// For an amplitude on a second curve, whose units are not those of the first.
+    pub fn note_beyond(&mut self, life: &Life, amplitude: f64) {
         if life.curve().is_some_and(|curve| amplitude > curve.last()) {
             self.beyond = self.beyond.max(amplitude);
         }
@@ -92,7 +102,7 @@ impl Life {
             *amplitude = formula.at(&[life, life])?;
         }
         if amplitudes.iter().any(|&amplitude| amplitude <= 0.0) || amplitudes[0] > amplitudes[19] {
-            fail!(Function @ function.span, "a life formula must give a positive amplitude that falls as NBRUP goes from 1 to 1e7");
+            fail!(Function, at = function.span, "a life formula must give a positive amplitude that falls as NBRUP goes from 1 to 1e7");
         }
         Ok(Self::Inverse(Box::new(amplitudes)))
     }
@@ -116,9 +126,9 @@ impl Life {
         match self {
             Self::Function { .. } => self.curve().map(|curve| (curve.first(), curve.last())),
             Self::Basquin { factor, exponent } => {
-                Some(((1e-9 / factor).powf(1.0 / exponent), factor.powf(-1.0 / exponent)))
+                Some(((SMALLEST_USUAL_DAMAGE / factor).powf(1.0 / exponent), factor.powf(-1.0 / exponent)))
             }
-            Self::Cubic { .. } => (self.limit() > 0.0).then(|| (self.limit(), 20.0 * self.limit())),
+            Self::Cubic { .. } => (self.limit() > 0.0).then(|| (self.limit(), USUAL_SPAN * self.limit())),
             Self::Inverse(amplitudes) => Some((amplitudes[0], amplitudes[19])),
         }
     }
@@ -165,5 +175,24 @@ fn inverse(amplitudes: &[f64; 20], amplitude: f64) -> Result<f64> {
             let (amplitude, top) = (readable(amplitude), readable(amplitudes[19]));
             fail!(Function, "the amplitude {amplitude} is above {top}, which the life formula gives for a single cycle")
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn basquin_has_no_endurance_limit() {
+        let life = Life::Basquin { factor: 0.25, exponent: 3.0 };
+        assert_eq!(life.cycles(0.5).unwrap(), 32.0);
+        assert_eq!(life.damage(0.0).unwrap(), 0.0);
+    }
+
+    #[test]
+    fn the_cubic_form_does_no_damage_below_its_limit() {
+        let life = Life::Cubic { coefficients: [12.0, -3.0, 0.0, 0.0], scale: 1.0, limit: 50.0 };
+        assert!((life.cycles(100.0).unwrap() - 1e6).abs() < 1e-6);
+        assert_eq!(life.damage(49.0).unwrap(), 0.0);
     }
 }

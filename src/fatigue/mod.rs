@@ -1,23 +1,30 @@
 //! The fatigue calculations: slices in, numbers out.
 //!
 //! The functions outside `vector` are the reference, written to be read. Those in `vector` give the
-//! same results with vector instructions, and property tests hold them to the reference.
+//! same results with vector instructions, and property tests hold them to the reference. `model` draws
+//! the chain from a history to a damage.
 
 pub mod circle;
 pub mod counting;
+pub mod equivalent;
+pub mod gate;
+pub mod haigh;
 pub mod invariants;
 pub mod lemaitre;
 pub mod life;
+pub mod mean_stress;
+pub mod model;
 pub mod non_periodic;
+pub mod notch;
 pub mod periodic;
 pub mod plane;
 pub mod random;
+pub mod sum;
 pub mod sweep;
-pub mod uniaxial;
 pub mod vector;
 
 #[cfg(test)]
-mod properties;
+mod tests;
 
 use crate::model::tensor::Tensor;
 
@@ -46,7 +53,11 @@ impl<'a> Loading<'a> {
     }
 
     pub fn of(&self, kind: TensorKind) -> &'a [Tensor] {
-        [self.stress, self.strain, self.plastic_strain][kind as usize]
+        match kind {
+            TensorKind::Stress => self.stress,
+            TensorKind::Strain => self.strain,
+            TensorKind::PlasticStrain => self.plastic_strain,
+        }
     }
 
     pub fn instants(&self) -> usize {

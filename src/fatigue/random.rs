@@ -3,10 +3,12 @@
 use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 
 use super::life::Life;
-use super::uniaxial::Plasticity;
+use super::notch::Notch;
 use crate::diagnostic::Result;
 
+/// Code_Aster sums this many trapezoids, up to this many standard deviations.
 const INTERVALS: usize = 300;
+const DEVIATIONS: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {
@@ -30,16 +32,29 @@ impl Moments {
         (fourth / (second * zeroth)).sqrt() / TAU.powf(1.5) * (broad + narrow)
     }
 
-    /// The damage per unit of time, summed by trapezoids up to ten standard deviations.
-    pub fn damage_rate(self, life: &Life, plasticity: Option<Plasticity>) -> Result<f64> {
+    /// The damage per unit of time.
+    pub fn damage_rate(self, life: &Life, notch: Option<Notch>) -> Result<f64> {
         let start = if let Life::Cubic { limit, .. } = life { *limit } else { 0.0 };
-        let step = (10.0 * self.zeroth.sqrt() - start).max(0.0) / INTERVALS as f64;
+        let step = (DEVIATIONS * self.zeroth.sqrt() - start).max(0.0) / INTERVALS as f64;
         let mut points = Vec::new();
         for index in 0..=INTERVALS {
             let x = start + index as f64 * step;
-            let amplitude = x * plasticity.map_or(1.0, |ke| ke.factor(x));
+            let amplitude = x * notch.map_or(1.0, |notch| notch.factor(x));
             points.push((amplitude, self.rate(x) * life.damage(amplitude)?));
         }
         Ok(points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0).sum())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn crossings_give_the_narrow_band_damage() {
+        // One cycle a second, whose amplitude has the mean square 2σ².
+        let moments = Moments { zeroth: 100.0, second: 100.0 * TAU * TAU, fourth: None };
+        let rate = moments.damage_rate(&Life::Basquin { factor: 1e-6, exponent: 2.0 }, None).unwrap();
+        assert!((rate / 2e-4 - 1.0).abs() < 1e-6);
     }
 }

@@ -25,7 +25,19 @@ impl Support {
     }
 
     pub fn code(self) -> &'static str {
-        ["NOEU", "ELGA", "ELNO"][self as usize]
+        match self {
+            Self::Nodes => "NOEU",
+            Self::Gauss => "ELGA",
+            Self::CellNodes => "ELNO",
+        }
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Nodes => "nodes",
+            Self::Gauss => "Gauss points",
+            Self::CellNodes => "nodes of each cell",
+        }
     }
 
     pub fn entity(self) -> Entity {

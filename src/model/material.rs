@@ -61,11 +61,11 @@ impl Material {
         let curve = match &alpha.form {
             Form::Constant(_) => return Ok(alpha),
             Form::Curve(curve) => curve,
-            _ => fail!(Function @ alpha.span, "ALPHA must be a constant or a tabulated function of TEMP"),
+            _ => fail!(Function, at = alpha.span, "ALPHA must be a constant or a tabulated function of TEMP"),
         };
         let (origin, precision) = (self.number("ELAS", "TEMP_DEF_ALPHA")?, self.number("ELAS", "PRECISION")?);
         if curve.x.len() == 1 && (reference - origin).abs() >= 1.0 {
-            fail!(Function @ alpha.span, "an ALPHA of one point needs TEMP_DEF_ALPHA equal to VALE_REF; use DEFI_CONSTANTE");
+            fail!(Function, at = alpha.span, "an ALPHA of one point needs TEMP_DEF_ALPHA equal to VALE_REF; use DEFI_CONSTANTE");
         }
         let at_reference = alpha.bind(&["TEMP"])?.at(&[reference])?;
         let converted = curve.x.iter().zip(&curve.y).enumerate().map(|(i, (&t, &value))| {

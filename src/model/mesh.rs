@@ -93,6 +93,11 @@ impl Mesh {
         self.connectivity.starts.push(self.connectivity.items.len());
     }
 
+    /// Whether it has as many nodes and cells as `other`.
+    pub fn has_size_of(&self, other: &Self) -> bool {
+        [Entity::Node, Entity::Cell].into_iter().all(|entity| self.count(entity) == other.count(entity))
+    }
+
     pub fn count(&self, entity: Entity) -> usize {
         [self.coordinates.len(), self.kinds.len()][entity as usize]
     }

@@ -47,7 +47,7 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
         return Err(problem!(Syntax, "the unit must be a whole number, not {}", unit.1).at(place(unit)).help(FORM));
     };
     if !is_flags(flags.1) {
-        fail!(Syntax @ place(flags), "the flags must be D (input), R (output) or both, and C if compressed, not {}", flags.1);
+        fail!(Syntax, at = place(flags), "the flags must be D (input), R (output) or both, and C if compressed, not {}", flags.1);
     }
     let (last_offset, last) = path[path.len() - 1];
     let path = PathBuf::from(line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']));

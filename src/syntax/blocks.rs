@@ -62,7 +62,7 @@ impl BlockReader<'_> {
     ) -> Result<()> {
         let span = self.span.part(line.start, line.end);
         if line.indent != indent {
-            fail!(Syntax @ span, "the indentation of this line matches no block");
+            fail!(Syntax, at = span, "the indentation of this line matches no block");
         }
         (self.builder.base, self.builder.depth) = (span, 0);
         let mut pairs = self.builder.parse(Rule::line, &self.text[line.start..line.end])?;
@@ -89,11 +89,11 @@ impl BlockReader<'_> {
 
     fn indented(&mut self, header: Span, indent: usize, depth: usize) -> Result<Block> {
         if depth >= DEEPEST_NESTING {
-            fail!(Limit @ header, "blocks are nested more than {DEEPEST_NESTING} deep, which is the limit");
+            fail!(Limit, at = header, "blocks are nested more than {DEEPEST_NESTING} deep, which is the limit");
         }
         match self.lines.peek().map(|line| line.indent) {
             Some(inner) if inner > indent => Ok(self.block(inner, depth + 1)),
-            _ => fail!(Syntax @ header, "an indented block must follow this line"),
+            _ => fail!(Syntax, at = header, "an indented block must follow this line"),
         }
     }
 

@@ -92,7 +92,7 @@ impl Builder {
         let outer_depth = self.depth;
         self.depth += pairs.len() / 2 + 1;
         if self.depth > DEEPEST_EXPRESSION {
-            fail!(Limit @ span, "this expression chains more than {DEEPEST_EXPRESSION} operators, which is the limit");
+            fail!(Limit, at = span, "this expression chains more than {DEEPEST_EXPRESSION} operators, which is the limit");
         }
         let builder = std::cell::RefCell::new(&mut *self);
         let result = PRECEDENCE
@@ -258,7 +258,7 @@ impl Builder {
                         part,
                     ),
                     (_, Some(member)) => self.comprehension(Collection::Set, member, part),
-                    _ => fail!(Syntax @ span, "`**` cannot be used in a comprehension"),
+                    _ => fail!(Syntax, at = span, "`**` cannot be used in a comprehension"),
                 };
             }
             let mut parts = part.into_inner();
@@ -274,7 +274,7 @@ impl Builder {
         match (entries.is_empty(), members.is_empty()) {
             (_, true) => Ok(ExprKind::Dict(entries)),
             (true, false) => Ok(ExprKind::Set(members)),
-            (false, false) => fail!(Syntax @ span, "these braces mix `key: value` entries with plain ones"),
+            (false, false) => fail!(Syntax, at = span, "these braces mix `key: value` entries with plain ones"),
         }
     }
 

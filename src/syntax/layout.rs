@@ -50,11 +50,11 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
             b'#' => at = line_end(text, at) - 1,
             b'\'' | b'"' => match string_end(text, at) {
                 Some(end) => at = end - 1,
-                None => fail!(Syntax @ byte_span(at), "this string is never closed"),
+                None => fail!(Syntax, at = byte_span(at), "this string is never closed"),
             },
             b'(' | b'[' | b'{' => open.push(at),
             b')' | b']' | b'}' => match open.pop() {
-                None => fail!(Syntax @ byte_span(at), "this `{}` closes nothing", byte as char),
+                None => fail!(Syntax, at = byte_span(at), "this `{}` closes nothing", byte as char),
                 Some(first) if !matches!([text[first], byte], [b'(', b')'] | [b'[', b']'] | [b'{', b'}']) => {
                     let problem = problem!(Syntax, "`{}` does not close `{}`", byte as char, text[first] as char);
                     return Err(problem.at(byte_span(at)).label(byte_span(first), "opened here"));
@@ -66,12 +66,12 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
             _ => {}
         }
         if open.len() > DEEPEST_NESTING || lambdas > 10 * DEEPEST_NESTING {
-            fail!(Limit @ byte_span(at), "this is nested more than {DEEPEST_NESTING} deep, which is the limit");
+            fail!(Limit, at = byte_span(at), "this is nested more than {DEEPEST_NESTING} deep, which is the limit");
         }
         at += 1;
     }
     match open.last() {
-        Some(&first) => fail!(Syntax @ byte_span(first), "this `{}` is never closed", text[first] as char),
+        Some(&first) => fail!(Syntax, at = byte_span(first), "this `{}` is never closed", text[first] as char),
         None => Ok(at),
     }
 }

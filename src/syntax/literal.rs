@@ -34,7 +34,7 @@ impl Builder {
             (Ok(value), _) => ExprKind::Int(sign * value),
             (_, Ok(value)) if radix == 10 => ExprKind::Float(sign as f64 * value),
             _ if digits.chars().all(|c| c.is_digit(radix)) => ExprKind::Unsupported("an integer beyond 64 bits"),
-            _ => fail!(Syntax @ self.span(pair), "this is not a number in base {radix}"),
+            _ => fail!(Syntax, at = self.span(pair), "this is not a number in base {radix}"),
         })
     }
 
@@ -84,7 +84,7 @@ impl Builder {
                 at += rest.find('}').map_or(rest.len(), |end| end + 1);
             } else {
                 let Some((value_end, end)) = field_extent(rest).filter(|_| depth < 3) else {
-                    fail!(Syntax @ span.part(at, at + 1), "this brace of the f-string has no partner");
+                    fail!(Syntax, at = span.part(at, at + 1), "this brace of the f-string has no partner");
                 };
                 let source = &rest[1..value_end];
                 let shown = source.trim_end().strip_suffix('=');

@@ -9,7 +9,7 @@ fn check_target(target: &Expr) -> Result<()> {
         ExprKind::Name(_) | ExprKind::Index(_) | ExprKind::Attribute(..) => Ok(()),
         ExprKind::Starred(inner) => check_target(inner),
         ExprKind::Tuple(items) | ExprKind::List(items) => items.iter().try_for_each(check_target),
-        _ => fail!(Syntax @ target.span, "nothing can be assigned to this"),
+        _ => fail!(Syntax, at = target.span, "nothing can be assigned to this"),
     }
 }
 

@@ -187,7 +187,7 @@ impl Shards {
         match (self.mode, self.results.remove(&key)) {
             (Sharding::One(shard), _) => {
                 self.results.insert(key, engine.compute(what, job, shard)?);
-                fail!(Deferred @ span, "only the merge has the whole field")
+                fail!(Deferred, at = span, "only the merge has the whole field")
             }
             (_, Some(merged))
                 if merged.columns.len() == job.columns()

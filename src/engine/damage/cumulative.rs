@@ -7,8 +7,10 @@ use crate::diagnostic::Result;
 use crate::engine::blocks::Demand;
 use crate::engine::field::History;
 use crate::fatigue::counting::Cycle;
+use crate::fatigue::equivalent::EquivalentValue;
 use crate::fatigue::life::Reach;
-use crate::fatigue::uniaxial::{Counter, Law};
+use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::sum::Sum;
 use crate::fatigue::vector::{PointDamage, UniaxialBatch, VectorLife};
 use crate::model::layout::Layout;
 
@@ -17,7 +19,8 @@ const BATCH_SAMPLES: usize = 1600;
 
 pub struct Cumulative {
     pub history: History,
-    pub component: &'static str,
+    /// A component of the history.
+    pub equivalent: EquivalentValue,
     /// The order number of each step.
     pub numbers: Vec<i64>,
     pub counter: Counter,
@@ -94,7 +97,7 @@ impl Pointwise for Cumulative {
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Gathered) -> Result<()> {
-        out.is_finite = gather::scalars(&self.history, self.component, entities, window, &mut out.histories)?;
+        out.is_finite = gather::scalars(&self.history, self.equivalent.component(), entities, window, &mut out.histories)?;
         Ok(())
     }
 
@@ -128,7 +131,7 @@ impl Pointwise for Cumulative {
                     }
                 }
             }
-            let counts_every_sample = self.counter.threshold.is_none() && self.laws[laws[0]].0.taheri.is_some();
+            let counts_every_sample = self.counter.gate.threshold.is_none() && matches!(self.laws[laws[0]].0.sum, Sum::Taheri(_));
             for (point, history) in (part.first + start..).zip(histories.chunks_exact(steps)) {
                 if history.iter().all(|&value| value == history[0]) {
                     part.findings.note(Finding::Constant, point, 0.0);

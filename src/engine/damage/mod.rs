@@ -11,7 +11,7 @@ use std::ops::Range;
 
 pub use cumulative::Cumulative;
 pub use findings::{Finding, Findings, Tally};
-pub use multiaxial::{COMPONENTS, Criterion, Multiaxial, TensorHistories};
+pub use multiaxial::{COMPONENTS, Criterion, Multiaxial, TensorHistories, place_of};
 pub use vibration::Vibration;
 
 use super::blocks::{Demand, Engine};

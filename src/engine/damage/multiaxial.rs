@@ -20,6 +20,14 @@ pub const COMPONENTS: [&str; 24] = [
     "VMIS", "TRESCA",
 ];
 
+/// Each of the two planes has this many of the [`COMPONENTS`].
+const ON_PLANE: usize = 11;
+
+/// The place of one of the [`COMPONENTS`].
+pub fn place_of(component: &str) -> usize {
+    COMPONENTS.iter().position(|&known| known == component).unwrap_or(COMPONENTS.len())
+}
+
 /// The stress, the strain and the plastic strain, of which a criterion may need only some.
 pub struct TensorHistories(pub [Option<History>; 3]);
 
@@ -80,9 +88,9 @@ impl Criterion {
     /// The places in [`COMPONENTS`] of those that it computes. The others are 0.
     pub fn outputs(&self) -> Vec<usize> {
         match self {
-            Self::Periodic(_) => (0..22).collect(),
-            Self::NonPeriodic(..) => vec![1, 2, 3, 10, 12, 13, 14],
-            Self::Ranges => vec![22, 23],
+            Self::Periodic(_) => (0..2 * ON_PLANE).collect(),
+            Self::NonPeriodic(..) => ["VNM1X", "VNM1Y", "VNM1Z", "ENDO1", "VNM2X", "VNM2Y", "VNM2Z"].map(place_of).into(),
+            Self::Ranges => ["VMIS", "TRESCA"].map(place_of).into(),
         }
     }
 
@@ -98,17 +106,18 @@ impl Criterion {
         match self {
             Self::Periodic(criterion) => {
                 let outcome = criterion.evaluate(loading, &mut kernels.amplitudes)?;
-                for (side, out) in outcome.planes.iter().zip(out.chunks_exact_mut(11)) {
-                    let ([x, y, z], q) = (side.normal, &side.quantities);
+                for (side, out) in outcome.planes.iter().zip(out.chunks_exact_mut(ON_PLANE)) {
+                    let [x, y, z] = side.normal;
+                    let [shear, _, normal_max, normal_mean, strain_max, strain_mean, ..] = side.quantities;
                     out.copy_from_slice(&[
-                        q[0],
+                        shear,
                         x,
                         y,
                         z,
-                        q[2],
-                        q[3],
-                        q[4],
-                        q[5],
+                        normal_max,
+                        normal_mean,
+                        strain_max,
+                        strain_mean,
                         side.equivalent,
                         side.life.round().min(f64::MAX),
                         1.0 / side.life,
@@ -116,7 +125,7 @@ impl Criterion {
                 }
                 findings.note_reach(outcome.reach, material, point);
                 if outcome.differs_from_aster {
-                    findings.note(Finding::AsterMaximum, point, out[10]);
+                    findings.note(Finding::AsterMaximum, point, 1.0 / outcome.planes[0].life);
                 }
                 if outcome.planes.iter().any(|side| side.life < 0.0) {
                     findings.note(Finding::NegativeLife, point, outcome.reach.largest);
@@ -135,9 +144,9 @@ impl Criterion {
     }
 
     /// All the components for a history that is zero throughout; zeros if the criterion fails on it.
-    pub fn unloaded(&self) -> [f64; 24] {
+    pub fn unloaded(&self) -> [f64; COMPONENTS.len()] {
         let zero = [Tensor::ZERO; 2];
-        let (mut values, mut all) = (vec![0.0; self.outputs().len()], [0.0; 24]);
+        let (mut values, mut all) = (vec![0.0; self.outputs().len()], [0.0; COMPONENTS.len()]);
         let loading = Loading { stress: &zero, strain: &zero, plastic_strain: &zero };
         if self.evaluate(loading, &mut Kernels::default(), &mut values, &mut Findings::default(), (0, 0)).is_ok() {
             self.outputs().into_iter().zip(values).for_each(|(place, value)| all[place] = value);
@@ -179,7 +188,7 @@ impl Pointwise for Multiaxial {
     fn demand(&self) -> Demand {
         let reals =
             self.histories.0.iter().flatten().map(|history| 6 * history.steps() + history.footprint()).sum::<usize>()
-                + 24;
+                + COMPONENTS.len();
         Demand {
             reals,
             grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 },

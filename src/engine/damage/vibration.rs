@@ -6,7 +6,7 @@ use super::{Finding, Part, Pointwise, gather};
 use crate::diagnostic::{Result, problem};
 use crate::engine::blocks::Demand;
 use crate::engine::field::History;
-use crate::fatigue::uniaxial::MeanStress;
+use crate::fatigue::haigh::Haigh;
 use crate::model::layout::Layout;
 
 pub struct Vibration {
@@ -14,7 +14,7 @@ pub struct Vibration {
     pub stresses: History,
     /// FACT_PARTICI of each mode.
     pub weights: Vec<f64>,
-    pub correction: MeanStress,
+    pub correction: Haigh,
     pub endurance: f64,
     pub ultimate: f64,
 }

@@ -3,13 +3,11 @@
 use super::{owned, scatter};
 use crate::diagnostic::Result;
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
 use crate::model::tensor::Tensor;
 
 const DIRECTIONS: [&str; 9] =
     ["VECT_1_X", "VECT_1_Y", "VECT_1_Z", "VECT_2_X", "VECT_2_Y", "VECT_2_Z", "VECT_3_X", "VECT_3_Y", "VECT_3_Z"];
-
-/// The component of [`largest_principal`].
-pub const LARGEST_PRINCIPAL: &str = "PRIN_ABS";
 
 /// The components of a stress, then those that only a strain has.
 fn all_components() -> Vec<&'static str> {
@@ -110,19 +108,20 @@ impl Recipe for LargestPrincipal {
         let mut rows = self.0.rows(block.entities, &["PRIN_1", "PRIN_3"]);
         Ok(Box::new(move |step, out| {
             let (lowest, highest) = rows.read(step)?.split_at(out.len());
-            // Rounding must not give a pure shear the negative sign.
-            let pick = |low: f64, high: f64| if -low > high * (1.0 + 1e-12) || low.is_nan() { low } else { high };
-            out.iter_mut().zip(lowest.iter().zip(highest)).for_each(|(out, (&low, &high))| *out = pick(low, high));
+            out.iter_mut().zip(lowest.iter().zip(highest)).for_each(|(out, (&low, &high))| *out = larger_principal(low, high));
             Ok(())
         }))
     }
 }
 
-/// The principal value of largest magnitude, with its sign, from an equivalent field.
-pub fn largest_principal(equivalents: &History) -> Result<History> {
-    let recipe = LargestPrincipal(equivalents.clone());
-    History::new(
-        Source::new(&equivalents.layout, owned(&[LARGEST_PRINCIPAL]), equivalents.footprint(), recipe)
-            .steps(equivalents.steps()),
-    )
+/// A history that has `value` among its components, from one of the fields of [`equivalent`].
+pub fn with_component(invariants: History, value: EquivalentValue) -> Result<History> {
+    match value {
+        EquivalentValue::SignedStress | EquivalentValue::SignedStrain => Ok(invariants),
+        EquivalentValue::LargestPrincipal => {
+            let recipe = LargestPrincipal(invariants.clone());
+            let source = Source::new(&invariants.layout, owned(&[value.component()]), invariants.footprint(), recipe);
+            History::new(source.steps(invariants.steps()))
+        }
+    }
 }

@@ -3,7 +3,8 @@
 //! The thresholds are Code_Aster's. They are absolute, so they follow the user's units.
 
 use crate::fatigue::circle::{Point, bounding_box};
-use crate::fatigue::counting::{Sample, four_point, gate, keep_turning_points, start_at_largest};
+use crate::fatigue::counting::{four_point, start_at_largest};
+use crate::fatigue::gate::{Sample, keep_large_swings, keep_turning_points};
 
 /// A bounding box with a side shorter than this is a segment.
 pub const FLAT: f64 = 2e-5;
@@ -113,7 +114,7 @@ pub fn count(signal: &[f64], threshold: f64, peaks: &mut Vec<Peak>, record: &mut
     let mut ordered = |a: Peak, b: Peak| if a.value >= b.value { record(a, b) } else { record(b, a) };
     peaks.clear();
     peaks.extend(signal.iter().enumerate().map(|(instant, &value)| Peak { value, instant }));
-    gate(peaks, threshold, SLACK);
+    keep_large_swings(peaks, threshold, SLACK);
     start_at_largest(peaks, 1e-7);
     keep_reversals(peaks);
     four_point(peaks, &mut ordered);

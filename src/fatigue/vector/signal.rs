@@ -7,7 +7,7 @@ use super::life::VectorLife;
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{self, Counting, Cycle};
 use crate::fatigue::life::Reach;
-use crate::fatigue::uniaxial::{Counter, Law};
+use crate::fatigue::model::{Counter, Law};
 
 /// Cycles are read on the life curve this many at a time.
 const BATCH: usize = 1024;
@@ -49,7 +49,7 @@ fn four_point(points: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
 /// What [`Counter::count`] gives, in the same order.
 pub fn count_signal(counter: &Counter, mut series: Vec<f64>) -> Vec<Cycle> {
     let mut cycles = Vec::new();
-    counter.prepare(&mut series);
+    counter.gate.apply(&mut series);
     if counter.method == Counting::Rainflow && series.iter().any(|&value| value != series[0]) {
         counting::rainflow(&mut series, |points| four_point(points, &mut cycles));
     } else {

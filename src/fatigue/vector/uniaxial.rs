@@ -5,7 +5,8 @@ use super::life::VectorLife;
 use super::rainflow::{Rainflow, tag};
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{Counting, Cycle};
-use crate::fatigue::uniaxial::{Counter, Law};
+use crate::fatigue::gate::Gate;
+use crate::fatigue::model::{Counter, Law};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PointDamage {
@@ -49,7 +50,7 @@ impl UniaxialBatch {
         with_lanes!(self.instructions, (simd, batch: &'a mut UniaxialBatch = self, counter: &'a Counter = counter, histories: &'a [f64] = histories, steps: usize = steps) -> () {
             batch.rainflow.clear();
             for (index, history) in histories.chunks_exact(steps).enumerate() {
-                batch.add(simd, index, history, counter);
+                batch.add(simd, index, history, counter.gate);
             }
             batch.rainflow.count(simd);
         });
@@ -57,7 +58,7 @@ impl UniaxialBatch {
         reserve(&mut self.amplitudes, *cycles);
         reserve(&mut self.damages, *cycles);
         let cycles_found = high.values[..*cycles].iter().zip(&low.values).map(|(&max, &min)| Cycle { min, max });
-        if law.plasticity.is_none() && law.mean_stress.is_none() {
+        if law.is_uncorrected() {
             self.amplitudes.iter_mut().zip(cycles_found).for_each(|(amplitude, cycle)| *amplitude = cycle.amplitude());
         } else {
             for (amplitude, cycle) in self.amplitudes.iter_mut().zip(cycles_found) {
@@ -71,19 +72,19 @@ impl UniaxialBatch {
     }
 
     #[inline(always)]
-    fn add<S: pulp::Simd>(&mut self, simd: S, index: usize, history: &[f64], counter: &Counter) {
+    fn add<S: pulp::Simd>(&mut self, simd: S, index: usize, history: &[f64], gate: Gate) {
         let count = history.len();
         // The first attempt takes the history as it is, which fails only where it has a plateau.
-        if counter.threshold.is_none_or(|threshold| threshold == 0.0) {
+        if gate.threshold.is_none_or(|threshold| threshold == 0.0) {
             reserve(&mut self.signal, 2 * count);
-            self.signal[..count].iter_mut().zip(history).for_each(|(sample, value)| *sample = counter.factor * value);
+            self.signal[..count].iter_mut().zip(history).for_each(|(sample, value)| *sample = gate.factor * value);
             if self.add_signal(simd, index, count) {
                 return;
             }
         }
         self.series.clear();
         self.series.extend_from_slice(history);
-        Counter { threshold: counter.threshold.or(Some(0.0)), ..*counter }.prepare(&mut self.series);
+        Gate { threshold: gate.threshold.or(Some(0.0)), ..gate }.apply(&mut self.series);
         if self.series.len() > 1 && self.series.first() == self.series.last() {
             self.series.pop();
         }

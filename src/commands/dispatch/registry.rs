@@ -1,0 +1,67 @@
+//! The commands that are computed.
+
+use std::sync::OnceLock;
+
+use crate::catalog::{Item, idle, names};
+use crate::commands::command::Command;
+use crate::commands::{control, defi_fichier};
+use crate::commands::fatigue::{calc_fatigue, post_fatigue, post_fati_alea};
+use crate::commands::functions::{calc_fonc_interp, defi_fonction, defi_list, defi_nappe, formule, lire_fonction, recu_fonction};
+use crate::commands::materials::{affe_materiau, defi_materiau};
+use crate::commands::mesh::{affe_modele, defi_group, lire_maillage, modi_maillage};
+use crate::commands::results::{calc_champ, crea_champ, crea_resu, impr_resu, lire_champ, lire_resu, solver};
+use crate::commands::tables::{calc_table, crea_table, impr_table, post_releve_t};
+use crate::commands::checks::{test_fonction, test_resu, test_table};
+
+/// In the order of the reference page.
+pub static COMMANDS: [&Command; 40] = [
+    &calc_fatigue::CALC_FATIGUE,
+    &post_fatigue::POST_FATIGUE,
+    &post_fati_alea::POST_FATI_ALEA,
+    &calc_champ::CALC_CHAMP,
+    &calc_champ::CALC_ELEM,
+    &defi_materiau::DEFI_MATERIAU,
+    &affe_materiau::AFFE_MATERIAU,
+    &affe_modele::AFFE_MODELE,
+    &defi_fonction::DEFI_FONCTION,
+    &defi_fonction::DEFI_CONSTANTE,
+    &defi_nappe::DEFI_NAPPE,
+    &formule::FORMULE,
+    &calc_fonc_interp::CALC_FONC_INTERP,
+    &lire_fonction::LIRE_FONCTION,
+    &recu_fonction::RECU_FONCTION,
+    &defi_list::DEFI_LIST_REEL,
+    &defi_list::DEFI_LIST_ENTI,
+    &lire_maillage::LIRE_MAILLAGE,
+    &lire_maillage::PRE_IDEAS,
+    &modi_maillage::MODI_MAILLAGE,
+    &defi_group::DEFI_GROUP,
+    &solver::SOLVERS,
+    &lire_resu::LIRE_RESU,
+    &lire_champ::LIRE_CHAMP,
+    &crea_champ::CREA_CHAMP,
+    &crea_resu::CREA_RESU,
+    &impr_resu::IMPR_RESU,
+    &post_releve_t::POST_RELEVE_T,
+    &crea_table::CREA_TABLE,
+    &calc_table::CALC_TABLE,
+    &impr_table::IMPR_TABLE,
+    &test_resu::TEST_RESU,
+    &test_table::TEST_TABLE,
+    &test_fonction::TEST_FONCTION,
+    &control::DEBUT,
+    &control::POURSUITE,
+    &control::FIN,
+    &control::INCLUDE,
+    &control::DETRUIRE,
+    &defi_fichier::DEFI_FICHIER,
+];
+
+/// A command, with its keywords, which are built on first use.
+pub fn find(name: &str) -> Option<(&'static Command, &'static [Item])> {
+    static KEYWORDS: [OnceLock<Vec<Item>>; COMMANDS.len()] = [const { OnceLock::new() }; COMMANDS.len()];
+    let index = COMMANDS.iter().position(|command| names(command.names).any(|known| known == name))?;
+    let command = COMMANDS[index];
+    let declare = || idle("INFO TITRE identifier").into_iter().chain((command.keywords)()).collect();
+    Some((command, KEYWORDS[index].get_or_init(declare)))
+}

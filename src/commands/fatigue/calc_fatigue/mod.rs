@@ -1,0 +1,69 @@
+//! CALC_FATIGUE: damage, critical planes or admissible vibration, on a whole field.
+
+mod conclusion;
+mod cumulative;
+mod cumulative_details;
+mod materials;
+mod multiaxial;
+mod multiaxial_input;
+mod multiaxial_summary;
+mod option;
+mod vibration;
+
+pub use multiaxial::WHOLE_MODEL;
+
+use crate::commands::prelude::*;
+
+pub const CALC_FATIGUE: Command =
+    Command {
+        names: "CALC_FATIGUE",
+        summary: "Computes a field of damage, of critical planes, or of admissible vibration.",
+        class: Class::Fatigue,
+        is_tolerant: false,
+        keywords: || {
+            keywords![
+                choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR").required(),
+                when("TYPE_CALCUL", "CUMUL_DOMMAGE", cumulative::declaration()),
+                when("TYPE_CALCUL", "FATIGUE_MULTI", multiaxial::declaration()),
+                when("TYPE_CALCUL", "FATIGUE_VIBR", vibration::declaration()),
+            ]
+        },
+        returns: |args| {
+            Some(args.text("OPTION").map_or(K::Unknown, |option| {
+                if option.starts_with("DOMA_NOEU") { K::NodalField } else { K::CellField }
+            }))
+        },
+        rules: |survey, args| match args.text("TYPE_CALCUL") {
+            Some("CUMUL_DOMMAGE") => cumulative::rules(survey, args),
+            Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),
+            Some("FATIGUE_VIBR") => vibration::rules(args),
+            _ => Vec::new(),
+        },
+        run: |ws, request| run(ws, request.parse()?, request.target()),
+        ..Command::BASE
+    };
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "TYPE_CALCUL")]
+    calculation: FieldCalculation,
+}
+
+#[derive(Deserialize)]
+enum FieldCalculation {
+    #[serde(rename = "CUMUL_DOMMAGE")]
+    Cumulative(Box<cumulative::Arguments>),
+    #[serde(rename = "FATIGUE_MULTI")]
+    Multiaxial(Box<multiaxial::Arguments>),
+    #[serde(rename = "FATIGUE_VIBR")]
+    Vibration(Box<vibration::Arguments>),
+}
+
+fn run(ws: &mut Workspace, arguments: Arguments, name: &str) -> Result<Output> {
+    let field = match arguments.calculation {
+        FieldCalculation::Cumulative(arguments) => cumulative::run(ws, &arguments, name),
+        FieldCalculation::Multiaxial(arguments) => multiaxial::run(ws, &arguments, name),
+        FieldCalculation::Vibration(arguments) => vibration::run(ws, &arguments, name),
+    };
+    field.map(Output::from)
+}

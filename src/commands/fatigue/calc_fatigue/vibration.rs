@@ -1,0 +1,149 @@
+//! TYPE_CALCUL='FATIGUE_VIBR'.
+
+use super::conclusion::{conclude, finding_warnings, input_warnings};
+use super::option::DamageOption;
+use crate::commands::fatigue::damage_keywords::needed_by;
+use crate::commands::prelude::*;
+use crate::commands::tables::text::Remarks;
+use crate::engine::damage::Vibration;
+use crate::engine::recipes::stored::stored;
+use crate::engine::result::{ResultKind, ResultSet};
+use crate::engine::{Field, History};
+use crate::fatigue::haigh::Haigh;
+use crate::fatigue::mean_stress::ultimate_strength;
+use crate::model::material::Material;
+use crate::workspace::{Assessment, Closeup, Measure};
+
+pub fn declaration() -> Vec<Item> {
+    let history = keywords![
+        concept("RESULTAT", &[K::Result(ResultKind::Elastic), K::Result(ResultKind::Nonlinear)]).required(),
+        concept("MODE_MECA", &[K::Result(ResultKind::Modes)]).required(),
+        integer("NUME_MODE").at_least(1.0).many().required(),
+        real("FACT_PARTICI").many().or(1.0),
+        choice("EQUI_GD", "VMIS_SG").or("VMIS_SG"),
+    ];
+    keywords![
+        choice("OPTION", "DOMA_ELNO_SIGM DOMA_ELGA_SIGM").required(),
+        choice("CORR_SIGM_MOYE", "GOODMAN GERBER").required(),
+        factor("HISTOIRE", history).required(),
+        choice("DOMMAGE", "WOHLER").required(),
+        concept("MATER", &[K::Material]).required(),
+    ]
+}
+
+#[derive(Deserialize)]
+pub struct Arguments {
+    #[serde(rename = "OPTION")]
+    option: DamageOption,
+    #[serde(rename = "HISTOIRE")]
+    loads: VibratingLoads,
+    #[serde(rename = "CORR_SIGM_MOYE")]
+    diagram: Given<Haigh>,
+    strengths: Strengths,
+    remarks: Remarks,
+    span: Span,
+}
+
+#[derive(Deserialize)]
+struct VibratingLoads {
+    #[serde(rename = "RESULTAT")]
+    steady: Given<Of<ResultSet>>,
+    #[serde(rename = "MODE_MECA")]
+    modes: Given<Of<ResultSet>>,
+    #[serde(rename = "NUME_MODE")]
+    numbers: Given<Vec<i64>>,
+    #[serde(rename = "FACT_PARTICI")]
+    weights: Vec<f64>,
+    span: Span,
+}
+
+/// The material, with the keywords that ask for its two strengths.
+#[derive(Deserialize)]
+struct Strengths {
+    #[serde(rename = "MATER")]
+    material: Lazy<Of<Material>>,
+    #[serde(rename = "DOMMAGE")]
+    curve: Origin,
+    #[serde(rename = "CORR_SIGM_MOYE")]
+    diagram: Origin,
+}
+
+impl Strengths {
+    /// The first abscissa of WOHLER.
+    fn endurance(&self) -> Result<f64> {
+        let wohler = self.material.get()?.function("FATIGUE", "WOHLER").map_err(|problem| self.curve.asks(problem))?;
+        let Some(curve) = wohler.curve() else {
+            let problem = problem!(MissingProperty, "the endurance limit is the first point of WOHLER, which must be tabulated");
+            return Err(self.curve.asks(problem.label(wohler.span, "this has no points")));
+        };
+        Ok(curve.first())
+    }
+
+    fn ultimate(&self) -> Result<f64> {
+        ultimate_strength(self.material.get()?).map_err(|problem| needed_by(&self.diagram, problem))
+    }
+}
+
+fn unequal_lists(history: &Args) -> Option<Problem> {
+    let count = |keyword: &str| history.entry(keyword).filter(|entry| entry.unknown().is_none()).map(|entry| entry.values.len());
+    let modes = count("NUME_MODE")?;
+    let weights = count("FACT_PARTICI").filter(|&weights| weights != modes && !history.may_mean("FACT_PARTICI"))?;
+    let problem = problem!(Conflict, "FACT_PARTICI needs one value for each of NUME_MODE")
+        .label(history.span_of("FACT_PARTICI"), counted(weights, "value"))
+        .label(history.span_of("NUME_MODE"), counted(modes, "mode"));
+    Some(problem)
+}
+
+pub fn rules(args: &Args) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if let Some(strengths) = args.parse_partly::<Strengths>() {
+        problems.extend(strengths.endurance().err());
+        problems.extend(strengths.ultimate().err());
+    }
+    problems.extend(args.factors("HISTOIRE").iter().filter_map(unequal_lists));
+    problems
+}
+
+impl VibratingLoads {
+    /// The field `name` of the steady load, then of each mode.
+    fn stresses(&self, name: &str) -> Result<History> {
+        let Self { steady, modes, numbers, .. } = self;
+        if steady.steps.len() != 1 {
+            fail!(Data, at = steady.span(), "the steady load must be a result of one step, and this one has {}", steady.steps.len());
+        }
+        let mut fields = vec![steady.field(name, 0).map_err(|problem| steady.locate(problem))?.clone()];
+        for &number in numbers.iter() {
+            if number as usize > modes.steps.len() {
+                fail!(Field, at = numbers.span(), "there is no mode {number}; the result has {}", modes.steps.len());
+            }
+            fields.push(modes.field(name, number as usize - 1).map_err(|problem| modes.locate(problem))?.clone());
+        }
+        History::new(fields).map_err(|_| problem!(Field, "the steady load and the modes do not cover the same points").at(self.span))
+    }
+}
+
+pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
+    let Arguments { loads, diagram, strengths, span, .. } = arguments;
+    let job = Vibration {
+        stresses: loads.stresses(&arguments.option.invariants_name())?,
+        weights: loads.weights.clone(),
+        correction: diagram.value,
+        endurance: strengths.endurance()?,
+        ultimate: strengths.ultimate()?,
+    };
+    let layout = &job.stresses.layout;
+    ws.journal.warn_all(input_warnings(&loads.steady, &[]), loads.steady.span());
+
+    let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
+    ws.journal.warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
+    let factors = &computed.columns[0];
+    if arguments.remarks.wants_details() {
+        for (point, factor) in factors.iter().enumerate() {
+            ws.journal.listener.text(&format!("{}  DOMA = {factor:.6e}\n", layout.describe(point)));
+        }
+    }
+    let method = format!("FATIGUE_VIBR, {}", diagram.origin.word());
+    let assessment = Assessment::new(name, method, "DOMA", Measure::Margin, 1, layout, factors);
+    conclude(ws, assessment, factors, |_| Ok(Closeup::default()))?;
+    Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))
+}

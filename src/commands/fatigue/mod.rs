@@ -1,0 +1,8 @@
+//! The fatigue commands, and the keywords that they share.
+
+pub mod calc_fatigue;
+mod criterion_keywords;
+mod damage_keywords;
+pub mod post_fati_alea;
+pub mod post_fatigue;
+mod warnings;

@@ -1,0 +1,129 @@
+//! The one row of a multiaxial POST_FATIGUE.
+
+use crate::commands::fatigue::warnings::{aster_maximum, missing_plastic_strain, reach_warning};
+use crate::commands::prelude::*;
+use crate::engine::damage::Criterion;
+use crate::fatigue::invariants::{Endurance, sphere_radius};
+use crate::fatigue::life::{Life, Reach};
+use crate::fatigue::non_periodic::Damages;
+use crate::fatigue::periodic::{Family, Quantity};
+use crate::fatigue::vector::{self, PlaneDamages, VectorAmplitudes, VectorLife};
+use crate::fatigue::{Loading, non_periodic, periodic};
+use crate::model::table::{Cell, Table};
+use crate::model::tensor::{Tensor, Vector};
+
+/// The columns before those of the periodic quantities, and after.
+const FIRST_COLUMNS: Names = "CRITERE VALE_CRITERE PRES_HYDRO_MAX AMPLI_CISSION RAYON_SPHERE VALE_MIN VALE_MAX DOMMAGE NBRUP";
+const FIRST_NORMAL: [&str; 3] = ["VNM1X", "VNM1Y", "VNM1Z"];
+const SECOND_NORMAL: [&str; 3] = ["VNM2X", "VNM2Y", "VNM2Z"];
+
+/// Values, each with the name of its column.
+pub type NamedValues = Vec<(&'static str, f64)>;
+
+pub fn table(criterion: &str, values: NamedValues) -> Table {
+    let columns = names(FIRST_COLUMNS).chain(Quantity::NAMES).chain(FIRST_NORMAL).chain(SECOND_NORMAL);
+    let mut table = Table::with_columns(columns);
+    let cells = values.into_iter().map(|(name, value)| (name, Cell::real(value)));
+    table.push(cells.chain([("CRITERE", Cell::text(criterion))]));
+    table
+}
+
+fn normal(columns: [&'static str; 3], normal: Vector) -> impl Iterator<Item = (&'static str, f64)> {
+    columns.into_iter().zip(normal)
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum Invariant {
+    Crossland,
+    Papadopoulos,
+}
+
+/// A criterion that seeks no plane.
+pub struct InvariantCriterion {
+    pub invariant: Invariant,
+    /// The endurance limits.
+    pub tension: f64,
+    pub torsion: f64,
+    /// Brings the outcome onto a curve measured in tension.
+    pub correction: f64,
+    /// If a damage is asked for.
+    pub life: Option<Life>,
+}
+
+impl InvariantCriterion {
+    pub fn evaluate(&self, stress: &[Tensor], warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+        let (column, shear) = match self.invariant {
+            Invariant::Crossland => ("AMPLI_CISSION", Endurance::crossland_shear(stress)),
+            Invariant::Papadopoulos => ("RAYON_SPHERE", sphere_radius(stress)),
+        };
+        let endurance = Endurance::new(stress, shear, self.tension, self.torsion);
+        let range = 2.0 * (endurance.margin + self.torsion) * self.correction;
+        let mut values = vec![
+            ("VALE_CRITERE", endurance.margin),
+            ("PRES_HYDRO_MAX", endurance.pressure),
+            (column, shear),
+            ("VALE_MIN", 0.0),
+            ("VALE_MAX", range),
+        ];
+        if let Some(life) = &self.life {
+            let amplitude = range.abs() / 2.0;
+            let mut reach = Reach::default();
+            reach.note(life, amplitude);
+            values.push(("DOMMAGE", life.damage(amplitude)?));
+            warnings.extend(reach_warning(life, reach, false));
+        }
+        Ok(values)
+    }
+}
+
+fn periodic(criterion: &periodic::Criterion, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+    let outcome = criterion.evaluate(loading, &mut VectorAmplitudes::default())?;
+    let [first, second] = outcome.planes;
+    let mut values = vec![
+        ("VALE_CRITERE", first.equivalent),
+        ("NBRUP", first.life.round().min(f64::MAX)),
+        ("DOMMAGE", 1.0 / first.life),
+    ];
+    let is_shown = |quantity: &Quantity| {
+        criterion.declared.contains(quantity) || quantity.family() == Family::Shear && criterion.has(Family::Shear)
+    };
+    for quantity in Quantity::all().filter(is_shown) {
+        // Code_Aster's table has these from the second plane, and its validation values rest on that.
+        let plane = if quantity.family() == Family::Critical { &second } else { &first };
+        values.push((quantity.name(), plane.quantities[quantity.index()]));
+    }
+    if criterion.has(Family::Shear) || criterion.has(Family::Critical) {
+        values.extend(normal(FIRST_NORMAL, first.normal));
+    }
+
+    warnings.extend(criterion.life.as_ref().and_then(|life| reach_warning(life, outcome.reach, first.life < 0.0)));
+    warnings.extend(outcome.differs_from_aster.then(|| aster_maximum("1 point")));
+    if criterion.reads_elastic_strain() && loading.strain.is_empty() {
+        warnings.push(problem!(Data, "there is no total strain, so it counts as zero in the elastic strain"));
+    } else if criterion.reads_elastic_strain() && loading.plastic_strain.is_empty() {
+        warnings.push(missing_plastic_strain());
+    }
+    Ok(values)
+}
+
+fn non_periodic(criterion: &non_periodic::Criterion, life: &VectorLife, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+    let mut scratch = vector::Workspace::default();
+    let mut damages = PlaneDamages::new(criterion, life, loading, &mut scratch);
+    let outcome = non_periodic::search(criterion, &mut damages)?;
+    warnings.extend(reach_warning(&criterion.life, damages.reach(), false));
+
+    let mut values = vec![("DOMMAGE", outcome.damage)];
+    values.extend(normal(FIRST_NORMAL, outcome.planes[0].normal));
+    values.extend(normal(SECOND_NORMAL, outcome.planes[1].normal));
+    Ok(values)
+}
+
+/// A criterion that CALC_FATIGUE has too.
+pub fn evaluate(criterion: &Criterion, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+    match criterion {
+        Criterion::Periodic(criterion) => periodic(criterion, loading, warnings),
+        Criterion::NonPeriodic(criterion, life) => non_periodic(criterion, life, loading, warnings),
+        Criterion::Ranges => fail!(Conflict, "only CALC_FATIGUE has this criterion"),
+    }
+}

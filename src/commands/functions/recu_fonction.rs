@@ -1,0 +1,155 @@
+//! RECU_FONCTION: a function from two columns of a table, or from the history of one point of a result.
+
+use super::shape::{OWN, Tabulation, shape_keywords};
+use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
+use crate::commands::prelude::*;
+use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
+use crate::commands::results::tolerance::USUAL_PRECISION;
+use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywords};
+use crate::engine::result::{ResultKind, ResultSet};
+use crate::model::function::Form;
+use crate::model::mesh::Entity;
+use crate::model::table::Table;
+
+pub const RECU_FONCTION: Command = Command {
+    names: "RECU_FONCTION",
+    summary: "Returns a function from two columns of a table, or from one point of a result through time.",
+    keywords: || {
+        let from_table =
+            keywords![text("PARA_X").required(), text("PARA_Y").required(), factor("FILTRE", filter_keywords()).many()];
+        let from_result = keywords![
+            text("NOM_CHAM").required(),
+            text("NOM_CMP").required(),
+            step_keywords(USUAL_PRECISION),
+            choice("INTERP_NUME", "NON LIN").or("NON"),
+            cell_keywords(),
+            node_keywords(),
+            integer("POINT").at_least(1.0),
+            idle("SOUS_POINT TOUT_INST"),
+        ];
+        keywords![
+            concept("TABLE", &[K::Table]),
+            concept("RESULTAT", RESULTS),
+            one_of("TABLE RESULTAT"),
+            with("TABLE", from_table),
+            with("RESULTAT", from_result),
+            each("NOM_PARA NOM_RESU", text),
+            shape_keywords(OWN),
+            foreign("RESU_GENE BASE_ELAS_FLUI INTE_SPEC CHAM_GD NAPPE NOM_PARA_TABL NOM_PARA_RESU NOM_VARI OBSTACLE"),
+        ]
+    },
+    // A table or a result that is not computed may give a complex function.
+    returns: |args| {
+        Some(if args.obstacle().is_some_and(|cause| cause.code == crate::diagnostic::Code::PassedOver) {
+            K::Unknown
+        } else {
+            K::Function
+        })
+    },
+    run: |ws, request| run(ws, request.parse()?),
+    ..Command::BASE
+};
+
+#[derive(Deserialize)]
+struct Arguments {
+    source: PointSource,
+    #[serde(rename = "NOM_PARA")]
+    parameter: Option<String>,
+    tabulation: Tabulation,
+}
+
+#[derive(Deserialize)]
+enum PointSource {
+    #[serde(rename = "TABLE")]
+    Table { columns: TwoColumns },
+    #[serde(rename = "RESULTAT")]
+    Result { point: Box<PointHistory> },
+}
+
+#[derive(Deserialize)]
+struct TwoColumns {
+    #[serde(rename = "TABLE")]
+    table: Of<Table>,
+    #[serde(rename = "PARA_X")]
+    x: Given<String>,
+    #[serde(rename = "PARA_Y")]
+    y: Given<String>,
+    #[serde(rename = "FILTRE")]
+    filters: Vec<Filter>,
+}
+
+#[derive(Deserialize)]
+struct PointHistory {
+    #[serde(rename = "RESULTAT")]
+    result: Of<ResultSet>,
+    #[serde(rename = "NOM_CHAM")]
+    field: Given<String>,
+    #[serde(rename = "NOM_CMP")]
+    component: String,
+    steps: StepSelection,
+    #[serde(rename = "INTERP_NUME")]
+    interpolation: Interpolation,
+    places: Places,
+    #[serde(rename = "POINT")]
+    gauss_point: Option<i64>,
+    span: Span,
+}
+
+impl TwoColumns {
+    fn points(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+        let column = |name: &Given<String>| self.table.column(name).map_err(|problem| name.locate(problem));
+        let x = column(&self.x)?;
+        let y = column(&self.y)?;
+        let rows = filters::rows(&self.table, &self.filters, FilterFamily::Lookup)?;
+        Ok(rows.into_iter().filter_map(|row| x.get(row).number().zip(y.get(row).number())).unzip())
+    }
+}
+
+impl PointHistory {
+    fn points(&self, ws: &mut Workspace) -> Result<(Vec<f64>, Vec<f64>)> {
+        let Self { result, field, .. } = self;
+        let times = self.steps.selector.times();
+        let interpolates = self.interpolation == Interpolation::Linear && !times.is_empty();
+        let mut steps = if interpolates { result.all_steps() } else { self.steps.select(result)? };
+        if steps.len() == result.steps.len() && result.has(field) {
+            steps.retain(|&step| !matches!(result.find(field, step), Ok(None)));
+        }
+        let history = result.history(field, &steps).map_err(|problem| field.locate(problem))?;
+
+        let first_of = |entity: Entity, members: Vec<u32>| {
+            if members.len() > 1 {
+                let count = counted(members.len(), entity.noun());
+                ws.journal.warn(problem!(Mesh, "the selection has {count}, of which the first is taken").at(self.span));
+            }
+            Ok(members[0])
+        };
+        let point = self.places.point(&history.layout, self.gauss_point, first_of)?;
+        let stored = steps.iter().map(|&step| result.steps[step].time);
+        let values = history.at_point(&self.component, point)?;
+        if !interpolates {
+            return Ok((stored.collect(), values));
+        }
+
+        let clock = Clock::new(stored);
+        let at = |&time: &f64| {
+            let around = clock.bracket(time, self.steps.tolerance)?;
+            Ok(around.into_iter().map(|(step, weight)| weight * values[step]).sum::<f64>())
+        };
+        let values = times.iter().map(at).collect::<Result<_>>()?;
+        Ok((times, values))
+    }
+}
+
+fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
+    let Arguments { source, parameter, tabulation } = arguments;
+    let ((x, y), own_parameter, result) = match &source {
+        PointSource::Table { columns } => (columns.points()?, columns.x.as_str(), columns.y.as_str()),
+        PointSource::Result { point } => {
+            let parameter = if point.result.kind == ResultKind::Modes { "FREQ" } else { "INST" };
+            (point.points(ws)?, parameter, point.component.as_str())
+        }
+    };
+    let curve = tabulation.curve(ws, x, y)?;
+    let parameter = parameter.unwrap_or_else(|| own_parameter.to_owned());
+    Ok(tabulation.function(vec![parameter], result, Form::Curve(curve)))
+}

@@ -1,0 +1,157 @@
+//! DEFI_MATERIAU.
+
+use indexmap::IndexMap;
+
+use super::other_behaviours::OTHER_BEHAVIOURS;
+use crate::commands::prelude::*;
+use crate::eval::{Data, Kind};
+use crate::model::function::Function;
+use crate::model::material::{Material, Property};
+
+pub const DEFI_MATERIAU: Command = Command {
+    names: "DEFI_MATERIAU",
+    summary: "Defines a material. Behaviours that matter only to solvers are accepted unread.",
+    class: Class::Definition,
+    keywords: declaration,
+    returns: |_| Some(K::Material),
+    rules,
+    run: |_, request| Ok(run(request.parse()?)),
+    ..Command::BASE
+};
+
+/// Code_Aster's bound on the ratio of the endurances in tension and in torsion: √3, rounded up.
+const LARGEST_RATIO: f64 = 1.7321;
+
+fn function(name: &'static str) -> Key {
+    concept(name, FUNCTIONS).or_real()
+}
+
+fn declaration() -> Vec<Item> {
+    let elastic_extras =
+        || idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR K_DESSIC B_ENDOGE FONC_DESORP");
+    let elastic = keywords![
+        real("E").at_least(0.0).required(),
+        real("NU").within(-1.0, 0.5).required(),
+        real("ALPHA"),
+        elastic_extras()
+    ];
+    let elastic_functions = keywords![
+        each("E NU", |name| function(name).required()),
+        function("ALPHA"),
+        real("TEMP_DEF_ALPHA"),
+        needs("ALPHA TEMP_DEF_ALPHA"),
+        real("PRECISION").or(1.0),
+        elastic_extras(),
+    ];
+    let fatigue = keywords![
+        each("WOHLER MANSON_COFFIN", |name| concept(name, FUNCTIONS)),
+        each("A_BASQUIN BETA_BASQUIN", |name| real(name).positive()),
+        each("A0 A1 A2 A3 SL E_REFE D0 TAU0", real),
+        at_most_one("WOHLER A_BASQUIN A0"),
+        all_or_none("A_BASQUIN BETA_BASQUIN"),
+        all_or_none("A0 A1 A2 A3 SL"),
+        needs("A0 E_REFE"),
+        all_or_none("D0 TAU0"),
+    ];
+    let ratio = |name| real(name).within(1.0, LARGEST_RATIO).required();
+    let critical_plane = keywords![
+        choice("CRITERE", "MATAKE_MODI_AC DANG_VAN_MODI_AC MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV")
+            .required(),
+        when(
+            "CRITERE",
+            "MATAKE_MODI_AC MATAKE_MODI_AV",
+            keywords![each("MATAKE_A MATAKE_B", |name| real(name).required()), ratio("COEF_FLEX_TORS")]
+        ),
+        when(
+            "CRITERE",
+            "DANG_VAN_MODI_AC DANG_VAN_MODI_AV",
+            keywords![each("D_VAN_A D_VAN_B", |name| real(name).required()), ratio("COEF_CISA_TRAC")]
+        ),
+        when("CRITERE", "FATESOCI_MODI_AV", keywords![real("FATSOC_A").required(), ratio("COEF_CISA_TRAC")]),
+    ];
+    let rccm = |declare: fn(&'static str) -> Key| {
+        keywords![each("SM SU N_KE M_KE", declare), idle("SY_02 SC SH S A_AMORC B_AMORC D_AMORC R_AMORC")]
+    };
+    let lemaitre =
+        keywords![each("S EPSP_SEUIL", |name| function(name).required()), real("EXP_S").at_least(0.0).or(1.0)];
+    let behaviour = |name, items| factor(name, items).lazy().closed();
+    keywords![
+        concept("MATER", &[K::Material]),
+        concept("reuse", &[K::Material]),
+        behaviour("ELAS", elastic),
+        behaviour("ELAS_FO", elastic_functions),
+        behaviour("FATIGUE", fatigue),
+        behaviour("CISA_PLAN_CRIT", critical_plane),
+        behaviour("RCCM", rccm(real)),
+        behaviour("RCCM_FO", rccm(function)),
+        behaviour("DOMMA_LEMAITRE", lemaitre),
+        at_most_one("ELAS ELAS_FO"),
+        at_most_one("RCCM RCCM_FO"),
+        idle("THER THER_FO LEMAITRE LEMAITRE_FO CIN2_CHAB CIN2_CHAB_FO TABLE"),
+        idle(OTHER_BEHAVIOURS),
+    ]
+}
+
+fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
+    let is_empty =
+        args.hidden.is_none() && args.entries.iter().all(|entry| matches!(&*entry.name, "INFO" | "identifier"));
+    is_empty
+        .then(|| problem!(MissingKeyword, "DEFI_MATERIAU needs at least one behaviour, such as ELAS or FATIGUE"))
+        .into_iter()
+        .collect()
+}
+
+/// The properties of a behaviour, by their keywords. What reads one names it, and says so if it is missing.
+type Behaviour = IndexMap<String, Lazy<Value>>;
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "MATER")]
+    base: Option<Of<Material>>,
+    #[serde(rename = "reuse")]
+    reused: Option<Of<Material>>,
+    #[serde(rename = "ELAS")]
+    elastic: Option<Behaviour>,
+    #[serde(rename = "ELAS_FO")]
+    elastic_functions: Option<Behaviour>,
+    #[serde(rename = "FATIGUE")]
+    fatigue: Option<Behaviour>,
+    #[serde(rename = "CISA_PLAN_CRIT")]
+    critical_plane: Option<Behaviour>,
+    #[serde(rename = "RCCM")]
+    rccm: Option<Behaviour>,
+    #[serde(rename = "RCCM_FO")]
+    rccm_functions: Option<Behaviour>,
+    #[serde(rename = "DOMMA_LEMAITRE")]
+    lemaitre: Option<Behaviour>,
+    span: Span,
+}
+
+fn property(value: Lazy<Value>) -> Property {
+    match value.outcome {
+        Err(cause) => Property::Unknown(cause),
+        Ok(value) if matches!(value.kind, Kind::Concept(_)) => {
+            Of::<Function>::from_value(&value).map_or_else(Property::Unknown, |function| Property::Function(function.content))
+        }
+        Ok(value) => Property::Number(value.number().unwrap_or(f64::NAN)),
+    }
+}
+
+fn run(arguments: Arguments) -> Output {
+    let base = arguments.base.or(arguments.reused);
+    let mut behaviours = base.map(|base| base.behaviours.clone()).unwrap_or_default();
+    let given = [
+        ("ELAS", arguments.elastic.or(arguments.elastic_functions)),
+        ("FATIGUE", arguments.fatigue),
+        ("CISA_PLAN_CRIT", arguments.critical_plane),
+        ("RCCM", arguments.rccm.or(arguments.rccm_functions)),
+        ("DOMMA_LEMAITRE", arguments.lemaitre),
+    ];
+    for (name, behaviour) in given {
+        if let Some(behaviour) = behaviour {
+            let properties = behaviour.into_iter().map(|(keyword, value)| (keyword, property(value)));
+            behaviours.entry(name.to_owned()).or_default().extend(properties);
+        }
+    }
+    Output::Concept(Data::Material(Arc::new(Material { behaviours, span: arguments.span })))
+}

@@ -1,0 +1,6 @@
+//! Materials, and the cells that they are given to.
+
+pub mod affe_materiau;
+pub mod defi_materiau;
+mod other_behaviours;
+pub mod temperature;

@@ -1,0 +1,119 @@
+//! LIRE_MAILLAGE, and the commands that convert a mesh for it.
+
+use std::path::Path;
+
+use crate::commands::prelude::*;
+use crate::eval::Data;
+use crate::io::{hdf5, mail, text};
+use crate::model::mesh::Mesh;
+
+pub const LIRE_MAILLAGE: Command = Command {
+    names: "LIRE_MAILLAGE",
+    summary: "Reads a mesh in the MED or the ASTER format. In any other format, or if its file is gone, the mesh is taken from the solver's MED file.",
+    keywords: || {
+        keywords![
+            integer("UNITE").or(20),
+            choice("FORMAT", "MED ASTER IDEAS GMSH GIBI"),
+            text("NOM_MED"),
+            idle("VERI_MAIL INFO_MED ABSC_CURV PARTITIONNEUR"),
+            foreign("RENOMME")
+        ]
+    },
+    returns: |_| Some(K::Mesh),
+    run: |ws, request| run(ws, request.parse()?, request.target()),
+    ..Command::BASE
+};
+
+pub const PRE_IDEAS: Command = Command {
+    names: "PRE_IDEAS PRE_GMSH PRE_GIBI",
+    summary: "After one of these, LIRE_MAILLAGE takes its mesh from the solver's MED file.",
+    keywords: || keywords![integer("UNITE_MAILLAGE").or(20), Item::Others],
+    run: |ws, request| {
+        ws.converted_meshes.push(request.parse::<Conversion>()?.unit);
+        Ok(Output::Nothing)
+    },
+    ..Command::BASE
+};
+
+#[derive(Deserialize)]
+struct Conversion {
+    #[serde(rename = "UNITE_MAILLAGE")]
+    unit: i64,
+}
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "UNITE")]
+    unit: Given<i64>,
+    #[serde(rename = "FORMAT")]
+    format: Option<MeshFormat>,
+    #[serde(rename = "NOM_MED")]
+    name: Option<String>,
+    span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+enum MeshFormat {
+    Med,
+    Aster,
+    Ideas,
+    Gmsh,
+    Gibi,
+}
+
+impl MeshFormat {
+    fn is_read(self) -> bool {
+        match self {
+            Self::Med | Self::Aster => true,
+            Self::Ideas | Self::Gmsh | Self::Gibi => false,
+        }
+    }
+}
+
+/// The mesh of the solver's file: the one named after the concept, or else the first.
+fn from_result(ws: &mut Workspace, target: &str, why: Problem, warnings: &mut Vec<Problem>) -> Result<Mesh> {
+    let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
+    let Some(path) = ws.units.result_files(None).0.into_iter().chain(by_name).next() else { return Err(why) };
+    let path = ws.units.record(path);
+    let file = ws.med_file(&path)?;
+
+    let name = file.mesh_names().into_iter().find(|&name| name == target);
+    let mut mesh = file.mesh(name, warnings)?;
+    ws.journal.listener.note(&format!("{target}: the mesh is taken from {}", path.display()));
+    mesh.is_from_result = true;
+    Ok(mesh)
+}
+
+fn read(ws: &mut Workspace, arguments: &Arguments, path: &Path, warnings: &mut Vec<Problem>) -> Result<Mesh> {
+    let head = text::head(path)?;
+    let is_named_med = path.extension().is_some_and(|ending| ending.to_string_lossy().ends_with("med"));
+    let looks_like_text = !head.starts_with(&hdf5::SIGNATURE[..4]) && !is_named_med;
+    let is_text = arguments.format.map_or(looks_like_text, |format| format == MeshFormat::Aster);
+    if !is_text || head.starts_with(hdf5::SIGNATURE) {
+        return ws.med_file(path)?.mesh(arguments.name.as_deref(), warnings);
+    }
+    let mut mesh = mail::parse(&text::read_text(path, text::LARGEST_DATA)?, warnings)
+        .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
+    mesh.source = path.to_owned();
+    Ok(mesh)
+}
+
+fn run(ws: &mut Workspace, arguments: Arguments, target: &str) -> Result<Output> {
+    let unit = &arguments.unit;
+    let mut warnings = Vec::new();
+    let mesh = if !arguments.format.is_none_or(MeshFormat::is_read) || ws.converted_meshes.contains(unit) {
+        let why = problem!(File, "this mesh format is not read, and there is no MED result to take the mesh from")
+            .help("name the solver's .rmed with --results FILE");
+        from_result(ws, target, why, &mut warnings)
+    } else {
+        match ws.input(unit.value) {
+            Ok(path) => read(ws, &arguments, &path, &mut warnings),
+            Err(why) if ws.survey.solvers.is_empty() => Err(why),
+            Err(why) => from_result(ws, target, why, &mut warnings),
+        }
+    };
+    ws.journal.warn_all(warnings, arguments.span);
+    let mesh = mesh.map_err(|problem| unit.locate(problem))?;
+    Ok(Output::Concept(Data::Mesh(Arc::new(mesh))))
+}

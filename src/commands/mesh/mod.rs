@@ -1,0 +1,8 @@
+//! Meshes, their groups, and the models on them.
+
+pub mod affe_modele;
+pub mod defi_group;
+mod group_members;
+pub mod lire_maillage;
+pub mod modi_maillage;
+pub mod places;

@@ -1,0 +1,130 @@
+//! Selections of cells and nodes.
+
+use indexmap::IndexSet;
+
+use crate::commands::prelude::*;
+use crate::model::layout::{Layout, Support};
+use crate::model::mesh::{Entity, Mesh, sorted_set};
+
+pub fn cell_keywords() -> Vec<Item> {
+    keywords![choice("TOUT", "OUI"), text("GROUP_MA").many(), text("MAILLE").many()]
+}
+
+pub fn node_keywords() -> Vec<Item> {
+    keywords![text("GROUP_NO").many(), text("NOEUD").many()]
+}
+
+#[derive(Clone, Deserialize)]
+pub struct Places {
+    #[serde(rename = "TOUT")]
+    pub is_everything: bool,
+    #[serde(rename = "GROUP_MA")]
+    pub cell_groups: Given<Vec<String>>,
+    #[serde(rename = "MAILLE")]
+    cells: Given<Vec<String>>,
+    #[serde(rename = "GROUP_NO")]
+    node_groups: Given<Vec<String>>,
+    #[serde(rename = "NOEUD")]
+    nodes: Given<Vec<String>>,
+}
+
+impl Places {
+    pub fn has_cells(&self) -> bool {
+        !(self.cell_groups.is_empty() && self.cells.is_empty())
+    }
+
+    pub fn has_nodes(&self) -> bool {
+        !(self.node_groups.is_empty() && self.nodes.is_empty())
+    }
+
+    pub fn without_nodes(&self) -> Self {
+        let mut places = self.clone();
+        places.node_groups.value.clear();
+        places.nodes.value.clear();
+        places
+    }
+
+    /// Of the first keyword that names some, or else of the command or the `_F`.
+    pub fn span(&self) -> Span {
+        let lists = [&self.cell_groups, &self.cells, &self.node_groups, &self.nodes];
+        lists.into_iter().find(|list| !list.is_empty()).unwrap_or(&self.cell_groups).span()
+    }
+
+    /// Those named one by one, then those of each group in its own order, each once.
+    pub fn ordered(&self, mesh: &Mesh, entity: Entity) -> Result<Vec<u32>> {
+        let (names, groups) = match entity {
+            Entity::Node => (&self.nodes, &self.node_groups),
+            Entity::Cell => (&self.cells, &self.cell_groups),
+        };
+        if let ([], [group]) = (&names[..], &groups[..]) {
+            return Ok(mesh.group(entity, group)?.to_vec());
+        }
+        let mut members = names.iter().map(|name| mesh.find(entity, name)).collect::<Result<IndexSet<u32>>>()?;
+        groups.iter().try_for_each(|group| mesh.group(entity, group).map(|group| members.extend(group.iter())))?;
+        Ok(members.into_iter().collect())
+    }
+
+    /// The cells named, in mesh order; none if no cell is, or all are.
+    pub fn some_cells(&self, mesh: &Mesh) -> Result<Option<Vec<u32>>> {
+        (self.has_cells() && !self.is_everything).then(|| self.ordered(mesh, Entity::Cell).map(sorted_set)).transpose()
+    }
+
+    /// The same, with all the cells by default.
+    pub fn cells(&self, mesh: &Mesh) -> Result<Vec<u32>> {
+        Ok(self.some_cells(mesh)?.unwrap_or_else(|| mesh.all(Entity::Cell).collect()))
+    }
+
+    /// The nodes named and those of the cells named, in mesh order; none if nothing is named, or all.
+    pub fn some_nodes(&self, mesh: &Mesh) -> Result<Option<Vec<u32>>> {
+        if self.is_everything || !(self.has_cells() || self.has_nodes()) {
+            return Ok(None);
+        }
+        let mut nodes = self.ordered(mesh, Entity::Node)?;
+        nodes.extend(mesh.nodes_of(&self.ordered(mesh, Entity::Cell)?));
+        Ok(Some(sorted_set(nodes)))
+    }
+
+    /// The nodes or the cells that a field on `support` takes from this selection; none for all.
+    pub fn some_entities(&self, mesh: &Mesh, support: Support) -> Result<Option<Vec<u32>>> {
+        if support == Support::Nodes { self.some_nodes(mesh) } else { self.some_cells(mesh) }
+    }
+
+    pub fn restrict(&self, layout: &Arc<Layout>) -> Result<Arc<Layout>> {
+        Ok(self
+            .some_entities(&layout.mesh, layout.support)?
+            .map_or(layout.clone(), |entities| layout.restricted(&entities)))
+    }
+
+    /// The point of a field that one node or one cell, with POINT or a node, stands for. `pick` is
+    /// given the members of the selection.
+    pub fn point(
+        &self,
+        layout: &Layout,
+        gauss_point: Option<i64>,
+        mut pick: impl FnMut(Entity, Vec<u32>) -> Result<u32>,
+    ) -> Result<usize> {
+        let mesh = &layout.mesh;
+        let mut one = |entity: Entity| match self.ordered(mesh, entity)? {
+            members if members.is_empty() => {
+                fail!(MissingKeyword, "a value of a field on {} needs a {}", layout.support.code(), entity.noun())
+            }
+            members => pick(entity, members),
+        };
+        let owner = one(layout.support.entity())?;
+        let (points, name) = (layout.points_of(owner), mesh.name(layout.support.entity(), owner));
+        if points.is_empty() {
+            fail!(Field, "the field has no value at {} {name}", layout.support.entity().noun());
+        }
+        let local = match (layout.support, gauss_point) {
+            (Support::Nodes, _) => Some(0),
+            (Support::CellNodes, None) => {
+                one(Entity::Node).map(|node| mesh.cell(owner).iter().position(|&other| other == node))?
+            }
+            (Support::Gauss, None) if points.len() > 1 => fail!(MissingKeyword, "a value at a Gauss point needs POINT"),
+            (_, point) => usize::try_from(point.unwrap_or(1) - 1).ok().filter(|&local| local < points.len()),
+        };
+        local.map(|local| points.start + local).ok_or_else(|| {
+            problem!(Field, "cell {name} has no such node or point; it has {}", counted(points.len(), "point"))
+        })
+    }
+}

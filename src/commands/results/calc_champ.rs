@@ -1,0 +1,248 @@
+//! CALC_CHAMP, and CALC_ELEM and CALC_NO before it: derived fields, which are recorded and not yet computed.
+
+use indexmap::IndexSet;
+
+use super::field_names::{DERIVED, is_derived};
+use super::saved::add_saved_fields;
+use super::setting::SettingKeywords;
+use super::steps::{StepSelection, step_keywords};
+use super::tolerance::USUAL_PRECISION;
+use crate::commands::mesh::places::{Places, cell_keywords};
+use crate::commands::prelude::*;
+use crate::diagnostic::Code;
+use crate::engine::recipes::stored::narrowed;
+use crate::engine::result::{ResultKind, ResultSet};
+use crate::engine::{Deriver, Field};
+
+const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
+const STRAINS: &str = "EPSI_ELGA EPSI_ELNO EPSI_NOEU EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU";
+const CRITERIA: &str = "SIEQ_ELGA SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU";
+const VARIABLES: &str = "VARI_ELNO VARI_NOEU";
+/// Fields of Code_Aster whose names are a single letter away from one that is computed.
+const LOOK_ALIKES: &str = "EPSG_ELGA EPSG_ELNO EPSG_NOEU EPSL_ELGA EPSL_ELNO EPSL_NOEU EPMG_ELGA EPMG_ELNO EPMG_NOEU EPGQ_ELGA EPGQ_ELNO EPGQ_NOEU \
+    EPFP_ELGA EPFP_ELNO EPFP_NOEU EPTQ_ELGA EPTQ_ELNO SIPM_ELNO SIPM_NOEU SITQ_ELNO SIEQ_ELEM VARC_ELGA VARC_ELNO VARC_NOEU EPSA_ELNO EPSA_NOEU";
+/// The default PRECISION of CALC_ELEM.
+const OLD_PRECISION: f64 = 1e-3;
+
+fn fields(name: &'static str, known: &'static str) -> Key {
+    // Any other name of four letters and a support is taken to be a field that is not computed.
+    let is_shaped = |word: &str| {
+        word.get(4..9).is_some_and(|rest| ["_ELGA", "_ELNO", "_NOEU", "_ELEM", "_NODA"].contains(&rest))
+            && !is_derived(word)
+    };
+    choice(name, known).foreign_values(LOOK_ALIKES).plausible(is_shaped).many().lazy()
+}
+
+fn shared(precision: f64) -> Vec<Item> {
+    keywords![
+        concept("RESULTAT", RESULTS).required(),
+        concept("reuse", RESULTS).lazy(),
+        concept("MODELE", &[K::Model]),
+        concept("CHAM_MATER", &[K::MaterialField]).lazy(),
+        step_keywords(precision),
+        cell_keywords(),
+        idle("CARA_ELEM EXCIT SOUS_POINT PARALLELISME_TEMPS SOLVEUR NOM_VARI"),
+    ]
+}
+
+pub const CALC_CHAMP: Command = Command {
+    names: "CALC_CHAMP",
+    summary: "Adds derived fields to a result, or makes a new result of them. A field that is not listed here is passed over, and the others are still computed.",
+    class: Class::Data,
+    is_tolerant: false,
+    keywords: || {
+        keywords![
+            shared(USUAL_PRECISION),
+            fields("CONTRAINTE", STRESSES),
+            fields("DEFORMATION", STRAINS),
+            fields("CRITERES", CRITERIA),
+            fields("VARI_INTERNE", VARIABLES),
+            each("ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL", |name| any(name).lazy()),
+            at_least_one(
+                "CONTRAINTE DEFORMATION CRITERES VARI_INTERNE ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL"
+            ),
+        ]
+    },
+    returns: |args| Some(args.concept("RESULTAT").map_or(K::Unknown, |result| result.kind)),
+    rules,
+    run,
+    ..Command::BASE
+};
+
+pub const CALC_ELEM: Command = Command {
+    names: "CALC_ELEM CALC_NO",
+    summary: "CALC_CHAMP as it was up to version 11, with all the fields in one list. Their old names are accepted.",
+    is_tolerant: true,
+    keywords: || keywords![shared(OLD_PRECISION), fields("OPTION", DERIVED).open().required(), idle("TYPE_OPTION")],
+    ..CALC_CHAMP
+};
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "RESULTAT")]
+    source: Of<ResultSet>,
+    #[serde(rename = "reuse")]
+    reuse: Origin,
+    setting: SettingKeywords,
+    steps: StepSelection,
+    places: Places,
+    wanted: WantedFields,
+    #[serde(rename = "CHAM_UTIL")]
+    user_fields: Given<Vec<UserField>>,
+    span: Span,
+}
+
+/// Each name keeps its place in the study.
+#[derive(Deserialize)]
+struct WantedFields {
+    #[serde(rename = "CONTRAINTE")]
+    stresses: Vec<Value>,
+    #[serde(rename = "DEFORMATION")]
+    strains: Vec<Value>,
+    #[serde(rename = "CRITERES")]
+    criteria: Vec<Value>,
+    #[serde(rename = "VARI_INTERNE")]
+    variables: Vec<Value>,
+    #[serde(rename = "ENERGIE")]
+    energies: Vec<Value>,
+    #[serde(rename = "FORCE")]
+    forces: Vec<Value>,
+    #[serde(rename = "PROPRIETES")]
+    properties: Vec<Value>,
+    #[serde(rename = "THERMIQUE")]
+    thermal: Vec<Value>,
+    #[serde(rename = "ACOUSTIQUE")]
+    acoustic: Vec<Value>,
+    #[serde(rename = "HYDRAULIQUE")]
+    hydraulic: Vec<Value>,
+    #[serde(rename = "OPTION")]
+    options: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+struct UserField {
+    #[serde(rename = "NUME_CHAM_RESU")]
+    number: Lazy<i64>,
+}
+
+impl WantedFields {
+    fn all(&self) -> impl Iterator<Item = &Value> {
+        let Self { stresses, strains, criteria, variables, energies, forces, properties, thermal, acoustic, hydraulic, options } = self;
+        [stresses, strains, criteria, variables, energies, forces, properties, thermal, acoustic, hydraulic, options].into_iter().flatten()
+    }
+}
+
+fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
+    let kind = args.concept("RESULTAT").map_or(K::Unknown, |result| result.kind);
+    let has_no_damage = matches!(kind, K::Result(kind) if kind != ResultKind::Nonlinear);
+    let Some(wanted) = args.parse_partly::<WantedFields>().filter(|_| has_no_damage) else { return Vec::new() };
+    let conflict = |value: &Value| {
+        let name = value.text().ok().filter(|name| name.starts_with("ENDO_") && is_derived(name))?;
+        let problem = problem!(Conflict, "{name} needs an EVOL_NOLI").label(value.span, "asked for here");
+        Some(problem.label(args.span_of("RESULTAT"), format!("this is {}", kind.noun())))
+    };
+    wanted.all().filter_map(conflict).collect()
+}
+
+/// The field at those of `steps` that are to store it.
+fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Vec<(usize, Field)>> {
+    let history = deriver.input(name, steps).map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
+    // The first step selected is the starting state of the damage, and has it only at the Gauss points.
+    let is_start = name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
+    Ok(steps.iter().copied().zip(narrowed(&history)).skip(usize::from(is_start)).collect())
+}
+
+/// The result that is being filled.
+struct Derivation<'a> {
+    command: &'a str,
+    deriver: Deriver<'a>,
+    /// Of the source, sorted.
+    steps: &'a [usize],
+    is_reused: bool,
+    result: ResultSet,
+}
+
+impl Derivation<'_> {
+    fn add(&mut self, ws: &mut Workspace, name: &str, span: Span) -> Result<()> {
+        let source = self.deriver.result;
+        let is_kept = |step: usize| self.is_reused && matches!(source.held(name, step), Ok(Some(_)));
+        let missing: Vec<usize> = self.steps.iter().copied().filter(|&step| !is_kept(step)).collect();
+        if missing.len() < self.steps.len() && !(source.saved.is_some() && name == "SIEF_ELGA") {
+            ws.journal.warn(problem!(Field, "the result already has {name}, which is kept").at(span));
+        }
+
+        let outcome = if !is_derived(name) {
+            Err(problem!(PassedOver, "the field {name} is not computed"))
+        } else if missing.is_empty() {
+            return Ok(());
+        } else {
+            derive(&mut self.deriver, name, &missing)
+        };
+        let cause = match outcome.map_err(|problem| problem.at(span)) {
+            Ok(fields) => {
+                let place = |step| if self.is_reused { step } else { self.steps.partition_point(|&other| other < step) };
+                self.result.store(name, fields.into_iter().map(|(step, field)| (place(step), field)));
+                return Ok(());
+            }
+            Err(cause) if cause.is_unknown_value() => cause,
+            // Code_Aster had all its fields, so one whose source was not saved is no mistake until it is needed.
+            Err(cause) if source.saved.is_some() => cause.with_code(Code::MissingResult),
+            Err(problem) => return Err(problem),
+        };
+        ws.journal.passed_over.insert(format!("{} ({name})", self.command));
+        self.result.fields.insert(name.to_owned(), Err(cause));
+        Ok(())
+    }
+
+    fn pass_over(&mut self, ws: &mut Workspace, user_fields: &Given<Vec<UserField>>) {
+        if user_fields.origin.is_given {
+            ws.journal.passed_over.insert(format!("{} (CHAM_UTIL)", self.command));
+        }
+        let cause = user_fields.locate(problem!(PassedOver, "CHAM_UTIL is not computed"));
+        for number in user_fields.iter().filter_map(|field| field.number.known()) {
+            for support in ["ELGA", "ELNO", "NOEU", "ELEM"] {
+                self.result.fields.insert(format!("UT{number:02}_{support}"), Err(cause.clone()));
+            }
+        }
+    }
+}
+
+fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
+    let arguments: Arguments = request.parse()?;
+    let is_reused = arguments.reuse.is_given;
+    let mut source = ResultSet::clone(&arguments.source);
+    if source.saved.is_some() && !is_reused {
+        add_saved_fields(ws, &mut source, request.target())?;
+    }
+    let mut setting = source.setting.clone();
+    arguments.setting.apply(&mut setting);
+    if setting.model.as_ref().is_ok_and(|model| !model.mesh.has_size_of(&source.mesh)) {
+        let place = arguments.setting.model.map_or(arguments.span, |model| model.origin.span);
+        fail!(Mesh, at = place, "the model and the result are on different meshes");
+    }
+
+    let mut steps = arguments.steps.select(&source)?;
+    steps.sort_unstable();
+    steps.dedup();
+    let places = &arguments.places;
+    let cells = places.some_cells(&source.mesh).map_err(|problem| places.cell_groups.locate(problem))?;
+    let result = if is_reused {
+        source.clone()
+    } else {
+        let steps = steps.iter().map(|&step| source.steps[step]).collect();
+        ResultSet { steps, ..ResultSet::new(source.kind, &source.mesh, setting.clone()) }
+    };
+
+    let deriver = Deriver { result: &source, setting: &setting, cells: cells.as_deref(), warnings: Vec::new() };
+    let mut derivation = Derivation { command: request.call.name, deriver, steps: &steps, is_reused, result };
+    let mut seen = IndexSet::new();
+    for value in arguments.wanted.all() {
+        let name = value.text()?;
+        if seen.insert(name) {
+            derivation.add(ws, name.trim_end(), value.span)?;
+        }
+    }
+    derivation.pass_over(ws, &arguments.user_fields);
+    ws.journal.warn_all(derivation.deriver.warnings, arguments.span);
+    Ok(derivation.result.into())
+}

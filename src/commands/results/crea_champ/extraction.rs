@@ -1,0 +1,89 @@
+//! OPERATION='EXTR': a field of a result at one step, between two, or at its extreme over several.
+
+use crate::commands::prelude::*;
+use crate::commands::results::extreme::Extreme;
+use crate::commands::results::steps::{Clock, Interpolation, Selector, StepSelection};
+use crate::engine::recipes::combination::combination;
+use crate::engine::recipes::stored::stored;
+use crate::engine::result::ResultSet;
+use crate::engine::{Engine, Field};
+
+#[derive(Deserialize)]
+pub struct Extraction {
+    #[serde(rename = "RESULTAT")]
+    result: Of<ResultSet>,
+    #[serde(rename = "NOM_CHAM")]
+    name: String,
+    steps: StepSelection,
+    #[serde(rename = "INTERPOL")]
+    interpolation: Interpolation,
+    #[serde(rename = "TYPE_MAXI")]
+    extreme: Option<Extreme>,
+    #[serde(rename = "TYPE_RESU")]
+    kept: Kept,
+}
+
+/// What is kept of an extreme.
+#[derive(Clone, Copy, Deserialize)]
+enum Kept {
+    #[serde(rename = "VALE")]
+    Value,
+    #[serde(rename = "VALE_ABS")]
+    Magnitude,
+    #[serde(rename = "INST")]
+    Time,
+}
+
+impl Kept {
+    fn of(self, value: f64, time: f64) -> f64 {
+        match self {
+            Self::Time if !value.is_nan() => time,
+            Self::Magnitude => value.abs(),
+            Self::Value | Self::Time => value,
+        }
+    }
+}
+
+impl Extraction {
+    pub fn field(&self, engine: &Engine) -> Result<Field> {
+        if let (Selector::Times(times), Interpolation::Linear) = (&self.steps.selector, self.interpolation) {
+            return self.between_steps(times[0]);
+        }
+        let steps = self.steps.select(&self.result)?;
+        match (self.extreme, &steps[..]) {
+            (Some(extreme), _) => self.envelope(engine, &steps, extreme),
+            (None, &[step]) => self.result.field(&self.name, step).cloned(),
+            (None, _) => fail!(MissingKeyword, "one step must be selected, by NUME_ORDRE, INST, NUME_MODE or FREQ, and not {}", steps.len()),
+        }
+    }
+
+    fn between_steps(&self, time: f64) -> Result<Field> {
+        let clock = Clock::new(self.result.steps.iter().map(|step| step.time));
+        let (steps, weights): (Vec<usize>, Vec<f64>) = clock.bracket(time, self.steps.tolerance)?.into_iter().unzip();
+        let fields = steps.iter().map(|&step| self.result.field(&self.name, step).cloned()).collect::<Result<_>>()?;
+        Ok(combination(fields, Arc::new(weights))?.remove(0))
+    }
+
+    /// Each component at each point, from the step where it is extreme.
+    fn envelope(&self, engine: &Engine, steps: &[usize], extreme: Extreme) -> Result<Field> {
+        let history = self.result.history(&self.name, steps)?;
+        let mut columns = Vec::new();
+        for component in history.components() {
+            let mut best: Vec<(f64, f64)> = Vec::new();
+            for &step in steps {
+                let values = engine.values(self.result.field(&self.name, step)?, component)?;
+                let time = self.result.steps[step].time;
+                if best.is_empty() {
+                    best = values.iter().map(|&value| (value, time)).collect();
+                }
+                for (held, value) in best.iter_mut().zip(values) {
+                    if extreme.score(value) > extreme.score(held.0) || value.is_nan() {
+                        *held = (value, time);
+                    }
+                }
+            }
+            columns.push(best.into_iter().map(|(value, time)| self.kept.of(value, time)).collect());
+        }
+        Ok(stored(&history.layout, history.components().to_vec(), columns, false))
+    }
+}

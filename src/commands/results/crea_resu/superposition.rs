@@ -1,0 +1,113 @@
+//! OPERATION='SUPERPOSITION': unit load cases times their signals.
+
+use indexmap::IndexMap;
+
+use crate::commands::prelude::*;
+use crate::commands::results::field_names::tensor_prefix;
+use crate::commands::results::steps::StepSelection;
+use crate::engine::recipes::combination::combination;
+use crate::engine::result::{ResultKind, ResultSet, Series, Step};
+use crate::engine::{Deriver, Field};
+use crate::eval::limits::{NUMBERS, check_size};
+use crate::model::function::Function;
+
+/// Of all the signals together.
+const MOST_SAMPLES: usize = 4 * NUMBERS;
+
+#[derive(Deserialize)]
+pub struct Superposition {
+    #[serde(rename = "CAS")]
+    cases: Given<Vec<LoadCase>>,
+    #[serde(rename = "LIST_INST")]
+    times: Option<Of<Vec<f64>>>,
+}
+
+#[derive(Deserialize)]
+struct LoadCase {
+    #[serde(rename = "RESULTAT")]
+    result: Of<ResultSet>,
+    step: StepSelection,
+    #[serde(rename = "FONC_MULT")]
+    signal: Given<Of<Function>>,
+}
+
+impl LoadCase {
+    fn signal_at(&self, times: &[f64]) -> Result<Vec<f64>> {
+        let bound = self.signal.bind(&["INST"])?;
+        if let Some(curve) = self.signal.curve().filter(|curve| curve.x == times) {
+            return Ok(curve.y.clone());
+        }
+        let mut values = vec![0.0; times.len()];
+        bound.columns(&[times], &mut values, &mut Vec::new())?;
+        Ok(values)
+    }
+}
+
+impl Superposition {
+    /// LIST_INST, or else every abscissa of the signals.
+    fn times(&self) -> Result<Vec<f64>> {
+        if let Some(list) = &self.times {
+            return Ok(list.to_vec());
+        }
+        let curves = self.cases.iter().filter_map(|case| case.signal.curve());
+        let mut times: Vec<f64> = curves.flat_map(|curve| curve.x.iter().copied()).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        if times.is_empty() {
+            fail!(MissingKeyword, "no FONC_MULT is tabulated, so LIST_INST must give the times");
+        }
+        Ok(times)
+    }
+
+    /// Time after time, the factor of each case.
+    fn factors(&self, times: &[f64]) -> Result<Vec<f64>> {
+        let count = self.cases.len();
+        let mut factors = vec![0.0; check_size(times.len().saturating_mul(count), MOST_SAMPLES)?];
+        for (index, case) in self.cases.iter().enumerate() {
+            let signal = case.signal_at(times).map_err(|problem| problem.placed_first(case.signal.span(), "this signal"))?;
+            for (factor, value) in factors[index..].iter_mut().step_by(count).zip(signal) {
+                *factor = value;
+            }
+        }
+        Ok(factors)
+    }
+
+    /// The fields that every case has, each at its own step.
+    fn common_fields(&self) -> Result<Vec<(&String, Vec<Field>)>> {
+        let steps = self.cases.iter().map(|case| Ok(case.step.select(&case.result)?[0])).collect::<Result<Vec<_>>>()?;
+        let in_every_case = |name: &str| -> Option<Vec<Field>> {
+            self.cases.iter().zip(&steps).map(|(case, &step)| case.result.find(name, step).ok()?.cloned()).collect()
+        };
+        let names = self.cases[0].result.names().into_iter();
+        Ok(names.filter_map(|name| Some((name, in_every_case(name)?))).collect())
+    }
+
+    pub fn result(&self, kind: ResultKind) -> Result<ResultSet> {
+        let common = self.common_fields()?;
+        let times = self.times()?;
+        let factors = Arc::new(self.factors(&times)?);
+
+        let first = &self.cases[0].result;
+        let mut result = ResultSet::new(kind, &first.mesh, first.setting.clone());
+        result.steps = (1..).zip(times).map(|(number, time)| Step { number, time, mode: number }).collect();
+        for (name, terms) in common.iter().filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some()) {
+            let sums = combination(terms.clone(), factors.clone()).map_err(|problem| problem.context(name))?;
+            result.store(name, sums.into_iter().enumerate());
+        }
+        if result.fields.is_empty() {
+            fail!(Field, at = self.cases.span(), "the cases have no displacement, stress or strain field in common; the first holds: {}", listed(first.names()));
+        }
+        let saved = equivalents(&result, common.iter().map(|(name, _)| *name));
+        Ok(ResultSet { saved: (!saved.is_empty()).then_some(saved), ..result })
+    }
+}
+
+/// Equivalents are not linear, so they are derived again. They are kept aside, so that CALC_CHAMP may still ask for them.
+fn equivalents<'a>(result: &ResultSet, names: impl Iterator<Item = &'a String>) -> IndexMap<String, Series> {
+    let is_equivalent = |name: &&String| ["SIEQ", "EPEQ", "EPMQ"].iter().any(|stem| name.starts_with(stem));
+    let derive = |name: &String| {
+        let fields = Deriver::new(result).derive(name, &result.all_steps()).ok()?;
+        Some((name.clone(), Ok(Arc::new(fields.into_iter().map(Some).collect()))))
+    };
+    names.filter(is_equivalent).filter_map(derive).collect()
+}

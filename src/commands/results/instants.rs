@@ -1,0 +1,107 @@
+//! The instants that a study asks its solver for, against those that were saved.
+
+use std::collections::BTreeMap;
+
+use super::steps::Clock;
+use super::tolerance::Tolerance;
+use crate::commands::prelude::*;
+use crate::eval::{Kind, Role};
+
+/// A solver's keywords are not checked, so any of these may hold anything.
+#[derive(Deserialize)]
+pub struct Instants {
+    #[serde(rename = "INCREMENT")]
+    increment: Option<Schedule>,
+    /// A linear solver has the same keywords outside INCREMENT.
+    direct: Schedule,
+    #[serde(rename = "ARCHIVAGE")]
+    saving: Vec<Thinning>,
+    #[serde(rename = "reuse")]
+    reuse: Origin,
+}
+
+#[derive(Deserialize)]
+struct Schedule {
+    #[serde(rename = "LIST_INST")]
+    list: Option<Value>,
+    #[serde(rename = "INST_INIT")]
+    first: Lazy<f64>,
+    #[serde(rename = "INST_FIN")]
+    last: Lazy<f64>,
+    #[serde(rename = "NUME_INST_INIT")]
+    first_number: Origin,
+    #[serde(rename = "NUME_INST_FIN")]
+    last_number: Origin,
+}
+
+#[derive(Deserialize)]
+enum ThinningKeyword {
+    #[serde(rename = "LIST_INST", alias = "INST", alias = "PAS_ARCH")]
+    Some,
+    #[serde(other)]
+    None,
+}
+
+#[derive(Deserialize)]
+struct Thinning {
+    keyword: ThinningKeyword,
+}
+
+fn latest(times: &[f64]) -> f64 {
+    times.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
+fn is_at_most(time: f64, bound: f64) -> bool {
+    time <= bound + Tolerance::USUAL.around(bound)
+}
+
+fn is_at_least(time: f64, bound: f64) -> bool {
+    time >= bound - Tolerance::USUAL.around(bound)
+}
+
+impl Instants {
+    pub fn is_continued(&self) -> bool {
+        self.reuse.is_given
+    }
+
+    /// None if they are not known.
+    pub fn wanted(&self) -> Option<Vec<f64>> {
+        let schedule = self.increment.as_ref().unwrap_or(&self.direct);
+        let Kind::Concept(list) = &schedule.list.as_ref()?.kind else { return None };
+        if schedule.first_number.is_given || schedule.last_number.is_given {
+            return None;
+        }
+        let times = Of::<Vec<f64>>::new(list.ancestor(Role::Times).unwrap_or(list)).ok()?;
+        let first = schedule.first.known().copied().unwrap_or(f64::NEG_INFINITY);
+        let last = schedule.last.known().copied().unwrap_or(f64::INFINITY);
+        Some(times.iter().copied().filter(|&time| is_at_least(time, first) && is_at_most(time, last)).collect())
+    }
+
+    /// Says how the instants of the file differ from those `wanted`.
+    pub fn disagreement(&self, wanted: &[f64], saved: &BTreeMap<i64, f64>) -> Option<String> {
+        let lacks = |clock: &Clock, time: f64| clock.matches(time, Tolerance::USUAL).next().is_none();
+        let is_incremental = self.increment.is_some();
+
+        // The first instant of an incremental solver is its starting state.
+        let mut missing = wanted.get(usize::from(is_incremental)..).unwrap_or_default().to_vec();
+        let is_thinned = self.saving.iter().any(|saving| matches!(saving.keyword, ThinningKeyword::Some));
+        let in_file = Clock::new(saved.values().copied());
+        missing.retain(|&time| !is_thinned && lacks(&in_file, time));
+
+        // Such a solver may also cut its steps, and one that is continued has those before.
+        let earliest = wanted.iter().copied().fold(f64::INFINITY, f64::min);
+        let end = latest(wanted);
+        let is_unexpected = |time: f64| time > end || !self.is_continued() && (time < earliest || !is_incremental);
+        let in_study = Clock::new(wanted.iter().copied());
+        let extra: Vec<f64> = saved.values().copied().filter(|&time| lacks(&in_study, time) && is_unexpected(time)).collect();
+
+        let parts = [(missing, "it lacks"), (extra, "it also has")].into_iter().filter(|(times, _)| !times.is_empty());
+        parts.map(|(times, words)| format!("{words} {}", listed(times.into_iter().map(readable)))).reduce(|a, b| format!("{a}; {b}"))
+    }
+}
+
+/// Drops the steps after the last instant `wanted`, which a later call of the solver added.
+pub fn keep_until(saved: &mut BTreeMap<i64, f64>, wanted: &[f64]) {
+    let end = latest(wanted);
+    saved.retain(|_, time| is_at_most(*time, end));
+}

@@ -1,0 +1,105 @@
+//! What the commands that read fields from a MED file share.
+
+use super::field_names::tensor_prefix;
+use crate::commands::prelude::*;
+use crate::diagnostic::suggest;
+use crate::engine::recipes::med::{self, Absent};
+use crate::engine::{Field, tensor_components};
+use crate::io::med::{MedField, MedFile};
+use crate::model::finite_elements::Model;
+use crate::model::layout::Support;
+use crate::model::mesh::Mesh;
+
+pub fn renaming_keywords() -> Vec<Item> {
+    keywords![text("NOM_CMP").many(), text("NOM_CMP_MED").many(), all_or_none("NOM_CMP NOM_CMP_MED")]
+}
+
+#[derive(Default, Deserialize)]
+pub struct Renaming {
+    #[serde(rename = "NOM_CMP")]
+    new: Vec<String>,
+    #[serde(rename = "NOM_CMP_MED")]
+    in_file: Vec<String>,
+}
+
+/// The name of a component, and its place in the file if it has one.
+type Component = (String, Option<usize>);
+
+impl Renaming {
+    /// The components that are read, under their names in the study.
+    fn apply(&self, stem: &str, field: &MedField) -> Result<Vec<Component>> {
+        if self.new.len() != self.in_file.len() {
+            fail!(WrongValue, "NOM_CMP has {} names and NOM_CMP_MED {}", self.new.len(), self.in_file.len());
+        }
+        if self.new.is_empty() {
+            let is_numbered = |name: &String| name.strip_prefix('V').is_some_and(|rest| rest.parse::<u32>().is_ok());
+            let needs_numbers = stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
+            let name = |index: usize| if needs_numbers { format!("V{}", index + 1) } else { field.components[index].clone() };
+            return Ok((0..field.components.len()).map(|index| (name(index), Some(index))).collect());
+        }
+        let find = |(new, old): (&String, &String)| match field.components.iter().position(|other| other == old) {
+            Some(place) => Ok((new.clone(), Some(place))),
+            None => {
+                let help = suggest(old, "its components are", &field.components);
+                Err(problem!(Med, "{} has no component {old}", field.name).help(help))
+            }
+        };
+        self.new.iter().zip(&self.in_file).map(find).collect()
+    }
+}
+
+/// Every component of a tensor of the model, whether or not the file has it.
+fn whole_tensor(prefix: &str, model: &Model, field: &MedField, held: &[Component]) -> Result<Vec<Component>> {
+    let component = |name: String| {
+        let place = held.iter().find(|component| component.0 == name).and_then(|component| component.1);
+        (name, place)
+    };
+    let tensor: Vec<Component> = tensor_components(prefix, model.dimension()).into_iter().map(component).collect();
+    if tensor.iter().all(|component| component.1.is_none()) {
+        let held = listed(&field.components);
+        let problem = problem!(Med, "{} has none of the components {prefix}XX, {prefix}YY…; it has: {held}", field.name);
+        return Err(problem.help("NOM_CMP and NOM_CMP_MED rename them"));
+    }
+    Ok(tensor)
+}
+
+pub struct FieldReader<'a> {
+    pub file: &'a Arc<MedFile>,
+    pub mesh: &'a Arc<Mesh>,
+    pub model: &'a Result<Arc<Model>>,
+    pub absent: Absent,
+}
+
+impl FieldReader<'_> {
+    /// `stem` is the start of the field's name, or its quantity.
+    pub fn read(
+        &self,
+        field: &MedField,
+        steps: &[usize],
+        (stem, support): (&str, Support),
+        renaming: &Renaming,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Vec<Field>> {
+        let mut components = renaming.apply(stem, field)?;
+        if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), self.model) {
+            components = whole_tensor(prefix, model, field, &components)?;
+        }
+        med::read(
+            self.file,
+            field,
+            steps,
+            &med::Request { support, mesh: self.mesh, model: self.model, components, absent: self.absent },
+            warnings,
+        )
+    }
+}
+
+/// The MED file of a unit.
+pub fn open_unit(ws: &mut Workspace, unit: &Given<i64>) -> Result<Arc<MedFile>> {
+    ws.input(unit.value).and_then(|path| ws.med_file(&path)).map_err(|problem| unit.locate(problem))
+}
+
+/// What PROL_ZERO makes of a value that the file lacks.
+pub fn absent(fills_zeros: bool) -> Absent {
+    if fills_zeros { Absent::Zero } else { Absent::NotANumber }
+}

@@ -1,0 +1,19 @@
+//! Results and fields: reading, deriving, combining and writing them.
+
+pub mod calc_champ;
+pub mod crea_champ;
+pub mod crea_resu;
+pub mod extreme;
+pub mod field_names;
+mod field_type;
+pub mod impr_resu;
+mod instants;
+pub mod lire_champ;
+pub mod lire_resu;
+mod med_fields;
+mod same_mesh;
+mod saved;
+mod setting;
+pub mod solver;
+pub mod steps;
+pub mod tolerance;

@@ -1,0 +1,142 @@
+//! IMPR_TABLE: writes a table as text.
+
+use super::filters::{self, Filter, FilterFamily, filter_keywords};
+use super::text::{Remarks, Sorting, real_format};
+use crate::commands::prelude::*;
+use crate::eval::Host;
+use crate::io::table::{Format, Style, render};
+use crate::model::table::Table;
+use crate::workspace::Pending;
+
+/// The unit of Code_Aster's messages, which here are the standard output.
+const MESSAGES: i64 = 6;
+
+pub const IMPR_TABLE: Command = Command {
+    names: "IMPR_TABLE",
+    summary: "Appends a table to a text file; unit 6 is the standard output. With a comma or a semicolon as separator it opens in a spreadsheet.",
+    keywords: || {
+        keywords![
+            concept("TABLE", &[K::Table]).required(),
+            integer("UNITE").or(8),
+            choice("FORMAT", "TABLEAU ASTER AGRAF").open().or("TABLEAU"),
+            factor("FILTRE", filter_keywords()).many(),
+            factor(
+                "TRI",
+                keywords![
+                    text("NOM_PARA").many().required(),
+                    choice("ORDRE", "CROISSANT DECROISSANT").many().or("CROISSANT")
+                ]
+            ),
+            text("NOM_PARA").many(),
+            text("FORMAT_R").or("E12.5"),
+            each("SEPARATEUR COMMENTAIRE COMM_PARA DEBUT_LIGNE FIN_LIGNE DEBUT_TABLE FIN_TABLE", text),
+            idle("FORMAT_C"),
+            foreign("PAGINATION IMPR_FONCTION"),
+        ]
+    },
+    run: |ws, request| run(ws, request.parse()?),
+    ..Command::BASE
+};
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "TABLE")]
+    table: Of<Table>,
+    #[serde(rename = "UNITE")]
+    unit: i64,
+    #[serde(rename = "FILTRE")]
+    filters: Vec<Filter>,
+    #[serde(rename = "TRI")]
+    sorting: Option<Sorting>,
+    #[serde(rename = "NOM_PARA")]
+    columns: Option<Given<Vec<String>>>,
+    style: StyleKeywords,
+    remarks: Remarks,
+    span: Span,
+}
+
+/// Blanks matter in the marks, so they are taken as they are written.
+#[derive(Deserialize)]
+struct StyleKeywords {
+    #[serde(rename = "FORMAT")]
+    format: Format,
+    #[serde(rename = "FORMAT_R")]
+    reals: Given<String>,
+    #[serde(rename = "SEPARATEUR")]
+    separator: Option<Value>,
+    #[serde(rename = "COMMENTAIRE")]
+    comment: Option<Value>,
+    #[serde(rename = "COMM_PARA")]
+    before_names: Option<Value>,
+    #[serde(rename = "DEBUT_LIGNE")]
+    line_start: Option<Value>,
+    #[serde(rename = "FIN_LIGNE")]
+    line_end: Option<Value>,
+    #[serde(rename = "DEBUT_TABLE")]
+    table_start: Option<Value>,
+    #[serde(rename = "FIN_TABLE")]
+    table_end: Option<Value>,
+}
+
+impl StyleKeywords {
+    fn get(&self) -> Result<Style> {
+        let default = Style::default();
+        let mark = |value: &Option<Value>| {
+            let text = value.as_ref()?.text().ok()?;
+            (self.format == Format::Tableau).then(|| text.to_owned())
+        };
+        Ok(Style {
+            format: self.format,
+            reals: real_format(&self.reals)?,
+            separator: mark(&self.separator).unwrap_or(default.separator),
+            comment: mark(&self.comment).unwrap_or(default.comment),
+            before_names: mark(&self.before_names).unwrap_or(default.before_names),
+            line_start: mark(&self.line_start).unwrap_or(default.line_start),
+            line_end: mark(&self.line_end).unwrap_or(default.line_end),
+            table_start: mark(&self.table_start),
+            table_end: mark(&self.table_end).unwrap_or(default.table_end),
+        })
+    }
+}
+
+impl Arguments {
+    /// The rows and the columns to write, in their order.
+    fn selection(&self, ws: &mut Workspace) -> Result<Table> {
+        let rows = filters::rows(&self.table, &self.filters, FilterFamily::Selection)?;
+        let mut table = self.table.select(&rows);
+        if let Some(sorting) = &self.sorting {
+            table = sorting.apply(&table)?;
+        }
+        let Some(columns) = &self.columns else { return Ok(table) };
+        let mut known = Vec::new();
+        for name in columns.iter() {
+            match table.column(name) {
+                Ok(_) => known.push(name.clone()),
+                Err(unknown) => ws.journal.warn(columns.locate(unknown)),
+            }
+        }
+        table.project(&known)
+    }
+}
+
+fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
+    let mut table = arguments.selection(ws)?;
+    table.title.splice(..0, arguments.remarks.title());
+    if table.title.is_empty() {
+        table.title.push(arguments.table.concept.name.clone());
+    }
+    let style = arguments.style.get()?;
+    let text = render(&table.trimmed(), &style);
+
+    if arguments.unit == MESSAGES && !ws.units.associated.contains_key(&MESSAGES) {
+        ws.print(&text);
+        return Ok(Output::Nothing);
+    }
+    let path = ws.units.output_path(arguments.unit);
+    let extension = if style.is_sheet() { "csv" } else { "txt" };
+    let empty = Pending::Text(String::new());
+    if let Pending::Text(file) = ws.outputs.open(&path, extension, arguments.span, &ws.units.protected(), empty)? {
+        *file += &text;
+    }
+    Ok(Output::Nothing)
+}

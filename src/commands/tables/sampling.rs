@@ -1,0 +1,124 @@
+//! Reading some points of a field, or of the steps of a result, to put them in a table.
+
+use crate::commands::mesh::places::{cell_keywords, node_keywords};
+use crate::commands::prelude::*;
+use crate::commands::results::steps::{StepSelection, step_keywords};
+use crate::commands::results::tolerance::USUAL_PRECISION;
+use crate::engine::Field;
+use crate::engine::result::{ResultKind, ResultSet};
+use crate::model::layout::Layout;
+use crate::model::table::Cell;
+
+/// A field, or a field of a result at some steps, on some cells or nodes.
+pub fn field_part_keywords() -> Vec<Item> {
+    keywords![
+        concept("CHAM_GD", FIELDS),
+        concept("RESULTAT", RESULTS),
+        one_of("CHAM_GD RESULTAT"),
+        text("NOM_CHAM"),
+        needs("RESULTAT NOM_CHAM"),
+        step_keywords(USUAL_PRECISION),
+        cell_keywords(),
+        node_keywords(),
+    ]
+}
+
+#[derive(Deserialize)]
+pub enum Sampled {
+    #[serde(rename = "CHAM_GD")]
+    Field(Of<Field>),
+    #[serde(rename = "RESULTAT")]
+    Result {
+        #[serde(rename = "RESULTAT")]
+        result: Of<ResultSet>,
+        #[serde(rename = "NOM_CHAM")]
+        name: Given<String>,
+        steps: StepSelection,
+    },
+}
+
+/// A column that says which step a row comes from.
+#[derive(Clone, Copy)]
+pub enum StepColumn {
+    /// The name of the result, under this heading.
+    Result(&'static str),
+    Field,
+    Number,
+    Time,
+}
+
+/// Cells, each under the name of its column.
+pub type Row = Vec<(String, Cell)>;
+
+/// A field, with the cells that say where it comes from.
+pub struct Occurrence {
+    pub field: Field,
+    pub source: Row,
+}
+
+impl StepColumn {
+    fn cells(self, result: &Of<ResultSet>, field: &str, index: usize) -> Row {
+        let step = result.steps[index];
+        match self {
+            Self::Result(heading) => vec![(heading.into(), Cell::text(&result.concept.name))],
+            Self::Field => vec![("NOM_CHAM".into(), Cell::text(field))],
+            Self::Number => vec![("NUME_ORDRE".into(), Cell::Integer(step.number))],
+            Self::Time if result.kind == ResultKind::Modes => {
+                vec![("NUME_MODE".into(), Cell::Integer(step.mode)), ("FREQ".into(), Cell::Real(step.time))]
+            }
+            Self::Time => vec![("INST".into(), Cell::Real(step.time))],
+        }
+    }
+}
+
+impl Sampled {
+    /// The one field, or the result's at each step selected that has it.
+    pub fn occurrences(&self, ws: &mut Workspace, columns: [StepColumn; 4]) -> Result<Vec<Occurrence>> {
+        let (result, name, steps) = match self {
+            Self::Result { result, name, steps } => (result, name, steps),
+            Self::Field(field) => {
+                let source = vec![("CHAM_GD".into(), Cell::text(&field.concept.name))];
+                return Ok(vec![Occurrence { field: Field::clone(field), source }]);
+            }
+        };
+        let mut found = Vec::new();
+        for index in steps.select(result)? {
+            let Some(field) = result.find(name, index)? else {
+                let lack = name.locate(result.lacks(name, index));
+                if !result.has(name) {
+                    return Err(lack);
+                }
+                ws.journal.warn(lack.help("that step is left out of the table"));
+                continue;
+            };
+            let source = columns.iter().flat_map(|column| column.cells(result, name, index)).collect();
+            found.push(Occurrence { field: field.clone(), source });
+        }
+        Ok(found)
+    }
+}
+
+/// Some components of a field on a part of its layout.
+pub struct Excerpt {
+    pub layout: Arc<Layout>,
+    /// A row for each component. NaN is a value that a point does not have.
+    pub values: Vec<f64>,
+}
+
+impl Excerpt {
+    pub fn new(field: &Field, layout: &Arc<Layout>, components: &[String]) -> Result<Self> {
+        components.iter().try_for_each(|component| field.component(component).map(drop))?;
+        let values = field.history().rows(&layout.entities, components).read(0)?.to_vec();
+        let mut broken =
+            values.iter().enumerate().filter(|(_, value)| value.is_infinite() || value.is_nan() && !field.has_holes);
+        if let Some((index, value)) = broken.next() {
+            let (component, place) = (&components[index / layout.points()], layout.describe(index % layout.points()));
+            fail!(Data, "{component} is {value} at {place}; NaN or infinite values: {}", broken.count() + 1);
+        }
+        Ok(Self { layout: layout.clone(), values })
+    }
+
+    pub fn at(&self, point: usize) -> Vec<f64> {
+        self.values[point..].iter().step_by(self.layout.points()).copied().collect()
+    }
+}

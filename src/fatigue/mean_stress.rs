@@ -1,0 +1,81 @@
+//! The mean-stress rule: the amplitude about zero that does the damage of a cycle about its mean.
+
+use super::counting::Cycle;
+use super::haigh::Haigh;
+use crate::diagnostic::{Result, fail, readable};
+use crate::model::material::Material;
+
+/// CORR_SIGM_MOYE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum MeanStressRule {
+    Goodman,
+    Gerber,
+}
+
+/// A rule with the one constant that it takes from a material.
+#[derive(Clone, Copy, Debug)]
+pub struct MeanStress {
+    pub rule: MeanStressRule,
+    pub constant: f64,
+}
+
+pub fn ultimate_strength(material: &Material) -> Result<f64> {
+    let ultimate = material.number("RCCM", "SU")?;
+    if ultimate > 0.0 {
+        return Ok(ultimate);
+    }
+    fail!(WrongValue, at = material.span, "SU must be above 0, not {}", readable(ultimate))
+}
+
+impl MeanStress {
+    pub fn new(rule: MeanStressRule, material: &Material) -> Result<Self> {
+        let constant = match rule {
+            MeanStressRule::Goodman | MeanStressRule::Gerber => ultimate_strength(material)?,
+        };
+        Ok(Self { rule, constant })
+    }
+
+    pub fn amplitude(self, cycle: Cycle) -> Result<f64> {
+        match self.rule {
+            MeanStressRule::Goodman => self.on_diagram(Haigh::Straight, "SU", cycle),
+            MeanStressRule::Gerber => self.on_diagram(Haigh::Parabola, "SU", cycle),
+        }
+    }
+
+    /// With Code_Aster's own rules, the endurance limit SL of a cubic curve is compared with the amplitude
+    /// before its correction.
+    pub fn spares_cubic_limit(self) -> bool {
+        matches!(self.rule, MeanStressRule::Goodman | MeanStressRule::Gerber)
+    }
+
+    /// The constant is the strength at which `line` ends, and is called `name`.
+    fn on_diagram(self, line: Haigh, name: &str, cycle: Cycle) -> Result<f64> {
+        let share = line.share(cycle.mean(), self.constant);
+        if cycle.mean() >= self.constant || share <= 0.0 {
+            let mean = readable(cycle.mean());
+            fail!(Data, "a cycle has the mean stress {mean}, which reaches {name} = {}", readable(self.constant));
+        }
+        Ok(cycle.amplitude() / share)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn amplitude(rule: MeanStressRule, min: f64, max: f64) -> Result<f64> {
+        MeanStress { rule, constant: 800.0 }.amplitude(Cycle { min, max })
+    }
+
+    #[test]
+    fn a_mean_of_half_the_strength() {
+        assert_eq!(amplitude(MeanStressRule::Goodman, 340.0, 460.0).unwrap(), 120.0);
+        assert_eq!(amplitude(MeanStressRule::Gerber, 340.0, 460.0).unwrap(), 80.0);
+    }
+
+    #[test]
+    fn a_mean_at_the_strength_is_an_error() {
+        assert!(amplitude(MeanStressRule::Goodman, 790.0, 810.0).is_err());
+    }
+}

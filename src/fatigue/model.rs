@@ -1,0 +1,122 @@
+//! The damage model: the chain from a history to a damage. Each link has a file of its own.
+//!
+//! ```text
+//! tensors ─ equivalent ─▶ history ─ gate ─ counting ─▶ cycles ─ notch ─ mean_stress ─ life ─ sum ─▶ damage
+//!                                   └── Counter ──┘             └───────────── Law ────────────┘
+//! ```
+//!
+//! POST_FATIGUE and the library start from a history, and may stop at the cycles. On a field, each material has
+//! its own law.
+
+use super::counting::{self, Counting, Cycle};
+use super::gate::Gate;
+use super::life::{Life, Reach};
+use super::mean_stress::MeanStress;
+use super::notch::Notch;
+use super::sum::Sum;
+use crate::diagnostic::Result;
+
+/// From a history to cycles.
+#[derive(Clone, Copy, Debug)]
+pub struct Counter {
+    pub gate: Gate,
+    pub method: Counting,
+}
+
+impl Counter {
+    /// Counts `series`, which it uses as working space.
+    pub fn count(&self, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
+        self.gate.apply(series);
+        counting::count(self.method, series, cycles);
+    }
+}
+
+/// From cycles to damage.
+#[derive(Clone)]
+pub struct Law {
+    pub notch: Option<Notch>,
+    pub mean_stress: Option<MeanStress>,
+    pub life: Life,
+    pub sum: Sum,
+}
+
+impl Law {
+    #[cfg(test)]
+    pub fn plain(life: Life) -> Self {
+        Self { notch: None, mean_stress: None, life, sum: Sum::Miner }
+    }
+
+    /// Whether the life curve is read at a cycle's own amplitude.
+    pub fn is_uncorrected(&self) -> bool {
+        self.notch.is_none() && self.mean_stress.is_none()
+    }
+
+    /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came before.
+    pub fn reads_cycles_alike(&self) -> bool {
+        matches!(self.sum, Sum::Miner) && !self.has_uncorrected_limit()
+    }
+
+    /// Whether the endurance limit is compared with the amplitude before the mean-stress rule.
+    fn has_uncorrected_limit(&self) -> bool {
+        matches!(self.life, Life::Cubic { .. }) && self.mean_stress.is_some_and(MeanStress::spares_cubic_limit)
+    }
+
+    /// The amplitude at which the life curve is read; 0 if the cycle is known to do no damage.
+    pub fn corrected_amplitude(&self, cycle: Cycle) -> Result<f64> {
+        let factor = self.notch.map_or(1.0, |notch| notch.factor(cycle.max - cycle.min));
+        let amplitude = self.mean_stress.map_or(Ok(cycle.amplitude()), |rule| rule.amplitude(cycle))?;
+        let is_harmless = self.has_uncorrected_limit() && factor * cycle.amplitude() < self.life.limit();
+        Ok(if is_harmless { 0.0 } else { factor * amplitude })
+    }
+
+    /// Gives the damage of each cycle, in order, to `record`.
+    pub fn damages(&self, cycles: &[Cycle], mut record: impl FnMut(f64)) -> Result<Reach> {
+        let mut reach = Reach::default();
+        let mut largest = 0.0;
+        for &cycle in cycles {
+            let amplitude = self.corrected_amplitude(cycle)?;
+            if let Some((life, amplitude)) = self.sum.after(largest, amplitude)? {
+                reach.note_beyond(life, amplitude);
+                record(life.damage(amplitude)?);
+            } else {
+                largest = amplitude;
+                reach.note(&self.life, amplitude);
+                record(self.cycle_damage(cycle, amplitude)?);
+            }
+        }
+        Ok(reach)
+    }
+
+    fn cycle_damage(&self, cycle: Cycle, amplitude: f64) -> Result<f64> {
+        match self.life {
+            // A negative mean may lower the amplitude below the limit, which has been tested already.
+            Life::Cubic { coefficients, scale, .. } if self.has_uncorrected_limit() && cycle.mean() < 0.0 => {
+                Life::Cubic { coefficients, scale, limit: 0.0 }.damage(amplitude)
+            }
+            _ => self.life.damage(amplitude),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fatigue::mean_stress::MeanStressRule;
+
+    #[test]
+    fn from_a_history_to_a_damage() {
+        let counter = Counter { gate: Gate { factor: 2.0, ..Gate::OPEN }, method: Counting::Rainflow };
+        let mut cycles = Vec::new();
+        counter.count(&mut vec![0.0, 200.0, 0.0], &mut cycles);
+
+        // The amplitude 200 is doubled for the range 400, and again for the mean 200.
+        let law = Law {
+            notch: Some(Notch::Rccm { allowable: 50.0, n: 0.5, m: 2.0 }),
+            mean_stress: Some(MeanStress { rule: MeanStressRule::Goodman, constant: 400.0 }),
+            ..Law::plain(Life::Basquin { factor: 1e-9, exponent: 2.0 })
+        };
+        let mut total = 0.0;
+        law.damages(&cycles, |damage| total += damage).unwrap();
+        assert!((total - 800.0 * 800.0 * 1e-9).abs() < 1e-18);
+    }
+}
