@@ -1,8 +1,9 @@
 //! Mends HDF5 1.14.6, since later versions need a newer CMake than Debian 12 has.
 //!
-//! It must read two kinds of header that HDF5 2.0 writes in its newest format, and must not be trapped by a
-//! damaged heap. So some files of the library that `hdf5-metno-src` built are compiled again, each with a line
-//! or two replaced, and are linked in place of their originals. `tests/python/test_hdf5.py` has a case for each.
+//! It must read two kinds of header that HDF5 2.0 writes in its newest format, and must not be
+//! trapped by a damaged heap. So some files of the library that `hdf5-metno-src` built are compiled
+//! again, each with a line or two replaced, and are linked in place of their originals.
+//! `tests/python/test_hdf5.py` has a case for each.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -15,21 +16,32 @@ type Edit = (&'static str, &'static str);
 const DATATYPE: &[Edit] = &[("version > H5O_DTYPE_VERSION_LATEST)", "version > 5)")];
 
 /// Version 5 of a layout differs from version 4 only in the index of its chunks.
-const LAYOUT: &[Edit] = &[("mesg->version > H5O_LAYOUT_VERSION_4)", "mesg->version > 5)")];
+const LAYOUT: &[Edit] = &[(
+    "mesg->version > H5O_LAYOUT_VERSION_4)",
+    "mesg->version > 5)",
+)];
 
-/// There, the size of a filtered chunk is as wide as any length of the file, and no longer follows from the
-/// size of a plain chunk. A plain size of 0 tells this to the decoder, which does not see the layout.
+/// There, the size of a filtered chunk is as wide as any length of the file, and no longer follows
+/// from the size of a plain chunk. A plain size of 0 tells this to the decoder, which does not see
+/// the layout.
 const CHUNK_INDEX: &[Edit] = &[
     (
         ".chunk_size = idx_info->layout->size;",
-        ".chunk_size = ((const H5O_layout_t *)((const char *)idx_info->layout \
-         - offsetof(H5O_layout_t, u.chunk)))->version == 5 ? 0 : idx_info->layout->size;",
+        ".chunk_size = ((const H5O_layout_t *)((const char *)idx_info->layout - \
+         offsetof(H5O_layout_t, u.chunk)))->version == 5 ? 0 : idx_info->layout->size;",
     ),
-    ("ctx->chunk_size_len = 1 + ", "ctx->chunk_size_len = udata->chunk_size == 0 ? H5F_SIZEOF_SIZE(udata->f) : 1 + "),
+    (
+        "ctx->chunk_size_len = 1 + ",
+        "ctx->chunk_size_len = udata->chunk_size == 0 ? H5F_SIZEOF_SIZE(udata->f) : 1 + ",
+    ),
 ];
 
-/// A list of free blocks may go round in a loop. Only a writer needs it, and we add to no file with such a heap.
-const LOCAL_HEAP: &[Edit] = &[("free_block = heap->free_block;", "free_block = H5HL_FREE_NULL;")];
+/// A list of free blocks may go round in a loop. Only a writer needs it, and we add to no file with
+/// such a heap.
+const LOCAL_HEAP: &[Edit] = &[(
+    "free_block = heap->free_block;",
+    "free_block = H5HL_FREE_NULL;",
+)];
 
 /// An object of no size would be read again and again.
 const GLOBAL_HEAP: &[Edit] = &[(
@@ -37,8 +49,12 @@ const GLOBAL_HEAP: &[Edit] = &[(
     "if (need == 0 || H5_IS_BUFFER_OVERFLOW(begin, need, p_end))",
 )];
 
-/// Room for a string is made before its length is checked, and a damaged one may claim 4 GB. 16 MB are allowed.
-const STRINGS: &[Edit] = &[("s, &seq_len) < 0)", "s, &seq_len) < 0 || seq_len > (1 << 24))")];
+/// Room for a string is made before its length is checked, and a damaged one may claim 4 GB. 16 MB
+/// are allowed.
+const STRINGS: &[Edit] = &[(
+    "s, &seq_len) < 0)",
+    "s, &seq_len) < 0 || seq_len > (1 << 24))",
+)];
 
 const FILES: [(&str, &[Edit]); 8] = [
     ("H5Tconv_vlen.c", STRINGS),
@@ -52,7 +68,9 @@ const FILES: [(&str, &[Edit]); 8] = [
 ];
 
 fn setting<'a>(cache: &'a str, name: &str) -> Result<&'a str, String> {
-    let line = cache.lines().find(|line| line.split(':').next() == Some(name));
+    let line = cache
+        .lines()
+        .find(|line| line.split(':').next() == Some(name));
     let value = line.and_then(|line| Some(line.split_once('=')?.1));
     value.ok_or_else(|| format!("the CMake cache of HDF5 has no {name}"))
 }
@@ -62,7 +80,11 @@ fn edited(path: &Path, edits: &[Edit]) -> Result<String, Box<dyn Error>> {
     let mut text = fs::read_to_string(path)?.replace("assert(udata->chunk_size > 0);", "");
     for (old, new) in edits {
         if !text.contains(old) {
-            return Err(format!("{} is not that of HDF5 1.14.6: it lacks `{old}`", path.display()).into());
+            return Err(format!(
+                "{} is not that of HDF5 1.14.6: it lacks `{old}`",
+                path.display()
+            )
+            .into());
         }
         text = text.replace(old, new);
     }
@@ -77,8 +99,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let sources = Path::new(setting(&cache, "CMAKE_HOME_DIRECTORY")?).join("src");
 
     let mut compiler = cc::Build::new();
-    compiler.includes([sources.clone(), sources.join("H5FDsubfiling"), built.join("src")]);
-    compiler.define("_GNU_SOURCE", None).define("_FILE_OFFSET_BITS", "64");
+    compiler.includes([
+        sources.clone(),
+        sources.join("H5FDsubfiling"),
+        built.join("src"),
+    ]);
+    compiler
+        .define("_GNU_SOURCE", None)
+        .define("_FILE_OFFSET_BITS", "64");
     // The library's structures have more members when its assertions are on.
     if setting(&cache, "CMAKE_BUILD_TYPE")? != "Debug" {
         compiler.define("NDEBUG", None);
@@ -88,6 +116,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         compiler.file(out.join(name));
     }
     // Linked whole, these define their symbols before the linker looks for them in the library.
-    compiler.warnings(false).link_lib_modifier("+whole-archive").try_compile("hdf5_mended")?;
+    compiler
+        .warnings(false)
+        .link_lib_modifier("+whole-archive")
+        .try_compile("hdf5_mended")?;
     Ok(())
 }

@@ -1,5 +1,5 @@
-//! The system's allocator, tuned, with huge pages for large arrays. On a long signal, faulting in small
-//! pages takes longer than counting its cycles.
+//! The system's allocator, tuned, with huge pages for large arrays. On a long signal, faulting in
+//! small pages takes longer than counting its cycles.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
@@ -10,13 +10,15 @@ const LARGE: usize = 4 * HUGE_PAGE;
 
 pub struct Allocator;
 
-/// Makes glibc grow its heaps in large steps and keep what is freed. Each change of a mapping holds up
-/// every other thread, and by default there is one for every few kilobytes.
+/// Makes glibc grow its heaps in large steps and keep what is freed. Each change of a mapping holds
+/// up every other thread, and by default there is one for every few kilobytes.
 pub fn tune() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    for (option, size) in
-        [(libc::M_TOP_PAD, LARGE), (libc::M_MMAP_THRESHOLD, LARGE), (libc::M_TRIM_THRESHOLD, 2 * LARGE)]
-    {
+    for (option, size) in [
+        (libc::M_TOP_PAD, LARGE),
+        (libc::M_MMAP_THRESHOLD, LARGE),
+        (libc::M_TRIM_THRESHOLD, 2 * LARGE),
+    ] {
         // SAFETY: these settings change no block, and a failure is harmless.
         unsafe { libc::mallopt(option, size as libc::c_int) };
     }
@@ -25,10 +27,17 @@ pub fn tune() {
 fn advised(address: *mut u8, size: usize) -> *mut u8 {
     #[cfg(target_os = "linux")]
     if size >= LARGE && !address.is_null() {
-        // Advice on whole pages keeps the block in one mapping, which `realloc` can then move without a copy.
+        // Advice on whole pages keeps the block in one mapping, which `realloc` can then move
+        // without a copy.
         let offset = address.addr() % 4096;
         // SAFETY: this advice changes no contents, and a failure is harmless.
-        unsafe { libc::madvise(address.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(
+                address.wrapping_sub(offset).cast(),
+                size + offset,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
     address
 }

@@ -39,7 +39,9 @@ mod study;
 mod syntax;
 mod workspace;
 
-pub use api::{Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_cycles, run};
+pub use api::{
+    Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_cycles, run,
+};
 /// The entry of the `dommage` program, which is not part of the library.
 #[doc(hidden)]
 pub use cli::main;

@@ -27,7 +27,9 @@ pub struct MedField<'a> {
 impl MedFile {
     /// Opens a file and reads its structure.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        med::MedFile::open(path.as_ref()).map(Self).map_err(Error::plain)
+        med::MedFile::open(path.as_ref())
+            .map(Self)
+            .map_err(Error::plain)
     }
 
     /// The names of its fields.
@@ -37,7 +39,10 @@ impl MedFile {
 
     /// The field of this name.
     pub fn field(&self, name: &str) -> Result<MedField<'_>, Error> {
-        Ok(MedField { file: &self.0, field: self.0.field(name).map_err(Error::plain)? })
+        Ok(MedField {
+            file: &self.0,
+            field: self.0.field(name).map_err(Error::plain)?,
+        })
     }
 }
 
@@ -55,19 +60,41 @@ impl MedField<'_> {
     /// One component at one step, counted from 0, as the file orders it: node by node, or else
     /// by type of cell, then by cell, then by point.
     pub fn values(&self, step: usize, component: &str) -> Result<Vec<f64>, Error> {
-        let (name, steps, components) = (&self.field.name, &self.field.steps, self.components());
-        let no_step = || problem!(Field, "{name} has no step {step}: it has {}, counted from 0", steps.len());
-        let no_component =
-            || problem!(Field, "{name} has no component {component}").help(suggest(component, "it has", components));
-        let mut blocks: Vec<_> = steps.get(step).ok_or_else(no_step).map_err(Error::plain)?.blocks.iter().collect();
-        let index =
-            components.iter().position(|known| known == component).ok_or_else(no_component).map_err(Error::plain)?;
+        let name = &self.field.name;
+        let steps = &self.field.steps;
+        let components = self.components();
+        let no_step = || {
+            problem!(
+                Field,
+                "{name} has no step {step}: it has {}, counted from 0",
+                steps.len()
+            )
+        };
+        let no_component = || {
+            problem!(Field, "{name} has no component {component}")
+                .help(suggest(component, "it has", components))
+        };
+        let mut blocks: Vec<_> = steps
+            .get(step)
+            .ok_or_else(no_step)
+            .map_err(Error::plain)?
+            .blocks
+            .iter()
+            .collect();
+        let index = components
+            .iter()
+            .position(|known| known == component)
+            .ok_or_else(no_component)
+            .map_err(Error::plain)?;
         blocks.sort_by_key(|block| block.kind);
         let mut values = Vec::new();
         for block in blocks {
-            let (start, count) = (values.len(), block.entities * block.points);
+            let start = values.len();
+            let count = block.entities * block.points;
             values.resize(start + count, 0.0);
-            self.file.values(block, index * count, &mut values[start..]).map_err(Error::plain)?;
+            self.file
+                .values(block, index * count, &mut values[start..])
+                .map_err(Error::plain)?;
         }
         Ok(values)
     }

@@ -25,7 +25,10 @@ impl Error {
     }
 
     fn located(problem: &Problem, sources: &Sources) -> Self {
-        Self { code: problem.code.name(), text: problem.render(sources, false) }
+        Self {
+            code: problem.code.name(),
+            text: problem.render(sources, false),
+        }
     }
 
     fn plain(problem: Problem) -> Self {

@@ -3,17 +3,22 @@
 use super::Error;
 use crate::diagnostic::problem;
 use crate::fatigue::counting::{Counting, Cycle};
-use crate::fatigue::invariants::{Endurance, sphere_radius};
-use crate::fatigue::periodic::{self, Coefficients, Equivalent};
 use crate::fatigue::gate::Gate;
+use crate::fatigue::invariants::{Endurance, sphere_radius};
 use crate::fatigue::model::Counter;
+use crate::fatigue::periodic::{self, Coefficients, PeriodicEquivalent};
 use crate::fatigue::vector::count_signal;
 use crate::fatigue::{Loading, Search};
 use crate::model::tensor::Tensor;
 
 fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error> {
     match values.iter().position(|value| !value.is_finite()) {
-        Some(index) => Err(Error::plain(problem!(Data, "{what} holds {} at index {}", values[index], index / width))),
+        Some(index) => Err(Error::plain(problem!(
+            Data,
+            "{what} holds {} at index {}",
+            values[index],
+            index / width
+        ))),
         None if values.is_empty() => Err(Error::plain(problem!(Data, "{what} is empty"))),
         None => Ok(()),
     }
@@ -30,7 +35,13 @@ fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error>
 /// ```
 pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Error> {
     require_finite("the signal", signal, 1)?;
-    Ok(count_signal(&Counter { method, gate: Gate::OPEN }, signal.to_vec()))
+    Ok(count_signal(
+        &Counter {
+            method,
+            gate: Gate::OPEN,
+        },
+        signal.to_vec(),
+    ))
 }
 
 /// A multiaxial criterion for a periodic load.
@@ -67,11 +78,20 @@ pub enum Criterion {
     },
 }
 
-fn on_critical_plane(equivalent: Equivalent, stress: &[Tensor]) -> Result<f64, Error> {
-    let criterion = periodic::Criterion::new(equivalent, None, Search::Local);
-    let outcome =
-        criterion.evaluate(Loading { stress, ..Loading::default() }, &mut periodic::Reference).map_err(Error::plain)?;
-    Ok(outcome.planes[0].equivalent.max(outcome.planes[1].equivalent))
+fn on_critical_plane(equivalent: PeriodicEquivalent, stress: &[Tensor]) -> Result<f64, Error> {
+    let criterion = periodic::PeriodicCriterion::new(equivalent, None, Search::Local);
+    let outcome = criterion
+        .evaluate(
+            Loading {
+                stress,
+                ..Loading::default()
+            },
+            &mut periodic::PlainAmplitudes,
+        )
+        .map_err(Error::plain)?;
+    Ok(outcome.planes[0]
+        .equivalent
+        .max(outcome.planes[1].equivalent))
 }
 
 impl Criterion {
@@ -88,21 +108,43 @@ impl Criterion {
     pub fn evaluate(&self, stresses: &[[f64; 6]]) -> Result<f64, Error> {
         require_finite("the stress history", stresses.as_flattened(), 6)?;
         let stress: Vec<Tensor> = stresses.iter().copied().map(Tensor).collect();
-        let coefficients = |sensitivity, correction| Coefficients { sensitivity, correction, hardening: 1.0 };
+        let coefficients = |sensitivity, correction| Coefficients {
+            sensitivity,
+            correction,
+            hardening: 1.0,
+        };
         let value = match *self {
-            Self::Matake { sensitivity, correction } => {
-                on_critical_plane(Equivalent::Matake(coefficients(sensitivity, correction)), &stress)?
-            }
-            Self::DangVan { sensitivity, correction } => {
-                on_critical_plane(Equivalent::DangVan(coefficients(sensitivity, correction)), &stress)?
-            }
+            Self::Matake {
+                sensitivity,
+                correction,
+            } => on_critical_plane(
+                PeriodicEquivalent::Matake(coefficients(sensitivity, correction)),
+                &stress,
+            )?,
+            Self::DangVan {
+                sensitivity,
+                correction,
+            } => on_critical_plane(
+                PeriodicEquivalent::DangVan(coefficients(sensitivity, correction)),
+                &stress,
+            )?,
             Self::Crossland { tension, torsion } => {
-                Endurance::new(&stress, Endurance::crossland_shear(&stress), tension, torsion).margin
+                Endurance::new(
+                    &stress,
+                    Endurance::crossland_shear(&stress),
+                    tension,
+                    torsion,
+                )
+                .margin
             }
             Self::Papadopoulos { tension, torsion } => {
                 Endurance::new(&stress, sphere_radius(&stress), tension, torsion).margin
             }
         };
-        if value.is_finite() { Ok(value) } else { Err(Error::plain(problem!(Data, "{self:?} gives {value}"))) }
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::plain(problem!(Data, "{self:?} gives {value}")))
+        }
     }
 }

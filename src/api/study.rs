@@ -48,7 +48,8 @@ pub struct Outcome {
 pub struct Assessment {
     /// The name of its field in the study.
     pub name: String,
-    /// How many times the history can be applied. None if nothing is damaged, or if the field is no damage.
+    /// How many times the history can be applied. None if nothing is damaged, or if the field is no
+    /// damage.
     pub life: Option<f64>,
     /// One for each separate peak, the worst first.
     pub hot_spots: Vec<HotSpot>,
@@ -72,15 +73,29 @@ fn summarised(assessment: &workspace::Assessment) -> Assessment {
         place: spot.place.clone(),
         coordinates: spot.position,
     });
-    Assessment { name: assessment.name.clone(), life: assessment.life(), hot_spots: spots.collect() }
+    Assessment {
+        name: assessment.name.clone(),
+        life: assessment.life(),
+        hot_spots: spots.collect(),
+    }
 }
 
 fn run_here(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
     let sources = Sources::default();
     let located = |problem| Error::located(&problem, &sources);
-    let mut record = Study::open(path, &sources).map_err(located)?.run(settings, &sources, &mut ());
-    let errors = record.problems.iter().filter(|problem| problem.is_error()).cloned().map(located);
-    if let Some(error) = errors.reduce(|first, next| Error { text: format!("{first}\n{next}"), ..first }) {
+    let mut record = Study::open(path, &sources)
+        .map_err(located)?
+        .run(settings, &sources, &mut ());
+    let errors = record
+        .problems
+        .iter()
+        .filter(|problem| problem.is_error())
+        .cloned()
+        .map(located);
+    if let Some(error) = errors.reduce(|first, next| Error {
+        text: format!("{first}\n{next}"),
+        ..first
+    }) {
         return Err(error);
     }
     Ok(Outcome {
@@ -89,13 +104,18 @@ fn run_here(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
         passed: record.count(Verdict::Passed),
         failed: record.count(Verdict::Failed),
         skipped: record.count(Verdict::Skipped),
-        warnings: record.problems.iter().map(|problem| problem.line(&sources, &path.display().to_string())).collect(),
+        warnings: record
+            .problems
+            .iter()
+            .map(|problem| problem.line(&sources, &path.display().to_string()))
+            .collect(),
     })
 }
 
 /// Checks and runs a `.comm` or an `.export`, and writes its outputs. It prints nothing.
 ///
-/// A check that fails is counted in the outcome, and is no error. After an error nothing is written.
+/// A check that fails is counted in the outcome, and is no error. After an error nothing is
+/// written.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -109,8 +129,16 @@ fn run_here(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
 /// ```
 pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Outcome, Error> {
     let settings = Settings {
-        units: options.units.iter().map(|(&unit, path)| (unit.into(), path.clone())).collect(),
-        results: options.results.iter().map(|path| (None, path.clone())).collect(),
+        units: options
+            .units
+            .iter()
+            .map(|(&unit, path)| (unit.into(), path.clone()))
+            .collect(),
+        results: options
+            .results
+            .iter()
+            .map(|path| (None, path.clone()))
+            .collect(),
         out: options.out.clone(),
         threads: options.threads,
         memory: options.memory,

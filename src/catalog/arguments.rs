@@ -40,9 +40,14 @@ fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) 
         Kind::None => {}
         Kind::Tuple(items) | Kind::List(items) if value.opacity().is_none() && depth < 3 => {
             out.reserve(items.read().len());
-            items.read().iter().try_for_each(|item| flatten(item, depth + 1, room, out))?;
+            items
+                .read()
+                .iter()
+                .try_for_each(|item| flatten(item, depth + 1, room, out))?;
         }
-        Kind::Array(_) | Kind::Range(_) | Kind::Column(_) if value.opacity().is_none() && depth < 3 => {
+        Kind::Array(_) | Kind::Range(_) | Kind::Column(_)
+            if value.opacity().is_none() && depth < 3 =>
+        {
             let mut next = value.iterator()?;
             limits::check_size(value.length()?, limits::NUMBERS)?;
             while let Some(item) = next()? {
@@ -55,11 +60,21 @@ fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) 
 }
 
 impl Entry {
-    fn new(name: Name, name_span: Span, raw: Value, span: Span, depth: usize, room: &mut usize) -> Result<Self> {
-        let (mut values, mut factors) = (Vec::new(), Vec::new());
+    fn new(
+        name: Name,
+        name_span: Span,
+        raw: Value,
+        span: Span,
+        depth: usize,
+        room: &mut usize,
+    ) -> Result<Self> {
+        let mut values = Vec::new();
+        let mut factors = Vec::new();
         flatten(&raw, 0, room, &mut values).map_err(|problem| problem.at(span))?;
         for value in values.iter().filter(|_| depth < 3) {
-            let Kind::Dict(dict) = &value.kind else { continue };
+            let Kind::Dict(dict) = &value.kind else {
+                continue;
+            };
             let mut args = Args {
                 name: name.clone(),
                 span: value.span.or(name_span),
@@ -68,7 +83,9 @@ impl Entry {
             };
             for (key, item) in dict.read().entries.values() {
                 *room = room.saturating_sub(10);
-                let keyword = key.text().map_or_else(|_| key.type_name().into(), Name::from);
+                let keyword = key
+                    .text()
+                    .map_or_else(|_| key.type_name().into(), Name::from);
                 args.push(Self::new(
                     keyword,
                     key.span.or(args.span),
@@ -80,12 +97,23 @@ impl Entry {
             }
             factors.push(args);
         }
-        Ok(Self { name, name_span, span, values, factors, usage: Usage::Needed, is_default: false, obstacle: None })
+        Ok(Self {
+            name,
+            name_span,
+            span,
+            values,
+            factors,
+            usage: Usage::Needed,
+            is_default: false,
+            obstacle: None,
+        })
     }
 
     /// A keyword that the study did not write, such as a default or the new form of an old one.
     pub fn made(name: &str, kind: Kind, span: Span) -> Self {
-        let (raw, mut values, mut room) = (kind.at(span), Vec::new(), limits::NUMBERS);
+        let raw = kind.at(span);
+        let mut values = Vec::new();
+        let mut room = limits::NUMBERS;
         let obstacle = flatten(&raw, 0, &mut room, &mut values).err();
         Self {
             name: name.into(),
@@ -101,20 +129,31 @@ impl Entry {
 
     /// Where a problem with one of its values is shown.
     pub fn locate(&self, value: &Value, problem: Problem) -> Problem {
-        let is_inside =
-            value.span.file == self.span.file && (self.span.start..self.span.end).contains(&value.span.start);
+        let is_inside = value.span.file == self.span.file
+            && (self.span.start..self.span.end).contains(&value.span.start);
         match value.kind {
             _ if is_inside => problem.at(value.span),
             Kind::Concept(_) => problem.at(self.span).label(value.span, "it is made here"),
-            _ => problem.at(self.span).label(value.span, "the value comes from here"),
+            _ => problem
+                .at(self.span)
+                .label(value.span, "the value comes from here"),
         }
     }
 
     /// Why its value cannot be used, if it cannot.
     pub fn unknown(&self) -> Option<Problem> {
-        let of_values =
-            self.values.iter().filter(|value| value.number().is_none()).filter_map(|value| value.known().err());
-        strongest(self.obstacle.iter().cloned().chain(of_values).chain(self.factors.iter().filter_map(Args::obstacle)))
+        let of_values = self
+            .values
+            .iter()
+            .filter(|value| value.number().is_none())
+            .filter_map(|value| value.known().err());
+        strongest(
+            self.obstacle
+                .iter()
+                .cloned()
+                .chain(of_values)
+                .chain(self.factors.iter().filter_map(Args::obstacle)),
+        )
     }
 }
 
@@ -132,8 +171,12 @@ fn strongest(reasons: impl Iterator<Item = Problem>) -> Option<Problem> {
 
 impl Args {
     pub fn of(call: &Call) -> Result<Self> {
-        let mut args =
-            Self { name: call.name.into(), span: call.name_span, entries: Vec::new(), hidden: call.hidden.clone() };
+        let mut args = Self {
+            name: call.name.into(),
+            span: call.name_span,
+            entries: Vec::new(),
+            hidden: call.hidden.clone(),
+        };
         let mut room = limits::NUMBERS;
         for keyword in &call.keywords {
             args.push(Entry::new(
@@ -164,7 +207,10 @@ impl Args {
     }
 
     pub fn take(&mut self, name: &str) -> Option<Entry> {
-        self.entries.iter().position(|entry| &*entry.name == name).map(|index| self.entries.remove(index))
+        self.entries
+            .iter()
+            .position(|entry| &*entry.name == name)
+            .map(|index| self.entries.remove(index))
     }
 
     /// Whether the study gives the keyword.
@@ -172,22 +218,27 @@ impl Args {
         self.entry(name).is_some_and(|entry| !entry.is_default)
     }
 
-    /// Whether a keyword that is absent may be behind an opaque `**`, or be one that was found misspelt.
+    /// Whether a keyword that is absent may be behind an opaque `**`, or be one that was found
+    /// misspelt.
     pub fn may_mean(&self, name: &str) -> bool {
         self.hidden.is_some()
-            || self
-                .entries
-                .iter()
-                .any(|entry| entry.obstacle.is_some() && crate::diagnostic::nearest(&entry.name, [name]).is_some())
+            || self.entries.iter().any(|entry| {
+                entry.obstacle.is_some()
+                    && crate::diagnostic::nearest(&entry.name, [name]).is_some()
+            })
     }
 
     /// The span of a keyword's value, or else of the command or the factor.
     pub fn span_of(&self, name: &str) -> Span {
-        self.entry(name).map_or(self.span, |entry| entry.span.or(self.span))
+        self.entry(name)
+            .map_or(self.span, |entry| entry.span.or(self.span))
     }
 
     pub fn value(&self, name: &str) -> Option<&Value> {
-        self.entry(name).filter(|entry| entry.obstacle.is_none())?.values.first()
+        self.entry(name)
+            .filter(|entry| entry.obstacle.is_none())?
+            .values
+            .first()
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {
@@ -195,7 +246,11 @@ impl Args {
     }
 
     pub fn concept(&self, name: &str) -> Option<&Arc<Concept>> {
-        if let Kind::Concept(concept) = &self.value(name)?.kind { Some(concept) } else { None }
+        if let Kind::Concept(concept) = &self.value(name)?.kind {
+            Some(concept)
+        } else {
+            None
+        }
     }
 
     pub fn factors(&self, name: &str) -> &[Self] {
@@ -207,7 +262,11 @@ impl Args {
         let mut found = Vec::new();
         for entry in &self.entries {
             found.extend(entry.values.iter().filter_map(|value| {
-                if let Kind::Concept(concept) = &value.kind { Some((entry, concept)) } else { None }
+                if let Kind::Concept(concept) = &value.kind {
+                    Some((entry, concept))
+                } else {
+                    None
+                }
             }));
             found.extend(entry.factors.iter().flat_map(Self::concepts));
         }
@@ -216,11 +275,25 @@ impl Args {
 
     /// Why these keywords cannot be acted on, with a label on the one at fault.
     pub fn obstacle(&self) -> Option<Problem> {
-        let needed = self.entries.iter().filter(|entry| matches!(entry.usage, Usage::Needed | Usage::Foreign));
+        let needed = self
+            .entries
+            .iter()
+            .filter(|entry| matches!(entry.usage, Usage::Needed | Usage::Foreign));
         let labelled = |entry: &Entry| {
-            entry.unknown().map(|cause| if entry.factors.is_empty() { used_at(cause, entry.span) } else { cause })
+            entry.unknown().map(|cause| {
+                if entry.factors.is_empty() {
+                    used_at(cause, entry.span)
+                } else {
+                    cause
+                }
+            })
         };
-        strongest(self.hidden.iter().cloned().chain(needed.filter_map(labelled)))
+        strongest(
+            self.hidden
+                .iter()
+                .cloned()
+                .chain(needed.filter_map(labelled)),
+        )
     }
 }
 

@@ -82,22 +82,35 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Whether a keyword that is absent may have been meant, being misspelt or behind an opaque `**`.
+    /// Whether a keyword that is absent may have been meant, being misspelt or behind an opaque
+    /// `**`.
     fn may_be_meant(&self, name: &str) -> bool {
-        let is_slip = |entry: &Entry| typo_of(&entry.name, [name]).is_some() && !declares(self.items, &entry.name);
+        let is_slip = |entry: &Entry| {
+            typo_of(&entry.name, [name]).is_some() && !declares(self.items, &entry.name)
+        };
         self.args.hidden.is_some() || self.args.entries.iter().any(is_slip)
     }
 
     fn holds(&self, condition: Condition) -> Option<bool> {
         match condition {
-            Condition::Lacks(keyword) => self.holds(Condition::Has(keyword)).map(|is_given| !is_given),
+            Condition::Lacks(keyword) => self
+                .holds(Condition::Has(keyword))
+                .map(|is_given| !is_given),
             Condition::Has(list) if names(list).any(|name| self.args.has(name)) => Some(true),
-            Condition::Has(list) => (!names(list).any(|name| self.may_be_meant(name))).then_some(false),
+            Condition::Has(list) => {
+                (!names(list).any(|name| self.may_be_meant(name))).then_some(false)
+            }
             Condition::Is(keyword, values) | Condition::IsNot(keyword, values) => {
-                let is_required = self.keys.iter().any(|key| key.0.name == keyword && key.0.is_required);
+                let is_required = self
+                    .keys
+                    .iter()
+                    .any(|key| key.0.name == keyword && key.0.is_required);
                 let is_one = match self.args.entry(keyword) {
                     Some(entry) if entry.is_default && self.may_be_meant(keyword) => return None,
-                    Some(_) => self.args.text(keyword).map(|word| names(values).any(|value| value == word))?,
+                    Some(_) => self
+                        .args
+                        .text(keyword)
+                        .map(|word| names(values).any(|value| value == word))?,
                     None if is_required || self.may_be_meant(keyword) => return None,
                     None => false,
                 };
@@ -122,7 +135,12 @@ impl<'a> Checker<'a> {
         }
         if key.is_added && self.policy.is_strict {
             self.problems.push(
-                problem!(Extension, "{} is an extension that Code_Aster does not have", key.name).at(entry.name_span),
+                problem!(
+                    Extension,
+                    "{} is an extension that Code_Aster does not have",
+                    key.name
+                )
+                .at(entry.name_span),
             );
         }
         for problem in problems {
@@ -136,29 +154,53 @@ impl<'a> Checker<'a> {
             }
         }
         if let Type::Factor(items) = &key.kind {
-            let policy = Policy { is_tolerant: self.policy.is_tolerant && !key.is_closed, ..self.policy };
-            self.problems.extend(entry.factors.iter_mut().flat_map(|factor| check(items, factor, policy)));
+            let policy = Policy {
+                is_tolerant: self.policy.is_tolerant && !key.is_closed,
+                ..self.policy
+            };
+            self.problems.extend(
+                entry
+                    .factors
+                    .iter_mut()
+                    .flat_map(|factor| check(items, factor, policy)),
+            );
         }
     }
 
-    /// Deals with a keyword that does not apply. Returns the keyword that it was probably meant to be.
+    /// Deals with a keyword that does not apply. Returns the keyword that it was probably meant to
+    /// be.
     fn stray(&mut self, index: usize) -> Option<&'static str> {
-        let (owner, entry) = (&self.args.name, &self.args.entries[index]);
-        let (name, span) = (entry.name.clone(), entry.name_span);
-        let usable =
-            self.keys.iter().map(|key| key.0.name).chain(self.undecided.iter().flat_map(|items| all_names(items)));
+        let owner = &self.args.name;
+        let entry = &self.args.entries[index];
+        let name = entry.name.clone();
+        let span = entry.name_span;
+        let usable = self
+            .keys
+            .iter()
+            .map(|key| key.0.name)
+            .chain(self.undecided.iter().flat_map(|items| all_names(items)));
         let absent: Vec<&'static str> = usable.filter(|&known| !self.args.has(known)).collect();
-        let mut conditions: Vec<Condition> =
-            self.elsewhere.iter().filter(|block| declares(block.1, &name)).map(|block| block.0).collect();
-        // Code_Aster tells the types of a keyword apart by its last letter, as in VALE_C and VALE_F.
+        let mut conditions: Vec<Condition> = self
+            .elsewhere
+            .iter()
+            .filter(|block| declares(block.1, &name))
+            .map(|block| block.0)
+            .collect();
+        // Code_Aster tells the types of a keyword apart by its last letter, as in VALE_C and
+        // VALE_F.
         let is_variant = name.as_bytes().iter().rev().nth(1) == Some(&b'_');
         let is_slip = !is_variant && typo_of(&name, absent.iter().copied()).is_some();
         if self.policy.is_tolerant && !is_slip && conditions.is_empty() {
-            let cause =
-                problem!(PassedOver, "the keyword {name} of {owner} is not known here, so the command is passed over")
-                    .at(span);
+            let cause = problem!(
+                PassedOver,
+                "the keyword {name} of {owner} is not known here, so the command is passed over"
+            )
+            .at(span);
             self.problems.push(
-                cause.clone().warning().maybe_help(nearest(&name, absent).map(|near| format!("did you mean {near}?"))),
+                cause
+                    .clone()
+                    .warning()
+                    .maybe_help(nearest(&name, absent).map(|near| format!("did you mean {near}?"))),
             );
             self.args.entries[index].obstacle = Some(cause);
             return None;
@@ -166,14 +208,18 @@ impl<'a> Checker<'a> {
         let mut meant = None;
         let problem = match conditions.pop() {
             Some(condition) => {
-                let problem = problem!(Conflict, "{name} applies only where {condition}").label(span, "given here");
+                let problem = problem!(Conflict, "{name} applies only where {condition}")
+                    .label(span, "given here");
                 let (Condition::Is(keyword, _)
                 | Condition::IsNot(keyword, _)
                 | Condition::Has(keyword)
                 | Condition::Lacks(keyword)) = condition;
                 let actual = self.args.text(keyword).filter(|_| self.args.has(keyword));
                 actual.map_or(problem.clone(), |actual| {
-                    problem.label(self.args.span_of(keyword), format!("but {keyword} is '{actual}'"))
+                    problem.label(
+                        self.args.span_of(keyword),
+                        format!("but {keyword} is '{actual}'"),
+                    )
                 })
             }
             None => {
@@ -187,7 +233,9 @@ impl<'a> Checker<'a> {
                     || suggest(&name, "its keywords here are", shown),
                     |meant| format!("did you mean {meant}?"),
                 );
-                problem!(UnknownKeyword, "{owner} has no keyword {name}").at(span).help(help)
+                problem!(UnknownKeyword, "{owner} has no keyword {name}")
+                    .at(span)
+                    .help(help)
             }
         };
         self.problems.push(problem);
@@ -197,7 +245,11 @@ impl<'a> Checker<'a> {
 
     fn finish(mut self) -> Vec<Problem> {
         let is_foreign = |entry: &Entry| {
-            entry.usage != Usage::Lazy && entry.obstacle.as_ref().is_some_and(|cause| cause.code == Code::PassedOver)
+            entry.usage != Usage::Lazy
+                && entry
+                    .obstacle
+                    .as_ref()
+                    .is_some_and(|cause| cause.code == Code::PassedOver)
         };
         let is_passed_over = self.args.entries.iter().any(is_foreign);
         let mut meant = Vec::new();
@@ -206,7 +258,10 @@ impl<'a> Checker<'a> {
             if self.keys.iter().any(|key| key.0.name == &*name) {
                 continue;
             }
-            if self.takes_others || is_passed_over || self.undecided.iter().any(|items| declares(items, &name)) {
+            if self.takes_others
+                || is_passed_over
+                || self.undecided.iter().any(|items| declares(items, &name))
+            {
                 self.args.entries[index].usage = Usage::Lazy;
             } else {
                 meant.extend(self.stray(index));
@@ -215,9 +270,18 @@ impl<'a> Checker<'a> {
         // What an option that is not computed requires or replaces is not known.
         if self.args.hidden.is_none() && !self.args.entries.iter().any(is_foreign) {
             let is_given = |name: &str| self.args.has(name) || meant.contains(&name);
-            let missing = self.keys.iter().filter(|(key, _)| key.is_required && !is_given(key.name));
-            let mut problems: Vec<Problem> = missing.map(|(key, condition)| self.missing(key, *condition)).collect();
-            problems.extend(self.rules.iter().filter_map(|&(rule, list)| self.broken(rule, list, &is_given)));
+            let missing = self
+                .keys
+                .iter()
+                .filter(|(key, _)| key.is_required && !is_given(key.name));
+            let mut problems: Vec<Problem> = missing
+                .map(|(key, condition)| self.missing(key, *condition))
+                .collect();
+            problems.extend(
+                self.rules
+                    .iter()
+                    .filter_map(|&(rule, list)| self.broken(rule, list, &is_given)),
+            );
             self.problems.append(&mut problems);
         }
         self.problems
@@ -225,18 +289,28 @@ impl<'a> Checker<'a> {
 
     fn missing(&self, key: &Key, condition: Option<Condition>) -> Problem {
         let help = match &key.kind {
-            Type::Choice(choices) => format!("the allowed values are: {}", listed(names(choices.allowed))),
+            Type::Choice(choices) => {
+                format!("the allowed values are: {}", listed(names(choices.allowed)))
+            }
             kind => format!("it takes {}", kind.noun()),
         };
-        let problem =
-            problem!(MissingKeyword, "{} needs the keyword {}", self.args.name, key.name).at(self.args.span).help(help);
+        let problem = problem!(
+            MissingKeyword,
+            "{} needs the keyword {}",
+            self.args.name,
+            key.name
+        )
+        .at(self.args.span)
+        .help(help);
         match condition {
             Some(
                 Condition::Is(keyword, _)
                 | Condition::IsNot(keyword, _)
                 | Condition::Has(keyword)
                 | Condition::Lacks(keyword),
-            ) if self.args.has(keyword) => problem.label(self.args.span_of(keyword), "because of this"),
+            ) if self.args.has(keyword) => {
+                problem.label(self.args.span_of(keyword), "because of this")
+            }
             _ => problem,
         }
     }
@@ -251,11 +325,28 @@ impl<'a> Checker<'a> {
         let absent: Vec<&str> = names(list).filter(|name| !is_given(name)).collect();
         match (rule, &written[..]) {
             (Rule::OneOf | Rule::AtLeastOne, []) if absent.len() == names(list).count() => {
-                let which = if absent.len() == 1 { "the keyword" } else { "one of" };
-                Some(problem!(MissingKeyword, "{} needs {which} {}", self.args.name, listed(absent)).at(self.args.span))
+                let which = if absent.len() == 1 {
+                    "the keyword"
+                } else {
+                    "one of"
+                };
+                Some(
+                    problem!(
+                        MissingKeyword,
+                        "{} needs {which} {}",
+                        self.args.name,
+                        listed(absent)
+                    )
+                    .at(self.args.span),
+                )
             }
             (Rule::OneOf | Rule::AtMostOne, [first, second, ..]) => {
-                let problem = problem!(Conflict, "{} and {} exclude each other", first.name, second.name);
+                let problem = problem!(
+                    Conflict,
+                    "{} and {} exclude each other",
+                    first.name,
+                    second.name
+                );
                 Some(
                     problem
                         .label(second.name_span, "this")
@@ -265,11 +356,16 @@ impl<'a> Checker<'a> {
             }
             (Rule::AllOrNone | Rule::Needs, [first, ..]) if !absent.is_empty() => {
                 let leader = if rule == Rule::Needs {
-                    self.args.entry(names(list).next()?).filter(|entry| !entry.is_default)?
+                    self.args
+                        .entry(names(list).next()?)
+                        .filter(|entry| !entry.is_default)?
                 } else {
                     first
                 };
-                Some(problem!(MissingKeyword, "{} needs {}", leader.name, listed(absent)).at(leader.name_span))
+                Some(
+                    problem!(MissingKeyword, "{} needs {}", leader.name, listed(absent))
+                        .at(leader.name_span),
+                )
             }
             _ => None,
         }

@@ -102,7 +102,13 @@ fn key(name: &'static str, kind: Type) -> Key {
 }
 
 pub fn real(name: &'static str) -> Key {
-    key(name, Type::Real { min: f64::NEG_INFINITY, max: f64::INFINITY })
+    key(
+        name,
+        Type::Real {
+            min: f64::NEG_INFINITY,
+            max: f64::INFINITY,
+        },
+    )
 }
 
 pub fn integer(name: &'static str) -> Key {
@@ -114,7 +120,15 @@ pub fn text(name: &'static str) -> Key {
 }
 
 pub fn choice(name: &'static str, allowed: Names) -> Key {
-    key(name, Type::Choice(Choices { allowed, added: "", foreign: "", is_plausible: |_| false }))
+    key(
+        name,
+        Type::Choice(Choices {
+            allowed,
+            added: "",
+            foreign: "",
+            is_plausible: |_| false,
+        }),
+    )
 }
 
 pub fn yes_no(name: &'static str) -> Key {
@@ -134,11 +148,20 @@ pub fn any(name: &'static str) -> Key {
 }
 
 pub fn idle(list: Names) -> Vec<Item> {
-    names(list).map(|name| Item::Key(any(name).idle())).collect()
+    names(list)
+        .map(|name| Item::Key(any(name).idle()))
+        .collect()
 }
 
 pub fn foreign(list: Names) -> Vec<Item> {
-    names(list).map(|name| Item::Key(Key { usage: Usage::Foreign, ..any(name) })).collect()
+    names(list)
+        .map(|name| {
+            Item::Key(Key {
+                usage: Usage::Foreign,
+                ..any(name)
+            })
+        })
+        .collect()
 }
 
 /// The same declaration for each name of a list.
@@ -208,17 +231,26 @@ impl DefaultValue for &str {
 
 impl DefaultValue for [i64; 2] {
     fn into_kind(self) -> Kind {
-        Kind::tuple(self.map(|value| Kind::Int(value).at(crate::diagnostic::Span::NONE)).into())
+        Kind::tuple(
+            self.map(|value| Kind::Int(value).at(crate::diagnostic::Span::NONE))
+                .into(),
+        )
     }
 }
 
 impl Key {
     pub fn required(self) -> Self {
-        Self { is_required: true, ..self }
+        Self {
+            is_required: true,
+            ..self
+        }
     }
 
     pub fn or(self, default: impl DefaultValue) -> Self {
-        Self { default: Some(default.into_kind()), ..self }
+        Self {
+            default: Some(default.into_kind()),
+            ..self
+        }
     }
 
     pub fn many(self) -> Self {
@@ -230,23 +262,38 @@ impl Key {
     }
 
     pub fn lazy(self) -> Self {
-        Self { usage: Usage::Lazy, ..self }
+        Self {
+            usage: Usage::Lazy,
+            ..self
+        }
     }
 
     pub fn idle(self) -> Self {
-        Self { usage: Usage::Idle, ..self }
+        Self {
+            usage: Usage::Idle,
+            ..self
+        }
     }
 
     pub fn added(self) -> Self {
-        Self { is_added: true, ..self }
+        Self {
+            is_added: true,
+            ..self
+        }
     }
 
     pub fn or_real(self) -> Self {
-        Self { takes_real: true, ..self }
+        Self {
+            takes_real: true,
+            ..self
+        }
     }
 
     pub fn closed(self) -> Self {
-        Self { is_closed: true, ..self }
+        Self {
+            is_closed: true,
+            ..self
+        }
     }
 
     pub fn within(self, min: f64, max: f64) -> Self {
@@ -317,12 +364,21 @@ pub fn concatenated(lists: Vec<Vec<Item>>) -> Vec<Item> {
 
 impl std::fmt::Display for Condition {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let quoted = |values: Names| names(values).map(|value| format!("'{value}'")).collect::<Vec<_>>().join(" or ");
+        let quoted = |values: Names| {
+            names(values)
+                .map(|value| format!("'{value}'"))
+                .collect::<Vec<_>>()
+                .join(" or ")
+        };
         match *self {
             Self::Is(keyword, values) => write!(f, "{keyword} is {}", quoted(values)),
             Self::IsNot(keyword, values) => write!(f, "{keyword} is not {}", quoted(values)),
             Self::Lacks(keyword) => write!(f, "{keyword} is not given"),
-            Self::Has(keywords) => write!(f, "{} is given", names(keywords).collect::<Vec<_>>().join(" or ")),
+            Self::Has(keywords) => write!(
+                f,
+                "{} is given",
+                names(keywords).collect::<Vec<_>>().join(" or ")
+            ),
         }
     }
 }

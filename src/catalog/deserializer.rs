@@ -9,7 +9,8 @@
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{
-    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error, IntoDeserializer, VariantAccess, Visitor,
+    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error, IntoDeserializer,
+    VariantAccess, Visitor,
 };
 
 use super::arguments::{Args, Entry};
@@ -30,8 +31,8 @@ impl Args {
         T::deserialize(Input::whole(self, false)).map_err(|problem| problem.at(self.span))
     }
 
-    /// The same for keywords that may be at fault or unknown, so each field of `T` should be a `Lazy`. A keyword
-    /// that may be misspelt is then unknown, and not absent.
+    /// The same for keywords that may be at fault or unknown, so each field of `T` should be a
+    /// `Lazy`. A keyword that may be misspelt is then unknown, and not absent.
     pub fn parse_partly<T: DeserializeOwned>(&self) -> Option<T> {
         T::deserialize(Input::whole(self, true)).ok()
     }
@@ -56,7 +57,11 @@ struct Input<'a> {
 
 impl<'a> Input<'a> {
     fn whole(owner: &'a Args, may_be_faulty: bool) -> Self {
-        Self { owner, focus: Focus::Whole, may_be_faulty }
+        Self {
+            owner,
+            focus: Focus::Whole,
+            may_be_faulty,
+        }
     }
 
     fn on(self, focus: Focus<'a>) -> Self {
@@ -75,7 +80,11 @@ impl<'a> Input<'a> {
     fn items(self, entry: &'a Entry) -> impl Iterator<Item = Self> {
         let mut factors = entry.factors.iter();
         entry.values.iter().map(move |value| {
-            let factor = if matches!(value.kind, Kind::Dict(_)) { factors.next() } else { None };
+            let factor = if matches!(value.kind, Kind::Dict(_)) {
+                factors.next()
+            } else {
+                None
+            };
             self.on(Focus::Item(entry, value, factor))
         })
     }
@@ -84,8 +93,16 @@ impl<'a> Input<'a> {
     fn item(self) -> Result<(&'a Entry, &'a Value, Option<&'a Args>)> {
         match self.focus {
             Focus::Item(entry, value, factor) => Ok((entry, value, factor)),
-            Focus::Keyword(entry) => self.items(entry).next().unwrap_or(self.on(Focus::Whole)).item(),
-            Focus::Absent(name) => Err(problem!(MissingKeyword, "{} needs the keyword {name}", self.owner.name)),
+            Focus::Keyword(entry) => self
+                .items(entry)
+                .next()
+                .unwrap_or(self.on(Focus::Whole))
+                .item(),
+            Focus::Absent(name) => Err(problem!(
+                MissingKeyword,
+                "{} needs the keyword {name}",
+                self.owner.name
+            )),
             Focus::Whole => Err(Problem::custom("a plain value is needed")),
         }
     }
@@ -100,16 +117,26 @@ impl<'a> Input<'a> {
             keyword: entry.name.clone(),
             word: owner.text(&entry.name).map(String::from),
             span: entry.span.or(owner.span),
-            rank: owner.entries.iter().position(|other| std::ptr::eq(other, entry)).unwrap_or(0),
+            rank: owner
+                .entries
+                .iter()
+                .position(|other| std::ptr::eq(other, entry))
+                .unwrap_or(0),
             is_given: !entry.is_default,
         };
         match self.focus {
             Focus::Whole => Origin::unwritten(&owner.name, owner.span),
             Focus::Absent(name) => Origin::unwritten(name, owner.span),
-            Focus::Item(entry, _, Some(factor)) => Origin { span: factor.span, ..of_entry(entry) },
+            Focus::Item(entry, _, Some(factor)) => Origin {
+                span: factor.span,
+                ..of_entry(entry)
+            },
             Focus::Item(entry, value, None) => {
                 let word = value.text().ok().map(|word| word.trim_end().to_owned());
-                Origin { word, ..of_entry(entry) }
+                Origin {
+                    word,
+                    ..of_entry(entry)
+                }
             }
             Focus::Keyword(entry) => of_entry(entry),
         }
@@ -135,7 +162,12 @@ impl<'a> Input<'a> {
             (_, _, Some(factor)) => read(Input::whole(factor, self.may_be_faulty)),
             (entry, value, None) => {
                 let hidden = Some(value.mismatch("_F(…)"));
-                let empty = Args { name: entry.name.clone(), span: entry.span, entries: Vec::new(), hidden };
+                let empty = Args {
+                    name: entry.name.clone(),
+                    span: entry.span,
+                    entries: Vec::new(),
+                    hidden,
+                };
                 read(Input::whole(&empty, self.may_be_faulty))
             }
         }
@@ -164,7 +196,11 @@ impl<'de> Deserializer<'de> for Input<'_> {
 
     fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let value = self.value()?;
-        visitor.visit_i64(value.integer().or_else(|_| value.real().map(|whole| whole as i64))?)
+        visitor.visit_i64(
+            value
+                .integer()
+                .or_else(|_| value.real().map(|whole| whole as i64))?,
+        )
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -179,12 +215,18 @@ impl<'de> Deserializer<'de> for Input<'_> {
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.focus {
-            Focus::Absent(name) if !(self.may_be_faulty && self.owner.may_mean(name)) => visitor.visit_none(),
+            Focus::Absent(name) if !(self.may_be_faulty && self.owner.may_mean(name)) => {
+                visitor.visit_none()
+            }
             _ => visitor.visit_some(self),
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         if let Some(kind) = ParcelKind::named(name) {
             let parcel = match kind {
                 ParcelKind::Value => Parcel::Value(self.value()?.clone()),
@@ -205,7 +247,9 @@ impl<'de> Deserializer<'de> for Input<'_> {
         match self.focus {
             Focus::Keyword(entry) => visitor.visit_seq(SeqDeserializer::new(self.items(entry))),
             Focus::Absent(_) => visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>())),
-            Focus::Whole | Focus::Item(..) => visitor.visit_seq(SeqDeserializer::new(std::iter::once(self))),
+            Focus::Whole | Focus::Item(..) => {
+                visitor.visit_seq(SeqDeserializer::new(std::iter::once(self)))
+            }
         }
     }
 
@@ -244,10 +288,19 @@ impl<'de> Deserializer<'de> for Input<'_> {
         let whole = self.on(Focus::Whole);
         let variant = if matches!(self.focus, Focus::Whole) {
             // With none given, the variant is the one marked `#[serde(other)]`.
-            let given = variants.iter().copied().find(|keyword| self.owner.has(keyword));
-            Variant { name: given.unwrap_or_default(), contents: given.map_or(whole, |keyword| whole.field(keyword)) }
+            let given = variants
+                .iter()
+                .copied()
+                .find(|keyword| self.owner.has(keyword));
+            Variant {
+                name: given.unwrap_or_default(),
+                contents: given.map_or(whole, |keyword| whole.field(keyword)),
+            }
         } else {
-            Variant { name: self.value()?.text()?.trim_end(), contents: whole }
+            Variant {
+                name: self.value()?.text()?.trim_end(),
+                contents: whole,
+            }
         };
         visitor.visit_enum(variant)
     }
@@ -268,7 +321,8 @@ impl<'de> EnumAccess<'de> for Variant<'_> {
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
-        let variant = seed.deserialize(IntoDeserializer::<Problem>::into_deserializer(self.name))?;
+        let variant =
+            seed.deserialize(IntoDeserializer::<Problem>::into_deserializer(self.name))?;
         Ok((variant, self))
     }
 }
@@ -288,8 +342,14 @@ impl<'de> VariantAccess<'de> for Variant<'_> {
         self.contents.deserialize_seq(visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
-        self.contents.on(Focus::Whole).deserialize_struct("", fields, visitor)
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.contents
+            .on(Focus::Whole)
+            .deserialize_struct("", fields, visitor)
     }
 }
 
@@ -301,12 +361,27 @@ mod tests {
     use crate::catalog::{Given, Lazy};
     use crate::diagnostic::{Code, Span};
 
-    const COMMAND: Span = Span { file: 0, start: 0, end: 7 };
-    const VALUE: Span = Span { file: 0, start: 10, end: 20 };
+    const COMMAND: Span = Span {
+        file: 0,
+        start: 0,
+        end: 7,
+    };
+    const VALUE: Span = Span {
+        file: 0,
+        start: 10,
+        end: 20,
+    };
 
     fn call(keywords: &[(&str, Kind)]) -> Args {
-        let entries = keywords.iter().map(|(name, kind)| Entry::made(name, kind.clone(), VALUE));
-        Args { name: "COMMAND".into(), span: COMMAND, entries: entries.collect(), hidden: None }
+        let entries = keywords
+            .iter()
+            .map(|(name, kind)| Entry::made(name, kind.clone(), VALUE));
+        Args {
+            name: "COMMAND".into(),
+            span: COMMAND,
+            entries: entries.collect(),
+            hidden: None,
+        }
     }
 
     #[derive(Debug, PartialEq, Deserialize)]
@@ -337,10 +412,15 @@ mod tests {
 
     #[test]
     fn a_word_brings_its_keywords() {
-        let section: Section = call(&[("SECTION", Kind::text("CERCLE ")), ("R", Kind::Int(2))]).parse().unwrap();
+        let section: Section = call(&[("SECTION", Kind::text("CERCLE ")), ("R", Kind::Int(2))])
+            .parse()
+            .unwrap();
         assert_eq!(section.shape, Shape::Circle { radius: 2.0 });
         assert_eq!(section.place, Place::Everywhere);
-        assert_eq!((section.wall.value, section.wall.origin.span), (None, COMMAND));
+        assert_eq!(
+            (section.wall.value, section.wall.origin.span),
+            (None, COMMAND)
+        );
     }
 
     #[test]
@@ -356,7 +436,10 @@ mod tests {
             #[serde(rename = "EP")]
             thickness: Lazy<f64>,
         }
-        let args = call(&[("EP", Kind::Opaque(problem!(PassedOver, "not computed").into()))]);
+        let args = call(&[(
+            "EP",
+            Kind::Opaque(problem!(PassedOver, "not computed").into()),
+        )]);
         assert!(args.parse::<Wall>().is_err());
         let wall: Wall = args.parse_partly().unwrap();
         assert_eq!(wall.thickness.outcome.unwrap_err().code, Code::PassedOver);

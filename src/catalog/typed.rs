@@ -34,7 +34,13 @@ pub struct Origin {
 
 impl Origin {
     pub(super) fn unwritten(keyword: &str, span: Span) -> Self {
-        Self { keyword: keyword.into(), word: None, span, rank: 0, is_given: false }
+        Self {
+            keyword: keyword.into(),
+            word: None,
+            span,
+            rank: 0,
+            is_given: false,
+        }
     }
 
     pub fn word(&self) -> &str {
@@ -150,18 +156,30 @@ impl<T> std::ops::Deref for Of<T> {
 impl<T: Content> Of<T> {
     pub fn new(concept: &Arc<Concept>) -> Result<Self> {
         let content = T::extract(concept.data()?).ok_or_else(|| {
-            problem!(WrongType, "{} is {}, which cannot be used here", concept.name, concept.kind.noun())
+            problem!(
+                WrongType,
+                "{} is {}, which cannot be used here",
+                concept.name,
+                concept.kind.noun()
+            )
         })?;
-        Ok(Self { concept: concept.clone(), content })
+        Ok(Self {
+            concept: concept.clone(),
+            content,
+        })
     }
 
     pub fn from_value(value: &Value) -> Result<Self> {
-        if let Kind::Concept(concept) = &value.kind { Self::new(concept) } else { Err(value.mismatch("a concept")) }
+        if let Kind::Concept(concept) = &value.kind {
+            Self::new(concept)
+        } else {
+            Err(value.mismatch("a concept"))
+        }
     }
 }
 
-/// What serde's data model has no place for. A type asks for a parcel by the name of a newtype, and the
-/// deserializer leaves it in a slot.
+/// What serde's data model has no place for. A type asks for a parcel by the name of a newtype, and
+/// the deserializer leaves it in a slot.
 pub(super) enum Parcel {
     Value(Value),
     /// With the reason why the value is not known, if that was asked for.
@@ -195,10 +213,15 @@ impl ParcelKind {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Value, Self::KnownValue, Self::Origin, Self::Doubt].into_iter().find(|kind| kind.name() == name)
+        [Self::Value, Self::KnownValue, Self::Origin, Self::Doubt]
+            .into_iter()
+            .find(|kind| kind.name() == name)
     }
 
-    fn receive<'de, T: Unpack<'de>, D: Deserializer<'de>>(self, deserializer: D) -> Parsed<T, D::Error> {
+    fn receive<'de, T: Unpack<'de>, D: Deserializer<'de>>(
+        self,
+        deserializer: D,
+    ) -> Parsed<T, D::Error> {
         deserializer.deserialize_newtype_struct(self.name(), Receiver(PhantomData))
     }
 }
@@ -221,32 +244,45 @@ impl<'de, T: Unpack<'de>> Visitor<'de> for Receiver<T> {
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, rest: D) -> Parsed<T, D::Error> {
         let unpacked = SLOT.take().and_then(|parcel| T::unpack(parcel, rest));
-        unpacked.unwrap_or_else(|| Err(D::Error::custom("only the keywords of a command have this")))
+        unpacked
+            .unwrap_or_else(|| Err(D::Error::custom("only the keywords of a command have this")))
     }
 }
 
 impl<'de> Unpack<'de> for Value {
     fn unpack<D: Deserializer<'de>>(parcel: Parcel, _: D) -> Option<Parsed<Self, D::Error>> {
-        if let Parcel::Value(value) = parcel { Some(Ok(value)) } else { None }
+        if let Parcel::Value(value) = parcel {
+            Some(Ok(value))
+        } else {
+            None
+        }
     }
 }
 
 impl<'de> Unpack<'de> for Origin {
     fn unpack<D: Deserializer<'de>>(parcel: Parcel, _: D) -> Option<Parsed<Self, D::Error>> {
-        if let Parcel::Origin(origin, _) = parcel { Some(Ok(origin)) } else { None }
+        if let Parcel::Origin(origin, _) = parcel {
+            Some(Ok(origin))
+        } else {
+            None
+        }
     }
 }
 
 impl<'de, T: Deserialize<'de>> Unpack<'de> for Given<T> {
     fn unpack<D: Deserializer<'de>>(parcel: Parcel, rest: D) -> Option<Parsed<Self, D::Error>> {
-        let Parcel::Origin(origin, _) = parcel else { return None };
+        let Parcel::Origin(origin, _) = parcel else {
+            return None;
+        };
         Some(T::deserialize(rest).map(|value| Self { value, origin }))
     }
 }
 
 impl<'de, T: Deserialize<'de>> Unpack<'de> for Lazy<T> {
     fn unpack<D: Deserializer<'de>>(parcel: Parcel, rest: D) -> Option<Parsed<Self, D::Error>> {
-        let Parcel::Origin(origin, doubt) = parcel else { return None };
+        let Parcel::Origin(origin, doubt) = parcel else {
+            return None;
+        };
         let outcome = match doubt {
             Some(cause) => Err(cause),
             None => T::deserialize(rest).map_err(|error| Problem::custom(error).at(origin.span)),

@@ -12,7 +12,11 @@ impl Type {
             Self::Real { .. } => "a real".into(),
             Self::Integer { .. } => "an integer".into(),
             Self::Text | Self::Choice(_) => "a string".into(),
-            Self::Concept(kinds) => kinds.iter().map(|kind| kind.noun()).collect::<Vec<_>>().join(" or "),
+            Self::Concept(kinds) => kinds
+                .iter()
+                .map(|kind| kind.noun())
+                .collect::<Vec<_>>()
+                .join(" or "),
             Self::Factor(_) => "_F(…)".into(),
             Self::Any => "any value".into(),
         }
@@ -21,9 +25,16 @@ impl Type {
     /// The range of a number in words, if it has one.
     pub fn range(&self) -> Option<String> {
         match *self {
-            Self::Real { min, max } if max.is_finite() => Some(format!("from {} to {}", readable(min), readable(max))),
-            Self::Real { min: f64::MIN_POSITIVE, .. } => Some("above 0".into()),
-            Self::Real { min, .. } if min.is_finite() => Some(format!("at least {}", readable(min))),
+            Self::Real { min, max } if max.is_finite() => {
+                Some(format!("from {} to {}", readable(min), readable(max)))
+            }
+            Self::Real {
+                min: f64::MIN_POSITIVE,
+                ..
+            } => Some("above 0".into()),
+            Self::Real { min, .. } if min.is_finite() => {
+                Some(format!("at least {}", readable(min)))
+            }
             Self::Integer { min } if min > i64::MIN => Some(format!("at least {min}")),
             _ => None,
         }
@@ -35,9 +46,10 @@ fn describe(value: &Value) -> String {
         Kind::Concept(concept) => concept.kind.noun().into(),
         Kind::Str(text) => format!("the string '{text:.40}'"),
         Kind::Dict(_) => "_F(…)".into(),
-        _ => value
-            .number()
-            .map_or_else(|| format!("a {}", value.type_name()), |number| format!("the number {}", readable(number))),
+        _ => value.number().map_or_else(
+            || format!("a {}", value.type_name()),
+            |number| format!("the number {}", readable(number)),
+        ),
     }
 }
 
@@ -47,23 +59,43 @@ fn check_choice(name: &str, choices: &Choices, word: &str, policy: Policy) -> Op
         return None;
     }
     if is_in(choices.added) {
-        return policy
-            .is_strict
-            .then(|| problem!(Extension, "{name}='{word}' is an extension that Code_Aster does not have"));
+        return policy.is_strict.then(|| {
+            problem!(
+                Extension,
+                "{name}='{word}' is an extension that Code_Aster does not have"
+            )
+        });
     }
     let known = names(choices.allowed).chain(names(choices.added));
-    if is_in(choices.foreign) || (choices.is_plausible)(word) && typo_of(word, known.clone()).is_none() {
+    if is_in(choices.foreign)
+        || (choices.is_plausible)(word) && typo_of(word, known.clone()).is_none()
+    {
         return Some(problem!(PassedOver, "{name}='{word:.40}' is not computed"));
     }
-    Some(problem!(WrongValue, "{name} cannot be '{word:.40}'").help(suggest(word, "the allowed values are", known)))
+    Some(
+        problem!(WrongValue, "{name} cannot be '{word:.40}'").help(suggest(
+            word,
+            "the allowed values are",
+            known,
+        )),
+    )
 }
 
 fn check_value(key: &Key, value: &Value, policy: Policy) -> Option<Problem> {
-    let (name, number) = (key.name, value.number());
-    let out_of_range =
-        |number: f64| Some(problem!(WrongValue, "{name} must be {}, not {}", key.kind.range()?, readable(number)));
+    let name = key.name;
+    let number = value.number();
+    let out_of_range = |number: f64| {
+        Some(problem!(
+            WrongValue,
+            "{name} must be {}, not {}",
+            key.kind.range()?,
+            readable(number)
+        ))
+    };
     match (&key.kind, &value.kind, number) {
-        (Type::Real { .. }, _, Some(number)) if !number.is_finite() => Some(problem!(Data, "{name} holds {number}")),
+        (Type::Real { .. }, _, Some(number)) if !number.is_finite() => {
+            Some(problem!(Data, "{name} holds {number}"))
+        }
         (Type::Real { min, max }, _, Some(number)) => {
             if (*min..=*max).contains(&number) {
                 None
@@ -71,17 +103,31 @@ fn check_value(key: &Key, value: &Value, policy: Policy) -> Option<Problem> {
                 out_of_range(number)
             }
         }
-        (Type::Integer { min }, _, Some(number)) if number.fract() == 0.0 && number.abs() < 9e18 => {
+        (Type::Integer { min }, _, Some(number))
+            if number.fract() == 0.0 && number.abs() < 9e18 =>
+        {
             out_of_range(number).filter(|_| number < *min as f64)
         }
         (_, _, Some(number)) if key.takes_real && number.is_finite() => None,
-        (Type::Any, ..) | (Type::Text, Kind::Str(_), _) | (Type::Factor(_), Kind::Dict(_), _) => None,
-        (Type::Choice(choices), Kind::Str(word), _) => check_choice(name, choices, word.trim_end(), policy),
+        (Type::Any, ..) | (Type::Text, Kind::Str(_), _) | (Type::Factor(_), Kind::Dict(_), _) => {
+            None
+        }
+        (Type::Choice(choices), Kind::Str(word), _) => {
+            check_choice(name, choices, word.trim_end(), policy)
+        }
         (Type::Concept(kinds), Kind::Concept(concept), _) if kinds.contains(&concept.kind) => None,
         (_, Kind::Concept(concept), _) if concept.kind == ConceptKind::Unknown => None,
         _ if value.opacity().is_some() => None,
-        (_, Kind::Set(_), _) => Some(problem!(PassedOver, "the order of the set given to {name} is not known")),
-        _ => Some(problem!(WrongType, "{name} takes {}, not {}", key.kind.noun(), describe(value))),
+        (_, Kind::Set(_), _) => Some(problem!(
+            PassedOver,
+            "the order of the set given to {name} is not known"
+        )),
+        _ => Some(problem!(
+            WrongType,
+            "{name} takes {}, not {}",
+            key.kind.noun(),
+            describe(value)
+        )),
     }
 }
 
@@ -95,18 +141,30 @@ pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
             (min, usize::MAX) => format!("at least {min} values"),
             (min, max) => format!("{min} to {max} values"),
         };
-        problems.push(problem!(WrongType, "{} takes {expected}, not {count}", key.name).at(entry.span));
+        problems
+            .push(problem!(WrongType, "{} takes {expected}, not {count}", key.name).at(entry.span));
     }
     let is_plain_real = |value: &&Value| matches!((&key.kind, &value.kind), (Type::Real { min, max }, Kind::Float(x)) if x.is_finite() && min <= x && x <= max);
-    let others = entry.values.iter().enumerate().filter(|(_, value)| !is_plain_real(value));
-    let mut faults =
-        others.filter_map(|(index, value)| Some((index, entry.locate(value, check_value(key, value, policy)?))));
+    let others = entry
+        .values
+        .iter()
+        .enumerate()
+        .filter(|(_, value)| !is_plain_real(value));
+    let mut faults = others.filter_map(|(index, value)| {
+        Some((index, entry.locate(value, check_value(key, value, policy)?)))
+    });
     if matches!(key.kind, Type::Choice(_)) {
         problems.extend(faults.take(20).map(|fault| fault.1));
     } else if let Some((index, first)) = faults.next() {
         problems.push(if count > 1 {
-            let more = Some(faults.count()).filter(|more| *more > 0).map(|more| format!(", with {more} more at fault"));
-            first.context(format_args!("value {} of {count}{}", index + 1, more.unwrap_or_default()))
+            let more = Some(faults.count())
+                .filter(|more| *more > 0)
+                .map(|more| format!(", with {more} more at fault"));
+            first.context(format_args!(
+                "value {} of {count}{}",
+                index + 1,
+                more.unwrap_or_default()
+            ))
         } else {
             first
         });

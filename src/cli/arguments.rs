@@ -13,7 +13,7 @@ use crate::engine::Shard;
     version,
     after_help = "Exit status: 0 done; 1 a TEST_* check failed; 2 bad usage or bad input."
 )]
-pub struct Arguments {
+pub struct CommandLine {
     #[command(subcommand)]
     pub action: Action,
 }
@@ -22,7 +22,8 @@ pub struct Arguments {
 pub enum Action {
     /// Check a study, then compute it
     #[command(
-        after_help = "Examples:\n  dommage run study.comm --report\n  dommage run study.comm --results solve.rmed --unit 20=mesh.med"
+        after_help = "Examples:\n  dommage run study.comm --report\n  dommage run study.comm \
+                      --results solve.rmed --unit 20=mesh.med"
     )]
     Run {
         #[command(flatten)]
@@ -39,7 +40,7 @@ pub enum Action {
         files: Vec<PathBuf>,
         /// How problems are printed
         #[arg(long, value_enum, default_value = "human")]
-        format: Format,
+        format: CheckFormat,
         /// Refuse the keywords that Code_Aster does not have
         #[arg(long)]
         strict: bool,
@@ -62,14 +63,17 @@ pub enum Action {
     },
     /// Finish a run from its shards: outputs, tests and report
     #[command(
-        after_help = "Example:\n  dommage run study.comm --shard 1/2 --out results\n  dommage run study.comm --shard 2/2 --out results\n  dommage merge study.comm --out results"
+        after_help = "Example:\n  dommage run study.comm --shard 1/2 --out results\n  dommage run \
+                      study.comm --shard 2/2 --out results\n  dommage merge study.comm --out \
+                      results"
     )]
     Merge {
         #[command(flatten)]
         options: RunOptions,
     },
     /// Print the completions for a shell
-    #[command(after_help = "Example:\n  dommage completions bash > ~/.local/share/bash-completion/completions/dommage")]
+    #[command(after_help = "Example:\n  dommage completions bash > \
+                            ~/.local/share/bash-completion/completions/dommage")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -107,7 +111,7 @@ pub struct RunOptions {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
+pub enum CheckFormat {
     /// With the lines at fault
     Human,
     /// file:line:column: error|warning: message
@@ -117,16 +121,26 @@ pub enum Format {
 }
 
 fn unit(text: &str) -> Result<(i64, PathBuf), &'static str> {
-    let parsed = text
-        .split_once('=')
-        .and_then(|(unit, path)| Some((unit.parse::<u32>().ok()?.into(), path.into())).filter(|_| !path.is_empty()));
+    let parsed = text.split_once('=').and_then(|(unit, path)| {
+        Some((unit.parse::<u32>().ok()?.into(), path.into())).filter(|_| !path.is_empty())
+    });
     parsed.ok_or("give a unit and a file, such as 20=mesh.med")
 }
 
 fn results(text: &str) -> Result<(Option<String>, PathBuf), &'static str> {
-    let is_name = |name: &str| !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-    match text.split_once('=').filter(|(name, _)| is_name(name) && !std::path::Path::new(text).exists()) {
-        _ if text.is_empty() || text.ends_with('=') => Err("give a file, such as solve.rmed or RESU=solve.rmed"),
+    let is_name = |name: &str| {
+        !name.is_empty()
+            && name
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || letter == '_')
+    };
+    match text
+        .split_once('=')
+        .filter(|(name, _)| is_name(name) && !std::path::Path::new(text).exists())
+    {
+        _ if text.is_empty() || text.ends_with('=') => {
+            Err("give a file, such as solve.rmed or RESU=solve.rmed")
+        }
         Some((name, path)) => Ok((Some(name.to_owned()), path.into())),
         None => Ok((None, text.into())),
     }
@@ -134,11 +148,24 @@ fn results(text: &str) -> Result<(Option<String>, PathBuf), &'static str> {
 
 fn size(text: &str) -> Result<usize, &'static str> {
     let upper = text.to_uppercase();
-    let (number, suffix) = upper.split_at(upper.find(|letter: char| letter.is_alphabetic()).unwrap_or(upper.len()));
-    let prefix = ["IB", "B", "O"].iter().find_map(|ending| suffix.strip_suffix(ending)).unwrap_or(suffix);
-    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == prefix);
-    let bytes =
-        number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024.0_f64.powi(power as i32));
+    let (number, suffix) = upper.split_at(
+        upper
+            .find(|letter: char| letter.is_alphabetic())
+            .unwrap_or(upper.len()),
+    );
+    let prefix = ["IB", "B", "O"]
+        .iter()
+        .find_map(|ending| suffix.strip_suffix(ending))
+        .unwrap_or(suffix);
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == prefix);
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024.0_f64.powi(power as i32));
     bytes
         .filter(|bytes| *bytes >= 1024.0)
         .map(|bytes| bytes as usize)
@@ -146,11 +173,18 @@ fn size(text: &str) -> Result<usize, &'static str> {
 }
 
 fn shard(text: &str) -> Result<Shard, String> {
-    let parsed = text
-        .split_once('/')
-        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
-    let is_valid = |shard: &Shard| (1..=shard.count).contains(&shard.index) && shard.count <= Shard::MOST;
-    parsed
-        .filter(is_valid)
-        .ok_or_else(|| format!("give I/N, with I from 1 to N and N at most {}, such as 3/8", Shard::MOST))
+    let parsed = text.split_once('/').and_then(|(index, count)| {
+        Some(Shard {
+            index: index.parse().ok()?,
+            count: count.parse().ok()?,
+        })
+    });
+    let is_valid =
+        |shard: &Shard| (1..=shard.count).contains(&shard.index) && shard.count <= Shard::MOST;
+    parsed.filter(is_valid).ok_or_else(|| {
+        format!(
+            "give I/N, with I from 1 to N and N at most {}, such as 3/8",
+            Shard::MOST
+        )
+    })
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::Status;
 use super::terminal::{say, show};
 use crate::diagnostic::{Result, Sources, counted, listed, readable};
-use crate::io::med::{Block, MedFile};
+use crate::io::med::{MedFile, ValueBlock};
 use crate::model::cell::CellType;
 use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh};
@@ -15,25 +15,41 @@ fn describe_mesh(name: &str, mesh: &Mesh) -> String {
     let kinds = CellType::all()
         .filter(|&kind| mesh.count_of(kind) > 0)
         .map(|kind| format!("{} {}", mesh.count_of(kind), kind.name()));
-    let (nodes, cells) = (counted(mesh.count(Entity::Node), "node"), counted(mesh.count(Entity::Cell), "cell"));
-    let mut text = format!("\nmesh {name}: {}D, {nodes}, {cells}\n  cells: {}\n", mesh.dimension, listed(kinds));
+    let nodes = counted(mesh.count(Entity::Node), "node");
+    let cells = counted(mesh.count(Entity::Cell), "cell");
+    let mut text = format!(
+        "\nmesh {name}: {}D, {nodes}, {cells}\n  cells: {}\n",
+        mesh.dimension,
+        listed(kinds)
+    );
     for entity in [Entity::Cell, Entity::Node] {
-        let groups: Vec<String> =
-            mesh.groups(entity).iter().map(|(name, members)| format!("{name} ({})", members.len())).collect();
+        let groups: Vec<String> = mesh
+            .groups(entity)
+            .iter()
+            .map(|(name, members)| format!("{name} ({})", members.len()))
+            .collect();
         text += &format!(
             "  groups of {}s: {}\n",
             entity.noun(),
-            if groups.is_empty() { "none".into() } else { groups.join(", ") }
+            if groups.is_empty() {
+                "none".into()
+            } else {
+                groups.join(", ")
+            }
         );
     }
     text
 }
 
-fn describe_block(block: &Block) -> String {
+fn describe_block(block: &ValueBlock) -> String {
     let kind = block.kind.map_or("", CellType::name);
     match block.support {
         Support::Nodes => counted(block.entities, "node"),
-        Support::Gauss => format!("{} of {} {kind}", counted(block.points, "point"), block.entities),
+        Support::Gauss => format!(
+            "{} of {} {kind}",
+            counted(block.points, "point"),
+            block.entities
+        ),
         Support::CellNodes => format!("the nodes of {} {kind}", block.entities),
     }
 }
@@ -43,13 +59,17 @@ fn describe_field(file: &MedFile, name: &str) -> Result<String> {
     let blocks = || field.steps.iter().flat_map(|step| &step.blocks);
     blocks().try_for_each(|block| file.values(block, 0, &mut [0.0][..block.entities.min(1)]))?;
     let places: BTreeSet<String> = blocks().map(describe_block).collect();
-    let steps = field.steps.iter().map(|step| format!("{} at {}", step.number, readable(step.time)));
+    let steps = field
+        .steps
+        .iter()
+        .map(|step| format!("{} at {}", step.number, readable(step.time)));
     let last = field
         .steps
         .last()
         .filter(|_| field.steps.len() > 60)
         .map(|step| format!(", up to {} at {}", step.number, readable(step.time)));
-    let (count, components) = (counted(field.steps.len(), "step"), field.components.join(" "));
+    let count = counted(field.steps.len(), "step");
+    let components = field.components.join(" ");
     Ok(format!(
         "\nfield {name}, on mesh {}\n  components: {components}\n  at: {}\n  {count}: {}{}\n",
         field.mesh,
@@ -61,11 +81,20 @@ fn describe_field(file: &MedFile, name: &str) -> Result<String> {
 
 /// A part that cannot be read is an error, and the rest is still shown.
 pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
-    let (file, mut warnings, mut status) = (MedFile::open(path)?, Vec::new(), Status::Done);
+    let file = MedFile::open(path)?;
+    let mut warnings = Vec::new();
+    let mut status = Status::Done;
     let [major, minor, release] = file.version;
-    let (meshes, fields) = (file.mesh_names(), file.field_names());
-    say(&format!("{}: MED {major}.{minor}.{release}, {}\n", path.display(), counted(fields.len(), "field")));
-    let meshes = meshes.into_iter().map(|name| Ok(describe_mesh(name, &file.mesh(Some(name), &mut warnings)?)));
+    let meshes = file.mesh_names();
+    let fields = file.field_names();
+    say(&format!(
+        "{}: MED {major}.{minor}.{release}, {}\n",
+        path.display(),
+        counted(fields.len(), "field")
+    ));
+    let meshes = meshes
+        .into_iter()
+        .map(|name| Ok(describe_mesh(name, &file.mesh(Some(name), &mut warnings)?)));
     for part in meshes.chain(fields.into_iter().map(|name| describe_field(&file, name))) {
         match part {
             Ok(text) => say(&text),
@@ -75,6 +104,8 @@ pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
             }
         }
     }
-    warnings.into_iter().for_each(|warning| show(&warning.warning(), sources));
+    warnings
+        .into_iter()
+        .for_each(|warning| show(&warning.warning(), sources));
     Ok(status)
 }

@@ -15,7 +15,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arguments::{Action, Arguments};
+use arguments::{Action, CommandLine};
 use clap::Parser;
 
 use crate::diagnostic::{Result, Sources};
@@ -29,15 +29,21 @@ enum Status {
     BadInput = 2,
 }
 
-/// Prepares a file that an option names. A device or a pipe cannot be renamed over, so it is written at once.
+/// Prepares a file that an option names. A device or a pipe cannot be renamed over, so it is
+/// written at once.
 fn stage_named(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<Option<Staged>> {
     let is_stream = path.metadata().is_ok_and(|metadata| {
-        path.starts_with("/dev") && !path.starts_with("/dev/shm") || !metadata.is_file() && !metadata.is_dir()
+        path.starts_with("/dev") && !path.starts_with("/dev/shm")
+            || !metadata.is_file() && !metadata.is_dir()
     });
     if is_stream {
-        let written =
-            std::fs::OpenOptions::new().append(true).open(path).and_then(|mut stream| stream.write_all(bytes));
-        return written.map(|()| None).map_err(|error| cannot_write(path, error));
+        let written = std::fs::OpenOptions::new()
+            .append(true)
+            .open(path)
+            .and_then(|mut stream| stream.write_all(bytes));
+        return written
+            .map(|()| None)
+            .map_err(|error| cannot_write(path, error));
     }
     Staged::check_target(path, inputs)?;
     Staged::with_bytes(path, bytes).map(Some)
@@ -45,9 +51,17 @@ fn stage_named(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<Option<S
 
 fn perform(action: Action, sources: &Sources) -> Result<Status> {
     match action {
-        Action::Run { options, shard } => run::run(options, shard.map_or(Sharding::Whole, Sharding::One), sources),
+        Action::Run { options, shard } => run::run(
+            options,
+            shard.map_or(Sharding::Whole, Sharding::One),
+            sources,
+        ),
         Action::Merge { options } => run::run(options, Sharding::Merge, sources),
-        Action::Check { files, format, strict } => Ok(check::check(&files, format, strict)),
+        Action::Check {
+            files,
+            format,
+            strict,
+        } => Ok(check::check(&files, format, strict)),
         Action::Test { paths, junit } => test::test(&paths, junit.as_deref()),
         Action::Info { file } => info::info(&file, sources),
         Action::Completions { shell } => Ok(manual::completions(shell)),
@@ -57,18 +71,28 @@ fn perform(action: Action, sources: &Sources) -> Result<Status> {
 
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
-    let action = match Arguments::try_parse() {
+    let action = match CommandLine::try_parse() {
         Ok(arguments) => arguments.action,
         Err(message) => {
             let _ = message.print();
-            return ExitCode::from(if message.use_stderr() { Status::BadInput } else { Status::Done } as u8);
+            return ExitCode::from(if message.use_stderr() {
+                Status::BadInput
+            } else {
+                Status::Done
+            } as u8);
         }
     };
     signals::guard();
     let sources = Sources::default();
-    let status = on_large_stack(|| perform(action, &sources)).flatten().unwrap_or_else(|problem| {
-        terminal::show(&problem, &sources);
+    let status = on_large_stack(|| perform(action, &sources))
+        .flatten()
+        .unwrap_or_else(|problem| {
+            terminal::show(&problem, &sources);
+            Status::BadInput
+        });
+    ExitCode::from(if terminal::has_lost_results() {
         Status::BadInput
-    });
-    ExitCode::from(if terminal::has_lost_results() { Status::BadInput } else { status } as u8)
+    } else {
+        status
+    } as u8)
 }

@@ -23,25 +23,45 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         out: options.out,
         threads: options.threads.map(usize::from),
         memory: options.memory,
-        progress: std::io::stderr().is_terminal().then(|| Arc::new(Bar::default()) as _),
+        progress: std::io::stderr()
+            .is_terminal()
+            .then(|| Arc::new(Bar::default()) as _),
         sharding,
         wants_closeups: options.report && !is_shard,
     };
-    let mut record = Study::open(&options.study, sources)?.run(&settings, sources, &mut Terminal::new(sources, false));
+    let mut record = Study::open(&options.study, sources)?.run(
+        &settings,
+        sources,
+        &mut Terminal::new(sources, false),
+    );
     if record.has_errors() {
         return Ok(Status::BadInput);
     }
     if settings.wants_closeups {
         let page = report::html(&record, sources);
-        record.staged.push(Staged::with_bytes(&record.out.join("report.html"), page.as_bytes())?);
+        record.staged.push(Staged::with_bytes(
+            &record.out.join("report.html"),
+            page.as_bytes(),
+        )?);
     }
     if let Some(path) = options.json.filter(|_| !is_shard) {
-        let summary = stage_named(&path, report::json(&record, sources).as_bytes(), &record.protected)?;
+        let summary = stage_named(
+            &path,
+            report::json(&record, sources).as_bytes(),
+            &record.protected,
+        )?;
         record.staged.extend(summary);
     }
-    record.publish()?.iter().for_each(|path| say(&format!("wrote {}\n", path.display())));
+    record
+        .publish()?
+        .iter()
+        .for_each(|path| say(&format!("wrote {}\n", path.display())));
     if !record.checks.is_empty() {
         say(&format!("{}\n", report::text::Totals::of(&record)));
     }
-    Ok(if record.count(Verdict::Failed) > 0 { Status::CheckFailed } else { Status::Done })
+    Ok(if record.count(Verdict::Failed) > 0 {
+        Status::CheckFailed
+    } else {
+        Status::Done
+    })
 }

@@ -10,7 +10,13 @@ use crate::io::hdf5::watch;
 use crate::workspace::discard_staged_files;
 
 const INTERRUPTED: c_int = 130;
-const CRASHES: [c_int; 5] = [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGABRT];
+const CRASHES: [c_int; 5] = [
+    libc::SIGSEGV,
+    libc::SIGBUS,
+    libc::SIGFPE,
+    libc::SIGILL,
+    libc::SIGABRT,
+];
 /// libhdf5 may compute for this many seconds on one object.
 const PATIENCE: u32 = 30;
 
@@ -71,14 +77,21 @@ fn guard_reading() {
 
     // This timer counts the processor's time, so a slow disk does not set it off.
     handle(libc::SIGVTALRM, on_busy_second);
-    let second = libc::timeval { tv_sec: 1, tv_usec: 0 };
-    let timer = libc::itimerval { it_interval: second, it_value: second };
+    let second = libc::timeval {
+        tv_sec: 1,
+        tv_usec: 0,
+    };
+    let timer = libc::itimerval {
+        it_interval: second,
+        it_value: second,
+    };
     // SAFETY: the timer's signal has its handler.
     unsafe { libc::setitimer(libc::ITIMER_VIRTUAL, &timer, std::ptr::null_mut()) };
 }
 
 pub fn guard() {
-    // SAFETY: ignoring a signal has no precondition. A write past the size limit then fails like any other.
+    // SAFETY: ignoring a signal has no precondition. A write past the size limit then fails like
+    // any other.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     // Without the handler an interruption only leaves hidden temporary files behind.
     let _ = ctrlc::set_handler(|| leave("interrupted; no unfinished output is kept", INTERRUPTED));

@@ -12,16 +12,24 @@ static HAS_LOST_RESULTS: AtomicBool = AtomicBool::new(false);
 /// Text from a study or a data file must not steer the terminal.
 fn printable(text: &str) -> std::borrow::Cow<'_, str> {
     let is_control = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t' | '\r');
-    if text.contains(is_control) { text.replace(is_control, "\u{fffd}").into() } else { text.into() }
+    if text.contains(is_control) {
+        text.replace(is_control, "\u{fffd}").into()
+    } else {
+        text.into()
+    }
 }
 
 pub fn say(text: &str) {
     let mut stdout = std::io::stdout().lock();
-    if let Err(error) = stdout.write_all(printable(text).as_bytes()).and_then(|()| stdout.flush())
+    if let Err(error) = stdout
+        .write_all(printable(text).as_bytes())
+        .and_then(|()| stdout.flush())
         && error.kind() != std::io::ErrorKind::BrokenPipe
         && !HAS_LOST_RESULTS.swap(true, Ordering::Relaxed)
     {
-        tell(&format!("error: cannot write to the standard output: {error}"));
+        tell(&format!(
+            "error: cannot write to the standard output: {error}"
+        ));
     }
 }
 
@@ -37,8 +45,15 @@ pub fn tell(line: &str) {
 
 pub fn show(problem: &Problem, sources: &Sources) {
     let plain = problem.render(sources, false);
-    if std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none() && printable(&plain) == plain {
-        let _ = writeln!(std::io::stderr().lock(), "{}", problem.render(sources, true));
+    if std::io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none()
+        && printable(&plain) == plain
+    {
+        let _ = writeln!(
+            std::io::stderr().lock(),
+            "{}",
+            problem.render(sources, true)
+        );
     } else {
         tell(&plain);
     }
@@ -54,7 +69,11 @@ pub struct Terminal<'a> {
 
 impl<'a> Terminal<'a> {
     pub fn new(sources: &'a Sources, is_brief: bool) -> Self {
-        Self { sources, is_brief, is_in_table: false }
+        Self {
+            sources,
+            is_brief,
+            is_in_table: false,
+        }
     }
 }
 

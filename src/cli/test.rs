@@ -12,7 +12,8 @@ use crate::workspace::Staged;
 
 /// The exports under `folder`, in order. Links to folders are not followed, since they can loop.
 fn find_exports(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
-    let entries = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let entries = std::fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = entries.map_err(|error| cannot_read(folder, error))?;
     paths.sort();
     for path in paths {
@@ -27,9 +28,14 @@ fn find_exports(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {
 
 /// Runs a study with its outputs in a folder that is then removed.
 fn run_case(path: &Path, sources: &Sources) -> Result<Record> {
-    let out = tempfile::tempdir().map_err(|error| problem!(Output, "cannot make a temporary folder: {error}"))?;
-    let settings = Settings { out: Some(out.path().to_owned()), ..Settings::default() };
-    let mut record = Study::open(path, sources)?.run(&settings, sources, &mut Terminal::new(sources, true));
+    let out = tempfile::tempdir()
+        .map_err(|error| problem!(Output, "cannot make a temporary folder: {error}"))?;
+    let settings = Settings {
+        out: Some(out.path().to_owned()),
+        ..Settings::default()
+    };
+    let mut record =
+        Study::open(path, sources)?.run(&settings, sources, &mut Terminal::new(sources, true));
     record.staged.clear();
     if record.checks.is_empty() && !record.has_errors() {
         return Err(problem!(Usage, "{} holds no check", path.display())
@@ -41,34 +47,61 @@ fn run_case(path: &Path, sources: &Sources) -> Result<Record> {
 pub fn test(paths: &[PathBuf], junit_path: Option<&Path>) -> Result<Status> {
     let mut cases = Vec::new();
     for path in paths {
-        match std::fs::metadata(path).map_err(|error| cannot_read(path, error))?.is_dir() {
-            true => find_exports(path, &mut cases)?,
-            false => cases.push(path.clone()),
+        if std::fs::metadata(path)
+            .map_err(|error| cannot_read(path, error))?
+            .is_dir()
+        {
+            find_exports(path, &mut cases)?
+        } else {
+            cases.push(path.clone())
         }
     }
     if cases.is_empty() {
-        show(&problem!(Usage, "no .export file was found"), &Sources::default());
+        show(
+            &problem!(Usage, "no .export file was found"),
+            &Sources::default(),
+        );
     }
-    let (mut totals, mut suites, mut inputs) = (Totals::default(), String::new(), cases.clone());
+    let mut totals = Totals::default();
+    let mut suites = String::new();
+    let mut inputs = cases.clone();
     for path in &cases {
         let sources = Sources::default();
         say(&format!("{}\n", path.display()));
-        let (mut case, checks, error) = match run_case(path, &sources).inspect_err(|problem| show(problem, &sources)) {
-            Ok(record) => {
-                inputs.extend_from_slice(&record.protected);
-                (Totals::of(&record), record.checks, record.problems.into_iter().find(Problem::is_error))
-            }
-            Err(problem) => (Totals::default(), Vec::new(), Some(problem)),
-        };
+        let (mut case, checks, error) =
+            match run_case(path, &sources).inspect_err(|problem| show(problem, &sources)) {
+                Ok(record) => {
+                    inputs.extend_from_slice(&record.protected);
+                    (
+                        Totals::of(&record),
+                        record.checks,
+                        record.problems.into_iter().find(Problem::is_error),
+                    )
+                }
+                Err(problem) => (Totals::default(), Vec::new(), Some(problem)),
+            };
         case.failed += usize::from(error.is_some());
-        error.iter().for_each(|error| say(&format!("  stopped: {}\n", error.message)));
-        say(&format!("  {}: {} OK, {} NOOK, {} SKIP\n\n", path.display(), case.passed, case.failed, case.skipped));
+        error
+            .iter()
+            .for_each(|error| say(&format!("  stopped: {}\n", error.message)));
+        say(&format!(
+            "  {}: {} OK, {} NOOK, {} SKIP\n\n",
+            path.display(),
+            case.passed,
+            case.failed,
+            case.skipped
+        ));
         suites += &junit::suite(path, case, &checks, error.as_ref(), &sources);
         totals += case;
     }
-    let staged =
-        junit_path.map_or(Ok(None), |path| stage_named(path, junit::document(totals, &suites).as_bytes(), &inputs));
+    let staged = junit_path.map_or(Ok(None), |path| {
+        stage_named(path, junit::document(totals, &suites).as_bytes(), &inputs)
+    });
     say(&format!("{totals}\n"));
     Staged::publish(staged?.into_iter().collect(), &inputs)?;
-    Ok(if totals.failed == 0 && totals.passed > 0 { Status::Done } else { Status::CheckFailed })
+    Ok(if totals.failed == 0 && totals.passed > 0 {
+        Status::Done
+    } else {
+        Status::CheckFailed
+    })
 }

@@ -16,13 +16,17 @@ use crate::workspace::{Pass, Survey, Workspace};
 pub struct Command {
     /// Several commands may share one declaration.
     pub names: Names,
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the reference page shows it"))]
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "only the reference page shows it")
+    )]
     pub summary: &'static str,
     pub class: Class,
     /// Whether Code_Aster gives it more keywords than are declared.
     pub is_tolerant: bool,
     pub keywords: fn() -> Vec<Item>,
-    /// The type of its result, if it has one. Like the next two, it meets keywords that may be at fault or unknown.
+    /// The type of its result, if it has one. Like the next two, it meets keywords that may be at
+    /// fault or unknown.
     pub returns: fn(&Args) -> Option<ConceptKind>,
     /// Notes what other commands need to know of this call, even earlier ones.
     pub survey: fn(&mut Workspace, &Request),
@@ -60,12 +64,21 @@ pub enum Class {
 
 /// The error of a fatigue command or a test whose input is not known.
 fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
-    let used = cause.labels.last().filter(|_| cause.labels.len() > 1).map_or(span, |label| label.0);
+    let used = cause
+        .labels
+        .last()
+        .filter(|_| cause.labels.len() > 1)
+        .map_or(span, |label| label.0);
     let is_missing = cause.code == Code::MissingResult;
-    let help =
-        (!is_missing).then(|| "have Code_Aster save that result to a MED file, and read it with LIRE_RESU".to_owned());
+    let help = (!is_missing).then(|| {
+        "have Code_Aster save that result to a MED file, and read it with LIRE_RESU".to_owned()
+    });
     Problem::new(
-        if is_missing { Code::Med } else { Code::NotComputed },
+        if is_missing {
+            Code::Med
+        } else {
+            Code::NotComputed
+        },
         format!("{name} cannot be computed: {}", cause.message),
     )
     .label(used, "it is needed here")
@@ -79,7 +92,9 @@ impl Class {
         match (self, ws.pass, cause.code) {
             (_, _, Code::Deferred) => {}
             (Self::Fatigue, Pass::Check, _) => ws.journal.warn(cannot_compute(name, span, cause)),
-            (Self::Fatigue, Pass::Preflight, _) => ws.journal.report(cannot_compute(name, span, cause)),
+            (Self::Fatigue, Pass::Preflight, _) => {
+                ws.journal.report(cannot_compute(name, span, cause))
+            }
             (Self::Fatigue, ..) | (Self::Test, _, Code::MissingResult) => {
                 return Err(cannot_compute(name, span, cause));
             }
@@ -114,32 +129,42 @@ impl<'a> Request<'a> {
 
     /// The name that the result takes.
     pub fn target(&self) -> &str {
-        let reused = self.args.concept("reuse").map(|concept| concept.name.as_str());
+        let reused = self
+            .args
+            .concept("reuse")
+            .map(|concept| concept.name.as_str());
         self.call.target.as_deref().or(reused).unwrap_or("unnamed")
     }
 
-    /// What a concept made by this call descends from. One given directly comes before one inherited.
+    /// What a concept made by this call descends from. One given directly comes before one
+    /// inherited.
     pub fn lineage(&self) -> Lineage {
         let mut lineage = Lineage::default();
         let concepts = self.args.concepts();
-    for (entry, concept) in &concepts {
-        let role = match (concept.kind, &*entry.name) {
-            (ConceptKind::Mesh, _) => Role::Mesh,
-            (ConceptKind::Model, _) | (_, "MODELE") => Role::Model,
-            (ConceptKind::MaterialField, _) | (_, "CHAM_MATER") => Role::Materials,
-            (_, "TEMP_CALCULEE") => Role::Temperature,
-            (ConceptKind::RealList, "LIST_INST") if &*self.args.name == "DEFI_LIST_INST" => Role::Times,
-            _ => continue,
-        };
-        lineage.0[role as usize].get_or_insert_with(|| Arc::clone(concept));
+        for (entry, concept) in &concepts {
+            let role = match (concept.kind, &*entry.name) {
+                (ConceptKind::Mesh, _) => Role::Mesh,
+                (ConceptKind::Model, _) | (_, "MODELE") => Role::Model,
+                (ConceptKind::MaterialField, _) | (_, "CHAM_MATER") => Role::Materials,
+                (_, "TEMP_CALCULEE") => Role::Temperature,
+                (ConceptKind::RealList, "LIST_INST") if &*self.args.name == "DEFI_LIST_INST" => {
+                    Role::Times
+                }
+                _ => continue,
+            };
+            lineage.0[role as usize].get_or_insert_with(|| Arc::clone(concept));
+        }
+        for role in [Role::Mesh, Role::Model, Role::Materials] {
+            let inherited = || {
+                concepts
+                    .iter()
+                    .find_map(|(_, concept)| concept.ancestor(role))
+                    .cloned()
+            };
+            lineage.0[role as usize] = lineage.0[role as usize].take().or_else(inherited);
+        }
+        lineage
     }
-    for role in [Role::Mesh, Role::Model, Role::Materials] {
-        let inherited = || concepts.iter().find_map(|(_, concept)| concept.ancestor(role)).cloned();
-        lineage.0[role as usize] = lineage.0[role as usize].take().or_else(inherited);
-    }
-    lineage
-}
-
 }
 
 pub enum Output {

@@ -11,7 +11,8 @@ use crate::syntax::parse_module;
 use crate::workspace::Pass;
 
 fn start_keywords() -> Vec<Item> {
-    let known = "PAR_LOT IMPR_MACRO BASE CATALOGUE CODE ERREUR DEBUG MESURE_TEMPS MEMOIRE RESERVE_CPU IGNORE_ALARM LANG FORMAT_HDF IMPRESSION RESERVE_MEMOIRE";
+    let known = "PAR_LOT IMPR_MACRO BASE CATALOGUE CODE ERREUR DEBUG MESURE_TEMPS MEMOIRE \
+                 RESERVE_CPU IGNORE_ALARM LANG FORMAT_HDF IMPRESSION RESERVE_MEMOIRE";
     keywords![idle(known), Item::Others]
 }
 
@@ -29,14 +30,20 @@ pub const DEBUT: Command = Command {
 
 pub const POURSUITE: Command = Command {
     names: "POURSUITE",
-    summary: "Continues with the concepts of the command files before it in the export. If the file with DEBUT is not among them, a name that is not defined is unknown, and no error.",
+    summary: "Continues with the concepts of the command files before it in the export. If the \
+              file with DEBUT is not among them, a name that is not defined is unknown, and no \
+              error.",
     class: Class::Definition,
     keywords: start_keywords,
     run: |ws, request| {
         let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
             .at(request.call.name_span)
             .help("list the earlier command files in the .export, in their order");
-        Ok(if ws.has_begun { Output::Nothing } else { Output::Effect(Effect::UnknownNames(cause)) })
+        Ok(if ws.has_begun {
+            Output::Nothing
+        } else {
+            Output::Effect(Effect::UnknownNames(cause))
+        })
     },
     ..Command::BASE
 };
@@ -45,16 +52,29 @@ pub const FIN: Command = Command {
     names: "FIN",
     summary: "Ends the file. What follows is not run.",
     class: Class::Definition,
-    keywords: || keywords![idle("FORMAT_HDF RETASSAGE INFO_RESU PROC0 PERFORMANCE UNITE INFO_BASE"), Item::Others],
+    keywords: || {
+        keywords![
+            idle("FORMAT_HDF RETASSAGE INFO_RESU PROC0 PERFORMANCE UNITE INFO_BASE"),
+            Item::Others
+        ]
+    },
     run: |_, _| Ok(Output::Effect(Effect::Finish)),
     ..Command::BASE
 };
 
 pub const INCLUDE: Command = Command {
     names: "INCLUDE",
-    summary: "Runs another file with the names of the caller. DONNEE is looked for beside the study.",
+    summary: "Runs another file with the names of the caller. DONNEE is looked for beside the \
+              study.",
     class: Class::Definition,
-    keywords: || keywords![integer("UNITE"), text("DONNEE"), one_of("UNITE DONNEE"), idle("ALARME")],
+    keywords: || {
+        keywords![
+            integer("UNITE"),
+            text("DONNEE"),
+            one_of("UNITE DONNEE"),
+            idle("ALARME")
+        ]
+    },
     run: |ws, request| include(ws, request.parse()?),
     ..Command::BASE
 };
@@ -65,7 +85,9 @@ pub const DETRUIRE: Command = Command {
     class: Class::Definition,
     keywords: || {
         keywords![
-            factor("CONCEPT", keywords![any("NOM").lazy()]).many().lazy(),
+            factor("CONCEPT", keywords![any("NOM").lazy()])
+                .many()
+                .lazy(),
             any("NOM").lazy(),
             idle("OBJET ALARME")
         ]
@@ -88,8 +110,18 @@ struct Doomed {
 }
 
 fn destroy(arguments: Destruction) -> Output {
-    let values = arguments.occurrences.into_iter().chain([arguments.doomed]).flat_map(|doomed| doomed.values);
-    let concepts = values.filter_map(|value| if let Kind::Concept(concept) = value.kind { Some(concept) } else { None });
+    let values = arguments
+        .occurrences
+        .into_iter()
+        .chain([arguments.doomed])
+        .flat_map(|doomed| doomed.values);
+    let concepts = values.filter_map(|value| {
+        if let Kind::Concept(concept) = value.kind {
+            Some(concept)
+        } else {
+            None
+        }
+    });
     Output::Effect(Effect::Unbind(concepts.collect()))
 }
 
@@ -116,14 +148,20 @@ pub fn load_module(path: &Path, sources: &Sources) -> std::result::Result<Module
 fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Output> {
     let path = match file {
         IncludedFile::Unit(unit) => ws.input(unit),
-        IncludedFile::Named(name) => ws.locate(&name).and_then(|path| crate::io::text::open(&path).map(|_| path)),
+        IncludedFile::Named(name) => ws
+            .locate(&name)
+            .and_then(|path| crate::io::text::open(&path).map(|_| path)),
     };
     let path = match path {
         Err(problem) if ws.pass != Pass::Run => {
             // The study may write this file before it includes it, so a run looks for it again.
             let cause = problem!(Deferred, "the included file cannot be read").at(span);
             if ws.pass == Pass::Check {
-                ws.journal.warn(problem.at(span).context("the names that this file defines are not known"));
+                ws.journal.warn(
+                    problem
+                        .at(span)
+                        .context("the names that this file defines are not known"),
+                );
             }
             return Err(cause);
         }
@@ -131,8 +169,12 @@ fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Ou
     };
     if !ws.modules.contains_key(&path) {
         let module = load_module(&path, ws.sources).map_err(|mut problems| {
-            let last = problems.pop().unwrap_or_else(|| problem!(Syntax, "the file does not parse"));
-            problems.into_iter().for_each(|problem| ws.journal.report(problem));
+            let last = problems
+                .pop()
+                .unwrap_or_else(|| problem!(Syntax, "the file does not parse"));
+            problems
+                .into_iter()
+                .for_each(|problem| ws.journal.report(problem));
             last
         })?;
         ws.modules.insert(path.clone(), Arc::new(module));

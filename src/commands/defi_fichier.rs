@@ -7,7 +7,8 @@ use crate::eval::{Effect, Kind};
 
 pub const DEFI_FICHIER: Command = Command {
     names: "DEFI_FICHIER",
-    summary: "Ties a unit to a file, or frees it. A file that is written goes into the output folder, whatever its path.",
+    summary: "Ties a unit to a file, or frees it. A file that is written goes into the output \
+              folder, whatever its path.",
     class: Class::Definition,
     keywords: || {
         keywords![
@@ -57,17 +58,26 @@ enum Access {
 const FREE_UNITS: std::ops::Range<i64> = 20..100;
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { action, unit, path, access } = arguments;
+    let Arguments {
+        action,
+        unit,
+        path,
+        access,
+    } = arguments;
     // A unit whose file is not known must not fall back on an earlier one.
     let unknown = |_| format!("unknown-file-of-unit-{}", unit.unwrap_or(0));
     let path = path.map(|path| PathBuf::from(path.outcome.unwrap_or_else(unknown)));
     if action == FileAction::Free {
-        ws.units.associated.retain(|other, file| Some(*other) != unit && Some(&*file) != path.as_ref());
+        ws.units
+            .associated
+            .retain(|other, file| Some(*other) != unit && Some(&*file) != path.as_ref());
         return Ok(Output::Nothing);
     }
 
     let free = || FREE_UNITS.rev().find(|&unit| !ws.units.is_taken(unit));
-    let unit = unit.or_else(free).ok_or_else(|| problem!(File, "no unit is free"))?;
+    let unit = unit
+        .or_else(free)
+        .ok_or_else(|| problem!(File, "no unit is free"))?;
     let path = path.unwrap_or_else(|| format!("fort.{unit}").into());
     ws.units.associated.insert(unit, path);
     if access.origin.is_given && *access == Access::New {

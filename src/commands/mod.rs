@@ -1,7 +1,8 @@
 //! Code_Aster's commands, by subject.
 //!
-//! A command has three parts, in this order: its declaration, its arguments as a typed struct, and a `run` that
-//! turns them into a concept or a job for the engine. `command.rs` says how they fit, and `dispatch` calls them.
+//! A command has three parts, in this order: its declaration, its arguments as a typed struct, and
+//! a `run` that turns them into a concept or a job for the engine. `command.rs` says how they fit,
+//! and `dispatch` calls them.
 
 mod checks;
 mod command;

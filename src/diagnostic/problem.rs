@@ -92,7 +92,13 @@ impl std::ops::Deref for Problem {
 
 impl Problem {
     pub fn new(code: Code, message: String) -> Self {
-        Self(Box::new(Details { severity: Severity::Error, code, message, labels: Vec::new(), help: None }))
+        Self(Box::new(Details {
+            severity: Severity::Error,
+            code,
+            message,
+            labels: Vec::new(),
+            help: None,
+        }))
     }
 
     pub fn warning(mut self) -> Self {
@@ -109,13 +115,21 @@ impl Problem {
 
     /// Gives the problem a place, unless it has one.
     pub fn at(self, span: Span) -> Self {
-        if self.labels.is_empty() { self.label(span, "here") } else { self }
+        if self.labels.is_empty() {
+            self.label(span, "here")
+        } else {
+            self
+        }
     }
 
     /// Makes `span` the problem's place, and keeps its other labels.
     pub fn placed_first(mut self, span: Span, text: &str) -> Self {
         let others = std::mem::take(&mut self.0.labels);
-        others.into_iter().fold(self.label(span, text), |problem, (span, text)| problem.label(span, text))
+        others
+            .into_iter()
+            .fold(self.label(span, text), |problem, (span, text)| {
+                problem.label(span, text)
+            })
     }
 
     /// Drops every label but the first.
@@ -150,7 +164,10 @@ impl Problem {
 
     /// Whether this stands for a value that is not known, and not for a mistake.
     pub fn is_unknown_value(&self) -> bool {
-        matches!(self.code, Code::PassedOver | Code::MissingResult | Code::Deferred)
+        matches!(
+            self.code,
+            Code::PassedOver | Code::MissingResult | Code::Deferred
+        )
     }
 
     pub fn span(&self) -> Span {

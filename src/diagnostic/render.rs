@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, SourceCode};
+use miette::{
+    Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, SourceCode,
+};
 use serde_json::{Value, json};
 
 use super::{Problem, Severity, Sources, Span};
@@ -21,11 +23,19 @@ struct Located {
 
 impl Diagnostic for Located {
     fn code(&self) -> Option<Box<dyn Display + '_>> {
-        Some(Box::new(format!("{}: dommage::{}", self.problem.severity.word(), self.problem.code.name())))
+        Some(Box::new(format!(
+            "{}: dommage::{}",
+            self.problem.severity.word(),
+            self.problem.code.name()
+        )))
     }
 
     fn severity(&self) -> Option<miette::Severity> {
-        Some(if self.problem.is_error() { miette::Severity::Error } else { miette::Severity::Warning })
+        Some(if self.problem.is_error() {
+            miette::Severity::Error
+        } else {
+            miette::Severity::Warning
+        })
     }
 
     fn help(&self) -> Option<Box<dyn Display + '_>> {
@@ -33,7 +43,9 @@ impl Diagnostic for Located {
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
-        self.source_code.as_ref().map(|code| code as &dyn SourceCode)
+        self.source_code
+            .as_ref()
+            .map(|code| code as &dyn SourceCode)
     }
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
@@ -50,39 +62,73 @@ impl Severity {
     }
 }
 
-/// The first line of a span as (offset, length), unless that line or a neighbour is too long to show.
+/// The first line of a span as (offset, length), unless that line or a neighbour is too long to
+/// show.
 fn showable(text: &str, span: Span) -> Option<(usize, usize)> {
     let start = text.floor_char_boundary(span.start as usize);
     let before = text[..start].rsplit('\n').take(2);
     let after = text[start..].split('\n').take(2);
-    if before.chain(after).any(|line| line.len() > LONGEST_LINE_SHOWN) {
+    if before
+        .chain(after)
+        .any(|line| line.len() > LONGEST_LINE_SHOWN)
+    {
         return None;
     }
     let end = text.floor_char_boundary(span.end as usize).max(start);
-    Some((start, text[start..end].split('\n').next().unwrap_or_default().trim_end().len()))
+    Some((
+        start,
+        text[start..end]
+            .split('\n')
+            .next()
+            .unwrap_or_default()
+            .trim_end()
+            .len(),
+    ))
 }
 
 impl Problem {
     /// The message with the lines that it points at.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let main = sources.get(self.span());
-        let mut located = Located { problem: self.clone(), source_code: None, labels: Vec::new(), help: Vec::new() };
+        let mut located = Located {
+            problem: self.clone(),
+            source_code: None,
+            labels: Vec::new(),
+            help: Vec::new(),
+        };
         located.help.extend(self.help.clone());
         for (index, (span, text)) in self.labels.iter().enumerate() {
-            let shown = main.as_ref().filter(|_| span.file == self.span().file).and_then(|s| showable(&s.text, *span));
+            let shown = main
+                .as_ref()
+                .filter(|_| span.file == self.span().file)
+                .and_then(|s| showable(&s.text, *span));
             match shown {
                 Some(range) if index == 0 => {
-                    located.labels.push(LabeledSpan::new_primary_with_span(Some(text.clone()), range));
+                    located.labels.push(LabeledSpan::new_primary_with_span(
+                        Some(text.clone()),
+                        range,
+                    ));
                 }
-                Some(range) => located.labels.push(LabeledSpan::new_with_span(Some(text.clone()), range)),
-                None => located.help.extend(sources.place(*span).map(|place| format!("{place}: {text}"))),
+                Some(range) => located
+                    .labels
+                    .push(LabeledSpan::new_with_span(Some(text.clone()), range)),
+                None => located
+                    .help
+                    .extend(sources.place(*span).map(|place| format!("{place}: {text}"))),
             }
         }
         if !located.labels.is_empty() {
-            located.source_code = main.map(|source| NamedSource::new(&source.name, source.text.clone()));
+            located.source_code =
+                main.map(|source| NamedSource::new(&source.name, source.text.clone()));
         }
-        let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-        let handler = GraphicalReportHandler::new_themed(theme).with_links(false).with_wrap_lines(false);
+        let theme = if colour {
+            GraphicalTheme::unicode()
+        } else {
+            GraphicalTheme::unicode_nocolor()
+        };
+        let handler = GraphicalReportHandler::new_themed(theme)
+            .with_links(false)
+            .with_wrap_lines(false);
         let mut text = String::new();
         match handler.render_report(&mut text, &located) {
             Ok(()) => text,
@@ -92,15 +138,22 @@ impl Problem {
 
     /// `file:line:column: error: message`. A problem with no place is given the start of `file`.
     pub fn line(&self, sources: &Sources, file: &str) -> String {
-        let place = sources.place(self.span()).unwrap_or_else(|| format!("{file}:1:1"));
-        let help = self.help.as_ref().map(|help| format!(" ({help})")).unwrap_or_default();
+        let place = sources
+            .place(self.span())
+            .unwrap_or_else(|| format!("{file}:1:1"));
+        let help = self
+            .help
+            .as_ref()
+            .map(|help| format!(" ({help})"))
+            .unwrap_or_default();
         format!("{place}: {}: {}{help}", self.severity.word(), self.message).replace('\n', " ")
     }
 
     pub fn json(&self, sources: &Sources, file: &str) -> Value {
         let range = |span: Span| match sources.get(span) {
             Some(source) => {
-                let ((line, column), (end_line, end_column)) = (source.position(span.start), source.position(span.end));
+                let (line, column) = source.position(span.start);
+                let (end_line, end_column) = source.position(span.end);
                 json!({"file": source.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column})
             }
             None => json!({"file": file, "line": 1, "column": 1, "end_line": 1, "end_column": 1}),

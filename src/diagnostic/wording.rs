@@ -3,11 +3,20 @@
 /// A list in a message is cut after this many items.
 const LONGEST_LIST: usize = 60;
 
-fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>, limit: usize) -> Option<&'a str> {
+fn closest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+    limit: usize,
+) -> Option<&'a str> {
     let word = word.to_uppercase();
-    let plausible = candidates.into_iter().filter(|name| name.len().abs_diff(word.len()) <= limit);
+    let plausible = candidates
+        .into_iter()
+        .filter(|name| name.len().abs_diff(word.len()) <= limit);
     let scored = plausible.map(|name| (strsim::osa_distance(&word, &name.to_uppercase()), name));
-    scored.filter(|(distance, _)| *distance <= limit).min().map(|(_, name)| name)
+    scored
+        .filter(|(distance, _)| *distance <= limit)
+        .min()
+        .map(|(_, name)| name)
 }
 
 /// The candidate that `word` most resembles, if any does.
@@ -21,7 +30,11 @@ pub fn typo_of<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 }
 
 /// The nearest candidate if there is one, then all of them under `heading`.
-pub fn suggest<S: AsRef<str>>(word: &str, heading: &str, candidates: impl IntoIterator<Item = S>) -> String {
+pub fn suggest<S: AsRef<str>>(
+    word: &str,
+    heading: &str,
+    candidates: impl IntoIterator<Item = S>,
+) -> String {
     let candidates: Vec<S> = candidates.into_iter().collect();
     let all = format!("{heading}: {}", listed(&candidates));
     match nearest(word, candidates.iter().map(AsRef::as_ref)) {
@@ -32,7 +45,11 @@ pub fn suggest<S: AsRef<str>>(word: &str, heading: &str, candidates: impl IntoIt
 
 pub fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(LONGEST_LIST).map(|item| item.as_ref().to_owned()).collect();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(LONGEST_LIST)
+        .map(|item| item.as_ref().to_owned())
+        .collect();
     match items.count() {
         _ if shown.is_empty() => "none".into(),
         0 => shown.join(", "),
@@ -48,5 +65,9 @@ pub fn counted(count: usize, noun: &str) -> String {
 /// A number to six significant digits.
 pub fn readable(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
 }

@@ -45,7 +45,8 @@ pub struct Demand {
     pub reals: usize,
     /// The fewest points that are worth opening a block for.
     pub grain: usize,
-    /// Whether reading a point costs about as much as computing it. Long reads then matter more than the cache.
+    /// Whether reading a point costs about as much as computing it. Long reads then matter more
+    /// than the cache.
     pub is_light: bool,
 }
 
@@ -72,9 +73,20 @@ pub struct Engine {
 impl Engine {
     pub const DEFAULT_MEMORY: usize = 512 << 20;
 
-    pub fn new(threads: Option<usize>, memory: Option<usize>, progress: Option<Arc<dyn Progress>>) -> Self {
-        let threads = threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1);
-        Self { threads, memory: memory.unwrap_or(Self::DEFAULT_MEMORY), progress, crew: OnceLock::new() }
+    pub fn new(
+        threads: Option<usize>,
+        memory: Option<usize>,
+        progress: Option<Arc<dyn Progress>>,
+    ) -> Self {
+        let threads = threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .max(1);
+        Self {
+            threads,
+            memory: memory.unwrap_or(Self::DEFAULT_MEMORY),
+            progress,
+            crew: OnceLock::new(),
+        }
     }
 
     /// The most points that a thread may hold.
@@ -82,22 +94,30 @@ impl Engine {
         (self.memory / self.threads / (8 * demand.reals.max(1))).max(1)
     }
 
-    /// Equal blocks, as many for each thread. Blocks of cells are small enough for the cache and large
-    /// enough to read efficiently. Blocks of nodes are large, since each may need cells from all over the file.
+    /// Equal blocks, as many for each thread. Blocks of cells are small enough for the cache and
+    /// large enough to read efficiently. Blocks of nodes are large, since each may need cells from
+    /// all over the file.
     fn cut(&self, layout: &Layout, slots: Range<usize>, demand: Demand) -> Vec<Range<usize>> {
         let points = layout.points_in(slots.clone()).len();
         let preferred = match layout.support {
             Support::Nodes => points.div_ceil(2 * self.threads).max(1),
-            _ => ((1 << if demand.is_light { 21 } else { 18 }) / demand.reals.max(1)).clamp(256, 2048),
+            _ => ((1 << if demand.is_light { 21 } else { 18 }) / demand.reals.max(1))
+                .clamp(256, 2048),
         };
-        let count = points.div_ceil(preferred.min(self.capacity(demand))).next_multiple_of(self.threads);
-        let size = points.div_ceil(count.max(1)).max(demand.grain).min(self.capacity(demand));
-        let (mut blocks, mut start) = (Vec::new(), slots.start);
+        let count = points
+            .div_ceil(preferred.min(self.capacity(demand)))
+            .next_multiple_of(self.threads);
+        let size = points
+            .div_ceil(count.max(1))
+            .max(demand.grain)
+            .min(self.capacity(demand));
+        let mut blocks = Vec::new();
+        let mut start = slots.start;
         while start < slots.end {
             let first = layout.points_in(start..start).start;
             // A block takes its last cell whole, if there is room for it.
-            let end =
-                (layout.slot_of_point(first + size - 1) + 1).min(layout.slot_of_point(first + self.capacity(demand)));
+            let end = (layout.slot_of_point(first + size - 1) + 1)
+                .min(layout.slot_of_point(first + self.capacity(demand)));
             blocks.push(start..end.clamp(start + 1, slots.end));
             start = blocks[blocks.len() - 1].end;
         }
@@ -105,11 +125,13 @@ impl Engine {
     }
 
     pub(super) fn advance(&self, points: usize) {
-        self.progress.iter().for_each(|progress| progress.advance(points));
+        self.progress
+            .iter()
+            .for_each(|progress| progress.advance(points));
     }
 
-    /// Runs `work` on every block of `slots`, in order of starting. Each thread has a state of its own.
-    /// The error is that of the earliest block that has one.
+    /// Runs `work` on every block of `slots`, in order of starting. Each thread has a state of its
+    /// own. The error is that of the earliest block that has one.
     pub(super) fn for_each_block<W: Default>(
         &self,
         what: &str,
@@ -132,7 +154,8 @@ impl Engine {
         then: impl Fn(&mut W) -> Result<()> + Sync,
     ) -> Result<()> {
         let blocks = self.cut(layout, slots.clone(), demand);
-        let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let next = AtomicUsize::new(0);
+        let failures = Mutex::new(Vec::new());
         let worker = || {
             let mut state = W::default();
             while failures.lock().is_empty()
@@ -148,28 +171,43 @@ impl Engine {
                 failures.lock().push((slots.end, problem));
             }
         };
-        self.progress.iter().for_each(|progress| progress.start(what, layout.points_in(slots.clone()).len()));
-        match (blocks.len() > 1 && self.threads > 1).then(|| self.crew.get_or_init(|| Crew::start(self.threads - 1))) {
+        self.progress
+            .iter()
+            .for_each(|progress| progress.start(what, layout.points_in(slots.clone()).len()));
+        match (blocks.len() > 1 && self.threads > 1)
+            .then(|| self.crew.get_or_init(|| Crew::start(self.threads - 1)))
+        {
             Some(Some(crew)) => crew.run(worker),
             _ => worker(),
         }
         self.progress.iter().for_each(|progress| progress.finish());
-        failures.into_inner().into_iter().min_by_key(|failure| failure.0).map_or(Ok(()), |failure| Err(failure.1))
+        failures
+            .into_inner()
+            .into_iter()
+            .min_by_key(|failure| failure.0)
+            .map_or(Ok(()), |failure| Err(failure.1))
     }
 
     /// One component of a field, at all its points.
     pub fn values(&self, field: &Field, component: &str) -> Result<Vec<f64>> {
         field.component(component)?;
-        let (history, layout) = (field.history(), &field.layout);
+        let history = field.history();
+        let layout = &field.layout;
         let values = Mutex::new(vec![0.0; layout.points()]);
         let demand = Demand::of_rows(&history, 1);
-        self.for_each_block("reading", layout, 0..layout.entities.len(), demand, |(), slots| {
-            let mut rows = history.rows(&layout.entities[slots.clone()], &[component]);
-            let row = rows.read(0)?;
-            values.lock()[layout.points_in(slots)].copy_from_slice(row);
-            self.advance(row.len());
-            Ok(())
-        })?;
+        self.for_each_block(
+            "reading",
+            layout,
+            0..layout.entities.len(),
+            demand,
+            |(), slots| {
+                let mut rows = history.rows(&layout.entities[slots.clone()], &[component]);
+                let row = rows.read(0)?;
+                values.lock()[layout.points_in(slots)].copy_from_slice(row);
+                self.advance(row.len());
+                Ok(())
+            },
+        )?;
         Ok(values.into_inner())
     }
 }

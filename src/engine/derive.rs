@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::field::{Field, History};
 use super::recipes::equivalent::equivalent;
 use super::recipes::lemaitre::lemaitre;
-use super::recipes::mechanics::{Outcome, from_displacements};
+use super::recipes::mechanics::{FromDisplacements, from_displacements};
 use super::recipes::nodal::{averaged, extrapolated};
 use super::recipes::stored::{narrowed, view};
 use super::result::{ResultKind, ResultSet, Setting};
@@ -15,7 +15,9 @@ use crate::model::layout::{Layout, Support};
 
 /// The fields that `name` is computed from. None for a field that only a solver gives.
 fn inputs(name: &str) -> Vec<String> {
-    let Some((stem, support)) = name.split_once('_') else { return Vec::new() };
+    let Some((stem, support)) = name.split_once('_') else {
+        return Vec::new();
+    };
     let same_support = |stem: &str| vec![format!("{stem}_{support}")];
     match (stem, support) {
         (_, "NOEU") => vec![format!("{stem}_ELNO")],
@@ -31,8 +33,8 @@ fn inputs(name: &str) -> Vec<String> {
     }
 }
 
-/// Makes the recipes of derived fields. An input that the result holds is used as it is, and one that
-/// it lacks is derived in turn and not stored.
+/// Makes the recipes of derived fields. An input that the result holds is used as it is, and one
+/// that it lacks is derived in turn and not stored.
 pub struct Deriver<'a> {
     pub result: &'a ResultSet,
     pub setting: &'a Setting,
@@ -43,7 +45,12 @@ pub struct Deriver<'a> {
 
 impl<'a> Deriver<'a> {
     pub fn new(result: &'a ResultSet) -> Self {
-        Self { result, setting: &result.setting, cells: None, warnings: Vec::new() }
+        Self {
+            result,
+            setting: &result.setting,
+            cells: None,
+            warnings: Vec::new(),
+        }
     }
 
     fn holds(&self, name: &str, step: usize) -> bool {
@@ -53,38 +60,70 @@ impl<'a> Deriver<'a> {
     /// Whether `name` can be computed from what the result holds, without Hooke's law.
     fn has_source(&self, name: &str, step: usize) -> bool {
         let inputs = inputs(name);
-        !inputs.is_empty() && inputs.iter().all(|input| self.holds(input, step) || self.has_source(input, step))
+        !inputs.is_empty()
+            && inputs
+                .iter()
+                .all(|input| self.holds(input, step) || self.has_source(input, step))
     }
 
     fn restricted(&self, fields: Vec<Field>) -> Result<History> {
         let history = History::new(fields)?;
-        Ok(match self.cells.filter(|_| history.layout.support != Support::Nodes) {
-            Some(cells) => history.restricted(cells),
-            None => history,
-        })
+        Ok(
+            match self
+                .cells
+                .filter(|_| history.layout.support != Support::Nodes)
+            {
+                Some(cells) => history.restricted(cells),
+                None => history,
+            },
+        )
     }
 
     /// The field at these steps, held or derived.
     pub fn input(&mut self, name: &str, steps: &[usize]) -> Result<History> {
         let result = self.result;
-        let held = steps.iter().map(|&step| result.held(name, step)).collect::<Result<Vec<_>>>()?;
-        let missing: Vec<usize> =
-            steps.iter().zip(&held).filter(|(_, held)| held.is_none()).map(|(&step, _)| step).collect();
-        let mut derived = if missing.is_empty() { Vec::new() } else { self.derive(name, &missing)? }.into_iter();
-        self.restricted(held.into_iter().filter_map(|held| held.cloned().or_else(|| derived.next())).collect())
+        let held = steps
+            .iter()
+            .map(|&step| result.held(name, step))
+            .collect::<Result<Vec<_>>>()?;
+        let missing: Vec<usize> = steps
+            .iter()
+            .zip(&held)
+            .filter(|(_, held)| held.is_none())
+            .map(|(&step, _)| step)
+            .collect();
+        let mut derived = if missing.is_empty() {
+            Vec::new()
+        } else {
+            self.derive(name, &missing)?
+        }
+        .into_iter();
+        self.restricted(
+            held.into_iter()
+                .filter_map(|held| held.cloned().or_else(|| derived.next()))
+                .collect(),
+        )
     }
 
     /// The field as its solver saved it, or under the other name of a stress.
     fn stand_in(&self, name: &str, steps: &[usize]) -> Option<Result<Vec<Field>>> {
         let all = |name: &str| {
-            steps.iter().map(|&step| self.result.find(name, step).ok()?.cloned()).collect::<Option<Vec<Field>>>()
+            steps
+                .iter()
+                .map(|&step| self.result.find(name, step).ok()?.cloned())
+                .collect::<Option<Vec<Field>>>()
         };
-        let twin = if name.starts_with("SIGM") { name.replace("SIGM", "SIEF") } else { name.replace("SIEF", "SIGM") };
+        let twin = if name.starts_with("SIGM") {
+            name.replace("SIGM", "SIEF")
+        } else {
+            name.replace("SIEF", "SIGM")
+        };
         let fields = all(name).or_else(|| all(&twin))?;
         Some(self.restricted(fields).map(|history| narrowed(&history)))
     }
 
-    /// The field at these steps, of which there is at least one, whether or not the result holds it.
+    /// The field at these steps, of which there is at least one, whether or not the result holds
+    /// it.
     pub fn derive(&mut self, name: &str, steps: &[usize]) -> Result<Vec<Field>> {
         if !steps.iter().all(|&step| self.has_source(name, step))
             && let Some(fields) = self.stand_in(name, steps)
@@ -92,7 +131,9 @@ impl<'a> Deriver<'a> {
             return fields;
         }
         match self.compute(name, steps) {
-            Err(problem) if problem.is_unknown_value() => self.stand_in(name, steps).unwrap_or(Err(problem)),
+            Err(problem) if problem.is_unknown_value() => {
+                self.stand_in(name, steps).unwrap_or(Err(problem))
+            }
             outcome => outcome,
         }
     }
@@ -102,18 +143,22 @@ impl<'a> Deriver<'a> {
         let input = inputs(name).into_iter().next().unwrap_or_default();
         match (stem, support) {
             (_, "NOEU") => Ok(averaged(&self.input(&input, steps)?)),
-            ("SIEQ" | "EPEQ" | "EPMQ", _) => equivalent(&self.input(&input, steps)?, stem == "SIEQ"),
+            ("SIEQ" | "EPEQ" | "EPMQ", _) => {
+                equivalent(&self.input(&input, steps)?, stem == "SIEQ")
+            }
             (_, "ELNO") => Ok(extrapolated(&self.input(&input, steps)?)),
             ("SIGM", _) => {
                 let stress = self.input(&input, steps)?;
                 Ok(view(&stress, stress.tensor_components()?))
             }
-            ("SIEF", _) if self.holds("DEPL", steps[0]) => self.mechanics(Outcome::Stress, steps),
-            ("EPSI", _) => self.mechanics(Outcome::TotalStrain, steps),
-            ("EPME", _) => self.mechanics(Outcome::MechanicalStrain, steps),
+            ("SIEF", _) if self.holds("DEPL", steps[0]) => {
+                self.mechanics(FromDisplacements::Stress, steps)
+            }
+            ("EPSI", _) => self.mechanics(FromDisplacements::TotalStrain, steps),
+            ("EPME", _) => self.mechanics(FromDisplacements::MechanicalStrain, steps),
             ("EPSP", _) => {
                 let stress = self.input("SIEF_ELGA", steps)?;
-                self.mechanics(Outcome::PlasticStrain(stress), steps)
+                self.mechanics(FromDisplacements::PlasticStrain(stress), steps)
             }
             ("ENDO", _) => self.damage(steps),
             _ => Err(self.result.lacks(name, steps[0])),
@@ -122,48 +167,104 @@ impl<'a> Deriver<'a> {
 
     /// Whether some of these cells follow a law other than elasticity.
     fn is_inelastic(&self, mut cells: impl Iterator<Item = u32>) -> bool {
-        let Ok(behaviours) = &self.setting.behaviours else { return true };
-        cells.any(|cell| behaviours.get(cell).is_some_and(|relation| relation != "ELAS"))
+        let Ok(behaviours) = &self.setting.behaviours else {
+            return true;
+        };
+        cells.any(|cell| {
+            behaviours
+                .get(cell)
+                .is_some_and(|relation| relation != "ELAS")
+        })
     }
 
-    fn mechanics(&mut self, outcome: Outcome, steps: &[usize]) -> Result<Vec<Field>> {
-        let (model, displacements) = (self.setting.model.clone()?, self.input("DEPL", steps)?);
-        let mut gauss: Arc<Layout> = self.cells.map_or(model.gauss.clone(), |cells| model.gauss.restricted(cells));
+    fn mechanics(&mut self, outcome: FromDisplacements, steps: &[usize]) -> Result<Vec<Field>> {
+        let model = self.setting.model.clone()?;
+        let displacements = self.input("DEPL", steps)?;
+        let mut gauss: Arc<Layout> = self
+            .cells
+            .map_or(model.gauss.clone(), |cells| model.gauss.restricted(cells));
         let cells = || gauss.entities.iter().copied();
         match &outcome {
-            Outcome::PlasticStrain(stress) => gauss = gauss.restricted(&stress.layout.entities),
-            Outcome::Stress if self.result.saved.is_some() && self.is_inelastic(cells()) => {
+            FromDisplacements::PlasticStrain(stress) => {
+                gauss = gauss.restricted(&stress.layout.entities)
+            }
+            FromDisplacements::Stress
+                if self.result.saved.is_some() && self.is_inelastic(cells()) =>
+            {
                 return Err(self.result.lacks("SIEF_ELGA", steps[0]));
             }
-            Outcome::Stress if self.result.kind == ResultKind::Nonlinear => {
-                self.warnings.push(problem!(Data, "the result has no SIEF_ELGA, so its stresses come from Hooke's law, which ignores any plasticity").warning());
+            FromDisplacements::Stress if self.result.kind == ResultKind::Nonlinear => {
+                self.warnings.push(
+                    problem!(
+                        Data,
+                        "the result has no SIEF_ELGA, so its stresses come from Hooke's law, \
+                         which ignores any plasticity"
+                    )
+                    .warning(),
+                );
             }
-            Outcome::Stress => {}
-            _ if self.is_inelastic(cells().filter(|&cell| model.hypothesis(cell) == Hypothesis::PlaneStress)) => {
-                self.warnings.push(problem!(Data, "in plane stress EPZZ is the elastic value, as in Code_Aster, though the relation is not elastic").warning());
+            FromDisplacements::Stress => {}
+            _ if self.is_inelastic(
+                cells().filter(|&cell| model.hypothesis(cell) == Hypothesis::PlaneStress),
+            ) =>
+            {
+                self.warnings.push(
+                    problem!(
+                        Data,
+                        "in plane stress EPZZ is the elastic value, as in Code_Aster, though the \
+                         relation is not elastic"
+                    )
+                    .warning(),
+                );
             }
             _ => {}
         }
         let times = steps.iter().map(|&step| self.result.time(step)).collect();
-        from_displacements(outcome, &model, &gauss, displacements, &self.setting.materials, times)
+        from_displacements(
+            outcome,
+            &model,
+            &gauss,
+            displacements,
+            &self.setting.materials,
+            times,
+        )
     }
 
     /// The stored step before `first`, if the damage can be continued from it.
     pub fn damage_start(&self, first: usize) -> Option<usize> {
-        first.checked_sub(1).filter(|&before| self.holds("ENDO_ELGA", before))
+        first
+            .checked_sub(1)
+            .filter(|&before| self.holds("ENDO_ELGA", before))
     }
 
-    /// Integrates through every stored step from the first of `steps`, which are sorted, to the last.
+    /// Integrates through every stored step from the first of `steps`, which are sorted, to the
+    /// last.
     fn damage(&mut self, steps: &[usize]) -> Result<Vec<Field>> {
         if self.result.kind != ResultKind::Nonlinear {
-            fail!(Field, "it needs an EVOL_NOLI, and the result is an {}", self.result.kind.name());
+            fail!(
+                Field,
+                "it needs an EVOL_NOLI, and the result is an {}",
+                self.result.kind.name()
+            );
         }
         let before = self.damage_start(steps[0]);
-        let start = before.map(|before| self.result.history("ENDO_ELGA", &[before])).transpose()?;
+        let start = before
+            .map(|before| self.result.history("ENDO_ELGA", &[before]))
+            .transpose()?;
         let run = before.unwrap_or(steps[0])..steps[steps.len() - 1] + 1;
         let all: Vec<usize> = run.clone().collect();
-        let (stress, variables) = (self.input("SIGM_ELGA", &all)?, self.input("VARI_ELGA", &all)?);
-        let fields = lemaitre(&stress, &variables, start, self.setting, &self.result.steps[run.clone()])?;
-        Ok(steps.iter().map(|step| fields[step - run.start].clone()).collect())
+        let stress = self.input("SIGM_ELGA", &all)?;
+        let variables = self.input("VARI_ELGA", &all)?;
+        let fields = lemaitre(
+            &stress,
+            &variables,
+            start,
+            self.setting,
+            &self.result.steps[run.clone()],
+        )?;
+        Ok(steps
+            .iter()
+            .map(|step| fields[step - run.start].clone())
+            .collect())
     }
 }

@@ -26,7 +26,7 @@ pub struct Printed {
 
 /// What a file is to hold.
 #[derive(Default)]
-pub struct Contents {
+pub struct FileContents {
     pub meshes: IndexMap<String, Arc<Mesh>>,
     pub fields: IndexMap<String, Printed>,
 }
@@ -36,25 +36,47 @@ fn io_problem(error: std::io::Error) -> Problem {
 }
 
 impl Engine {
-    pub fn write_med(&self, contents: &Contents, version: [i64; 3], path: &Path, file: &File) -> Result<()> {
+    pub fn write_med(
+        &self,
+        contents: &FileContents,
+        version: [i64; 3],
+        path: &Path,
+        file: &File,
+    ) -> Result<()> {
         let mut writer = MedWriter::new(version);
-        contents.meshes.iter().for_each(|(name, mesh)| writer.add_mesh(name, mesh));
+        contents
+            .meshes
+            .iter()
+            .for_each(|(name, mesh)| writer.add_mesh(name, mesh));
         let mut jobs = Vec::new();
         for (name, printed) in &contents.fields {
             let steps: Vec<_> = printed.steps.iter().collect();
             for run in steps.chunk_by(|a, b| a.1.1.layout == b.1.1.layout) {
                 let history = History::new(run.iter().map(|step| step.1.1.clone()).collect())?;
-                let history =
-                    printed.entities.as_ref().map_or(history.clone(), |entities| history.restricted(entities));
-                let Some((mesh, _)) = contents.meshes.iter().find(|mesh| Arc::ptr_eq(mesh.1, &history.layout.mesh))
+                let history = printed
+                    .entities
+                    .as_ref()
+                    .map_or(history.clone(), |entities| history.restricted(entities));
+                let Some((mesh, _)) = contents
+                    .meshes
+                    .iter()
+                    .find(|mesh| Arc::ptr_eq(mesh.1, &history.layout.mesh))
                 else {
                     continue;
                 };
                 let placement = Placement::new(&history.layout);
-                let header = |number, time| FieldHeader { name, mesh, components: &printed.components, number, time };
+                let header = |number, time| FieldHeader {
+                    name,
+                    mesh,
+                    components: &printed.components,
+                    number,
+                    time,
+                };
                 let datasets = run
                     .iter()
-                    .map(|(number, (time, _))| writer.add_step(&header(**number, *time), &placement))
+                    .map(|(number, (time, _))| {
+                        writer.add_step(&header(**number, *time), &placement)
+                    })
                     .collect::<Result<Vec<_>>>()?;
                 jobs.push((name, &printed.components, history, placement, datasets));
             }
@@ -63,7 +85,11 @@ impl Engine {
         for (name, components, history, placement, datasets) in jobs {
             let layout = &history.layout;
             // Computed components share their work. Stored ones go faster alone, in long writes.
-            let together = if history.is_stored() { 1 } else { components.len().max(1) };
+            let together = if history.is_stored() {
+                1
+            } else {
+                components.len().max(1)
+            };
             let demand = Demand::of_rows(&history, together);
             self.for_each_block(
                 &format!("writing {name}"),
@@ -71,14 +97,24 @@ impl Engine {
                 0..layout.entities.len(),
                 demand,
                 |values: &mut Vec<f64>, slots| {
-                    for (first, components) in (0..).step_by(together).zip(components.chunks(together)) {
+                    for (first, components) in
+                        (0..).step_by(together).zip(components.chunks(together))
+                    {
                         let mut rows = history.rows(&layout.entities[slots.clone()], components);
                         values.resize(rows.points * components.len(), 0.0);
                         for (step, datasets) in datasets.iter().enumerate() {
                             rows.read_into(step, values)?;
-                            for (component, row) in (first..).zip(values.chunks_exact_mut(rows.points)) {
+                            for (component, row) in
+                                (first..).zip(values.chunks_exact_mut(rows.points))
+                            {
                                 placement
-                                    .write(file, &offsets[datasets.clone()], component, slots.clone(), row)
+                                    .write(
+                                        file,
+                                        &offsets[datasets.clone()],
+                                        component,
+                                        slots.clone(),
+                                        row,
+                                    )
                                     .map_err(io_problem)?;
                             }
                         }
@@ -91,16 +127,33 @@ impl Engine {
         Ok(())
     }
 
-    /// A field on cells gives each cell the value of largest magnitude among its points, or the smallest
-    /// for a life, so that no hot spot is averaged away.
-    fn vtu_values(&self, printed: &Printed, field: &Field, component: &str, cells: &[u32]) -> Result<Vec<f64>> {
-        let (values, layout) = (self.values(field, component)?, &field.layout);
+    /// A field on cells gives each cell the value of largest magnitude among its points, or the
+    /// smallest for a life, so that no hot spot is averaged away.
+    fn vtu_values(
+        &self,
+        printed: &Printed,
+        field: &Field,
+        component: &str,
+        cells: &[u32],
+    ) -> Result<Vec<f64>> {
+        let values = self.values(field, component)?;
+        let layout = &field.layout;
         let worst = |entity: u32| {
-            let is_printed = printed.entities.as_ref().is_none_or(|entities| entities.binary_search(&entity).is_ok());
-            let points = values[layout.points_of(entity)].iter().copied().filter(|_| is_printed);
+            let is_printed = printed
+                .entities
+                .as_ref()
+                .is_none_or(|entities| entities.binary_search(&entity).is_ok());
+            let points = values[layout.points_of(entity)]
+                .iter()
+                .copied()
+                .filter(|_| is_printed);
             let by_size = |a: &f64, b: &f64| a.abs().total_cmp(&b.abs());
-            if component.starts_with("NBRUP") { points.min_by(by_size) } else { points.max_by(by_size) }
-                .unwrap_or(f64::NAN)
+            if component.starts_with("NBRUP") {
+                points.min_by(by_size)
+            } else {
+                points.max_by(by_size)
+            }
+            .unwrap_or(f64::NAN)
         };
         Ok(if layout.support == Support::Nodes {
             layout.mesh.all(Entity::Node).map(worst).collect()
@@ -110,13 +163,22 @@ impl Engine {
     }
 
     /// Writes the cells of the highest dimension, and an array for each component at each step.
-    pub fn write_vtu(&self, contents: &Contents, file: &File) -> Result<()> {
+    pub fn write_vtu(&self, contents: &FileContents, file: &File) -> Result<()> {
         let [mesh] = contents.meshes.values().collect::<Vec<_>>()[..] else {
-            fail!(Output, "a VTK file holds one mesh, not {}", contents.meshes.len())
+            fail!(
+                Output,
+                "a VTK file holds one mesh, not {}",
+                contents.meshes.len()
+            )
         };
-        let dimension = mesh.all(Entity::Cell).map(|cell| mesh.kind(cell).dimension()).max();
-        let cells: Vec<u32> =
-            mesh.all(Entity::Cell).filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension).collect();
+        let dimension = mesh
+            .all(Entity::Cell)
+            .map(|cell| mesh.kind(cell).dimension())
+            .max();
+        let cells: Vec<u32> = mesh
+            .all(Entity::Cell)
+            .filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension)
+            .collect();
         let mut pending = [Vec::new(), Vec::new()];
         for (name, printed) in contents.fields.iter().rev() {
             for (number, (_, field)) in printed.steps.iter().rev() {
@@ -126,18 +188,24 @@ impl Engine {
                     } else {
                         format!("{name}.{component}")
                     };
-                    pending[field.layout.support.entity() as usize].push((label, printed, field, component));
+                    pending[field.layout.support.entity() as usize]
+                        .push((label, printed, field, component));
                 }
             }
         }
-        let (mut out, mut failure) = (BufWriter::new(file), None);
+        let mut out = BufWriter::new(file);
+        let mut failure = None;
         let mut next = |entity: Entity| {
             let (name, printed, field, component) = pending[entity as usize].pop()?;
-            let values =
-                self.vtu_values(printed, field, component, &cells).map_err(|problem| failure = Some(problem)).ok()?;
-            Some(vtu::Array { name, values })
+            let values = self
+                .vtu_values(printed, field, component, &cells)
+                .map_err(|problem| failure = Some(problem))
+                .ok()?;
+            Some(vtu::DataArray { name, values })
         };
-        vtu::write(&mut out, mesh, &cells, &mut next).and_then(|()| out.flush()).map_err(io_problem)?;
+        vtu::write(&mut out, mesh, &cells, &mut next)
+            .and_then(|()| out.flush())
+            .map_err(io_problem)?;
         failure.map_or(Ok(()), Err)
     }
 }

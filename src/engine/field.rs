@@ -7,8 +7,8 @@ use crate::model::layout::Layout;
 use crate::model::tensor::{AXES, Tensor};
 use crate::simd::vectorised;
 
-/// Fills a row for each component that it was opened for, at a step. A row has a value for each point
-/// of the block.
+/// Fills a row for each component that it was opened for, at a step. A row has a value for each
+/// point of the block.
 pub type Reader<'a> = Box<dyn FnMut(usize, &mut [f64]) -> Result<()> + 'a>;
 
 /// The nodes or cells that a reader is opened on.
@@ -21,7 +21,8 @@ pub struct Block<'a> {
 }
 
 pub trait Recipe: Send + Sync {
-    /// Does once what all the steps of a block share. There is at least one point and one component.
+    /// Does once what all the steps of a block share. There is at least one point and one
+    /// component.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>>;
 }
 
@@ -37,27 +38,49 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(layout: &Arc<Layout>, components: Vec<String>, footprint: usize, recipe: impl Recipe + 'static) -> Self {
-        Self { layout: layout.clone(), components, recipe: Box::new(recipe), footprint, has_holes: false }
+    pub fn new(
+        layout: &Arc<Layout>,
+        components: Vec<String>,
+        footprint: usize,
+        recipe: impl Recipe + 'static,
+    ) -> Self {
+        Self {
+            layout: layout.clone(),
+            components,
+            recipe: Box::new(recipe),
+            footprint,
+            has_holes: false,
+        }
     }
 
     pub fn steps(self, count: usize) -> Vec<Field> {
         let source = Arc::new(self);
-        (0..count).map(|step| Field { source: source.clone(), step }).collect()
+        (0..count)
+            .map(|step| Field {
+                source: source.clone(),
+                step,
+            })
+            .collect()
     }
 
     pub fn single(self) -> Field {
-        Field { source: Arc::new(self), step: 0 }
+        Field {
+            source: Arc::new(self),
+            step: 0,
+        }
     }
 
     pub fn component(&self, name: &str) -> Result<usize> {
-        self.components.iter().position(|component| component == name.trim_end()).ok_or_else(|| {
-            problem!(Field, "the field has no component {name}").help(suggest(
-                name,
-                "its components are",
-                &self.components,
-            ))
-        })
+        self.components
+            .iter()
+            .position(|component| component == name.trim_end())
+            .ok_or_else(|| {
+                problem!(Field, "the field has no component {name}").help(suggest(
+                    name,
+                    "its components are",
+                    &self.components,
+                ))
+            })
     }
 }
 
@@ -79,7 +102,10 @@ impl std::ops::Deref for Field {
 impl Field {
     /// The history of this one step.
     pub fn history(&self) -> History {
-        History { fields: [self.clone()].into(), layout: self.layout.clone() }
+        History {
+            fields: [self.clone()].into(),
+            layout: self.layout.clone(),
+        }
     }
 
     /// The value of a component at one point.
@@ -90,7 +116,10 @@ impl Field {
 
 /// `SIXX`, `SIYY`… or `EPXX`…, four of them in two dimensions.
 pub fn tensor_components(prefix: &str, dimension: usize) -> Vec<String> {
-    AXES[..2 * dimension].iter().map(|axes| format!("{prefix}{axes}")).collect()
+    AXES[..2 * dimension]
+        .iter()
+        .map(|axes| format!("{prefix}{axes}"))
+        .collect()
 }
 
 /// Fields on the same points, one for each step of a sequence. There is at least one.
@@ -102,17 +131,30 @@ pub struct History {
 
 impl History {
     pub fn new(fields: Vec<Field>) -> Result<Self> {
-        let Some(first) = fields.first() else { fail!(Field, "there is no step") };
-        let same = |pair: &[Field]| Arc::ptr_eq(&pair[0].source, &pair[1].source) || pair[0].layout == pair[1].layout;
+        let Some(first) = fields.first() else {
+            fail!(Field, "there is no step")
+        };
+        let same = |pair: &[Field]| {
+            Arc::ptr_eq(&pair[0].source, &pair[1].source) || pair[0].layout == pair[1].layout
+        };
         if !fields.windows(2).all(same) {
-            fail!(Field, "the field does not cover the same points at every step");
+            fail!(
+                Field,
+                "the field does not cover the same points at every step"
+            );
         }
-        Ok(Self { layout: first.layout.clone(), fields: fields.into() })
+        Ok(Self {
+            layout: first.layout.clone(),
+            fields: fields.into(),
+        })
     }
 
     /// The same fields on those of `entities`, which are sorted, that they cover.
     pub fn restricted(&self, entities: &[u32]) -> Self {
-        Self { fields: self.fields.clone(), layout: self.layout.restricted(entities) }
+        Self {
+            fields: self.fields.clone(),
+            layout: self.layout.restricted(entities),
+        }
     }
 
     /// Its fields, unless it covers only a part of them.
@@ -148,19 +190,28 @@ impl History {
         let holds = |names: &Vec<String>| names.iter().all(|name| self.components().contains(name));
         let candidates = [("SI", 3), ("EP", 3), ("SI", 2), ("EP", 2)]
             .map(|(prefix, dimension)| tensor_components(prefix, dimension));
-        let has_third_axis = self.components().iter().any(|name| matches!(name.get(2..), Some("XZ" | "YZ")));
-        candidates.into_iter().find(|names| holds(names) && (names.len() == 6 || !has_third_axis)).ok_or_else(|| {
-            problem!(
-                Field,
-                "the field is not a whole stress or strain tensor; its components are {}",
-                crate::diagnostic::listed(self.components())
-            )
-        })
+        let has_third_axis = self
+            .components()
+            .iter()
+            .any(|name| matches!(name.get(2..), Some("XZ" | "YZ")));
+        candidates
+            .into_iter()
+            .find(|names| holds(names) && (names.len() == 6 || !has_third_axis))
+            .ok_or_else(|| {
+                problem!(
+                    Field,
+                    "the field is not a whole stress or strain tensor; its components are {}",
+                    crate::diagnostic::listed(self.components())
+                )
+            })
     }
 
     pub fn rows<S: AsRef<str>>(&self, entities: &[u32], components: &[S]) -> Rows<'_> {
-        let (entities, components) =
-            (entities.to_vec(), components.iter().map(|name| name.as_ref().to_owned()).collect());
+        let entities = entities.to_vec();
+        let components = components
+            .iter()
+            .map(|name| name.as_ref().to_owned())
+            .collect();
         Rows {
             history: self,
             points: self.layout.count(&entities),
@@ -174,14 +225,19 @@ impl History {
     /// Six rows, of which XZ and YZ are zero in two dimensions.
     pub fn tensors(&self, entities: &[u32]) -> Result<Rows<'_>> {
         let rows = self.rows(entities, &self.tensor_components()?);
-        Ok(Rows { buffer: vec![0.0; 6 * rows.points], ..rows })
+        Ok(Rows {
+            buffer: vec![0.0; 6 * rows.points],
+            ..rows
+        })
     }
 
     /// One component at one point, at every step.
     pub fn at_point(&self, component: &str, point: usize) -> Result<Vec<f64>> {
         let (entity, local) = self.layout.locate(point);
         let mut rows = self.rows(&[entity], &[component]);
-        (0..self.steps()).map(|step| Ok(rows.read(step)?[local])).collect()
+        (0..self.steps())
+            .map(|step| Ok(rows.read(step)?[local]))
+            .collect()
     }
 }
 
@@ -204,10 +260,19 @@ impl Rows<'_> {
             Some((open, reader)) if std::ptr::eq(*open, &**source) => reader,
             stale => {
                 *stale = None;
-                let components =
-                    self.components.iter().map(|name| source.component(name)).collect::<Result<Vec<_>>>()?;
-                let block = Block { layout: &source.layout, entities: &self.entities, points: self.points };
-                &mut stale.insert((source, source.recipe.open(block, &components)?)).1
+                let components = self
+                    .components
+                    .iter()
+                    .map(|name| source.component(name))
+                    .collect::<Result<Vec<_>>>()?;
+                let block = Block {
+                    layout: &source.layout,
+                    entities: &self.entities,
+                    points: self.points,
+                };
+                &mut stale
+                    .insert((source, source.recipe.open(block, &components)?))
+                    .1
             }
         };
         reader(*step, out)
@@ -225,7 +290,8 @@ impl Rows<'_> {
     /// For rows opened by [`History::tensors`].
     pub fn read_tensors(&mut self, step: usize) -> Result<Tensors<'_>> {
         let points = self.points;
-        self.read(step).map(|rows| Tensors(std::array::from_fn(|axis| &rows[axis * points..][..points])))
+        self.read(step)
+            .map(|rows| Tensors(std::array::from_fn(|axis| &rows[axis * points..][..points])))
     }
 }
 
@@ -237,7 +303,9 @@ impl Tensors<'_> {
     #[inline(always)]
     pub fn at(&self, point: usize) -> Tensor {
         let [xx, yy, zz, xy, xz, yz] = self.0;
-        Tensor([xx[point], yy[point], zz[point], xy[point], xz[point], yz[point]])
+        Tensor([
+            xx[point], yy[point], zz[point], xy[point], xz[point], yz[point],
+        ])
     }
 
     /// `measure` of each tensor, in a loop that the compiler vectorises.

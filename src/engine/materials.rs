@@ -9,6 +9,9 @@ use crate::model::function::Bound;
 use crate::model::material::Material;
 use crate::model::mesh::{Entity, Mesh};
 
+/// A time may be outside a thermal result by this share of its span.
+const TIME_MARGIN: f64 = 1e-10;
+
 /// Things given to cells, a later assignment overriding an earlier one.
 #[derive(Clone)]
 pub struct Assignment<T> {
@@ -19,19 +22,34 @@ pub struct Assignment<T> {
 
 impl<T> Default for Assignment<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), of_cell: Vec::new() }
+        Self {
+            items: Vec::new(),
+            of_cell: Vec::new(),
+        }
     }
 }
 
 impl<T> Assignment<T> {
     /// `item` is kept only if `is_same` holds for none of the earlier ones.
     pub fn assign(&mut self, cells: &[u32], item: T, is_same: impl Fn(&T, &T) -> bool) {
-        let index = self.items.iter().position(|other| is_same(other, &item)).unwrap_or_else(|| {
-            self.items.push(item);
-            self.items.len() - 1
-        });
-        self.of_cell.resize(cells.iter().map(|&cell| cell as usize + 1).fold(self.of_cell.len(), usize::max), 0);
-        cells.iter().for_each(|&cell| self.of_cell[cell as usize] = index as u32 + 1);
+        let index = self
+            .items
+            .iter()
+            .position(|other| is_same(other, &item))
+            .unwrap_or_else(|| {
+                self.items.push(item);
+                self.items.len() - 1
+            });
+        self.of_cell.resize(
+            cells
+                .iter()
+                .map(|&cell| cell as usize + 1)
+                .fold(self.of_cell.len(), usize::max),
+            0,
+        );
+        cells
+            .iter()
+            .for_each(|&cell| self.of_cell[cell as usize] = index as u32 + 1);
     }
 
     pub fn index(&self, cell: u32) -> Option<usize> {
@@ -50,7 +68,8 @@ pub type Behaviours = Assignment<String>;
 pub struct MaterialField {
     pub mesh: Arc<Mesh>,
     pub materials: Assignment<Arc<Material>>,
-    /// Only some fields need the temperature, so one that is not known is kept as the error to give.
+    /// Only some fields need the temperature, so one that is not known is kept as the error to
+    /// give.
     pub temperatures: Result<Assignment<Arc<Temperature>>>,
     /// TEMP_REF of the versions in which a load brought the temperature.
     pub old_references: Assignment<f64>,
@@ -58,15 +77,25 @@ pub struct MaterialField {
 
 impl MaterialField {
     pub fn material_index(&self, cell: u32) -> Result<usize> {
-        self.materials
-            .index(cell)
-            .ok_or_else(|| problem!(MissingProperty, "cell {} has no material", self.mesh.name(Entity::Cell, cell)))
+        self.materials.index(cell).ok_or_else(|| {
+            problem!(
+                MissingProperty,
+                "cell {} has no material",
+                self.mesh.name(Entity::Cell, cell)
+            )
+        })
     }
 
     /// The materials of the cells of `dimension` around a node, each once.
     pub fn around(&self, node: u32, dimension: usize) -> Result<Vec<usize>> {
-        let solids = self.mesh.cells_around(node).iter().filter(|&&cell| self.mesh.kind(cell).dimension() == dimension);
-        let mut found: Vec<usize> = solids.filter_map(|&cell| self.materials.index(cell)).collect();
+        let solids = self
+            .mesh
+            .cells_around(node)
+            .iter()
+            .filter(|&&cell| self.mesh.kind(cell).dimension() == dimension);
+        let mut found: Vec<usize> = solids
+            .filter_map(|&cell| self.materials.index(cell))
+            .collect();
         found.sort_unstable();
         found.dedup();
         if found.is_empty() {
@@ -96,24 +125,43 @@ pub struct Temperature {
 impl Temperature {
     /// The two steps that give the temperature at `time`, and the weight of the second.
     pub fn bracket(&self, time: f64) -> Result<(usize, usize, f64)> {
-        let time = self.clock.as_ref().map_or(Ok(time), |clock| clock.at(&[time]))?;
-        let [first, .., last] = self.times[..] else { return Ok((0, 0, 0.0)) };
-        let margin = 1e-10 * (last - first);
+        let time = self
+            .clock
+            .as_ref()
+            .map_or(Ok(time), |clock| clock.at(&[time]))?;
+        let [first, .., last] = self.times[..] else {
+            return Ok((0, 0, 0.0));
+        };
+        let margin = TIME_MARGIN * (last - first);
         let (extension, keyword) = match time {
             _ if time < first - margin => (self.left, "PROL_GAUCHE"),
             _ if time > last + margin => (self.right, "PROL_DROITE"),
             _ => (Extension::Linear, ""),
         };
         if extension == Extension::Excluded {
-            let (time, first, last) = (readable(time), readable(first), readable(last));
+            let time = readable(time);
+            let first = readable(first);
+            let last = readable(last);
             return Err(problem!(
                 Field,
                 "the temperature is needed at time {time}, but is known from {first} to {last}"
             )
             .help(format!("{keyword} of AFFE_VARC can extend it")));
         }
-        let before = self.times.partition_point(|&known| known <= time).clamp(1, self.times.len() - 1) - 1;
+        let before = self
+            .times
+            .partition_point(|&known| known <= time)
+            .clamp(1, self.times.len() - 1)
+            - 1;
         let weight = (time - self.times[before]) / (self.times[before + 1] - self.times[before]);
-        Ok((before, before + 1, if extension == Extension::Constant { weight.clamp(0.0, 1.0) } else { weight }))
+        Ok((
+            before,
+            before + 1,
+            if extension == Extension::Constant {
+                weight.clamp(0.0, 1.0)
+            } else {
+                weight
+            },
+        ))
     }
 }

@@ -1,8 +1,8 @@
 //! Lazy fields, and the threads that pull blocks of points through them.
 //!
-//! A field is a recipe. Nothing is read or computed until a consumer opens it on a block of nodes or
-//! cells and asks for some components, step after step. Memory therefore follows the block size and
-//! not the file. No value depends on which block its point is in.
+//! A field is a recipe. Nothing is read or computed until a consumer opens it on a block of nodes
+//! or cells and asks for some components, step after step. Memory therefore follows the block size
+//! and not the file. No value depends on which block its point is in.
 
 mod blocks;
 mod crew;

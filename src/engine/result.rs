@@ -26,10 +26,22 @@ pub enum ResultKind {
 }
 
 impl ResultKind {
-    pub const ALL: [Self; 5] = [Self::Elastic, Self::Nonlinear, Self::Transient, Self::Thermal, Self::Modes];
+    pub const ALL: [Self; 5] = [
+        Self::Elastic,
+        Self::Nonlinear,
+        Self::Transient,
+        Self::Thermal,
+        Self::Modes,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["EVOL_ELAS", "EVOL_NOLI", "DYNA_TRANS", "EVOL_THER", "MODE_MECA"][self as usize]
+        match self {
+            Self::Elastic => "EVOL_ELAS",
+            Self::Nonlinear => "EVOL_NOLI",
+            Self::Transient => "DYNA_TRANS",
+            Self::Thermal => "EVOL_THER",
+            Self::Modes => "MODE_MECA",
+        }
     }
 }
 
@@ -43,11 +55,12 @@ pub struct Step {
     pub mode: i64,
 }
 
-/// A field at the steps that have it, or the reason why it is not known. It may end before the last step.
+/// A field at the steps that have it, or the reason why it is not known. It may end before the last
+/// step.
 pub type Series = Result<Arc<Vec<Option<Field>>>>;
 
-/// What the derived fields of a result are computed with. Each part is needed by only some of them, so
-/// one that is missing is kept as the error to give.
+/// What the derived fields of a result are computed with. Each part is needed by only some of them,
+/// so one that is missing is kept as the error to give.
 #[derive(Clone)]
 pub struct Setting {
     pub model: Result<Arc<Model>>,
@@ -59,7 +72,9 @@ impl Default for Setting {
     fn default() -> Self {
         Self {
             model: Err(problem!(Field, "the result has no model").help("give MODELE")),
-            materials: Err(problem!(Field, "the result has no material field").help("give CHAM_MATER")),
+            materials: Err(
+                problem!(Field, "the result has no material field").help("give CHAM_MATER")
+            ),
             behaviours: Ok(Arc::default()),
         }
     }
@@ -72,7 +87,8 @@ pub struct ResultSet {
     /// By increasing number.
     pub steps: Vec<Step>,
     pub fields: IndexMap<String, Series>,
-    /// For a result solved elsewhere: the derived fields of its file, which serve where their source was not saved.
+    /// For a result solved elsewhere: the derived fields of its file, which serve where their
+    /// source was not saved.
     pub saved: Option<IndexMap<String, Series>>,
     pub setting: Setting,
 }
@@ -87,18 +103,34 @@ fn at_step(series: Option<&Series>, step: usize) -> Result<Option<&Field>> {
 
 impl ResultSet {
     pub fn new(kind: ResultKind, mesh: &Arc<Mesh>, setting: Setting) -> Self {
-        Self { kind, mesh: mesh.clone(), steps: Vec::new(), fields: IndexMap::new(), saved: None, setting }
+        Self {
+            kind,
+            mesh: mesh.clone(),
+            steps: Vec::new(),
+            fields: IndexMap::new(),
+            saved: None,
+            setting,
+        }
     }
 
     /// A result that has a step at each of these numbers and times, and no field yet.
     pub fn with_steps(self, times: &BTreeMap<i64, f64>) -> Self {
-        let steps = times.iter().map(|(&number, &time)| Step { number, time, mode: number });
-        Self { steps: steps.collect(), ..self }
+        let steps = times.iter().map(|(&number, &time)| Step {
+            number,
+            time,
+            mode: number,
+        });
+        Self {
+            steps: steps.collect(),
+            ..self
+        }
     }
 
     /// The index of the step that has this order number.
     pub fn numbered(&self, number: i64) -> Option<usize> {
-        self.steps.binary_search_by_key(&number, |step| step.number).ok()
+        self.steps
+            .binary_search_by_key(&number, |step| step.number)
+            .ok()
     }
 
     pub fn all_steps(&self) -> Vec<usize> {
@@ -116,30 +148,54 @@ impl ResultSet {
 
     /// The field if the result holds it at that step, or its solver saved it.
     pub fn find(&self, name: &str, step: usize) -> Result<Option<&Field>> {
-        self.held(name, step)?.map_or_else(|| self.saved(name, step), |field| Ok(Some(field)))
+        self.held(name, step)?
+            .map_or_else(|| self.saved(name, step), |field| Ok(Some(field)))
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.fields.contains_key(name) || self.saved.as_ref().is_some_and(|saved| saved.contains_key(name))
+        self.fields.contains_key(name)
+            || self
+                .saved
+                .as_ref()
+                .is_some_and(|saved| saved.contains_key(name))
     }
 
     pub fn names(&self) -> Vec<&String> {
-        let saved = self.saved.iter().flat_map(IndexMap::keys).filter(|name| !self.fields.contains_key(*name));
-        self.fields.iter().filter(|field| field.1.is_ok()).map(|field| field.0).chain(saved).collect()
+        let saved = self
+            .saved
+            .iter()
+            .flat_map(IndexMap::keys)
+            .filter(|name| !self.fields.contains_key(*name));
+        self.fields
+            .iter()
+            .filter(|field| field.1.is_ok())
+            .map(|field| field.0)
+            .chain(saved)
+            .collect()
     }
 
     pub fn lacks(&self, name: &str, step: usize) -> Problem {
         let problem = match self.steps.get(step) {
             Some(step) if self.has(name) => {
-                problem!(Field, "the result has no field {name} at order number {}", step.number)
+                problem!(
+                    Field,
+                    "the result has no field {name} at order number {}",
+                    step.number
+                )
             }
-            _ => problem!(Field, "the result has no field {name}; it holds: {}", listed(self.names())),
+            _ => problem!(
+                Field,
+                "the result has no field {name}; it holds: {}",
+                listed(self.names())
+            ),
         };
         let help = match name {
             "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" if self.saved.is_some() => {
                 "the solver's IMPR_RESU must save it"
             }
-            "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" => "LIRE_RESU reads only the fields that FORMAT_MED names",
+            "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" => {
+                "LIRE_RESU reads only the fields that FORMAT_MED names"
+            }
             _ => "CALC_CHAMP computes derived fields",
         };
         problem.help(help)
@@ -150,16 +206,24 @@ impl ResultSet {
     }
 
     pub fn history(&self, name: &str, steps: &[usize]) -> Result<History> {
-        let fields = steps.iter().map(|&step| self.field(name, step).cloned()).collect::<Result<_>>()?;
+        let fields = steps
+            .iter()
+            .map(|&step| self.field(name, step).cloned())
+            .collect::<Result<_>>()?;
         History::new(fields).map_err(|problem| problem.context(name))
     }
 
     pub fn store(&mut self, name: &str, fields: impl IntoIterator<Item = (usize, Field)>) {
-        let series = self.fields.entry(name.to_owned()).or_insert_with(|| Ok(Arc::default()));
+        let series = self
+            .fields
+            .entry(name.to_owned())
+            .or_insert_with(|| Ok(Arc::default()));
         if series.is_err() {
             *series = Ok(Arc::default());
         }
-        let Ok(series) = series.as_mut().map(Arc::make_mut) else { return };
+        let Ok(series) = series.as_mut().map(Arc::make_mut) else {
+            return;
+        };
         for (step, field) in fields {
             series.resize(series.len().max(step + 1), None);
             series[step] = Some(field);
@@ -168,6 +232,10 @@ impl ResultSet {
 
     /// The time at which the temperature of a step is taken.
     pub fn time(&self, step: usize) -> f64 {
-        if self.kind == ResultKind::Modes { 0.0 } else { self.steps[step].time }
+        if self.kind == ResultKind::Modes {
+            0.0
+        } else {
+            self.steps[step].time
+        }
     }
 }

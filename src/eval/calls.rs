@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::concept::{Concept, Data};
 use super::effects::spoil;
 use super::interpreter::{Call, Effect, Interpreter, Keyword};
-use super::library::Arguments;
+use super::library::CallArguments;
 use super::scope::Scope;
 use super::statements::Flow;
 use super::value::{Closure, Kind, Value};
@@ -19,13 +19,26 @@ use crate::syntax::ast::{Argument, Division, Expr, ExprKind, ParameterKind};
 const COMMAND_STEPS: usize = 400;
 
 /// The packages whose functions are taken to leave their arguments as they are.
-const READ_ONLY: [&str; 9] = ["matplotlib", "pylab", "numpy", "scipy", "pandas", "pprint", "json", "open", "aster"];
+const READ_ONLY: [&str; 9] = [
+    "matplotlib",
+    "pylab",
+    "numpy",
+    "scipy",
+    "pandas",
+    "pprint",
+    "json",
+    "open",
+    "aster",
+];
 
 impl Interpreter<'_> {
     /// Evaluates the value of an assignment. A command's result is named after the `target`.
     pub(super) fn eval_for(&mut self, expr: &Expr, target: &Expr) -> Result<Value> {
-        let ExprKind::Call(callee, arguments) = &expr.kind else { return self.eval(expr) };
-        let outcome = self.nested(|this| this.call_expr(callee, arguments, expr.span, Some(target)));
+        let ExprKind::Call(callee, arguments) = &expr.kind else {
+            return self.eval(expr);
+        };
+        let outcome =
+            self.nested(|this| this.call_expr(callee, arguments, expr.span, Some(target)));
         self.settle(outcome, expr.span)
     }
 
@@ -36,10 +49,24 @@ impl Interpreter<'_> {
             ExprKind::Index(parts) => {
                 let mut has_call = false;
                 parts[1].walk(&mut |node| {
-                    has_call |= matches!(node, crate::syntax::Node::Expr(Expr { kind: ExprKind::Call(..), .. }))
+                    has_call |= matches!(
+                        node,
+                        crate::syntax::Node::Expr(Expr {
+                            kind: ExprKind::Call(..),
+                            ..
+                        })
+                    )
                 });
-                let index = if has_call { None } else { self.eval(&parts[1]).ok() }?;
-                Some(format!("{}_{}", self.target_name(&parts[0])?, format::to_text(&index).ok()?))
+                let index = if has_call {
+                    None
+                } else {
+                    self.eval(&parts[1]).ok()
+                }?;
+                Some(format!(
+                    "{}_{}",
+                    self.target_name(&parts[0])?,
+                    format::to_text(&index).ok()?
+                ))
             }
             _ => None,
         }
@@ -56,16 +83,31 @@ impl Interpreter<'_> {
             ExprKind::Name(name) => self.variable(name, callee.span, true),
             _ => self.eval(callee),
         };
-        // The arguments of a misspelt command may have mistakes of their own, but its name comes first.
-        let function = function
-            .or_else(|problem| self.give_up(problem, callee.span).map(|cause| Kind::Opaque(cause).at(callee.span)))?;
-        let (given, hidden) = self.arguments(arguments, span, matches!(function.kind, Kind::Command(_)))?;
+        // The arguments of a misspelt command may have mistakes of their own, but its name comes
+        // first.
+        let function = function.or_else(|problem| {
+            self.give_up(problem, callee.span)
+                .map(|cause| Kind::Opaque(cause).at(callee.span))
+        })?;
+        let (given, hidden) =
+            self.arguments(arguments, span, matches!(function.kind, Kind::Command(_)))?;
         match (&function.kind, hidden) {
             (Kind::Command(name), hidden) => {
-                let is_global = self.calls == 0 && matches!(target, Some(Expr { kind: ExprKind::Name(_), .. }));
+                let is_global = self.calls == 0
+                    && matches!(
+                        target,
+                        Some(Expr {
+                            kind: ExprKind::Name(_),
+                            ..
+                        })
+                    );
                 let target = target.and_then(|target| self.target_name(target));
                 let value = self.command(name, callee.span, given, hidden, target.clone())?;
-                self.concepts.extend(target.filter(|_| !is_global).map(|target| (target, value.clone())));
+                self.concepts.extend(
+                    target
+                        .filter(|_| !is_global)
+                        .map(|target| (target, value.clone())),
+                );
                 Ok(value)
             }
             (_, Some(problem)) => self.call_unknown(&function, given, problem),
@@ -73,15 +115,22 @@ impl Interpreter<'_> {
         }
     }
 
-    /// While checking, a command goes on without an argument that has failed, so that its others are checked.
+    /// While checking, a command goes on without an argument that has failed, so that its others
+    /// are checked.
     fn argument(&mut self, expr: &Expr, is_tolerant: bool) -> Result<Value> {
         match self.eval(expr) {
             Err(problem)
-                if is_tolerant && self.host.is_checking() && self.guards == 0 && problem.code != Code::Limit =>
+                if is_tolerant
+                    && self.host.is_checking()
+                    && self.guards == 0
+                    && problem.code != Code::Limit =>
             {
                 self.budget.spend(2000)?;
                 self.host.report(problem);
-                Ok(Kind::Opaque(Arc::new(problem!(Deferred, "this failed").at(expr.span))).at(expr.span))
+                Ok(
+                    Kind::Opaque(Arc::new(problem!(Deferred, "this failed").at(expr.span)))
+                        .at(expr.span),
+                )
             }
             outcome => outcome,
         }
@@ -93,10 +142,14 @@ impl Interpreter<'_> {
         arguments: &[Argument],
         span: Span,
         is_tolerant: bool,
-    ) -> Result<(Arguments, Option<Problem>)> {
-        let positional = arguments
-            .iter()
-            .filter_map(|argument| if let Argument::Positional(expr) = argument { Some(expr) } else { None });
+    ) -> Result<(CallArguments, Option<Problem>)> {
+        let positional = arguments.iter().filter_map(|argument| {
+            if let Argument::Positional(expr) = argument {
+                Some(expr)
+            } else {
+                None
+            }
+        });
         let (positional, mut hidden) = match self.sequence(positional) {
             Err(problem) if problem.is_unknown_value() => (Vec::new(), Some(problem)),
             values => (values?, None),
@@ -125,31 +178,61 @@ impl Interpreter<'_> {
                             });
                         }
                     }
-                    Err(problem) => hidden = Some(Problem::clone(&*self.give_up(problem, expr.span)?)),
+                    Err(problem) => {
+                        hidden = Some(Problem::clone(&*self.give_up(problem, expr.span)?))
+                    }
                 },
             }
         }
         let mut seen = FxHashSet::default();
-        if let Some(again) = keywords.iter().find(|keyword| keywords.len() > 1 && !seen.insert(&keyword.name)) {
-            let first =
-                keywords.iter().find(|keyword| keyword.name == again.name).map_or(span, |keyword| keyword.name_span);
+        if let Some(again) = keywords
+            .iter()
+            .find(|keyword| keywords.len() > 1 && !seen.insert(&keyword.name))
+        {
+            let first = keywords
+                .iter()
+                .find(|keyword| keyword.name == again.name)
+                .map_or(span, |keyword| keyword.name_span);
             return Err(problem!(Conflict, "{} is given twice", again.name)
                 .label(again.name_span, "again here")
                 .label(first, "first here"));
         }
-        Ok((Arguments { positional, keywords, span }, hidden))
+        Ok((
+            CallArguments {
+                positional,
+                keywords,
+                span,
+            },
+            hidden,
+        ))
     }
 
-    pub(super) fn call_with(&mut self, function: &Value, positional: Vec<Value>, span: Span) -> Result<Value> {
-        let outcome = self.nested(|this| this.call(function, Arguments { positional, keywords: Vec::new(), span }));
+    pub(super) fn call_with(
+        &mut self,
+        function: &Value,
+        positional: Vec<Value>,
+        span: Span,
+    ) -> Result<Value> {
+        let outcome = self.nested(|this| {
+            this.call(
+                function,
+                CallArguments {
+                    positional,
+                    keywords: Vec::new(),
+                    span,
+                },
+            )
+        });
         self.settle(outcome, span)
     }
 
-    pub(super) fn call(&mut self, function: &Value, arguments: Arguments) -> Result<Value> {
+    pub(super) fn call(&mut self, function: &Value, arguments: CallArguments) -> Result<Value> {
         let span = arguments.span;
         match &function.kind {
             Kind::Function(shared) => match &*shared.read() {
-                Some(closure) if !closure.function.is_generator => self.call_closure(closure, arguments),
+                Some(closure) if !closure.function.is_generator => {
+                    self.call_closure(closure, arguments)
+                }
                 _ => self.call_unknown(function, arguments, unsupported("a generator")),
             },
             Kind::Library(name) => self.call_library(name, arguments),
@@ -162,7 +245,11 @@ impl Interpreter<'_> {
                 Data::Function(function) => {
                     let callable = function.callable()?;
                     self.budget.spend(10 + 3 * callable.cost)?;
-                    let values = arguments.positional.iter().map(Value::real).collect::<Result<Vec<_>>>()?;
+                    let values = arguments
+                        .positional
+                        .iter()
+                        .map(Value::real)
+                        .collect::<Result<Vec<_>>>()?;
                     if values.len() != callable.arity || !arguments.keywords.is_empty() {
                         return Err(unsupported(format_args!(
                             "a call of {} with {} arguments",
@@ -171,30 +258,48 @@ impl Interpreter<'_> {
                         )));
                     }
                     Ok(Kind::Float(
-                        (callable.call)(&values).map_err(|problem| problem.placed_first(span, "in this call"))?,
+                        (callable.call)(&values)
+                            .map_err(|problem| problem.placed_first(span, "in this call"))?,
                     )
                     .at(span))
                 }
-                _ => Err(unsupported(format_args!("a call of {}", concept.kind.noun()))),
+                _ => Err(unsupported(format_args!(
+                    "a call of {}",
+                    concept.kind.noun()
+                ))),
             },
             _ => self.call_unknown(function, arguments, function.mismatch("a function")),
         }
     }
 
-    /// A call that is not made. It may have changed the containers that it is given, and called the functions.
-    fn call_unknown(&mut self, function: &Value, arguments: Arguments, problem: Problem) -> Result<Value> {
+    /// A call that is not made. It may have changed the containers that it is given, and called the
+    /// functions.
+    fn call_unknown(
+        &mut self,
+        function: &Value,
+        arguments: CallArguments,
+        problem: Problem,
+    ) -> Result<Value> {
         let cause = self.give_up(problem, arguments.span)?;
         let values: Vec<Value> = arguments
             .positional
             .into_iter()
             .chain(arguments.keywords.into_iter().map(|keyword| keyword.value))
             .collect();
-        let is_read_only = cause.message.split([' ', '.']).any(|word| READ_ONLY.contains(&word));
+        let is_read_only = cause
+            .message
+            .split([' ', '.'])
+            .any(|word| READ_ONLY.contains(&word));
         if !is_read_only && !matches!(function.kind, Kind::Function(_) | Kind::Library(_)) {
-            values.iter().for_each(|value| spoil(value, &cause, false, 0));
+            values
+                .iter()
+                .for_each(|value| spoil(value, &cause, false, 0));
         }
         if let Kind::Method(bound) = &function.kind {
-            bound.read().iter().for_each(|(owner, _)| spoil(owner, &cause, false, 0));
+            bound
+                .read()
+                .iter()
+                .for_each(|(owner, _)| spoil(owner, &cause, false, 0));
         }
         for callee in values.iter().chain([function]) {
             self.skip_call(callee, &values, &cause, &mut FxHashSet::default())?;
@@ -202,41 +307,68 @@ impl Interpreter<'_> {
         Ok(Kind::Opaque(cause).at(arguments.span))
     }
 
-    fn call_closure(&mut self, closure: &Closure, arguments: Arguments) -> Result<Value> {
-        let (span, scope) = (arguments.span, bind(closure, arguments)?);
+    fn call_closure(&mut self, closure: &Closure, arguments: CallArguments) -> Result<Value> {
+        let span = arguments.span;
+        let scope = bind(closure, arguments)?;
         if self.calls >= limits::CALLS {
             fail!(
                 Limit,
-                "calls are nested more than {} deep, which is the limit; is this recursion endless?",
+                "calls are nested more than {} deep, which is the limit; is this recursion \
+                 endless?",
                 limits::CALLS
             );
         }
         self.budget.spend(10)?;
         self.calls += 1;
-        let outcome = self.inside(scope, closure.division, |this| match this.block(&closure.function.body)? {
-            Flow::Return(value) => Ok(value),
-            Flow::CallUnknown(cause) => this.skip(&closure.function.body, &cause).map(|_| Kind::Opaque(cause).at(span)),
-            _ => Ok(Kind::None.at(span)),
+        let outcome = self.inside(scope, closure.division, |this| {
+            match this.block(&closure.function.body)? {
+                Flow::Return(value) => Ok(value),
+                Flow::CallUnknown(cause) => this
+                    .skip(&closure.function.body, &cause)
+                    .map(|_| Kind::Opaque(cause).at(span)),
+                _ => Ok(Kind::None.at(span)),
+            }
         });
         self.calls -= 1;
-        outcome.map_err(|problem| if self.calls == 0 { problem.label(span, "in this call") } else { problem })
+        outcome.map_err(|problem| {
+            if self.calls == 0 {
+                problem.label(span, "in this call")
+            } else {
+                problem
+            }
+        })
     }
 
     fn command(
         &mut self,
         name: &'static str,
         name_span: Span,
-        arguments: Arguments,
+        arguments: CallArguments,
         hidden: Option<Problem>,
         target: Option<String>,
     ) -> Result<Value> {
-        let Arguments { positional, keywords, span } = arguments;
+        let CallArguments {
+            positional,
+            keywords,
+            span,
+        } = arguments;
         if let Some(first) = positional.first() {
-            fail!(WrongType, at = first.span.or(span), "{name} takes only keywords, written NAME=value");
+            fail!(
+                WrongType,
+                at = first.span.or(span),
+                "{name} takes only keywords, written NAME=value"
+            );
         }
-        self.budget
-            .spend(COMMAND_STEPS + keywords.iter().map(|keyword| 30 + 3 * keyword.value.weight()).sum::<usize>())?;
-        let (scope, division, is_guarded) = (self.scope.clone(), self.division, self.guards > 0);
+        self.budget.spend(
+            COMMAND_STEPS
+                + keywords
+                    .iter()
+                    .map(|keyword| 30 + 3 * keyword.value.weight())
+                    .sum::<usize>(),
+        )?;
+        let scope = self.scope.clone();
+        let division = self.division;
+        let is_guarded = self.guards > 0;
         let effect = self.host.run_command(Call {
             name,
             name_span,
@@ -272,11 +404,20 @@ impl Interpreter<'_> {
         for concept in concepts {
             self.concepts.remove(&concept.name);
             let is_it = |value: &Value| matches!(&value.kind, Kind::Concept(other) if Arc::ptr_eq(concept, other));
-            if self.scope.own(&concept.name).is_some_and(|value| is_it(&value)) {
+            if self
+                .scope
+                .own(&concept.name)
+                .is_some_and(|value| is_it(&value))
+            {
                 self.scope.remove(&concept.name);
             } else if let Some((list, index)) = concept.name.rsplit_once('_')
-                && let (Some(Value { kind: Kind::List(items), .. }), Ok(index)) =
-                    (self.scope.get(list), index.parse::<usize>())
+                && let (
+                    Some(Value {
+                        kind: Kind::List(items),
+                        ..
+                    }),
+                    Ok(index),
+                ) = (self.scope.get(list), index.parse::<usize>())
                 && let Some(slot) = items.write().get_mut(index).filter(|slot| is_it(slot))
             {
                 slot.kind = Kind::None;
@@ -302,17 +443,32 @@ impl Data {
 }
 
 /// The scope of a call, with each parameter bound.
-fn bind(closure: &Closure, arguments: Arguments) -> Result<Arc<Scope>> {
-    let Arguments { positional, mut keywords, span } = arguments;
-    let (scope, mut positional) = (Scope::new(Some(&closure.scope)), positional.into_iter());
-    let mistake =
-        |what: std::fmt::Arguments| exception("TypeError", format_args!("{}() {what}", closure.function.name));
+fn bind(closure: &Closure, arguments: CallArguments) -> Result<Arc<Scope>> {
+    let CallArguments {
+        positional,
+        mut keywords,
+        span,
+    } = arguments;
+    let scope = Scope::new(Some(&closure.scope));
+    let mut positional = positional.into_iter();
+    let mistake = |what: std::fmt::Arguments| {
+        exception(
+            "TypeError",
+            format_args!("{}() {what}", closure.function.name),
+        )
+    };
     for (parameter, default) in closure.function.parameters.iter().zip(&closure.defaults) {
         let value = match parameter.kind {
             ParameterKind::Rest => Kind::tuple(positional.by_ref().collect()).at(span),
-            ParameterKind::Keywords => library::keywords_as_dict(std::mem::take(&mut keywords))?.at(span),
+            ParameterKind::Keywords => {
+                library::keywords_as_dict(std::mem::take(&mut keywords))?.at(span)
+            }
             kind => {
-                let by_place = if kind == ParameterKind::Ordinary { positional.next() } else { None };
+                let by_place = if kind == ParameterKind::Ordinary {
+                    positional.next()
+                } else {
+                    None
+                };
                 let by_name = || {
                     keywords
                         .iter()
@@ -329,9 +485,11 @@ fn bind(closure: &Closure, arguments: Arguments) -> Result<Arc<Scope>> {
     }
     match (positional.len(), keywords.first()) {
         (0, None) => Ok(scope),
-        (0, Some(keyword)) => {
-            Err(mistake(format_args!("cannot take the argument {}", keyword.name)).at(keyword.name_span))
-        }
+        (0, Some(keyword)) => Err(mistake(format_args!(
+            "cannot take the argument {}",
+            keyword.name
+        ))
+        .at(keyword.name_span)),
         (extra, _) => Err(mistake(format_args!("is given {extra} arguments too many"))),
     }
 }

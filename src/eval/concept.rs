@@ -46,9 +46,11 @@ impl ConceptKind {
             Self::Mesh => "a mesh",
             Self::Model => "a model",
             Self::MaterialField => "a material field",
-            Self::Result(kind) => {
-                ["an EVOL_ELAS", "an EVOL_NOLI", "a DYNA_TRANS", "an EVOL_THER", "a MODE_MECA"][kind as usize]
-            }
+            Self::Result(ResultKind::Elastic) => "an EVOL_ELAS",
+            Self::Result(ResultKind::Nonlinear) => "an EVOL_NOLI",
+            Self::Result(ResultKind::Transient) => "a DYNA_TRANS",
+            Self::Result(ResultKind::Thermal) => "an EVOL_THER",
+            Self::Result(ResultKind::Modes) => "a MODE_MECA",
             Self::NodalField => "a nodal field",
             Self::CellField => "a field on cells",
             Self::Table => "a table",
@@ -106,21 +108,36 @@ pub struct Concept {
 
 impl Concept {
     pub fn new(name: &str, kind: ConceptKind, span: Span, data: Result<Data>) -> Arc<Self> {
-        Arc::new(Self { name: name.to_owned(), kind, span, lineage: OnceLock::new(), data: RwLock::new(data) })
+        Arc::new(Self {
+            name: name.to_owned(),
+            kind,
+            span,
+            lineage: OnceLock::new(),
+            data: RwLock::new(data),
+        })
     }
 
     pub fn ancestor(&self, role: Role) -> Option<&Arc<Self>> {
         self.lineage.get()?.get(role)
     }
 
-    /// What it holds. Anything that stands on a mesh is unknown once that mesh may have been changed.
+    /// What it holds. Anything that stands on a mesh is unknown once that mesh may have been
+    /// changed.
     pub fn data(&self) -> Result<Data> {
         use ConceptKind::{CellField, MaterialField, Model, NodalField, Result};
-        let mesh = self
-            .ancestor(Role::Mesh)
-            .filter(|_| matches!(self.kind, Model | MaterialField | Result(_) | NodalField | CellField));
+        let mesh = self.ancestor(Role::Mesh).filter(|_| {
+            matches!(
+                self.kind,
+                Model | MaterialField | Result(_) | NodalField | CellField
+            )
+        });
         let change = mesh.and_then(|mesh| {
-            mesh.data.read().as_ref().err().filter(|cause| cause.code == crate::diagnostic::Code::PassedOver).cloned()
+            mesh.data
+                .read()
+                .as_ref()
+                .err()
+                .filter(|cause| cause.code == crate::diagnostic::Code::PassedOver)
+                .cloned()
         });
         change.map_or_else(|| self.data.read().clone(), Err)
     }
@@ -131,7 +148,11 @@ impl Concept {
 
     /// Makes it unknown. A reason that it has already stays, unless that was only a delay.
     pub fn spoil(&self, cause: &Problem) {
-        let is_settled = self.data.read().as_ref().is_err_and(|known| known.code != crate::diagnostic::Code::Deferred);
+        let is_settled = self
+            .data
+            .read()
+            .as_ref()
+            .is_err_and(|known| known.code != crate::diagnostic::Code::Deferred);
         if !is_settled {
             self.replace(Err(cause.clone()));
         }

@@ -17,13 +17,15 @@ use crate::syntax::{Node, walk};
 #[derive(Default)]
 struct Effects {
     assigned: Vec<Name>,
-    /// Variables whose contents it changes. Those that a loop or an assignment aliases are among them.
+    /// Variables whose contents it changes. Those that a loop or an assignment aliases are among
+    /// them.
     mutated: Vec<Name>,
     /// Variables whose concepts it gives to `reuse`.
     reused: Vec<Name>,
     /// Every name that it calls, with the place and the variables given.
     called: Vec<(Name, Span, Vec<Name>)>,
-    /// Calls whose result is assigned: what is called, the variable, and whether it is an item of that.
+    /// Calls whose result is assigned: what is called, the variable, and whether it is an item of
+    /// that.
     results: Vec<(Name, Name, bool)>,
     outer_names: Vec<Name>,
     /// Pairs of a new name and the variable that it may be a part of.
@@ -48,14 +50,21 @@ impl Effects {
         if let Some(ExprKind::Call(callee, _)) = source.map(|source| &source.kind)
             && let (ExprKind::Name(callee), Some(variable)) = (&callee.kind, root(target))
         {
-            self.results.push((callee.clone(), variable, matches!(target.kind, ExprKind::Index(_))));
+            self.results.push((
+                callee.clone(),
+                variable,
+                matches!(target.kind, ExprKind::Index(_)),
+            ));
         }
         match &target.kind {
             ExprKind::Name(name) => {
                 self.assigned.push(name.clone());
-                self.aliases.extend(source.and_then(root).map(|source| (name.clone(), source)));
+                self.aliases
+                    .extend(source.and_then(root).map(|source| (name.clone(), source)));
             }
-            ExprKind::Tuple(items) | ExprKind::List(items) => items.iter().for_each(|item| self.target(item, source)),
+            ExprKind::Tuple(items) | ExprKind::List(items) => {
+                items.iter().for_each(|item| self.target(item, source))
+            }
             ExprKind::Starred(inner) => self.target(inner, source),
             _ => self.mutated.extend(root(target)),
         }
@@ -65,22 +74,33 @@ impl Effects {
         let mut given = Vec::new();
         for argument in arguments {
             match (argument, &callee.kind) {
-                (Argument::Named(name, _, value), _) if &**name == "reuse" => self.reused.extend(root(value)),
-                (Argument::Positional(Expr { kind: ExprKind::Str(name), .. }), ExprKind::Name(callee))
-                    if &**callee == "CO" =>
-                {
-                    self.assigned.push(name.clone())
+                (Argument::Named(name, _, value), _) if &**name == "reuse" => {
+                    self.reused.extend(root(value))
                 }
-                (Argument::Positional(value) | Argument::Named(_, _, value), _) => given.extend(root(value)),
+                (
+                    Argument::Positional(Expr {
+                        kind: ExprKind::Str(name),
+                        ..
+                    }),
+                    ExprKind::Name(callee),
+                ) if &**callee == "CO" => self.assigned.push(name.clone()),
+                (Argument::Positional(value) | Argument::Named(_, _, value), _) => {
+                    given.extend(root(value))
+                }
                 _ => {}
             }
         }
         match &callee.kind {
             ExprKind::Name(name) => {
-                self.defines_any_name |= matches!(&**name, "exec" | "execfile" | "INCLUDE" | "globals" | "locals");
+                self.defines_any_name |= matches!(
+                    &**name,
+                    "exec" | "execfile" | "INCLUDE" | "globals" | "locals"
+                );
                 self.called.push((name.clone(), callee.span, given));
             }
-            ExprKind::Attribute(owner, method) if library::is_mutating(method) => self.mutated.extend(root(owner)),
+            ExprKind::Attribute(owner, method) if library::is_mutating(method) => {
+                self.mutated.extend(root(owner))
+            }
             _ => {}
         }
     }
@@ -88,28 +108,39 @@ impl Effects {
     fn visit(&mut self, node: Node) {
         self.nodes += 1;
         match node {
-            Node::Expr(Expr { kind: ExprKind::Call(callee, arguments), .. }) => self.call(callee, arguments),
-            Node::Expr(Expr { kind: ExprKind::Named(pair), .. }) => self.target(&pair[0], Some(&pair[1])),
+            Node::Expr(Expr {
+                kind: ExprKind::Call(callee, arguments),
+                ..
+            }) => self.call(callee, arguments),
+            Node::Expr(Expr {
+                kind: ExprKind::Named(pair),
+                ..
+            }) => self.target(&pair[0], Some(&pair[1])),
             Node::Expr(_) => {}
             Node::Statement(statement) => match &statement.kind {
-                StatementKind::Assign { targets, value } => {
-                    targets.iter().for_each(|target| self.target(target, Some(value)))
-                }
+                StatementKind::Assign { targets, value } => targets
+                    .iter()
+                    .for_each(|target| self.target(target, Some(value))),
                 StatementKind::Augmented { target, .. } => {
                     self.target(target, None);
                     self.mutated.extend(root(target));
                 }
-                StatementKind::For { target, iterable, .. } => self.target(target, Some(iterable)),
+                StatementKind::For {
+                    target, iterable, ..
+                } => self.target(target, Some(iterable)),
                 StatementKind::Delete(target) => self.target(target, None),
-                StatementKind::With { items, .. } => {
-                    items.iter().filter_map(|item| item.1.as_ref()).for_each(|target| self.target(target, None))
-                }
+                StatementKind::With { items, .. } => items
+                    .iter()
+                    .filter_map(|item| item.1.as_ref())
+                    .for_each(|target| self.target(target, None)),
                 StatementKind::Def { function, .. } => self.assigned.push(function.name.clone()),
                 StatementKind::Class(name) => self.assigned.push(name.clone()),
                 StatementKind::Import(names) | StatementKind::ImportFrom { names, .. } => {
                     self.defines_any_name |= names.is_empty();
                     self.assigned.extend(names.iter().map(|alias| {
-                        alias.name.clone().unwrap_or_else(|| alias.path.split('.').next().unwrap_or_default().into())
+                        alias.name.clone().unwrap_or_else(|| {
+                            alias.path.split('.').next().unwrap_or_default().into()
+                        })
                     }));
                 }
                 StatementKind::Global(names) | StatementKind::Nonlocal(names) => {
@@ -127,7 +158,9 @@ impl Effects {
 fn leaves_loop(block: &[Statement]) -> bool {
     block.iter().any(|statement| match &statement.kind {
         StatementKind::Break | StatementKind::Continue => true,
-        StatementKind::For { otherwise, .. } | StatementKind::While { otherwise, .. } => leaves_loop(otherwise),
+        StatementKind::For { otherwise, .. } | StatementKind::While { otherwise, .. } => {
+            leaves_loop(otherwise)
+        }
         _ => statement.parts().1.into_iter().any(leaves_loop),
     })
 }
@@ -137,10 +170,14 @@ pub fn spoil(value: &Value, cause: &Arc<Problem>, concepts: bool, depth: usize) 
     let inner = |item: &Value| spoil(item, cause, concepts, depth + 1);
     match &value.kind {
         _ if depth > limits::NESTING => {}
-        Kind::List(items) | Kind::Tuple(items) if items.spoil(cause) => items.read().iter().for_each(inner),
-        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => {
-            dict.read().entries.values().for_each(|entry| inner(&entry.1))
+        Kind::List(items) | Kind::Tuple(items) if items.spoil(cause) => {
+            items.read().iter().for_each(inner)
         }
+        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => dict
+            .read()
+            .entries
+            .values()
+            .for_each(|entry| inner(&entry.1)),
         Kind::Array(array) => super::array::spoil(array, cause),
         Kind::Concept(concept) if concepts => concept.spoil(cause),
         _ => {}
@@ -157,25 +194,41 @@ impl Interpreter<'_> {
         blocks: impl IntoIterator<Item = &'b [Statement]>,
         cause: &Arc<Problem>,
     ) -> Result<Flow> {
-        let (mut effects, mut may_leave_loop) = (Effects::default(), false);
+        let mut effects = Effects::default();
+        let mut may_leave_loop = false;
         for block in blocks {
             walk(block, &mut |node| effects.visit(node));
             may_leave_loop |= leaves_loop(block);
         }
         let returns = effects.returns && self.calls > 0;
-        self.apply(effects, self.scope.clone(), true, cause, &mut FxHashSet::default())?;
-        Ok(match () {
-            () if returns => Flow::CallUnknown(cause.clone()),
-            () if may_leave_loop => Flow::LoopUnknown(cause.clone()),
-            () => Flow::Next,
+        self.apply(
+            effects,
+            self.scope.clone(),
+            true,
+            cause,
+            &mut FxHashSet::default(),
+        )?;
+        Ok(if returns {
+            Flow::CallUnknown(cause.clone())
+        } else if may_leave_loop {
+            Flow::LoopUnknown(cause.clone())
+        } else {
+            Flow::Next
         })
     }
 
     /// Gives up on an expression that may or may not be evaluated.
     pub(super) fn skip_expr(&mut self, expr: &Expr, problem: Problem) -> Result<Kind> {
-        let (cause, mut effects) = (self.give_up(problem, expr.span)?, Effects::default());
+        let cause = self.give_up(problem, expr.span)?;
+        let mut effects = Effects::default();
         expr.walk(&mut |node| effects.visit(node));
-        self.apply(effects, self.scope.clone(), true, &cause, &mut FxHashSet::default())?;
+        self.apply(
+            effects,
+            self.scope.clone(),
+            true,
+            &cause,
+            &mut FxHashSet::default(),
+        )?;
         Ok(Kind::Opaque(cause))
     }
 
@@ -187,9 +240,13 @@ impl Interpreter<'_> {
         cause: &Arc<Problem>,
         seen: &mut FxHashSet<usize>,
     ) -> Result<()> {
-        let Kind::Function(shared) = &function.kind else { return Ok(()) };
-        let Some(closure) =
-            shared.read().clone().filter(|_| seen.len() < limits::CALLS && seen.insert(Arc::as_ptr(shared).addr()))
+        let Kind::Function(shared) = &function.kind else {
+            return Ok(());
+        };
+        let Some(closure) = shared
+            .read()
+            .clone()
+            .filter(|_| seen.len() < limits::CALLS && seen.insert(Arc::as_ptr(shared).addr()))
         else {
             return Ok(());
         };
@@ -198,12 +255,16 @@ impl Interpreter<'_> {
         // Any argument may be behind any parameter.
         let scope = Scope::new(Some(&closure.scope));
         for parameter in &closure.function.parameters {
-            scope.set(&parameter.name, Kind::tuple(arguments.to_vec()).at(Span::NONE));
+            scope.set(
+                &parameter.name,
+                Kind::tuple(arguments.to_vec()).at(Span::NONE),
+            );
         }
         self.apply(effects, scope, false, cause, seen)
     }
 
-    /// With `is_current`, the code is a part of `scope`. Without, it is a call, and its own variables do not matter.
+    /// With `is_current`, the code is a part of `scope`. Without, it is a call, and its own
+    /// variables do not matter.
     fn apply(
         &mut self,
         mut effects: Effects,
@@ -212,13 +273,19 @@ impl Interpreter<'_> {
         cause: &Arc<Problem>,
         seen: &mut FxHashSet<usize>,
     ) -> Result<()> {
-        self.budget.spend(5 * effects.nodes + effects.aliases.len() * effects.mutated.len())?;
+        self.budget
+            .spend(5 * effects.nodes + effects.aliases.len() * effects.mutated.len())?;
         for (name, span, given) in &effects.called {
             let given: Vec<Value> = given.iter().filter_map(|name| scope.get(name)).collect();
             match (scope.get(name), self.command_named(name)) {
-                (Some(Value { kind: Kind::Command(command), .. }), _) | (None, Some(command)) => {
-                    self.host.skip_command(command, *span, cause)?
-                }
+                (
+                    Some(Value {
+                        kind: Kind::Command(command),
+                        ..
+                    }),
+                    _,
+                )
+                | (None, Some(command)) => self.host.skip_command(command, *span, cause)?,
                 (Some(function), _) if function.opacity().is_some() => {
                     given.iter().for_each(|value| spoil(value, cause, false, 0))
                 }
@@ -229,7 +296,9 @@ impl Interpreter<'_> {
         for (callee, variable, is_item) in &effects.results {
             if scope
                 .get(callee)
-                .map_or(self.command_named(callee).is_some(), |value| matches!(value.kind, Kind::Command(_)))
+                .map_or(self.command_named(callee).is_some(), |value| {
+                    matches!(value.kind, Kind::Command(_))
+                })
             {
                 self.forget_concepts(variable, *is_item, cause)?;
             }
@@ -239,14 +308,29 @@ impl Interpreter<'_> {
                 effects.mutated.push(source.clone());
             }
         }
-        effects.reused.iter().filter_map(|name| scope.get(name)).for_each(|value| spoil(&value, cause, true, 0));
-        effects.mutated.iter().filter_map(|name| scope.get(name)).for_each(|value| spoil(&value, cause, false, 0));
+        effects
+            .reused
+            .iter()
+            .filter_map(|name| scope.get(name))
+            .for_each(|value| spoil(&value, cause, true, 0));
+        effects
+            .mutated
+            .iter()
+            .filter_map(|name| scope.get(name))
+            .for_each(|value| spoil(&value, cause, false, 0));
         for name in &effects.assigned {
-            let owner = match effects.outer_names.contains(name) {
-                true => scope.chain().skip(1).find(|scope| scope.own(name).is_some()).or(Some(scope.globals())),
-                false => is_current.then_some(&scope),
+            let owner = if effects.outer_names.contains(name) {
+                scope
+                    .chain()
+                    .skip(1)
+                    .find(|scope| scope.own(name).is_some())
+                    .or(Some(scope.globals()))
+            } else {
+                is_current.then_some(&scope)
             };
-            owner.into_iter().for_each(|owner| owner.set(name, Kind::Opaque(cause.clone()).at(cause.span())));
+            owner
+                .into_iter()
+                .for_each(|owner| owner.set(name, Kind::Opaque(cause.clone()).at(cause.span())));
         }
         if effects.defines_any_name {
             self.scope.open(cause.clone());
@@ -254,13 +338,22 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    /// A command may have made a new concept of the name `variable`, or of a name such as `A_3` for an item of `A`.
-    fn forget_concepts(&mut self, variable: &str, is_item: bool, cause: &Arc<Problem>) -> Result<()> {
+    /// A command may have made a new concept of the name `variable`, or of a name such as `A_3` for
+    /// an item of `A`.
+    fn forget_concepts(
+        &mut self,
+        variable: &str,
+        is_item: bool,
+        cause: &Arc<Problem>,
+    ) -> Result<()> {
         for (name, value) in &mut self.concepts {
-            if name
-                .strip_prefix(variable)
-                .is_some_and(|rest| if is_item { rest.starts_with('_') } else { rest.is_empty() })
-            {
+            if name.strip_prefix(variable).is_some_and(|rest| {
+                if is_item {
+                    rest.starts_with('_')
+                } else {
+                    rest.is_empty()
+                }
+            }) {
                 *value = Kind::Opaque(cause.clone()).at(cause.span());
             }
         }
@@ -268,8 +361,14 @@ impl Interpreter<'_> {
     }
 
     /// A change to `value` could not be made, because of `problem`.
-    pub(super) fn spoil_because(&mut self, value: &Value, problem: Problem, span: Span) -> Result<()> {
-        self.give_up(problem, span).map(|cause| spoil(value, &cause, false, 0))
+    pub(super) fn spoil_because(
+        &mut self,
+        value: &Value,
+        problem: Problem,
+        span: Span,
+    ) -> Result<()> {
+        self.give_up(problem, span)
+            .map(|cause| spoil(value, &cause, false, 0))
     }
 
     /// Code that is not known has run among the study's variables, and may have set any plain one.

@@ -8,7 +8,8 @@ use super::value::{Closure, Dict, Kind, Shared, Value};
 use super::{format, library, limits, operators, unsupported};
 use crate::diagnostic::{Problem, Result, Span, nearest, problem};
 use crate::syntax::ast::{
-    Binary, Clause, Collection, Comparison, Comprehension, Division, Expr, ExprKind, Function, Piece,
+    Binary, Clause, Collection, Comparator, Comprehension, Division, Expr, ExprKind,
+    FunctionDefinition, Piece,
 };
 
 impl Interpreter<'_> {
@@ -37,14 +38,19 @@ impl Interpreter<'_> {
             ExprKind::Str(text) => Kind::Str(text.clone()),
             ExprKind::Name(name) => return self.variable(name, span, false),
             ExprKind::Binary(operator, pair) => {
-                let (left, right) = (self.eval(&pair[0])?, self.eval(&pair[1])?);
+                let left = self.eval(&pair[0])?;
+                let right = self.eval(&pair[1])?;
                 self.binary(*operator, &left, &right, span)?
             }
-            ExprKind::Call(callee, arguments) => return self.call_expr(callee, arguments, span, None),
+            ExprKind::Call(callee, arguments) => {
+                return self.call_expr(callee, arguments, span, None);
+            }
             ExprKind::Index(parts) => {
-                let (container, index) = (self.eval(&parts[0])?, self.eval(&parts[1])?);
+                let container = self.eval(&parts[0])?;
+                let index = self.eval(&parts[1])?;
                 let item = container.item(&index)?;
-                let is_scanned = matches!(container.kind, Kind::Str(_)) || matches!(index.kind, Kind::Array(_));
+                let is_scanned =
+                    matches!(container.kind, Kind::Str(_)) || matches!(index.kind, Kind::Array(_));
                 self.budget.spend(if is_scanned {
                     container.weight()
                 } else if matches!(index.kind, Kind::Int(_) | Kind::Str(_)) {
@@ -94,7 +100,11 @@ impl Interpreter<'_> {
                 let mut slice = [None; 3];
                 for (bound, expr_bound) in slice.iter_mut().zip(&bounds[..]) {
                     let value = self.eval_optional(expr_bound.as_ref(), expr.span)?;
-                    *bound = if matches!(value.kind, Kind::None) { None } else { Some(value.integer()?) };
+                    *bound = if matches!(value.kind, Kind::None) {
+                        None
+                    } else {
+                        Some(value.integer()?)
+                    };
                 }
                 Kind::Slice(Arc::new(slice))
             }
@@ -113,7 +123,11 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn command_named(&self, name: &str) -> Option<&'static str> {
-        self.host.commands().binary_search(&name).ok().map(|index| self.host.commands()[index])
+        self.host
+            .commands()
+            .binary_search(&name)
+            .ok()
+            .map(|index| self.host.commands()[index])
     }
 
     pub(super) fn variable(&mut self, name: &str, span: Span, is_called: bool) -> Result<Value> {
@@ -123,7 +137,11 @@ impl Interpreter<'_> {
         self.budget.spend(2)?;
         match library::builtin(name).or_else(|| self.command_named(name).map(Kind::Command)) {
             Some(kind) => Ok(kind.at(span)),
-            None => self.concepts.get(name).cloned().map_or_else(|| self.undefined(name, span, is_called), Ok),
+            None => self
+                .concepts
+                .get(name)
+                .cloned()
+                .map_or_else(|| self.undefined(name, span, is_called), Ok),
         }
     }
 
@@ -140,7 +158,12 @@ impl Interpreter<'_> {
         let is_command = is_called && name.len() > 2 && !name.contains(char::is_lowercase);
         let variables: Vec<_> = match self.scope.unknown_names() {
             Some(cause) if !is_command => return Ok(Kind::Opaque(cause).at(span)),
-            _ => self.scope.chain().flat_map(|scope| scope.entries()).map(|entry| entry.0).collect(),
+            _ => self
+                .scope
+                .chain()
+                .flat_map(|scope| scope.entries())
+                .map(|entry| entry.0)
+                .collect(),
         };
         self.budget.spend(2000 + 20 * variables.len())?;
         let commands = self.host.commands().iter().copied().filter(|_| is_called);
@@ -152,17 +175,33 @@ impl Interpreter<'_> {
             problem!(UndefinedName, "the name {name} is not defined")
         };
         let problem = problem.at(span).maybe_help(help);
-        let Some(cause) = self.scope.unknown_names() else { return Err(problem) };
-        self.host.report(problem.warning().label(cause.span(), "unless this defines it"));
+        let Some(cause) = self.scope.unknown_names() else {
+            return Err(problem);
+        };
+        self.host.report(
+            problem
+                .warning()
+                .label(cause.span(), "unless this defines it"),
+        );
         Ok(Kind::Opaque(cause).at(span))
     }
 
-    pub(super) fn binary(&mut self, operator: Binary, left: &Value, right: &Value, span: Span) -> Result<Kind> {
+    pub(super) fn binary(
+        &mut self,
+        operator: Binary,
+        left: &Value,
+        right: &Value,
+        span: Span,
+    ) -> Result<Kind> {
         let is_integer = |value: &Value| {
             matches!(&value.kind, Kind::Int(_) | Kind::Bool(_))
                 || matches!(&value.kind, Kind::Array(array) if !array.read().is_real())
         };
-        if operator == Binary::Divide && self.division != Division::True && is_integer(left) && is_integer(right) {
+        if operator == Binary::Divide
+            && self.division != Division::True
+            && is_integer(left)
+            && is_integer(right)
+        {
             return self.old_division(left, right, span);
         }
         let result = operators::binary(operator, left, right)?.at(span);
@@ -172,34 +211,46 @@ impl Interpreter<'_> {
 
     /// `/` between integers, in a file that is or may be Python 2.
     fn old_division(&mut self, left: &Value, right: &Value, span: Span) -> Result<Kind> {
-        let (exact, floor) =
-            (operators::binary(Binary::Divide, left, right)?, operators::binary(Binary::FloorDivide, left, right)?);
+        let exact = operators::binary(Binary::Divide, left, right)?;
+        let floor = operators::binary(Binary::FloorDivide, left, right)?;
         let warning: Problem = match self.division {
-            Division::Floor(sign) => {
-                problem!(Python2, "the file is Python 2, so this division of integers rounds down")
-                    .at(span)
-                    .label(sign, "only Python 2 accepts this")
-            }
-            Division::Doubtful(sign) => {
-                problem!(Python2, "this division of integers is exact here, but rounded down in Python 2")
-                    .at(span)
-                    .label(sign, "this is from the versions that ran Python 2")
-                    .help("write `//` to round down, or a real such as `2.` to keep the fraction")
-            }
+            Division::Floor(sign) => problem!(
+                Python2,
+                "the file is Python 2, so this division of integers rounds down"
+            )
+            .at(span)
+            .label(sign, "only Python 2 accepts this"),
+            Division::Doubtful(sign) => problem!(
+                Python2,
+                "this division of integers is exact here, but rounded down in Python 2"
+            )
+            .at(span)
+            .label(sign, "this is from the versions that ran Python 2")
+            .help("write `//` to round down, or a real such as `2.` to keep the fraction"),
             Division::True => return Ok(exact),
         };
         self.budget.spend(10 + left.weight() + right.weight())?;
-        if floor.clone().at(span).number().is_none_or(|floor| exact.clone().at(span).number() != Some(floor)) {
+        if floor
+            .clone()
+            .at(span)
+            .number()
+            .is_none_or(|floor| exact.clone().at(span).number() != Some(floor))
+        {
             self.host.report(warning.warning());
         }
-        Ok(if matches!(self.division, Division::Floor(_)) { floor } else { exact })
+        Ok(if matches!(self.division, Division::Floor(_)) {
+            floor
+        } else {
+            exact
+        })
     }
 
-    fn comparisons(&mut self, first: &Expr, links: &[(Comparison, Expr)]) -> Result<Kind> {
+    fn comparisons(&mut self, first: &Expr, links: &[(Comparator, Expr)]) -> Result<Kind> {
         let mut left = self.eval(first)?;
         for (index, (comparison, right)) in links.iter().enumerate() {
             let right = self.eval(right)?;
-            let outcome = operators::compare(*comparison, &left, &right, &mut self.budget)?.at(right.span);
+            let outcome =
+                operators::compare(*comparison, &left, &right, &mut self.budget)?.at(right.span);
             if index + 1 == links.len() || !outcome.truth()? {
                 return Ok(outcome.kind);
             }
@@ -209,9 +260,13 @@ impl Interpreter<'_> {
     }
 
     /// Every item is evaluated, even after a `*` of something unknown.
-    pub(super) fn sequence<'e>(&mut self, items: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Value>> {
+    pub(super) fn sequence<'e>(
+        &mut self,
+        items: impl IntoIterator<Item = &'e Expr>,
+    ) -> Result<Vec<Value>> {
         let items = items.into_iter();
-        let (mut values, mut unknown) = (Vec::with_capacity(items.size_hint().0), None);
+        let mut values = Vec::with_capacity(items.size_hint().0);
+        let mut unknown = None;
         for item in items {
             let ExprKind::Starred(inner) = &item.kind else {
                 values.push(self.eval(item)?);
@@ -221,7 +276,8 @@ impl Interpreter<'_> {
                 Ok(items) => values.extend(items),
                 Err(problem) => unknown = Some(problem),
             }
-            self.budget.spend(limits::check_size(values.len(), limits::ITEMS)?)?;
+            self.budget
+                .spend(limits::check_size(values.len(), limits::ITEMS)?)?;
         }
         unknown.map_or(Ok(values), Err)
     }
@@ -229,22 +285,29 @@ impl Interpreter<'_> {
     fn dict(&mut self, entries: &[(Option<Expr>, Expr)]) -> Result<Kind> {
         let mut dict = Dict::default();
         for (key, value) in entries {
-            match (key.as_ref().map(|key| self.eval(key)).transpose()?, self.eval(value)?) {
+            match (
+                key.as_ref().map(|key| self.eval(key)).transpose()?,
+                self.eval(value)?,
+            ) {
                 (Some(key), value) => dict.insert(key, value)?,
-                (None, other) => {
-                    library::pairs(&other)?.into_iter().try_for_each(|(key, value)| dict.insert(key, value))?
-                }
+                (None, other) => library::pairs(&other)?
+                    .into_iter()
+                    .try_for_each(|(key, value)| dict.insert(key, value))?,
             }
-            self.budget.spend(if key.is_some() { 4 } else { dict.entries.len() })?;
+            self.budget
+                .spend(if key.is_some() { 4 } else { dict.entries.len() })?;
         }
         Ok(Kind::Dict(Shared::new(dict)))
     }
 
-    pub(super) fn closure(&mut self, function: &Arc<Function>) -> Result<Kind> {
-        let defaults = function
-            .parameters
-            .iter()
-            .map(|parameter| parameter.default.as_ref().map(|default| self.eval(default)).transpose());
+    pub(super) fn closure(&mut self, function: &Arc<FunctionDefinition>) -> Result<Kind> {
+        let defaults = function.parameters.iter().map(|parameter| {
+            parameter
+                .default
+                .as_ref()
+                .map(|default| self.eval(default))
+                .transpose()
+        });
         let defaults = defaults.collect::<Result<_>>()?;
         Ok(Kind::Function(Shared::new(Some(Closure {
             function: function.clone(),
@@ -259,19 +322,30 @@ impl Interpreter<'_> {
         for piece in pieces {
             match piece {
                 Piece::Text(part) => text += part,
-                Piece::Field { value, conversion, format } => {
-                    text += &format::field(&self.eval(value)?, *conversion, &self.formatted(format)?)?
+                Piece::Field {
+                    value,
+                    conversion,
+                    format,
+                } => {
+                    text +=
+                        &format::field(&self.eval(value)?, *conversion, &self.formatted(format)?)?
                 }
             }
-            self.budget.spend(5 + limits::check_size(text.len(), limits::TEXT)? / 16)?;
+            self.budget
+                .spend(5 + limits::check_size(text.len(), limits::TEXT)? / 16)?;
         }
         Ok(text)
     }
 
     /// A generator is run to its end at once, like a list.
     fn comprehension(&mut self, comprehension: &Comprehension) -> Result<Kind> {
-        let leaks = comprehension.collection == Collection::List && matches!(self.division, Division::Floor(_));
-        let scope = if leaks { self.scope.clone() } else { Scope::new(Some(&self.scope)) };
+        let leaks = comprehension.collection == Collection::List
+            && matches!(self.division, Division::Floor(_));
+        let scope = if leaks {
+            self.scope.clone()
+        } else {
+            Scope::new(Some(&self.scope))
+        };
         let mut items = Vec::new();
         self.inside(scope, self.division, |this| {
             this.clauses(&comprehension.clauses, &comprehension.element, &mut items)
@@ -279,11 +353,18 @@ impl Interpreter<'_> {
         match comprehension.collection {
             Collection::List | Collection::Generator => Ok(Kind::list(items)),
             Collection::Set => Kind::set(items),
-            Collection::Dict => Kind::dict(library::pairs(&Kind::list(items).at(comprehension.element.span))?),
+            Collection::Dict => Kind::dict(library::pairs(
+                &Kind::list(items).at(comprehension.element.span),
+            )?),
         }
     }
 
-    fn clauses(&mut self, clauses: &[Clause], element: &Expr, items: &mut Vec<Value>) -> Result<()> {
+    fn clauses(
+        &mut self,
+        clauses: &[Clause],
+        element: &Expr,
+        items: &mut Vec<Value>,
+    ) -> Result<()> {
         match clauses.split_first() {
             None => {
                 items.push(self.eval(element)?);

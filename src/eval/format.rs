@@ -34,7 +34,11 @@ fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
         Kind::Int(value) => *out += &value.to_string(),
         Kind::Float(value) => *out += &shortest_real(*value),
         Kind::Str(text) => {
-            let quote = if text.contains('\'') && !text.contains('"') { "\"" } else { "'" };
+            let quote = if text.contains('\'') && !text.contains('"') {
+                "\""
+            } else {
+                "'"
+            };
             let escaped = text
                 .replace('\\', "\\\\")
                 .replace('\n', "\\n")
@@ -42,17 +46,33 @@ fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
                 .replace(quote, &format!("\\{quote}"));
             *out += &format!("{quote}{escaped}{quote}");
         }
-        Kind::List(items) => write_all(out, ["[", "]"], items.read().iter().map(|item| (None, item)), depth)?,
+        Kind::List(items) => write_all(
+            out,
+            ["[", "]"],
+            items.read().iter().map(|item| (None, item)),
+            depth,
+        )?,
         Kind::Tuple(items) => write_all(
             out,
             ["(", if items.read().len() == 1 { ",)" } else { ")" }],
             items.read().iter().map(|item| (None, item)),
             depth,
         )?,
-        Kind::Dict(dict) => {
-            write_all(out, ["{", "}"], dict.read().entries.values().map(|(key, value)| (Some(key), value)), depth)?
+        Kind::Dict(dict) => write_all(
+            out,
+            ["{", "}"],
+            dict.read()
+                .entries
+                .values()
+                .map(|(key, value)| (Some(key), value)),
+            depth,
+        )?,
+        _ => {
+            return Err(unsupported(format_args!(
+                "the text of a {}",
+                value.type_name()
+            )));
         }
-        _ => return Err(unsupported(format_args!("the text of a {}", value.type_name()))),
     }
     Ok(())
 }
@@ -75,9 +95,10 @@ pub fn to_text(value: &Value) -> Result<String> {
 pub fn shown(value: &Value) -> String {
     to_text(value).unwrap_or_else(|_| match &value.kind {
         Kind::Concept(concept) => format!("<{}, {}>", concept.name, concept.kind.noun()),
-        Kind::Array(_) | Kind::Range(_) => {
-            value.items().and_then(|items| repr(&Kind::list(items).at(value.span))).unwrap_or_else(|_| "<array>".into())
-        }
+        Kind::Array(_) | Kind::Range(_) => value
+            .items()
+            .and_then(|items| repr(&Kind::list(items).at(value.span)))
+            .unwrap_or_else(|_| "<array>".into()),
         _ => format!("<{}>", value.type_name()),
     })
 }
@@ -100,32 +121,60 @@ fn take(rest: &mut &str, among: &str) -> Option<char> {
 }
 
 fn take_number(rest: &mut &str) -> Result<usize> {
-    let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+    let (digits, after) = rest.split_at(
+        rest.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(rest.len()),
+    );
     *rest = after;
-    limits::check_size(if digits.is_empty() { 0 } else { digits.parse().unwrap_or(usize::MAX) }, WIDEST)
+    limits::check_size(
+        if digits.is_empty() {
+            0
+        } else {
+            digits.parse().unwrap_or(usize::MAX)
+        },
+        WIDEST,
+    )
 }
 
 impl Spec {
     fn parse(text: &str) -> Result<Self> {
-        let (mut spec, mut rest, mut letters) = (Self::default(), text, text.chars());
-        if let (Some(fill), Some(align @ ('<' | '>' | '^' | '='))) = (letters.next(), letters.next()) {
-            (spec.fill, spec.align, rest) = (Some(fill), Some(align), letters.as_str());
+        let mut spec = Self::default();
+        let mut rest = text;
+        let mut letters = text.chars();
+        if let (Some(fill), Some(align @ ('<' | '>' | '^' | '='))) =
+            (letters.next(), letters.next())
+        {
+            spec.fill = Some(fill);
+            spec.align = Some(align);
+            rest = letters.as_str();
         }
         spec.align = spec.align.or_else(|| take(&mut rest, "<>^="));
         spec.sign = take(&mut rest, "+- ").filter(|&sign| sign != '-');
         if take(&mut rest, "0").is_some() {
-            (spec.fill, spec.align) = (spec.fill.or(Some('0')), spec.align.or(Some('=')));
+            spec.fill = spec.fill.or(Some('0'));
+            spec.align = spec.align.or(Some('='));
         }
-        (spec.width, spec.groups) = (take_number(&mut rest)?, take(&mut rest, ",_"));
-        spec.precision = take(&mut rest, ".").map(|_| take_number(&mut rest)).transpose()?;
+        spec.width = take_number(&mut rest)?;
+        spec.groups = take(&mut rest, ",_");
+        spec.precision = take(&mut rest, ".")
+            .map(|_| take_number(&mut rest))
+            .transpose()?;
         spec.style = take(&mut rest, "sdeEfFgG%xXob");
-        if rest.is_empty() { Ok(spec) } else { Err(unsupported(format_args!("the format '{text}'"))) }
+        if rest.is_empty() {
+            Ok(spec)
+        } else {
+            Err(unsupported(format_args!("the format '{text}'")))
+        }
     }
 
     fn digits(&self, value: &Value) -> Result<String> {
-        let (magnitude, precision) = (value.real()?.abs(), self.precision.unwrap_or(6));
+        let magnitude = value.real()?.abs();
+        let precision = self.precision.unwrap_or(6);
         let whole = || {
-            value.integer().map(i64::unsigned_abs).map_err(|_| exception("ValueError", "this format needs an integer"))
+            value
+                .integer()
+                .map(i64::unsigned_abs)
+                .map_err(|_| exception("ValueError", "this format needs an integer"))
         };
         let digits = match (self.style, &value.kind) {
             (Some('d'), _) | (None, Kind::Int(_) | Kind::Bool(_)) => whole()?.to_string(),
@@ -137,39 +186,67 @@ impl Spec {
             (Some(style), _) => format_real(magnitude, style, precision),
             (None, _) if self.precision.is_none() => shortest_real(magnitude),
             (None, _) => match format_real(magnitude, 'g', precision) {
-                whole if whole.bytes().all(|byte| byte.is_ascii_digit()) && whole.len() < precision => whole + ".0",
+                whole
+                    if whole.bytes().all(|byte| byte.is_ascii_digit())
+                        && whole.len() < precision =>
+                {
+                    whole + ".0"
+                }
                 whole if whole.bytes().all(|byte| byte.is_ascii_digit()) => {
                     return Err(unsupported("this format of a real"));
                 }
                 text => text,
             },
         };
-        let Some(separator) = self.groups else { return Ok(digits) };
-        let (whole, rest) = digits.split_at(digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len()));
+        let Some(separator) = self.groups else {
+            return Ok(digits);
+        };
+        let (whole, rest) = digits.split_at(
+            digits
+                .find(|c: char| !c.is_ascii_digit())
+                .unwrap_or(digits.len()),
+        );
         let grouped = whole.char_indices().flat_map(|(i, digit)| {
-            (i > 0 && (whole.len() - i) % 3 == 0).then_some(separator).into_iter().chain([digit])
+            (i > 0 && (whole.len() - i) % 3 == 0)
+                .then_some(separator)
+                .into_iter()
+                .chain([digit])
         });
         Ok(grouped.collect::<String>() + rest)
     }
 
     fn apply(&self, value: &Value) -> Result<String> {
-        let is_text = matches!(self.style, None | Some('s')) && (value.number().is_none() || self.style.is_some());
-        let (sign, body) = match is_text {
-            true => (None, to_text(value)?.chars().take(self.precision.unwrap_or(usize::MAX)).collect()),
-            false => (
-                if value.real()?.is_sign_negative() && !value.real()?.is_nan() { Some('-') } else { self.sign },
+        let is_text = matches!(self.style, None | Some('s'))
+            && (value.number().is_none() || self.style.is_some());
+        let (sign, body) = if is_text {
+            (
+                None,
+                to_text(value)?
+                    .chars()
+                    .take(self.precision.unwrap_or(usize::MAX))
+                    .collect(),
+            )
+        } else {
+            (
+                if value.real()?.is_sign_negative() && !value.real()?.is_nan() {
+                    Some('-')
+                } else {
+                    self.sign
+                },
                 self.digits(value)?,
-            ),
+            )
         };
         let sign: String = sign.into_iter().collect();
         let room = self.width.saturating_sub(sign.len() + body.chars().count());
         let padding = |count: usize| self.fill.unwrap_or(' ').to_string().repeat(count);
-        Ok(match self.align.unwrap_or(if is_text { '<' } else { '>' }) {
-            '<' => sign + &body + &padding(room),
-            '^' => padding(room / 2) + &sign + &body + &padding(room - room / 2),
-            '=' => sign + &padding(room) + &body,
-            _ => padding(room) + &sign + &body,
-        })
+        Ok(
+            match self.align.unwrap_or(if is_text { '<' } else { '>' }) {
+                '<' => sign + &body + &padding(room),
+                '^' => padding(room / 2) + &sign + &body + &padding(room - room / 2),
+                '=' => sign + &padding(room) + &body,
+                _ => padding(room) + &sign + &body,
+            },
+        )
     }
 }
 
@@ -185,13 +262,21 @@ pub fn field(value: &Value, conversion: Option<char>, spec: &str) -> Result<Stri
 
 /// `template % values`
 pub fn percent(template: &str, values: &Value) -> Result<String> {
-    let mut items =
-        if matches!(values.kind, Kind::Tuple(_)) { values.items()? } else { vec![values.clone()] }.into_iter();
-    let (mut out, mut rest) = (String::new(), template);
+    let mut items = if matches!(values.kind, Kind::Tuple(_)) {
+        values.items()?
+    } else {
+        vec![values.clone()]
+    }
+    .into_iter();
+    let mut out = String::new();
+    let mut rest = template;
     while let Some((before, after)) = rest.split_once('%') {
         limits::check_size(out.len(), limits::TEXT)?;
-        (out, rest) = (out + before, after);
-        let named = rest.strip_prefix('(').and_then(|inner| inner.split_once(')'));
+        out += before;
+        rest = after;
+        let named = rest
+            .strip_prefix('(')
+            .and_then(|inner| inner.split_once(')'));
         rest = named.map_or(rest, |named| named.1);
         let flags: String = std::iter::from_fn(|| take(&mut rest, "-+ 0")).collect();
         let mut spec = Spec {
@@ -199,7 +284,9 @@ pub fn percent(template: &str, values: &Value) -> Result<String> {
             sign: ['+', ' '].into_iter().find(|&sign| flags.contains(sign)),
             ..Spec::default()
         };
-        spec.precision = take(&mut rest, ".").map(|_| take_number(&mut rest)).transpose()?;
+        spec.precision = take(&mut rest, ".")
+            .map(|_| take_number(&mut rest))
+            .transpose()?;
         take(&mut rest, "lh");
         let style = take(&mut rest, "%srdiueEfFgGxXo")
             .ok_or_else(|| unsupported(format_args!("the format '{template:.40}'")))?;
@@ -209,39 +296,57 @@ pub fn percent(template: &str, values: &Value) -> Result<String> {
         }
         let mut value = match named {
             Some((name, _)) => values.item(&Kind::text(name).at(values.span))?,
-            None => items.next().ok_or_else(|| exception("TypeError", "the format needs more values"))?,
+            None => items
+                .next()
+                .ok_or_else(|| exception("TypeError", "the format needs more values"))?,
         };
-        (spec.style, spec.align) = (Some(style), Some(if flags.contains('-') { '<' } else { '>' }));
+        spec.style = Some(style);
+        spec.align = Some(if flags.contains('-') { '<' } else { '>' });
         match style {
             'r' => (spec.style, value.kind) = (Some('s'), Kind::text(repr(&value)?)),
             'd' | 'i' | 'u' if spec.precision.is_some() => {
                 return Err(unsupported(format_args!("the format '{template:.40}'")));
             }
             'd' | 'i' | 'u' => {
-                (spec.style, value.kind) =
-                    (Some('d'), Kind::Int(value.integer().or_else(|_| value.real().map(|real| real as i64))?))
+                (spec.style, value.kind) = (
+                    Some('d'),
+                    Kind::Int(
+                        value
+                            .integer()
+                            .or_else(|_| value.real().map(|real| real as i64))?,
+                    ),
+                )
             }
             _ => {}
         }
         if flags.contains('0') && !flags.contains('-') && spec.style != Some('s') {
-            (spec.fill, spec.align) = (Some('0'), Some('='));
+            spec.fill = Some('0');
+            spec.align = Some('=');
         }
         out += &spec.apply(&value)?;
     }
-    match items.len() > 0 && !matches!(values.known()?, Kind::Dict(_) | Kind::List(_)) {
-        true => Err(exception("TypeError", "the format is given too many values")),
-        false => Ok(out + rest),
+    if items.len() > 0 && !matches!(values.known()?, Kind::Dict(_) | Kind::List(_)) {
+        Err(exception(
+            "TypeError",
+            "the format is given too many values",
+        ))
+    } else {
+        Ok(out + rest)
     }
 }
 
 /// `template.format(…)`. `argument` gives the value of a field from its number or its name.
 pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Result<String> {
-    let (mut out, mut rest, mut next) = (String::new(), template, 0..);
+    let mut out = String::new();
+    let mut rest = template;
+    let mut next = 0..;
     while let Some(at) = rest.find(['{', '}']) {
         limits::check_size(out.len(), limits::TEXT)?;
-        (out, rest) = (out + &rest[..at], &rest[at..]);
+        out += &rest[..at];
+        rest = &rest[at..];
         if rest.starts_with("{{") || rest.starts_with("}}") {
-            (out, rest) = (out + &rest[..1], &rest[2..]);
+            out += &rest[..1];
+            rest = &rest[2..];
             continue;
         }
         let unknown = || unsupported(format_args!("the format '{template:.40}'"));
@@ -252,10 +357,14 @@ pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Resul
             .ok_or_else(unknown)?;
         let (head, spec) = inner.split_once(':').unwrap_or((inner, ""));
         let (name, conversion) = head.split_once('!').unwrap_or((head, ""));
-        let value =
-            argument(&if name.is_empty() { next.next().unwrap_or(0_usize).to_string() } else { name.to_owned() })
-                .ok_or_else(unknown)?;
-        (out, rest) = (out + &field(&value, conversion.chars().next(), spec)?, after);
+        let value = argument(&if name.is_empty() {
+            next.next().unwrap_or(0_usize).to_string()
+        } else {
+            name.to_owned()
+        })
+        .ok_or_else(unknown)?;
+        out = out + &field(&value, conversion.chars().next(), spec)?;
+        rest = after;
     }
     Ok(out + rest)
 }

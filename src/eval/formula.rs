@@ -32,7 +32,11 @@ impl Host for Sealed {
     }
 
     fn run_command(&mut self, call: Call) -> Result<Effect> {
-        fail!(Formula, at = call.name_span, "a formula cannot call a command")
+        fail!(
+            Formula,
+            at = call.name_span,
+            "a formula cannot call a command"
+        )
     }
 
     fn skip_command(&mut self, _: &'static str, _: Span, _: &Problem) -> Result<()> {
@@ -60,7 +64,12 @@ impl Host for Sealed {
 fn nested<T>(span: Span, work: impl FnOnce() -> Result<T>) -> Result<T> {
     thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
     if DEPTH.get() >= DEEPEST {
-        fail!(Limit, at = span, "formulas call each other more than {DEEPEST} deep, which is the limit; does one call itself?");
+        fail!(
+            Limit,
+            at = span,
+            "formulas call each other more than {DEEPEST} deep, which is the limit; does one call \
+             itself?"
+        );
     }
     DEPTH.set(DEPTH.get() + 1);
     let outcome = work();
@@ -71,7 +80,8 @@ fn nested<T>(span: Span, work: impl FnOnce() -> Result<T>) -> Result<T> {
 struct Formula {
     body: Expr,
     parameters: Vec<String>,
-    /// The keywords and the library's names that the body uses. The study's variables are its parent.
+    /// The keywords and the library's names that the body uses. The study's variables are its
+    /// parent.
     scope: Arc<Scope>,
     division: Division,
     /// Kept if nothing that it was compiled from can change.
@@ -90,8 +100,12 @@ impl Formula {
         self.parameters
             .iter()
             .zip(arguments)
-            .for_each(|(name, &value)| scope.set(&name.as_str().into(), Kind::Float(value).at(self.body.span)));
-        self.eval(&self.body, scope)?.real().map_err(|problem| problem.at(self.body.span))
+            .for_each(|(name, &value)| {
+                scope.set(&name.as_str().into(), Kind::Float(value).at(self.body.span))
+            });
+        self.eval(&self.body, scope)?
+            .real()
+            .map_err(|problem| problem.at(self.body.span))
     }
 
     fn binding(&self, expr: &Expr, is_fixed: &mut bool) -> Result<Option<Binding>> {
@@ -117,21 +131,35 @@ impl Formula {
 
     /// A name that is defined nowhere is an error even on a branch that is never taken.
     fn check_names(&self) -> Result<()> {
-        let (mut has_own_names, mut undefined) = (false, None);
+        let mut has_own_names = false;
+        let mut undefined = None;
         self.body.walk(&mut |node| match node {
-            Node::Expr(Expr { kind: ExprKind::Comprehension(_) | ExprKind::Named(_), .. }) => has_own_names = true,
-            Node::Expr(Expr { kind: ExprKind::Name(name), span })
-                if !self.parameters.iter().any(|known| **name == *known) && self.scope.get(name).is_none() =>
+            Node::Expr(Expr {
+                kind: ExprKind::Comprehension(_) | ExprKind::Named(_),
+                ..
+            }) => has_own_names = true,
+            Node::Expr(Expr {
+                kind: ExprKind::Name(name),
+                span,
+            }) if !self.parameters.iter().any(|known| **name == *known)
+                && self.scope.get(name).is_none() =>
             {
                 undefined.get_or_insert((name, *span));
             }
             _ => {}
         });
-        let Some((name, span)) = undefined.filter(|_| !has_own_names && self.scope.unknown_names().is_none()) else {
+        let Some((name, span)) =
+            undefined.filter(|_| !has_own_names && self.scope.unknown_names().is_none())
+        else {
             return Ok(());
         };
         let help = crate::diagnostic::suggest(name, "its parameters are", &self.parameters);
-        Err(problem!(UndefinedName, "the name {name} is not defined in the formula").at(span).help(help))
+        Err(problem!(
+            UndefinedName,
+            "the name {name} is not defined in the formula"
+        )
+        .at(span)
+        .help(help))
     }
 
     fn link(self: &Arc<Self>) -> Result<Arc<Program>> {
@@ -139,11 +167,20 @@ impl Formula {
             return Ok(program.clone());
         }
         self.check_names()?;
-        let (mut is_fixed, mut failure) = (true, None);
+        let mut is_fixed = true;
+        let mut failure = None;
         let mut resolve = |expr: &Expr| {
-            self.binding(expr, &mut is_fixed).unwrap_or_else(|problem| failure.replace(problem).and(None))
+            self.binding(expr, &mut is_fixed)
+                .unwrap_or_else(|problem| failure.replace(problem).and(None))
         };
-        let lowered = nested(self.body.span, || Ok(lower(&self.body, &self.parameters, self.division, &mut resolve)))?;
+        let lowered = nested(self.body.span, || {
+            Ok(lower(
+                &self.body,
+                &self.parameters,
+                self.division,
+                &mut resolve,
+            ))
+        })?;
         if let Some(problem) = failure {
             return Err(problem);
         }
@@ -154,11 +191,21 @@ impl Formula {
             call: Box::new(move |arguments| formula.interpret(arguments)),
         };
         let is_fixed = is_fixed && lowered.is_some();
-        let program = Arc::new(lowered.unwrap_or_else(|| Program::external(interpreted, self.body.span)));
+        let program =
+            Arc::new(lowered.unwrap_or_else(|| Program::external(interpreted, self.body.span)));
         if program.cost() > COSTLIEST {
-            fail!(Limit, at = self.body.span, "one value of this formula takes more than {COSTLIEST} operations, which is the limit");
+            fail!(
+                Limit,
+                at = self.body.span,
+                "one value of this formula takes more than {COSTLIEST} operations, which is the \
+                 limit"
+            );
         }
-        Ok(if is_fixed { self.compiled.get_or_init(|| program).clone() } else { program })
+        Ok(if is_fixed {
+            self.compiled.get_or_init(|| program).clone()
+        } else {
+            program
+        })
     }
 }
 
@@ -166,10 +213,16 @@ impl Formula {
 fn parse(text: &Value, sources: &Sources) -> Result<Expr> {
     let body = text.text()?.trim();
     let attempt = |body: &str| {
-        parse_expression(body, sources.find(text.span, body).unwrap_or_else(|| sources.add("<FORMULE>", body)))
+        parse_expression(
+            body,
+            sources
+                .find(text.span, body)
+                .unwrap_or_else(|| sources.add("<FORMULE>", body)),
+        )
     };
     // Code_Aster removes line breaks, so one may even fall inside a name.
-    let parsed = attempt(body).or_else(|problem| attempt(&body.replace('\n', "")).map_err(|_| problem));
+    let parsed =
+        attempt(body).or_else(|problem| attempt(&body.replace('\n', "")).map_err(|_| problem));
     parsed.map_err(|problem| {
         if problem.code == Code::Syntax && problem.span().file != text.span.file {
             problem.label(text.span, "the formula is made here")
@@ -187,16 +240,23 @@ pub fn define_formula(
     outer: &[(Name, Value)],
     sources: &Sources,
 ) -> Result<Function> {
-    let (body, scope) = (parse(text, sources)?, Scope::new(Some(&call.scope)));
+    let body = parse(text, sources)?;
+    let scope = Scope::new(Some(&call.scope));
     let (math, _) = library::exports(&Kind::Library("math".into()).at(call.span));
     body.walk(&mut |node| {
-        if let Node::Expr(Expr { kind: ExprKind::Name(name), span }) = node {
+        if let Node::Expr(Expr {
+            kind: ExprKind::Name(name),
+            span,
+        }) = node
+        {
             let known = math
                 .iter()
                 .find(|entry| entry.0 == &**name)
                 .map(|entry| entry.1.clone())
                 .or_else(|| library::builtin(name));
-            known.into_iter().for_each(|kind| scope.set(name, kind.at(*span)));
+            known
+                .into_iter()
+                .for_each(|kind| scope.set(name, kind.at(*span)));
         }
     });
     for (name, value) in outer {

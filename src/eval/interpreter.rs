@@ -89,7 +89,12 @@ impl<'h> Interpreter<'h> {
         Self::within(host, Scope::new(None), Division::True, limits::STEPS)
     }
 
-    pub(super) fn within(host: &'h mut dyn Host, scope: Arc<Scope>, division: Division, steps: u64) -> Self {
+    pub(super) fn within(
+        host: &'h mut dyn Host,
+        scope: Arc<Scope>,
+        division: Division,
+        steps: u64,
+    ) -> Self {
         let budget = Budget::new(steps);
         Self {
             host,
@@ -107,14 +112,19 @@ impl<'h> Interpreter<'h> {
         }
     }
 
-    /// Runs command files in turn, each with the variables of those before. The function returned frees
-    /// those variables, which formulas may read until then.
+    /// Runs command files in turn, each with the variables of those before. The function returned
+    /// frees those variables, which formulas may read until then.
     pub fn run(mut self, files: &[(String, Arc<Module>)]) -> (Result<()>, impl FnOnce() + use<>) {
         let outcome = files.iter().try_for_each(|(path, module)| {
-            self.scope.set(&"__file__".into(), Kind::text(path).at(Span::NONE));
+            self.scope
+                .set(&"__file__".into(), Kind::text(path).at(Span::NONE));
             self.division = self.division_of(module);
             let outcome = self.block(&module.body).map(drop);
-            if std::mem::take(&mut self.is_finished) { Ok(()) } else { outcome }
+            if std::mem::take(&mut self.is_finished) {
+                Ok(())
+            } else {
+                outcome
+            }
         });
         let scope = self.scope;
         (outcome, move || scope.clear())
@@ -122,23 +132,42 @@ impl<'h> Interpreter<'h> {
 
     /// One file in Python 2 shows that those which follow it, or which it includes, are too.
     fn division_of(&self, module: &Module) -> Division {
-        if module.division == Division::True { self.division } else { module.division }
+        if module.division == Division::True {
+            self.division
+        } else {
+            module.division
+        }
     }
 
     /// Runs `module` among the global variables.
     pub(super) fn include(&mut self, module: &Module, span: Span) -> Result<()> {
         if self.includes >= limits::INCLUDES {
-            fail!(Limit, at = span, "files are included more than {} deep, which is the limit; does one include itself?", limits::INCLUDES);
+            fail!(
+                Limit,
+                at = span,
+                "files are included more than {} deep, which is the limit; does one include \
+                 itself?",
+                limits::INCLUDES
+            );
         }
-        let (division, globals) = (self.division_of(module), self.scope.globals().clone());
+        let division = self.division_of(module);
+        let globals = self.scope.globals().clone();
         self.includes += 1;
         let outcome = self.inside(globals, division, |this| this.block(&module.body));
         self.includes -= 1;
         outcome.map(drop)
     }
 
-    pub(super) fn inside<T>(&mut self, scope: Arc<Scope>, division: Division, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (std::mem::replace(&mut self.scope, scope), std::mem::replace(&mut self.division, division));
+    pub(super) fn inside<T>(
+        &mut self,
+        scope: Arc<Scope>,
+        division: Division,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = (
+            std::mem::replace(&mut self.scope, scope),
+            std::mem::replace(&mut self.division, division),
+        );
         let outcome = work(self);
         (self.scope, self.division) = outer;
         outcome
@@ -149,7 +178,11 @@ impl<'h> Interpreter<'h> {
     pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.budget.spend(1)?;
         if self.depth >= limits::DEPTH {
-            fail!(Limit, "evaluation is nested more than {} deep, which is the limit", limits::DEPTH);
+            fail!(
+                Limit,
+                "evaluation is nested more than {} deep, which is the limit",
+                limits::DEPTH
+            );
         }
         self.depth += 1;
         let outcome = work(self);
@@ -173,7 +206,9 @@ impl<'h> Interpreter<'h> {
         let cause = Arc::new(problem.at(span));
         if is_new {
             self.host.report(
-                Problem::clone(&cause).warning().help("its value is unknown, and so is all that depends on it"),
+                Problem::clone(&cause)
+                    .warning()
+                    .help("its value is unknown, and so is all that depends on it"),
             );
         }
         Ok(self.doubt.insert(cause).clone())

@@ -10,23 +10,52 @@ use crate::model::table::{Cell, Table};
 
 /// The place that `index` stands for among `length` items.
 pub fn position(index: i64, length: usize) -> Result<usize> {
-    let place = if index < 0 { index.saturating_add(length as i64) } else { index };
+    let place = if index < 0 {
+        index.saturating_add(length as i64)
+    } else {
+        index
+    };
     usize::try_from(place)
         .ok()
         .filter(|&place| place < length)
-        .ok_or_else(|| exception("IndexError", format_args!("index {index} is out of range for {length} items")))
+        .ok_or_else(|| {
+            exception(
+                "IndexError",
+                format_args!("index {index} is out of range for {length} items"),
+            )
+        })
 }
 
 /// The places that a slice stands for among `length` items.
 pub fn positions([start, stop, step]: [Option<i64>; 3], length: usize) -> Result<Range> {
-    let (step, length) = (step.unwrap_or(1), length as i64);
-    let (lowest, highest) = if step > 0 { (0, length) } else { (-1, length - 1) };
-    let bound = |bound: i64| if bound < 0 { bound.saturating_add(length) } else { bound }.clamp(lowest, highest);
-    let (first, last) = if step > 0 { (lowest, highest) } else { (highest, lowest) };
+    let step = step.unwrap_or(1);
+    let length = length as i64;
+    let (lowest, highest) = if step > 0 {
+        (0, length)
+    } else {
+        (-1, length - 1)
+    };
+    let bound = |bound: i64| {
+        if bound < 0 {
+            bound.saturating_add(length)
+        } else {
+            bound
+        }
+        .clamp(lowest, highest)
+    };
+    let (first, last) = if step > 0 {
+        (lowest, highest)
+    } else {
+        (highest, lowest)
+    };
     if step == 0 {
         Err(exception("ValueError", "the step of a slice is zero"))
     } else {
-        Ok(Range::new(start.map_or(first, bound), stop.map_or(last, bound), step))
+        Ok(Range::new(
+            start.map_or(first, bound),
+            stop.map_or(last, bound),
+            step,
+        ))
     }
 }
 
@@ -42,7 +71,9 @@ pub fn cell_value(cell: Cell, span: Span) -> Value {
 
 /// `table['COLUMN', row]`, with rows counted from 1.
 fn table_cell(table: &Table, index: &Value) -> Result<Value> {
-    let [name, row] = &index.items()?[..] else { return Err(unsupported("this index of a table")) };
+    let [name, row] = &index.items()?[..] else {
+        return Err(unsupported("this index of a table"));
+    };
     let column = table
         .column(name.text()?)
         .map_err(|problem| exception("KeyError", &problem).maybe_help(problem.help.clone()))?;
@@ -50,7 +81,11 @@ fn table_cell(table: &Table, index: &Value) -> Result<Value> {
         Ok(cell) if cell != Cell::Empty => Ok(cell_value(cell, index.span)),
         _ => Err(exception(
             "KeyError",
-            format_args!("the table has no value in column {} at row {}", name.text()?, row.integer()?),
+            format_args!(
+                "the table has no value in column {} at row {}",
+                name.text()?,
+                row.integer()?
+            ),
         )),
     }
 }
@@ -60,8 +95,15 @@ impl Value {
         let kind = match (self.known()?, index.known()?) {
             (Kind::List(items) | Kind::Tuple(items), Kind::Slice(slice)) => {
                 let items = items.read();
-                let part = positions(**slice, items.len())?.iter().map(|place| items[place as usize].clone()).collect();
-                if matches!(self.kind, Kind::List(_)) { Kind::list(part) } else { Kind::tuple(part) }
+                let part = positions(**slice, items.len())?
+                    .iter()
+                    .map(|place| items[place as usize].clone())
+                    .collect();
+                if matches!(self.kind, Kind::List(_)) {
+                    Kind::list(part)
+                } else {
+                    Kind::tuple(part)
+                }
             }
             (Kind::List(items) | Kind::Tuple(items), _) => {
                 let items = items.read();
@@ -76,7 +118,9 @@ impl Value {
                             .map(|place| letters[place as usize])
                             .collect::<String>(),
                     ),
-                    _ => Kind::text(letters[position(index.integer()?, letters.len())?].to_string()),
+                    _ => {
+                        Kind::text(letters[position(index.integer()?, letters.len())?].to_string())
+                    }
                 }
             }
             (Kind::Range(range), Kind::Slice(slice)) => {
@@ -87,9 +131,14 @@ impl Value {
                     length: part.length,
                 }))
             }
-            (Kind::Range(range), _) => Kind::Int(range.get(position(index.integer()?, range.length)?)),
+            (Kind::Range(range), _) => {
+                Kind::Int(range.get(position(index.integer()?, range.length)?))
+            }
             (Kind::Dict(dict), _) => {
-                return dict.read().get(index)?.ok_or_else(|| exception("KeyError", format::shown(index)));
+                return dict
+                    .read()
+                    .get(index)?
+                    .ok_or_else(|| exception("KeyError", format::shown(index)));
             }
             (Kind::Array(shared), _) => array::item(shared, index)?,
             (Kind::Column(cells), _) => return cells.item(index),
@@ -105,25 +154,42 @@ impl Value {
     pub fn set_item(&self, index: &Value, value: Value) -> Result<()> {
         match (self.known()?, index.known()?) {
             (Kind::List(items), Kind::Slice(slice)) => {
-                let (new, mut items) = (value.items()?, items.write());
+                let new = value.items()?;
+                let mut items = items.write();
                 let places = positions(**slice, items.len())?;
                 if places.step == 1 {
                     limits::check_size(items.len() + new.len(), limits::ITEMS)?;
-                    items.splice(places.start as usize..places.start as usize + places.length, new);
+                    items.splice(
+                        places.start as usize..places.start as usize + places.length,
+                        new,
+                    );
                 } else if places.length == new.len() {
-                    places.iter().zip(new).for_each(|(place, item)| items[place as usize] = item);
+                    places
+                        .iter()
+                        .zip(new)
+                        .for_each(|(place, item)| items[place as usize] = item);
                 } else {
                     return Err(exception(
                         "ValueError",
-                        format_args!("{} values cannot fill a slice of {}", new.len(), places.length),
+                        format_args!(
+                            "{} values cannot fill a slice of {}",
+                            new.len(),
+                            places.length
+                        ),
                     ));
                 }
             }
             (Kind::List(items), _) => {
                 let place = position(index.integer()?, self.length()?)?;
-                items.write().get_mut(place).into_iter().for_each(|slot| *slot = value.clone());
+                items
+                    .write()
+                    .get_mut(place)
+                    .into_iter()
+                    .for_each(|slot| *slot = value.clone());
             }
-            (Kind::Dict(dict), _) => index.key().and_then(|_| dict.write().insert(index.clone(), value))?,
+            (Kind::Dict(dict), _) => index
+                .key()
+                .and_then(|_| dict.write().insert(index.clone(), value))?,
             (Kind::Array(shared), _) => array::set_item(shared, index, &value)?,
             _ => return Err(self.mismatch("a list or a dict")),
         }
@@ -138,7 +204,9 @@ impl Value {
             (Kind::List(_), Kind::Slice(_)) => Err(unsupported("`del` of a slice with a step")),
             (Kind::List(_), _) => {
                 let place = position(index.integer()?, self.length()?)? as i64;
-                self.delete_item(&Kind::Slice(Arc::new([Some(place), Some(place + 1), None])).at(index.span))
+                self.delete_item(
+                    &Kind::Slice(Arc::new([Some(place), Some(place + 1), None])).at(index.span),
+                )
             }
             (Kind::Dict(dict), _) => {
                 let key = index.key()?;
@@ -154,14 +222,24 @@ impl Value {
 
     /// If this is an array, makes it hold what `new` holds, as `+=` and its like do.
     pub fn take_contents(&self, new: &Value) -> Result<bool> {
-        let Kind::Array(shared) = &self.kind else { return Ok(false) };
+        let Kind::Array(shared) = &self.kind else {
+            return Ok(false);
+        };
         array::set_item(shared, &Kind::Slice(Arc::new([None; 3])).at(self.span), new).map(|()| true)
     }
 
     /// Gives the items one at a time. As in Python, a list may change while it is gone through.
     pub fn iterator(&self) -> Result<impl FnMut() -> Result<Option<Self>> + use<>> {
-        let is_indexed = matches!(self.kind, Kind::List(_) | Kind::Tuple(_) | Kind::Range(_) | Kind::Array(_));
-        let (sequence, mut next) = (if is_indexed { self.clone() } else { Kind::list(self.items()?).at(self.span) }, 0);
+        let is_indexed = matches!(
+            self.kind,
+            Kind::List(_) | Kind::Tuple(_) | Kind::Range(_) | Kind::Array(_)
+        );
+        let sequence = if is_indexed {
+            self.clone()
+        } else {
+            Kind::list(self.items()?).at(self.span)
+        };
+        let mut next = 0;
         Ok(move || {
             next += 1;
             (next <= sequence.length()?)

@@ -3,7 +3,11 @@
 use crate::diagnostic::{Result, fail};
 
 /// Expressions and statements evaluated, and items made, in one pass over a study.
-pub const STEPS: u64 = if cfg!(fuzzing) { 1_000_000 } else { 200_000_000 };
+pub const STEPS: u64 = if cfg!(fuzzing) {
+    1_000_000
+} else {
+    200_000_000
+};
 /// The same, for one evaluation of a formula that calls Python.
 pub const FORMULA_STEPS: u64 = 10_000_000;
 /// Calls in progress, as in Python.
@@ -24,14 +28,20 @@ pub const MEMORY: u64 = 512 << 20;
 
 pub fn check_size(size: usize, limit: usize) -> Result<usize> {
     if size > limit {
-        fail!(Limit, "this would hold {size} items or more, and the limit is {limit}");
+        fail!(
+            Limit,
+            "this would hold {size} items or more, and the limit is {limit}"
+        );
     }
     Ok(size)
 }
 
 pub fn check_nesting(depth: usize) -> Result<usize> {
     if depth >= NESTING {
-        fail!(Limit, "containers are nested more than {NESTING} deep, which is the limit");
+        fail!(
+            Limit,
+            "containers are nested more than {NESTING} deep, which is the limit"
+        );
     }
     Ok(depth + 1)
 }
@@ -39,7 +49,9 @@ pub fn check_nesting(depth: usize) -> Result<usize> {
 /// The resident size of the process in bytes; 0 where the system does not tell.
 fn resident() -> u64 {
     let text = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    text.split_once("VmRSS:").and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok()).unwrap_or(0)
+    text.split_once("VmRSS:")
+        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok())
+        .unwrap_or(0)
         << 10
 }
 
@@ -56,14 +68,23 @@ impl Budget {
     const BETWEEN_INSPECTIONS: u64 = 200_000;
 
     pub fn new(limit: u64) -> Self {
-        Self { limit, spent: 0, next_inspection: Self::BETWEEN_INSPECTIONS, baseline: None }
+        Self {
+            limit,
+            spent: 0,
+            next_inspection: Self::BETWEEN_INSPECTIONS,
+            baseline: None,
+        }
     }
 
     /// Must come before the work, so that what the work allocates is seen by the next inspection.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.spent += steps as u64;
-        if self.spent < self.next_inspection { Ok(()) } else { self.inspect() }
+        if self.spent < self.next_inspection {
+            Ok(())
+        } else {
+            self.inspect()
+        }
     }
 
     #[cold]
@@ -71,14 +92,19 @@ impl Budget {
         if self.spent > self.limit {
             fail!(
                 Limit,
-                "the study has taken {} evaluation steps, which is the limit; is this loop endless?",
+                "the study has taken {} evaluation steps, which is the limit; is this loop \
+                 endless?",
                 self.limit
             );
         }
         self.next_inspection = self.spent + Self::BETWEEN_INSPECTIONS;
         let now = resident();
         if now > *self.baseline.get_or_insert(now) + MEMORY {
-            fail!(Limit, "the study's Python values take more than {} MB, which is the limit", MEMORY >> 20);
+            fail!(
+                Limit,
+                "the study's Python values take more than {} MB, which is the limit",
+                MEMORY >> 20
+            );
         }
         Ok(())
     }

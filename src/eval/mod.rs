@@ -1,8 +1,8 @@
 //! The part of Python that studies use.
 //!
-//! Whatever is beyond it gives an *opaque* value, never a guess. An opaque value flows through every
-//! operation, and a block whose condition is opaque is not run: all that it could have changed becomes
-//! opaque too. Inside this module an opaque operand travels as an error for which
+//! Whatever is beyond it gives an *opaque* value, never a guess. An opaque value flows through
+//! every operation, and a block whose condition is opaque is not run: all that it could have
+//! changed becomes opaque too. Inside this module an opaque operand travels as an error for which
 //! `Problem::is_unknown_value` holds, and becomes a value again at the end of its expression.
 //!
 //! Nothing here can start a process, open a socket or write a file.

@@ -10,7 +10,7 @@ use super::{array, exception, format, unsupported};
 use crate::diagnostic::{Result, fail};
 use crate::engine::recipes::combination::combination;
 use crate::formula::math;
-use crate::syntax::ast::{Binary, Comparison, Unary};
+use crate::syntax::ast::{Binary, Comparator, Unary};
 
 pub fn unary(operator: Unary, operand: &Value) -> Result<Kind> {
     Ok(match (operator, operand.known()?) {
@@ -18,7 +18,9 @@ pub fn unary(operator: Unary, operand: &Value) -> Result<Kind> {
         (_, Kind::Array(values)) => array::unary(operator, &values.read())?,
         (Unary::Invert, _) => Kind::Int(!operand.integer()?),
         (Unary::Negative, Kind::Float(value)) => Kind::Float(-value),
-        (_, Kind::Str(_) | Kind::List(_) | Kind::Tuple(_)) => return Err(operand.mismatch("a number")),
+        (_, Kind::Str(_) | Kind::List(_) | Kind::Tuple(_)) => {
+            return Err(operand.mismatch("a number"));
+        }
         _ => binary(
             Binary::Multiply,
             operand,
@@ -28,7 +30,7 @@ pub fn unary(operator: Unary, operand: &Value) -> Result<Kind> {
 }
 
 /// On reals, with NaN or infinity where Python raises. None for an operator that reals lack.
-pub fn on_reals(operator: Binary) -> Option<math::Binary> {
+pub fn on_reals(operator: Binary) -> Option<math::BinaryFunction> {
     Some(match operator {
         Binary::Add => |x, y| x + y,
         Binary::Subtract => |x, y| x - y,
@@ -44,19 +46,32 @@ pub fn on_reals(operator: Binary) -> Option<math::Binary> {
 fn reals(operator: Binary, x: f64, y: f64) -> Result<Kind> {
     // An integer beyond 64 bits is held as a real, so the low digits that these two need are gone.
     let may_be_rounded = |value: f64| value.is_finite() && value.abs() >= i64::MAX as f64;
-    if matches!(operator, Binary::FloorDivide | Binary::Modulo) && (may_be_rounded(x) || may_be_rounded(y)) {
-        return Err(unsupported(format_args!("`{}` on a number beyond 64 bits", operator.symbol())));
+    if matches!(operator, Binary::FloorDivide | Binary::Modulo)
+        && (may_be_rounded(x) || may_be_rounded(y))
+    {
+        return Err(unsupported(format_args!(
+            "`{}` on a number beyond 64 bits",
+            operator.symbol()
+        )));
     }
     let function = on_reals(operator).ok_or_else(|| {
-        exception("TypeError", format_args!("`{}` does not apply to these numbers", operator.symbol()))
+        exception(
+            "TypeError",
+            format_args!("`{}` does not apply to these numbers", operator.symbol()),
+        )
     })?;
     let value = function(x, y);
     match operator {
         Binary::Divide | Binary::FloorDivide | Binary::Modulo if y == 0.0 => {
             Err(exception("ZeroDivisionError", "division by zero"))
         }
-        Binary::Power if value.is_finite() || !(x.is_finite() && y.is_finite()) => Ok(Kind::Float(value)),
-        Binary::Power if x == 0.0 => Err(exception("ZeroDivisionError", "0 cannot be raised to a negative power")),
+        Binary::Power if value.is_finite() || !(x.is_finite() && y.is_finite()) => {
+            Ok(Kind::Float(value))
+        }
+        Binary::Power if x == 0.0 => Err(exception(
+            "ZeroDivisionError",
+            "0 cannot be raised to a negative power",
+        )),
         Binary::Power if value.is_nan() => Err(unsupported("a complex number")),
         Binary::Power => Err(exception("OverflowError", "the power is too large")),
         _ => Ok(Kind::Float(value)),
@@ -65,7 +80,10 @@ fn reals(operator: Binary, x: f64, y: f64) -> Result<Kind> {
 
 /// An integer that does not fit in 64 bits goes on as a real.
 fn integers(operator: Binary, x: i64, y: i64) -> Result<Kind> {
-    let floor = || x.checked_div(y).map(|quotient| quotient - i64::from(x % y != 0 && (x < 0) != (y < 0)));
+    let floor = || {
+        x.checked_div(y)
+            .map(|quotient| quotient - i64::from(x % y != 0 && (x < 0) != (y < 0)))
+    };
     let exact = match operator {
         Binary::Add => x.checked_add(y),
         Binary::Subtract => x.checked_sub(y),
@@ -89,19 +107,34 @@ fn integers(operator: Binary, x: i64, y: i64) -> Result<Kind> {
         }
         Binary::Divide | Binary::MatrixProduct => None,
     };
-    if exact.is_none() && operator == Binary::Power && y > 0 && !(x as f64).powf(y as f64).is_finite() {
+    if exact.is_none()
+        && operator == Binary::Power
+        && y > 0
+        && !(x as f64).powf(y as f64).is_finite()
+    {
         fail!(Limit, "this integer is above 1e308, which is the limit");
     }
-    exact.map_or_else(|| reals(operator, x as f64, y as f64), |value| Ok(Kind::Int(value)))
+    exact.map_or_else(
+        || reals(operator, x as f64, y as f64),
+        |value| Ok(Kind::Int(value)),
+    )
 }
 
 fn repeated(sequence: &Value, times: i64) -> Result<Kind> {
-    let size = |length: usize, limit| limits::check_size(length.saturating_mul(times.max(0) as usize), limit);
+    let size = |length: usize, limit| {
+        limits::check_size(length.saturating_mul(times.max(0) as usize), limit)
+    };
     let cycled = |items: &[Value]| {
-        size(items.len(), limits::ITEMS).map(|size| (0..size).map(|index| items[index % items.len()].clone()).collect())
+        size(items.len(), limits::ITEMS).map(|size| {
+            (0..size)
+                .map(|index| items[index % items.len()].clone())
+                .collect()
+        })
     };
     match &sequence.kind {
-        Kind::Str(text) => Ok(Kind::text(text.repeat(size(text.len(), limits::TEXT)? / text.len().max(1)))),
+        Kind::Str(text) => Ok(Kind::text(
+            text.repeat(size(text.len(), limits::TEXT)? / text.len().max(1)),
+        )),
         Kind::Tuple(items) => cycled(&items.read()).map(Kind::tuple),
         _ => cycled(&sequence.items()?).map(Kind::list),
     }
@@ -124,33 +157,58 @@ fn on_fields(operator: Binary, left: &Value, right: &Value) -> Option<Result<Kin
         (Binary::Subtract, Some(a), Some(b)) => (vec![a, b], vec![1.0, -1.0]),
         (Binary::Multiply, Some(a), None) => (vec![a], vec![right.number()?]),
         (Binary::Multiply, None, Some(b)) => (vec![b], vec![left.number()?]),
-        (Binary::Divide, Some(a), None) => (vec![a], vec![1.0 / right.number().filter(|&divisor| divisor != 0.0)?]),
+        (Binary::Divide, Some(a), None) => (
+            vec![a],
+            vec![1.0 / right.number().filter(|&divisor| divisor != 0.0)?],
+        ),
         _ => return None,
     };
-    Some(combination(terms.iter().map(|term| (*term.1).clone()).collect(), Arc::new(weights)).and_then(|mut fields| {
-        let (first, field) = (&terms[0].0, crate::engine::recipes::combination::flattened(fields.remove(0))?);
-        let concept = Concept::new(&first.name, first.kind, left.span, Ok(Data::Field(Arc::new(field))));
-        concept.lineage.get_or_init(|| first.lineage.get().cloned().unwrap_or_default());
-        Ok(Kind::Concept(concept))
-    }))
+    Some(
+        combination(
+            terms.iter().map(|term| (*term.1).clone()).collect(),
+            Arc::new(weights),
+        )
+        .and_then(|mut fields| {
+            let first = &terms[0].0;
+            let field = crate::engine::recipes::combination::flattened(fields.remove(0))?;
+            let concept = Concept::new(
+                &first.name,
+                first.kind,
+                left.span,
+                Ok(Data::Field(Arc::new(field))),
+            );
+            concept
+                .lineage
+                .get_or_init(|| first.lineage.get().cloned().unwrap_or_default());
+            Ok(Kind::Concept(concept))
+        }),
+    )
 }
 
 pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
     use Kind::{Array, Bool, Float, Int, List, Str, Tuple};
-    let joined =
-        |a: &[Value], b: &[Value]| limits::check_size(a.len() + b.len(), limits::ITEMS).map(|_| [a, b].concat());
+    let joined = |a: &[Value], b: &[Value]| {
+        limits::check_size(a.len() + b.len(), limits::ITEMS).map(|_| [a, b].concat())
+    };
     match (operator, left.known()?, right.known()?) {
-        (_, Int(_) | Bool(_), Int(_) | Bool(_)) => integers(operator, left.integer()?, right.integer()?),
-        (_, Float(_) | Int(_) | Bool(_), Float(_) | Int(_) | Bool(_)) => reals(operator, left.real()?, right.real()?),
+        (_, Int(_) | Bool(_), Int(_) | Bool(_)) => {
+            integers(operator, left.integer()?, right.integer()?)
+        }
+        (_, Float(_) | Int(_) | Bool(_), Float(_) | Int(_) | Bool(_)) => {
+            reals(operator, left.real()?, right.real()?)
+        }
         (Binary::Modulo, Str(template), _) => format::percent(template, right).map(Kind::text),
         (_, Array(_), _) | (_, _, Array(_)) => array::binary(operator, left, right),
-        (Binary::Add, Str(a), Str(b)) => {
-            limits::check_size(a.len() + b.len(), limits::TEXT).map(|_| Kind::text([&**a, b].concat()))
-        }
+        (Binary::Add, Str(a), Str(b)) => limits::check_size(a.len() + b.len(), limits::TEXT)
+            .map(|_| Kind::text([&**a, b].concat())),
         (Binary::Add, List(a), List(b)) => joined(&a.read(), &b.read()).map(Kind::list),
         (Binary::Add, Tuple(a), Tuple(b)) => joined(&a.read(), &b.read()).map(Kind::tuple),
-        (Binary::Multiply, Str(_) | List(_) | Tuple(_), Int(_) | Bool(_)) => repeated(left, right.integer()?),
-        (Binary::Multiply, Int(_) | Bool(_), Str(_) | List(_) | Tuple(_)) => repeated(right, left.integer()?),
+        (Binary::Multiply, Str(_) | List(_) | Tuple(_), Int(_) | Bool(_)) => {
+            repeated(left, right.integer()?)
+        }
+        (Binary::Multiply, Int(_) | Bool(_), Str(_) | List(_) | Tuple(_)) => {
+            repeated(right, left.integer()?)
+        }
         // Python 2's `range` is a list.
         (Binary::Add, Kind::Range(_) | List(_), Kind::Range(_) | List(_)) => {
             joined(&left.items()?, &right.items()?).map(Kind::list)
@@ -159,7 +217,12 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
             Kind::dict([super::library::pairs(left)?, super::library::pairs(right)?].concat())
         }
         _ => on_fields(operator, left, right).unwrap_or_else(|| {
-            let operation = format!("{} {} {}", left.type_name(), operator.symbol(), right.type_name());
+            let operation = format!(
+                "{} {} {}",
+                left.type_name(),
+                operator.symbol(),
+                right.type_name()
+            );
             // A real of NumPy's multiplies a list, and is held here as a plain real.
             let may_be_numpy = [(left, right), (right, left)]
                 .iter()
@@ -176,7 +239,8 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
 pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> Result<bool> {
     use Kind::{Dict, Int, Library, List, Set, Str, Tuple};
     budget.spend(1)?;
-    if left.opacity().is_none() && left.identity().is_some() && left.identity() == right.identity() {
+    if left.opacity().is_none() && left.identity().is_some() && left.identity() == right.identity()
+    {
         return Ok(true);
     }
     Ok(match (&left.kind, &right.kind) {
@@ -184,18 +248,31 @@ pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
         _ => match (left.known()?, right.known()?) {
             (Kind::None, Kind::None) => true,
             (Int(a), Int(b)) => a == b,
-            (Str(a), Str(b)) | (Library(a), Library(b)) => budget.spend(a.len() / 64).map(|()| a == b)?,
+            (Str(a), Str(b)) | (Library(a), Library(b)) => {
+                budget.spend(a.len() / 64).map(|()| a == b)?
+            }
             (Kind::Range(a), Kind::Range(b)) => a == b,
             (List(a), List(b)) | (Tuple(a), Tuple(b)) => {
-                let (a, b, depth) = (a.read(), b.read(), limits::check_nesting(depth)?);
-                a.len() == b.len() && all(a.iter().zip(b.iter()), |(a, b)| equal(a, b, budget, depth))?
+                let a = a.read();
+                let b = b.read();
+                let depth = limits::check_nesting(depth)?;
+                a.len() == b.len()
+                    && all(a.iter().zip(b.iter()), |(a, b)| equal(a, b, budget, depth))?
             }
             (Dict(a), Dict(b)) | (Set(a), Set(b)) => {
-                let (a, b, depth) = (&a.read().entries, &b.read().entries, limits::check_nesting(depth)?);
+                let a = &a.read().entries;
+                let b = &b.read().entries;
+                let depth = limits::check_nesting(depth)?;
                 a.len() == b.len()
-                    && all(a.iter(), |(key, a)| b.get(key).map_or(Ok(false), |b| equal(&a.1, &b.1, budget, depth)))?
+                    && all(a.iter(), |(key, a)| {
+                        b.get(key)
+                            .map_or(Ok(false), |b| equal(&a.1, &b.1, budget, depth))
+                    })?
             }
-            (Kind::Array(_), _) | (_, Kind::Array(_)) | (Kind::Range(_), List(_)) | (List(_), Kind::Range(_)) => {
+            (Kind::Array(_), _)
+            | (_, Kind::Array(_))
+            | (Kind::Range(_), List(_))
+            | (List(_), Kind::Range(_)) => {
                 return Err(unsupported("this comparison"));
             }
             _ => left.number().is_some() && left.number() == right.number(),
@@ -204,18 +281,32 @@ pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
 }
 
 fn all<T>(items: impl Iterator<Item = T>, test: impl FnMut(T) -> Result<bool>) -> Result<bool> {
-    items.map(test).find(|outcome| !matches!(outcome, Ok(true))).unwrap_or(Ok(true))
+    items
+        .map(test)
+        .find(|outcome| !matches!(outcome, Ok(true)))
+        .unwrap_or(Ok(true))
 }
 
 /// None if one of them is NaN.
-pub fn order(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> Result<Option<Ordering>> {
+pub fn order(
+    left: &Value,
+    right: &Value,
+    budget: &mut Budget,
+    depth: usize,
+) -> Result<Option<Ordering>> {
     budget.spend(1)?;
-    match (left.known()?, right.known()?, left.number().zip(right.number())) {
+    match (
+        left.known()?,
+        right.known()?,
+        left.number().zip(right.number()),
+    ) {
         (Kind::Int(a), Kind::Int(b), _) => Ok(Some(a.cmp(b))),
         (_, _, Some((a, b))) => Ok(a.partial_cmp(&b)),
         (Kind::Str(a), Kind::Str(b), _) => budget.spend(a.len() / 64).map(|()| Some(a.cmp(b))),
         (Kind::List(a), Kind::List(b), _) | (Kind::Tuple(a), Kind::Tuple(b), _) => {
-            let (a, b, depth) = (a.read(), b.read(), limits::check_nesting(depth)?);
+            let a = a.read();
+            let b = b.read();
+            let depth = limits::check_nesting(depth)?;
             for (a, b) in a.iter().zip(b.iter()) {
                 if !equal(a, b, budget, depth)? {
                     return order(a, b, budget, depth);
@@ -224,49 +315,75 @@ pub fn order(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
             Ok(Some(a.len().cmp(&b.len())))
         }
         // Python 2 orders any two values, and Python 3 raises.
-        _ => Err(unsupported(format_args!("the order of a {} and a {}", left.type_name(), right.type_name()))),
+        _ => Err(unsupported(format_args!(
+            "the order of a {} and a {}",
+            left.type_name(),
+            right.type_name()
+        ))),
     }
 }
 
 fn contains(container: &Value, item: &Value, budget: &mut Budget) -> Result<bool> {
     match container.known()? {
-        Kind::Str(text) => budget.spend(container.weight()).and(item.text()).map(|part| text.contains(part)),
+        Kind::Str(text) => budget
+            .spend(container.weight())
+            .and(item.text())
+            .map(|part| text.contains(part)),
         Kind::Dict(dict) | Kind::Set(dict) => Ok(dict.read().get(item)?.is_some()),
         _ => {
             let members = container.items()?;
             budget.spend(members.len())?;
-            all(members.iter(), |member| equal(member, item, budget, 0).map(|same| !same)).map(|absent| !absent)
+            all(members.iter(), |member| {
+                equal(member, item, budget, 0).map(|same| !same)
+            })
+            .map(|absent| !absent)
         }
     }
 }
 
-pub fn holds(comparison: Comparison, order: Option<Ordering>) -> bool {
+pub fn holds(comparison: Comparator, order: Option<Ordering>) -> bool {
     match comparison {
-        Comparison::Equal => order.is_some_and(Ordering::is_eq),
-        Comparison::Less => order.is_some_and(Ordering::is_lt),
-        Comparison::LessOrEqual => order.is_some_and(Ordering::is_le),
-        Comparison::Greater => order.is_some_and(Ordering::is_gt),
-        Comparison::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+        Comparator::Equal => order.is_some_and(Ordering::is_eq),
+        Comparator::Less => order.is_some_and(Ordering::is_lt),
+        Comparator::LessOrEqual => order.is_some_and(Ordering::is_le),
+        Comparator::Greater => order.is_some_and(Ordering::is_gt),
+        Comparator::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
         _ => !order.is_some_and(Ordering::is_eq),
     }
 }
 
-pub fn compare(comparison: Comparison, left: &Value, right: &Value, budget: &mut Budget) -> Result<Kind> {
+pub fn compare(
+    comparison: Comparator,
+    left: &Value,
+    right: &Value,
+    budget: &mut Budget,
+) -> Result<Kind> {
     let has_array = matches!(left.kind, Kind::Array(_)) || matches!(right.kind, Kind::Array(_));
     Ok(Kind::Bool(match comparison {
-        Comparison::In | Comparison::NotIn => contains(right, left, budget)? == (comparison == Comparison::In),
-        Comparison::Is | Comparison::IsNot => {
-            let is_same = match (left.opacity().or(right.opacity()), left.identity().or(right.identity())) {
+        Comparator::In | Comparator::NotIn => {
+            contains(right, left, budget)? == (comparison == Comparator::In)
+        }
+        Comparator::Is | Comparator::IsNot => {
+            let is_same = match (
+                left.opacity().or(right.opacity()),
+                left.identity().or(right.identity()),
+            ) {
                 (Some(cause), _) => return Err((**cause).clone()),
                 (None, Some(_)) => left.identity() == right.identity(),
-                (None, None) => left.type_name() == right.type_name() && equal(left, right, budget, 0)?,
+                (None, None) => {
+                    left.type_name() == right.type_name() && equal(left, right, budget, 0)?
+                }
             };
-            is_same == (comparison == Comparison::Is)
+            is_same == (comparison == Comparator::Is)
         }
         _ if has_array => {
-            return budget.spend(left.weight() + right.weight()).and_then(|()| array::compare(comparison, left, right));
+            return budget
+                .spend(left.weight() + right.weight())
+                .and_then(|()| array::compare(comparison, left, right));
         }
-        Comparison::Equal | Comparison::NotEqual => equal(left, right, budget, 0)? == (comparison == Comparison::Equal),
+        Comparator::Equal | Comparator::NotEqual => {
+            equal(left, right, budget, 0)? == (comparison == Comparator::Equal)
+        }
         _ => holds(comparison, order(left, right, budget, 0)?),
     }))
 }

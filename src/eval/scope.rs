@@ -53,11 +53,19 @@ impl Scope {
 
     fn redirection(&self, name: &str) -> Option<Arc<Self>> {
         self.parent.as_ref()?;
-        self.redirected.read().iter().find(|entry| &*entry.0 == name).map(|entry| entry.1.clone())
+        self.redirected
+            .read()
+            .iter()
+            .find(|entry| &*entry.0 == name)
+            .map(|entry| entry.1.clone())
     }
 
     pub fn get(self: &Arc<Self>, name: &str) -> Option<Value> {
-        self.chain().find_map(|scope| scope.own(name).or_else(|| scope.redirection(name)?.own(name)))
+        self.chain().find_map(|scope| {
+            scope
+                .own(name)
+                .or_else(|| scope.redirection(name)?.own(name))
+        })
     }
 
     pub fn set(&self, name: &Name, value: Value) {
@@ -70,7 +78,12 @@ impl Scope {
     }
 
     pub fn remove(&self, name: &str) {
-        self.redirection(name).as_deref().unwrap_or(self).variables.write().remove(name);
+        self.redirection(name)
+            .as_deref()
+            .unwrap_or(self)
+            .variables
+            .write()
+            .remove(name);
     }
 
     pub fn redirect(&self, name: &Name, to: &Arc<Self>) {
@@ -81,8 +94,12 @@ impl Scope {
 
     /// Its own variables, by name.
     pub fn entries(&self) -> Vec<(Name, Value)> {
-        let mut entries: Vec<_> =
-            self.variables.read().iter().map(|(name, value)| (name.clone(), value.clone())).collect();
+        let mut entries: Vec<_> = self
+            .variables
+            .read()
+            .iter()
+            .map(|(name, value)| (name.clone(), value.clone()))
+            .collect();
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         entries
     }

@@ -37,7 +37,10 @@ impl Interpreter<'_> {
     /// Goes on after a statement that met an opaque value or, while checking, an error.
     #[cold]
     fn recover(&mut self, statement: &Statement, problem: Problem) -> Result<Flow> {
-        let goes_on = self.host.is_checking() && self.guards == 0 && self.calls == 0 && problem.code != Code::Limit;
+        let goes_on = self.host.is_checking()
+            && self.guards == 0
+            && self.calls == 0
+            && problem.code != Code::Limit;
         let cause = if problem.is_unknown_value() || !goes_on {
             self.give_up(problem, statement.span)?
         } else {
@@ -54,36 +57,73 @@ impl Interpreter<'_> {
             StatementKind::Expression(expr) => drop(self.eval(expr)?),
             StatementKind::Assign { targets, value } => {
                 let value = self.eval_for(value, &targets[0])?;
-                targets.iter().try_for_each(|target| self.assign(target, value.clone()))?;
+                targets
+                    .iter()
+                    .try_for_each(|target| self.assign(target, value.clone()))?;
             }
-            StatementKind::Augmented { target, operator, value } => self.augment(target, *operator, value, span)?,
-            StatementKind::If { branches, otherwise } => {
+            StatementKind::Augmented {
+                target,
+                operator,
+                value,
+            } => self.augment(target, *operator, value, span)?,
+            StatementKind::If {
+                branches,
+                otherwise,
+            } => {
                 for (index, (condition, body)) in branches.iter().enumerate() {
                     match self.eval(condition)?.truth() {
                         Ok(true) => return self.block(body),
                         Ok(false) => {}
                         Err(problem) => {
                             let cause = self.give_up(problem, condition.span)?;
-                            let blocks = branches[index..].iter().map(|branch| &branch.1[..]).chain([&otherwise[..]]);
+                            let blocks = branches[index..]
+                                .iter()
+                                .map(|branch| &branch.1[..])
+                                .chain([&otherwise[..]]);
                             return self.skip_all(blocks, &cause);
                         }
                     }
                 }
                 return self.block(otherwise);
             }
-            StatementKind::For { target, iterable, body, otherwise } => {
+            StatementKind::For {
+                target,
+                iterable,
+                body,
+                otherwise,
+            } => {
                 let mut next = self.eval(iterable)?.iterator()?;
                 let advance = |this: &mut Self| {
-                    next()?.map(|item| this.assign(target, item)).transpose().map(|done| done.is_some())
+                    next()?
+                        .map(|item| this.assign(target, item))
+                        .transpose()
+                        .map(|done| done.is_some())
                 };
                 return self.repeat(statement, advance, body, otherwise);
             }
-            StatementKind::While { condition, body, otherwise } => {
-                return self.repeat(statement, |this| this.eval(condition)?.truth(), body, otherwise);
+            StatementKind::While {
+                condition,
+                body,
+                otherwise,
+            } => {
+                return self.repeat(
+                    statement,
+                    |this| this.eval(condition)?.truth(),
+                    body,
+                    otherwise,
+                );
             }
-            StatementKind::Try { body, handlers, otherwise, finally } => {
+            StatementKind::Try {
+                body,
+                handlers,
+                otherwise,
+                finally,
+            } => {
                 let outcome = self.attempt(body, handlers, otherwise);
-                if outcome.as_ref().is_err_and(|problem| problem.code == Code::Limit) {
+                if outcome
+                    .as_ref()
+                    .is_err_and(|problem| problem.code == Code::Limit)
+                {
                     return outcome;
                 }
                 return match self.block(finally)? {
@@ -93,23 +133,31 @@ impl Interpreter<'_> {
             }
             StatementKind::With { items, body } => {
                 for (manager, target) in items {
-                    let cause =
-                        self.eval(manager)?.known().err().unwrap_or_else(|| unsupported("this context manager"));
+                    let cause = self
+                        .eval(manager)?
+                        .known()
+                        .err()
+                        .unwrap_or_else(|| unsupported("this context manager"));
                     let value = Kind::Opaque(self.give_up(cause, manager.span)?).at(manager.span);
-                    target.iter().try_for_each(|target| self.assign(target, value.clone()))?;
+                    target
+                        .iter()
+                        .try_for_each(|target| self.assign(target, value.clone()))?;
                 }
                 let is_catching = items.iter().any(|item| catches_exceptions(&item.0));
                 self.guards += usize::from(is_catching);
                 let outcome = self.block(body);
                 self.guards -= usize::from(is_catching);
                 return match outcome {
-                    Err(problem) if is_catching && problem.code != Code::Limit => {
-                        Err(unsupported("the rest of a block that may expect an exception"))
-                    }
+                    Err(problem) if is_catching && problem.code != Code::Limit => Err(unsupported(
+                        "the rest of a block that may expect an exception",
+                    )),
                     outcome => outcome,
                 };
             }
-            StatementKind::Def { function, decorators } => {
+            StatementKind::Def {
+                function,
+                decorators,
+            } => {
                 let mut value = self.closure(function)?.at(span);
                 for decorator in decorators.iter().rev() {
                     let callee = self.eval(decorator)?;
@@ -118,38 +166,60 @@ impl Interpreter<'_> {
                 self.scope.set(&function.name, value);
             }
             StatementKind::Class(name) => {
-                let cause = self.give_up(unsupported(format_args!("the definition of {name}")), span)?;
+                let cause =
+                    self.give_up(unsupported(format_args!("the definition of {name}")), span)?;
                 self.scope.set(name, Kind::Opaque(cause).at(span));
             }
-            StatementKind::Return(value) => return Ok(Flow::Return(self.eval_optional(value.as_ref(), span)?)),
+            StatementKind::Return(value) => {
+                return Ok(Flow::Return(self.eval_optional(value.as_ref(), span)?));
+            }
             StatementKind::Raise(value) => return self.raise(value.as_ref()),
             StatementKind::Assert { condition, message } => {
                 if !self.eval(condition)?.truth()? {
-                    let message = message.as_ref().map(|message| self.eval(message)).transpose()?;
+                    let message = message
+                        .as_ref()
+                        .map(|message| self.eval(message))
+                        .transpose()?;
                     return Err(exception(
                         "AssertionError",
-                        message.map_or("the condition is false".into(), |message| format::shown(&message)),
+                        message.map_or("the condition is false".into(), |message| {
+                            format::shown(&message)
+                        }),
                     ));
                 }
             }
             StatementKind::Delete(target) => self.delete(target)?,
-            StatementKind::Global(names) => {
-                names.iter().for_each(|name| self.scope.redirect(name, self.scope.globals()))
-            }
+            StatementKind::Global(names) => names
+                .iter()
+                .for_each(|name| self.scope.redirect(name, self.scope.globals())),
             StatementKind::Nonlocal(names) => {
-                let owner = |name: &str| self.scope.chain().skip(1).find(|scope| scope.own(name).is_some());
-                names
-                    .iter()
-                    .for_each(|name| owner(name).into_iter().for_each(|owner| self.scope.redirect(name, owner)));
+                let owner = |name: &str| {
+                    self.scope
+                        .chain()
+                        .skip(1)
+                        .find(|scope| scope.own(name).is_some())
+                };
+                names.iter().for_each(|name| {
+                    owner(name)
+                        .into_iter()
+                        .for_each(|owner| self.scope.redirect(name, owner))
+                });
             }
-            StatementKind::Import(aliases) => aliases.iter().try_for_each(|alias| self.import(alias, span))?,
+            StatementKind::Import(aliases) => aliases
+                .iter()
+                .try_for_each(|alias| self.import(alias, span))?,
             StatementKind::ImportFrom { module, names } => self.import_from(module, names, span)?,
             StatementKind::Print(items) => {
-                let items = items.iter().map(|item| self.eval(item)).collect::<Result<Vec<_>>>()?;
+                let items = items
+                    .iter()
+                    .map(|item| self.eval(item))
+                    .collect::<Result<Vec<_>>>()?;
                 self.print(&items, " ", "\n")?;
             }
             StatementKind::Exec => self.lose_variables(unsupported("exec"), span)?,
-            StatementKind::Unsupported { what, .. } => return Err(unsupported(format_args!("the statement `{what}`"))),
+            StatementKind::Unsupported { what, .. } => {
+                return Err(unsupported(format_args!("the statement `{what}`")));
+            }
             StatementKind::Pass => {}
             StatementKind::Break => return Ok(Flow::Break),
             StatementKind::Continue => return Ok(Flow::Continue),
@@ -158,7 +228,12 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn print(&mut self, items: &[Value], separator: &str, end: &str) -> Result<()> {
-        let text = items.iter().map(format::shown).collect::<Vec<_>>().join(separator) + end;
+        let text = items
+            .iter()
+            .map(format::shown)
+            .collect::<Vec<_>>()
+            .join(separator)
+            + end;
         self.budget.spend(20 + text.len())?;
         self.host.print(&text);
         Ok(())
@@ -176,15 +251,23 @@ impl Interpreter<'_> {
             match self.block(body)? {
                 Flow::Next | Flow::Continue => {}
                 Flow::Break => return Ok(Flow::Next),
-                Flow::LoopUnknown(cause) => return self.skip(std::slice::from_ref(statement), &cause),
+                Flow::LoopUnknown(cause) => {
+                    return self.skip(std::slice::from_ref(statement), &cause);
+                }
                 flow => return Ok(flow),
             }
         }
         self.block(otherwise)
     }
 
-    fn attempt(&mut self, body: &[Statement], handlers: &[Handler], otherwise: &[Statement]) -> Result<Flow> {
-        let (guard, earlier_doubt) = (usize::from(!handlers.is_empty()), self.doubt.take());
+    fn attempt(
+        &mut self,
+        body: &[Statement],
+        handlers: &[Handler],
+        otherwise: &[Statement],
+    ) -> Result<Flow> {
+        let guard = usize::from(!handlers.is_empty());
+        let earlier_doubt = self.doubt.take();
         self.guards += guard;
         let outcome = self.block(body);
         self.guards -= guard;
@@ -195,17 +278,35 @@ impl Interpreter<'_> {
             (Ok(Flow::Next), None) => return self.block(otherwise),
             // What was not evaluated may have raised, so a handler may have run.
             (Ok(Flow::Next), Some(cause)) => {
-                return self.skip_all(handlers.iter().map(|handler| &handler.body[..]).chain([otherwise]), &cause);
+                return self.skip_all(
+                    handlers
+                        .iter()
+                        .map(|handler| &handler.body[..])
+                        .chain([otherwise]),
+                    &cause,
+                );
             }
             (outcome, _) => return outcome,
         };
         for handler in handlers {
-            let class = handler.class.as_ref().map(|class| self.eval(class)).transpose()?;
+            let class = handler
+                .class
+                .as_ref()
+                .map(|class| self.eval(class))
+                .transpose()?;
             if class.is_none_or(|class| library::catches(&class, &problem)) {
                 if !matches!(problem.code, Code::Python | Code::UndefinedName) {
-                    self.host.report(problem.clone().warning().context("this error is caught by the study"));
+                    self.host.report(
+                        problem
+                            .clone()
+                            .warning()
+                            .context("this error is caught by the study"),
+                    );
                 }
-                handler.name.iter().for_each(|name| self.scope.set(name, library::exception_value(&problem)));
+                handler
+                    .name
+                    .iter()
+                    .for_each(|name| self.scope.set(name, library::exception_value(&problem)));
                 let outer = self.handling.replace(problem);
                 let outcome = self.block(&handler.body);
                 self.handling = outer;
@@ -234,24 +335,29 @@ impl Interpreter<'_> {
     pub(super) fn assign(&mut self, target: &Expr, value: Value) -> Result<()> {
         match &target.kind {
             ExprKind::Name(name) => self.scope.set(name, value),
-            ExprKind::Tuple(targets) | ExprKind::List(targets) => {
-                self.unpack(targets, &value).map_err(|problem| problem.at(target.span))?
-            }
+            ExprKind::Tuple(targets) | ExprKind::List(targets) => self
+                .unpack(targets, &value)
+                .map_err(|problem| problem.at(target.span))?,
             ExprKind::Index(parts) => {
-                let (container, index) = (self.eval(&parts[0])?, self.eval(&parts[1])?);
-                self.budget.spend(if matches!(index.kind, Kind::Int(_) | Kind::Str(_) | Kind::Tuple(_)) {
-                    0
-                } else {
-                    container.weight()
-                })?;
+                let container = self.eval(&parts[0])?;
+                let index = self.eval(&parts[1])?;
+                self.budget.spend(
+                    if matches!(index.kind, Kind::Int(_) | Kind::Str(_) | Kind::Tuple(_)) {
+                        0
+                    } else {
+                        container.weight()
+                    },
+                )?;
                 container
                     .set_item(&index, value)
                     .or_else(|problem| self.spoil_because(&container, problem, target.span))?;
             }
             ExprKind::Attribute(owner, name) => {
                 let owner = self.eval(owner)?;
-                let problem =
-                    owner.known().err().unwrap_or_else(|| unsupported(format_args!("the assignment to .{name}")));
+                let problem = owner
+                    .known()
+                    .err()
+                    .unwrap_or_else(|| unsupported(format_args!("the assignment to .{name}")));
                 self.spoil_because(&owner, problem, target.span)?;
             }
             _ => return Err(problem!(Syntax, "nothing can be assigned to this").at(target.span)),
@@ -260,26 +366,39 @@ impl Interpreter<'_> {
     }
 
     fn unpack(&mut self, targets: &[Expr], value: &Value) -> Result<()> {
-        let starred = targets.iter().position(|target| matches!(target.kind, ExprKind::Starred(_)));
+        let starred = targets
+            .iter()
+            .position(|target| matches!(target.kind, ExprKind::Starred(_)));
         let mut items = match value.items() {
             Ok(items) => items,
             Err(problem) => {
                 let opaque = Kind::Opaque(self.give_up(problem, value.span)?).at(value.span);
-                return targets.iter().try_for_each(|target| self.assign(unstarred(target), opaque.clone()));
+                return targets
+                    .iter()
+                    .try_for_each(|target| self.assign(unstarred(target), opaque.clone()));
             }
         };
         self.budget.spend(items.len())?;
         if let Some(place) = starred.filter(|_| items.len() + 1 >= targets.len()) {
-            let rest = items.drain(place..place + items.len() + 1 - targets.len()).collect();
+            let rest = items
+                .drain(place..place + items.len() + 1 - targets.len())
+                .collect();
             items.insert(place, Kind::list(rest).at(value.span));
         }
         if items.len() != targets.len() {
             return Err(exception(
                 "ValueError",
-                format_args!("{} values cannot be unpacked into {}", items.len(), targets.len()),
+                format_args!(
+                    "{} values cannot be unpacked into {}",
+                    items.len(),
+                    targets.len()
+                ),
             ));
         }
-        targets.iter().zip(items).try_for_each(|(target, item)| self.assign(unstarred(target), item))
+        targets
+            .iter()
+            .zip(items)
+            .try_for_each(|(target, item)| self.assign(unstarred(target), item))
     }
 
     fn augment(&mut self, target: &Expr, operator: Binary, value: &Expr, span: Span) -> Result<()> {
@@ -289,7 +408,9 @@ impl Interpreter<'_> {
             None
         };
         let old = match &place {
-            Some((container, index)) => container.item(index).map_err(|problem| problem.at(target.span)),
+            Some((container, index)) => container
+                .item(index)
+                .map_err(|problem| problem.at(target.span)),
             None => self.eval(target),
         };
         let right = self.eval(value)?;
@@ -298,13 +419,22 @@ impl Interpreter<'_> {
                 self.budget.spend(right.weight())?;
                 library::extend(items, right.items()?).map(|()| old.clone())
             }
-            // An item of an array is written back, so the view that it was read through is not changed.
-            (_, Some((Value { kind: Kind::Array(_), .. }, _))) => {
-                Ok(self.binary(operator, &old, &right, span)?.at(span))
-            }
+            // An item of an array is written back, so the view that it was read through is not
+            // changed.
+            (
+                _,
+                Some((
+                    Value {
+                        kind: Kind::Array(_),
+                        ..
+                    },
+                    _,
+                )),
+            ) => Ok(self.binary(operator, &old, &right, span)?.at(span)),
             _ => {
                 let new = self.binary(operator, &old, &right, span)?.at(span);
-                old.take_contents(&new).map(|taken| if taken { old } else { new })
+                old.take_contents(&new)
+                    .map(|taken| if taken { old } else { new })
             }
         });
         match place {
@@ -330,14 +460,25 @@ impl Interpreter<'_> {
     }
 
     fn module(&mut self, path: &str, span: Span) -> Result<Value> {
-        let kind = library::module(path).ok_or_else(|| unsupported(format_args!("the module {path}")));
-        Ok(kind.or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?.at(span))
+        let kind =
+            library::module(path).ok_or_else(|| unsupported(format_args!("the module {path}")));
+        Ok(kind
+            .or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?
+            .at(span))
     }
 
     fn import(&mut self, alias: &Alias, span: Span) -> Result<()> {
         let top = alias.path.split('.').next().unwrap_or_default();
-        let module = self.module(if alias.name.is_some() { &alias.path } else { top }, span)?;
-        self.scope.set(&alias.name.clone().unwrap_or_else(|| top.into()), module);
+        let module = self.module(
+            if alias.name.is_some() {
+                &alias.path
+            } else {
+                top
+            },
+            span,
+        )?;
+        self.scope
+            .set(&alias.name.clone().unwrap_or_else(|| top.into()), module);
         Ok(())
     }
 
@@ -345,9 +486,15 @@ impl Interpreter<'_> {
         let module = self.module(path, span)?;
         if names.is_empty() {
             let (exported, is_complete) = library::exports(&module);
-            exported.into_iter().for_each(|(name, kind)| self.scope.set(&name.into(), kind.at(span)));
+            exported
+                .into_iter()
+                .for_each(|(name, kind)| self.scope.set(&name.into(), kind.at(span)));
             if !is_complete {
-                let cause = problem!(PassedOver, "what `from {path} import *` defines is not known").at(span);
+                let cause = problem!(
+                    PassedOver,
+                    "what `from {path} import *` defines is not known"
+                )
+                .at(span);
                 self.scope.open(Arc::new(cause));
             }
         }
@@ -355,7 +502,8 @@ impl Interpreter<'_> {
             let kind = self
                 .attribute(&module, &alias.path)
                 .or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?;
-            self.scope.set(alias.name.as_ref().unwrap_or(&alias.path), kind.at(span));
+            self.scope
+                .set(alias.name.as_ref().unwrap_or(&alias.path), kind.at(span));
         }
         Ok(())
     }
@@ -363,11 +511,19 @@ impl Interpreter<'_> {
 
 /// Whether a context manager is one of those that tests use to expect an exception.
 fn catches_exceptions(manager: &Expr) -> bool {
-    let ExprKind::Call(callee, _) = &manager.kind else { return false };
-    let (ExprKind::Name(name) | ExprKind::Attribute(_, name)) = &callee.kind else { return false };
+    let ExprKind::Call(callee, _) = &manager.kind else {
+        return false;
+    };
+    let (ExprKind::Name(name) | ExprKind::Attribute(_, name)) = &callee.kind else {
+        return false;
+    };
     name.starts_with("assertRaises") || matches!(&**name, "raises" | "suppress")
 }
 
 fn unstarred(target: &Expr) -> &Expr {
-    if let ExprKind::Starred(inner) = &target.kind { inner } else { target }
+    if let ExprKind::Starred(inner) = &target.kind {
+        inner
+    } else {
+        target
+    }
 }

@@ -12,7 +12,7 @@ use super::scope::Scope;
 use super::{exception, limits, unsupported};
 use crate::diagnostic::{Problem, Result, Span};
 use crate::model::table::Table;
-use crate::syntax::ast::{Division, Function, Name};
+use crate::syntax::ast::{Division, FunctionDefinition, Name};
 
 #[derive(Clone)]
 pub struct Value {
@@ -30,7 +30,8 @@ pub enum Kind {
     Tuple(Arc<Shared<Vec<Value>>>),
     List(Arc<Shared<Vec<Value>>>),
     Dict(Arc<Shared<Dict>>),
-    /// Its members are the keys. Python's order for them is not reproduced, so nothing may depend on it.
+    /// Its members are the keys. Python's order for them is not reproduced, so nothing may depend
+    /// on it.
     Set(Arc<Shared<Dict>>),
     Array(Arc<Shared<Array>>),
     Range(Arc<Range>),
@@ -60,7 +61,10 @@ pub struct Shared<T: Default> {
 
 impl<T: Default> Shared<T> {
     pub fn new(contents: T) -> Arc<Self> {
-        Arc::new(Self { contents: RwLock::new(contents), spoiled: OnceLock::new() })
+        Arc::new(Self {
+            contents: RwLock::new(contents),
+            spoiled: OnceLock::new(),
+        })
     }
 
     pub fn read(&self) -> RwLockReadGuard<'_, T> {
@@ -81,7 +85,8 @@ impl<T: Default> Drop for Shared<T> {
     /// A chain of a million containers would overflow the stack, so its far end is leaked.
     fn drop(&mut self) {
         thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
-        let (contents, depth) = (std::mem::take(self.contents.get_mut()), DEPTH.get());
+        let contents = std::mem::take(self.contents.get_mut());
+        let depth = DEPTH.get();
         DEPTH.set(depth + 1);
         if depth > 2 * limits::NESTING {
             std::mem::forget(contents)
@@ -93,20 +98,20 @@ impl<T: Default> Drop for Shared<T> {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Key {
+pub enum DictKey {
     None,
     Int(i64),
     /// The bits of a real that is not whole.
     Float(u64),
     Str(Arc<str>),
-    Tuple(Vec<Key>),
+    Tuple(Vec<DictKey>),
     Identity(usize),
 }
 
 #[derive(Clone, Default)]
 pub struct Dict {
     /// The key as it was written, and the value.
-    pub entries: IndexMap<Key, (Value, Value), rustc_hash::FxBuildHasher>,
+    pub entries: IndexMap<DictKey, (Value, Value), rustc_hash::FxBuildHasher>,
     /// The variables that this is a copy of, if it comes from `globals()`.
     pub scope: Option<Arc<Scope>>,
 }
@@ -140,16 +145,19 @@ pub struct Range {
 impl Range {
     /// `step` is not 0.
     pub fn new(start: i64, stop: i64, step: i64) -> Self {
-        let (distance, stride) = (i128::from(stop) - i128::from(start), i128::from(step));
+        let distance = i128::from(stop) - i128::from(start);
+        let stride = i128::from(step);
         Self {
             start,
             step,
-            length: ((distance + stride - stride.signum()) / stride).clamp(0, i64::MAX.into()) as usize,
+            length: ((distance + stride - stride.signum()) / stride).clamp(0, i64::MAX.into())
+                as usize,
         }
     }
 
     pub fn get(self, index: usize) -> i64 {
-        self.start.wrapping_add(self.step.wrapping_mul(index as i64))
+        self.start
+            .wrapping_add(self.step.wrapping_mul(index as i64))
     }
 
     pub fn iter(self) -> impl ExactSizeIterator<Item = i64> + Clone {
@@ -159,7 +167,7 @@ impl Range {
 
 #[derive(Clone)]
 pub struct Closure {
-    pub function: Arc<Function>,
+    pub function: Arc<FunctionDefinition>,
     /// One for each parameter.
     pub defaults: Vec<Option<Value>>,
     pub scope: Arc<Scope>,
@@ -185,13 +193,17 @@ impl Kind {
 
     pub fn dict(entries: impl IntoIterator<Item = (Value, Value)>) -> Result<Self> {
         let mut dict = Dict::default();
-        entries.into_iter().try_for_each(|(key, value)| dict.insert(key, value))?;
+        entries
+            .into_iter()
+            .try_for_each(|(key, value)| dict.insert(key, value))?;
         Ok(Self::Dict(Shared::new(dict)))
     }
 
     pub fn set(members: Vec<Value>) -> Result<Self> {
         let mut dict = Dict::default();
-        members.into_iter().try_for_each(|member| dict.insert(member, Self::None.at(Span::NONE)))?;
+        members
+            .into_iter()
+            .try_for_each(|member| dict.insert(member, Self::None.at(Span::NONE)))?;
         Ok(Self::Set(Shared::new(dict)))
     }
 }
@@ -242,21 +254,32 @@ impl Value {
         }
     }
 
-    /// Whether every operation that Python allows on this type is known here, so that any other is a mistake.
+    /// Whether every operation that Python allows on this type is known here, so that any other is
+    /// a mistake.
     pub fn is_plain(&self) -> bool {
         matches!(
             self.kind,
-            Kind::None | Kind::Bool(_) | Kind::Int(_) | Kind::Float(_) | Kind::Str(_) | Kind::Tuple(_) | Kind::List(_)
+            Kind::None
+                | Kind::Bool(_)
+                | Kind::Int(_)
+                | Kind::Float(_)
+                | Kind::Str(_)
+                | Kind::Tuple(_)
+                | Kind::List(_)
         )
     }
 
     pub fn mismatch(&self, expected: &str) -> Problem {
         match self.known() {
             Err(cause) => cause,
-            Ok(_) if self.is_plain() => {
-                exception("TypeError", format_args!("{expected} is needed, not {}", self.type_name()))
-            }
-            Ok(_) => unsupported(format_args!("the use of a {} as {expected}", self.type_name())),
+            Ok(_) if self.is_plain() => exception(
+                "TypeError",
+                format_args!("{expected} is needed, not {}", self.type_name()),
+            ),
+            Ok(_) => unsupported(format_args!(
+                "the use of a {} as {expected}",
+                self.type_name()
+            )),
         }
     }
 
@@ -283,7 +306,11 @@ impl Value {
     }
 
     pub fn text(&self) -> Result<&str> {
-        if let Kind::Str(text) = &self.kind { Ok(text) } else { Err(self.mismatch("a string")) }
+        if let Kind::Str(text) = &self.kind {
+            Ok(text)
+        } else {
+            Err(self.mismatch("a string"))
+        }
     }
 
     pub fn truth(&self) -> Result<bool> {
@@ -294,9 +321,12 @@ impl Value {
                 [value] => value != 0.0,
                 _ => return Err(unsupported("the truth of an array")),
             },
-            Kind::Str(_) | Kind::Tuple(_) | Kind::List(_) | Kind::Dict(_) | Kind::Set(_) | Kind::Range(_) => {
-                self.length()? > 0
-            }
+            Kind::Str(_)
+            | Kind::Tuple(_)
+            | Kind::List(_)
+            | Kind::Dict(_)
+            | Kind::Set(_)
+            | Kind::Range(_) => self.length()? > 0,
             _ => true,
         })
     }
@@ -331,22 +361,29 @@ impl Value {
     pub fn items(&self) -> Result<Vec<Value>> {
         let count = limits::check_size(self.length()?, limits::ITEMS)?;
         Ok(match &self.kind {
-            Kind::Str(text) => text.chars().map(|c| Kind::text(c.encode_utf8(&mut [0; 4])).at(self.span)).collect(),
+            Kind::Str(text) => text
+                .chars()
+                .map(|c| Kind::text(c.encode_utf8(&mut [0; 4])).at(self.span))
+                .collect(),
             Kind::Tuple(items) | Kind::List(items) => items.read().clone(),
             Kind::Column(cells) => cells.items()?,
             Kind::Dict(dict) => dict.read().keys(),
             Kind::Set(dict) if count < 2 => dict.read().keys(),
             Kind::Set(_) => return Err(unsupported("the order of a set")),
-            Kind::Array(_) | Kind::Range(_) => {
-                (0..count).map(|index| self.item(&Kind::Int(index as i64).at(self.span))).collect::<Result<_>>()?
-            }
+            Kind::Array(_) | Kind::Range(_) => (0..count)
+                .map(|index| self.item(&Kind::Int(index as i64).at(self.span)))
+                .collect::<Result<_>>()?,
             _ => return Err(self.mismatch("a sequence")),
         })
     }
 
     /// The items, for a use to which their order makes no difference.
     pub fn members(&self) -> Result<Vec<Value>> {
-        if let Kind::Set(dict) = self.known()? { Ok(dict.read().keys()) } else { self.items() }
+        if let Kind::Set(dict) = self.known()? {
+            Ok(dict.read().keys())
+        } else {
+            self.items()
+        }
     }
 
     /// The address of a value that is compared by identity.
@@ -363,23 +400,35 @@ impl Value {
         })
     }
 
-    pub fn key(&self) -> Result<Key> {
+    pub fn key(&self) -> Result<DictKey> {
         self.key_within(&mut 10_000)
     }
 
-    fn key_within(&self, room: &mut usize) -> Result<Key> {
-        *room = room.checked_sub(1).ok_or_else(|| unsupported("so large a key"))?;
+    fn key_within(&self, room: &mut usize) -> Result<DictKey> {
+        *room = room
+            .checked_sub(1)
+            .ok_or_else(|| unsupported("so large a key"))?;
         Ok(match (&self.kind, self.identity()) {
-            (Kind::None, _) => Key::None,
-            (Kind::Bool(_) | Kind::Int(_), _) => Key::Int(self.integer()?),
-            (Kind::Float(value), _) if value.fract() == 0.0 && value.abs() < 9e18 => Key::Int(*value as i64),
-            (Kind::Float(value), _) => Key::Float(value.to_bits()),
-            (Kind::Str(text), _) => Key::Str(text.clone()),
-            (Kind::Library(name), _) => Key::Tuple(vec![Key::Identity(0), Key::Str(name.clone())]),
-            (Kind::Tuple(items), _) => {
-                Key::Tuple(items.read().iter().map(|item| item.key_within(room)).collect::<Result<_>>()?)
+            (Kind::None, _) => DictKey::None,
+            (Kind::Bool(_) | Kind::Int(_), _) => DictKey::Int(self.integer()?),
+            (Kind::Float(value), _) if value.fract() == 0.0 && value.abs() < 9e18 => {
+                DictKey::Int(*value as i64)
             }
-            (Kind::Concept(_) | Kind::Function(_) | Kind::Command(_), Some(address)) => Key::Identity(address),
+            (Kind::Float(value), _) => DictKey::Float(value.to_bits()),
+            (Kind::Str(text), _) => DictKey::Str(text.clone()),
+            (Kind::Library(name), _) => {
+                DictKey::Tuple(vec![DictKey::Identity(0), DictKey::Str(name.clone())])
+            }
+            (Kind::Tuple(items), _) => DictKey::Tuple(
+                items
+                    .read()
+                    .iter()
+                    .map(|item| item.key_within(room))
+                    .collect::<Result<_>>()?,
+            ),
+            (Kind::Concept(_) | Kind::Function(_) | Kind::Command(_), Some(address)) => {
+                DictKey::Identity(address)
+            }
             _ => return Err(self.mismatch("a key that cannot change")),
         })
     }

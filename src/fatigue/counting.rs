@@ -45,7 +45,10 @@ pub struct Cycle {
 
 impl Cycle {
     pub(crate) fn between(a: f64, b: f64) -> Self {
-        Self { min: a.min(b), max: a.max(b) }
+        Self {
+            min: a.min(b),
+            max: a.max(b),
+        }
     }
 
     /// Half its range.
@@ -59,14 +62,20 @@ impl Cycle {
     }
 }
 
-/// Rotates to the largest magnitude. A sample displaces an earlier one only by more than `tolerance`.
+/// Rotates to the largest magnitude. A sample displaces an earlier one only by more than
+/// `tolerance`.
 pub fn start_at_largest<T: Sample>(series: &mut [T], tolerance: f64) {
-    let (mut start, mut held) = (0, 0.0);
+    let mut start = 0;
+    let mut held = 0.0;
     // Searching for each record in turn keeps the loop free of a dependency from sample to sample.
     let mut from = 0;
-    while let Some(offset) = series[from..].iter().position(|sample| sample.value().abs() > held * (1.0 + tolerance)) {
+    while let Some(offset) = series[from..]
+        .iter()
+        .position(|sample| sample.value().abs() > held * (1.0 + tolerance))
+    {
         start = from + offset;
-        (held, from) = (series[start].value().abs(), start + 1);
+        held = series[start].value().abs();
+        from = start + 1;
     }
     series.rotate_left(start);
 }
@@ -99,14 +108,15 @@ pub fn four_point<T: Sample>(points: &mut Vec<T>, record: &mut impl FnMut(T, T))
     points.truncate(height);
 }
 
-/// Counts `series`, which it uses as working space, into `cycles`. A constant gives the cycle (x, x).
+/// Counts `series`, which it uses as working space, into `cycles`. A constant gives the cycle (x,
+/// x).
 pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     cycles.clear();
     let Some(&first) = series.first() else { return };
     match method {
-        Counting::Rainflow | Counting::RainflowMax => {
-            rainflow(series, |points| four_point(points, &mut |a, b| cycles.push(Cycle::between(a, b))))
-        }
+        Counting::Rainflow | Counting::RainflowMax => rainflow(series, |points| {
+            four_point(points, &mut |a, b| cycles.push(Cycle::between(a, b)))
+        }),
         Counting::Rccm => rccm(series, cycles),
         Counting::Natural => natural(series, cycles),
     }
@@ -115,7 +125,10 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     }
     if method == Counting::RainflowMax {
         let widest = super::largest(cycles.iter().map(|cycle| cycle.amplitude()));
-        let place = cycles.iter().position(|cycle| cycle.amplitude() == widest).unwrap_or(0);
+        let place = cycles
+            .iter()
+            .position(|cycle| cycle.amplitude() == widest)
+            .unwrap_or(0);
         cycles[..=place].rotate_right(1);
     }
 }
@@ -143,8 +156,14 @@ fn rccm(series: &mut [f64], cycles: &mut Vec<Cycle>) {
 fn natural(series: &[f64], cycles: &mut Vec<Cycle>) {
     for start in (0..series.len() - 1).step_by(2) {
         let first = Cycle::between(series[start], series[start + 1]);
-        let second = series.get(start + 2).map(|&last| Cycle::between(series[start + 1], last));
-        cycles.push(second.filter(|second| second.amplitude() > first.amplitude()).unwrap_or(first));
+        let second = series
+            .get(start + 2)
+            .map(|&last| Cycle::between(series[start + 1], last));
+        cycles.push(
+            second
+                .filter(|second| second.amplitude() > first.amplitude())
+                .unwrap_or(first),
+        );
     }
 }
 
@@ -162,8 +181,14 @@ mod tests {
 
     #[test]
     fn rainflow_closes_the_inner_cycle_first() {
-        assert_eq!(ranges(Counting::Rainflow, &HISTORY), [(1.0, 2.0), (-3.0, 5.0)]);
-        assert_eq!(ranges(Counting::RainflowMax, &HISTORY), [(-3.0, 5.0), (1.0, 2.0)]);
+        assert_eq!(
+            ranges(Counting::Rainflow, &HISTORY),
+            [(1.0, 2.0), (-3.0, 5.0)]
+        );
+        assert_eq!(
+            ranges(Counting::RainflowMax, &HISTORY),
+            [(-3.0, 5.0), (1.0, 2.0)]
+        );
     }
 
     #[test]
@@ -173,6 +198,9 @@ mod tests {
 
     #[test]
     fn the_natural_count_keeps_the_order() {
-        assert_eq!(ranges(Counting::Natural, &HISTORY), [(1.0, 5.0), (-3.0, 2.0)]);
+        assert_eq!(
+            ranges(Counting::Natural, &HISTORY),
+            [(1.0, 5.0), (-3.0, 2.0)]
+        );
     }
 }

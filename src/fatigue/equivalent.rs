@@ -31,7 +31,11 @@ impl EquivalentValue {
 /// [`EquivalentValue::LargestPrincipal`], from the first principal value and the last.
 #[inline(always)]
 pub fn larger_principal(lowest: f64, highest: f64) -> f64 {
-    if -lowest > highest * (1.0 + TIE) || lowest.is_nan() { lowest } else { highest }
+    if -lowest > highest * (1.0 + TIE) || lowest.is_nan() {
+        lowest
+    } else {
+        highest
+    }
 }
 
 #[cfg(test)]

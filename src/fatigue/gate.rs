@@ -11,7 +11,10 @@ pub struct Gate {
 
 impl Gate {
     /// Keeps every turning point as it is.
-    pub const OPEN: Self = Self { factor: 1.0, threshold: Some(0.0) };
+    pub const OPEN: Self = Self {
+        factor: 1.0,
+        threshold: Some(0.0),
+    };
 
     pub fn apply(&self, series: &mut Vec<f64>) {
         if self.factor != 1.0 {
@@ -34,16 +37,23 @@ impl Sample for f64 {
     }
 }
 
-/// Keeps the first sample, the last, and those where the direction reverses. A plateau keeps its first.
+/// Keeps the first sample, the last, and those where the direction reverses. A plateau keeps its
+/// first.
 pub fn keep_turning_points<T: Sample>(series: &mut Vec<T>) {
-    let Some(mut held) = series.first().copied() else { return };
-    let (mut last, mut direction) = (0, 0_i8);
+    let Some(mut held) = series.first().copied() else {
+        return;
+    };
+    let mut last = 0;
+    let mut direction = 0_i8;
     for index in 1..series.len() {
         let sample = series[index];
-        let step = i8::from(sample.value() > held.value()) - i8::from(sample.value() < held.value());
+        let step =
+            i8::from(sample.value() > held.value()) - i8::from(sample.value() < held.value());
         if step != 0 {
             last += usize::from(step != direction);
-            (series[last], held, direction) = (sample, sample, step);
+            series[last] = sample;
+            held = sample;
+            direction = step;
         }
     }
     series.truncate(last + 1);
@@ -55,21 +65,33 @@ pub fn keep_large_swings<T: Sample>(series: &mut Vec<T>, threshold: f64, slack: 
     if threshold == 0.0 && slack == 0.0 {
         return keep_turning_points(series);
     }
-    let Some(first) = series.first().map(|first| first.value()) else { return };
-    let (mut low, mut high, mut last, mut direction) = (first, first, 0, 0.0);
+    let Some(first) = series.first().map(|first| first.value()) else {
+        return;
+    };
+    let mut low = first;
+    let mut high = first;
+    let mut last = 0;
+    let mut direction = 0.0;
     for index in 1..series.len() {
         let sample = series[index];
         let advance = direction * (sample.value() - series[last].value());
         if direction == 0.0 {
-            (low, high) = (low.min(sample.value()), high.max(sample.value()));
+            low = low.min(sample.value());
+            high = high.max(sample.value());
             if sample.value() - low > threshold || high - sample.value() > threshold {
-                (last, direction) = (1, if sample.value() - low > threshold { 1.0 } else { -1.0 });
+                last = 1;
+                direction = if sample.value() - low > threshold {
+                    1.0
+                } else {
+                    -1.0
+                };
                 series[last] = sample;
             }
         } else if advance > 0.0 {
             series[last] = sample;
         } else if -advance - threshold > slack {
-            (last, direction) = (last + 1, -direction);
+            last += 1;
+            direction = -direction;
             series[last] = sample;
         }
     }
@@ -88,14 +110,29 @@ mod tests {
 
     #[test]
     fn slopes_and_plateaus_go() {
-        assert_eq!(through(Gate::OPEN, &[0.0, 1.0, 3.0, 3.0, 2.0, -1.0]), [0.0, 3.0, -1.0]);
+        assert_eq!(
+            through(Gate::OPEN, &[0.0, 1.0, 3.0, 3.0, 2.0, -1.0]),
+            [0.0, 3.0, -1.0]
+        );
     }
 
     #[test]
     fn the_threshold_acts_after_the_factor() {
         let history = [0.0, 10.0, 8.0, 12.0, 0.0];
-        let gate = Gate { factor: 1.0, threshold: Some(3.0) };
+        let gate = Gate {
+            factor: 1.0,
+            threshold: Some(3.0),
+        };
         assert_eq!(through(gate, &history), [0.0, 12.0, 0.0]);
-        assert_eq!(through(Gate { factor: 2.0, ..gate }, &history), [0.0, 20.0, 16.0, 24.0, 0.0]);
+        assert_eq!(
+            through(
+                Gate {
+                    factor: 2.0,
+                    ..gate
+                },
+                &history
+            ),
+            [0.0, 20.0, 16.0, 24.0, 0.0]
+        );
     }
 }

@@ -24,7 +24,13 @@ impl Haigh {
     }
 
     /// The factor by which a vibration of amplitude `modal` may be multiplied for an infinite life.
-    pub fn admissible_vibration(self, steady: f64, modal: f64, endurance: f64, ultimate: f64) -> f64 {
+    pub fn admissible_vibration(
+        self,
+        steady: f64,
+        modal: f64,
+        endurance: f64,
+        ultimate: f64,
+    ) -> f64 {
         if modal == 0.0 {
             return UNLIMITED;
         }
@@ -38,8 +44,17 @@ mod tests {
 
     #[test]
     fn a_steady_tension_leaves_less_room_and_a_compression_no_more() {
-        assert_eq!(Haigh::Straight.admissible_vibration(400.0, 50.0, 200.0, 800.0), 2.0);
-        assert_eq!(Haigh::Parabola.admissible_vibration(400.0, 50.0, 200.0, 800.0), 3.0);
-        assert_eq!(Haigh::Straight.admissible_vibration(-400.0, 50.0, 200.0, 800.0), 4.0);
+        assert_eq!(
+            Haigh::Straight.admissible_vibration(400.0, 50.0, 200.0, 800.0),
+            2.0
+        );
+        assert_eq!(
+            Haigh::Parabola.admissible_vibration(400.0, 50.0, 200.0, 800.0),
+            3.0
+        );
+        assert_eq!(
+            Haigh::Straight.admissible_vibration(-400.0, 50.0, 200.0, 800.0),
+            4.0
+        );
     }
 }

@@ -3,16 +3,26 @@
 use super::largest;
 use crate::model::tensor::Tensor;
 
+/// Code_Aster grows its sphere by this share of the distance to a point outside it.
+const GROWTH: f64 = 0.05;
+/// It takes a point for inside when it is out by less than this stress.
+const SPHERE_TOLERANCE: f64 = 1e-3;
+
 fn mean(history: &[Tensor]) -> Tensor {
-    history.iter().fold(Tensor::ZERO, |sum, &tensor| sum + tensor) * (1.0 / history.len() as f64)
+    history
+        .iter()
+        .fold(Tensor::ZERO, |sum, &tensor| sum + tensor)
+        * (1.0 / history.len() as f64)
 }
 
 /// The largest `measure` of the difference between two instants. `measure` must be a semi-norm, so
 /// that pairs which are both near the mean can be left out.
 fn widest(history: &[Tensor], measure: impl Fn(Tensor) -> f64) -> f64 {
     let centre = mean(history);
-    let mut by_distance: Vec<(f64, Tensor)> =
-        history.iter().map(|&tensor| (measure(tensor - centre), tensor)).collect();
+    let mut by_distance: Vec<(f64, Tensor)> = history
+        .iter()
+        .map(|&tensor| (measure(tensor - centre), tensor))
+        .collect();
     by_distance.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let mut widest = 0.0_f64;
     for (index, &(distance, tensor)) in by_distance.iter().enumerate() {
@@ -41,14 +51,17 @@ pub fn tresca_range(history: &[Tensor]) -> f64 {
 /// It can be 0.6 % above the true radius. Its tolerance is absolute.
 pub fn sphere_radius(history: &[Tensor]) -> f64 {
     let mut centre = mean(history).deviator();
-    let (mut radius, mut quiet_visits) = (0.0_f64, 0);
+    let mut radius = 0.0_f64;
+    let mut quiet_visits = 0;
     for &tensor in history.iter().cycle().skip(1) {
         let offset = tensor.deviator() - centre;
         let distance = offset.norm() / std::f64::consts::SQRT_2;
-        let grown = radius + 0.05 * (distance - radius);
-        // With huge stresses the increment can be lost in rounding, which must end the iteration too.
-        if distance - radius > 1e-3 && grown > radius {
-            (radius, quiet_visits) = (grown, 0);
+        let grown = radius + GROWTH * (distance - radius);
+        // With huge stresses the increment can be lost in rounding, which must end the iteration
+        // too.
+        if distance - radius > SPHERE_TOLERANCE && grown > radius {
+            radius = grown;
+            quiet_visits = 0;
             centre = centre + offset * ((distance - radius) / distance);
         } else {
             quiet_visits += 1;
@@ -76,19 +89,46 @@ impl Endurance {
     pub fn new(stress: &[Tensor], shear: f64, tension: f64, torsion: f64) -> Self {
         let pressure = largest(stress.iter().map(|tensor| tensor.pressure()));
         let slope = (torsion - tension / 3.0_f64.sqrt()) / (tension / 3.0);
-        Self { pressure, margin: shear + slope * pressure - torsion }
+        Self {
+            pressure,
+            margin: shear + slope * pressure - torsion,
+        }
     }
 }
 
 /// How many times a history goes to both of its extremes, taken as a loop.
 pub fn repetitions(history: &[Tensor]) -> usize {
-    let farthest_from =
-        |origin: Tensor| history.iter().copied().max_by(|a, b| (*a - origin).norm().total_cmp(&(*b - origin).norm()));
-    let Some(one) = farthest_from(mean(history)) else { return 0 };
+    let farthest_from = |origin: Tensor| {
+        history
+            .iter()
+            .copied()
+            .max_by(|a, b| (*a - origin).norm().total_cmp(&(*b - origin).norm()))
+    };
+    let Some(one) = farthest_from(mean(history)) else {
+        return 0;
+    };
     let other = farthest_from(one).unwrap_or(one);
     let near = 0.1 * (one - other).norm();
-    let end = |&tensor: &Tensor| [one, other].iter().position(|&end| (tensor - end).norm() < near);
+    let end = |&tensor: &Tensor| {
+        [one, other]
+            .iter()
+            .position(|&end| (tensor - end).norm() < near)
+    };
     let mut visits: Vec<usize> = history.iter().filter_map(end).collect();
     visits.dedup();
     visits.len() / 2
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TENSION: Tensor = Tensor([100.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+
+    #[test]
+    fn a_reversed_tension_has_twice_its_amplitude_for_range() {
+        let history = [TENSION, Tensor::ZERO, TENSION * -1.0];
+        assert!((von_mises_range(&history) - 200.0).abs() < 1e-12);
+        assert!((sphere_radius(&history) / (100.0 / 3.0_f64.sqrt()) - 1.0).abs() < 0.006);
+    }
 }

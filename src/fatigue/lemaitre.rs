@@ -27,7 +27,13 @@ pub struct Properties {
 impl Properties {
     /// From values in the order of [`PROPERTIES`].
     pub fn new([young, poisson, strength, threshold, exponent]: [f64; 5]) -> Self {
-        Self { young, poisson, strength, threshold, exponent }
+        Self {
+            young,
+            poisson,
+            strength,
+            threshold,
+            exponent,
+        }
     }
 }
 
@@ -57,8 +63,11 @@ impl State {
 
     /// An undamaged point under `stress`.
     pub fn loaded(stress: Tensor, plastic_strain: f64, material: Properties) -> Self {
-        let (mises, pressure, nu) = (stress.von_mises(), stress.pressure(), material.poisson);
-        let squared = 2.0 / 3.0 * (1.0 + nu) * mises * mises + 3.0 * (1.0 - 2.0 * nu) * pressure * pressure;
+        let mises = stress.von_mises();
+        let pressure = stress.pressure();
+        let nu = material.poisson;
+        let squared =
+            2.0 / 3.0 * (1.0 + nu) * mises * mises + 3.0 * (1.0 - 2.0 * nu) * pressure * pressure;
         Self {
             triaxiality: if mises == 0.0 { 0.0 } else { pressure / mises },
             damage_stress: squared.sqrt(),
@@ -68,10 +77,12 @@ impl State {
         }
     }
 
-    /// The state one step later. In the step that crosses the threshold, the whole increment counts.
+    /// The state one step later. In the step that crosses the threshold, the whole increment
+    /// counts.
     pub fn advance(self, stress: Tensor, plastic_strain: f64, material: Properties) -> Self {
         let mut now = Self::loaded(stress, plastic_strain, material);
-        let (s, k) = (material.exponent, 2.0 * material.exponent + 1.0);
+        let s = material.exponent;
+        let k = 2.0 * material.exponent + 1.0;
         let damage = if plastic_strain <= material.threshold {
             0.0
         } else if plastic_strain == self.plastic_strain {
@@ -79,10 +90,34 @@ impl State {
         } else {
             let power = now.release_rate_to(s);
             now.raised = Some((s, power));
-            let spent = k / 2.0 * (self.release_rate_to(s) + power) * (plastic_strain - self.plastic_strain);
+            let spent = k / 2.0
+                * (self.release_rate_to(s) + power)
+                * (plastic_strain - self.plastic_strain);
             let remaining = (1.0 - self.damage).powf(k) - spent;
-            if remaining <= 0.0 { 1.0 } else { 1.0 - remaining.powf(1.0 / k) }
+            if remaining <= 0.0 {
+                1.0
+            } else {
+                1.0 - remaining.powf(1.0 / k)
+            }
         };
-        Self { damage, cumulated: self.cumulated + damage, ..now }
+        Self {
+            damage,
+            cumulated: self.cumulated + damage,
+            ..now
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_steady_tension_follows_the_closed_form() {
+        // Y = σ²/2E = 0.1, so (1 − D)³ = 1 − 3·(Y/S)·p.
+        let material = Properties::new([2e5, 0.3, 0.1, 0.0, 1.0]);
+        let tension = Tensor([200.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        let state = State::loaded(tension, 0.0, material).advance(tension, 0.1, material);
+        assert!((state.damage - (1.0 - 0.7_f64.cbrt())).abs() < 1e-12);
     }
 }

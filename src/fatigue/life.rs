@@ -9,8 +9,10 @@ use crate::model::material::Material;
 
 /// The lives at which a life formula is sampled. Code_Aster interpolates between them, so an exact
 /// root would not give its values.
-pub const SAMPLED_LIVES: [f64; 20] =
-    [1e7, 5e6, 1e6, 5e5, 2e5, 1e5, 5e4, 2e4, 1.2e4, 1e4, 5e3, 2e3, 1e3, 500.0, 200.0, 100.0, 50.0, 20.0, 10.0, 1.0];
+pub const SAMPLED_LIVES: [f64; 20] = [
+    1e7, 5e6, 1e6, 5e5, 2e5, 1e5, 5e4, 2e4, 1.2e4, 1e4, 5e3, 2e3, 1e3, 500.0, 200.0, 100.0, 50.0,
+    20.0, 10.0, 1.0,
+];
 
 /// A curve in Basquin's form is taken to be made for damages of a cycle from this up to 1.
 const SMALLEST_USUAL_DAMAGE: f64 = 1e-9;
@@ -24,7 +26,11 @@ pub enum Life {
     /// A damage of `factor · s^exponent`.
     Basquin { factor: f64, exponent: f64 },
     /// log₁₀ N is a cubic in log₁₀(`scale` · s), for `scale` · s from `limit` up.
-    Cubic { coefficients: [f64; 4], scale: f64, limit: f64 },
+    Cubic {
+        coefficients: [f64; 4],
+        scale: f64,
+        limit: f64,
+    },
     /// The amplitudes at [`SAMPLED_LIVES`].
     Inverse(Box<[f64; 20]>),
 }
@@ -54,13 +60,21 @@ impl Reach {
 impl Life {
     /// With an endurance limit at its first point, unless it is extended in a line to the left.
     fn with_limit(life: Bound) -> Self {
-        let limited = life.function.curve().filter(|curve| curve.shape.left != Extension::Linear);
-        Self::Function { limit: limited.map_or(f64::NEG_INFINITY, Curve::first), life }
+        let limited = life
+            .function
+            .curve()
+            .filter(|curve| curve.shape.left != Extension::Linear);
+        Self::Function {
+            limit: limited.map_or(f64::NEG_INFINITY, Curve::first),
+            life,
+        }
     }
 
     /// The function WOHLER of a material.
     pub fn wohler(material: &Material) -> Result<Self> {
-        Ok(Self::with_limit(material.function("FATIGUE", "WOHLER")?.bind(&["SIGM"])?))
+        Ok(Self::with_limit(
+            material.function("FATIGUE", "WOHLER")?.bind(&["SIGM"])?,
+        ))
     }
 
     /// The stress-life curve of a material, in whichever of the three forms it has.
@@ -69,7 +83,10 @@ impl Life {
         if material.has("FATIGUE", "WOHLER") {
             Self::wohler(material)
         } else if material.has("FATIGUE", "A_BASQUIN") {
-            Ok(Self::Basquin { factor: number("A_BASQUIN")?, exponent: number("BETA_BASQUIN")? })
+            Ok(Self::Basquin {
+                factor: number("A_BASQUIN")?,
+                exponent: number("BETA_BASQUIN")?,
+            })
         } else if material.has("FATIGUE", "A0") {
             let coefficients = [number("A0")?, number("A1")?, number("A2")?, number("A3")?];
             Ok(Self::Cubic {
@@ -78,7 +95,8 @@ impl Life {
                 limit: number("SL")?,
             })
         } else {
-            let help = "give FATIGUE either WOHLER, or A_BASQUIN and BETA_BASQUIN, or A0 to A3 with SL and E_REFE";
+            let help = "give FATIGUE either WOHLER, or A_BASQUIN and BETA_BASQUIN, or A0 to A3 \
+                        with SL and E_REFE";
             Err(material.lacks("Wöhler curve").help(help))
         }
     }
@@ -86,7 +104,9 @@ impl Life {
     /// MANSON_COFFIN, which has no endurance limit.
     pub fn strain_life(material: &Material) -> Result<Self> {
         Ok(Self::Function {
-            life: material.function("FATIGUE", "MANSON_COFFIN")?.bind(&["EPSI"])?,
+            life: material
+                .function("FATIGUE", "MANSON_COFFIN")?
+                .bind(&["EPSI"])?,
             limit: f64::NEG_INFINITY,
         })
     }
@@ -94,7 +114,9 @@ impl Life {
     /// FORMULE_VIE: a table of the life, or a formula of the amplitude at a given life.
     pub fn from_function(function: &Arc<Function>) -> Result<Self> {
         if !matches!(function.form, Form::Formula(_)) {
-            return Ok(Self::with_limit(function.bind(&function.parameters[..function.parameters.len().min(1)])?));
+            return Ok(Self::with_limit(
+                function.bind(&function.parameters[..function.parameters.len().min(1)])?,
+            ));
         }
         let formula = function.bind(&["NBRUP", "NBRUPT"])?;
         let mut amplitudes = [0.0; 20];
@@ -102,13 +124,22 @@ impl Life {
             *amplitude = formula.at(&[life, life])?;
         }
         if amplitudes.iter().any(|&amplitude| amplitude <= 0.0) || amplitudes[0] > amplitudes[19] {
-            fail!(Function, at = function.span, "a life formula must give a positive amplitude that falls as NBRUP goes from 1 to 1e7");
+            fail!(
+                Function,
+                at = function.span,
+                "a life formula must give a positive amplitude that falls as NBRUP goes from 1 to \
+                 1e7"
+            );
         }
         Ok(Self::Inverse(Box::new(amplitudes)))
     }
 
     pub fn curve(&self) -> Option<&Curve> {
-        if let Self::Function { life, .. } = self { life.function.curve() } else { None }
+        if let Self::Function { life, .. } = self {
+            life.function.curve()
+        } else {
+            None
+        }
     }
 
     /// The amplitude below which there is no damage; 0 if there is no endurance limit.
@@ -125,15 +156,19 @@ impl Life {
     pub fn range(&self) -> Option<(f64, f64)> {
         match self {
             Self::Function { .. } => self.curve().map(|curve| (curve.first(), curve.last())),
-            Self::Basquin { factor, exponent } => {
-                Some(((SMALLEST_USUAL_DAMAGE / factor).powf(1.0 / exponent), factor.powf(-1.0 / exponent)))
+            Self::Basquin { factor, exponent } => Some((
+                (SMALLEST_USUAL_DAMAGE / factor).powf(1.0 / exponent),
+                factor.powf(-1.0 / exponent),
+            )),
+            Self::Cubic { .. } => {
+                (self.limit() > 0.0).then(|| (self.limit(), USUAL_SPAN * self.limit()))
             }
-            Self::Cubic { .. } => (self.limit() > 0.0).then(|| (self.limit(), USUAL_SPAN * self.limit())),
             Self::Inverse(amplitudes) => Some((amplitudes[0], amplitudes[19])),
         }
     }
 
-    /// The number of cycles, which may be infinite. A curve extended to the right can make it negative.
+    /// The number of cycles, which may be infinite. A curve extended to the right can make it
+    /// negative.
     pub fn cycles(&self, amplitude: f64) -> Result<f64> {
         let life = match self {
             _ if amplitude < self.limit() && self.limit() > 0.0 => f64::INFINITY,
@@ -141,11 +176,17 @@ impl Life {
             Self::Function { life, .. } => match life.at(&[amplitude]) {
                 // A power law has no value at 0, where its limit is an infinite life.
                 Err(_) if amplitude == 0.0 && self.curve().is_none() => f64::INFINITY,
-                life => life.map_err(|problem| problem.context("an amplitude is off the life curve"))?,
+                life => {
+                    life.map_err(|problem| problem.context("an amplitude is off the life curve"))?
+                }
             },
             Self::Basquin { factor, exponent } => 1.0 / (factor * amplitude.powf(*exponent)),
             Self::Cubic { .. } if amplitude == 0.0 => f64::INFINITY,
-            Self::Cubic { coefficients: [a0, a1, a2, a3], scale, .. } => {
+            Self::Cubic {
+                coefficients: [a0, a1, a2, a3],
+                scale,
+                ..
+            } => {
                 let x = (amplitude * scale).log10();
                 10.0_f64.powf(a0 + x * (a1 + x * (a2 + x * a3)))
             }
@@ -154,12 +195,18 @@ impl Life {
         if life > 0.0 || self.curve().is_some_and(|curve| amplitude > curve.last()) {
             return Ok(life);
         }
-        fail!(Data, "the life curve gives {} cycles at the amplitude {}", readable(life), readable(amplitude))
+        fail!(
+            Data,
+            "the life curve gives {} cycles at the amplitude {}",
+            readable(life),
+            readable(amplitude)
+        )
     }
 
     /// The damage of one cycle. It is 1 where the extension of the curve leaves no life.
     pub fn damage(&self, amplitude: f64) -> Result<f64> {
-        self.cycles(amplitude).map(|life| if life > 0.0 { 1.0 / life } else { 1.0 })
+        self.cycles(amplitude)
+            .map(|life| if life > 0.0 { 1.0 / life } else { 1.0 })
     }
 }
 
@@ -167,13 +214,20 @@ fn inverse(amplitudes: &[f64; 20], amplitude: f64) -> Result<f64> {
     match amplitudes.iter().position(|&sampled| sampled > amplitude) {
         Some(0) => Ok(f64::INFINITY),
         Some(after) => {
-            let fraction = (amplitude / amplitudes[after - 1]).ln() / (amplitudes[after] / amplitudes[after - 1]).ln();
-            Ok(SAMPLED_LIVES[after - 1] * (SAMPLED_LIVES[after] / SAMPLED_LIVES[after - 1]).powf(fraction))
+            let fraction = (amplitude / amplitudes[after - 1]).ln()
+                / (amplitudes[after] / amplitudes[after - 1]).ln();
+            Ok(SAMPLED_LIVES[after - 1]
+                * (SAMPLED_LIVES[after] / SAMPLED_LIVES[after - 1]).powf(fraction))
         }
         None if amplitude == amplitudes[19] => Ok(1.0),
         None => {
-            let (amplitude, top) = (readable(amplitude), readable(amplitudes[19]));
-            fail!(Function, "the amplitude {amplitude} is above {top}, which the life formula gives for a single cycle")
+            let amplitude = readable(amplitude);
+            let top = readable(amplitudes[19]);
+            fail!(
+                Function,
+                "the amplitude {amplitude} is above {top}, which the life formula gives for a \
+                 single cycle"
+            )
         }
     }
 }
@@ -184,14 +238,21 @@ mod tests {
 
     #[test]
     fn basquin_has_no_endurance_limit() {
-        let life = Life::Basquin { factor: 0.25, exponent: 3.0 };
+        let life = Life::Basquin {
+            factor: 0.25,
+            exponent: 3.0,
+        };
         assert_eq!(life.cycles(0.5).unwrap(), 32.0);
         assert_eq!(life.damage(0.0).unwrap(), 0.0);
     }
 
     #[test]
     fn the_cubic_form_does_no_damage_below_its_limit() {
-        let life = Life::Cubic { coefficients: [12.0, -3.0, 0.0, 0.0], scale: 1.0, limit: 50.0 };
+        let life = Life::Cubic {
+            coefficients: [12.0, -3.0, 0.0, 0.0],
+            scale: 1.0,
+            limit: 50.0,
+        };
         assert!((life.cycles(100.0).unwrap() - 1e6).abs() < 1e-6);
         assert_eq!(life.damage(49.0).unwrap(), 0.0);
     }

@@ -25,7 +25,12 @@ pub fn ultimate_strength(material: &Material) -> Result<f64> {
     if ultimate > 0.0 {
         return Ok(ultimate);
     }
-    fail!(WrongValue, at = material.span, "SU must be above 0, not {}", readable(ultimate))
+    fail!(
+        WrongValue,
+        at = material.span,
+        "SU must be above 0, not {}",
+        readable(ultimate)
+    )
 }
 
 impl MeanStress {
@@ -43,8 +48,8 @@ impl MeanStress {
         }
     }
 
-    /// With Code_Aster's own rules, the endurance limit SL of a cubic curve is compared with the amplitude
-    /// before its correction.
+    /// With Code_Aster's own rules, the endurance limit SL of a cubic curve is compared with the
+    /// amplitude before its correction.
     pub fn spares_cubic_limit(self) -> bool {
         matches!(self.rule, MeanStressRule::Goodman | MeanStressRule::Gerber)
     }
@@ -54,7 +59,11 @@ impl MeanStress {
         let share = line.share(cycle.mean(), self.constant);
         if cycle.mean() >= self.constant || share <= 0.0 {
             let mean = readable(cycle.mean());
-            fail!(Data, "a cycle has the mean stress {mean}, which reaches {name} = {}", readable(self.constant));
+            fail!(
+                Data,
+                "a cycle has the mean stress {mean}, which reaches {name} = {}",
+                readable(self.constant)
+            );
         }
         Ok(cycle.amplitude() / share)
     }
@@ -65,13 +74,23 @@ mod tests {
     use super::*;
 
     fn amplitude(rule: MeanStressRule, min: f64, max: f64) -> Result<f64> {
-        MeanStress { rule, constant: 800.0 }.amplitude(Cycle { min, max })
+        MeanStress {
+            rule,
+            constant: 800.0,
+        }
+        .amplitude(Cycle { min, max })
     }
 
     #[test]
     fn a_mean_of_half_the_strength() {
-        assert_eq!(amplitude(MeanStressRule::Goodman, 340.0, 460.0).unwrap(), 120.0);
-        assert_eq!(amplitude(MeanStressRule::Gerber, 340.0, 460.0).unwrap(), 80.0);
+        assert_eq!(
+            amplitude(MeanStressRule::Goodman, 340.0, 460.0).unwrap(),
+            120.0
+        );
+        assert_eq!(
+            amplitude(MeanStressRule::Gerber, 340.0, 460.0).unwrap(),
+            80.0
+        );
     }
 
     #[test]

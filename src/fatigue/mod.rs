@@ -1,8 +1,8 @@
 //! The fatigue calculations: slices in, numbers out.
 //!
 //! The functions outside `vector` are the reference, written to be read. Those in `vector` give the
-//! same results with vector instructions, and property tests hold them to the reference. `model` draws
-//! the chain from a history to a damage.
+//! same results with vector instructions, and property tests hold them to the reference. `model`
+//! draws the chain from a history to a damage.
 
 pub mod circle;
 pub mod counting;
@@ -49,7 +49,11 @@ impl TensorKind {
 
 impl<'a> Loading<'a> {
     pub fn new([stress, strain, plastic_strain]: &'a [Vec<Tensor>; 3]) -> Self {
-        Self { stress, strain, plastic_strain }
+        Self {
+            stress,
+            strain,
+            plastic_strain,
+        }
     }
 
     pub fn of(&self, kind: TensorKind) -> &'a [Tensor] {
@@ -61,7 +65,10 @@ impl<'a> Loading<'a> {
     }
 
     pub fn instants(&self) -> usize {
-        self.stress.len().max(self.strain.len()).max(self.plastic_strain.len())
+        self.stress
+            .len()
+            .max(self.strain.len())
+            .max(self.plastic_strain.len())
     }
 
     pub fn at(&self, kind: TensorKind, instant: usize) -> Tensor {

@@ -5,8 +5,8 @@
 //!                                   └── Counter ──┘             └───────────── Law ────────────┘
 //! ```
 //!
-//! POST_FATIGUE and the library start from a history, and may stop at the cycles. On a field, each material has
-//! its own law.
+//! POST_FATIGUE and the library start from a history, and may stop at the cycles. On a field, each
+//! material has its own law.
 
 use super::counting::{self, Counting, Cycle};
 use super::gate::Gate;
@@ -43,7 +43,12 @@ pub struct Law {
 impl Law {
     #[cfg(test)]
     pub fn plain(life: Life) -> Self {
-        Self { notch: None, mean_stress: None, life, sum: Sum::Miner }
+        Self {
+            notch: None,
+            mean_stress: None,
+            life,
+            sum: Sum::Miner,
+        }
     }
 
     /// Whether the life curve is read at a cycle's own amplitude.
@@ -51,21 +56,28 @@ impl Law {
         self.notch.is_none() && self.mean_stress.is_none()
     }
 
-    /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came before.
+    /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came
+    /// before.
     pub fn reads_cycles_alike(&self) -> bool {
         matches!(self.sum, Sum::Miner) && !self.has_uncorrected_limit()
     }
 
     /// Whether the endurance limit is compared with the amplitude before the mean-stress rule.
     fn has_uncorrected_limit(&self) -> bool {
-        matches!(self.life, Life::Cubic { .. }) && self.mean_stress.is_some_and(MeanStress::spares_cubic_limit)
+        matches!(self.life, Life::Cubic { .. })
+            && self.mean_stress.is_some_and(MeanStress::spares_cubic_limit)
     }
 
     /// The amplitude at which the life curve is read; 0 if the cycle is known to do no damage.
     pub fn corrected_amplitude(&self, cycle: Cycle) -> Result<f64> {
-        let factor = self.notch.map_or(1.0, |notch| notch.factor(cycle.max - cycle.min));
-        let amplitude = self.mean_stress.map_or(Ok(cycle.amplitude()), |rule| rule.amplitude(cycle))?;
-        let is_harmless = self.has_uncorrected_limit() && factor * cycle.amplitude() < self.life.limit();
+        let factor = self
+            .notch
+            .map_or(1.0, |notch| notch.factor(cycle.max - cycle.min));
+        let amplitude = self
+            .mean_stress
+            .map_or(Ok(cycle.amplitude()), |rule| rule.amplitude(cycle))?;
+        let is_harmless =
+            self.has_uncorrected_limit() && factor * cycle.amplitude() < self.life.limit();
         Ok(if is_harmless { 0.0 } else { factor * amplitude })
     }
 
@@ -89,10 +101,18 @@ impl Law {
 
     fn cycle_damage(&self, cycle: Cycle, amplitude: f64) -> Result<f64> {
         match self.life {
-            // A negative mean may lower the amplitude below the limit, which has been tested already.
-            Life::Cubic { coefficients, scale, .. } if self.has_uncorrected_limit() && cycle.mean() < 0.0 => {
-                Life::Cubic { coefficients, scale, limit: 0.0 }.damage(amplitude)
+            // A negative mean may lower the amplitude below the limit, which has been tested
+            // already.
+            Life::Cubic {
+                coefficients,
+                scale,
+                ..
+            } if self.has_uncorrected_limit() && cycle.mean() < 0.0 => Life::Cubic {
+                coefficients,
+                scale,
+                limit: 0.0,
             }
+            .damage(amplitude),
             _ => self.life.damage(amplitude),
         }
     }
@@ -105,15 +125,31 @@ mod tests {
 
     #[test]
     fn from_a_history_to_a_damage() {
-        let counter = Counter { gate: Gate { factor: 2.0, ..Gate::OPEN }, method: Counting::Rainflow };
+        let counter = Counter {
+            gate: Gate {
+                factor: 2.0,
+                ..Gate::OPEN
+            },
+            method: Counting::Rainflow,
+        };
         let mut cycles = Vec::new();
         counter.count(&mut vec![0.0, 200.0, 0.0], &mut cycles);
 
         // The amplitude 200 is doubled for the range 400, and again for the mean 200.
         let law = Law {
-            notch: Some(Notch::Rccm { allowable: 50.0, n: 0.5, m: 2.0 }),
-            mean_stress: Some(MeanStress { rule: MeanStressRule::Goodman, constant: 400.0 }),
-            ..Law::plain(Life::Basquin { factor: 1e-9, exponent: 2.0 })
+            notch: Some(Notch::Rccm {
+                allowable: 50.0,
+                n: 0.5,
+                m: 2.0,
+            }),
+            mean_stress: Some(MeanStress {
+                rule: MeanStressRule::Goodman,
+                constant: 400.0,
+            }),
+            ..Law::plain(Life::Basquin {
+                factor: 1e-9,
+                exponent: 2.0,
+            })
         };
         let mut total = 0.0;
         law.damages(&cycles, |damage| total += damage).unwrap();

@@ -21,7 +21,11 @@ impl Notch {
     pub fn new(rule: NotchRule, material: &Material) -> Result<Self> {
         let number = |name| material.number("RCCM", name);
         match rule {
-            NotchRule::Rccm => Ok(Self::Rccm { allowable: number("SM")?, n: number("N_KE")?, m: number("M_KE")? }),
+            NotchRule::Rccm => Ok(Self::Rccm {
+                allowable: number("SM")?,
+                n: number("N_KE")?,
+                m: number("M_KE")?,
+            }),
         }
     }
 
@@ -45,7 +49,14 @@ mod tests {
 
     #[test]
     fn ke_rises_from_one_at_three_sm_to_its_cap() {
-        let notch = Notch::Rccm { allowable: 100.0, n: 0.25, m: 2.0 };
-        assert_eq!([300.0, 450.0, 600.0, 900.0].map(|range| notch.factor(range)), [1.0, 2.5, 4.0, 4.0]);
+        let notch = Notch::Rccm {
+            allowable: 100.0,
+            n: 0.25,
+            m: 2.0,
+        };
+        assert_eq!(
+            [300.0, 450.0, 600.0, 900.0].map(|range| notch.factor(range)),
+            [1.0, 2.5, 4.0, 4.0]
+        );
     }
 }

@@ -14,13 +14,22 @@ impl Projection {
     /// A ↦ a·A n
     fn new(a: Vector, n: Vector) -> Self {
         let pair = |i: usize, j: usize| a[i] * n[j] + a[j] * n[i];
-        Self([a[0] * n[0], a[1] * n[1], a[2] * n[2], pair(0, 1), pair(0, 2), pair(1, 2)])
+        Self([
+            a[0] * n[0],
+            a[1] * n[1],
+            a[2] * n[2],
+            pair(0, 1),
+            pair(0, 2),
+            pair(1, 2),
+        ])
     }
 
     /// The vector kernels sum in the same order and with the same roundings.
     #[inline(always)]
     pub fn of(&self, tensor: &Tensor) -> f64 {
-        (1..6).fold(self.0[0] * tensor.0[0], |sum, i| self.0[i].mul_add(tensor.0[i], sum))
+        (1..6).fold(self.0[0] * tensor.0[0], |sum, i| {
+            self.0[i].mul_add(tensor.0[i], sum)
+        })
     }
 }
 
@@ -56,7 +65,8 @@ pub struct Plane {
 impl Plane {
     pub fn new(gamma: Angle, phi: Angle) -> Self {
         let normal = [gamma.sin * phi.cos, gamma.sin * phi.sin, gamma.cos];
-        let (u, v) = ([-phi.sin, phi.cos, 0.0], [-gamma.cos * phi.cos, -gamma.cos * phi.sin, gamma.sin]);
+        let u = [-phi.sin, phi.cos, 0.0];
+        let v = [-gamma.cos * phi.cos, -gamma.cos * phi.sin, gamma.sin];
         Self {
             gamma: gamma.value,
             phi: phi.value,
@@ -67,7 +77,10 @@ impl Plane {
     }
 
     pub fn of_normal([x, y, z]: Vector) -> Self {
-        Self::new(Angle::new(z.clamp(-1.0, 1.0).acos()), Angle::new(y.atan2(x)))
+        Self::new(
+            Angle::new(z.clamp(-1.0, 1.0).acos()),
+            Angle::new(y.atan2(x)),
+        )
     }
 
     pub fn along_normal(&self) -> Projection {
@@ -82,12 +95,25 @@ impl Plane {
 
 /// The planes that every search starts from, ring by ring. The rounded steps are Code_Aster's.
 pub static GRID: LazyLock<Vec<Plane>> = LazyLock::new(|| {
-    let rings =
-        [(1, 180.0), (3, 60.0), (6, 30.0), (9, 20.0), (12, 15.0), (14, 12.857), (16, 11.25), (17, 10.588), (18, 10.0)];
+    let rings = [
+        (1, 180.0),
+        (3, 60.0),
+        (6, 30.0),
+        (9, 20.0),
+        (12, 15.0),
+        (14, 12.857),
+        (16, 11.25),
+        (17, 10.588),
+        (18, 10.0),
+    ];
     let ring = |index: usize| {
         let (count, step) = rings[index.min(18 - index).min(8)];
-        (0..count)
-            .map(move |i| Plane::new(Angle::degrees(10.0 * index as f64), Angle::degrees((f64::from(i) + 0.5) * step)))
+        (0..count).map(move |i| {
+            Plane::new(
+                Angle::degrees(10.0 * index as f64),
+                Angle::degrees((f64::from(i) + 0.5) * step),
+            )
+        })
     };
     (0..18).flat_map(ring).collect()
 });
@@ -114,15 +140,39 @@ impl Pattern {
     /// Three by three planes, `step` degrees apart on the sphere.
     pub fn around(gamma: f64, phi: f64, step: f64) -> Self {
         let gammas = [-1.0, 0.0, 1.0].map(|i: f64| Angle::new(gamma + i * step.to_radians()));
-        let phis = [-1.0, 0.0, 1.0].map(|j: f64| Angle::new(phi + j * step.to_radians() / gammas[1].sin));
-        Self { planes: std::array::from_fn(|index| Plane::new(gammas[index / 3], phis[index % 3])), count: 9 }
+        let phis =
+            [-1.0, 0.0, 1.0].map(|j: f64| Angle::new(phi + j * step.to_radians() / gammas[1].sin));
+        Self {
+            planes: std::array::from_fn(|index| Plane::new(gammas[index / 3], phis[index % 3])),
+            count: 9,
+        }
     }
 
     /// Six planes on a cone of `opening` degrees around the pole, then the pole.
     pub fn at_pole(opening: f64) -> Self {
-        let angles = |index: usize| if index < 6 { (opening, 60.0 * index as f64) } else { (0.0, 180.0) };
-        let planes =
-            std::array::from_fn(angles).map(|(gamma, phi)| Plane::new(Angle::degrees(gamma), Angle::degrees(phi)));
+        let angles = |index: usize| {
+            if index < 6 {
+                (opening, 60.0 * index as f64)
+            } else {
+                (0.0, 180.0)
+            }
+        };
+        let planes = std::array::from_fn(angles)
+            .map(|(gamma, phi)| Plane::new(Angle::degrees(gamma), Angle::degrees(phi)));
         Self { planes, count: 7 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tension_at_45_degrees_is_half_normal_and_half_shear() {
+        let tension = Tensor([100.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        let plane = Plane::new(Angle::degrees(90.0), Angle::degrees(45.0));
+        let [u, v] = plane.shear(&tension);
+        assert!((plane.along_normal().of(&tension) - 50.0).abs() < 1e-12);
+        assert!((u.hypot(v) - 50.0).abs() < 1e-12);
     }
 }

@@ -21,20 +21,33 @@ pub struct Moments {
 impl Moments {
     /// The number of cycles per unit of time and of amplitude.
     fn rate(self, x: f64) -> f64 {
-        let Self { zeroth, second, fourth } = self;
+        let Self {
+            zeroth,
+            second,
+            fourth,
+        } = self;
         let rayleigh = (-x * x / (2.0 * zeroth)).exp();
-        let Some(fourth) = fourth else { return (second / zeroth.powi(3)).sqrt() * x * rayleigh / TAU };
+        let Some(fourth) = fourth else {
+            return (second / zeroth.powi(3)).sqrt() * x * rayleigh / TAU;
+        };
         let irregularity = second / (zeroth * fourth).sqrt();
-        let width = (1.0 - irregularity * irregularity).max(f64::MIN_POSITIVE).sqrt();
+        let width = (1.0 - irregularity * irregularity)
+            .max(f64::MIN_POSITIVE)
+            .sqrt();
         let reduced = irregularity * x / zeroth.sqrt();
         let broad = width * (-x * x / (2.0 * zeroth * width * width)).exp();
-        let narrow = FRAC_PI_2.sqrt() * reduced * rayleigh * libm::erfc(-reduced / (SQRT_2 * width));
+        let narrow =
+            FRAC_PI_2.sqrt() * reduced * rayleigh * libm::erfc(-reduced / (SQRT_2 * width));
         (fourth / (second * zeroth)).sqrt() / TAU.powf(1.5) * (broad + narrow)
     }
 
     /// The damage per unit of time.
     pub fn damage_rate(self, life: &Life, notch: Option<Notch>) -> Result<f64> {
-        let start = if let Life::Cubic { limit, .. } = life { *limit } else { 0.0 };
+        let start = if let Life::Cubic { limit, .. } = life {
+            *limit
+        } else {
+            0.0
+        };
         let step = (DEVIATIONS * self.zeroth.sqrt() - start).max(0.0) / INTERVALS as f64;
         let mut points = Vec::new();
         for index in 0..=INTERVALS {
@@ -42,7 +55,10 @@ impl Moments {
             let amplitude = x * notch.map_or(1.0, |notch| notch.factor(x));
             points.push((amplitude, self.rate(x) * life.damage(amplitude)?));
         }
-        Ok(points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0).sum())
+        Ok(points
+            .windows(2)
+            .map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0)
+            .sum())
     }
 }
 
@@ -53,8 +69,20 @@ mod tests {
     #[test]
     fn crossings_give_the_narrow_band_damage() {
         // One cycle a second, whose amplitude has the mean square 2σ².
-        let moments = Moments { zeroth: 100.0, second: 100.0 * TAU * TAU, fourth: None };
-        let rate = moments.damage_rate(&Life::Basquin { factor: 1e-6, exponent: 2.0 }, None).unwrap();
+        let moments = Moments {
+            zeroth: 100.0,
+            second: 100.0 * TAU * TAU,
+            fourth: None,
+        };
+        let rate = moments
+            .damage_rate(
+                &Life::Basquin {
+                    factor: 1e-6,
+                    exponent: 2.0,
+                },
+                None,
+            )
+            .unwrap();
         assert!((rate / 2e-4 - 1.0).abs() < 1e-6);
     }
 }

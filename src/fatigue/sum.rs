@@ -27,12 +27,16 @@ pub struct Hardening {
 }
 
 impl Sum {
-    /// Where a cycle is read if the `largest` amplitude before it makes a difference: a curve, and an amplitude.
+    /// Where a cycle is read if the `largest` amplitude before it makes a difference: a curve, and
+    /// an amplitude.
     pub fn after(&self, largest: f64, amplitude: f64) -> Result<Option<(&Life, f64)>> {
         match self {
             Self::Taheri(hardening) if amplitude <= largest - SAME_AMPLITUDE => {
                 let stress = hardening.stress.at(&[largest, amplitude])?;
-                let amplitude = hardening.strain.as_ref().map_or(Ok(stress), |strain| strain.at(&[stress]))?;
+                let amplitude = hardening
+                    .strain
+                    .as_ref()
+                    .map_or(Ok(stress), |strain| strain.at(&[stress]))?;
                 Ok(Some((&hardening.life, amplitude)))
             }
             Self::Taheri(_) | Self::Miner => Ok(None),
@@ -50,9 +54,18 @@ mod tests {
 
     #[test]
     fn only_a_smaller_cycle_is_read_elsewhere() {
-        let stress = Arc::new(Function::constant(300.0, Span::NONE)).bind(&["X", "EPSI"]).unwrap();
-        let life = Life::Basquin { factor: 1e-12, exponent: 3.0 };
-        let sum = Sum::Taheri(Box::new(Hardening { stress, strain: None, life }));
+        let stress = Arc::new(Function::constant(300.0, Span::NONE))
+            .bind(&["X", "EPSI"])
+            .unwrap();
+        let life = Life::Basquin {
+            factor: 1e-12,
+            exponent: 3.0,
+        };
+        let sum = Sum::Taheri(Box::new(Hardening {
+            stress,
+            strain: None,
+            life,
+        }));
         assert_eq!(sum.after(0.02, 0.01).unwrap().unwrap().1, 300.0);
         assert!(sum.after(0.02, 0.02).unwrap().is_none());
     }

@@ -7,7 +7,7 @@ use evalexpr::{Node, Operator, Value};
 use super::math;
 use super::program::{External, Program};
 use crate::diagnostic::Span;
-use crate::syntax::ast::{Argument, Binary, Comparison, Division, Expr, ExprKind, Unary};
+use crate::syntax::ast::{Argument, Binary, Comparator, Division, Expr, ExprKind, Unary};
 
 /// Beyond this many nodes an expression is left to the interpreter.
 const LARGEST_TREE: usize = 20_000;
@@ -29,8 +29,19 @@ pub fn lower(
     division: Division,
     resolve: &mut dyn FnMut(&Expr) -> Option<Binding>,
 ) -> Option<Program> {
-    let leaf = evalexpr::build_operator_tree("0").ok()?.children().first()?.clone();
-    let mut lowering = Lowering { parameters, division, resolve, leaf, spans: Vec::new(), externals: Vec::new() };
+    let leaf = evalexpr::build_operator_tree("0")
+        .ok()?
+        .children()
+        .first()?
+        .clone();
+    let mut lowering = Lowering {
+        parameters,
+        division,
+        resolve,
+        leaf,
+        spans: Vec::new(),
+        externals: Vec::new(),
+    };
     let tree = lowering.expr(body)?.node;
     Program::from_tree(tree, &lowering.spans, lowering.externals)
 }
@@ -59,27 +70,54 @@ impl Lowering<'_> {
         *node.operator_mut() = operator;
         *node.children_mut() = children.into_iter().map(|child| child.node).collect();
         self.spans.push(span);
-        (self.spans.len() < LARGEST_TREE).then_some(Lowered { node, maybe_integer })
+        (self.spans.len() < LARGEST_TREE).then_some(Lowered {
+            node,
+            maybe_integer,
+        })
     }
 
     fn constant(&mut self, value: f64, maybe_integer: bool, span: Span) -> Option<Lowered> {
-        Some(Lowered { maybe_integer, ..self.node(Operator::Const { value: Value::Float(value) }, vec![], span)? })
+        Some(Lowered {
+            maybe_integer,
+            ..self.node(
+                Operator::Const {
+                    value: Value::Float(value),
+                },
+                vec![],
+                span,
+            )?
+        })
     }
 
     fn function(&mut self, name: &str, arguments: Vec<Lowered>, span: Span) -> Option<Lowered> {
         let maybe_integer = match name {
-            "<" | "<=" | "==" | "!=" | ">" | ">=" | "not" | "floor" | "ceil" | "trunc" | "round" => true,
-            "abs" | "min" | "max" | "and" | "or" | "if" => arguments.iter().any(|argument| argument.maybe_integer),
+            "<" | "<=" | "==" | "!=" | ">" | ">=" | "not" | "floor" | "ceil" | "trunc"
+            | "round" => true,
+            "abs" | "min" | "max" | "and" | "or" | "if" => {
+                arguments.iter().any(|argument| argument.maybe_integer)
+            }
             "//" | "%" | "**" => arguments.iter().all(|argument| argument.maybe_integer),
             _ => false,
         };
         let tuple = self.node(Operator::Tuple, arguments, span)?;
-        let call = self.node(Operator::FunctionIdentifier { identifier: name.to_owned() }, vec![tuple], span)?;
-        Some(Lowered { maybe_integer, ..call })
+        let call = self.node(
+            Operator::FunctionIdentifier {
+                identifier: name.to_owned(),
+            },
+            vec![tuple],
+            span,
+        )?;
+        Some(Lowered {
+            maybe_integer,
+            ..call
+        })
     }
 
     fn all<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expr>) -> Option<Vec<Lowered>> {
-        expressions.into_iter().map(|expr| self.expr(expr)).collect()
+        expressions
+            .into_iter()
+            .map(|expr| self.expr(expr))
+            .collect()
     }
 
     fn apply(&mut self, name: &str, operands: &[Expr], span: Span) -> Option<Lowered> {
@@ -88,38 +126,56 @@ impl Lowering<'_> {
     }
 
     fn parameter(&self, expr: &Expr) -> Option<usize> {
-        let ExprKind::Name(name) = &expr.kind else { return None };
-        self.parameters.iter().position(|parameter| parameter == &**name)
+        let ExprKind::Name(name) = &expr.kind else {
+            return None;
+        };
+        self.parameters
+            .iter()
+            .position(|parameter| parameter == &**name)
     }
 
     fn outer(&mut self, expr: &Expr) -> Option<Binding> {
         let mut is_free = true;
-        expr.walk(&mut |node| is_free &= !matches!(node, crate::syntax::Node::Expr(e) if self.parameter(e).is_some()));
+        expr.walk(&mut |node| {
+            is_free &= !matches!(node, crate::syntax::Node::Expr(e) if self.parameter(e).is_some())
+        });
         if is_free { (self.resolve)(expr) } else { None }
     }
 
     fn expr(&mut self, expr: &Expr) -> Option<Lowered> {
         let span = expr.span;
         if let Some(index) = self.parameter(expr) {
-            let variable =
-                self.node(Operator::VariableIdentifierRead { identifier: index.to_string() }, vec![], span)?;
-            return Some(Lowered { maybe_integer: false, ..variable });
+            let variable = self.node(
+                Operator::VariableIdentifierRead {
+                    identifier: index.to_string(),
+                },
+                vec![],
+                span,
+            )?;
+            return Some(Lowered {
+                maybe_integer: false,
+                ..variable
+            });
         }
         match &expr.kind {
             ExprKind::Bool(value) => self.constant(f64::from(*value), true, span),
             ExprKind::Int(value) => self.constant(*value as f64, true, span),
             ExprKind::Float(value) => self.constant(*value, false, span),
-            ExprKind::Name(_) | ExprKind::Attribute(..) | ExprKind::Index(_) => match self.outer(expr)? {
-                Binding::Integer(value) => self.constant(value as f64, true, span),
-                Binding::Real(value) => self.constant(value, false, span),
-                _ => None,
-            },
+            ExprKind::Name(_) | ExprKind::Attribute(..) | ExprKind::Index(_) => {
+                match self.outer(expr)? {
+                    Binding::Integer(value) => self.constant(value as f64, true, span),
+                    Binding::Real(value) => self.constant(value, false, span),
+                    _ => None,
+                }
+            }
             ExprKind::Unary(Unary::Positive, operand) => self.expr(operand),
             ExprKind::Unary(Unary::Negative, operand) => {
                 let operand = self.expr(operand)?;
                 self.node(Operator::Neg, vec![operand], span)
             }
-            ExprKind::Unary(Unary::Not, operand) => self.apply("not", std::slice::from_ref(operand), span),
+            ExprKind::Unary(Unary::Not, operand) => {
+                self.apply("not", std::slice::from_ref(operand), span)
+            }
             ExprKind::Binary(operator, pair) => self.binary(*operator, pair, span),
             ExprKind::And(pair) => self.apply("and", &pair[..], span),
             ExprKind::Or(pair) => self.apply("or", &pair[..], span),
@@ -137,7 +193,8 @@ impl Lowering<'_> {
             Binary::Subtract => self.node(Operator::Sub, operands, span),
             Binary::Multiply => self.node(Operator::Mul, operands, span),
             Binary::Divide
-                if matches!(self.division, Division::Floor(_)) && operands.iter().all(|x| x.maybe_integer) =>
+                if matches!(self.division, Division::Floor(_))
+                    && operands.iter().all(|x| x.maybe_integer) =>
             {
                 None
             }
@@ -148,8 +205,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn comparisons(&mut self, first: &Expr, links: &[(Comparison, Expr)], span: Span) -> Option<Lowered> {
-        let (mut left, mut chain) = (first, None);
+    fn comparisons(
+        &mut self,
+        first: &Expr,
+        links: &[(Comparator, Expr)],
+        span: Span,
+    ) -> Option<Lowered> {
+        let mut left = first;
+        let mut chain = None;
         for (comparison, right) in links {
             let name = ["==", "!=", "<", "<=", ">", ">="].get(*comparison as usize)?;
             let operands = self.all([left, right])?;
@@ -164,8 +227,13 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, callee: &Expr, arguments: &[Argument], span: Span) -> Option<Lowered> {
-        let positional =
-            arguments.iter().map(|argument| if let Argument::Positional(expr) = argument { Some(expr) } else { None });
+        let positional = arguments.iter().map(|argument| {
+            if let Argument::Positional(expr) = argument {
+                Some(expr)
+            } else {
+                None
+            }
+        });
         let arguments: Vec<&Expr> = positional.collect::<Option<_>>()?;
         let name = match (self.outer(callee)?, arguments.len()) {
             (Binding::External(external), count) if count == external.arity => {
@@ -181,14 +249,23 @@ impl Lowering<'_> {
                 return Some(extreme);
             }
             (Binding::Builtin("float"), 1) => {
-                return Some(Lowered { maybe_integer: false, ..self.expr(arguments[0])? });
+                return Some(Lowered {
+                    maybe_integer: false,
+                    ..self.expr(arguments[0])?
+                });
             }
             (Binding::Builtin("int"), 1) => "trunc".to_owned(),
-            (Binding::Builtin("round"), 1) if !matches!(self.division, Division::Floor(_)) => "round".to_owned(),
-            (Binding::Builtin(name), 1) if name == "abs" || math::named(&math::UNARY, name).is_some() => {
+            (Binding::Builtin("round"), 1) if !matches!(self.division, Division::Floor(_)) => {
+                "round".to_owned()
+            }
+            (Binding::Builtin(name), 1)
+                if name == "abs" || math::named(&math::UNARY, name).is_some() =>
+            {
                 name.to_owned()
             }
-            (Binding::Builtin(name), 2) if math::named(&math::BINARY, name).is_some() => name.to_owned(),
+            (Binding::Builtin(name), 2) if math::named(&math::BINARY, name).is_some() => {
+                name.to_owned()
+            }
             _ => return None,
         };
         let arguments = self.all(arguments)?;

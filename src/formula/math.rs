@@ -2,13 +2,19 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-pub type Unary = fn(f64) -> f64;
-pub type Binary = fn(f64, f64) -> f64;
+pub type UnaryFunction = fn(f64) -> f64;
+pub type BinaryFunction = fn(f64, f64) -> f64;
 
-pub const CONSTANTS: [(&str, f64); 5] = [("pi", PI), ("e", E), ("tau", TAU), ("inf", f64::INFINITY), ("nan", f64::NAN)];
+pub const CONSTANTS: [(&str, f64); 5] = [
+    ("pi", PI),
+    ("e", E),
+    ("tau", TAU),
+    ("inf", f64::INFINITY),
+    ("nan", f64::NAN),
+];
 
 /// The functions of one real in Python's `math`.
-pub const UNARY: [(&str, Unary); 31] = [
+pub const UNARY: [(&str, UnaryFunction); 31] = [
     ("sin", f64::sin),
     ("cos", f64::cos),
     ("tan", f64::tan),
@@ -43,14 +49,20 @@ pub const UNARY: [(&str, Unary); 31] = [
 ];
 
 /// The functions of two reals in Python's `math`.
-pub const BINARY: [(&str, Binary); 7] = [
+pub const BINARY: [(&str, BinaryFunction); 7] = [
     ("atan2", f64::atan2),
     ("pow", f64::powf),
     ("hypot", f64::hypot),
     ("fmod", |x, y| x % y),
     ("remainder", libm::remainder),
     ("copysign", f64::copysign),
-    ("log", |x, base| if base > 0.0 { x.ln() / base.ln() } else { f64::NAN }),
+    ("log", |x, base| {
+        if base > 0.0 {
+            x.ln() / base.ln()
+        } else {
+            f64::NAN
+        }
+    }),
 ];
 
 pub fn named<T: Copy>(table: &[(&'static str, T)], name: &str) -> Option<(&'static str, T)> {
@@ -60,7 +72,11 @@ pub fn named<T: Copy>(table: &[(&'static str, T)], name: &str) -> Option<(&'stat
 /// `x % y`, which has the sign of `y`.
 pub fn modulo(x: f64, y: f64) -> f64 {
     let rest = x % y;
-    if rest != 0.0 && (rest < 0.0) != (y < 0.0) { rest + y } else { rest }
+    if rest != 0.0 && (rest < 0.0) != (y < 0.0) {
+        rest + y
+    } else {
+        rest
+    }
 }
 
 /// `x // y`, consistent with [`modulo`].

@@ -37,8 +37,8 @@ enum Operation {
     And,
     Or,
     If,
-    Unary(math::Unary),
-    Binary(math::Binary),
+    Unary(math::UnaryFunction),
+    Binary(math::BinaryFunction),
     External(usize),
 }
 
@@ -64,7 +64,9 @@ impl Operation {
             (">=", _) => Self::Binary(|x, y| f64::from(x >= y)),
             ("==", _) => Self::Binary(|x, y| f64::from(x == y)),
             ("!=", _) => Self::Binary(|x, y| f64::from(x != y)),
-            _ if name.starts_with(|c: char| c.is_ascii_digit()) => Self::External(name.parse().ok()?),
+            _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
+                Self::External(name.parse().ok()?)
+            }
             (_, 1) => Self::Unary(math::named(&math::UNARY, name)?.1),
             _ => Self::Binary(math::named(&math::BINARY, name)?.1),
         })
@@ -72,8 +74,20 @@ impl Operation {
 
     #[inline(always)]
     fn apply(self, x: f64, y: f64, z: f64) -> f64 {
-        let poisoned = |value: f64| if x.is_nan() || y.is_nan() { f64::NAN } else { value };
-        let finite = |value: f64| if value.is_finite() { poisoned(value) } else { f64::NAN };
+        let poisoned = |value: f64| {
+            if x.is_nan() || y.is_nan() {
+                f64::NAN
+            } else {
+                value
+            }
+        };
+        let finite = |value: f64| {
+            if value.is_finite() {
+                poisoned(value)
+            } else {
+                f64::NAN
+            }
+        };
         match self {
             Self::Constant(value) => value,
             Self::Add => x + y,
@@ -98,15 +112,15 @@ impl Operation {
 }
 
 thread_local! {
-    /// Set while a caller only wants a value. Finding a cause evaluates again, so doing that at each
-    /// level of formulas inside formulas would take exponential time.
+    /// Set while a caller only wants a value. Finding a cause evaluates again, so doing that at
+    /// each level of formulas inside formulas would take exponential time.
     static IS_CAUSE_IGNORED: Cell<bool> = const { Cell::new(false) };
     /// A limit that a call has hit. No other call is made, and the evaluation ends with it.
     static LIMIT_HIT: Cell<Option<Problem>> = const { Cell::new(None) };
 }
 
 /// One node of the tree. Its operands are earlier steps.
-struct Step {
+struct Instruction {
     operation: Operation,
     operands: Vec<usize>,
     span: Span,
@@ -115,47 +129,83 @@ struct Step {
 /// A formula ready to evaluate, from any thread. It gives finite values or an error.
 pub struct Program {
     tree: Option<Node>,
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     externals: Vec<Arc<External>>,
 }
 
 impl Program {
-    pub(super) fn from_tree(tree: Node, spans: &[Span], externals: Vec<Arc<External>>) -> Option<Self> {
-        let mut program = Self { tree: None, steps: Vec::new(), externals };
+    pub(super) fn from_tree(
+        tree: Node,
+        spans: &[Span],
+        externals: Vec<Arc<External>>,
+    ) -> Option<Self> {
+        let mut program = Self {
+            tree: None,
+            steps: Vec::new(),
+            externals,
+        };
         program.flatten(&tree, &mut spans.iter())?;
-        Some(Self { tree: Some(tree), ..program })
+        Some(Self {
+            tree: Some(tree),
+            ..program
+        })
     }
 
     /// A formula that is evaluated elsewhere as a whole.
     pub fn external(external: External, span: Span) -> Self {
-        let step = |operation, operands| Step { operation, operands, span };
-        let mut steps: Vec<Step> = (0..external.arity).map(|i| step(Operation::Parameter(i), vec![])).collect();
+        let step = |operation, operands| Instruction {
+            operation,
+            operands,
+            span,
+        };
+        let mut steps: Vec<Instruction> = (0..external.arity)
+            .map(|i| step(Operation::Parameter(i), vec![]))
+            .collect();
         steps.push(step(Operation::External(0), (0..external.arity).collect()));
-        Self { tree: None, steps, externals: vec![Arc::new(external)] }
+        Self {
+            tree: None,
+            steps,
+            externals: vec![Arc::new(external)],
+        }
     }
 
     /// Appends the steps of `node`, and returns those that hold its values (several for a tuple).
     fn flatten(&mut self, node: &Node, spans: &mut std::slice::Iter<Span>) -> Option<Vec<usize>> {
-        let children = node.children().iter().map(|child| self.flatten(child, spans));
+        let children = node
+            .children()
+            .iter()
+            .map(|child| self.flatten(child, spans));
         let operands = children.collect::<Option<Vec<_>>>()?.concat();
         let span = *spans.next()?;
         let operation = match node.operator() {
             Operator::Tuple => return Some(operands),
             Operator::Const { value } => Operation::Constant(value.as_float().ok()?),
-            Operator::VariableIdentifierRead { identifier } => Operation::Parameter(identifier.parse().ok()?),
-            Operator::FunctionIdentifier { identifier } => Operation::named(identifier, operands.len())?,
+            Operator::VariableIdentifierRead { identifier } => {
+                Operation::Parameter(identifier.parse().ok()?)
+            }
+            Operator::FunctionIdentifier { identifier } => {
+                Operation::named(identifier, operands.len())?
+            }
             Operator::Add => Operation::Add,
             Operator::Sub => Operation::Subtract,
             Operator::Mul => Operation::Multiply,
             Operator::Neg => Operation::Negate,
             _ => return None,
         };
-        self.steps.push(Step { operation, operands, span });
+        self.steps.push(Instruction {
+            operation,
+            operands,
+            span,
+        });
         Some(vec![self.steps.len() - 1])
     }
 
     pub fn cost(&self) -> usize {
-        self.externals.iter().fold(self.steps.len(), |cost, external| cost.saturating_add(external.cost))
+        self.externals
+            .iter()
+            .fold(self.steps.len(), |cost, external| {
+                cost.saturating_add(external.cost)
+            })
     }
 
     fn apply(&self, operation: Operation, operands: &[f64]) -> f64 {
@@ -164,7 +214,9 @@ impl Program {
             Operation::External(_) if operands.iter().any(|x| x.is_nan()) => f64::NAN,
             Operation::External(index) => {
                 let outer = IS_CAUSE_IGNORED.replace(true);
-                let value = LIMIT_HIT.take().map_or_else(|| (self.externals[index].call)(operands), Err);
+                let value = LIMIT_HIT
+                    .take()
+                    .map_or_else(|| (self.externals[index].call)(operands), Err);
                 IS_CAUSE_IGNORED.set(outer);
                 value.unwrap_or_else(|problem| {
                     LIMIT_HIT.set((problem.code == Code::Limit).then_some(problem));
@@ -180,21 +232,33 @@ impl Program {
         let value = match &self.tree {
             Some(tree) => {
                 let values = arguments.iter().map(|&x| Value::Float(x)).collect();
-                tree.eval_float_with_context(&Arguments { program: self, values }).unwrap_or(f64::NAN)
+                tree.eval_float_with_context(&FormulaContext {
+                    program: self,
+                    values,
+                })
+                .unwrap_or(f64::NAN)
             }
             None => (self.externals[0].call)(arguments)?,
         };
         LIMIT_HIT.take().map_or(Ok(()), Err)?;
         match self.tree {
             _ if value.is_finite() => Ok(value),
-            Some(_) if IS_CAUSE_IGNORED.get() => Err(problem!(Formula, "a formula has no finite value")),
+            Some(_) if IS_CAUSE_IGNORED.get() => {
+                Err(problem!(Formula, "a formula has no finite value"))
+            }
             Some(_) => Err(self.diagnose(arguments)),
-            None => Err(problem!(Formula, "the formula gives {value}").at(self.steps[self.steps.len() - 1].span)),
+            None => Err(problem!(Formula, "the formula gives {value}")
+                .at(self.steps[self.steps.len() - 1].span)),
         }
     }
 
     /// The value for each row of `columns`, which hold one parameter each.
-    pub fn columns(&self, columns: &[&[f64]], out: &mut [f64], scratch: &mut Vec<f64>) -> Result<()> {
+    pub fn columns(
+        &self,
+        columns: &[&[f64]],
+        out: &mut [f64],
+        scratch: &mut Vec<f64>,
+    ) -> Result<()> {
         let row = |row: usize| columns.iter().map(|column| column[row]).collect::<Vec<_>>();
         if self.tree.is_none() {
             return out
@@ -209,7 +273,8 @@ impl Program {
                 for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
                     self.chunk(columns, chunk * CHUNK, out, scratch);
                 }
-                out.iter().fold(true, |finite, value| finite & value.is_finite())
+                out.iter()
+                    .fold(true, |finite, value| finite & value.is_finite())
             },
         );
         LIMIT_HIT.take().map_or(Ok(()), Err)?;
@@ -224,7 +289,11 @@ impl Program {
         let count = out.len();
         for (index, step) in self.steps.iter().enumerate() {
             let (earlier, rest) = registers.split_at_mut(index * CHUNK);
-            let target = if index + 1 == self.steps.len() { &mut *out } else { &mut rest[..count] };
+            let target = if index + 1 == self.steps.len() {
+                &mut *out
+            } else {
+                &mut rest[..count]
+            };
             let column = |operand: usize| match self.steps[operand].operation {
                 Operation::Parameter(parameter) => &columns[parameter][first..first + count],
                 _ => &earlier[operand * CHUNK..][..count],
@@ -232,15 +301,20 @@ impl Program {
             // Each listed operation gets a loop of its own, which the compiler vectorises.
             macro_rules! each {
                 ($operation:expr) => {{
-                    let [x, y, z] = [0, 1, 2].map(|i| column(step.operands[i.min(step.operands.len() - 1)]));
+                    let [x, y, z] =
+                        [0, 1, 2].map(|i| column(step.operands[i.min(step.operands.len() - 1)]));
                     for (((target, &x), &y), &z) in target.iter_mut().zip(x).zip(y).zip(z) {
                         *target = $operation.apply(x, y, z);
                     }
                 }};
             }
             match step.operation {
-                Operation::Constant(value) if first == 0 || index + 1 == self.steps.len() => target.fill(value),
-                Operation::Parameter(_) if index + 1 == self.steps.len() => target.copy_from_slice(column(index)),
+                Operation::Constant(value) if first == 0 || index + 1 == self.steps.len() => {
+                    target.fill(value)
+                }
+                Operation::Parameter(_) if index + 1 == self.steps.len() => {
+                    target.copy_from_slice(column(index))
+                }
                 Operation::Constant(_) | Operation::Parameter(_) => {}
                 Operation::External(_) => {
                     let mut operands = vec![0.0; step.operands.len()];
@@ -269,7 +343,9 @@ impl Program {
     /// Finds the operation that made the value at `arguments` NaN or infinite.
     fn diagnose(&self, arguments: &[f64]) -> Problem {
         let mut values: Vec<f64> = Vec::new();
-        let operands = |step: &Step, values: &[f64]| step.operands.iter().map(|&i| values[i]).collect::<Vec<_>>();
+        let operands = |step: &Instruction, values: &[f64]| {
+            step.operands.iter().map(|&i| values[i]).collect::<Vec<_>>()
+        };
         for step in &self.steps {
             values.push(match step.operation {
                 Operation::Parameter(index) => arguments[index],
@@ -281,15 +357,24 @@ impl Program {
         }
         let mut step = &self.steps[self.steps.len() - 1];
         loop {
-            let not_taken =
-                matches!(step.operation, Operation::If).then(|| if values[step.operands[0]] == 0.0 { 1 } else { 2 });
-            let culprit =
-                step.operands.iter().enumerate().find(|(i, step)| Some(*i) != not_taken && !values[**step].is_finite());
+            let not_taken = matches!(step.operation, Operation::If).then(|| {
+                if values[step.operands[0]] == 0.0 {
+                    1
+                } else {
+                    2
+                }
+            });
+            let culprit = step
+                .operands
+                .iter()
+                .enumerate()
+                .find(|(i, step)| Some(*i) != not_taken && !values[**step].is_finite());
             let Some((_, &culprit)) = culprit else { break };
             step = &self.steps[culprit];
         }
         let operands = operands(step, &values);
-        let shown = crate::diagnostic::listed(operands.iter().map(|&x| crate::diagnostic::readable(x)));
+        let shown =
+            crate::diagnostic::listed(operands.iter().map(|&x| crate::diagnostic::readable(x)));
         match step.operation {
             Operation::External(index) => match (self.externals[index].call)(&operands) {
                 Err(problem) => problem.placed_first(step.span, "in this call"),
@@ -307,20 +392,25 @@ impl Program {
 }
 
 /// The parameters and functions that evalexpr sees.
-struct Arguments<'a> {
+struct FormulaContext<'a> {
     program: &'a Program,
     values: Vec<Value>,
 }
 
-impl Context for Arguments<'_> {
+impl Context for FormulaContext<'_> {
     fn get_value(&self, identifier: &str) -> Option<&Value> {
         self.values.get(identifier.parse::<usize>().ok()?)
     }
 
     fn call_function(&self, identifier: &str, argument: &Value) -> EvalexprResult<Value> {
         let unknown = || EvalexprError::FunctionIdentifierNotFound(identifier.to_owned());
-        let Value::Tuple(operands) = argument else { return Err(unknown()) };
-        let operands = operands.iter().map(Value::as_float).collect::<EvalexprResult<Vec<f64>>>()?;
+        let Value::Tuple(operands) = argument else {
+            return Err(unknown());
+        };
+        let operands = operands
+            .iter()
+            .map(Value::as_float)
+            .collect::<EvalexprResult<Vec<f64>>>()?;
         let operation = Operation::named(identifier, operands.len()).ok_or_else(unknown)?;
         Ok(Value::Float(self.program.apply(operation, &operands)))
     }

@@ -12,26 +12,35 @@ use crate::model::mesh::{Entity, Mesh, ShortName, short_name};
 /// A word and its line.
 type Word<'a> = (&'a str, usize);
 
-struct Block<'a> {
+struct Section<'a> {
     keyword: Word<'a>,
     heading: Vec<&'a str>,
     words: Vec<Word<'a>>,
 }
 
-fn blocks(text: &str) -> Result<Vec<Block<'_>>> {
+fn blocks(text: &str) -> Result<Vec<Section<'_>>> {
     let mut blocks = Vec::new();
-    let (mut open, mut heading_lines): (Option<Block>, usize) = (None, 0);
+    let mut open: Option<Section> = None;
+    let mut heading_lines: usize = 0;
     for (number, line) in (1..).zip(text.lines()) {
         let code = line.split('%').next().unwrap_or_default();
-        let mut words =
-            code.split(|c: char| c.is_whitespace() || c == ',' || c == '=').filter(|word| !word.is_empty()).peekable();
+        let mut words = code
+            .split(|c: char| c.is_whitespace() || c == ',' || c == '=')
+            .filter(|word| !word.is_empty())
+            .peekable();
         match (&mut open, words.peek().copied()) {
             (_, None) => {}
             (None, Some("FIN")) => return Ok(blocks),
             (None, Some(keyword)) => {
                 let heading: Vec<&str> = words.skip(1).collect();
-                heading_lines = value_of(&heading, "NBLIGE").and_then(|count| count.parse().ok()).unwrap_or(1);
-                open = Some(Block { keyword: (keyword, number), heading, words: Vec::new() });
+                heading_lines = value_of(&heading, "NBLIGE")
+                    .and_then(|count| count.parse().ok())
+                    .unwrap_or(1);
+                open = Some(Section {
+                    keyword: (keyword, number),
+                    heading,
+                    words: Vec::new(),
+                });
             }
             (Some(_), Some("FINSF")) => blocks.extend(open.take()),
             (Some(block), _) if heading_lines > 1 => {
@@ -40,37 +49,64 @@ fn blocks(text: &str) -> Result<Vec<Block<'_>>> {
             }
             (Some(block), _) => {
                 block.words.extend(words.map(|word| (word, number)));
-                if block.keyword.0 != "TITRE" && block.words.pop_if(|word| word.0 == "FINSF").is_some() {
+                if block.keyword.0 != "TITRE"
+                    && block.words.pop_if(|word| word.0 == "FINSF").is_some()
+                {
                     blocks.extend(open.take());
                 }
             }
         }
     }
     match open {
-        Some(Block { keyword: (keyword, line), .. }) => {
-            fail!(Mesh, "line {line}: the block {keyword:.24} has no FINSF; the file is cut short or is no .mail")
+        Some(Section {
+            keyword: (keyword, line),
+            ..
+        }) => {
+            fail!(
+                Mesh,
+                "line {line}: the block {keyword:.24} has no FINSF; the file is cut short or is \
+                 no .mail"
+            )
         }
-        None => fail!(Mesh, "the file does not end with FIN; it is cut short or is no .mail"),
+        None => fail!(
+            Mesh,
+            "the file does not end with FIN; it is cut short or is no .mail"
+        ),
     }
 }
 
 fn value_of<'a>(heading: &[&'a str], key: &str) -> Option<&'a str> {
-    heading.windows(2).find(|pair| pair[0] == key).map(|pair| pair[1])
+    heading
+        .windows(2)
+        .find(|pair| pair[0] == key)
+        .map(|pair| pair[1])
 }
 
 #[derive(Default)]
-struct Names {
+struct NameIndex {
     list: Vec<ShortName>,
     index: FxHashMap<ShortName, u32>,
 }
 
-impl Names {
+impl NameIndex {
     fn define(&mut self, (name, line): Word) -> Result<()> {
-        if name.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) && parse_real(name).is_some() {
-            fail!(Mesh, "line {line}: a name is expected, not the number {name}");
+        if name.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+            && parse_real(name).is_some()
+        {
+            fail!(
+                Mesh,
+                "line {line}: a name is expected, not the number {name}"
+            );
         }
-        if self.index.insert(short_name(name.as_bytes()), self.list.len() as u32).is_some() {
-            fail!(Mesh, "line {line}: {name} is defined twice (a name is cut to 8 characters)");
+        if self
+            .index
+            .insert(short_name(name.as_bytes()), self.list.len() as u32)
+            .is_some()
+        {
+            fail!(
+                Mesh,
+                "line {line}: {name} is defined twice (a name is cut to 8 characters)"
+            );
         }
         self.list.push(short_name(name.as_bytes()));
         Ok(())
@@ -83,11 +119,16 @@ impl Names {
 }
 
 /// The records of a block: a name, which starts a line, and `size` more words.
-fn records<'a>(block: &'a Block, size: usize) -> Result<std::slice::Chunks<'a, Word<'a>>> {
+fn records<'a>(block: &'a Section, size: usize) -> Result<std::slice::Chunks<'a, Word<'a>>> {
     let mut last_line = 0;
     for record in block.words.chunks(size + 1) {
         if record.len() <= size || record[0].1 == last_line {
-            fail!(Mesh, "line {}: each entry of {} is a name and {size} values", record[0].1, block.keyword.0);
+            fail!(
+                Mesh,
+                "line {}: each entry of {} is a name and {size} values",
+                record[0].1,
+                block.keyword.0
+            );
         }
         last_line = record[size].1;
     }
@@ -96,8 +137,13 @@ fn records<'a>(block: &'a Block, size: usize) -> Result<std::slice::Chunks<'a, W
 
 pub fn parse(text: &str, warnings: &mut Vec<Problem>) -> Result<Mesh> {
     let blocks = blocks(text)?;
-    let (mut mesh, mut nodes, mut cells) = (Mesh::new(0, Vec::new()), Names::default(), Names::default());
-    for block in blocks.iter().filter(|block| matches!(block.keyword.0, "COOR_2D" | "COOR_3D")) {
+    let mut mesh = Mesh::new(0, Vec::new());
+    let mut nodes = NameIndex::default();
+    let mut cells = NameIndex::default();
+    for block in blocks
+        .iter()
+        .filter(|block| matches!(block.keyword.0, "COOR_2D" | "COOR_3D"))
+    {
         let dimension = if block.keyword.0 == "COOR_2D" { 2 } else { 3 };
         mesh.dimension = mesh.dimension.max(dimension);
         for record in records(block, dimension)? {
@@ -105,7 +151,8 @@ pub fn parse(text: &str, warnings: &mut Vec<Problem>) -> Result<Mesh> {
             let mut position = [0.0; 3];
             for (coordinate, &(word, line)) in position.iter_mut().zip(&record[1..]) {
                 let value = parse_real(word).filter(|value| value.is_finite());
-                *coordinate = value.ok_or_else(|| problem!(Mesh, "line {line}: {word} is not a coordinate"))?;
+                *coordinate = value
+                    .ok_or_else(|| problem!(Mesh, "line {line}: {word} is not a coordinate"))?;
             }
             mesh.coordinates.push(position);
         }
@@ -117,41 +164,81 @@ pub fn parse(text: &str, warnings: &mut Vec<Problem>) -> Result<Mesh> {
                     cells.define(record[0])?;
                     mesh.push_cell(
                         kind,
-                        record[1..].iter().map(|&word| nodes.find(word, Entity::Node)).collect::<Result<Vec<_>>>()?,
+                        record[1..]
+                            .iter()
+                            .map(|&word| nodes.find(word, Entity::Node))
+                            .collect::<Result<Vec<_>>>()?,
                     );
                 }
             }
             (("TITRE" | "COOR_2D" | "COOR_3D" | "GROUP_MA" | "GROUP_NO", _), _) => {}
-            ((keyword, line), _) => fail!(Mesh, "line {line}: {keyword:.24} is not a block of the .mail format"),
+            ((keyword, line), _) => fail!(
+                Mesh,
+                "line {line}: {keyword:.24} is not a block of the .mail format"
+            ),
         }
     }
-    for block in blocks.iter().filter(|block| block.keyword.0.starts_with("GROUP_")) {
-        let (entity, names) =
-            if block.keyword.0 == "GROUP_NO" { (Entity::Node, &nodes) } else { (Entity::Cell, &cells) };
+    for block in blocks
+        .iter()
+        .filter(|block| block.keyword.0.starts_with("GROUP_"))
+    {
+        let (entity, names) = if block.keyword.0 == "GROUP_NO" {
+            (Entity::Node, &nodes)
+        } else {
+            (Entity::Cell, &cells)
+        };
         add_group(&mesh, block, entity, names, warnings)?;
     }
     if mesh.coordinates.is_empty() {
         fail!(Mesh, "the mesh has no nodes");
     }
-    (mesh.nodes.names, mesh.cells.names) = (nodes.list, cells.list);
+    mesh.nodes.names = nodes.list;
+    mesh.cells.names = cells.list;
     Ok(mesh)
 }
 
-fn add_group(mesh: &Mesh, block: &Block, entity: Entity, names: &Names, warnings: &mut Vec<Problem>) -> Result<()> {
-    let (mut words, line) = (block.words.iter(), block.keyword.1);
+fn add_group(
+    mesh: &Mesh,
+    block: &Section,
+    entity: Entity,
+    names: &NameIndex,
+    warnings: &mut Vec<Problem>,
+) -> Result<()> {
+    let mut words = block.words.iter();
+    let line = block.keyword.1;
     let Some(name) = value_of(&block.heading, "NOM").or_else(|| Some(words.next()?.0)) else {
         fail!(Mesh, "line {line}: the group has no name")
     };
-    let mut members = words.map(|&word| names.find(word, entity)).collect::<Result<Vec<u32>>>()?;
-    let (listed, mut seen) = (members.len(), FxHashSet::default());
+    let mut members = words
+        .map(|&word| names.find(word, entity))
+        .collect::<Result<Vec<u32>>>()?;
+    let listed = members.len();
+    let mut seen = FxHashSet::default();
     members.retain(|&member| seen.insert(member));
     if members.len() < listed {
-        warnings
-            .push(problem!(Mesh, "line {line}: the group {name} lists a member twice, which counts once").warning());
+        warnings.push(
+            problem!(
+                Mesh,
+                "line {line}: the group {name} lists a member twice, which counts once"
+            )
+            .warning(),
+        );
     }
     if members.is_empty() {
-        warnings.push(problem!(Mesh, "line {line}: the group {name} is empty and is not created").warning());
-    } else if mesh.labels(entity).groups.write().insert(name.to_owned(), Ok(Arc::new(members))).is_some() {
+        warnings.push(
+            problem!(
+                Mesh,
+                "line {line}: the group {name} is empty and is not created"
+            )
+            .warning(),
+        );
+    } else if mesh
+        .labels(entity)
+        .groups
+        .write()
+        .insert(name.to_owned(), Ok(Arc::new(members)))
+        .is_some()
+    {
         fail!(Mesh, "line {line}: the group {name} is defined twice");
     }
     Ok(())

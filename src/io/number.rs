@@ -2,7 +2,9 @@
 
 /// Reads a real whose exponent may be written with D, as Fortran does.
 pub fn parse_real(text: &str) -> Option<f64> {
-    text.parse().ok().or_else(|| text.replace(['D', 'd'], "E").replace('−', "-").parse().ok())
+    text.parse()
+        .ok()
+        .or_else(|| text.replace(['D', 'd'], "E").replace('−', "-").parse().ok())
 }
 
 /// C's `%.{precision}{style}`, for the styles `e E f F g G`.
@@ -15,7 +17,12 @@ pub fn format_real(value: f64, style: char, precision: usize) -> String {
     };
     let joined = |mantissa: &str, exponent: i32| format!("{mantissa}e{exponent:+03}");
     let trimmed = |text: &str| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.')
+        } else {
+            text
+        }
+        .to_owned()
     };
     let text = match style.to_ascii_lowercase() {
         _ if !value.is_finite() => format!("{value}").to_lowercase(),
@@ -28,17 +35,26 @@ pub fn format_real(value: f64, style: char, precision: usize) -> String {
             (mantissa, exponent) if exponent < -4 || exponent >= precision.max(1) as i32 => {
                 joined(&trimmed(&mantissa), exponent)
             }
-            (_, exponent) => trimmed(&format!("{value:.*}", (precision.max(1) as i32 - 1 - exponent) as usize)),
+            (_, exponent) => trimmed(&format!(
+                "{value:.*}",
+                (precision.max(1) as i32 - 1 - exponent) as usize
+            )),
         },
     };
-    if style.is_ascii_uppercase() { text.to_uppercase() } else { text }
+    if style.is_ascii_uppercase() {
+        text.to_uppercase()
+    } else {
+        text
+    }
 }
 
 /// Python's `repr` of a real: the shortest text that reads back as it.
 pub fn shortest_real(value: f64) -> String {
     let text = format!("{value:?}").to_lowercase();
     match text.split_once('e') {
-        Some((mantissa, exponent)) => format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or(0)),
+        Some((mantissa, exponent)) => {
+            format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+        }
         None => text,
     }
 }
@@ -52,13 +68,18 @@ pub struct RealFormat {
 }
 
 impl RealFormat {
-    pub const DEFAULT: Self = Self { style: 'E', width: 12, precision: 5 };
+    pub const DEFAULT: Self = Self {
+        style: 'E',
+        width: 12,
+        precision: 5,
+    };
 
     pub fn parse(text: &str) -> Option<Self> {
         let mut rest = text.trim().trim_start_matches("1P").chars();
         let style = rest.next()?.to_ascii_uppercase();
         let (width, precision) = rest.as_str().split_once('.')?;
-        let (width, precision) = (width.parse().ok()?, precision.parse().ok()?);
+        let width = width.parse().ok()?;
+        let precision = precision.parse().ok()?;
         ("EFGD".contains(style) && width <= 200).then_some(Self {
             style: if style == 'D' { 'E' } else { style },
             width,

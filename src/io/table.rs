@@ -5,14 +5,14 @@ use crate::model::table::{Cell, Column, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub enum Format {
+pub enum TableFormat {
     Tableau,
     Aster,
     Agraf,
 }
 
 pub struct Style {
-    pub format: Format,
+    pub format: TableFormat,
     pub reals: RealFormat,
     pub separator: String,
     pub comment: String,
@@ -26,7 +26,7 @@ pub struct Style {
 impl Default for Style {
     fn default() -> Self {
         Self {
-            format: Format::Tableau,
+            format: TableFormat::Tableau,
             reals: RealFormat::DEFAULT,
             separator: " ".into(),
             comment: "#".into(),
@@ -40,7 +40,8 @@ impl Default for Style {
 }
 
 impl Style {
-    /// Whether the text is meant for a spreadsheet, and so has no padding and no `-` for an empty cell.
+    /// Whether the text is meant for a spreadsheet, and so has no padding and no `-` for an empty
+    /// cell.
     pub fn is_sheet(&self) -> bool {
         matches!(self.separator.trim(), "," | ";")
     }
@@ -48,26 +49,62 @@ impl Style {
 
 /// Text as one cell of a spreadsheet, which will not take it for a formula.
 fn protected(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let text = if is_formula {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 fn type_code(column: &Column) -> String {
-    match column.filled().filter_map(|cell| cell.as_text().map(str::len)).max() {
-        Some(length) => format!("K{}", [8, 16, 24].into_iter().find(|&size| length <= size).unwrap_or(80)),
+    match column
+        .filled()
+        .filter_map(|cell| cell.as_text().map(str::len))
+        .max()
+    {
+        Some(length) => format!(
+            "K{}",
+            [8, 16, 24]
+                .into_iter()
+                .find(|&size| length <= size)
+                .unwrap_or(80)
+        ),
         None if column.filled().all(|cell| matches!(cell, Cell::Integer(_))) => "I".into(),
         None => "R".into(),
     }
 }
 
 pub fn render(table: &Table, style: &Style) -> String {
-    let is_aster = style.format == Format::Aster;
+    let is_aster = style.format == TableFormat::Aster;
     let is_sheet = style.is_sheet();
-    let text = |text: &str| if is_sheet { protected(text) } else { text.to_owned() };
+    let text = |text: &str| {
+        if is_sheet {
+            protected(text)
+        } else {
+            text.to_owned()
+        }
+    };
     let width = |(name, column): (&String, &Column)| {
-        let longest = column.filled().filter_map(|cell| cell.as_text().map(str::len)).max().unwrap_or(0);
-        if is_sheet { 0 } else { longest.max(name.len()).max(style.reals.width).clamp(12, 200) }
+        let longest = column
+            .filled()
+            .filter_map(|cell| cell.as_text().map(str::len))
+            .max()
+            .unwrap_or(0);
+        if is_sheet {
+            0
+        } else {
+            longest
+                .max(name.len())
+                .max(style.reals.width)
+                .clamp(12, 200)
+        }
     };
     let widths: Vec<usize> = table.columns.iter().map(width).collect();
     let line = |start: &str, cells: &mut dyn Iterator<Item = Cell>| {
@@ -76,9 +113,20 @@ pub fn render(table: &Table, style: &Style) -> String {
             Cell::Real(value) => format!("{:>width$}", style.reals.apply(value)),
             Cell::Text(value) => format!("{:width$}", text(&value)),
             Cell::Empty if is_sheet => String::new(),
-            Cell::Empty => format!("{:width$}", if style.format == Format::Agraf { "\\-" } else { "-" }),
+            Cell::Empty => format!(
+                "{:width$}",
+                if style.format == TableFormat::Agraf {
+                    "\\-"
+                } else {
+                    "-"
+                }
+            ),
         });
-        let separator = if is_sheet { style.separator.trim() } else { &style.separator };
+        let separator = if is_sheet {
+            style.separator.trim()
+        } else {
+            &style.separator
+        };
         let indent = if is_aster { " " } else { "" };
         format!(
             "{start}{indent}{}{}{}",
@@ -92,17 +140,34 @@ pub fn render(table: &Table, style: &Style) -> String {
     out += &if is_aster {
         comment("#DEBUT_TABLE")
     } else {
-        style.table_start.as_ref().map(|start| text(start) + "\n").unwrap_or_default()
+        style
+            .table_start
+            .as_ref()
+            .map(|start| text(start) + "\n")
+            .unwrap_or_default()
     };
     for title in table.title.iter().flat_map(|title| title.lines()) {
         out += &comment(&format!("{}{title}", if is_aster { "TITRE " } else { "#" }));
     }
-    out += &line(&style.before_names, &mut table.columns.keys().map(|name| Cell::text(name)));
+    out += &line(
+        &style.before_names,
+        &mut table.columns.keys().map(|name| Cell::text(name)),
+    );
     if is_aster {
-        out += &line("", &mut table.columns.values().map(|column| Cell::text(&type_code(column))));
+        out += &line(
+            "",
+            &mut table
+                .columns
+                .values()
+                .map(|column| Cell::text(&type_code(column))),
+        );
     }
     for row in 0..table.rows() {
         out += &line("", &mut table.row(row).map(|(_, cell)| cell));
     }
-    out + &if is_aster { comment("FIN_TABLE") } else { text(&style.table_end) } + "\n"
+    out + &if is_aster {
+        comment("FIN_TABLE")
+    } else {
+        text(&style.table_end)
+    } + "\n"
 }

@@ -23,15 +23,30 @@ pub fn cannot_read(path: &Path, cause: impl std::fmt::Display) -> Problem {
 /// Opens a regular file. For one that is missing, the error lists what its folder does hold.
 pub fn open(path: &Path) -> Result<File> {
     match std::fs::metadata(path) {
-        Ok(metadata) if metadata.is_file() => File::open(path).map_err(|error| cannot_read(path, error)),
-        Ok(metadata) => {
-            Err(cannot_read(path, if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }))
+        Ok(metadata) if metadata.is_file() => {
+            File::open(path).map_err(|error| cannot_read(path, error))
         }
+        Ok(metadata) => Err(cannot_read(
+            path,
+            if metadata.is_dir() {
+                "it is a folder"
+            } else {
+                "it is not a regular file"
+            },
+        )),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().take(1000);
-            let mut names: Vec<String> =
-                entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+            let folder = path
+                .parent()
+                .filter(|folder| *folder != Path::new(""))
+                .unwrap_or(Path::new("."));
+            let entries = std::fs::read_dir(folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .take(1000);
+            let mut names: Vec<String> = entries
+                .map(|entry| entry.file_name().to_string_lossy().into_owned())
+                .collect();
             names.sort();
             // In a crowded folder, the nearest names are the ones of interest.
             let wanted = path.file_name().unwrap_or_default().to_string_lossy();
@@ -50,13 +65,17 @@ pub fn open(path: &Path) -> Result<File> {
 /// The first bytes of a file, to tell its format.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     let mut head = Vec::new();
-    open(path)?.take(512).read_to_end(&mut head).map_err(|error| cannot_read(path, error))?;
+    open(path)?
+        .take(512)
+        .read_to_end(&mut head)
+        .map_err(|error| cannot_read(path, error))?;
     Ok(head)
 }
 
 /// The bytes of a file, decompressed if it is gzipped.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let (file, head) = (open(path)?, head(path)?);
+    let file = open(path)?;
+    let head = head(path)?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     let mut bytes = Vec::new();
     if head.starts_with(LFS_MAGIC) {
@@ -69,10 +88,18 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
         } else {
             Box::new(file)
         };
-        reader.take(limit + 1).read_to_end(&mut bytes).map_err(|error| cannot_read(path, error))?;
+        reader
+            .take(limit + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| cannot_read(path, error))?;
     }
     if size.max(bytes.len() as u64) > limit {
-        fail!(Limit, "{} is larger than {} MB, which is the limit for such a file", path.display(), limit >> 20);
+        fail!(
+            Limit,
+            "{} is larger than {} MB, which is the limit for such a file",
+            path.display(),
+            limit >> 20
+        );
     }
     Ok(bytes)
 }

@@ -4,40 +4,51 @@ use std::io::{self, Write};
 
 use base64::Engine;
 
-use crate::model::cell::{CellType, Shape};
+use crate::model::cell::{CellShape, CellType};
 use crate::model::mesh::{Entity, Mesh};
 
 /// One value for each node, or for each cell written; NaN where there is none.
-pub struct Array {
+pub struct DataArray {
     pub name: String,
     pub values: Vec<f64>,
 }
 
 /// VTK's number for each [`CellType`].
-const CODES: [u8; CellType::COUNT] = [1, 3, 21, 35, 5, 9, 22, 34, 23, 28, 10, 14, 13, 12, 24, 27, 26, 32, 25, 29];
+const CODES: [u8; CellType::COUNT] = [
+    1, 3, 21, 35, 5, 9, 22, 34, 23, 28, 10, 14, 13, 12, 24, 27, 26, 32, 25, 29,
+];
 
 /// Which of Code_Aster's nodes is VTK's node `node`.
 fn aster_node(kind: CellType, node: usize) -> usize {
     match kind.shape() {
-        Shape::Prism => [0, 2, 1, 3, 5, 4, 8, 7, 6, 14, 13, 12, 9, 11, 10, 17, 16, 15][node],
-        Shape::Hexahedron if node >= 12 => [16, 17, 18, 19, 12, 13, 14, 15, 24, 22, 21, 23, 20, 25, 26][node - 12],
+        CellShape::Prism => [0, 2, 1, 3, 5, 4, 8, 7, 6, 14, 13, 12, 9, 11, 10, 17, 16, 15][node],
+        CellShape::Hexahedron if node >= 12 => {
+            [16, 17, 18, 19, 12, 13, 14, 15, 24, 22, 21, 23, 20, 25, 26][node - 12]
+        }
         _ => node,
     }
 }
 
 /// Text as it must be written in XML or HTML. XML has no way to write most control characters.
 pub fn escape_markup(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
+    text.replace(
+        |letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'),
+        "\u{fffd}",
+    )
+    .replace('&', "&amp;")
+    .replace('<', "&lt;")
+    .replace('>', "&gt;")
+    .replace('"', "&quot;")
+    .replace('\'', "&#39;")
 }
 
 fn array(out: &mut impl Write, attributes: &str, bytes: &[u8]) -> io::Result<()> {
-    let data = base64::engine::general_purpose::STANDARD.encode([&(bytes.len() as u64).to_le_bytes(), bytes].concat());
-    writeln!(out, "<DataArray {attributes} format=\"binary\">{data}</DataArray>")
+    let data = base64::engine::general_purpose::STANDARD
+        .encode([&(bytes.len() as u64).to_le_bytes(), bytes].concat());
+    writeln!(
+        out,
+        "<DataArray {attributes} format=\"binary\">{data}</DataArray>"
+    )
 }
 
 /// Writes all the nodes and these `cells`. Each array is written before the next is asked for.
@@ -45,12 +56,13 @@ pub fn write(
     out: &mut impl Write,
     mesh: &Mesh,
     cells: &[u32],
-    arrays: &mut dyn FnMut(Entity) -> Option<Array>,
+    arrays: &mut dyn FnMut(Entity) -> Option<DataArray>,
 ) -> io::Result<()> {
     writeln!(out, "<?xml version=\"1.0\"?>")?;
     writeln!(
         out,
-        "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">"
+        "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" \
+         header_type=\"UInt64\">"
     )?;
     writeln!(
         out,
@@ -58,27 +70,49 @@ pub fn write(
         mesh.coordinates.len(),
         cells.len()
     )?;
-    array(out, "type=\"Float64\" NumberOfComponents=\"3\"", bytemuck::cast_slice(&mesh.coordinates))?;
+    array(
+        out,
+        "type=\"Float64\" NumberOfComponents=\"3\"",
+        bytemuck::cast_slice(&mesh.coordinates),
+    )?;
     writeln!(out, "</Points><Cells>")?;
-    let (mut nodes, mut ends) = (Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut ends = Vec::new();
     for &cell in cells {
         let kind = mesh.kind(cell);
-        nodes.extend((0..kind.nodes()).map(|node| i64::from(mesh.cell(cell)[aster_node(kind, node)])));
+        nodes.extend(
+            (0..kind.nodes()).map(|node| i64::from(mesh.cell(cell)[aster_node(kind, node)])),
+        );
         ends.push(nodes.len() as i64);
     }
-    array(out, "type=\"Int64\" Name=\"connectivity\"", bytemuck::cast_slice(&nodes))?;
-    array(out, "type=\"Int64\" Name=\"offsets\"", bytemuck::cast_slice(&ends))?;
+    array(
+        out,
+        "type=\"Int64\" Name=\"connectivity\"",
+        bytemuck::cast_slice(&nodes),
+    )?;
+    array(
+        out,
+        "type=\"Int64\" Name=\"offsets\"",
+        bytemuck::cast_slice(&ends),
+    )?;
     array(
         out,
         "type=\"UInt8\" Name=\"types\"",
-        &cells.iter().map(|&cell| CODES[mesh.kind(cell).index()]).collect::<Vec<_>>(),
+        &cells
+            .iter()
+            .map(|&cell| CODES[mesh.kind(cell).index()])
+            .collect::<Vec<_>>(),
     )?;
     writeln!(out, "</Cells>")?;
     for (entity, tag) in [(Entity::Node, "PointData"), (Entity::Cell, "CellData")] {
         writeln!(out, "<{tag}>")?;
-        while let Some(Array { name, values }) = arrays(entity) {
+        while let Some(DataArray { name, values }) = arrays(entity) {
             let name = escape_markup(&name.replace(char::is_control, " "));
-            array(out, &format!("type=\"Float64\" Name=\"{name}\""), bytemuck::cast_slice(&values))?;
+            array(
+                out,
+                &format!("type=\"Float64\" Name=\"{name}\""),
+                bytemuck::cast_slice(&values),
+            )?;
         }
         writeln!(out, "</{tag}>")?;
     }

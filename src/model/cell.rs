@@ -1,7 +1,7 @@
 //! The types of cells, with their names and node orders in Code_Aster and in MED.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum CellShape {
     Point,
     Segment,
     Triangle,
@@ -16,27 +16,27 @@ pub enum Shape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellType(u8);
 
-const TYPES: [(&str, &str, Shape, usize); CellType::COUNT] = [
-    ("POI1", "PO1", Shape::Point, 1),
-    ("SEG2", "SE2", Shape::Segment, 2),
-    ("SEG3", "SE3", Shape::Segment, 3),
-    ("SEG4", "SE4", Shape::Segment, 4),
-    ("TRIA3", "TR3", Shape::Triangle, 3),
-    ("QUAD4", "QU4", Shape::Quadrangle, 4),
-    ("TRIA6", "TR6", Shape::Triangle, 6),
-    ("TRIA7", "TR7", Shape::Triangle, 7),
-    ("QUAD8", "QU8", Shape::Quadrangle, 8),
-    ("QUAD9", "QU9", Shape::Quadrangle, 9),
-    ("TETRA4", "TE4", Shape::Tetrahedron, 4),
-    ("PYRAM5", "PY5", Shape::Pyramid, 5),
-    ("PENTA6", "PE6", Shape::Prism, 6),
-    ("HEXA8", "HE8", Shape::Hexahedron, 8),
-    ("TETRA10", "T10", Shape::Tetrahedron, 10),
-    ("PYRAM13", "P13", Shape::Pyramid, 13),
-    ("PENTA15", "P15", Shape::Prism, 15),
-    ("PENTA18", "P18", Shape::Prism, 18),
-    ("HEXA20", "H20", Shape::Hexahedron, 20),
-    ("HEXA27", "H27", Shape::Hexahedron, 27),
+const TYPES: [(&str, &str, CellShape, usize); CellType::COUNT] = [
+    ("POI1", "PO1", CellShape::Point, 1),
+    ("SEG2", "SE2", CellShape::Segment, 2),
+    ("SEG3", "SE3", CellShape::Segment, 3),
+    ("SEG4", "SE4", CellShape::Segment, 4),
+    ("TRIA3", "TR3", CellShape::Triangle, 3),
+    ("QUAD4", "QU4", CellShape::Quadrangle, 4),
+    ("TRIA6", "TR6", CellShape::Triangle, 6),
+    ("TRIA7", "TR7", CellShape::Triangle, 7),
+    ("QUAD8", "QU8", CellShape::Quadrangle, 8),
+    ("QUAD9", "QU9", CellShape::Quadrangle, 9),
+    ("TETRA4", "TE4", CellShape::Tetrahedron, 4),
+    ("PYRAM5", "PY5", CellShape::Pyramid, 5),
+    ("PENTA6", "PE6", CellShape::Prism, 6),
+    ("HEXA8", "HE8", CellShape::Hexahedron, 8),
+    ("TETRA10", "T10", CellShape::Tetrahedron, 10),
+    ("PYRAM13", "P13", CellShape::Pyramid, 13),
+    ("PENTA15", "P15", CellShape::Prism, 15),
+    ("PENTA18", "P18", CellShape::Prism, 18),
+    ("HEXA20", "H20", CellShape::Hexahedron, 20),
+    ("HEXA27", "H27", CellShape::Hexahedron, 27),
 ];
 
 impl CellType {
@@ -66,7 +66,7 @@ impl CellType {
         TYPES[self.index()].1
     }
 
-    pub fn shape(self) -> Shape {
+    pub fn shape(self) -> CellShape {
         TYPES[self.index()].2
     }
 
@@ -88,18 +88,22 @@ impl CellType {
 
     /// How many nodes are corners or on edges. The others are centres of faces or of the cell.
     pub fn corner_and_edge_nodes(self) -> usize {
-        self.nodes().min([1, 4, 6, 8, 10, 13, 15, 20][self.shape() as usize])
+        self.nodes()
+            .min([1, 4, 6, 8, 10, 13, 15, 20][self.shape() as usize])
     }
 
     /// Which node of the MED cell is Code_Aster's node `node`, both from 0.
     pub fn med_node(self, node: usize) -> usize {
         let order: &[u8] = match self.shape() {
-            Shape::Tetrahedron => &[1, 3, 2, 4, 7, 6, 5, 8, 10, 9],
-            Shape::Pyramid => &[1, 4, 3, 2, 5, 9, 8, 7, 6, 10, 13, 12, 11],
-            Shape::Prism => &[1, 3, 2, 4, 6, 5, 9, 8, 7, 13, 15, 14, 12, 11, 10, 18, 17, 16],
-            Shape::Hexahedron => {
-                &[1, 4, 3, 2, 5, 8, 7, 6, 12, 11, 10, 9, 17, 20, 19, 18, 16, 15, 14, 13, 21, 25, 24, 23, 22, 26, 27]
-            }
+            CellShape::Tetrahedron => &[1, 3, 2, 4, 7, 6, 5, 8, 10, 9],
+            CellShape::Pyramid => &[1, 4, 3, 2, 5, 9, 8, 7, 6, 10, 13, 12, 11],
+            CellShape::Prism => &[
+                1, 3, 2, 4, 6, 5, 9, 8, 7, 13, 15, 14, 12, 11, 10, 18, 17, 16,
+            ],
+            CellShape::Hexahedron => &[
+                1, 4, 3, 2, 5, 8, 7, 6, 12, 11, 10, 9, 17, 20, 19, 18, 16, 15, 14, 13, 21, 25, 24,
+                23, 22, 26, 27,
+            ],
             _ => return node,
         };
         usize::from(order[node]) - 1
@@ -108,15 +112,32 @@ impl CellType {
     /// The corners of each face, from 0. A cell of two dimensions is its own face.
     pub fn faces(self) -> &'static [&'static [usize]] {
         match self.shape() {
-            Shape::Point | Shape::Segment => &[],
-            Shape::Triangle => &[&[0, 1, 2]],
-            Shape::Quadrangle => &[&[0, 1, 2, 3]],
-            Shape::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
-            Shape::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
-            Shape::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
-            Shape::Hexahedron => {
-                &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]]
-            }
+            CellShape::Point | CellShape::Segment => &[],
+            CellShape::Triangle => &[&[0, 1, 2]],
+            CellShape::Quadrangle => &[&[0, 1, 2, 3]],
+            CellShape::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+            CellShape::Pyramid => &[
+                &[0, 3, 2, 1],
+                &[0, 1, 4],
+                &[1, 2, 4],
+                &[2, 3, 4],
+                &[3, 0, 4],
+            ],
+            CellShape::Prism => &[
+                &[0, 2, 1],
+                &[3, 4, 5],
+                &[0, 1, 4, 3],
+                &[1, 2, 5, 4],
+                &[2, 0, 3, 5],
+            ],
+            CellShape::Hexahedron => &[
+                &[0, 3, 2, 1],
+                &[4, 5, 6, 7],
+                &[0, 1, 5, 4],
+                &[1, 2, 6, 5],
+                &[2, 3, 7, 6],
+                &[3, 0, 4, 7],
+            ],
         }
     }
 }

@@ -25,19 +25,31 @@ pub struct Element {
 impl Element {
     pub fn get(kind: CellType, points: usize) -> Option<&'static Self> {
         type Slots = [[OnceLock<Option<Box<Element>>>; MOST_POINTS + 1]; CellType::COUNT];
-        static ELEMENTS: Slots = [const { [const { OnceLock::new() }; MOST_POINTS + 1] }; CellType::COUNT];
-        ELEMENTS[kind.index()].get(points)?.get_or_init(|| Self::build(kind, points).map(Box::new)).as_deref()
+        static ELEMENTS: Slots =
+            [const { [const { OnceLock::new() }; MOST_POINTS + 1] }; CellType::COUNT];
+        ELEMENTS[kind.index()]
+            .get(points)?
+            .get_or_init(|| Self::build(kind, points).map(Box::new))
+            .as_deref()
     }
 
     fn build(kind: CellType, count: usize) -> Option<Self> {
-        let (points, weights): (Vec<_>, Vec<_>) =
-            gauss::rule(kind, count).filter(|_| kind.name() != "TRIA7")?.into_iter().unzip();
+        let (points, weights): (Vec<_>, Vec<_>) = gauss::rule(kind, count)
+            .filter(|_| kind.name() != "TRIA7")?
+            .into_iter()
+            .unzip();
         let functions = shape_functions(kind, kind.nodes(), &points);
         Some(Self {
             kind,
             nodes: reference_nodes(kind),
-            shape: functions.iter().map(|at_point| at_point.iter().map(|n| n.0).collect()).collect(),
-            gradients: functions.iter().map(|at_point| at_point.iter().map(|n| n.1).collect()).collect(),
+            shape: functions
+                .iter()
+                .map(|at_point| at_point.iter().map(|n| n.0).collect())
+                .collect(),
+            gradients: functions
+                .iter()
+                .map(|at_point| at_point.iter().map(|n| n.1).collect())
+                .collect(),
             extrapolation: extrapolation(kind, &points),
             points,
             weights,
@@ -46,7 +58,11 @@ impl Element {
 
     /// Where a Gauss point is, in a cell with these nodes.
     pub fn position(&self, point: usize, nodes: impl Iterator<Item = Vector>) -> Vector {
-        nodes.zip(&self.shape[point]).fold([0.0; 3], |sum, (node, n)| [0, 1, 2].map(|i| sum[i] + n * node[i]))
+        nodes
+            .zip(&self.shape[point])
+            .fold([0.0; 3], |sum, (node, n)| {
+                [0, 1, 2].map(|i| sum[i] + n * node[i])
+            })
     }
 }
 
@@ -58,11 +74,27 @@ fn extrapolation(kind: CellType, points: &[Vector]) -> Vec<f64> {
     }
     let corners = 0..kind.corners();
     let linear = shape_functions(kind, kind.corners(), points);
-    let gram = |i: usize| corners.clone().map(|j| linear.iter().map(|n| n[i].0 * n[j].0).sum()).collect();
+    let gram = |i: usize| {
+        corners
+            .clone()
+            .map(|j| linear.iter().map(|n| n[i].0 * n[j].0).sum())
+            .collect()
+    };
     let inverse = invert(corners.clone().map(gram).collect());
-    let fit =
-        |corner: usize, point: usize| corners.clone().map(|j| inverse[corner][j] * linear[point][j].0).sum::<f64>();
-    let weight =
-        |parents: &[usize], point: usize| parents.iter().map(|&c| fit(c, point)).sum::<f64>() / parents.len() as f64;
-    (0..points.len()).flat_map(|point| parents(kind).into_iter().map(move |parents| weight(&parents, point))).collect()
+    let fit = |corner: usize, point: usize| {
+        corners
+            .clone()
+            .map(|j| inverse[corner][j] * linear[point][j].0)
+            .sum::<f64>()
+    };
+    let weight = |parents: &[usize], point: usize| {
+        parents.iter().map(|&c| fit(c, point)).sum::<f64>() / parents.len() as f64
+    };
+    (0..points.len())
+        .flat_map(|point| {
+            parents(kind)
+                .into_iter()
+                .map(move |parents| weight(&parents, point))
+        })
+        .collect()
 }

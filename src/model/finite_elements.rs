@@ -19,7 +19,10 @@ pub enum Hypothesis {
 impl Hypothesis {
     /// The hypothesis of a MODELISATION, and whether its integration is reduced.
     pub fn of(modelisation: &str) -> Option<(Self, bool)> {
-        let stem = modelisation.strip_suffix("_SI").or(modelisation.strip_suffix("_DIAG")).unwrap_or(modelisation);
+        let stem = modelisation
+            .strip_suffix("_SI")
+            .or(modelisation.strip_suffix("_DIAG"))
+            .unwrap_or(modelisation);
         let hypothesis = match stem {
             "3D" => Self::Solid,
             "C_PLAN" => Self::PlaneStress,
@@ -59,12 +62,26 @@ impl Hypothesis {
 
 /// The highest dimension of the cells on which a modelisation that is not computed has elements.
 fn reach(modelisation: &str) -> usize {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| modelisation.starts_with(prefix));
-    match () {
-        () if starts(&["POU_", "DIS_", "2D_DIS", "2D_BARRE", "BARRE", "CABLE", "TUYAU", "COQUE_AXIS"]) => 1,
-        () if starts(&["3D_ABSO", "FLUI_STRU"]) => 2,
-        () if starts(&["3D", "COQUE_SOLIDE", "SHB"]) => 3,
-        () => 2,
+    let starts = |prefixes: &[&str]| {
+        prefixes
+            .iter()
+            .any(|prefix| modelisation.starts_with(prefix))
+    };
+    if starts(&[
+        "POU_",
+        "DIS_",
+        "2D_DIS",
+        "2D_BARRE",
+        "BARRE",
+        "CABLE",
+        "TUYAU",
+        "COQUE_AXIS",
+    ]) {
+        1
+    } else if starts(&["3D", "COQUE_SOLIDE", "SHB"]) && !starts(&["3D_ABSO"]) {
+        3
+    } else {
+        2
     }
 }
 
@@ -85,18 +102,24 @@ enum Assigned<'a> {
 }
 
 impl Model {
-    /// Each assignment gives a MODELISATION to some cells. A later one overrides, where it has an element.
+    /// Each assignment gives a MODELISATION to some cells. A later one overrides, where it has an
+    /// element.
     pub fn new(mesh: &Arc<Mesh>, assignments: &[(String, Vec<u32>)]) -> Self {
         let mut assigned = vec![Assigned::Nothing; mesh.count(Entity::Cell)];
         for (name, cells) in assignments {
-            let (solid, reach) = (Hypothesis::of(name), reach(name));
-            let points: Vec<Option<u8>> =
-                CellType::all().map(|kind| solid.and_then(|(h, reduced)| h.points(reduced, kind))).collect();
+            let solid = Hypothesis::of(name);
+            let reach = reach(name);
+            let points: Vec<Option<u8>> = CellType::all()
+                .map(|kind| solid.and_then(|(h, reduced)| h.points(reduced, kind)))
+                .collect();
             for &cell in cells {
                 let kind = mesh.kind(cell);
                 assigned[cell as usize] = match (solid, points[kind.index()]) {
                     (Some((hypothesis, _)), Some(points)) => Assigned::Solid(hypothesis, points),
-                    (None, _) if kind.dimension() == reach || kind.dimension() == 0 && name.contains("DIS_") => {
+                    (None, _)
+                        if kind.dimension() == reach
+                            || kind.dimension() == 0 && name.contains("DIS_") =>
+                    {
                         Assigned::Other(name)
                     }
                     _ => continue,
@@ -113,13 +136,22 @@ impl Model {
             }
         }
         let solid = |assigned: Assigned| {
-            if let Assigned::Solid(h, points) = assigned { (h, points) } else { (Hypothesis::Solid, 0) }
+            if let Assigned::Solid(h, points) = assigned {
+                (h, points)
+            } else {
+                (Hypothesis::Solid, 0)
+            }
         };
         Self {
             mesh: mesh.clone(),
-            gauss: Layout::new(mesh, Support::Gauss, cells, |cell| solid(assigned[cell as usize]).1.into()),
+            gauss: Layout::new(mesh, Support::Gauss, cells, |cell| {
+                solid(assigned[cell as usize]).1.into()
+            }),
             left_out: left_out.into_iter().collect(),
-            hypotheses: assigned.into_iter().map(|assigned| solid(assigned).0).collect(),
+            hypotheses: assigned
+                .into_iter()
+                .map(|assigned| solid(assigned).0)
+                .collect(),
         }
     }
 
@@ -128,14 +160,21 @@ impl Model {
     }
 
     pub fn dimension(&self) -> usize {
-        self.gauss.entities.iter().map(|&cell| self.hypothesis(cell).dimension()).max().unwrap_or(3)
+        self.gauss
+            .entities
+            .iter()
+            .map(|&cell| self.hypothesis(cell).dimension())
+            .max()
+            .unwrap_or(3)
     }
 
     /// The layout of a field that covers the whole model.
     pub fn layout(&self, support: Support) -> Arc<Layout> {
         match support {
             Support::Gauss => self.gauss.clone(),
-            Support::CellNodes => Layout::new(&self.mesh, support, self.gauss.entities.clone(), |_| 0),
+            Support::CellNodes => {
+                Layout::new(&self.mesh, support, self.gauss.entities.clone(), |_| 0)
+            }
             Support::Nodes => Layout::nodes(&self.mesh, self.mesh.nodes_of(&self.gauss.entities)),
         }
     }

@@ -1,4 +1,5 @@
-//! What a study may give wherever a function is expected: a constant, a curve, a nappe or a formula.
+//! What a study may give wherever a function is expected: a constant, a curve, a nappe or a
+//! formula.
 
 use std::sync::Arc;
 
@@ -6,7 +7,7 @@ use super::curve::{Curve, Reading, Shape, interpolate};
 use crate::diagnostic::{Result, Span, fail, listed, problem};
 use crate::formula::{External, Program};
 
-type Link = dyn Fn() -> Result<Arc<Program>> + Send + Sync;
+type Compiler = dyn Fn() -> Result<Arc<Program>> + Send + Sync;
 
 pub enum Form {
     Constant(f64),
@@ -18,7 +19,7 @@ pub enum Form {
         shape: Shape,
     },
     /// Compiles the formula, with the values that the study's variables have at that moment.
-    Formula(Box<Link>),
+    Formula(Box<Compiler>),
 }
 
 pub struct Function {
@@ -31,21 +32,40 @@ pub struct Function {
 
 impl Function {
     pub fn constant(value: f64, span: Span) -> Self {
-        Self { parameters: Vec::new(), result: "TOUTRESU".into(), form: Form::Constant(value), span }
+        Self {
+            parameters: Vec::new(),
+            result: "TOUTRESU".into(),
+            form: Form::Constant(value),
+            span,
+        }
     }
 
     pub fn curve(&self) -> Option<&Curve> {
-        if let Form::Curve(curve) = &self.form { Some(curve) } else { None }
+        if let Form::Curve(curve) = &self.form {
+            Some(curve)
+        } else {
+            None
+        }
     }
 
     /// Checks that every parameter is among `offered`.
     pub fn check_parameters<S: AsRef<str>>(&self, offered: &[S]) -> Result<Vec<usize>> {
         let position = |name: &String| {
-            offered.iter().position(|offer| offer.as_ref() == name).ok_or_else(|| {
-                problem!(Parameter, "the function takes the parameter {name}, which is not offered here")
+            offered
+                .iter()
+                .position(|offer| offer.as_ref() == name)
+                .ok_or_else(|| {
+                    problem!(
+                        Parameter,
+                        "the function takes the parameter {name}, which is not offered here"
+                    )
                     .label(self.span, format!("takes {}", listed(&self.parameters)))
-                    .help(crate::diagnostic::suggest(name, "the parameters offered are", offered))
-            })
+                    .help(crate::diagnostic::suggest(
+                        name,
+                        "the parameters offered are",
+                        offered,
+                    ))
+                })
         };
         self.parameters.iter().map(position).collect()
     }
@@ -61,24 +81,44 @@ impl Function {
     }
 
     fn bound(self: &Arc<Self>, places: Vec<usize>, reading: Reading) -> Result<Bound> {
-        let program = if let Form::Formula(link) = &self.form { Some(link()?) } else { None };
-        Ok(Bound { function: self.clone(), program, places, reading })
+        let program = if let Form::Formula(link) = &self.form {
+            Some(link()?)
+        } else {
+            None
+        };
+        Ok(Bound {
+            function: self.clone(),
+            program,
+            places,
+            reading,
+        })
     }
 
     /// The function as a call in Python sees it.
     pub fn callable(self: &Arc<Self>) -> Result<External> {
         let bound = self.in_order(Reading::Direct)?;
         let cost = bound.program.as_ref().map_or(1, |program| program.cost());
-        let arity = if matches!(self.form, Form::Constant(_)) { 1 } else { self.parameters.len() };
-        Ok(External { arity, cost, call: Box::new(move |arguments| bound.at(arguments)) })
+        let arity = if matches!(self.form, Form::Constant(_)) {
+            1
+        } else {
+            self.parameters.len()
+        };
+        Ok(External {
+            arity,
+            cost,
+            call: Box::new(move |arguments| bound.at(arguments)),
+        })
     }
 
     /// The points of a tabulated function that serves as a history.
     pub fn history(&self) -> Result<&Curve> {
         self.curve().ok_or_else(|| {
-            problem!(WrongType, "a history must be a tabulated function, since only its own points are read")
-                .label(self.span, "this has no points")
-                .help("sample it with CALC_FONC_INTERP")
+            problem!(
+                WrongType,
+                "a history must be a tabulated function, since only its own points are read"
+            )
+            .label(self.span, "this has no points")
+            .help("sample it with CALC_FONC_INTERP")
         })
     }
 }
@@ -96,10 +136,19 @@ impl Bound {
     pub fn at(&self, offered: &[f64]) -> Result<f64> {
         let argument = |index: usize| offered[self.places[index]];
         let value = match (&self.function.form, &self.program) {
-            (_, Some(program)) => return program.value(&(0..self.places.len()).map(argument).collect::<Vec<_>>()),
+            (_, Some(program)) => {
+                return program.value(&(0..self.places.len()).map(argument).collect::<Vec<_>>());
+            }
             (Form::Constant(value), _) => Ok(*value),
             (Form::Curve(curve), _) => curve.at(argument(0), self.reading),
-            (Form::Nappe { values, curves, shape }, _) => interpolate(
+            (
+                Form::Nappe {
+                    values,
+                    curves,
+                    shape,
+                },
+                _,
+            ) => interpolate(
                 values,
                 |index| curves[index].at(argument(1), self.reading),
                 *shape,
@@ -111,16 +160,33 @@ impl Bound {
         value.map_err(|problem| problem.label(self.function.span, "the function is defined here"))
     }
 
-    /// The value for each row of the offered columns. Those that the function does not take may be empty.
-    pub fn columns(&self, offered: &[&[f64]], out: &mut [f64], scratch: &mut Vec<f64>) -> Result<()> {
-        if let Some(program) = self.program.as_ref().filter(|_| self.places.len() <= MOST_COLUMNS) {
+    /// The value for each row of the offered columns. Those that the function does not take may be
+    /// empty.
+    pub fn columns(
+        &self,
+        offered: &[&[f64]],
+        out: &mut [f64],
+        scratch: &mut Vec<f64>,
+    ) -> Result<()> {
+        if let Some(program) = self
+            .program
+            .as_ref()
+            .filter(|_| self.places.len() <= MOST_COLUMNS)
+        {
             let mut columns: [&[f64]; MOST_COLUMNS] = [&[]; MOST_COLUMNS];
-            columns.iter_mut().zip(&self.places).for_each(|(column, &place)| *column = offered[place]);
+            columns
+                .iter_mut()
+                .zip(&self.places)
+                .for_each(|(column, &place)| *column = offered[place]);
             return program.columns(&columns[..self.places.len()], out, scratch);
         }
         for (row, out) in out.iter_mut().enumerate() {
             scratch.clear();
-            scratch.extend(offered.iter().map(|column| column.get(row).copied().unwrap_or(f64::NAN)));
+            scratch.extend(
+                offered
+                    .iter()
+                    .map(|column| column.get(row).copied().unwrap_or(f64::NAN)),
+            );
             *out = self.at(scratch)?;
         }
         Ok(())

@@ -1,14 +1,15 @@
 //! Code_Aster's families of Gauss points, in its order.
 
-use super::cell::{CellType, Shape};
+use super::cell::{CellShape, CellType};
 use super::shape::{mean, reference_nodes};
 use super::tensor::Vector;
 
 /// Points of the reference cell, with their weights.
-type Rule = Vec<(Vector, f64)>;
+type Quadrature = Vec<(Vector, f64)>;
 
 fn line(count: usize) -> Vec<(f64, f64)> {
-    let (two, three) = (1.0 / 3.0_f64.sqrt(), 0.6_f64.sqrt());
+    let two = 1.0 / 3.0_f64.sqrt();
+    let three = 0.6_f64.sqrt();
     if count == 2 {
         vec![(-two, 1.0), (two, 1.0)]
     } else {
@@ -16,80 +17,147 @@ fn line(count: usize) -> Vec<(f64, f64)> {
     }
 }
 
-fn triangle(u: f64, weight: f64) -> Rule {
-    [[u, u, 0.0], [1.0 - 2.0 * u, u, 0.0], [u, 1.0 - 2.0 * u, 0.0]].map(|point| (point, weight)).into()
+fn triangle(u: f64, weight: f64) -> Quadrature {
+    [
+        [u, u, 0.0],
+        [1.0 - 2.0 * u, u, 0.0],
+        [u, 1.0 - 2.0 * u, 0.0],
+    ]
+    .map(|point| (point, weight))
+    .into()
 }
 
-fn tetrahedron(u: f64, weight: f64) -> Rule {
+fn tetrahedron(u: f64, weight: f64) -> Quadrature {
     let v = 1.0 - 3.0 * u;
-    [[u, u, u], [u, u, v], [u, v, u], [v, u, u]].map(|point| (point, weight)).into()
+    [[u, u, u], [u, u, v], [u, v, u], [v, u, u]]
+        .map(|point| (point, weight))
+        .into()
 }
 
 /// `section`, a rule in two dimensions, at each point of a line along x.
-fn extruded(count: usize, section: &Rule) -> Rule {
+fn extruded(count: usize, section: &Quadrature) -> Quadrature {
     line(count)
         .into_iter()
-        .flat_map(|(x, w)| section.iter().map(move |&([y, z, _], weight)| ([x, y, z], w * weight)))
+        .flat_map(|(x, w)| {
+            section
+                .iter()
+                .map(move |&([y, z, _], weight)| ([x, y, z], w * weight))
+        })
         .collect()
 }
 
-fn pyramid27() -> Rule {
-    let (b, c, d) = (0.848418011, 0.652816472, 1.106412899);
+fn pyramid27() -> Quadrature {
+    let b = 0.848418011;
+    let c = 0.652816472;
+    let d = 1.106412899;
     let ring = |directions: [[f64; 2]; 4], r: f64, z: f64| {
-        directions.map(|[x, y]| [x * r * (1.0 - z), y * r * (1.0 - z), z]).to_vec()
+        directions
+            .map(|[x, y]| [x * r * (1.0 - z), y * r * (1.0 - z), z])
+            .to_vec()
     };
     let cross = |r, z| ring([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]], r, z);
     let diagonal = |r, z| ring([[0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5], [0.5, -0.5]], r, z);
     let families = [
         (vec![[0.0, 0.0, 0.5]], 0.788073483),
-        ([diagonal(b, 0.5), vec![[0.0, 0.0, (1.0 - b) / 2.0], [0.0, 0.0, (1.0 + b) / 2.0]]].concat(), 0.499369002),
-        ([cross(c, (1.0 - c) / 2.0), cross(c, (1.0 + c) / 2.0)].concat(), 0.478508449),
-        ([diagonal(d, (1.0 - d) / 2.0), cross(d, 0.5), diagonal(d, (1.0 + d) / 2.0)].concat(), 0.032303742),
+        (
+            [
+                diagonal(b, 0.5),
+                vec![[0.0, 0.0, (1.0 - b) / 2.0], [0.0, 0.0, (1.0 + b) / 2.0]],
+            ]
+            .concat(),
+            0.499369002,
+        ),
+        (
+            [cross(c, (1.0 - c) / 2.0), cross(c, (1.0 + c) / 2.0)].concat(),
+            0.478508449,
+        ),
+        (
+            [
+                diagonal(d, (1.0 - d) / 2.0),
+                cross(d, 0.5),
+                diagonal(d, (1.0 + d) / 2.0),
+            ]
+            .concat(),
+            0.032303742,
+        ),
     ];
-    let weighted =
-        |(points, k): (Vec<Vector>, f64)| points.into_iter().map(move |p| (p, k * (1.0 - p[2]).powi(2) / 4.0));
+    let weighted = |(points, k): (Vec<Vector>, f64)| {
+        points
+            .into_iter()
+            .map(move |p| (p, k * (1.0 - p[2]).powi(2) / 4.0))
+    };
     families.into_iter().flat_map(weighted).collect()
 }
 
 /// The rule of `count` points on a cell, if Code_Aster has one.
-pub fn rule(kind: CellType, count: usize) -> Option<Rule> {
-    let centre = |weight: f64| vec![(mean(reference_nodes(kind).into_iter().take(kind.corners())), weight)];
-    let at_nodes = |name: &str, scale: f64, weights: &[f64]| -> Option<Rule> {
-        let nodes = reference_nodes(CellType::named(name)?).into_iter().enumerate();
-        Some(nodes.map(|(i, node)| (node.map(|x| x * scale), weights[i / 4])).collect())
+pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
+    let centre = |weight: f64| {
+        vec![(
+            mean(reference_nodes(kind).into_iter().take(kind.corners())),
+            weight,
+        )]
+    };
+    let at_nodes = |name: &str, scale: f64, weights: &[f64]| -> Option<Quadrature> {
+        let nodes = reference_nodes(CellType::named(name)?)
+            .into_iter()
+            .enumerate();
+        Some(
+            nodes
+                .map(|(i, node)| (node.map(|x| x * scale), weights[i / 4]))
+                .collect(),
+        )
     };
     let square = |n| {
-        line(n).into_iter().flat_map(|(y, w)| line(n).into_iter().map(move |(z, v)| ([y, z, 0.0], w * v))).collect()
+        line(n)
+            .into_iter()
+            .flat_map(|(y, w)| line(n).into_iter().map(move |(z, v)| ([y, z, 0.0], w * v)))
+            .collect()
     };
     Some(match (kind.shape(), count) {
-        (Shape::Triangle, 1) => centre(0.5),
-        (Shape::Triangle, 3) => triangle(1.0 / 6.0, 1.0 / 6.0),
-        (Shape::Triangle, 6) => {
+        (CellShape::Triangle, 1) => centre(0.5),
+        (CellShape::Triangle, 3) => triangle(1.0 / 6.0, 1.0 / 6.0),
+        (CellShape::Triangle, 6) => {
             let mut inner = triangle(0.445948490915965, 0.111690794839005);
             inner.rotate_right(1);
             [triangle(0.091576213509771, 0.054975871827661), inner].concat()
         }
-        (Shape::Quadrangle, 1) => centre(4.0),
-        (Shape::Quadrangle, 4) => at_nodes("QUAD4", line(2)[1].0, &[1.0])?,
-        (Shape::Quadrangle, 9) => at_nodes("QUAD9", line(3)[2].0, &[25.0 / 81.0, 40.0 / 81.0, 64.0 / 81.0])?,
-        (Shape::Tetrahedron, 1) => centre(1.0 / 6.0),
-        (Shape::Tetrahedron, 4) => tetrahedron((5.0 - 5.0_f64.sqrt()) / 20.0, 1.0 / 24.0),
-        (Shape::Tetrahedron, 5) => [centre(-2.0 / 15.0), tetrahedron(1.0 / 6.0, 3.0 / 40.0)].concat(),
-        (Shape::Pyramid, 5) => {
-            let (low, high) = (0.1531754163448146, 0.6372983346207416);
-            let points = [[0.5, 0.0, low], [0.0, 0.5, low], [-0.5, 0.0, low], [0.0, -0.5, low], [0.0, 0.0, high]];
+        (CellShape::Quadrangle, 1) => centre(4.0),
+        (CellShape::Quadrangle, 4) => at_nodes("QUAD4", line(2)[1].0, &[1.0])?,
+        (CellShape::Quadrangle, 9) => at_nodes(
+            "QUAD9",
+            line(3)[2].0,
+            &[25.0 / 81.0, 40.0 / 81.0, 64.0 / 81.0],
+        )?,
+        (CellShape::Tetrahedron, 1) => centre(1.0 / 6.0),
+        (CellShape::Tetrahedron, 4) => tetrahedron((5.0 - 5.0_f64.sqrt()) / 20.0, 1.0 / 24.0),
+        (CellShape::Tetrahedron, 5) => {
+            [centre(-2.0 / 15.0), tetrahedron(1.0 / 6.0, 3.0 / 40.0)].concat()
+        }
+        (CellShape::Pyramid, 5) => {
+            let low = 0.1531754163448146;
+            let high = 0.6372983346207416;
+            let points = [
+                [0.5, 0.0, low],
+                [0.0, 0.5, low],
+                [-0.5, 0.0, low],
+                [0.0, -0.5, low],
+                [0.0, 0.0, high],
+            ];
             points.map(|point| (point, 2.0 / 15.0)).into()
         }
-        (Shape::Pyramid, 27) => pyramid27(),
-        (Shape::Prism, 6) => extruded(2, &triangle(0.5, 1.0 / 6.0)),
-        (Shape::Prism, 21) => {
+        (CellShape::Pyramid, 27) => pyramid27(),
+        (CellShape::Prism, 6) => extruded(2, &triangle(0.5, 1.0 / 6.0)),
+        (CellShape::Prism, 21) => {
             let ring = |root: f64| triangle((6.0 + root) / 21.0, (155.0 + root) / 2400.0);
             let middle = vec![([1.0 / 3.0, 1.0 / 3.0, 0.0], 9.0 / 80.0)];
-            extruded(3, &[middle, ring(15.0_f64.sqrt()), ring(-15.0_f64.sqrt())].concat())
+            extruded(
+                3,
+                &[middle, ring(15.0_f64.sqrt()), ring(-15.0_f64.sqrt())].concat(),
+            )
         }
-        (Shape::Hexahedron, 1) => centre(8.0),
-        (Shape::Hexahedron, 8) => extruded(2, &square(2)),
-        (Shape::Hexahedron, 27) => extruded(3, &square(3)),
+        (CellShape::Hexahedron, 1) => centre(8.0),
+        (CellShape::Hexahedron, 8) => extruded(2, &square(2)),
+        (CellShape::Hexahedron, 27) => extruded(3, &square(3)),
         _ => return None,
     })
 }

@@ -25,15 +25,22 @@ pub struct Material {
 
 impl Material {
     pub fn has(&self, behaviour: &str, name: &str) -> bool {
-        self.behaviours.get(behaviour).is_some_and(|properties| properties.contains_key(name))
+        self.behaviours
+            .get(behaviour)
+            .is_some_and(|properties| properties.contains_key(name))
     }
 
     pub fn lacks(&self, what: &str) -> Problem {
-        problem!(MissingProperty, "the material has no {what}").label(self.span, "the material is defined here")
+        problem!(MissingProperty, "the material has no {what}")
+            .label(self.span, "the material is defined here")
     }
 
     pub fn function(&self, behaviour: &str, name: &str) -> Result<Arc<Function>> {
-        match self.behaviours.get(behaviour).and_then(|properties| properties.get(name)) {
+        match self
+            .behaviours
+            .get(behaviour)
+            .and_then(|properties| properties.get(name))
+        {
             Some(Property::Number(value)) => Ok(Arc::new(Function::constant(*value, self.span))),
             Some(Property::Function(function)) => Ok(function.clone()),
             Some(Property::Unknown(cause)) => Err(cause.clone()),
@@ -54,29 +61,53 @@ impl Material {
 
     /// The secant expansion α̂, such that the thermal strain is α̂(T)·(T − `reference`).
     ///
-    /// A tabulated ALPHA is measured from TEMP_DEF_ALPHA. As in Code_Aster it is converted at its own
-    /// abscissae and interpolated afterwards, which is not the same as converting at T.
+    /// A tabulated ALPHA is measured from TEMP_DEF_ALPHA. As in Code_Aster it is converted at its
+    /// own abscissae and interpolated afterwards, which is not the same as converting at T.
     pub fn expansion(&self, reference: f64) -> Result<Arc<Function>> {
         let alpha = self.function("ELAS", "ALPHA")?;
         let curve = match &alpha.form {
             Form::Constant(_) => return Ok(alpha),
             Form::Curve(curve) => curve,
-            _ => fail!(Function, at = alpha.span, "ALPHA must be a constant or a tabulated function of TEMP"),
+            _ => fail!(
+                Function,
+                at = alpha.span,
+                "ALPHA must be a constant or a tabulated function of TEMP"
+            ),
         };
-        let (origin, precision) = (self.number("ELAS", "TEMP_DEF_ALPHA")?, self.number("ELAS", "PRECISION")?);
+        let origin = self.number("ELAS", "TEMP_DEF_ALPHA")?;
+        let precision = self.number("ELAS", "PRECISION")?;
         if curve.x.len() == 1 && (reference - origin).abs() >= 1.0 {
-            fail!(Function, at = alpha.span, "an ALPHA of one point needs TEMP_DEF_ALPHA equal to VALE_REF; use DEFI_CONSTANTE");
+            fail!(
+                Function,
+                at = alpha.span,
+                "an ALPHA of one point needs TEMP_DEF_ALPHA equal to VALE_REF; use DEFI_CONSTANTE"
+            );
         }
         let at_reference = alpha.bind(&["TEMP"])?.at(&[reference])?;
-        let converted = curve.x.iter().zip(&curve.y).enumerate().map(|(i, (&t, &value))| {
-            if (t - reference).abs() >= precision {
-                return (value * (t - origin) - at_reference * (reference - origin)) / (t - reference);
-            }
-            let neighbours = [i.wrapping_sub(1), i + 1].into_iter().filter(|&j| j < curve.x.len());
-            let slopes: Vec<f64> = neighbours.map(|j| (curve.y[j] - at_reference) / (curve.x[j] - reference)).collect();
-            at_reference + (reference - origin) * slopes.iter().sum::<f64>() / slopes.len().max(1) as f64
-        });
-        let form = Form::Curve(Curve::new(curve.x.clone(), converted.collect(), curve.shape)?);
+        let converted = curve
+            .x
+            .iter()
+            .zip(&curve.y)
+            .enumerate()
+            .map(|(i, (&t, &value))| {
+                if (t - reference).abs() >= precision {
+                    return (value * (t - origin) - at_reference * (reference - origin))
+                        / (t - reference);
+                }
+                let neighbours = [i.wrapping_sub(1), i + 1]
+                    .into_iter()
+                    .filter(|&j| j < curve.x.len());
+                let slopes: Vec<f64> = neighbours
+                    .map(|j| (curve.y[j] - at_reference) / (curve.x[j] - reference))
+                    .collect();
+                at_reference
+                    + (reference - origin) * slopes.iter().sum::<f64>() / slopes.len().max(1) as f64
+            });
+        let form = Form::Curve(Curve::new(
+            curve.x.clone(),
+            converted.collect(),
+            curve.shape,
+        )?);
         Ok(Arc::new(Function {
             parameters: alpha.parameters.clone(),
             result: alpha.result.clone(),

@@ -18,7 +18,10 @@ pub enum Entity {
 
 impl Entity {
     pub fn noun(self) -> &'static str {
-        ["node", "cell"][self as usize]
+        match self {
+            Self::Node => "node",
+            Self::Cell => "cell",
+        }
     }
 }
 
@@ -30,7 +33,7 @@ pub fn short_name(name: &[u8]) -> ShortName {
 }
 
 /// Members in the group's own order, or the reason why they are not known.
-pub type Group = Result<Arc<Vec<u32>>>;
+pub type Members = Result<Arc<Vec<u32>>>;
 
 /// The names and groups of the nodes, or of the cells.
 #[derive(Default)]
@@ -38,7 +41,7 @@ pub struct Labels {
     /// Empty if they are `N1`, `N2`… or `M1`, `M2`…
     pub names: Vec<ShortName>,
     /// DEFI_GROUP changes these under the models and fields that already hold the mesh.
-    pub groups: RwLock<IndexMap<String, Group>>,
+    pub groups: RwLock<IndexMap<String, Members>>,
     by_name: OnceLock<FxHashMap<ShortName, u32>>,
 }
 
@@ -50,7 +53,10 @@ pub struct Lists {
 
 impl Default for Lists {
     fn default() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
+        Self {
+            starts: vec![0],
+            items: Vec::new(),
+        }
     }
 }
 
@@ -64,7 +70,8 @@ impl Lists {
 pub struct Mesh {
     /// The file that it was read from.
     pub source: std::path::PathBuf,
-    /// Whether it was taken from a solver's result, and so has the groups that the study goes on to make.
+    /// Whether it was taken from a solver's result, and so has the groups that the study goes on to
+    /// make.
     pub is_from_result: bool,
     /// The number of coordinates that the file gave.
     pub dimension: usize,
@@ -81,7 +88,11 @@ pub struct Mesh {
 
 impl Mesh {
     pub fn new(dimension: usize, coordinates: Vec<Vector>) -> Self {
-        Self { dimension, coordinates, ..Self::default() }
+        Self {
+            dimension,
+            coordinates,
+            ..Self::default()
+        }
     }
 
     /// Adds a cell. Its nodes must exist, and be as many as its type has.
@@ -95,7 +106,9 @@ impl Mesh {
 
     /// Whether it has as many nodes and cells as `other`.
     pub fn has_size_of(&self, other: &Self) -> bool {
-        [Entity::Node, Entity::Cell].into_iter().all(|entity| self.count(entity) == other.count(entity))
+        [Entity::Node, Entity::Cell]
+            .into_iter()
+            .all(|entity| self.count(entity) == other.count(entity))
     }
 
     pub fn count(&self, entity: Entity) -> usize {
@@ -130,9 +143,13 @@ impl Mesh {
     pub fn cells_around(&self, node: u32) -> &[u32] {
         let build = || {
             let mut starts = vec![0; self.coordinates.len() + 1];
-            self.connectivity.items.iter().for_each(|&node| starts[node as usize + 1] += 1);
+            self.connectivity
+                .items
+                .iter()
+                .for_each(|&node| starts[node as usize + 1] += 1);
             (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-            let (mut next, mut items) = (starts.clone(), vec![0; self.connectivity.items.len()]);
+            let mut next = starts.clone();
+            let mut items = vec![0; self.connectivity.items.len()];
             for cell in self.all(Entity::Cell) {
                 for &node in self.cell(cell) {
                     items[next[node as usize]] = cell;
@@ -146,7 +163,13 @@ impl Mesh {
 
     /// The nodes of these cells, in mesh order.
     pub fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
-        sorted_set(cells.iter().flat_map(|&cell| self.cell(cell)).copied().collect())
+        sorted_set(
+            cells
+                .iter()
+                .flat_map(|&cell| self.cell(cell))
+                .copied()
+                .collect(),
+        )
     }
 
     pub fn labels(&self, entity: Entity) -> &Labels {
@@ -162,7 +185,11 @@ impl Mesh {
     /// Adds the name to `text`, in UTF-8.
     pub fn append_name(&self, entity: Entity, index: u32, text: &mut Vec<u8>) {
         match self.labels(entity).names.get(index as usize) {
-            Some(name) => text.extend_from_slice(String::from_utf8_lossy(name).trim_end_matches('\0').as_bytes()),
+            Some(name) => text.extend_from_slice(
+                String::from_utf8_lossy(name)
+                    .trim_end_matches('\0')
+                    .as_bytes(),
+            ),
             None => {
                 text.push(b"NM"[entity as usize]);
                 text.extend_from_slice(itoa::Buffer::new().format(index + 1).as_bytes());
@@ -171,38 +198,60 @@ impl Mesh {
     }
 
     pub fn find(&self, entity: Entity, name: &str) -> Result<u32> {
-        let (labels, name) = (self.labels(entity), name.trim_end());
+        let labels = self.labels(entity);
+        let name = name.trim_end();
         let found = if labels.names.is_empty() {
-            let index = name.get(1..).and_then(|digits| digits.parse::<u32>().ok()?.checked_sub(1));
-            index.filter(|index| self.all(entity).contains(index) && self.name(entity, *index) == name)
+            let index = name
+                .get(1..)
+                .and_then(|digits| digits.parse::<u32>().ok()?.checked_sub(1));
+            index.filter(|index| {
+                self.all(entity).contains(index) && self.name(entity, *index) == name
+            })
         } else {
-            let by_name =
-                labels.by_name.get_or_init(|| labels.names.iter().copied().zip(self.all(entity)).rev().collect());
+            let by_name = labels.by_name.get_or_init(|| {
+                labels
+                    .names
+                    .iter()
+                    .copied()
+                    .zip(self.all(entity))
+                    .rev()
+                    .collect()
+            });
             by_name.get(&short_name(name.as_bytes())).copied()
         };
         found.ok_or_else(|| {
-            let examples = crate::diagnostic::listed(self.all(entity).take(3).map(|index| self.name(entity, index)));
-            problem!(Mesh, "the mesh has no {} named {name}", entity.noun())
-                .help(format!("it has {}, with names such as {examples}", self.count(entity)))
+            let examples = crate::diagnostic::listed(
+                self.all(entity)
+                    .take(3)
+                    .map(|index| self.name(entity, index)),
+            );
+            problem!(Mesh, "the mesh has no {} named {name}", entity.noun()).help(format!(
+                "it has {}, with names such as {examples}",
+                self.count(entity)
+            ))
         })
     }
 
-    pub fn group(&self, entity: Entity, name: &str) -> Group {
+    pub fn group(&self, entity: Entity, name: &str) -> Members {
         let groups = self.labels(entity).groups.read();
         groups.get(name.trim_end()).cloned().unwrap_or_else(|| {
             let heading = format!("its groups of {}s are", entity.noun());
-            Err(problem!(Mesh, "the mesh has no group of {}s named {name}", entity.noun()).help(suggest(
-                name,
-                &heading,
-                groups.keys(),
-            )))
+            Err(problem!(
+                Mesh,
+                "the mesh has no group of {}s named {name}",
+                entity.noun()
+            )
+            .help(suggest(name, &heading, groups.keys())))
         })
     }
 
     /// The groups whose members are known.
     pub fn groups(&self, entity: Entity) -> Vec<(String, Arc<Vec<u32>>)> {
         let groups = self.labels(entity).groups.read();
-        groups.iter().filter_map(|(name, group)| Some((name.clone(), group.as_ref().ok()?.clone()))).collect()
+        groups
+            .iter()
+            .filter_map(|(name, group)| Some((name.clone(), group.as_ref().ok()?.clone())))
+            .collect()
     }
 
     /// The length of the diagonal of the bounding box.
@@ -214,22 +263,39 @@ impl Mesh {
 
 /// The lowest and the highest corner of the box around some points.
 pub fn bounds(points: impl Iterator<Item = Vector>) -> (Vector, Vector) {
-    points.fold(([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]), |(low, high), point| {
-        ([0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i])))
-    })
+    points.fold(
+        ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]),
+        |(low, high), point| {
+            (
+                [0, 1, 2].map(|i| low[i].min(point[i])),
+                [0, 1, 2].map(|i| high[i].max(point[i])),
+            )
+        },
+    )
 }
 
 pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
-    let (low, high) = items.iter().fold((u32::MAX, 0), |(low, high), &item| (low.min(item), high.max(item)));
-    // The nodes of many cells are close together and repeat, and ticking them off is far quicker than a sort.
-    let Some(span) = high.checked_sub(low).filter(|&span| span as usize <= 8 * items.len()) else {
+    let (low, high) = items.iter().fold((u32::MAX, 0), |(low, high), &item| {
+        (low.min(item), high.max(item))
+    });
+    // The nodes of many cells are close together and repeat, and ticking them off is far quicker
+    // than a sort.
+    let Some(span) = high
+        .checked_sub(low)
+        .filter(|&span| span as usize <= 8 * items.len())
+    else {
         items.sort_unstable();
         items.dedup();
         return items;
     };
     let mut is_present = vec![false; span as usize + 1];
-    items.iter().for_each(|&item| is_present[(item - low) as usize] = true);
-    (low..=high).zip(is_present).filter_map(|(item, is_present)| is_present.then_some(item)).collect()
+    items
+        .iter()
+        .for_each(|&item| is_present[(item - low) as usize] = true);
+    (low..=high)
+        .zip(is_present)
+        .filter_map(|(item, is_present)| is_present.then_some(item))
+        .collect()
 }
 
 #[cfg(test)]

@@ -23,7 +23,11 @@ impl Cell {
 
     /// A real. NaN is an empty cell, and so is the largest real, which stands for an infinite life.
     pub fn real(value: f64) -> Self {
-        if value.is_nan() || value == f64::MAX { Self::Empty } else { Self::Real(value) }
+        if value.is_nan() || value == f64::MAX {
+            Self::Empty
+        } else {
+            Self::Real(value)
+        }
     }
 
     pub fn number(&self) -> Option<f64> {
@@ -35,15 +39,21 @@ impl Cell {
     }
 
     pub fn as_text(&self) -> Option<&str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
+        if let Self::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// The order of a sort, in which an empty cell counts as 0 or as no text.
     pub fn order(&self, other: &Self) -> Ordering {
         let number = |cell: &Self| cell.number().unwrap_or(0.0) + 0.0;
-        number(self)
-            .total_cmp(&number(other))
-            .then_with(|| self.as_text().unwrap_or("").cmp(other.as_text().unwrap_or("")))
+        number(self).total_cmp(&number(other)).then_with(|| {
+            self.as_text()
+                .unwrap_or("")
+                .cmp(other.as_text().unwrap_or(""))
+        })
     }
 }
 
@@ -61,7 +71,9 @@ impl Column {
     pub fn get(&self, row: usize) -> Cell {
         match self {
             Self::Cells(cells) => cells.get(row).cloned().unwrap_or_default(),
-            Self::Reals(values) => values.get(row).map_or(Cell::Empty, |&value| Cell::real(value)),
+            Self::Reals(values) => values
+                .get(row)
+                .map_or(Cell::Empty, |&value| Cell::real(value)),
             Self::Numbering(count) if row < *count => Cell::Integer(row as i64 + 1),
             Self::Numbering(_) => Cell::Empty,
         }
@@ -76,7 +88,9 @@ impl Column {
     }
 
     pub fn filled(&self) -> impl Iterator<Item = Cell> {
-        (0..self.extent()).map(|row| self.get(row)).filter(|cell| *cell != Cell::Empty)
+        (0..self.extent())
+            .map(|row| self.get(row))
+            .filter(|cell| *cell != Cell::Empty)
     }
 }
 
@@ -89,7 +103,10 @@ pub struct Table {
 impl Table {
     pub fn with_columns<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
         Self {
-            columns: names.into_iter().map(|name| (name.to_owned(), Column::Cells(Vec::new()))).collect(),
+            columns: names
+                .into_iter()
+                .map(|name| (name.to_owned(), Column::Cells(Vec::new())))
+                .collect(),
             title: Vec::new(),
         }
     }
@@ -100,20 +117,27 @@ impl Table {
 
     pub fn column(&self, name: &str) -> Result<&Column> {
         // Version 11 had one critical plane, and named its normal VNMX, VNMY, VNMZ.
-        let renamed = || self.columns.get(&format!("VNM1{}", name.strip_prefix("VNM")?));
-        self.columns.get(name.trim_end()).or_else(renamed).ok_or_else(|| {
-            problem!(Table, "the table has no column {name}").help(suggest(
-                name,
-                "its columns are",
-                self.columns.keys(),
-            ))
-        })
+        let renamed = || {
+            self.columns
+                .get(&format!("VNM1{}", name.strip_prefix("VNM")?))
+        };
+        self.columns
+            .get(name.trim_end())
+            .or_else(renamed)
+            .ok_or_else(|| {
+                problem!(Table, "the table has no column {name}").help(suggest(
+                    name,
+                    "its columns are",
+                    self.columns.keys(),
+                ))
+            })
     }
 
     /// Sets a cell, and makes its column and its row if need be.
     pub fn set(&mut self, row: usize, name: &str, cell: Cell) {
         if !self.columns.contains_key(name) {
-            self.columns.insert(name.to_owned(), Column::Cells(Vec::new()));
+            self.columns
+                .insert(name.to_owned(), Column::Cells(Vec::new()));
         }
         let column = &mut self.columns[name];
         if !matches!(column, Column::Cells(_)) {
@@ -127,31 +151,48 @@ impl Table {
 
     pub fn push<S: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = (S, Cell)>) {
         let row = self.rows();
-        cells.into_iter().for_each(|(name, cell)| self.set(row, name.as_ref(), cell));
+        cells
+            .into_iter()
+            .for_each(|(name, cell)| self.set(row, name.as_ref(), cell));
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (&String, Cell)> {
-        self.columns.iter().map(move |(name, column)| (name, column.get(row)))
+        self.columns
+            .iter()
+            .map(move |(name, column)| (name, column.get(row)))
     }
 
     /// A table of these rows, in this order.
     pub fn select(&self, rows: &[usize]) -> Self {
-        let pick = |column: &Column| Column::Cells(rows.iter().map(|&row| column.get(row)).collect());
+        let pick =
+            |column: &Column| Column::Cells(rows.iter().map(|&row| column.get(row)).collect());
         Self {
-            columns: self.columns.iter().map(|(name, column)| (name.clone(), pick(column))).collect(),
+            columns: self
+                .columns
+                .iter()
+                .map(|(name, column)| (name.clone(), pick(column)))
+                .collect(),
             title: self.title.clone(),
         }
     }
 
     /// A table of these columns, in this order.
     pub fn project(&self, names: &[String]) -> Result<Self> {
-        let columns = names.iter().map(|name| Ok((name.clone(), self.column(name)?.clone())));
-        Ok(Self { columns: columns.collect::<Result<_>>()?, title: self.title.clone() })
+        let columns = names
+            .iter()
+            .map(|name| Ok((name.clone(), self.column(name)?.clone())));
+        Ok(Self {
+            columns: columns.collect::<Result<_>>()?,
+            title: self.title.clone(),
+        })
     }
 
     /// Sorts on the keys in turn. Rows with equal keys keep their order.
     pub fn sorted(&self, keys: &[String], is_descending: bool) -> Result<Self> {
-        let keys = keys.iter().map(|key| self.column(key)).collect::<Result<Vec<_>>>()?;
+        let keys = keys
+            .iter()
+            .map(|key| self.column(key))
+            .collect::<Result<Vec<_>>>()?;
         let mut rows: Vec<usize> = (0..self.rows()).collect();
         rows.sort_by(|&a, &b| {
             let order = keys
@@ -159,16 +200,26 @@ impl Table {
                 .map(|key| key.get(a).order(&key.get(b)))
                 .find(|order| order.is_ne())
                 .unwrap_or(Ordering::Equal);
-            if is_descending { order.reverse() } else { order }
+            if is_descending {
+                order.reverse()
+            } else {
+                order
+            }
         });
         Ok(self.select(&rows))
     }
 
     /// The table without its wholly empty rows and columns.
     pub fn trimmed(mut self) -> Self {
-        self.columns.retain(|_, column| column.filled().next().is_some());
-        let rows: Vec<usize> =
-            (0..self.rows()).filter(|&row| self.row(row).any(|(_, cell)| cell != Cell::Empty)).collect();
-        if rows.len() == self.rows() { self } else { self.select(&rows) }
+        self.columns
+            .retain(|_, column| column.filled().next().is_some());
+        let rows: Vec<usize> = (0..self.rows())
+            .filter(|&row| self.row(row).any(|(_, cell)| cell != Cell::Empty))
+            .collect();
+        if rows.len() == self.rows() {
+            self
+        } else {
+            self.select(&rows)
+        }
     }
 }

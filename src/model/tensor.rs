@@ -2,6 +2,17 @@
 
 use std::ops::{Add, Mul, Sub};
 
+/// The cubic is not trusted where its discriminant, in units of the deviator, is below this.
+const CLOSE_ROOTS: f64 = 1e-4;
+/// Nor where the deviator is outside these bounds, or below this share of the pressure.
+const SMALLEST_DEVIATOR: f64 = 1e-8;
+const LARGEST_DEVIATOR: f64 = 1e90;
+const SMALLEST_SHARE: f64 = 1e-3;
+/// Jacobi's rotations end when the squared shears are this share of the squared norm.
+const DIAGONAL: f64 = 1e-30;
+/// Code_Aster's threshold for skipping a rotation shrinks by this at each sweep.
+const TIGHTENING: f64 = 1e-4;
+
 pub type Vector = [f64; 3];
 
 /// The endings of a tensor's component names, in the order of [`Tensor`].
@@ -12,7 +23,11 @@ pub fn dot(a: Vector, b: Vector) -> f64 {
 }
 
 pub fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
 }
 
 pub fn difference(a: Vector, b: Vector) -> Vector {
@@ -57,7 +72,8 @@ impl Tensor {
 
     /// The sum of all nine products.
     pub fn contract(self, other: Self) -> f64 {
-        let (a, b) = (self.0, other.0);
+        let a = self.0;
+        let b = other.0;
         a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + 2.0 * (a[3] * b[3] + a[4] * b[4] + a[5] * b[5])
     }
 
@@ -82,7 +98,11 @@ impl Tensor {
     /// `magnitude`, negated where the trace is negative.
     #[inline(always)]
     pub fn signed(self, magnitude: f64) -> f64 {
-        if self.trace() < 0.0 { -magnitude } else { magnitude }
+        if self.trace() < 0.0 {
+            -magnitude
+        } else {
+            magnitude
+        }
     }
 
     pub fn tresca(self) -> f64 {
@@ -105,28 +125,49 @@ impl Tensor {
         [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
     }
 
-    /// The eigenvalues in ascending order, from the deviator's cubic and with no branch, so that a loop
-    /// over tensors vectorises. They are NaN where two are too close for that to be accurate.
+    /// The eigenvalues in ascending order, from the deviator's cubic and with no branch, so that a
+    /// loop over tensors vectorises. They are NaN where two are too close for that to be accurate.
     #[inline(always)]
     pub fn distinct_principal_values(self) -> [f64; 3] {
-        let (mean, scale) = (self.trace() / 3.0, self.von_mises() / 3.0);
+        let mean = self.trace() / 3.0;
+        let scale = self.von_mises() / 3.0;
         let [xx, yy, zz, xy, xz, yz] = self.0;
         let [a, b, c, d, e, f] = [xx - mean, yy - mean, zz - mean, xy, xz, yz];
-        let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e)) / (scale * scale * scale);
+        let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e))
+            / (scale * scale * scale);
         // In units of `scale`, the root farthest from the others solves t³ − 3t = |determinant|.
         let newton = |t: f64| (2.0 * t * t * t + determinant.abs()) / (3.0 * t * t - 3.0);
         let far = newton(newton(newton(1.737 + 0.134 * determinant.abs())));
-        let is_accurate = (4.0 - far * far > 1e-4) & (scale > 1e-8) & (scale < 1e90) & (scale > 1e-3 * mean.abs());
-        let spread = if is_accurate { (3.0 - 0.75 * far * far).sqrt() } else { f64::NAN };
+        let is_accurate = (4.0 - far * far > CLOSE_ROOTS)
+            & (scale > SMALLEST_DEVIATOR)
+            & (scale < LARGEST_DEVIATOR)
+            & (scale > SMALLEST_SHARE * mean.abs());
+        let spread = if is_accurate {
+            (3.0 - 0.75 * far * far).sqrt()
+        } else {
+            f64::NAN
+        };
         let [near, middle, far] = [-0.5 * far - spread, -0.5 * far + spread, far + 0.0 * spread];
-        let [low, middle, high] = if determinant < 0.0 { [-far, -middle, -near] } else { [near, middle, far] };
-        [mean + scale * low, mean + scale * middle, mean + scale * high]
+        let [low, middle, high] = if determinant < 0.0 {
+            [-far, -middle, -near]
+        } else {
+            [near, middle, far]
+        };
+        [
+            mean + scale * low,
+            mean + scale * middle,
+            mean + scale * high,
+        ]
     }
 
     /// The eigenvalues in ascending order.
     pub fn principal_values(self) -> [f64; 3] {
         let values = self.distinct_principal_values();
-        if values[0].is_nan() { self.principal().map(|principal| principal.value) } else { values }
+        if values[0].is_nan() {
+            self.principal().map(|principal| principal.value)
+        } else {
+            values
+        }
     }
 
     /// The eigenvalues in ascending order. Equal ones keep the order of [`Self::jacobi`].
@@ -143,32 +184,39 @@ impl Tensor {
     pub fn jacobi(self) -> [Principal; 3] {
         let mut m = self.rows();
         let mut vectors = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let negligible = 1e-30 * self.contract(self);
+        let negligible = DIAGONAL * self.contract(self);
         let mut threshold = 1.0;
         for _ in 0..12 {
             if m[0][1].powi(2) + m[0][2].powi(2) + m[1][2].powi(2) <= negligible {
                 break;
             }
-            threshold *= 1e-4;
+            threshold *= TIGHTENING;
             for (i, j, k) in [(0, 1, 2), (0, 2, 1), (1, 2, 0)] {
-                let (off, gap) = (m[i][j], m[i][i] - m[j][j]);
+                let off = m[i][j];
+                let gap = m[i][i] - m[j][j];
                 if off * off <= threshold * (m[i][i] * m[j][j]).abs() {
                     continue;
                 }
                 let tangent = 2.0 * off / (gap.abs() + (gap * gap + 4.0 * off * off).sqrt());
                 let tangent = if gap >= 0.0 { tangent } else { -tangent };
                 let cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
-                let turn = |a: f64, b: f64| (cosine * (a + tangent * b), cosine * (b - tangent * a));
+                let turn =
+                    |a: f64, b: f64| (cosine * (a + tangent * b), cosine * (b - tangent * a));
                 m[i][i] += tangent * off;
                 m[j][j] -= tangent * off;
-                (m[i][j], m[j][i]) = (0.0, 0.0);
+                m[i][j] = 0.0;
+                m[j][i] = 0.0;
                 (m[i][k], m[j][k]) = turn(m[i][k], m[j][k]);
                 (m[k][i], m[k][j]) = (m[i][k], m[j][k]);
                 let turned = [0, 1, 2].map(|axis| turn(vectors[i][axis], vectors[j][axis]));
-                (vectors[i], vectors[j]) = (turned.map(|pair| pair.0), turned.map(|pair| pair.1));
+                vectors[i] = turned.map(|pair| pair.0);
+                vectors[j] = turned.map(|pair| pair.1);
             }
         }
-        [0, 1, 2].map(|i| Principal { value: m[i][i], direction: vectors[i] })
+        [0, 1, 2].map(|i| Principal {
+            value: m[i][i],
+            direction: vectors[i],
+        })
     }
 }
 
@@ -193,5 +241,25 @@ impl Mul<f64> for Tensor {
 
     fn mul(self, factor: f64) -> Self {
         Self(self.0.map(|value| value * factor))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SHEAR: Tensor = Tensor([0.0, 0.0, 0.0, 100.0, 0.0, 0.0]);
+
+    #[test]
+    fn the_equivalents_of_a_pure_shear() {
+        assert!((SHEAR.von_mises() - 100.0 * 3.0_f64.sqrt()).abs() < 1e-12);
+        assert!((SHEAR.tresca() - 200.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_compression_has_the_negative_sign() {
+        let compression = Tensor([-50.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        assert_eq!(compression.signed(compression.von_mises()), -50.0);
+        assert_eq!(compression.principal_values(), [-50.0, 0.0, 0.0]);
     }
 }

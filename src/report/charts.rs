@@ -4,6 +4,10 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 
+/// An axis spans at least this share of its values, and this much in all.
+const NARROWEST_SHARE: f64 = 1e-3;
+const NARROWEST: f64 = 1e-100;
+
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 90, 160),
     RGBColor(213, 94, 0),
@@ -38,24 +42,56 @@ fn is_drawable(point: &[f64; 2]) -> bool {
 impl Chart {
     /// The ranges of both axes, which are never empty.
     fn ranges(&self) -> Option<[Range<f64>; 2]> {
-        let points = self.lines.iter().flat_map(|line| &line.1).chain(self.bubbles.iter().map(|bubble| &bubble.0));
-        let (low, high) =
-            crate::model::mesh::bounds(points.filter(|point| is_drawable(point)).map(|&[x, y]| [x, y, 0.0]));
-        let half = |axis: usize| (0.54 * (high[axis] - low[axis])).max(1e-3 * high[axis].abs()).max(1e-100);
+        let points = self
+            .lines
+            .iter()
+            .flat_map(|line| &line.1)
+            .chain(self.bubbles.iter().map(|bubble| &bubble.0));
+        let (low, high) = crate::model::mesh::bounds(
+            points
+                .filter(|point| is_drawable(point))
+                .map(|&[x, y]| [x, y, 0.0]),
+        );
+        let half = |axis: usize| {
+            (0.54 * (high[axis] - low[axis]))
+                .max(NARROWEST_SHARE * high[axis].abs())
+                .max(NARROWEST)
+        };
         let range = |axis: usize| {
-            let (middle, half) =
-                ((low[axis] + high[axis]) / 2.0, if self.is_square { half(0).max(half(1)) } else { half(axis) });
-            if half > 1e-100 { middle - half..middle + half } else { -1.0..1.0 }
+            let middle = (low[axis] + high[axis]) / 2.0;
+            let half = if self.is_square {
+                half(0).max(half(1))
+            } else {
+                half(axis)
+            };
+            if half > NARROWEST {
+                middle - half..middle + half
+            } else {
+                -1.0..1.0
+            }
         };
         (low[0] <= high[0]).then(|| [range(0), range(1)])
     }
 
-    fn draw(&self, svg: &mut String, [x, y]: [Range<f64>; 2]) -> Result<(), Box<dyn std::error::Error>> {
-        let area = SVGBackend::with_string(svg, (if self.is_square { 364 } else { 480 }, 340)).into_drawing_area();
-        let mut chart =
-            ChartBuilder::on(&area).margin(12).x_label_area_size(42).y_label_area_size(66).build_cartesian_2d(x, y)?;
-        let label =
-            |value: &f64| if self.is_logarithmic { rounded(10.0_f64.powf(*value), 3) } else { rounded(*value, 5) };
+    fn draw(
+        &self,
+        svg: &mut String,
+        [x, y]: [Range<f64>; 2],
+    ) -> Result<(), Box<dyn std::error::Error>> {
+        let area = SVGBackend::with_string(svg, (if self.is_square { 364 } else { 480 }, 340))
+            .into_drawing_area();
+        let mut chart = ChartBuilder::on(&area)
+            .margin(12)
+            .x_label_area_size(42)
+            .y_label_area_size(66)
+            .build_cartesian_2d(x, y)?;
+        let label = |value: &f64| {
+            if self.is_logarithmic {
+                rounded(10.0_f64.powf(*value), 3)
+            } else {
+                rounded(*value, 5)
+            }
+        };
         let mut frame = chart.configure_mesh();
         frame
             .x_desc(&self.axes[0])
@@ -64,21 +100,30 @@ impl Chart {
             .y_labels(7)
             .x_label_formatter(&label)
             .y_label_formatter(&label);
-        frame.max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style(("sans-serif", 14)).draw()?;
+        frame
+            .max_light_lines(0)
+            .bold_line_style(BLACK.mix(0.1))
+            .label_style(("sans-serif", 14))
+            .draw()?;
         for ((name, points), &colour) in self.lines.iter().zip(COLOURS.iter().cycle()) {
             let series = chart.draw_series(LineSeries::new(
-                points.iter().filter(|point| is_drawable(point)).map(|&[x, y]| (x, y)),
+                points
+                    .iter()
+                    .filter(|point| is_drawable(point))
+                    .map(|&[x, y]| (x, y)),
                 colour,
             ))?;
             if !name.is_empty() {
-                series
-                    .label(name)
-                    .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(3)));
+                series.label(name).legend(move |(x, y)| {
+                    PathElement::new([(x, y), (x + 16, y)], colour.stroke_width(3))
+                });
             }
         }
         let bubbles = self.bubbles.iter().filter(|bubble| is_drawable(&bubble.0));
         chart
-            .draw_series(bubbles.map(|&([x, y], radius)| Circle::new((x, y), radius, COLOURS[1].mix(0.5).filled())))?;
+            .draw_series(bubbles.map(|&([x, y], radius)| {
+                Circle::new((x, y), radius, COLOURS[1].mix(0.5).filled())
+            }))?;
         if self.lines.iter().any(|line| !line.0.is_empty()) {
             chart
                 .configure_series_labels()

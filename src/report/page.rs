@@ -1,28 +1,44 @@
-//! `report.html`: one file that loads nothing else. All text from the study goes through `escape_markup`.
+//! `report.html`: one file that loads nothing else. All text from the study goes through
+//! `escape_markup`.
 
 use super::charts::rounded;
-use super::surface::{self, Scale};
+use super::surface::{self, ColourScale};
 use super::{closeup, text};
 use crate::diagnostic::{Sources, listed, readable};
 use crate::io::vtu::escape_markup;
 use crate::study::Record;
 use crate::workspace::{Assessment, HotSpot};
 
-/// These two keep the file under 20 MB. The pictures share the triangles, each of which takes up to 44 bytes
-/// and most often 24.
+/// These two keep the file under 20 MB. The pictures share the triangles, each of which takes up to
+/// 44 bytes and most often 24.
 const TRIANGLES: usize = 300_000;
 const MOST_ILLUSTRATED: usize = 24;
 
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
 /// A table of plain text; nothing if it has no row.
-pub(super) fn table<const N: usize>(headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+pub(super) fn table<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
     let row = |cells: [String; N]| {
-        format!("<tr>{}</tr>\n", cells.map(|cell| format!("<td>{}</td>", escape_markup(&cell))).concat())
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .map(|cell| format!("<td>{}</td>", escape_markup(&cell)))
+                .concat()
+        )
     };
-    let (body, head) =
-        (rows.into_iter().map(row).collect::<String>(), headings.map(|heading| format!("<th>{heading}</th>")).concat());
-    if body.is_empty() { body } else { format!("<table>\n<tr>{head}</tr>\n{body}</table>\n") }
+    let body = rows.into_iter().map(row).collect::<String>();
+    let head = headings
+        .map(|heading| format!("<th>{heading}</th>"))
+        .concat();
+    if body.is_empty() {
+        body
+    } else {
+        format!("<table>\n<tr>{head}</tr>\n{body}</table>\n")
+    }
 }
 
 fn paragraph(text: &str) -> String {
@@ -30,16 +46,30 @@ fn paragraph(text: &str) -> String {
 }
 
 fn picture(assessment: &Assessment, budget: usize) -> String {
-    let scale = Scale::of(assessment);
+    let scale = ColourScale::of(assessment);
     let (model, is_coarse) = surface::model(assessment, &scale, budget);
-    let ticks: String =
-        (0..=4).rev().map(|tick| format!("<span>{}</span>", rounded(scale.value(f64::from(tick) / 4.0), 3))).collect();
-    let coarse = if is_coarse { " The surface is coarsened, and keeps the worst value of each patch." } else { "" };
+    let ticks: String = (0..=4)
+        .rev()
+        .map(|tick| {
+            format!(
+                "<span>{}</span>",
+                rounded(scale.value(f64::from(tick) / 4.0), 3)
+            )
+        })
+        .collect();
+    let coarse = if is_coarse {
+        " The surface is coarsened, and keeps the worst value of each patch."
+    } else {
+        ""
+    };
     format!(
-        "<figure class=\"part\"><div class=\"view\"><canvas width=\"1290\" height=\"750\"></canvas><div class=\"ramp\"></div><div class=\"ticks\">{ticks}</div></div>\n\
-         <script type=\"application/json\">{model}</script>\n\
-         <figcaption>The {} on a logarithmic scale. Pale blue is off the safe end of the scale, and grey is not computed.{coarse} \
-         Drag to turn, scroll to zoom, shift and drag to move, double-click to reset.</figcaption></figure>\n",
+        "<figure class=\"part\"><div class=\"view\"><canvas width=\"1290\" \
+         height=\"750\"></canvas><div class=\"ramp\"></div><div \
+         class=\"ticks\">{ticks}</div></div>\n<script \
+         type=\"application/json\">{model}</script>\n<figcaption>The {} on a logarithmic scale. \
+         Pale blue is off the safe end of the scale, and grey is not computed.{coarse} Drag to \
+         turn, scroll to zoom, shift and drag to move, double-click to \
+         reset.</figcaption></figure>\n",
         assessment.measure.noun()
     )
 }
@@ -50,20 +80,43 @@ fn section(assessment: &Assessment, budget: Option<usize>) -> String {
         escape_markup(&assessment.name),
         text::verdict(assessment)
     );
-    html += &paragraph(&format!("{}; {}.", assessment.method, text::extent(assessment)));
+    html += &paragraph(&format!(
+        "{}; {}.",
+        assessment.method,
+        text::extent(assessment)
+    ));
     html.extend(assessment.remark.as_deref().map(paragraph));
     html.extend(budget.map(|budget| picture(assessment, budget)));
     let row = |(rank, spot): (usize, &HotSpot)| {
-        [rank.to_string(), readable(spot.value), spot.place.clone(), text::position(spot), listed(&spot.groups)]
+        [
+            rank.to_string(),
+            readable(spot.value),
+            spot.place.clone(),
+            text::position(spot),
+            listed(&spot.groups),
+        ]
     };
     html += &table(
-        ["hot spot", assessment.component, "place", "coordinates", "groups"],
+        [
+            "hot spot",
+            assessment.component,
+            "place",
+            "coordinates",
+            "groups",
+        ],
         (1..).zip(&assessment.hot_spots).map(row),
     );
-    if let Some((closeup, worst)) =
-        assessment.closeup.as_ref().zip(assessment.hot_spots.first()).filter(|_| budget.is_some())
+    if let Some((closeup, worst)) = assessment
+        .closeup
+        .as_ref()
+        .zip(assessment.hot_spots.first())
+        .filter(|_| budget.is_some())
     {
-        html += &format!("<h3>The worst point: {}</h3>\n{}", escape_markup(&worst.place), closeup::section(closeup));
+        html += &format!(
+            "<h3>The worst point: {}</h3>\n{}",
+            escape_markup(&worst.place),
+            closeup::section(closeup)
+        );
     }
     html + "</section>\n"
 }
@@ -76,15 +129,34 @@ fn provenance(record: &Record, sources: &Sources) -> String {
             problem.help.clone().unwrap_or_default(),
         ]
     });
-    let warnings =
-        if record.problems.is_empty() { paragraph("None.") } else { table(["place", "warning", "help"], warnings) };
-    let size =
-        |path: &std::path::Path| path.metadata().map_or_else(|_| "-".into(), |metadata| metadata.len().to_string());
-    let inputs = table(["file", "bytes"], record.inputs.iter().map(|path| [path.display().to_string(), size(path)]));
-    let passed_over = paragraph(&format!("Commands passed over: {}.", listed(&record.passed_over)));
-    let checks = paragraph(&format!("Checks in the study: {}.", text::Totals::of(record)));
+    let warnings = if record.problems.is_empty() {
+        paragraph("None.")
+    } else {
+        table(["place", "warning", "help"], warnings)
+    };
+    let size = |path: &std::path::Path| {
+        path.metadata()
+            .map_or_else(|_| "-".into(), |metadata| metadata.len().to_string())
+    };
+    let inputs = table(
+        ["file", "bytes"],
+        record
+            .inputs
+            .iter()
+            .map(|path| [path.display().to_string(), size(path)]),
+    );
+    let passed_over = paragraph(&format!(
+        "Commands passed over: {}.",
+        listed(&record.passed_over)
+    ));
+    let checks = paragraph(&format!(
+        "Checks in the study: {}.",
+        text::Totals::of(record)
+    ));
     format!(
-        "<section>\n<h2 id=\"warnings\">Warnings</h2>\n{warnings}<h2>Inputs</h2>\n{inputs}{passed_over}{checks}</section>\n"
+        "<section>\n<h2 \
+         id=\"warnings\">Warnings</h2>\n{warnings}<h2>Inputs</h2>\n{inputs}{passed_over}{checks}</\
+         section>\n"
     )
 }
 
@@ -94,18 +166,32 @@ pub fn html(record: &Record, sources: &Sources) -> String {
         .assessments
         .iter()
         .enumerate()
-        .map(|(index, assessment)| section(assessment, (index < MOST_ILLUSTRATED).then_some(budget)))
+        .map(|(index, assessment)| {
+            section(assessment, (index < MOST_ILLUSTRATED).then_some(budget))
+        })
         .collect();
     if record.assessments.is_empty() {
         sections = paragraph("The study has no CALC_FATIGUE.");
     }
-    let title =
-        format!("Fatigue report: {}", escape_markup(&record.study.file_name().unwrap_or_default().to_string_lossy()));
-    let (version, warnings) = (env!("CARGO_PKG_VERSION"), crate::diagnostic::counted(record.problems.len(), "warning"));
+    let title = format!(
+        "Fatigue report: {}",
+        escape_markup(
+            &record
+                .study
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+        )
+    );
+    let version = env!("CARGO_PKG_VERSION");
+    let warnings = crate::diagnostic::counted(record.problems.len(), "warning");
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-         <meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
-         <p>Computed by dommage {version}, with <a href=\"#warnings\">{warnings}</a>.</p>\n{sections}{}<script>\n{}</script>\n</body>\n</html>\n",
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
+         http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<meta name=\"viewport\" \
+         content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\\
+         n<body>\n<h1>{title}</h1>\n<p>Computed by dommage {version}, with <a \
+         href=\"#warnings\">{warnings}</a>.</p>\n{sections}{}<script>\n{}</script>\n</body>\n</\
+         html>\n",
         include_str!("style.css"),
         provenance(record, sources),
         include_str!("viewer.js"),

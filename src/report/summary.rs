@@ -28,7 +28,8 @@ fn assessment(assessment: &Assessment) -> Value {
 }
 
 pub fn json(record: &Record, sources: &Sources) -> String {
-    let (study, totals) = (record.study.display().to_string(), Totals::of(record));
+    let study = record.study.display().to_string();
+    let totals = Totals::of(record);
     let summary = json!({
         "format_version": FORMAT_VERSION,
         "dommage_version": env!("CARGO_PKG_VERSION"),

@@ -15,33 +15,43 @@ const BELOW_SCALE: u8 = 1;
 const MOST_DECADES: f64 = 6.0;
 
 /// A logarithmic scale of severity.
-pub struct Scale {
+pub struct ColourScale {
     low: f64,
     high: f64,
     measure: Measure,
 }
 
-impl Scale {
+impl ColourScale {
     pub fn of(assessment: &Assessment) -> Self {
         let severities = assessment
             .values
             .iter()
             .map(|&value| assessment.measure.severity(value))
             .filter(|severity| *severity > 0.0);
-        let (low, high) =
-            severities.fold((f64::MAX, 0.0_f64), |(low, high), severity| (low.min(severity), high.max(severity)));
+        let (low, high) = severities.fold((f64::MAX, 0.0_f64), |(low, high), severity| {
+            (low.min(severity), high.max(severity))
+        });
         let high = if high > 0.0 { high.log10() } else { 0.0 };
-        Self { low: low.log10().clamp(high - MOST_DECADES, high - 0.1), high, measure: assessment.measure }
+        Self {
+            low: low.log10().clamp(high - MOST_DECADES, high - 0.1),
+            high,
+            measure: assessment.measure,
+        }
     }
 
     fn level(&self, value: f64) -> u8 {
         let fraction = (self.measure.severity(value).log10() - self.low) / (self.high - self.low);
-        if fraction >= 0.0 { 2 + (253.0 * fraction.min(1.0)).round() as u8 } else { BELOW_SCALE }
+        if fraction >= 0.0 {
+            2 + (253.0 * fraction.min(1.0)).round() as u8
+        } else {
+            BELOW_SCALE
+        }
     }
 
     /// The value at a fraction of the scale.
     pub fn value(&self, fraction: f64) -> f64 {
-        self.measure.severity(10.0_f64.powf(self.low + fraction * (self.high - self.low)))
+        self.measure
+            .severity(10.0_f64.powf(self.low + fraction * (self.high - self.low)))
     }
 }
 
@@ -62,16 +72,28 @@ fn neighbour(mesh: &Mesh, cell: u32, face: &[u32]) -> Option<u32> {
 }
 
 /// A cell has the colour of its worst point. Values at nodes are blended across each face.
-fn skin(assessment: &Assessment, scale: &Scale) -> Vec<Triangle> {
-    let (layout, mesh) = (&assessment.layout, &assessment.layout.mesh);
+fn skin(assessment: &Assessment, scale: &ColourScale) -> Vec<Triangle> {
+    let layout = &assessment.layout;
+    let mesh = &assessment.layout.mesh;
     let level = |entity: u32| {
-        layout.points_of(entity).map(|point| scale.level(assessment.values[point])).max().unwrap_or(NOT_COMPUTED)
+        layout
+            .points_of(entity)
+            .map(|point| scale.level(assessment.values[point]))
+            .max()
+            .unwrap_or(NOT_COMPUTED)
     };
-    let dimension = mesh.all(Entity::Cell).map(|cell| mesh.kind(cell).dimension()).max();
+    let dimension = mesh
+        .all(Entity::Cell)
+        .map(|cell| mesh.kind(cell).dimension())
+        .max();
     let mut triangles = Vec::new();
-    for cell in mesh.all(Entity::Cell).filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension) {
+    for cell in mesh
+        .all(Entity::Cell)
+        .filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension)
+    {
         for corners in mesh.kind(cell).faces() {
-            let face: [u32; 4] = std::array::from_fn(|corner| mesh.cell(cell)[corners[corner % corners.len()]]);
+            let face: [u32; 4] =
+                std::array::from_fn(|corner| mesh.cell(cell)[corners[corner % corners.len()]]);
             if dimension == Some(3) && neighbour(mesh, cell, &face[..corners.len()]).is_some() {
                 continue;
             }
@@ -79,7 +101,11 @@ fn skin(assessment: &Assessment, scale: &Scale) -> Vec<Triangle> {
                 let nodes = [face[0], face[second], face[second + 1]];
                 triangles.push(Triangle {
                     nodes,
-                    levels: if layout.support == Support::Nodes { nodes.map(level) } else { [level(cell); 3] },
+                    levels: if layout.support == Support::Nodes {
+                        nodes.map(level)
+                    } else {
+                        [level(cell); 3]
+                    },
                 });
             }
         }
@@ -87,27 +113,46 @@ fn skin(assessment: &Assessment, scale: &Scale) -> Vec<Triangle> {
     triangles
 }
 
-/// Merges the nodes in each box of a grid. A merged node keeps the worst level, so that no hot spot fades.
+/// Merges the nodes in each box of a grid. A merged node keeps the worst level, so that no hot spot
+/// fades.
 fn coarsened(triangles: &[Triangle], mesh: &Mesh, spacing: f64) -> Vec<Triangle> {
-    let key = |node: u32| mesh.position(node).map(|value| (value / spacing).floor() as i64);
+    let key = |node: u32| {
+        mesh.position(node)
+            .map(|value| (value / spacing).floor() as i64)
+    };
     let mut boxes: FxHashMap<[i64; 3], (u32, u8)> = FxHashMap::default();
-    for (node, level) in triangles.iter().flat_map(|triangle| triangle.nodes.into_iter().zip(triangle.levels)) {
-        boxes.entry(key(node)).and_modify(|kept| kept.1 = kept.1.max(level)).or_insert((node, level));
+    for (node, level) in triangles
+        .iter()
+        .flat_map(|triangle| triangle.nodes.into_iter().zip(triangle.levels))
+    {
+        boxes
+            .entry(key(node))
+            .and_modify(|kept| kept.1 = kept.1.max(level))
+            .or_insert((node, level));
     }
     let merged = triangles
         .iter()
         .map(|triangle| triangle.nodes.map(|node| boxes[&key(node)]))
         .filter(|[a, b, c]| a.0 != b.0 && b.0 != c.0 && a.0 != c.0);
     merged
-        .map(|corners| Triangle { nodes: corners.map(|corner| corner.0), levels: corners.map(|corner| corner.1) })
+        .map(|corners| Triangle {
+            nodes: corners.map(|corner| corner.0),
+            levels: corners.map(|corner| corner.1),
+        })
         .collect()
 }
 
 /// What `viewer.js` draws, in at most `budget` triangles, and whether that took coarsening.
-pub fn model(assessment: &Assessment, scale: &Scale, budget: usize) -> (Value, bool) {
-    let (mesh, mut triangles) = (&assessment.layout.mesh, skin(assessment, scale));
-    let (mut spacing, is_coarse) = (mesh.size() / 2000.0, triangles.len() > budget);
-    let whole = if is_coarse { triangles.clone() } else { Vec::new() };
+pub fn model(assessment: &Assessment, scale: &ColourScale, budget: usize) -> (Value, bool) {
+    let mesh = &assessment.layout.mesh;
+    let mut triangles = skin(assessment, scale);
+    let mut spacing = mesh.size() / 2000.0;
+    let is_coarse = triangles.len() > budget;
+    let whole = if is_coarse {
+        triangles.clone()
+    } else {
+        Vec::new()
+    };
     for _ in (0..40).take_while(|_| is_coarse) {
         triangles = coarsened(&whole, mesh, spacing);
         if triangles.len() <= budget {
@@ -116,10 +161,20 @@ pub fn model(assessment: &Assessment, scale: &Scale, budget: usize) -> (Value, b
         spacing *= (triangles.len() as f64 / budget as f64).sqrt().max(1.2);
     }
     triangles.truncate(budget);
-    let (low, high) = bounds(triangles.iter().flat_map(|triangle| triangle.nodes).map(|node| mesh.position(node)));
-    let half = (0..3).map(|axis| high[axis] - low[axis]).fold(f64::MIN_POSITIVE, f64::max) / 2.0;
+    let (low, high) = bounds(
+        triangles
+            .iter()
+            .flat_map(|triangle| triangle.nodes)
+            .map(|node| mesh.position(node)),
+    );
+    let half = (0..3)
+        .map(|axis| high[axis] - low[axis])
+        .fold(f64::MIN_POSITIVE, f64::max)
+        / 2.0;
     let placed = |position: Vector| {
-        [0, 1, 2].map(|axis| (32767.0 * (position[axis] - (low[axis] + high[axis]) / 2.0) / half).round() as i16)
+        [0, 1, 2].map(|axis| {
+            (32767.0 * (position[axis] - (low[axis] + high[axis]) / 2.0) / half).round() as i16
+        })
     };
     let mut nodes = indexmap::IndexSet::new();
     let corners: Vec<u8> = triangles
@@ -127,12 +182,22 @@ pub fn model(assessment: &Assessment, scale: &Scale, budget: usize) -> (Value, b
         .flat_map(|triangle| triangle.nodes)
         .flat_map(|node| (nodes.insert_full(node).0 as u32).to_le_bytes())
         .collect();
-    let points: Vec<u8> =
-        nodes.iter().flat_map(|&node| placed(mesh.position(node))).flat_map(i16::to_le_bytes).collect();
-    let levels: Vec<u8> = triangles.iter().flat_map(|triangle| triangle.levels).collect();
-    let [points, corners, levels] =
-        [points, corners, levels].map(|bytes| base64::engine::general_purpose::STANDARD.encode(bytes));
-    let spots: Vec<[i16; 3]> = assessment.hot_spots.iter().map(|spot| placed(spot.position)).collect();
+    let points: Vec<u8> = nodes
+        .iter()
+        .flat_map(|&node| placed(mesh.position(node)))
+        .flat_map(i16::to_le_bytes)
+        .collect();
+    let levels: Vec<u8> = triangles
+        .iter()
+        .flat_map(|triangle| triangle.levels)
+        .collect();
+    let [points, corners, levels] = [points, corners, levels]
+        .map(|bytes| base64::engine::general_purpose::STANDARD.encode(bytes));
+    let spots: Vec<[i16; 3]> = assessment
+        .hot_spots
+        .iter()
+        .map(|spot| placed(spot.position))
+        .collect();
     (
         json!({"points": points, "corners": corners, "levels": levels, "spots": spots, "flat": low[2] == high[2]}),
         is_coarse,

@@ -7,6 +7,9 @@ use crate::model::table::Cell;
 use crate::study::Record;
 use crate::workspace::{Assessment, Check, Comparison, HotSpot, Measure, Verdict};
 
+/// A coordinate below this share of the model's size is shown as 0.
+const ROUNDING: f64 = 1e-12;
+
 #[derive(Clone, Copy, Default)]
 pub struct Totals {
     pub passed: usize,
@@ -36,16 +39,40 @@ impl std::ops::AddAssign for Totals {
 
 impl fmt::Display for Totals {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped)
+        write!(
+            out,
+            "{} passed, {} failed, {} skipped",
+            self.passed, self.failed, self.skipped
+        )
     }
 }
 
-fn row([what, source, expected, computed, difference, tolerance, verdict]: [&str; 7]) -> String {
-    format!("  {what:<48} {source:<14} {expected:>16} {computed:>16} {difference:>11} {tolerance:>11}  {verdict}\n")
+fn row(
+    [
+        what,
+        source,
+        expected,
+        computed,
+        difference,
+        tolerance,
+        verdict,
+    ]: [&str; 7],
+) -> String {
+    format!(
+        "  {what:<48} {source:<14} {expected:>16} {computed:>16} {difference:>11} {tolerance:>11}  {verdict}\n"
+    )
 }
 
 pub fn check_heading() -> String {
-    row(["what", "source", "reference", "computed", "difference", "tolerance", "verdict"])
+    row([
+        "what",
+        "source",
+        "reference",
+        "computed",
+        "difference",
+        "tolerance",
+        "verdict",
+    ])
 }
 
 fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
@@ -54,13 +81,23 @@ fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
         Cell::Integer(value) => value.to_string(),
         _ => cell.as_text().unwrap_or("-").to_owned(),
     };
-    let gap = |gap: f64| if comparison.is_relative { format!("{:.2e} %", 100.0 * gap) } else { format!("{gap:.2e}") };
+    let gap = |gap: f64| {
+        if comparison.is_relative {
+            format!("{:.2e} %", 100.0 * gap)
+        } else {
+            format!("{gap:.2e}")
+        }
+    };
     let verdict = match comparison.verdict {
         Verdict::Passed => "OK".into(),
         Verdict::Failed => format!("NOOK  {place}"),
         Verdict::Skipped => "SKIP  a recorded zero is not compared".into(),
     };
-    let difference = if comparison.verdict == Verdict::Skipped { "-".into() } else { gap(comparison.difference) };
+    let difference = if comparison.verdict == Verdict::Skipped {
+        "-".into()
+    } else {
+        gap(comparison.difference)
+    };
     row([
         what,
         &comparison.source,
@@ -74,9 +111,20 @@ fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
 
 /// A line for each value that the check compares with.
 pub fn check(check: &Check, sources: &Sources) -> String {
-    let place = (check.verdict() != Verdict::Passed).then(|| sources.place(check.span)).flatten().unwrap_or_default();
+    let place = (check.verdict() != Verdict::Passed)
+        .then(|| sources.place(check.span))
+        .flatten()
+        .unwrap_or_default();
     match &check.obstacle {
-        Some(obstacle) => row([&check.what, "-", "-", "-", "-", "-", &format!("SKIP  {place}: {obstacle}")]),
+        Some(obstacle) => row([
+            &check.what,
+            "-",
+            "-",
+            "-",
+            "-",
+            "-",
+            &format!("SKIP  {place}: {obstacle}"),
+        ]),
         None => check
             .comparisons
             .iter()
@@ -87,8 +135,21 @@ pub fn check(check: &Check, sources: &Sources) -> String {
 }
 
 pub fn position(spot: &HotSpot) -> String {
-    let scale = spot.position.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
-    format!("({})", listed(spot.position.map(|value| readable(if value.abs() < 1e-12 * scale { 0.0 } else { value }))))
+    let scale = spot
+        .position
+        .iter()
+        .fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    format!(
+        "({})",
+        listed(
+            spot.position
+                .map(|value| readable(if value.abs() < ROUNDING * scale {
+                    0.0
+                } else {
+                    value
+                }))
+        )
+    )
 }
 
 /// The worst value, and the life that it implies.
@@ -97,17 +158,34 @@ pub fn verdict(assessment: &Assessment) -> String {
     let Some(worst) = assessment.hot_spots.first() else {
         return format!(
             "largest {noun} 0{}",
-            if assessment.measure == Measure::Damage { ": no point is damaged, so the life is unlimited" } else { "" }
+            if assessment.measure == Measure::Damage {
+                ": no point is damaged, so the life is unlimited"
+            } else {
+                ""
+            }
         );
     };
-    let extreme = if assessment.measure == Measure::Margin { "smallest" } else { "largest" };
-    let life = assessment.life().map(|life| format!(", for a life of {} repetitions of the history", readable(life)));
-    format!("{extreme} {noun} {}{}", readable(worst.value), life.unwrap_or_default())
+    let extreme = if assessment.measure == Measure::Margin {
+        "smallest"
+    } else {
+        "largest"
+    };
+    let life = assessment.life().map(|life| {
+        format!(
+            ", for a life of {} repetitions of the history",
+            readable(life)
+        )
+    });
+    format!(
+        "{extreme} {noun} {}{}",
+        readable(worst.value),
+        life.unwrap_or_default()
+    )
 }
 
 pub fn extent(assessment: &Assessment) -> String {
-    let repeated =
-        (assessment.repetitions != 1.0).then(|| format!(", applied {} times", readable(assessment.repetitions)));
+    let repeated = (assessment.repetitions != 1.0)
+        .then(|| format!(", applied {} times", readable(assessment.repetitions)));
     format!(
         "{}, {}{}",
         counted(assessment.layout.points(), "point"),
@@ -117,10 +195,19 @@ pub fn extent(assessment: &Assessment) -> String {
 }
 
 pub fn assessment(assessment: &Assessment) -> String {
-    let mut text =
-        format!("\n{}: {}; {}\n  {}\n", assessment.name, assessment.method, extent(assessment), verdict(assessment));
+    let mut text = format!(
+        "\n{}: {}; {}\n  {}\n",
+        assessment.name,
+        assessment.method,
+        extent(assessment),
+        verdict(assessment)
+    );
     for (rank, spot) in (1..).zip(&assessment.hot_spots) {
-        let groups = if spot.groups.is_empty() { String::new() } else { format!(", in {}", listed(&spot.groups)) };
+        let groups = if spot.groups.is_empty() {
+            String::new()
+        } else {
+            format!(", in {}", listed(&spot.groups))
+        };
         text += &format!(
             "  {rank}. {} = {:<12} {} at {}{groups}\n",
             assessment.component,
@@ -129,6 +216,9 @@ pub fn assessment(assessment: &Assessment) -> String {
             position(spot)
         );
     }
-    assessment.remark.iter().for_each(|remark| text += &format!("  {remark}\n"));
+    assessment
+        .remark
+        .iter()
+        .for_each(|remark| text += &format!("  {remark}\n"));
     text + "\n"
 }

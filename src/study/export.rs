@@ -5,20 +5,33 @@ use std::path::PathBuf;
 use crate::diagnostic::{Result, Span, fail, problem};
 use crate::workspace::Declared;
 
-const FORM: &str = "a file is declared as `F type path flags unit`, such as `F comm study.comm D 1`";
+const FORM: &str =
+    "a file is declared as `F type path flags unit`, such as `F comm study.comm D 1`";
 
 /// The words of a line with their offsets, up to a comment.
 fn words(line: &str) -> Vec<(usize, &str)> {
-    let placed = line.split_whitespace().map(|word| (word.as_ptr().addr() - line.as_ptr().addr(), word));
-    let (mut kept, mut is_complete) = (Vec::new(), false);
+    let placed = line
+        .split_whitespace()
+        .map(|word| (word.as_ptr().addr() - line.as_ptr().addr(), word));
+    let mut kept = Vec::new();
+    let mut is_complete = false;
     for (offset, word) in placed {
         // A path may hold a `#`, so in a declaration only one after the unit starts a comment.
-        let word = word.split_once('#').filter(|_| is_complete || kept.len() < 2).map_or(word, |parts| parts.0);
+        let word = word
+            .split_once('#')
+            .filter(|_| is_complete || kept.len() < 2)
+            .map_or(word, |parts| parts.0);
         if word.is_empty() {
             break;
         }
-        let follows_flags = kept.len() > 3 && kept.last().is_some_and(|last: &(usize, &str)| is_flags(last.1));
-        if let Some((unit, _)) = word.split_once('#').filter(|parts| follows_flags && parts.0.parse::<u32>().is_ok()) {
+        let follows_flags = kept.len() > 3
+            && kept
+                .last()
+                .is_some_and(|last: &(usize, &str)| is_flags(last.1));
+        if let Some((unit, _)) = word
+            .split_once('#')
+            .filter(|parts| follows_flags && parts.0.parse::<u32>().is_ok())
+        {
             kept.push((offset, unit));
             break;
         }
@@ -41,13 +54,26 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
             (kind, path, flags, (0, "0"))
         }
         [_, kind, ref path @ .., flags, unit] if !path.is_empty() => (kind, path, flags, unit),
-        _ => return Err(problem!(Syntax, "this line of the export is incomplete").at(span).help(FORM)),
+        _ => {
+            return Err(problem!(Syntax, "this line of the export is incomplete")
+                .at(span)
+                .help(FORM));
+        }
     };
     let Ok(number) = unit.1.parse::<u32>() else {
-        return Err(problem!(Syntax, "the unit must be a whole number, not {}", unit.1).at(place(unit)).help(FORM));
+        return Err(
+            problem!(Syntax, "the unit must be a whole number, not {}", unit.1)
+                .at(place(unit))
+                .help(FORM),
+        );
     };
     if !is_flags(flags.1) {
-        fail!(Syntax, at = place(flags), "the flags must be D (input), R (output) or both, and C if compressed, not {}", flags.1);
+        fail!(
+            Syntax,
+            at = place(flags),
+            "the flags must be D (input), R (output) or both, and C if compressed, not {}",
+            flags.1
+        );
     }
     let (last_offset, last) = path[path.len() - 1];
     let path = PathBuf::from(line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']));
@@ -65,12 +91,17 @@ pub fn parse(text: &str, span: Span) -> Result<Vec<Declared>> {
     let mut declared = Vec::new();
     for line in text.lines() {
         let start = line.as_ptr().addr() - text.as_ptr().addr();
-        let (span, words) = (span.part(start, start + line.len()), words(line));
+        let span = span.part(start, start + line.len());
+        let words = words(line);
         match words.first().map(|word| word.1) {
             None | Some("P" | "A" | "N") => {}
             Some("F" | "R") => declared.push(declaration(line, &words, span)?),
             Some(_) => {
-                return Err(problem!(Syntax, "a line of an export starts with P, A, F or R").at(span).help(FORM));
+                return Err(
+                    problem!(Syntax, "a line of an export starts with P, A, F or R")
+                        .at(span)
+                        .help(FORM),
+                );
             }
         }
     }
@@ -82,20 +113,44 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<Vec<(String, i64, bool)>> {
-        let declared = parse(text, Span { file: 0, start: 0, end: text.len() as u32 })?;
-        Ok(declared.into_iter().map(|entry| (entry.path.display().to_string(), entry.unit, entry.is_input)).collect())
+        let declared = parse(
+            text,
+            Span {
+                file: 0,
+                start: 0,
+                end: text.len() as u32,
+            },
+        )?;
+        Ok(declared
+            .into_iter()
+            .map(|entry| (entry.path.display().to_string(), entry.unit, entry.is_input))
+            .collect())
     }
 
     #[test]
     fn paths_keep_their_spaces_and_comments_go() {
-        let text = "# a study\nP time_limit 60\nF comm my  study #2.comm D 1 # main\nF rmed \"a b.rmed\"\tRC 80#out\nR base /x/base R";
-        let expected = [("my  study #2.comm", 1, true), ("a b.rmed", 80, false), ("/x/base", 0, false)];
-        assert_eq!(read(text).unwrap(), expected.map(|(path, unit, is_input)| (path.to_owned(), unit, is_input)));
+        let text = "# a study\nP time_limit 60\nF comm my  study #2.comm D 1 # main\nF rmed \"a \
+                    b.rmed\"\tRC 80#out\nR base /x/base R";
+        let expected = [
+            ("my  study #2.comm", 1, true),
+            ("a b.rmed", 80, false),
+            ("/x/base", 0, false),
+        ];
+        assert_eq!(
+            read(text).unwrap(),
+            expected.map(|(path, unit, is_input)| (path.to_owned(), unit, is_input))
+        );
     }
 
     #[test]
     fn malformed_lines_are_refused() {
-        for line in ["F comm a.comm D", "F comm a.comm X 1", "F comm a.comm D one", "F", "DEBUT()"] {
+        for line in [
+            "F comm a.comm D",
+            "F comm a.comm X 1",
+            "F comm a.comm D one",
+            "F",
+            "DEBUT()",
+        ] {
             assert!(read(line).is_err(), "{line}");
         }
     }

@@ -20,7 +20,8 @@ pub struct Study {
 }
 
 pub fn is_export(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("export"))
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("export"))
         || path.file_name().is_some_and(|name| name == "export")
 }
 
@@ -31,14 +32,22 @@ impl Study {
         Self {
             path: path.to_owned(),
             files: vec![path.to_owned()],
-            units: Units { folder, stems: vec![path.with_extension("")], ..Units::default() },
+            units: Units {
+                folder,
+                stems: vec![path.with_extension("")],
+                ..Units::default()
+            },
         }
     }
 
     /// An export, or a command file with the export of the same stem if there is one.
     pub fn open(path: &Path, sources: &Sources) -> Result<Self> {
-        let (mut study, export) =
-            (Self::alone(path), if is_export(path) { path.to_owned() } else { path.with_extension("export") });
+        let mut study = Self::alone(path);
+        let export = if is_export(path) {
+            path.to_owned()
+        } else {
+            path.with_extension("export")
+        };
         let has_export = is_export(path) || path.is_file() && export.is_file();
         if !has_export {
             return Ok(study);
@@ -59,29 +68,46 @@ impl Study {
         if is_export(path) || listed.iter().any(|listed| is_named(listed)) {
             study.files = listed
                 .iter()
-                .map(|listed| if is_named(listed) { path.to_owned() } else { study.units.find(listed) })
+                .map(|listed| {
+                    if is_named(listed) {
+                        path.to_owned()
+                    } else {
+                        study.units.find(listed)
+                    }
+                })
                 .collect();
         }
         if study.files.is_empty() {
             return Err(problem!(File, "{} names no command file", export.display())
                 .help("add a line such as `F comm study.comm D 1`"));
         }
-        study.units.stems.extend(study.files.iter().map(|file| file.with_extension("")));
+        study
+            .units
+            .stems
+            .extend(study.files.iter().map(|file| file.with_extension("")));
         study.units.stems.dedup();
         Ok(study)
     }
 
-    /// What `check` reads. For a command file that is the file itself, and its export only says what it includes.
+    /// What `check` reads. For a command file that is the file itself, and its export only says
+    /// what it includes.
     pub fn open_for_check(path: &Path, sources: &Sources) -> Result<Self> {
         let study = Self::open(path, sources);
         if is_export(path) {
             study
         } else {
-            Ok(Self { files: vec![path.to_owned()], ..study.unwrap_or_else(|_| Self::alone(path)) })
+            Ok(Self {
+                files: vec![path.to_owned()],
+                ..study.unwrap_or_else(|_| Self::alone(path))
+            })
         }
     }
 
     pub fn name(&self) -> String {
-        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        self.path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 }

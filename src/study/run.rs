@@ -11,7 +11,8 @@ use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::Interpreter;
 use crate::syntax::ast::{Division, Module};
 use crate::workspace::{
-    Assessment, Check, Journal, Listener, Outputs, Pass, Sharding, Shards, Staged, Verdict, Workspace,
+    Assessment, Check, Journal, Listener, Outputs, Pass, Sharding, Shards, Staged, Verdict,
+    Workspace,
 };
 
 /// The choices of a run.
@@ -49,7 +50,10 @@ impl Record {
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {
-        self.checks.iter().filter(|check| check.verdict() == verdict).count()
+        self.checks
+            .iter()
+            .filter(|check| check.verdict() == verdict)
+            .count()
     }
 
     /// Gives the outputs their final names, and returns those.
@@ -61,11 +65,15 @@ impl Record {
 /// Runs `work` on a stack that the interpreter's limits fit in. A panic becomes an error.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| problem!(Limit, "no thread could be started: {error}"))?;
-        thread
-            .join()
-            .map_err(|_| problem!(Internal, "dommage has a fault of its own").help("please report it, with the study"))
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, work);
+        let thread =
+            thread.map_err(|error| problem!(Limit, "no thread could be started: {error}"))?;
+        thread.join().map_err(|_| {
+            problem!(Internal, "dommage has a fault of its own")
+                .help("please report it, with the study")
+        })
     })
 }
 
@@ -81,18 +89,31 @@ fn interpret<T>(ws: &mut Workspace, files: &Files, finish: impl FnOnce(&mut Work
 }
 
 fn note_python2(ws: &mut Workspace, files: &Files) {
-    let floor = |module: &Module| if let Division::Floor(span) = module.division { Some(span) } else { None };
-    let first: Option<Span> =
-        files.iter().map(|file| &file.1).chain(ws.modules.values()).find_map(|module| floor(module));
+    let floor = |module: &Module| {
+        if let Division::Floor(span) = module.division {
+            Some(span)
+        } else {
+            None
+        }
+    };
+    let first: Option<Span> = files
+        .iter()
+        .map(|file| &file.1)
+        .chain(ws.modules.values())
+        .find_map(|module| floor(module));
     if let Some(place) = first.and_then(|span| ws.sources.place(span)) {
-        ws.journal.listener.note(&format!("{place}: this is Python 2, so `/` between integers rounds down"));
+        ws.journal.listener.note(&format!(
+            "{place}: this is Python 2, so `/` between integers rounds down"
+        ));
     }
 }
 
 fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     ws.report_unread_numbers();
     if !ws.journal.passed_over.is_empty() {
-        ws.journal.listener.note(&format!("passed over: {}", listed(&ws.journal.passed_over)));
+        ws.journal
+            .listener
+            .note(&format!("passed over: {}", listed(&ws.journal.passed_over)));
     }
     match ws.shards.mode {
         _ if ws.journal.has_errors() => Ok(Vec::new()),
@@ -118,10 +139,13 @@ fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
     interpret(ws, files, stage_outputs)
 }
 
-/// Whether a problem is a mistake on any subject. Commands and Python are known only as far as fatigue
-/// needs, so a study on another subject may be valid where they seem at fault.
+/// Whether a problem is a mistake on any subject. Commands and Python are known only as far as
+/// fatigue needs, so a study on another subject may be valid where they seem at fault.
 fn is_certain(problem: &Problem) -> bool {
-    matches!(problem.code, Code::Syntax | Code::UndefinedName | Code::UnknownCommand | Code::Extension | Code::Limit)
+    matches!(
+        problem.code,
+        Code::Syntax | Code::UndefinedName | Code::UnknownCommand | Code::Extension | Code::Limit
+    )
 }
 
 impl Study {
@@ -131,7 +155,9 @@ impl Study {
         for path in &self.files {
             match load_module(&ws.units.record(path.clone()), ws.sources) {
                 Ok(module) => files.push((path.display().to_string(), Arc::new(module))),
-                Err(problems) => problems.into_iter().for_each(|problem| ws.journal.report(problem)),
+                Err(problems) => problems
+                    .into_iter()
+                    .for_each(|problem| ws.journal.report(problem)),
             }
         }
         (files.len() == self.files.len()).then_some(files)
@@ -139,7 +165,8 @@ impl Study {
 
     /// Every problem that shows without a data file.
     pub fn check(&self, is_strict: bool, sources: &Sources) -> Vec<Problem> {
-        let (engine, mut silence) = (Engine::new(Some(1), None, None), ());
+        let engine = Engine::new(Some(1), None, None);
+        let mut silence = ();
         let mut ws = Workspace::new(
             Pass::Check,
             sources,
@@ -152,17 +179,31 @@ impl Study {
         if let Some(files) = self.load(&mut ws) {
             interpret(&mut ws, &files, |_| ());
         }
-        let goes_further = ws.survey.has_other_commands || ws.journal.problems.iter().any(Problem::is_unknown_value);
+        let goes_further = ws.survey.has_other_commands
+            || ws.journal.problems.iter().any(Problem::is_unknown_value);
         let is_on_another_subject = goes_further && !ws.survey.has_fatigue;
-        let softened =
-            |problem: Problem| if is_on_another_subject && !is_certain(&problem) { problem.warning() } else { problem };
+        let softened = |problem: Problem| {
+            if is_on_another_subject && !is_certain(&problem) {
+                problem.warning()
+            } else {
+                problem
+            }
+        };
         ws.journal.problems.into_iter().map(softened).collect()
     }
 
     /// Checks the study and runs it. Its outputs keep temporary names until [`Record::publish`].
-    pub fn run(&self, settings: &Settings, sources: &Sources, listener: &mut dyn Listener) -> Record {
+    pub fn run(
+        &self,
+        settings: &Settings,
+        sources: &Sources,
+        listener: &mut dyn Listener,
+    ) -> Record {
         let engine = Engine::new(settings.threads, settings.memory, settings.progress.clone());
-        let out = settings.out.clone().unwrap_or_else(|| format!("{}.out", self.name()).into());
+        let out = settings
+            .out
+            .clone()
+            .unwrap_or_else(|| format!("{}.out", self.name()).into());
         let mut ws = Workspace::new(
             Pass::Preflight,
             sources,
@@ -171,19 +212,27 @@ impl Study {
             self.units.clone(),
             Outputs::new(out.clone()),
         );
-        (ws.units.overrides, ws.units.results, ws.wants_closeups) =
-            (settings.units.clone(), settings.results.clone(), settings.wants_closeups);
+        ws.units.overrides = settings.units.clone();
+        ws.units.results = settings.results.clone();
+        ws.wants_closeups = settings.wants_closeups;
         let files = self.load(&mut ws);
         ws.shards = Shards::new(settings.sharding, &out, &ws.units);
-        let staged = files.map_or(Ok(Vec::new()), |files| execute(&mut ws, &files)).unwrap_or_else(|problem| {
-            ws.journal.report(problem);
-            Vec::new()
-        });
+        let staged = files
+            .map_or(Ok(Vec::new()), |files| execute(&mut ws, &files))
+            .unwrap_or_else(|problem| {
+                ws.journal.report(problem);
+                Vec::new()
+            });
         Record {
             study: self.path.clone(),
             out,
             protected: ws.units.protected(),
-            inputs: ws.units.used.into_iter().filter(|path| !ws.outputs.is_own(path)).collect(),
+            inputs: ws
+                .units
+                .used
+                .into_iter()
+                .filter(|path| !ws.outputs.is_own(path))
+                .collect(),
             problems: ws.journal.problems,
             checks: ws.journal.checks,
             assessments: ws.journal.assessments,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use crate::diagnostic::Span;
 
 pub type Name = Arc<str>;
-pub type Block = Vec<Statement>;
+pub type Suite = Vec<Statement>;
 
 #[derive(Debug)]
 pub struct Module {
-    pub body: Block,
+    pub body: Suite,
     pub division: Division,
 }
 
@@ -42,32 +42,32 @@ pub enum StatementKind {
         value: Expr,
     },
     If {
-        branches: Vec<(Expr, Block)>,
-        otherwise: Block,
+        branches: Vec<(Expr, Suite)>,
+        otherwise: Suite,
     },
     For {
         target: Expr,
         iterable: Expr,
-        body: Block,
-        otherwise: Block,
+        body: Suite,
+        otherwise: Suite,
     },
     While {
         condition: Expr,
-        body: Block,
-        otherwise: Block,
+        body: Suite,
+        otherwise: Suite,
     },
     Try {
-        body: Block,
+        body: Suite,
         handlers: Vec<Handler>,
-        otherwise: Block,
-        finally: Block,
+        otherwise: Suite,
+        finally: Suite,
     },
     With {
         items: Vec<(Expr, Option<Expr>)>,
-        body: Block,
+        body: Suite,
     },
     Def {
-        function: Arc<Function>,
+        function: Arc<FunctionDefinition>,
         decorators: Vec<Expr>,
     },
     Class(Name),
@@ -92,7 +92,7 @@ pub enum StatementKind {
     /// A statement that is parsed and never run, such as `match`.
     Unsupported {
         what: &'static str,
-        body: Block,
+        body: Suite,
     },
     Pass,
     Break,
@@ -103,7 +103,7 @@ pub enum StatementKind {
 pub struct Handler {
     pub class: Option<Expr>,
     pub name: Option<Name>,
-    pub body: Block,
+    pub body: Suite,
 }
 
 #[derive(Debug)]
@@ -114,10 +114,10 @@ pub struct Alias {
 
 /// A `def` or a `lambda`.
 #[derive(Debug)]
-pub struct Function {
+pub struct FunctionDefinition {
     pub name: Name,
     pub parameters: Vec<Parameter>,
-    pub body: Block,
+    pub body: Suite,
     pub is_generator: bool,
 }
 
@@ -163,10 +163,10 @@ pub enum ExprKind {
     Binary(Binary, Box<[Expr; 2]>),
     And(Box<[Expr; 2]>),
     Or(Box<[Expr; 2]>),
-    Compare(Box<Expr>, Vec<(Comparison, Expr)>),
+    Compare(Box<Expr>, Vec<(Comparator, Expr)>),
     /// The condition, then the two values.
     Conditional(Box<[Expr; 3]>),
-    Lambda(Arc<Function>),
+    Lambda(Arc<FunctionDefinition>),
     Call(Box<Expr>, Vec<Argument>),
     Attribute(Box<Expr>, Name),
     Index(Box<[Expr; 2]>),
@@ -181,7 +181,11 @@ pub enum ExprKind {
 #[derive(Debug)]
 pub enum Piece {
     Text(String),
-    Field { value: Expr, conversion: Option<char>, format: Vec<Piece> },
+    Field {
+        value: Expr,
+        conversion: Option<char>,
+        format: Vec<Piece>,
+    },
 }
 
 #[derive(Debug)]
@@ -256,7 +260,10 @@ impl Binary {
     ];
 
     pub fn from_symbol(symbol: &str) -> Option<Self> {
-        Self::SYMBOLS.iter().find(|entry| entry.0 == symbol).map(|entry| entry.1)
+        Self::SYMBOLS
+            .iter()
+            .find(|entry| entry.0 == symbol)
+            .map(|entry| entry.1)
     }
 
     pub fn symbol(self) -> &'static str {
@@ -265,7 +272,7 @@ impl Binary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
+pub enum Comparator {
     Equal,
     NotEqual,
     Less,

@@ -6,19 +6,33 @@ use std::vec::IntoIter;
 
 use pest::iterators::Pairs;
 
-use super::ast::{Block, Expr, ExprKind, Function, Handler, Module, Statement, StatementKind};
-use super::layout::{DEEPEST_NESTING, Line, logical_lines};
+use super::ast::{
+    Expr, ExprKind, FunctionDefinition, Handler, Module, Statement, StatementKind, Suite,
+};
+use super::layout::{DEEPEST_NESTING, LogicalLine, logical_lines};
 use super::parser::{Builder, Pair, Rule};
 use super::walk::{Node, walk};
 use crate::diagnostic::{Problem, Result, Span, fail, problem};
 
 /// Parses a whole file, which stands at `span`. The errors are those of every line that has one.
 pub fn parse_module(text: &str, span: Span) -> std::result::Result<Module, Vec<Problem>> {
-    let lines = logical_lines(text, span).map_err(|problem| vec![problem])?.into_iter().peekable();
-    let mut reader = BlockReader { text, span, lines, builder: Builder::new(span), problems: Vec::new() };
+    let lines = logical_lines(text, span)
+        .map_err(|problem| vec![problem])?
+        .into_iter()
+        .peekable();
+    let mut reader = BlockReader {
+        text,
+        span,
+        lines,
+        builder: Builder::new(span),
+        problems: Vec::new(),
+    };
     let body = reader.block(0, 0);
     if reader.problems.is_empty() {
-        Ok(Module { body, division: reader.builder.division() })
+        Ok(Module {
+            body,
+            division: reader.builder.division(),
+        })
     } else {
         Err(reader.problems)
     }
@@ -27,14 +41,14 @@ pub fn parse_module(text: &str, span: Span) -> std::result::Result<Module, Vec<P
 struct BlockReader<'a> {
     text: &'a str,
     span: Span,
-    lines: Peekable<IntoIter<Line>>,
+    lines: Peekable<IntoIter<LogicalLine>>,
     builder: Builder,
     problems: Vec<Problem>,
 }
 
 impl BlockReader<'_> {
-    fn block(&mut self, indent: usize, depth: usize) -> Block {
-        let mut block = Block::new();
+    fn block(&mut self, indent: usize, depth: usize) -> Suite {
+        let mut block = Suite::new();
         let mut decorators = Vec::new();
         let mut last_failed = false;
         while let Some(line) = self.lines.next_if(|line| line.indent >= indent) {
@@ -54,19 +68,28 @@ impl BlockReader<'_> {
 
     fn line(
         &mut self,
-        line: &Line,
+        line: &LogicalLine,
         indent: usize,
         depth: usize,
-        block: &mut Block,
+        block: &mut Suite,
         decorators: &mut Vec<Expr>,
     ) -> Result<()> {
         let span = self.span.part(line.start, line.end);
         if line.indent != indent {
-            fail!(Syntax, at = span, "the indentation of this line matches no block");
+            fail!(
+                Syntax,
+                at = span,
+                "the indentation of this line matches no block"
+            );
         }
-        (self.builder.base, self.builder.depth) = (span, 0);
-        let mut pairs = self.builder.parse(Rule::line, &self.text[line.start..line.end])?;
-        let Some(first) = pairs.peek() else { return Ok(()) };
+        self.builder.base = span;
+        self.builder.depth = 0;
+        let mut pairs = self
+            .builder
+            .parse(Rule::line, &self.text[line.start..line.end])?;
+        let Some(first) = pairs.peek() else {
+            return Ok(());
+        };
         if first.as_rule() == Rule::decorator {
             decorators.push(self.builder.next_expr(&mut first.into_inner())?);
         } else if is_header(first.as_rule()) {
@@ -83,73 +106,157 @@ impl BlockReader<'_> {
         Ok(())
     }
 
-    fn simple_statements(&mut self, pairs: Pairs<Rule>) -> Result<Block> {
-        pairs.filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| self.builder.simple_statement(pair)).collect()
+    fn simple_statements(&mut self, pairs: Pairs<Rule>) -> Result<Suite> {
+        pairs
+            .filter(|pair| pair.as_rule() != Rule::EOI)
+            .map(|pair| self.builder.simple_statement(pair))
+            .collect()
     }
 
-    fn indented(&mut self, header: Span, indent: usize, depth: usize) -> Result<Block> {
+    fn indented(&mut self, header: Span, indent: usize, depth: usize) -> Result<Suite> {
         if depth >= DEEPEST_NESTING {
-            fail!(Limit, at = header, "blocks are nested more than {DEEPEST_NESTING} deep, which is the limit");
+            fail!(
+                Limit,
+                at = header,
+                "blocks are nested more than {DEEPEST_NESTING} deep, which is the limit"
+            );
         }
         match self.lines.peek().map(|line| line.indent) {
             Some(inner) if inner > indent => Ok(self.block(inner, depth + 1)),
-            _ => fail!(Syntax, at = header, "an indented block must follow this line"),
+            _ => fail!(
+                Syntax,
+                at = header,
+                "an indented block must follow this line"
+            ),
         }
     }
 
     /// Adds a compound statement to `block`, or one more clause to its last statement.
-    fn compound(&mut self, header: Pair, body: Block, block: &mut Block, decorators: Vec<Expr>) -> Result<()> {
+    fn compound(
+        &mut self,
+        header: Pair,
+        body: Suite,
+        block: &mut Suite,
+        decorators: Vec<Expr>,
+    ) -> Result<()> {
         let builder = &mut self.builder;
-        let (span, rule) = (builder.span(&header), header.as_rule());
+        let span = builder.span(&header);
+        let rule = header.as_rule();
         let mut parts = header.clone().into_inner();
-        let otherwise = Block::new();
+        let otherwise = Suite::new();
         let kind = match rule {
-            Rule::if_header => StatementKind::If { branches: vec![(builder.next_expr(&mut parts)?, body)], otherwise },
-            Rule::while_header => StatementKind::While { condition: builder.next_expr(&mut parts)?, body, otherwise },
+            Rule::if_header => StatementKind::If {
+                branches: vec![(builder.next_expr(&mut parts)?, body)],
+                otherwise,
+            },
+            Rule::while_header => StatementKind::While {
+                condition: builder.next_expr(&mut parts)?,
+                body,
+                otherwise,
+            },
             Rule::for_header => {
                 let target = builder.next_expr(&mut parts)?;
-                StatementKind::For { target, iterable: builder.next_expr(&mut parts)?, body, otherwise }
+                StatementKind::For {
+                    target,
+                    iterable: builder.next_expr(&mut parts)?,
+                    body,
+                    otherwise,
+                }
             }
-            Rule::try_header => StatementKind::Try { body, handlers: Vec::new(), otherwise, finally: Block::new() },
+            Rule::try_header => StatementKind::Try {
+                body,
+                handlers: Vec::new(),
+                otherwise,
+                finally: Suite::new(),
+            },
             Rule::with_header => {
                 let items = parts.map(|item| {
                     let mut parts = item.into_inner();
-                    Ok((builder.next_expr(&mut parts)?, parts.next().map(|target| builder.expr(target)).transpose()?))
+                    Ok((
+                        builder.next_expr(&mut parts)?,
+                        parts
+                            .next()
+                            .map(|target| builder.expr(target))
+                            .transpose()?,
+                    ))
                 });
-                StatementKind::With { items: items.collect::<Result<_>>()?, body }
+                StatementKind::With {
+                    items: items.collect::<Result<_>>()?,
+                    body,
+                }
             }
             Rule::def_header => {
                 let name = builder.next(&mut parts)?.as_str().into();
                 let parameters = parts.find(|part| part.as_rule() == Rule::parameters);
-                let parameters = parameters.map(|pair| builder.parameters(pair)).transpose()?.unwrap_or_default();
-                let function = Function { name, parameters, is_generator: yields(&body), body };
-                StatementKind::Def { function: Arc::new(function), decorators }
+                let parameters = parameters
+                    .map(|pair| builder.parameters(pair))
+                    .transpose()?
+                    .unwrap_or_default();
+                let function = FunctionDefinition {
+                    name,
+                    parameters,
+                    is_generator: yields(&body),
+                    body,
+                };
+                StatementKind::Def {
+                    function: Arc::new(function),
+                    decorators,
+                }
             }
             Rule::class_header => StatementKind::Class(builder.next(&mut parts)?.as_str().into()),
             Rule::async_header => match builder.next(&mut parts)? {
                 def if def.as_rule() == Rule::def_header => {
                     StatementKind::Class(builder.next(&mut def.into_inner())?.as_str().into())
                 }
-                _ => StatementKind::Unsupported { what: "async", body },
+                _ => StatementKind::Unsupported {
+                    what: "async",
+                    body,
+                },
             },
-            Rule::match_header | Rule::case_header => StatementKind::Unsupported { what: "match", body },
-            _ => return add_clause(builder, header, body, block.last_mut().map(|last| &mut last.kind)),
+            Rule::match_header | Rule::case_header => StatementKind::Unsupported {
+                what: "match",
+                body,
+            },
+            _ => {
+                return add_clause(
+                    builder,
+                    header,
+                    body,
+                    block.last_mut().map(|last| &mut last.kind),
+                );
+            }
         };
         block.push(Statement { kind, span });
         Ok(())
     }
 }
 
-fn add_clause(builder: &mut Builder, header: Pair, body: Block, last: Option<&mut StatementKind>) -> Result<()> {
+fn add_clause(
+    builder: &mut Builder,
+    header: Pair,
+    body: Suite,
+    last: Option<&mut StatementKind>,
+) -> Result<()> {
     use StatementKind::{For, If, Try, While};
     let mut parts = header.clone().into_inner();
     match (header.as_rule(), last) {
-        (Rule::elif_header, Some(If { branches, otherwise })) if otherwise.is_empty() => {
+        (
+            Rule::elif_header,
+            Some(If {
+                branches,
+                otherwise,
+            }),
+        ) if otherwise.is_empty() => {
             branches.push((builder.next_expr(&mut parts)?, body));
         }
         (
             Rule::else_header,
-            Some(If { otherwise, .. } | For { otherwise, .. } | While { otherwise, .. } | Try { otherwise, .. }),
+            Some(
+                If { otherwise, .. }
+                | For { otherwise, .. }
+                | While { otherwise, .. }
+                | Try { otherwise, .. },
+            ),
         ) if otherwise.is_empty() => {
             *otherwise = body;
         }
@@ -158,23 +265,53 @@ fn add_clause(builder: &mut Builder, header: Pair, body: Block, last: Option<&mu
                 builder.saw_python2(&header);
             }
             let class = parts.next().map(|class| builder.expr(class)).transpose()?;
-            handlers.push(Handler { class, name: parts.next_back().map(|name| name.as_str().into()), body });
+            handlers.push(Handler {
+                class,
+                name: parts.next_back().map(|name| name.as_str().into()),
+                body,
+            });
         }
         (Rule::finally_header, Some(Try { finally, .. })) => *finally = body,
-        _ => return Err(problem!(Syntax, "this clause continues nothing").at(builder.span(&header))),
+        _ => {
+            return Err(problem!(Syntax, "this clause continues nothing").at(builder.span(&header)));
+        }
     }
     Ok(())
 }
 
 fn is_header(rule: Rule) -> bool {
     use Rule::*;
-    let starts = [if_header, while_header, for_header, try_header, with_header, def_header, class_header, async_header];
-    let others = [elif_header, else_header, except_header, finally_header, match_header, case_header];
+    let starts = [
+        if_header,
+        while_header,
+        for_header,
+        try_header,
+        with_header,
+        def_header,
+        class_header,
+        async_header,
+    ];
+    let others = [
+        elif_header,
+        else_header,
+        except_header,
+        finally_header,
+        match_header,
+        case_header,
+    ];
     starts.contains(&rule) || others.contains(&rule)
 }
 
 fn yields(body: &[Statement]) -> bool {
     let mut found = false;
-    walk(body, &mut |node| found |= matches!(node, Node::Expr(Expr { kind: ExprKind::Unsupported("yield"), .. })));
+    walk(body, &mut |node| {
+        found |= matches!(
+            node,
+            Node::Expr(Expr {
+                kind: ExprKind::Unsupported("yield"),
+                ..
+            })
+        )
+    });
     found
 }

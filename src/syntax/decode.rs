@@ -4,11 +4,21 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Result, fail};
 
-/// UTF-16 with no byte-order mark: the files read here are mostly ASCII, so every other byte is zero.
+/// UTF-16 with no byte-order mark: the files read here are mostly ASCII, so every other byte is
+/// zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(first, _)| zeros(*first) * 4 > head.len()).map(|pair| pair.1)
+    let zeros = |first: usize| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|(first, _)| zeros(*first) * 4 > head.len())
+        .map(|pair| pair.1)
 }
 
 /// Decodes UTF-8, UTF-16, or else Windows-1252 (which holds Latin-1). Every line then ends in `\n`.
@@ -20,14 +30,22 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     };
     // DOS editors end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
     if text.contains('\0') {
-        fail!(File, "it is not text in UTF-8, UTF-16, Latin-1 or Windows-1252");
+        fail!(
+            File,
+            "it is not text in UTF-8, UTF-16, Latin-1 or Windows-1252"
+        );
     }
     if !text.contains('\r') {
         return Ok(text.to_owned());
     }
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 #[cfg(test)]

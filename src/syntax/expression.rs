@@ -13,7 +13,14 @@ use crate::diagnostic::{Result, Span, fail, problem};
 const DEEPEST_EXPRESSION: usize = 3000;
 
 /// Names that disappeared from Code_Aster before it moved to Python 3.
-const OLD_NAMES: [&str; 6] = ["CALC_ELEM", "CALC_NO", "COMP_INCR", "COMP_ELAS", "TEMP_CALCULEE", "xrange"];
+const OLD_NAMES: [&str; 6] = [
+    "CALC_ELEM",
+    "CALC_NO",
+    "COMP_INCR",
+    "COMP_ELAS",
+    "TEMP_CALCULEE",
+    "xrange",
+];
 
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
@@ -46,7 +53,10 @@ struct Operand {
 
 impl Operand {
     fn new(kind: ExprKind, span: Span) -> Self {
-        Self { expr: Expr { kind, span }, outer: span }
+        Self {
+            expr: Expr { kind, span },
+            outer: span,
+        }
     }
 }
 
@@ -54,7 +64,9 @@ impl Builder {
     pub fn expr(&mut self, pair: Pair) -> Result<Expr> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::expression | Rule::disjunction | Rule::target => return self.operators(pair.into_inner(), span),
+            Rule::expression | Rule::disjunction | Rule::target => {
+                return self.operators(pair.into_inner(), span);
+            }
             Rule::number | Rule::signed_number => self.number(&pair)?,
             Rule::strings => return self.strings(pair),
             Rule::name => match pair.as_str() {
@@ -63,7 +75,11 @@ impl Builder {
                 "False" => ExprKind::Bool(false),
                 _ => ExprKind::Name(self.name(&pair)),
             },
-            Rule::expressions | Rule::targets | Rule::parentheses | Rule::brackets | Rule::subscript => {
+            Rule::expressions
+            | Rule::targets
+            | Rule::parentheses
+            | Rule::brackets
+            | Rule::subscript => {
                 return self.sequence(pair, span);
             }
             Rule::slice => return self.slice(pair, span),
@@ -92,15 +108,25 @@ impl Builder {
         let outer_depth = self.depth;
         self.depth += pairs.len() / 2 + 1;
         if self.depth > DEEPEST_EXPRESSION {
-            fail!(Limit, at = span, "this expression chains more than {DEEPEST_EXPRESSION} operators, which is the limit");
+            fail!(
+                Limit,
+                at = span,
+                "this expression chains more than {DEEPEST_EXPRESSION} operators, which is the \
+                 limit"
+            );
         }
         let builder = std::cell::RefCell::new(&mut *self);
         let result = PRECEDENCE
             .map_primary(|pair| {
                 let mut builder = builder.borrow_mut();
-                Ok(Operand { outer: builder.span(&pair), expr: builder.expr(pair)? })
+                Ok(Operand {
+                    outer: builder.span(&pair),
+                    expr: builder.expr(pair)?,
+                })
             })
-            .map_prefix(|operator, operand: Result<Operand>| builder.borrow_mut().prefix(operator, operand?))
+            .map_prefix(|operator, operand: Result<Operand>| {
+                builder.borrow_mut().prefix(operator, operand?)
+            })
             .map_postfix(|operand, operator| builder.borrow_mut().postfix(operand?, operator))
             .map_infix(|left, operator, right| builder.borrow_mut().infix(left?, operator, right?))
             .parse(pairs);
@@ -119,8 +145,16 @@ impl Builder {
             Rule::star => ExprKind::Starred(operand),
             Rule::lambda => {
                 let parameters = self.parameters(self.next(&mut operator.into_inner())?)?;
-                let body = vec![Statement { span: operand.span, kind: StatementKind::Return(Some(*operand)) }];
-                ExprKind::Lambda(Arc::new(Function { name: "lambda".into(), parameters, body, is_generator: false }))
+                let body = vec![Statement {
+                    span: operand.span,
+                    kind: StatementKind::Return(Some(*operand)),
+                }];
+                ExprKind::Lambda(Arc::new(FunctionDefinition {
+                    name: "lambda".into(),
+                    parameters,
+                    body,
+                    is_generator: false,
+                }))
             }
             _ => ExprKind::Unsupported("await"),
         };
@@ -132,7 +166,10 @@ impl Builder {
         let kind = match operator.as_rule() {
             Rule::call => ExprKind::Call(Box::new(operand.expr), self.arguments(operator)?),
             Rule::subscript => ExprKind::Index(Box::new([operand.expr, self.expr(operator)?])),
-            _ => ExprKind::Attribute(Box::new(operand.expr), self.next(&mut operator.into_inner())?.as_str().into()),
+            _ => ExprKind::Attribute(
+                Box::new(operand.expr),
+                self.next(&mut operator.into_inner())?.as_str().into(),
+            ),
         };
         Ok(Operand::new(kind, span))
     }
@@ -140,14 +177,17 @@ impl Builder {
     fn infix(&mut self, left: Operand, operator: Pair, right: Operand) -> Result<Operand> {
         let span = left.outer.to(right.outer);
         let is_bare = left.outer == left.expr.span;
-        let (left, right) = (left.expr, right.expr);
+        let left = left.expr;
+        let right = right.expr;
         let kind = match operator.as_rule() {
             Rule::and => ExprKind::And(Box::new([left, right])),
             Rule::or => ExprKind::Or(Box::new([left, right])),
             Rule::walrus => ExprKind::Named(Box::new([left, right])),
-            Rule::conditional => {
-                ExprKind::Conditional(Box::new([self.next_expr(&mut operator.into_inner())?, left, right]))
-            }
+            Rule::conditional => ExprKind::Conditional(Box::new([
+                self.next_expr(&mut operator.into_inner())?,
+                left,
+                right,
+            ])),
             Rule::comparison => {
                 let link = (self.comparison(&operator), right);
                 match left.kind {
@@ -164,25 +204,26 @@ impl Builder {
     }
 
     pub fn binary(&self, pair: &Pair) -> Result<Binary> {
-        Binary::from_symbol(pair.as_str()).ok_or_else(|| problem!(Syntax, "unknown operator").at(self.span(pair)))
+        Binary::from_symbol(pair.as_str())
+            .ok_or_else(|| problem!(Syntax, "unknown operator").at(self.span(pair)))
     }
 
-    fn comparison(&mut self, pair: &Pair) -> Comparison {
+    fn comparison(&mut self, pair: &Pair) -> Comparator {
         match pair.as_str().trim_end() {
-            "==" => Comparison::Equal,
-            "!=" => Comparison::NotEqual,
+            "==" => Comparator::Equal,
+            "!=" => Comparator::NotEqual,
             "<>" => {
                 self.saw_python2(pair);
-                Comparison::NotEqual
+                Comparator::NotEqual
             }
-            "<" => Comparison::Less,
-            "<=" => Comparison::LessOrEqual,
-            ">" => Comparison::Greater,
-            ">=" => Comparison::GreaterOrEqual,
-            "in" => Comparison::In,
-            text if text.starts_with("not") => Comparison::NotIn,
-            _ if !pair.clone().into_inner().is_empty() => Comparison::IsNot,
-            _ => Comparison::Is,
+            "<" => Comparator::Less,
+            "<=" => Comparator::LessOrEqual,
+            ">" => Comparator::Greater,
+            ">=" => Comparator::GreaterOrEqual,
+            "in" => Comparator::In,
+            text if text.starts_with("not") => Comparator::NotIn,
+            _ if !pair.clone().into_inner().is_empty() => Comparator::IsNot,
+            _ => Comparator::Is,
         }
     }
 
@@ -193,13 +234,22 @@ impl Builder {
                 Rule::named => {
                     let mut parts = pair.into_inner();
                     let name = self.next(&mut parts)?;
-                    Argument::Named(self.name(&name), self.span(&name), self.next_expr(&mut parts)?)
+                    Argument::Named(
+                        self.name(&name),
+                        self.span(&name),
+                        self.next_expr(&mut parts)?,
+                    )
                 }
                 Rule::unpacked => Argument::Unpacked(self.next_expr(&mut pair.into_inner())?),
                 Rule::clauses => {
-                    let Some(Argument::Positional(element)) = arguments.pop() else { continue };
+                    let Some(Argument::Positional(element)) = arguments.pop() else {
+                        continue;
+                    };
                     let span = element.span.to(self.span(&pair));
-                    Argument::Positional(Expr { kind: self.comprehension(Collection::Generator, element, pair)?, span })
+                    Argument::Positional(Expr {
+                        kind: self.comprehension(Collection::Generator, element, pair)?,
+                        span,
+                    })
                 }
                 _ => Argument::Positional(self.expr(pair)?),
             };
@@ -218,16 +268,29 @@ impl Builder {
                 Rule::comma => has_comma = true,
                 Rule::clauses => {
                     let Some(element) = items.pop() else { continue };
-                    let collection = if is_list { Collection::List } else { Collection::Generator };
-                    return Ok(Expr { kind: self.comprehension(collection, element, part)?, span });
+                    let collection = if is_list {
+                        Collection::List
+                    } else {
+                        Collection::Generator
+                    };
+                    return Ok(Expr {
+                        kind: self.comprehension(collection, element, part)?,
+                        span,
+                    });
                 }
                 _ => items.push(self.expr(part)?),
             }
         }
         Ok(match items.len() {
-            _ if is_list => Expr { kind: ExprKind::List(items), span },
+            _ if is_list => Expr {
+                kind: ExprKind::List(items),
+                span,
+            },
             1 if !has_comma => items.remove(0),
-            _ => Expr { kind: ExprKind::Tuple(items), span },
+            _ => Expr {
+                kind: ExprKind::Tuple(items),
+                span,
+            },
         })
     }
 
@@ -242,19 +305,26 @@ impl Builder {
         }
         Ok(match bounds {
             [Some(index), ..] if colons == 0 => index,
-            bounds => Expr { kind: ExprKind::Slice(Box::new(bounds)), span },
+            bounds => Expr {
+                kind: ExprKind::Slice(Box::new(bounds)),
+                span,
+            },
         })
     }
 
     fn braces(&mut self, pair: Pair) -> Result<ExprKind> {
         let span = self.span(&pair);
-        let (mut entries, mut members) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut members = Vec::new();
         for part in pair.into_inner() {
             if part.as_rule() == Rule::clauses {
                 return match (entries.pop(), members.pop()) {
                     (Some((Some(key), value)), _) => self.comprehension(
                         Collection::Dict,
-                        Expr { kind: ExprKind::Tuple(vec![key, value]), span },
+                        Expr {
+                            kind: ExprKind::Tuple(vec![key, value]),
+                            span,
+                        },
                         part,
                     ),
                     (_, Some(member)) => self.comprehension(Collection::Set, member, part),
@@ -274,30 +344,48 @@ impl Builder {
         match (entries.is_empty(), members.is_empty()) {
             (_, true) => Ok(ExprKind::Dict(entries)),
             (true, false) => Ok(ExprKind::Set(members)),
-            (false, false) => fail!(Syntax, at = span, "these braces mix `key: value` entries with plain ones"),
+            (false, false) => fail!(
+                Syntax,
+                at = span,
+                "these braces mix `key: value` entries with plain ones"
+            ),
         }
     }
 
-    fn comprehension(&mut self, collection: Collection, element: Expr, pair: Pair) -> Result<ExprKind> {
+    fn comprehension(
+        &mut self,
+        collection: Collection,
+        element: Expr,
+        pair: Pair,
+    ) -> Result<ExprKind> {
         let mut clauses = Vec::new();
         for clause in pair.into_inner() {
             let is_for = clause.as_rule() == Rule::for_clause;
             let mut parts = clause.into_inner();
             let first = self.next_expr(&mut parts)?;
             clauses.push(if is_for {
-                Clause::For { target: first, iterable: self.next_expr(&mut parts)? }
+                Clause::For {
+                    target: first,
+                    iterable: self.next_expr(&mut parts)?,
+                }
             } else {
                 Clause::If(first)
             });
         }
-        Ok(ExprKind::Comprehension(Box::new(Comprehension { collection, element, clauses })))
+        Ok(ExprKind::Comprehension(Box::new(Comprehension {
+            collection,
+            element,
+            clauses,
+        })))
     }
 
     pub fn parameters(&mut self, pair: Pair) -> Result<Vec<Parameter>> {
         let mut parameters = Vec::new();
         let mut plain = ParameterKind::Ordinary;
         for parameter in pair.into_inner() {
-            let (mut name, mut kind, mut default) = (None, plain, None);
+            let mut name = None;
+            let mut kind = plain;
+            let mut default = None;
             for part in parameter.into_inner() {
                 match part.as_rule() {
                     Rule::stars if part.as_str() == "*" => {
@@ -309,7 +397,11 @@ impl Builder {
                     _ => default = Some(self.expr(part)?),
                 }
             }
-            parameters.extend(name.map(|name| Parameter { name, kind, default }));
+            parameters.extend(name.map(|name| Parameter {
+                name,
+                kind,
+                default,
+            }));
         }
         Ok(parameters)
     }

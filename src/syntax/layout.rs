@@ -7,7 +7,7 @@ use crate::diagnostic::{Result, Span, fail, problem};
 
 pub const DEEPEST_NESTING: usize = 100;
 
-pub struct Line {
+pub struct LogicalLine {
     pub indent: usize,
     pub start: usize,
     pub end: usize,
@@ -16,7 +16,11 @@ pub struct Line {
 /// The offset just after the string that opens at `start`.
 fn string_end(text: &[u8], start: usize) -> Option<usize> {
     let triple = [text[start]; 3];
-    let quote = if text[start..].starts_with(&triple) { &triple[..] } else { &triple[..1] };
+    let quote = if text[start..].starts_with(&triple) {
+        &triple[..]
+    } else {
+        &triple[..1]
+    };
     let mut at = start + quote.len();
     loop {
         match *text.get(at)? {
@@ -29,7 +33,10 @@ fn string_end(text: &[u8], start: usize) -> Option<usize> {
 }
 
 fn line_end(text: &[u8], from: usize) -> usize {
-    text[from..].iter().position(|&byte| byte == b'\n').map_or(text.len(), |length| from + length)
+    text[from..]
+        .iter()
+        .position(|&byte| byte == b'\n')
+        .map_or(text.len(), |length| from + length)
 }
 
 /// Matches the brackets and quotes of an expression, in which a line break ends nothing.
@@ -54,10 +61,27 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
             },
             b'(' | b'[' | b'{' => open.push(at),
             b')' | b']' | b'}' => match open.pop() {
-                None => fail!(Syntax, at = byte_span(at), "this `{}` closes nothing", byte as char),
-                Some(first) if !matches!([text[first], byte], [b'(', b')'] | [b'[', b']'] | [b'{', b'}']) => {
-                    let problem = problem!(Syntax, "`{}` does not close `{}`", byte as char, text[first] as char);
-                    return Err(problem.at(byte_span(at)).label(byte_span(first), "opened here"));
+                None => fail!(
+                    Syntax,
+                    at = byte_span(at),
+                    "this `{}` closes nothing",
+                    byte as char
+                ),
+                Some(first)
+                    if !matches!(
+                        [text[first], byte],
+                        [b'(', b')'] | [b'[', b']'] | [b'{', b'}']
+                    ) =>
+                {
+                    let problem = problem!(
+                        Syntax,
+                        "`{}` does not close `{}`",
+                        byte as char,
+                        text[first] as char
+                    );
+                    return Err(problem
+                        .at(byte_span(at))
+                        .label(byte_span(first), "opened here"));
                 }
                 Some(_) => {}
             },
@@ -66,20 +90,30 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
             _ => {}
         }
         if open.len() > DEEPEST_NESTING || lambdas > 10 * DEEPEST_NESTING {
-            fail!(Limit, at = byte_span(at), "this is nested more than {DEEPEST_NESTING} deep, which is the limit");
+            fail!(
+                Limit,
+                at = byte_span(at),
+                "this is nested more than {DEEPEST_NESTING} deep, which is the limit"
+            );
         }
         at += 1;
     }
     match open.last() {
-        Some(&first) => fail!(Syntax, at = byte_span(first), "this `{}` is never closed", text[first] as char),
+        Some(&first) => fail!(
+            Syntax,
+            at = byte_span(first),
+            "this `{}` is never closed",
+            text[first] as char
+        ),
         None => Ok(at),
     }
 }
 
-pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<Line>> {
+pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<LogicalLine>> {
     let text = text.as_bytes();
     let mut lines = Vec::new();
-    let (mut at, mut indent) = (0, 0);
+    let mut at = 0;
+    let mut indent = 0;
     while let Some(&byte) = text.get(at) {
         match byte {
             b' ' => indent += 1,
@@ -89,7 +123,11 @@ pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<Line>> {
             b'#' => at = line_end(text, at) - 1,
             _ => {
                 let end = scan(text, at, whole, true)?;
-                lines.push(Line { indent, start: at, end });
+                lines.push(LogicalLine {
+                    indent,
+                    start: at,
+                    end,
+                });
                 at = end - 1;
             }
         }

@@ -20,7 +20,8 @@ impl Builder {
         let is_long = text.ends_with('l');
         let text = text.trim_end_matches('l');
         let is_whole = text.bytes().all(|byte| byte.is_ascii_digit());
-        let is_old_octal = is_whole && text.starts_with('0') && text.bytes().any(|byte| byte != b'0');
+        let is_old_octal =
+            is_whole && text.starts_with('0') && text.bytes().any(|byte| byte != b'0');
         if is_long || is_old_octal {
             self.saw_python2(pair);
         }
@@ -30,41 +31,65 @@ impl Builder {
             Some(("0b", digits)) => (digits, 2),
             _ => (text, if is_old_octal { 8 } else { 10 }),
         };
-        Ok(match (i64::from_str_radix(digits, radix), digits.parse::<f64>()) {
-            (Ok(value), _) => ExprKind::Int(sign * value),
-            (_, Ok(value)) if radix == 10 => ExprKind::Float(sign as f64 * value),
-            _ if digits.chars().all(|c| c.is_digit(radix)) => ExprKind::Unsupported("an integer beyond 64 bits"),
-            _ => fail!(Syntax, at = self.span(pair), "this is not a number in base {radix}"),
-        })
+        Ok(
+            match (i64::from_str_radix(digits, radix), digits.parse::<f64>()) {
+                (Ok(value), _) => ExprKind::Int(sign * value),
+                (_, Ok(value)) if radix == 10 => ExprKind::Float(sign as f64 * value),
+                _ if digits.chars().all(|c| c.is_digit(radix)) => {
+                    ExprKind::Unsupported("an integer beyond 64 bits")
+                }
+                _ => fail!(
+                    Syntax,
+                    at = self.span(pair),
+                    "this is not a number in base {radix}"
+                ),
+            },
+        )
     }
 
     /// Adjacent strings, joined.
     pub fn strings(&mut self, pair: Pair) -> Result<Expr> {
         let mut span = self.span(&pair);
-        let (mut pieces, mut is_bytes) = (Vec::new(), false);
+        let mut pieces = Vec::new();
+        let mut is_bytes = false;
         for string in pair.into_inner() {
             span = span.to(self.span(&string));
             let text = string.as_str();
             let prefix = text[..text.find(['\'', '"']).unwrap_or(0)].to_lowercase();
             is_bytes |= prefix.contains('b');
             let quoted = &text[prefix.len()..];
-            let is_triple = quoted.len() >= 6 && (quoted.starts_with("'''") || quoted.starts_with("\"\"\""));
+            let is_triple =
+                quoted.len() >= 6 && (quoted.starts_with("'''") || quoted.starts_with("\"\"\""));
             let quote = if is_triple { 3 } else { 1 };
             let body = &quoted[quote..quoted.len() - quote];
             if prefix.contains('f') {
                 self.true_division = true;
-                let span = self.span(&string).part(prefix.len() + quote, text.len() - quote);
+                let span = self
+                    .span(&string)
+                    .part(prefix.len() + quote, text.len() - quote);
                 pieces.extend(self.pieces(body, span, prefix.contains('r'), 0)?);
             } else {
                 pieces.push(Piece::Text(unescape(body, prefix.contains('r'))));
             }
         }
         if is_bytes {
-            return Ok(Expr { kind: ExprKind::Unsupported("a string of bytes"), span });
+            return Ok(Expr {
+                kind: ExprKind::Unsupported("a string of bytes"),
+                span,
+            });
         }
-        let texts = pieces.iter().map(|piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None });
-        let kind =
-            texts.collect::<Option<String>>().map_or(ExprKind::Formatted(pieces), |text| ExprKind::Str(text.into()));
+        let texts = pieces.iter().map(|piece| {
+            if let Piece::Text(text) = piece {
+                Some(text.as_str())
+            } else {
+                None
+            }
+        });
+        let kind = texts
+            .collect::<Option<String>>()
+            .map_or(ExprKind::Formatted(pieces), |text| {
+                ExprKind::Str(text.into())
+            });
         Ok(Expr { kind, span })
     }
 
@@ -84,20 +109,34 @@ impl Builder {
                 at += rest.find('}').map_or(rest.len(), |end| end + 1);
             } else {
                 let Some((value_end, end)) = field_extent(rest).filter(|_| depth < 3) else {
-                    fail!(Syntax, at = span.part(at, at + 1), "this brace of the f-string has no partner");
+                    fail!(
+                        Syntax,
+                        at = span.part(at, at + 1),
+                        "this brace of the f-string has no partner"
+                    );
                 };
                 let source = &rest[1..value_end];
                 let shown = source.trim_end().strip_suffix('=');
                 pieces.extend(shown.map(|_| Piece::Text(source.to_owned())));
-                let value = self.embedded(shown.unwrap_or(source), span.part(at + 1, at + value_end))?;
+                let value =
+                    self.embedded(shown.unwrap_or(source), span.part(at + 1, at + value_end))?;
                 let tail = &rest[value_end..end];
                 let mut conversion = tail.strip_prefix('!').and_then(|tail| tail.chars().next());
                 let start = tail.find(':').map_or(end, |colon| value_end + colon + 1);
-                let format = self.pieces(&rest[start..end], span.part(at + start, at + end), is_raw, depth + 1)?;
+                let format = self.pieces(
+                    &rest[start..end],
+                    span.part(at + start, at + end),
+                    is_raw,
+                    depth + 1,
+                )?;
                 if shown.is_some() && format.is_empty() {
                     conversion = conversion.or(Some('r'));
                 }
-                pieces.push(Piece::Field { value, conversion, format });
+                pieces.push(Piece::Field {
+                    value,
+                    conversion,
+                    format,
+                });
                 at += end + 1;
             }
         }
@@ -108,7 +147,9 @@ impl Builder {
 /// For a text that starts with `{`: where its expression ends, and where the closing brace is.
 fn field_extent(text: &str) -> Option<(usize, usize)> {
     let bytes = text.strip_prefix('{').map(|_| text.as_bytes())?;
-    let (mut depth, mut quote, mut value_end) = (0_usize, None, None);
+    let mut depth = 0_usize;
+    let mut quote = None;
+    let mut value_end = None;
     for (at, &byte) in bytes.iter().enumerate().skip(1) {
         match byte {
             _ if quote.is_some() => quote = quote.filter(|&open| open != byte),
@@ -132,15 +173,21 @@ fn unescape(body: &str, is_raw: bool) -> String {
     let mut rest = body;
     while let Some((before, after)) = rest.split_once('\\').filter(|_| !is_raw) {
         text.push_str(before);
-        let coded = |digits: Option<&str>, radix| char::from_u32(u32::from_str_radix(digits?, radix).ok()?);
-        let hexadecimal = |count: usize| coded(after.get(1..=count), 16).map(|c| (Some(c), count + 1));
+        let coded =
+            |digits: Option<&str>, radix| char::from_u32(u32::from_str_radix(digits?, radix).ok()?);
+        let hexadecimal =
+            |count: usize| coded(after.get(1..=count), 16).map(|c| (Some(c), count + 1));
         let escape = match after.as_bytes().first() {
             Some(b'\n') => Some((None, 1)),
             Some(b'x') => hexadecimal(2),
             Some(b'u') => hexadecimal(4),
             Some(b'U') => hexadecimal(8),
             Some(b'0'..=b'7') => {
-                let count = after.bytes().take(3).take_while(|byte| (b'0'..=b'7').contains(byte)).count();
+                let count = after
+                    .bytes()
+                    .take(3)
+                    .take_while(|byte| (b'0'..=b'7').contains(byte))
+                    .count();
                 Some((coded(after.get(..count), 8), count))
             }
             Some(letter) => {

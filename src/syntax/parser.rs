@@ -27,12 +27,19 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(base: Span) -> Self {
-        Self { base, depth: 0, python2: None, old_name: None, true_division: false }
+        Self {
+            base,
+            depth: 0,
+            python2: None,
+            old_name: None,
+            true_division: false,
+        }
     }
 
     pub fn span(&self, pair: &Pair) -> Span {
         let start = pair.as_span().start();
-        self.base.part(start, start + pair.as_str().trim_end().len())
+        self.base
+            .part(start, start + pair.as_str().trim_end().len())
     }
 
     pub fn saw_python2(&mut self, pair: &Pair) {
@@ -59,7 +66,9 @@ impl Builder {
     pub fn embedded(&mut self, text: &str, span: Span) -> Result<Expr> {
         layout::check_nesting(text, span)?;
         let outer = std::mem::replace(&mut self.base, span);
-        let parsed = self.parse(Rule::formula, text).and_then(|mut pairs| self.next_expr(&mut pairs));
+        let parsed = self
+            .parse(Rule::formula, text)
+            .and_then(|mut pairs| self.next_expr(&mut pairs));
         self.base = outer;
         parsed
     }
@@ -71,7 +80,9 @@ impl Builder {
 
     /// The next pair, which the grammar guarantees.
     pub fn next<'a>(&self, pairs: &mut Pairs<'a, Rule>) -> Result<Pair<'a>> {
-        pairs.next().ok_or_else(|| problem!(Syntax, "this is incomplete").at(self.base))
+        pairs
+            .next()
+            .ok_or_else(|| problem!(Syntax, "this is incomplete").at(self.base))
     }
 }
 
@@ -80,15 +91,29 @@ fn unexpected(text: &str, at: usize, base: Span) -> Problem {
     let at = text.len() - rest.len();
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let Some(first) = rest.chars().next().filter(|&c| c != '#') else {
-        let last = text[..at].trim_end().char_indices().next_back().map_or(0, |(index, _)| index);
-        let opens_block = ["if ", "elif ", "else", "for ", "while ", "def "].iter().any(|word| text.starts_with(word));
+        let last = text[..at]
+            .trim_end()
+            .char_indices()
+            .next_back()
+            .map_or(0, |(index, _)| index);
+        let opens_block = ["if ", "elif ", "else", "for ", "while ", "def "]
+            .iter()
+            .any(|word| text.starts_with(word));
         let help = opens_block.then(|| "is a `:` missing?".to_owned());
-        return problem!(Syntax, "the text ends too early").at(base.part(last, at)).maybe_help(help);
+        return problem!(Syntax, "the text ends too early")
+            .at(base.part(last, at))
+            .maybe_help(help);
     };
-    let length = if is_word(first) { rest.find(|c| !is_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
+    let length = if is_word(first) {
+        rest.find(|c| !is_word(c)).unwrap_or(rest.len())
+    } else {
+        first.len_utf8()
+    };
     let word: String = rest[..length].chars().take(40).collect();
     let problem = problem!(Syntax, "unexpected `{word}`").at(base.part(at, at + length));
-    let follows_value = text[..at].trim_end().ends_with(|c| is_word(c) || ")]}'\".".contains(c));
+    let follows_value = text[..at]
+        .trim_end()
+        .ends_with(|c| is_word(c) || ")]}'\".".contains(c));
     match first {
         '\u{a0}' | '\u{202f}' => problem.help("this is a no-break space; type an ordinary space"),
         '‘' | '’' | '“' | '”' => problem.help("this is a typographic quote; type ' or \""),

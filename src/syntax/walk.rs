@@ -25,15 +25,40 @@ impl Statement {
             Expression(expr) | Delete(expr) => (vec![expr], vec![]),
             Assign { targets, value } => (targets.iter().chain([value]).collect(), vec![]),
             Augmented { target, value, .. } => (vec![target, value], vec![]),
-            If { branches, otherwise } => (
+            If {
+                branches,
+                otherwise,
+            } => (
                 branches.iter().map(|branch| &branch.0).collect(),
-                branches.iter().map(|branch| &branch.1[..]).chain([&otherwise[..]]).collect(),
+                branches
+                    .iter()
+                    .map(|branch| &branch.1[..])
+                    .chain([&otherwise[..]])
+                    .collect(),
             ),
-            For { target, iterable, body, otherwise } => (vec![target, iterable], vec![body, otherwise]),
-            While { condition, body, otherwise } => (vec![condition], vec![body, otherwise]),
-            Try { body, handlers, otherwise, finally } => (
+            For {
+                target,
+                iterable,
+                body,
+                otherwise,
+            } => (vec![target, iterable], vec![body, otherwise]),
+            While {
+                condition,
+                body,
+                otherwise,
+            } => (vec![condition], vec![body, otherwise]),
+            Try {
+                body,
+                handlers,
+                otherwise,
+                finally,
+            } => (
                 vec![],
-                handlers.iter().map(|handler| &handler.body[..]).chain([&body[..], otherwise, finally]).collect(),
+                handlers
+                    .iter()
+                    .map(|handler| &handler.body[..])
+                    .chain([&body[..], otherwise, finally])
+                    .collect(),
             ),
             With { items, body } => (items.iter().map(|item| &item.0).collect(), vec![body]),
             Return(expr) | Raise(expr) => (expr.iter().collect(), vec![]),
@@ -52,21 +77,33 @@ impl Expr {
         let mut inner = |expr: &'a Expr| expr.walk(visit);
         match &self.kind {
             Tuple(items) | List(items) | Set(items) => items.iter().for_each(inner),
-            Dict(entries) => entries.iter().flat_map(|(key, value)| key.iter().chain([value])).for_each(inner),
+            Dict(entries) => entries
+                .iter()
+                .flat_map(|(key, value)| key.iter().chain([value]))
+                .for_each(inner),
             Starred(expr) | Unary(_, expr) | Attribute(expr, _) => inner(expr),
-            Binary(_, pair) | And(pair) | Or(pair) | Index(pair) | Named(pair) => pair.iter().for_each(inner),
-            Compare(first, links) => [&**first].into_iter().chain(links.iter().map(|link| &link.1)).for_each(inner),
+            Binary(_, pair) | And(pair) | Or(pair) | Index(pair) | Named(pair) => {
+                pair.iter().for_each(inner)
+            }
+            Compare(first, links) => [&**first]
+                .into_iter()
+                .chain(links.iter().map(|link| &link.1))
+                .for_each(inner),
             Conditional(parts) => parts.iter().for_each(inner),
             Slice(bounds) => bounds.iter().flatten().for_each(inner),
             Call(callee, arguments) => {
                 inner(callee);
-                for Argument::Positional(expr) | Argument::Named(_, _, expr) | Argument::Unpacked(expr) in arguments {
+                for Argument::Positional(expr)
+                | Argument::Named(_, _, expr)
+                | Argument::Unpacked(expr) in arguments
+                {
                     inner(expr);
                 }
             }
             Comprehension(comprehension) => {
                 inner(&comprehension.element);
-                for Clause::For { iterable: expr, .. } | Clause::If(expr) in &comprehension.clauses {
+                for Clause::For { iterable: expr, .. } | Clause::If(expr) in &comprehension.clauses
+                {
                     inner(expr);
                 }
             }

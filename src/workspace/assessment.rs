@@ -7,6 +7,9 @@ use crate::fatigue::life::Life;
 use crate::model::layout::Layout;
 use crate::model::tensor::Vector;
 
+/// Stands for a margin of zero, whose inverse must be finite.
+const NO_MARGIN: f64 = 1e-300;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {
     Damage,
@@ -21,14 +24,18 @@ impl Measure {
     /// curve that has run out, so it counts as a failure.
     pub fn severity(self, value: f64) -> f64 {
         match self {
-            Self::Margin => 1.0 / value.max(1e-300),
+            Self::Margin => 1.0 / value.max(NO_MARGIN),
             _ if value < 0.0 => 1.0,
             _ => value,
         }
     }
 
     pub fn noun(self) -> &'static str {
-        ["damage", "stress range", "admissible factor"][self as usize]
+        match self {
+            Self::Damage => "damage",
+            Self::StressRange => "stress range",
+            Self::Margin => "admissible factor",
+        }
     }
 }
 
@@ -81,7 +88,8 @@ impl Assessment {
         values: &[f64],
     ) -> Self {
         let hot_spots = hot_spots::find(layout, values, measure);
-        let (name, layout) = (name.to_owned(), layout.clone());
+        let name = name.to_owned();
+        let layout = layout.clone();
         Self {
             name,
             method,
@@ -97,10 +105,17 @@ impl Assessment {
         }
     }
 
-    /// How many times the history can be applied before the worst point fails. None if the field is no
-    /// damage, or if nothing is damaged.
+    /// How many times the history can be applied before the worst point fails. None if the field is
+    /// no damage, or if nothing is damaged.
     pub fn life(&self) -> Option<f64> {
-        let worst = self.hot_spots.first().filter(|_| self.measure == Measure::Damage)?;
-        Some(if worst.value < 0.0 { 0.0 } else { self.repetitions / worst.value })
+        let worst = self
+            .hot_spots
+            .first()
+            .filter(|_| self.measure == Measure::Damage)?;
+        Some(if worst.value < 0.0 {
+            0.0
+        } else {
+            self.repetitions / worst.value
+        })
     }
 }

@@ -24,7 +24,8 @@ pub struct HotSpot {
 }
 
 fn groups(layout: &Layout, point: usize) -> Vec<String> {
-    let (mesh, entity) = (&layout.mesh, layout.locate(point).0);
+    let mesh = &layout.mesh;
+    let entity = layout.locate(point).0;
     let (nodes, cells) = if layout.support == Support::Nodes {
         (&[entity][..], mesh.cells_around(entity))
     } else {
@@ -32,9 +33,14 @@ fn groups(layout: &Layout, point: usize) -> Vec<String> {
     };
     let mut names: Vec<String> = Vec::new();
     for (kind, wanted) in [(Entity::Cell, cells), (Entity::Node, nodes)] {
-        let holding =
-            mesh.groups(kind).into_iter().filter(|(_, members)| wanted.iter().any(|member| members.contains(member)));
-        let new: Vec<String> = holding.map(|group| group.0).filter(|name| !names.contains(name)).collect();
+        let holding = mesh
+            .groups(kind)
+            .into_iter()
+            .filter(|(_, members)| wanted.iter().any(|member| members.contains(member)));
+        let new: Vec<String> = holding
+            .map(|group| group.0)
+            .filter(|name| !names.contains(name))
+            .collect();
         names.extend(new);
     }
     names
@@ -42,13 +48,21 @@ fn groups(layout: &Layout, point: usize) -> Vec<String> {
 
 /// What joins a slot to its neighbours: the nodes of a cell, or the cells around a node.
 fn joints(layout: &Layout, slot: usize) -> &[u32] {
-    let (mesh, entity) = (&layout.mesh, layout.entities[slot]);
-    if layout.support == Support::Nodes { mesh.cells_around(entity) } else { mesh.cell(entity) }
+    let mesh = &layout.mesh;
+    let entity = layout.entities[slot];
+    if layout.support == Support::Nodes {
+        mesh.cells_around(entity)
+    } else {
+        mesh.cell(entity)
+    }
 }
 
 fn slots_at(layout: &Layout, joint: u32) -> impl Iterator<Item = usize> {
-    let entities =
-        if layout.support == Support::Nodes { layout.mesh.cell(joint) } else { layout.mesh.cells_around(joint) };
+    let entities = if layout.support == Support::Nodes {
+        layout.mesh.cell(joint)
+    } else {
+        layout.mesh.cells_around(joint)
+    };
     entities.iter().filter_map(|&entity| layout.slot(entity))
 }
 
@@ -57,13 +71,23 @@ fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
     let floor = FAINTEST * severities.iter().copied().fold(0.0, f64::max);
     let rank = |slot: usize| (severities[slot].to_bits(), Reverse(slot as u32));
     let candidates = (0..severities.len()).filter(|&slot| severities[slot] > floor);
-    let count = layout.mesh.count(if layout.support == Support::Nodes { Entity::Cell } else { Entity::Node });
+    let count = layout.mesh.count(if layout.support == Support::Nodes {
+        Entity::Cell
+    } else {
+        Entity::Node
+    });
     // For each joint, the worst slot that it joins, or whose flood has reached it.
     let mut worst = vec![(0, Reverse(0)); count];
     for slot in candidates.clone() {
-        joints(layout, slot).iter().for_each(|&joint| worst[joint as usize] = worst[joint as usize].max(rank(slot)));
+        joints(layout, slot)
+            .iter()
+            .for_each(|&joint| worst[joint as usize] = worst[joint as usize].max(rank(slot)));
     }
-    let is_summit = |&slot: &usize| joints(layout, slot).iter().all(|&joint| worst[joint as usize] == rank(slot));
+    let is_summit = |&slot: &usize| {
+        joints(layout, slot)
+            .iter()
+            .all(|&joint| worst[joint as usize] == rank(slot))
+    };
     let mut summits: Vec<usize> = candidates.filter(is_summit).collect();
     summits.sort_unstable_by_key(|&slot| Reverse(rank(slot)));
     let mut is_flooded = vec![false; count];
@@ -78,27 +102,51 @@ fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
                 if !std::mem::replace(&mut is_flooded[joint as usize], true) {
                     worst[joint as usize] = rank(peak);
                     pending.extend(
-                        slots_at(layout, joint).filter(|&next| severities[next] >= VALLEY * severities[peak]).map(rank),
+                        slots_at(layout, joint)
+                            .filter(|&next| severities[next] >= VALLEY * severities[peak])
+                            .map(rank),
                     );
                 }
             }
         }
         true
     };
-    summits.iter().copied().filter(|&peak| peak == summits[0] || is_separate(peak)).take(MOST).collect()
+    summits
+        .iter()
+        .copied()
+        .filter(|&peak| peak == summits[0] || is_separate(peak))
+        .take(MOST)
+        .collect()
 }
 
 pub fn find(layout: &Layout, values: &[f64], measure: Measure) -> Vec<HotSpot> {
     let severity = |point: usize| measure.severity(values[point]);
     let severities: Vec<f64> = (0..layout.entities.len())
-        .map(|slot| layout.points_in(slot..slot + 1).map(severity).fold(0.0, f64::max))
+        .map(|slot| {
+            layout
+                .points_in(slot..slot + 1)
+                .map(severity)
+                .fold(0.0, f64::max)
+        })
         .collect();
     let spot = |slot: usize| {
-        let point = layout.points_in(slot..slot + 1).find(|&point| severity(point) == severities[slot])?;
-        let (place, position) = (layout.describe(point), layout.position(point));
-        Some(HotSpot { point, value: values[point], place, groups: groups(layout, point), position })
+        let point = layout
+            .points_in(slot..slot + 1)
+            .find(|&point| severity(point) == severities[slot])?;
+        let place = layout.describe(point);
+        let position = layout.position(point);
+        Some(HotSpot {
+            point,
+            value: values[point],
+            place,
+            groups: groups(layout, point),
+            position,
+        })
     };
-    peaks(layout, &severities).into_iter().filter_map(spot).collect()
+    peaks(layout, &severities)
+        .into_iter()
+        .filter_map(spot)
+        .collect()
 }
 
 #[cfg(test)]
@@ -118,9 +166,13 @@ mod tests {
         let mut order: Vec<usize> = (0..severities.len()).collect();
         order.sort_by(|&a, &b| severities[b].total_cmp(&severities[a]));
         let is_separate = |&(place, &peak): &(usize, &usize)| {
-            let (mut reached, mut next) = (vec![peak], 0);
+            let mut reached = vec![peak];
+            let mut next = 0;
             while let Some(&slot) = reached.get(next) {
-                for other in joints(layout, slot).iter().flat_map(|&joint| slots_at(layout, joint)) {
+                for other in joints(layout, slot)
+                    .iter()
+                    .flat_map(|&joint| slots_at(layout, joint))
+                {
                     if severities[other] >= VALLEY * severities[peak] && !reached.contains(&other) {
                         reached.push(other);
                     }
@@ -130,7 +182,13 @@ mod tests {
             severities[peak] > FAINTEST * severities[order[0]]
                 && order[..place].iter().all(|worse| !reached.contains(worse))
         };
-        order.iter().enumerate().filter(is_separate).map(|found| *found.1).take(MOST).collect()
+        order
+            .iter()
+            .enumerate()
+            .filter(is_separate)
+            .map(|found| *found.1)
+            .take(MOST)
+            .collect()
     }
 
     proptest! {

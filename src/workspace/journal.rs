@@ -41,8 +41,15 @@ pub struct Check {
 
 impl Check {
     pub fn verdict(&self) -> Verdict {
-        let any = |verdict| self.comparisons.iter().any(|comparison| comparison.verdict == verdict);
-        [Verdict::Failed, Verdict::Passed].into_iter().find(|&verdict| any(verdict)).unwrap_or(Verdict::Skipped)
+        let any = |verdict| {
+            self.comparisons
+                .iter()
+                .any(|comparison| comparison.verdict == verdict)
+        };
+        [Verdict::Failed, Verdict::Passed]
+            .into_iter()
+            .find(|&verdict| any(verdict))
+            .unwrap_or(Verdict::Skipped)
     }
 }
 
@@ -81,10 +88,12 @@ impl<'a> Journal<'a> {
         }
     }
 
-    /// Records a problem, unless the same was said at the same place, in a loop or in an earlier pass.
+    /// Records a problem, unless the same was said at the same place, in a loop or in an earlier
+    /// pass.
     pub fn report(&mut self, problem: Problem) {
         let told = self.told.entry(problem.span()).or_default();
-        let is_first_error = problem.is_error() && !self.problems.iter().rev().any(Problem::is_error);
+        let is_first_error =
+            problem.is_error() && !self.problems.iter().rev().any(Problem::is_error);
         let has_room = told.len() < MOST_AT_ONE_PLACE || problem.span() == Span::NONE;
         if has_room && told.insert(problem.message.clone()) || is_first_error {
             self.listener.problem(&problem);
@@ -98,7 +107,9 @@ impl<'a> Journal<'a> {
 
     /// Reports each of `warnings`, at `span` if it has no place of its own.
     pub fn warn_all(&mut self, warnings: Vec<Problem>, span: Span) {
-        warnings.into_iter().for_each(|warning| self.warn(warning.at(span)));
+        warnings
+            .into_iter()
+            .for_each(|warning| self.warn(warning.at(span)));
     }
 
     pub fn has_errors(&self) -> bool {

@@ -92,7 +92,8 @@ impl<'a> Workspace<'a> {
         units: Units,
         outputs: Outputs,
     ) -> Self {
-        let (shards, survey, solved, converted_meshes, modules, med_files, data_files) = Default::default();
+        let (shards, survey, solved, converted_meshes, modules, med_files, data_files) =
+            Default::default();
         Self {
             pass,
             is_strict: false,
@@ -115,7 +116,8 @@ impl<'a> Workspace<'a> {
 
     /// Forgets what the checking pass did, but not what it learnt.
     pub fn start_run(&mut self) {
-        (self.pass, self.has_begun) = (Pass::Run, false);
+        self.pass = Pass::Run;
+        self.has_begun = false;
         self.units.associated.clear();
         self.solved.clear();
         self.converted_meshes.clear();
@@ -124,7 +126,10 @@ impl<'a> Workspace<'a> {
 
     /// The file to read for a unit: what this run has written to it, or else an input.
     pub fn input(&mut self, unit: i64) -> Result<PathBuf> {
-        match self.outputs.snapshot(&self.units.output_path(unit), self.engine)? {
+        match self
+            .outputs
+            .snapshot(&self.units.output_path(unit), self.engine)?
+        {
             Some(path) => Ok(path),
             None => self.units.input(unit),
         }
@@ -132,8 +137,14 @@ impl<'a> Workspace<'a> {
 
     /// The file that a study names by its path. It need not exist.
     pub fn locate(&mut self, name: &str) -> Result<PathBuf> {
-        match name.trim_start_matches("./").strip_prefix("fort.").and_then(|unit| unit.parse().ok()) {
-            Some(unit) => self.input(unit).or_else(|_| Ok(self.units.locate(Path::new(name)))),
+        match name
+            .trim_start_matches("./")
+            .strip_prefix("fort.")
+            .and_then(|unit| unit.parse().ok())
+        {
+            Some(unit) => self
+                .input(unit)
+                .or_else(|_| Ok(self.units.locate(Path::new(name)))),
             None => Ok(self
                 .outputs
                 .snapshot(Path::new(name), self.engine)?
@@ -143,7 +154,8 @@ impl<'a> Workspace<'a> {
 
     pub fn med_file(&mut self, path: &Path) -> Result<Arc<MedFile>> {
         if !self.med_files.contains_key(path) {
-            self.med_files.insert(path.to_owned(), Arc::new(MedFile::open(path)?));
+            self.med_files
+                .insert(path.to_owned(), Arc::new(MedFile::open(path)?));
         }
         Ok(self.med_files[path].clone())
     }
@@ -153,9 +165,17 @@ impl<'a> Workspace<'a> {
         for ((path, _), (file, span)) in std::mem::take(&mut self.data_files) {
             let unread = file.unread();
             if !unread.is_empty() && !self.outputs.is_own(&path) {
-                let warning =
-                    problem!(Data, "{} has numbers that were left unread: {}", path.display(), listed(unread)).at(span);
-                self.journal.warn(warning.help("a blank line, a comment or a word ends a block of rows; INDIC_PARA and INDIC_RESU choose the block and the column"));
+                let warning = problem!(
+                    Data,
+                    "{} has numbers that were left unread: {}",
+                    path.display(),
+                    listed(unread)
+                )
+                .at(span);
+                self.journal.warn(warning.help(
+                    "a blank line, a comment or a word ends a block of rows; INDIC_PARA and \
+                     INDIC_RESU choose the block and the column",
+                ));
             }
         }
     }

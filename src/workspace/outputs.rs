@@ -8,7 +8,7 @@ use super::staging::{Staged, cannot_write};
 use super::units::file_name;
 use crate::diagnostic::{Code, Result, Span, fail, problem};
 use crate::engine::Engine;
-use crate::engine::export::Contents;
+use crate::engine::export::FileContents;
 
 /// The most text that one file may collect.
 const LONGEST_TEXT: usize = 1 << 30;
@@ -16,11 +16,11 @@ const LONGEST_TEXT: usize = 1 << 30;
 pub enum Pending {
     Text(String),
     /// With the version of MED to declare.
-    Med(Contents, [i64; 3]),
-    Vtu(Contents),
+    Med(FileContents, [i64; 3]),
+    Vtu(FileContents),
 }
 
-struct Output {
+struct OutputFile {
     target: PathBuf,
     pending: Pending,
     /// The last command that added to it.
@@ -32,51 +32,86 @@ struct Output {
 pub struct Outputs {
     pub folder: PathBuf,
     /// By the path that the study or its export gives.
-    files: IndexMap<PathBuf, Output>,
+    files: IndexMap<PathBuf, OutputFile>,
     /// Earlier states of files, which fields that were read back may still need.
     superseded: Vec<Staged>,
 }
 
 fn normalised(path: &Path) -> PathBuf {
-    path.components().filter(|part| *part != std::path::Component::CurDir).collect()
+    path.components()
+        .filter(|part| *part != std::path::Component::CurDir)
+        .collect()
 }
 
-impl Output {
+impl OutputFile {
     fn stage(&mut self, engine: &Engine) -> Result<&Staged> {
         let write = || {
             let staged = Staged::create(&self.target)?;
             let outcome = match &self.pending {
-                Pending::Text(text) => std::io::Write::write_all(&mut &staged.file, text.as_bytes())
-                    .map_err(|error| problem!(Output, "{error}")),
-                Pending::Med(contents, version) => engine.write_med(contents, *version, &staged.path, &staged.file),
+                Pending::Text(text) => {
+                    std::io::Write::write_all(&mut &staged.file, text.as_bytes())
+                        .map_err(|error| problem!(Output, "{error}"))
+                }
+                Pending::Med(contents, version) => {
+                    engine.write_med(contents, *version, &staged.path, &staged.file)
+                }
                 Pending::Vtu(contents) => engine.write_vtu(contents, &staged.file),
             };
             outcome.map(|()| staged).map_err(|problem| {
-                if problem.code == Code::Output { cannot_write(&self.target, problem) } else { problem }
+                if problem.code == Code::Output {
+                    cannot_write(&self.target, problem)
+                } else {
+                    problem
+                }
             })
         };
-        let staged = self.written.take().map_or_else(write, Ok).map_err(|problem| problem.at(self.span))?;
+        let staged = self
+            .written
+            .take()
+            .map_or_else(write, Ok)
+            .map_err(|problem| problem.at(self.span))?;
         Ok(self.written.insert(staged))
     }
 }
 
 impl Outputs {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, files: IndexMap::new(), superseded: Vec::new() }
+        Self {
+            folder,
+            files: IndexMap::new(),
+            superseded: Vec::new(),
+        }
     }
 
-    /// Where a file goes: into the folder, whatever `path` says, and under a name that is still free.
+    /// Where a file goes: into the folder, whatever `path` says, and under a name that is still
+    /// free.
     fn target(&self, path: &Path, extension: &str) -> PathBuf {
-        let name =
-            file_name(path).filter(|name| !matches!(name.as_str(), "" | "." | "..")).unwrap_or_else(|| "output".into());
-        let is_unnamed = name.strip_prefix("fort.").is_some_and(|unit| unit.parse::<u32>().is_ok());
-        let name = if is_unnamed { format!("{name}.{extension}") } else { name };
+        let name = file_name(path)
+            .filter(|name| !matches!(name.as_str(), "" | "." | ".."))
+            .unwrap_or_else(|| "output".into());
+        let is_unnamed = name
+            .strip_prefix("fort.")
+            .is_some_and(|unit| unit.parse::<u32>().is_ok());
+        let name = if is_unnamed {
+            format!("{name}.{extension}")
+        } else {
+            name
+        };
         let is_free = |name: &String| {
             !["report.html", "shards"].contains(&name.as_str())
-                && self.files.values().all(|file| file.target != self.folder.join(name))
+                && self
+                    .files
+                    .values()
+                    .all(|file| file.target != self.folder.join(name))
         };
         let others = (2..).map(|copy| format!("{copy}_{name}"));
-        self.folder.join([name.clone()].into_iter().chain(others).find(is_free).unwrap_or(name))
+        self.folder.join(
+            [name.clone()]
+                .into_iter()
+                .chain(others)
+                .find(is_free)
+                .unwrap_or(name),
+        )
     }
 
     /// The contents of the file `path`, to add to. `empty` gives them if it is new.
@@ -88,20 +123,36 @@ impl Outputs {
         inputs: &[PathBuf],
         empty: Pending,
     ) -> Result<&mut Pending> {
-        let (key, kind) = (normalised(path), std::mem::discriminant(&empty));
+        let key = normalised(path);
+        let kind = std::mem::discriminant(&empty);
         if !self.files.contains_key(&key) {
             let target = self.target(path, extension);
             Staged::check_target(&target, inputs)?;
-            self.files.insert(key.clone(), Output { target, pending: empty, span, written: None });
+            self.files.insert(
+                key.clone(),
+                OutputFile {
+                    target,
+                    pending: empty,
+                    span,
+                    written: None,
+                },
+            );
         }
         let output = &mut self.files[&key];
         if std::mem::discriminant(&output.pending) != kind {
-            return Err(problem!(Output, "{} is written in two formats", path.display())
-                .label(span, "here")
-                .label(output.span, "and here"));
+            return Err(
+                problem!(Output, "{} is written in two formats", path.display())
+                    .label(span, "here")
+                    .label(output.span, "and here"),
+            );
         }
         if matches!(&output.pending, Pending::Text(text) if text.len() > LONGEST_TEXT) {
-            fail!(Limit, "{} holds more than {} MB of text, which is the limit", path.display(), LONGEST_TEXT >> 20);
+            fail!(
+                Limit,
+                "{} holds more than {} MB of text, which is the limit",
+                path.display(),
+                LONGEST_TEXT >> 20
+            );
         }
         self.superseded.extend(output.written.take());
         output.span = span;
@@ -110,25 +161,42 @@ impl Outputs {
 
     /// Forgets what was written to `path`, which is opened anew.
     pub fn truncate(&mut self, path: &Path) {
-        self.superseded.extend(self.files.shift_remove(&normalised(path)).and_then(|output| output.written));
+        self.superseded.extend(
+            self.files
+                .shift_remove(&normalised(path))
+                .and_then(|output| output.written),
+        );
     }
 
     /// A file that holds what has been written to `path` so far, if anything has.
     pub fn snapshot(&mut self, path: &Path, engine: &Engine) -> Result<Option<PathBuf>> {
-        self.files.get_mut(&normalised(path)).map(|output| Ok(output.stage(engine)?.path.clone())).transpose()
+        self.files
+            .get_mut(&normalised(path))
+            .map(|output| Ok(output.stage(engine)?.path.clone()))
+            .transpose()
     }
 
     /// Whether `path` came from [`Self::snapshot`].
     pub fn is_own(&self, path: &Path) -> bool {
         self.superseded
             .iter()
-            .chain(self.files.values().filter_map(|output| output.written.as_ref()))
+            .chain(
+                self.files
+                    .values()
+                    .filter_map(|output| output.written.as_ref()),
+            )
             .any(|staged| staged.path == path)
     }
 
     /// Writes every file under its temporary name.
     pub fn stage(&mut self, engine: &Engine) -> Result<Vec<Staged>> {
-        self.files.values_mut().try_for_each(|output| output.stage(engine).map(drop))?;
-        Ok(self.files.values_mut().filter_map(|output| output.written.take()).collect())
+        self.files
+            .values_mut()
+            .try_for_each(|output| output.stage(engine).map(drop))?;
+        Ok(self
+            .files
+            .values_mut()
+            .filter_map(|output| output.written.take())
+            .collect())
     }
 }

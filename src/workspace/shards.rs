@@ -1,6 +1,6 @@
 //! A run split by points: the files in which each share is kept until they are merged.
 //!
-//! A shard is `dommage shard <version>\n`, then a BLAKE3 hash of the rest, then [`Contents`] in
+//! A shard is `dommage shard <version>\n`, then a BLAKE3 hash of the rest, then [`ShardFile`] in
 //! postcard's encoding. `docs/cluster.md` describes the fingerprint.
 
 use std::collections::BTreeMap;
@@ -16,7 +16,8 @@ use crate::engine::damage::{Computed, Pointwise};
 use crate::engine::{Engine, Shard};
 
 const FORMAT_VERSION: u32 = 1;
-/// A larger input is known by its size, its date and samples of its bytes, since hashing it would read all of it.
+/// A larger input is known by its size, its date and samples of its bytes, since hashing it would
+/// read all of it.
 const LARGEST_HASHED: u64 = 4 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +31,7 @@ pub enum Sharding {
 type Hash = [u8; 32];
 
 #[derive(Serialize, Deserialize)]
-struct Contents {
+struct ShardFile {
     shard: Shard,
     /// Of the command files, and of which file each unit and result stands for.
     study: Hash,
@@ -42,12 +43,17 @@ struct Contents {
 
 fn fingerprint(path: &Path) -> Hash {
     let mut hasher = blake3::Hasher::new();
-    if let Ok((metadata, file)) = std::fs::File::open(path).and_then(|file| Ok((file.metadata()?, file))) {
-        let (size, mut sample) = (metadata.len(), [0; 1024]);
+    if let Ok((metadata, file)) =
+        std::fs::File::open(path).and_then(|file| Ok((file.metadata()?, file)))
+    {
+        let size = metadata.len();
+        let mut sample = [0; 1024];
         if size <= LARGEST_HASHED {
             let _ = hasher.update_reader(&file);
         } else {
-            hasher.update(format!("{size} {} {}", metadata.mtime(), metadata.mtime_nsec()).as_bytes());
+            hasher.update(
+                format!("{size} {} {}", metadata.mtime(), metadata.mtime_nsec()).as_bytes(),
+            );
             for offset in (0..64).map(|index| (size - 1024) / 63 * index) {
                 let _ = file.read_exact_at(&mut sample, offset);
                 hasher.update(&sample);
@@ -60,9 +66,21 @@ fn fingerprint(path: &Path) -> Hash {
 /// The fingerprint of a study, before it is run. It does not depend on where its folder is mounted.
 fn study_fingerprint(units: &Units) -> Hash {
     let mut hasher = blake3::Hasher::new();
-    let overrides = units.overrides.iter().map(|(unit, path)| (unit.to_string(), path));
-    let results = units.results.iter().map(|(name, path)| (format!("results {name:?}"), path));
-    for (role, path) in units.used.iter().map(|path| (String::new(), path)).chain(overrides).chain(results) {
+    let overrides = units
+        .overrides
+        .iter()
+        .map(|(unit, path)| (unit.to_string(), path));
+    let results = units
+        .results
+        .iter()
+        .map(|(name, path)| (format!("results {name:?}"), path));
+    for (role, path) in units
+        .used
+        .iter()
+        .map(|path| (String::new(), path))
+        .chain(overrides)
+        .chain(results)
+    {
         hasher.update(role.as_bytes()).update(&fingerprint(path));
     }
     hasher.finalize().into()
@@ -80,12 +98,22 @@ pub struct Shards {
 impl Shards {
     /// `units` has recorded the study's own files, and no other yet.
     pub fn new(mode: Sharding, out: &Path, units: &Units) -> Self {
-        let study = if mode == Sharding::Whole { Hash::default() } else { study_fingerprint(units) };
-        Self { mode, folder: out.join("shards"), study, ..Self::default() }
+        let study = if mode == Sharding::Whole {
+            Hash::default()
+        } else {
+            study_fingerprint(units)
+        };
+        Self {
+            mode,
+            folder: out.join("shards"),
+            study,
+            ..Self::default()
+        }
     }
 
     fn path(&self, shard: Shard) -> PathBuf {
-        self.folder.join(format!("{}-of-{}.shard", shard.index, shard.count))
+        self.folder
+            .join(format!("{}-of-{}.shard", shard.index, shard.count))
     }
 
     /// A shard's contents, or what is wrong with it.
@@ -94,10 +122,15 @@ impl Shards {
         shard: Shard,
         units: &Units,
         known: &mut BTreeMap<PathBuf, Hash>,
-    ) -> std::result::Result<Contents, String> {
+    ) -> std::result::Result<ShardFile, String> {
         let bytes = std::fs::read(self.path(shard)).map_err(|_| "missing")?;
         let partial = || "partial or damaged".to_owned();
-        let (heading, rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n').ok_or_else(partial)?);
+        let (heading, rest) = bytes.split_at(
+            bytes
+                .iter()
+                .position(|&byte| byte == b'\n')
+                .ok_or_else(partial)?,
+        );
         let version = heading
             .strip_prefix(b"dommage shard ")
             .and_then(|version| std::str::from_utf8(version).ok()?.parse::<u32>().ok());
@@ -108,15 +141,20 @@ impl Shards {
             .split_first_chunk::<32>()
             .filter(|(hash, body)| blake3::hash(body) == **hash)
             .ok_or_else(partial)?;
-        let contents: Contents = postcard::from_bytes(body)
+        let contents: ShardFile = postcard::from_bytes(body)
             .ok()
-            .filter(|contents: &Contents| contents.shard == shard)
+            .filter(|contents: &ShardFile| contents.shard == shard)
             .ok_or_else(partial)?;
         if contents.study != self.study {
-            return Err("stale, since the study, its options or a file that they name changed".into());
+            return Err(
+                "stale, since the study, its options or a file that they name changed".into(),
+            );
         }
         let has_changed = |(path, hash): &&(PathBuf, Hash)| {
-            *known.entry(path.clone()).or_insert_with(|| fingerprint(&units.folder.join(path))) != *hash
+            *known
+                .entry(path.clone())
+                .or_insert_with(|| fingerprint(&units.folder.join(path)))
+                != *hash
         };
         match contents.inputs.iter().find(has_changed) {
             Some((path, _)) => Err(format!("stale, since {} changed", path.display())),
@@ -132,18 +170,36 @@ impl Shards {
     /// The numbers of shards into which runs in this folder were split, the latest first.
     fn counts(&self) -> Vec<usize> {
         let count = |entry: std::fs::DirEntry| {
-            let count =
-                entry.file_name().to_str()?.strip_suffix(".shard")?.split_once("-of-")?.1.parse::<usize>().ok()?;
-            Some((entry.metadata().ok()?.modified().ok()?, count)).filter(|_| (1..=Shard::MOST).contains(&count))
+            let count = entry
+                .file_name()
+                .to_str()?
+                .strip_suffix(".shard")?
+                .split_once("-of-")?
+                .1
+                .parse::<usize>()
+                .ok()?;
+            Some((entry.metadata().ok()?.modified().ok()?, count))
+                .filter(|_| (1..=Shard::MOST).contains(&count))
         };
-        let mut found: Vec<_> =
-            std::fs::read_dir(&self.folder).into_iter().flatten().flatten().filter_map(count).collect();
+        let mut found: Vec<_> = std::fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(count)
+            .collect();
         found.sort();
-        found.into_iter().rev().map(|entry| entry.1).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        found
+            .into_iter()
+            .rev()
+            .map(|entry| entry.1)
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     fn load_set(&mut self, count: usize, units: &Units) -> Result<()> {
-        let (mut faults, mut known) = (BTreeMap::<String, Vec<String>>::new(), BTreeMap::new());
+        let mut faults = BTreeMap::<String, Vec<String>>::new();
+        let mut known = BTreeMap::new();
         self.results.clear();
         for index in 1..=count {
             match self.read(Shard { index, count }, units, &mut known) {
@@ -151,17 +207,32 @@ impl Shards {
                     .results
                     .into_iter()
                     .for_each(|(key, part)| self.results.entry(key).or_default().append(part)),
-                Err(fault) => faults.entry(fault).or_default().push(format!("{index}/{count}")),
+                Err(fault) => faults
+                    .entry(fault)
+                    .or_default()
+                    .push(format!("{index}/{count}")),
             }
         }
         if faults.is_empty() {
             return Ok(());
         }
-        let reasons: Vec<String> =
-            faults.iter().map(|(fault, shards)| format!("shard {} is {fault}", listed(shards))).collect();
-        let again = listed(faults.values().flatten().map(|shard| format!("--shard {shard}")));
-        Err(problem!(Shard, "cannot merge {}: {}", self.folder.display(), reasons.join("; "))
-            .help(format!("run again: {again}")))
+        let reasons: Vec<String> = faults
+            .iter()
+            .map(|(fault, shards)| format!("shard {} is {fault}", listed(shards)))
+            .collect();
+        let again = listed(
+            faults
+                .values()
+                .flatten()
+                .map(|shard| format!("--shard {shard}")),
+        );
+        Err(problem!(
+            Shard,
+            "cannot merge {}: {}",
+            self.folder.display(),
+            reasons.join("; ")
+        )
+        .help(format!("run again: {again}")))
     }
 
     /// Reads a whole set of shards. Without one, the error is about the latest.
@@ -174,14 +245,25 @@ impl Shards {
             }
         }
         let none = || {
-            problem!(Shard, "cannot merge {}: every shard is missing", self.folder.display())
-                .help("run the study with --shard I/N and the same --out, for each I from 1 to N")
+            problem!(
+                Shard,
+                "cannot merge {}: every shard is missing",
+                self.folder.display()
+            )
+            .help("run the study with --shard I/N and the same --out, for each I from 1 to N")
         };
         Err(first_failure.unwrap_or_else(none))
     }
 
-    /// The values of the command at `span`. In a run of one shard they are kept, and stay unknown to the study.
-    pub fn compute(&mut self, engine: &Engine, what: &str, job: &impl Pointwise, span: Span) -> Result<Computed> {
+    /// The values of the command at `span`. In a run of one shard they are kept, and stay unknown
+    /// to the study.
+    pub fn compute(
+        &mut self,
+        engine: &Engine,
+        what: &str,
+        job: &impl Pointwise,
+        span: Span,
+    ) -> Result<Computed> {
         let runs = self.runs.entry(span.start).or_default();
         let key = (span.start, std::mem::replace(runs, *runs + 1));
         match (self.mode, self.results.remove(&key)) {
@@ -191,29 +273,54 @@ impl Shards {
             }
             (_, Some(merged))
                 if merged.columns.len() == job.columns()
-                    && merged.columns.iter().all(|column| column.len() == job.layout().points()) =>
+                    && merged
+                        .columns
+                        .iter()
+                        .all(|column| column.len() == job.layout().points()) =>
             {
                 Ok(merged)
             }
-            (_, Some(_)) => fail!(Shard, "the shards do not hold this field's points; run them again"),
-            // This includes a command that the shards could not reach, since it needs an earlier field.
+            (_, Some(_)) => fail!(
+                Shard,
+                "the shards do not hold this field's points; run them again"
+            ),
+            // This includes a command that the shards could not reach, since it needs an earlier
+            // field.
             (_, None) => engine.compute(what, job, Shard::WHOLE),
         }
     }
 
     /// The file of `shard`, ready to be published.
     pub fn stage(&mut self, shard: Shard, units: &Units) -> Result<Staged> {
-        let absolute = |path: &Path| std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
-        let relative = |path: &PathBuf| {
-            absolute(path).strip_prefix(absolute(&units.folder)).map_or_else(|_| absolute(path), Path::to_owned)
+        let absolute = |path: &Path| {
+            std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned())
         };
-        let inputs = units.used.iter().map(|path| (relative(path), fingerprint(path))).collect();
-        let contents = Contents { shard, study: self.study, inputs, results: std::mem::take(&mut self.results) };
-        let body =
-            postcard::to_stdvec(&contents).map_err(|error| problem!(Shard, "the shard cannot be encoded: {error}"))?;
+        let relative = |path: &PathBuf| {
+            absolute(path)
+                .strip_prefix(absolute(&units.folder))
+                .map_or_else(|_| absolute(path), Path::to_owned)
+        };
+        let inputs = units
+            .used
+            .iter()
+            .map(|path| (relative(path), fingerprint(path)))
+            .collect();
+        let contents = ShardFile {
+            shard,
+            study: self.study,
+            inputs,
+            results: std::mem::take(&mut self.results),
+        };
+        let body = postcard::to_stdvec(&contents)
+            .map_err(|error| problem!(Shard, "the shard cannot be encoded: {error}"))?;
         Staged::with_bytes(
             &self.path(shard),
-            &[format!("dommage shard {FORMAT_VERSION}\n").as_bytes(), blake3::hash(&body).as_bytes(), &body].concat(),
+            &[
+                format!("dommage shard {FORMAT_VERSION}\n").as_bytes(),
+                blake3::hash(&body).as_bytes(),
+                &body,
+            ]
+            .concat(),
         )
     }
 }

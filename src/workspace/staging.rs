@@ -16,7 +16,9 @@ static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 /// Removes every temporary file and then calls `leave`, during which none can be made or published.
 pub fn discard_staged_files(leave: impl FnOnce()) {
     let staged = STAGED.lock();
-    staged.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    staged
+        .iter()
+        .for_each(|path| drop(std::fs::remove_file(path)));
     leave();
 }
 
@@ -29,7 +31,10 @@ pub struct Staged {
 
 impl Staged {
     pub fn create(target: &Path) -> Result<Self> {
-        let folder = target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let folder = target
+            .parent()
+            .filter(|folder| *folder != Path::new(""))
+            .unwrap_or(Path::new("."));
         let mut staged = STAGED.lock();
         let made = std::fs::create_dir_all(folder).and_then(|()| {
             let permissions = std::fs::Permissions::from_mode(0o666);
@@ -42,21 +47,41 @@ impl Staged {
         });
         let (file, path) = made.map_err(|error| cannot_write(target, error))?;
         staged.push(path.clone());
-        Ok(Self { file, path, target: target.to_owned() })
+        Ok(Self {
+            file,
+            path,
+            target: target.to_owned(),
+        })
     }
 
     pub fn with_bytes(target: &Path, bytes: &[u8]) -> Result<Self> {
         let mut staged = Self::create(target)?;
-        staged.file.write_all(bytes).map_err(|error| cannot_write(target, error))?;
+        staged
+            .file
+            .write_all(bytes)
+            .map_err(|error| cannot_write(target, error))?;
         Ok(staged)
     }
 
     /// Refuses a target that is one of `inputs`, under any name.
-    pub fn check_target<'p>(target: &Path, inputs: impl IntoIterator<Item = &'p PathBuf>) -> Result<()> {
-        let identity = |path: &Path| std::fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()));
-        match inputs.into_iter().find(|input| identity(target).is_some_and(|target| identity(input) == Some(target))) {
-            Some(input) => Err(cannot_write(target, format_args!("it would replace the input {}", input.display()))
-                .help("choose another folder with --out")),
+    pub fn check_target<'p>(
+        target: &Path,
+        inputs: impl IntoIterator<Item = &'p PathBuf>,
+    ) -> Result<()> {
+        let identity = |path: &Path| {
+            std::fs::metadata(path)
+                .ok()
+                .map(|metadata| (metadata.dev(), metadata.ino()))
+        };
+        match inputs
+            .into_iter()
+            .find(|input| identity(target).is_some_and(|target| identity(input) == Some(target)))
+        {
+            Some(input) => Err(cannot_write(
+                target,
+                format_args!("it would replace the input {}", input.display()),
+            )
+            .help("choose another folder with --out")),
             None if target.exists() && !target.is_file() => {
                 Err(cannot_write(target, "it exists and is not a regular file"))
             }
@@ -69,10 +94,16 @@ impl Staged {
         for staged in &files {
             Self::check_target(&staged.target, inputs)?;
             // A network file system tells of a full disk only when a descriptor is closed.
-            let copy = staged.file.try_clone().map_err(|error| cannot_write(&staged.target, error))?;
+            let copy = staged
+                .file
+                .try_clone()
+                .map_err(|error| cannot_write(&staged.target, error))?;
             // SAFETY: the descriptor is owned here and closed once.
             if unsafe { libc::close(copy.into_raw_fd()) } != 0 {
-                return Err(cannot_write(&staged.target, std::io::Error::last_os_error()));
+                return Err(cannot_write(
+                    &staged.target,
+                    std::io::Error::last_os_error(),
+                ));
             }
         }
         let _no_interruption = STAGED.lock();

@@ -36,7 +36,11 @@ pub struct Units {
 
 /// The last part of a path, which may come from Windows or name a remote host.
 pub fn file_name(path: &Path) -> Option<String> {
-    path.to_string_lossy().trim_end_matches('/').rsplit(['/', '\\', ':']).next().map(str::to_owned)
+    path.to_string_lossy()
+        .trim_end_matches('/')
+        .rsplit(['/', '\\', ':'])
+        .next()
+        .map(str::to_owned)
 }
 
 fn with_ending(stem: &Path, ending: &str) -> PathBuf {
@@ -49,10 +53,16 @@ impl Units {
     /// Where a file is, or would be. One that is not where its path says may be beside the study.
     pub fn find(&self, path: &Path) -> PathBuf {
         let direct = self.folder.join(path);
-        let in_folders = self.declared.iter().filter(|entry| entry.kind == "repe" && entry.is_input);
-        let folders = in_folders.map(|entry| self.folder.join(&entry.path)).chain([self.folder.clone()]);
-        let by_name =
-            file_name(path).into_iter().flat_map(|name| folders.clone().map(move |folder| folder.join(&name)));
+        let in_folders = self
+            .declared
+            .iter()
+            .filter(|entry| entry.kind == "repe" && entry.is_input);
+        let folders = in_folders
+            .map(|entry| self.folder.join(&entry.path))
+            .chain([self.folder.clone()]);
+        let by_name = file_name(path)
+            .into_iter()
+            .flat_map(|name| folders.clone().map(move |folder| folder.join(&name)));
         let named_input = self
             .declared
             .iter()
@@ -81,8 +91,11 @@ impl Units {
 
     /// The path that the study writes a unit to. Only its last part names the output.
     pub fn output_path(&self, unit: i64) -> PathBuf {
-        let declared =
-            self.declared.iter().rfind(|entry| entry.unit == unit && entry.is_output).map(|entry| &entry.path);
+        let declared = self
+            .declared
+            .iter()
+            .rfind(|entry| entry.unit == unit && entry.is_output)
+            .map(|entry| &entry.path);
         self.associated
             .get(&unit)
             .or(self.overrides.get(&unit))
@@ -116,27 +129,37 @@ impl Units {
             text::open(&path).map_err(|problem| problem.context(format_args!("unit {unit}")))?;
             return Ok(self.record(path));
         }
-        let meshes = self
-            .stems
-            .iter()
-            .filter(|_| unit == 20)
-            .flat_map(|stem| [".med", ".mmed", ".mail"].map(|ending| with_ending(stem, ending)));
-        match [self.folder.join(&default), default.clone()].into_iter().chain(meshes).find(|path| path.is_file()) {
+        let meshes =
+            self.stems.iter().filter(|_| unit == 20).flat_map(|stem| {
+                [".med", ".mmed", ".mail"].map(|ending| with_ending(stem, ending))
+            });
+        match [self.folder.join(&default), default.clone()]
+            .into_iter()
+            .chain(meshes)
+            .find(|path| path.is_file())
+        {
             Some(path) => Ok(self.record(path)),
             None => {
                 let held = text::open(&self.folder.join(&default))
                     .err()
                     .and_then(|problem| problem.help.clone())
                     .map(|held| format!("; {held}"));
-                let help = format!("name it in the .export, or with --unit {unit}=FILE{}", held.unwrap_or_default());
-                Err(problem!(File, "no file is given for unit {unit}, and there is no {}", default.display())
-                    .help(help))
+                let help = format!(
+                    "name it in the .export, or with --unit {unit}=FILE{}",
+                    held.unwrap_or_default()
+                );
+                Err(problem!(
+                    File,
+                    "no file is given for unit {unit}, and there is no {}",
+                    default.display()
+                )
+                .help(help))
             }
         }
     }
 
-    /// The files that may hold what a solver computed for the result `name`, in the order in which they
-    /// are tried, and whether the user chose them for that result.
+    /// The files that may hold what a solver computed for the result `name`, in the order in which
+    /// they are tried, and whether the user chose them for that result.
     pub fn result_files(&self, name: Option<&str>) -> (Vec<PathBuf>, bool) {
         let given = |wanted: Option<&str>| {
             self.results
@@ -149,10 +172,16 @@ impl Units {
             return (given(name), true);
         }
         let declared = self.declared.iter().filter(|entry| {
-            entry.is_output && (entry.kind.ends_with("med") || entry.path.extension().is_some_and(|e| e == "rmed"))
+            entry.is_output
+                && (entry.kind.ends_with("med")
+                    || entry.path.extension().is_some_and(|e| e == "rmed"))
         });
-        let declared =
-            declared.map(|entry| self.overrides.get(&entry.unit).cloned().unwrap_or_else(|| self.find(&entry.path)));
+        let declared = declared.map(|entry| {
+            self.overrides
+                .get(&entry.unit)
+                .cloned()
+                .unwrap_or_else(|| self.find(&entry.path))
+        });
         let mut files = given(None);
         for path in declared.chain(self.stems.iter().map(|stem| with_ending(stem, ".rmed"))) {
             if path.is_file() && !files.contains(&path) {
@@ -164,7 +193,16 @@ impl Units {
 
     /// The files that no output may replace: those read, and those named as inputs.
     pub fn protected(&self) -> Vec<PathBuf> {
-        let declared = self.declared.iter().filter(|entry| entry.is_input).map(|entry| self.find(&entry.path));
-        self.used.iter().cloned().chain(declared).chain(self.results.iter().map(|entry| entry.1.clone())).collect()
+        let declared = self
+            .declared
+            .iter()
+            .filter(|entry| entry.is_input)
+            .map(|entry| self.find(&entry.path));
+        self.used
+            .iter()
+            .cloned()
+            .chain(declared)
+            .chain(self.results.iter().map(|entry| entry.1.clone()))
+            .collect()
     }
 }

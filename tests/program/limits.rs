@@ -16,7 +16,9 @@ fn runaway_studies_are_refused() {
         "def f(): return f()\nf()".into(),
         "INCLUDE(DONNEE='a.comm')".into(),
         "f = FORMULE(NOM_PARA='X', VALE='f(X)')\nf(1.)".into(),
-        "def g(x): return f(x)\nh = FORMULE(NOM_PARA='X', VALE='g(X)')\nf = FORMULE(NOM_PARA='X', VALE='h(X) + h(X)')\nf(1.)".into(),
+        "def g(x): return f(x)\nh = FORMULE(NOM_PARA='X', VALE='g(X)')\nf = FORMULE(NOM_PARA='X', \
+         VALE='h(X) + h(X)')\nf(1.)"
+            .into(),
         "DEFI_LIST_REEL(DEBUT=0., INTERVALLE=_F(JUSQU_A=1., NOMBRE=10**12))".into(),
         "x = '%1000000000000d' % 1".into(),
         "(".repeat(100_000),
@@ -25,27 +27,47 @@ fn runaway_studies_are_refused() {
         format!("f = FORMULE(NOM_PARA='X', VALE='{}')", "(".repeat(100_000)),
     ];
     for study in studies {
-        Folder::new().write("a.comm", &study).shell("timeout 120 dommage run a.comm").exits(2).tells("limit");
+        Folder::new()
+            .write("a.comm", &study)
+            .shell("timeout 120 dommage run a.comm")
+            .exits(2)
+            .tells("limit");
     }
 }
 
 #[test]
 fn a_function_of_many_points_is_within_the_limits() {
-    let points: String = (0..200_000).map(|index| format!("{index}., {}.5,\n", index % 7)).collect();
+    let points: String = (0..200_000)
+        .map(|index| format!("{index}., {}.5,\n", index % 7))
+        .collect();
     let study = format!("f = DEFI_FONCTION(NOM_PARA='INST', VALE=({points}))\nprint(f(199999.))");
-    Folder::new().write("a.comm", study).dommage("run a.comm").exits(0).says("2.5\n");
+    Folder::new()
+        .write("a.comm", study)
+        .dommage("run a.comm")
+        .exits(0)
+        .says("2.5\n");
 }
 
 #[test]
 fn an_error_deep_inside_formulas_is_found() {
-    let study = "f = FORMULE(NOM_PARA='X', VALE='1 / X')\nfor i in range(25): f = FORMULE(NOM_PARA='X', VALE='g(X) + 1', g=f)\nf(0.)";
-    Folder::new().write("a.comm", study).dommage("run a.comm").exits(2).tells("division by zero");
+    let study = "f = FORMULE(NOM_PARA='X', VALE='1 / X')\nfor i in range(25): f = \
+                 FORMULE(NOM_PARA='X', VALE='g(X) + 1', g=f)\nf(0.)";
+    Folder::new()
+        .write("a.comm", study)
+        .dommage("run a.comm")
+        .exits(2)
+        .tells("division by zero");
 }
 
 #[test]
 fn a_study_starts_no_process_and_writes_no_file() {
     let folder = Folder::new();
-    let study = "import os, subprocess\nos.system('touch a')\nsubprocess.run(['touch', 'b'])\nopen('c', 'w').write('x')\nEXEC_LOGICIEL(LOGICIEL='touch', ARGUMENT='d')";
-    folder.write("a.comm", study).dommage("run a.comm").exits(0).tells("is not evaluated");
+    let study = "import os, subprocess\nos.system('touch a')\nsubprocess.run(['touch', \
+                 'b'])\nopen('c', 'w').write('x')\nEXEC_LOGICIEL(LOGICIEL='touch', ARGUMENT='d')";
+    folder
+        .write("a.comm", study)
+        .dommage("run a.comm")
+        .exits(0)
+        .tells("is not evaluated");
     assert_eq!(folder.list("."), ["a.comm"]);
 }

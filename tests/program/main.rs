@@ -35,7 +35,8 @@ impl Folder {
 
     /// A folder with copies of the repository's files whose paths start with `prefix`.
     fn with(prefix: &str) -> Self {
-        let (folder, (from, start)) = (Self::new(), prefix.rsplit_once('/').unwrap());
+        let folder = Self::new();
+        let (from, start) = prefix.rsplit_once('/').unwrap();
         for entry in std::fs::read_dir(repository(from)).unwrap().flatten() {
             let name = entry.file_name().into_string().unwrap();
             if name.starts_with(start) && entry.path().is_file() {
@@ -81,19 +82,34 @@ impl Folder {
     /// Runs a line of `sh`, in which `dommage` is the program under test.
     fn shell(&self, line: &str) -> Ran {
         let line = line.replace("dommage ", &format!("'{PROGRAM}' "));
-        Command::new("sh").args(["-c", &line]).current_dir(&self.0).output().unwrap().into()
+        Command::new("sh")
+            .args(["-c", &line])
+            .current_dir(&self.0)
+            .output()
+            .unwrap()
+            .into()
     }
 
     /// Runs the program with these blank-separated arguments.
     fn dommage(&self, arguments: &str) -> Ran {
-        Command::new(PROGRAM).args(arguments.split_whitespace()).current_dir(&self.0).output().unwrap().into()
+        Command::new(PROGRAM)
+            .args(arguments.split_whitespace())
+            .current_dir(&self.0)
+            .output()
+            .unwrap()
+            .into()
     }
 }
 
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Self { status: output.status.code(), stdout, stderr }
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self {
+            status: output.status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -112,13 +128,21 @@ impl Ran {
 
     #[track_caller]
     fn says(self, words: &str) -> Self {
-        assert!(self.stdout.contains(words), "no `{words}` in:\n{}", self.stdout);
+        assert!(
+            self.stdout.contains(words),
+            "no `{words}` in:\n{}",
+            self.stdout
+        );
         self
     }
 
     #[track_caller]
     fn tells(self, words: &str) -> Self {
-        assert!(self.stderr.contains(words), "no `{words}` in:\n{}", self.stderr);
+        assert!(
+            self.stderr.contains(words),
+            "no `{words}` in:\n{}",
+            self.stderr
+        );
         self
     }
 

@@ -42,7 +42,11 @@ const WORDS: [&str; 20] = [
 
 fn survives(folder: &Folder, arguments: &str) -> Result<(), TestCaseError> {
     let ran = folder.dommage(arguments);
-    prop_assert!(matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked"), "{}", ran.stderr);
+    prop_assert!(
+        matches!(ran.status, Some(0..=2)) && !ran.stderr.contains("panicked"),
+        "{}",
+        ran.stderr
+    );
     Ok(())
 }
 
@@ -51,7 +55,8 @@ proptest! {
 
     #[test]
     fn studies(case in select(&CASES), edits in vec((any::<Index>(), select(&WORDS)), 1..3)) {
-        let (folder, name) = (Folder::with(&format!("testcases/recorded/{case}.")), format!("{case}.comm"));
+        let folder = Folder::with(&format!("testcases/recorded/{case}."));
+        let name = format!("{case}.comm");
         let mut text = folder.text(&name);
         // Each edit replaces a value, so that most studies still parse and reach their commands.
         for (place, word) in edits {
@@ -65,7 +70,8 @@ proptest! {
 
     #[test]
     fn med_files(case in select(&CASES[..5]), edits in vec((any::<Index>(), select(&[0_u8, 1, 0x7f, 0xff, 0x20])), 1..40)) {
-        let (folder, name) = (Folder::with(&format!("testcases/recorded/{case}.")), format!("{case}.rmed"));
+        let folder = Folder::with(&format!("testcases/recorded/{case}."));
+        let name = format!("{case}.rmed");
         let mut bytes = folder.bytes(&name);
         edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);
         survives(folder.write(&name, bytes), &format!("run {case}.comm --report"))?;

@@ -34,6 +34,11 @@ class Misleading(Case):
         self.study(reading() + multiaxial(SHEAR.replace("VALE='DTAUMA'", "VALE='sqrt(-DTAUMA)'")), status=2)
         self.told("8 of the 8 points", "cell M1, point 1")
 
+    def test_an_instant_is_found_to_the_default_precision_beside_criteres(self):
+        self.cube(times=[0.1 + 0.2, 1.0], SIEF_ELGA=along("XX", [100, -50]))
+        derive = "mises = CALC_CHAMP(RESULTAT=result, CRITERES='SIEQ_ELGA', INST=0.3)"
+        self.close(self.field(reading() + derive + "\nIMPR_RESU(RESU=_F(RESULTAT=mises))")["VMIS"], 100)
+
     def test_zeros_from_prol_zero(self):
         self.dommage("test", ROOT / "testcases/recorded/profile_zero_fill.export")
         self.told("no value on 4 cells of the model (first M1")

@@ -20,7 +20,10 @@ pub fn expectation_keywords() -> Vec<Item> {
         foreign("VALE_CALC_C VALE_REFE_C"),
         at_most_one("VALE_CALC VALE_CALC_I VALE_CALC_K"),
         at_least_one("VALE_CALC VALE_CALC_I VALE_CALC_K VALE_REFE VALE_REFE_I VALE_REFE_K"),
-        choice("REFERENCE", "ANALYTIQUE SOURCE_EXTERNE AUTRE_ASTER NON_DEFINI NON_REGRESSION"),
+        choice(
+            "REFERENCE",
+            "ANALYTIQUE SOURCE_EXTERNE AUTRE_ASTER NON_DEFINI NON_REGRESSION"
+        ),
         when(
             "REFERENCE",
             "ANALYTIQUE SOURCE_EXTERNE AUTRE_ASTER",
@@ -28,7 +31,9 @@ pub fn expectation_keywords() -> Vec<Item> {
         ),
         real("TOLE_MACHINE").count(1..=2).or(USUAL_PRECISION),
         real("PRECISION").count(1..=2).or(REFERENCE_PRECISION),
-        choice("CRITERE", "RELATIF ABSOLU").count(1..=2).or("RELATIF"),
+        choice("CRITERE", "RELATIF ABSOLU")
+            .count(1..=2)
+            .or("RELATIF"),
         yes_no("VALE_ABS").or("NON"),
         real("ORDRE_GRANDEUR"),
         idle("LEGENDE VERSION"),
@@ -66,7 +71,8 @@ pub struct Expectation {
     span: Span,
 }
 
-/// TEST_FONCTION differs from the others: it compares a zero too, and VALE_ABS leaves its expected values alone.
+/// TEST_FONCTION differs from the others: it compares a zero too, and VALE_ABS leaves its expected
+/// values alone.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tested {
     Function,
@@ -90,11 +96,16 @@ fn gap(computed: &Cell, expected: &Cell) -> f64 {
 }
 
 impl Expectation {
-    /// The tolerance with which an instant is found: the second of each keyword, or else the only one.
+    /// The tolerance with which an instant is found: the second of each keyword, or else the only
+    /// one.
     pub fn time_tolerance(&self) -> Tolerance {
         Tolerance {
             closeness: self.closeness.last().copied().unwrap_or_default(),
-            precision: self.machine_precisions.last().copied().unwrap_or(USUAL_PRECISION),
+            precision: self
+                .machine_precisions
+                .last()
+                .copied()
+                .unwrap_or(USUAL_PRECISION),
         }
     }
 
@@ -103,14 +114,27 @@ impl Expectation {
     }
 
     /// Of several expected values, the nearest is taken.
-    fn compare(&self, source: &str, computed: &Cell, expected: Vec<Cell>, tolerance: f64) -> Result<Option<Comparison>> {
-        let nearest = expected.into_iter().min_by(|a, b| gap(computed, a).total_cmp(&gap(computed, b)));
-        let Some(expected) = nearest else { return Ok(None) };
+    fn compare(
+        &self,
+        source: &str,
+        computed: &Cell,
+        expected: Vec<Cell>,
+        tolerance: f64,
+    ) -> Result<Option<Comparison>> {
+        let nearest = expected
+            .into_iter()
+            .min_by(|a, b| gap(computed, a).total_cmp(&gap(computed, b)));
+        let Some(expected) = nearest else {
+            return Ok(None);
+        };
         if computed.number().is_some() != expected.number().is_some() {
             fail!(WrongType, "text is compared with a number");
         }
         let is_relative = self.is_relative();
-        let scale = expected.number().filter(|_| is_relative).map_or(1.0, f64::abs);
+        let scale = expected
+            .number()
+            .filter(|_| is_relative)
+            .map_or(1.0, f64::abs);
         let gap = gap(computed, &expected);
         Ok(Some(Comparison {
             source: source.to_owned(),
@@ -119,29 +143,68 @@ impl Expectation {
             difference: if gap == 0.0 { 0.0 } else { gap / scale },
             tolerance,
             is_relative,
-            verdict: if gap <= tolerance * scale { Verdict::Passed } else { Verdict::Failed },
+            verdict: if gap <= tolerance * scale {
+                Verdict::Passed
+            } else {
+                Verdict::Failed
+            },
         }))
     }
 
     pub fn judge(&self, what: String, computed: &Cell, tested: Tested) -> Result<Check> {
-        let computed = if self.takes_magnitude { magnitude(computed) } else { computed.clone() };
-        let mut recorded = cells(&self.recorded_reals, &self.recorded_integers, &self.recorded_texts);
-        let mut references = cells(&self.reference_reals, &self.reference_integers, &self.reference_texts);
+        let computed = if self.takes_magnitude {
+            magnitude(computed)
+        } else {
+            computed.clone()
+        };
+        let mut recorded = cells(
+            &self.recorded_reals,
+            &self.recorded_integers,
+            &self.recorded_texts,
+        );
+        let mut references = cells(
+            &self.reference_reals,
+            &self.reference_integers,
+            &self.reference_texts,
+        );
         if self.takes_magnitude && tested == Tested::Other {
-            recorded.iter_mut().chain(&mut references).for_each(|cell| *cell = magnitude(cell));
+            recorded
+                .iter_mut()
+                .chain(&mut references)
+                .for_each(|cell| *cell = magnitude(cell));
         }
 
         // A recorded zero is compared only on the scale that ORDRE_GRANDEUR gives it.
-        let is_zero = tested == Tested::Other && self.recorded_reals.first().is_some_and(|value| value.abs() <= f64::EPSILON);
-        let scale = self.order_of_magnitude.filter(|_| is_zero && !self.is_relative()).map_or(1.0, f64::abs);
-        let tolerance = scale * self.machine_precisions.first().copied().unwrap_or(USUAL_PRECISION);
+        let is_zero = tested == Tested::Other
+            && self
+                .recorded_reals
+                .first()
+                .is_some_and(|value| value.abs() <= f64::EPSILON);
+        let scale = self
+            .order_of_magnitude
+            .filter(|_| is_zero && !self.is_relative())
+            .map_or(1.0, f64::abs);
+        let tolerance = scale
+            * self
+                .machine_precisions
+                .first()
+                .copied()
+                .unwrap_or(USUAL_PRECISION);
         let mut recorded = self.compare("NON_REGRESSION", &computed, recorded, tolerance)?;
-        if let Some(comparison) = recorded.as_mut().filter(|_| is_zero && self.order_of_magnitude.is_none()) {
+        if let Some(comparison) = recorded
+            .as_mut()
+            .filter(|_| is_zero && self.order_of_magnitude.is_none())
+        {
             comparison.verdict = Verdict::Skipped;
         }
 
         let source = self.source.as_deref().unwrap_or("NON_DEFINI");
         let reference = self.compare(source, &computed, references, self.reference_precision)?;
-        Ok(Check { what, span: self.span, comparisons: recorded.into_iter().chain(reference).collect(), obstacle: None })
+        Ok(Check {
+            what,
+            span: self.span,
+            comparisons: recorded.into_iter().chain(reference).collect(),
+            obstacle: None,
+        })
     }
 }

@@ -9,7 +9,9 @@ pub struct Occurrences(Vec<(Origin, Result<Check>)>);
 
 impl Occurrences {
     pub fn add<T>(&mut self, occurrences: &[Lazy<T>], check: impl Fn(&T) -> Result<Check>) {
-        let made = occurrences.iter().map(|occurrence| (occurrence.origin.clone(), occurrence.get().and_then(&check)));
+        let made = occurrences
+            .iter()
+            .map(|occurrence| (occurrence.origin.clone(), occurrence.get().and_then(&check)));
         self.0.extend(made);
     }
 
@@ -17,7 +19,10 @@ impl Occurrences {
     pub fn add_untested(&mut self, occurrences: &[Given<Value>]) {
         for occurrence in occurrences {
             let untested = || problem!(PassedOver, "{} is not tested", occurrence.origin.keyword);
-            self.0.push((occurrence.origin.clone(), Err(occurrence.known().err().unwrap_or_else(untested))));
+            self.0.push((
+                occurrence.origin.clone(),
+                Err(occurrence.known().err().unwrap_or_else(untested)),
+            ));
         }
     }
 
@@ -28,7 +33,12 @@ impl Occurrences {
             match outcome {
                 Ok(check) => ws.journal.record(check),
                 Err(cause) if cause.is_unknown_value() => {
-                    Class::Test.forgo(ws, &format!("the check of {}", origin.keyword), origin.span, &cause)?;
+                    Class::Test.forgo(
+                        ws,
+                        &format!("the check of {}", origin.keyword),
+                        origin.span,
+                        &cause,
+                    )?;
                 }
                 Err(problem) => return Err(problem.at(origin.span)),
             }

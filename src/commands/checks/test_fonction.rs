@@ -54,17 +54,32 @@ struct FunctionValue {
 
 impl FunctionValue {
     fn check(&self) -> Result<Check> {
-        let Self { function, values, .. } = self;
+        let Self {
+            function, values, ..
+        } = self;
         let places = match &self.names {
             Some(names) if function.parameters.len() > 1 => function.check_parameters(names)?,
             _ => (0..function.parameters.len()).collect(),
         };
-        let Some(arguments) = places.iter().map(|&place| values.get(place).copied()).collect::<Option<Vec<f64>>>() else {
-            fail!(Parameter, "VALE_PARA needs a value for each of {}", listed(&function.parameters))
+        let Some(arguments) = places
+            .iter()
+            .map(|&place| values.get(place).copied())
+            .collect::<Option<Vec<f64>>>()
+        else {
+            fail!(
+                Parameter,
+                "VALE_PARA needs a value for each of {}",
+                listed(&function.parameters)
+            )
         };
         let value = function.in_order(Reading::Direct)?.at(&arguments)?;
-        let what = format!("{}({})", function.concept.name, listed(values.iter().map(|&value| readable(value))));
-        self.expectation.judge(what, &Cell::Real(value), Tested::Function)
+        let what = format!(
+            "{}({})",
+            function.concept.name,
+            listed(values.iter().map(|&value| readable(value)))
+        );
+        self.expectation
+            .judge(what, &Cell::Real(value), Tested::Function)
     }
 }
 

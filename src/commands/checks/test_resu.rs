@@ -37,7 +37,13 @@ fn declaration() -> Vec<Item> {
             foreign("NOM_VARI")
         ]
     };
-    let field = || keywords![concept("CHAM_GD", FIELDS).required(), at_least_one("NOM_CMP TYPE_TEST"), value()];
+    let field = || {
+        keywords![
+            concept("CHAM_GD", FIELDS).required(),
+            at_least_one("NOM_CMP TYPE_TEST"),
+            value()
+        ]
+    };
     let result = keywords![
         concept("RESULTAT", RESULTS).required(),
         each("NUME_ORDRE NUME_MODE", integer),
@@ -50,7 +56,12 @@ fn declaration() -> Vec<Item> {
     ];
     let mesh = keywords![
         concept("MAILLAGE", &[K::Mesh]).required(),
-        choice("CARA", "NB_NOEUD NB_MAILLE NB_GROUP_NO NB_GROUP_MA NB_NO_GROUP_NO NB_MA_GROUP_MA").open().required(),
+        choice(
+            "CARA",
+            "NB_NOEUD NB_MAILLE NB_GROUP_NO NB_GROUP_MA NB_NO_GROUP_NO NB_MA_GROUP_MA"
+        )
+        .open()
+        .required(),
         each("NOM_GROUP_NO NOM_GROUP_MA", text),
         expectation_keywords(),
     ];
@@ -155,27 +166,49 @@ enum MeshCount {
 type Measured = (String, Cell);
 
 fn judge(expectation: &Expectation, concept: &Concept, (what, value): Measured) -> Result<Check> {
-    expectation.judge(format!("{} {}", concept.name, what.trim_end()), &value, Tested::Other)
+    expectation.judge(
+        format!("{} {}", concept.name, what.trim_end()),
+        &value,
+        Tested::Other,
+    )
 }
 
 fn only(entity: Entity, members: Vec<u32>) -> Result<u32> {
     match members[..] {
         [member] => Ok(member),
-        _ => fail!(Mesh, "the selection has {}, and must have one", counted(members.len(), entity.noun())),
+        _ => fail!(
+            Mesh,
+            "the selection has {}, and must have one",
+            counted(members.len(), entity.noun())
+        ),
     }
 }
 
 impl FieldValue {
-    fn reduced(&self, engine: &Engine, field: &Field, reduction: &Given<Reduction>) -> Result<Measured> {
-        let components = self.component.as_ref().map_or(&field.components[..], std::slice::from_ref);
+    fn reduced(
+        &self,
+        engine: &Engine,
+        field: &Field,
+        reduction: &Given<Reduction>,
+    ) -> Result<Measured> {
+        let components = self
+            .component
+            .as_ref()
+            .map_or(&field.components[..], std::slice::from_ref);
         let mut partial = Vec::new();
         for component in components {
             let values = engine.values(field, component)?.into_iter();
-            partial.extend(reduction.of(values.filter(|value| !(field.has_holes && value.is_nan()))));
+            partial
+                .extend(reduction.of(values.filter(|value| !(field.has_holes && value.is_nan()))));
         }
-        let value = reduction.of(partial.into_iter()).ok_or_else(|| problem!(Field, "the field has no value"))?;
+        let value = reduction
+            .of(partial.into_iter())
+            .ok_or_else(|| problem!(Field, "the field has no value"))?;
         let subject = self.component.as_deref().unwrap_or("all components");
-        Ok((format!("{} of {subject}", reduction.origin.word()), Cell::Real(value)))
+        Ok((
+            format!("{} of {subject}", reduction.origin.word()),
+            Cell::Real(value),
+        ))
     }
 
     fn of(&self, engine: &Engine, field: &Field) -> Result<Measured> {
@@ -183,27 +216,42 @@ impl FieldValue {
             return self.reduced(engine, field, reduction);
         }
         let Some(component) = &self.component else {
-            fail!(MissingKeyword, "a value of a field needs NOM_CMP or TYPE_TEST")
+            fail!(
+                MissingKeyword,
+                "a value of a field needs NOM_CMP or TYPE_TEST"
+            )
         };
         let point = self.places.point(&field.layout, self.gauss_point, only)?;
-        Ok((format!("{component} at {}", field.layout.describe(point)), Cell::Real(field.value(component, point)?)))
+        Ok((
+            format!("{component} at {}", field.layout.describe(point)),
+            Cell::Real(field.value(component, point)?),
+        ))
     }
 }
 
 impl FieldCheck {
     fn check(&self, engine: &Engine) -> Result<Check> {
-        judge(&self.expectation, &self.field.concept, self.value.of(engine, &self.field)?)
+        judge(
+            &self.expectation,
+            &self.field.concept,
+            self.value.of(engine, &self.field)?,
+        )
     }
 }
 
 impl ResultCheck {
     fn check(&self, engine: &Engine) -> Result<Check> {
         let result = &self.result;
-        let index = self.step.select(result, self.expectation.time_tolerance())?[0];
+        let index = self
+            .step
+            .select(result, self.expectation.time_tolerance())?[0];
         let step = result.steps[index];
         let (what, value) = match &self.subject {
             StepSubject::Field(name) if result.saved.is_some() && !result.has(name) => {
-                fail!(PassedOver, "the solver's file does not hold {name}, or it is not read")
+                fail!(
+                    PassedOver,
+                    "the solver's file does not hold {name}, or it is not read"
+                )
             }
             StepSubject::Field(name) => {
                 let (what, value) = self.value.of(engine, result.field(name, index)?)?;
@@ -219,14 +267,22 @@ impl ResultCheck {
                 (name.clone(), value)
             }
         };
-        judge(&self.expectation, &result.concept, (format!("order {} {what}", step.number), value))
+        judge(
+            &self.expectation,
+            &result.concept,
+            (format!("order {} {what}", step.number), value),
+        )
     }
 }
 
 impl MeshCheck {
     fn check(&self) -> Result<Check> {
         let mesh = &self.mesh;
-        let group = self.node_group.as_deref().or(self.cell_group.as_deref()).unwrap_or_default();
+        let group = self
+            .node_group
+            .as_deref()
+            .or(self.cell_group.as_deref())
+            .unwrap_or_default();
         let count = match self.count.value {
             MeshCount::Nodes => mesh.count(Entity::Node),
             MeshCount::Cells => mesh.count(Entity::Cell),
@@ -236,7 +292,11 @@ impl MeshCheck {
             MeshCount::CellsInGroup => mesh.group(Entity::Cell, group)?.len(),
         };
         let what = format!("{} {group}", self.count.origin.word());
-        judge(&self.expectation, &mesh.concept, (what, Cell::Integer(count as i64)))
+        judge(
+            &self.expectation,
+            &mesh.concept,
+            (what, Cell::Integer(count as i64)),
+        )
     }
 }
 

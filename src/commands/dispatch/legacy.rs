@@ -9,12 +9,18 @@ use crate::eval::{Kind, Value};
 
 fn rename(args: &mut Args, old: &str, new: &str) {
     if !args.has(new) {
-        args.entry_mut(old).into_iter().for_each(|entry| entry.name = new.into());
+        args.entry_mut(old)
+            .into_iter()
+            .for_each(|entry| entry.name = new.into());
     }
 }
 
 fn map_text(args: &mut Args, keyword: &str, map: impl Fn(&str) -> String) {
-    for value in args.entry_mut(keyword).into_iter().flat_map(|entry| &mut entry.values) {
+    for value in args
+        .entry_mut(keyword)
+        .into_iter()
+        .flat_map(|entry| &mut entry.values)
+    {
         if let Kind::Str(text) = &value.kind {
             value.kind = Kind::text(map(text.trim_end()));
         }
@@ -22,7 +28,13 @@ fn map_text(args: &mut Args, keyword: &str, map: impl Fn(&str) -> String) {
 }
 
 fn replace(args: &mut Args, keyword: &str, pairs: &[(&str, &str)]) {
-    map_text(args, keyword, |word| pairs.iter().find(|pair| pair.0 == word).map_or(word, |pair| pair.1).to_owned());
+    map_text(args, keyword, |word| {
+        pairs
+            .iter()
+            .find(|pair| pair.0 == word)
+            .map_or(word, |pair| pair.1)
+            .to_owned()
+    });
 }
 
 fn add(args: &mut Args, keyword: &str, word: &str, span: Span) {
@@ -32,7 +44,9 @@ fn add(args: &mut Args, keyword: &str, word: &str, span: Span) {
 }
 
 fn factors<'a>(args: &'a mut Args, keyword: &str) -> impl Iterator<Item = &'a mut Args> + use<'a> {
-    args.entry_mut(keyword).into_iter().flat_map(|entry| &mut entry.factors)
+    args.entry_mut(keyword)
+        .into_iter()
+        .flat_map(|entry| &mut entry.factors)
 }
 
 /// The default PRECISION of the tests up to version 10.
@@ -47,13 +61,28 @@ const CRITERIA: [(&str, &str); 4] = [
 ];
 
 fn calc_fatigue(args: &mut Args) {
-    // Up to version 8 there was no selection. The criterion's old name is what tells such a file from
-    // one that has forgotten its selection.
-    if args.text("CRITERE").is_some_and(|name| CRITERIA.iter().any(|pair| pair.0 == name)) {
+    // Up to version 8 there was no selection. The criterion's old name is what tells such a file
+    // from one that has forgotten its selection.
+    if args
+        .text("CRITERE")
+        .is_some_and(|name| CRITERIA.iter().any(|pair| pair.0 == name))
+    {
         let is_periodic = matches!(args.text("CRITERE"), Some("MATAKE" | "DANG_VAN"));
-        add(args, "TYPE_CHARGE", if is_periodic { "PERIODIQUE" } else { "NON_PERIODIQUE" }, args.span_of("CRITERE"));
+        add(
+            args,
+            "TYPE_CHARGE",
+            if is_periodic {
+                "PERIODIQUE"
+            } else {
+                "NON_PERIODIQUE"
+            },
+            args.span_of("CRITERE"),
+        );
         args.take("MODELE");
-        if !["GROUP_MA", "MAILLE", "GROUP_NO", "NOEUD"].iter().any(|place| args.has(place)) {
+        if !["GROUP_MA", "MAILLE", "GROUP_NO", "NOEUD"]
+            .iter()
+            .any(|place| args.has(place))
+        {
             add(args, WHOLE_MODEL, "OUI", args.span);
             args.take("MAILLAGE");
         }
@@ -65,54 +94,93 @@ fn calc_fatigue(args: &mut Args) {
 fn post_fatigue(args: &mut Args) {
     replace(args, "DOMMAGE", &[("MANSON_C", "MANSON_COFFIN")]);
     if args.text("CHARGEMENT") == Some("PERIODIQUE") {
-        add(args, "TYPE_CHARGE", "PERIODIQUE", args.span_of("CHARGEMENT"));
+        add(
+            args,
+            "TYPE_CHARGE",
+            "PERIODIQUE",
+            args.span_of("CHARGEMENT"),
+        );
         replace(args, "CHARGEMENT", &[("PERIODIQUE", "MULTIAXIAL")]);
-        factors(args, "HISTOIRE").for_each(|history| add(history, PLANE_HISTORY, "OUI", history.span));
+        factors(args, "HISTOIRE")
+            .for_each(|history| add(history, PLANE_HISTORY, "OUI", history.span));
     }
 }
 
 fn calc_table(args: &mut Args) {
     for operation in ["FILTRE", "EXTR", "RENOMME", "TRI", "COMB", "OPER"] {
-        factors(args, operation).for_each(|action| add(action, "OPERATION", operation, action.span));
+        factors(args, operation)
+            .for_each(|action| add(action, "OPERATION", operation, action.span));
     }
-    let (old, others): (Vec<Entry>, _) = std::mem::take(&mut args.entries)
-        .into_iter()
-        .partition(|entry| entry.factors.first().is_some_and(|action| action.text("OPERATION") == Some(&entry.name)));
+    let (old, others): (Vec<Entry>, _) =
+        std::mem::take(&mut args.entries)
+            .into_iter()
+            .partition(|entry| {
+                entry
+                    .factors
+                    .first()
+                    .is_some_and(|action| action.text("OPERATION") == Some(&entry.name))
+            });
     args.entries = others;
     let merged = old.into_iter().reduce(|mut all, entry| {
         all.values.extend(entry.values);
         all.factors.extend(entry.factors);
         all
     });
-    args.entries.extend(merged.map(|entry| Entry { name: "ACTION".into(), ..entry }));
-    factors(args, "ACTION").for_each(|action| replace(action, "OPERATION", &[("AJOUT", "AJOUT_LIGNE")]));
+    args.entries.extend(merged.map(|entry| Entry {
+        name: "ACTION".into(),
+        ..entry
+    }));
+    factors(args, "ACTION")
+        .for_each(|action| replace(action, "OPERATION", &[("AJOUT", "AJOUT_LIGNE")]));
 }
 
-/// Up to version 10 a test had one value, VALE, compared to PRECISION. A second PRECISION found the instant.
+/// Up to version 10 a test had one value, VALE, compared to PRECISION. A second PRECISION found the
+/// instant.
 fn test(args: &mut Args, default_precision: f64) {
     if !(args.has("VALE") || args.has("VALE_I") || args.has("VALE_C")) {
         return;
     }
-    [("VALE", "VALE_REFE"), ("VALE_I", "VALE_REFE_I"), ("VALE_C", "VALE_REFE_C")]
-        .iter()
-        .for_each(|(old, new)| rename(args, old, new));
-    let mut precision =
-        args.take("PRECISION").unwrap_or_else(|| Entry::made("PRECISION", Kind::Float(default_precision), args.span));
-    args.push(Entry { name: "TOLE_MACHINE".into(), ..precision.clone() });
+    [
+        ("VALE", "VALE_REFE"),
+        ("VALE_I", "VALE_REFE_I"),
+        ("VALE_C", "VALE_REFE_C"),
+    ]
+    .iter()
+    .for_each(|(old, new)| rename(args, old, new));
+    let mut precision = args
+        .take("PRECISION")
+        .unwrap_or_else(|| Entry::made("PRECISION", Kind::Float(default_precision), args.span));
+    args.push(Entry {
+        name: "TOLE_MACHINE".into(),
+        ..precision.clone()
+    });
     precision.values.truncate(1);
     args.push(precision);
 }
 
 /// `REEL='(REEL:X, REEL:Y) = expression'`
 fn formule(args: &mut Args) {
-    let Some((head, body)) = args.text("REEL").filter(|_| !args.has("VALE")).and_then(|text| text.split_once('='))
+    let Some((head, body)) = args
+        .text("REEL")
+        .filter(|_| !args.has("VALE"))
+        .and_then(|text| text.split_once('='))
     else {
         return;
     };
     let span = args.span_of("REEL");
-    let name = |declaration: &str| Kind::text(declaration.rsplit(':').next().unwrap_or_default().trim()).at(span);
-    let names: Vec<Value> = head.trim().trim_matches(['(', ')']).split(',').map(name).collect();
-    let entries = [Entry::made("NOM_PARA", Kind::tuple(names), span), Entry::made("VALE", Kind::text(body), span)];
+    let name = |declaration: &str| {
+        Kind::text(declaration.rsplit(':').next().unwrap_or_default().trim()).at(span)
+    };
+    let names: Vec<Value> = head
+        .trim()
+        .trim_matches(['(', ')'])
+        .split(',')
+        .map(name)
+        .collect();
+    let entries = [
+        Entry::made("NOM_PARA", Kind::tuple(names), span),
+        Entry::made("VALE", Kind::text(body), span),
+    ];
     args.take("REEL");
     args.entries.extend(entries);
 }
@@ -120,8 +188,15 @@ fn formule(args: &mut Args) {
 /// What may stand in any command, at any depth.
 fn everywhere(args: &mut Args) {
     map_text(args, "NOM_CHAM", field_name);
-    replace(args, "CRIT_COMP", &[("ABS_MAXI", "MAXI_ABS"), ("ABS_MINI", "MINI_ABS")]);
-    args.entries.iter_mut().flat_map(|entry| &mut entry.factors).for_each(everywhere);
+    replace(
+        args,
+        "CRIT_COMP",
+        &[("ABS_MAXI", "MAXI_ABS"), ("ABS_MINI", "MINI_ABS")],
+    );
+    args.entries
+        .iter_mut()
+        .flat_map(|entry| &mut entry.factors)
+        .for_each(everywhere);
 }
 
 pub fn modernise(args: &mut Args) {
@@ -132,13 +207,19 @@ pub fn modernise(args: &mut Args) {
         "CALC_ELEM" | "CALC_NO" => map_text(args, "OPTION", field_name),
         "DEFI_MATERIAU" => factors(args, "CISA_PLAN_CRIT").for_each(|criterion| {
             if criterion.text("CRITERE") == Some("DOMM_MAXI") {
-                [("DOMM_A", "MATAKE_A"), ("DOMM_B", "MATAKE_B"), ("COEF_CISA_TRAC", "COEF_FLEX_TORS")]
-                    .iter()
-                    .for_each(|(old, new)| rename(criterion, old, new));
+                [
+                    ("DOMM_A", "MATAKE_A"),
+                    ("DOMM_B", "MATAKE_B"),
+                    ("COEF_CISA_TRAC", "COEF_FLEX_TORS"),
+                ]
+                .iter()
+                .for_each(|(old, new)| rename(criterion, old, new));
             }
             replace(criterion, "CRITERE", &CRITERIA);
         }),
-        "AFFE_MATERIAU" => factors(args, "AFFE_VARC").for_each(|variable| rename(variable, "CHAMP_GD", "CHAM_GD")),
+        "AFFE_MATERIAU" => {
+            factors(args, "AFFE_VARC").for_each(|variable| rename(variable, "CHAMP_GD", "CHAM_GD"))
+        }
         "DEFI_GROUP" => factors(args, "CREA_GROUP_MA")
             .filter(|group| group.text("OPTION") == Some("APPUI_LACHE"))
             .for_each(|group| {
@@ -149,7 +230,11 @@ pub fn modernise(args: &mut Args) {
         "FORMULE" => formule(args),
         "LIRE_FONCTION" => rename(args, "SEPARATEUR", "SEPAR"),
         "TEST_TABLE" => test(args, TABLE_PRECISION),
-        "TEST_RESU" => args.entries.iter_mut().flat_map(|entry| &mut entry.factors).for_each(|check| test(check, FIELD_PRECISION)),
+        "TEST_RESU" => args
+            .entries
+            .iter_mut()
+            .flat_map(|entry| &mut entry.factors)
+            .for_each(|check| test(check, FIELD_PRECISION)),
         _ => {}
     }
 }

@@ -3,15 +3,19 @@
 use std::sync::OnceLock;
 
 use crate::catalog::{Item, idle, names};
+use crate::commands::checks::{test_fonction, test_resu, test_table};
 use crate::commands::command::Command;
-use crate::commands::{control, defi_fichier};
-use crate::commands::fatigue::{calc_fatigue, post_fatigue, post_fati_alea};
-use crate::commands::functions::{calc_fonc_interp, defi_fonction, defi_list, defi_nappe, formule, lire_fonction, recu_fonction};
+use crate::commands::fatigue::{calc_fatigue, post_fati_alea, post_fatigue};
+use crate::commands::functions::{
+    calc_fonc_interp, defi_fonction, defi_list, defi_nappe, formule, lire_fonction, recu_fonction,
+};
 use crate::commands::materials::{affe_materiau, defi_materiau};
 use crate::commands::mesh::{affe_modele, defi_group, lire_maillage, modi_maillage};
-use crate::commands::results::{calc_champ, crea_champ, crea_resu, impr_resu, lire_champ, lire_resu, solver};
+use crate::commands::results::{
+    calc_champ, crea_champ, crea_resu, impr_resu, lire_champ, lire_resu, solver,
+};
 use crate::commands::tables::{calc_table, crea_table, impr_table, post_releve_t};
-use crate::commands::checks::{test_fonction, test_resu, test_table};
+use crate::commands::{control, defi_fichier};
 
 /// In the order of the reference page.
 pub static COMMANDS: [&Command; 40] = [
@@ -59,9 +63,17 @@ pub static COMMANDS: [&Command; 40] = [
 
 /// A command, with its keywords, which are built on first use.
 pub fn find(name: &str) -> Option<(&'static Command, &'static [Item])> {
-    static KEYWORDS: [OnceLock<Vec<Item>>; COMMANDS.len()] = [const { OnceLock::new() }; COMMANDS.len()];
-    let index = COMMANDS.iter().position(|command| names(command.names).any(|known| known == name))?;
+    static KEYWORDS: [OnceLock<Vec<Item>>; COMMANDS.len()] =
+        [const { OnceLock::new() }; COMMANDS.len()];
+    let index = COMMANDS
+        .iter()
+        .position(|command| names(command.names).any(|known| known == name))?;
     let command = COMMANDS[index];
-    let declare = || idle("INFO TITRE identifier").into_iter().chain((command.keywords)()).collect();
+    let declare = || {
+        idle("INFO TITRE identifier")
+            .into_iter()
+            .chain((command.keywords)())
+            .collect()
+    };
     Some((command, KEYWORDS[index].get_or_init(declare)))
 }

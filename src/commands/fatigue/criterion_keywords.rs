@@ -2,7 +2,7 @@
 
 use super::damage_keywords::Built;
 use crate::commands::prelude::*;
-use crate::engine::damage::Criterion;
+use crate::engine::damage::MultiaxialCriterion;
 use crate::fatigue::life::Life;
 use crate::fatigue::non_periodic::Axes;
 use crate::fatigue::periodic::{Coefficients, Family};
@@ -20,12 +20,17 @@ pub fn common_keywords() -> Vec<Item> {
     keywords![
         choice("TYPE_CHARGE", "PERIODIQUE NON_PERIODIQUE").required(),
         real("COEF_PREECROU").or(1.0),
-        choice("RECHERCHE_PLAN", "ASTER CONVERGEE").or("ASTER").added(),
+        choice("RECHERCHE_PLAN", "ASTER CONVERGEE")
+            .or("ASTER")
+            .added(),
     ]
 }
 
 pub fn projection_keywords() -> Vec<Item> {
-    keywords![choice("PROJECTION", "UN_AXE DEUX_AXES").required(), real("DELTA_OSCI").at_least(0.0).or(0.0)]
+    keywords![
+        choice("PROJECTION", "UN_AXE DEUX_AXES").required(),
+        real("DELTA_OSCI").at_least(0.0).or(0.0)
+    ]
 }
 
 /// TYPE_CHARGE.
@@ -92,7 +97,10 @@ pub struct CriterionKeywords {
 }
 
 fn bound<S: AsRef<str>>(formula: &Lazy<Of<Function>>, offered: &[S]) -> Result<Bound> {
-    formula.get()?.bind(offered).map_err(|problem| formula.origin.asks(problem))
+    formula
+        .get()?
+        .bind(offered)
+        .map_err(|problem| formula.origin.asks(problem))
 }
 
 /// Both, or the problems of either.
@@ -107,9 +115,18 @@ type MaybeMaterial = Result<Arc<Material>>;
 
 impl CriterionKeywords {
     /// `sensitivity` and `correction` name two constants of CISA_PLAN_CRIT.
-    fn coefficients(&self, material: &MaybeMaterial, sensitivity: &str, correction: &str) -> Result<Coefficients> {
+    fn coefficients(
+        &self,
+        material: &MaybeMaterial,
+        sensitivity: &str,
+        correction: &str,
+    ) -> Result<Coefficients> {
         let material = material.clone()?;
-        let number = |name| material.number("CISA_PLAN_CRIT", name).map_err(|problem| self.name.origin.asks(problem));
+        let number = |name| {
+            material
+                .number("CISA_PLAN_CRIT", name)
+                .map_err(|problem| self.name.origin.asks(problem))
+        };
         Ok(Coefficients {
             sensitivity: number(sensitivity)?,
             correction: number(correction)?,
@@ -131,81 +148,149 @@ impl CriterionKeywords {
 
     /// FORMULE_CRITIQUE, if `equivalent` has a quantity of its planes.
     fn critical_formula(&self, equivalent: &Bound) -> Result<Option<Bound>> {
-        let is_critical = |name: &&String| periodic::Quantity::named(name).is_some_and(|quantity| quantity.family() == Family::Critical);
-        let Some(name) = equivalent.function.parameters.iter().find(is_critical) else { return Ok(None) };
-        let Some(critical) = &self.critical else {
-            fail!(MissingKeyword, at = self.equivalent.origin.span, "FORMULE_GRDEQ has the parameter {name}, so FORMULE_CRITIQUE must say which plane is critical");
+        let is_critical = |name: &&String| {
+            periodic::PeriodicQuantity::named(name)
+                .is_some_and(|quantity| quantity.family() == Family::Critical)
         };
-        let allowed = periodic::Quantity::all().filter(|quantity| quantity.family() != Family::Shear);
-        bound(critical, &allowed.map(periodic::Quantity::name).collect::<Vec<_>>())?;
-        bound(critical, &periodic::Quantity::NAMES).map(Some)
+        let Some(name) = equivalent.function.parameters.iter().find(is_critical) else {
+            return Ok(None);
+        };
+        let Some(critical) = &self.critical else {
+            fail!(
+                MissingKeyword,
+                at = self.equivalent.origin.span,
+                "FORMULE_GRDEQ has the parameter {name}, so FORMULE_CRITIQUE must say which plane \
+                 is critical"
+            );
+        };
+        let allowed =
+            periodic::PeriodicQuantity::all().filter(|quantity| quantity.family() != Family::Shear);
+        bound(
+            critical,
+            &allowed
+                .map(periodic::PeriodicQuantity::name)
+                .collect::<Vec<_>>(),
+        )?;
+        bound(critical, &periodic::PeriodicQuantity::NAMES).map(Some)
     }
 
-    fn periodic_formula(&self) -> Result<periodic::Equivalent> {
-        let value = bound(&self.equivalent, &periodic::Quantity::NAMES)?;
+    fn periodic_formula(&self) -> Result<periodic::PeriodicEquivalent> {
+        let value = bound(&self.equivalent, &periodic::PeriodicQuantity::NAMES)?;
         let critical = self.critical_formula(&value)?;
-        Ok(periodic::Equivalent::Formula { value, critical })
+        Ok(periodic::PeriodicEquivalent::Formula { value, critical })
     }
 
-    fn non_periodic_formula(&self) -> Result<non_periodic::Equivalent> {
-        let formula = bound(&self.equivalent, &non_periodic::Quantity::parameters())?;
-        let quantities = non_periodic::Quantity::among(&formula.function.parameters);
-        if quantities.contains(&non_periodic::Quantity::Shear) && quantities.iter().any(|quantity| quantity.follows_strain()) {
-            let problem = problem!(Parameter, "TAUPR counts cycles of the stress, and EPSPR or EPSN1 those of the strain, so they cannot be in one formula");
-            return Err(self.equivalent.origin.asks(problem.label(formula.function.span, "defined here")));
+    fn non_periodic_formula(&self) -> Result<non_periodic::CycleEquivalent> {
+        let formula = bound(
+            &self.equivalent,
+            &non_periodic::VertexQuantity::parameters(),
+        )?;
+        let quantities = non_periodic::VertexQuantity::among(&formula.function.parameters);
+        if quantities.contains(&non_periodic::VertexQuantity::Shear)
+            && quantities.iter().any(|quantity| quantity.follows_strain())
+        {
+            let problem = problem!(
+                Parameter,
+                "TAUPR counts cycles of the stress, and EPSPR or EPSN1 those of the strain, so \
+                 they cannot be in one formula"
+            );
+            return Err(self
+                .equivalent
+                .origin
+                .asks(problem.label(formula.function.span, "defined here")));
         }
-        Ok(non_periodic::Equivalent::Formula(formula))
+        Ok(non_periodic::CycleEquivalent::Formula(formula))
     }
 
     /// The life curve; none for a formula when no curve is named.
     fn life(&self, name: CriterionName, material: &MaybeMaterial) -> Result<Option<Life>> {
         let (curve, keyword) = match name {
-            CriterionName::Matake | CriterionName::DangVan => (LifeCurve::Wohler, &self.name.origin),
+            CriterionName::Matake | CriterionName::DangVan => {
+                (LifeCurve::Wohler, &self.name.origin)
+            }
             CriterionName::FatemiSocie => (LifeCurve::MansonCoffin, &self.name.origin),
             CriterionName::Ranges => return Ok(None),
             CriterionName::Formula => {
-                let named = [&self.field_curve, &self.point_curve].into_iter().find(|curve| curve.origin.is_given);
+                let named = [&self.field_curve, &self.point_curve]
+                    .into_iter()
+                    .find(|curve| curve.origin.is_given);
                 let Some(curve) = named else { return Ok(None) };
                 (*curve.get()?, &curve.origin)
             }
         };
         let life = match curve {
-            LifeCurve::Wohler => Life::wohler(&*material.clone()?).map_err(|problem| keyword.asks(problem)),
-            LifeCurve::MansonCoffin => Life::strain_life(&*material.clone()?).map_err(|problem| keyword.asks(problem)),
-            LifeCurve::Formula => Life::from_function(self.life_formula.get()?).map_err(|problem| self.life_formula.origin.asks(problem)),
+            LifeCurve::Wohler => {
+                Life::wohler(&*material.clone()?).map_err(|problem| keyword.asks(problem))
+            }
+            LifeCurve::MansonCoffin => {
+                Life::strain_life(&*material.clone()?).map_err(|problem| keyword.asks(problem))
+            }
+            LifeCurve::Formula => Life::from_function(self.life_formula.get()?)
+                .map_err(|problem| self.life_formula.origin.asks(problem)),
         };
         life.map(Some)
     }
 
-    fn periodic(&self, name: CriterionName, material: &MaybeMaterial, search: Search) -> Built<Criterion> {
+    fn periodic(
+        &self,
+        name: CriterionName,
+        material: &MaybeMaterial,
+        search: Search,
+    ) -> Built<MultiaxialCriterion> {
         let equivalent = match name {
-            CriterionName::Matake => self.matake(material).map(periodic::Equivalent::Matake),
-            CriterionName::DangVan => self.dang_van(material).map(periodic::Equivalent::DangVan),
-            CriterionName::FatemiSocie => Err(problem!(Conflict, "this criterion needs TYPE_CHARGE='NON_PERIODIQUE'")),
+            CriterionName::Matake => self
+                .matake(material)
+                .map(periodic::PeriodicEquivalent::Matake),
+            CriterionName::DangVan => self
+                .dang_van(material)
+                .map(periodic::PeriodicEquivalent::DangVan),
+            CriterionName::FatemiSocie => Err(problem!(
+                Conflict,
+                "this criterion needs TYPE_CHARGE='NON_PERIODIQUE'"
+            )),
             CriterionName::Formula => self.periodic_formula(),
-            CriterionName::Ranges => return Ok(Criterion::Ranges),
+            CriterionName::Ranges => return Ok(MultiaxialCriterion::Ranges),
         };
         let (equivalent, life) = both(equivalent, self.life(name, material))?;
-        Ok(Criterion::Periodic(periodic::Criterion::new(equivalent, life, search)))
+        Ok(MultiaxialCriterion::Periodic(
+            periodic::PeriodicCriterion::new(equivalent, life, search),
+        ))
     }
 
-    fn non_periodic(&self, name: CriterionName, material: &MaybeMaterial, search: Search) -> Built<Criterion> {
+    fn non_periodic(
+        &self,
+        name: CriterionName,
+        material: &MaybeMaterial,
+        search: Search,
+    ) -> Built<MultiaxialCriterion> {
         let equivalent = match name {
-            CriterionName::Matake => self.matake(material).map(non_periodic::Equivalent::Matake),
-            CriterionName::DangVan => self.dang_van(material).map(non_periodic::Equivalent::DangVan),
-            CriterionName::FatemiSocie => self.fatemi_socie(material).map(non_periodic::Equivalent::FatemiSocie),
+            CriterionName::Matake => self
+                .matake(material)
+                .map(non_periodic::CycleEquivalent::Matake),
+            CriterionName::DangVan => self
+                .dang_van(material)
+                .map(non_periodic::CycleEquivalent::DangVan),
+            CriterionName::FatemiSocie => self
+                .fatemi_socie(material)
+                .map(non_periodic::CycleEquivalent::FatemiSocie),
             CriterionName::Formula => self.non_periodic_formula(),
-            CriterionName::Ranges => return Ok(Criterion::Ranges),
+            CriterionName::Ranges => return Ok(MultiaxialCriterion::Ranges),
         };
         let (equivalent, life) = both(equivalent, self.life(name, material))?;
         let (life, &axes) = life.zip(self.axes.known()).ok_or_else(Vec::new)?;
         let threshold = self.threshold.known().copied().unwrap_or(0.0);
-        Ok(Criterion::non_periodic(non_periodic::Criterion::new(equivalent, life, axes, threshold, search)))
+        Ok(MultiaxialCriterion::non_periodic(
+            non_periodic::NonPeriodicCriterion::new(equivalent, life, axes, threshold, search),
+        ))
     }
 
     /// The criterion for one material.
-    pub fn criterion(&self, material: &MaybeMaterial) -> Built<Criterion> {
-        let (&load, &name) = self.load.known().zip(self.name.known()).ok_or_else(Vec::new)?;
+    pub fn criterion(&self, material: &MaybeMaterial) -> Built<MultiaxialCriterion> {
+        let (&load, &name) = self
+            .load
+            .known()
+            .zip(self.name.known())
+            .ok_or_else(Vec::new)?;
         let search = self.search.known().copied().unwrap_or_default();
         match load {
             LoadType::Periodic => self.periodic(name, material, search),

@@ -1,4 +1,5 @@
-//! The keywords of the damage model, which the three fatigue commands share, and the model that they make.
+//! The keywords of the damage model, which the three fatigue commands share, and the model that
+//! they make.
 
 use crate::commands::prelude::*;
 use crate::diagnostic::Code;
@@ -26,15 +27,22 @@ pub fn corrections() -> [Key; 4] {
 }
 
 pub fn taheri_keywords() -> Vec<Item> {
-    keywords![concept("TAHERI_NAPPE", &[K::Nappe, K::Formula]), concept("TAHERI_FONC", &[K::Function, K::Formula])]
+    keywords![
+        concept("TAHERI_NAPPE", &[K::Nappe, K::Formula]),
+        concept("TAHERI_FONC", &[K::Function, K::Formula])
+    ]
 }
 
-/// What is made from keywords, or all that stands in its way. That is nothing if the checker has said it already.
+/// What is made from keywords, or all that stands in its way. That is nothing if the checker has
+/// said it already.
 pub type Built<T> = std::result::Result<T, Vec<Problem>>;
 
 /// The first of the problems, for a run, whose keywords have passed their checks.
 pub fn first(problems: Vec<Problem>) -> Problem {
-    problems.into_iter().next().unwrap_or_else(|| problem!(MissingKeyword, "DOMMAGE is not given"))
+    problems
+        .into_iter()
+        .next()
+        .unwrap_or_else(|| problem!(MissingKeyword, "DOMMAGE is not given"))
 }
 
 #[derive(Deserialize)]
@@ -61,10 +69,16 @@ impl CounterKeywords {
     /// It counts by `method` if COMPTAGE is not given.
     pub fn counter(&self, method: Counting) -> Counter {
         let gate = Gate {
-            factor: self.concentration.as_ref().map_or(Gate::OPEN.factor, |given| given.factor),
+            factor: self
+                .concentration
+                .as_ref()
+                .map_or(Gate::OPEN.factor, |given| given.factor),
             threshold: self.threshold.or(Gate::OPEN.threshold),
         };
-        Counter { gate, method: self.method.unwrap_or(method) }
+        Counter {
+            gate,
+            method: self.method.unwrap_or(method),
+        }
     }
 }
 
@@ -125,13 +139,22 @@ impl Faults {
     }
 }
 
-/// Points a constant that a material lacks at the keyword that needs it. A wrong one is shown where it is.
+/// Points a constant that a material lacks at the keyword that needs it. A wrong one is shown where
+/// it is.
 pub fn needed_by(keyword: &Origin, problem: Problem) -> Problem {
-    if problem.code == Code::WrongValue { problem } else { keyword.asks(problem) }
+    if problem.code == Code::WrongValue {
+        problem
+    } else {
+        keyword.asks(problem)
+    }
 }
 
 /// A rule with its constants from a material.
-fn link<R: Copy, T>(rule: &Lazy<R>, material: &Result<Arc<Material>>, new: fn(R, &Material) -> Result<T>) -> Result<T> {
+fn link<R: Copy, T>(
+    rule: &Lazy<R>,
+    material: &Result<Arc<Material>>,
+    new: fn(R, &Material) -> Result<T>,
+) -> Result<T> {
     new(*rule.get()?, &*material.clone()?).map_err(|problem| needed_by(&rule.origin, problem))
 }
 
@@ -146,37 +169,85 @@ impl LawKeywords {
     /// The warning that a correction is given to a method that does not use it.
     pub fn idle_correction(&self) -> Option<Problem> {
         let correction = self.corrections().next()?;
-        self.method.known().filter(|method| !method.reads_stress())?;
-        let problem = problem!(Conflict, "{} acts only on DOMMAGE='WOHLER', and has no effect here", correction.keyword);
+        self.method
+            .known()
+            .filter(|method| !method.reads_stress())?;
+        let problem = problem!(
+            Conflict,
+            "{} acts only on DOMMAGE='WOHLER', and has no effect here",
+            correction.keyword
+        );
         Some(problem.at(correction.span).warning())
     }
 
-    fn life(&self, material: &Result<Arc<Material>>, read: fn(&Material) -> Result<Life>) -> Result<Life> {
+    fn life(
+        &self,
+        material: &Result<Arc<Material>>,
+        read: fn(&Material) -> Result<Life>,
+    ) -> Result<Life> {
         read(&*material.clone()?).map_err(|problem| self.method.origin.asks(problem))
     }
 
-    fn taheri_function(&self, function: Option<&Lazy<Of<Function>>>, keyword: &str, parameters: &[&str]) -> Result<Bound> {
+    fn taheri_function(
+        &self,
+        function: Option<&Lazy<Of<Function>>>,
+        keyword: &str,
+        parameters: &[&str],
+    ) -> Result<Bound> {
         let Some(function) = function else {
             let method = &self.method.origin;
-            let problem = problem!(MissingKeyword, "DOMMAGE='{}' needs {keyword}", method.word());
-            return Err(problem.at(method.span).help(format!("it is a function of {}", parameters.join(" and "))));
+            let problem = problem!(
+                MissingKeyword,
+                "DOMMAGE='{}' needs {keyword}",
+                method.word()
+            );
+            return Err(problem
+                .at(method.span)
+                .help(format!("it is a function of {}", parameters.join(" and "))));
         };
-        function.get()?.bind(parameters).map_err(|problem| function.origin.asks(problem))
+        function
+            .get()?
+            .bind(parameters)
+            .map_err(|problem| function.origin.asks(problem))
     }
 
-    fn sum(&self, method: DamageMethod, life: Option<&Life>, material: &Result<Arc<Material>>, faults: &mut Faults) -> Option<Sum> {
-        let stress = || self.taheri_function(self.hardened_stress.as_ref(), "TAHERI_NAPPE", &["X", "EPSI"]);
+    fn sum(
+        &self,
+        method: DamageMethod,
+        life: Option<&Life>,
+        material: &Result<Arc<Material>>,
+        faults: &mut Faults,
+    ) -> Option<Sum> {
+        let stress = || {
+            self.taheri_function(
+                self.hardened_stress.as_ref(),
+                "TAHERI_NAPPE",
+                &["X", "EPSI"],
+            )
+        };
         let hardening = match method {
             DamageMethod::Wohler | DamageMethod::MansonCoffin => return Some(Sum::Miner),
             DamageMethod::TaheriManson => {
                 let stress = faults.keep(stress());
-                let strain = faults.keep(self.taheri_function(self.cyclic_strain.as_ref(), "TAHERI_FONC", &["SIGM"]));
-                Hardening { stress: stress?, strain: Some(strain?), life: life?.clone() }
+                let strain = faults.keep(self.taheri_function(
+                    self.cyclic_strain.as_ref(),
+                    "TAHERI_FONC",
+                    &["SIGM"],
+                ));
+                Hardening {
+                    stress: stress?,
+                    strain: Some(strain?),
+                    life: life?.clone(),
+                }
             }
             DamageMethod::TaheriMixed => {
                 let life = faults.keep(self.life(material, Life::stress_life));
                 let stress = faults.keep(stress());
-                Hardening { stress: stress?, strain: None, life: life? }
+                Hardening {
+                    stress: stress?,
+                    strain: None,
+                    life: life?,
+                }
             }
         };
         Some(Sum::Taheri(Box::new(hardening)))
@@ -186,17 +257,27 @@ impl LawKeywords {
     pub fn law_of(&self, material: &Result<Arc<Material>>) -> Built<Law> {
         let method = *self.method.known().ok_or_else(Vec::new)?;
         let mut faults = Faults::default();
-        let curve = if method.reads_stress() { Life::stress_life } else { Life::strain_life };
+        let curve = if method.reads_stress() {
+            Life::stress_life
+        } else {
+            Life::strain_life
+        };
         let life = faults.keep(self.life(material, curve));
         let sum = self.sum(method, life.as_ref(), material, &mut faults);
 
         let notch = self.notch.as_ref().filter(|_| method.reads_stress());
         let notch = notch.and_then(|rule| faults.keep(link(rule, material, Notch::new)));
         let mean_stress = self.mean_stress.as_ref().filter(|_| method.reads_stress());
-        let mean_stress = mean_stress.and_then(|rule| faults.keep(link(rule, material, MeanStress::new)));
+        let mean_stress =
+            mean_stress.and_then(|rule| faults.keep(link(rule, material, MeanStress::new)));
 
         match (life, sum) {
-            (Some(life), Some(sum)) if faults.0.is_empty() => Ok(Law { notch, mean_stress, life, sum }),
+            (Some(life), Some(sum)) if faults.0.is_empty() => Ok(Law {
+                notch,
+                mean_stress,
+                life,
+                sum,
+            }),
             _ => Err(faults.0),
         }
     }

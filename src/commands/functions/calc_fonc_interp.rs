@@ -19,21 +19,31 @@ pub const CALC_FONC_INTERP: Command = Command {
             shape_keywords(OWN),
             real("VALE_PARA_FONC").many(),
             concept("LIST_PARA_FONC", &[K::RealList]),
-            with("NOM_PARA_FONC", keywords![one_of("VALE_PARA_FONC LIST_PARA_FONC")]),
+            with(
+                "NOM_PARA_FONC",
+                keywords![one_of("VALE_PARA_FONC LIST_PARA_FONC")]
+            ),
             shape_keywords(INNER),
         ]
     },
     returns: |args| {
-        Some(if args.concept("FONCTION").is_none_or(|source| source.kind == K::Unknown) {
-            K::Unknown
-        } else if args.has("NOM_PARA_FONC") {
-            K::Nappe
-        } else {
-            K::Function
-        })
+        Some(
+            if args
+                .concept("FONCTION")
+                .is_none_or(|source| source.kind == K::Unknown)
+            {
+                K::Unknown
+            } else if args.has("NOM_PARA_FONC") {
+                K::Nappe
+            } else {
+                K::Function
+            },
+        )
     },
     rules: |_, args| {
-        let function = args.value("FONCTION").and_then(|value| Of::<Function>::from_value(value).ok());
+        let function = args
+            .value("FONCTION")
+            .and_then(|value| Of::<Function>::from_value(value).ok());
         Vec::from_iter(function.and_then(|function| function.in_order(Reading::Command).err()))
     },
     run: |ws, request| run(ws, request.parse()?),
@@ -65,15 +75,27 @@ fn abscissae(values: Vec<f64>, list: Option<Of<Vec<f64>>>) -> Vec<f64> {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { source, tabulation, .. } = arguments;
+    let Arguments {
+        source, tabulation, ..
+    } = arguments;
     let x = abscissae(arguments.values, arguments.list);
-    let first = arguments.parameter.or(source.parameters.first().cloned()).unwrap_or_else(|| "TOUTPARA".into());
+    let first = arguments
+        .parameter
+        .or(source.parameters.first().cloned())
+        .unwrap_or_else(|| "TOUTPARA".into());
     let Some(second) = arguments.inner_parameter else {
         if source.parameters.len() > 1 {
-            fail!(Parameter, at = source.span(), "the function takes {}, so NOM_PARA_FONC must name the second", listed(&source.parameters));
+            fail!(
+                Parameter,
+                at = source.span(),
+                "the function takes {}, so NOM_PARA_FONC must name the second",
+                listed(&source.parameters)
+            );
         }
         let mut y = vec![0.0; x.len()];
-        let sampled = source.in_order(Reading::Command)?.columns(&[&x], &mut y, &mut Vec::new());
+        let sampled = source
+            .in_order(Reading::Command)?
+            .columns(&[&x], &mut y, &mut Vec::new());
         sampled.map_err(|problem| problem.label(tabulation.span, "in this command"))?;
         let curve = tabulation.curve(ws, x, y)?;
         return Ok(tabulation.function(vec![first], ANY_RESULT, Form::Curve(curve)));
@@ -85,7 +107,10 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     check_size(x.len().saturating_mul(inner.len()), NUMBERS)?;
     let mut curves = Vec::new();
     for &outer in &x {
-        let y = inner.iter().map(|&inner| bound.at(&[outer, inner])).collect::<Result<_>>()?;
+        let y = inner
+            .iter()
+            .map(|&inner| bound.at(&[outer, inner]))
+            .collect::<Result<_>>()?;
         curves.push(tabulation.shaped_curve(ws, inner.clone(), y, arguments.inner_shape.get())?);
     }
     let nappe = tabulation.nappe(ws, x, curves)?;

@@ -26,7 +26,13 @@ pub const DEFI_FONCTION: Command = Command {
             foreign("VALE_C NOEUD_PARA GROUP_NO_PARA"),
         ]
     },
-    returns: |args| Some(if args.has("VALE_C") { K::Unknown } else { K::Function }),
+    returns: |args| {
+        Some(if args.has("VALE_C") {
+            K::Unknown
+        } else {
+            K::Function
+        })
+    },
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
@@ -39,8 +45,16 @@ pub const DEFI_CONSTANTE: Command = Command {
     keywords: || keywords![real("VALE").required(), text("NOM_RESU").or(ANY_RESULT)],
     returns: |_| Some(K::Function),
     run: |_, request| {
-        let Constant { value, result, span } = request.parse()?;
-        Ok(Function { result, ..Function::constant(value, span) }.into())
+        let Constant {
+            value,
+            result,
+            span,
+        } = request.parse()?;
+        Ok(Function {
+            result,
+            ..Function::constant(value, span)
+        }
+        .into())
     },
     ..Command::BASE
 };
@@ -58,14 +72,14 @@ struct Constant {
 struct Arguments {
     #[serde(rename = "NOM_PARA")]
     parameter: String,
-    points: Points,
+    points: GivenPoints,
     #[serde(rename = "INTERPOL")]
     scales: Origin,
     tabulation: Tabulation,
 }
 
 #[derive(Deserialize)]
-enum Points {
+enum GivenPoints {
     #[serde(rename = "VALE")]
     Pairs(Given<Vec<f64>>),
     #[serde(rename = "ABSCISSE")]
@@ -85,18 +99,35 @@ enum Points {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { parameter, points, scales, tabulation } = arguments;
+    let Arguments {
+        parameter,
+        points,
+        scales,
+        tabulation,
+    } = arguments;
     let (place, points) = match points {
-        Points::Pairs(values) => (values.span(), shape::unzip(&values)),
-        Points::Columns { x, y } => (x.span(), Ok((x.value, y))),
-        Points::Lists { x, y } => (x.span(), Ok((x.to_vec(), y.to_vec()))),
+        GivenPoints::Pairs(values) => (values.span(), shape::unzip(&values)),
+        GivenPoints::Columns { x, y } => (x.span(), Ok((x.value, y))),
+        GivenPoints::Lists { x, y } => (x.span(), Ok((x.to_vec(), y.to_vec()))),
     };
-    let curve = points.and_then(|(x, y)| tabulation.curve(ws, x, y)).map_err(|problem| problem.at(place))?;
+    let curve = points
+        .and_then(|(x, y)| tabulation.curve(ws, x, y))
+        .map_err(|problem| problem.at(place))?;
 
-    for (values, scale, axis) in [(&curve.x, curve.shape.x, "abscissa"), (&curve.y, curve.shape.y, "ordinate")] {
-        if let Some(index) = values.iter().position(|&value| scale == Scale::Log && value <= 0.0) {
+    for (values, scale, axis) in [
+        (&curve.x, curve.shape.x, "abscissa"),
+        (&curve.y, curve.shape.y, "ordinate"),
+    ] {
+        if let Some(index) = values
+            .iter()
+            .position(|&value| scale == Scale::Log && value <= 0.0)
+        {
             let value = readable(values[index]);
-            let problem = problem!(Function, "the {axis} of point {} is {value}, which a LOG axis cannot hold", index + 1);
+            let problem = problem!(
+                Function,
+                "the {axis} of point {} is {value}, which a LOG axis cannot hold",
+                index + 1
+            );
             return Err(problem.at(place).label(scales.span, "the axis is LOG"));
         }
     }

@@ -5,8 +5,12 @@ use crate::eval::Data;
 use crate::eval::limits::{NUMBERS, check_size};
 
 fn declaration(number: fn(&'static str) -> Key) -> Vec<Item> {
-    let interval =
-        keywords![number("JUSQU_A").required(), integer("NOMBRE").at_least(1.0), number("PAS"), one_of("NOMBRE PAS")];
+    let interval = keywords![
+        number("JUSQU_A").required(),
+        integer("NOMBRE").at_least(1.0),
+        number("PAS"),
+        one_of("NOMBRE PAS")
+    ];
     keywords![
         number("VALE").many(),
         number("DEBUT"),
@@ -32,7 +36,14 @@ pub const DEFI_LIST_ENTI: Command = Command {
     summary: "Defines a strictly increasing list of integers.",
     class: Class::Definition,
     is_tolerant: false,
-    keywords: || keywords![choice("OPERATION", "DEFI").foreign_values("NUME_ORDRE").or("DEFI"), declaration(integer)],
+    keywords: || {
+        keywords![
+            choice("OPERATION", "DEFI")
+                .foreign_values("NUME_ORDRE")
+                .or("DEFI"),
+            declaration(integer)
+        ]
+    },
     returns: |_| Some(K::IntegerList),
     run: |ws, request| run(ws, request.parse()?, K::IntegerList),
     ..Command::BASE
@@ -68,7 +79,7 @@ enum Spacing {
 const SLACK: f64 = 1e-3;
 
 #[derive(Debug, PartialEq)]
-struct Division {
+struct Steps {
     step: f64,
     /// The number of values before the end.
     inner: usize,
@@ -76,21 +87,39 @@ struct Division {
 }
 
 impl Spacing {
-    fn divide(self, start: f64, end: f64) -> Result<Division> {
+    fn divide(self, start: f64, end: f64) -> Result<Steps> {
         let length = end - start;
         let step = match self {
             Self::Count(count) => {
-                return Ok(Division { step: length / count as f64, inner: count as usize - 1, has_short_end: false });
+                return Ok(Steps {
+                    step: length / count as f64,
+                    inner: count as usize - 1,
+                    has_short_end: false,
+                });
             }
             Self::Step(step) => step,
         };
         if step == 0.0 || length / step <= 1.0 - SLACK {
-            fail!(WrongValue, "PAS = {} does not lead from {} to {}", readable(step), readable(start), readable(end));
+            fail!(
+                WrongValue,
+                "PAS = {} does not lead from {} to {}",
+                readable(step),
+                readable(start),
+                readable(end)
+            );
         }
         let count = (length / step).round();
         let has_short_end = (length - count * step).abs() > SLACK * step.abs();
-        let inner = if has_short_end { (length / step).floor() as usize } else { (count as usize).saturating_sub(1) };
-        Ok(Division { step, inner, has_short_end })
+        let inner = if has_short_end {
+            (length / step).floor() as usize
+        } else {
+            (count as usize).saturating_sub(1)
+        };
+        Ok(Steps {
+            step,
+            inner,
+            has_short_end,
+        })
     }
 }
 
@@ -100,17 +129,46 @@ fn run(ws: &mut Workspace, arguments: Arguments, kind: K) -> Result<Output> {
     values.extend(arguments.start);
     for Interval { end, spacing, span } in arguments.intervals {
         let start = values[values.len() - 1];
-        let Division { step, inner, has_short_end } = spacing.divide(start, end).map_err(|problem| problem.at(span))?;
-        check_size(values.len().saturating_add(inner), NUMBERS).map_err(|problem| problem.at(span))?;
+        let Steps {
+            step,
+            inner,
+            has_short_end,
+        } = spacing
+            .divide(start, end)
+            .map_err(|problem| problem.at(span))?;
+        check_size(values.len().saturating_add(inner), NUMBERS)
+            .map_err(|problem| problem.at(span))?;
         if is_integer && (step.fract() != 0.0 || (end - start) % step != 0.0) {
-            fail!(WrongValue, at = span, "PAS or NOMBRE must divide the interval from {start} to {end}");
+            fail!(
+                WrongValue,
+                at = span,
+                "PAS or NOMBRE must divide the interval from {start} to {end}"
+            );
         }
         if has_short_end {
-            ws.journal.warn(problem!(WrongValue, "PAS does not divide the interval, so its last step is shorter").at(span));
+            ws.journal.warn(
+                problem!(
+                    WrongValue,
+                    "PAS does not divide the interval, so its last step is shorter"
+                )
+                .at(span),
+            );
         }
-        // Each value is the one before plus the step, as in Code_Aster, so that the same instants are found.
-        let next = |value: &f64| Some(if (value + step).abs() <= f64::EPSILON { 0.0 } else { value + step });
-        values.extend(std::iter::successors(Some(start), next).skip(1).take(inner).chain([end]));
+        // Each value is the one before plus the step, as in Code_Aster, so that the same instants
+        // are found.
+        let next = |value: &f64| {
+            Some(if (value + step).abs() <= f64::EPSILON {
+                0.0
+            } else {
+                value + step
+            })
+        };
+        values.extend(
+            std::iter::successors(Some(start), next)
+                .skip(1)
+                .take(inner)
+                .chain([end]),
+        );
     }
     if is_integer && !values.is_sorted_by(|a, b| a < b) {
         fail!(WrongValue, "the integers of a list must increase strictly");
@@ -124,7 +182,17 @@ mod tests {
 
     #[test]
     fn a_step_that_does_not_divide_leaves_a_short_end() {
-        assert_eq!(Spacing::Step(0.25).divide(0.0, 1.0).unwrap(), Spacing::Count(4).divide(0.0, 1.0).unwrap());
-        assert_eq!(Spacing::Step(0.4).divide(0.0, 1.0).unwrap(), Division { step: 0.4, inner: 2, has_short_end: true });
+        assert_eq!(
+            Spacing::Step(0.25).divide(0.0, 1.0).unwrap(),
+            Spacing::Count(4).divide(0.0, 1.0).unwrap()
+        );
+        assert_eq!(
+            Spacing::Step(0.4).divide(0.0, 1.0).unwrap(),
+            Steps {
+                step: 0.4,
+                inner: 2,
+                has_short_end: true
+            }
+        );
     }
 }

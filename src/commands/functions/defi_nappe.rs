@@ -18,7 +18,11 @@ pub const DEFI_NAPPE: Command = Command {
             real("PARA").many().required(),
             text("NOM_RESU").or(ANY_RESULT),
             concept("FONCTION", &[K::Function]).many(),
-            factor("DEFI_FONCTION", keywords![real("VALE").many().required(), shape_keywords(OWN)]).many(),
+            factor(
+                "DEFI_FONCTION",
+                keywords![real("VALE").many().required(), shape_keywords(OWN)]
+            )
+            .many(),
             parameter("NOM_PARA_FONC"),
             one_of("FONCTION DEFI_FONCTION"),
             needs("DEFI_FONCTION NOM_PARA_FONC"),
@@ -54,24 +58,55 @@ struct InnerPoints {
 }
 
 fn curve_of(function: &Function) -> Result<Curve> {
-    let Form::Constant(value) = function.form else { return function.history().cloned() };
-    let level = Shape { left: Extension::Constant, right: Extension::Constant, ..Shape::default() };
+    let Form::Constant(value) = function.form else {
+        return function.history().cloned();
+    };
+    let level = Shape {
+        left: Extension::Constant,
+        right: Extension::Constant,
+        ..Shape::default()
+    };
     Curve::new(vec![1.0], vec![value], level)
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { parameter, values, functions, definitions, inner_parameter, tabulation } = arguments;
-    let mut curves = functions.iter().map(|function| curve_of(function)).collect::<Result<Vec<_>>>()?;
+    let Arguments {
+        parameter,
+        values,
+        functions,
+        definitions,
+        inner_parameter,
+        tabulation,
+    } = arguments;
+    let mut curves = functions
+        .iter()
+        .map(|function| curve_of(function))
+        .collect::<Result<Vec<_>>>()?;
     for InnerPoints { pairs, shape } in definitions {
-        let curve = shape::unzip(&pairs).and_then(|(x, y)| tabulation.shaped_curve(ws, x, y, shape.get()));
+        let curve =
+            shape::unzip(&pairs).and_then(|(x, y)| tabulation.shaped_curve(ws, x, y, shape.get()));
         curves.push(curve.map_err(|problem| pairs.locate(problem))?);
     }
 
-    let inner_names: IndexSet<&String> = functions.iter().flat_map(|function| &function.parameters).collect();
+    let inner_names: IndexSet<&String> = functions
+        .iter()
+        .flat_map(|function| &function.parameters)
+        .collect();
     if inner_names.len() > 1 {
-        fail!(Parameter, at = functions.span(), "the functions of a nappe must have one parameter, not {}", listed(inner_names));
+        fail!(
+            Parameter,
+            at = functions.span(),
+            "the functions of a nappe must have one parameter, not {}",
+            listed(inner_names)
+        );
     }
-    let inner = inner_names.first().map(|&name| name.clone()).or(inner_parameter).unwrap_or_else(|| parameter.clone());
-    let form = tabulation.nappe(ws, values.to_vec(), curves).map_err(|problem| values.locate(problem))?;
+    let inner = inner_names
+        .first()
+        .map(|&name| name.clone())
+        .or(inner_parameter)
+        .unwrap_or_else(|| parameter.clone());
+    let form = tabulation
+        .nappe(ws, values.to_vec(), curves)
+        .map_err(|problem| values.locate(problem))?;
     Ok(tabulation.function(vec![parameter, inner], ANY_RESULT, form))
 }

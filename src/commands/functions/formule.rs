@@ -5,12 +5,24 @@ use crate::eval::define_formula;
 
 pub const FORMULE: Command = Command {
     names: "FORMULE",
-    summary: "Defines a function by a Python expression. Any other keyword gives the expression a name to use.",
+    summary: "Defines a function by a Python expression. Any other keyword gives the expression a \
+              name to use.",
     class: Class::Definition,
     keywords: || {
-        keywords![text("NOM_PARA").many().required(), text("VALE").required(), foreign("VALE_C"), Item::Others]
+        keywords![
+            text("NOM_PARA").many().required(),
+            text("VALE").required(),
+            foreign("VALE_C"),
+            Item::Others
+        ]
     },
-    returns: |args| Some(if args.has("VALE_C") { K::Unknown } else { K::Formula }),
+    returns: |args| {
+        Some(if args.has("VALE_C") {
+            K::Unknown
+        } else {
+            K::Formula
+        })
+    },
     run,
     ..Command::BASE
 };
@@ -24,9 +36,21 @@ struct Arguments {
 }
 
 fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
-    let Arguments { parameters, expression } = request.parse()?;
-    let parameters = parameters.iter().map(|name| name.trim().to_owned()).collect();
-    let outer = request.call.keywords.iter().filter(|keyword| !matches!(&*keyword.name, "NOM_PARA" | "VALE"));
-    let outer: Vec<_> = outer.map(|keyword| (keyword.name.clone(), keyword.value.clone())).collect();
+    let Arguments {
+        parameters,
+        expression,
+    } = request.parse()?;
+    let parameters = parameters
+        .iter()
+        .map(|name| name.trim().to_owned())
+        .collect();
+    let outer = request
+        .call
+        .keywords
+        .iter()
+        .filter(|keyword| !matches!(&*keyword.name, "NOM_PARA" | "VALE"));
+    let outer: Vec<_> = outer
+        .map(|keyword| (keyword.name.clone(), keyword.value.clone()))
+        .collect();
     Ok(define_formula(request.call, &expression, parameters, &outer, ws.sources)?.into())
 }

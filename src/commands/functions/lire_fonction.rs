@@ -11,13 +11,16 @@ use crate::model::function::Form;
 
 pub const LIRE_FONCTION: Command = Command {
     names: "LIRE_FONCTION",
-    summary: "Reads a function or a nappe from columns of numbers. An index is a block and a column, both from 1.",
+    summary: "Reads a function or a nappe from columns of numbers. An index is a block and a \
+              column, both from 1.",
     keywords: || {
         let index = |name| integer(name).count(2..=2);
         let nappe = keywords![
             parameter("NOM_PARA_FONC").required(),
             index("INDIC_ABSCISSE").required(),
-            factor("DEFI_FONCTION", keywords![index("INDIC_RESU").required()]).many().required(),
+            factor("DEFI_FONCTION", keywords![index("INDIC_RESU").required()])
+                .many()
+                .required(),
             shape_keywords(INNER),
         ];
         keywords![
@@ -25,10 +28,18 @@ pub const LIRE_FONCTION: Command = Command {
             parameter("NOM_PARA").required(),
             text("NOM_RESU").or(ANY_RESULT),
             choice("FORMAT", "LIBRE NUMPY").or("LIBRE"),
-            choice("SEPAR", "None , ; /").or("None").plausible(|word| word.trim().is_empty()),
-            choice("TYPE", "FONCTION NAPPE").foreign_values("FONCTION_C").or("FONCTION"),
+            choice("SEPAR", "None , ; /")
+                .or("None")
+                .plausible(|word| word.trim().is_empty()),
+            choice("TYPE", "FONCTION NAPPE")
+                .foreign_values("FONCTION_C")
+                .or("FONCTION"),
             index("INDIC_PARA").or([1, 1]),
-            when("TYPE", "FONCTION", keywords![index("INDIC_RESU").or([1, 2])]),
+            when(
+                "TYPE",
+                "FONCTION",
+                keywords![index("INDIC_RESU").or([1, 2])]
+            ),
             when("TYPE", "NAPPE", nappe),
             shape_keywords(OWN),
             choice("VERIF", "CROISSANT NON").or("CROISSANT"),
@@ -97,25 +108,42 @@ struct Ordinates {
 
 fn read(path: &Path, format: DataFormat, separator: Option<char>) -> Result<DataFile> {
     let file = match format {
-        DataFormat::Numpy => npy::parse(&read_bytes(path, LARGEST_DATA)?).map(DataFile::from_columns),
+        DataFormat::Numpy => {
+            npy::parse(&read_bytes(path, LARGEST_DATA)?).map(DataFile::from_columns)
+        }
         DataFormat::Text => DataFile::parse(&read_text(path, LARGEST_DATA)?, separator),
     };
     file.map_err(|problem| problem.context(path.display()))
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { unit, format, separator, parameter, abscissae, kind, tabulation } = arguments;
+    let Arguments {
+        unit,
+        format,
+        separator,
+        parameter,
+        abscissae,
+        kind,
+        tabulation,
+    } = arguments;
     let path = ws.input(*unit).map_err(|problem| unit.locate(problem))?;
     let separator = separator.chars().next().filter(|_| separator != "None");
     let key = (path.clone(), separator);
     if !ws.data_files.contains_key(&key) {
-        ws.data_files.insert(key.clone(), (read(&path, format, separator)?, tabulation.span));
+        ws.data_files.insert(
+            key.clone(),
+            (read(&path, format, separator)?, tabulation.span),
+        );
     }
     let in_file = |problem: Problem| problem.context(path.display());
     let column = |ws: &mut Workspace, index: &Index| {
-        let (file, _) = ws.data_files.get_mut(&key).ok_or_else(|| problem!(Internal, "the file is no longer open"))?;
+        let (file, _) = ws
+            .data_files
+            .get_mut(&key)
+            .ok_or_else(|| problem!(Internal, "the file is no longer open"))?;
         let (block, column) = index.value;
-        file.column(block, column).map_err(|problem| index.locate(in_file(problem)))
+        file.column(block, column)
+            .map_err(|problem| index.locate(in_file(problem)))
     };
 
     let x = column(ws, &abscissae)?;
@@ -125,12 +153,21 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             let curve = tabulation.curve(ws, x, y).map_err(in_file)?;
             Ok(tabulation.function(vec![parameter], ANY_RESULT, Form::Curve(curve)))
         }
-        FunctionKind::Nappe { parameter: inner_parameter, abscissae, curves: ordinates, shape } => {
+        FunctionKind::Nappe {
+            parameter: inner_parameter,
+            abscissae,
+            curves: ordinates,
+            shape,
+        } => {
             let inner = column(ws, &abscissae)?;
             let mut curves = Vec::new();
             for Ordinates { index } in ordinates {
                 let y = column(ws, &index)?;
-                curves.push(tabulation.shaped_curve(ws, inner.clone(), y, shape.get()).map_err(in_file)?);
+                curves.push(
+                    tabulation
+                        .shaped_curve(ws, inner.clone(), y, shape.get())
+                        .map_err(in_file)?,
+                );
             }
             let nappe = tabulation.nappe(ws, x, curves)?;
             Ok(tabulation.function(vec![parameter, inner_parameter], ANY_RESULT, nappe))

@@ -1,4 +1,5 @@
-//! RECU_FONCTION: a function from two columns of a table, or from the history of one point of a result.
+//! RECU_FONCTION: a function from two columns of a table, or from the history of one point of a
+//! result.
 
 use super::shape::{OWN, Tabulation, shape_keywords};
 use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
@@ -13,10 +14,14 @@ use crate::model::table::Table;
 
 pub const RECU_FONCTION: Command = Command {
     names: "RECU_FONCTION",
-    summary: "Returns a function from two columns of a table, or from one point of a result through time.",
+    summary: "Returns a function from two columns of a table, or from one point of a result \
+              through time.",
     keywords: || {
-        let from_table =
-            keywords![text("PARA_X").required(), text("PARA_Y").required(), factor("FILTRE", filter_keywords()).many()];
+        let from_table = keywords![
+            text("PARA_X").required(),
+            text("PARA_Y").required(),
+            factor("FILTRE", filter_keywords()).many()
+        ];
         let from_result = keywords![
             text("NOM_CHAM").required(),
             text("NOM_CMP").required(),
@@ -35,16 +40,24 @@ pub const RECU_FONCTION: Command = Command {
             with("RESULTAT", from_result),
             each("NOM_PARA NOM_RESU", text),
             shape_keywords(OWN),
-            foreign("RESU_GENE BASE_ELAS_FLUI INTE_SPEC CHAM_GD NAPPE NOM_PARA_TABL NOM_PARA_RESU NOM_VARI OBSTACLE"),
+            foreign(
+                "RESU_GENE BASE_ELAS_FLUI INTE_SPEC CHAM_GD NAPPE NOM_PARA_TABL NOM_PARA_RESU \
+                 NOM_VARI OBSTACLE"
+            ),
         ]
     },
     // A table or a result that is not computed may give a complex function.
     returns: |args| {
-        Some(if args.obstacle().is_some_and(|cause| cause.code == crate::diagnostic::Code::PassedOver) {
-            K::Unknown
-        } else {
-            K::Function
-        })
+        Some(
+            if args
+                .obstacle()
+                .is_some_and(|cause| cause.code == crate::diagnostic::Code::PassedOver)
+            {
+                K::Unknown
+            } else {
+                K::Function
+            },
+        )
     },
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
@@ -61,7 +74,7 @@ struct Arguments {
 #[derive(Deserialize)]
 enum PointSource {
     #[serde(rename = "TABLE")]
-    Table { columns: TwoColumns },
+    Table { columns: Box<TwoColumns> },
     #[serde(rename = "RESULTAT")]
     Result { point: Box<PointHistory> },
 }
@@ -97,11 +110,18 @@ struct PointHistory {
 
 impl TwoColumns {
     fn points(&self) -> Result<(Vec<f64>, Vec<f64>)> {
-        let column = |name: &Given<String>| self.table.column(name).map_err(|problem| name.locate(problem));
+        let column = |name: &Given<String>| {
+            self.table
+                .column(name)
+                .map_err(|problem| name.locate(problem))
+        };
         let x = column(&self.x)?;
         let y = column(&self.y)?;
         let rows = filters::rows(&self.table, &self.filters, FilterFamily::Lookup)?;
-        Ok(rows.into_iter().filter_map(|row| x.get(row).number().zip(y.get(row).number())).unzip())
+        Ok(rows
+            .into_iter()
+            .filter_map(|row| x.get(row).number().zip(y.get(row).number()))
+            .unzip())
     }
 }
 
@@ -110,20 +130,34 @@ impl PointHistory {
         let Self { result, field, .. } = self;
         let times = self.steps.selector.times();
         let interpolates = self.interpolation == Interpolation::Linear && !times.is_empty();
-        let mut steps = if interpolates { result.all_steps() } else { self.steps.select(result)? };
+        let mut steps = if interpolates {
+            result.all_steps()
+        } else {
+            self.steps.select(result)?
+        };
         if steps.len() == result.steps.len() && result.has(field) {
             steps.retain(|&step| !matches!(result.find(field, step), Ok(None)));
         }
-        let history = result.history(field, &steps).map_err(|problem| field.locate(problem))?;
+        let history = result
+            .history(field, &steps)
+            .map_err(|problem| field.locate(problem))?;
 
         let first_of = |entity: Entity, members: Vec<u32>| {
             if members.len() > 1 {
                 let count = counted(members.len(), entity.noun());
-                ws.journal.warn(problem!(Mesh, "the selection has {count}, of which the first is taken").at(self.span));
+                ws.journal.warn(
+                    problem!(
+                        Mesh,
+                        "the selection has {count}, of which the first is taken"
+                    )
+                    .at(self.span),
+                );
             }
             Ok(members[0])
         };
-        let point = self.places.point(&history.layout, self.gauss_point, first_of)?;
+        let point = self
+            .places
+            .point(&history.layout, self.gauss_point, first_of)?;
         let stored = steps.iter().map(|&step| result.steps[step].time);
         let values = history.at_point(&self.component, point)?;
         if !interpolates {
@@ -133,7 +167,10 @@ impl PointHistory {
         let clock = Clock::new(stored);
         let at = |&time: &f64| {
             let around = clock.bracket(time, self.steps.tolerance)?;
-            Ok(around.into_iter().map(|(step, weight)| weight * values[step]).sum::<f64>())
+            Ok(around
+                .into_iter()
+                .map(|(step, weight)| weight * values[step])
+                .sum::<f64>())
         };
         let values = times.iter().map(at).collect::<Result<_>>()?;
         Ok((times, values))
@@ -141,11 +178,21 @@ impl PointHistory {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { source, parameter, tabulation } = arguments;
+    let Arguments {
+        source,
+        parameter,
+        tabulation,
+    } = arguments;
     let ((x, y), own_parameter, result) = match &source {
-        PointSource::Table { columns } => (columns.points()?, columns.x.as_str(), columns.y.as_str()),
+        PointSource::Table { columns } => {
+            (columns.points()?, columns.x.as_str(), columns.y.as_str())
+        }
         PointSource::Result { point } => {
-            let parameter = if point.result.kind == ResultKind::Modes { "FREQ" } else { "INST" };
+            let parameter = if point.result.kind == ResultKind::Modes {
+                "FREQ"
+            } else {
+                "INST"
+            };
             (point.points(ws)?, parameter, point.component.as_str())
         }
     };

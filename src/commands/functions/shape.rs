@@ -4,8 +4,9 @@ use crate::commands::prelude::*;
 use crate::model::curve::{Curve, Extension, Scale, Shape};
 use crate::model::function::{Form, Function};
 
-const PARAMETERS: &str = "INST TEMP SIGM EPSI X Y Z FREQ PULS AMOR ABSC DX DY DZ DRX DRY DRZ DTAN TSEC META DSP HYDR SECH PORO SAT PGAZ PCAP \
-    PLIQ PVAP PAD VITE ENDO NORM EPAIS NEUT1 NEUT2 XF YF ZF NUME_ORDRE EXCENT IRRA NEUT3 NEUT4";
+const PARAMETERS: &str = "INST TEMP SIGM EPSI X Y Z FREQ PULS AMOR ABSC DX DY DZ DRX DRY DRZ DTAN \
+                          TSEC META DSP HYDR SECH PORO SAT PGAZ PCAP PLIQ PVAP PAD VITE ENDO NORM \
+                          EPAIS NEUT1 NEUT2 XF YF ZF NUME_ORDRE EXCENT IRRA NEUT3 NEUT4";
 
 pub fn parameter(name: &'static str) -> Key {
     choice(name, PARAMETERS)
@@ -21,7 +22,11 @@ pub fn extension(name: &'static str) -> Key {
 }
 
 pub fn shape_keywords([interpolation, left, right]: Spelling) -> Vec<Item> {
-    keywords![choice(interpolation, "LIN LOG NON").count(1..=2).or("LIN"), extension(left), extension(right)]
+    keywords![
+        choice(interpolation, "LIN LOG NON").count(1..=2).or("LIN"),
+        extension(left),
+        extension(right)
+    ]
 }
 
 /// The keywords of [`OWN`].
@@ -85,13 +90,26 @@ pub struct Tabulation {
 }
 
 impl Tabulation {
-    /// Puts items in the order of their keys, with a warning if they were not, unless VERIF demands that order.
-    fn sorted<T>(&self, ws: &mut Workspace, keys: Vec<f64>, items: Vec<T>, what: &str) -> (Vec<f64>, Vec<T>) {
+    /// Puts items in the order of their keys, with a warning if they were not, unless VERIF demands
+    /// that order.
+    fn sorted<T>(
+        &self,
+        ws: &mut Workspace,
+        keys: Vec<f64>,
+        items: Vec<T>,
+        what: &str,
+    ) -> (Vec<f64>, Vec<T>) {
         let is_faulty = || keys.len() != items.len() || keys.iter().any(|key| key.is_nan());
         if self.verification == Some(Verification::Increasing) || keys.is_sorted() || is_faulty() {
             return (keys, items);
         }
-        ws.journal.warn(problem!(Function, "the {what} are not in increasing order, and are sorted").at(self.span));
+        ws.journal.warn(
+            problem!(
+                Function,
+                "the {what} are not in increasing order, and are sorted"
+            )
+            .at(self.span),
+        );
         let mut pairs: Vec<(f64, T)> = keys.into_iter().zip(items).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         pairs.into_iter().unzip()
@@ -102,7 +120,13 @@ impl Tabulation {
     }
 
     /// One of the curves of a nappe.
-    pub fn shaped_curve(&self, ws: &mut Workspace, x: Vec<f64>, y: Vec<f64>, shape: Shape) -> Result<Curve> {
+    pub fn shaped_curve(
+        &self,
+        ws: &mut Workspace,
+        x: Vec<f64>,
+        y: Vec<f64>,
+        shape: Shape,
+    ) -> Result<Curve> {
         let (x, y) = self.sorted(ws, x, y, "abscissae");
         Curve::new(x, y, shape)
     }
@@ -117,14 +141,26 @@ impl Tabulation {
             );
         }
         let (values, curves) = self.sorted(ws, values, curves, "values of the parameter");
-        let Curve { x: values, shape, .. } = Curve::new(values.clone(), values, self.shape.get())?;
-        Ok(Form::Nappe { values, curves, shape })
+        let Curve {
+            x: values, shape, ..
+        } = Curve::new(values.clone(), values, self.shape.get())?;
+        Ok(Form::Nappe {
+            values,
+            curves,
+            shape,
+        })
     }
 
     /// A function whose result is named by NOM_RESU, or else `result`.
     pub fn function(self, parameters: Vec<String>, result: &str, form: Form) -> Output {
         let result = self.result.unwrap_or_else(|| result.to_owned());
-        Function { parameters, result, form, span: self.span }.into()
+        Function {
+            parameters,
+            result,
+            form,
+            span: self.span,
+        }
+        .into()
     }
 }
 
@@ -135,6 +171,10 @@ pub const ANY_RESULT: &str = "TOUTRESU";
 pub fn unzip(values: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
     match values.as_chunks::<2>() {
         (pairs, []) => Ok(pairs.iter().map(|&[x, y]| (x, y)).unzip()),
-        _ => fail!(Function, "VALE holds pairs of an abscissa and an ordinate, but has {} values", values.len()),
+        _ => fail!(
+            Function,
+            "VALE holds pairs of an abscissa and an ordinate, but has {} values",
+            values.len()
+        ),
     }
 }

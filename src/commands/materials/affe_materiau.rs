@@ -12,7 +12,8 @@ use crate::model::mesh::Mesh;
 
 pub const AFFE_MATERIAU: Command = Command {
     names: "AFFE_MATERIAU",
-    summary: "Gives a material and a temperature to cells. A later occurrence overrides an earlier one.",
+    summary: "Gives a material and a temperature to cells. A later occurrence overrides an \
+              earlier one.",
     keywords: || {
         let assignment = keywords![
             cell_keywords(),
@@ -33,7 +34,9 @@ pub const AFFE_MATERIAU: Command = Command {
             each("PROL_GAUCHE PROL_DROITE", extension),
             concept("FONC_INST", FUNCTIONS),
         ];
-        let other_variables = "VARC_TEMP VARC_GEOM VARC_PTOT VARC_SECH VARC_HYDR VARC_CORR VARC_IRRA VARC_DIVU VARC_EPSA VARC_M_ACIER VARC_M_ZIRC VARC_NEUT1 VARC_NEUT2 VARC_NEUT3";
+        let other_variables = "VARC_TEMP VARC_GEOM VARC_PTOT VARC_SECH VARC_HYDR VARC_CORR \
+                               VARC_IRRA VARC_DIVU VARC_EPSA VARC_M_ACIER VARC_M_ZIRC VARC_NEUT1 \
+                               VARC_NEUT2 VARC_NEUT3";
         keywords![
             concept("MAILLAGE", &[K::Mesh]),
             concept("MODELE", &[K::Model]),
@@ -66,8 +69,15 @@ struct SurveyedPart {
 }
 
 fn survey(ws: &mut Workspace, request: &Request) {
-    let parts = request.parse_partly::<Surveyed>().map(|surveyed| surveyed.parts).unwrap_or_default();
-    let known = ws.survey.materials.entry(request.call.name_span).or_default();
+    let parts = request
+        .parse_partly::<Surveyed>()
+        .map(|surveyed| surveyed.parts)
+        .unwrap_or_default();
+    let known = ws
+        .survey
+        .materials
+        .entry(request.call.name_span)
+        .or_default();
     known.extend(parts.iter().map(|part| part.material.content().ok()));
     if parts.is_empty() || request.call.hidden.is_some() {
         known.push(None);
@@ -102,7 +112,8 @@ struct MaterialPart {
     span: Span,
 }
 
-/// Of the variables only the temperature is read, and one that is not known stops only what needs it.
+/// Of the variables only the temperature is read, and one that is not known stops only what needs
+/// it.
 #[derive(Deserialize)]
 struct Variable {
     #[serde(rename = "NOM_VARC")]
@@ -124,25 +135,52 @@ struct TemperaturePart {
 }
 
 impl TemperaturePart {
-    fn assign(&self, ws: &mut Workspace, mesh: &Mesh, temperatures: &mut Assignment<Arc<Temperature>>) -> Result<()> {
+    fn assign(
+        &self,
+        ws: &mut Workspace,
+        mesh: &Mesh,
+        temperatures: &mut Assignment<Arc<Temperature>>,
+    ) -> Result<()> {
         let cells = self.places.cells(mesh)?;
-        let Some(Kind::Concept(source)) = self.history.as_ref().or(self.field.as_ref()).map(|source| &source.kind) else {
+        let Some(Kind::Concept(source)) = self
+            .history
+            .as_ref()
+            .or(self.field.as_ref())
+            .map(|source| &source.kind)
+        else {
             return Ok(());
         };
-        let temperature = self.options.temperature(source, self.reference.unwrap_or(f64::NAN), mesh)?;
-        if let Some(history) = self.history.as_ref().filter(|_| temperature.times.len() == 1) {
-            ws.journal.warn(history.locate(problem!(Data, "the thermal result has one step, which is taken at all times")));
+        let temperature =
+            self.options
+                .temperature(source, self.reference.unwrap_or(f64::NAN), mesh)?;
+        if let Some(history) = self
+            .history
+            .as_ref()
+            .filter(|_| temperature.times.len() == 1)
+        {
+            ws.journal.warn(history.locate(problem!(
+                Data,
+                "the thermal result has one step, which is taken at all times"
+            )));
         }
         temperatures.assign(&cells, Arc::new(temperature), |_, _| false);
         Ok(())
     }
 }
 
-fn temperatures(ws: &mut Workspace, variables: &[Variable], mesh: &Mesh) -> Result<Assignment<Arc<Temperature>>> {
+fn temperatures(
+    ws: &mut Workspace,
+    variables: &[Variable],
+    mesh: &Mesh,
+) -> Result<Assignment<Arc<Temperature>>> {
     let mut temperatures = Assignment::default();
-    for variable in variables.iter().filter(|variable| variable.name.known().is_none_or(|name| name == "TEMP")) {
+    for variable in variables
+        .iter()
+        .filter(|variable| variable.name.known().is_none_or(|name| name == "TEMP"))
+    {
         let part = variable.temperature.get()?;
-        part.assign(ws, mesh, &mut temperatures).map_err(|problem| problem.at(variable.span))?;
+        part.assign(ws, mesh, &mut temperatures)
+            .map_err(|problem| problem.at(variable.span))?;
     }
     Ok(temperatures)
 }
@@ -155,14 +193,24 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mut materials = Assignment::default();
     let mut old_references = Assignment::default();
     for part in arguments.parts {
-        let cells = part.places.cells(&mesh).map_err(|problem| problem.at(part.span))?;
+        let cells = part
+            .places
+            .cells(&mesh)
+            .map_err(|problem| problem.at(part.span))?;
         materials.assign(&cells, part.material.content, Arc::ptr_eq);
-        old_references.assign(&cells, part.old_reference.unwrap_or(f64::NAN), |a, b| a.total_cmp(b).is_eq());
+        old_references.assign(&cells, part.old_reference.unwrap_or(f64::NAN), |a, b| {
+            a.total_cmp(b).is_eq()
+        });
     }
     let temperatures = match temperatures(ws, &arguments.variables, &mesh) {
         Err(problem) if !problem.is_unknown_value() => return Err(problem),
         temperatures => temperatures,
     };
-    let field = MaterialField { mesh, materials, temperatures, old_references };
+    let field = MaterialField {
+        mesh,
+        materials,
+        temperatures,
+        old_references,
+    };
     Ok(Output::Concept(Data::MaterialField(Arc::new(field))))
 }

@@ -27,8 +27,9 @@ fn function(name: &'static str) -> Key {
 }
 
 fn declaration() -> Vec<Item> {
-    let elastic_extras =
-        || idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR K_DESSIC B_ENDOGE FONC_DESORP");
+    let elastic_extras = || {
+        idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR K_DESSIC B_ENDOGE FONC_DESORP")
+    };
     let elastic = keywords![
         real("E").at_least(0.0).required(),
         real("NU").within(-1.0, 0.5).required(),
@@ -55,25 +56,43 @@ fn declaration() -> Vec<Item> {
     ];
     let ratio = |name| real(name).within(1.0, LARGEST_RATIO).required();
     let critical_plane = keywords![
-        choice("CRITERE", "MATAKE_MODI_AC DANG_VAN_MODI_AC MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV")
-            .required(),
+        choice(
+            "CRITERE",
+            "MATAKE_MODI_AC DANG_VAN_MODI_AC MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV"
+        )
+        .required(),
         when(
             "CRITERE",
             "MATAKE_MODI_AC MATAKE_MODI_AV",
-            keywords![each("MATAKE_A MATAKE_B", |name| real(name).required()), ratio("COEF_FLEX_TORS")]
+            keywords![
+                each("MATAKE_A MATAKE_B", |name| real(name).required()),
+                ratio("COEF_FLEX_TORS")
+            ]
         ),
         when(
             "CRITERE",
             "DANG_VAN_MODI_AC DANG_VAN_MODI_AV",
-            keywords![each("D_VAN_A D_VAN_B", |name| real(name).required()), ratio("COEF_CISA_TRAC")]
+            keywords![
+                each("D_VAN_A D_VAN_B", |name| real(name).required()),
+                ratio("COEF_CISA_TRAC")
+            ]
         ),
-        when("CRITERE", "FATESOCI_MODI_AV", keywords![real("FATSOC_A").required(), ratio("COEF_CISA_TRAC")]),
+        when(
+            "CRITERE",
+            "FATESOCI_MODI_AV",
+            keywords![real("FATSOC_A").required(), ratio("COEF_CISA_TRAC")]
+        ),
     ];
     let rccm = |declare: fn(&'static str) -> Key| {
-        keywords![each("SM SU N_KE M_KE", declare), idle("SY_02 SC SH S A_AMORC B_AMORC D_AMORC R_AMORC")]
+        keywords![
+            each("SM SU N_KE M_KE", declare),
+            idle("SY_02 SC SH S A_AMORC B_AMORC D_AMORC R_AMORC")
+        ]
     };
-    let lemaitre =
-        keywords![each("S EPSP_SEUIL", |name| function(name).required()), real("EXP_S").at_least(0.0).or(1.0)];
+    let lemaitre = keywords![
+        each("S EPSP_SEUIL", |name| function(name).required()),
+        real("EXP_S").at_least(0.0).or(1.0)
+    ];
     let behaviour = |name, items| factor(name, items).lazy().closed();
     keywords![
         concept("MATER", &[K::Material]),
@@ -93,15 +112,24 @@ fn declaration() -> Vec<Item> {
 }
 
 fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
-    let is_empty =
-        args.hidden.is_none() && args.entries.iter().all(|entry| matches!(&*entry.name, "INFO" | "identifier"));
+    let is_empty = args.hidden.is_none()
+        && args
+            .entries
+            .iter()
+            .all(|entry| matches!(&*entry.name, "INFO" | "identifier"));
     is_empty
-        .then(|| problem!(MissingKeyword, "DEFI_MATERIAU needs at least one behaviour, such as ELAS or FATIGUE"))
+        .then(|| {
+            problem!(
+                MissingKeyword,
+                "DEFI_MATERIAU needs at least one behaviour, such as ELAS or FATIGUE"
+            )
+        })
         .into_iter()
         .collect()
 }
 
-/// The properties of a behaviour, by their keywords. What reads one names it, and says so if it is missing.
+/// The properties of a behaviour, by their keywords. What reads one names it, and says so if it is
+/// missing.
 type Behaviour = IndexMap<String, Lazy<Value>>;
 
 #[derive(Deserialize)]
@@ -130,9 +158,10 @@ struct Arguments {
 fn property(value: Lazy<Value>) -> Property {
     match value.outcome {
         Err(cause) => Property::Unknown(cause),
-        Ok(value) if matches!(value.kind, Kind::Concept(_)) => {
-            Of::<Function>::from_value(&value).map_or_else(Property::Unknown, |function| Property::Function(function.content))
-        }
+        Ok(value) if matches!(value.kind, Kind::Concept(_)) => Of::<Function>::from_value(&value)
+            .map_or_else(Property::Unknown, |function| {
+                Property::Function(function.content)
+            }),
         Ok(value) => Property::Number(value.number().unwrap_or(f64::NAN)),
     }
 }
@@ -149,9 +178,17 @@ fn run(arguments: Arguments) -> Output {
     ];
     for (name, behaviour) in given {
         if let Some(behaviour) = behaviour {
-            let properties = behaviour.into_iter().map(|(keyword, value)| (keyword, property(value)));
-            behaviours.entry(name.to_owned()).or_default().extend(properties);
+            let properties = behaviour
+                .into_iter()
+                .map(|(keyword, value)| (keyword, property(value)));
+            behaviours
+                .entry(name.to_owned())
+                .or_default()
+                .extend(properties);
         }
     }
-    Output::Concept(Data::Material(Arc::new(Material { behaviours, span: arguments.span })))
+    Output::Concept(Data::Material(Arc::new(Material {
+        behaviours,
+        span: arguments.span,
+    })))
 }

@@ -24,24 +24,52 @@ pub struct TemperatureOptions {
 }
 
 impl TemperatureOptions {
-    pub fn temperature(&self, source: &Arc<Concept>, reference: f64, mesh: &Mesh) -> Result<Temperature> {
+    pub fn temperature(
+        &self,
+        source: &Arc<Concept>,
+        reference: f64,
+        mesh: &Mesh,
+    ) -> Result<Temperature> {
         let (history, times) = match Of::<ResultSet>::new(source) {
             Ok(result) => {
-                let history = result.history(self.field.as_deref().unwrap_or("TEMP"), &result.all_steps())?;
+                let history =
+                    result.history(self.field.as_deref().unwrap_or("TEMP"), &result.all_steps())?;
                 (history, result.steps.iter().map(|step| step.time).collect())
             }
-            Err(_) => (History::new(vec![Field::clone(&Of::<Field>::new(source)?.content)])?, vec![0.0]),
+            Err(_) => (
+                History::new(vec![Field::clone(&Of::<Field>::new(source)?.content)])?,
+                vec![0.0],
+            ),
         };
         if history.layout.support == Support::Gauss {
-            fail!(PassedOver, at = source.span, "a temperature at Gauss points is not computed");
+            fail!(
+                PassedOver,
+                at = source.span,
+                "a temperature at Gauss points is not computed"
+            );
         }
         if history.layout.mesh.coordinates.len() != mesh.coordinates.len() {
             fail!(Mesh, at = source.span, "the temperature is on another mesh");
         }
         if !times.is_sorted_by(|a, b| a < b) {
-            fail!(Data, at = source.span, "the times of the thermal result do not increase");
+            fail!(
+                Data,
+                at = source.span,
+                "the times of the thermal result do not increase"
+            );
         }
-        let clock = self.clock.as_ref().map(|function| function.bind(&["INST"])).transpose()?;
-        Ok(Temperature { reference, history, times, left: self.left, right: self.right, clock })
+        let clock = self
+            .clock
+            .as_ref()
+            .map(|function| function.bind(&["INST"]))
+            .transpose()?;
+        Ok(Temperature {
+            reference,
+            history,
+            times,
+            left: self.left,
+            right: self.right,
+            clock,
+        })
     }
 }

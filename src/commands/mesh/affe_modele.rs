@@ -8,19 +8,24 @@ use crate::model::mesh::Mesh;
 
 pub const AFFE_MODELE: Command = Command {
     names: "AFFE_MODELE",
-    summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN, AXIS and their _SI forms are computed; cells of any other are left out.",
+    summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN, AXIS and their _SI forms are \
+              computed; cells of any other are left out.",
     keywords: || {
         let assignment = keywords![
             cell_keywords(),
             idle("GROUP_NO NOEUD FORMULATION"),
             at_least_one("TOUT GROUP_MA MAILLE GROUP_NO NOEUD"),
-            choice("PHENOMENE", "MECANIQUE THERMIQUE ACOUSTIQUE").open().required(),
+            choice("PHENOMENE", "MECANIQUE THERMIQUE ACOUSTIQUE")
+                .open()
+                .required(),
             text("MODELISATION").many().required(),
         ];
         keywords![
             concept("MAILLAGE", &[K::Mesh]).required(),
             factor("AFFE", assignment).many(),
-            idle("GRANDEUR_CARA DISTRIBUTION VERI_JACOBIEN VERIF PARTITION VERI_NORM_IFS VERI_PLAN"),
+            idle(
+                "GRANDEUR_CARA DISTRIBUTION VERI_JACOBIEN VERIF PARTITION VERI_NORM_IFS VERI_PLAN"
+            ),
             foreign("AFFE_SOUS_STRUC GRILLE"),
         ]
     },
@@ -47,11 +52,19 @@ struct ModelPart {
 
 fn run(Arguments { mesh, parts }: Arguments) -> Result<Output> {
     let mut assignments = Vec::new();
-    for ModelPart { places, modelisations, span } in parts {
+    for ModelPart {
+        places,
+        modelisations,
+        span,
+    } in parts
+    {
         if places.is_everything || places.has_cells() {
             let cells = places.cells(&mesh).map_err(|problem| problem.at(span))?;
             assignments.extend(modelisations.into_iter().map(|name| (name, cells.clone())));
         }
     }
-    Ok(Output::Concept(Data::Model(Arc::new(Model::new(&mesh, &assignments)))))
+    Ok(Output::Concept(Data::Model(Arc::new(Model::new(
+        &mesh,
+        &assignments,
+    )))))
 }

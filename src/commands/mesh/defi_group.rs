@@ -9,7 +9,8 @@ use crate::workspace::Pass;
 
 pub const DEFI_GROUP: Command = Command {
     names: "DEFI_GROUP",
-    summary: "Makes and deletes groups. A group whose definition is not computed is unknown, and the others stay usable.",
+    summary: "Makes and deletes groups. A group whose definition is not computed is unknown, and \
+              the others stay usable.",
     class: Class::Definition,
     keywords: declaration,
     returns: |_| Some(K::Mesh),
@@ -32,8 +33,16 @@ fn declaration() -> Vec<Item> {
                 "SPHERE CYLINDRE BANDE PLAN ENV_SPHERE ENV_CYLINDRE",
                 keywords![one_of("POINT NOEUD_CENTRE GROUP_NO_CENTRE")]
             ),
-            when("OPTION", "SPHERE CYLINDRE ENV_SPHERE ENV_CYLINDRE", keywords![at_least_one("RAYON")]),
-            when("OPTION", "CYLINDRE BANDE PLAN ENV_CYLINDRE", keywords![at_least_one("VECT_NORMALE")]),
+            when(
+                "OPTION",
+                "SPHERE CYLINDRE ENV_SPHERE ENV_CYLINDRE",
+                keywords![at_least_one("RAYON")]
+            ),
+            when(
+                "OPTION",
+                "CYLINDRE BANDE PLAN ENV_CYLINDRE",
+                keywords![at_least_one("VECT_NORMALE")]
+            ),
             foreign("ANGL_NAUT"),
         ]
     };
@@ -61,7 +70,10 @@ fn declaration() -> Vec<Item> {
         choice("TOUT_GROUP_MA", "OUI"),
         choice("OPTION", "PLAN ENV_SPHERE ENV_CYLINDRE").open(),
         at_least_one("NOEUD GROUP_NO GROUP_MA TOUT_GROUP_MA UNION INTERSEC DIFFE OPTION"),
-        with("NOEUD GROUP_NO UNION INTERSEC DIFFE OPTION", keywords![at_least_one("NOM")]),
+        with(
+            "NOEUD GROUP_NO UNION INTERSEC DIFFE OPTION",
+            keywords![at_least_one("NOM")]
+        ),
         needs("OPTION PRECISION"),
         choice("CRIT_NOEUD", "TOUS SOMMET MILIEU CENTRE").or("TOUS"),
         shared(),
@@ -70,7 +82,11 @@ fn declaration() -> Vec<Item> {
         concept("MAILLAGE", &[K::Mesh]).lazy(),
         concept("reuse", &[K::Mesh]).lazy(),
         at_least_one("MAILLAGE reuse"),
-        each("DETR_GROUP_MA DETR_GROUP_NO", |name| factor(name, keywords![text("NOM").many().required()]).many()),
+        each("DETR_GROUP_MA DETR_GROUP_NO", |name| factor(
+            name,
+            keywords![text("NOM").many().required()]
+        )
+        .many()),
         factor("CREA_GROUP_MA", cells).many().lazy(),
         factor("CREA_GROUP_NO", nodes).many().lazy(),
         at_least_one("CREA_GROUP_MA CREA_GROUP_NO DETR_GROUP_MA DETR_GROUP_NO"),
@@ -117,36 +133,62 @@ impl Creation {
     /// The groups of cells that groups of nodes are made from.
     fn sources(&self, mesh: &Mesh, entity: Entity) -> Vec<String> {
         match entity {
-            Entity::Node if self.every_cell_group.is_given => mesh.cells.groups.read().keys().cloned().collect(),
-            Entity::Node if !self.option.is_given => self.cell_groups.known().cloned().unwrap_or_default(),
+            Entity::Node if self.every_cell_group.is_given => {
+                mesh.cells.groups.read().keys().cloned().collect()
+            }
+            Entity::Node if !self.option.is_given => {
+                self.cell_groups.known().cloned().unwrap_or_default()
+            }
             Entity::Node | Entity::Cell => Vec::new(),
         }
     }
 
     fn create(&self, ws: &mut Workspace, mesh: &Mesh, entity: Entity) -> Result<()> {
         let sources = self.sources(mesh, entity);
-        let names = self.names.as_ref().map_or(sources.clone(), |names| names.known().cloned().unwrap_or_default());
+        let names = self.names.as_ref().map_or(sources.clone(), |names| {
+            names.known().cloned().unwrap_or_default()
+        });
         if !sources.is_empty() && !names.is_empty() && names.len() != sources.len() {
-            fail!(WrongValue, "NOM needs one name for each of the {} groups of cells", sources.len());
+            fail!(
+                WrongValue,
+                "NOM needs one name for each of the {} groups of cells",
+                sources.len()
+            );
         }
         for (index, name) in names.into_iter().enumerate() {
             if mesh.labels(entity).groups.read().contains_key(&name) {
                 if mesh.is_from_result || self.every_cell_group.is_given {
                     continue;
                 }
-                fail!(Mesh, "the mesh already has a group of {}s named {name}", entity.noun());
+                fail!(
+                    Mesh,
+                    "the mesh already has a group of {}s named {name}",
+                    entity.noun()
+                );
             }
             let source = sources.get(index).map(String::as_str);
-            match self.definition.get().and_then(|definition| definition.members(mesh, entity, source)) {
+            match self
+                .definition
+                .get()
+                .and_then(|definition| definition.members(mesh, entity, source))
+            {
                 Ok(members) if members.is_empty() => {
-                    ws.journal.warn(problem!(Data, "the group {name} is empty, and is not created").at(self.span));
+                    ws.journal.warn(
+                        problem!(Data, "the group {name} is empty, and is not created")
+                            .at(self.span),
+                    );
                 }
                 Err(problem) if !problem.is_unknown_value() => return Err(problem),
                 group => {
                     if group.is_err() {
-                        ws.journal.passed_over.insert(format!("DEFI_GROUP ({name})"));
+                        ws.journal
+                            .passed_over
+                            .insert(format!("DEFI_GROUP ({name})"));
                     }
-                    mesh.labels(entity).groups.write().insert(name, group.map(Arc::new));
+                    mesh.labels(entity)
+                        .groups
+                        .write()
+                        .insert(name, group.map(Arc::new));
                 }
             }
         }
@@ -155,16 +197,27 @@ impl Creation {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let mesh = arguments.mesh.value().and_then(|mesh| Of::<Mesh>::from_value(mesh).ok());
+    let mesh = arguments
+        .mesh
+        .value()
+        .and_then(|mesh| Of::<Mesh>::from_value(mesh).ok());
     if let (Pass::Run, Some(mesh)) = (ws.pass, mesh) {
-        for (entity, deletions) in [(Entity::Cell, arguments.deleted_cells), (Entity::Node, arguments.deleted_nodes)] {
+        for (entity, deletions) in [
+            (Entity::Cell, arguments.deleted_cells),
+            (Entity::Node, arguments.deleted_nodes),
+        ] {
             for name in deletions.iter().flat_map(|deletion| &deletion.names) {
                 mesh.labels(entity).groups.write().shift_remove(name);
             }
         }
-        for (entity, creations) in [(Entity::Cell, arguments.new_cells), (Entity::Node, arguments.new_nodes)] {
+        for (entity, creations) in [
+            (Entity::Cell, arguments.new_cells),
+            (Entity::Node, arguments.new_nodes),
+        ] {
             for creation in creations {
-                creation.create(ws, &mesh, entity).map_err(|problem| problem.at(creation.span))?;
+                creation
+                    .create(ws, &mesh, entity)
+                    .map_err(|problem| problem.at(creation.span))?;
             }
         }
     }

@@ -138,7 +138,10 @@ impl NodeRule {
 
     fn accepts(self, mesh: &Mesh, cell: u32, is_marked: &[bool]) -> bool {
         let nodes = self.nodes(mesh, cell);
-        let marked = nodes.iter().filter(|&&node| is_marked[node as usize]).count();
+        let marked = nodes
+            .iter()
+            .filter(|&&node| is_marked[node as usize])
+            .count();
         match self {
             Self::Any => marked > 0,
             Self::Most => 2 * marked >= nodes.len(),
@@ -152,8 +155,12 @@ impl SetOperation {
         type Set = IndexSet<u32>;
         let (names, combine): (_, fn(&mut Set, Set)) = match self {
             Self::Union(names) => (names, |members, other| members.extend(other)),
-            Self::Intersection(names) => (names, |members, other| members.retain(|one| other.contains(one))),
-            Self::Difference(names) => (names, |members, other| members.retain(|one| !other.contains(one))),
+            Self::Intersection(names) => (names, |members, other| {
+                members.retain(|one| other.contains(one))
+            }),
+            Self::Difference(names) => (names, |members, other| {
+                members.retain(|one| !other.contains(one))
+            }),
             Self::None => return Ok(None),
         };
         let group = |name: &String| Ok(mesh.group(entity, name)?.iter().copied().collect::<Set>());
@@ -172,10 +179,20 @@ impl Slice {
             Some(Position::First) => (1, 1),
             Some(Position::Last) => (count, count),
             Some(Position::Middle) => (count.div_ceil(2), count.div_ceil(2)),
-            None => (self.first.map_or(1, |first| first as usize), self.last.map_or(count, |last| last as usize)),
+            None => (
+                self.first.map_or(1, |first| first as usize),
+                self.last.map_or(count, |last| last as usize),
+            ),
         };
-        let kept = members.get(first.saturating_sub(1)..last).map(<[u32]>::to_vec);
-        kept.ok_or_else(|| problem!(Mesh, "the group has {count} members, so none are numbered {first} to {last}"))
+        let kept = members
+            .get(first.saturating_sub(1)..last)
+            .map(<[u32]>::to_vec);
+        kept.ok_or_else(|| {
+            problem!(
+                Mesh,
+                "the group has {count} members, so none are numbered {first} to {last}"
+            )
+        })
     }
 }
 
@@ -187,7 +204,12 @@ impl Definition {
         let precision = geometry.precision.unwrap_or(0.0);
         let direction = vector(&geometry.axis);
         let axis = direction.map(|part| part / length(direction));
-        let from_axis = |offset: Vector| length(difference(offset, axis.map(|part| part * dot(offset, axis))));
+        let from_axis = |offset: Vector| {
+            length(difference(
+                offset,
+                axis.map(|part| part * dot(offset, axis)),
+            ))
+        };
 
         let holds: &dyn Fn(Vector) -> bool = match region {
             Region::Ball => &|offset| length(offset) <= radius,
@@ -210,7 +232,11 @@ impl Definition {
             Centre::Point(point) => vector(point),
             Centre::Origin => [0.0; 3],
         };
-        Ok(mesh.coordinates.iter().map(|&position| holds(difference(position, centre))).collect())
+        Ok(mesh
+            .coordinates
+            .iter()
+            .map(|&position| holds(difference(position, centre)))
+            .collect())
     }
 
     fn in_region(&self, mesh: &Mesh, entity: Entity, region: Region) -> Result<Vec<u32>> {
@@ -228,7 +254,13 @@ impl Definition {
         let combined = self.combination.apply(mesh, entity)?;
         let mut members = if let Some(source) = source {
             let cells = mesh.group(Entity::Cell, source)?;
-            sorted_set(cells.iter().flat_map(|&cell| self.node_rule.nodes(mesh, cell)).copied().collect())
+            sorted_set(
+                cells
+                    .iter()
+                    .flat_map(|&cell| self.node_rule.nodes(mesh, cell))
+                    .copied()
+                    .collect(),
+            )
         } else if let Some(region) = self.region {
             self.in_region(mesh, entity, region)?
         } else if let Some(members) = combined {

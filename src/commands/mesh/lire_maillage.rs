@@ -9,7 +9,8 @@ use crate::model::mesh::Mesh;
 
 pub const LIRE_MAILLAGE: Command = Command {
     names: "LIRE_MAILLAGE",
-    summary: "Reads a mesh in the MED or the ASTER format. In any other format, or if its file is gone, the mesh is taken from the solver's MED file.",
+    summary: "Reads a mesh in the MED or the ASTER format. In any other format, or if its file is \
+              gone, the mesh is taken from the solver's MED file.",
     keywords: || {
         keywords![
             integer("UNITE").or(20),
@@ -29,7 +30,8 @@ pub const PRE_IDEAS: Command = Command {
     summary: "After one of these, LIRE_MAILLAGE takes its mesh from the solver's MED file.",
     keywords: || keywords![integer("UNITE_MAILLAGE").or(20), Item::Others],
     run: |ws, request| {
-        ws.converted_meshes.push(request.parse::<Conversion>()?.unit);
+        ws.converted_meshes
+            .push(request.parse::<Conversion>()?.unit);
         Ok(Output::Nothing)
     },
     ..Command::BASE
@@ -72,24 +74,50 @@ impl MeshFormat {
 }
 
 /// The mesh of the solver's file: the one named after the concept, or else the first.
-fn from_result(ws: &mut Workspace, target: &str, why: Problem, warnings: &mut Vec<Problem>) -> Result<Mesh> {
+fn from_result(
+    ws: &mut Workspace,
+    target: &str,
+    why: Problem,
+    warnings: &mut Vec<Problem>,
+) -> Result<Mesh> {
     let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
-    let Some(path) = ws.units.result_files(None).0.into_iter().chain(by_name).next() else { return Err(why) };
+    let Some(path) = ws
+        .units
+        .result_files(None)
+        .0
+        .into_iter()
+        .chain(by_name)
+        .next()
+    else {
+        return Err(why);
+    };
     let path = ws.units.record(path);
     let file = ws.med_file(&path)?;
 
     let name = file.mesh_names().into_iter().find(|&name| name == target);
     let mut mesh = file.mesh(name, warnings)?;
-    ws.journal.listener.note(&format!("{target}: the mesh is taken from {}", path.display()));
+    ws.journal.listener.note(&format!(
+        "{target}: the mesh is taken from {}",
+        path.display()
+    ));
     mesh.is_from_result = true;
     Ok(mesh)
 }
 
-fn read(ws: &mut Workspace, arguments: &Arguments, path: &Path, warnings: &mut Vec<Problem>) -> Result<Mesh> {
+fn read(
+    ws: &mut Workspace,
+    arguments: &Arguments,
+    path: &Path,
+    warnings: &mut Vec<Problem>,
+) -> Result<Mesh> {
     let head = text::head(path)?;
-    let is_named_med = path.extension().is_some_and(|ending| ending.to_string_lossy().ends_with("med"));
+    let is_named_med = path
+        .extension()
+        .is_some_and(|ending| ending.to_string_lossy().ends_with("med"));
     let looks_like_text = !head.starts_with(&hdf5::SIGNATURE[..4]) && !is_named_med;
-    let is_text = arguments.format.map_or(looks_like_text, |format| format == MeshFormat::Aster);
+    let is_text = arguments
+        .format
+        .map_or(looks_like_text, |format| format == MeshFormat::Aster);
     if !is_text || head.starts_with(hdf5::SIGNATURE) {
         return ws.med_file(path)?.mesh(arguments.name.as_deref(), warnings);
     }
@@ -102,9 +130,14 @@ fn read(ws: &mut Workspace, arguments: &Arguments, path: &Path, warnings: &mut V
 fn run(ws: &mut Workspace, arguments: Arguments, target: &str) -> Result<Output> {
     let unit = &arguments.unit;
     let mut warnings = Vec::new();
-    let mesh = if !arguments.format.is_none_or(MeshFormat::is_read) || ws.converted_meshes.contains(unit) {
-        let why = problem!(File, "this mesh format is not read, and there is no MED result to take the mesh from")
-            .help("name the solver's .rmed with --results FILE");
+    let mesh = if !arguments.format.is_none_or(MeshFormat::is_read)
+        || ws.converted_meshes.contains(unit)
+    {
+        let why = problem!(
+            File,
+            "this mesh format is not read, and there is no MED result to take the mesh from"
+        )
+        .help("name the solver's .rmed with --results FILE");
         from_result(ws, target, why, &mut warnings)
     } else {
         match ws.input(unit.value) {

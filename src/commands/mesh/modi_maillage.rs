@@ -5,7 +5,8 @@ use crate::eval::{Effect, Kind};
 
 pub const MODI_MAILLAGE: Command = Command {
     names: "MODI_MAILLAGE",
-    summary: "Orienting the skin, shells or lines changes nothing here. Any other change makes the mesh unknown.",
+    summary: "Orienting the skin, shells or lines changes nothing here. Any other change makes \
+              the mesh unknown.",
     class: Class::Definition,
     keywords: || {
         keywords![
@@ -14,7 +15,8 @@ pub const MODI_MAILLAGE: Command = Command {
             at_least_one("MAILLAGE reuse"),
             idle("ORIE_PEAU ORIE_PEAU_2D ORIE_PEAU_3D ORIE_NORM_COQUE ORIE_LIGNE ABSC_CURV MODELE"),
             foreign(
-                "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MODI_MAILLE ORIE_FISSURE ORIE_SHB ORIE_INTERF_POU EQUE_PIQUA PLAQ_TUBE TUBE_COUDE"
+                "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MODI_MAILLE ORIE_FISSURE \
+                 ORIE_SHB ORIE_INTERF_POU EQUE_PIQUA PLAQ_TUBE TUBE_COUDE"
             ),
         ]
     },
@@ -40,6 +42,8 @@ impl ChangedMesh {
 
 impl From<ChangedMesh> for Output {
     fn from(mesh: ChangedMesh) -> Self {
-        Self::Effect(Effect::Value(mesh.value().map_or(Kind::None, |mesh| mesh.kind.clone())))
+        Self::Effect(Effect::Value(
+            mesh.value().map_or(Kind::None, |mesh| mesh.kind.clone()),
+        ))
     }
 }

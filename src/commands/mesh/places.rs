@@ -7,7 +7,11 @@ use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh, sorted_set};
 
 pub fn cell_keywords() -> Vec<Item> {
-    keywords![choice("TOUT", "OUI"), text("GROUP_MA").many(), text("MAILLE").many()]
+    keywords![
+        choice("TOUT", "OUI"),
+        text("GROUP_MA").many(),
+        text("MAILLE").many()
+    ]
 }
 
 pub fn node_keywords() -> Vec<Item> {
@@ -46,8 +50,17 @@ impl Places {
 
     /// Of the first keyword that names some, or else of the command or the `_F`.
     pub fn span(&self) -> Span {
-        let lists = [&self.cell_groups, &self.cells, &self.node_groups, &self.nodes];
-        lists.into_iter().find(|list| !list.is_empty()).unwrap_or(&self.cell_groups).span()
+        let lists = [
+            &self.cell_groups,
+            &self.cells,
+            &self.node_groups,
+            &self.nodes,
+        ];
+        lists
+            .into_iter()
+            .find(|list| !list.is_empty())
+            .unwrap_or(&self.cell_groups)
+            .span()
     }
 
     /// Those named one by one, then those of each group in its own order, each once.
@@ -59,22 +72,33 @@ impl Places {
         if let ([], [group]) = (&names[..], &groups[..]) {
             return Ok(mesh.group(entity, group)?.to_vec());
         }
-        let mut members = names.iter().map(|name| mesh.find(entity, name)).collect::<Result<IndexSet<u32>>>()?;
-        groups.iter().try_for_each(|group| mesh.group(entity, group).map(|group| members.extend(group.iter())))?;
+        let mut members = names
+            .iter()
+            .map(|name| mesh.find(entity, name))
+            .collect::<Result<IndexSet<u32>>>()?;
+        groups.iter().try_for_each(|group| {
+            mesh.group(entity, group)
+                .map(|group| members.extend(group.iter()))
+        })?;
         Ok(members.into_iter().collect())
     }
 
     /// The cells named, in mesh order; none if no cell is, or all are.
     pub fn some_cells(&self, mesh: &Mesh) -> Result<Option<Vec<u32>>> {
-        (self.has_cells() && !self.is_everything).then(|| self.ordered(mesh, Entity::Cell).map(sorted_set)).transpose()
+        (self.has_cells() && !self.is_everything)
+            .then(|| self.ordered(mesh, Entity::Cell).map(sorted_set))
+            .transpose()
     }
 
     /// The same, with all the cells by default.
     pub fn cells(&self, mesh: &Mesh) -> Result<Vec<u32>> {
-        Ok(self.some_cells(mesh)?.unwrap_or_else(|| mesh.all(Entity::Cell).collect()))
+        Ok(self
+            .some_cells(mesh)?
+            .unwrap_or_else(|| mesh.all(Entity::Cell).collect()))
     }
 
-    /// The nodes named and those of the cells named, in mesh order; none if nothing is named, or all.
+    /// The nodes named and those of the cells named, in mesh order; none if nothing is named, or
+    /// all.
     pub fn some_nodes(&self, mesh: &Mesh) -> Result<Option<Vec<u32>>> {
         if self.is_everything || !(self.has_cells() || self.has_nodes()) {
             return Ok(None);
@@ -86,7 +110,11 @@ impl Places {
 
     /// The nodes or the cells that a field on `support` takes from this selection; none for all.
     pub fn some_entities(&self, mesh: &Mesh, support: Support) -> Result<Option<Vec<u32>>> {
-        if support == Support::Nodes { self.some_nodes(mesh) } else { self.some_cells(mesh) }
+        if support == Support::Nodes {
+            self.some_nodes(mesh)
+        } else {
+            self.some_cells(mesh)
+        }
     }
 
     pub fn restrict(&self, layout: &Arc<Layout>) -> Result<Arc<Layout>> {
@@ -106,25 +134,42 @@ impl Places {
         let mesh = &layout.mesh;
         let mut one = |entity: Entity| match self.ordered(mesh, entity)? {
             members if members.is_empty() => {
-                fail!(MissingKeyword, "a value of a field on {} needs a {}", layout.support.code(), entity.noun())
+                fail!(
+                    MissingKeyword,
+                    "a value of a field on {} needs a {}",
+                    layout.support.code(),
+                    entity.noun()
+                )
             }
             members => pick(entity, members),
         };
         let owner = one(layout.support.entity())?;
-        let (points, name) = (layout.points_of(owner), mesh.name(layout.support.entity(), owner));
+        let points = layout.points_of(owner);
+        let name = mesh.name(layout.support.entity(), owner);
         if points.is_empty() {
-            fail!(Field, "the field has no value at {} {name}", layout.support.entity().noun());
+            fail!(
+                Field,
+                "the field has no value at {} {name}",
+                layout.support.entity().noun()
+            );
         }
         let local = match (layout.support, gauss_point) {
             (Support::Nodes, _) => Some(0),
-            (Support::CellNodes, None) => {
-                one(Entity::Node).map(|node| mesh.cell(owner).iter().position(|&other| other == node))?
+            (Support::CellNodes, None) => one(Entity::Node)
+                .map(|node| mesh.cell(owner).iter().position(|&other| other == node))?,
+            (Support::Gauss, None) if points.len() > 1 => {
+                fail!(MissingKeyword, "a value at a Gauss point needs POINT")
             }
-            (Support::Gauss, None) if points.len() > 1 => fail!(MissingKeyword, "a value at a Gauss point needs POINT"),
-            (_, point) => usize::try_from(point.unwrap_or(1) - 1).ok().filter(|&local| local < points.len()),
+            (_, point) => usize::try_from(point.unwrap_or(1) - 1)
+                .ok()
+                .filter(|&local| local < points.len()),
         };
         local.map(|local| points.start + local).ok_or_else(|| {
-            problem!(Field, "cell {name} has no such node or point; it has {}", counted(points.len(), "point"))
+            problem!(
+                Field,
+                "cell {name} has no such node or point; it has {}",
+                counted(points.len(), "point")
+            )
         })
     }
 }

@@ -1,4 +1,5 @@
-//! CALC_CHAMP, and CALC_ELEM and CALC_NO before it: derived fields, which are recorded and not yet computed.
+//! CALC_CHAMP, and CALC_ELEM and CALC_NO before it: derived fields, which are recorded and not yet
+//! computed.
 
 use indexmap::IndexSet;
 
@@ -15,22 +16,31 @@ use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Deriver, Field};
 
 const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
-const STRAINS: &str = "EPSI_ELGA EPSI_ELNO EPSI_NOEU EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU";
-const CRITERIA: &str = "SIEQ_ELGA SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU";
+const STRAINS: &str =
+    "EPSI_ELGA EPSI_ELNO EPSI_NOEU EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU";
+const CRITERIA: &str = "SIEQ_ELGA SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA \
+                        EPMQ_ELNO EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU";
 const VARIABLES: &str = "VARI_ELNO VARI_NOEU";
 /// Fields of Code_Aster whose names are a single letter away from one that is computed.
-const LOOK_ALIKES: &str = "EPSG_ELGA EPSG_ELNO EPSG_NOEU EPSL_ELGA EPSL_ELNO EPSL_NOEU EPMG_ELGA EPMG_ELNO EPMG_NOEU EPGQ_ELGA EPGQ_ELNO EPGQ_NOEU \
-    EPFP_ELGA EPFP_ELNO EPFP_NOEU EPTQ_ELGA EPTQ_ELNO SIPM_ELNO SIPM_NOEU SITQ_ELNO SIEQ_ELEM VARC_ELGA VARC_ELNO VARC_NOEU EPSA_ELNO EPSA_NOEU";
+const LOOK_ALIKES: &str = "EPSG_ELGA EPSG_ELNO EPSG_NOEU EPSL_ELGA EPSL_ELNO EPSL_NOEU EPMG_ELGA \
+                           EPMG_ELNO EPMG_NOEU EPGQ_ELGA EPGQ_ELNO EPGQ_NOEU EPFP_ELGA EPFP_ELNO \
+                           EPFP_NOEU EPTQ_ELGA EPTQ_ELNO SIPM_ELNO SIPM_NOEU SITQ_ELNO SIEQ_ELEM \
+                           VARC_ELGA VARC_ELNO VARC_NOEU EPSA_ELNO EPSA_NOEU";
 /// The default PRECISION of CALC_ELEM.
 const OLD_PRECISION: f64 = 1e-3;
 
 fn fields(name: &'static str, known: &'static str) -> Key {
     // Any other name of four letters and a support is taken to be a field that is not computed.
     let is_shaped = |word: &str| {
-        word.get(4..9).is_some_and(|rest| ["_ELGA", "_ELNO", "_NOEU", "_ELEM", "_NODA"].contains(&rest))
+        word.get(4..9)
+            .is_some_and(|rest| ["_ELGA", "_ELNO", "_NOEU", "_ELEM", "_NODA"].contains(&rest))
             && !is_derived(word)
     };
-    choice(name, known).foreign_values(LOOK_ALIKES).plausible(is_shaped).many().lazy()
+    choice(name, known)
+        .foreign_values(LOOK_ALIKES)
+        .plausible(is_shaped)
+        .many()
+        .lazy()
 }
 
 fn shared(precision: f64) -> Vec<Item> {
@@ -47,7 +57,8 @@ fn shared(precision: f64) -> Vec<Item> {
 
 pub const CALC_CHAMP: Command = Command {
     names: "CALC_CHAMP",
-    summary: "Adds derived fields to a result, or makes a new result of them. A field that is not listed here is passed over, and the others are still computed.",
+    summary: "Adds derived fields to a result, or makes a new result of them. A field that is not \
+              listed here is passed over, and the others are still computed.",
     class: Class::Data,
     is_tolerant: false,
     keywords: || {
@@ -57,13 +68,22 @@ pub const CALC_CHAMP: Command = Command {
             fields("DEFORMATION", STRAINS),
             fields("CRITERES", CRITERIA),
             fields("VARI_INTERNE", VARIABLES),
-            each("ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL", |name| any(name).lazy()),
+            each(
+                "ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL",
+                |name| any(name).lazy()
+            ),
             at_least_one(
-                "CONTRAINTE DEFORMATION CRITERES VARI_INTERNE ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL"
+                "CONTRAINTE DEFORMATION CRITERES VARI_INTERNE ENERGIE FORCE PROPRIETES THERMIQUE \
+                 ACOUSTIQUE HYDRAULIQUE CHAM_UTIL"
             ),
         ]
     },
-    returns: |args| Some(args.concept("RESULTAT").map_or(K::Unknown, |result| result.kind)),
+    returns: |args| {
+        Some(
+            args.concept("RESULTAT")
+                .map_or(K::Unknown, |result| result.kind),
+        )
+    },
     rules,
     run,
     ..Command::BASE
@@ -71,9 +91,16 @@ pub const CALC_CHAMP: Command = Command {
 
 pub const CALC_ELEM: Command = Command {
     names: "CALC_ELEM CALC_NO",
-    summary: "CALC_CHAMP as it was up to version 11, with all the fields in one list. Their old names are accepted.",
+    summary: "CALC_CHAMP as it was up to version 11, with all the fields in one list. Their old \
+              names are accepted.",
     is_tolerant: true,
-    keywords: || keywords![shared(OLD_PRECISION), fields("OPTION", DERIVED).open().required(), idle("TYPE_OPTION")],
+    keywords: || {
+        keywords![
+            shared(OLD_PRECISION),
+            fields("OPTION", DERIVED).open().required(),
+            idle("TYPE_OPTION")
+        ]
+    },
     ..CALC_CHAMP
 };
 
@@ -127,18 +154,46 @@ struct UserField {
 
 impl WantedFields {
     fn all(&self) -> impl Iterator<Item = &Value> {
-        let Self { stresses, strains, criteria, variables, energies, forces, properties, thermal, acoustic, hydraulic, options } = self;
-        [stresses, strains, criteria, variables, energies, forces, properties, thermal, acoustic, hydraulic, options].into_iter().flatten()
+        let Self {
+            stresses,
+            strains,
+            criteria,
+            variables,
+            energies,
+            forces,
+            properties,
+            thermal,
+            acoustic,
+            hydraulic,
+            options,
+        } = self;
+        [
+            stresses, strains, criteria, variables, energies, forces, properties, thermal,
+            acoustic, hydraulic, options,
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 
 fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
-    let kind = args.concept("RESULTAT").map_or(K::Unknown, |result| result.kind);
+    let kind = args
+        .concept("RESULTAT")
+        .map_or(K::Unknown, |result| result.kind);
     let has_no_damage = matches!(kind, K::Result(kind) if kind != ResultKind::Nonlinear);
-    let Some(wanted) = args.parse_partly::<WantedFields>().filter(|_| has_no_damage) else { return Vec::new() };
+    let Some(wanted) = args
+        .parse_partly::<WantedFields>()
+        .filter(|_| has_no_damage)
+    else {
+        return Vec::new();
+    };
     let conflict = |value: &Value| {
-        let name = value.text().ok().filter(|name| name.starts_with("ENDO_") && is_derived(name))?;
-        let problem = problem!(Conflict, "{name} needs an EVOL_NOLI").label(value.span, "asked for here");
+        let name = value
+            .text()
+            .ok()
+            .filter(|name| name.starts_with("ENDO_") && is_derived(name))?;
+        let problem =
+            problem!(Conflict, "{name} needs an EVOL_NOLI").label(value.span, "asked for here");
         Some(problem.label(args.span_of("RESULTAT"), format!("this is {}", kind.noun())))
     };
     wanted.all().filter_map(conflict).collect()
@@ -146,10 +201,19 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
 
 /// The field at those of `steps` that are to store it.
 fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Vec<(usize, Field)>> {
-    let history = deriver.input(name, steps).map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
-    // The first step selected is the starting state of the damage, and has it only at the Gauss points.
-    let is_start = name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
-    Ok(steps.iter().copied().zip(narrowed(&history)).skip(usize::from(is_start)).collect())
+    let history = deriver
+        .input(name, steps)
+        .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
+    // The first step selected is the starting state of the damage, and has it only at the Gauss
+    // points.
+    let is_start =
+        name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
+    Ok(steps
+        .iter()
+        .copied()
+        .zip(narrowed(&history))
+        .skip(usize::from(is_start))
+        .collect())
 }
 
 /// The result that is being filled.
@@ -165,10 +229,17 @@ struct Derivation<'a> {
 impl Derivation<'_> {
     fn add(&mut self, ws: &mut Workspace, name: &str, span: Span) -> Result<()> {
         let source = self.deriver.result;
-        let is_kept = |step: usize| self.is_reused && matches!(source.held(name, step), Ok(Some(_)));
-        let missing: Vec<usize> = self.steps.iter().copied().filter(|&step| !is_kept(step)).collect();
+        let is_kept =
+            |step: usize| self.is_reused && matches!(source.held(name, step), Ok(Some(_)));
+        let missing: Vec<usize> = self
+            .steps
+            .iter()
+            .copied()
+            .filter(|&step| !is_kept(step))
+            .collect();
         if missing.len() < self.steps.len() && !(source.saved.is_some() && name == "SIEF_ELGA") {
-            ws.journal.warn(problem!(Field, "the result already has {name}, which is kept").at(span));
+            ws.journal
+                .warn(problem!(Field, "the result already has {name}, which is kept").at(span));
         }
 
         let outcome = if !is_derived(name) {
@@ -180,28 +251,44 @@ impl Derivation<'_> {
         };
         let cause = match outcome.map_err(|problem| problem.at(span)) {
             Ok(fields) => {
-                let place = |step| if self.is_reused { step } else { self.steps.partition_point(|&other| other < step) };
-                self.result.store(name, fields.into_iter().map(|(step, field)| (place(step), field)));
+                let place = |step| {
+                    if self.is_reused {
+                        step
+                    } else {
+                        self.steps.partition_point(|&other| other < step)
+                    }
+                };
+                self.result.store(
+                    name,
+                    fields.into_iter().map(|(step, field)| (place(step), field)),
+                );
                 return Ok(());
             }
             Err(cause) if cause.is_unknown_value() => cause,
-            // Code_Aster had all its fields, so one whose source was not saved is no mistake until it is needed.
+            // Code_Aster had all its fields, so one whose source was not saved is no mistake until
+            // it is needed.
             Err(cause) if source.saved.is_some() => cause.with_code(Code::MissingResult),
             Err(problem) => return Err(problem),
         };
-        ws.journal.passed_over.insert(format!("{} ({name})", self.command));
+        ws.journal
+            .passed_over
+            .insert(format!("{} ({name})", self.command));
         self.result.fields.insert(name.to_owned(), Err(cause));
         Ok(())
     }
 
     fn pass_over(&mut self, ws: &mut Workspace, user_fields: &Given<Vec<UserField>>) {
         if user_fields.origin.is_given {
-            ws.journal.passed_over.insert(format!("{} (CHAM_UTIL)", self.command));
+            ws.journal
+                .passed_over
+                .insert(format!("{} (CHAM_UTIL)", self.command));
         }
         let cause = user_fields.locate(problem!(PassedOver, "CHAM_UTIL is not computed"));
         for number in user_fields.iter().filter_map(|field| field.number.known()) {
             for support in ["ELGA", "ELNO", "NOEU", "ELEM"] {
-                self.result.fields.insert(format!("UT{number:02}_{support}"), Err(cause.clone()));
+                self.result
+                    .fields
+                    .insert(format!("UT{number:02}_{support}"), Err(cause.clone()));
             }
         }
     }
@@ -216,25 +303,52 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     }
     let mut setting = source.setting.clone();
     arguments.setting.apply(&mut setting);
-    if setting.model.as_ref().is_ok_and(|model| !model.mesh.has_size_of(&source.mesh)) {
-        let place = arguments.setting.model.map_or(arguments.span, |model| model.origin.span);
-        fail!(Mesh, at = place, "the model and the result are on different meshes");
+    if setting
+        .model
+        .as_ref()
+        .is_ok_and(|model| !model.mesh.has_size_of(&source.mesh))
+    {
+        let place = arguments
+            .setting
+            .model
+            .map_or(arguments.span, |model| model.origin.span);
+        fail!(
+            Mesh,
+            at = place,
+            "the model and the result are on different meshes"
+        );
     }
 
     let mut steps = arguments.steps.select(&source)?;
     steps.sort_unstable();
     steps.dedup();
     let places = &arguments.places;
-    let cells = places.some_cells(&source.mesh).map_err(|problem| places.cell_groups.locate(problem))?;
+    let cells = places
+        .some_cells(&source.mesh)
+        .map_err(|problem| places.cell_groups.locate(problem))?;
     let result = if is_reused {
         source.clone()
     } else {
         let steps = steps.iter().map(|&step| source.steps[step]).collect();
-        ResultSet { steps, ..ResultSet::new(source.kind, &source.mesh, setting.clone()) }
+        ResultSet {
+            steps,
+            ..ResultSet::new(source.kind, &source.mesh, setting.clone())
+        }
     };
 
-    let deriver = Deriver { result: &source, setting: &setting, cells: cells.as_deref(), warnings: Vec::new() };
-    let mut derivation = Derivation { command: request.call.name, deriver, steps: &steps, is_reused, result };
+    let deriver = Deriver {
+        result: &source,
+        setting: &setting,
+        cells: cells.as_deref(),
+        warnings: Vec::new(),
+    };
+    let mut derivation = Derivation {
+        command: request.call.name,
+        deriver,
+        steps: &steps,
+        is_reused,
+        result,
+    };
     let mut seen = IndexSet::new();
     for value in arguments.wanted.all() {
         let name = value.text()?;
@@ -243,6 +357,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         }
     }
     derivation.pass_over(ws, &arguments.user_fields);
-    ws.journal.warn_all(derivation.deriver.warnings, arguments.span);
+    ws.journal
+        .warn_all(derivation.deriver.warnings, arguments.span);
     Ok(derivation.result.into())
 }

@@ -8,9 +8,9 @@ pub const PRIMARY: Names = "DEPL VITE ACCE TEMP SIEF_ELGA VARI_ELGA";
 /// The fields that CALC_CHAMP computes.
 pub const DERIVED: Names = "\
     SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU EPSI_ELGA EPSI_ELNO EPSI_NOEU \
-    EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU SIEQ_ELGA SIEQ_ELNO SIEQ_NOEU \
-    EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU \
-    VARI_ELNO VARI_NOEU";
+                            EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU SIEQ_ELGA \
+                            SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO \
+                            EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU VARI_ELNO VARI_NOEU";
 
 pub fn is_primary(name: &str) -> bool {
     names(PRIMARY).any(|known| known == name)
@@ -20,7 +20,8 @@ pub fn is_derived(name: &str) -> bool {
     names(DERIVED).any(|known| known == name)
 }
 
-/// What stands before a field's name in a MED file: the name of its result, cut or padded to 8 characters.
+/// What stands before a field's name in a MED file: the name of its result, cut or padded to 8
+/// characters.
 pub fn med_prefix(result: &str) -> String {
     format!("{result:_<8.8}")
 }
@@ -31,14 +32,19 @@ pub fn field_name(name: &str) -> String {
         ["EQUI", support, "SIGM"] => format!("SIEQ_{support}"),
         ["EQUI", support, "EPSI"] => format!("EPEQ_{support}"),
         ["EQUI", support, "EPME"] => format!("EPMQ_{support}"),
-        [stem @ ("SIEF" | "SIGM" | "EPSI" | "EPME" | "EPSG" | "EPMG"), support, "DEPL"]
+        [
+            stem @ ("SIEF" | "SIGM" | "EPSI" | "EPME" | "EPSG" | "EPMG"),
+            support,
+            "DEPL",
+        ]
         | [stem @ "SIGM", support, "SIEF"]
         | [stem @ ("SIEF" | "VARI" | "ENDO"), support, "ELGA"] => format!("{stem}_{support}"),
         _ => name.to_owned(),
     }
 }
 
-/// The prefix of the components of a tensor, for the first four letters of a field's name or quantity.
+/// The prefix of the components of a tensor, for the first four letters of a field's name or
+/// quantity.
 pub fn tensor_prefix(stem: &str) -> Option<&'static str> {
     match stem.get(..4)? {
         "SIEF" | "SIGM" => Some("SI"),

@@ -20,21 +20,37 @@ impl<'a> FieldType<'a> {
             "ELNO" | "CART" => Support::CellNodes,
             _ => return None,
         };
-        Some(Self { support, quantity, is_map: place == "CART" })
+        Some(Self {
+            support,
+            quantity,
+            is_map: place == "CART",
+        })
     }
 
     pub fn of(name: &'a Given<String>) -> Result<Self> {
-        Self::parse(name).ok_or_else(|| name.locate(problem!(PassedOver, "a field of the type {} is not computed", name.value)))
+        Self::parse(name).ok_or_else(|| {
+            name.locate(problem!(
+                PassedOver,
+                "a field of the type {} is not computed",
+                name.value
+            ))
+        })
     }
 }
 
 /// The type of concept that TYPE_CHAM names.
 pub fn field_kind(args: &Args) -> Option<K> {
-    Some(match args.text("TYPE_CHAM").and_then(FieldType::parse).map(|kind| kind.support) {
-        Some(Support::Nodes) => K::NodalField,
-        Some(Support::Gauss | Support::CellNodes) => K::CellField,
-        None => K::Unknown,
-    })
+    Some(
+        match args
+            .text("TYPE_CHAM")
+            .and_then(FieldType::parse)
+            .map(|kind| kind.support)
+        {
+            Some(Support::Nodes) => K::NodalField,
+            Some(Support::Gauss | Support::CellNodes) => K::CellField,
+            None => K::Unknown,
+        },
+    )
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
 use crate::commands::prelude::*;
 use crate::diagnostic::Code;
 use crate::engine::Field;
-use crate::engine::export::{Contents, Printed};
+use crate::engine::export::{FileContents, Printed};
 use crate::engine::result::ResultSet;
 use crate::eval::{Concept, Kind, Role};
 use crate::model::mesh::Mesh;
@@ -15,7 +15,8 @@ use crate::workspace::{Pass, Pending, PrintedResult};
 
 pub const IMPR_RESU: Command = Command {
     names: "IMPR_RESU",
-    summary: "Writes meshes and fields to a MED file, or to a .vtu for ParaView. A later call on the same unit adds to the file.",
+    summary: "Writes meshes and fields to a MED file, or to a .vtu for ParaView. A later call on \
+              the same unit adds to the file.",
     keywords: || {
         let item = keywords![
             concept("MAILLAGE", &[K::Mesh]),
@@ -28,14 +29,21 @@ pub const IMPR_RESU: Command = Command {
             step_keywords(USUAL_PRECISION),
             cell_keywords(),
             node_keywords(),
-            idle("TOUT_CHAM TOUT_CMP IMPR_NOM_VARI INFO_MAILLAGE CARA_ELEM SOUS_TITRE PARTIE NOM_PARA TOUT_PARA"),
+            idle(
+                "TOUT_CHAM TOUT_CMP IMPR_NOM_VARI INFO_MAILLAGE CARA_ELEM SOUS_TITRE PARTIE \
+                 NOM_PARA TOUT_PARA"
+            ),
         ];
         keywords![
             choice("FORMAT", "MED")
                 .added_values("VTK")
                 .foreign_values("RESULTAT ASTER IDEAS GMSH CASTEM ENSIGHT")
                 .or("MED"),
-            when("FORMAT", "MED VTK", keywords![factor("RESU", item).many().required().lazy()]),
+            when(
+                "FORMAT",
+                "MED VTK",
+                keywords![factor("RESU", item).many().required().lazy()]
+            ),
             integer("UNITE").or(80),
             text("VERSION_MED").or("3.3.1"),
             idle("MODELE PROC0 FICHIER_UNIQUE VERSION"),
@@ -76,15 +84,26 @@ struct SurveyedItem {
 
 /// The names under which results were saved help a solver earlier in the study to find its fields.
 fn survey(ws: &mut Workspace, request: &Request) {
-    let Some(writing) = request.parse_partly::<SurveyedWriting>() else { return };
+    let Some(writing) = request.parse_partly::<SurveyedWriting>() else {
+        return;
+    };
     if ws.pass == Pass::Run || writing.format.known() != Some(&FieldFormat::Med) {
         return;
     }
     for item in writing.items {
-        let Some(Kind::Concept(result)) = item.result.first().map(|result| &result.kind) else { continue };
+        let Some(Kind::Concept(result)) = item.result.first().map(|result| &result.kind) else {
+            continue;
+        };
         let names = item.names.outcome.unwrap_or_default();
-        let renamed = names.into_iter().zip(item.med_names.outcome.unwrap_or_default()).collect();
-        ws.survey.printed.push(PrintedResult { concept: result.name.clone(), prefix: item.prefix.outcome.ok(), renamed });
+        let renamed = names
+            .into_iter()
+            .zip(item.med_names.outcome.unwrap_or_default())
+            .collect();
+        ws.survey.printed.push(PrintedResult {
+            concept: result.name.clone(),
+            prefix: item.prefix.outcome.ok(),
+            renamed,
+        });
     }
 }
 
@@ -127,21 +146,34 @@ type Dated<'a> = (i64, f64, &'a Field);
 /// The order number of a field that belongs to no result.
 const NO_STEP: i64 = -1;
 
-fn add_mesh(contents: &mut Contents, mesh: &Arc<Mesh>, name: &str) {
-    if !contents.meshes.values().any(|known| Arc::ptr_eq(known, mesh)) {
-        let name = format!("{:.60}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
-        let name = if contents.meshes.contains_key(&name) { format!("{name}_{}", contents.meshes.len()) } else { name };
+fn add_mesh(contents: &mut FileContents, mesh: &Arc<Mesh>, name: &str) {
+    if !contents
+        .meshes
+        .values()
+        .any(|known| Arc::ptr_eq(known, mesh))
+    {
+        let name = format!(
+            "{:.60}",
+            name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+        );
+        let name = if contents.meshes.contains_key(&name) {
+            format!("{name}_{}", contents.meshes.len())
+        } else {
+            name
+        };
         contents.meshes.insert(name, mesh.clone());
     }
 }
 
 fn mesh_name(concept: &Concept) -> &str {
-    concept.ancestor(Role::Mesh).map_or("mesh", |mesh| &mesh.name)
+    concept
+        .ancestor(Role::Mesh)
+        .map_or("mesh", |mesh| &mesh.name)
 }
 
 impl Written {
     /// Returns the fields that could not be written, and why.
-    fn add_to(&self, contents: &mut Contents) -> Result<Vec<Problem>> {
+    fn add_to(&self, contents: &mut FileContents) -> Result<Vec<Problem>> {
         if let Some(mesh) = &self.mesh {
             add_mesh(contents, mesh, &mesh.concept.name);
         }
@@ -150,16 +182,30 @@ impl Written {
             let name = self.med_names.first().unwrap_or(&field.concept.name);
             self.add_field(contents, name, &[(NO_STEP, 0.0, field)])?;
         }
-        let Some(result) = &self.result else { return Ok(Vec::new()) };
+        let Some(result) = &self.result else {
+            return Ok(Vec::new());
+        };
         add_mesh(contents, &result.mesh, mesh_name(&result.concept));
         self.add_result(contents, result)
     }
 
-    fn add_result(&self, contents: &mut Contents, result: &Of<ResultSet>) -> Result<Vec<Problem>> {
+    fn add_result(
+        &self,
+        contents: &mut FileContents,
+        result: &Of<ResultSet>,
+    ) -> Result<Vec<Problem>> {
         let steps = self.steps.select(result)?;
-        let names = self.names.clone().unwrap_or_else(|| result.names().into_iter().cloned().collect());
+        let names = self
+            .names
+            .clone()
+            .unwrap_or_else(|| result.names().into_iter().cloned().collect());
         if !self.med_names.is_empty() && self.med_names.len() != names.len() {
-            fail!(WrongValue, at = self.med_names.span(), "NOM_CHAM_MED needs one name for each of the {} fields", names.len());
+            fail!(
+                WrongValue,
+                at = self.med_names.span(),
+                "NOM_CHAM_MED needs one name for each of the {} fields",
+                names.len()
+            );
         }
         let prefix = med_prefix(self.prefix.as_ref().unwrap_or(&result.concept.name));
 
@@ -171,10 +217,16 @@ impl Written {
                 Some(field.map(|field| (step.number, step.time, field)))
             };
             match steps.iter().filter_map(dated).collect::<Result<Vec<_>>>() {
-                Ok(fields) if fields.is_empty() => left_out.push(result.lacks(name, steps.first().copied().unwrap_or(0))),
+                Ok(fields) if fields.is_empty() => {
+                    left_out.push(result.lacks(name, steps.first().copied().unwrap_or(0)))
+                }
                 Ok(fields) => {
                     let usual = format!("{prefix}{name}");
-                    self.add_field(contents, self.med_names.get(index).unwrap_or(&usual), &fields)?;
+                    self.add_field(
+                        contents,
+                        self.med_names.get(index).unwrap_or(&usual),
+                        &fields,
+                    )?;
                 }
                 Err(cause) if cause.is_unknown_value() => left_out.push(cause.only_place()),
                 Err(problem) => return Err(problem),
@@ -183,10 +235,16 @@ impl Written {
         Ok(left_out)
     }
 
-    fn add_field(&self, contents: &mut Contents, name: &str, steps: &[Dated]) -> Result<()> {
-        let Some(&(_, _, first)) = steps.first() else { return Ok(()) };
+    fn add_field(&self, contents: &mut FileContents, name: &str, steps: &[Dated]) -> Result<()> {
+        let Some(&(_, _, first)) = steps.first() else {
+            return Ok(());
+        };
         let wanted = self.components.as_ref().unwrap_or(&first.components);
-        let components: Vec<String> = wanted.iter().filter(|name| first.component(name).is_ok()).cloned().collect();
+        let components: Vec<String> = wanted
+            .iter()
+            .filter(|name| first.component(name).is_ok())
+            .cloned()
+            .collect();
         if components.is_empty() {
             // A result's other fields may have them.
             if self.result.is_none() {
@@ -196,31 +254,54 @@ impl Written {
         }
 
         let support = first.layout.support;
-        let entities = self.places.some_entities(&first.layout.mesh, support)?.map(Arc::new);
-        let printed = contents.fields.entry(name.to_owned()).or_insert_with(|| Printed {
-            components: components.clone(),
-            entities: entities.clone(),
-            steps: Default::default(),
-        });
-        let has_same_support = printed.steps.values().all(|(_, field)| field.layout.support == support);
+        let entities = self
+            .places
+            .some_entities(&first.layout.mesh, support)?
+            .map(Arc::new);
+        let printed = contents
+            .fields
+            .entry(name.to_owned())
+            .or_insert_with(|| Printed {
+                components: components.clone(),
+                entities: entities.clone(),
+                steps: Default::default(),
+            });
+        let has_same_support = printed
+            .steps
+            .values()
+            .all(|(_, field)| field.layout.support == support);
         if printed.components != components || printed.entities != entities || !has_same_support {
-            let problem = problem!(Output, "the file already has a field {name}, with other components or on other places");
+            let problem = problem!(
+                Output,
+                "the file already has a field {name}, with other components or on other places"
+            );
             return Err(problem.help("NOM_CHAM_MED gives it another name"));
         }
-        printed.steps.extend(steps.iter().map(|&(number, time, field)| (number, (time, field.clone()))));
+        printed.steps.extend(
+            steps
+                .iter()
+                .map(|&(number, time, field)| (number, (time, field.clone()))),
+        );
         Ok(())
     }
 }
 
 impl Arguments {
     fn write(&self, ws: &mut Workspace, item: &Written) -> Result<Vec<Problem>> {
-        let version = if self.version.starts_with('4') { [4, 0, 0] } else { [3, 3, 1] };
+        let version = if self.version.starts_with('4') {
+            [4, 0, 0]
+        } else {
+            [3, 3, 1]
+        };
         let (extension, empty) = match self.format {
-            FieldFormat::Med => ("med", Pending::Med(Contents::default(), version)),
-            FieldFormat::Vtk => ("vtu", Pending::Vtu(Contents::default())),
+            FieldFormat::Med => ("med", Pending::Med(FileContents::default(), version)),
+            FieldFormat::Vtk => ("vtu", Pending::Vtu(FileContents::default())),
         };
         let path = ws.units.output_path(self.unit);
-        match ws.outputs.open(&path, extension, self.span, &ws.units.protected(), empty)? {
+        match ws
+            .outputs
+            .open(&path, extension, self.span, &ws.units.protected(), empty)?
+        {
             Pending::Med(contents, _) | Pending::Vtu(contents) => item.add_to(contents),
             Pending::Text(_) => Ok(Vec::new()),
         }
@@ -236,8 +317,16 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             Err(problem) => return Err(problem.at(item.origin.span)),
         }
     }
-    for cause in left_out.into_iter().filter(|cause| cause.code != Code::Deferred) {
-        ws.journal.warn(cause.only_place().placed_first(arguments.span, "here").context("something is not written"));
+    for cause in left_out
+        .into_iter()
+        .filter(|cause| cause.code != Code::Deferred)
+    {
+        ws.journal.warn(
+            cause
+                .only_place()
+                .placed_first(arguments.span, "here")
+                .context("something is not written"),
+        );
     }
     Ok(Output::Nothing)
 }

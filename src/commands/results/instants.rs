@@ -67,36 +67,60 @@ impl Instants {
     /// None if they are not known.
     pub fn wanted(&self) -> Option<Vec<f64>> {
         let schedule = self.increment.as_ref().unwrap_or(&self.direct);
-        let Kind::Concept(list) = &schedule.list.as_ref()?.kind else { return None };
+        let Kind::Concept(list) = &schedule.list.as_ref()?.kind else {
+            return None;
+        };
         if schedule.first_number.is_given || schedule.last_number.is_given {
             return None;
         }
         let times = Of::<Vec<f64>>::new(list.ancestor(Role::Times).unwrap_or(list)).ok()?;
         let first = schedule.first.known().copied().unwrap_or(f64::NEG_INFINITY);
         let last = schedule.last.known().copied().unwrap_or(f64::INFINITY);
-        Some(times.iter().copied().filter(|&time| is_at_least(time, first) && is_at_most(time, last)).collect())
+        Some(
+            times
+                .iter()
+                .copied()
+                .filter(|&time| is_at_least(time, first) && is_at_most(time, last))
+                .collect(),
+        )
     }
 
     /// Says how the instants of the file differ from those `wanted`.
     pub fn disagreement(&self, wanted: &[f64], saved: &BTreeMap<i64, f64>) -> Option<String> {
-        let lacks = |clock: &Clock, time: f64| clock.matches(time, Tolerance::USUAL).next().is_none();
+        let lacks =
+            |clock: &Clock, time: f64| clock.matches(time, Tolerance::USUAL).next().is_none();
         let is_incremental = self.increment.is_some();
 
         // The first instant of an incremental solver is its starting state.
-        let mut missing = wanted.get(usize::from(is_incremental)..).unwrap_or_default().to_vec();
-        let is_thinned = self.saving.iter().any(|saving| matches!(saving.keyword, ThinningKeyword::Some));
+        let mut missing = wanted
+            .get(usize::from(is_incremental)..)
+            .unwrap_or_default()
+            .to_vec();
+        let is_thinned = self
+            .saving
+            .iter()
+            .any(|saving| matches!(saving.keyword, ThinningKeyword::Some));
         let in_file = Clock::new(saved.values().copied());
         missing.retain(|&time| !is_thinned && lacks(&in_file, time));
 
         // Such a solver may also cut its steps, and one that is continued has those before.
         let earliest = wanted.iter().copied().fold(f64::INFINITY, f64::min);
         let end = latest(wanted);
-        let is_unexpected = |time: f64| time > end || !self.is_continued() && (time < earliest || !is_incremental);
+        let is_unexpected =
+            |time: f64| time > end || !self.is_continued() && (time < earliest || !is_incremental);
         let in_study = Clock::new(wanted.iter().copied());
-        let extra: Vec<f64> = saved.values().copied().filter(|&time| lacks(&in_study, time) && is_unexpected(time)).collect();
+        let extra: Vec<f64> = saved
+            .values()
+            .copied()
+            .filter(|&time| lacks(&in_study, time) && is_unexpected(time))
+            .collect();
 
-        let parts = [(missing, "it lacks"), (extra, "it also has")].into_iter().filter(|(times, _)| !times.is_empty());
-        parts.map(|(times, words)| format!("{words} {}", listed(times.into_iter().map(readable)))).reduce(|a, b| format!("{a}; {b}"))
+        let parts = [(missing, "it lacks"), (extra, "it also has")]
+            .into_iter()
+            .filter(|(times, _)| !times.is_empty());
+        parts
+            .map(|(times, words)| format!("{words} {}", listed(times.into_iter().map(readable))))
+            .reduce(|a, b| format!("{a}; {b}"))
     }
 }
 

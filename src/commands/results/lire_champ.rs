@@ -72,27 +72,42 @@ impl MedStepKeywords {
     fn find(&self, field: &MedField) -> Result<usize> {
         if let Some(time) = self.time {
             let clock = Clock::new(field.steps.iter().map(|step| step.time));
-            return clock.matches(time, self.tolerance).min().ok_or_else(|| clock.lacks(time));
+            return clock
+                .matches(time, self.tolerance)
+                .min()
+                .ok_or_else(|| clock.lacks(time));
         }
-        let key = (self.point.unwrap_or(NO_NUMBER), self.order.unwrap_or(NO_NUMBER));
+        let key = (
+            self.point.unwrap_or(NO_NUMBER),
+            self.order.unwrap_or(NO_NUMBER),
+        );
         if let Some(exact) = field.steps.iter().position(|step| step.key == key) {
             return Ok(exact);
         }
         let suits = |&index: &usize| {
             let (point, order) = field.steps[index].key;
-            self.point.is_none_or(|given| given == point) && self.order.is_none_or(|given| given == order)
+            self.point.is_none_or(|given| given == point)
+                && self.order.is_none_or(|given| given == order)
         };
         let matching: Vec<usize> = (0..field.steps.len()).filter(suits).collect();
         if let [only] = matching[..] {
             return Ok(only);
         }
         let keys = listed(field.steps.iter().map(|step| format!("{:?}", step.key)));
-        Err(problem!(Med, "{} steps of {} match NUME_PT and NUME_ORDRE", matching.len(), field.name).help(format!("its steps are: {keys}")))
+        Err(problem!(
+            Med,
+            "{} steps of {} match NUME_PT and NUME_ORDRE",
+            matching.len(),
+            field.name
+        )
+        .help(format!("its steps are: {keys}")))
     }
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let Arguments { mesh, name, model, .. } = &arguments;
+    let Arguments {
+        mesh, name, model, ..
+    } = &arguments;
     let kind = FieldType::of(&arguments.kind)?;
     if kind.is_map {
         fail!(PassedOver, "a map is not read");
@@ -101,10 +116,24 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let field = file.field(name).map_err(|problem| name.locate(problem))?;
     let mut warnings = Vec::from_iter(check_mesh(&file, &field.mesh, mesh)?);
 
-    let model = model.as_ref().map(|model| model.content.clone()).ok_or_else(|| problem!(MissingKeyword, "a field on cells needs MODELE"));
-    let reader = FieldReader { file: &file, mesh, model: &model, absent: absent(arguments.fills_zeros) };
+    let model = model
+        .as_ref()
+        .map(|model| model.content.clone())
+        .ok_or_else(|| problem!(MissingKeyword, "a field on cells needs MODELE"));
+    let reader = FieldReader {
+        file: &file,
+        mesh,
+        model: &model,
+        absent: absent(arguments.fills_zeros),
+    };
     let step = arguments.step.find(&field)?;
-    let mut fields = reader.read(&field, &[step], (kind.quantity, kind.support), &arguments.renaming, &mut warnings)?;
+    let mut fields = reader.read(
+        &field,
+        &[step],
+        (kind.quantity, kind.support),
+        &arguments.renaming,
+        &mut warnings,
+    )?;
     ws.journal.warn_all(warnings, arguments.span);
     Ok(fields.remove(0).into())
 }

@@ -28,7 +28,10 @@ pub const LIRE_RESU: Command = Command {
             renaming_keywords()
         ];
         keywords![
-            choice("TYPE_RESU", KINDS).foreign_values("MODE_MECA_C").open().required(),
+            choice("TYPE_RESU", KINDS)
+                .foreign_values("MODE_MECA_C")
+                .open()
+                .required(),
             choice("FORMAT", "MED").open().required(),
             integer("UNITE").or(81),
             concept("MODELE", &[K::Model]),
@@ -97,7 +100,9 @@ impl WantedField {
             NameInFile::OfResult(result) => {
                 let prefix = med_prefix(result);
                 let is_it = |known: &&str| {
-                    known.strip_prefix(&prefix).is_some_and(|rest| field_name(rest.trim_end_matches('_')) == self.name)
+                    known
+                        .strip_prefix(&prefix)
+                        .is_some_and(|rest| field_name(rest.trim_end_matches('_')) == self.name)
                 };
                 let usual = format!("{prefix}{}", self.name);
                 let name = file.field_names().into_iter().find(is_it).unwrap_or(&usual);
@@ -119,20 +124,34 @@ fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
     if !times.is_empty() {
         let clock = Clock::new(field.steps.iter().map(|step| step.time));
         let at = |(number, time)| {
-            let index = clock.matches(time, steps.tolerance).min().ok_or_else(|| clock.lacks(time))?;
-            Ok(Taken { index, number, time })
+            let index = clock
+                .matches(time, steps.tolerance)
+                .min()
+                .ok_or_else(|| clock.lacks(time))?;
+            Ok(Taken {
+                index,
+                number,
+                time,
+            })
         };
         return (1..).zip(times).map(at).collect();
     }
 
-    let as_stored = |index: usize| Taken { index, number: field.steps[index].number, time: field.steps[index].time };
+    let as_stored = |index: usize| Taken {
+        index,
+        number: field.steps[index].number,
+        time: field.steps[index].time,
+    };
     let mut numbers = steps.selector.numbers();
     if numbers.is_empty() {
         return Ok((0..field.steps.len()).map(as_stored).collect());
     }
     numbers.sort_unstable();
     numbers.dedup();
-    numbers.into_iter().map(|number| numbered(&field.steps, |step| step.number, number).map(as_stored)).collect()
+    numbers
+        .into_iter()
+        .map(|number| numbered(&field.steps, |step| step.number, number).map(as_stored))
+        .collect()
 }
 
 /// Notes the time of each step, on which all the fields must agree.
@@ -140,7 +159,13 @@ fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[Taken], field: &str) -> Re
     for &Taken { number, time, .. } in steps {
         let known = *times.entry(number).or_insert(time);
         if !time.is_finite() || !Tolerance::USUAL.accepts(time, known) {
-            fail!(Data, "order number {number} of {field} is at time {}, and that of the fields before it at {}", readable(time), readable(known));
+            fail!(
+                Data,
+                "order number {number} of {field} is at time {}, and that of the fields before it \
+                 at {}",
+                readable(time),
+                readable(known)
+            );
         }
     }
     Ok(())
@@ -152,10 +177,18 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         MeshOrModel::Model(model) => &model.mesh,
         MeshOrModel::Mesh(mesh) => &mesh.content,
     };
-    let mut setting = Setting { behaviours: arguments.behaviours.on(mesh), ..Setting::default() };
+    let mut setting = Setting {
+        behaviours: arguments.behaviours.on(mesh),
+        ..Setting::default()
+    };
     arguments.setting.apply(&mut setting);
 
-    let reader = FieldReader { file: &file, mesh, model: &setting.model, absent: absent(arguments.fills_zeros) };
+    let reader = FieldReader {
+        file: &file,
+        mesh,
+        model: &setting.model,
+        absent: absent(arguments.fills_zeros),
+    };
     let mut checked_meshes = IndexSet::new();
     let mut times = BTreeMap::new();
     let mut read = Vec::new();
@@ -164,15 +197,27 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         let field = wanted.find(&file)?;
         let mut warnings = Vec::new();
         if checked_meshes.insert(field.mesh.clone()) {
-            warnings.extend(check_mesh(&file, &field.mesh, mesh).map_err(|problem| arguments.unit.locate(problem))?);
+            warnings.extend(
+                check_mesh(&file, &field.mesh, mesh)
+                    .map_err(|problem| arguments.unit.locate(problem))?,
+            );
         }
-        let steps = select(&field, &arguments.steps).map_err(|problem| here(problem.context(&field.name)))?;
+        let steps = select(&field, &arguments.steps)
+            .map_err(|problem| here(problem.context(&field.name)))?;
         if steps.is_empty() {
-            fail!(Med, at = wanted.span, "{} has no step in {}", field.name, file.path.display());
+            fail!(
+                Med,
+                at = wanted.span,
+                "{} has no step in {}",
+                field.name,
+                file.path.display()
+            );
         }
         let indices: Vec<usize> = steps.iter().map(|step| step.index).collect();
         let kind = (wanted.name.as_str(), Support::of_field(&wanted.name));
-        let fields = reader.read(&field, &indices, kind, &wanted.renaming, &mut warnings).map_err(here)?;
+        let fields = reader
+            .read(&field, &indices, kind, &wanted.renaming, &mut warnings)
+            .map_err(here)?;
         add_times(&mut times, &steps, &field.name).map_err(here)?;
         ws.journal.warn_all(warnings, wanted.span);
         read.push((&wanted.name, steps, fields));
@@ -180,7 +225,10 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
 
     let mut result = ResultSet::new(arguments.kind, mesh, setting).with_steps(&times);
     for (name, steps, fields) in read {
-        let positions: Vec<usize> = steps.iter().filter_map(|step| result.numbered(step.number)).collect();
+        let positions: Vec<usize> = steps
+            .iter()
+            .filter_map(|step| result.numbered(step.number))
+            .collect();
         result.store(name, positions.into_iter().zip(fields));
     }
     Ok(result.into())

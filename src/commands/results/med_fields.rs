@@ -11,7 +11,11 @@ use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
 
 pub fn renaming_keywords() -> Vec<Item> {
-    keywords![text("NOM_CMP").many(), text("NOM_CMP_MED").many(), all_or_none("NOM_CMP NOM_CMP_MED")]
+    keywords![
+        text("NOM_CMP").many(),
+        text("NOM_CMP_MED").many(),
+        all_or_none("NOM_CMP NOM_CMP_MED")
+    ]
 }
 
 #[derive(Default, Deserialize)]
@@ -29,15 +33,36 @@ impl Renaming {
     /// The components that are read, under their names in the study.
     fn apply(&self, stem: &str, field: &MedField) -> Result<Vec<Component>> {
         if self.new.len() != self.in_file.len() {
-            fail!(WrongValue, "NOM_CMP has {} names and NOM_CMP_MED {}", self.new.len(), self.in_file.len());
+            fail!(
+                WrongValue,
+                "NOM_CMP has {} names and NOM_CMP_MED {}",
+                self.new.len(),
+                self.in_file.len()
+            );
         }
         if self.new.is_empty() {
-            let is_numbered = |name: &String| name.strip_prefix('V').is_some_and(|rest| rest.parse::<u32>().is_ok());
-            let needs_numbers = stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
-            let name = |index: usize| if needs_numbers { format!("V{}", index + 1) } else { field.components[index].clone() };
-            return Ok((0..field.components.len()).map(|index| (name(index), Some(index))).collect());
+            let is_numbered = |name: &String| {
+                name.strip_prefix('V')
+                    .is_some_and(|rest| rest.parse::<u32>().is_ok())
+            };
+            let needs_numbers =
+                stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
+            let name = |index: usize| {
+                if needs_numbers {
+                    format!("V{}", index + 1)
+                } else {
+                    field.components[index].clone()
+                }
+            };
+            return Ok((0..field.components.len())
+                .map(|index| (name(index), Some(index)))
+                .collect());
         }
-        let find = |(new, old): (&String, &String)| match field.components.iter().position(|other| other == old) {
+        let find = |(new, old): (&String, &String)| match field
+            .components
+            .iter()
+            .position(|other| other == old)
+        {
             Some(place) => Ok((new.clone(), Some(place))),
             None => {
                 let help = suggest(old, "its components are", &field.components);
@@ -49,15 +74,30 @@ impl Renaming {
 }
 
 /// Every component of a tensor of the model, whether or not the file has it.
-fn whole_tensor(prefix: &str, model: &Model, field: &MedField, held: &[Component]) -> Result<Vec<Component>> {
+fn whole_tensor(
+    prefix: &str,
+    model: &Model,
+    field: &MedField,
+    held: &[Component],
+) -> Result<Vec<Component>> {
     let component = |name: String| {
-        let place = held.iter().find(|component| component.0 == name).and_then(|component| component.1);
+        let place = held
+            .iter()
+            .find(|component| component.0 == name)
+            .and_then(|component| component.1);
         (name, place)
     };
-    let tensor: Vec<Component> = tensor_components(prefix, model.dimension()).into_iter().map(component).collect();
+    let tensor: Vec<Component> = tensor_components(prefix, model.dimension())
+        .into_iter()
+        .map(component)
+        .collect();
     if tensor.iter().all(|component| component.1.is_none()) {
         let held = listed(&field.components);
-        let problem = problem!(Med, "{} has none of the components {prefix}XX, {prefix}YY…; it has: {held}", field.name);
+        let problem = problem!(
+            Med,
+            "{} has none of the components {prefix}XX, {prefix}YY…; it has: {held}",
+            field.name
+        );
         return Err(problem.help("NOM_CMP and NOM_CMP_MED rename them"));
     }
     Ok(tensor)
@@ -88,7 +128,13 @@ impl FieldReader<'_> {
             self.file,
             field,
             steps,
-            &med::Request { support, mesh: self.mesh, model: self.model, components, absent: self.absent },
+            &med::MedRequest {
+                support,
+                mesh: self.mesh,
+                model: self.model,
+                components,
+                absent: self.absent,
+            },
             warnings,
         )
     }
@@ -96,10 +142,16 @@ impl FieldReader<'_> {
 
 /// The MED file of a unit.
 pub fn open_unit(ws: &mut Workspace, unit: &Given<i64>) -> Result<Arc<MedFile>> {
-    ws.input(unit.value).and_then(|path| ws.med_file(&path)).map_err(|problem| unit.locate(problem))
+    ws.input(unit.value)
+        .and_then(|path| ws.med_file(&path))
+        .map_err(|problem| unit.locate(problem))
 }
 
 /// What PROL_ZERO makes of a value that the file lacks.
 pub fn absent(fills_zeros: bool) -> Absent {
-    if fills_zeros { Absent::Zero } else { Absent::NotANumber }
+    if fills_zeros {
+        Absent::Zero
+    } else {
+        Absent::NotANumber
+    }
 }

@@ -10,17 +10,25 @@ const LARGEST_GAP: f64 = 1e-5;
 
 /// The cells of a dimension, in the order of a MED file.
 fn cells_by_type(mesh: &Mesh, dimension: Option<usize>) -> Vec<u32> {
-    let mut cells: Vec<u32> = mesh.all(Entity::Cell).filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension).collect();
+    let mut cells: Vec<u32> = mesh
+        .all(Entity::Cell)
+        .filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension)
+        .collect();
     cells.sort_by_key(|&cell| mesh.kind(cell));
     cells
 }
 
 /// How the cells of the highest dimension differ, if they do.
 fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
-    let dimension = ours.all(Entity::Cell).map(|cell| ours.kind(cell).dimension()).max();
+    let dimension = ours
+        .all(Entity::Cell)
+        .map(|cell| ours.kind(cell).dimension())
+        .max();
     let our_cells = cells_by_type(ours, dimension);
     let their_cells = cells_by_type(theirs, dimension);
-    if ours.count(Entity::Node) != theirs.count(Entity::Node) || our_cells.len() != their_cells.len() {
+    if ours.count(Entity::Node) != theirs.count(Entity::Node)
+        || our_cells.len() != their_cells.len()
+    {
         return Some(format!(
             "it has {} nodes and {} cells of the highest dimension, and the study's has {} and {}",
             theirs.count(Entity::Node),
@@ -30,20 +38,36 @@ fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
         ));
     }
     let differ = |a: &[u32], b: &[u32]| a != b && sorted_set(a.to_vec()) != sorted_set(b.to_vec());
-    let mut different = our_cells.into_iter().zip(their_cells).filter(|&(a, b)| differ(ours.cell(a), theirs.cell(b)));
+    let mut different = our_cells
+        .into_iter()
+        .zip(their_cells)
+        .filter(|&(a, b)| differ(ours.cell(a), theirs.cell(b)));
     let (first, _) = different.next()?;
     let count = counted(different.count() + 1, "cell");
-    Some(format!("{count} have other nodes (first {})", ours.name(Entity::Cell, first)))
+    Some(format!(
+        "{count} have other nodes (first {})",
+        ours.name(Entity::Cell, first)
+    ))
 }
 
 /// How the places of the nodes differ, if they do.
 fn moved_nodes(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     let gap = |node: u32| length(difference(ours.position(node), theirs.position(node)));
     let tolerance = LARGEST_GAP * ours.size();
-    let moved: Vec<u32> = ours.all(Entity::Node).filter(|&node| gap(node) > tolerance).collect();
-    let farthest = moved.iter().copied().max_by(|&a, &b| gap(a).total_cmp(&gap(b)))?;
+    let moved: Vec<u32> = ours
+        .all(Entity::Node)
+        .filter(|&node| gap(node) > tolerance)
+        .collect();
+    let farthest = moved
+        .iter()
+        .copied()
+        .max_by(|&a, &b| gap(a).total_cmp(&gap(b)))?;
     let count = counted(moved.len(), "node");
-    Some(format!("{count} are elsewhere, node {} by {}", ours.name(Entity::Node, farthest), readable(gap(farthest))))
+    Some(format!(
+        "{count} are elsewhere, node {} by {}",
+        ours.name(Entity::Node, farthest),
+        readable(gap(farthest))
+    ))
 }
 
 /// Other cells are an error. Nodes that have moved give a warning.
@@ -53,7 +77,13 @@ pub fn check_mesh(file: &MedFile, name: &str, mesh: &Mesh) -> Result<Option<Prob
         return Ok(None);
     }
     let theirs = file.mesh(Some(name), &mut Vec::new())?;
-    let other = |why: String| problem!(Mesh, "{} holds a result of another mesh: {why}", file.path.display());
+    let other = |why: String| {
+        problem!(
+            Mesh,
+            "{} holds a result of another mesh: {why}",
+            file.path.display()
+        )
+    };
     match other_cells(mesh, &theirs) {
         Some(why) => Err(other(why)),
         None => Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning())),

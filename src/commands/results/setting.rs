@@ -11,7 +11,9 @@ pub const KINDS: Names = "EVOL_ELAS EVOL_NOLI DYNA_TRANS EVOL_THER MODE_MECA";
 
 /// The type of result that TYPE_RESU names.
 pub fn kind_of(args: &Args) -> Option<K> {
-    let kind = ResultKind::ALL.into_iter().find(|kind| args.text("TYPE_RESU") == Some(kind.name()));
+    let kind = ResultKind::ALL
+        .into_iter()
+        .find(|kind| args.text("TYPE_RESU") == Some(kind.name()));
     Some(kind.map_or(K::Unknown, K::Result))
 }
 
@@ -36,7 +38,12 @@ impl SettingKeywords {
 }
 
 pub fn behaviour_keyword(name: &'static str) -> Key {
-    factor(name, keywords![text("RELATION").or("ELAS"), cell_keywords(), Item::Others]).many().lazy()
+    factor(
+        name,
+        keywords![text("RELATION").or("ELAS"), cell_keywords(), Item::Others],
+    )
+    .many()
+    .lazy()
 }
 
 /// COMPORTEMENT, and its older names.
@@ -60,7 +67,9 @@ struct Relation {
 
 impl BehaviourKeywords {
     fn given(&self) -> impl Iterator<Item = &Lazy<Vec<Relation>>> {
-        [&self.elastic, &self.incremental, &self.any].into_iter().flatten()
+        [&self.elastic, &self.incremental, &self.any]
+            .into_iter()
+            .flatten()
     }
 
     pub fn is_given(&self) -> bool {
@@ -72,7 +81,10 @@ impl BehaviourKeywords {
         let mut behaviours = Behaviours::default();
         for relations in self.given() {
             for relation in relations.get()? {
-                let cells = relation.places.cells(mesh).map_err(|problem| problem.at(relation.span))?;
+                let cells = relation
+                    .places
+                    .cells(mesh)
+                    .map_err(|problem| problem.at(relation.span))?;
                 behaviours.assign(&cells, relation.name.clone(), String::eq);
             }
         }

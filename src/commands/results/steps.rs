@@ -4,7 +4,8 @@ use super::tolerance::{Tolerance, tolerance_keywords};
 use crate::commands::prelude::*;
 use crate::engine::result::ResultSet;
 
-pub const SELECTORS: &str = "TOUT_ORDRE NUME_ORDRE LIST_ORDRE INST LIST_INST NUME_MODE FREQ LIST_FREQ";
+pub const SELECTORS: &str =
+    "TOUT_ORDRE NUME_ORDRE LIST_ORDRE INST LIST_INST NUME_MODE FREQ LIST_FREQ";
 
 pub fn step_keywords(precision: f64) -> Vec<Item> {
     keywords![
@@ -62,35 +63,54 @@ pub struct Clock(Vec<(f64, usize)>);
 
 impl Clock {
     pub fn new(times: impl Iterator<Item = f64>) -> Self {
-        let mut order: Vec<(f64, usize)> = times.zip(0..).filter(|entry| !entry.0.is_nan()).collect();
+        let mut order: Vec<(f64, usize)> =
+            times.zip(0..).filter(|entry| !entry.0.is_nan()).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self(order)
     }
 
     pub fn matches(&self, time: f64, tolerance: Tolerance) -> impl Iterator<Item = usize> {
-        let first = self.0.partition_point(|entry| entry.0 < time && !tolerance.accepts(entry.0, time));
-        self.0[first..].iter().take_while(move |entry| tolerance.accepts(entry.0, time)).map(|entry| entry.1)
+        let first = self
+            .0
+            .partition_point(|entry| entry.0 < time && !tolerance.accepts(entry.0, time));
+        self.0[first..]
+            .iter()
+            .take_while(move |entry| tolerance.accepts(entry.0, time))
+            .map(|entry| entry.1)
     }
 
     pub fn lacks(&self, time: f64) -> Problem {
-        problem!(Field, "no step is at {}", readable(time))
-            .help(format!("the steps are at: {}", listed(self.0.iter().map(|entry| readable(entry.0)))))
+        problem!(Field, "no step is at {}", readable(time)).help(format!(
+            "the steps are at: {}",
+            listed(self.0.iter().map(|entry| readable(entry.0)))
+        ))
     }
 
     pub fn one(&self, time: f64, tolerance: Tolerance) -> Result<usize> {
         match self.matches(time, tolerance).collect::<Vec<_>>()[..] {
             [step] => Ok(step),
             [] => Err(self.lacks(time)),
-            ref several => Err(problem!(Field, "{} steps are at {}", several.len(), readable(time))
-                .help("lower PRECISION, or select by NUME_ORDRE")),
+            ref several => {
+                Err(
+                    problem!(Field, "{} steps are at {}", several.len(), readable(time))
+                        .help("lower PRECISION, or select by NUME_ORDRE"),
+                )
+            }
         }
     }
 
     /// The steps that give a value at `time` by linear interpolation, with their weights.
     pub fn bracket(&self, time: f64, tolerance: Tolerance) -> Result<Vec<(usize, f64)>> {
         let after = self.0.partition_point(|entry| entry.0 < time);
-        match (self.matches(time, tolerance).next(), self.0.get(after.wrapping_sub(1)), self.0.get(after)) {
-            (None, Some(a), Some(b)) => Ok(vec![(a.1, (b.0 - time) / (b.0 - a.0)), (b.1, (time - a.0) / (b.0 - a.0))]),
+        match (
+            self.matches(time, tolerance).next(),
+            self.0.get(after.wrapping_sub(1)),
+            self.0.get(after),
+        ) {
+            (None, Some(a), Some(b)) => Ok(vec![
+                (a.1, (b.0 - time) / (b.0 - a.0)),
+                (b.1, (time - a.0) / (b.0 - a.0)),
+            ]),
             _ => Ok(vec![(self.one(time, tolerance)?, 1.0)]),
         }
     }
@@ -98,10 +118,14 @@ impl Clock {
 
 /// The index of the step with this number among `numbers`, which increase.
 pub fn numbered<T>(steps: &[T], number_of: impl Fn(&T) -> i64, number: i64) -> Result<usize> {
-    steps.binary_search_by_key(&number, &number_of).map_err(|_| {
-        problem!(Field, "there is no order number {number}")
-            .help(format!("the order numbers are: {}", listed(steps.iter().map(|step| number_of(step).to_string()))))
-    })
+    steps
+        .binary_search_by_key(&number, &number_of)
+        .map_err(|_| {
+            problem!(Field, "there is no order number {number}").help(format!(
+                "the order numbers are: {}",
+                listed(steps.iter().map(|step| number_of(step).to_string()))
+            ))
+        })
 }
 
 impl Selector {
@@ -136,12 +160,17 @@ impl Selector {
     pub fn select(&self, result: &ResultSet, tolerance: Tolerance) -> Result<Vec<usize>> {
         let steps = &result.steps;
         match self {
-            Self::Numbers(_) | Self::NumberList(_) => {
-                self.numbers().into_iter().map(|number| numbered(steps, |step| step.number, number)).collect()
-            }
+            Self::Numbers(_) | Self::NumberList(_) => self
+                .numbers()
+                .into_iter()
+                .map(|number| numbered(steps, |step| step.number, number))
+                .collect(),
             Self::Times(_) | Self::Frequencies(_) | Self::TimeList(_) => {
                 let clock = Clock::new(steps.iter().map(|step| step.time));
-                self.times().into_iter().map(|time| clock.one(time, tolerance)).collect()
+                self.times()
+                    .into_iter()
+                    .map(|time| clock.one(time, tolerance))
+                    .collect()
             }
             Self::Modes(modes) => {
                 let find = |&mode: &i64| {
@@ -157,7 +186,9 @@ impl Selector {
 
 impl StepSelection {
     pub fn select(&self, result: &ResultSet) -> Result<Vec<usize>> {
-        self.selector.select(result, self.tolerance).map_err(|problem| problem.at(self.selector.span()))
+        self.selector
+            .select(result, self.tolerance)
+            .map_err(|problem| problem.at(self.selector.span()))
     }
 }
 
@@ -169,7 +200,10 @@ mod tests {
     fn a_time_between_two_steps_takes_from_both() {
         let clock = Clock::new([0.0, 4.0, 2.0].into_iter());
         assert_eq!(clock.one(2.0, Tolerance::USUAL).unwrap(), 2);
-        assert_eq!(clock.bracket(2.5, Tolerance::USUAL).unwrap(), [(2, 0.75), (1, 0.25)]);
+        assert_eq!(
+            clock.bracket(2.5, Tolerance::USUAL).unwrap(),
+            [(2, 0.75), (1, 0.25)]
+        );
         assert!(clock.bracket(5.0, Tolerance::USUAL).is_err());
     }
 }

@@ -8,7 +8,11 @@ pub const USUAL_PRECISION: f64 = 1e-6;
 pub fn tolerance_keywords(precision: f64) -> Vec<Item> {
     keywords![
         choice("CRITERE", "RELATIF ABSOLU").or("RELATIF"),
-        when("CRITERE", "RELATIF", keywords![real("PRECISION").or(precision)]),
+        when(
+            "CRITERE",
+            "RELATIF",
+            keywords![real("PRECISION").or(precision)]
+        ),
         when("CRITERE", "ABSOLU", keywords![real("PRECISION").required()]),
     ]
 }
@@ -31,7 +35,10 @@ pub struct Tolerance {
 }
 
 impl Tolerance {
-    pub const USUAL: Self = Self { closeness: Closeness::Relative, precision: USUAL_PRECISION };
+    pub const USUAL: Self = Self {
+        closeness: Closeness::Relative,
+        precision: USUAL_PRECISION,
+    };
 
     pub fn around(self, reference: f64) -> f64 {
         match self.closeness {
@@ -53,6 +60,12 @@ mod tests {
     fn a_relative_tolerance_finds_only_zero_at_zero() {
         assert!(Tolerance::USUAL.accepts(1000.0005, 1000.0));
         assert!(!Tolerance::USUAL.accepts(1e-12, 0.0));
-        assert!(Tolerance { closeness: Closeness::Absolute, ..Tolerance::USUAL }.accepts(1e-12, 0.0));
+        assert!(
+            Tolerance {
+                closeness: Closeness::Absolute,
+                ..Tolerance::USUAL
+            }
+            .accepts(1e-12, 0.0)
+        );
     }
 }

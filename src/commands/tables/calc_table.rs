@@ -13,7 +13,8 @@ use crate::model::table::{Cell, Column, Table};
 
 pub const CALC_TABLE: Command = Command {
     names: "CALC_TABLE",
-    summary: "Applies actions to a table in turn. Wholly empty rows and columns vanish from the outcome.",
+    summary: "Applies actions to a table in turn. Wholly empty rows and columns vanish from the \
+              outcome.",
     keywords: declaration,
     returns: |_| Some(K::Table),
     run: |_, request| run(request.parse()?),
@@ -23,13 +24,23 @@ pub const CALC_TABLE: Command = Command {
 fn declaration() -> Vec<Item> {
     let columns = || text("NOM_PARA").many().required();
     let action = keywords![
-        choice("OPERATION", "FILTRE EXTR SUPPRIME RENOMME TRI OPER AJOUT_LIGNE AJOUT_COLONNE UNIQUE COMB CALCUL")
-            .open()
-            .required(),
+        choice(
+            "OPERATION",
+            "FILTRE EXTR SUPPRIME RENOMME TRI OPER AJOUT_LIGNE AJOUT_COLONNE UNIQUE COMB CALCUL"
+        )
+        .open()
+        .required(),
         when("OPERATION", "FILTRE", filter_keywords()),
         when("OPERATION", "EXTR SUPPRIME", keywords![columns()]),
         when("OPERATION", "RENOMME", keywords![columns().count(2..=2)]),
-        when("OPERATION", "TRI", keywords![columns(), choice("ORDRE", "CROISSANT DECROISSANT").or("CROISSANT")]),
+        when(
+            "OPERATION",
+            "TRI",
+            keywords![
+                columns(),
+                choice("ORDRE", "CROISSANT DECROISSANT").or("CROISSANT")
+            ]
+        ),
         when(
             "OPERATION",
             "OPER",
@@ -39,13 +50,26 @@ fn declaration() -> Vec<Item> {
                 text("NOM_COLONNE").many()
             ]
         ),
-        when("OPERATION", "AJOUT_LIGNE", keywords![columns(), any("VALE").required()]),
+        when(
+            "OPERATION",
+            "AJOUT_LIGNE",
+            keywords![columns(), any("VALE").required()]
+        ),
         when(
             "OPERATION",
             "AJOUT_COLONNE",
-            keywords![columns(), any("VALE"), any("VALE_COLONNE"), one_of("VALE VALE_COLONNE")]
+            keywords![
+                columns(),
+                any("VALE"),
+                any("VALE_COLONNE"),
+                one_of("VALE VALE_COLONNE")
+            ]
         ),
-        when("OPERATION", "UNIQUE", keywords![columns(), text("FORMAT_R")]),
+        when(
+            "OPERATION",
+            "UNIQUE",
+            keywords![columns(), text("FORMAT_R")]
+        ),
         when(
             "OPERATION",
             "COMB",
@@ -61,7 +85,12 @@ fn declaration() -> Vec<Item> {
             "CALCUL",
             keywords![
                 columns(),
-                choice("TYPE_CALCUL", "MAXI MINI SOMM MOY MAXI_ABS MINI_ABS SOMM_ABS").many().required()
+                choice(
+                    "TYPE_CALCUL",
+                    "MAXI MINI SOMM MOY MAXI_ABS MINI_ABS SOMM_ABS"
+                )
+                .many()
+                .required()
             ]
         ),
     ];
@@ -164,16 +193,28 @@ fn cells(values: &[Value]) -> Result<Vec<Cell>> {
         Kind::Str(text) => Ok(Cell::text(text)),
         Kind::Float(real) => Ok(Cell::real(*real)),
         Kind::Int(integer) => Ok(Cell::Integer(*integer)),
-        _ => Err(problem!(PassedOver, "a table that holds a {} is not computed", value.type_name())),
+        _ => Err(problem!(
+            PassedOver,
+            "a table that holds a {} is not computed",
+            value.type_name()
+        )),
     };
     values.iter().map(cell).collect()
 }
 
 /// One cell for each of `names`.
-fn named_cells<'a>(names: &'a [String], values: &[Value]) -> Result<impl Iterator<Item = (&'a String, Cell)> + use<'a>> {
+fn named_cells<'a>(
+    names: &'a [String],
+    values: &[Value],
+) -> Result<impl Iterator<Item = (&'a String, Cell)> + use<'a>> {
     let cells = cells(values)?;
     if names.len() != cells.len() {
-        fail!(WrongValue, "NOM_PARA has {} names and VALE {} values", names.len(), cells.len());
+        fail!(
+            WrongValue,
+            "NOM_PARA has {} names and VALE {} values",
+            names.len(),
+            cells.len()
+        );
     }
     Ok(names.iter().zip(cells))
 }
@@ -183,7 +224,11 @@ fn columns<'a>(table: &'a Table, names: &[String]) -> Result<Vec<&'a Column>> {
 }
 
 fn add_column(table: &mut Table, name: &str, column: Vec<Cell>) -> Result<()> {
-    if table.columns.insert(name.to_owned(), Column::Cells(column)).is_some() {
+    if table
+        .columns
+        .insert(name.to_owned(), Column::Cells(column))
+        .is_some()
+    {
         fail!(Table, "the table already has a column {name}");
     }
     Ok(())
@@ -193,7 +238,9 @@ fn rename(table: &mut Table, old: &str, new: &str) -> Result<()> {
     table.column(old)?;
     let place = table.columns.get_index_of(old).unwrap_or(0);
     let renamed = table.columns.replace_index(place, new.to_owned());
-    renamed.map(drop).map_err(|_| problem!(Table, "the table already has a column {new}"))
+    renamed
+        .map(drop)
+        .map_err(|_| problem!(Table, "the table already has a column {new}"))
 }
 
 impl RowKeys {
@@ -207,7 +254,12 @@ impl RowKeys {
             (Some(number), None) => format!("{:?}", number + 0.0),
             (None, _) => format!("{cell:?}"),
         };
-        let key = |row: usize| columns.iter().map(|column| part(column.get(row)) + "\n").collect();
+        let key = |row: usize| {
+            columns
+                .iter()
+                .map(|column| part(column.get(row)) + "\n")
+                .collect()
+        };
         Ok((0..table.rows()).map(key).collect())
     }
 }
@@ -225,13 +277,22 @@ impl ComputedColumn {
         let parameters = &self.function.parameters;
         let inputs = self.inputs.as_ref().unwrap_or(parameters);
         if inputs.len() != parameters.len() {
-            fail!(Parameter, "NOM_COLONNE needs one column for each of {}", listed(parameters));
+            fail!(
+                Parameter,
+                "NOM_COLONNE needs one column for each of {}",
+                listed(parameters)
+            );
         }
         let bound = self.function.in_order(Reading::Direct)?;
         let columns = columns(table, inputs)?;
         let cell = |row: usize| {
-            let arguments: Option<Vec<f64>> = columns.iter().map(|column| column.get(row).number()).collect();
-            arguments.map_or(Ok(Cell::Empty), |arguments| bound.at(&arguments).map(Cell::Real))
+            let arguments: Option<Vec<f64>> = columns
+                .iter()
+                .map(|column| column.get(row).number())
+                .collect();
+            arguments.map_or(Ok(Cell::Empty), |arguments| {
+                bound.at(&arguments).map(Cell::Real)
+            })
         };
         (0..table.rows()).map(cell).collect()
     }
@@ -244,14 +305,19 @@ impl Join {
         let own_rows = rows_by_key(&own_keys);
         let other_rows = rows_by_key(&other_keys);
         for name in self.other.columns.keys() {
-            table.columns.entry(name.clone()).or_insert(Column::Cells(Vec::new()));
+            table
+                .columns
+                .entry(name.clone())
+                .or_insert(Column::Cells(Vec::new()));
         }
 
         for (row, key) in other_keys.iter().enumerate() {
             let filled = self.other.row(row).filter(|(_, cell)| *cell != Cell::Empty);
             match own_rows.get(key).map(Vec::as_slice) {
                 _ if names.is_empty() => table.push(filled),
-                Some(&[own]) if other_rows[key].len() == 1 => filled.for_each(|(name, cell)| table.set(own, name, cell)),
+                Some(&[own]) if other_rows[key].len() == 1 => {
+                    filled.for_each(|(name, cell)| table.set(own, name, cell))
+                }
                 _ if self.drops_unmatched => {}
                 _ => table.push(filled),
             }
@@ -265,7 +331,11 @@ impl TableAction {
         let names = &self.names;
         match &self.operation {
             TableOperation::Filter(filter) => {
-                let rows = filters::rows(&table, std::slice::from_ref(filter), FilterFamily::Selection)?;
+                let rows = filters::rows(
+                    &table,
+                    std::slice::from_ref(filter),
+                    FilterFamily::Selection,
+                )?;
                 table = table.select(&rows);
             }
             TableOperation::Keep => table = table.project(names)?,
@@ -289,16 +359,26 @@ impl TableAction {
                 add_column(&mut table, &names[0], cells)?;
             }
             TableOperation::Deduplicate(keys) => {
-                let firsts: Vec<usize> = rows_by_key(&keys.of(&table, names)?).values().map(|rows| rows[0]).collect();
+                let firsts: Vec<usize> = rows_by_key(&keys.of(&table, names)?)
+                    .values()
+                    .map(|rows| rows[0])
+                    .collect();
                 table = table.select(&firsts);
             }
             TableOperation::Join(join) => join.apply(&mut table, names)?,
             TableOperation::Summarise { reductions } => {
-                let mut summary = if is_reused { table.clone() } else { Table::default() };
+                let mut summary = if is_reused {
+                    table.clone()
+                } else {
+                    Table::default()
+                };
                 for reduction in reductions {
                     let mut row = vec![("TYPE_CALCUL", Cell::text(reduction.origin.word()))];
                     for name in names {
-                        let value = reduction.of(table.column(name)?.filled().filter_map(|cell| cell.number()));
+                        let value = reduction.of(table
+                            .column(name)?
+                            .filled()
+                            .filter_map(|cell| cell.number()));
                         row.push((name, value.map_or(Cell::Empty, Cell::Real)));
                     }
                     summary.push(row);
@@ -313,7 +393,9 @@ impl TableAction {
 fn run(arguments: Arguments) -> Result<Output> {
     let mut table = Table::clone(&arguments.table);
     for action in &arguments.actions {
-        table = action.apply(table, arguments.reuse.is_given).map_err(|problem| problem.at(action.span))?;
+        table = action
+            .apply(table, arguments.reuse.is_given)
+            .map_err(|problem| problem.at(action.span))?;
     }
     let mut table = table.trimmed();
     if table.rows() == 0 {

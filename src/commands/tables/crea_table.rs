@@ -12,7 +12,8 @@ use crate::model::table::{Cell, Column, Table};
 
 pub const CREA_TABLE: Command = Command {
     names: "CREA_TABLE",
-    summary: "Makes a table from lists, from the points of a function, or from the values of a field.",
+    summary: "Makes a table from lists, from the points of a function, or from the values of a \
+              field.",
     keywords: || {
         let list = keywords![
             text("PARA").required(),
@@ -34,7 +35,13 @@ pub const CREA_TABLE: Command = Command {
         ];
         keywords![
             factor("LISTE", list).many(),
-            factor("FONCTION", keywords![concept("FONCTION", &[K::Function]).required(), text("PARA").count(2..=2)]),
+            factor(
+                "FONCTION",
+                keywords![
+                    concept("FONCTION", &[K::Function]).required(),
+                    text("PARA").count(2..=2)
+                ]
+            ),
             factor("RESU", field),
             one_of("LISTE FONCTION RESU"),
             idle("TYPE_TABLE"),
@@ -112,10 +119,20 @@ struct FieldRows {
 impl ListColumn {
     fn add_to(&self, table: &mut Table) -> Result<()> {
         let width = self.width as usize;
-        let texts: Vec<String> = self.texts.iter().map(|text| format!("{text:.width$}")).collect();
+        let texts: Vec<String> = self
+            .texts
+            .iter()
+            .map(|text| format!("{text:.width$}"))
+            .collect();
         let cells = cells(&self.reals, &self.integers, &texts);
-        if table.columns.contains_key(&self.name) || !self.rows.is_empty() && self.rows.len() != cells.len() {
-            fail!(Table, "the column {} is given twice, or NUME_LIGN does not have one row for each value", self.name);
+        if table.columns.contains_key(&self.name)
+            || !self.rows.is_empty() && self.rows.len() != cells.len()
+        {
+            fail!(
+                Table,
+                "the column {} is given twice, or NUME_LIGN does not have one row for each value",
+                self.name
+            );
         }
         for (index, cell) in cells.into_iter().enumerate() {
             let row = self.rows.get(index).map_or(index, |&row| row as usize - 1);
@@ -128,7 +145,12 @@ impl ListColumn {
 impl FunctionColumns {
     fn add_to(self, table: &mut Table) -> Result<()> {
         let curve = self.function.history()?;
-        let (x, y) = self.names.unwrap_or_else(|| (self.function.parameters[0].clone(), self.function.result.clone()));
+        let (x, y) = self.names.unwrap_or_else(|| {
+            (
+                self.function.parameters[0].clone(),
+                self.function.result.clone(),
+            )
+        });
         table.columns.insert(x, Column::Reals(curve.x.clone()));
         table.columns.insert(y, Column::Reals(curve.y.clone()));
         Ok(())
@@ -146,26 +168,55 @@ fn place(layout: &Layout, point: usize) -> Row {
     let mut row = if layout.support == Support::Nodes {
         vec![within]
     } else {
-        vec![("MAILLE".into(), name(Entity::Cell, owner)), within, ("SOUS_POINT".into(), Cell::Integer(1))]
+        vec![
+            ("MAILLE".into(), name(Entity::Cell, owner)),
+            within,
+            ("SOUS_POINT".into(), Cell::Integer(1)),
+        ]
     };
-    row.extend(["COOR_X", "COOR_Y", "COOR_Z"].map(String::from).into_iter().zip(layout.position(point).map(Cell::real)));
+    row.extend(
+        ["COOR_X", "COOR_Y", "COOR_Z"]
+            .map(String::from)
+            .into_iter()
+            .zip(layout.position(point).map(Cell::real)),
+    );
     row
 }
 
 impl FieldRows {
     fn add_to(&self, ws: &mut Workspace, table: &mut Table) -> Result<()> {
-        let columns = [StepColumn::Result("RESULTAT"), StepColumn::Field, StepColumn::Time, StepColumn::Number];
+        let columns = [
+            StepColumn::Result("RESULTAT"),
+            StepColumn::Field,
+            StepColumn::Time,
+            StepColumn::Number,
+        ];
         for occurrence in self.field.occurrences(ws, columns)? {
-            let components = self.components.as_ref().unwrap_or(&occurrence.field.components);
+            let components = self
+                .components
+                .as_ref()
+                .unwrap_or(&occurrence.field.components);
             let layout = self.places.restrict(&occurrence.field.layout)?;
-            check_size((table.rows() + layout.points()) * (components.len() + PLACE_COLUMNS), MOST_CELLS)?;
+            check_size(
+                (table.rows() + layout.points()) * (components.len() + PLACE_COLUMNS),
+                MOST_CELLS,
+            )?;
             let excerpt = Excerpt::new(&occurrence.field, &layout, components)?;
 
             for point in 0..layout.points() {
-                let mut row = Row::from_iter(self.title.as_ref().map(|title| ("INTITULE".into(), Cell::text(title))));
+                let mut row = Row::from_iter(
+                    self.title
+                        .as_ref()
+                        .map(|title| ("INTITULE".into(), Cell::text(title))),
+                );
                 row.extend(occurrence.source.clone());
                 row.extend(place(&layout, point));
-                row.extend(components.iter().cloned().zip(excerpt.at(point).into_iter().map(Cell::real)));
+                row.extend(
+                    components
+                        .iter()
+                        .cloned()
+                        .zip(excerpt.at(point).into_iter().map(Cell::real)),
+                );
                 table.push(row);
             }
         }
@@ -174,15 +225,21 @@ impl FieldRows {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let mut table = Table { title: arguments.remarks.title(), ..Table::default() };
+    let mut table = Table {
+        title: arguments.remarks.title(),
+        ..Table::default()
+    };
     match arguments.source {
         TableSource::Lists(lists) => {
             for list in lists {
-                list.add_to(&mut table).map_err(|problem| problem.at(list.span))?;
+                list.add_to(&mut table)
+                    .map_err(|problem| problem.at(list.span))?;
             }
         }
         TableSource::Function(function) => function.add_to(&mut table)?,
-        TableSource::Field(field) => field.add_to(ws, &mut table).map_err(|problem| problem.at(field.span))?,
+        TableSource::Field(field) => field
+            .add_to(ws, &mut table)
+            .map_err(|problem| problem.at(field.span))?,
     }
     Ok(table.into())
 }

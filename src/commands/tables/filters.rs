@@ -1,4 +1,5 @@
-//! Filters on the rows of a table. Code_Aster has two families of them, which differ in their details.
+//! Filters on the rows of a table. Code_Aster has two families of them, which differ in their
+//! details.
 
 use std::cmp::Ordering;
 
@@ -16,12 +17,20 @@ const FILTER_PRECISION: f64 = 1e-3;
 pub fn filter_keywords() -> Vec<Item> {
     keywords![
         text("NOM_PARA").required(),
-        choice("CRIT_COMP", "EQ NE LT GT LE GE VIDE NON_VIDE MAXI MINI MAXI_ABS MINI_ABS REGEXP").or("EQ"),
+        choice(
+            "CRIT_COMP",
+            "EQ NE LT GT LE GE VIDE NON_VIDE MAXI MINI MAXI_ABS MINI_ABS REGEXP"
+        )
+        .or("EQ"),
         real("VALE").many(),
         integer("VALE_I").many(),
         text("VALE_K").many(),
         foreign("VALE_C"),
-        when("CRIT_COMP", "EQ NE LT GT LE GE REGEXP", keywords![one_of("VALE VALE_I VALE_K")]),
+        when(
+            "CRIT_COMP",
+            "EQ NE LT GT LE GE REGEXP",
+            keywords![one_of("VALE VALE_I VALE_K")]
+        ),
         choice("CRITERE", "RELATIF ABSOLU").or("RELATIF"),
         real("PRECISION").or(FILTER_PRECISION),
     ]
@@ -71,7 +80,12 @@ enum RowTest {
     Filled,
     #[serde(rename = "REGEXP")]
     Matches,
-    #[serde(rename = "MAXI", alias = "MINI", alias = "MAXI_ABS", alias = "MINI_ABS")]
+    #[serde(
+        rename = "MAXI",
+        alias = "MINI",
+        alias = "MAXI_ABS",
+        alias = "MINI_ABS"
+    )]
     Extreme {
         #[serde(rename = "CRIT_COMP")]
         extreme: Extreme,
@@ -90,16 +104,25 @@ fn keep_extreme(column: &Column, rows: &mut Vec<usize>, extreme: Extreme, family
 impl Filter {
     fn is_equal(&self, cell: &Cell, value: &Cell, family: FilterFamily) -> bool {
         match (cell.number(), value.number(), family) {
-            (Some(number), Some(value), FilterFamily::Lookup) if matches!(cell, Cell::Integer(_)) => number == value,
-            (Some(number), Some(value), FilterFamily::Lookup) => self.tolerance.accepts(value, number),
-            (Some(number), Some(value), FilterFamily::Selection) => self.tolerance.accepts(number, value),
+            (Some(number), Some(value), FilterFamily::Lookup)
+                if matches!(cell, Cell::Integer(_)) =>
+            {
+                number == value
+            }
+            (Some(number), Some(value), FilterFamily::Lookup) => {
+                self.tolerance.accepts(value, number)
+            }
+            (Some(number), Some(value), FilterFamily::Selection) => {
+                self.tolerance.accepts(number, value)
+            }
             _ => cell == value,
         }
     }
 
     fn patterns(&self) -> Result<Vec<Regex>> {
         let compile = |pattern: &String| {
-            Regex::new(pattern).map_err(|error| problem!(WrongValue, "VALE_K is no regular expression: {error}"))
+            Regex::new(pattern)
+                .map_err(|error| problem!(WrongValue, "VALE_K is no regular expression: {error}"))
         };
         self.texts.iter().map(compile).collect()
     }
@@ -107,11 +130,18 @@ impl Filter {
     fn apply(&self, table: &Table, rows: &mut Vec<usize>, family: FilterFamily) -> Result<()> {
         let column = table.column(&self.column)?;
         let values = cells(&self.reals, &self.integers, &self.texts);
-        let equals = |cell: &Cell| values.iter().any(|value| self.is_equal(cell, value, family));
-        let compares = |cell: &Cell, test: fn(Ordering) -> bool| {
-            values.iter().any(|value| cell.number().is_some() == value.number().is_some() && test(cell.order(value)))
+        let equals = |cell: &Cell| {
+            values
+                .iter()
+                .any(|value| self.is_equal(cell, value, family))
         };
-        let mut keep = |passes: &dyn Fn(&Cell) -> bool| rows.retain(|&row| passes(&column.get(row)));
+        let compares = |cell: &Cell, test: fn(Ordering) -> bool| {
+            values.iter().any(|value| {
+                cell.number().is_some() == value.number().is_some() && test(cell.order(value))
+            })
+        };
+        let mut keep =
+            |passes: &dyn Fn(&Cell) -> bool| rows.retain(|&row| passes(&column.get(row)));
         let is_filled = |cell: &Cell| *cell != Cell::Empty;
 
         match self.test {
@@ -126,7 +156,10 @@ impl Filter {
             RowTest::AtLeast => keep(&|cell| is_filled(cell) && compares(cell, Ordering::is_ge)),
             RowTest::Matches => {
                 let patterns = self.patterns()?;
-                keep(&|cell| cell.as_text().is_some_and(|text| patterns.iter().any(|pattern| pattern.is_match(text))));
+                keep(&|cell| {
+                    cell.as_text()
+                        .is_some_and(|text| patterns.iter().any(|pattern| pattern.is_match(text)))
+                });
             }
             RowTest::Extreme { extreme } => keep_extreme(column, rows, extreme, family),
         }
@@ -138,9 +171,15 @@ impl Filter {
 pub fn rows(table: &Table, filters: &[Filter], family: FilterFamily) -> Result<Vec<usize>> {
     let mut rows: Vec<usize> = (0..table.rows()).collect();
     for filter in filters {
-        filter.apply(table, &mut rows, family).map_err(|problem| problem.at(filter.span))?;
+        filter
+            .apply(table, &mut rows, family)
+            .map_err(|problem| problem.at(filter.span))?;
         if rows.is_empty() && family == FilterFamily::Lookup {
-            fail!(Table, at = filter.span, "no row of the table passes this filter");
+            fail!(
+                Table,
+                at = filter.span,
+                "no row of the table passes this filter"
+            );
         }
     }
     Ok(rows)

@@ -4,7 +4,7 @@ use super::filters::{self, Filter, FilterFamily, filter_keywords};
 use super::text::{Remarks, Sorting, real_format};
 use crate::commands::prelude::*;
 use crate::eval::Host;
-use crate::io::table::{Format, Style, render};
+use crate::io::table::{Style, TableFormat, render};
 use crate::model::table::Table;
 use crate::workspace::Pending;
 
@@ -13,7 +13,8 @@ const MESSAGES: i64 = 6;
 
 pub const IMPR_TABLE: Command = Command {
     names: "IMPR_TABLE",
-    summary: "Appends a table to a text file; unit 6 is the standard output. With a comma or a semicolon as separator it opens in a spreadsheet.",
+    summary: "Appends a table to a text file; unit 6 is the standard output. With a comma or a \
+              semicolon as separator it opens in a spreadsheet.",
     keywords: || {
         keywords![
             concept("TABLE", &[K::Table]).required(),
@@ -24,12 +25,17 @@ pub const IMPR_TABLE: Command = Command {
                 "TRI",
                 keywords![
                     text("NOM_PARA").many().required(),
-                    choice("ORDRE", "CROISSANT DECROISSANT").many().or("CROISSANT")
+                    choice("ORDRE", "CROISSANT DECROISSANT")
+                        .many()
+                        .or("CROISSANT")
                 ]
             ),
             text("NOM_PARA").many(),
             text("FORMAT_R").or("E12.5"),
-            each("SEPARATEUR COMMENTAIRE COMM_PARA DEBUT_LIGNE FIN_LIGNE DEBUT_TABLE FIN_TABLE", text),
+            each(
+                "SEPARATEUR COMMENTAIRE COMM_PARA DEBUT_LIGNE FIN_LIGNE DEBUT_TABLE FIN_TABLE",
+                text
+            ),
             idle("FORMAT_C"),
             foreign("PAGINATION IMPR_FONCTION"),
         ]
@@ -59,7 +65,7 @@ struct Arguments {
 #[derive(Deserialize)]
 struct StyleKeywords {
     #[serde(rename = "FORMAT")]
-    format: Format,
+    format: TableFormat,
     #[serde(rename = "FORMAT_R")]
     reals: Given<String>,
     #[serde(rename = "SEPARATEUR")]
@@ -83,7 +89,7 @@ impl StyleKeywords {
         let default = Style::default();
         let mark = |value: &Option<Value>| {
             let text = value.as_ref()?.text().ok()?;
-            (self.format == Format::Tableau).then(|| text.to_owned())
+            (self.format == TableFormat::Tableau).then(|| text.to_owned())
         };
         Ok(Style {
             format: self.format,
@@ -107,7 +113,9 @@ impl Arguments {
         if let Some(sorting) = &self.sorting {
             table = sorting.apply(&table)?;
         }
-        let Some(columns) = &self.columns else { return Ok(table) };
+        let Some(columns) = &self.columns else {
+            return Ok(table);
+        };
         let mut known = Vec::new();
         for name in columns.iter() {
             match table.column(name) {
@@ -135,7 +143,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let path = ws.units.output_path(arguments.unit);
     let extension = if style.is_sheet() { "csv" } else { "txt" };
     let empty = Pending::Text(String::new());
-    if let Pending::Text(file) = ws.outputs.open(&path, extension, arguments.span, &ws.units.protected(), empty)? {
+    if let Pending::Text(file) = ws.outputs.open(
+        &path,
+        extension,
+        arguments.span,
+        &ws.units.protected(),
+        empty,
+    )? {
         *file += &text;
     }
     Ok(Output::Nothing)

@@ -27,7 +27,10 @@ pub enum Reduction {
 impl Reduction {
     /// NaN if one of the values is, and none if there is no value.
     pub fn of(self, values: impl Iterator<Item = f64>) -> Option<f64> {
-        let takes_magnitudes = matches!(self, Self::SumOfMagnitudes | Self::LargestMagnitude | Self::SmallestMagnitude);
+        let takes_magnitudes = matches!(
+            self,
+            Self::SumOfMagnitudes | Self::LargestMagnitude | Self::SmallestMagnitude
+        );
         let combine = |a: f64, b: f64| match self {
             _ if a.is_nan() || b.is_nan() => a + b,
             Self::Sum | Self::SumOfMagnitudes | Self::Mean => a + b,
@@ -36,8 +39,14 @@ impl Reduction {
         };
         let mut count = 0_usize;
         let values = values.inspect(|_| count += 1);
-        let reduced = values.map(|value| if takes_magnitudes { value.abs() } else { value }).reduce(combine)?;
-        Some(if self == Self::Mean { reduced / count as f64 } else { reduced })
+        let reduced = values
+            .map(|value| if takes_magnitudes { value.abs() } else { value })
+            .reduce(combine)?;
+        Some(if self == Self::Mean {
+            reduced / count as f64
+        } else {
+            reduced
+        })
     }
 }
 
@@ -47,8 +56,16 @@ mod tests {
 
     #[test]
     fn magnitudes_lose_their_sign_and_nan_is_never_lost() {
-        assert_eq!(Reduction::LargestMagnitude.of([1.0, -3.0].into_iter()), Some(3.0));
+        assert_eq!(
+            Reduction::LargestMagnitude.of([1.0, -3.0].into_iter()),
+            Some(3.0)
+        );
         assert_eq!(Reduction::Mean.of([1.0, -3.0].into_iter()), Some(-1.0));
-        assert!(Reduction::Highest.of([1.0, f64::NAN, 2.0].into_iter()).unwrap().is_nan());
+        assert!(
+            Reduction::Highest
+                .of([1.0, f64::NAN, 2.0].into_iter())
+                .unwrap()
+                .is_nan()
+        );
     }
 }

@@ -64,7 +64,10 @@ impl StepColumn {
             Self::Field => vec![("NOM_CHAM".into(), Cell::text(field))],
             Self::Number => vec![("NUME_ORDRE".into(), Cell::Integer(step.number))],
             Self::Time if result.kind == ResultKind::Modes => {
-                vec![("NUME_MODE".into(), Cell::Integer(step.mode)), ("FREQ".into(), Cell::Real(step.time))]
+                vec![
+                    ("NUME_MODE".into(), Cell::Integer(step.mode)),
+                    ("FREQ".into(), Cell::Real(step.time)),
+                ]
             }
             Self::Time => vec![("INST".into(), Cell::Real(step.time))],
         }
@@ -73,12 +76,23 @@ impl StepColumn {
 
 impl Sampled {
     /// The one field, or the result's at each step selected that has it.
-    pub fn occurrences(&self, ws: &mut Workspace, columns: [StepColumn; 4]) -> Result<Vec<Occurrence>> {
+    pub fn occurrences(
+        &self,
+        ws: &mut Workspace,
+        columns: [StepColumn; 4],
+    ) -> Result<Vec<Occurrence>> {
         let (result, name, steps) = match self {
-            Self::Result { result, name, steps } => (result, name, steps),
+            Self::Result {
+                result,
+                name,
+                steps,
+            } => (result, name, steps),
             Self::Field(field) => {
                 let source = vec![("CHAM_GD".into(), Cell::text(&field.concept.name))];
-                return Ok(vec![Occurrence { field: Field::clone(field), source }]);
+                return Ok(vec![Occurrence {
+                    field: Field::clone(field),
+                    source,
+                }]);
             }
         };
         let mut found = Vec::new();
@@ -88,11 +102,18 @@ impl Sampled {
                 if !result.has(name) {
                     return Err(lack);
                 }
-                ws.journal.warn(lack.help("that step is left out of the table"));
+                ws.journal
+                    .warn(lack.help("that step is left out of the table"));
                 continue;
             };
-            let source = columns.iter().flat_map(|column| column.cells(result, name, index)).collect();
-            found.push(Occurrence { field: field.clone(), source });
+            let source = columns
+                .iter()
+                .flat_map(|column| column.cells(result, name, index))
+                .collect();
+            found.push(Occurrence {
+                field: field.clone(),
+                source,
+            });
         }
         Ok(found)
     }
@@ -107,18 +128,38 @@ pub struct Excerpt {
 
 impl Excerpt {
     pub fn new(field: &Field, layout: &Arc<Layout>, components: &[String]) -> Result<Self> {
-        components.iter().try_for_each(|component| field.component(component).map(drop))?;
-        let values = field.history().rows(&layout.entities, components).read(0)?.to_vec();
-        let mut broken =
-            values.iter().enumerate().filter(|(_, value)| value.is_infinite() || value.is_nan() && !field.has_holes);
+        components
+            .iter()
+            .try_for_each(|component| field.component(component).map(drop))?;
+        let values = field
+            .history()
+            .rows(&layout.entities, components)
+            .read(0)?
+            .to_vec();
+        let mut broken = values
+            .iter()
+            .enumerate()
+            .filter(|(_, value)| value.is_infinite() || value.is_nan() && !field.has_holes);
         if let Some((index, value)) = broken.next() {
-            let (component, place) = (&components[index / layout.points()], layout.describe(index % layout.points()));
-            fail!(Data, "{component} is {value} at {place}; NaN or infinite values: {}", broken.count() + 1);
+            let component = &components[index / layout.points()];
+            let place = layout.describe(index % layout.points());
+            fail!(
+                Data,
+                "{component} is {value} at {place}; NaN or infinite values: {}",
+                broken.count() + 1
+            );
         }
-        Ok(Self { layout: layout.clone(), values })
+        Ok(Self {
+            layout: layout.clone(),
+            values,
+        })
     }
 
     pub fn at(&self, point: usize) -> Vec<f64> {
-        self.values[point..].iter().step_by(self.layout.points()).copied().collect()
+        self.values[point..]
+            .iter()
+            .step_by(self.layout.points())
+            .copied()
+            .collect()
     }
 }

@@ -26,20 +26,35 @@ impl Remarks {
 
 /// FORMAT_R.
 pub fn real_format(text: &Given<String>) -> Result<RealFormat> {
-    let refusal = || problem!(WrongValue, "FORMAT_R='{}' is not of the form Ew.d, Fw.d or Gw.d", text.value);
+    let refusal = || {
+        problem!(
+            WrongValue,
+            "FORMAT_R='{}' is not of the form Ew.d, Fw.d or Gw.d",
+            text.value
+        )
+    };
     RealFormat::parse(text).ok_or_else(|| text.locate(refusal()))
 }
 
 /// A table as IMPR_TABLE writes it by default.
 pub fn plain_text(table: &Table, name: &str) -> String {
-    render(&Table { title: vec![name.to_owned()], ..table.clone().trimmed() }, &Style::default())
+    render(
+        &Table {
+            title: vec![name.to_owned()],
+            ..table.clone().trimmed()
+        },
+        &Style::default(),
+    )
 }
 
 /// The values of three keywords, one for each type, of which a study gives one.
 pub fn cells(reals: &[f64], integers: &[i64], texts: &[String]) -> Vec<Cell> {
     let reals = reals.iter().copied().map(Cell::Real);
     let integers = integers.iter().copied().map(Cell::Integer);
-    reals.chain(integers).chain(texts.iter().map(|text| Cell::text(text))).collect()
+    reals
+        .chain(integers)
+        .chain(texts.iter().map(|text| Cell::text(text)))
+        .collect()
 }
 
 /// ORDRE.
@@ -62,6 +77,8 @@ pub struct Sorting {
 
 impl Sorting {
     pub fn apply(&self, table: &Table) -> Result<Table> {
-        table.sorted(&self.columns, self.direction == Direction::Decreasing).map_err(|problem| problem.at(self.span))
+        table
+            .sorted(&self.columns, self.direction == Direction::Decreasing)
+            .map_err(|problem| problem.at(self.span))
     }
 }

@@ -26,7 +26,8 @@ pub struct Cumulative {
     pub counter: Counter,
     /// One for each material that is used.
     pub laws: Vec<(Law, VectorLife)>,
-    /// The laws that apply at each slot of the layout, of which the most damaging counts. Empty if there is one law.
+    /// The laws that apply at each slot of the layout, of which the most damaging counts. Empty if
+    /// there is one law.
     pub laws_of_slot: Vec<Vec<usize>>,
     /// A factor on the damage.
     pub repetitions: f64,
@@ -39,7 +40,7 @@ pub struct Gathered {
 }
 
 #[derive(Default)]
-pub struct Workspace {
+pub struct Scratch {
     batch: UniaxialBatch,
     results: Vec<PointDamage>,
     series: Vec<f64>,
@@ -48,12 +49,20 @@ pub struct Workspace {
 
 impl Cumulative {
     pub fn laws_at(&self, point: usize) -> &[usize] {
-        if self.laws_of_slot.is_empty() { &[0] } else { &self.laws_of_slot[self.history.layout.slot_of_point(point)] }
+        if self.laws_of_slot.is_empty() {
+            &[0]
+        } else {
+            &self.laws_of_slot[self.history.layout.slot_of_point(point)]
+        }
     }
 
     fn record(&self, part: &mut Part, index: usize, law: usize, damage: f64, reach: Reach) {
         let damage = damage * self.repetitions;
-        part.values[index] = if damage.is_nan() { damage } else { damage.max(part.values[index]) };
+        part.values[index] = if damage.is_nan() {
+            damage
+        } else {
+            damage.max(part.values[index])
+        };
         part.findings.note_reach(reach, law, part.first + index);
     }
 
@@ -72,13 +81,14 @@ impl Cumulative {
         series.extend_from_slice(history);
         self.counter.count(series, cycles);
         let mut total = 0.0;
-        law.damages(cycles, |damage| total += damage).map(|reach| (total, reach))
+        law.damages(cycles, |damage| total += damage)
+            .map(|reach| (total, reach))
     }
 }
 
 impl Pointwise for Cumulative {
     type Gathered = Gathered;
-    type Workspace = Workspace;
+    type Scratch = Scratch;
 
     fn layout(&self) -> &Layout {
         &self.history.layout
@@ -97,25 +107,38 @@ impl Pointwise for Cumulative {
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Gathered) -> Result<()> {
-        out.is_finite = gather::scalars(&self.history, self.equivalent.component(), entities, window, &mut out.histories)?;
+        out.is_finite = gather::scalars(
+            &self.history,
+            self.equivalent.component(),
+            entities,
+            window,
+            &mut out.histories,
+        )?;
         Ok(())
     }
 
-    fn compute(&self, gathered: &Gathered, work: &mut Workspace, part: &mut Part) -> Result<()> {
-        let (steps, count) = (self.history.steps(), part.points.len());
+    fn compute(&self, gathered: &Gathered, work: &mut Scratch, part: &mut Part) -> Result<()> {
+        let steps = self.history.steps();
+        let count = part.points.len();
         let mut start = 0;
         while start < count {
             let laws = self.laws_at(part.first + start);
             let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
-            let end = (start..longest).find(|&index| self.laws_at(part.first + index) != laws).unwrap_or(longest);
-            let histories = &gathered.histories[part.points.start * steps..][start * steps..end * steps];
+            let end = (start..longest)
+                .find(|&index| self.laws_at(part.first + index) != laws)
+                .unwrap_or(longest);
+            let histories =
+                &gathered.histories[part.points.start * steps..][start * steps..end * steps];
             for &index in laws {
                 let (law, life) = &self.laws[index];
                 work.results.resize(end - start, PointDamage::default());
                 // The reference tells which point is at fault when the batch fails.
                 if gathered.is_finite
                     && UniaxialBatch::suits(&self.counter, law)
-                    && work.batch.damages(&self.counter, law, life, histories, &mut work.results).is_ok()
+                    && work
+                        .batch
+                        .damages(&self.counter, law, life, histories, &mut work.results)
+                        .is_ok()
                 {
                     for (point, result) in (start..).zip(&work.results) {
                         let mut reach = Reach::default();
@@ -131,12 +154,15 @@ impl Pointwise for Cumulative {
                     }
                 }
             }
-            let counts_every_sample = self.counter.gate.threshold.is_none() && matches!(self.laws[laws[0]].0.sum, Sum::Taheri(_));
+            let counts_every_sample = self.counter.gate.threshold.is_none()
+                && matches!(self.laws[laws[0]].0.sum, Sum::Taheri(_));
             for (point, history) in (part.first + start..).zip(histories.chunks_exact(steps)) {
                 if history.iter().all(|&value| value == history[0]) {
                     part.findings.note(Finding::Constant, point, 0.0);
                 } else if counts_every_sample
-                    && history.windows(3).any(|three| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0)
+                    && history
+                        .windows(3)
+                        .any(|three| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0)
                 {
                     part.findings.note(Finding::FalseCycles, point, 0.0);
                 }

@@ -40,12 +40,23 @@ pub struct Findings(BTreeMap<Finding, Tally>);
 impl Findings {
     fn add(&mut self, finding: Finding, new: Tally) {
         let tally = self.0.entry(finding).or_insert(Tally { count: 0, ..new });
-        let is_worse = new.value > tally.value || new.value == tally.value && new.point < tally.point;
-        *tally = Tally { count: tally.count + new.count, ..if is_worse { new } else { *tally } };
+        let is_worse =
+            new.value > tally.value || new.value == tally.value && new.point < tally.point;
+        *tally = Tally {
+            count: tally.count + new.count,
+            ..if is_worse { new } else { *tally }
+        };
     }
 
     pub fn note(&mut self, finding: Finding, point: usize, value: f64) {
-        self.add(finding, Tally { count: 1, point, value });
+        self.add(
+            finding,
+            Tally {
+                count: 1,
+                point,
+                value,
+            },
+        );
     }
 
     pub fn note_reach(&mut self, reach: Reach, material: usize, point: usize) {
@@ -58,7 +69,10 @@ impl Findings {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other.0.iter().for_each(|(&finding, &tally)| self.add(finding, tally));
+        other
+            .0
+            .iter()
+            .for_each(|(&finding, &tally)| self.add(finding, tally));
     }
 
     pub fn get(&self, finding: Finding) -> Option<Tally> {

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 pub use cumulative::Cumulative;
 pub use findings::{Finding, Findings, Tally};
-pub use multiaxial::{COMPONENTS, Criterion, Multiaxial, TensorHistories, place_of};
+pub use multiaxial::{COMPONENTS, Multiaxial, MultiaxialCriterion, TensorHistories, place_of};
 pub use vibration::Vibration;
 
 use super::blocks::{Demand, Engine};
@@ -29,7 +29,10 @@ impl Computed {
     /// Adds the points that come next.
     pub fn append(&mut self, next: Self) {
         self.columns.resize(next.columns.len(), Vec::new());
-        self.columns.iter_mut().zip(next.columns).for_each(|(column, more)| column.extend(more));
+        self.columns
+            .iter_mut()
+            .zip(next.columns)
+            .for_each(|(column, more)| column.extend(more));
         self.findings.merge(&next.findings);
     }
 }
@@ -49,13 +52,18 @@ pub struct Part<'a> {
 }
 
 impl Part<'_> {
-    /// Notes that the point `index` of this part has no value. A limit that was hit stops everything.
+    /// Notes that the point `index` of this part has no value. A limit that was hit stops
+    /// everything.
     fn fail(&mut self, index: usize, problem: Problem) -> Result<()> {
         if problem.code == Code::Limit || problem.is_unknown_value() {
             return Err(problem);
         }
         self.findings.note(Finding::Failed, self.first + index, 0.0);
-        if self.failure.as_ref().is_none_or(|first| self.first + index < first.0) {
+        if self
+            .failure
+            .as_ref()
+            .is_none_or(|first| self.first + index < first.0)
+        {
             self.failure = Some((self.first + index, problem));
         }
         Ok(())
@@ -67,14 +75,24 @@ pub trait Pointwise: Sync {
     /// The histories of some points.
     type Gathered: Default + Send + Sync;
     /// What a thread keeps from one part to the next.
-    type Workspace: Default;
+    type Scratch: Default;
 
     fn layout(&self) -> &Layout;
     fn columns(&self) -> usize;
     fn demand(&self) -> Demand;
     /// Reads the points `window` of `entities`.
-    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Self::Gathered) -> Result<()>;
-    fn compute(&self, gathered: &Self::Gathered, work: &mut Self::Workspace, part: &mut Part) -> Result<()>;
+    fn gather(
+        &self,
+        entities: &[u32],
+        window: Range<usize>,
+        out: &mut Self::Gathered,
+    ) -> Result<()>;
+    fn compute(
+        &self,
+        gathered: &Self::Gathered,
+        work: &mut Self::Scratch,
+        part: &mut Part,
+    ) -> Result<()>;
 }
 
 fn not_finite(value: f64, number: i64) -> Problem {

@@ -15,9 +15,9 @@ use crate::model::layout::Layout;
 use crate::model::tensor::Tensor;
 
 pub const COMPONENTS: [&str; 24] = [
-    "DTAUM1", "VNM1X", "VNM1Y", "VNM1Z", "SINMAX1", "SINMOY1", "EPNMAX1", "EPNMOY1", "SIGEQ1", "NBRUP1", "ENDO1",
-    "DTAUM2", "VNM2X", "VNM2Y", "VNM2Z", "SINMAX2", "SINMOY2", "EPNMAX2", "EPNMOY2", "SIGEQ2", "NBRUP2", "ENDO2",
-    "VMIS", "TRESCA",
+    "DTAUM1", "VNM1X", "VNM1Y", "VNM1Z", "SINMAX1", "SINMOY1", "EPNMAX1", "EPNMOY1", "SIGEQ1",
+    "NBRUP1", "ENDO1", "DTAUM2", "VNM2X", "VNM2Y", "VNM2Z", "SINMAX2", "SINMOY2", "EPNMAX2",
+    "EPNMOY2", "SIGEQ2", "NBRUP2", "ENDO2", "VMIS", "TRESCA",
 ];
 
 /// Each of the two planes has this many of the [`COMPONENTS`].
@@ -25,7 +25,10 @@ const ON_PLANE: usize = 11;
 
 /// The place of one of the [`COMPONENTS`].
 pub fn place_of(component: &str) -> usize {
-    COMPONENTS.iter().position(|&known| known == component).unwrap_or(COMPONENTS.len())
+    COMPONENTS
+        .iter()
+        .position(|&known| known == component)
+        .unwrap_or(COMPONENTS.len())
 }
 
 /// The stress, the strain and the plastic strain, of which a criterion may need only some.
@@ -33,26 +36,41 @@ pub struct TensorHistories(pub [Option<History>; 3]);
 
 impl TensorHistories {
     fn steps(&self) -> usize {
-        self.0.iter().flatten().map(History::steps).max().unwrap_or(0)
+        self.0
+            .iter()
+            .flatten()
+            .map(History::steps)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The histories at one point of `layout`.
     pub fn at_point(&self, layout: &Layout, point: usize) -> Result<[Vec<Tensor>; 3]> {
         let (entity, local) = layout.locate(point);
         let mut tensors = [Vec::new(), Vec::new(), Vec::new()];
-        self.gather(&[entity], local..local + 1, &mut tensors).map(|()| tensors)
+        self.gather(&[entity], local..local + 1, &mut tensors)
+            .map(|()| tensors)
     }
 
-    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut [Vec<Tensor>; 3]) -> Result<()> {
-        let mut known = self.0.iter().zip(out).filter_map(|(history, out)| Some((history.as_ref()?, out)));
+    fn gather(
+        &self,
+        entities: &[u32],
+        window: Range<usize>,
+        out: &mut [Vec<Tensor>; 3],
+    ) -> Result<()> {
+        let mut known = self
+            .0
+            .iter()
+            .zip(out)
+            .filter_map(|(history, out)| Some((history.as_ref()?, out)));
         known.try_for_each(|(history, out)| gather::tensors(history, entities, window.clone(), out))
     }
 }
 
 #[derive(Clone)]
-pub enum Criterion {
-    Periodic(periodic::Criterion),
-    NonPeriodic(non_periodic::Criterion, VectorLife),
+pub enum MultiaxialCriterion {
+    Periodic(periodic::PeriodicCriterion),
+    NonPeriodic(non_periodic::NonPeriodicCriterion, VectorLife),
     /// VMIS_TRESCA
     Ranges,
 }
@@ -60,11 +78,11 @@ pub enum Criterion {
 #[derive(Default)]
 pub struct Kernels {
     amplitudes: VectorAmplitudes,
-    damages: vector::Workspace,
+    damages: vector::PlaneScratch,
 }
 
-impl Criterion {
-    pub fn non_periodic(criterion: non_periodic::Criterion) -> Self {
+impl MultiaxialCriterion {
+    pub fn non_periodic(criterion: non_periodic::NonPeriodicCriterion) -> Self {
         let life = VectorLife::new(&criterion.life);
         Self::NonPeriodic(criterion, life)
     }
@@ -89,12 +107,17 @@ impl Criterion {
     pub fn outputs(&self) -> Vec<usize> {
         match self {
             Self::Periodic(_) => (0..2 * ON_PLANE).collect(),
-            Self::NonPeriodic(..) => ["VNM1X", "VNM1Y", "VNM1Z", "ENDO1", "VNM2X", "VNM2Y", "VNM2Z"].map(place_of).into(),
+            Self::NonPeriodic(..) => [
+                "VNM1X", "VNM1Y", "VNM1Z", "ENDO1", "VNM2X", "VNM2Y", "VNM2Z",
+            ]
+            .map(place_of)
+            .into(),
             Self::Ranges => ["VMIS", "TRESCA"].map(place_of).into(),
         }
     }
 
-    /// Fills `out` with the [`Self::outputs`] of the point `point`, whose material has the index `material`.
+    /// Fills `out` with the [`Self::outputs`] of the point `point`, whose material has the index
+    /// `material`.
     fn evaluate(
         &self,
         loading: Loading,
@@ -108,7 +131,15 @@ impl Criterion {
                 let outcome = criterion.evaluate(loading, &mut kernels.amplitudes)?;
                 for (side, out) in outcome.planes.iter().zip(out.chunks_exact_mut(ON_PLANE)) {
                     let [x, y, z] = side.normal;
-                    let [shear, _, normal_max, normal_mean, strain_max, strain_mean, ..] = side.quantities;
+                    let [
+                        shear,
+                        _,
+                        normal_max,
+                        normal_mean,
+                        strain_max,
+                        strain_mean,
+                        ..,
+                    ] = side.quantities;
                     out.copy_from_slice(&[
                         shear,
                         x,
@@ -138,18 +169,39 @@ impl Criterion {
                 out.copy_from_slice(&[a, b, c, outcome.damage, x, y, z]);
                 findings.note_reach(damages.reach(), material, point);
             }
-            Self::Ranges => out.copy_from_slice(&[von_mises_range(loading.stress), tresca_range(loading.stress)]),
+            Self::Ranges => out.copy_from_slice(&[
+                von_mises_range(loading.stress),
+                tresca_range(loading.stress),
+            ]),
         }
         Ok(())
     }
 
-    /// All the components for a history that is zero throughout; zeros if the criterion fails on it.
+    /// All the components for a history that is zero throughout; zeros if the criterion fails on
+    /// it.
     pub fn unloaded(&self) -> [f64; COMPONENTS.len()] {
         let zero = [Tensor::ZERO; 2];
-        let (mut values, mut all) = (vec![0.0; self.outputs().len()], [0.0; COMPONENTS.len()]);
-        let loading = Loading { stress: &zero, strain: &zero, plastic_strain: &zero };
-        if self.evaluate(loading, &mut Kernels::default(), &mut values, &mut Findings::default(), (0, 0)).is_ok() {
-            self.outputs().into_iter().zip(values).for_each(|(place, value)| all[place] = value);
+        let mut values = vec![0.0; self.outputs().len()];
+        let mut all = [0.0; COMPONENTS.len()];
+        let loading = Loading {
+            stress: &zero,
+            strain: &zero,
+            plastic_strain: &zero,
+        };
+        if self
+            .evaluate(
+                loading,
+                &mut Kernels::default(),
+                &mut values,
+                &mut Findings::default(),
+                (0, 0),
+            )
+            .is_ok()
+        {
+            self.outputs()
+                .into_iter()
+                .zip(values)
+                .for_each(|(place, value)| all[place] = value);
         }
         all
     }
@@ -162,7 +214,7 @@ pub struct Multiaxial {
     /// The order number of each step.
     pub numbers: Vec<i64>,
     /// One for each material that is used. They differ only in their constants.
-    pub criteria: Vec<Criterion>,
+    pub criteria: Vec<MultiaxialCriterion>,
     /// The criterion of each slot of the layout.
     pub criterion_of_slot: Vec<u32>,
 }
@@ -175,7 +227,7 @@ impl Multiaxial {
 
 impl Pointwise for Multiaxial {
     type Gathered = [Vec<Tensor>; 3];
-    type Workspace = Kernels;
+    type Scratch = Kernels;
 
     fn layout(&self) -> &Layout {
         &self.layout
@@ -186,40 +238,78 @@ impl Pointwise for Multiaxial {
     }
 
     fn demand(&self) -> Demand {
-        let reals =
-            self.histories.0.iter().flatten().map(|history| 6 * history.steps() + history.footprint()).sum::<usize>()
-                + COMPONENTS.len();
+        let reals = self
+            .histories
+            .0
+            .iter()
+            .flatten()
+            .map(|history| 6 * history.steps() + history.footprint())
+            .sum::<usize>()
+            + COMPONENTS.len();
         Demand {
             reals,
-            grain: if matches!(self.criteria[0], Criterion::NonPeriodic(..)) { 8 } else { 64 },
+            grain: if matches!(self.criteria[0], MultiaxialCriterion::NonPeriodic(..)) {
+                8
+            } else {
+                64
+            },
             is_light: false,
         }
     }
 
-    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Self::Gathered) -> Result<()> {
+    fn gather(
+        &self,
+        entities: &[u32],
+        window: Range<usize>,
+        out: &mut Self::Gathered,
+    ) -> Result<()> {
         self.histories.gather(entities, window, out)
     }
 
-    fn compute(&self, tensors: &Self::Gathered, kernels: &mut Kernels, part: &mut Part) -> Result<()> {
-        let (steps, width) = (self.histories.steps(), self.columns());
+    fn compute(
+        &self,
+        tensors: &Self::Gathered,
+        kernels: &mut Kernels,
+        part: &mut Part,
+    ) -> Result<()> {
+        let steps = self.histories.steps();
+        let width = self.columns();
         for (index, place) in part.points.clone().enumerate() {
-            let histories =
-                tensors.each_ref().map(|all| all.get(place * steps..(place + 1) * steps).unwrap_or_default());
+            let histories = tensors.each_ref().map(|all| {
+                all.get(place * steps..(place + 1) * steps)
+                    .unwrap_or_default()
+            });
             let point = part.first + index;
-            let is_finite = |tensor: &Tensor| tensor.0.iter().fold(true, |all, value| all & value.is_finite());
+            let is_finite = |tensor: &Tensor| {
+                tensor
+                    .0
+                    .iter()
+                    .fold(true, |all, value| all & value.is_finite())
+            };
             let broken = histories.iter().find_map(|history| {
-                history.iter().position(|tensor| !is_finite(tensor)).map(|step| (history[step], step))
+                history
+                    .iter()
+                    .position(|tensor| !is_finite(tensor))
+                    .map(|step| (history[step], step))
             });
             let outcome = match broken {
                 Some((tensor, step)) => Err(not_finite(tensor.0.iter().sum(), self.numbers[step])),
                 None => {
-                    if histories.iter().all(|history| history.iter().all(|tensor| *tensor == history[0])) {
+                    if histories
+                        .iter()
+                        .all(|history| history.iter().all(|tensor| *tensor == history[0]))
+                    {
                         part.findings.note(Finding::Constant, point, 0.0);
                     }
-                    let ([stress, strain, plastic_strain], material) = (histories, self.criterion_at(point));
+                    let [stress, strain, plastic_strain] = histories;
+                    let material = self.criterion_at(point);
                     let out = &mut part.values[index * width..][..width];
                     self.criteria[material].evaluate(
-                        Loading { stress, strain, plastic_strain },
+                        Loading {
+                            stress,
+                            strain,
+                            plastic_strain,
+                        },
                         kernels,
                         out,
                         &mut part.findings,

@@ -1,7 +1,8 @@
 //! Spreads a pointwise calculation over the threads.
 //!
-//! A thread gathers the histories of a block and computes its points, a part at a time. Once no block is
-//! left, it takes parts of the others' blocks. So all finish together, with no small and costly reads.
+//! A thread gathers the histories of a block and computes its points, a part at a time. Once no
+//! block is left, it takes parts of the others' blocks. So all finish together, with no small and
+//! costly reads.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -34,13 +35,15 @@ impl<G> Batch<G> {
         let size = |left: usize| (left / 4).max(count.div_ceil(128)).min(left);
         let left = self
             .left
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| (left > 0).then(|| left - size(left)))
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| {
+                (left > 0).then(|| left - size(left))
+            })
             .ok()?;
         Some(count - left..count - left + size(left))
     }
 }
 
-type Shared<G> = Arc<RwLock<Batch<G>>>;
+type SharedBatch<G> = Arc<RwLock<Batch<G>>>;
 
 struct Calculation<'a, P: Pointwise> {
     engine: &'a Engine,
@@ -48,68 +51,110 @@ struct Calculation<'a, P: Pointwise> {
     /// The number in the layout of the first point that is computed.
     origin: usize,
     /// One for each thread that has had a block.
-    batches: Mutex<Vec<Shared<P::Gathered>>>,
+    batches: Mutex<Vec<SharedBatch<P::Gathered>>>,
     /// The values so far, and the first point of each part that has none.
     found: Mutex<(Computed, Vec<(usize, Problem)>)>,
     first_failure: OnceLock<Instant>,
 }
 
 impl<P: Pointwise> Calculation<'_, P> {
-    fn part(&self, batch: &Batch<P::Gathered>, points: Range<usize>, work: &mut P::Workspace) -> Result<()> {
-        let (first, width) = (batch.points.start + points.start, self.job.columns());
+    fn part(
+        &self,
+        batch: &Batch<P::Gathered>,
+        points: Range<usize>,
+        work: &mut P::Scratch,
+    ) -> Result<()> {
+        let first = batch.points.start + points.start;
+        let width = self.job.columns();
         let values = vec![0.0; points.len() * width];
-        let mut part =
-            Part { points, first, values, findings: Findings::default(), failure: None, engine: self.engine };
+        let mut part = Part {
+            points,
+            first,
+            values,
+            findings: Findings::default(),
+            failure: None,
+            engine: self.engine,
+        };
         self.job.compute(&batch.gathered, work, &mut part)?;
         for index in 0..part.points.len() {
-            if let Some(value) = part.values[index * width..][..width].iter().find(|value| !value.is_finite()) {
-                part.fail(index, problem!(Data, "the result is {value}; check the units and the life curve"))?;
+            if let Some(value) = part.values[index * width..][..width]
+                .iter()
+                .find(|value| !value.is_finite())
+            {
+                part.fail(
+                    index,
+                    problem!(
+                        Data,
+                        "the result is {value}; check the units and the life curve"
+                    ),
+                )?;
             }
         }
         let (computed, failures) = &mut *self.found.lock();
         for (index, column) in computed.columns.iter_mut().enumerate() {
             // Growing here spreads the cost of fresh memory over the threads.
-            column.resize(column.len().max(first - self.origin + part.points.len()), 0.0);
+            column.resize(
+                column.len().max(first - self.origin + part.points.len()),
+                0.0,
+            );
             let values = part.values[index..].iter().step_by(width);
-            column[first - self.origin..].iter_mut().zip(values).for_each(|(out, value)| *out = *value);
+            column[first - self.origin..]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(out, value)| *out = *value);
         }
         computed.findings.merge(&part.findings);
         failures.extend(part.failure);
         let is_late = |_: &_| self.first_failure.get_or_init(Instant::now).elapsed() > GRACE;
-        failures.first().filter(is_late).map_or(Ok(()), |failure| Err(failure.1.clone()))
+        failures
+            .first()
+            .filter(is_late)
+            .map_or(Ok(()), |failure| Err(failure.1.clone()))
     }
 
     /// Computes parts of a batch until none is left. Returns whether there was one.
-    fn finish(&self, batch: &Batch<P::Gathered>, work: &mut P::Workspace) -> Result<bool> {
+    fn finish(&self, batch: &Batch<P::Gathered>, work: &mut P::Scratch) -> Result<bool> {
         let mut has_worked = false;
         while let Some(points) = batch.take() {
-            self.part(batch, points, work).inspect_err(|_| batch.left.store(0, Ordering::Relaxed))?;
+            self.part(batch, points, work)
+                .inspect_err(|_| batch.left.store(0, Ordering::Relaxed))?;
             has_worked = true;
         }
         Ok(has_worked)
     }
 
-    fn block(&self, slots: Range<usize>, own: &mut Option<Shared<P::Gathered>>, work: &mut P::Workspace) -> Result<()> {
+    fn block(
+        &self,
+        slots: Range<usize>,
+        own: &mut Option<SharedBatch<P::Gathered>>,
+        work: &mut P::Scratch,
+    ) -> Result<()> {
         let own = own.get_or_insert_with(|| {
-            let batch = Shared::default();
+            let batch = SharedBatch::default();
             self.batches.lock().push(batch.clone());
             batch
         });
-        let (layout, capacity) = (self.job.layout(), self.engine.capacity(self.job.demand()));
-        let (entities, points) = (&layout.entities[slots.clone()], layout.points_in(slots));
+        let layout = self.job.layout();
+        let capacity = self.engine.capacity(self.job.demand());
+        let entities = &layout.entities[slots.clone()];
+        let points = layout.points_in(slots);
         // The histories of a single cell may be more than the memory allows.
         for start in (0..points.len()).step_by(capacity) {
-            let (window, mut batch) = (start..points.len().min(start + capacity), own.write());
-            self.job.gather(entities, window.clone(), &mut batch.gathered)?;
-            (batch.points, batch.left) = (points.start + window.start..points.start + window.end, window.len().into());
+            let window = start..points.len().min(start + capacity);
+            let mut batch = own.write();
+            self.job
+                .gather(entities, window.clone(), &mut batch.gathered)?;
+            batch.points = points.start + window.start..points.start + window.end;
+            batch.left = window.len().into();
             self.finish(&RwLockWriteGuard::downgrade(batch), work)?;
         }
         Ok(())
     }
 
-    fn help_others(&self, work: &mut P::Workspace) -> Result<()> {
+    fn help_others(&self, work: &mut P::Scratch) -> Result<()> {
         loop {
-            let (batches, mut has_worked) = (self.batches.lock().clone(), false);
+            let batches = self.batches.lock().clone();
+            let mut has_worked = false;
             for batch in batches {
                 has_worked |= self.finish(&batch.read(), work)?;
             }
@@ -125,13 +170,21 @@ impl Engine {
     pub fn compute<P: Pointwise>(&self, what: &str, job: &P, shard: Shard) -> Result<Computed> {
         let layout = job.layout();
         let share = layout.points_in(shard.slots(layout));
-        let columns = (0..job.columns()).map(|_| Vec::with_capacity(share.len())).collect();
+        let columns = (0..job.columns())
+            .map(|_| Vec::with_capacity(share.len()))
+            .collect();
         let calculation = Calculation {
             engine: self,
             job,
             origin: share.start,
             batches: Mutex::default(),
-            found: Mutex::new((Computed { columns, findings: Findings::default() }, Vec::new())),
+            found: Mutex::new((
+                Computed {
+                    columns,
+                    findings: Findings::default(),
+                },
+                Vec::new(),
+            )),
             first_failure: OnceLock::new(),
         };
         let outcome = self.for_each_block_then(
@@ -146,8 +199,18 @@ impl Engine {
         let Some((point, problem)) = failures.into_iter().min_by_key(|failure| failure.0) else {
             return outcome.map(|()| computed);
         };
-        let count = computed.findings.get(Finding::Failed).map_or(1, |tally| tally.count);
-        let count = format!("{}{count} of the {} points", if outcome.is_err() { "at least " } else { "" }, share.len());
-        Err(problem.context(format_args!("there is no result at {count}; at the first, {}", layout.describe(point))))
+        let count = computed
+            .findings
+            .get(Finding::Failed)
+            .map_or(1, |tally| tally.count);
+        let count = format!(
+            "{}{count} of the {} points",
+            if outcome.is_err() { "at least " } else { "" },
+            share.len()
+        );
+        Err(problem.context(format_args!(
+            "there is no result at {count}; at the first, {}",
+            layout.describe(point)
+        )))
     }
 }

@@ -21,7 +21,7 @@ pub struct Vibration {
 
 impl Pointwise for Vibration {
     type Gathered = Vec<f64>;
-    type Workspace = ();
+    type Scratch = ();
 
     fn layout(&self) -> &Layout {
         &self.stresses.layout
@@ -32,7 +32,11 @@ impl Pointwise for Vibration {
     }
 
     fn demand(&self) -> Demand {
-        Demand { reals: self.stresses.steps() + self.stresses.footprint() + 8, grain: 2048, is_light: true }
+        Demand {
+            reals: self.stresses.steps() + self.stresses.footprint() + 8,
+            grain: 2048,
+            is_light: true,
+        }
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Vec<f64>) -> Result<()> {
@@ -41,19 +45,36 @@ impl Pointwise for Vibration {
 
     fn compute(&self, stresses: &Vec<f64>, (): &mut (), part: &mut Part) -> Result<()> {
         let steps = self.stresses.steps();
-        for (index, stresses) in
-            stresses[part.points.start * steps..part.points.end * steps].chunks_exact(steps).enumerate()
+        for (index, stresses) in stresses[part.points.start * steps..part.points.end * steps]
+            .chunks_exact(steps)
+            .enumerate()
         {
             if let Some(place) = stresses.iter().position(|value| !value.is_finite()) {
-                let owner = if place == 0 { "the steady load".into() } else { format!("mode {place} of NUME_MODE") };
-                part.fail(index, problem!(Data, "the stress of {owner} is {}", stresses[place]))?;
+                let owner = if place == 0 {
+                    "the steady load".into()
+                } else {
+                    format!("mode {place} of NUME_MODE")
+                };
+                part.fail(
+                    index,
+                    problem!(Data, "the stress of {owner} is {}", stresses[place]),
+                )?;
                 continue;
             }
-            let modal = stresses[1..].iter().zip(&self.weights).map(|(stress, weight)| weight * stress.abs()).sum();
-            part.values[index] =
-                self.correction.admissible_vibration(stresses[0], modal, self.endurance, self.ultimate);
+            let modal = stresses[1..]
+                .iter()
+                .zip(&self.weights)
+                .map(|(stress, weight)| weight * stress.abs())
+                .sum();
+            part.values[index] = self.correction.admissible_vibration(
+                stresses[0],
+                modal,
+                self.endurance,
+                self.ultimate,
+            );
             if stresses[0] > self.ultimate {
-                part.findings.note(Finding::Overloaded, part.first + index, stresses[0]);
+                part.findings
+                    .note(Finding::Overloaded, part.first + index, stresses[0]);
             }
         }
         part.engine.advance(part.points.len());

@@ -9,15 +9,24 @@ use crate::simd::vectorised;
 
 const LARGEST_FOOTPRINT: usize = 2_000;
 
-/// The field itself, or its values in memory if its recipe has grown large. A loop that adds to a field
-/// again and again would otherwise make one that takes ever longer to read.
+/// The field itself, or its values in memory if its recipe has grown large. A loop that adds to a
+/// field again and again would otherwise make one that takes ever longer to read.
 pub fn flattened(field: Field) -> Result<Field> {
     if field.footprint <= LARGEST_FOOTPRINT {
         return Ok(field);
     }
     let engine = crate::engine::Engine::new(Some(1), None, None);
-    let columns = field.components.iter().map(|component| engine.values(&field, component)).collect::<Result<_>>()?;
-    Ok(super::stored::stored(&field.layout, field.components.clone(), columns, field.has_holes))
+    let columns = field
+        .components
+        .iter()
+        .map(|component| engine.values(&field, component))
+        .collect::<Result<_>>()?;
+    Ok(super::stored::stored(
+        &field.layout,
+        field.components.clone(),
+        columns,
+        field.has_holes,
+    ))
 }
 
 struct Combination {
@@ -29,16 +38,24 @@ struct Combination {
 
 impl Recipe for Combination {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let mut rows = self.terms.rows(block.entities, &names_at(&self.components, components));
-        let terms = (0..self.terms.steps()).map(|term| Ok(rows.read(term)?.to_vec())).collect::<Result<Vec<_>>>()?;
+        let mut rows = self
+            .terms
+            .rows(block.entities, &names_at(&self.components, components));
+        let terms = (0..self.terms.steps())
+            .map(|term| Ok(rows.read(term)?.to_vec()))
+            .collect::<Result<Vec<_>>>()?;
         Ok(Box::new(move |step, out| {
             let weights = &self.weights[step * terms.len()..][..terms.len()];
             vectorised(
                 #[inline(always)]
                 || {
-                    out.iter_mut().zip(&terms[0]).for_each(|(sum, value)| *sum = weights[0] * value);
+                    out.iter_mut()
+                        .zip(&terms[0])
+                        .for_each(|(sum, value)| *sum = weights[0] * value);
                     for (term, weight) in terms.iter().zip(weights).skip(1) {
-                        out.iter_mut().zip(term).for_each(|(sum, value)| *sum += weight * value);
+                        out.iter_mut()
+                            .zip(term)
+                            .for_each(|(sum, value)| *sum += weight * value);
                     }
                 },
             );
@@ -47,12 +64,16 @@ impl Recipe for Combination {
     }
 }
 
-/// `weights` holds, step after step, a weight for each of `terms`. The terms are read once for each block.
+/// `weights` holds, step after step, a weight for each of `terms`. The terms are read once for each
+/// block.
 pub fn combination(terms: Vec<Field>, weights: Arc<Vec<f64>>) -> Result<Vec<Field>> {
-    let Some(first) = terms.first() else { fail!(Field, "there is no field to combine") };
+    let Some(first) = terms.first() else {
+        fail!(Field, "there is no field to combine")
+    };
     let components = first.components.clone();
     if let Some(other) = terms.iter().find(|term| {
-        term.components.len() != components.len() || components.iter().any(|name| term.component(name).is_err())
+        term.components.len() != components.len()
+            || components.iter().any(|name| term.component(name).is_err())
     }) {
         fail!(
             Field,
@@ -64,9 +85,21 @@ pub fn combination(terms: Vec<Field>, weights: Arc<Vec<f64>>) -> Result<Vec<Fiel
     if terms.iter().any(|term| term.layout != first.layout) {
         fail!(Field, "fields on different points cannot be combined");
     }
-    let footprint = terms.iter().map(|term| term.footprint + components.len().min(6)).sum();
-    let (steps, has_holes, layout) =
-        (weights.len() / terms.len(), terms.iter().any(|term| term.has_holes), first.layout.clone());
-    let recipe = Combination { terms: History::new(terms)?, components: components.clone(), weights };
-    Ok(Source { has_holes, ..Source::new(&layout, components, footprint, recipe) }.steps(steps))
+    let footprint = terms
+        .iter()
+        .map(|term| term.footprint + components.len().min(6))
+        .sum();
+    let steps = weights.len() / terms.len();
+    let has_holes = terms.iter().any(|term| term.has_holes);
+    let layout = first.layout.clone();
+    let recipe = Combination {
+        terms: History::new(terms)?,
+        components: components.clone(),
+        weights,
+    };
+    Ok(Source {
+        has_holes,
+        ..Source::new(&layout, components, footprint, recipe)
+    }
+    .steps(steps))
 }

@@ -6,8 +6,15 @@ use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
 use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
 use crate::model::tensor::Tensor;
 
-const DIRECTIONS: [&str; 9] =
-    ["VECT_1_X", "VECT_1_Y", "VECT_1_Z", "VECT_2_X", "VECT_2_Y", "VECT_2_Z", "VECT_3_X", "VECT_3_Y", "VECT_3_Z"];
+/// Code_Aster gives no triaxiality where von Mises is below this share of the trace.
+const HYDROSTATIC: f64 = 1e-10;
+/// And no principal values where no component is above this.
+const NULL_TENSOR: f64 = 1e-9;
+
+const DIRECTIONS: [&str; 9] = [
+    "VECT_1_X", "VECT_1_Y", "VECT_1_Z", "VECT_2_X", "VECT_2_Y", "VECT_2_Z", "VECT_3_X", "VECT_3_Y",
+    "VECT_3_Z",
+];
 
 /// The components of a stress, then those that only a strain has.
 fn all_components() -> Vec<&'static str> {
@@ -21,34 +28,58 @@ fn all_components() -> Vec<&'static str> {
 
 /// In the order of [`all_components`].
 fn invariants(tensor: Tensor, with_principal: bool) -> [f64; 19] {
-    let (mises, strain, trace) = (tensor.von_mises(), tensor.equivalent_strain(), tensor.trace());
+    let mises = tensor.von_mises();
+    let strain = tensor.equivalent_strain();
+    let trace = tensor.trace();
     let mut values = [0.0; 19];
-    [values[0], values[5], values[15], values[17], values[18]] =
-        [mises, tensor.signed(mises), trace, strain, tensor.signed(strain)];
-    values[16] = if mises <= 1e-10 * trace.abs() { 0.0 } else { trace / (3.0 * mises) };
+    [values[0], values[5], values[15], values[17], values[18]] = [
+        mises,
+        tensor.signed(mises),
+        trace,
+        strain,
+        tensor.signed(strain),
+    ];
+    values[16] = if mises <= HYDROSTATIC * trace.abs() {
+        0.0
+    } else {
+        trace / (3.0 * mises)
+    };
     if !mises.is_finite() {
         return [f64::NAN; 19];
     }
-    if with_principal && tensor.0.iter().any(|component| component.abs() > 1e-9) {
+    if with_principal
+        && tensor
+            .0
+            .iter()
+            .any(|component| component.abs() > NULL_TENSOR)
+    {
         let principal = tensor.principal();
         values[1] = principal[2].value - principal[0].value;
         values[2..5].copy_from_slice(&principal.map(|principal| principal.value));
-        values[6..15].copy_from_slice(principal.map(|principal| principal.direction).as_flattened());
+        values[6..15].copy_from_slice(
+            principal
+                .map(|principal| principal.direction)
+                .as_flattened(),
+        );
     }
     values
 }
 
-struct Equivalent {
+struct Invariants {
     tensors: History,
     /// The place of each component among [`all_components`].
     places: Vec<usize>,
 }
 
-impl Recipe for Equivalent {
+impl Recipe for Invariants {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let places: Vec<usize> = components.iter().map(|&component| self.places[component]).collect();
+        let places: Vec<usize> = components
+            .iter()
+            .map(|&component| self.places[component])
+            .collect();
         let with_principal = places.iter().any(|place| matches!(place, 1..=4 | 6..=14));
-        let (mut rows, points) = (self.tensors.tensors(block.entities)?, block.points);
+        let mut rows = self.tensors.tensors(block.entities)?;
+        let points = block.points;
         Ok(Box::new(move |step, out| {
             let tensors = rows.read_tensors(step)?;
             match places[..] {
@@ -78,12 +109,23 @@ impl Recipe for Equivalent {
                                 }
                             },
                         );
-                        let doubtful = row.iter_mut().enumerate().filter(|(_, value)| value.is_nan());
-                        doubtful.for_each(|(point, value)| *value = invariants(tensors.at(point), true)[place]);
+                        let doubtful = row
+                            .iter_mut()
+                            .enumerate()
+                            .filter(|(_, value)| value.is_nan());
+                        doubtful.for_each(|(point, value)| {
+                            *value = invariants(tensors.at(point), true)[place]
+                        });
                     }
                 }
                 _ => (0..points).for_each(|point| {
-                    scatter(&invariants(tensors.at(point), with_principal), &places, point, points, out)
+                    scatter(
+                        &invariants(tensors.at(point), with_principal),
+                        &places,
+                        point,
+                        points,
+                        out,
+                    )
                 }),
             }
             Ok(())
@@ -94,11 +136,22 @@ impl Recipe for Equivalent {
 pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Vec<Field>> {
     tensors.tensor_components()?;
     let all = all_components();
-    let places: Vec<usize> =
-        if is_stress { (0..17).collect() } else { [17, 2, 3, 4, 18].into_iter().chain(6..15).collect() };
+    let places: Vec<usize> = if is_stress {
+        (0..17).collect()
+    } else {
+        [17, 2, 3, 4, 18].into_iter().chain(6..15).collect()
+    };
     let names = owned(&places.iter().map(|&place| all[place]).collect::<Vec<_>>());
-    Ok(Source::new(&tensors.layout, names, tensors.footprint(), Equivalent { tensors: tensors.clone(), places })
-        .steps(tensors.steps()))
+    Ok(Source::new(
+        &tensors.layout,
+        names,
+        tensors.footprint(),
+        Invariants {
+            tensors: tensors.clone(),
+            places,
+        },
+    )
+    .steps(tensors.steps()))
 }
 
 struct LargestPrincipal(History);
@@ -108,7 +161,9 @@ impl Recipe for LargestPrincipal {
         let mut rows = self.0.rows(block.entities, &["PRIN_1", "PRIN_3"]);
         Ok(Box::new(move |step, out| {
             let (lowest, highest) = rows.read(step)?.split_at(out.len());
-            out.iter_mut().zip(lowest.iter().zip(highest)).for_each(|(out, (&low, &high))| *out = larger_principal(low, high));
+            out.iter_mut()
+                .zip(lowest.iter().zip(highest))
+                .for_each(|(out, (&low, &high))| *out = larger_principal(low, high));
             Ok(())
         }))
     }
@@ -120,7 +175,12 @@ pub fn with_component(invariants: History, value: EquivalentValue) -> Result<His
         EquivalentValue::SignedStress | EquivalentValue::SignedStrain => Ok(invariants),
         EquivalentValue::LargestPrincipal => {
             let recipe = LargestPrincipal(invariants.clone());
-            let source = Source::new(&invariants.layout, owned(&[value.component()]), invariants.footprint(), recipe);
+            let source = Source::new(
+                &invariants.layout,
+                owned(&[value.component()]),
+                invariants.footprint(),
+                recipe,
+            );
             History::new(source.steps(invariants.steps()))
         }
     }

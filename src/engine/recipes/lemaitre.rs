@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::properties::{Wanted, properties};
+use super::material_data::{Wanted, properties};
 use super::{owned, scatter};
 use crate::diagnostic::{Result, fail, problem};
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
@@ -15,12 +15,16 @@ const COMPONENTS: [&str; 5] = ["TRIAX", "SI_ENDO", "COENDO", "DOM_LEM", "D_CUMUL
 
 /// Which internal variable of a RELATION is the cumulated plastic strain, counted from 1.
 fn plastic_variable(relation: &str, variables: usize) -> Option<usize> {
-    let first = "VMIS_ISOT_LINE VMIS_ISOT_TRAC VISC_ISOT_LINE VISC_ISOT_TRAC LEMAITRE VMIS_ECMI_LINE VMIS_ECMI_TRAC VMIS_CIN1_CHAB \
-                 VISC_CIN1_CHAB VMIS_CIN2_CHAB VISC_CIN2_CHAB ROUSSELIER ROUSS_PR ROUSS_VISC";
+    let first = "VMIS_ISOT_LINE VMIS_ISOT_TRAC VISC_ISOT_LINE VISC_ISOT_TRAC LEMAITRE \
+                 VMIS_ECMI_LINE VMIS_ECMI_TRAC VMIS_CIN1_CHAB VISC_CIN1_CHAB VMIS_CIN2_CHAB \
+                 VISC_CIN2_CHAB ROUSSELIER ROUSS_PR ROUSS_VISC";
     match relation {
         "MONOCRISTAL" => variables.checked_sub(1),
         "POLYCRISTAL" => Some(7),
-        _ => first.split_whitespace().any(|known| known == relation).then_some(1),
+        _ => first
+            .split_whitespace()
+            .any(|known| known == relation)
+            .then_some(1),
     }
 }
 
@@ -41,8 +45,12 @@ impl Lemaitre {
     fn initial_rows(&self, block: Block) -> Result<Vec<f64>> {
         let mut values = vec![0.0; 3 * block.points];
         if let Some(start) = &self.start {
-            let held = COMPONENTS[2..].iter().take_while(|&&name| start.components().iter().any(|other| other == name));
-            start.rows(block.entities, &held.collect::<Vec<_>>()).read_into(0, &mut values)?;
+            let held = COMPONENTS[2..]
+                .iter()
+                .take_while(|&&name| start.components().iter().any(|other| other == name));
+            start
+                .rows(block.entities, &held.collect::<Vec<_>>())
+                .read_into(0, &mut values)?;
         }
         Ok(values)
     }
@@ -51,16 +59,26 @@ impl Lemaitre {
 impl Recipe for Lemaitre {
     /// The reader integrates up to the step asked for, from the last one that it gave.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (points, components, entities) = (block.points, components.to_vec(), block.entities.to_vec());
+        let points = block.points;
+        let components = components.to_vec();
+        let entities = block.entities.to_vec();
         let mut stress = self.stress.tensors(block.entities)?;
-        let mut variables = self.variables.rows(block.entities, &self.plastic_components);
-        let mut properties = self.properties.rows(block.entities, self.properties.components());
+        let mut variables = self
+            .variables
+            .rows(block.entities, &self.plastic_components);
+        let mut properties = self
+            .properties
+            .rows(block.entities, self.properties.components());
         let row_of_cell = |&cell: &u32| {
-            std::iter::repeat_n(self.behaviours.index(cell).unwrap_or(0), block.layout.points_of(cell).len())
+            std::iter::repeat_n(
+                self.behaviours.index(cell).unwrap_or(0),
+                block.layout.points_of(cell).len(),
+            )
         };
         let plastic_rows: Vec<usize> = block.entities.iter().flat_map(row_of_cell).collect();
         let initial = self.initial_rows(block)?;
-        let (mut states, mut next) = (vec![State::default(); points], 0);
+        let mut states = vec![State::default(); points];
+        let mut next = 0;
         Ok(Box::new(move |wanted, out| {
             for step in if wanted + 1 < next { 0 } else { next }..=wanted {
                 let plastic = variables.read(step)?;
@@ -68,7 +86,8 @@ impl Recipe for Lemaitre {
                 next = step + 1;
                 if step == 0 {
                     for (point, state) in states.iter_mut().enumerate() {
-                        let [release_rate, damage, cumulated] = [0, 1, 2].map(|row| initial[row * points + point]);
+                        let [release_rate, damage, cumulated] =
+                            [0, 1, 2].map(|row| initial[row * points + point]);
                         *state = State {
                             release_rate,
                             damage,
@@ -79,29 +98,38 @@ impl Recipe for Lemaitre {
                     }
                     continue;
                 }
-                let (stress, properties) = (stress.read_tensors(step)?, properties.read(step)?);
+                let stress = stress.read_tensors(step)?;
+                let properties = properties.read(step)?;
                 for (point, state) in states.iter_mut().enumerate() {
                     *state = state.advance(
                         stress.at(point),
                         plastic(point),
-                        Properties::new(std::array::from_fn(|row| properties[row * points + point])),
+                        Properties::new(std::array::from_fn(|row| {
+                            properties[row * points + point]
+                        })),
                     );
                 }
-                if let Some(point) = states
-                    .iter()
-                    .position(|state| !(state.release_rate + state.plastic_strain + state.damage).is_finite())
-                {
-                    let (place, number) =
-                        (self.stress.layout.restricted(&entities).describe(point), self.steps[step].number);
+                if let Some(point) = states.iter().position(|state| {
+                    !(state.release_rate + state.plastic_strain + state.damage).is_finite()
+                }) {
+                    let place = self.stress.layout.restricted(&entities).describe(point);
+                    let number = self.steps[step].number;
                     fail!(
                         Data,
-                        "ENDO_ELGA at {place}, order number {number}: the stress, the plastic strain or the damage is NaN or infinite"
+                        "ENDO_ELGA at {place}, order number {number}: the stress, the plastic \
+                         strain or the damage is NaN or infinite"
                     );
                 }
             }
             for (point, s) in states.iter().enumerate() {
                 scatter(
-                    &[s.triaxiality, s.damage_stress, s.release_rate, s.damage, s.cumulated],
+                    &[
+                        s.triaxiality,
+                        s.damage_stress,
+                        s.release_rate,
+                        s.damage,
+                        s.cumulated,
+                    ],
                     &components,
                     point,
                     points,
@@ -113,7 +141,8 @@ impl Recipe for Lemaitre {
     }
 }
 
-/// The damage at consecutive `steps`. The first is the starting state: all zeros, unless `start` is given.
+/// The damage at consecutive `steps`. The first is the starting state: all zeros, unless `start` is
+/// given.
 pub fn lemaitre(
     stress: &History,
     variables: &History,
@@ -122,27 +151,46 @@ pub fn lemaitre(
     steps: &[Step],
 ) -> Result<Vec<Field>> {
     let stress = stress.restricted(&variables.layout.entities);
-    let stress = start.as_ref().map_or(stress.clone(), |start| stress.restricted(&start.layout.entities));
-    let (layout, behaviours) = (stress.layout.clone(), setting.behaviours.clone()?);
+    let stress = start.as_ref().map_or(stress.clone(), |start| {
+        stress.restricted(&start.layout.entities)
+    });
+    let layout = stress.layout.clone();
+    let behaviours = setting.behaviours.clone()?;
     let count = variables.components().len();
     let mut plastic_components = vec![variables.components()[0].clone(); behaviours.items.len()];
-    for cells in layout.entities.chunk_by(|&a, &b| behaviours.index(a) == behaviours.index(b)) {
+    for cells in layout
+        .entities
+        .chunk_by(|&a, &b| behaviours.index(a) == behaviours.index(b))
+    {
         let relation = behaviours.get(cells[0]).map_or("ELAS", String::as_str);
-        let (Some(index), Some(variable)) = (behaviours.index(cells[0]), plastic_variable(relation, count)) else {
+        let (Some(index), Some(variable)) = (
+            behaviours.index(cells[0]),
+            plastic_variable(relation, count),
+        ) else {
             let cell = layout.mesh.name(Entity::Cell, cells[0]);
             return Err(problem!(
                 Field,
-                "cell {cell} has the relation {relation}, in which no cumulated plastic strain is known"
+                "cell {cell} has the relation {relation}, in which no cumulated plastic strain is \
+                 known"
             )
-            .help("COMPORTEMENT gives the RELATION, such as VMIS_ISOT_LINE; GROUP_MA leaves elastic cells out"));
+            .help(
+                "COMPORTEMENT gives the RELATION, such as VMIS_ISOT_LINE; GROUP_MA leaves elastic \
+                 cells out",
+            ));
         };
         plastic_components[index] = format!("V{variable}");
         if !variables.components().contains(&plastic_components[index]) {
-            fail!(Field, "VARI_ELGA has no component V{variable}, which is the cumulated plastic strain of {relation}");
+            fail!(
+                Field,
+                "VARI_ELGA has no component V{variable}, which is the cumulated plastic strain of \
+                 {relation}"
+            );
         }
     }
     // The starting state reads no property, so its own time need not have a temperature.
-    let times = (0..steps.len()).map(|step| steps[step.max(1).min(steps.len() - 1)].time).collect();
+    let times = (0..steps.len())
+        .map(|step| steps[step.max(1).min(steps.len() - 1)].time)
+        .collect();
     let properties = properties(
         &setting.materials.clone()?,
         &layout,

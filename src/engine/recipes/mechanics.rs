@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::properties::{Wanted, properties};
+use super::material_data::{Wanted, properties};
 use super::scatter;
 use crate::diagnostic::{Result, fail};
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, tensor_components};
@@ -14,7 +14,7 @@ use crate::model::mesh::Entity;
 use crate::model::tensor::{Tensor, Vector, cross, dot};
 
 #[derive(Clone)]
-pub enum Outcome {
+pub enum FromDisplacements {
     TotalStrain,
     MechanicalStrain,
     /// By Hooke's law.
@@ -24,7 +24,7 @@ pub enum Outcome {
 }
 
 struct Mechanics {
-    outcome: Outcome,
+    outcome: FromDisplacements,
     model: Arc<Model>,
     displacements: History,
     /// Young's modulus, Poisson's ratio and the thermal strain.
@@ -37,7 +37,9 @@ fn gradient(gradients: &[Vector], values: &[Vector]) -> [Vector; 3] {
     let mut sum = [[0.0; 3]; 3];
     for (gradient, value) in gradients.iter().zip(values) {
         for (row, value) in sum.iter_mut().zip(value) {
-            row.iter_mut().zip(gradient).for_each(|(sum, slope)| *sum += value * slope);
+            row.iter_mut()
+                .zip(gradient)
+                .for_each(|(sum, slope)| *sum += value * slope);
         }
     }
     sum
@@ -54,19 +56,38 @@ impl Frame {
     fn new(element: &Element, point: usize, nodes: &[Vector]) -> Option<Self> {
         let [mut a, mut b, mut c] = gradient(&element.gradients[point], nodes);
         if element.kind.dimension() == 2 {
-            (a[2], b[2], c) = (0.0, 0.0, [0.0, 0.0, 1.0]);
+            a[2] = 0.0;
+            b[2] = 0.0;
+            c = [0.0, 0.0, 1.0];
         }
         let volume = dot(a, cross(b, c));
-        let inverse_jacobian = [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|value| value / volume));
-        (volume != 0.0).then(|| Self { inverse_jacobian, radius: element.position(point, nodes.iter().copied())[0] })
+        let inverse_jacobian =
+            [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|value| value / volume));
+        (volume != 0.0).then(|| Self {
+            inverse_jacobian,
+            radius: element.position(point, nodes.iter().copied())[0],
+        })
     }
 
-    fn strain(&self, element: &Element, point: usize, displacements: &[Vector], hypothesis: Hypothesis) -> Tensor {
+    fn strain(
+        &self,
+        element: &Element,
+        point: usize,
+        displacements: &[Vector],
+        hypothesis: Hypothesis,
+    ) -> Tensor {
         let reference = gradient(&element.gradients[point], displacements);
         let slope = |i: usize, j: usize| dot(reference[i], self.inverse_jacobian[j]);
         let shear = |i: usize, j: usize| (slope(i, j) + slope(j, i)) / 2.0;
         match hypothesis {
-            Hypothesis::Solid => Tensor([slope(0, 0), slope(1, 1), slope(2, 2), shear(0, 1), shear(0, 2), shear(1, 2)]),
+            Hypothesis::Solid => Tensor([
+                slope(0, 0),
+                slope(1, 1),
+                slope(2, 2),
+                shear(0, 1),
+                shear(0, 2),
+                shear(1, 2),
+            ]),
             Hypothesis::Axisymmetric => {
                 let hoop = element.position(point, displacements.iter().copied())[0] / self.radius;
                 Tensor([slope(0, 0), slope(1, 1), hoop, shear(0, 1), 0.0, 0.0])
@@ -76,8 +97,14 @@ impl Frame {
     }
 }
 
-impl Outcome {
-    fn of(&self, mut total: Tensor, stress: Tensor, [young, nu, thermal]: [f64; 3], hypothesis: Hypothesis) -> Tensor {
+impl FromDisplacements {
+    fn of(
+        &self,
+        mut total: Tensor,
+        stress: Tensor,
+        [young, nu, thermal]: [f64; 3],
+        hypothesis: Hypothesis,
+    ) -> Tensor {
         let is_plane_stress = hypothesis == Hypothesis::PlaneStress;
         if is_plane_stress {
             total.0[2] = -nu / (1.0 - nu) * (total.0[0] + total.0[1] - 2.0 * thermal) + thermal;
@@ -87,7 +114,8 @@ impl Outcome {
             Self::TotalStrain => return total,
             Self::MechanicalStrain => return mechanical,
             Self::Stress => {
-                (mechanical + Tensor::spherical(nu / (1.0 - 2.0 * nu) * mechanical.trace())) * (young / (1.0 + nu))
+                (mechanical + Tensor::spherical(nu / (1.0 - 2.0 * nu) * mechanical.trace()))
+                    * (young / (1.0 + nu))
             }
             Self::PlasticStrain(_) => {
                 let trace = stress.trace() - if is_plane_stress { stress.0[2] } else { 0.0 };
@@ -95,7 +123,11 @@ impl Outcome {
             }
         };
         if is_plane_stress {
-            tensor.0[2] = if matches!(self, Self::Stress) { 0.0 } else { -(tensor.0[0] + tensor.0[1]) };
+            tensor.0[2] = if matches!(self, Self::Stress) {
+                0.0
+            } else {
+                -(tensor.0[0] + tensor.0[1])
+            };
         }
         tensor
     }
@@ -103,12 +135,19 @@ impl Outcome {
 
 impl Recipe for Mechanics {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (mesh, points) = (&self.model.mesh, block.points);
+        let mesh = &self.model.mesh;
+        let points = block.points;
         let nodes = mesh.nodes_of(block.entities);
-        let (mut cells, mut places, mut frames) = (Vec::new(), Vec::new(), Vec::with_capacity(points));
+        let mut cells = Vec::new();
+        let mut places = Vec::new();
+        let mut frames = Vec::with_capacity(points);
         for &cell in block.entities {
             let element = block.layout.element(cell)?;
-            let positions: Vec<Vector> = mesh.cell(cell).iter().map(|&node| mesh.position(node)).collect();
+            let positions: Vec<Vector> = mesh
+                .cell(cell)
+                .iter()
+                .map(|&node| mesh.position(node))
+                .collect();
             for point in 0..element.points.len() {
                 let Some(frame) = Frame::new(element, point, &positions) else {
                     fail!(Mesh, "cell {} is flat", mesh.name(Entity::Cell, cell))
@@ -116,12 +155,25 @@ impl Recipe for Mechanics {
                 frames.push(frame);
             }
             cells.push((element, self.model.hypothesis(cell)));
-            places.extend(mesh.cell(cell).iter().map(|node| nodes.partition_point(|other| other < node)));
+            places.extend(
+                mesh.cell(cell)
+                    .iter()
+                    .map(|node| nodes.partition_point(|other| other < node)),
+            );
         }
-        let dimension = cells.iter().map(|cell| cell.1.dimension()).max().unwrap_or(3);
-        let mut displacements = self.displacements.rows(&nodes, &["DX", "DY", "DZ"][..dimension]);
-        let mut properties = self.properties.as_ref().map(|history| history.rows(block.entities, history.components()));
-        let mut stresses = if let Outcome::PlasticStrain(stress) = &self.outcome {
+        let dimension = cells
+            .iter()
+            .map(|cell| cell.1.dimension())
+            .max()
+            .unwrap_or(3);
+        let mut displacements = self
+            .displacements
+            .rows(&nodes, &["DX", "DY", "DZ"][..dimension]);
+        let mut properties = self
+            .properties
+            .as_ref()
+            .map(|history| history.rows(block.entities, history.components()));
+        let mut stresses = if let FromDisplacements::PlasticStrain(stress) = &self.outcome {
             Some(stress.tensors(block.entities)?)
         } else {
             None
@@ -129,17 +181,34 @@ impl Recipe for Mechanics {
         let components = components.to_vec();
         Ok(Box::new(move |step, out| {
             let displacements = displacements.read(step)?;
-            let properties = properties.as_mut().map(|rows| rows.read(step)).transpose()?;
-            let stresses = stresses.as_mut().map(|rows| rows.read_tensors(step)).transpose()?;
-            let (mut places, mut point, mut at_nodes) = (places.iter(), 0, [[0.0; 3]; 27]);
+            let properties = properties
+                .as_mut()
+                .map(|rows| rows.read(step))
+                .transpose()?;
+            let stresses = stresses
+                .as_mut()
+                .map(|rows| rows.read_tensors(step))
+                .transpose()?;
+            let mut places = places.iter();
+            let mut point = 0;
+            let mut at_nodes = [[0.0; 3]; 27];
             for &(element, hypothesis) in &cells {
-                for (at_node, place) in at_nodes[..element.nodes.len()].iter_mut().zip(places.by_ref()) {
-                    *at_node =
-                        [0, 1, 2].map(|axis| displacements.get(axis * nodes.len() + place).copied().unwrap_or(0.0));
+                for (at_node, place) in at_nodes[..element.nodes.len()]
+                    .iter_mut()
+                    .zip(places.by_ref())
+                {
+                    *at_node = [0, 1, 2].map(|axis| {
+                        displacements
+                            .get(axis * nodes.len() + place)
+                            .copied()
+                            .unwrap_or(0.0)
+                    });
                 }
                 for local in 0..element.points.len() {
                     let total = frames[point].strain(element, local, &at_nodes, hypothesis);
-                    let material = properties.map_or([0.0; 3], |rows| [0, 1, 2].map(|row| rows[row * points + point]));
+                    let material = properties.map_or([0.0; 3], |rows| {
+                        [0, 1, 2].map(|row| rows[row * points + point])
+                    });
                     let tensor = self.outcome.of(
                         total,
                         stresses.map_or(Tensor::ZERO, |rows| rows.at(point)),
@@ -157,15 +226,18 @@ impl Recipe for Mechanics {
 
 /// The tensor on `gauss`, a part of the model, at each step of `displacements`.
 pub fn from_displacements(
-    outcome: Outcome,
+    outcome: FromDisplacements,
     model: &Arc<Model>,
     gauss: &Arc<Layout>,
     displacements: History,
     materials: &Result<Arc<MaterialField>>,
     times: Vec<f64>,
 ) -> Result<Vec<Field>> {
-    let mut lacking =
-        model.mesh.nodes_of(&gauss.entities).into_iter().filter(|&node| !displacements.layout.contains(node));
+    let mut lacking = model
+        .mesh
+        .nodes_of(&gauss.entities)
+        .into_iter()
+        .filter(|&node| !displacements.layout.contains(node));
     if let Some(node) = lacking.next() {
         fail!(
             Field,
@@ -174,21 +246,50 @@ pub fn from_displacements(
             lacking.count()
         );
     }
-    let has_plane_stress = gauss.entities.iter().any(|&cell| model.hypothesis(cell) == Hypothesis::PlaneStress);
-    let is_elastic = matches!(outcome, Outcome::Stress | Outcome::PlasticStrain(_));
-    let elastic = |name, is_needed| if is_needed { Wanted::Property("ELAS", name) } else { Wanted::Nothing };
-    let wanted = [elastic("E", is_elastic), elastic("NU", is_elastic || has_plane_stress), Wanted::ThermalStrain];
+    let has_plane_stress = gauss
+        .entities
+        .iter()
+        .any(|&cell| model.hypothesis(cell) == Hypothesis::PlaneStress);
+    let is_elastic = matches!(
+        outcome,
+        FromDisplacements::Stress | FromDisplacements::PlasticStrain(_)
+    );
+    let elastic = |name, is_needed| {
+        if is_needed {
+            Wanted::Property("ELAS", name)
+        } else {
+            Wanted::Nothing
+        }
+    };
+    let wanted = [
+        elastic("E", is_elastic),
+        elastic("NU", is_elastic || has_plane_stress),
+        Wanted::ThermalStrain,
+    ];
     let properties = match outcome {
-        Outcome::TotalStrain if !has_plane_stress => None,
+        FromDisplacements::TotalStrain if !has_plane_stress => None,
         _ => Some(properties(&materials.clone()?, gauss, &wanted, times)?),
     };
-    let components = tensor_components(if matches!(outcome, Outcome::Stress) { "SI" } else { "EP" }, model.dimension());
-    let (steps, footprint) = (displacements.steps(), 40 + 4 * displacements.footprint());
+    let components = tensor_components(
+        if matches!(outcome, FromDisplacements::Stress) {
+            "SI"
+        } else {
+            "EP"
+        },
+        model.dimension(),
+    );
+    let steps = displacements.steps();
+    let footprint = 40 + 4 * displacements.footprint();
     Ok(Source::new(
         gauss,
         components,
         footprint,
-        Mechanics { outcome, model: model.clone(), displacements, properties },
+        Mechanics {
+            outcome,
+            model: model.clone(),
+            displacements,
+            properties,
+        },
     )
     .steps(steps))
 }

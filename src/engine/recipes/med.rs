@@ -10,6 +10,9 @@ use crate::model::finite_elements::Model;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh};
 
+/// Two Gauss points are the same within this, in the reference cell.
+const SAME_POINT: f64 = 1e-3;
+
 /// Values closer than this in the file are fetched by one read, up to the longest read.
 const LARGEST_GAP: usize = 512;
 const LONGEST_READ: usize = 1 << 14;
@@ -23,7 +26,7 @@ pub enum Absent {
     Uncovered,
 }
 
-pub struct Request<'a> {
+pub struct MedRequest<'a> {
     pub support: Support,
     pub mesh: &'a Arc<Mesh>,
     /// Needed for a field on cells.
@@ -33,10 +36,10 @@ pub struct Request<'a> {
     pub absent: Absent,
 }
 
-struct Reading {
+struct MedValues {
     file: Arc<MedFile>,
     /// For each step, its blocks. They differ only in where their values are.
-    steps: Vec<Vec<med::Block>>,
+    steps: Vec<Vec<med::ValueBlock>>,
     /// For each slot of the layout, its block and its place there.
     places: Vec<Option<(u32, u32)>>,
     /// For each block, the file's point for each of ours; empty if the order is the same.
@@ -53,20 +56,32 @@ struct Window {
     copies: Vec<(usize, usize, usize)>,
 }
 
-impl Reading {
+impl MedValues {
     fn windows(&self, block: Block) -> (Vec<Window>, bool) {
-        let (mut pieces, mut target, mut is_complete) = (Vec::<(usize, usize, usize, usize)>::new(), 0, true);
-        for slot in block.entities.iter().filter_map(|&entity| block.layout.slot(entity)) {
+        let mut pieces = Vec::<(usize, usize, usize, usize)>::new();
+        let mut target = 0;
+        let mut is_complete = true;
+        for slot in block
+            .entities
+            .iter()
+            .filter_map(|&entity| block.layout.slot(entity))
+        {
             let count = block.layout.points_in(slot..slot + 1).len();
-            let mut add = |index: usize, from: usize, to: usize, length: usize| match pieces.last_mut() {
-                Some(last) if (last.0, last.1 + last.3, last.2 + last.3) == (index, from, to) => last.3 += length,
+            let mut add = |index: usize, from: usize, to: usize, length: usize| match pieces
+                .last_mut()
+            {
+                Some(last) if (last.0, last.1 + last.3, last.2 + last.3) == (index, from, to) => {
+                    last.3 += length
+                }
                 _ => pieces.push((index, from, to, length)),
             };
             match self.places[slot].map(|(index, place)| (index as usize, place as usize * count)) {
-                Some((index, first)) if self.orders[index].is_empty() => add(index, first, target, count),
-                Some((index, first)) => {
-                    (target..).zip(&self.orders[index]).for_each(|(to, from)| add(index, first + from, to, 1))
+                Some((index, first)) if self.orders[index].is_empty() => {
+                    add(index, first, target, count)
                 }
+                Some((index, first)) => (target..)
+                    .zip(&self.orders[index])
+                    .for_each(|(to, from)| add(index, first + from, to, 1)),
                 None => is_complete = false,
             }
             target += count;
@@ -83,22 +98,34 @@ impl Reading {
                     last.length = from + length - last.start;
                     last.copies.push((from - last.start, to, length));
                 }
-                _ => windows.push(Window { block, start: from, length, copies: vec![(0, to, length)] }),
+                _ => windows.push(Window {
+                    block,
+                    start: from,
+                    length,
+                    copies: vec![(0, to, length)],
+                }),
             }
         }
         (windows, is_complete)
     }
 }
 
-impl Recipe for Reading {
+impl Recipe for MedValues {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let (windows, is_complete) = self.windows(block);
-        let components: Vec<Option<usize>> = components.iter().map(|&component| self.components[component]).collect();
-        let mut scratch =
-            vec![
-                0.0;
-                windows.iter().filter(|window| window.copies.len() > 1).map(|window| window.length).max().unwrap_or(0)
-            ];
+        let components: Vec<Option<usize>> = components
+            .iter()
+            .map(|&component| self.components[component])
+            .collect();
+        let mut scratch = vec![
+            0.0;
+            windows
+                .iter()
+                .filter(|window| window.copies.len() > 1)
+                .map(|window| window.length)
+                .max()
+                .unwrap_or(0)
+        ];
         let points = block.points;
         Ok(Box::new(move |step, out| {
             for (row, component) in out.chunks_exact_mut(points).zip(&components) {
@@ -113,7 +140,8 @@ impl Recipe for Reading {
                         self.file.values(block, first, &mut row[to..to + length])?;
                         continue;
                     }
-                    self.file.values(block, first, &mut scratch[..window.length])?;
+                    self.file
+                        .values(block, first, &mut scratch[..window.length])?;
                     for &(from, to, length) in &window.copies {
                         if length == 1 {
                             row[to] = scratch[from]
@@ -129,9 +157,10 @@ impl Recipe for Reading {
 }
 
 /// The blocks of a step that hold values on `support`.
-fn blocks_on(step: &med::Step, support: Support) -> Vec<med::Block> {
-    // The oldest files hold values at the nodes of each cell as if at Gauss points with no localisation.
-    let is_old = |block: &med::Block| {
+fn blocks_on(step: &med::MedStep, support: Support) -> Vec<med::ValueBlock> {
+    // The oldest files hold values at the nodes of each cell as if at Gauss points with no
+    // localisation.
+    let is_old = |block: &med::ValueBlock| {
         block.support == Support::Gauss
             && block.localisation.is_empty()
             && block.kind.is_some_and(|kind| kind.nodes() == block.points)
@@ -143,26 +172,34 @@ fn blocks_on(step: &med::Step, support: Support) -> Vec<med::Block> {
         .collect()
 }
 
-fn have_same_shape(a: &[med::Block], b: &[med::Block]) -> bool {
-    let same = |(a, b): (&med::Block, &med::Block)| {
-        (a.kind, a.points, a.entities, &a.localisation) == (b.kind, b.points, b.entities, &b.localisation)
+fn have_same_shape(a: &[med::ValueBlock], b: &[med::ValueBlock]) -> bool {
+    let same = |(a, b): (&med::ValueBlock, &med::ValueBlock)| {
+        (a.kind, a.points, a.entities, &a.localisation)
+            == (b.kind, b.points, b.entities, &b.localisation)
             && a.profile == b.profile
     };
     a.len() == b.len() && a.iter().zip(b).all(same)
 }
 
 /// Which block holds each node or cell of the mesh, and at which place.
-fn locate(mesh: &Mesh, entity: Entity, blocks: &[med::Block]) -> Result<Vec<Option<(u32, u32)>>> {
+fn locate(
+    mesh: &Mesh,
+    entity: Entity,
+    blocks: &[med::ValueBlock],
+) -> Result<Vec<Option<(u32, u32)>>> {
     let mut places = vec![None; mesh.count(entity)];
     for (index, block) in (0..).zip(blocks) {
-        let members: Vec<u32> =
-            mesh.all(entity).filter(|&member| block.kind.is_none_or(|kind| mesh.kind(member) == kind)).collect();
-        let needed = block
-            .profile
-            .as_ref()
-            .map_or(block.entities, |profile| profile.iter().max().map_or(0, |&last| last as usize + 1));
+        let members: Vec<u32> = mesh
+            .all(entity)
+            .filter(|&member| block.kind.is_none_or(|kind| mesh.kind(member) == kind))
+            .collect();
+        let needed = block.profile.as_ref().map_or(block.entities, |profile| {
+            profile.iter().max().map_or(0, |&last| last as usize + 1)
+        });
         if needed > members.len() || block.profile.is_none() && needed != members.len() {
-            let what = block.kind.map_or("nodes".into(), |kind| format!("{} cells", kind.name()));
+            let what = block
+                .kind
+                .map_or("nodes".into(), |kind| format!("{} cells", kind.name()));
             fail!(
                 Mesh,
                 "it belongs to another mesh: it has values on {needed} {what}, and the mesh has {}",
@@ -170,7 +207,10 @@ fn locate(mesh: &Mesh, entity: Entity, blocks: &[med::Block]) -> Result<Vec<Opti
             );
         }
         for place in 0..block.entities {
-            let rank = block.profile.as_ref().map_or(place, |profile| profile[place] as usize);
+            let rank = block
+                .profile
+                .as_ref()
+                .map_or(place, |profile| profile[place] as usize);
             places[members[rank] as usize] = Some((index, place as u32));
         }
     }
@@ -178,23 +218,46 @@ fn locate(mesh: &Mesh, entity: Entity, blocks: &[med::Block]) -> Result<Vec<Opti
 }
 
 /// The file's Gauss point for each of Code_Aster's, found by their coordinates.
-fn gauss_order(file: &MedFile, block: &med::Block, warnings: &mut Vec<Problem>) -> Result<Vec<usize>> {
-    let Some(element) = block.kind.and_then(|kind| Element::get(kind, block.points)).filter(|_| block.points > 1)
+fn gauss_order(
+    file: &MedFile,
+    block: &med::ValueBlock,
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<usize>> {
+    let Some(element) = block
+        .kind
+        .and_then(|kind| Element::get(kind, block.points))
+        .filter(|_| block.points > 1)
     else {
         return Ok(Vec::new());
     };
     let theirs = file.gauss_points(block)?.unwrap_or_default();
-    let matching =
-        |ours: &[f64; 3]| theirs.iter().position(|point| (0..3).all(|axis| (point[axis] - ours[axis]).abs() <= 1e-3));
-    let (order, name) = (element.points.iter().map(matching).collect::<Option<Vec<usize>>>(), element.kind.name());
+    let matching = |ours: &[f64; 3]| {
+        theirs
+            .iter()
+            .position(|point| (0..3).all(|axis| (point[axis] - ours[axis]).abs() <= SAME_POINT))
+    };
+    let order = element
+        .points
+        .iter()
+        .map(matching)
+        .collect::<Option<Vec<usize>>>();
+    let name = element.kind.name();
     match &order {
         Some(order) if order.is_sorted() => return Ok(Vec::new()),
         Some(_) => warnings.push(
-            problem!(Med, "the Gauss points of {name} are not in Code_Aster's order, and are reordered").warning(),
+            problem!(
+                Med,
+                "the Gauss points of {name} are not in Code_Aster's order, and are reordered"
+            )
+            .warning(),
         ),
         None => warnings.push(
-            problem!(Med, "the Gauss points of {name} are not known to be Code_Aster's, and keep the file's order")
-                .warning(),
+            problem!(
+                Med,
+                "the Gauss points of {name} are not known to be Code_Aster's, and keep the file's \
+                 order"
+            )
+            .warning(),
         ),
     }
     Ok(order.unwrap_or_default())
@@ -203,21 +266,28 @@ fn gauss_order(file: &MedFile, block: &med::Block, warnings: &mut Vec<Problem>) 
 /// Steps whose blocks have the same shape, the first of which has the order number `number`.
 fn source(
     file: &Arc<MedFile>,
-    steps: Vec<Vec<med::Block>>,
+    steps: Vec<Vec<med::ValueBlock>>,
     number: i64,
-    request: &Request,
+    request: &MedRequest,
     warnings: &mut Vec<Problem>,
 ) -> Result<Source> {
-    let (mesh, support, blocks) = (request.mesh, request.support, &steps[0]);
+    let mesh = request.mesh;
+    let support = request.support;
+    let blocks = &steps[0];
     let found = locate(mesh, support.entity(), blocks)?;
     let is_found = |entity: &u32| found[*entity as usize].is_some();
     let mut layout = match support {
         Support::Nodes => Layout::nodes(mesh, mesh.all(Entity::Node).filter(is_found).collect()),
         _ => request.model.clone()?.layout(support),
     };
-    let (covered, missing): (Vec<u32>, Vec<u32>) = layout.entities.iter().copied().partition(is_found);
+    let (covered, missing): (Vec<u32>, Vec<u32>) =
+        layout.entities.iter().copied().partition(is_found);
     if covered.is_empty() {
-        fail!(Field, "at order number {number} it has no {} values on the solid cells of the model", support.code());
+        fail!(
+            Field,
+            "at order number {number} it has no {} values on the solid cells of the model",
+            support.code()
+        );
     }
     if let Some(&first) = missing.first() {
         let fate = match request.absent {
@@ -225,11 +295,13 @@ fn source(
             Absent::NotANumber => "they hold NaN",
             Absent::Uncovered => "they are left out",
         };
-        let (count, first) = (counted(missing.len(), "cell"), mesh.name(Entity::Cell, first));
+        let count = counted(missing.len(), "cell");
+        let first = mesh.name(Entity::Cell, first);
         warnings.push(
             problem!(
                 Data,
-                "the file has no value on {count} of the model (first {first}, order number {number}); {fate}"
+                "the file has no value on {count} of the model (first {first}, order number \
+                 {number}); {fate}"
             )
             .warning(),
         );
@@ -240,25 +312,56 @@ fn source(
     let mut orders: Vec<Option<Vec<usize>>> = vec![None; blocks.len()];
     for &entity in &covered {
         let index = found[entity as usize].map_or(0, |place| place.0 as usize);
-        let (block, expected) = (&blocks[index], layout.points_of(entity).len());
+        let block = &blocks[index];
+        let expected = layout.points_of(entity).len();
         if block.points != expected {
-            let (name, kind, count) =
-                (mesh.name(support.entity(), entity), block.kind.map_or("node", |kind| kind.name()), block.entities);
-            return Err(problem!(Med, "the file has {} points on {name}, where the model has {expected} Gauss points or nodes ({count} {kind} cells, order number {number})", block.points)
-                .help("MODELISATION must be the solver's; those that end in _SI have fewer Gauss points"));
+            let name = mesh.name(support.entity(), entity);
+            let kind = block.kind.map_or("node", |kind| kind.name());
+            let count = block.entities;
+            return Err(problem!(
+                Med,
+                "the file has {} points on {name}, where the model has {expected} Gauss points or \
+                 nodes ({count} {kind} cells, order number {number})",
+                block.points
+            )
+            .help(
+                "MODELISATION must be the solver's; those that end in _SI have fewer Gauss points",
+            ));
         }
         if orders[index].is_none() {
             orders[index] = Some(match (support, block.kind) {
-                (Support::CellNodes, Some(kind)) => (0..kind.nodes()).map(|node| kind.med_node(node)).collect(),
+                (Support::CellNodes, Some(kind)) => {
+                    (0..kind.nodes()).map(|node| kind.med_node(node)).collect()
+                }
                 _ => gauss_order(file, block, warnings)?,
             });
         }
     }
-    let places = layout.entities.iter().map(|&entity| found[entity as usize]).collect();
+    let places = layout
+        .entities
+        .iter()
+        .map(|&entity| found[entity as usize])
+        .collect();
     let (names, components): (Vec<String>, _) = request.components.iter().cloned().unzip();
-    let filler = if request.absent == Absent::NotANumber { f64::NAN } else { 0.0 };
+    let filler = if request.absent == Absent::NotANumber {
+        f64::NAN
+    } else {
+        0.0
+    };
     let orders = orders.into_iter().map(Option::unwrap_or_default).collect();
-    Ok(Source::new(&layout, names, 4, Reading { file: file.clone(), steps, places, orders, components, filler }))
+    Ok(Source::new(
+        &layout,
+        names,
+        4,
+        MedValues {
+            file: file.clone(),
+            steps,
+            places,
+            orders,
+            components,
+            filler,
+        },
+    ))
 }
 
 /// The steps of `field` at these indices.
@@ -266,14 +369,22 @@ pub fn read(
     file: &Arc<MedFile>,
     field: &MedField,
     steps: &[usize],
-    request: &Request,
+    request: &MedRequest,
     warnings: &mut Vec<Problem>,
 ) -> Result<Vec<Field>> {
     let mut own = Vec::new();
-    let filled: Vec<&String> =
-        request.components.iter().filter(|component| component.1.is_none()).map(|component| &component.0).collect();
+    let filled: Vec<&String> = request
+        .components
+        .iter()
+        .filter(|component| component.1.is_none())
+        .map(|component| &component.0)
+        .collect();
     if !filled.is_empty() {
-        let fate = if request.absent == Absent::NotANumber { "hold NaN" } else { "are filled with zeros (PROL_ZERO)" };
+        let fate = if request.absent == Absent::NotANumber {
+            "hold NaN"
+        } else {
+            "are filled with zeros (PROL_ZERO)"
+        };
         own.push(
             problem!(
                 Data,
@@ -284,14 +395,29 @@ pub fn read(
             .warning(),
         );
     }
-    let steps: Vec<(i64, Vec<med::Block>)> =
-        steps.iter().map(|&step| (field.steps[step].number, blocks_on(&field.steps[step], request.support))).collect();
+    let steps: Vec<(i64, Vec<med::ValueBlock>)> = steps
+        .iter()
+        .map(|&step| {
+            (
+                field.steps[step].number,
+                blocks_on(&field.steps[step], request.support),
+            )
+        })
+        .collect();
     let mut fields = Vec::new();
     for run in steps.chunk_by(|a, b| have_same_shape(&a.1, &b.1)) {
-        let source = source(file, run.iter().map(|step| step.1.clone()).collect(), run[0].0, request, &mut own);
+        let source = source(
+            file,
+            run.iter().map(|step| step.1.clone()).collect(),
+            run[0].0,
+            request,
+            &mut own,
+        );
         fields.extend(
             source
-                .map_err(|problem| problem.context(format_args!("{} in {}", field.name, file.path.display())))?
+                .map_err(|problem| {
+                    problem.context(format_args!("{} in {}", field.name, file.path.display()))
+                })?
                 .steps(run.len()),
         );
     }

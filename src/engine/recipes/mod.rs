@@ -3,10 +3,10 @@
 pub mod combination;
 pub mod equivalent;
 pub mod lemaitre;
+mod material_data;
 pub mod mechanics;
 pub mod med;
 pub mod nodal;
-mod properties;
 pub mod stored;
 
 /// The names of the components at these indices.
@@ -21,5 +21,8 @@ fn owned(names: &[&str]) -> Vec<String> {
 /// Puts the wanted `values` of one point into their rows.
 #[inline(always)]
 fn scatter(values: &[f64], components: &[usize], point: usize, points: usize, out: &mut [f64]) {
-    components.iter().enumerate().for_each(|(row, &component)| out[row * points + point] = values[component]);
+    components
+        .iter()
+        .enumerate()
+        .for_each(|(row, &component)| out[row * points + point] = values[component]);
 }

@@ -10,14 +10,20 @@ use crate::simd::vectorised;
 
 struct Extrapolation(History);
 
-/// Extrapolates a run of cells of one element. `weights` holds, for each point, its weight at each node.
+/// Extrapolates a run of cells of one element. `weights` holds, for each point, its weight at each
+/// node.
 #[inline(always)]
 fn extrapolate<const NODES: usize>(weights: &[f64], values: &[f64], out: &mut [f64]) {
     let weights = weights.as_chunks::<NODES>().0;
-    for (values, out) in values.chunks_exact(weights.len()).zip(out.as_chunks_mut::<NODES>().0) {
+    for (values, out) in values
+        .chunks_exact(weights.len())
+        .zip(out.as_chunks_mut::<NODES>().0)
+    {
         let mut sums = [0.0; NODES];
         for (weights, value) in weights.iter().zip(values) {
-            sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * value);
+            sums.iter_mut()
+                .zip(weights)
+                .for_each(|(sum, weight)| *sum += weight * value);
         }
         *out = sums;
     }
@@ -25,10 +31,18 @@ fn extrapolate<const NODES: usize>(weights: &[f64], values: &[f64], out: &mut [f
 
 impl Recipe for Extrapolation {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let mut rows = self.0.rows(block.entities, &names_at(self.0.components(), components));
-        let elements = block.entities.iter().map(|&cell| self.0.layout.element(cell)).collect::<Result<Vec<_>>>()?;
-        let runs: Vec<(&Element, usize)> =
-            elements.chunk_by(|a, b| std::ptr::eq(*a, *b)).map(|run| (run[0], run.len())).collect();
+        let mut rows = self
+            .0
+            .rows(block.entities, &names_at(self.0.components(), components));
+        let elements = block
+            .entities
+            .iter()
+            .map(|&cell| self.0.layout.element(cell))
+            .collect::<Result<Vec<_>>>()?;
+        let runs: Vec<(&Element, usize)> = elements
+            .chunk_by(|a, b| std::ptr::eq(*a, *b))
+            .map(|run| (run[0], run.len()))
+            .collect();
         let width = components.len();
         Ok(Box::new(move |step, mut out| {
             let mut values = rows.read(step)?;
@@ -36,8 +50,12 @@ impl Recipe for Extrapolation {
                 #[inline(always)]
                 || {
                     for &(element, cells) in runs.iter().cycle().take(width * runs.len()) {
-                        let values = values.split_off(..cells * element.points.len()).unwrap_or_default();
-                        let out = out.split_off_mut(..cells * element.nodes.len()).unwrap_or_default();
+                        let values = values
+                            .split_off(..cells * element.points.len())
+                            .unwrap_or_default();
+                        let out = out
+                            .split_off_mut(..cells * element.nodes.len())
+                            .unwrap_or_default();
                         macro_rules! for_sizes {
                             ($($nodes:literal)*) => {
                                 match element.nodes.len() {
@@ -57,43 +75,76 @@ impl Recipe for Extrapolation {
 
 /// ELGA to ELNO, each component on its own. Nothing is clipped.
 pub fn extrapolated(gauss: &History) -> Vec<Field> {
-    let layout = Layout::new(&gauss.layout.mesh, Support::CellNodes, gauss.layout.entities.clone(), |_| 0);
+    let layout = Layout::new(
+        &gauss.layout.mesh,
+        Support::CellNodes,
+        gauss.layout.entities.clone(),
+        |_| 0,
+    );
     let footprint = (gauss.footprint() * gauss.layout.points()).div_ceil(layout.points().max(1));
-    Source::new(&layout, gauss.components().to_vec(), footprint, Extrapolation(gauss.clone())).steps(gauss.steps())
+    Source::new(
+        &layout,
+        gauss.components().to_vec(),
+        footprint,
+        Extrapolation(gauss.clone()),
+    )
+    .steps(gauss.steps())
 }
 
 struct Average(History);
 
-/// The cells of a block of nodes are read this many at a time, so that their values stay in the cache.
+/// The cells of a block of nodes are read this many at a time, so that their values stay in the
+/// cache.
 const CELLS_AT_A_TIME: usize = 1024;
 
 impl Recipe for Average {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (layout, mesh) = (&self.0.layout, &self.0.layout.mesh);
-        let around = block.entities.iter().flat_map(|&node| mesh.cells_around(node));
-        let cells = sorted_set(around.copied().filter(|&cell| layout.contains(cell)).collect());
-        let (nodes, names) = (Layout::nodes(mesh, block.entities.to_vec()), names_at(self.0.components(), components));
+        let layout = &self.0.layout;
+        let mesh = &self.0.layout.mesh;
+        let around = block
+            .entities
+            .iter()
+            .flat_map(|&node| mesh.cells_around(node));
+        let cells = sorted_set(
+            around
+                .copied()
+                .filter(|&cell| layout.contains(cell))
+                .collect(),
+        );
+        let nodes = Layout::nodes(mesh, block.entities.to_vec());
+        let names = names_at(self.0.components(), components);
         let mut counts = vec![0.0; block.points];
         let mut parts = Vec::new();
         for cells in cells.chunks(CELLS_AT_A_TIME) {
             let points = (0_u32..).zip(cells.iter().flat_map(|&cell| mesh.cell(cell)));
-            let targets: Vec<(u32, u32)> =
-                points.filter_map(|(point, &node)| Some((point, nodes.slot(node)? as u32))).collect();
-            targets.iter().for_each(|&(_, slot)| counts[slot as usize] += 1.0);
+            let targets: Vec<(u32, u32)> = points
+                .filter_map(|(point, &node)| Some((point, nodes.slot(node)? as u32)))
+                .collect();
+            targets
+                .iter()
+                .for_each(|&(_, slot)| counts[slot as usize] += 1.0);
             parts.push((self.0.rows(cells, &names), targets));
         }
-        let mut values = vec![0.0; names.len() * parts.iter().map(|part| part.0.points).max().unwrap_or(0)];
+        let mut values =
+            vec![0.0; names.len() * parts.iter().map(|part| part.0.points).max().unwrap_or(0)];
         Ok(Box::new(move |step, out| {
             out.fill(0.0);
             // A node adds its cells in mesh order, whatever the block.
             for (rows, targets) in &mut parts {
                 rows.read_into(step, &mut values)?;
-                for (sums, values) in out.chunks_exact_mut(counts.len()).zip(values.chunks_exact(rows.points)) {
-                    targets.iter().for_each(|&(point, slot)| sums[slot as usize] += values[point as usize]);
+                for (sums, values) in out
+                    .chunks_exact_mut(counts.len())
+                    .zip(values.chunks_exact(rows.points))
+                {
+                    targets
+                        .iter()
+                        .for_each(|&(point, slot)| sums[slot as usize] += values[point as usize]);
                 }
             }
             for sums in out.chunks_exact_mut(counts.len()) {
-                sums.iter_mut().zip(&counts).for_each(|(sum, count)| *sum /= count);
+                sums.iter_mut()
+                    .zip(&counts)
+                    .for_each(|(sum, count)| *sum /= count);
             }
             Ok(())
         }))
@@ -105,7 +156,13 @@ pub fn averaged(cell_nodes: &History) -> Vec<Field> {
     let mesh = &cell_nodes.layout.mesh;
     let layout = Layout::nodes(mesh, mesh.nodes_of(&cell_nodes.layout.entities));
     // A block of scattered nodes reads more cells than its share.
-    let footprint = (3 * cell_nodes.footprint() * cell_nodes.layout.points()).div_ceil(layout.points().max(1));
-    Source::new(&layout, cell_nodes.components().to_vec(), footprint, Average(cell_nodes.clone()))
-        .steps(cell_nodes.steps())
+    let footprint =
+        (3 * cell_nodes.footprint() * cell_nodes.layout.points()).div_ceil(layout.points().max(1));
+    Source::new(
+        &layout,
+        cell_nodes.components().to_vec(),
+        footprint,
+        Average(cell_nodes.clone()),
+    )
+    .steps(cell_nodes.steps())
 }

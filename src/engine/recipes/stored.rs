@@ -19,16 +19,20 @@ struct Stored {
 }
 
 impl Stored {
-    /// For each run of the block: its first entity, its points in the columns if it is there, and their count.
+    /// For each run of the block: its first entity, its points in the columns if it is there, and
+    /// their count.
     fn runs(&self, block: Block) -> Vec<(u32, Range<usize>, usize)> {
         if let Some(points) = self.layout.run_of(block.entities) {
             return vec![(block.entities[0], points, block.points)];
         }
         let mut runs: Vec<(u32, Range<usize>, usize)> = Vec::new();
         for &entity in block.entities {
-            let (points, count) = (self.layout.points_of(entity), block.layout.points_of(entity).len());
+            let points = self.layout.points_of(entity);
+            let count = block.layout.points_of(entity).len();
             match runs.last_mut() {
-                Some((_, run, total)) if run.start < run.end && !points.is_empty() && run.end == points.start => {
+                Some((_, run, total))
+                    if run.start < run.end && !points.is_empty() && run.end == points.start =>
+                {
                     (run.end, *total) = (points.end, *total + count)
                 }
                 _ => runs.push((entity, points, count)),
@@ -40,7 +44,8 @@ impl Stored {
 
 impl Recipe for Stored {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (runs, components) = (self.runs(block), components.to_vec());
+        let runs = self.runs(block);
+        let components = components.to_vec();
         Ok(Box::new(move |_, mut out| {
             for &component in &components {
                 for (entity, points, count) in &runs {
@@ -57,10 +62,24 @@ impl Recipe for Stored {
     }
 }
 
-/// A column for each component. An empty one is all zeros, and NaN is a value that a point does not have.
-pub fn stored(layout: &Arc<Layout>, components: Vec<String>, columns: Vec<Vec<f64>>, has_holes: bool) -> Field {
-    let recipe = Stored { layout: layout.clone(), columns, elsewhere: Box::new(|_, _| 0.0) };
-    Source { has_holes, ..Source::new(layout, components, 0, recipe) }.single()
+/// A column for each component. An empty one is all zeros, and NaN is a value that a point does not
+/// have.
+pub fn stored(
+    layout: &Arc<Layout>,
+    components: Vec<String>,
+    columns: Vec<Vec<f64>>,
+    has_holes: bool,
+) -> Field {
+    let recipe = Stored {
+        layout: layout.clone(),
+        columns,
+        elsewhere: Box::new(|_, _| 0.0),
+    };
+    Source {
+        has_holes,
+        ..Source::new(layout, components, 0, recipe)
+    }
+    .single()
 }
 
 /// A field on `whole` whose columns cover only `part` of it.
@@ -71,7 +90,17 @@ pub fn padded(
     columns: Vec<Vec<f64>>,
     elsewhere: Box<Elsewhere>,
 ) -> Field {
-    Source::new(whole, components, 0, Stored { layout: part.clone(), columns, elsewhere }).single()
+    Source::new(
+        whole,
+        components,
+        0,
+        Stored {
+            layout: part.clone(),
+            columns,
+            elsewhere,
+        },
+    )
+    .single()
 }
 
 struct View {
@@ -81,18 +110,26 @@ struct View {
 
 impl Recipe for View {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let mut rows = self.history.rows(block.entities, &names_at(&self.components, components));
+        let mut rows = self
+            .history
+            .rows(block.entities, &names_at(&self.components, components));
         Ok(Box::new(move |step, out| rows.read_into(step, out)))
     }
 }
 
 /// The fields of a history, on its own layout.
 pub fn narrowed(history: &History) -> Vec<Field> {
-    history.whole_fields().map_or_else(|| view(history, history.components().to_vec()), <[Field]>::to_vec)
+    history.whole_fields().map_or_else(
+        || view(history, history.components().to_vec()),
+        <[Field]>::to_vec,
+    )
 }
 
 /// Some components of a history, on its own layout.
 pub fn view(history: &History, components: Vec<String>) -> Vec<Field> {
-    let recipe = View { history: history.clone(), components: components.clone() };
+    let recipe = View {
+        history: history.clone(),
+        components: components.clone(),
+    };
     Source::new(&history.layout, components, history.footprint(), recipe).steps(history.steps())
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Arguments, given, is_listed, keywords_as_dict, math, pairs, required};
+use super::{CallArguments, given, is_listed, keywords_as_dict, math, pairs, required};
 use crate::diagnostic::{Result, Span, problem};
 use crate::eval::array::Array;
 use crate::eval::concept::{Concept, ConceptKind};
@@ -14,9 +14,12 @@ use crate::syntax::ast::Binary;
 use crate::syntax::{parse_expression, parse_module};
 
 /// The built-ins of Python 2 and 3 that are not evaluated.
-const OTHERS: &str = "Ellipsis NotImplemented __builtins__ __debug__ __doc__ __import__ __package__ __spec__ aiter anext apply ascii basestring bin breakpoint \
-    bytearray bytes callable classmethod cmp compile complex delattr dir file frozenset getattr hasattr hash help hex id input \
-    issubclass iter memoryview next object oct open property raw_input reduce reload setattr slice staticmethod super unichr";
+const OTHERS: &str = "Ellipsis NotImplemented __builtins__ __debug__ __doc__ __import__ \
+                      __package__ __spec__ aiter anext apply ascii basestring bin breakpoint \
+                      bytearray bytes callable classmethod cmp compile complex delattr dir file \
+                      frozenset getattr hasattr hash help hex id input issubclass iter memoryview \
+                      next object oct open property raw_input reduce reload setattr slice \
+                      staticmethod super unichr";
 
 pub fn is_known(name: &str) -> bool {
     matches!(
@@ -73,19 +76,28 @@ pub fn is_known(name: &str) -> bool {
 fn to_number(value: &Value, is_integer: bool) -> Result<Kind> {
     let Kind::Str(text) = value.known()? else {
         return if is_integer {
-            value.integer().map(Kind::Int).or_else(|_| math::whole(value.real()?.trunc()))
+            value
+                .integer()
+                .map(Kind::Int)
+                .or_else(|_| math::whole(value.real()?.trunc()))
         } else {
             value.real().map(Kind::Float)
         };
     };
     let digits = text.trim().replace('_', "");
-    let parsed = if is_integer { digits.parse().ok().map(Kind::Int) } else { digits.parse().ok().map(Kind::Float) };
+    let parsed = if is_integer {
+        digits.parse().ok().map(Kind::Int)
+    } else {
+        digits.parse().ok().map(Kind::Float)
+    };
     parsed.ok_or_else(|| exception("ValueError", format_args!("'{text:.40}' is not a number")))
 }
 
 fn is_instance(value: &Value, class: &Value) -> Result<bool> {
     match (value.known()?, class.known()?) {
-        (Kind::Concept(_) | Kind::Table(_) | Kind::Exception(_), _) => Err(unsupported("this isinstance")),
+        (Kind::Concept(_) | Kind::Table(_) | Kind::Exception(_), _) => {
+            Err(unsupported("this isinstance"))
+        }
         (_, Kind::Tuple(classes)) => classes
             .read()
             .iter()
@@ -103,24 +115,49 @@ fn is_instance(value: &Value, class: &Value) -> Result<bool> {
 
 /// The columns as rows, as long as the shortest column.
 fn zipped(columns: &[Value], span: Span) -> Result<Vec<Vec<Value>>> {
-    let length = columns.iter().map(Value::length).try_fold(None, |shortest: Option<usize>, length| {
-        length.map(|length| Some(shortest.map_or(length, |s| s.min(length))))
-    })?;
-    limits::check_size(length.unwrap_or(0).saturating_mul(columns.len() + 2), limits::ITEMS)?;
-    let mut columns = columns.iter().map(Value::iterator).collect::<Result<Vec<_>>>()?;
-    let mut row = |_| columns.iter_mut().map(|next| Ok(next()?.unwrap_or(Kind::None.at(span)))).collect();
+    let length =
+        columns
+            .iter()
+            .map(Value::length)
+            .try_fold(None, |shortest: Option<usize>, length| {
+                length.map(|length| Some(shortest.map_or(length, |s| s.min(length))))
+            })?;
+    limits::check_size(
+        length.unwrap_or(0).saturating_mul(columns.len() + 2),
+        limits::ITEMS,
+    )?;
+    let mut columns = columns
+        .iter()
+        .map(Value::iterator)
+        .collect::<Result<Vec<_>>>()?;
+    let mut row = |_| {
+        columns
+            .iter_mut()
+            .map(|next| Ok(next()?.unwrap_or(Kind::None.at(span))))
+            .collect()
+    };
     (0..length.unwrap_or(0)).map(&mut row).collect()
 }
 
 impl Interpreter<'_> {
-    pub(super) fn call_builtin(&mut self, name: &str, arguments: Arguments) -> Result<Value> {
+    pub(super) fn call_builtin(&mut self, name: &str, arguments: CallArguments) -> Result<Value> {
         let span = arguments.span;
-        let rows = |rows: Vec<Vec<Value>>| Kind::list(rows.into_iter().map(|row| Kind::tuple(row).at(span)).collect());
+        let rows = |rows: Vec<Vec<Value>>| {
+            Kind::list(
+                rows.into_iter()
+                    .map(|row| Kind::tuple(row).at(span))
+                    .collect(),
+            )
+        };
         let kind = match (name, &arguments.positional[..]) {
             ("_F" | "dict", []) => keywords_as_dict(arguments.keywords)?,
-            ("_F" | "dict", [other]) => {
-                Kind::dict([pairs(other)?, pairs(&keywords_as_dict(arguments.keywords.clone())?.at(span))?].concat())?
-            }
+            ("_F" | "dict", [other]) => Kind::dict(
+                [
+                    pairs(other)?,
+                    pairs(&keywords_as_dict(arguments.keywords.clone())?.at(span))?,
+                ]
+                .concat(),
+            )?,
             ("min" | "max", _) => return self.extreme(name, arguments),
             ("sorted", _) => {
                 let [items, key, reverse] = arguments.named(name, ["", "key", "reverse"])?;
@@ -134,16 +171,34 @@ impl Interpreter<'_> {
                         .find(|keyword| &*keyword.name == wanted)
                         .and_then(|keyword| keyword.value.text().ok())
                 };
-                self.print(items, option("sep").unwrap_or(" "), option("end").unwrap_or("\n")).map(|()| Kind::None)?
+                self.print(
+                    items,
+                    option("sep").unwrap_or(" "),
+                    option("end").unwrap_or("\n"),
+                )
+                .map(|()| Kind::None)?
             }
             ("enumerate", _) => {
                 let [items, start] = arguments.named(name, ["iterable", "start"])?;
-                let numbers = Range { start: start.map_or(Ok(0), Value::integer)?, step: 1, length: usize::MAX };
-                rows(zipped(&[Kind::Range(Arc::new(numbers)).at(span), required(items, name)?.clone()], span)?)
+                let numbers = Range {
+                    start: start.map_or(Ok(0), Value::integer)?,
+                    step: 1,
+                    length: usize::MAX,
+                };
+                rows(zipped(
+                    &[
+                        Kind::Range(Arc::new(numbers)).at(span),
+                        required(items, name)?.clone(),
+                    ],
+                    span,
+                )?)
             }
             ("round", _) => {
                 let [value, digits] = arguments.named(name, ["number", "ndigits"])?;
-                self.round(required(value, name)?, given(digits).map(Value::integer).transpose()?)?
+                self.round(
+                    required(value, name)?,
+                    given(digits).map(Value::integer).transpose()?,
+                )?
             }
             _ if !arguments.keywords.is_empty() => {
                 return Err(unsupported(format_args!("{name} with these arguments")));
@@ -158,8 +213,9 @@ impl Interpreter<'_> {
             ("filter", [function, items]) => {
                 let mut kept = Vec::new();
                 for item in items.items()? {
-                    let verdict = given(Some(function))
-                        .map_or(Ok(item.clone()), |function| self.call_with(function, vec![item.clone()], span))?;
+                    let verdict = given(Some(function)).map_or(Ok(item.clone()), |function| {
+                        self.call_with(function, vec![item.clone()], span)
+                    })?;
                     kept.extend(verdict.truth()?.then_some(item));
                 }
                 Kind::list(kept)
@@ -167,12 +223,15 @@ impl Interpreter<'_> {
             ("sum", [items, start @ ..]) => {
                 let start = start.first().cloned().unwrap_or(Kind::Int(0).at(span));
                 self.budget.spend(items.length()?.min(limits::ITEMS))?;
-                return items
-                    .members()?
-                    .iter()
-                    .try_fold(start, |sum, item| Ok(self.binary(Binary::Add, &sum, item, span)?.at(span)));
+                return items.members()?.iter().try_fold(start, |sum, item| {
+                    Ok(self.binary(Binary::Add, &sum, item, span)?.at(span))
+                });
             }
-            ("eval" | "exec" | "execfile" | "globals" | "locals" | "vars" | "CO" | "exit" | "quit", values) => {
+            (
+                "eval" | "exec" | "execfile" | "globals" | "locals" | "vars" | "CO" | "exit"
+                | "quit",
+                values,
+            ) => {
                 return self.reflect(name, values, span);
             }
             (_, values) => plain(name, values, span)?,
@@ -187,37 +246,65 @@ impl Interpreter<'_> {
             None if self.is_python2() => Ok(Kind::Float(real.round())),
             None => math::whole(real.round_ties_even()),
             Some(0..) if value.integer().is_ok() => Ok(value.kind.clone()),
-            Some(digits @ 0..) => {
-                Ok(Kind::Float(format!("{real:.*}", digits.min(340) as usize).parse().unwrap_or(real)))
-            }
+            Some(digits @ 0..) => Ok(Kind::Float(
+                format!("{real:.*}", digits.min(340) as usize)
+                    .parse()
+                    .unwrap_or(real),
+            )),
             Some(digits) => {
                 let unit = 10.0_f64.powi(-digits.max(-308) as i32);
                 let rounded = (real / unit).round_ties_even() * unit;
-                if value.integer().is_ok() { math::whole(rounded) } else { Ok(Kind::Float(rounded)) }
+                if value.integer().is_ok() {
+                    math::whole(rounded)
+                } else {
+                    Ok(Kind::Float(rounded))
+                }
             }
         }
     }
 
     /// Each item with what it is compared by.
-    fn keyed(&mut self, items: Vec<Value>, key: Option<&Value>, span: Span) -> Result<Vec<(Value, Value)>> {
+    fn keyed(
+        &mut self,
+        items: Vec<Value>,
+        key: Option<&Value>,
+        span: Span,
+    ) -> Result<Vec<(Value, Value)>> {
         self.budget.spend(items.len())?;
         items
             .into_iter()
             .map(|item| {
-                Ok((given(key).map_or(Ok(item.clone()), |key| self.call_with(key, vec![item.clone()], span))?, item))
+                Ok((
+                    given(key).map_or(Ok(item.clone()), |key| {
+                        self.call_with(key, vec![item.clone()], span)
+                    })?,
+                    item,
+                ))
             })
             .collect()
     }
 
-    fn extreme(&mut self, name: &str, arguments: Arguments) -> Result<Value> {
-        let options = Arguments { positional: Vec::new(), ..arguments };
+    fn extreme(&mut self, name: &str, arguments: CallArguments) -> Result<Value> {
+        let options = CallArguments {
+            positional: Vec::new(),
+            ..arguments
+        };
         let [key, default] = options.named(name, ["key", "default"])?;
-        let items = if let [items] = &arguments.positional[..] { items.members()? } else { arguments.positional };
-        let wanted = Some(if name == "min" { Ordering::Less } else { Ordering::Greater });
+        let items = if let [items] = &arguments.positional[..] {
+            items.members()?
+        } else {
+            arguments.positional
+        };
+        let wanted = Some(if name == "min" {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        });
         let mut best: Option<(Value, Value)> = None;
         for entry in self.keyed(items, key, options.span)? {
             if best.as_ref().map_or(Ok(true), |best| {
-                operators::order(&entry.0, &best.0, &mut self.budget, 0).map(|order| order == wanted)
+                operators::order(&entry.0, &best.0, &mut self.budget, 0)
+                    .map(|order| order == wanted)
             })? {
                 best = Some(entry);
             }
@@ -235,22 +322,34 @@ impl Interpreter<'_> {
         reverse: Option<&Value>,
         span: Span,
     ) -> Result<Vec<Value>> {
-        let before = Some(if reverse.map_or(Ok(false), Value::truth)? { Ordering::Greater } else { Ordering::Less });
+        let before = Some(if reverse.map_or(Ok(false), Value::truth)? {
+            Ordering::Greater
+        } else {
+            Ordering::Less
+        });
         let entries = self.keyed(items, key, span)?;
-        let (mut order, mut width): (Vec<usize>, usize) = ((0..entries.len()).collect(), 1);
+        let mut order: Vec<usize> = (0..entries.len()).collect();
+        let mut width: usize = 1;
         while width < order.len() {
             let mut merged = Vec::with_capacity(order.len());
             for run in order.chunks(2 * width) {
                 let (mut left, mut right) = run.split_at(width.min(run.len()));
                 while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
-                    let takes_right = operators::order(&entries[b].0, &entries[a].0, &mut self.budget, 0)? == before;
-                    merged.extend(if takes_right { &mut right } else { &mut left }.split_off_first());
+                    let takes_right =
+                        operators::order(&entries[b].0, &entries[a].0, &mut self.budget, 0)?
+                            == before;
+                    merged
+                        .extend(if takes_right { &mut right } else { &mut left }.split_off_first());
                 }
                 merged.extend(left.iter().chain(right));
             }
-            (order, width) = (merged, 2 * width);
+            order = merged;
+            width *= 2;
         }
-        Ok(order.into_iter().map(|index| entries[index].1.clone()).collect())
+        Ok(order
+            .into_iter()
+            .map(|index| entries[index].1.clone())
+            .collect())
     }
 
     /// The built-ins that look at the study's variables, or change them.
@@ -258,29 +357,69 @@ impl Interpreter<'_> {
         let kind = match (name, values, self.host.sources()) {
             ("exit" | "quit", ..) => return self.finish(),
             ("CO", [name], _) => {
-                let cause =
-                    problem!(PassedOver, "{} is the output of a command that is not computed", name.text()?).at(span);
-                let concept = Kind::Concept(Concept::new(name.text()?, ConceptKind::Unknown, span, Err(cause)));
-                self.scope.set(&name.text()?.into(), concept.clone().at(span));
-                self.scope.globals().set(&name.text()?.into(), concept.clone().at(span));
+                let cause = problem!(
+                    PassedOver,
+                    "{} is the output of a command that is not computed",
+                    name.text()?
+                )
+                .at(span);
+                let concept = Kind::Concept(Concept::new(
+                    name.text()?,
+                    ConceptKind::Unknown,
+                    span,
+                    Err(cause),
+                ));
+                self.scope
+                    .set(&name.text()?.into(), concept.clone().at(span));
+                self.scope
+                    .globals()
+                    .set(&name.text()?.into(), concept.clone().at(span));
                 concept
             }
             ("globals" | "locals" | "vars", [], _) => {
-                let scope = if name == "globals" { self.scope.globals() } else { &self.scope };
-                let dict =
-                    Kind::dict(scope.entries().into_iter().map(|(name, value)| (Kind::Str(name).at(span), value)))?;
+                let scope = if name == "globals" {
+                    self.scope.globals()
+                } else {
+                    &self.scope
+                };
+                let dict = Kind::dict(
+                    scope
+                        .entries()
+                        .into_iter()
+                        .map(|(name, value)| (Kind::Str(name).at(span), value)),
+                )?;
                 if let Kind::Dict(dict) = &dict {
                     dict.write().scope = Some(scope.clone());
                 }
                 dict
             }
-            ("eval", [Value { kind: Kind::Str(text), .. }], Some(sources)) => {
+            (
+                "eval",
+                [
+                    Value {
+                        kind: Kind::Str(text),
+                        ..
+                    },
+                ],
+                Some(sources),
+            ) => {
                 self.budget.spend(200 + 20 * text.len())?;
                 let expr = parse_expression(text.trim(), sources.add("<eval>", text.trim()))
                     .map_err(|problem| exception("SyntaxError", problem))?;
-                return self.eval(&expr).map_err(|problem| problem.label(span, "in this call"));
+                return self
+                    .eval(&expr)
+                    .map_err(|problem| problem.label(span, "in this call"));
             }
-            ("exec", [Value { kind: Kind::Str(text), .. }], Some(sources)) if self.scope.parent.is_none() => {
+            (
+                "exec",
+                [
+                    Value {
+                        kind: Kind::Str(text),
+                        ..
+                    },
+                ],
+                Some(sources),
+            ) if self.scope.parent.is_none() => {
                 self.budget.spend(200 + 20 * text.len())?;
                 let module = parse_module(text, sources.add("<exec>", text))
                     .map_err(|problems| exception("SyntaxError", &problems[0]))?;
@@ -288,7 +427,10 @@ impl Interpreter<'_> {
             }
             ("exec" | "execfile", ..) => self
                 .lose_variables(
-                    values.first().and_then(|code| code.known().err()).unwrap_or_else(|| unsupported(name)),
+                    values
+                        .first()
+                        .and_then(|code| code.known().err())
+                        .unwrap_or_else(|| unsupported(name)),
                     span,
                 )
                 .map(|()| Kind::None)?,
@@ -306,28 +448,51 @@ impl Interpreter<'_> {
 
 /// The built-ins that need nothing but their arguments.
 fn plain(name: &str, values: &[Value], span: Span) -> Result<Kind> {
-    let truths = |items: &Value| items.members()?.iter().map(Value::truth).collect::<Result<Vec<bool>>>();
+    let truths = |items: &Value| {
+        items
+            .members()?
+            .iter()
+            .map(Value::truth)
+            .collect::<Result<Vec<bool>>>()
+    };
     Ok(match (name, values) {
         ("len", [value]) => Kind::Int(value.length()? as i64),
         ("abs", [value]) => match value.known()? {
-            Kind::Array(_) => Array::of(value).map(|array| array.map(array.items, f64::abs).into_kind())?,
+            Kind::Array(_) => {
+                Array::of(value).map(|array| array.map(array.items, f64::abs).into_kind())?
+            }
             Kind::Int(value) => Kind::Int(value.saturating_abs()),
             _ => Kind::Float(value.real()?.abs()),
         },
-        ("range" | "xrange", _) => match values.iter().map(Value::integer).collect::<Result<Vec<_>>>()?[..] {
+        ("range" | "xrange", _) => match values
+            .iter()
+            .map(Value::integer)
+            .collect::<Result<Vec<_>>>()?[..]
+        {
             [stop] => Kind::Range(Arc::new(Range::new(0, stop, 1))),
             [start, stop] => Kind::Range(Arc::new(Range::new(start, stop, 1))),
-            [start, stop, step] if step != 0 => Kind::Range(Arc::new(Range::new(start, stop, step))),
-            _ => return Err(exception("ValueError", "range takes one to three integers, and a step that is not zero")),
+            [start, stop, step] if step != 0 => {
+                Kind::Range(Arc::new(Range::new(start, stop, step)))
+            }
+            _ => {
+                return Err(exception(
+                    "ValueError",
+                    "range takes one to three integers, and a step that is not zero",
+                ));
+            }
         },
         ("int" | "long" | "float", [value]) => to_number(value, name != "float")?,
         ("int" | "float", []) => to_number(&Kind::Int(0).at(span), name == "int")?,
         ("bool", [value]) => Kind::Bool(value.truth()?),
-        ("str" | "unicode", [] | [_]) => Kind::text(values.first().map_or(Ok(String::new()), format::to_text)?),
-        ("repr", [value]) => Kind::text(format::repr(value)?),
-        ("format", [value, spec @ ..]) => {
-            Kind::text(format::field(value, None, spec.first().map_or(Ok(""), Value::text)?)?)
+        ("str" | "unicode", [] | [_]) => {
+            Kind::text(values.first().map_or(Ok(String::new()), format::to_text)?)
         }
+        ("repr", [value]) => Kind::text(format::repr(value)?),
+        ("format", [value, spec @ ..]) => Kind::text(format::field(
+            value,
+            None,
+            spec.first().map_or(Ok(""), Value::text)?,
+        )?),
         ("list", [] | [_]) => Kind::list(values.first().map_or(Ok(Vec::new()), Value::items)?),
         ("tuple", [] | [_]) => Kind::tuple(values.first().map_or(Ok(Vec::new()), Value::items)?),
         ("set", [] | [_]) => Kind::set(values.first().map_or(Ok(Vec::new()), Value::members)?)?,
@@ -346,9 +511,13 @@ fn plain(name: &str, values: &[Value], span: Span) -> Result<Kind> {
         {
             Kind::Library(value.type_name().into())
         }
-        ("ord", [letter]) if letter.length()? == 1 => {
-            Kind::Int(letter.text()?.chars().map(|c| i64::from(u32::from(c))).sum())
-        }
+        ("ord", [letter]) if letter.length()? == 1 => Kind::Int(
+            letter
+                .text()?
+                .chars()
+                .map(|c| i64::from(u32::from(c)))
+                .sum(),
+        ),
         ("chr", [code]) => Kind::text(
             u32::try_from(code.integer()?)
                 .ok()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Arguments, is_listed, list_of};
+use super::{CallArguments, is_listed, list_of};
 use crate::diagnostic::{Result, Span};
 use crate::eval::concept::{ConceptKind, Data};
 use crate::eval::items::cell_value;
@@ -11,13 +11,18 @@ use crate::eval::{limits, unsupported};
 use crate::model::table::{Column, Table};
 
 pub fn is_method(name: &str) -> bool {
-    let names = "getName get_name EXTR_TABLE Valeurs Absc Ordo getValues getIndexes getRanks getNumberOfIndexes getNumberOfRanks getLastIndex \
-                 getFirstIndex getTime getTimeValue getLastTime LIST_VARI_ACCES LIST_PARA getAccessParameters get_nrow";
+    let names = "getName get_name EXTR_TABLE Valeurs Absc Ordo getValues getIndexes getRanks \
+                 getNumberOfIndexes getNumberOfRanks getLastIndex getFirstIndex getTime \
+                 getTimeValue getLastTime LIST_VARI_ACCES LIST_PARA getAccessParameters get_nrow";
     is_listed(names, name)
 }
 
 fn column_list(table: &Table, column: &Column, span: Span) -> Kind {
-    Kind::list((0..table.rows()).map(|row| cell_value(column.get(row), span)).collect())
+    Kind::list(
+        (0..table.rows())
+            .map(|row| cell_value(column.get(row), span))
+            .collect(),
+    )
 }
 
 /// `table.para`, `table.rows` and `table.COLUMN`.
@@ -34,33 +39,42 @@ pub fn table_property(table: &Table, name: &str, span: Span) -> Option<Kind> {
                 )
             };
             Some(Kind::list(
-                (0..table.rows()).map(|index| row(index).map(|kind| kind.at(span))).collect::<Result<_>>().ok()?,
+                (0..table.rows())
+                    .map(|index| row(index).map(|kind| kind.at(span)))
+                    .collect::<Result<_>>()
+                    .ok()?,
             ))
         }
         _ => {
-            let column = table.columns.get(name).filter(|_| table.rows() <= limits::ITEMS)?;
-            Some(Kind::Column(Arc::new(column_list(table, column, span).at(span))))
+            let column = table
+                .columns
+                .get(name)
+                .filter(|_| table.rows() <= limits::ITEMS)?;
+            Some(Kind::Column(Arc::new(
+                column_list(table, column, span).at(span),
+            )))
         }
     }
 }
 
-pub fn method(owner: &Value, name: &str, arguments: &Arguments) -> Result<Kind> {
+pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Kind> {
     let span = arguments.span;
     let unknown = || unsupported(format_args!("this call of the method {name}"));
     let reals = |values: &[f64]| {
-        limits::check_size(values.len(), limits::ITEMS).map(|_| list_of(values.iter().copied(), Kind::Float, span))
+        limits::check_size(values.len(), limits::ITEMS)
+            .map(|_| list_of(values.iter().copied(), Kind::Float, span))
     };
     let concept = match &owner.kind {
         Kind::Concept(concept) => concept,
         Kind::Column(values) if name == "values" => return Ok(Kind::list(values.items()?)),
         Kind::Table(table) if name == "values" => {
             limits::check_size(table.rows() * table.columns.len(), limits::ITEMS)?;
-            return Kind::dict(
-                table
-                    .columns
-                    .iter()
-                    .map(|(name, column)| (Kind::text(name).at(span), column_list(table, column, span).at(span))),
-            );
+            return Kind::dict(table.columns.iter().map(|(name, column)| {
+                (
+                    Kind::text(name).at(span),
+                    column_list(table, column, span).at(span),
+                )
+            }));
         }
         _ => return Err(unknown()),
     };
@@ -68,24 +82,47 @@ pub fn method(owner: &Value, name: &str, arguments: &Arguments) -> Result<Kind> 
         (_, "getName" | "get_name", []) => Ok(Kind::text(&concept.name)),
         (Data::Table(table), "EXTR_TABLE", []) => Ok(Kind::Table(table)),
         (Data::Table(table), "get_nrow", []) => Ok(Kind::Int(table.rows() as i64)),
-        (Data::List(values), "Valeurs" | "getValues", []) if concept.kind == ConceptKind::IntegerList => {
-            Ok(list_of(values.iter(), |&value| Kind::Int(value as i64), span))
+        (Data::List(values), "Valeurs" | "getValues", [])
+            if concept.kind == ConceptKind::IntegerList =>
+        {
+            Ok(list_of(
+                values.iter(),
+                |&value| Kind::Int(value as i64),
+                span,
+            ))
         }
         (Data::List(values), "Valeurs" | "getValues", []) => reals(&values),
         (Data::Function(function), _, []) => match (function.curve().ok_or_else(unknown)?, name) {
             (curve, "Absc") => reals(&curve.x),
             (curve, "Ordo") => reals(&curve.y),
-            (curve, "Valeurs") => Ok(Kind::list(vec![reals(&curve.x)?.at(span), reals(&curve.y)?.at(span)])),
+            (curve, "Valeurs") => Ok(Kind::list(vec![
+                reals(&curve.x)?.at(span),
+                reals(&curve.y)?.at(span),
+            ])),
             _ => Err(unknown()),
         },
         (Data::Result(result), _, values) => {
             let numbers = || list_of(&result.steps, |step| Kind::Int(step.number), span);
             match (name, values) {
                 ("getIndexes" | "getRanks", []) => Ok(numbers()),
-                ("getNumberOfIndexes" | "getNumberOfRanks", []) => Ok(Kind::Int(result.steps.len() as i64)),
-                ("getFirstIndex", []) => result.steps.first().map(|step| Kind::Int(step.number)).ok_or_else(unknown),
-                ("getLastIndex", []) => result.steps.last().map(|step| Kind::Int(step.number)).ok_or_else(unknown),
-                ("getLastTime", []) => result.steps.last().map(|step| Kind::Float(step.time)).ok_or_else(unknown),
+                ("getNumberOfIndexes" | "getNumberOfRanks", []) => {
+                    Ok(Kind::Int(result.steps.len() as i64))
+                }
+                ("getFirstIndex", []) => result
+                    .steps
+                    .first()
+                    .map(|step| Kind::Int(step.number))
+                    .ok_or_else(unknown),
+                ("getLastIndex", []) => result
+                    .steps
+                    .last()
+                    .map(|step| Kind::Int(step.number))
+                    .ok_or_else(unknown),
+                ("getLastTime", []) => result
+                    .steps
+                    .last()
+                    .map(|step| Kind::Float(step.time))
+                    .ok_or_else(unknown),
                 ("getTime" | "getTimeValue", [number]) => {
                     let number = number.integer()?;
                     result

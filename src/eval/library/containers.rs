@@ -1,6 +1,6 @@
 //! The methods of lists, tuples, dicts and sets.
 
-use super::{Arguments, is_listed, keywords_as_dict, pairs};
+use super::{CallArguments, is_listed, keywords_as_dict, pairs};
 use crate::diagnostic::Result;
 use crate::eval::array::Array;
 use crate::eval::interpreter::Interpreter;
@@ -10,16 +10,29 @@ use crate::eval::{exception, format, operators, unsupported};
 
 /// Whether a method of this name may change its owner, be it one that is evaluated or not.
 pub fn is_mutating(name: &str) -> bool {
-    let prefixes = ["set", "add", "update", "clear", "remove", "pop", "resize", "__set", "__i", "__del"];
-    matches!(name, "append" | "extend" | "insert" | "sort" | "reverse" | "discard" | "fill" | "put" | "itemset")
-        || name.ends_with("_update")
+    let prefixes = [
+        "set", "add", "update", "clear", "remove", "pop", "resize", "__set", "__i", "__del",
+    ];
+    matches!(
+        name,
+        "append"
+            | "extend"
+            | "insert"
+            | "sort"
+            | "reverse"
+            | "discard"
+            | "fill"
+            | "put"
+            | "itemset"
+    ) || name.ends_with("_update")
         || prefixes.iter().any(|prefix| name.starts_with(prefix))
 }
 
 pub fn is_method(name: &str) -> bool {
     name == "append"
         || is_listed(
-            "extend insert pop remove sort reverse clear copy index count get keys values items iteritems iterkeys itervalues has_key setdefault update add discard",
+            "extend insert pop remove sort reverse clear copy index count get keys values items \
+             iteritems iterkeys itervalues has_key setdefault update add discard",
             name,
         )
 }
@@ -30,15 +43,34 @@ pub fn extend(items: &Shared<Vec<Value>>, more: Vec<Value>) -> Result<()> {
 }
 
 pub fn copy(value: &Value, is_deep: bool, budget: &mut Budget, depth: usize) -> Result<Kind> {
-    let depth = budget.spend(1 + value.weight()).and(limits::check_nesting(depth))?;
+    let depth = budget
+        .spend(1 + value.weight())
+        .and(limits::check_nesting(depth))?;
     let mut inner = |item: Value| {
-        if is_deep && item.opacity().is_none() { Ok(copy(&item, true, budget, depth)?.at(item.span)) } else { Ok(item) }
+        if is_deep && item.opacity().is_none() {
+            Ok(copy(&item, true, budget, depth)?.at(item.span))
+        } else {
+            Ok(item)
+        }
     };
     match &value.kind {
-        Kind::List(_) => value.items()?.into_iter().map(inner).collect::<Result<_>>().map(Kind::list),
-        Kind::Tuple(_) => value.items()?.into_iter().map(inner).collect::<Result<_>>().map(Kind::tuple),
+        Kind::List(_) => value
+            .items()?
+            .into_iter()
+            .map(inner)
+            .collect::<Result<_>>()
+            .map(Kind::list),
+        Kind::Tuple(_) => value
+            .items()?
+            .into_iter()
+            .map(inner)
+            .collect::<Result<_>>()
+            .map(Kind::tuple),
         Kind::Dict(_) => Kind::dict(
-            pairs(value)?.into_iter().map(|(key, item)| Ok((key, inner(item)?))).collect::<Result<Vec<_>>>()?,
+            pairs(value)?
+                .into_iter()
+                .map(|(key, item)| Ok((key, inner(item)?)))
+                .collect::<Result<Vec<_>>>()?,
         ),
         Kind::Set(_) => Kind::set(value.members()?),
         Kind::Array(_) => Array::of(value).map(Array::into_kind),
@@ -47,33 +79,53 @@ pub fn copy(value: &Value, is_deep: bool, budget: &mut Budget, depth: usize) -> 
     }
 }
 
-fn dict_method(owner: &Value, dict: &Shared<Dict>, name: &str, arguments: &Arguments) -> Result<Value> {
+fn dict_method(
+    owner: &Value,
+    dict: &Shared<Dict>,
+    name: &str,
+    arguments: &CallArguments,
+) -> Result<Value> {
     let span = arguments.span;
     let or_none = |default: &[Value]| default.first().cloned().unwrap_or(Kind::None.at(span));
     let kind = match (name, &arguments.positional[..]) {
         ("update", others) => {
             let keywords = keywords_as_dict(arguments.keywords.clone())?.at(span);
             others.iter().chain([&keywords]).try_for_each(|other| {
-                pairs(other)?.into_iter().try_for_each(|(key, value)| owner.set_item(&key, value))
+                pairs(other)?
+                    .into_iter()
+                    .try_for_each(|(key, value)| owner.set_item(&key, value))
             })?;
             Kind::None
         }
-        ("get", [key, default @ ..]) => return Ok(dict.read().get(key)?.unwrap_or_else(|| or_none(default))),
+        ("get", [key, default @ ..]) => {
+            return Ok(dict.read().get(key)?.unwrap_or_else(|| or_none(default)));
+        }
         ("setdefault", [key, default @ ..]) => {
             let value = dict.read().get(key)?.unwrap_or_else(|| or_none(default));
             return owner.set_item(key, value.clone()).map(|()| value);
         }
         ("pop", [key, default @ ..]) => {
             let key_in_dict = key.key()?;
-            let found = dict.write().entries.shift_remove(&key_in_dict).map(|entry| entry.1);
-            return found.or(default.first().cloned()).ok_or_else(|| exception("KeyError", format::shown(key)));
+            let found = dict
+                .write()
+                .entries
+                .shift_remove(&key_in_dict)
+                .map(|entry| entry.1);
+            return found
+                .or(default.first().cloned())
+                .ok_or_else(|| exception("KeyError", format::shown(key)));
         }
         ("has_key", [key]) => Kind::Bool(dict.read().get(key)?.is_some()),
         ("keys" | "iterkeys", []) => Kind::list(dict.read().keys()),
-        ("values" | "itervalues", []) => Kind::list(pairs(owner)?.into_iter().map(|entry| entry.1).collect()),
-        ("items" | "iteritems", []) => {
-            Kind::list(pairs(owner)?.into_iter().map(|(key, value)| Kind::tuple(vec![key, value]).at(span)).collect())
+        ("values" | "itervalues", []) => {
+            Kind::list(pairs(owner)?.into_iter().map(|entry| entry.1).collect())
         }
+        ("items" | "iteritems", []) => Kind::list(
+            pairs(owner)?
+                .into_iter()
+                .map(|(key, value)| Kind::tuple(vec![key, value]).at(span))
+                .collect(),
+        ),
         _ => return Err(unsupported(format_args!("this call of dict.{name}"))),
     };
     Ok(kind.at(span))
@@ -82,15 +134,18 @@ fn dict_method(owner: &Value, dict: &Shared<Dict>, name: &str, arguments: &Argum
 impl Interpreter<'_> {
     /// The places of the items that equal `wanted`: all of them, or the first.
     fn places(&mut self, owner: &Value, wanted: &Value, limit: usize) -> Result<Vec<usize>> {
-        let equals = owner
-            .items()?
-            .into_iter()
-            .enumerate()
-            .map(|(place, item)| Ok(operators::equal(&item, wanted, &mut self.budget, 0)?.then_some(place)));
+        let equals = owner.items()?.into_iter().enumerate().map(|(place, item)| {
+            Ok(operators::equal(&item, wanted, &mut self.budget, 0)?.then_some(place))
+        });
         equals.filter_map(Result::transpose).take(limit).collect()
     }
 
-    pub(super) fn container_method(&mut self, owner: &Value, name: &str, arguments: &Arguments) -> Result<Value> {
+    pub(super) fn container_method(
+        &mut self,
+        owner: &Value,
+        name: &str,
+        arguments: &CallArguments,
+    ) -> Result<Value> {
         let span = arguments.span;
         let index = |place: usize| Kind::Int(place as i64).at(span);
         match (&owner.kind, name, &arguments.positional[..]) {
@@ -104,8 +159,14 @@ impl Interpreter<'_> {
                 )?;
             }
             (Kind::List(_), "pop", [] | [_]) => {
-                let place = arguments.positional.first().cloned().unwrap_or(Kind::Int(-1).at(span));
-                return owner.item(&place).and_then(|item| owner.delete_item(&place).map(|()| item));
+                let place = arguments
+                    .positional
+                    .first()
+                    .cloned()
+                    .unwrap_or(Kind::Int(-1).at(span));
+                return owner
+                    .item(&place)
+                    .and_then(|item| owner.delete_item(&place).map(|()| item));
             }
             (Kind::List(items), "sort", []) => {
                 let [key, reverse] = arguments.named("sort", ["key", "reverse"])?;
@@ -117,9 +178,9 @@ impl Interpreter<'_> {
             (Kind::Dict(dict) | Kind::Set(dict), "clear", []) => dict.write().entries.clear(),
             (_, "copy", []) => return Ok(copy(owner, false, &mut self.budget, 0)?.at(span)),
             (Kind::Dict(dict), ..) => return dict_method(owner, dict, name, arguments),
-            (Kind::Set(set), "add", [member]) => {
-                member.key().and_then(|_| set.write().insert(member.clone(), Kind::None.at(span)))?
-            }
+            (Kind::Set(set), "add", [member]) => member
+                .key()
+                .and_then(|_| set.write().insert(member.clone(), Kind::None.at(span)))?,
             (Kind::List(_) | Kind::Tuple(_) | Kind::Range(_), "count", [wanted]) => {
                 return Ok(index(self.places(owner, wanted, usize::MAX)?.len()));
             }
@@ -127,14 +188,22 @@ impl Interpreter<'_> {
             | (Kind::List(_) | Kind::Tuple(_) | Kind::Range(_), "index", [wanted]) => {
                 let found = self.places(owner, wanted, 1)?.pop();
                 let place = index(found.ok_or_else(|| {
-                    exception("ValueError", format_args!("{:.40} is not in the list", format::shown(wanted)))
+                    exception(
+                        "ValueError",
+                        format_args!("{:.40} is not in the list", format::shown(wanted)),
+                    )
                 })?);
                 if name == "index" {
                     return Ok(place);
                 }
                 owner.delete_item(&place)?;
             }
-            _ => return Err(unsupported(format_args!("this call of {}.{name}", owner.type_name()))),
+            _ => {
+                return Err(unsupported(format_args!(
+                    "this call of {}.{name}",
+                    owner.type_name()
+                )));
+            }
         }
         Ok(Kind::None.at(span))
     }

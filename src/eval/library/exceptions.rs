@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
-use super::{Arguments, is_listed};
+use super::{CallArguments, is_listed};
 use crate::diagnostic::{Code, Problem};
 use crate::eval::format;
 use crate::eval::value::{Kind, Value};
 
-const CLASSES: &str = "BaseException Exception StandardError ArithmeticError AssertionError AttributeError EOFError EnvironmentError \
-    FileExistsError FileNotFoundError FloatingPointError IOError ImportError IndexError KeyError KeyboardInterrupt LookupError \
-    MemoryError ModuleNotFoundError NameError NotImplementedError OSError OverflowError PermissionError RecursionError \
-    RuntimeError StopIteration SyntaxError SystemError SystemExit TypeError UnboundLocalError UnicodeDecodeError UnicodeError \
-    ValueError ZeroDivisionError TimeoutError BlockingIOError BrokenPipeError ConnectionError IsADirectoryError \
-    NotADirectoryError UnicodeEncodeError IndentationError GeneratorExit ImportWarning ResourceWarning SyntaxWarning \
-    PendingDeprecationWarning UnicodeWarning Warning DeprecationWarning FutureWarning RuntimeWarning UserWarning";
+const CLASSES: &str = "BaseException Exception StandardError ArithmeticError AssertionError AttributeError EOFError \
+     EnvironmentError FileExistsError FileNotFoundError FloatingPointError IOError ImportError \
+     IndexError KeyError KeyboardInterrupt LookupError MemoryError ModuleNotFoundError NameError \
+     NotImplementedError OSError OverflowError PermissionError RecursionError RuntimeError \
+     StopIteration SyntaxError SystemError SystemExit TypeError UnboundLocalError \
+     UnicodeDecodeError UnicodeError ValueError ZeroDivisionError TimeoutError BlockingIOError \
+     BrokenPipeError ConnectionError IsADirectoryError NotADirectoryError UnicodeEncodeError \
+     IndentationError GeneratorExit ImportWarning ResourceWarning SyntaxWarning \
+     PendingDeprecationWarning UnicodeWarning Warning DeprecationWarning FutureWarning \
+     RuntimeWarning UserWarning";
 
 pub fn is_class(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_uppercase())
@@ -21,17 +24,25 @@ pub fn is_class(name: &str) -> bool {
         && is_listed(CLASSES, name)
 }
 
-pub fn instance(class: &str, arguments: &Arguments) -> Kind {
+pub fn instance(class: &str, arguments: &CallArguments) -> Kind {
     Kind::Exception(Arc::new((
         class.to_owned(),
-        arguments.positional.iter().map(format::shown).collect::<Vec<_>>().join(", "),
+        arguments
+            .positional
+            .iter()
+            .map(format::shown)
+            .collect::<Vec<_>>()
+            .join(", "),
     )))
 }
 
 /// The class and the message.
 fn parts(problem: &Problem) -> (&str, &str) {
     match problem.code {
-        Code::Python => problem.message.split_once(": ").unwrap_or(("Exception", &problem.message)),
+        Code::Python => problem
+            .message
+            .split_once(": ")
+            .unwrap_or(("Exception", &problem.message)),
         Code::UndefinedName | Code::UnknownCommand => ("NameError", &problem.message),
         Code::File => ("FileNotFoundError", &problem.message),
         Code::Function => ("ValueError", &problem.message),
@@ -44,19 +55,24 @@ pub fn exception_value(problem: &Problem) -> Value {
     Kind::Exception(Arc::new((class.to_owned(), message.to_owned()))).at(problem.span())
 }
 
-/// Whether `except handled:` catches the problem. A class that is not known is taken to be Code_Aster's
-/// own, or the study's.
+/// Whether `except handled:` catches the problem. A class that is not known is taken to be
+/// Code_Aster's own, or the study's.
 pub fn catches(handled: &Value, problem: &Problem) -> bool {
     let class = parts(problem).0;
     match &handled.kind {
-        Kind::Tuple(classes) => {
-            classes.read().iter().any(|handled| !matches!(handled.kind, Kind::Tuple(_)) && catches(handled, problem))
-        }
+        Kind::Tuple(classes) => classes
+            .read()
+            .iter()
+            .any(|handled| !matches!(handled.kind, Kind::Tuple(_)) && catches(handled, problem)),
         Kind::Library(name) => match &**name {
             "BaseException" | "Exception" | "StandardError" => true,
-            "ArithmeticError" => is_listed("ArithmeticError ZeroDivisionError OverflowError", class),
+            "ArithmeticError" => {
+                is_listed("ArithmeticError ZeroDivisionError OverflowError", class)
+            }
             "LookupError" => is_listed("LookupError IndexError KeyError", class),
-            "OSError" | "IOError" | "EnvironmentError" => is_listed("OSError IOError FileNotFoundError", class),
+            "OSError" | "IOError" | "EnvironmentError" => {
+                is_listed("OSError IOError FileNotFoundError", class)
+            }
             name => name == class,
         },
         _ => problem.code != Code::Python && class != "NameError" || class == "Exception",

@@ -18,30 +18,53 @@ use super::value::{Kind, Shared, Value};
 use super::{effects, exception, unsupported};
 use crate::diagnostic::{Result, Span};
 
-pub struct Arguments {
+pub struct CallArguments {
     pub positional: Vec<Value>,
     pub keywords: Vec<Keyword>,
     pub span: Span,
 }
 
-impl Arguments {
-    /// The arguments in the order of `names`, by place or by name. None stands for one that is absent.
-    /// Any other argument makes the call unsupported, since it would change its meaning.
-    fn named<const N: usize>(&self, function: &str, names: [&str; N]) -> Result<[Option<&Value>; N]> {
-        if let Some(other) = self.keywords.iter().find(|keyword| !names.contains(&&*keyword.name)) {
-            return Err(unsupported(format_args!("{function} with the argument {}", other.name)));
+impl CallArguments {
+    /// The arguments in the order of `names`, by place or by name. None stands for one that is
+    /// absent. Any other argument makes the call unsupported, since it would change its meaning.
+    fn named<const N: usize>(
+        &self,
+        function: &str,
+        names: [&str; N],
+    ) -> Result<[Option<&Value>; N]> {
+        if let Some(other) = self
+            .keywords
+            .iter()
+            .find(|keyword| !names.contains(&&*keyword.name))
+        {
+            return Err(unsupported(format_args!(
+                "{function} with the argument {}",
+                other.name
+            )));
         }
         if self.positional.len() > N {
-            return Err(unsupported(format_args!("{function} with {} arguments", self.positional.len())));
+            return Err(unsupported(format_args!(
+                "{function} with {} arguments",
+                self.positional.len()
+            )));
         }
-        let by_name =
-            |name: &str| self.keywords.iter().find(|keyword| &*keyword.name == name).map(|keyword| &keyword.value);
-        Ok(std::array::from_fn(|index| self.positional.get(index).or_else(|| by_name(names[index]))))
+        let by_name = |name: &str| {
+            self.keywords
+                .iter()
+                .find(|keyword| &*keyword.name == name)
+                .map(|keyword| &keyword.value)
+        };
+        Ok(std::array::from_fn(|index| {
+            self.positional.get(index).or_else(|| by_name(names[index]))
+        }))
     }
 
     /// Exactly `N` arguments, by place.
     fn exactly<const N: usize>(&self, function: &str) -> Result<&[Value; N]> {
-        let values = self.positional[..].try_into().ok().filter(|_| self.keywords.is_empty());
+        let values = self.positional[..]
+            .try_into()
+            .ok()
+            .filter(|_| self.keywords.is_empty());
         values.ok_or_else(|| unsupported(format_args!("{function} with these arguments")))
     }
 
@@ -73,17 +96,33 @@ pub fn pairs(value: &Value) -> Result<Vec<(Value, Value)>> {
         return Ok(dict.read().entries.values().cloned().collect());
     }
     let pair = |item: Value| {
-        <[Value; 2]>::try_from(item.items()?).map(Into::into).map_err(|_| exception("ValueError", "a pair is needed"))
+        <[Value; 2]>::try_from(item.items()?)
+            .map(Into::into)
+            .map_err(|_| exception("ValueError", "a pair is needed"))
     };
     value.items()?.into_iter().map(pair).collect()
 }
 
 /// Each key keeps the span of its keyword, and each value takes the span at which it is given.
 pub fn keywords_as_dict(keywords: Vec<Keyword>) -> Result<Kind> {
-    Kind::dict(keywords.into_iter().map(|Keyword { name, name_span, value, span }| {
-        let is_literal = matches!(value.kind, Kind::Str(_) | Kind::Int(_) | Kind::Float(_));
-        (Kind::Str(name).at(name_span), if is_literal { value } else { value.kind.at(span) })
-    }))
+    Kind::dict(keywords.into_iter().map(
+        |Keyword {
+             name,
+             name_span,
+             value,
+             span,
+         }| {
+            let is_literal = matches!(value.kind, Kind::Str(_) | Kind::Int(_) | Kind::Float(_));
+            (
+                Kind::Str(name).at(name_span),
+                if is_literal {
+                    value
+                } else {
+                    value.kind.at(span)
+                },
+            )
+        },
+    ))
 }
 
 /// What a name stands for before the study defines it.
@@ -91,15 +130,17 @@ pub fn builtin(name: &str) -> Option<Kind> {
     match name {
         "NONE" => Some(Kind::None),
         "__name__" => Some(Kind::text("__main__")),
-        _ if builtins::is_known(name) || exceptions::is_class(name) => Some(Kind::Library(name.into())),
+        _ if builtins::is_known(name) || exceptions::is_class(name) => {
+            Some(Kind::Library(name.into()))
+        }
         _ => math::predefined(name),
     }
 }
 
 /// Whether some version of Code_Aster gives a study this name without an import.
 pub fn is_supervisor_name(name: &str) -> bool {
-    let names = "aster aster_core code_aster CA CONTEXT jdc MACRO MPI UTMESS AsterError ContactError ConvergenceError \
-                 IntegrationError SolverError TimeLimitError";
+    let names = "aster aster_core code_aster CA CONTEXT jdc MACRO MPI UTMESS AsterError \
+                 ContactError ConvergenceError IntegrationError SolverError TimeLimitError";
     is_listed(names, name)
 }
 
@@ -107,14 +148,15 @@ pub fn module(path: &str) -> Option<Kind> {
     let name = match path {
         "code_aster.Commands" | "code_aster.Cata.Commands" => "code_aster.Commands",
         "code_aster.Cata.Syntax" | "Cata.cata" | "Accas" => "code_aster.Cata",
-        "math" | "numpy" | "os" | "os.path" | "sys" | "copy" | "collections" | "code_aster" | "code_aster.CA"
-        | "__future__" => path,
+        "math" | "numpy" | "os" | "os.path" | "sys" | "copy" | "collections" | "code_aster"
+        | "code_aster.CA" | "__future__" => path,
         _ => return None,
     };
     Some(Kind::Library(name.into()))
 }
 
-/// What `from module import *` defines, and whether that is all of it. The commands need no importing.
+/// What `from module import *` defines, and whether that is all of it. The commands need no
+/// importing.
 pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
     match &module.kind {
         Kind::Library(name) if &**name == "math" => (math::exports(), true),
@@ -127,18 +169,28 @@ pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
 impl Interpreter<'_> {
     pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Result<Kind> {
         let found = match owner.known()? {
-            Kind::Library(module) if module.starts_with("code_aster") && self.command_named(name).is_some() => {
+            Kind::Library(module)
+                if module.starts_with("code_aster") && self.command_named(name).is_some() =>
+            {
                 self.command_named(name).map(Kind::Command)
             }
-            Kind::Library(module) if module.starts_with("code_aster") && matches!(name, "_F" | "CO") => builtin(name),
+            Kind::Library(module)
+                if module.starts_with("code_aster") && matches!(name, "_F" | "CO") =>
+            {
+                builtin(name)
+            }
             Kind::Library(module) => {
                 let path = format!("{module}.{name}");
                 let is_function = is_listed(
-                    "code_aster.CA code_aster.Commands sys.exit copy.copy copy.deepcopy collections.OrderedDict",
+                    "code_aster.CA code_aster.Commands sys.exit copy.copy copy.deepcopy \
+                     collections.OrderedDict",
                     &path,
-                ) || module.starts_with("code_aster") && matches!(name, "init" | "close")
+                ) || module.starts_with("code_aster")
+                    && matches!(name, "init" | "close")
                     || &**module == "__future__";
-                let known = math::attribute(&path).or_else(|| numpy::attribute(&path)).or_else(|| os::attribute(&path));
+                let known = math::attribute(&path)
+                    .or_else(|| numpy::attribute(&path))
+                    .or_else(|| os::attribute(&path));
                 return known
                     .or_else(|| is_function.then(|| Kind::Library(path.as_str().into())))
                     .ok_or_else(|| unsupported(path));
@@ -150,7 +202,12 @@ impl Interpreter<'_> {
         };
         let has_methods = !matches!(
             owner.kind,
-            Kind::Int(_) | Kind::Float(_) | Kind::Function(_) | Kind::Exception(_) | Kind::Command(_) | Kind::None
+            Kind::Int(_)
+                | Kind::Float(_)
+                | Kind::Function(_)
+                | Kind::Exception(_)
+                | Kind::Command(_)
+                | Kind::None
         );
         let is_method = has_methods
             && (containers::is_method(name)
@@ -159,10 +216,16 @@ impl Interpreter<'_> {
                 || matches!(owner.kind, Kind::Concept(_)) && concepts::is_method(name));
         match found {
             Some(kind) => Ok(kind),
-            None if is_method => Ok(Kind::Method(Shared::new(Some((owner.clone(), name.into()))))),
+            None if is_method => Ok(Kind::Method(Shared::new(Some((
+                owner.clone(),
+                name.into(),
+            ))))),
             None => {
                 let cause = self.give_up(
-                    unsupported(format_args!("the attribute {name} of a {}", owner.type_name())),
+                    unsupported(format_args!(
+                        "the attribute {name} of a {}",
+                        owner.type_name()
+                    )),
                     owner.span,
                 )?;
                 if containers::is_mutating(name) {
@@ -173,20 +236,29 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn call_library(&mut self, path: &str, arguments: Arguments) -> Result<Value> {
+    pub(super) fn call_library(&mut self, path: &str, arguments: CallArguments) -> Result<Value> {
         let span = arguments.span;
-        self.budget.spend(if matches!(path, "len" | "isinstance") { 2 } else { 4 + arguments.weight() })?;
+        self.budget.spend(if matches!(path, "len" | "isinstance") {
+            2
+        } else {
+            4 + arguments.weight()
+        })?;
         let kind = match path.split_once('.') {
             Some(("math", name)) => math::call(name, &arguments)?,
             Some(("numpy", "loadtxt")) => self.load_text(&arguments)?,
             Some(("numpy", name)) => numpy::call(name, &arguments)?,
             Some(("os", name)) => self.call_os(name, &arguments)?,
-            Some(("copy", name)) => {
-                containers::copy(&arguments.exactly::<1>(path)?[0], name == "deepcopy", &mut self.budget, 0)?
-            }
+            Some(("copy", name)) => containers::copy(
+                &arguments.exactly::<1>(path)?[0],
+                name == "deepcopy",
+                &mut self.budget,
+                0,
+            )?,
             Some(("collections", _)) => return self.call_builtin("dict", arguments),
             Some(("sys", _)) => return self.call_builtin("exit", arguments),
-            Some(("code_aster", name)) if name.ends_with("init") || name.ends_with("close") => Kind::None,
+            Some(("code_aster", name)) if name.ends_with("init") || name.ends_with("close") => {
+                Kind::None
+            }
             None if exceptions::is_class(path) => exceptions::instance(path, &arguments),
             None => return self.call_builtin(path, arguments),
             _ => return Err(unsupported(path)),
@@ -195,16 +267,29 @@ impl Interpreter<'_> {
         self.budget.spend(value.weight()).map(|()| value)
     }
 
-    pub(super) fn call_method(&mut self, owner: &Value, name: &str, arguments: Arguments) -> Result<Value> {
+    pub(super) fn call_method(
+        &mut self,
+        owner: &Value,
+        name: &str,
+        arguments: CallArguments,
+    ) -> Result<Value> {
         let span = arguments.span;
-        let is_quick = matches!(name, "append" | "get" | "setdefault" | "add" | "extend" | "update")
-            || name == "pop" && arguments.positional.is_empty();
+        let is_quick = matches!(
+            name,
+            "append" | "get" | "setdefault" | "add" | "extend" | "update"
+        ) || name == "pop" && arguments.positional.is_empty();
         self.budget.spend(
-            4 + if name == "append" { 0 } else { arguments.weight() } + if is_quick { 0 } else { owner.weight() },
+            4 + if name == "append" {
+                0
+            } else {
+                arguments.weight()
+            } + if is_quick { 0 } else { owner.weight() },
         )?;
         let outcome = match owner.known()? {
             Kind::Str(text) => text::method(text, name, &arguments).map(|kind| kind.at(span)),
-            Kind::Array(array) => numpy::method(owner, array, name, arguments).map(|kind| kind.at(span)),
+            Kind::Array(array) => {
+                numpy::method(owner, array, name, arguments).map(|kind| kind.at(span))
+            }
             Kind::Concept(_) | Kind::Table(_) | Kind::Column(_) => {
                 concepts::method(owner, name, &arguments).map(|kind| kind.at(span))
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Arguments, given, is_listed, list_of, math, required};
+use super::{CallArguments, given, is_listed, list_of, math, required};
 use crate::diagnostic::{Result, Span, problem};
 use crate::eval::array::{self, Array, Items};
 use crate::eval::interpreter::Interpreter;
@@ -11,15 +11,21 @@ use crate::eval::{exception, limits, unsupported};
 use crate::formula::math::{BINARY, CONSTANTS, UNARY, named};
 use crate::io::text::{LARGEST_DATA, read_text};
 
-const ELEMENTWISE: &str = "sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arccosh arctanh exp exp2 expm1 log log10 log2 log1p sqrt cbrt \
-    fabs floor ceil trunc degrees radians deg2rad rad2deg arctan2 hypot copysign fmod";
-const FUNCTIONS: &str = "array asarray arange linspace logspace zeros ones full zeros_like ones_like loadtxt abs absolute sign square power maximum \
-    minimum sum prod mean max min amax amin argmax argmin any all cumsum diff sort concatenate hstack append column_stack transpose \
-    ravel dot interp where clip size float64 int64 int32 ndarray";
+const ELEMENTWISE: &str = "sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arccosh \
+                           arctanh exp exp2 expm1 log log10 log2 log1p sqrt cbrt fabs floor ceil \
+                           trunc degrees radians deg2rad rad2deg arctan2 hypot copysign fmod";
+const FUNCTIONS: &str = "array asarray arange linspace logspace zeros ones full zeros_like \
+                         ones_like loadtxt abs absolute sign square power maximum minimum sum \
+                         prod mean max min amax amin argmax argmin any all cumsum diff sort \
+                         concatenate hstack append column_stack transpose ravel dot interp where \
+                         clip size float64 int64 int32 ndarray";
 
 /// The name in `math` of one of NumPy's functions.
 pub fn math_name(name: &str) -> Option<&'static str> {
-    let renamed = name.replace("arc", "a").replace("deg2rad", "radians").replace("rad2deg", "degrees");
+    let renamed = name
+        .replace("arc", "a")
+        .replace("deg2rad", "radians")
+        .replace("rad2deg", "degrees");
     named(&UNARY, &renamed)
         .map(|entry| entry.0)
         .or(named(&BINARY, &renamed).map(|entry| entry.0))
@@ -28,14 +34,21 @@ pub fn math_name(name: &str) -> Option<&'static str> {
 
 pub fn attribute(path: &str) -> Option<Kind> {
     let name = path.strip_prefix("numpy.")?;
-    let constant = named(&CONSTANTS, name).filter(|_| name != "tau").map(|entry| Kind::Float(entry.1));
-    constant
-        .or_else(|| (is_listed(ELEMENTWISE, name) || is_listed(FUNCTIONS, name)).then(|| Kind::Library(path.into())))
+    let constant = named(&CONSTANTS, name)
+        .filter(|_| name != "tau")
+        .map(|entry| Kind::Float(entry.1));
+    constant.or_else(|| {
+        (is_listed(ELEMENTWISE, name) || is_listed(FUNCTIONS, name))
+            .then(|| Kind::Library(path.into()))
+    })
 }
 
 /// `import *` leaves Python's own `abs`, `max` and `min` in place.
 pub fn exports() -> Vec<(&'static str, Kind)> {
-    let names = ELEMENTWISE.split_whitespace().chain(FUNCTIONS.split_whitespace()).chain(["pi", "e", "inf", "nan"]);
+    let names = ELEMENTWISE
+        .split_whitespace()
+        .chain(FUNCTIONS.split_whitespace())
+        .chain(["pi", "e", "inf", "nan"]);
     names
         .filter(|name| !is_listed("abs max min", name))
         .filter_map(|name| Some((name, attribute(&format!("numpy.{name}"))?)))
@@ -43,7 +56,11 @@ pub fn exports() -> Vec<(&'static str, Kind)> {
 }
 
 pub fn is_method(name: &str) -> bool {
-    is_listed("tolist astype flatten ravel transpose sum prod mean max min argmax argmin any all cumsum dot clip", name)
+    is_listed(
+        "tolist astype flatten ravel transpose sum prod mean max min argmax argmin any all cumsum \
+         dot clip",
+        name,
+    )
 }
 
 pub fn property(array: &Arc<Shared<Array>>, name: &str, span: Span) -> Option<Kind> {
@@ -52,19 +69,29 @@ pub fn property(array: &Arc<Shared<Array>>, name: &str, span: Span) -> Option<Ki
         "size" => Some(Kind::Int(contents.values.len() as i64)),
         "ndim" => Some(Kind::Int(1 + i64::from(contents.width.is_some()))),
         "shape" => Some(Kind::tuple(
-            [contents.rows()].into_iter().chain(contents.width).map(|size| Kind::Int(size as i64).at(span)).collect(),
+            [contents.rows()]
+                .into_iter()
+                .chain(contents.width)
+                .map(|size| Kind::Int(size as i64).at(span))
+                .collect(),
         )),
         "T" => Some(contents.transposed().into_view(array)),
         _ => None,
     }
 }
 
-pub fn method(owner: &Value, shared: &Arc<Shared<Array>>, name: &str, mut arguments: Arguments) -> Result<Kind> {
+pub fn method(
+    owner: &Value,
+    shared: &Arc<Shared<Array>>,
+    name: &str,
+    mut arguments: CallArguments,
+) -> Result<Kind> {
     match (name, &arguments.positional[..]) {
         ("tolist", []) => {
             let array = shared.read();
             limits::check_size(array.values.len(), limits::ITEMS)?;
-            let row = |values: &[f64]| list_of(values, |&value| array.items.value(value), arguments.span);
+            let row =
+                |values: &[f64]| list_of(values, |&value| array.items.value(value), arguments.span);
             Ok(array.width.map_or_else(
                 || row(&array.values),
                 |width| list_of(array.values.chunks(width.max(1)), row, arguments.span),
@@ -74,10 +101,19 @@ pub fn method(owner: &Value, shared: &Arc<Shared<Array>>, name: &str, mut argume
             array::change(shared, |array| array.values.sort_by(f64::total_cmp));
             Ok(Kind::None)
         }
-        ("append" | "sort", _) => Err(unsupported(format_args!("this call of numpy.ndarray.{name}"))),
+        ("append" | "sort", _) => Err(unsupported(format_args!(
+            "this call of numpy.ndarray.{name}"
+        ))),
         _ => {
             arguments.positional.insert(0, owner.clone());
-            call(if matches!(name, "copy" | "astype") { "array" } else { name }, &arguments)
+            call(
+                if matches!(name, "copy" | "astype") {
+                    "array"
+                } else {
+                    name
+                },
+                &arguments,
+            )
         }
     }
 }
@@ -97,14 +133,20 @@ fn item_type(dtype: Option<&Value>) -> Result<Option<Items>> {
 }
 
 fn size(value: &Value) -> Result<usize> {
-    let size = usize::try_from(
-        value.integer().map_err(|_| value.known().err().unwrap_or_else(|| unsupported("this numpy size")))?,
-    );
-    limits::check_size(size.map_err(|_| exception("ValueError", "a size is negative"))?, limits::NUMBERS)
+    let size = usize::try_from(value.integer().map_err(|_| {
+        value
+            .known()
+            .err()
+            .unwrap_or_else(|| unsupported("this numpy size"))
+    })?);
+    limits::check_size(
+        size.map_err(|_| exception("ValueError", "a size is negative"))?,
+        limits::NUMBERS,
+    )
 }
 
 /// The functions that make a new array.
-fn create(name: &str, arguments: &Arguments) -> Result<Option<Array>> {
+fn create(name: &str, arguments: &CallArguments) -> Result<Option<Array>> {
     let (array, dtype) = match name {
         "array" | "asarray" => {
             let [items, dtype] = arguments.named("numpy.array", ["object", "dtype"])?;
@@ -114,31 +156,63 @@ fn create(name: &str, arguments: &Arguments) -> Result<Option<Array>> {
             (Array::of(required(items, name)?)?, dtype)
         }
         "arange" => {
-            let [first, second, step, dtype] = arguments.named("numpy.arange", ["start", "stop", "step", "dtype"])?;
-            let is_whole = [first, second, step].iter().flatten().all(|bound| bound.integer().is_ok());
-            let (start, stop) = if second.is_some() { (first, second) } else { (None, first) };
-            let (start, stop, step) = (
-                start.map_or(Ok(0.0), Value::real)?,
-                required(stop, name)?.real()?,
-                step.map_or(Ok(1.0), Value::real)?,
-            );
-            let count = limits::check_size(((stop - start) / step).ceil().max(0.0) as usize, limits::NUMBERS)?;
+            let [first, second, step, dtype] =
+                arguments.named("numpy.arange", ["start", "stop", "step", "dtype"])?;
+            let is_whole = [first, second, step]
+                .iter()
+                .flatten()
+                .all(|bound| bound.integer().is_ok());
+            let (start, stop) = if second.is_some() {
+                (first, second)
+            } else {
+                (None, first)
+            };
+            let start = start.map_or(Ok(0.0), Value::real)?;
+            let stop = required(stop, name)?.real()?;
+            let step = step.map_or(Ok(1.0), Value::real)?;
+            let count = limits::check_size(
+                ((stop - start) / step).ceil().max(0.0) as usize,
+                limits::NUMBERS,
+            )?;
             // NumPy steps by the difference between its first two values.
             let values = (0..count).map(|index| start + index as f64 * ((start + step) - start));
-            (Array::new(values.collect(), None, if is_whole { Items::Int } else { Items::Float }), dtype)
+            (
+                Array::new(
+                    values.collect(),
+                    None,
+                    if is_whole { Items::Int } else { Items::Float },
+                ),
+                dtype,
+            )
         }
         "linspace" | "logspace" => {
             let [start, stop, count, endpoint] =
                 arguments.named("numpy.linspace", ["start", "stop", "num", "endpoint"])?;
-            let (start, stop, count) =
-                (required(start, name)?.real()?, required(stop, name)?.real()?, count.map_or(Ok(50), size)?);
-            let intervals = count.saturating_sub(usize::from(endpoint.map_or(Ok(true), Value::truth)?)).max(1);
+            let start = required(start, name)?.real()?;
+            let stop = required(stop, name)?.real()?;
+            let count = count.map_or(Ok(50), size)?;
+            let intervals = count
+                .saturating_sub(usize::from(endpoint.map_or(Ok(true), Value::truth)?))
+                .max(1);
             let value = |index: usize| {
-                if index == intervals { stop } else { index as f64 * ((stop - start) / intervals as f64) + start }
+                if index == intervals {
+                    stop
+                } else {
+                    index as f64 * ((stop - start) / intervals as f64) + start
+                }
             };
             (
                 Array::new(
-                    (0..count).map(value).map(|x| if name == "logspace" { 10.0_f64.powf(x) } else { x }).collect(),
+                    (0..count)
+                        .map(value)
+                        .map(|x| {
+                            if name == "logspace" {
+                                10.0_f64.powf(x)
+                            } else {
+                                x
+                            }
+                        })
+                        .collect(),
                     None,
                     Items::Float,
                 ),
@@ -146,10 +220,24 @@ fn create(name: &str, arguments: &Arguments) -> Result<Option<Array>> {
             )
         }
         "zeros" | "ones" | "full" => {
-            let [shape, second] =
-                arguments.named("numpy.zeros", ["shape", if name == "full" { "fill_value" } else { "dtype" }])?;
+            let [shape, second] = arguments.named(
+                "numpy.zeros",
+                [
+                    "shape",
+                    if name == "full" {
+                        "fill_value"
+                    } else {
+                        "dtype"
+                    },
+                ],
+            )?;
             let shape = required(shape, name)?;
-            let (rows, width) = match &if shape.number().is_some() { vec![shape.clone()] } else { shape.items()? }[..] {
+            let (rows, width) = match &if shape.number().is_some() {
+                vec![shape.clone()]
+            } else {
+                shape.items()?
+            }[..]
+            {
                 [rows] => (size(rows)?, None),
                 [rows, width] if size(width)? > 0 => (size(rows)?, Some(size(width)?)),
                 _ => return Err(unsupported("a numpy array of this shape")),
@@ -159,7 +247,9 @@ fn create(name: &str, arguments: &Arguments) -> Result<Option<Array>> {
             } else {
                 Array::new(vec![f64::from(name == "ones")], None, Items::Float)
             };
-            let [value] = filler.values[..] else { return Err(unsupported("numpy broadcasting")) };
+            let [value] = filler.values[..] else {
+                return Err(unsupported("numpy broadcasting"));
+            };
             (
                 Array::new(
                     vec![value; limits::check_size(rows * width.unwrap_or(1), limits::NUMBERS)?],
@@ -184,50 +274,88 @@ fn is_scalar(values: &[Value]) -> bool {
 /// The functions that work item by item. Numbers give a number.
 fn elementwise(name: &str, values: &[Value]) -> Result<Option<Array>> {
     let same = |items: Items| items.max(Items::Int);
-    let extreme =
-        |pick: fn(f64, f64) -> f64| move |x: f64, y: f64| if x.is_nan() || y.is_nan() { f64::NAN } else { pick(x, y) };
+    let extreme = |pick: fn(f64, f64) -> f64| {
+        move |x: f64, y: f64| {
+            if x.is_nan() || y.is_nan() {
+                f64::NAN
+            } else {
+                pick(x, y)
+            }
+        }
+    };
     Ok(Some(match (name, values, math_name(name)) {
-        (_, [x], Some(name)) => Array::of(x)?
-            .map(Items::Float, named(&UNARY, name).ok_or_else(|| unsupported(format_args!("this numpy {name}")))?.1),
+        (_, [x], Some(name)) => Array::of(x)?.map(
+            Items::Float,
+            named(&UNARY, name)
+                .ok_or_else(|| unsupported(format_args!("this numpy {name}")))?
+                .1,
+        ),
         (_, [x, y], Some(name)) if name != "log" => array::zip(
             x,
             y,
             |_| Items::Float,
-            named(&BINARY, name).ok_or_else(|| unsupported(format_args!("this numpy {name}")))?.1,
+            named(&BINARY, name)
+                .ok_or_else(|| unsupported(format_args!("this numpy {name}")))?
+                .1,
         )?,
         ("abs" | "absolute", [x], _) => array::zip(x, x, same, |x, _| x.abs())?,
         ("sign", [x], _) => array::zip(x, x, same, |x, _| if x == 0.0 { 0.0 } else { x.signum() })?,
         ("square", [x], _) => array::zip(x, x, same, |x, _| x * x)?,
-        ("zeros_like" | "ones_like", [x], _) => array::zip(x, x, |items| items, |_, _| f64::from(name == "ones_like"))?,
+        ("zeros_like" | "ones_like", [x], _) => {
+            array::zip(x, x, |items| items, |_, _| f64::from(name == "ones_like"))?
+        }
         ("float64", [x], _) => Array::of(x)?.map(Items::Float, |x| x),
         ("int64" | "int32", [x], _) => Array::of(x)?.map(Items::Int, f64::trunc),
         ("power", [x, y], _) => array::zip(x, y, same, f64::powf)?,
         ("maximum", [x, y], _) => array::zip(x, y, same, extreme(f64::max))?,
         ("minimum", [x, y], _) => array::zip(x, y, same, extreme(f64::min))?,
         ("clip", [x, low, high], _) => array::zip(
-            &array::zip(x, low, same, extreme(f64::max))?.into_kind().at(x.span),
+            &array::zip(x, low, same, extreme(f64::max))?
+                .into_kind()
+                .at(x.span),
             high,
             same,
             extreme(f64::min),
         )?,
         ("where", [mask, x, y], _) => {
-            let (mask, x, y) = (Array::of(mask)?, Array::of(x)?, Array::of(y)?);
+            let mask = Array::of(mask)?;
+            let x = Array::of(x)?;
+            let y = Array::of(y)?;
             if [&x, &y].iter().any(|array| {
-                array.values.len() != 1 && (array.values.len(), array.width) != (mask.values.len(), mask.width)
+                array.values.len() != 1
+                    && (array.values.len(), array.width) != (mask.values.len(), mask.width)
             }) {
                 return Err(unsupported("numpy broadcasting"));
             }
             let pick = |(index, &chosen): (usize, &f64)| {
-                if chosen != 0.0 { x.values[index % x.values.len()] } else { y.values[index % y.values.len()] }
+                if chosen != 0.0 {
+                    x.values[index % x.values.len()]
+                } else {
+                    y.values[index % y.values.len()]
+                }
             };
-            Array::new(mask.values.iter().enumerate().map(pick).collect(), mask.width, x.items.max(y.items))
+            Array::new(
+                mask.values.iter().enumerate().map(pick).collect(),
+                mask.width,
+                x.items.max(y.items),
+            )
         }
         ("interp", [x, knots, ordinates], _) => {
             use crate::model::curve::{Curve, Extension, Reading, Shape};
-            let shape = Shape { left: Extension::Constant, right: Extension::Constant, ..Shape::default() };
-            let curve = Curve::new(Array::of(knots)?.values, Array::of(ordinates)?.values, shape)
-                .map_err(|_| unsupported("this numpy interp"))?;
-            Array::of(x)?.map(Items::Float, |x| curve.at(x, Reading::Command).unwrap_or(f64::NAN))
+            let shape = Shape {
+                left: Extension::Constant,
+                right: Extension::Constant,
+                ..Shape::default()
+            };
+            let curve = Curve::new(
+                Array::of(knots)?.values,
+                Array::of(ordinates)?.values,
+                shape,
+            )
+            .map_err(|_| unsupported("this numpy interp"))?;
+            Array::of(x)?.map(Items::Float, |x| {
+                curve.at(x, Reading::Command).unwrap_or(f64::NAN)
+            })
         }
         _ => return Ok(None),
     }))
@@ -235,10 +363,15 @@ fn elementwise(name: &str, values: &[Value]) -> Result<Option<Array>> {
 
 /// The functions of a whole array.
 fn on_whole(name: &str, array: Array) -> Result<Kind> {
-    let (values, counted) = (&array.values, array.items.max(Items::Int));
+    let values = &array.values;
+    let counted = array.items.max(Items::Int);
     let first_best = |wanted: std::cmp::Ordering| {
         let best = (0..values.len()).reduce(|held, i| {
-            if !values[held].is_nan() && values[i].partial_cmp(&values[held]).is_none_or(|order| order == wanted) {
+            if !values[held].is_nan()
+                && values[i]
+                    .partial_cmp(&values[held])
+                    .is_none_or(|order| order == wanted)
+            {
                 i
             } else {
                 held
@@ -246,7 +379,11 @@ fn on_whole(name: &str, array: Array) -> Result<Kind> {
         });
         best.ok_or_else(|| exception("ValueError", "the array is empty"))
     };
-    let wanted = if name.ends_with("min") { std::cmp::Ordering::Less } else { std::cmp::Ordering::Greater };
+    let wanted = if name.ends_with("min") {
+        std::cmp::Ordering::Less
+    } else {
+        std::cmp::Ordering::Greater
+    };
     let line = |values: Vec<f64>, items: Items| Array::new(values, None, items).into_kind();
     Ok(match name {
         "size" => Kind::Int(values.len() as i64),
@@ -260,10 +397,18 @@ fn on_whole(name: &str, array: Array) -> Result<Kind> {
         "ravel" | "flatten" => line(array.values, array.items),
         "transpose" => array.transposed().into_kind(),
         "cumsum" => line(
-            values.iter().scan(0.0, |sum, value| Some(*sum + value).inspect(|next| *sum = *next)).collect(),
+            values
+                .iter()
+                .scan(0.0, |sum, value| {
+                    Some(*sum + value).inspect(|next| *sum = *next)
+                })
+                .collect(),
             counted,
         ),
-        "diff" if array.width.is_none() => line(values.windows(2).map(|pair| pair[1] - pair[0]).collect(), counted),
+        "diff" if array.width.is_none() => line(
+            values.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+            counted,
+        ),
         "sort" if array.width.is_none() => {
             let mut sorted = array.values;
             sorted.sort_by(f64::total_cmp);
@@ -277,7 +422,9 @@ fn joined(name: &str, parts: &[Value]) -> Result<Kind> {
     let mut whole = Array::new(Vec::new(), None, Items::Bool);
     for part in parts {
         let part = Array::of(part)?;
-        if part.width.is_some() || name == "column_stack" && part.values.len() != parts[0].length()? {
+        if part.width.is_some()
+            || name == "column_stack" && part.values.len() != parts[0].length()?
+        {
             return Err(unsupported(format_args!("this call of numpy.{name}")));
         }
         limits::check_size(whole.values.len() + part.values.len(), limits::NUMBERS)?;
@@ -290,19 +437,34 @@ fn joined(name: &str, parts: &[Value]) -> Result<Kind> {
     Ok(whole.into_kind())
 }
 
-pub fn call(name: &str, arguments: &Arguments) -> Result<Kind> {
+pub fn call(name: &str, arguments: &CallArguments) -> Result<Kind> {
     let values = &arguments.positional[..];
-    let base = values.first().and_then(|first| if let Kind::Array(base) = &first.kind { Some(base) } else { None });
+    let base = values.first().and_then(|first| {
+        if let Kind::Array(base) = &first.kind {
+            Some(base)
+        } else {
+            None
+        }
+    });
     if let Some(array) = create(name, arguments)? {
-        return Ok(base
-            .filter(|_| name == "asarray")
-            .map_or_else(|| array.clone().into_kind(), |base| array.clone().into_view(base)));
+        return Ok(base.filter(|_| name == "asarray").map_or_else(
+            || array.clone().into_kind(),
+            |base| array.clone().into_view(base),
+        ));
     }
     if !arguments.keywords.is_empty() {
-        return Err(unsupported(format_args!("numpy.{name} with these arguments")));
+        return Err(unsupported(format_args!(
+            "numpy.{name} with these arguments"
+        )));
     }
     match (elementwise(name, values)?, name, values) {
-        (Some(array), ..) if is_scalar(if name == "interp" { &values[..1] } else { values }) => {
+        (Some(array), ..)
+            if is_scalar(if name == "interp" {
+                &values[..1]
+            } else {
+                values
+            }) =>
+        {
             Ok(array.items.value(array.values[0]))
         }
         (Some(array), ..) => Ok(array.into_kind()),
@@ -325,17 +487,36 @@ pub fn call(name: &str, arguments: &Arguments) -> Result<Kind> {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn load_text(&mut self, arguments: &Arguments) -> Result<Kind> {
-        let [name, dtype, comment, delimiter, _, skipped, columns, unpack] = arguments
-            .named("numpy.loadtxt", ["fname", "dtype", "comments", "delimiter", "", "skiprows", "usecols", "unpack"])?;
+    pub(super) fn load_text(&mut self, arguments: &CallArguments) -> Result<Kind> {
+        let [name, dtype, comment, delimiter, _, skipped, columns, unpack] = arguments.named(
+            "numpy.loadtxt",
+            [
+                "fname",
+                "dtype",
+                "comments",
+                "delimiter",
+                "",
+                "skiprows",
+                "usecols",
+                "unpack",
+            ],
+        )?;
         let path = self.host.locate(required(name, "loadtxt")?.text()?)?;
-        let (comment, delimiter) =
-            (comment.map_or(Ok("#"), Value::text)?, given(delimiter).map(Value::text).transpose()?);
+        let comment = comment.map_or(Ok("#"), Value::text)?;
+        let delimiter = given(delimiter).map(Value::text).transpose()?;
         let columns = given(columns).map(Array::of).transpose()?;
-        let (text, mut values, mut width) = (read_text(&path, LARGEST_DATA)?, Vec::new(), None);
+        let text = read_text(&path, LARGEST_DATA)?;
+        let mut values = Vec::new();
+        let mut width = None;
         for (number, line) in (1..).zip(text.lines()).skip(skipped.map_or(Ok(0), size)?) {
             let line = line.split(comment).next().unwrap_or_default().trim();
-            let mistake = |what: String| problem!(Python, "ValueError: {}, line {number}: {what}", path.display());
+            let mistake = |what: String| {
+                problem!(
+                    Python,
+                    "ValueError: {}, line {number}: {what}",
+                    path.display()
+                )
+            };
             let mut fields: Vec<&str> = match delimiter {
                 _ if line.is_empty() => continue,
                 Some(delimiter) => line.split(delimiter).collect(),
@@ -343,7 +524,8 @@ impl Interpreter<'_> {
             };
             if let Some(columns) = &columns {
                 let field = |&column: &f64| {
-                    crate::eval::items::position(column as i64, fields.len()).map(|place| fields[place])
+                    crate::eval::items::position(column as i64, fields.len())
+                        .map(|place| fields[place])
                 };
                 fields = columns
                     .values
@@ -353,7 +535,10 @@ impl Interpreter<'_> {
                     .map_err(|_| mistake("a column is missing".into()))?;
             }
             if *width.get_or_insert(fields.len()) != fields.len() {
-                return Err(mistake(format!("it has {} columns, unlike the lines before", fields.len())));
+                return Err(mistake(format!(
+                    "it has {} columns, unlike the lines before",
+                    fields.len()
+                )));
             }
             for field in fields {
                 values.push(
@@ -363,9 +548,14 @@ impl Interpreter<'_> {
             }
             limits::check_size(values.len(), limits::NUMBERS)?;
         }
-        let (items, width) =
-            (item_type(dtype)?.unwrap_or_default(), width.filter(|&width| width > 1 && width < values.len()));
+        let items = item_type(dtype)?.unwrap_or_default();
+        let width = width.filter(|&width| width > 1 && width < values.len());
         let array = Array::new(values, width, items);
-        Ok(if unpack.map_or(Ok(false), Value::truth)? { array.transposed() } else { array }.into_kind())
+        Ok(if unpack.map_or(Ok(false), Value::truth)? {
+            array.transposed()
+        } else {
+            array
+        }
+        .into_kind())
     }
 }

@@ -1,39 +1,55 @@
 //! The methods of strings.
 
-use super::{Arguments, given, is_listed, list_of};
+use super::{CallArguments, given, is_listed, list_of};
 use crate::diagnostic::Result;
 use crate::eval::value::{Kind, Value};
 use crate::eval::{exception, format, limits, unsupported};
 
 pub fn is_method(name: &str) -> bool {
-    let names = "format join split rsplit splitlines strip lstrip rstrip replace upper lower capitalize startswith endswith find rfind \
-                 ljust rjust zfill isdigit isalpha isupper islower isspace partition";
+    let names = "format join split rsplit splitlines strip lstrip rstrip replace upper lower \
+                 capitalize startswith endswith find rfind ljust rjust zfill isdigit isalpha \
+                 isupper islower isspace partition";
     is_listed(names, name)
 }
 
-fn split(text: &str, from_end: bool, arguments: &Arguments) -> Result<Kind> {
+fn split(text: &str, from_end: bool, arguments: &CallArguments) -> Result<Kind> {
     let [separator, limit] = arguments.named("split", ["sep", "maxsplit"])?;
-    let limit = usize::try_from(limit.map_or(Ok(-1), Value::integer)?).ok().map(|limit| limit + 1);
+    let limit = usize::try_from(limit.map_or(Ok(-1), Value::integer)?)
+        .ok()
+        .map(|limit| limit + 1);
     let parts: Vec<&str> = match (given(separator).map(Value::text).transpose()?, limit) {
         (Some(""), _) => return Err(exception("ValueError", "the separator is empty")),
         (None, None) => text.split_whitespace().take(limits::ITEMS + 1).collect(),
-        (Some(separator), Some(limit)) if from_end => {
-            text.rsplitn(limit.min(limits::ITEMS + 1), separator).collect::<Vec<_>>().into_iter().rev().collect()
-        }
-        (Some(separator), _) => text.splitn(limit.unwrap_or(usize::MAX).min(limits::ITEMS + 1), separator).collect(),
+        (Some(separator), Some(limit)) if from_end => text
+            .rsplitn(limit.min(limits::ITEMS + 1), separator)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .collect(),
+        (Some(separator), _) => text
+            .splitn(
+                limit.unwrap_or(usize::MAX).min(limits::ITEMS + 1),
+                separator,
+            )
+            .collect(),
         (None, Some(_)) => return Err(unsupported("split on blanks with a limit")),
     };
-    limits::check_size(parts.len(), limits::ITEMS / 2).map(|_| list_of(parts, Kind::text, arguments.span))
+    limits::check_size(parts.len(), limits::ITEMS / 2)
+        .map(|_| list_of(parts, Kind::text, arguments.span))
 }
 
-pub fn method(text: &str, name: &str, arguments: &Arguments) -> Result<Kind> {
+pub fn method(text: &str, name: &str, arguments: &CallArguments) -> Result<Kind> {
     let every = |test: fn(char) -> bool| Kind::Bool(!text.is_empty() && text.chars().all(test));
     let place = |found: Option<usize>| found.map_or(-1, |at| text[..at].chars().count() as i64);
     Ok(match (name, &arguments.positional[..]) {
-        ("format", values) => Kind::text(format::braces(text, |field| match field.parse::<usize>() {
-            Ok(index) => values.get(index).cloned(),
-            Err(_) => {
-                arguments.keywords.iter().find(|keyword| &*keyword.name == field).map(|keyword| keyword.value.clone())
+        ("format", values) => Kind::text(format::braces(text, |field| {
+            match field.parse::<usize>() {
+                Ok(index) => values.get(index).cloned(),
+                Err(_) => arguments
+                    .keywords
+                    .iter()
+                    .find(|keyword| &*keyword.name == field)
+                    .map(|keyword| keyword.value.clone()),
             }
         })?),
         ("split" | "rsplit", _) => split(text, name == "rsplit", arguments)?,
@@ -42,31 +58,50 @@ pub fn method(text: &str, name: &str, arguments: &Arguments) -> Result<Kind> {
         ("join", [items]) => {
             let items = items.items()?;
             let parts = items.iter().map(Value::text).collect::<Result<Vec<_>>>()?;
-            limits::check_size(parts.iter().map(|part| part.len() + text.len()).sum(), limits::TEXT)
-                .map(|_| Kind::text(parts.join(text)))?
+            limits::check_size(
+                parts.iter().map(|part| part.len() + text.len()).sum(),
+                limits::TEXT,
+            )
+            .map(|_| Kind::text(parts.join(text)))?
         }
         ("strip" | "lstrip" | "rstrip", [] | [_]) => {
-            let set = given(arguments.positional.first()).map(Value::text).transpose()?;
+            let set = given(arguments.positional.first())
+                .map(Value::text)
+                .transpose()?;
             let is_stripped = |c: char| set.map_or(c.is_whitespace(), |set| set.contains(c));
-            let text = if name == "rstrip" { text } else { text.trim_start_matches(is_stripped) };
-            Kind::text(if name == "lstrip" { text } else { text.trim_end_matches(is_stripped) })
+            let text = if name == "rstrip" {
+                text
+            } else {
+                text.trim_start_matches(is_stripped)
+            };
+            Kind::text(if name == "lstrip" {
+                text
+            } else {
+                text.trim_end_matches(is_stripped)
+            })
         }
         ("replace", [old, new, count @ ..]) => {
-            let (old, new, count) = (
-                old.text()?,
-                new.text()?,
-                usize::try_from(count.first().map_or(Ok(-1), Value::integer)?).unwrap_or(usize::MAX),
-            );
+            let old = old.text()?;
+            let new = new.text()?;
+            let count = usize::try_from(count.first().map_or(Ok(-1), Value::integer)?)
+                .unwrap_or(usize::MAX);
             limits::check_size(
-                text.len() + text.matches(old).take(count).count().saturating_mul(new.len()),
+                text.len()
+                    + text
+                        .matches(old)
+                        .take(count)
+                        .count()
+                        .saturating_mul(new.len()),
                 limits::TEXT,
             )?;
             Kind::text(text.replacen(old, new, count))
         }
         ("partition", [separator]) => {
-            let parts = text.split_once(separator.text()?).map_or([text, "", ""], |(before, after)| {
-                [before, &text[before.len()..text.len() - after.len()], after]
-            });
+            let parts = text
+                .split_once(separator.text()?)
+                .map_or([text, "", ""], |(before, after)| {
+                    [before, &text[before.len()..text.len() - after.len()], after]
+                });
             Kind::tuple(parts.map(|part| Kind::text(part).at(arguments.span)).into())
         }
         ("upper", []) => Kind::text(text.to_uppercase()),
@@ -76,23 +111,34 @@ pub fn method(text: &str, name: &str, arguments: &Arguments) -> Result<Kind> {
             Kind::text(first.to_uppercase() + &rest.to_lowercase())
         }
         ("startswith" | "endswith", [wanted]) => {
-            let options = if matches!(wanted.kind, Kind::Tuple(_)) { wanted.items()? } else { vec![wanted.clone()] };
-            let options = options.iter().map(Value::text).collect::<Result<Vec<_>>>()?;
-            Kind::Bool(
-                options
-                    .iter()
-                    .any(|part| if name == "startswith" { text.starts_with(part) } else { text.ends_with(part) }),
-            )
+            let options = if matches!(wanted.kind, Kind::Tuple(_)) {
+                wanted.items()?
+            } else {
+                vec![wanted.clone()]
+            };
+            let options = options
+                .iter()
+                .map(Value::text)
+                .collect::<Result<Vec<_>>>()?;
+            Kind::Bool(options.iter().any(|part| {
+                if name == "startswith" {
+                    text.starts_with(part)
+                } else {
+                    text.ends_with(part)
+                }
+            }))
         }
         ("find", [part]) => Kind::Int(place(text.find(part.text()?))),
         ("rfind", [part]) => Kind::Int(place(text.rfind(part.text()?))),
-        ("index", [part]) => Kind::Int(place(Some(
-            text.find(part.text()?).ok_or_else(|| exception("ValueError", "the text is not found"))?,
-        ))),
+        ("index", [part]) => {
+            Kind::Int(place(Some(text.find(part.text()?).ok_or_else(|| {
+                exception("ValueError", "the text is not found")
+            })?)))
+        }
         ("count", [part]) => Kind::Int(text.matches(part.text()?).count() as i64),
         ("ljust" | "rjust" | "zfill", [width, fill @ ..]) => {
-            let room =
-                limits::check_size(width.integer()?.max(0) as usize, 10_000)?.saturating_sub(text.chars().count());
+            let room = limits::check_size(width.integer()?.max(0) as usize, 10_000)?
+                .saturating_sub(text.chars().count());
             let padding = fill
                 .first()
                 .map_or(Ok(if name == "zfill" { "0" } else { " " }), Value::text)?
@@ -100,14 +146,23 @@ pub fn method(text: &str, name: &str, arguments: &Arguments) -> Result<Kind> {
                 .take(1)
                 .collect::<String>()
                 .repeat(room);
-            let (sign, body) = text.split_at(usize::from(name == "zfill" && text.starts_with(['-', '+'])));
-            Kind::text(if name == "ljust" { format!("{text}{padding}") } else { format!("{sign}{padding}{body}") })
+            let (sign, body) =
+                text.split_at(usize::from(name == "zfill" && text.starts_with(['-', '+'])));
+            Kind::text(if name == "ljust" {
+                format!("{text}{padding}")
+            } else {
+                format!("{sign}{padding}{body}")
+            })
         }
         ("isdigit", []) => every(|c| c.is_ascii_digit()),
         ("isalpha", []) => every(char::is_alphabetic),
         ("isspace", []) => every(char::is_whitespace),
-        ("isupper", []) => Kind::Bool(text.contains(char::is_uppercase) && !text.contains(char::is_lowercase)),
-        ("islower", []) => Kind::Bool(text.contains(char::is_lowercase) && !text.contains(char::is_uppercase)),
+        ("isupper", []) => {
+            Kind::Bool(text.contains(char::is_uppercase) && !text.contains(char::is_lowercase))
+        }
+        ("islower", []) => {
+            Kind::Bool(text.contains(char::is_lowercase) && !text.contains(char::is_uppercase))
+        }
         _ => return Err(unsupported(format_args!("this call of str.{name}"))),
     })
 }

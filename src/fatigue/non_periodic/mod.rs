@@ -9,7 +9,7 @@ mod vertex;
 
 pub use search::search;
 pub use signal::Axes;
-pub use vertex::Quantity;
+pub use vertex::VertexQuantity;
 
 use super::life::{Life, Reach};
 use super::periodic::Coefficients;
@@ -21,24 +21,24 @@ use signal::Peak;
 
 /// The equivalent quantity of a cycle.
 #[derive(Clone)]
-pub enum Equivalent {
+pub enum CycleEquivalent {
     Matake(Coefficients),
     DangVan(Coefficients),
     FatemiSocie(Coefficients),
-    /// Bound to [`Quantity::parameters`].
+    /// Bound to [`VertexQuantity::parameters`].
     Formula(Bound),
 }
 
 #[derive(Clone)]
-pub struct Criterion {
-    pub equivalent: Equivalent,
+pub struct NonPeriodicCriterion {
+    pub equivalent: CycleEquivalent,
     pub life: Life,
     pub axes: Axes,
     /// DELTA_OSCI, in the units of the scaled path.
     pub threshold: f64,
     pub search: Search,
     /// What the equivalent reads at the vertices of a cycle.
-    pub quantities: Vec<Quantity>,
+    pub quantities: Vec<VertexQuantity>,
     /// The tensor whose shear is counted.
     pub path: TensorKind,
 }
@@ -51,19 +51,42 @@ pub struct Counted {
     pub damage: f64,
 }
 
-impl Criterion {
-    pub fn new(equivalent: Equivalent, life: Life, axes: Axes, threshold: f64, search: Search) -> Self {
+impl NonPeriodicCriterion {
+    pub fn new(
+        equivalent: CycleEquivalent,
+        life: Life,
+        axes: Axes,
+        threshold: f64,
+        search: Search,
+    ) -> Self {
         let quantities = match &equivalent {
-            Equivalent::Matake(_) => vec![Quantity::Shear, Quantity::NormalStress],
-            Equivalent::DangVan(_) => vec![Quantity::Shear, Quantity::Pressure],
-            Equivalent::FatemiSocie(_) => vec![Quantity::ShearStrain, Quantity::NormalStress],
-            Equivalent::Formula(formula) => Quantity::among(&formula.function.parameters),
+            CycleEquivalent::Matake(_) => vec![VertexQuantity::Shear, VertexQuantity::NormalStress],
+            CycleEquivalent::DangVan(_) => vec![VertexQuantity::Shear, VertexQuantity::Pressure],
+            CycleEquivalent::FatemiSocie(_) => {
+                vec![VertexQuantity::ShearStrain, VertexQuantity::NormalStress]
+            }
+            CycleEquivalent::Formula(formula) => {
+                VertexQuantity::among(&formula.function.parameters)
+            }
         };
-        let first_needed =
-            TensorKind::ALL.into_iter().find(|&kind| quantities.iter().any(|quantity| quantity.needs(kind)));
+        let first_needed = TensorKind::ALL
+            .into_iter()
+            .find(|&kind| quantities.iter().any(|quantity| quantity.needs(kind)));
         let follows_strain = quantities.iter().any(|quantity| quantity.follows_strain());
-        let path = if follows_strain { TensorKind::Strain } else { first_needed.unwrap_or(TensorKind::Stress) };
-        Self { equivalent, life, axes, threshold, search, quantities, path }
+        let path = if follows_strain {
+            TensorKind::Strain
+        } else {
+            first_needed.unwrap_or(TensorKind::Stress)
+        };
+        Self {
+            equivalent,
+            life,
+            axes,
+            threshold,
+            search,
+            quantities,
+            path,
+        }
     }
 
     pub fn needs(&self, kind: TensorKind) -> bool {
@@ -72,47 +95,77 @@ impl Criterion {
 
     /// Code_Aster multiplies a strain path by this, so that its absolute thresholds suit it.
     pub fn scale(&self) -> f64 {
-        if self.path == TensorKind::Stress { 1.0 } else { 1e4 }
+        if self.path == TensorKind::Stress {
+            1.0
+        } else {
+            1e4
+        }
     }
 
     /// The equivalent of a named criterion, from the range of the shear and the larger normal term.
     #[inline(always)]
     pub fn named(&self, range: f64, normal: f64) -> f64 {
         match self.equivalent {
-            Equivalent::Matake(k) | Equivalent::DangVan(k) => k.equivalent(range / 2.0, normal),
-            Equivalent::FatemiSocie(k) => {
-                k.correction * k.hardening * range * (1.0 + k.sensitivity * if normal > 0.0 { normal } else { 0.0 })
+            CycleEquivalent::Matake(k) | CycleEquivalent::DangVan(k) => {
+                k.equivalent(range / 2.0, normal)
             }
-            Equivalent::Formula(_) => f64::NAN,
+            CycleEquivalent::FatemiSocie(k) => {
+                k.correction
+                    * k.hardening
+                    * range
+                    * (1.0 + k.sensitivity * if normal > 0.0 { normal } else { 0.0 })
+            }
+            CycleEquivalent::Formula(_) => f64::NAN,
         }
     }
 
     pub fn shear_path(&self, loading: Loading, plane: &Plane) -> Vec<[f64; 2]> {
-        loading.of(self.path).iter().map(|&tensor| plane.shear(&(tensor * self.scale()))).collect()
+        loading
+            .of(self.path)
+            .iter()
+            .map(|&tensor| plane.shear(&(tensor * self.scale())))
+            .collect()
     }
 
     /// The cycles on one plane, in the order in which they are counted.
     pub fn cycles(&self, loading: Loading, plane: &Plane) -> Result<Vec<Counted>> {
         let signal = signal::project(&self.shear_path(loading, plane), self.axes);
         let mut pairs = Vec::new();
-        signal::count(&signal, self.threshold, &mut Vec::new(), &mut |high, low| pairs.push((high, low)));
+        signal::count(
+            &signal,
+            self.threshold,
+            &mut Vec::new(),
+            &mut |high, low| pairs.push((high, low)),
+        );
         let counted = pairs.into_iter().map(|(high, low)| {
-            let at = |quantity: Quantity, peak: Peak| match quantity {
-                Quantity::Shear | Quantity::ShearStrain => peak.value / self.scale(),
-                Quantity::NormalStress => plane.along_normal().of(&loading.at(TensorKind::Stress, peak.instant)),
+            let at = |quantity: VertexQuantity, peak: Peak| match quantity {
+                VertexQuantity::Shear | VertexQuantity::ShearStrain => peak.value / self.scale(),
+                VertexQuantity::NormalStress => plane
+                    .along_normal()
+                    .of(&loading.at(TensorKind::Stress, peak.instant)),
                 _ => quantity.at(loading, peak.instant),
             };
-            let equivalent = if let Equivalent::Formula(formula) = &self.equivalent {
-                let mut offered = [0.0; 2 * Quantity::COUNT];
+            let equivalent = if let CycleEquivalent::Formula(formula) = &self.equivalent {
+                let mut offered = [0.0; 2 * VertexQuantity::COUNT];
                 for &quantity in &self.quantities {
-                    offered[2 * quantity as usize..][..2].copy_from_slice(&[at(quantity, high), at(quantity, low)]);
+                    offered[2 * quantity as usize..][..2]
+                        .copy_from_slice(&[at(quantity, high), at(quantity, low)]);
                 }
                 formula.at(&offered)?
             } else {
-                let (shear, normal) = (self.quantities[0], self.quantities[1]);
-                self.named(at(shear, high) - at(shear, low), at(normal, high).max(at(normal, low)))
+                let shear = self.quantities[0];
+                let normal = self.quantities[1];
+                self.named(
+                    at(shear, high) - at(shear, low),
+                    at(normal, high).max(at(normal, low)),
+                )
             };
-            Ok(Counted { high, low, equivalent, damage: self.life.damage(equivalent)? })
+            Ok(Counted {
+                high,
+                low,
+                equivalent,
+                damage: self.life.damage(equivalent)?,
+            })
         });
         counted.collect()
     }
@@ -128,18 +181,20 @@ pub trait Damages {
 
 /// One plane and one cycle at a time.
 #[cfg(test)]
-pub struct Reference<'a> {
-    pub criterion: &'a Criterion,
+pub struct PlainDamages<'a> {
+    pub criterion: &'a NonPeriodicCriterion,
     pub loading: Loading<'a>,
     pub reach: Reach,
 }
 
 #[cfg(test)]
-impl Damages for Reference<'_> {
+impl Damages for PlainDamages<'_> {
     fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()> {
         for (plane, out) in planes.iter().zip(out) {
             let cycles = self.criterion.cycles(self.loading, plane)?;
-            cycles.iter().for_each(|cycle| self.reach.note(&self.criterion.life, cycle.equivalent));
+            cycles
+                .iter()
+                .for_each(|cycle| self.reach.note(&self.criterion.life, cycle.equivalent));
             *out = cycles.iter().map(|cycle| cycle.damage).sum();
         }
         Ok(())

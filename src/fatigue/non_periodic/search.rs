@@ -1,6 +1,6 @@
 //! The search for the plane of largest damage.
 
-use super::{Criterion, Damages};
+use super::{Damages, NonPeriodicCriterion};
 use crate::diagnostic::Result;
 use crate::fatigue::Search;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
@@ -10,7 +10,7 @@ use crate::fatigue::sweep::{Found, Sweep};
 const TIE: f64 = 100.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome {
+pub struct WorstPlanes {
     pub damage: f64,
     /// The same plane twice, unless two were found with the same damage.
     pub planes: [Plane; 2],
@@ -21,9 +21,19 @@ pub struct Outcome {
 fn choices(planes: &[Plane], damages: &mut impl Damages) -> Result<[Found; 2]> {
     let values = &mut [0.0; GRID_SIZE][..planes.len()];
     damages.on_planes(planes, values)?;
-    let first = (1..values.len()).fold(0, |held, index| if values[index] > values[held] { index } else { held });
-    let second = (0..values.len()).rfind(|&index| index != first && values[first] - values[index] < TIE);
-    Ok([first, second.unwrap_or(first)].map(|index| Found { plane: planes[index], value: values[first] }))
+    let first = (1..values.len()).fold(0, |held, index| {
+        if values[index] > values[held] {
+            index
+        } else {
+            held
+        }
+    });
+    let second =
+        (0..values.len()).rfind(|&index| index != first && values[first] - values[index] < TIE);
+    Ok([first, second.unwrap_or(first)].map(|index| Found {
+        plane: planes[index],
+        value: values[first],
+    }))
 }
 
 /// Bringing φ into [0, π] mirrors a normal whose y is negative, as Code_Aster does.
@@ -31,31 +41,57 @@ fn around(plane: &Plane, step: f64) -> Pattern {
     if plane.gamma == 0.0 {
         return Pattern::at_pole(5.0);
     }
-    Pattern::around(plane.gamma, plane.phi.sin().abs().atan2(plane.phi.cos()), step)
+    Pattern::around(
+        plane.gamma,
+        plane.phi.sin().abs().atan2(plane.phi.cos()),
+        step,
+    )
 }
 
 /// Two refinements from the grid: one always takes first choices, the other second choices.
-pub fn search(criterion: &Criterion, damages: &mut impl Damages) -> Result<Outcome> {
+pub fn search(criterion: &NonPeriodicCriterion, damages: &mut impl Damages) -> Result<WorstPlanes> {
     let [mut first, mut second] = choices(&GRID, damages)?;
     for step in [2.0, 1.0, 0.5, 0.25] {
         let next = choices(&around(&first.plane, step), damages)?;
-        second = if second.plane == first.plane { next[1] } else { choices(&around(&second.plane, step), damages)?[1] };
+        second = if second.plane == first.plane {
+            next[1]
+        } else {
+            choices(&around(&second.plane, step), damages)?[1]
+        };
         first = next[0];
     }
     let mut outcome = match first.value - second.value {
-        lead if lead > TIE => Outcome { damage: first.value, planes: [first.plane; 2] },
-        lead if lead < -TIE => Outcome { damage: second.value, planes: [second.plane; 2] },
-        _ => Outcome { damage: second.value, planes: [first.plane, second.plane] },
+        lead if lead > TIE => WorstPlanes {
+            damage: first.value,
+            planes: [first.plane; 2],
+        },
+        lead if lead < -TIE => WorstPlanes {
+            damage: second.value,
+            planes: [second.plane; 2],
+        },
+        _ => WorstPlanes {
+            damage: second.value,
+            planes: [first.plane, second.plane],
+        },
     };
     if criterion.search == Search::Converged && damages.reach().largest > 0.0 {
         let sweep = Sweep::coarse(&mut |planes, out| damages.on_planes(planes, out))?;
-        // Near the endurance limit the damaged planes form islands, which the coarse planes can miss.
-        let has_islands = sweep.positive_share() < 0.1 && damages.reach().largest > 0.8 * criterion.life.limit();
-        let known = Found { plane: outcome.planes[0], value: outcome.damage };
-        let best =
-            sweep.finish(known, (!has_islands).then_some(0.7), &mut |planes, out| damages.on_planes(planes, out))?;
+        // Near the endurance limit the damaged planes form islands, which the coarse planes can
+        // miss.
+        let has_islands =
+            sweep.positive_share() < 0.1 && damages.reach().largest > 0.8 * criterion.life.limit();
+        let known = Found {
+            plane: outcome.planes[0],
+            value: outcome.damage,
+        };
+        let best = sweep.finish(known, (!has_islands).then_some(0.7), &mut |planes, out| {
+            damages.on_planes(planes, out)
+        })?;
         if best.value > outcome.damage {
-            outcome = Outcome { damage: best.value, planes: [best.plane; 2] };
+            outcome = WorstPlanes {
+                damage: best.value,
+                planes: [best.plane; 2],
+            };
         }
     }
     Ok(outcome)

@@ -6,9 +6,13 @@ use crate::fatigue::circle::{Point, bounding_box};
 use crate::fatigue::counting::{four_point, start_at_largest};
 use crate::fatigue::gate::{Sample, keep_large_swings, keep_turning_points};
 
+/// Code_Aster starts at a later peak only if it is larger by this share.
+const START_TOLERANCE: f64 = 1e-7;
+
 /// A bounding box with a side shorter than this is a segment.
 pub const FLAT: f64 = 2e-5;
-/// The smallest return that makes a peak, and the smallest product of two ranges that makes a reversal.
+/// The smallest return that makes a peak, and the smallest product of two ranges that makes a
+/// reversal.
 pub const SLACK: f64 = 1e-7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
@@ -35,10 +39,15 @@ impl Sample for Peak {
 
 /// The direction along which a path is measured, and whether the signal is a signed distance.
 ///
-/// `extents` is asked, unless the box is flat, for how far the outer points reach along the diagonals
-/// in the quadrants NE, SW, SE and NW.
+/// `extents` is asked, unless the box is flat, for how far the outer points reach along the
+/// diagonals in the quadrants NE, SW, SE and NW.
 #[inline(always)]
-pub fn direction(width: f64, height: f64, axes: Axes, extents: impl FnOnce() -> [f64; 4]) -> (Point, bool) {
+pub fn direction(
+    width: f64,
+    height: f64,
+    axes: Axes,
+    extents: impl FnOnce() -> [f64; 4],
+) -> (Point, bool) {
     if width < FLAT {
         return ([0.0, 1.0], true);
     }
@@ -46,18 +55,25 @@ pub fn direction(width: f64, height: f64, axes: Axes, extents: impl FnOnce() -> 
         return ([1.0, 0.0], true);
     }
     let [north_east, south_west, south_east, north_west] = extents();
-    let sign = if north_east + south_west > south_east + north_west { 1.0 } else { -1.0 };
+    let sign = if north_east + south_west > south_east + north_west {
+        1.0
+    } else {
+        -1.0
+    };
     let scale = 1.0 / (width * width + height * height).sqrt();
     ([width * scale, sign * height * scale], axes == Axes::Two)
 }
 
 pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
     let (low, high) = bounding_box(path);
-    let (width, height) = (high[0] - low[0], high[1] - low[1]);
+    let width = high[0] - low[0];
+    let height = high[1] - low[1];
     let centred = |&[u, v]: &Point| (u - (low[0] + high[0]) / 2.0, v - (low[1] + high[1]) / 2.0);
-    // Measured from the sides, so that rounding keeps the points on the two that are farthest apart.
+    // Measured from the sides, so that rounding keeps the points on the two that are farthest
+    // apart.
     let is_outer = |&&[u, v]: &&Point| {
-        let (across, up) = ((u - low[0]).max(high[0] - u), (v - low[1]).max(high[1] - v));
+        let across = (u - low[0]).max(high[0] - u);
+        let up = (v - low[1]).max(high[1] - v);
         across.mul_add(across, up * up) >= width.max(height) * width.max(height)
     };
     let extents = || {
@@ -70,7 +86,8 @@ pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
     };
     let (axis, is_distance) = direction(width, height, axes, extents);
     let value = |(a, b): (f64, f64)| {
-        let (along, distance) = (axis[0].mul_add(a, axis[1] * b), a.mul_add(a, b * b).sqrt());
+        let along = axis[0].mul_add(a, axis[1] * b);
+        let distance = a.mul_add(a, b * b).sqrt();
         if !is_distance {
             along
         } else if along < 0.0 {
@@ -86,8 +103,12 @@ pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
 fn keep_reversals(peaks: &mut Vec<Peak>) {
     let mut last = 0;
     for index in 1..peaks.len() {
-        let (before, peak) = (peaks[last].value, peaks[index]);
-        if peaks.get(index + 1).is_none_or(|next| (peak.value - before) * (next.value - peak.value) < -SLACK) {
+        let before = peaks[last].value;
+        let peak = peaks[index];
+        if peaks
+            .get(index + 1)
+            .is_none_or(|next| (peak.value - before) * (next.value - peak.value) < -SLACK)
+        {
             last += 1;
             peaks[last] = peak;
         }
@@ -100,7 +121,9 @@ fn keep_reversals(peaks: &mut Vec<Peak>) {
 fn repeat_residue(residue: &mut Vec<Peak>) {
     let count = residue.len();
     let rise = |from: usize, to: usize| residue[to].value - residue[from].value;
-    let (first, last, joint) = (rise(0, 1), rise(count - 2, count - 1), rise(count - 1, 0));
+    let first = rise(0, 1);
+    let last = rise(count - 2, count - 1);
+    let joint = rise(count - 1, 0);
     let last_reverses = last * joint < 0.0;
     let first_reverses = last_reverses == (last * first > 0.0);
     residue.extend_from_within(usize::from(!first_reverses)..);
@@ -109,13 +132,30 @@ fn repeat_residue(residue: &mut Vec<Peak>) {
     }
 }
 
-/// Gives each rainflow cycle of `signal` to `record`, higher vertex first. `peaks` is working space.
-pub fn count(signal: &[f64], threshold: f64, peaks: &mut Vec<Peak>, record: &mut impl FnMut(Peak, Peak)) {
-    let mut ordered = |a: Peak, b: Peak| if a.value >= b.value { record(a, b) } else { record(b, a) };
+/// Gives each rainflow cycle of `signal` to `record`, higher vertex first. `peaks` is working
+/// space.
+pub fn count(
+    signal: &[f64],
+    threshold: f64,
+    peaks: &mut Vec<Peak>,
+    record: &mut impl FnMut(Peak, Peak),
+) {
+    let mut ordered = |a: Peak, b: Peak| {
+        if a.value >= b.value {
+            record(a, b)
+        } else {
+            record(b, a)
+        }
+    };
     peaks.clear();
-    peaks.extend(signal.iter().enumerate().map(|(instant, &value)| Peak { value, instant }));
+    peaks.extend(
+        signal
+            .iter()
+            .enumerate()
+            .map(|(instant, &value)| Peak { value, instant }),
+    );
     keep_large_swings(peaks, threshold, SLACK);
-    start_at_largest(peaks, 1e-7);
+    start_at_largest(peaks, START_TOLERANCE);
     keep_reversals(peaks);
     four_point(peaks, &mut ordered);
     if peaks.len() > 1 {

@@ -4,7 +4,7 @@ use crate::fatigue::Loading;
 use crate::fatigue::TensorKind::{self, PlasticStrain, Strain, Stress};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
+pub enum VertexQuantity {
     Shear,
     ShearStrain,
     NormalStress,
@@ -19,33 +19,60 @@ pub enum Quantity {
     StressAlongPlasticStrain,
 }
 
-const TABLE: [(Quantity, &str, &[TensorKind]); Quantity::COUNT] = [
-    (Quantity::Shear, "TAUPR", &[Stress]),
-    (Quantity::ShearStrain, "EPSPR", &[Strain]),
-    (Quantity::NormalStress, "SIGN", &[Stress]),
-    (Quantity::Pressure, "PHYDR", &[Stress]),
-    (Quantity::EquivalentStress, "SIGEQ", &[Stress]),
-    (Quantity::EquivalentStrain, "ETEQ", &[Strain]),
-    (Quantity::PrincipalStress, "SIPR1", &[Stress]),
-    (Quantity::StrainAlongStress, "EPSN1", &[Stress, Strain]),
-    (Quantity::PrincipalStrain, "ETPR1", &[Strain]),
-    (Quantity::StressAlongStrain, "SITN1", &[Stress, Strain]),
-    (Quantity::PrincipalPlasticStrain, "EPPR1", &[PlasticStrain]),
-    (Quantity::StressAlongPlasticStrain, "SIPN1", &[Stress, PlasticStrain]),
+const TABLE: [(VertexQuantity, &str, &[TensorKind]); VertexQuantity::COUNT] = [
+    (VertexQuantity::Shear, "TAUPR", &[Stress]),
+    (VertexQuantity::ShearStrain, "EPSPR", &[Strain]),
+    (VertexQuantity::NormalStress, "SIGN", &[Stress]),
+    (VertexQuantity::Pressure, "PHYDR", &[Stress]),
+    (VertexQuantity::EquivalentStress, "SIGEQ", &[Stress]),
+    (VertexQuantity::EquivalentStrain, "ETEQ", &[Strain]),
+    (VertexQuantity::PrincipalStress, "SIPR1", &[Stress]),
+    (
+        VertexQuantity::StrainAlongStress,
+        "EPSN1",
+        &[Stress, Strain],
+    ),
+    (VertexQuantity::PrincipalStrain, "ETPR1", &[Strain]),
+    (
+        VertexQuantity::StressAlongStrain,
+        "SITN1",
+        &[Stress, Strain],
+    ),
+    (
+        VertexQuantity::PrincipalPlasticStrain,
+        "EPPR1",
+        &[PlasticStrain],
+    ),
+    (
+        VertexQuantity::StressAlongPlasticStrain,
+        "SIPN1",
+        &[Stress, PlasticStrain],
+    ),
 ];
 
-impl Quantity {
+impl VertexQuantity {
     pub const COUNT: usize = 12;
 
     /// The names that a formula may use: for each quantity, at the higher vertex and at the lower.
     pub fn parameters() -> Vec<String> {
-        TABLE.iter().flat_map(|entry| [1, 2].map(|vertex| format!("{}_{vertex}", entry.1))).collect()
+        TABLE
+            .iter()
+            .flat_map(|entry| [1, 2].map(|vertex| format!("{}_{vertex}", entry.1)))
+            .collect()
     }
 
     /// The quantities that these parameters stand for, each once.
     pub fn among(parameters: &[String]) -> Vec<Self> {
-        let is_used = |stem: &str| parameters.iter().any(|name| name.split('_').next() == Some(stem));
-        TABLE.iter().filter(|entry| is_used(entry.1)).map(|entry| entry.0).collect()
+        let is_used = |stem: &str| {
+            parameters
+                .iter()
+                .any(|name| name.split('_').next() == Some(stem))
+        };
+        TABLE
+            .iter()
+            .filter(|entry| is_used(entry.1))
+            .map(|entry| entry.0)
+            .collect()
     }
 
     pub fn needs(self, kind: TensorKind) -> bool {
@@ -65,7 +92,8 @@ impl Quantity {
             Self::Pressure => stress.pressure(),
             Self::EquivalentStress => stress.von_mises(),
             Self::EquivalentStrain => strain.equivalent_strain(),
-            // Code_Aster does not sort the principal stresses here, and its validation values rest on that.
+            // Code_Aster does not sort the principal stresses here, and its validation values rest
+            // on that.
             Self::PrincipalStress => stress.jacobi()[0].value,
             Self::StrainAlongStress => strain.along(stress.jacobi()[0].direction).abs(),
             Self::PrincipalStrain => strain.principal()[2].value,

@@ -3,8 +3,8 @@
 mod quantity;
 mod search;
 
-pub use quantity::{Family, Quantity};
-pub use search::{Amplitudes, Reference};
+pub use quantity::{Family, PeriodicQuantity};
+pub use search::{Amplitudes, PlainAmplitudes};
 
 use super::life::{Life, Reach};
 use super::plane::Plane;
@@ -13,6 +13,9 @@ use crate::diagnostic::Result;
 use crate::model::function::Bound;
 use crate::model::tensor::Vector;
 use crate::simd::vectorised;
+
+/// Two maxima differ only by more than this share of the stresses.
+const NOISE: f64 = 1e-9;
 
 /// The constants of Matake's, Dang Van's or Fatemi and Socie's criterion.
 #[derive(Clone, Copy, Debug)]
@@ -30,15 +33,16 @@ impl Coefficients {
     #[inline(always)]
     pub fn equivalent(self, shear_amplitude: f64, normal: f64) -> f64 {
         self.correction
-            * (self.hardening * shear_amplitude + self.sensitivity * if normal > 0.0 { normal } else { 0.0 })
+            * (self.hardening * shear_amplitude
+                + self.sensitivity * if normal > 0.0 { normal } else { 0.0 })
     }
 }
 
 #[derive(Clone)]
-pub enum Equivalent {
+pub enum PeriodicEquivalent {
     Matake(Coefficients),
     DangVan(Coefficients),
-    /// Both formulas are bound to [`Quantity::NAMES`].
+    /// Both formulas are bound to [`PeriodicQuantity::NAMES`].
     Formula {
         value: Bound,
         critical: Option<Bound>,
@@ -46,15 +50,15 @@ pub enum Equivalent {
 }
 
 #[derive(Clone)]
-pub struct Criterion {
-    equivalent: Equivalent,
+pub struct PeriodicCriterion {
+    equivalent: PeriodicEquivalent,
     /// With none, every life is 10⁷ cycles.
     pub life: Option<Life>,
     search: Search,
     /// The quantities that the equivalent is made of.
-    pub declared: Vec<Quantity>,
+    pub declared: Vec<PeriodicQuantity>,
     /// Those that FORMULE_CRITIQUE is made of, if its search is run.
-    critical: Vec<Quantity>,
+    critical: Vec<PeriodicQuantity>,
 }
 
 /// What a criterion finds on one of its two planes.
@@ -62,46 +66,84 @@ pub struct Criterion {
 pub struct OnPlane {
     /// Zero if no plane was sought.
     pub normal: Vector,
-    /// In the order of [`Quantity::NAMES`]; 0 for those not computed.
-    pub quantities: [f64; Quantity::COUNT],
+    /// In the order of [`PeriodicQuantity::NAMES`]; 0 for those not computed.
+    pub quantities: [f64; PeriodicQuantity::COUNT],
     pub equivalent: f64,
     pub life: f64,
 }
 
-pub struct Outcome {
+pub struct CriticalPlanes {
     pub planes: [OnPlane; 2],
     pub reach: Reach,
     /// Whether Code_Aster's faulty maximum of the normal part would give another equivalent.
     pub differs_from_aster: bool,
 }
 
-impl Criterion {
-    pub fn new(equivalent: Equivalent, life: Option<Life>, search: Search) -> Self {
+impl PeriodicCriterion {
+    pub fn new(equivalent: PeriodicEquivalent, life: Option<Life>, search: Search) -> Self {
         let of = |formula: &Bound| {
-            formula.function.parameters.iter().filter_map(|name| Quantity::named(name)).collect::<Vec<_>>()
+            formula
+                .function
+                .parameters
+                .iter()
+                .filter_map(|name| PeriodicQuantity::named(name))
+                .collect::<Vec<_>>()
         };
         let (declared, mut critical) = match &equivalent {
-            Equivalent::Matake(_) => (vec![Quantity::SHEAR_AMPLITUDE, Quantity::NORMAL_MAX], vec![]),
-            Equivalent::DangVan(_) => (vec![Quantity::SHEAR_AMPLITUDE, Quantity::PRESSURE], vec![]),
-            Equivalent::Formula { value, critical } => (of(value), critical.as_ref().map(of).unwrap_or_default()),
+            PeriodicEquivalent::Matake(_) => (
+                vec![
+                    PeriodicQuantity::SHEAR_AMPLITUDE,
+                    PeriodicQuantity::NORMAL_MAX,
+                ],
+                vec![],
+            ),
+            PeriodicEquivalent::DangVan(_) => (
+                vec![
+                    PeriodicQuantity::SHEAR_AMPLITUDE,
+                    PeriodicQuantity::PRESSURE,
+                ],
+                vec![],
+            ),
+            PeriodicEquivalent::Formula { value, critical } => {
+                (of(value), critical.as_ref().map(of).unwrap_or_default())
+            }
         };
-        critical.retain(|_| declared.iter().any(|quantity| quantity.family() == Family::Critical));
-        Self { equivalent, life, search, declared, critical }
+        critical.retain(|_| {
+            declared
+                .iter()
+                .any(|quantity| quantity.family() == Family::Critical)
+        });
+        Self {
+            equivalent,
+            life,
+            search,
+            declared,
+            critical,
+        }
     }
 
     pub fn has(&self, family: Family) -> bool {
-        self.declared.iter().any(|quantity| quantity.family() == family)
+        self.declared
+            .iter()
+            .any(|quantity| quantity.family() == family)
     }
 
     pub fn needs(&self, kind: TensorKind) -> bool {
-        let is_named = !matches!(self.equivalent, Equivalent::Formula { .. });
+        let is_named = !matches!(self.equivalent, PeriodicEquivalent::Formula { .. });
         is_named && kind == TensorKind::Strain
-            || self.declared.iter().chain(&self.critical).any(|quantity| quantity.needs(kind))
+            || self
+                .declared
+                .iter()
+                .chain(&self.critical)
+                .any(|quantity| quantity.needs(kind))
     }
 
     /// Whether it reads the elastic strain, for which a missing plastic strain counts as zero.
     pub fn reads_elastic_strain(&self) -> bool {
-        self.declared.iter().chain(&self.critical).any(|quantity| quantity.is_elastic())
+        self.declared
+            .iter()
+            .chain(&self.critical)
+            .any(|quantity| quantity.is_elastic())
     }
 
     /// Whether the total strain enters only through the elastic strain.
@@ -114,43 +156,76 @@ impl Criterion {
                 .all(|quantity| quantity.is_elastic() || !quantity.needs(TensorKind::Strain))
     }
 
-    pub fn evaluate(&self, loading: Loading, amplitudes: &mut impl Amplitudes) -> Result<Outcome> {
-        let mut blank = OnPlane { normal: [0.0; 3], quantities: [0.0; Quantity::COUNT], equivalent: 0.0, life: 1e7 };
-        for quantity in self.declared.iter().chain(&self.critical).filter(|quantity| quantity.family() == Family::Free)
+    pub fn evaluate(
+        &self,
+        loading: Loading,
+        amplitudes: &mut impl Amplitudes,
+    ) -> Result<CriticalPlanes> {
+        let mut blank = OnPlane {
+            normal: [0.0; 3],
+            quantities: [0.0; PeriodicQuantity::COUNT],
+            equivalent: 0.0,
+            life: 1e7,
+        };
+        for quantity in self
+            .declared
+            .iter()
+            .chain(&self.critical)
+            .filter(|quantity| quantity.family() == Family::Free)
         {
             blank.quantities[quantity.index()] = quantity.of_history(loading);
         }
-        let mut outcome = Outcome { planes: [blank; 2], reach: Reach::default(), differs_from_aster: false };
+        let mut outcome = CriticalPlanes {
+            planes: [blank; 2],
+            reach: Reach::default(),
+            differs_from_aster: false,
+        };
         if self.has(Family::Shear) {
             let found = search::largest_shear(loading.stress, self.search, amplitudes)?;
             for (side, found) in outcome.planes.iter_mut().zip(found) {
                 side.normal = found.plane.normal;
-                side.quantities[Quantity::SHEAR_AMPLITUDE.index()] = found.value;
+                side.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()] = found.value;
                 outcome.differs_from_aster |= self.normal_parts(loading, &found.plane, side);
             }
         }
-        if let Equivalent::Formula { critical: Some(formula), .. } = &self.equivalent
+        if let PeriodicEquivalent::Formula {
+            critical: Some(formula),
+            ..
+        } = &self.equivalent
             && self.has(Family::Critical)
         {
-            let planes = search::critical(formula, &self.critical, blank.quantities, loading, self.search, amplitudes)?;
+            let planes = search::critical(
+                formula,
+                &self.critical,
+                blank.quantities,
+                loading,
+                self.search,
+                amplitudes,
+            )?;
             for (side, plane) in outcome.planes.iter_mut().zip(planes) {
                 side.normal = plane.normal;
-                for quantity in self.declared.iter().filter(|quantity| quantity.family() == Family::Critical) {
+                for quantity in self
+                    .declared
+                    .iter()
+                    .filter(|quantity| quantity.family() == Family::Critical)
+                {
                     let value = &mut side.quantities[quantity.index()..=quantity.index()];
                     quantity.on_planes(loading, &[plane], amplitudes, value);
                 }
             }
         }
         for side in &mut outcome.planes {
-            let quantity = |quantity: Quantity| side.quantities[quantity.index()];
+            let quantity = |quantity: PeriodicQuantity| side.quantities[quantity.index()];
             side.equivalent = match &self.equivalent {
-                Equivalent::Matake(k) => {
-                    k.equivalent(quantity(Quantity::SHEAR_AMPLITUDE), quantity(Quantity::NORMAL_MAX))
-                }
-                Equivalent::DangVan(k) => {
-                    k.equivalent(quantity(Quantity::SHEAR_AMPLITUDE), quantity(Quantity::PRESSURE))
-                }
-                Equivalent::Formula { value, .. } => value.at(&side.quantities)?,
+                PeriodicEquivalent::Matake(k) => k.equivalent(
+                    quantity(PeriodicQuantity::SHEAR_AMPLITUDE),
+                    quantity(PeriodicQuantity::NORMAL_MAX),
+                ),
+                PeriodicEquivalent::DangVan(k) => k.equivalent(
+                    quantity(PeriodicQuantity::SHEAR_AMPLITUDE),
+                    quantity(PeriodicQuantity::PRESSURE),
+                ),
+                PeriodicEquivalent::Formula { value, .. } => value.at(&side.quantities)?,
             };
             if let Some(life) = &self.life {
                 outcome.reach.note(life, side.equivalent);
@@ -165,28 +240,37 @@ impl Criterion {
     fn normal_parts(&self, loading: Loading, plane: &Plane, side: &mut OnPlane) -> bool {
         let projection = plane.along_normal();
         let mut differs = false;
-        for (history, quantity) in
-            [(loading.stress, Quantity::NORMAL_MAX), (loading.strain, Quantity::NORMAL_STRAIN_MAX)]
-        {
+        for (history, quantity) in [
+            (loading.stress, PeriodicQuantity::NORMAL_MAX),
+            (loading.strain, PeriodicQuantity::NORMAL_STRAIN_MAX),
+        ] {
             if history.is_empty() {
                 continue;
             }
-            let (mut maximum, mut sum, mut aster) = (f64::NEG_INFINITY, 0.0, 0.0_f64);
+            let mut maximum = f64::NEG_INFINITY;
+            let mut sum = 0.0;
+            let mut aster = 0.0_f64;
             vectorised(
                 #[inline(always)]
                 || {
                     for tensor in history {
                         let value = projection.of(tensor);
-                        (maximum, sum) = (if value > maximum { value } else { maximum }, sum + value);
+                        maximum = if value > maximum { value } else { maximum };
+                        sum += value;
                         aster = if value.abs() > aster { value } else { aster };
                     }
                 },
             );
             side.quantities[quantity.index()] = maximum;
             side.quantities[quantity.index() + 1] = sum / history.len() as f64;
-            let floor = if matches!(self.equivalent, Equivalent::Matake(_)) { 0.0 } else { f64::NEG_INFINITY };
-            let noise = 1e-9 * (maximum.abs() + history[0].norm());
-            differs |= self.declared.contains(&quantity) && (maximum.max(floor) - aster.max(floor)).abs() > noise;
+            let floor = if matches!(self.equivalent, PeriodicEquivalent::Matake(_)) {
+                0.0
+            } else {
+                f64::NEG_INFINITY
+            };
+            let noise = NOISE * (maximum.abs() + history[0].norm());
+            differs |= self.declared.contains(&quantity)
+                && (maximum.max(floor) - aster.max(floor)).abs() > noise;
         }
         differs
     }

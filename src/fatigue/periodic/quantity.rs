@@ -19,16 +19,16 @@ pub enum Family {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Quantity(usize);
+pub struct PeriodicQuantity(usize);
 
-impl Quantity {
+impl PeriodicQuantity {
     pub const COUNT: usize = 35;
     /// In the order of POST_FATIGUE's columns.
     pub const NAMES: [&str; Self::COUNT] = [
-        "DTAUMA", "PHYDRM", "NORMAX", "NORMOY", "EPNMAX", "EPNMOY", "DEPSPE", "EPSPR1", "SIGNM1", "DENDIS", "DENDIE",
-        "APHYDR", "MPHYDR", "DSIGEQ", "SIGPR1", "EPSNM1", "INVA2S", "DSITRE", "DEPTRE", "EPSPAC", "RAYSPH", "AMPCIS",
-        "DEPSEE", "DTAUCR", "DGAMCR", "DSINCR", "DEPNCR", "MTAUCR", "MGAMCR", "MSINCR", "MEPNCR", "DGAMPC", "DEPNPC",
-        "MGAMPC", "MEPNPC",
+        "DTAUMA", "PHYDRM", "NORMAX", "NORMOY", "EPNMAX", "EPNMOY", "DEPSPE", "EPSPR1", "SIGNM1",
+        "DENDIS", "DENDIE", "APHYDR", "MPHYDR", "DSIGEQ", "SIGPR1", "EPSNM1", "INVA2S", "DSITRE",
+        "DEPTRE", "EPSPAC", "RAYSPH", "AMPCIS", "DEPSEE", "DTAUCR", "DGAMCR", "DSINCR", "DEPNCR",
+        "MTAUCR", "MGAMCR", "MSINCR", "MEPNCR", "DGAMPC", "DEPNPC", "MGAMPC", "MEPNPC",
     ];
     pub const SHEAR_AMPLITUDE: Self = Self(0);
     pub const PRESSURE: Self = Self(1);
@@ -64,7 +64,8 @@ impl Quantity {
         match self.name() {
             "EPNMAX" | "EPNMOY" | "SIGNM1" | "EPSNM1" | "DENDIE" => &[Stress, Strain],
             "DENDIS" => &[Stress, PlasticStrain],
-            "EPSPR1" | "INVA2S" | "DEPTRE" | "DEPSEE" | "DGAMCR" | "DEPNCR" | "MGAMCR" | "MEPNCR" => &[Strain],
+            "EPSPR1" | "INVA2S" | "DEPTRE" | "DEPSEE" | "DGAMCR" | "DEPNCR" | "MGAMCR"
+            | "MEPNCR" => &[Strain],
             "DEPSPE" | "EPSPAC" | "DGAMPC" | "DEPNPC" | "MGAMPC" | "MEPNPC" => &[PlasticStrain],
             _ => &[Stress],
         }
@@ -86,7 +87,8 @@ impl Quantity {
         let elastic = |t: usize| loading.at(Strain, t) - loading.at(PlasticStrain, t);
         let steps = 1..loading.instants();
         let mean_stress = |t: usize| (loading.at(Stress, t) + loading.at(Stress, t - 1)) * 0.5;
-        let plastic_step = |t: usize| loading.at(PlasticStrain, t) - loading.at(PlasticStrain, t - 1);
+        let plastic_step =
+            |t: usize| loading.at(PlasticStrain, t) - loading.at(PlasticStrain, t - 1);
         match self.name() {
             "PHYDRM" => largest(pressures()),
             "APHYDR" => (largest(pressures()) - smallest(pressures())) / 2.0,
@@ -96,27 +98,44 @@ impl Quantity {
             "AMPCIS" => von_mises_range(own) / 2.0 / 1.732051,
             "RAYSPH" => sphere_radius(own),
             "INVA2S" | "DEPSPE" => von_mises_range(own) / 3.0,
-            "DEPSEE" => von_mises_range(&(0..loading.instants()).map(elastic).collect::<Vec<_>>()) / 3.0,
+            "DEPSEE" => {
+                von_mises_range(&(0..loading.instants()).map(elastic).collect::<Vec<_>>()) / 3.0
+            }
             "SIGPR1" | "EPSPR1" => {
                 let first = own.iter().map(|tensor| tensor.principal()[2].value);
-                let (low, high) =
-                    first.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+                let (low, high) = first.fold((f64::INFINITY, 0.0_f64), |(low, high), value| {
+                    (low.min(value), high.max(value))
+                });
                 (high - low) / 2.0
             }
             "DSITRE" | "DEPTRE" => largest(own.iter().map(|tensor| tensor.tresca())) / 4.0,
             "SIGNM1" => along_record_directions(loading.strain, loading.stress),
             "EPSNM1" => along_record_directions(loading.stress, loading.strain),
-            "DENDIS" => steps.map(|t| mean_stress(t).contract(plastic_step(t))).sum(),
+            "DENDIS" => steps
+                .map(|t| mean_stress(t).contract(plastic_step(t)))
+                .sum(),
             "DENDIE" => steps
-                .map(|t| mean_stress(t).deviator().contract((elastic(t) - elastic(t - 1)).deviator()).max(0.0))
+                .map(|t| {
+                    mean_stress(t)
+                        .deviator()
+                        .contract((elastic(t) - elastic(t - 1)).deviator())
+                        .max(0.0)
+                })
                 .sum(),
             "EPSPAC" => steps.map(|t| plastic_step(t).norm()).sum(),
             _ => 0.0,
         }
     }
 
-    /// The value of a quantity of [`Family::Critical`] on each plane. Shear strains are doubled here.
-    pub fn on_planes(self, loading: Loading, planes: &[Plane], amplitudes: &mut impl Amplitudes, out: &mut [f64]) {
+    /// The value of a quantity of [`Family::Critical`] on each plane. Shear strains are doubled
+    /// here.
+    pub fn on_planes(
+        self,
+        loading: Loading,
+        planes: &[Plane],
+        amplitudes: &mut impl Amplitudes,
+        out: &mut [f64],
+    ) {
         let history = loading.of(self.tensors()[0]);
         let shear_scale = if self.needs(Stress) { 1.0 } else { 2.0 };
         let is_amplitude = matches!(self.name(), "DTAUCR" | "DGAMCR" | "DGAMPC");
@@ -132,7 +151,13 @@ impl Quantity {
                 "MSINCR" | "MEPNCR" | "MEPNPC" => largest(normal()),
                 _ => {
                     shear_scale
-                        * largest(history.iter().map(|tensor| plane.shear(tensor)).map(|[u, v]| u * u + v * v)).sqrt()
+                        * largest(
+                            history
+                                .iter()
+                                .map(|tensor| plane.shear(tensor))
+                                .map(|[u, v]| u * u + v * v),
+                        )
+                        .sqrt()
                 }
             };
         }
@@ -142,11 +167,13 @@ impl Quantity {
 /// The largest |e·B e| over the instants at which the first principal value of A sets a record, e
 /// being its direction.
 fn along_record_directions(leading: &[Tensor], other: &[Tensor]) -> f64 {
-    let (mut record, mut found) = (f64::EPSILON, 0.0_f64);
+    let mut record = f64::EPSILON;
+    let mut found = 0.0_f64;
     for (leading, other) in leading.iter().zip(other) {
         let first = leading.principal()[2];
         if first.value > record {
-            (record, found) = (first.value, found.max(other.along(first.direction).abs()));
+            record = first.value;
+            found = found.max(other.along(first.direction).abs());
         }
     }
     found

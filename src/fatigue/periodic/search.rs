@@ -3,13 +3,24 @@
 //! Their oddities decide its results, so they are kept: a normal with a negative y is mirrored, the
 //! last step is 1° and not 0.25°, and the runner-up of a scan is not its second best.
 
-use super::{Family, Quantity};
+use super::{Family, PeriodicQuantity};
 use crate::diagnostic::Result;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
 use crate::fatigue::sweep::{Found, Sweep, climb};
 use crate::fatigue::{Loading, Search, circle};
 use crate::model::function::Bound;
 use crate::model::tensor::Tensor;
+
+/// Code_Aster takes a normal within this many radians of Z for the pole.
+const POLE: f64 = 1e-7;
+/// It takes a smaller amplitude for none.
+const NO_SHEAR: f64 = 1e-7;
+/// On its grid, a plane leads another only by more than this share.
+const GRID_TIE: f64 = 1e-7;
+/// Elsewhere, by more than rounding.
+const ROUNDING: f64 = 1e-12;
+/// A converged plane replaces another only if it is better by this share.
+const CONVERGED_TIE: f64 = 1e-6;
 
 /// Gives the shear amplitude of a history on planes.
 pub trait Amplitudes {
@@ -22,12 +33,17 @@ pub trait Amplitudes {
 }
 
 /// One plane and one instant at a time.
-pub struct Reference;
+pub struct PlainAmplitudes;
 
-impl Amplitudes for Reference {
+impl Amplitudes for PlainAmplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]) {
         for (plane, out) in planes.iter().zip(out) {
-            *out = circle::amplitude(&history.iter().map(|tensor| plane.shear(tensor)).collect::<Vec<_>>());
+            *out = circle::amplitude(
+                &history
+                    .iter()
+                    .map(|tensor| plane.shear(tensor))
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 }
@@ -36,24 +52,37 @@ impl Amplitudes for Reference {
 fn angles(plane: &Plane) -> Option<(f64, f64)> {
     let [x, y, z] = plane.normal;
     let gamma = z.clamp(-1.0, 1.0).acos();
-    (gamma >= 1e-7).then(|| (gamma, y.abs().atan2(x)))
+    (gamma >= POLE).then(|| (gamma, y.abs().atan2(x)))
 }
 
 /// The best two planes of the grid. The earlier plane wins a tie.
 fn best_two(amplitudes: &[f64; GRID_SIZE]) -> [Found; 2] {
     let [mut best, mut second] = [(0, 0.0); 2];
-    for (index, &amplitude) in amplitudes.iter().enumerate().filter(|(_, amplitude)| **amplitude > 1e-7) {
-        if amplitude - best.1 > 1e-7 * amplitude {
-            (best, second) = ((index, amplitude), best);
-        } else if amplitude - second.1 > 1e-7 * amplitude {
+    for (index, &amplitude) in amplitudes
+        .iter()
+        .enumerate()
+        .filter(|(_, amplitude)| **amplitude > NO_SHEAR)
+    {
+        if amplitude - best.1 > GRID_TIE * amplitude {
+            second = best;
+            best = (index, amplitude);
+        } else if amplitude - second.1 > GRID_TIE * amplitude {
             second = (index, amplitude);
         }
     }
-    [best, second].map(|(index, value)| Found { plane: GRID[index], value })
+    [best, second].map(|(index, value)| Found {
+        plane: GRID[index],
+        value,
+    })
 }
 
 fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes) -> Found {
-    for (step, opening) in [(2.0, Some(5.0)), (1.0, Some(1.0)), (0.5, None), (1.0, Some(0.25))] {
+    for (step, opening) in [
+        (2.0, Some(5.0)),
+        (1.0, Some(1.0)),
+        (0.5, None),
+        (1.0, Some(0.25)),
+    ] {
         let pattern = match (angles(&found.plane), opening) {
             (Some((gamma, phi)), _) => Pattern::around(gamma, phi, step),
             (None, Some(opening)) => Pattern::at_pole(opening),
@@ -62,22 +91,35 @@ fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes)
         let mut values = [0.0; 9];
         if pattern.len() == 9 && found.plane.normal[1] >= 0.0 && found.value > 0.0 {
             // The centre is the plane held, whose amplitude is known.
-            let others: [Plane; 8] = std::array::from_fn(|i| pattern[i + usize::from(i >= Pattern::CENTRE)]);
+            let others: [Plane; 8] =
+                std::array::from_fn(|i| pattern[i + usize::from(i >= Pattern::CENTRE)]);
             amplitudes.on_planes(stress, &others, &mut values[..8]);
             values[8] = found.value;
             values[Pattern::CENTRE..].rotate_right(1);
         } else {
             amplitudes.on_planes(stress, &pattern, &mut values[..pattern.len()]);
         }
-        let best =
-            (1..pattern.len()).fold(0, |held, i| if values[i] > values[held] * (1.0 + 1e-12) { i } else { held });
-        found = Found { plane: pattern[best], value: values[best] };
+        let best = (1..pattern.len()).fold(0, |held, i| {
+            if values[i] > values[held] * (1.0 + ROUNDING) {
+                i
+            } else {
+                held
+            }
+        });
+        found = Found {
+            plane: pattern[best],
+            value: values[best],
+        };
     }
     found
 }
 
 /// The two planes of largest shear amplitude. The second may end with the larger one.
-pub fn largest_shear(stress: &[Tensor], search: Search, amplitudes: &mut impl Amplitudes) -> Result<[Found; 2]> {
+pub fn largest_shear(
+    stress: &[Tensor],
+    search: Search,
+    amplitudes: &mut impl Amplitudes,
+) -> Result<[Found; 2]> {
     let mut on_grid = [0.0; GRID_SIZE];
     amplitudes.on_grid(stress, &mut on_grid);
     let [first, second] = best_two(&on_grid).map(|start| refine(stress, start, amplitudes));
@@ -88,14 +130,20 @@ pub fn largest_shear(stress: &[Tensor], search: Search, amplitudes: &mut impl Am
         amplitudes.on_planes(stress, planes, out);
         Ok(())
     };
-    let (first, second) = (climb(first, evaluate)?, climb(second, evaluate)?);
-    let better = if second.value > first.value { second } else { first };
+    let first = climb(first, evaluate)?;
+    let second = climb(second, evaluate)?;
+    let better = if second.value > first.value {
+        second
+    } else {
+        first
+    };
     let global = Sweep::coarse(evaluate)?.finish(better, Some(0.02), evaluate)?;
     // Shear has its maxima in pairs of equal amplitude, which are both kept where they were found.
-    Ok(match global.value > first.value * (1.0 + 1e-6) {
-        true if global.value <= second.value * (1.0 + 1e-6) => [second, second],
-        true => [global, better],
-        false => [first, second],
+    let is_beaten = |found: Found| global.value > found.value * (1.0 + CONVERGED_TIE);
+    Ok(match (is_beaten(first), is_beaten(second)) {
+        (true, true) => [global, better],
+        (true, false) => [second, second],
+        (false, _) => [first, second],
     })
 }
 
@@ -103,25 +151,30 @@ pub fn largest_shear(stress: &[Tensor], search: Search, amplitudes: &mut impl Am
 fn scan(planes: &[Plane], evaluate: &mut crate::fatigue::sweep::Evaluate) -> Result<[Found; 2]> {
     let values = &mut [0.0; GRID_SIZE][..planes.len()];
     evaluate(planes, values)?;
-    let (mut record, mut places) = (f64::EPSILON, [0, 0]);
+    let mut record = f64::EPSILON;
+    let mut places = [0, 0];
     for (index, &value) in values.iter().enumerate() {
-        if value - record > (10.0 * f64::EPSILON).max(1e-12 * value) {
-            (record, places) = (value, [index, places[0]]);
+        if value - record > (10.0 * f64::EPSILON).max(ROUNDING * value) {
+            record = value;
+            places = [index, places[0]];
         }
     }
-    Ok(places.map(|place| Found { plane: planes[place], value: values[place] }))
+    Ok(places.map(|place| Found {
+        plane: planes[place],
+        value: values[place],
+    }))
 }
 
 /// The two planes that `formula` selects. `known` holds the quantities that need no plane.
 pub fn critical(
     formula: &Bound,
-    quantities: &[Quantity],
-    known: [f64; Quantity::COUNT],
+    quantities: &[PeriodicQuantity],
+    known: [f64; PeriodicQuantity::COUNT],
     loading: Loading,
     search: Search,
     amplitudes: &mut impl Amplitudes,
 ) -> Result<[Plane; 2]> {
-    let mut columns: [Vec<f64>; Quantity::COUNT] = std::array::from_fn(|_| Vec::new());
+    let mut columns: [Vec<f64>; PeriodicQuantity::COUNT] = std::array::from_fn(|_| Vec::new());
     let mut scratch = Vec::new();
     let evaluate = &mut |planes: &[Plane], out: &mut [f64]| {
         for quantity in quantities {
@@ -134,7 +187,10 @@ pub fn critical(
         formula.columns(&columns.each_ref().map(Vec::as_slice), out, &mut scratch)
     };
     let around = |found: Found| {
-        angles(&found.plane).map_or_else(|| Pattern::at_pole(5.0), |(gamma, phi)| Pattern::around(gamma, phi, 2.0))
+        angles(&found.plane).map_or_else(
+            || Pattern::at_pole(5.0),
+            |(gamma, phi)| Pattern::around(gamma, phi, 2.0),
+        )
     };
     let [winner, _] = scan(&GRID, evaluate)?;
     let [_, runner_up] = scan(&around(winner), evaluate)?;
@@ -142,5 +198,7 @@ pub fn critical(
     if search == Search::Local {
         return Ok(last.map(|found| found.plane));
     }
-    Ok([Sweep::coarse(evaluate)?.finish(last[0], Some(0.15), evaluate)?.plane; 2])
+    Ok([Sweep::coarse(evaluate)?
+        .finish(last[0], Some(0.15), evaluate)?
+        .plane; 2])
 }

@@ -1,5 +1,5 @@
-//! Seeded property tests: the kernels against brute force and their symmetries, and the vector kernels
-//! against the reference.
+//! Seeded property tests: the kernels against brute force and their symmetries, and the vector
+//! kernels against the reference.
 
 mod reference;
 mod vector;
@@ -17,10 +17,20 @@ use crate::model::curve::{Curve, Extension, Scale, Shape};
 use crate::model::function::{Form, Function};
 use crate::model::tensor::Tensor;
 
-const COEFFICIENTS: Coefficients = Coefficients { sensitivity: 0.3, correction: 1.5, hardening: 1.0 };
+const COEFFICIENTS: Coefficients = Coefficients {
+    sensitivity: 0.3,
+    correction: 1.5,
+    hardening: 1.0,
+};
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 200, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    }
 }
 
 fn is_close(a: f64, b: f64, tolerance: f64) -> bool {
@@ -29,7 +39,10 @@ fn is_close(a: f64, b: f64, tolerance: f64) -> bool {
 
 /// Reals, or a few round values that make ties and plateaus.
 fn signal() -> impl Strategy<Value = Vec<f64>> {
-    prop_oneof![vec(-300.0..300.0, 1..120), vec((-3..=3).prop_map(|step| 80.0 * f64::from(step)), 1..120)]
+    prop_oneof![
+        vec(-300.0..300.0, 1..120),
+        vec((-3..=3).prop_map(|step| 80.0 * f64::from(step)), 1..120)
+    ]
 }
 
 fn tensor() -> impl Strategy<Value = Tensor> {
@@ -38,18 +51,40 @@ fn tensor() -> impl Strategy<Value = Tensor> {
 
 /// A history with no pattern, or the sum of two loads, of which the second may be absent.
 fn history() -> impl Strategy<Value = Vec<Tensor>> {
-    let loads = (tensor(), tensor(), vec((-1.0..1.0, -1.0..1.0), 2..40), prop_oneof![Just(0.0), Just(1.0)]);
+    let loads = (
+        tensor(),
+        tensor(),
+        vec((-1.0..1.0, -1.0..1.0), 2..40),
+        prop_oneof![Just(0.0), Just(1.0)],
+    );
     let summed = loads.prop_map(|(a, b, factors, share)| {
-        factors.into_iter().map(|(x, y): (f64, f64)| a * x + b * (share * y)).collect()
+        factors
+            .into_iter()
+            .map(|(x, y): (f64, f64)| a * x + b * (share * y))
+            .collect()
     });
     prop_oneof![vec(tensor(), 2..40), summed]
 }
 
 fn tabulated_life(scale: Scale, left: Extension) -> Life {
-    let shape = Shape { x: scale, y: scale, left, right: Extension::Linear };
-    let curve = Curve::new(vec![40.0, 90.0, 200.0, 1500.0], vec![1e8, 3e6, 1e5, 10.0], shape).unwrap();
-    let function =
-        Function { parameters: vec!["SIGM".into()], result: String::new(), form: Form::Curve(curve), span: Span::NONE };
+    let shape = Shape {
+        x: scale,
+        y: scale,
+        left,
+        right: Extension::Linear,
+    };
+    let curve = Curve::new(
+        vec![40.0, 90.0, 200.0, 1500.0],
+        vec![1e8, 3e6, 1e5, 10.0],
+        shape,
+    )
+    .unwrap();
+    let function = Function {
+        parameters: vec!["SIGM".into()],
+        result: String::new(),
+        form: Form::Curve(curve),
+        span: Span::NONE,
+    };
     Life::from_function(&Arc::new(function)).unwrap()
 }
 
@@ -59,8 +94,15 @@ fn life() -> impl Strategy<Value = usize> {
 
 fn life_number(number: usize) -> Life {
     match number {
-        0 => Life::Basquin { factor: 1e-17, exponent: 4.7 },
-        1 => Life::Cubic { coefficients: [14.0, -3.0, -0.4, 0.02], scale: 1.05, limit: 60.0 },
+        0 => Life::Basquin {
+            factor: 1e-17,
+            exponent: 4.7,
+        },
+        1 => Life::Cubic {
+            coefficients: [14.0, -3.0, -0.4, 0.02],
+            scale: 1.05,
+            limit: 60.0,
+        },
         2 => tabulated_life(Scale::Log, Extension::Constant),
         3 => tabulated_life(Scale::Log, Extension::Linear),
         _ => tabulated_life(Scale::Linear, Extension::Excluded),

@@ -3,26 +3,40 @@
 use super::*;
 use crate::fatigue::circle::enclosing_circle;
 use crate::fatigue::counting::Counting;
-use crate::fatigue::invariants::{sphere_radius, tresca_range, von_mises_range};
-use crate::fatigue::non_periodic::{Axes, Damages};
-use crate::fatigue::periodic::{Amplitudes, Quantity};
-use crate::fatigue::plane::{Angle, Plane};
 use crate::fatigue::gate::Gate;
+use crate::fatigue::invariants::{sphere_radius, tresca_range, von_mises_range};
 use crate::fatigue::model::Counter;
-use crate::fatigue::vector::{PlaneDamages, VectorAmplitudes, VectorLife, Workspace};
+use crate::fatigue::non_periodic::{Axes, Damages};
+use crate::fatigue::periodic::{Amplitudes, PeriodicQuantity};
+use crate::fatigue::plane::{Angle, Plane};
+use crate::fatigue::vector::{PlaneDamages, PlaneScratch, VectorAmplitudes, VectorLife};
 use crate::fatigue::{Loading, Search, largest, non_periodic, periodic, smallest};
 use crate::model::tensor::dot;
 
 /// The best of the centres of all pairs and of the circles through all triples.
 fn brute_force_radius(points: &[[f64; 2]]) -> f64 {
-    let reach = |[x, y]: [f64; 2]| largest(points.iter().map(|point| (point[0] - x).hypot(point[1] - y)));
+    let reach = |[x, y]: [f64; 2]| {
+        largest(
+            points
+                .iter()
+                .map(|point| (point[0] - x).hypot(point[1] - y)),
+        )
+    };
     let mut centres = Vec::new();
-    for (a, b) in points.iter().flat_map(|a| points.iter().map(move |b| (a, b))) {
+    for (a, b) in points
+        .iter()
+        .flat_map(|a| points.iter().map(move |b| (a, b)))
+    {
         centres.push([(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0]);
         for c in points {
-            let ([ux, uy], [vx, vy]) = ([b[0] - a[0], b[1] - a[1]], [c[0] - a[0], c[1] - a[1]]);
-            let (u, v, d) = (ux * ux + uy * uy, vx * vx + vy * vy, 2.0 * (ux * vy - uy * vx));
-            centres.extend((d != 0.0).then(|| [a[0] + (vy * u - uy * v) / d, a[1] + (ux * v - vx * u) / d]));
+            let [ux, uy] = [b[0] - a[0], b[1] - a[1]];
+            let [vx, vy] = [c[0] - a[0], c[1] - a[1]];
+            let u = ux * ux + uy * uy;
+            let v = vx * vx + vy * vy;
+            let d = 2.0 * (ux * vy - uy * vx);
+            centres.extend(
+                (d != 0.0).then(|| [a[0] + (vy * u - uy * v) / d, a[1] + (ux * v - vx * u) / d]),
+            );
         }
     }
     smallest(centres.into_iter().map(reach))
@@ -30,19 +44,26 @@ fn brute_force_radius(points: &[[f64; 2]]) -> f64 {
 
 fn rainflow_damage(mut series: Vec<f64>) -> f64 {
     let mut cycles = Vec::new();
-    Counter { method: Counting::Rainflow, gate: Gate::OPEN }.count(&mut series, &mut cycles);
+    Counter {
+        method: Counting::Rainflow,
+        gate: Gate::OPEN,
+    }
+    .count(&mut series, &mut cycles);
     cycles.iter().map(|cycle| cycle.amplitude().powi(3)).sum()
 }
 
 /// The tensor in the axes given by three Euler angles.
 fn rotated(tensor: Tensor, [a, b, c]: [f64; 3]) -> Tensor {
-    let ((sa, ca), (sb, cb), (sc, cc)) = (a.sin_cos(), b.sin_cos(), c.sin_cos());
+    let (sa, ca) = a.sin_cos();
+    let (sb, cb) = b.sin_cos();
+    let (sc, cc) = c.sin_cos();
     let axes = [
         [ca * cc - sa * cb * sc, sa * cc + ca * cb * sc, sb * sc],
         [-ca * sc - sa * cb * cc, ca * cb * cc - sa * sc, sb * cc],
         [sa * sb, -ca * sb, cb],
     ];
-    let component = |(i, j): (usize, usize)| dot(axes[i], tensor.rows().map(|row| dot(row, axes[j])));
+    let component =
+        |(i, j): (usize, usize)| dot(axes[i], tensor.rows().map(|row| dot(row, axes[j])));
     Tensor([(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(component))
 }
 
@@ -50,10 +71,18 @@ fn rotated(tensor: Tensor, [a, b, c]: [f64; 3]) -> Tensor {
 fn swept(mut evaluate: impl FnMut(&[Plane], &mut [f64])) -> f64 {
     let ring = |gamma: u32| {
         let planes: Vec<Plane> = (0..360)
-            .map(|phi| Plane::new(Angle::degrees(f64::from(gamma) / 2.0), Angle::degrees(f64::from(phi) / 2.0)))
+            .map(|phi| {
+                Plane::new(
+                    Angle::degrees(f64::from(gamma) / 2.0),
+                    Angle::degrees(f64::from(phi) / 2.0),
+                )
+            })
             .collect();
         let mut values = [0.0; 360];
-        planes.chunks(120).zip(values.chunks_mut(120)).for_each(|(planes, values)| evaluate(planes, values));
+        planes
+            .chunks(120)
+            .zip(values.chunks_mut(120))
+            .for_each(|(planes, values)| evaluate(planes, values));
         largest(values)
     };
     largest((0..=360).map(ring))
@@ -89,7 +118,7 @@ proptest! {
     ) {
         let measures = |turn: &dyn Fn(Tensor) -> Tensor| {
             let tensors = [0, 1, 2].map(|kind| triples.iter().map(|triple| turn(triple[kind])).collect::<Vec<_>>());
-            let free = Quantity::NAMES.iter().filter_map(|name| Quantity::named(name)).filter(|quantity| quantity.family() == periodic::Family::Free);
+            let free = PeriodicQuantity::NAMES.iter().filter_map(|name| PeriodicQuantity::named(name)).filter(|quantity| quantity.family() == periodic::Family::Free);
             let ranges = [von_mises_range, tresca_range, sphere_radius].map(|range| range(&tensors[0]));
             free.map(|quantity| quantity.of_history(Loading::new(&tensors))).chain(ranges).chain(tensors[0][0].principal_values()).collect::<Vec<_>>()
         };
@@ -124,7 +153,7 @@ proptest! {
     fn the_converged_periodic_search_holds_against_a_sweep(stress in history()) {
         let mut amplitudes = VectorAmplitudes::default();
         let [local, converged] = [Search::Local, Search::Converged].map(|search| {
-            let criterion = periodic::Criterion::new(periodic::Equivalent::Matake(COEFFICIENTS), None, search);
+            let criterion = periodic::PeriodicCriterion::new(periodic::PeriodicEquivalent::Matake(COEFFICIENTS), None, search);
             let outcome = criterion.evaluate(Loading { stress: &stress, ..Loading::default() }, &mut amplitudes).unwrap();
             outcome.planes.map(|plane| plane.quantities[0])
         });
@@ -134,9 +163,11 @@ proptest! {
 
     #[test]
     fn the_converged_non_periodic_search_holds_against_a_sweep(stress in history(), life in life(), has_two_axes: bool) {
-        let (loading, mut work) = (Loading { stress: &stress, ..Loading::default() }, Workspace::default());
-        let (axes, vector_life) = (if has_two_axes { Axes::Two } else { Axes::One }, VectorLife::new(&life_number(life)));
-        let criteria = [Search::Local, Search::Converged].map(|search| non_periodic::Criterion::new(non_periodic::Equivalent::Matake(COEFFICIENTS), life_number(life), axes, 0.0, search));
+        let loading = Loading { stress: &stress, ..Loading::default() };
+        let mut work = PlaneScratch::default();
+        let axes = if has_two_axes { Axes::Two } else { Axes::One };
+        let vector_life = VectorLife::new(&life_number(life));
+        let criteria = [Search::Local, Search::Converged].map(|search| non_periodic::NonPeriodicCriterion::new(non_periodic::CycleEquivalent::Matake(COEFFICIENTS), life_number(life), axes, 0.0, search));
         let [local, converged] = criteria.each_ref().map(|criterion| non_periodic::search(criterion, &mut PlaneDamages::new(criterion, &vector_life, loading, &mut work)).unwrap().damage);
         let mut damages = PlaneDamages::new(&criteria[0], &vector_life, loading, &mut work);
         let best = swept(|planes, out| damages.on_planes(planes, out).unwrap());

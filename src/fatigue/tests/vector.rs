@@ -2,16 +2,22 @@
 
 use super::*;
 use crate::fatigue::counting::Counting;
-use crate::fatigue::non_periodic::{Axes, Damages, Equivalent};
-use crate::fatigue::plane::{GRID, GRID_SIZE};
 use crate::fatigue::gate::Gate;
 use crate::fatigue::mean_stress::{MeanStress, MeanStressRule};
 use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::non_periodic::{Axes, CycleEquivalent, Damages};
+use crate::fatigue::plane::{GRID, GRID_SIZE};
 use crate::fatigue::vector::*;
 use crate::fatigue::{Loading, Search, non_periodic, periodic};
 
 fn law(life: usize, has_mean_stress: bool) -> Law {
-    Law { mean_stress: has_mean_stress.then_some(MeanStress { rule: MeanStressRule::Goodman, constant: 900.0 }), ..Law::plain(life_number(life)) }
+    Law {
+        mean_stress: has_mean_stress.then_some(MeanStress {
+            rule: MeanStressRule::Goodman,
+            constant: 900.0,
+        }),
+        ..Law::plain(life_number(life))
+    }
 }
 
 fn threshold() -> impl Strategy<Value = f64> {
@@ -23,11 +29,13 @@ proptest! {
 
     #[test]
     fn batches_of_histories(series in signal(), steps in prop_oneof![2..40_usize, 300..600_usize], life in life(), has_mean_stress: bool, threshold in proptest::option::of(threshold())) {
-        let (counter, law) = (Counter { method: Counting::Rainflow, gate: Gate { factor: 1.1, threshold } }, law(life, has_mean_stress && life != 1));
+        let counter = Counter { method: Counting::Rainflow, gate: Gate { factor: 1.1, threshold } };
+        let law = law(life, has_mean_stress && life != 1);
         let histories: Vec<f64> = series.iter().copied().cycle().take(9 * steps).collect();
         let mut found = Vec::new();
         for instructions in Instructions::all() {
-            let (mut batch, mut out) = (UniaxialBatch::default(), [PointDamage::default(); 9]);
+            let mut batch = UniaxialBatch::default();
+            let mut out = [PointDamage::default(); 9];
             batch.instructions = instructions;
             batch.damages(&counter, &law, &VectorLife::new(&law.life), &histories, &mut out).unwrap();
             found.push(out.map(|point| point.damage));
@@ -35,7 +43,8 @@ proptest! {
         // The last set is the scalar one, which rounds its products.
         prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]), "{found:?}");
         for (history, &damage) in histories.chunks(steps).cycle().zip(found.as_flattened()) {
-            let (mut cycles, mut expected) = (Vec::new(), 0.0);
+            let mut cycles = Vec::new();
+            let mut expected = 0.0;
             counter.count(&mut history.to_vec(), &mut cycles);
             law.damages(&cycles, |damage| expected += damage).unwrap();
             prop_assert!(is_close(damage, expected, 1e-11), "{damage} against {expected}");
@@ -44,9 +53,11 @@ proptest! {
 
     #[test]
     fn a_long_signal(series in signal(), life in life(), has_mean_stress: bool, threshold in threshold()) {
-        let (counter, law) = (Counter { method: Counting::Rainflow, gate: Gate { factor: 1.0, threshold: Some(threshold) } }, law(life, has_mean_stress));
+        let counter = Counter { method: Counting::Rainflow, gate: Gate { factor: 1.0, threshold: Some(threshold) } };
+        let law = law(life, has_mean_stress);
         for series in [series.clone(), series.repeat(80)] {
-            let (mut cycles, mut expected) = (Vec::new(), Vec::new());
+            let mut cycles = Vec::new();
+            let mut expected = Vec::new();
             counter.count(&mut series.clone(), &mut cycles);
             prop_assert_eq!(&count_signal(&counter, series), &cycles);
             let reach = law.damages(&cycles, |damage| expected.push(damage)).unwrap();
@@ -58,9 +69,9 @@ proptest! {
 
     #[test]
     fn the_periodic_search(stress in history()) {
-        let criterion = periodic::Criterion::new(periodic::Equivalent::Matake(COEFFICIENTS), None, Search::Local);
+        let criterion = periodic::PeriodicCriterion::new(periodic::PeriodicEquivalent::Matake(COEFFICIENTS), None, Search::Local);
         let loading = Loading { stress: &stress, ..Loading::default() };
-        let expected = criterion.evaluate(loading, &mut periodic::Reference).unwrap().planes;
+        let expected = criterion.evaluate(loading, &mut periodic::PlainAmplitudes).unwrap().planes;
         for instructions in Instructions::all() {
             let mut amplitudes = VectorAmplitudes::default();
             amplitudes.instructions = instructions;
@@ -74,13 +85,15 @@ proptest! {
     fn the_damage_on_every_plane(stress in history(), life in life(), has_two_axes: bool, kind in 0..3_usize, threshold in threshold()) {
         let strain: Vec<Tensor> = stress.iter().rev().map(|&tensor| tensor * 1e-4).collect();
         let on_strain = Coefficients { sensitivity: 1e-3, correction: 3e3, hardening: 1.0 };
-        let equivalent = [Equivalent::Matake(COEFFICIENTS), Equivalent::DangVan(COEFFICIENTS), Equivalent::FatemiSocie(on_strain)][kind].clone();
-        let criterion = non_periodic::Criterion::new(equivalent, life_number(life), if has_two_axes { Axes::Two } else { Axes::One }, threshold, Search::Local);
-        let (loading, [mut expected, mut found]) = (Loading { stress: &stress, strain: &strain, plastic_strain: &[] }, [[0.0; GRID_SIZE]; 2]);
-        let mut reference = non_periodic::Reference { criterion: &criterion, loading, reach: Default::default() };
+        let equivalent = [CycleEquivalent::Matake(COEFFICIENTS), CycleEquivalent::DangVan(COEFFICIENTS), CycleEquivalent::FatemiSocie(on_strain)][kind].clone();
+        let criterion = non_periodic::NonPeriodicCriterion::new(equivalent, life_number(life), if has_two_axes { Axes::Two } else { Axes::One }, threshold, Search::Local);
+        let loading = Loading { stress: &stress, strain: &strain, plastic_strain: &[] };
+        let [mut expected, mut found] = [[0.0; GRID_SIZE]; 2];
+        let mut reference = non_periodic::PlainDamages { criterion: &criterion, loading, reach: Default::default() };
         reference.on_planes(&GRID, &mut expected).unwrap();
         for instructions in Instructions::all() {
-            let (life, mut work) = (VectorLife::new(&criterion.life), Workspace::default());
+            let life = VectorLife::new(&criterion.life);
+            let mut work = PlaneScratch::default();
             work.instructions = instructions;
             let mut damages = PlaneDamages::new(&criterion, &life, loading, &mut work);
             damages.on_planes(&GRID, &mut found).unwrap();

@@ -10,6 +10,9 @@ use crate::fatigue::periodic::Amplitudes;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Plane};
 use crate::model::tensor::Tensor;
 
+/// Near ties are settled to 10⁻⁷, and a chain of them through the grid cannot span this margin.
+const MARGIN: f64 = 1e-4;
+
 /// The weights of [`WIDEST`] planes along u and along v, a row for each component.
 type Weights = [Aligned<6>; 2];
 
@@ -20,21 +23,26 @@ fn transposed(planes: &[Plane]) -> Weights {
     for lane in 0..WIDEST {
         let plane = &planes[lane.min(planes.len() - 1)];
         for (rows, projection) in weights.iter_mut().zip([&plane.along_u, &plane.along_v]) {
-            rows.0.iter_mut().zip(projection.0).for_each(|(row, weight)| row[lane] = weight);
+            rows.0
+                .iter_mut()
+                .zip(projection.0)
+                .for_each(|(row, weight)| row[lane] = weight);
         }
     }
     weights
 }
 
-static GRID_WEIGHTS: LazyLock<Vec<Weights>> = LazyLock::new(|| GRID.chunks(WIDEST).map(transposed).collect());
+static GRID_WEIGHTS: LazyLock<Vec<Weights>> =
+    LazyLock::new(|| GRID.chunks(WIDEST).map(transposed).collect());
 
 #[derive(Clone, Copy)]
-struct Points<S: Simd>(Reals<S>, Reals<S>);
+struct ShearPoints<S: Simd>(Reals<S>, Reals<S>);
 
-impl<S: Simd> Points<S> {
+impl<S: Simd> ShearPoints<S> {
     #[inline(always)]
     fn squared_distance(self, other: Self) -> Reals<S> {
-        let (u, v) = (self.0 - other.0, self.1 - other.1);
+        let u = self.0 - other.0;
+        let v = self.1 - other.1;
         u.mul_add(u, v * v)
     }
 
@@ -46,25 +54,37 @@ impl<S: Simd> Points<S> {
 
 #[derive(Clone, Copy)]
 struct Circles<S: Simd> {
-    centre: Points<S>,
+    centre: ShearPoints<S>,
     squared_radius: Reals<S>,
     /// Two of the points that decide it. The third is the last one taken in.
-    support: [Points<S>; 2],
+    support: [ShearPoints<S>; 2],
 }
 
 impl<S: Simd> Circles<S> {
     /// As `circle::around_three`.
     #[inline(always)]
-    fn around(a: Points<S>, b: Points<S>, c: Points<S>) -> Self {
-        let (ab, ac, bc) = (a.squared_distance(b), a.squared_distance(c), b.squared_distance(c));
-        let (on_ab, on_ac, on_bc) = ((ac + bc).at_most(ab), (ab + bc).at_most(ac), (ab + ac).at_most(bc));
+    fn around(a: ShearPoints<S>, b: ShearPoints<S>, c: ShearPoints<S>) -> Self {
+        let ab = a.squared_distance(b);
+        let ac = a.squared_distance(c);
+        let bc = b.squared_distance(c);
+        let on_ab = (ac + bc).at_most(ab);
+        let on_ac = (ab + bc).at_most(ac);
+        let on_bc = (ab + ac).at_most(bc);
         let near = b.replaced(ac.below(bc), a);
         let area = (b.0 - a.0) * (c.1 - near.1) - (b.1 - a.1) * (c.0 - near.0);
         let offset = (c.0 - a.0).mul_add(c.0 - b.0, (c.1 - a.1) * (c.1 - b.1)) / (area + area);
         let offset = (on_ab | on_ac | on_bc).select(ab.all(0.0), offset);
-        let (p, q) = (a.replaced(on_bc & !(on_ab | on_ac), b), b.replaced((on_ac | on_bc) & !on_ab, c));
-        let centre = Points((p.0 + q.0) * 0.5 - offset * (q.1 - p.1), (p.1 + q.1) * 0.5 + offset * (q.0 - p.0));
-        Self { centre, squared_radius: p.squared_distance(q) * offset.mul_add(offset, ab.all(0.25)), support: [a, b] }
+        let p = a.replaced(on_bc & !(on_ab | on_ac), b);
+        let q = b.replaced((on_ac | on_bc) & !on_ab, c);
+        let centre = ShearPoints(
+            (p.0 + q.0) * 0.5 - offset * (q.1 - p.1),
+            (p.1 + q.1) * 0.5 + offset * (q.0 - p.0),
+        );
+        Self {
+            centre,
+            squared_radius: p.squared_distance(q) * offset.mul_add(offset, ab.all(0.25)),
+            support: [a, b],
+        }
     }
 
     #[inline(always)]
@@ -89,7 +109,7 @@ impl<S: Simd> Circles<S> {
 struct Paths<'a, S: Simd> {
     simd: S,
     points: &'a [Aligned<2>],
-    centre: Points<S>,
+    centre: ShearPoints<S>,
     /// The lanes whose amplitude follows from the bounding box, and that amplitude.
     is_settled: Mask<S>,
     settled: Reals<S>,
@@ -97,40 +117,65 @@ struct Paths<'a, S: Simd> {
 
 impl<'a, S: Simd> Paths<'a, S> {
     #[inline(always)]
-    fn project(simd: S, history: &[Tensor], weights: &Weights, lane: usize, points: &'a mut [Aligned<2>]) -> Self {
+    fn project(
+        simd: S,
+        history: &[Tensor],
+        weights: &Weights,
+        lane: usize,
+        points: &'a mut [Aligned<2>],
+    ) -> Self {
         let zero = Reals::splat(simd, 0.0);
         let mut rows = [[zero; 6]; 2];
-        for (row, weights) in rows.as_flattened_mut().iter_mut().zip(weights[0].0.iter().chain(&weights[1].0)) {
+        for (row, weights) in rows
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(weights[0].0.iter().chain(&weights[1].0))
+        {
             *row = Reals::load(simd, weights, lane);
         }
-        let (mut left, mut right) = (zero.all(f64::INFINITY), zero.all(f64::NEG_INFINITY));
-        let (mut bottom, mut top) = (left, right);
+        let mut left = zero.all(f64::INFINITY);
+        let mut right = zero.all(f64::NEG_INFINITY);
+        let mut bottom = left;
+        let mut top = right;
         for (Tensor(tensor), Aligned([us, vs])) in history.iter().zip(points.iter_mut()) {
-            let (mut u, mut v) = (rows[0][0] * tensor[0], rows[1][0] * tensor[0]);
+            let mut u = rows[0][0] * tensor[0];
+            let mut v = rows[1][0] * tensor[0];
             for axis in 1..6 {
-                (u, v) = (
-                    rows[0][axis].mul_add(zero.all(tensor[axis]), u),
-                    rows[1][axis].mul_add(zero.all(tensor[axis]), v),
-                );
+                u = rows[0][axis].mul_add(zero.all(tensor[axis]), u);
+                v = rows[1][axis].mul_add(zero.all(tensor[axis]), v);
             }
             u.store(us, 0);
             v.store(vs, 0);
-            (left, right, bottom, top) = (left.min(u), right.max(u), bottom.min(v), top.max(v));
+            left = left.min(u);
+            right = right.max(u);
+            bottom = bottom.min(v);
+            top = top.max(v);
         }
-        let centre = Points((left + right) * 0.5, (bottom + top) * 0.5);
-        let diagonal = Points(right, top).squared_distance(Points(left, bottom)).sqrt();
+        let centre = ShearPoints((left + right) * 0.5, (bottom + top) * 0.5);
+        let diagonal = ShearPoints(right, top)
+            .squared_distance(ShearPoints(left, bottom))
+            .sqrt();
         let is_negligible = diagonal.below(zero.all(NEGLIGIBLE));
-        let is_far = (diagonal * diagonal).below(centre.squared_distance(Points(zero, zero)) * (THIN * THIN));
-        let is_settled = is_negligible | is_far | (right - left).min(top - bottom).below(diagonal * THIN);
-        Self { simd, points, centre, is_settled, settled: is_negligible.select(zero, diagonal * 0.5) }
+        let is_far = (diagonal * diagonal)
+            .below(centre.squared_distance(ShearPoints(zero, zero)) * (THIN * THIN));
+        let is_settled =
+            is_negligible | is_far | (right - left).min(top - bottom).below(diagonal * THIN);
+        Self {
+            simd,
+            points,
+            centre,
+            is_settled,
+            settled: is_negligible.select(zero, diagonal * 0.5),
+        }
     }
 
     /// The farthest point of each path, and its squared distance.
     #[inline(always)]
-    fn farthest(&self, from: Points<S>) -> (Points<S>, Reals<S>) {
-        let (mut farthest, mut largest) = (from, from.0.all(-1.0));
+    fn farthest(&self, from: ShearPoints<S>) -> (ShearPoints<S>, Reals<S>) {
+        let mut farthest = from;
+        let mut largest = from.0.all(-1.0);
         for Aligned([us, vs]) in self.points {
-            let point = Points(Reals::load(self.simd, us, 0), Reals::load(self.simd, vs, 0));
+            let point = ShearPoints(Reals::load(self.simd, us, 0), Reals::load(self.simd, vs, 0));
             let distance = point.squared_distance(from);
             farthest = farthest.replaced(largest.below(distance), point);
             largest = largest.max(distance);
@@ -141,7 +186,8 @@ impl<'a, S: Simd> Paths<'a, S> {
     /// No amplitude exceeds the radius of the circle centred on the box.
     #[inline(always)]
     fn upper_bound(&self) -> Reals<S> {
-        self.is_settled.select(self.settled, self.farthest(self.centre).1.sqrt())
+        self.is_settled
+            .select(self.settled, self.farthest(self.centre).1.sqrt())
     }
 
     /// As `circle::amplitude`.
@@ -153,20 +199,27 @@ impl<'a, S: Simd> Paths<'a, S> {
         }
         let first = self.farthest(self.centre).0;
         let (mut newest, squared_diameter) = self.farthest(first);
-        let centre = Points((first.0 + newest.0) * 0.5, (first.1 + newest.1) * 0.5);
-        let mut circles = Circles { centre, squared_radius: squared_diameter * 0.25, support: [first; 2] };
+        let centre = ShearPoints((first.0 + newest.0) * 0.5, (first.1 + newest.1) * 0.5);
+        let mut circles = Circles {
+            centre,
+            squared_radius: squared_diameter * 0.25,
+            support: [first; 2],
+        };
         loop {
             let (point, distance) = self.farthest(circles.centre);
             is_open = is_open & (circles.squared_radius * OUTSIDE).below(distance);
             if is_open.bits() == 0 {
-                return self.is_settled.select(self.settled, circles.squared_radius.sqrt());
+                return self
+                    .is_settled
+                    .select(self.settled, circles.squared_radius.sqrt());
             }
             let [a, b] = circles.support;
             let grown = Circles::around(a, b, point)
                 .larger(Circles::around(a, newest, point))
                 .larger(Circles::around(b, newest, point));
             is_open = is_open & circles.squared_radius.below(grown.squared_radius);
-            (circles, newest) = (circles.replaced(is_open, grown), newest.replaced(is_open, point));
+            circles = circles.replaced(is_open, grown);
+            newest = newest.replaced(is_open, point);
         }
     }
 }
@@ -180,10 +233,18 @@ pub struct VectorAmplitudes {
 impl VectorAmplitudes {
     /// The amplitudes on the planes of the grid at `places`, of which there are at most [`WIDEST`].
     fn on_places(&mut self, history: &[Tensor], places: &[usize], out: &mut [f64; GRID_SIZE]) {
-        let planes: [Plane; WIDEST] = std::array::from_fn(|lane| GRID[places[lane.min(places.len() - 1)]]);
+        let planes: [Plane; WIDEST] =
+            std::array::from_fn(|lane| GRID[places[lane.min(places.len() - 1)]]);
         let mut values = [0.0; WIDEST];
-        self.on_planes(history, &planes[..places.len()], &mut values[..places.len()]);
-        places.iter().zip(values).for_each(|(&place, value)| out[place] = value);
+        self.on_planes(
+            history,
+            &planes[..places.len()],
+            &mut values[..places.len()],
+        );
+        places
+            .iter()
+            .zip(values)
+            .for_each(|(&place, value)| out[place] = value);
     }
 }
 
@@ -192,7 +253,8 @@ impl Amplitudes for VectorAmplitudes {
         self.points.resize(history.len(), Aligned::ZERO);
         with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, planes: &'a [Plane] = planes, out: &'a mut [f64] = out) -> () {
             for (planes, out) in planes.chunks(WIDEST).zip(out.chunks_mut(WIDEST)) {
-                let (weights, mut values) = (transposed(planes), [0.0; WIDEST]);
+                let weights = transposed(planes);
+                let mut values = [0.0; WIDEST];
                 for lane in (0..planes.len()).step_by(S::F64_LANES) {
                     Paths::project(simd, history, &weights, lane, points).amplitude().store(&mut values, lane);
                 }
@@ -201,8 +263,8 @@ impl Amplitudes for VectorAmplitudes {
         });
     }
 
-    /// Bounds every plane, measures the most promising of each lane, then only those planes whose bound
-    /// comes near the second best of these.
+    /// Bounds every plane, measures the most promising of each lane, then only those planes whose
+    /// bound comes near the second best of these.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
         self.points.resize(history.len(), Aligned::ZERO);
         let mut bounds = [0.0; GRID_SIZE.next_multiple_of(WIDEST)];
@@ -216,20 +278,30 @@ impl Amplitudes for VectorAmplitudes {
         let mut leaders: [usize; WIDEST] = std::array::from_fn(|lane| lane);
         for place in WIDEST..GRID_SIZE {
             let leader = &mut leaders[place % WIDEST];
-            *leader = if bounds[place] > bounds[*leader] { place } else { *leader };
+            *leader = if bounds[place] > bounds[*leader] {
+                place
+            } else {
+                *leader
+            };
         }
         out.fill(0.0);
         self.on_places(history, &leaders, out);
-        let (_, second) = leaders.iter().fold((0.0_f64, 0.0_f64), |(best, second), &place| {
-            (best.max(out[place]), second.max(best.min(out[place])))
-        });
-        // Near ties are settled to 10⁻⁷, and a chain of them through the grid cannot span this margin.
-        let floor = second * (1.0 - 1e-4);
-        let (mut places, mut count) = ([0; GRID_SIZE], 0);
-        for place in (0..GRID_SIZE).filter(|&place| bounds[place] > floor && leaders[place % WIDEST] != place) {
+        let (_, second) = leaders
+            .iter()
+            .fold((0.0_f64, 0.0_f64), |(best, second), &place| {
+                (best.max(out[place]), second.max(best.min(out[place])))
+            });
+        let floor = second * (1.0 - MARGIN);
+        let mut places = [0; GRID_SIZE];
+        let mut count = 0;
+        for place in (0..GRID_SIZE)
+            .filter(|&place| bounds[place] > floor && leaders[place % WIDEST] != place)
+        {
             places[count] = place;
             count += 1;
         }
-        places[..count].chunks(WIDEST).for_each(|places| self.on_places(history, places, out));
+        places[..count]
+            .chunks(WIDEST)
+            .for_each(|places| self.on_places(history, places, out));
     }
 }

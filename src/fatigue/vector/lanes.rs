@@ -7,7 +7,8 @@ use pulp::Simd;
 /// The most lanes of any instruction set. Buffers are padded by at least this.
 pub const WIDEST: usize = 8;
 
-/// Rows of [`WIDEST`] values that each fill one line of the cache. A vector across two lines costs two accesses.
+/// Rows of [`WIDEST`] values that each fill one line of the cache. A vector across two lines costs
+/// two accesses.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Aligned<const N: usize>(pub [[f64; WIDEST]; N]);
@@ -32,7 +33,10 @@ impl Instructions {
         let mut all = vec![pulp::Arch::new()];
         #[cfg(target_arch = "x86_64")]
         all.extend(pulp::x86::V3::try_new().map(pulp::Arch::V3));
-        all.into_iter().chain([pulp::Arch::Scalar]).map(Self).collect()
+        all.into_iter()
+            .chain([pulp::Arch::Scalar])
+            .map(Self)
+            .collect()
     }
 }
 
@@ -149,7 +153,10 @@ impl<S: Simd> Reals<S> {
 
     #[inline(always)]
     pub fn load(simd: S, values: &[f64], at: usize) -> Self {
-        Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES])))
+        Self(
+            simd,
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES])),
+        )
     }
 
     #[inline(always)]
@@ -197,13 +204,16 @@ impl<S: Simd> Reals<S> {
         self.0.reduce_min_f64s(self.1)
     }
 
-    /// Stores the lanes whose bit is set, side by side from `at`. It may overwrite a whole vector there.
+    /// Stores the lanes whose bit is set, side by side from `at`. It may overwrite a whole vector
+    /// there.
     #[inline(always)]
     pub fn store_selected(self, bits: u32, values: &mut [f64], at: usize) {
         let out = &mut values[at..at + S::F64_LANES];
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = (&self.0 as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>() {
-            let packed = simd.avx512f._mm512_maskz_compress_pd(bits as u8, bytemuck::cast(self.1));
+            let packed = simd
+                .avx512f
+                ._mm512_maskz_compress_pd(bits as u8, bytemuck::cast(self.1));
             return out.copy_from_slice(&bytemuck::cast::<_, [f64; 8]>(packed));
         }
         let mut next = 0;
@@ -220,12 +230,26 @@ impl<S: Simd> Reals<S> {
         const LOW: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
         const TWO_TO_52: f64 = (1_u64 << 52) as f64;
         let shifted = self.map_bits(|bits| bits.wrapping_add(1.0_f64.to_bits() - LOW));
-        let exponent = shifted.map_bits(|bits| bits >> 52 | TWO_TO_52.to_bits()) - self.all(TWO_TO_52 + 1023.0);
+        let exponent = shifted.map_bits(|bits| bits >> 52 | TWO_TO_52.to_bits())
+            - self.all(TWO_TO_52 + 1023.0);
         let mantissa = shifted.map_bits(|bits| (bits & ((1 << 52) - 1)) + LOW);
         let ratio = (mantissa - self.all(1.0)) / (mantissa + self.all(1.0));
-        const SERIES: [f64; 10] =
-            [2.0, 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17., 2. / 19.];
-        exponent.mul_add(self.all(std::f64::consts::LN_2), ratio * (ratio * ratio).polynomial(&SERIES))
+        const SERIES: [f64; 10] = [
+            2.0,
+            2. / 3.,
+            2. / 5.,
+            2. / 7.,
+            2. / 9.,
+            2. / 11.,
+            2. / 13.,
+            2. / 15.,
+            2. / 17.,
+            2. / 19.,
+        ];
+        exponent.mul_add(
+            self.all(std::f64::consts::LN_2),
+            ratio * (ratio * ratio).polynomial(&SERIES),
+        )
     }
 
     /// The exponential of numbers between −700 and 700.
@@ -235,7 +259,8 @@ impl<S: Simd> Reals<S> {
         const ROUND: f64 = (3_u64 << 51) as f64;
         const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         const SERIES: [f64; 14] = {
-            let (mut series, mut n) = ([1.0; 14], 1);
+            let mut series = [1.0; 14];
+            let mut n = 1;
             while n < series.len() {
                 series[n] = series[n - 1] / n as f64;
                 n += 1;
@@ -244,7 +269,10 @@ impl<S: Simd> Reals<S> {
         };
         let rounded = self.mul_add(self.all(std::f64::consts::LOG2_E), self.all(ROUND));
         let k = rounded - self.all(ROUND);
-        let rest = k.mul_add(self.all(-LN_2_REST), k.mul_add(self.all(-std::f64::consts::LN_2), self));
+        let rest = k.mul_add(
+            self.all(-LN_2_REST),
+            k.mul_add(self.all(-std::f64::consts::LN_2), self),
+        );
         rest.polynomial(&SERIES) * rounded.map_bits(|bits| bits.wrapping_add(1023) << 52)
     }
 
@@ -252,7 +280,8 @@ impl<S: Simd> Reals<S> {
     #[inline(always)]
     pub fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
         let squared = self * self;
-        let (mut even, mut odd) = (self.all(coefficients[N - 2]), self.all(coefficients[N - 1]));
+        let mut even = self.all(coefficients[N - 2]);
+        let mut odd = self.all(coefficients[N - 1]);
         for pair in (0..N / 2 - 1).rev() {
             even = even.mul_add(squared, self.all(coefficients[2 * pair]));
             odd = odd.mul_add(squared, self.all(coefficients[2 * pair + 1]));
@@ -272,7 +301,9 @@ impl<S: Simd> Mask<S> {
     pub fn bits(self) -> u32 {
         match bytemuck::bytes_of(&self.1) {
             &[bits] => bits.into(),
-            bytes => (0..S::F64_LANES).fold(0, |bits, lane| bits | u32::from(bytes[8 * lane] & 1) << lane),
+            bytes => (0..S::F64_LANES).fold(0, |bits, lane| {
+                bits | u32::from(bytes[8 * lane] & 1) << lane
+            }),
         }
     }
 }

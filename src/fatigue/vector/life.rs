@@ -7,6 +7,10 @@ use crate::diagnostic::Result;
 use crate::fatigue::life::{Life, SAMPLED_LIVES};
 use crate::model::curve::{Extension, Scale};
 
+/// A power law is read by vectors between these amplitudes.
+const TINY: f64 = 1e-300;
+const HUGE: f64 = 1e300;
+
 /// A curve with more points is searched one value at a time.
 const MOST_SEGMENTS: usize = 256;
 
@@ -21,11 +25,19 @@ struct Line {
 impl Line {
     fn through(start: f64, (x0, y0): (f64, f64), (x1, y1): (f64, f64)) -> Self {
         let slope = (y1 - y0) / (x1 - x0);
-        Self { start, intercept: y1 - slope * x1, slope }
+        Self {
+            start,
+            intercept: y1 - slope * x1,
+            slope,
+        }
     }
 
     fn level(life: f64) -> Self {
-        Self { start: 0.0, intercept: life, slope: 0.0 }
+        Self {
+            start: 0.0,
+            intercept: life,
+            slope: 0.0,
+        }
     }
 }
 
@@ -46,46 +58,90 @@ struct Lines {
 
 impl Lines {
     fn table(x: &[f64], y: &[f64], log_x: bool, log_y: bool) -> Option<Self> {
-        let is_valid = |values: &[f64], is_log: bool| !is_log || values.iter().all(|&value| value >= f64::EPSILON);
-        let point = |i: usize| (if log_x { x[i].ln() } else { x[i] }, if log_y { y[i].ln() } else { y[i] });
-        let segments = (1..x.len()).map(|i| Line::through(x[i - 1], point(i - 1), point(i))).collect();
-        let (left, right) = (Line::level(f64::INFINITY), Line::level(f64::NAN));
+        let is_valid = |values: &[f64], is_log: bool| {
+            !is_log || values.iter().all(|&value| value >= f64::EPSILON)
+        };
+        let point = |i: usize| {
+            (
+                if log_x { x[i].ln() } else { x[i] },
+                if log_y { y[i].ln() } else { y[i] },
+            )
+        };
+        let segments = (1..x.len())
+            .map(|i| Line::through(x[i - 1], point(i - 1), point(i)))
+            .collect();
+        let left = Line::level(f64::INFINITY);
+        let right = Line::level(f64::NAN);
         ((2..=MOST_SEGMENTS).contains(&x.len())
             && x.is_sorted_by(|a, b| a < b)
             && is_valid(x, log_x)
             && is_valid(y, log_y))
-        .then(|| Self { segments, log_x, log_y, cubic: None, last: x[x.len() - 1], left, right })
+        .then(|| Self {
+            segments,
+            log_x,
+            log_y,
+            cubic: None,
+            last: x[x.len() - 1],
+            left,
+            right,
+        })
     }
 
     fn of(life: &Life) -> Option<Self> {
         let power_law = |start: f64, intercept, slope, left| {
-            let (segments, left, right) =
-                (vec![Line { start, intercept, slope }], Line::level(left), Line::level(f64::NAN));
-            Self { segments, log_x: true, log_y: true, cubic: None, last: 1e300, left, right }
+            let segments = vec![Line {
+                start,
+                intercept,
+                slope,
+            }];
+            let left = Line::level(left);
+            let right = Line::level(f64::NAN);
+            Self {
+                segments,
+                log_x: true,
+                log_y: true,
+                cubic: None,
+                last: HUGE,
+                left,
+                right,
+            }
         };
         match life {
-            Life::Basquin { factor, exponent } => Some(power_law(1e-300, -factor.ln(), -exponent, f64::NAN)),
-            Life::Cubic { coefficients, scale, .. } => {
-                let natural =
-                    std::array::from_fn(|power| coefficients[power] * std::f64::consts::LN_10.powi(1 - power as i32));
+            Life::Basquin { factor, exponent } => {
+                Some(power_law(TINY, -factor.ln(), -exponent, f64::NAN))
+            }
+            Life::Cubic {
+                coefficients,
+                scale,
+                ..
+            } => {
+                let natural = std::array::from_fn(|power| {
+                    coefficients[power] * std::f64::consts::LN_10.powi(1 - power as i32)
+                });
                 Some(Self {
                     cubic: Some((natural, *scale)),
-                    ..power_law(life.limit().max(1e-300), 0.0, 0.0, f64::INFINITY)
+                    ..power_law(life.limit().max(TINY), 0.0, 0.0, f64::INFINITY)
                 })
             }
             Life::Inverse(amplitudes) => Self::table(&amplitudes[..], &SAMPLED_LIVES, true, true),
             Life::Function { limit, .. } => {
-                let curve = life
-                    .curve()
-                    .filter(|curve| curve.shape.x != Scale::Discrete && curve.shape.y != Scale::Discrete)?;
-                let mut lines =
-                    Self::table(&curve.x, &curve.y, curve.shape.x == Scale::Log, curve.shape.y == Scale::Log)?;
+                let curve = life.curve().filter(|curve| {
+                    curve.shape.x != Scale::Discrete && curve.shape.y != Scale::Discrete
+                })?;
+                let mut lines = Self::table(
+                    &curve.x,
+                    &curve.y,
+                    curve.shape.x == Scale::Log,
+                    curve.shape.y == Scale::Log,
+                )?;
                 let extended = |extension, end: usize, inner: usize| match extension {
                     Extension::Excluded => Line::level(f64::NAN),
                     Extension::Constant => Line::level(curve.y[end]),
-                    Extension::Linear => {
-                        Line::through(0.0, (curve.x[inner], curve.y[inner]), (curve.x[end], curve.y[end]))
-                    }
+                    Extension::Linear => Line::through(
+                        0.0,
+                        (curve.x[inner], curve.y[inner]),
+                        (curve.x[end], curve.y[end]),
+                    ),
                 };
                 if *limit < curve.first() {
                     lines.left = extended(curve.shape.left, 0, 1);
@@ -98,23 +154,33 @@ impl Lines {
 
     #[inline(always)]
     fn damage<S: Simd>(&self, amplitude: Reals<S>) -> Reals<S> {
-        let (one, unknown) = (amplitude.all(1.0), amplitude.all(f64::NAN));
+        let one = amplitude.all(1.0);
+        let unknown = amplitude.all(f64::NAN);
         let first = self.segments[0];
         let is_left = amplitude.below(amplitude.all(first.start));
         let is_outside = is_left | !amplitude.at_most(amplitude.all(self.last));
         let mut damage = unknown;
-        // Below an endurance limit, which is where most cycles of a real part are, no logarithm is needed.
+        // Below an endurance limit, which is where most cycles of a real part are, no logarithm is
+        // needed.
         if is_outside.bits() != live_lanes::<S>(usize::MAX) {
             let y = if let Some((coefficients, scale)) = &self.cubic {
                 (amplitude * *scale).ln().polynomial(coefficients)
             } else {
-                let (mut intercept, mut slope) = (one.all(first.intercept), one.all(first.slope));
+                let mut intercept = one.all(first.intercept);
+                let mut slope = one.all(first.slope);
                 for segment in &self.segments[1..] {
                     let is_reached = one.all(segment.start).at_most(amplitude);
                     intercept = is_reached.select(one.all(segment.intercept), intercept);
                     slope = is_reached.select(one.all(segment.slope), slope);
                 }
-                slope.mul_add(if self.log_x { amplitude.ln() } else { amplitude }, intercept)
+                slope.mul_add(
+                    if self.log_x {
+                        amplitude.ln()
+                    } else {
+                        amplitude
+                    },
+                    intercept,
+                )
             };
             damage = if self.log_y {
                 y.abs().below(one.all(700.0)).select((-y).exp(), unknown)
@@ -123,8 +189,10 @@ impl Lines {
             };
         }
         let slope = is_left.select(one.all(self.left.slope), one.all(self.right.slope));
-        let life =
-            slope.mul_add(amplitude, is_left.select(one.all(self.left.intercept), one.all(self.right.intercept)));
+        let life = slope.mul_add(
+            amplitude,
+            is_left.select(one.all(self.left.intercept), one.all(self.right.intercept)),
+        );
         is_outside.select(one.all(0.0).below(life).select(one / life, unknown), damage)
     }
 }
@@ -137,7 +205,10 @@ pub struct VectorLife {
 
 impl VectorLife {
     pub fn new(life: &Life) -> Self {
-        Self { life: life.clone(), lines: Lines::of(life) }
+        Self {
+            life: life.clone(),
+            lines: Lines::of(life),
+        }
     }
 
     /// The damage of the first `count` amplitudes. Both slices are padded.
@@ -162,10 +233,16 @@ impl VectorLife {
                 })
             }
             (None, Life::Function { life, limit }) if *limit == f64::NEG_INFINITY => {
-                let is_known = life.columns(&[&amplitudes[..count]], &mut out[..count], scratch).is_ok();
-                out[..count]
-                    .iter_mut()
-                    .for_each(|life| *life = if is_known && *life > 0.0 { 1.0 / *life } else { f64::NAN });
+                let is_known = life
+                    .columns(&[&amplitudes[..count]], &mut out[..count], scratch)
+                    .is_ok();
+                out[..count].iter_mut().for_each(|life| {
+                    *life = if is_known && *life > 0.0 {
+                        1.0 / *life
+                    } else {
+                        f64::NAN
+                    }
+                });
                 false
             }
             (None, _) => {
@@ -174,7 +251,11 @@ impl VectorLife {
             }
         };
         if !is_complete {
-            for (out, &amplitude) in out[..count].iter_mut().zip(amplitudes).filter(|(out, _)| out.is_nan()) {
+            for (out, &amplitude) in out[..count]
+                .iter_mut()
+                .zip(amplitudes)
+                .filter(|(out, _)| out.is_nan())
+            {
                 *out = self.life.damage(amplitude)?;
             }
         }

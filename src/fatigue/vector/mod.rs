@@ -1,8 +1,8 @@
 //! The hot kernels, written for vector instructions that are chosen at run time.
 //!
 //! A lane's result never depends on its neighbours or on the width of the vector, so the values are
-//! the same for every block size and every width. Only a processor without fused multiply-add rounds
-//! differently. The working space of each kernel is kept from one point to the next.
+//! the same for every block size and every width. Only a processor without fused multiply-add
+//! rounds differently. The working space of each kernel is kept from one point to the next.
 
 mod amplitudes;
 mod damages;
@@ -13,7 +13,7 @@ mod signal;
 mod uniaxial;
 
 pub use amplitudes::VectorAmplitudes;
-pub use damages::{PlaneDamages, Workspace};
+pub use damages::{PlaneDamages, PlaneScratch};
 #[cfg(test)]
 pub use lanes::Instructions;
 pub use life::VectorLife;

@@ -1,14 +1,15 @@
 //! Rainflow counting of many signals at once, by passes instead of a stack.
 //!
-//! The four-point rule gives the same cycles in whatever order it is applied. So each signal, taken as
-//! a loop, is opened at its maximum, and all are put end to end with −∞ between them:
+//! The four-point rule gives the same cycles in whatever order it is applied. So each signal, taken
+//! as a loop, is opened at its maximum, and all are put end to end with −∞ between them:
 //!
 //! ```text
 //! −∞  M a b … M  −∞  M' a' b' … M'  −∞
 //! ```
 //!
 //! A pass tests every four neighbours, records the inner pairs that are cycles and closes the gaps.
-//! It removes about two thirds of the points with no branch. In the end each signal is only its maximum.
+//! It removes about two thirds of the points with no branch. In the end each signal is only its
+//! maximum.
 
 use pulp::Simd;
 
@@ -17,7 +18,8 @@ use super::lanes::{Reals, WIDEST, live_lanes, reserve};
 /// A spiral loses one cycle in a pass, so a stack finishes after this many. The number is fixed, so
 /// that the order of a signal's cycles does not depend on the other signals.
 const PASSES: usize = 10;
-/// The cycles of a signal that has more than this come in long runs, which are worth summing in a register.
+/// The cycles of a signal that has more than this come in long runs, which are worth summing in a
+/// register.
 const LONG: usize = 64;
 
 /// The signal and the instant that a point comes from, kept in the bits of a real.
@@ -28,7 +30,10 @@ pub fn tag(signal: usize, instant: usize) -> f64 {
 
 #[inline(always)]
 pub fn untag(tag: f64) -> (usize, usize) {
-    ((tag.to_bits() >> 32) as usize, tag.to_bits() as u32 as usize)
+    (
+        (tag.to_bits() >> 32) as usize,
+        tag.to_bits() as u32 as usize,
+    )
 }
 
 #[derive(Default)]
@@ -46,7 +51,8 @@ impl Points {
 
     #[inline(always)]
     fn set(&mut self, at: usize, (value, tag): (f64, f64)) {
-        (self.values[at], self.tags[at]) = (value, tag);
+        self.values[at] = value;
+        self.tags[at] = tag;
     }
 
     fn get(&self, at: usize) -> (f64, f64) {
@@ -55,7 +61,7 @@ impl Points {
 }
 
 /// What was seen in a signal while its peaks were taken.
-pub struct Survey {
+pub struct PeakSurvey {
     pub smallest_step: f64,
     /// Whether the maximum or the minimum is reached twice.
     pub has_tied_extreme: bool,
@@ -78,11 +84,12 @@ impl Rainflow {
     pub fn clear(&mut self) {
         self.peaks.reserve(1);
         self.peaks.values[0] = f64::NEG_INFINITY;
-        (self.length, self.cycles) = (1, 0);
+        self.length = 1;
+        self.cycles = 0;
     }
 
-    /// Adds the peaks of the first `count` values of `signal`, which must have room for twice as many
-    /// and a padding. They are right only if no two neighbours are equal.
+    /// Adds the peaks of the first `count` values of `signal`, which must have room for twice as
+    /// many and a padding. They are right only if no two neighbours are equal.
     #[inline(always)]
     pub fn add<S: Simd>(
         &mut self,
@@ -91,31 +98,40 @@ impl Rainflow {
         signal: &mut [f64],
         count: usize,
         (min, max): (f64, f64),
-    ) -> Survey {
+    ) -> PeakSurvey {
         signal.copy_within(..count, count);
-        let (mut top, mut extremes) = (0, 0);
+        let mut top = 0;
+        let mut extremes = 0;
         for at in (0..count).step_by(S::F64_LANES) {
-            let (values, live) = (Reals::load(simd, signal, at), live_lanes::<S>(count - at));
+            let values = Reals::load(simd, signal, at);
+            let live = live_lanes::<S>(count - at);
             let is_top = values.equals(values.all(max)).bits() & live;
             // The last of equal maxima, whatever the width.
-            top = is_top.checked_ilog2().map_or(top, |lane| at + lane as usize);
+            top = is_top
+                .checked_ilog2()
+                .map_or(top, |lane| at + lane as usize);
             extremes += (is_top | values.equals(values.all(min)).bits() & live).count_ones();
         }
         self.peaks.reserve(self.length + count + 2);
         self.last_start = self.length;
         self.peaks.set(self.length, (max, tag(index, top)));
         let signal = &signal[top..];
-        let (values, tags) = (&mut self.peaks.values[..], &mut self.peaks.tags[..]);
-        let (first, wrap) = (tag(index, top).to_bits(), tag(index, count).to_bits());
-        let lane_numbers = Reals::load(simd, bytemuck::cast_slice(&[0_u64, 1, 2, 3, 4, 5, 6, 7]), 0);
+        let values = &mut self.peaks.values[..];
+        let tags = &mut self.peaks.tags[..];
+        let first = tag(index, top).to_bits();
+        let wrap = tag(index, count).to_bits();
+        let lane_numbers =
+            Reals::load(simd, bytemuck::cast_slice(&[0_u64, 1, 2, 3, 4, 5, 6, 7]), 0);
         let mut smallest_step = lane_numbers.all(signal[count] - signal[count - 1]).abs();
         let mut length = self.length + 1;
         for at in (1..count).step_by(S::F64_LANES) {
-            let (before, here, after) =
-                (Reals::load(simd, signal, at - 1), Reals::load(simd, signal, at), Reals::load(simd, signal, at + 1));
-            let turns = (before.below(here).bits() ^ here.below(after).bits()) & live_lanes::<S>(count - at);
-            let is_live =
-                Reals::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0).below(here.all((count - at) as f64));
+            let before = Reals::load(simd, signal, at - 1);
+            let here = Reals::load(simd, signal, at);
+            let after = Reals::load(simd, signal, at + 1);
+            let turns = (before.below(here).bits() ^ here.below(after).bits())
+                & live_lanes::<S>(count - at);
+            let is_live = Reals::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0)
+                .below(here.all((count - at) as f64));
             smallest_step = is_live.select(smallest_step.min((here - before).abs()), smallest_step);
             here.store_selected(turns, values, length);
             let unwrapped = lane_numbers.map_bits(|lane| first + at as u64 + lane);
@@ -127,7 +143,10 @@ impl Rainflow {
         self.peaks.set(length, (max, tag(index, top)));
         self.peaks.values[length + 1] = f64::NEG_INFINITY;
         self.length = length + 2;
-        Survey { smallest_step: smallest_step.smallest(), has_tied_extreme: extremes != 2 }
+        PeakSurvey {
+            smallest_step: smallest_step.smallest(),
+            has_tied_extreme: extremes != 2,
+        }
     }
 
     /// The peaks of the last signal added.
@@ -166,10 +185,13 @@ impl Rainflow {
         if !is_finished {
             self.finish_on_stack();
         }
-        let (high, low) = (&mut self.high, &mut self.low);
+        let high = &mut self.high;
+        let low = &mut self.low;
         for at in (0..self.cycles).step_by(S::F64_LANES) {
-            let (a, b) = (Reals::load(simd, &high.values, at), Reals::load(simd, &low.values, at));
-            let (a_tag, b_tag) = (Reals::load(simd, &high.tags, at), Reals::load(simd, &low.tags, at));
+            let a = Reals::load(simd, &high.values, at);
+            let b = Reals::load(simd, &low.values, at);
+            let a_tag = Reals::load(simd, &high.tags, at);
+            let b_tag = Reals::load(simd, &low.tags, at);
             a.max(b).store(&mut high.values, at);
             a.min(b).store(&mut low.values, at);
             a.below(b).select(b_tag, a_tag).store(&mut high.tags, at);
@@ -177,19 +199,25 @@ impl Rainflow {
         }
     }
 
-    /// Folds the cycles of each signal, by their numbers and in their order, into its place in `out`.
+    /// Folds the cycles of each signal, by their numbers and in their order, into its place in
+    /// `out`.
     #[inline(always)]
     pub fn fold<T: Copy + Default>(&self, out: &mut [T], step: impl Fn(T, usize) -> T) {
-        let signals = self.high.tags[..self.cycles].iter().map(|&tag| untag(tag).0).enumerate();
+        let signals = self.high.tags[..self.cycles]
+            .iter()
+            .map(|&tag| untag(tag).0)
+            .enumerate();
         out.fill(T::default());
         if self.cycles <= LONG * out.len() {
             return signals.for_each(|(cycle, signal)| out[signal] = step(out[signal], cycle));
         }
-        let (mut current, mut held) = (0, T::default());
+        let mut current = 0;
+        let mut held = T::default();
         for (cycle, signal) in signals {
             if signal != current {
                 out[current] = held;
-                (current, held) = (signal, out[signal]);
+                current = signal;
+                held = out[signal];
             }
             held = step(held, cycle);
         }
@@ -202,15 +230,24 @@ impl Rainflow {
         let end = self.length;
         self.peaks.values[end..end + WIDEST + 2].fill(f64::NEG_INFINITY);
         self.spare.values[0] = f64::NEG_INFINITY;
-        let (values, tags) = (&self.peaks.values[..], &self.peaks.tags[..]);
-        let (kept_values, kept_tags) = (&mut self.spare.values[..], &mut self.spare.tags[..]);
-        let (first_values, first_tags) = (&mut self.high.values[..], &mut self.high.tags[..]);
-        let (second_values, second_tags) = (&mut self.low.values[..], &mut self.low.tags[..]);
-        let (mut length, mut cycles, mut carry) = (1, self.cycles, 0);
+        let values = &self.peaks.values[..];
+        let tags = &self.peaks.tags[..];
+        let kept_values = &mut self.spare.values[..];
+        let kept_tags = &mut self.spare.tags[..];
+        let first_values = &mut self.high.values[..];
+        let first_tags = &mut self.high.tags[..];
+        let second_values = &mut self.low.values[..];
+        let second_tags = &mut self.low.tags[..];
+        let mut length = 1;
+        let mut cycles = self.cycles;
+        let mut carry = 0;
         for at in (1..end).step_by(S::F64_LANES) {
-            let (window, tags) = (&values[at - 1..at + S::F64_LANES + 2], &tags[at..at + S::F64_LANES + 1]);
-            let (a, b) = (Reals::load(simd, window, 0), Reals::load(simd, window, 1));
-            let (c, d) = (Reals::load(simd, window, 2), Reals::load(simd, window, 3));
+            let window = &values[at - 1..at + S::F64_LANES + 2];
+            let tags = &tags[at..at + S::F64_LANES + 1];
+            let a = Reals::load(simd, window, 0);
+            let b = Reals::load(simd, window, 1);
+            let c = Reals::load(simd, window, 2);
+            let d = Reals::load(simd, window, 3);
             let inner = (c - b).abs();
             let closed = (inner.below((b - a).abs()) & inner.at_most((d - c).abs())).bits();
             let kept = !(closed | closed << 1 | carry) & live_lanes::<S>(end - at);
@@ -225,7 +262,8 @@ impl Rainflow {
             b_tag.store_selected(kept, kept_tags, length);
             length += kept.count_ones() as usize;
         }
-        (self.length, self.cycles) = (length, cycles);
+        self.length = length;
+        self.cycles = cycles;
         std::mem::swap(&mut self.peaks, &mut self.spare);
     }
 

@@ -16,8 +16,15 @@ pub struct PointDamage {
 
 impl PointDamage {
     fn with(self, damage: f64, amplitude: f64) -> Self {
-        let largest_amplitude = if amplitude > self.largest_amplitude { amplitude } else { self.largest_amplitude };
-        Self { damage: self.damage + damage, largest_amplitude }
+        let largest_amplitude = if amplitude > self.largest_amplitude {
+            amplitude
+        } else {
+            self.largest_amplitude
+        };
+        Self {
+            damage: self.damage + damage,
+            largest_amplitude,
+        }
     }
 }
 
@@ -34,7 +41,8 @@ pub struct UniaxialBatch {
 impl UniaxialBatch {
     /// Whether the order of the cycles is of no account, and each is read on the life curve alike.
     pub fn suits(counter: &Counter, law: &Law) -> bool {
-        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax) && law.reads_cycles_alike()
+        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax)
+            && law.reads_cycles_alike()
     }
 
     /// `histories` holds one finite history after another, one for each item of `out`.
@@ -54,20 +62,37 @@ impl UniaxialBatch {
             }
             batch.rainflow.count(simd);
         });
-        let Rainflow { high, low, cycles, .. } = &self.rainflow;
+        let Rainflow {
+            high, low, cycles, ..
+        } = &self.rainflow;
         reserve(&mut self.amplitudes, *cycles);
         reserve(&mut self.damages, *cycles);
-        let cycles_found = high.values[..*cycles].iter().zip(&low.values).map(|(&max, &min)| Cycle { min, max });
+        let cycles_found = high.values[..*cycles]
+            .iter()
+            .zip(&low.values)
+            .map(|(&max, &min)| Cycle { min, max });
         if law.is_uncorrected() {
-            self.amplitudes.iter_mut().zip(cycles_found).for_each(|(amplitude, cycle)| *amplitude = cycle.amplitude());
+            self.amplitudes
+                .iter_mut()
+                .zip(cycles_found)
+                .for_each(|(amplitude, cycle)| *amplitude = cycle.amplitude());
         } else {
             for (amplitude, cycle) in self.amplitudes.iter_mut().zip(cycles_found) {
                 *amplitude = law.corrected_amplitude(cycle)?;
             }
         }
-        life.damages(self.instructions, &self.amplitudes, &mut self.damages, *cycles, &mut self.series)?;
-        let (damages, amplitudes) = (&self.damages[..*cycles], &self.amplitudes[..*cycles]);
-        self.rainflow.fold(out, |point, cycle| point.with(damages[cycle], amplitudes[cycle]));
+        life.damages(
+            self.instructions,
+            &self.amplitudes,
+            &mut self.damages,
+            *cycles,
+            &mut self.series,
+        )?;
+        let damages = &self.damages[..*cycles];
+        let amplitudes = &self.amplitudes[..*cycles];
+        self.rainflow.fold(out, |point, cycle| {
+            point.with(damages[cycle], amplitudes[cycle])
+        });
         Ok(())
     }
 
@@ -77,19 +102,28 @@ impl UniaxialBatch {
         // The first attempt takes the history as it is, which fails only where it has a plateau.
         if gate.threshold.is_none_or(|threshold| threshold == 0.0) {
             reserve(&mut self.signal, 2 * count);
-            self.signal[..count].iter_mut().zip(history).for_each(|(sample, value)| *sample = gate.factor * value);
+            self.signal[..count]
+                .iter_mut()
+                .zip(history)
+                .for_each(|(sample, value)| *sample = gate.factor * value);
             if self.add_signal(simd, index, count) {
                 return;
             }
         }
         self.series.clear();
         self.series.extend_from_slice(history);
-        Gate { threshold: gate.threshold.or(Some(0.0)), ..gate }.apply(&mut self.series);
+        Gate {
+            threshold: gate.threshold.or(Some(0.0)),
+            ..gate
+        }
+        .apply(&mut self.series);
         if self.series.len() > 1 && self.series.first() == self.series.last() {
             self.series.pop();
         }
         if let [constant] = self.series[..] {
-            return self.rainflow.record((constant, tag(index, 0)), (constant, tag(index, 0)));
+            return self
+                .rainflow
+                .record((constant, tag(index, 0)), (constant, tag(index, 0)));
         }
         reserve(&mut self.signal, 2 * count);
         self.signal[..self.series.len()].copy_from_slice(&self.series);
@@ -100,12 +134,20 @@ impl UniaxialBatch {
     fn add_signal<S: pulp::Simd>(&mut self, simd: S, index: usize, count: usize) -> bool {
         let first = self.signal[0];
         self.signal[count..count + WIDEST].fill(first);
-        let (mut low, mut high) = (Reals::splat(simd, first), Reals::splat(simd, first));
+        let mut low = Reals::splat(simd, first);
+        let mut high = Reals::splat(simd, first);
         for at in (0..count).step_by(S::F64_LANES) {
             let values = Reals::load(simd, &self.signal, at);
-            (low, high) = (low.min(values), high.max(values));
+            low = low.min(values);
+            high = high.max(values);
         }
-        let survey = self.rainflow.add(simd, index, &mut self.signal, count, (low.smallest(), high.largest()));
+        let survey = self.rainflow.add(
+            simd,
+            index,
+            &mut self.signal,
+            count,
+            (low.smallest(), high.largest()),
+        );
         if survey.smallest_step == 0.0 {
             self.rainflow.remove_last();
         }

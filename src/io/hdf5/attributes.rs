@@ -10,12 +10,19 @@ use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5s::H5Sget_simple_extent_npoints;
 
 use super::Attribute;
-use super::datatype::{self, Class};
+use super::datatype::{self, TypeClass};
 use super::library::{c_string, call, object};
 
-fn variable_text(attribute: &hdf5::Attribute, datatype: &hdf5::Datatype) -> hdf5::Result<Option<Vec<u8>>> {
+fn variable_text(
+    attribute: &hdf5::Attribute,
+    datatype: &hdf5::Datatype,
+) -> hdf5::Result<Option<Vec<u8>>> {
     let mut text: *mut c_char = std::ptr::null_mut();
-    call!(H5Aread(attribute.id(), datatype.id(), (&raw mut text).cast()))?;
+    call!(H5Aread(
+        attribute.id(),
+        datatype.id(),
+        (&raw mut text).cast()
+    ))?;
     if text.is_null() {
         return Ok(None);
     }
@@ -32,24 +39,38 @@ fn value(attribute: &hdf5::Attribute, file_size: u64) -> hdf5::Result<Option<Att
     }
     let datatype = attribute.dtype()?;
     Ok(match datatype::class(&datatype)? {
-        Class::Integer => {
+        TypeClass::Integer => {
             let mut value = 0_i64;
-            call!(H5Aread(attribute.id(), *globals::H5T_NATIVE_INT64, (&raw mut value).cast()))?;
+            call!(H5Aread(
+                attribute.id(),
+                *globals::H5T_NATIVE_INT64,
+                (&raw mut value).cast()
+            ))?;
             Some(Attribute::Integer(value))
         }
-        Class::Real => {
+        TypeClass::Real => {
             let mut value = 0_f64;
-            call!(H5Aread(attribute.id(), *globals::H5T_NATIVE_DOUBLE, (&raw mut value).cast()))?;
+            call!(H5Aread(
+                attribute.id(),
+                *globals::H5T_NATIVE_DOUBLE,
+                (&raw mut value).cast()
+            ))?;
             Some(Attribute::Real(value))
         }
-        Class::Text if datatype.size() as u64 > file_size => return Err("a string is longer than the file".into()),
-        Class::Text => {
+        TypeClass::Text if datatype.size() as u64 > file_size => {
+            return Err("a string is longer than the file".into());
+        }
+        TypeClass::Text => {
             let mut bytes = vec![0_u8; datatype.size()];
-            call!(H5Aread(attribute.id(), datatype.id(), bytes.as_mut_ptr().cast()))?;
+            call!(H5Aread(
+                attribute.id(),
+                datatype.id(),
+                bytes.as_mut_ptr().cast()
+            ))?;
             Some(Attribute::Text(bytes))
         }
-        Class::VariableText => variable_text(attribute, &datatype)?.map(Attribute::Text),
-        Class::Array | Class::Other => None,
+        TypeClass::VariableText => variable_text(attribute, &datatype)?.map(Attribute::Text),
+        TypeClass::Array | TypeClass::Other => None,
     })
 }
 

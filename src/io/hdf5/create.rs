@@ -1,5 +1,5 @@
-//! Creates an HDF5 file whose datasets are allocated and still empty. It holds no dates, so that equal runs
-//! give equal files.
+//! Creates an HDF5 file whose datasets are allocated and still empty. It holds no dates, so that
+//! equal runs give equal files.
 
 use std::ffi::c_void;
 use std::path::Path;
@@ -11,8 +11,8 @@ use hdf5_sys::h5a::{H5Acreate2, H5Awrite};
 use hdf5_sys::h5d::H5Dcreate2;
 use hdf5_sys::h5g::H5Gcreate2;
 use hdf5_sys::h5p::{
-    H5P_CRT_ORDER_INDEXED, H5P_CRT_ORDER_TRACKED, H5P_DEFAULT, H5Pcreate, H5Pset_link_creation_order,
-    H5Pset_link_phase_change, H5Pset_obj_track_times,
+    H5P_CRT_ORDER_INDEXED, H5P_CRT_ORDER_TRACKED, H5P_DEFAULT, H5Pcreate,
+    H5Pset_link_creation_order, H5Pset_link_phase_change, H5Pset_obj_track_times,
 };
 use hdf5_sys::h5t::{H5Tcopy, H5Tset_size};
 use indexmap::IndexMap;
@@ -57,11 +57,16 @@ impl NewGroup {
 
     pub fn dataset(&mut self, name: &str, slot: Slot, length: usize, number: usize) -> &mut Self {
         let child = self.group(name);
-        child.dataset = Some(NewDataset { slot, length, number });
+        child.dataset = Some(NewDataset {
+            slot,
+            length,
+            number,
+        });
         child
     }
 
-    /// Makes readers list the children in the order in which they were added, as the MED library expects.
+    /// Makes readers list the children in the order in which they were added, as the MED library
+    /// expects.
     pub fn ordered(&mut self) -> &mut Self {
         self.keeps_order = true;
         self
@@ -75,7 +80,9 @@ impl NewGroup {
     }
 
     pub fn integers(&mut self, values: &[(&'static str, i64)]) -> &mut Self {
-        values.iter().fold(self, |group, &(name, value)| group.set(name, Attribute::Integer(value)))
+        values.iter().fold(self, |group, &(name, value)| {
+            group.set(name, Attribute::Integer(value))
+        })
     }
 
     pub fn real(&mut self, name: &'static str, value: f64) -> &mut Self {
@@ -126,7 +133,10 @@ struct Maker {
 impl Maker {
     fn new(datasets: usize) -> hdf5::Result<Self> {
         let ordered_group = group_settings()?;
-        call!(H5Pset_link_creation_order(ordered_group.id(), H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED))?;
+        call!(H5Pset_link_creation_order(
+            ordered_group.id(),
+            H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED
+        ))?;
         // An ordered group is never compact, since libhdf5 may shuffle a header when it adds to it.
         call!(H5Pset_link_phase_change(ordered_group.id(), 0, 0))?;
 
@@ -137,26 +147,58 @@ impl Maker {
             .obj_track_times(false)
             .finish()?;
         let scalar = Dataspace::try_new(())?;
-        Ok(Self { group: group_settings()?, ordered_group, dataset, scalar, offsets: vec![0; datasets] })
+        Ok(Self {
+            group: group_settings()?,
+            ordered_group,
+            dataset,
+            scalar,
+            offsets: vec![0; datasets],
+        })
     }
 
-    fn add_attribute(&self, owner: &hdf5::Location, name: &str, value: &Attribute) -> hdf5::Result<()> {
+    fn add_attribute(
+        &self,
+        owner: &hdf5::Location,
+        name: &str,
+        value: &Attribute,
+    ) -> hdf5::Result<()> {
         let (datatype, bytes) = match value {
-            Attribute::Integer(value) => (Slot::Integer.datatype()?, (*value as i32).to_ne_bytes().to_vec()),
+            Attribute::Integer(value) => (
+                Slot::Integer.datatype()?,
+                (*value as i32).to_ne_bytes().to_vec(),
+            ),
             Attribute::Real(value) => (Slot::Real.datatype()?, value.to_ne_bytes().to_vec()),
             Attribute::Text(bytes) => (text_type(bytes.len())?, bytes.clone()),
         };
         let name = c_string(name.as_bytes())?;
-        let attribute: hdf5::Attribute =
-            object!(H5Acreate2(owner.id(), name.as_ptr(), datatype.id(), self.scalar.id(), H5P_DEFAULT, H5P_DEFAULT))?;
-        call!(H5Awrite(attribute.id(), datatype.id(), bytes.as_ptr().cast::<c_void>())).map(drop)
+        let attribute: hdf5::Attribute = object!(H5Acreate2(
+            owner.id(),
+            name.as_ptr(),
+            datatype.id(),
+            self.scalar.id(),
+            H5P_DEFAULT,
+            H5P_DEFAULT
+        ))?;
+        call!(H5Awrite(
+            attribute.id(),
+            datatype.id(),
+            bytes.as_ptr().cast::<c_void>()
+        ))
+        .map(drop)
     }
 
     fn add_attributes(&self, owner: &hdf5::Location, new: &NewGroup) -> hdf5::Result<()> {
-        new.attributes.iter().try_for_each(|(name, value)| self.add_attribute(owner, name, value))
+        new.attributes
+            .iter()
+            .try_for_each(|(name, value)| self.add_attribute(owner, name, value))
     }
 
-    fn add_dataset(&mut self, parent: &hdf5::Group, name: &str, new: &NewDataset) -> hdf5::Result<hdf5::Dataset> {
+    fn add_dataset(
+        &mut self,
+        parent: &hdf5::Group,
+        name: &str,
+        new: &NewDataset,
+    ) -> hdf5::Result<hdf5::Dataset> {
         let name = c_string(name.as_bytes())?;
         let datatype = new.slot.datatype()?;
         let space = Dataspace::try_new(new.length)?;
@@ -175,10 +217,25 @@ impl Maker {
         Ok(dataset)
     }
 
-    fn add_group(&self, parent: &hdf5::Group, name: &str, keeps_order: bool) -> hdf5::Result<hdf5::Group> {
+    fn add_group(
+        &self,
+        parent: &hdf5::Group,
+        name: &str,
+        keeps_order: bool,
+    ) -> hdf5::Result<hdf5::Group> {
         let name = c_string(name.as_bytes())?;
-        let settings = if keeps_order { &self.ordered_group } else { &self.group };
-        object!(H5Gcreate2(parent.id(), name.as_ptr(), H5P_DEFAULT, settings.id(), H5P_DEFAULT))
+        let settings = if keeps_order {
+            &self.ordered_group
+        } else {
+            &self.group
+        };
+        object!(H5Gcreate2(
+            parent.id(),
+            name.as_ptr(),
+            H5P_DEFAULT,
+            settings.id(),
+            H5P_DEFAULT
+        ))
     }
 
     fn fill(&mut self, group: &hdf5::Group, new: &NewGroup) -> hdf5::Result<()> {
@@ -208,6 +265,7 @@ fn lay_out(path: &Path, root: &NewGroup, datasets: usize) -> hdf5::Result<Vec<u6
 /// Writes the structure into the file at `path`. Returns where each of the `datasets` starts.
 pub fn create(path: &Path, root: &NewGroup, datasets: usize) -> std::io::Result<Vec<u64>> {
     lay_out(path, root, datasets).map_err(|error| {
-        library::system_error(&error).unwrap_or_else(|| std::io::Error::other(library::root_cause(&error)))
+        library::system_error(&error)
+            .unwrap_or_else(|| std::io::Error::other(library::root_cause(&error)))
     })
 }

@@ -9,7 +9,7 @@ use hdf5_sys::h5d::H5Dread;
 use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_external_count};
 use hdf5_sys::h5s::H5S_ALL;
 
-use super::datatype::{self, Class};
+use super::datatype::{self, TypeClass};
 use super::filters::Pipeline;
 use super::library::call;
 use super::{Dataset, Hdf5File, Scalar, watch};
@@ -39,7 +39,9 @@ impl From<hdf5::Error> for Fault {
 
 impl From<std::io::Error> for Fault {
     fn from(error: std::io::Error) -> Self {
-        Self::Refused(format!("cannot be decoded into the temporary folder: {error}"))
+        Self::Refused(format!(
+            "cannot be decoded into the temporary folder: {error}"
+        ))
     }
 }
 
@@ -48,7 +50,9 @@ fn damaged(cause: impl Into<String>) -> Fault {
 }
 
 fn product(lengths: &[usize]) -> u64 {
-    lengths.iter().fold(1, |product: u64, &length| product.saturating_mul(length as u64))
+    lengths.iter().fold(1, |product: u64, &length| {
+        product.saturating_mul(length as u64)
+    })
 }
 
 /// What the header of a dataset says of its values.
@@ -71,16 +75,29 @@ impl Values<'_> {
 
     /// Names are counted byte by byte.
     fn length(&self) -> u64 {
-        if self.plain == Some(Scalar::Byte) { self.size() } else { self.count }
+        if self.plain == Some(Scalar::Byte) {
+            self.size()
+        } else {
+            self.count
+        }
     }
 
     /// Of a value, once it is decoded.
     fn width(&self) -> u64 {
-        if self.plain.is_some() { self.datatype.size() as u64 } else { Scalar::F64.size() as u64 }
+        if self.plain.is_some() {
+            self.datatype.size() as u64
+        } else {
+            Scalar::F64.size() as u64
+        }
     }
 
     fn found_at(&self, offset: u64, is_spilled: bool) -> Dataset {
-        Dataset { scalar: self.plain.unwrap_or(Scalar::F64), length: self.length() as usize, offset, is_spilled }
+        Dataset {
+            scalar: self.plain.unwrap_or(Scalar::F64),
+            length: self.length() as usize,
+            offset,
+            is_spilled,
+        }
     }
 
     fn check_room(&self, stored: u64, compression: u64) -> Result<(), Fault> {
@@ -94,7 +111,8 @@ impl Values<'_> {
         Ok(())
     }
 
-    /// The values in `rows` of the first axis, as the bytes of [`Self::plain`] or else of 64-bit reals.
+    /// The values in `rows` of the first axis, as the bytes of [`Self::plain`] or else of 64-bit
+    /// reals.
     fn read_rows(&self, rows: std::ops::Range<usize>) -> Result<Vec<u8>, Fault> {
         let mut shape = self.shape.clone();
         let mut slices = vec![SliceOrIndex::from(..); shape.len()];
@@ -103,15 +121,34 @@ impl Values<'_> {
             slices[0] = rows.into();
         }
         let in_memory = Dataspace::try_new(&shape[..])?;
-        let selection = if shape.is_empty() { None } else { Some(self.space.select(Hyperslab::from(slices))?) };
-        let in_file = selection.as_ref().map_or(H5S_ALL, |selection| selection.id());
+        let selection = if shape.is_empty() {
+            None
+        } else {
+            Some(self.space.select(Hyperslab::from(slices))?)
+        };
+        let in_file = selection
+            .as_ref()
+            .map_or(H5S_ALL, |selection| selection.id());
 
         let size = product(&shape).saturating_mul(self.width()) as usize;
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(size).map_err(|_| Fault::Refused(format!("has rows of {size} bytes, too long")))?;
+        bytes
+            .try_reserve_exact(size)
+            .map_err(|_| Fault::Refused(format!("has rows of {size} bytes, too long")))?;
         bytes.resize(size, 0_u8);
-        let wanted = if self.plain.is_some() { self.datatype.id() } else { *globals::H5T_IEEE_F64LE };
-        call!(H5Dread(self.dataset.id(), wanted, in_memory.id(), in_file, H5P_DEFAULT, bytes.as_mut_ptr().cast()))?;
+        let wanted = if self.plain.is_some() {
+            self.datatype.id()
+        } else {
+            *globals::H5T_IEEE_F64LE
+        };
+        call!(H5Dread(
+            self.dataset.id(),
+            wanted,
+            in_memory.id(),
+            in_file,
+            H5P_DEFAULT,
+            bytes.as_mut_ptr().cast()
+        ))?;
         Ok(bytes)
     }
 
@@ -125,7 +162,10 @@ impl Values<'_> {
             step = step.div_ceil(chunk_rows).min(MOST_CHUNKS_IN_PIECE) * chunk_rows;
         }
 
-        let (spill, start) = self.file.spill.reserve(self.count.saturating_mul(self.width()))?;
+        let (spill, start) = self
+            .file
+            .spill
+            .reserve(self.count.saturating_mul(self.width()))?;
         for first in (0..rows).step_by(step as usize) {
             let bytes = self.read_rows(first..rows.min(first + step as usize))?;
             spill.write_all_at(&bytes, start + first as u64 * row_size)?;
@@ -134,7 +174,8 @@ impl Values<'_> {
         Ok(self.found_at(start, true))
     }
 
-    /// The bytes that the chunks take in the file. libhdf5 would read past the end of one that is too short.
+    /// The bytes that the chunks take in the file. libhdf5 would read past the end of one that is
+    /// too short.
     fn check_chunks(&self, pipeline: &Pipeline, chunk_size: u64) -> Result<u64, Fault> {
         let mut stored = 0_u64;
         let mut fault = None;
@@ -157,30 +198,52 @@ impl Values<'_> {
         }
         let chunk_size = product(&chunk).saturating_mul(self.datatype.size() as u64);
         if !(1..=LARGEST_CHUNK).contains(&chunk_size) {
-            return Err(damaged(format!("its chunks have {chunk_size} bytes, and at most {LARGEST_CHUNK} are read")));
+            return Err(damaged(format!(
+                "its chunks have {chunk_size} bytes, and at most {LARGEST_CHUNK} are read"
+            )));
         }
 
         let pipeline = Pipeline::of(settings)?;
         let stored = self.check_chunks(&pipeline, chunk_size)?;
-        self.check_room(stored, if pipeline.is_empty() { 1 } else { BEST_COMPRESSION })?;
+        self.check_room(
+            stored,
+            if pipeline.is_empty() {
+                1
+            } else {
+                BEST_COMPRESSION
+            },
+        )?;
         let decoded = pipeline.decoding(chunk_size as usize, || self.decode(Some(&chunk)));
-        decoded.map_err(|fault| pipeline.unknown_filter().map_or(fault, Fault::UnknownFilter))
+        decoded.map_err(|fault| {
+            pipeline
+                .unknown_filter()
+                .map_or(fault, Fault::UnknownFilter)
+        })
     }
 
     fn contiguous(&self, offset: u64) -> Result<Dataset, Fault> {
         self.check_room(self.dataset.storage_size(), 1)?;
         if offset.saturating_add(self.size()) > self.file.size {
-            return Err(Fault::Refused("has values that lie beyond the end of the file".into()));
+            return Err(Fault::Refused(
+                "has values that lie beyond the end of the file".into(),
+            ));
         }
-        if self.plain.is_some() { Ok(self.found_at(offset, false)) } else { self.decode(None) }
+        if self.plain.is_some() {
+            Ok(self.found_at(offset, false))
+        } else {
+            self.decode(None)
+        }
     }
 }
 
 /// How a dataset is stored, which must be within its file.
 fn settings(dataset: &hdf5::Dataset) -> Result<DatasetCreate, Fault> {
     let settings = dataset.create_plist()?;
-    if settings.get_layout()? == Layout::Virtual || call!(H5Pget_external_count(settings.id()))? > 0 {
-        return Err(Fault::Refused("has its values stored outside the file (external or virtual storage)".into()));
+    if settings.get_layout()? == Layout::Virtual || call!(H5Pget_external_count(settings.id()))? > 0
+    {
+        return Err(Fault::Refused(
+            "has its values stored outside the file (external or virtual storage)".into(),
+        ));
     }
     Ok(settings)
 }
@@ -189,24 +252,38 @@ fn settings(dataset: &hdf5::Dataset) -> Result<DatasetCreate, Fault> {
 pub fn locate(file: &Hdf5File, dataset: &hdf5::Dataset) -> Result<Option<Dataset>, Fault> {
     let datatype = dataset.dtype()?;
     let class = datatype::class(&datatype)?;
-    if matches!(class, Class::VariableText | Class::Other) {
+    if matches!(class, TypeClass::VariableText | TypeClass::Other) {
         return Ok(None);
     }
     let plain = datatype::plain(&datatype, class)?;
 
-    // The settings are slow to get, and plain values at an offset need none. They come before the shape,
-    // for which a virtual dataset would open other files.
+    // The settings are slow to get, and plain values at an offset need none. They come before the
+    // shape, for which a virtual dataset would open other files.
     let offset = dataset.offset();
-    let settings = if offset.is_some() && plain.is_some() { None } else { Some(settings(dataset)?) };
+    let settings = if offset.is_some() && plain.is_some() {
+        None
+    } else {
+        Some(settings(dataset)?)
+    };
 
     let space = dataset.space()?;
     let shape = space.shape();
     let count = if space.is_null() { 0 } else { product(&shape) };
-    let values = Values { file, dataset, datatype, plain, space, shape, count };
+    let values = Values {
+        file,
+        dataset,
+        datatype,
+        plain,
+        space,
+        shape,
+        count,
+    };
     let found = match (offset, settings) {
         _ if count == 0 => values.found_at(0, false),
         (Some(offset), _) => values.contiguous(offset)?,
-        (None, Some(settings)) if settings.get_layout()? == Layout::Chunked => values.decode_chunks(&settings)?,
+        (None, Some(settings)) if settings.get_layout()? == Layout::Chunked => {
+            values.decode_chunks(&settings)?
+        }
         (None, _) => {
             values.check_room(dataset.storage_size(), 1)?;
             values.decode(None)?

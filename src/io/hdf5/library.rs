@@ -39,7 +39,8 @@ macro_rules! object {
 
 pub(super) use {call, object};
 
-/// Bars plug-ins, which a file could otherwise have loaded, and adds the filters that the build lacks.
+/// Bars plug-ins, which a file could otherwise have loaded, and adds the filters that the build
+/// lacks.
 fn prepare() {
     static PREPARED: Once = Once::new();
     sync(|| {
@@ -75,7 +76,12 @@ pub fn create(path: &Path) -> hdf5::Result<hdf5::File> {
     let name = c_string(path.as_os_str().as_encoded_bytes())?;
     let access = access(FileAccess::build().libver_bounds(V18, V18))?;
     let creation = FileCreate::build().obj_track_times(false).finish()?;
-    object!(H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, creation.id(), access.id()))
+    object!(H5Fcreate(
+        name.as_ptr(),
+        H5F_ACC_TRUNC,
+        creation.id(),
+        access.id()
+    ))
 }
 
 /// Where an object is in its file. Opening it so follows no link.
@@ -94,7 +100,12 @@ struct Listing {
     room: u64,
 }
 
-unsafe extern "C" fn add_link(_: hid_t, name: *const c_char, info: *const H5L_info2_t, listing: *mut c_void) -> herr_t {
+unsafe extern "C" fn add_link(
+    _: hid_t,
+    name: *const c_char,
+    info: *const H5L_info2_t,
+    listing: *mut c_void,
+) -> herr_t {
     const GO_ON: herr_t = 0;
     const STOP: herr_t = 1;
     // SAFETY: the library gives a string and its link, and `links` gave the listing.
@@ -103,7 +114,9 @@ unsafe extern "C" fn add_link(_: hid_t, name: *const c_char, info: *const H5L_in
     let is_hard = unsafe { (*info).type_ } == H5L_type_t::H5L_TYPE_HARD;
     let address = is_hard.then(|| unsafe { (&raw const (*info).u).cast::<Address>().read() });
 
-    let Some(room) = listing.room.checked_sub(name.len() as u64 + 1) else { return STOP };
+    let Some(room) = listing.room.checked_sub(name.len() as u64 + 1) else {
+        return STOP;
+    };
     listing.room = room;
     listing.links.push(Link { name, address });
     GO_ON
@@ -111,7 +124,10 @@ unsafe extern "C" fn add_link(_: hid_t, name: *const c_char, info: *const H5L_in
 
 /// The members of a group, in a file of `file_size` bytes.
 pub fn links(group: &hdf5::Group, file_size: u64) -> hdf5::Result<Vec<Link>> {
-    let mut listing = Listing { links: Vec::new(), room: file_size };
+    let mut listing = Listing {
+        links: Vec::new(),
+        room: file_size,
+    };
     let status = call!(H5Literate2(
         group.id(),
         H5_index_t::H5_INDEX_NAME,
@@ -120,7 +136,11 @@ pub fn links(group: &hdf5::Group, file_size: u64) -> hdf5::Result<Vec<Link>> {
         Some(add_link),
         (&raw mut listing).cast(),
     ))?;
-    if status == 0 { Ok(listing.links) } else { Err("its list of members goes round in a loop".into()) }
+    if status == 0 {
+        Ok(listing.links)
+    } else {
+        Err("its list of members goes round in a loop".into())
+    }
 }
 
 pub enum Member {
@@ -148,24 +168,34 @@ pub fn causes(error: &hdf5::Error) -> Vec<String> {
         hdf5::Error::HDF5(stack) => {
             let frames = stack.clone().expand().unwrap_or_default();
             // A cause may quote a name, whose bytes the crate takes for UTF-8 unchecked.
-            frames.iter().map(|frame| super::clean_text(frame.desc().as_bytes())).collect()
+            frames
+                .iter()
+                .map(|frame| super::clean_text(frame.desc().as_bytes()))
+                .collect()
         }
     }
 }
 
 pub fn root_cause(error: &hdf5::Error) -> String {
-    causes(error).pop().unwrap_or_else(|| "HDF5 gives no cause".into())
+    causes(error)
+        .pop()
+        .unwrap_or_else(|| "HDF5 gives no cause".into())
 }
 
 /// The number that follows `label` in one of the library's messages.
 pub fn number_after(message: &str, label: &str) -> Option<u64> {
     let (_, rest) = message.split_once(label)?;
-    rest.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
+    rest.split(|character: char| !character.is_ascii_digit())
+        .next()?
+        .parse()
+        .ok()
 }
 
 /// The system's own error, if that is what made the library fail.
 pub fn system_error(error: &hdf5::Error) -> Option<std::io::Error> {
-    let code = causes(error).iter().find_map(|cause| number_after(cause, "errno = "))?;
+    let code = causes(error)
+        .iter()
+        .find_map(|cause| number_after(cause, "errno = "))?;
     Some(std::io::Error::from_raw_os_error(code.try_into().ok()?))
 }
 
@@ -183,6 +213,9 @@ mod tests {
     #[test]
     fn a_missing_file_gives_the_error_of_the_system() {
         let error = open(Path::new("no such file.med")).unwrap_err();
-        assert_eq!(system_error(&error).unwrap().kind(), std::io::ErrorKind::NotFound);
+        assert_eq!(
+            system_error(&error).unwrap().kind(),
+            std::io::ErrorKind::NotFound
+        );
     }
 }

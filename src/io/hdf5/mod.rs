@@ -1,7 +1,7 @@
 //! HDF5 files, through the `hdf5` crate.
 //!
-//! libhdf5 holds one lock, so it only walks or creates the structure of a file, and says where each dataset's
-//! bytes are. Those are then read or written directly, from any thread.
+//! libhdf5 holds one lock, so it only walks or creates the structure of a file, and says where each
+//! dataset's bytes are. Those are then read or written directly, from any thread.
 
 mod attributes;
 mod create;
@@ -72,8 +72,15 @@ pub struct Group {
 
 /// Text that ends at its first NUL, without trailing blanks. Bytes that are not UTF-8 are Latin-1.
 pub fn clean_text(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii_end();
-    std::str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), str::to_owned)
+    let bytes = bytes
+        .split(|&byte| byte == 0)
+        .next()
+        .unwrap_or_default()
+        .trim_ascii_end();
+    std::str::from_utf8(bytes).map_or_else(
+        |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
+        str::to_owned,
+    )
 }
 
 impl Group {
@@ -82,16 +89,24 @@ impl Group {
     }
 
     pub fn group(&self, name: &str) -> Result<&Self> {
-        self.groups.get(name).ok_or_else(|| self.lacks(&format!("group {name}")))
+        self.groups
+            .get(name)
+            .ok_or_else(|| self.lacks(&format!("group {name}")))
     }
 
     /// The groups inside the group `name`; none if it is absent.
     pub fn groups_in(&self, name: &str) -> impl Iterator<Item = (&String, &Self)> + use<'_> {
-        self.groups.get(name).into_iter().flat_map(|group| &group.groups)
+        self.groups
+            .get(name)
+            .into_iter()
+            .flat_map(|group| &group.groups)
     }
 
     pub fn dataset(&self, name: &str) -> Result<Dataset> {
-        self.datasets.get(name).copied().ok_or_else(|| self.lacks(&format!("dataset {name}")))
+        self.datasets
+            .get(name)
+            .copied()
+            .ok_or_else(|| self.lacks(&format!("dataset {name}")))
     }
 
     pub fn integer(&self, name: &str) -> Result<i64> {
@@ -104,15 +119,20 @@ impl Group {
     pub fn real(&self, name: &str) -> Result<f64> {
         match self.attributes.get(name) {
             Some(Attribute::Real(value)) => Ok(*value),
-            _ => {
-                self.integer(name).map(|value| value as f64).map_err(|_| self.lacks(&format!("real attribute {name}")))
-            }
+            _ => self
+                .integer(name)
+                .map(|value| value as f64)
+                .map_err(|_| self.lacks(&format!("real attribute {name}"))),
         }
     }
 
     /// Empty if there is no such attribute.
     pub fn bytes(&self, name: &str) -> &[u8] {
-        if let Some(Attribute::Text(bytes)) = self.attributes.get(name) { bytes } else { &[] }
+        if let Some(Attribute::Text(bytes)) = self.attributes.get(name) {
+            bytes
+        } else {
+            &[]
+        }
     }
 
     pub fn text(&self, name: &str) -> String {

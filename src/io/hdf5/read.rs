@@ -35,7 +35,10 @@ pub struct Hdf5File {
 fn inflate(file: File) -> std::io::Result<NamedTempFile> {
     let mut copy = NamedTempFile::new()?;
     let limit = file.metadata()?.len().saturating_mul(LARGEST_INFLATION);
-    std::io::copy(&mut flate2::read::MultiGzDecoder::new(file).take(limit), &mut copy)?;
+    std::io::copy(
+        &mut flate2::read::MultiGzDecoder::new(file).take(limit),
+        &mut copy,
+    )?;
     Ok(copy)
 }
 
@@ -47,19 +50,29 @@ fn refusal(error: &hdf5::Error, head: &[u8], size: u64) -> Problem {
     } else if head.starts_with(text::LFS_MAGIC) {
         problem!(Med, "{}", text::LFS_CAUSE)
     } else if let Some(declared) = library::number_after(&causes, "stored_eof = ") {
-        problem!(Med, "it is truncated: it holds {size} of the {declared} bytes that its header declares")
-            .help("copy it again, or check that the run that wrote it ended")
+        problem!(
+            Med,
+            "it is truncated: it holds {size} of the {declared} bytes that its header declares"
+        )
+        .help("copy it again, or check that the run that wrote it ended")
     } else if SIGNATURE.starts_with(head) || head.starts_with(SIGNATURE) && size < HEAD {
         problem!(Med, "it is truncated: it holds only {size} bytes")
     } else if causes.contains("already open for write") {
         problem!(Med, "it is still open for writing").help("check that the run that wrote it ended")
     } else if causes.contains("signature not found") {
         let start = head[..head.len().min(QUOTED)].escape_ascii();
-        problem!(Med, "it is not an HDF5 file, as a MED file is; it starts with \"{start}\"")
+        problem!(
+            Med,
+            "it is not an HDF5 file, as a MED file is; it starts with \"{start}\""
+        )
     } else if let Some(error) = library::system_error(error) {
         problem!(Med, "{error}")
     } else {
-        problem!(Med, "it is damaged at its root: {}", library::root_cause(error))
+        problem!(
+            Med,
+            "it is damaged at its root: {}",
+            library::root_cause(error)
+        )
     }
 }
 
@@ -68,13 +81,23 @@ impl Hdf5File {
         let failure = |error: std::io::Error| text::cannot_read(path, error);
         let is_gzipped = text::head(path)?.starts_with(text::GZIP_MAGIC);
         // The copy loses its name at the end of this function, and lasts while it is open.
-        let copy = if is_gzipped { Some(inflate(text::open(path)?).map_err(failure)?) } else { None };
+        let copy = if is_gzipped {
+            Some(inflate(text::open(path)?).map_err(failure)?)
+        } else {
+            None
+        };
         let plain = copy.as_ref().map_or(path, NamedTempFile::path);
 
         let file = text::open(plain)?;
         let size = file.metadata().map_err(failure)?.len();
         match watch::reading(path, || library::open(plain)) {
-            Ok(structure) => Ok(Self { path: path.to_owned(), structure, file, size, spill: Spill::default() }),
+            Ok(structure) => Ok(Self {
+                path: path.to_owned(),
+                structure,
+                file,
+                size,
+                spill: Spill::default(),
+            }),
             Err(error) => {
                 let problem = refusal(&error, &text::head(plain)?, size);
                 Err(problem.context(format_args!("cannot read {}", path.display())))
@@ -84,20 +107,31 @@ impl Hdf5File {
 
     /// The structure of `start`, or of the root, as far down as `plan` goes.
     pub fn scan(&self, start: Option<&Group>, plan: Plan) -> Result<Group> {
-        watch::reading(&self.path, || scan(self, start.unwrap_or(&Group::default()), plan))
+        watch::reading(&self.path, || {
+            scan(self, start.unwrap_or(&Group::default()), plan)
+        })
     }
 
     fn read(&self, dataset: Dataset, first: usize, out: &mut [u8]) -> Result<()> {
-        let file = self.spill.file().filter(|_| dataset.is_spilled).unwrap_or(&self.file);
+        let file = self
+            .spill
+            .file()
+            .filter(|_| dataset.is_spilled)
+            .unwrap_or(&self.file);
         let offset = dataset.offset + (first * dataset.scalar.size()) as u64;
-        file.read_exact_at(out, offset).map_err(|error| problem!(Med, "its values cannot be read: {error}"))
+        file.read_exact_at(out, offset)
+            .map_err(|error| problem!(Med, "its values cannot be read: {error}"))
     }
 
     /// The values from `first` on, which must be within the dataset.
     pub fn reals_at(&self, dataset: Dataset, first: usize, out: &mut [f64]) -> Result<()> {
         let count = out.len();
         let size = dataset.scalar.size();
-        self.read(dataset, first, &mut bytemuck::cast_slice_mut(out)[..count * size])?;
+        self.read(
+            dataset,
+            first,
+            &mut bytemuck::cast_slice_mut(out)[..count * size],
+        )?;
         if dataset.scalar == Scalar::F64 && cfg!(target_endian = "little") {
             return Ok(());
         }

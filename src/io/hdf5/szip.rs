@@ -1,10 +1,11 @@
 //! Decodes szip: the Rice coding of CCSDS 121.0-B, as HDF5 frames it.
 //!
-//! The Rust crates for this coding take only blocks of 8, 16, 32 or 64 samples, where HDF5 allows any even
-//! number up to 32, and the binding to libaec needs libclang.
+//! The Rust crates for this coding take only blocks of 8, 16, 32 or 64 samples, where HDF5 allows
+//! any even number up to 32, and the binding to libaec needs libclang.
 //!
-//! A chunk is cut into lines, and a line into blocks, each of which says how it is coded. With prediction, a line
-//! starts with one plain sample, and the others are differences from their neighbours.
+//! A chunk is cut into lines, and a line into blocks, each of which says how it is coded. With
+//! prediction, a line starts with one plain sample, and the others are differences from their
+//! neighbours.
 
 const IS_BIG_ENDIAN: u32 = 16;
 const IS_PREDICTED: u32 = 32;
@@ -64,7 +65,8 @@ impl Coding {
         (run <= left).then(|| line.resize((done + run) * self.block, 0))
     }
 
-    /// Two small samples share one code: their rank in the triangle (0, 0), (1, 0), (0, 1), (2, 0), …
+    /// Two small samples share one code: their rank in the triangle (0, 0), (1, 0), (0, 1), (2, 0),
+    /// …
     fn add_pairs(bits: &mut Bits, line: &mut Vec<u64>, end: usize) -> Option<()> {
         while line.len() < end {
             let rank = bits.unary()?;
@@ -108,14 +110,19 @@ impl Coding {
         match option {
             0 if has_pairs => Self::add_pairs(bits, line, end),
             0 => self.add_zeros(bits, line),
-            _ if option == not_coded => (line.len()..end).try_for_each(|_| bits.number(self.width).map(|sample| line.push(sample))),
+            _ if option == not_coded => (line.len()..end)
+                .try_for_each(|_| bits.number(self.width).map(|sample| line.push(sample))),
             _ => Self::add_split(bits, line, end, option as u32 - 1),
         }
     }
 
     /// The first `count` samples of the next line. The rest of it is padding.
     fn line(&self, bits: &mut Bits, count: usize, is_last: bool) -> Option<Vec<u64>> {
-        let coded = if is_last { count } else { self.blocks_in_line * self.block };
+        let coded = if is_last {
+            count
+        } else {
+            self.blocks_in_line * self.block
+        };
         let mut line = Vec::new();
         while line.len() < coded {
             self.add_block(bits, &mut line)?;
@@ -150,7 +157,9 @@ fn following(last: u64, code: u64, largest: u64) -> u64 {
 /// Values of `size` bytes, from all their first bytes, then all their second bytes, and so on.
 fn interleaved(planes: &[u8], size: usize) -> Vec<u8> {
     let count = planes.len() / size;
-    (0..count * size).map(|index| planes[index % size * count + index / size]).collect()
+    (0..count * size)
+        .map(|index| planes[index % size * count + index / size])
+        .collect()
 }
 
 /// None if the chunk is damaged, or would have more than `most` bytes.
@@ -171,8 +180,12 @@ pub fn decode(chunk: &[u8], parameters: [u32; 4], most: usize) -> Option<Vec<u8>
     if !is_valid || size > most {
         return None;
     }
-    let coding =
-        Coding { width, block, blocks_in_line: line_length.div_ceil(block), is_predicted: options & IS_PREDICTED != 0 };
+    let coding = Coding {
+        width,
+        block,
+        blocks_in_line: line_length.div_ceil(block),
+        is_predicted: options & IS_PREDICTED != 0,
+    };
 
     let sample_size = width.div_ceil(8).next_power_of_two() as usize;
     let samples = size / sample_size;
@@ -189,7 +202,11 @@ pub fn decode(chunk: &[u8], parameters: [u32; 4], most: usize) -> Option<Vec<u8>
             }
         }
     }
-    Some(if is_by_planes { interleaved(&decoded, pixel_width as usize / 8) } else { decoded })
+    Some(if is_by_planes {
+        interleaved(&decoded, pixel_width as usize / 8)
+    } else {
+        decoded
+    })
 }
 
 #[cfg(test)]
@@ -198,15 +215,24 @@ mod tests {
 
     #[test]
     fn codes_alternate_around_the_last_sample_until_one_side_is_full() {
-        assert_eq!([0, 1, 2, 3, 4, 5, 6].map(|code| following(2, code, 255)), [2, 1, 3, 0, 4, 5, 6]);
-        assert_eq!([0, 1, 2, 3].map(|code| following(254, code, 255)), [254, 253, 255, 252]);
+        assert_eq!(
+            [0, 1, 2, 3, 4, 5, 6].map(|code| following(2, code, 255)),
+            [2, 1, 3, 0, 4, 5, 6]
+        );
+        assert_eq!(
+            [0, 1, 2, 3].map(|code| following(254, code, 255)),
+            [254, 253, 255, 252]
+        );
     }
 
     #[test]
     fn a_predicted_block() {
         // Option 001 (no low bits), the sample 10, then the codes 2, 0 and 1 as 001, 1 and 01.
         let chunk = [4, 0, 0, 0, 0b0010_0001, 0b0100_0110, 0b1000_0000];
-        assert_eq!(decode(&chunk, [IS_PREDICTED, 4, 8, 4], 4), Some(vec![10, 11, 11, 10]));
+        assert_eq!(
+            decode(&chunk, [IS_PREDICTED, 4, 8, 4], 4),
+            Some(vec![10, 11, 11, 10])
+        );
         assert_eq!(decode(&chunk[..6], [IS_PREDICTED, 4, 8, 4], 4), None);
     }
 }

@@ -1,7 +1,7 @@
 //! Tells a signal handler that libhdf5 is reading a file, and whether it is getting on.
 //!
-//! The library is C, and a damaged file may make it crash or spin. The program then ends with an error about
-//! that file. A caller of the Rust library keeps its own handlers.
+//! The library is C, and a damaged file may make it crash or spin. The program then ends with an
+//! error about that file. A caller of the Rust library keeps its own handlers.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
@@ -19,7 +19,10 @@ impl Drop for Watch {
 
 /// Calls `read` under the library's lock, so that one file is watched at a time.
 pub(super) fn reading<T>(path: &Path, read: impl FnOnce() -> T) -> T {
-    let mut words = format!("error: cannot read {}: it is damaged, in a way that libhdf5 fails on", path.display());
+    let mut words = format!(
+        "error: cannot read {}: it is damaged, in a way that libhdf5 fails on",
+        path.display()
+    );
     hdf5::sync::sync(|| {
         step();
         let _watch = Watch;

@@ -15,7 +15,7 @@ const MOST_COMPONENTS: i64 = 100_000;
 /// The values on the nodes, or on cells of one type. Component `c` of entity `e` at point `k` is
 /// value `(c · entities + e) · points + k`.
 #[derive(Clone)]
-pub struct Block {
+pub struct ValueBlock {
     pub support: Support,
     /// None for the nodes.
     pub kind: Option<CellType>,
@@ -28,13 +28,13 @@ pub struct Block {
 }
 
 #[derive(Clone)]
-pub struct Step {
+pub struct MedStep {
     /// NDT and NOR.
     pub key: (i64, i64),
     /// The order number that the step is given.
     pub number: i64,
     pub time: f64,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<ValueBlock>,
 }
 
 pub struct MedField {
@@ -42,18 +42,24 @@ pub struct MedField {
     pub mesh: String,
     pub components: Vec<String>,
     /// By increasing number.
-    pub steps: Vec<Step>,
+    pub steps: Vec<MedStep>,
 }
 
 impl MedFile {
     pub fn field(&self, name: &str) -> Result<MedField> {
         // Old versions of Code_Aster padded the name with underscores.
-        let exact = self.root.groups_in("CHA").find(|field| field.0 == name.trim_end());
+        let exact = self
+            .root
+            .groups_in("CHA")
+            .find(|field| field.0 == name.trim_end());
         let found = exact.or_else(|| {
-            self.root.groups_in("CHA").find(|field| field.0.trim_end_matches('_') == name.trim_end_matches('_'))
+            self.root
+                .groups_in("CHA")
+                .find(|field| field.0.trim_end_matches('_') == name.trim_end_matches('_'))
         });
         let (name, header) = found.ok_or_else(|| self.lacks_field(name))?;
-        self.read_field(name, header).map_err(|problem| self.in_file(problem.context(format_args!("field {name}"))))
+        self.read_field(name, header)
+            .map_err(|problem| self.in_file(problem.context(format_args!("field {name}"))))
     }
 
     fn read_field(&self, name: &str, header: &Group) -> Result<MedField> {
@@ -62,8 +68,13 @@ impl MedFile {
             fail!(Med, "it declares {count} components");
         }
         let names = clean_slots(header.bytes("NOM"));
-        let components = (0..count as usize)
-            .map(|i| names.get(i).filter(|name| !name.is_empty()).cloned().unwrap_or_else(|| format!("V{}", i + 1)));
+        let components = (0..count as usize).map(|i| {
+            names
+                .get(i)
+                .filter(|name| !name.is_empty())
+                .cloned()
+                .unwrap_or_else(|| format!("V{}", i + 1))
+        });
         let mut field = MedField {
             name: name.to_owned(),
             mesh: header.text("MAI"),
@@ -71,23 +82,36 @@ impl MedFile {
             steps: Vec::new(),
         };
         let tree = self.hdf5.scan(Some(header), plan)?;
-        let mut steps: BTreeMap<(i64, i64), Step> = BTreeMap::new();
+        let mut steps: BTreeMap<(i64, i64), MedStep> = BTreeMap::new();
         for (outer_name, outer) in &tree.groups {
             for (inner_name, inner) in &outer.groups {
-                let (support, header) = if self.is_version_2() { (outer_name, inner) } else { (inner_name, outer) };
+                let (support, header) = if self.is_version_2() {
+                    (outer_name, inner)
+                } else {
+                    (inner_name, outer)
+                };
                 let key = (header.integer("NDT")?, header.integer("NOR")?);
                 let time = header.real("PDT")?;
-                let step = steps.entry(key).or_insert(Step { key, number: key.1, time, blocks: Vec::new() });
+                let step = steps.entry(key).or_insert(MedStep {
+                    key,
+                    number: key.1,
+                    time,
+                    blocks: Vec::new(),
+                });
                 for (leaf_name, leaf) in &inner.groups {
                     if self.is_version_2() && field.mesh.is_empty() {
                         field.mesh = leaf_name.clone();
                     }
-                    let profile = if self.is_version_2() { leaf.text("PFL") } else { leaf_name.clone() };
+                    let profile = if self.is_version_2() {
+                        leaf.text("PFL")
+                    } else {
+                        leaf_name.clone()
+                    };
                     if !self.is_version_2() || *leaf_name == field.mesh {
                         let block = self.block(&field, support, &profile, leaf);
-                        step.blocks.extend(
-                            block.map_err(|problem| problem.context(format_args!("step {}, {support}", key.0)))?,
-                        );
+                        step.blocks.extend(block.map_err(|problem| {
+                            problem.context(format_args!("step {}, {support}", key.0))
+                        })?);
                     }
                 }
             }
@@ -97,43 +121,79 @@ impl MedFile {
         Ok(field)
     }
 
-    fn block(&self, field: &MedField, support: &str, profile: &str, leaf: &Group) -> Result<Option<Block>> {
-        let (support, kind) = match support.split_once('.').map(|(place, kind)| (place, CellType::from_med_name(kind)))
+    fn block(
+        &self,
+        field: &MedField,
+        support: &str,
+        profile: &str,
+        leaf: &Group,
+    ) -> Result<Option<ValueBlock>> {
+        let (support, kind) = match support
+            .split_once('.')
+            .map(|(place, kind)| (place, CellType::from_med_name(kind)))
         {
             None if support == "NOE" => (Support::Nodes, None),
             Some(("MAI", Some(kind))) => (Support::Gauss, Some(kind)),
             Some(("NOE", Some(kind))) => (Support::CellNodes, Some(kind)),
             _ => return Ok(None),
         };
-        let (values, points) = (leaf.dataset("CO")?, leaf.integer("NGA")?);
+        let values = leaf.dataset("CO")?;
+        let points = leaf.integer("NGA")?;
         let has_mesh = self.mesh_names().contains(&field.mesh.as_str());
-        let in_mesh = if has_mesh { Some(self.tables(&field.mesh)?.count(kind)?) } else { None };
-        let profile = (!profile.is_empty() && profile != NO_PROFILE).then(|| self.profile(profile)).transpose()?;
-        if let (Some(last), Some(count)) = (profile.as_ref().and_then(|profile| profile.iter().max()), in_mesh)
-            && *last as usize >= count
+        let in_mesh = if has_mesh {
+            Some(self.tables(&field.mesh)?.count(kind)?)
+        } else {
+            None
+        };
+        let profile = (!profile.is_empty() && profile != NO_PROFILE)
+            .then(|| self.profile(profile))
+            .transpose()?;
+        if let (Some(last), Some(count)) = (
+            profile.as_ref().and_then(|profile| profile.iter().max()),
+            in_mesh,
+        ) && *last as usize >= count
         {
-            fail!(Med, "its profile has the index {}, which is out of the range 1 to {count}", last + 1);
+            fail!(
+                Med,
+                "its profile has the index {}, which is out of the range 1 to {count}",
+                last + 1
+            );
         }
         let fixed_points = match (support, kind) {
             (Support::Nodes, _) => Some(1),
             (Support::CellNodes, Some(kind)) => Some(kind.nodes() as i64),
             _ => None,
         };
-        if !(1..=MOST_COMPONENTS).contains(&points) || fixed_points.is_some_and(|fixed| points % fixed != 0) {
+        if !(1..=MOST_COMPONENTS).contains(&points)
+            || fixed_points.is_some_and(|fixed| points % fixed != 0)
+        {
             fail!(Med, "it declares {points} values for each node or cell");
         }
-        let (points, width) = (points as usize, field.components.len());
+        let points = points as usize;
+        let width = field.components.len();
         // NBR is not used: with a profile, writers disagree on what it counts.
-        let entities =
-            profile.as_ref().map(|profile| profile.len()).or(in_mesh).unwrap_or(values.length / (points * width));
+        let entities = profile
+            .as_ref()
+            .map(|profile| profile.len())
+            .or(in_mesh)
+            .unwrap_or(values.length / (points * width));
         if entities.checked_mul(points * width) != Some(values.length) {
             fail!(
                 Med,
-                "it holds {} values, where {entities} entities × {points} points × {width} components are declared",
+                "it holds {} values, where {entities} entities × {points} points × {width} \
+                 components are declared",
                 values.length
             );
         }
-        Ok(Some(Block { support, kind, profile, localisation: leaf.text("GAU"), entities, points, values }))
+        Ok(Some(ValueBlock {
+            support,
+            kind,
+            profile,
+            localisation: leaf.text("GAU"),
+            entities,
+            points,
+            values,
+        }))
     }
 
     fn profile(&self, name: &str) -> Result<Arc<Vec<u32>>> {
@@ -141,31 +201,47 @@ impl MedFile {
             return Ok(known.clone());
         }
         let table = self.root.group("PROFILS")?.group(name)?.dataset("PFL")?;
-        let profile = Arc::new(self.indices(table, i32::MAX as usize, &format!("the profile {name}"))?);
+        let profile =
+            Arc::new(self.indices(table, i32::MAX as usize, &format!("the profile {name}"))?);
         if crate::model::mesh::sorted_set(profile.to_vec()).len() != profile.len() {
             fail!(Med, "the profile {name} lists an index twice");
         }
-        self.profiles.lock().insert(name.to_owned(), profile.clone());
+        self.profiles
+            .lock()
+            .insert(name.to_owned(), profile.clone());
         Ok(profile)
     }
 
     /// The Gauss points of a block in the reference cell; none if the file does not give them.
-    pub fn gauss_points(&self, block: &Block) -> Result<Option<Vec<Vector>>> {
-        let Some((name, rule)) = self.root.groups_in("GAUSS").find(|rule| *rule.0 == block.localisation) else {
+    pub fn gauss_points(&self, block: &ValueBlock) -> Result<Option<Vec<Vector>>> {
+        let Some((name, rule)) = self
+            .root
+            .groups_in("GAUSS")
+            .find(|rule| *rule.0 == block.localisation)
+        else {
             return Ok(None);
         };
-        let columns =
-            rule.dataset("GAU").and_then(|table| self.hdf5.reals(table)).map_err(|problem| self.in_file(problem))?;
+        let columns = rule
+            .dataset("GAU")
+            .and_then(|table| self.hdf5.reals(table))
+            .map_err(|problem| self.in_file(problem))?;
         let count = block.points;
-        if rule.integer("NBR").is_ok_and(|declared| declared != count as i64) || columns.len() % count != 0 {
+        if rule
+            .integer("NBR")
+            .is_ok_and(|declared| declared != count as i64)
+            || columns.len() % count != 0
+        {
             return Err(self.in_file(problem!(
                 Med,
-                "the localisation {name} does not have the {count} Gauss points of the field that names it"
+                "the localisation {name} does not have the {count} Gauss points of the field that \
+                 names it"
             )));
         }
         Ok(Some(
             (0..count)
-                .map(|point| [0, 1, 2].map(|axis| columns.get(axis * count + point).copied().unwrap_or(0.0)))
+                .map(|point| {
+                    [0, 1, 2].map(|axis| columns.get(axis * count + point).copied().unwrap_or(0.0))
+                })
                 .collect(),
         ))
     }
@@ -173,19 +249,34 @@ impl MedFile {
 
 /// A list of names in slots of 16 bytes.
 fn clean_slots(bytes: &[u8]) -> Vec<String> {
-    bytes.split(|&byte| byte == 0).next().unwrap_or_default().chunks(16).map(clean_text).collect()
+    bytes
+        .split(|&byte| byte == 0)
+        .next()
+        .unwrap_or_default()
+        .chunks(16)
+        .map(clean_text)
+        .collect()
 }
 
 /// A step's number is its NOR. Where that is missing or repeats, it is its NDT, or else its rank.
-fn number_steps(steps: &mut [Step]) {
+fn number_steps(steps: &mut [MedStep]) {
     type Rule = fn(usize, (i64, i64)) -> i64;
-    let rules: [Rule; 3] =
-        [|_, (ndt, nor)| if nor == -1 { ndt } else { nor }, |_, key| key.0, |rank, _| rank as i64 + 1];
+    let rules: [Rule; 3] = [
+        |_, (ndt, nor)| if nor == -1 { ndt } else { nor },
+        |_, key| key.0,
+        |rank, _| rank as i64 + 1,
+    ];
     for rule in rules {
         steps.sort_by_key(|step| step.key);
-        steps.iter_mut().enumerate().for_each(|(rank, step)| step.number = rule(rank, step.key));
+        steps
+            .iter_mut()
+            .enumerate()
+            .for_each(|(rank, step)| step.number = rule(rank, step.key));
         steps.sort_by_key(|step| step.number);
-        if steps.windows(2).all(|pair| pair[0].number != pair[1].number) {
+        if steps
+            .windows(2)
+            .all(|pair| pair[0].number != pair[1].number)
+        {
             return;
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::MedFile;
+use super::{MedFile, family_folder};
 use crate::diagnostic::{Problem, Result, fail, listed, problem, suggest};
 use crate::io::hdf5::{Group, clean_text};
 use crate::model::cell::CellType;
@@ -24,13 +24,18 @@ pub(super) struct Tables<'a> {
 impl Tables<'_> {
     /// The number of cells of a type, or of nodes.
     pub fn count(&self, kind: Option<CellType>) -> Result<usize> {
-        let (what, table, width) = match (kind, self.cells.iter().find(|entry| Some(entry.0) == kind)) {
-            (None, _) => ("coordinates", self.nodes.dataset("COO")?, self.dimension),
-            (_, Some((kind, group))) => (kind.name(), group.dataset("NOD")?, kind.nodes()),
-            _ => return Ok(0),
-        };
+        let (what, table, width) =
+            match (kind, self.cells.iter().find(|entry| Some(entry.0) == kind)) {
+                (None, _) => ("coordinates", self.nodes.dataset("COO")?, self.dimension),
+                (_, Some((kind, group))) => (kind.name(), group.dataset("NOD")?, kind.nodes()),
+                _ => return Ok(0),
+            };
         if table.length % width != 0 || table.length / width >= i32::MAX as usize {
-            fail!(Med, "the table of {what} has {} values, which is no multiple of {width}", table.length);
+            fail!(
+                Med,
+                "the table of {what} has {} values, which is no multiple of {width}",
+                table.length
+            );
         }
         Ok(table.length / width)
     }
@@ -46,92 +51,166 @@ impl MedFile {
             )));
         };
         if header.integer("TYP").unwrap_or(0) != 0 {
-            fail!(Med, "the mesh {name} is a structured grid, which is not read");
+            fail!(
+                Med,
+                "the mesh {name} is a structured grid, which is not read"
+            );
         }
         let dimension = header.integer("ESP").or_else(|_| header.integer("DIM"))?;
         if !(1..=3).contains(&dimension) {
-            fail!(Med, "the mesh {name} declares {dimension} coordinates for each node");
+            fail!(
+                Med,
+                "the mesh {name} declares {dimension} coordinates for each node"
+            );
         }
-        let (step, families) = match self.is_version_2() {
-            true => (header, header.groups.get("FAS")),
-            false => {
-                let step = header.groups.values().next().ok_or_else(|| header.lacks("step"))?;
-                (step, self.root.groups_in("FAS").find(|mesh| mesh.0 == name).map(|mesh| mesh.1))
-            }
+        let (step, families) = if self.is_version_2() {
+            (header, header.groups.get("FAS"))
+        } else {
+            let step = header
+                .groups
+                .values()
+                .next()
+                .ok_or_else(|| header.lacks("step"))?;
+            (
+                step,
+                self.root
+                    .groups_in("FAS")
+                    .find(|mesh| mesh.0 == name)
+                    .map(|mesh| mesh.1),
+            )
         };
-        let mut cells: Vec<_> =
-            step.groups_in("MAI").filter_map(|(name, group)| Some((CellType::from_med_name(name)?, group))).collect();
+        let mut cells: Vec<_> = step
+            .groups_in("MAI")
+            .filter_map(|(name, group)| Some((CellType::from_med_name(name)?, group)))
+            .collect();
         cells.sort_by_key(|entry| entry.0);
         let skipped = step
             .groups_in("MAI")
             .map(|entry| entry.0.as_str())
             .filter(|name| CellType::from_med_name(name).is_none())
             .collect();
-        Ok(Tables { dimension: dimension as usize, nodes: step.group("NOE")?, cells, skipped, families })
+        Ok(Tables {
+            dimension: dimension as usize,
+            nodes: step.group("NOE")?,
+            cells,
+            skipped,
+            families,
+        })
     }
 
     /// The mesh `name`, or the first.
     pub fn mesh(&self, name: Option<&str>, warnings: &mut Vec<Problem>) -> Result<Mesh> {
-        let name = name.or(self.mesh_names().first().copied()).ok_or_else(|| problem!(Med, "it holds no mesh"));
-        name.and_then(|name| self.read_mesh(&self.tables(name)?, warnings)).map_err(|problem| self.in_file(problem))
+        let name = name
+            .or(self.mesh_names().first().copied())
+            .ok_or_else(|| problem!(Med, "it holds no mesh"));
+        name.and_then(|name| self.read_mesh(&self.tables(name)?, warnings))
+            .map_err(|problem| self.in_file(problem))
     }
 
     fn read_mesh(&self, tables: &Tables, warnings: &mut Vec<Problem>) -> Result<Mesh> {
         let nodes = tables.count(None)?;
         let columns = self.hdf5.reals(tables.nodes.dataset("COO")?)?;
         if let Some(index) = columns.iter().position(|value| !value.is_finite()) {
-            fail!(Med, "node {} has the coordinate {}", index % nodes + 1, columns[index]);
+            fail!(
+                Med,
+                "node {} has the coordinate {}",
+                index % nodes + 1,
+                columns[index]
+            );
         }
-        let position = |node: usize| [0, 1, 2].map(|axis| columns.get(axis * nodes + node).copied().unwrap_or(0.0));
+        let position = |node: usize| {
+            [0, 1, 2].map(|axis| columns.get(axis * nodes + node).copied().unwrap_or(0.0))
+        };
         let mut mesh = Mesh::new(tables.dimension, (0..nodes).map(position).collect());
         mesh.source = self.path.clone();
         let mut parts = Vec::new();
         for &(kind, group) in &tables.cells {
             let count = tables.count(Some(kind))?;
-            let connectivity =
-                self.indices(group.dataset("NOD")?, nodes, &format!("the connectivity of {}", kind.name()))?;
+            let connectivity = self.indices(
+                group.dataset("NOD")?,
+                nodes,
+                &format!("the connectivity of {}", kind.name()),
+            )?;
             (0..count).for_each(|cell| {
-                mesh.push_cell(kind, (0..kind.nodes()).map(|node| connectivity[kind.med_node(node) * count + cell]))
+                mesh.push_cell(
+                    kind,
+                    (0..kind.nodes()).map(|node| connectivity[kind.med_node(node) * count + cell]),
+                )
             });
             parts.push((group, count));
         }
         if !tables.skipped.is_empty() {
             warnings.push(
-                problem!(Mesh, "cells of the MED types {} are left out of the mesh", listed(&tables.skipped)).warning(),
+                problem!(
+                    Mesh,
+                    "cells of the MED types {} are left out of the mesh",
+                    listed(&tables.skipped)
+                )
+                .warning(),
             );
         }
-        for (entity, parts) in [(Entity::Node, vec![(tables.nodes, nodes)]), (Entity::Cell, parts)] {
+        for (entity, parts) in [
+            (Entity::Node, vec![(tables.nodes, nodes)]),
+            (Entity::Cell, parts),
+        ] {
             let names = self.names(entity, &parts)?;
-            *if entity == Entity::Node { &mut mesh.nodes.names } else { &mut mesh.cells.names } = names;
+            *if entity == Entity::Node {
+                &mut mesh.nodes.names
+            } else {
+                &mut mesh.cells.names
+            } = names;
             let groups = self.groups(entity, tables.families, &parts, warnings)?;
-            mesh.labels(entity)
-                .groups
-                .write()
-                .extend(groups.into_iter().map(|(name, members)| (name, Ok(Arc::new(members)))));
+            mesh.labels(entity).groups.write().extend(
+                groups
+                    .into_iter()
+                    .map(|(name, members)| (name, Ok(Arc::new(members)))),
+            );
         }
         Ok(mesh)
     }
 
     /// The slots of a table of names.
     fn name_table(&self, group: &Group, width: usize) -> Result<Vec<String>> {
-        let bytes = group.datasets.get("NOM").map(|&names| self.hdf5.bytes(names)).transpose()?.unwrap_or_default();
+        let bytes = group
+            .datasets
+            .get("NOM")
+            .map(|&names| self.hdf5.bytes(names))
+            .transpose()?
+            .unwrap_or_default();
         Ok(bytes.chunks_exact(width).map(clean_text).collect())
     }
 
     fn names(&self, entity: Entity, parts: &[(&Group, usize)]) -> Result<Vec<ShortName>> {
         let mut names = Vec::new();
-        if parts.iter().all(|(group, _)| !group.datasets.contains_key("NOM")) {
+        if parts
+            .iter()
+            .all(|(group, _)| !group.datasets.contains_key("NOM"))
+        {
             return Ok(names);
         }
         for &(group, count) in parts {
             let table = self.name_table(group, 16)?;
             if group.datasets.contains_key("NOM") && table.len() != count {
-                fail!(Med, "there are {} names for {count} {}s", table.len(), entity.noun());
+                fail!(
+                    Med,
+                    "there are {} names for {count} {}s",
+                    table.len(),
+                    entity.noun()
+                );
             }
             let first = names.len();
-            names.extend((0..count).map(|index| match table.get(index).filter(|name| !name.is_empty()) {
-                Some(name) => short_name(name.as_bytes()),
-                None => short_name(format!("{}{}", ["N", "M"][entity as usize], first + index + 1).as_bytes()),
+            names.extend((0..count).map(|index| {
+                match table.get(index).filter(|name| !name.is_empty()) {
+                    Some(name) => short_name(name.as_bytes()),
+                    None => short_name(
+                        format!(
+                            "{}{}",
+                            if entity == Entity::Node { "N" } else { "M" },
+                            first + index + 1
+                        )
+                        .as_bytes(),
+                    ),
+                }
             }));
         }
         Ok(names)
@@ -149,22 +228,38 @@ impl MedFile {
         for &(group, count) in parts {
             if let Some(&table) = group.datasets.get("FAM") {
                 if table.length != count {
-                    fail!(Med, "there are {} family numbers for {count} {}s", table.length, entity.noun());
+                    fail!(
+                        Med,
+                        "there are {} family numbers for {count} {}s",
+                        table.length,
+                        entity.noun()
+                    );
                 }
                 (first..)
                     .zip(self.hdf5.reals(table)?)
-                    .for_each(|(index, family)| members.entry(family as i64).or_default().push(index));
+                    .for_each(|(index, family)| {
+                        members.entry(family as i64).or_default().push(index)
+                    });
             }
             first += count as u32;
         }
-        let (mut groups, mut renamed) = (BTreeMap::<String, Vec<u32>>::new(), BTreeMap::new());
-        for (_, family) in
-            families.into_iter().flat_map(|families| families.groups_in(["NOEUD", "ELEME"][entity as usize]))
+        let mut groups = BTreeMap::<String, Vec<u32>>::new();
+        let mut renamed = BTreeMap::new();
+        for (_, family) in families
+            .into_iter()
+            .flat_map(|families| families.groups_in(family_folder(entity)))
         {
-            let (Some(members), Some(table)) = (members.get(&family.integer("NUM")?), family.groups.get("GRO")) else {
+            let (Some(members), Some(table)) = (
+                members.get(&family.integer("NUM")?),
+                family.groups.get("GRO"),
+            ) else {
                 continue;
             };
-            for name in self.name_table(table, 80)?.into_iter().filter(|name| !name.is_empty()) {
+            for name in self
+                .name_table(table, 80)?
+                .into_iter()
+                .filter(|name| !name.is_empty())
+            {
                 let plain = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
                 if plain != name {
                     renamed.insert(name, plain.clone());
@@ -174,8 +269,12 @@ impl MedFile {
         }
         if !renamed.is_empty() {
             let changes = listed(renamed.iter().map(|(old, new)| format!("'{old}' to {new}")));
-            warnings.push(problem!(Mesh, "groups are renamed as Code_Aster does: {changes}").warning());
+            warnings
+                .push(problem!(Mesh, "groups are renamed as Code_Aster does: {changes}").warning());
         }
-        Ok(groups.into_iter().map(|(name, members)| (name, crate::model::mesh::sorted_set(members))).collect())
+        Ok(groups
+            .into_iter()
+            .map(|(name, members)| (name, crate::model::mesh::sorted_set(members)))
+            .collect())
     }
 }

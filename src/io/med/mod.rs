@@ -2,20 +2,31 @@
 
 mod field;
 mod mesh;
+mod placement;
 mod write;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use field::{Block, MedField, Step};
+pub use field::{MedField, MedStep, ValueBlock};
 use parking_lot::Mutex;
+pub use placement::Placement;
 use rustc_hash::FxHashMap;
-pub use write::{FieldHeader, MedWriter, Placement};
+pub use write::{FieldHeader, MedWriter};
 
 use super::hdf5::{Dataset, Group, Hdf5File};
 use crate::diagnostic::{Problem, Result, fail, problem, suggest};
+use crate::model::mesh::Entity;
 
 const NO_PROFILE: &str = "MED_NO_PROFILE_INTERNAL";
+
+/// The group that holds the families of the nodes, or of the cells.
+fn family_folder(entity: Entity) -> &'static str {
+    match entity {
+        Entity::Node => "NOEUD",
+        Entity::Cell => "ELEME",
+    }
+}
 
 /// Which attributes matter at each place of a file. The steps of a field are listed only on demand.
 fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
@@ -45,8 +56,13 @@ pub struct MedFile {
 impl MedFile {
     pub fn open(path: &Path) -> Result<Self> {
         let hdf5 = Hdf5File::open(path)?;
-        let mut file =
-            Self { path: path.to_owned(), version: [0; 3], hdf5, root: Group::default(), profiles: Mutex::default() };
+        let mut file = Self {
+            path: path.to_owned(),
+            version: [0; 3],
+            hdf5,
+            root: Group::default(),
+            profiles: Mutex::default(),
+        };
         file.read_root().map_err(|problem| file.in_file(problem))?;
         Ok(file)
     }
@@ -54,12 +70,26 @@ impl MedFile {
     fn read_root(&mut self) -> Result<()> {
         self.root = self.hdf5.scan(None, plan)?;
         let Ok(general) = self.root.group("INFOS_GENERALES") else {
-            let held = crate::diagnostic::listed(self.root.groups.keys().chain(self.root.datasets.keys()));
-            fail!(Med, "it is an HDF5 file but not a MED file, since it has no INFOS_GENERALES; it holds: {held}");
+            let held =
+                crate::diagnostic::listed(self.root.groups.keys().chain(self.root.datasets.keys()));
+            fail!(
+                Med,
+                "it is an HDF5 file but not a MED file, since it has no INFOS_GENERALES; it \
+                 holds: {held}"
+            );
         };
-        self.version = [general.integer("MAJ")?, general.integer("MIN")?, general.integer("REL").unwrap_or(0)];
+        self.version = [
+            general.integer("MAJ")?,
+            general.integer("MIN")?,
+            general.integer("REL").unwrap_or(0),
+        ];
         if !([2, 2, 0]..[5, 0, 0]).contains(&self.version) {
-            fail!(Med, "it declares MED {}.{}, and only 2.2 to 4.x are read", self.version[0], self.version[1]);
+            fail!(
+                Med,
+                "it declares MED {}.{}, and only 2.2 to 4.x are read",
+                self.version[0],
+                self.version[1]
+            );
         }
         Ok(())
     }
@@ -73,11 +103,17 @@ impl MedFile {
     }
 
     pub fn mesh_names(&self) -> Vec<&str> {
-        self.root.groups_in("ENS_MAA").map(|(name, _)| name.as_str()).collect()
+        self.root
+            .groups_in("ENS_MAA")
+            .map(|(name, _)| name.as_str())
+            .collect()
     }
 
     pub fn field_names(&self) -> Vec<&str> {
-        self.root.groups_in("CHA").map(|(name, _)| name.as_str()).collect()
+        self.root
+            .groups_in("CHA")
+            .map(|(name, _)| name.as_str())
+            .collect()
     }
 
     pub fn lacks_field(&self, name: &str) -> Problem {
@@ -89,15 +125,23 @@ impl MedFile {
     }
 
     /// Values of a block from `first` on, in the order of the file.
-    pub fn values(&self, block: &Block, first: usize, out: &mut [f64]) -> Result<()> {
-        self.hdf5.reals_at(block.values, first, out).map_err(|problem| self.in_file(problem))
+    pub fn values(&self, block: &ValueBlock, first: usize, out: &mut [f64]) -> Result<()> {
+        self.hdf5
+            .reals_at(block.values, first, out)
+            .map_err(|problem| self.in_file(problem))
     }
 
     /// Indices into a table of `count` items, brought from 1 to 0.
     fn indices(&self, dataset: Dataset, count: usize, what: &str) -> Result<Vec<u32>> {
-        let index = |value: f64| match f64::from(value as u32) == value && (1.0..=count as f64).contains(&value) {
-            true => Ok(value as u32 - 1),
-            false => Err(problem!(Med, "{what} has the index {value}, which is out of the range 1 to {count}")),
+        let index = |value: f64| {
+            if f64::from(value as u32) == value && (1.0..=count as f64).contains(&value) {
+                Ok(value as u32 - 1)
+            } else {
+                Err(problem!(
+                    Med,
+                    "{what} has the index {value}, which is out of the range 1 to {count}"
+                ))
+            }
         };
         self.hdf5.reals(dataset)?.into_iter().map(index).collect()
     }

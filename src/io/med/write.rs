@@ -7,25 +7,24 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexSet;
 
-use super::NO_PROFILE;
+use super::placement::{Placement, aster_nodes};
+use super::{NO_PROFILE, family_folder};
 use crate::diagnostic::{Result, fail};
 use crate::io::hdf5::{self, NewGroup, Slot};
 use crate::model::cell::CellType;
 use crate::model::element::Element;
-use crate::model::layout::{Layout, Support};
+use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
 
 /// The datasets of a file, with the bytes of those that are known already.
 #[derive(Default)]
-struct Contents(Vec<Vec<u8>>);
+struct Datasets(Vec<Vec<u8>>);
 
-impl Contents {
+impl Datasets {
     fn add<'g>(
         &mut self,
         group: &'g mut NewGroup,
@@ -44,7 +43,10 @@ impl Contents {
         name: &str,
         values: impl Iterator<Item = i32>,
     ) -> &'g mut NewGroup {
-        let bytes = values.map(i32::to_le_bytes).collect::<Vec<_>>().into_flattened();
+        let bytes = values
+            .map(i32::to_le_bytes)
+            .collect::<Vec<_>>()
+            .into_flattened();
         self.add(group, name, Slot::Integer, bytes.len() / 4, bytes)
     }
 
@@ -54,7 +56,10 @@ impl Contents {
         name: &str,
         values: impl Iterator<Item = f64>,
     ) -> &'g mut NewGroup {
-        let bytes = values.map(f64::to_le_bytes).collect::<Vec<_>>().into_flattened();
+        let bytes = values
+            .map(f64::to_le_bytes)
+            .collect::<Vec<_>>()
+            .into_flattened();
         self.add(group, name, Slot::Real, bytes.len() / 8, bytes)
     }
 
@@ -80,86 +85,17 @@ fn by_columns(points: &[Vector], dimension: usize) -> impl Iterator<Item = f64> 
 }
 
 fn slots<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
-    let slot = |name: &str| format!("{:16.16}", name.replace(|c: char| !c.is_ascii() || c == '\0', "_"));
+    let slot = |name: &str| {
+        format!(
+            "{:16.16}",
+            name.replace(|c: char| !c.is_ascii() || c == '\0', "_")
+        )
+    };
     names.into_iter().map(|name| slot(name.as_ref())).collect()
 }
 
 fn step_name(number: i64) -> String {
     format!("{number:020}{number:020}")
-}
-
-/// Code_Aster's node for each node of the MED cell.
-fn aster_nodes(kind: CellType) -> Vec<usize> {
-    (0..kind.nodes()).filter_map(|med| (0..kind.nodes()).find(|&node| kind.med_node(node) == med)).collect()
-}
-
-/// The entities of a layout that share a cell type and a number of points.
-struct Part {
-    kind: Option<CellType>,
-    points: usize,
-    ranks: Vec<u32>,
-    /// The layout's point for each point of the file.
-    order: Vec<usize>,
-}
-
-/// Where the values of a layout go in a file.
-pub struct Placement {
-    layout: Arc<Layout>,
-    parts: Vec<Part>,
-    /// For each slot of the layout, its part and its place in that part.
-    places: Vec<(u32, u32)>,
-}
-
-impl Placement {
-    pub fn new(layout: &Arc<Layout>) -> Self {
-        let mut parts: IndexMap<(Option<CellType>, usize), Vec<u32>, FxBuildHasher> = IndexMap::default();
-        let places = layout.entities.iter().map(|&entity| {
-            let kind = (layout.support != Support::Nodes).then(|| layout.mesh.kind(entity));
-            let entry = parts.entry((kind, layout.points_of(entity).len()));
-            let (part, ranks) = (entry.index(), entry.or_default());
-            ranks.push(if kind.is_some() { layout.mesh.rank(entity) } else { entity });
-            (part as u32, ranks.len() as u32 - 1)
-        });
-        let places = places.collect();
-        let part = |((kind, points), ranks): ((Option<CellType>, usize), _)| {
-            let order = kind
-                .filter(|_| layout.support == Support::CellNodes)
-                .map_or_else(|| (0..points).collect(), aster_nodes);
-            Part { kind, points, ranks, order }
-        };
-        Self { layout: layout.clone(), parts: parts.into_iter().map(part).collect(), places }
-    }
-
-    /// Writes one component on a run of slots. `offsets` are those of the step's datasets, and `values`
-    /// may be reordered.
-    pub fn write(
-        &self,
-        file: &File,
-        offsets: &[u64],
-        component: usize,
-        slots: std::ops::Range<usize>,
-        values: &mut [f64],
-    ) -> std::io::Result<()> {
-        let mut rest = values;
-        for run in self.places[slots].chunk_by(|a, b| a.0 == b.0) {
-            let (part, (index, place)) = (&self.parts[run[0].0 as usize], run[0]);
-            let values = rest.split_off_mut(..run.len() * part.points).unwrap_or_default();
-            // The file reads as zeros where nothing is written, and most of a criterion's components are zero.
-            if values.iter().all(|value| value.to_bits() == 0) {
-                continue;
-            }
-            if !part.order.is_sorted() {
-                let mut held = [0.0; 27];
-                for cell in values.chunks_exact_mut(part.points) {
-                    held[..part.points].copy_from_slice(cell);
-                    cell.iter_mut().zip(&part.order).for_each(|(value, &point)| *value = held[point]);
-                }
-            }
-            let first = (component * part.ranks.len() + place as usize) * part.points;
-            file.write_all_at(bytemuck::cast_slice(values), offsets[index as usize] + 8 * first as u64)?;
-        }
-        Ok(())
-    }
 }
 
 /// One step of one field.
@@ -175,22 +111,32 @@ pub struct FieldHeader<'a> {
 #[derive(Default)]
 pub struct MedWriter {
     root: NewGroup,
-    contents: Contents,
+    contents: Datasets,
     profiles: IndexSet<Vec<u32>>,
 }
 
 impl MedWriter {
     pub fn new(version: [i64; 3]) -> Self {
         let mut writer = Self::default();
-        writer.root.group("INFOS_GENERALES").integers(&[("MAJ", version[0]), ("MIN", version[1]), ("REL", version[2])]);
+        writer.root.group("INFOS_GENERALES").integers(&[
+            ("MAJ", version[0]),
+            ("MIN", version[1]),
+            ("REL", version[2]),
+        ]);
         writer
     }
 
     pub fn add_mesh(&mut self, name: &str, mesh: &Mesh) {
-        let families = [Entity::Node, Entity::Cell].map(|entity| self.add_families(name, mesh, entity));
+        let families =
+            [Entity::Node, Entity::Cell].map(|entity| self.add_families(name, mesh, entity));
         let mut by_type: BTreeMap<CellType, Vec<u32>> = BTreeMap::new();
-        mesh.all(Entity::Cell).for_each(|cell| by_type.entry(mesh.kind(cell)).or_default().push(cell));
-        let dimension = by_type.keys().map(|kind| kind.dimension()).max().unwrap_or(mesh.dimension);
+        mesh.all(Entity::Cell)
+            .for_each(|cell| by_type.entry(mesh.kind(cell)).or_default().push(cell));
+        let dimension = by_type
+            .keys()
+            .map(|kind| kind.dimension())
+            .max()
+            .unwrap_or(mesh.dimension);
         let space = mesh.dimension.max(dimension);
         let header = self.root.group("ENS_MAA").group(name);
         header.integers(&[
@@ -208,22 +154,58 @@ impl MedWriter {
             .text("NOM", &slots(&["X", "Y", "Z"][..space]))
             .text("UNI", &slots(vec![""; space]));
         let step = header.group(&step_name(-1)).real("PDT", -1.0);
-        step.integers(&[("NDT", -1), ("NOR", -1), ("CGT", 1), ("NXT", -1), ("NXI", -1), ("PVT", -1), ("PVI", -1)]);
+        step.integers(&[
+            ("NDT", -1),
+            ("NOR", -1),
+            ("CGT", 1),
+            ("NXT", -1),
+            ("NXI", -1),
+            ("PVT", -1),
+            ("PVI", -1),
+        ]);
         let contents = &mut self.contents;
-        let label = |contents: &mut Contents, group: &mut NewGroup, entity: Entity, members: &[u32]| {
-            let counted = [("NBR", members.len() as i64), ("CGT", 1)];
-            group.integers(&[("CGT", 1), ("CGS", 1)]).text("PFL", NO_PROFILE);
-            contents
-                .integers(group, "FAM", members.iter().map(|&member| families[entity as usize][member as usize]))
-                .integers(&counted);
-            contents.integers(group, "NUM", members.iter().map(|&member| member as i32 + 1)).integers(&counted);
-            contents
-                .names(group, 16, members, |&member, bytes| mesh.append_name(entity, member, bytes))
-                .integers(&counted);
-            counted
-        };
-        let counted = label(contents, step.group("NOE"), Entity::Node, &mesh.all(Entity::Node).collect::<Vec<_>>());
-        contents.reals(step.group("NOE"), "COO", by_columns(&mesh.coordinates, space)).integers(&counted);
+        let label =
+            |contents: &mut Datasets, group: &mut NewGroup, entity: Entity, members: &[u32]| {
+                let counted = [("NBR", members.len() as i64), ("CGT", 1)];
+                group
+                    .integers(&[("CGT", 1), ("CGS", 1)])
+                    .text("PFL", NO_PROFILE);
+                contents
+                    .integers(
+                        group,
+                        "FAM",
+                        members
+                            .iter()
+                            .map(|&member| families[entity as usize][member as usize]),
+                    )
+                    .integers(&counted);
+                contents
+                    .integers(
+                        group,
+                        "NUM",
+                        members.iter().map(|&member| member as i32 + 1),
+                    )
+                    .integers(&counted);
+                contents
+                    .names(group, 16, members, |&member, bytes| {
+                        mesh.append_name(entity, member, bytes)
+                    })
+                    .integers(&counted);
+                counted
+            };
+        let counted = label(
+            contents,
+            step.group("NOE"),
+            Entity::Node,
+            &mesh.all(Entity::Node).collect::<Vec<_>>(),
+        );
+        contents
+            .reals(
+                step.group("NOE"),
+                "COO",
+                by_columns(&mesh.coordinates, space),
+            )
+            .integers(&counted);
         for (kind, cells) in &by_type {
             let group = step
                 .group("MAI")
@@ -231,9 +213,11 @@ impl MedWriter {
                 .group(kind.med_name())
                 .integers(&[("GEO", kind.med_code() as i64)]);
             let counted = label(contents, group, Entity::Cell, cells);
-            let columns = aster_nodes(*kind)
-                .into_iter()
-                .flat_map(|node| cells.iter().map(move |&cell| mesh.cell(cell)[node] as i32 + 1));
+            let columns = aster_nodes(*kind).into_iter().flat_map(|node| {
+                cells
+                    .iter()
+                    .map(move |&cell| mesh.cell(cell)[node] as i32 + 1)
+            });
             contents.integers(group, "NOD", columns).integers(&counted);
         }
     }
@@ -260,11 +244,23 @@ impl MedWriter {
         family_of.iter().for_each(|&family| is_used[family] = true);
         for family in (1..sets.len()).filter(|&family| is_used[family]) {
             let number = sign * family as i64;
-            let group = root.group(["NOEUD", "ELEME"][entity as usize]).ordered().group(&format!("FAM_{number}"));
-            let table = group.integers(&[("NUM", number)]).group("GRO").integers(&[("NBR", sets[family].len() as i64)]);
-            self.contents.names(table, 80, &sets[family], |&group, bytes| bytes.extend(groups[group].0.bytes()));
+            let group = root
+                .group(family_folder(entity))
+                .ordered()
+                .group(&format!("FAM_{number}"));
+            let table = group
+                .integers(&[("NUM", number)])
+                .group("GRO")
+                .integers(&[("NBR", sets[family].len() as i64)]);
+            self.contents
+                .names(table, 80, &sets[family], |&group, bytes| {
+                    bytes.extend(groups[group].0.bytes())
+                });
         }
-        family_of.into_iter().map(|family| sign as i32 * family as i32).collect()
+        family_of
+            .into_iter()
+            .map(|family| sign as i32 * family as i32)
+            .collect()
     }
 
     fn add_profile(&mut self, ranks: &[u32]) -> String {
@@ -272,14 +268,20 @@ impl MedWriter {
         let name = format!("PROFIL__{:08}", known.unwrap_or(self.profiles.len()) + 1);
         if known.is_none() {
             self.profiles.insert(ranks.to_vec());
-            let group = self.root.group("PROFILS").group(&name).integers(&[("NBR", ranks.len() as i64)]);
-            self.contents.integers(group, "PFL", ranks.iter().map(|&rank| rank as i32 + 1));
+            let group = self
+                .root
+                .group("PROFILS")
+                .group(&name)
+                .integers(&[("NBR", ranks.len() as i64)]);
+            self.contents
+                .integers(group, "PFL", ranks.iter().map(|&rank| rank as i32 + 1));
         }
         name
     }
 
     fn add_localisation(&mut self, element: &Element) -> String {
-        let (kind, dimension) = (element.kind, element.kind.dimension());
+        let kind = element.kind;
+        let dimension = element.kind.dimension();
         let name = format!("{}_____FPG{}", kind.med_name(), element.points.len());
         if !self.root.group("GAUSS").has(&name) {
             let group = self.root.group("GAUSS").group(&name).text("INM", "");
@@ -288,48 +290,107 @@ impl MedWriter {
                 ("DIM", dimension as i64),
                 ("NBR", element.points.len() as i64),
             ]);
-            let nodes: Vec<Vector> = aster_nodes(kind).into_iter().map(|node| element.nodes[node]).collect();
-            self.contents.reals(group, "COO", by_columns(&nodes, dimension));
-            self.contents.reals(group, "GAU", by_columns(&element.points, dimension));
-            self.contents.reals(group, "VAL", element.weights.iter().copied());
+            let nodes: Vec<Vector> = aster_nodes(kind)
+                .into_iter()
+                .map(|node| element.nodes[node])
+                .collect();
+            self.contents
+                .reals(group, "COO", by_columns(&nodes, dimension));
+            self.contents
+                .reals(group, "GAU", by_columns(&element.points, dimension));
+            self.contents
+                .reals(group, "VAL", element.weights.iter().copied());
         }
         name
     }
 
     /// Adds a step, after those of lower numbers. Returns the numbers of its datasets.
-    pub fn add_step(&mut self, header: &FieldHeader, placement: &Placement) -> Result<std::ops::Range<usize>> {
-        let (layout, width) = (&placement.layout, header.components.len());
-        if header.name.is_empty() || header.name.len() > 64 || header.name.contains(['/', '\0']) || header.name == "." {
-            fail!(Output, "'{}' cannot name a MED field, whose name has 1 to 64 characters and no slash", header.name);
+    pub fn add_step(
+        &mut self,
+        header: &FieldHeader,
+        placement: &Placement,
+    ) -> Result<std::ops::Range<usize>> {
+        let layout = &placement.layout;
+        let width = header.components.len();
+        if header.name.is_empty()
+            || header.name.len() > 64
+            || header.name.contains(['/', '\0'])
+            || header.name == "."
+        {
+            fail!(
+                Output,
+                "'{}' cannot name a MED field, whose name has 1 to 64 characters and no slash",
+                header.name
+            );
         }
         let mut names = Vec::new();
         for part in &placement.parts {
-            let total = part.kind.map_or(layout.mesh.count(Entity::Node), |kind| layout.mesh.count_of(kind));
-            let profile = if part.ranks.len() == total { NO_PROFILE.to_owned() } else { self.add_profile(&part.ranks) };
-            let element =
-                part.kind.filter(|_| layout.support == Support::Gauss).and_then(|kind| Element::get(kind, part.points));
-            names.push((profile, element.map(|element| self.add_localisation(element)).unwrap_or_default()));
+            let total = part.kind.map_or(layout.mesh.count(Entity::Node), |kind| {
+                layout.mesh.count_of(kind)
+            });
+            let profile = if part.ranks.len() == total {
+                NO_PROFILE.to_owned()
+            } else {
+                self.add_profile(&part.ranks)
+            };
+            let element = part
+                .kind
+                .filter(|_| layout.support == Support::Gauss)
+                .and_then(|kind| Element::get(kind, part.points));
+            names.push((
+                profile,
+                element
+                    .map(|element| self.add_localisation(element))
+                    .unwrap_or_default(),
+            ));
         }
-        let field = self.root.group("CHA").group(header.name).ordered().integers(&[("TYP", 6), ("NCO", width as i64)]);
+        let field = self
+            .root
+            .group("CHA")
+            .group(header.name)
+            .ordered()
+            .integers(&[("TYP", 6), ("NCO", width as i64)]);
         field
             .text("MAI", header.mesh)
             .text("NOM", &slots(header.components))
             .text("UNI", &slots(vec![""; width]))
             .text("UNT", "");
-        let step = field.group(&step_name(header.number)).real("PDT", header.time);
-        step.integers(&[("NDT", header.number), ("NOR", header.number), ("RDT", -1), ("ROR", -1)]);
+        let step = field
+            .group(&step_name(header.number))
+            .real("PDT", header.time);
+        step.integers(&[
+            ("NDT", header.number),
+            ("NOR", header.number),
+            ("RDT", -1),
+            ("ROR", -1),
+        ]);
         let first = self.contents.0.len();
         for (part, (profile, localisation)) in placement.parts.iter().zip(names) {
-            let place = if layout.support == Support::Gauss { "MAI" } else { "NOE" };
-            let support = part.kind.map_or(place.to_owned(), |kind| format!("{place}.{}", kind.med_name()));
+            let place = if layout.support == Support::Gauss {
+                "MAI"
+            } else {
+                "NOE"
+            };
+            let support = part.kind.map_or(place.to_owned(), |kind| {
+                format!("{place}.{}", kind.med_name())
+            });
             let block = step
                 .group(&support)
                 .text("GAU", &localisation)
                 .text("PFL", &profile)
                 .group(&profile)
                 .text("GAU", &localisation);
-            block.integers(&[("NGA", part.points as i64), ("NBR", part.ranks.len() as i64)]);
-            self.contents.add(block, "CO", Slot::Real, part.ranks.len() * part.points * width, Vec::new());
+            block.integers(&[
+                ("NGA", part.points as i64),
+                ("NBR", part.ranks.len() as i64),
+            ]);
+            self.contents.add(
+                block,
+                "CO",
+                Slot::Real,
+                part.ranks.len() * part.points * width,
+                Vec::new(),
+            );
         }
         Ok(first..self.contents.0.len())
     }
@@ -337,7 +398,12 @@ impl MedWriter {
     /// Lays out `file`, which is empty and at `path`. Returns where each dataset starts.
     pub fn create(self, path: &Path, file: &File) -> std::io::Result<Vec<u64>> {
         let offsets = hdf5::create(path, &self.root, self.contents.0.len())?;
-        let mut known = self.contents.0.iter().zip(&offsets).filter(|(bytes, _)| !bytes.is_empty());
+        let mut known = self
+            .contents
+            .0
+            .iter()
+            .zip(&offsets)
+            .filter(|(bytes, _)| !bytes.is_empty());
         known.try_for_each(|(bytes, &offset)| file.write_all_at(bytes, offset))?;
         Ok(offsets)
     }

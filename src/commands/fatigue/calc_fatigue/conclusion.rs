@@ -11,20 +11,35 @@ use crate::workspace::{Assessment, Closeup};
 /// The warnings about a result that is to be read at `steps`.
 pub fn input_warnings(result: &ResultSet, steps: &[usize]) -> Vec<Problem> {
     let mut warnings = Vec::new();
-    if let Some(model) = result.setting.model.as_ref().ok().filter(|model| !model.left_out.is_empty()) {
-        let parts = model.left_out.iter().map(|(name, count)| format!("{} of {name}", counted(*count, "cell")));
-        warnings.push(problem!(Data, "only solid cells are computed; left out: {}", listed(parts)));
+    if let Some(model) = result
+        .setting
+        .model
+        .as_ref()
+        .ok()
+        .filter(|model| !model.left_out.is_empty())
+    {
+        let parts = model
+            .left_out
+            .iter()
+            .map(|(name, count)| format!("{} of {name}", counted(*count, "cell")));
+        warnings.push(problem!(
+            Data,
+            "only solid cells are computed; left out: {}",
+            listed(parts)
+        ));
     }
     let mut backward = steps
         .windows(2)
         .map(|pair| (result.steps[pair[0]], result.steps[pair[1]]))
         .filter(|(before, step)| step.time < before.time);
     if let Some((before, step)) = backward.next() {
-        let (count, time, earlier) =
-            (counted(backward.count() + 1, "step"), readable(step.time), readable(before.time));
+        let count = counted(backward.count() + 1, "step");
+        let time = readable(step.time);
+        let earlier = readable(before.time);
         let problem = problem!(
             Data,
-            "{count} out of time order: order number {} is at time {time}, after order number {} at {earlier}",
+            "{count} out of time order: order number {} is at time {time}, after order number {} \
+             at {earlier}",
             step.number,
             before.number
         );
@@ -34,32 +49,55 @@ pub fn input_warnings(result: &ResultSet, steps: &[usize]) -> Vec<Problem> {
 }
 
 /// Each finding, said once. `lives` holds the curve of each material that was used.
-pub fn finding_warnings(findings: &Findings, layout: &Layout, lives: &[Option<&Life>]) -> Vec<Problem> {
+pub fn finding_warnings(
+    findings: &Findings,
+    layout: &Layout,
+    lives: &[Option<&Life>],
+) -> Vec<Problem> {
     let points = |tally: Tally, which: &str| {
-        format!("{} of the {} points ({which} {})", tally.count, layout.points(), layout.describe(tally.point))
+        format!(
+            "{} of the {} points ({which} {})",
+            tally.count,
+            layout.points(),
+            layout.describe(tally.point)
+        )
     };
     let unit_warning = |(index, life): (usize, &Option<&Life>)| {
         let tally = findings.get(Finding::Loaded(index))?;
         wrong_units(
             (*life)?,
             tally.value,
-            &format!(" at {}, over {}", layout.describe(tally.point), counted(tally.count, "point")),
+            &format!(
+                " at {}, over {}",
+                layout.describe(tally.point),
+                counted(tally.count, "point")
+            ),
         )
     };
     let mut warnings: Vec<Problem> = lives.iter().enumerate().filter_map(unit_warning).collect();
-    if let Some(tally) = findings.get(Finding::BeyondCurve).filter(|_| warnings.is_empty()) {
+    if let Some(tally) = findings
+        .get(Finding::BeyondCurve)
+        .filter(|_| warnings.is_empty())
+    {
         warnings.push(beyond_curve(
             tally.value,
             &format!(", at {},", points(tally, "the largest at")),
             findings.get(Finding::NegativeLife).is_some(),
         ));
     }
-    let mut say =
-        |finding: Finding, words: &dyn Fn(Tally) -> Problem| warnings.extend(findings.get(finding).map(words));
+    let mut say = |finding: Finding, words: &dyn Fn(Tally) -> Problem| {
+        warnings.extend(findings.get(finding).map(words))
+    };
     say(Finding::Constant, &|tally| {
-        problem!(Data, "the history is constant at {}, so it holds no real cycle there", points(tally, "first"))
+        problem!(
+            Data,
+            "the history is constant at {}, so it holds no real cycle there",
+            points(tally, "first")
+        )
     });
-    say(Finding::AsterMaximum, &|tally| aster_maximum(&points(tally, "the most damaged is")));
+    say(Finding::AsterMaximum, &|tally| {
+        aster_maximum(&points(tally, "the most damaged is"))
+    });
     say(Finding::Overloaded, &|tally| {
         problem!(
             Data,
@@ -68,13 +106,19 @@ pub fn finding_warnings(findings: &Findings, layout: &Layout, lives: &[Option<&L
         )
     });
     say(Finding::FalseCycles, &|tally| {
-        problem!(Data, "the history has samples that are not turning points at {}; as in Code_Aster, Taheri's count makes small false cycles of them", points(tally, "first"))
-            .help("COMPTAGE='NATUREL' keeps only the turning points")
+        problem!(
+            Data,
+            "the history has samples that are not turning points at {}; as in Code_Aster, \
+             Taheri's count makes small false cycles of them",
+            points(tally, "first")
+        )
+        .help("COMPTAGE='NATUREL' keeps only the turning points")
     });
     warnings
 }
 
-/// Records the assessment. For the report it keeps the `values`, and looks closely at the worst point.
+/// Records the assessment. For the report it keeps the `values`, and looks closely at the worst
+/// point.
 pub fn conclude(
     ws: &mut Workspace,
     mut assessment: Assessment,
@@ -83,7 +127,11 @@ pub fn conclude(
 ) -> Result<()> {
     if ws.wants_closeups {
         assessment.values = values.to_vec();
-        assessment.closeup = assessment.hot_spots.first().map(|worst| closeup(worst.point)).transpose()?;
+        assessment.closeup = assessment
+            .hot_spots
+            .first()
+            .map(|worst| closeup(worst.point))
+            .transpose()?;
     }
     ws.journal.assess(assessment);
     Ok(())

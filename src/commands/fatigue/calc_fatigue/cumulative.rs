@@ -4,7 +4,9 @@ use super::conclusion::{conclude, finding_warnings, input_warnings};
 use super::cumulative_details::{closeup, print_details};
 use super::materials::{all_materials, material_problems};
 use super::option::DamageOption;
-use crate::commands::fatigue::damage_keywords::{COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords};
+use crate::commands::fatigue::damage_keywords::{
+    COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
+};
 use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
@@ -20,11 +22,19 @@ use crate::fatigue::vector::VectorLife;
 use crate::workspace::{Assessment, Measure};
 
 pub fn declaration() -> Vec<Item> {
-    let results = &[K::Result(ResultKind::Elastic), K::Result(ResultKind::Nonlinear), K::Result(ResultKind::Transient)];
+    let results = &[
+        K::Result(ResultKind::Elastic),
+        K::Result(ResultKind::Nonlinear),
+        K::Result(ResultKind::Transient),
+    ];
     keywords![
-        choice("OPTION", "DOMA_ELNO_SIGM DOMA_ELGA_SIGM DOMA_ELNO_EPSI DOMA_ELGA_EPSI DOMA_ELNO_EPME DOMA_ELGA_EPME")
-            .added_values("DOMA_NOEU_SIGM DOMA_NOEU_EPSI DOMA_NOEU_EPME")
-            .required(),
+        choice(
+            "OPTION",
+            "DOMA_ELNO_SIGM DOMA_ELGA_SIGM DOMA_ELNO_EPSI DOMA_ELGA_EPSI DOMA_ELNO_EPME \
+             DOMA_ELGA_EPME"
+        )
+        .added_values("DOMA_NOEU_SIGM DOMA_NOEU_EPSI DOMA_NOEU_EPME")
+        .required(),
         factor(
             "HISTOIRE",
             keywords![
@@ -88,19 +98,42 @@ struct NamedEquivalent {
 
 impl Agreement {
     fn conflicts(&self) -> Vec<Problem> {
-        let Some(is_stress) = self.option.known().map(|option| option.reads_stress()) else { return Vec::new() };
+        let Some(is_stress) = self.option.known().map(|option| option.reads_stress()) else {
+            return Vec::new();
+        };
         let option = &self.option.origin;
-        let (own, other) = if is_stress { ("stress", "strain") } else { ("strain", "stress") };
+        let (own, other) = if is_stress {
+            ("stress", "strain")
+        } else {
+            ("strain", "stress")
+        };
         let conflict = |given: &Origin, allowed: &str| {
-            problem!(Conflict, "{}='{}' does not go with OPTION='{}'", given.keyword, given.word(), option.word())
-                .label(given.span, format!("this is for a {other}"))
-                .label(option.span, format!("this reads a {own}"))
-                .help(format!("with this OPTION the allowed values are: {allowed}"))
+            problem!(
+                Conflict,
+                "{}='{}' does not go with OPTION='{}'",
+                given.keyword,
+                given.word(),
+                option.word()
+            )
+            .label(given.span, format!("this is for a {other}"))
+            .label(option.span, format!("this reads a {own}"))
+            .help(format!(
+                "with this OPTION the allowed values are: {allowed}"
+            ))
         };
 
         let mut problems = Vec::new();
-        if self.law.method.known().is_some_and(|method| method.reads_stress() != is_stress) {
-            let allowed = if is_stress { "WOHLER" } else { "MANSON_COFFIN, TAHERI_MANSON, TAHERI_MIXTE" };
+        if self
+            .law
+            .method
+            .known()
+            .is_some_and(|method| method.reads_stress() != is_stress)
+        {
+            let allowed = if is_stress {
+                "WOHLER"
+            } else {
+                "MANSON_COFFIN, TAHERI_MANSON, TAHERI_MIXTE"
+            };
             problems.push(conflict(&self.law.method.origin, allowed));
         }
         for NamedEquivalent { value } in &self.histories {
@@ -116,9 +149,13 @@ impl Agreement {
 }
 
 pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
-    let Some(agreement) = args.parse_partly::<Agreement>() else { return Vec::new() };
+    let Some(agreement) = args.parse_partly::<Agreement>() else {
+        return Vec::new();
+    };
     let law = &agreement.law;
-    let mut problems = material_problems(survey, args, law.material.content(), |material| law.law_of(material).err().unwrap_or_default());
+    let mut problems = material_problems(survey, args, law.material.content(), |material| {
+        law.law_of(material).err().unwrap_or_default()
+    });
     problems.extend(law.idle_correction());
     problems.extend(agreement.conflicts());
     problems
@@ -128,22 +165,39 @@ impl Arguments {
     /// The history that holds `equivalent`, on the points selected.
     fn history(&self, equivalent: EquivalentValue) -> Result<History> {
         let result = &self.history.result;
-        let invariants = self.option.invariants(result).map_err(|problem| result.locate(problem))?;
+        let invariants = self
+            .option
+            .invariants(result)
+            .map_err(|problem| result.locate(problem))?;
         if invariants.steps() < 2 {
-            fail!(Data, at = result.span(), "the result has one step, and a history needs two at least");
+            fail!(
+                Data,
+                at = result.span(),
+                "the result has one step, and a history needs two at least"
+            );
         }
         let history = with_component(invariants, equivalent)?;
 
-        let selection = self.places.restrict(&history.layout).map_err(|problem| problem.at(self.places.span()))?;
+        let selection = self
+            .places
+            .restrict(&history.layout)
+            .map_err(|problem| problem.at(self.places.span()))?;
         if selection.entities.is_empty() {
-            fail!(Data, at = self.places.span(), "the selection is empty: none of its cells has a value of the field");
+            fail!(
+                Data,
+                at = self.places.span(),
+                "the selection is empty: none of its cells has a value of the field"
+            );
         }
         Ok(history.restricted(&selection.entities))
     }
 
-    /// With none of our extensions, every sample is counted, as in Code_Aster. With one, as in POST_FATIGUE.
+    /// With none of our extensions, every sample is counted, as in Code_Aster. With one, as in
+    /// POST_FATIGUE.
     fn counter(&self) -> Result<Counter> {
-        let mut counter = self.counter.counter(self.law.method.get()?.usual_counting());
+        let mut counter = self
+            .counter
+            .counter(self.law.method.get()?.usual_counting());
         if !self.counter.is_given() && self.law.corrections().next().is_none() {
             counter.gate.threshold = None;
         }
@@ -152,13 +206,23 @@ impl Arguments {
 
     fn job(&self) -> Result<Cumulative> {
         let result = &self.history.result;
-        let equivalent = self.history.equivalent.unwrap_or(self.option.usual_equivalent());
+        let equivalent = self
+            .history
+            .equivalent
+            .unwrap_or(self.option.usual_equivalent());
         let history = self.history(equivalent)?;
 
         let (materials, laws_of_slot) = match &self.materials {
             Some(field) => {
-                let used = all_materials(field, &history.layout, result).map_err(|problem| field.locate(problem))?;
-                (used.indices.iter().map(|&index| field.materials.items[index].clone()).collect(), used.of_slot)
+                let used = all_materials(field, &history.layout, result)
+                    .map_err(|problem| field.locate(problem))?;
+                (
+                    used.indices
+                        .iter()
+                        .map(|&index| field.materials.items[index].clone())
+                        .collect(),
+                    used.of_slot,
+                )
             }
             None => (vec![self.law.material.content()?], Vec::new()),
         };
@@ -181,14 +245,23 @@ impl Arguments {
 }
 
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
-    let Arguments { history: ResultHistory { result, .. }, span, .. } = arguments;
+    let Arguments {
+        history: ResultHistory { result, .. },
+        span,
+        ..
+    } = arguments;
     let job = arguments.job()?;
     let layout = &job.history.layout;
-    ws.journal.warn_all(input_warnings(result, &result.all_steps()), result.span());
+    ws.journal
+        .warn_all(input_warnings(result, &result.all_steps()), result.span());
 
-    let computed = ws.shards.compute(ws.engine, name, &job, *span).map_err(|problem| problem.placed_first(*span, "here"))?;
+    let computed = ws
+        .shards
+        .compute(ws.engine, name, &job, *span)
+        .map_err(|problem| problem.placed_first(*span, "here"))?;
     let lives: Vec<_> = job.laws.iter().map(|(law, _)| Some(&law.life)).collect();
-    ws.journal.warn_all(finding_warnings(&computed.findings, layout, &lives), *span);
+    ws.journal
+        .warn_all(finding_warnings(&computed.findings, layout, &lives), *span);
 
     let damages = &computed.columns[0];
     let times: Vec<f64> = result.steps.iter().map(|step| step.time).collect();
@@ -197,7 +270,15 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         print_details(ws, &job, &arguments.option, method, damages)?;
     }
     let method = format!("CUMUL_DOMMAGE, {method} on {}", job.equivalent.component());
-    let mut assessment = Assessment::new(name, method, "DOMA", Measure::Damage, times.len(), layout, damages);
+    let mut assessment = Assessment::new(
+        name,
+        method,
+        "DOMA",
+        Measure::Damage,
+        times.len(),
+        layout,
+        damages,
+    );
     assessment.repetitions = job.repetitions;
     conclude(ws, assessment, damages, |point| closeup(&job, times, point))?;
     Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))

@@ -11,7 +11,12 @@ fn read_cycles(law: &Law, cycles: &[Cycle]) -> Result<Vec<CountedCycle>> {
     let mut damages = Vec::new();
     law.damages(cycles, |damage| damages.push(damage))?;
     let read = |(&cycle, damage): (&Cycle, f64)| {
-        Ok(CountedCycle { min: cycle.min, max: cycle.max, amplitude: law.corrected_amplitude(cycle)?, damage })
+        Ok(CountedCycle {
+            min: cycle.min,
+            max: cycle.max,
+            amplitude: law.corrected_amplitude(cycle)?,
+            damage,
+        })
     };
     cycles.iter().zip(damages).map(read).collect()
 }
@@ -27,7 +32,11 @@ pub fn closeup(job: &Cumulative, times: Vec<f64>, point: usize) -> Result<Closeu
     let mut cycles = Vec::new();
     job.counter.count(&mut history.clone(), &mut cycles);
 
-    let mut worst = Closeup { times, history: vec![(component.to_owned(), history)], ..Closeup::default() };
+    let mut worst = Closeup {
+        times,
+        history: vec![(component.to_owned(), history)],
+        ..Closeup::default()
+    };
     for &index in job.laws_at(point) {
         let (law, _) = &job.laws[index];
         let read = read_cycles(law, &cycles)?;
@@ -44,7 +53,14 @@ fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> S
         format!("CALC_FATIGUE {}", option.origin.word()),
         format!("order numbers: {}", job.numbers.len()),
         format!("points: {}", job.history.layout.points()),
-        format!("damage from: {}", if option.reads_stress() { "stress" } else { "strain" }),
+        format!(
+            "damage from: {}",
+            if option.reads_stress() {
+                "stress"
+            } else {
+                "strain"
+            }
+        ),
         format!("at: {}", option.support.noun()),
         format!("component: {}", job.equivalent.component()),
         format!("counting: {}", job.counter.method.word()),
@@ -54,12 +70,22 @@ fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> S
 }
 
 /// The parameters, then the history, the cycles and the damage of every point.
-pub fn print_details(ws: &mut Workspace, job: &Cumulative, option: &Given<DamageOption>, method: &str, damages: &[f64]) -> Result<()> {
+pub fn print_details(
+    ws: &mut Workspace,
+    job: &Cumulative,
+    option: &Given<DamageOption>,
+    method: &str,
+    damages: &[f64],
+) -> Result<()> {
     let mut text = parameters(job, option, method);
     for (point, damage) in damages.iter().enumerate() {
         let detail = closeup(job, Vec::new(), point)?;
         let history: Vec<String> = detail.history[0].1.iter().copied().map(readable).collect();
-        text += &format!("{}\n  history: {}\n", job.history.layout.describe(point), history.join(" "));
+        text += &format!(
+            "{}\n  history: {}\n",
+            job.history.layout.describe(point),
+            history.join(" ")
+        );
         for (number, cycle) in (1..).zip(&detail.cycles) {
             let [min, max, damage] = [cycle.min, cycle.max, cycle.damage].map(readable);
             text += &format!("  cycle {number}: {min} to {max}, damage {damage}\n");

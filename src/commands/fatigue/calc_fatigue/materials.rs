@@ -9,15 +9,18 @@ use crate::model::layout::{Layout, Support};
 use crate::model::material::Material;
 use crate::model::mesh::Entity;
 
-/// What `check` finds wrong with `single`, or with every material of CHAM_MATER. Which of those are on the
-/// cells selected is not known before the mesh is read, so one that suits is enough.
+/// What `check` finds wrong with `single`, or with every material of CHAM_MATER. Which of those are
+/// on the cells selected is not known before the mesh is read, so one that suits is enough.
 pub fn material_problems(
     survey: &Survey,
     args: &Args,
     single: Result<Arc<Material>>,
     check: impl Fn(&Result<Arc<Material>>) -> Vec<Problem>,
 ) -> Vec<Problem> {
-    let Some(materials) = args.concept("CHAM_MATER").and_then(|field| survey.materials.get(&field.span)) else {
+    let Some(materials) = args
+        .concept("CHAM_MATER")
+        .and_then(|field| survey.materials.get(&field.span))
+    else {
         return check(&single);
     };
     let real_problems = |material: &Option<Arc<Material>>| {
@@ -25,7 +28,11 @@ pub fn material_problems(
         problems.retain(|problem| !problem.is_unknown_value());
         problems
     };
-    materials.iter().map(real_problems).min_by_key(Vec::len).unwrap_or_default()
+    materials
+        .iter()
+        .map(real_problems)
+        .min_by_key(Vec::len)
+        .unwrap_or_default()
 }
 
 pub fn no_material() -> Problem {
@@ -37,7 +44,11 @@ fn dimension(result: &ResultSet) -> usize {
     let mesh = &result.mesh;
     match &result.setting.model {
         Ok(model) => model.dimension(),
-        Err(_) => mesh.all(Entity::Cell).map(|cell| mesh.kind(cell).dimension()).max().unwrap_or(3),
+        Err(_) => mesh
+            .all(Entity::Cell)
+            .map(|cell| mesh.kind(cell).dimension())
+            .max()
+            .unwrap_or(3),
     }
 }
 
@@ -51,32 +62,54 @@ pub struct UsedMaterials<T> {
 }
 
 /// The indices of the materials of a cell, or of the cells around a node.
-fn materials_at(field: &MaterialField, support: Support, entity: u32, dimension: usize) -> Result<Vec<usize>> {
+fn materials_at(
+    field: &MaterialField,
+    support: Support,
+    entity: u32,
+    dimension: usize,
+) -> Result<Vec<usize>> {
     match support {
         Support::Nodes => field.around(entity, dimension),
         Support::Gauss | Support::CellNodes => Ok(vec![field.material_index(entity)?]),
     }
 }
 
-pub fn all_materials(field: &MaterialField, layout: &Layout, result: &ResultSet) -> Result<UsedMaterials<Vec<usize>>> {
+pub fn all_materials(
+    field: &MaterialField,
+    layout: &Layout,
+    result: &ResultSet,
+) -> Result<UsedMaterials<Vec<usize>>> {
     let dimension = dimension(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
         let here = materials_at(field, layout.support, entity, dimension)?;
-        let places = here.into_iter().map(|index| used.indices.insert_full(index).0).collect();
+        let places = here
+            .into_iter()
+            .map(|index| used.indices.insert_full(index).0)
+            .collect();
         used.of_slot.push(places);
     }
     Ok(used)
 }
 
 /// The same where a node may have only one.
-pub fn single_materials(field: &MaterialField, layout: &Layout, result: &ResultSet) -> Result<UsedMaterials<u32>> {
+pub fn single_materials(
+    field: &MaterialField,
+    layout: &Layout,
+    result: &ResultSet,
+) -> Result<UsedMaterials<u32>> {
     let dimension = dimension(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
         let [index] = materials_at(field, layout.support, entity, dimension)?[..] else {
-            let problem = problem!(MissingProperty, "node {} is between cells of different materials", layout.mesh.name(Entity::Node, entity));
-            return Err(problem.help("leave such nodes out of the selection, or use OPTION='DOMA_ELGA'"));
+            let problem = problem!(
+                MissingProperty,
+                "node {} is between cells of different materials",
+                layout.mesh.name(Entity::Node, entity)
+            );
+            return Err(
+                problem.help("leave such nodes out of the selection, or use OPTION='DOMA_ELGA'")
+            );
         };
         let (place, _) = used.indices.insert_full(index);
         used.of_slot.push(place as u32);

@@ -14,34 +14,37 @@ pub use multiaxial::WHOLE_MODEL;
 
 use crate::commands::prelude::*;
 
-pub const CALC_FATIGUE: Command =
-    Command {
-        names: "CALC_FATIGUE",
-        summary: "Computes a field of damage, of critical planes, or of admissible vibration.",
-        class: Class::Fatigue,
-        is_tolerant: false,
-        keywords: || {
-            keywords![
-                choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR").required(),
-                when("TYPE_CALCUL", "CUMUL_DOMMAGE", cumulative::declaration()),
-                when("TYPE_CALCUL", "FATIGUE_MULTI", multiaxial::declaration()),
-                when("TYPE_CALCUL", "FATIGUE_VIBR", vibration::declaration()),
-            ]
-        },
-        returns: |args| {
-            Some(args.text("OPTION").map_or(K::Unknown, |option| {
-                if option.starts_with("DOMA_NOEU") { K::NodalField } else { K::CellField }
-            }))
-        },
-        rules: |survey, args| match args.text("TYPE_CALCUL") {
-            Some("CUMUL_DOMMAGE") => cumulative::rules(survey, args),
-            Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),
-            Some("FATIGUE_VIBR") => vibration::rules(args),
-            _ => Vec::new(),
-        },
-        run: |ws, request| run(ws, request.parse()?, request.target()),
-        ..Command::BASE
-    };
+pub const CALC_FATIGUE: Command = Command {
+    names: "CALC_FATIGUE",
+    summary: "Computes a field of damage, of critical planes, or of admissible vibration.",
+    class: Class::Fatigue,
+    is_tolerant: false,
+    keywords: || {
+        keywords![
+            choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR").required(),
+            when("TYPE_CALCUL", "CUMUL_DOMMAGE", cumulative::declaration()),
+            when("TYPE_CALCUL", "FATIGUE_MULTI", multiaxial::declaration()),
+            when("TYPE_CALCUL", "FATIGUE_VIBR", vibration::declaration()),
+        ]
+    },
+    returns: |args| {
+        Some(args.text("OPTION").map_or(K::Unknown, |option| {
+            if option.starts_with("DOMA_NOEU") {
+                K::NodalField
+            } else {
+                K::CellField
+            }
+        }))
+    },
+    rules: |survey, args| match args.text("TYPE_CALCUL") {
+        Some("CUMUL_DOMMAGE") => cumulative::rules(survey, args),
+        Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),
+        Some("FATIGUE_VIBR") => vibration::rules(args),
+        _ => Vec::new(),
+    },
+    run: |ws, request| run(ws, request.parse()?, request.target()),
+    ..Command::BASE
+};
 
 #[derive(Deserialize)]
 struct Arguments {

@@ -4,18 +4,21 @@ use super::conclusion::{finding_warnings, input_warnings};
 use super::materials::{material_problems, no_material, single_materials};
 use super::multiaxial_input::MultiaxialInput;
 use super::multiaxial_summary::assess;
-use crate::commands::fatigue::criterion_keywords::{self as criteria, CURVES, CriterionKeywords, CriterionName, formula};
+use crate::commands::fatigue::criterion_keywords::{
+    self as criteria, CURVES, CriterionKeywords, CriterionName, formula,
+};
 use crate::commands::fatigue::damage_keywords::first;
 use crate::commands::prelude::*;
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::engine::Field;
-use crate::engine::damage::{COMPONENTS, Criterion, Multiaxial};
+use crate::engine::damage::{COMPONENTS, Multiaxial, MultiaxialCriterion};
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::padded;
 use crate::engine::result::ResultKind;
 use crate::model::layout::Layout;
 
-/// Stands for the selection that version 8 did not have. A study cannot write it, as it is no identifier.
+/// Stands for the selection that version 8 did not have. A study cannot write it, as it is no
+/// identifier.
 pub const WHOLE_MODEL: &str = "(version-8)";
 
 pub fn declaration() -> Vec<Item> {
@@ -23,33 +26,74 @@ pub fn declaration() -> Vec<Item> {
         keywords![
             formula("FORMULE_GRDEQ").required(),
             choice("COURBE_GRD_VIE", CURVES).required(),
-            when("COURBE_GRD_VIE", "FORM_VIE", keywords![formula("FORMULE_VIE").required()])
+            when(
+                "COURBE_GRD_VIE",
+                "FORM_VIE",
+                keywords![formula("FORMULE_VIE").required()]
+            )
         ]
     };
     let periodic = keywords![
-        choice("CRITERE", "MATAKE_MODI_AC DANG_VAN_MODI_AC FORMULE_CRITERE VMIS_TRESCA").required(),
-        when("CRITERE", "MATAKE_MODI_AC DANG_VAN_MODI_AC", keywords![choice("METHODE", "CERCLE_EXACT").required()]),
-        when("CRITERE", "FORMULE_CRITERE", keywords![life(), formula("FORMULE_CRITIQUE")]),
+        choice(
+            "CRITERE",
+            "MATAKE_MODI_AC DANG_VAN_MODI_AC FORMULE_CRITERE VMIS_TRESCA"
+        )
+        .required(),
+        when(
+            "CRITERE",
+            "MATAKE_MODI_AC DANG_VAN_MODI_AC",
+            keywords![choice("METHODE", "CERCLE_EXACT").required()]
+        ),
+        when(
+            "CRITERE",
+            "FORMULE_CRITERE",
+            keywords![life(), formula("FORMULE_CRITIQUE")]
+        ),
         real("INST_INIT_CYCL"),
         choice("INST_CRIT", "RELATIF ABSOLU"),
         needs("INST_INIT_CYCL INST_CRIT"),
-        unless("INST_CRIT", "ABSOLU", keywords![real("PRECISION").or(USUAL_PRECISION)]),
-        when("INST_CRIT", "ABSOLU", keywords![real("PRECISION").required()]),
+        unless(
+            "INST_CRIT",
+            "ABSOLU",
+            keywords![real("PRECISION").or(USUAL_PRECISION)]
+        ),
+        when(
+            "INST_CRIT",
+            "ABSOLU",
+            keywords![real("PRECISION").required()]
+        ),
     ];
     let non_periodic = keywords![
-        choice("CRITERE", "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE VMIS_TRESCA").required(),
+        choice(
+            "CRITERE",
+            "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE VMIS_TRESCA"
+        )
+        .required(),
         unless("CRITERE", "VMIS_TRESCA", criteria::projection_keywords()),
         when("CRITERE", "FORMULE_CRITERE", life()),
     ];
     keywords![
         criteria::common_keywords(),
         choice("OPTION", "DOMA_ELGA DOMA_NOEUD").required(),
-        concept("RESULTAT", &[K::Result(ResultKind::Elastic), K::Result(ResultKind::Nonlinear)]).required(),
+        concept(
+            "RESULTAT",
+            &[
+                K::Result(ResultKind::Elastic),
+                K::Result(ResultKind::Nonlinear)
+            ]
+        )
+        .required(),
         concept("CHAM_MATER", &[K::MaterialField]),
         concept("MAILLAGE", &[K::Mesh]),
         each("GROUP_MA MAILLE GROUP_NO NOEUD", |name| text(name).many()),
         idle(WHOLE_MODEL),
-        without(WHOLE_MODEL, keywords![at_least_one("MAILLAGE"), one_of("GROUP_MA MAILLE GROUP_NO NOEUD")]),
+        without(
+            WHOLE_MODEL,
+            keywords![
+                at_least_one("MAILLAGE"),
+                one_of("GROUP_MA MAILLE GROUP_NO NOEUD")
+            ]
+        ),
         when("TYPE_CHARGE", "PERIODIQUE", periodic),
         when("TYPE_CHARGE", "NON_PERIODIQUE", non_periodic),
     ]
@@ -65,13 +109,20 @@ pub struct Arguments {
 }
 
 pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
-    let Some(keywords) = args.parse_partly::<CriterionKeywords>() else { return Vec::new() };
-    let mut problems = material_problems(survey, args, Err(no_material()), |material| keywords.criterion(material).err().unwrap_or_default());
+    let Some(keywords) = args.parse_partly::<CriterionKeywords>() else {
+        return Vec::new();
+    };
+    let mut problems = material_problems(survey, args, Err(no_material()), |material| {
+        keywords.criterion(material).err().unwrap_or_default()
+    });
 
     let name = &keywords.name.origin;
-    let needs_material = name.word.is_some() && keywords.name.known() != Some(&CriterionName::Ranges);
+    let needs_material =
+        name.word.is_some() && keywords.name.known() != Some(&CriterionName::Ranges);
     if needs_material && !args.has("CHAM_MATER") && !args.may_mean("CHAM_MATER") {
-        problems.push(problem!(MissingKeyword, "CRITERE='{}' needs CHAM_MATER", name.word()).at(name.span));
+        problems.push(
+            problem!(MissingKeyword, "CRITERE='{}' needs CHAM_MATER", name.word()).at(name.span),
+        );
     }
     let nodes = args.entry("GROUP_NO").or(args.entry("NOEUD"));
     if let Some(nodes) = nodes.filter(|_| args.text("OPTION") == Some("DOMA_ELGA")) {
@@ -87,7 +138,7 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
 struct Criteria<'a> {
     /// None if the criterion reads no material.
     field: Option<&'a Given<Of<MaterialField>>>,
-    by_material: Vec<Result<Criterion>>,
+    by_material: Vec<Result<MultiaxialCriterion>>,
 }
 
 impl<'a> Criteria<'a> {
@@ -99,27 +150,45 @@ impl<'a> Criteria<'a> {
             Some(field) => field.materials.items.iter().cloned().map(Ok).collect(),
             None => vec![Err(no_material())],
         };
-        let by_material = materials.iter().map(|material| keywords.criterion(material).map_err(first)).collect();
+        let by_material = materials
+            .iter()
+            .map(|material| keywords.criterion(material).map_err(first))
+            .collect();
         Ok(Self { field, by_material })
     }
 
     /// One that stands for all, since they differ only in their constants.
-    fn any(&self) -> Result<&Criterion> {
+    fn any(&self) -> Result<&MultiaxialCriterion> {
         let sound = self.by_material.iter().find(|criterion| criterion.is_ok());
-        sound.unwrap_or(&self.by_material[0]).as_ref().map_err(Problem::clone)
+        sound
+            .unwrap_or(&self.by_material[0])
+            .as_ref()
+            .map_err(Problem::clone)
     }
 
     /// Those that are used, and the place among them of each slot's.
-    fn on(&self, layout: &Layout, input: &MultiaxialInput) -> Result<(Vec<Criterion>, Vec<u32>)> {
-        let Some(field) = self.field else { return Ok((vec![self.any()?.clone()], vec![0; layout.entities.len()])) };
-        let used = single_materials(field, layout, &input.result).map_err(|problem| field.locate(problem))?;
-        let criteria = used.indices.iter().map(|&index| self.by_material[index].clone()).collect::<Result<_>>()?;
+    fn on(
+        &self,
+        layout: &Layout,
+        input: &MultiaxialInput,
+    ) -> Result<(Vec<MultiaxialCriterion>, Vec<u32>)> {
+        let Some(field) = self.field else {
+            return Ok((vec![self.any()?.clone()], vec![0; layout.entities.len()]));
+        };
+        let used = single_materials(field, layout, &input.result)
+            .map_err(|problem| field.locate(problem))?;
+        let criteria = used
+            .indices
+            .iter()
+            .map(|&index| self.by_material[index].clone())
+            .collect::<Result<_>>()?;
         Ok((criteria, used.of_slot))
     }
 
-    /// The field on all of `whole`. A cell outside the selection has the result of a history that is zero throughout.
+    /// The field on all of `whole`. A cell outside the selection has the result of a history that
+    /// is zero throughout.
     fn field(&self, whole: &Arc<Layout>, selected: &Arc<Layout>, columns: Vec<Vec<f64>>) -> Field {
-        let unloaded = |criterion: &Result<Criterion>| match criterion {
+        let unloaded = |criterion: &Result<MultiaxialCriterion>| match criterion {
             Ok(criterion) if whole != selected => criterion.unloaded(),
             _ => [0.0; COMPONENTS.len()],
         };
@@ -129,7 +198,13 @@ impl<'a> Criteria<'a> {
             let material = field.as_ref().and_then(|field| field.materials.index(cell));
             material.map_or(0.0, |index| unloaded[index][component])
         };
-        padded(whole, selected, COMPONENTS.map(String::from).into(), columns, Box::new(elsewhere))
+        padded(
+            whole,
+            selected,
+            COMPONENTS.map(String::from).into(),
+            columns,
+            Box::new(elsewhere),
+        )
     }
 }
 
@@ -141,18 +216,35 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
 
     let mut warnings = Vec::new();
     let steps = input.steps(&mut warnings)?;
-    let histories = input.histories(criterion, &steps, &mut warnings).map_err(|problem| result.locate(problem))?;
+    let histories = input
+        .histories(criterion, &steps, &mut warnings)
+        .map_err(|problem| result.locate(problem))?;
     let (layout, whole) = input.layouts(&histories)?;
     let (used, criterion_of_slot) = criteria.on(&layout, input)?;
-    let numbers = steps.iter().map(|&step| result.steps[step].number).collect();
-    let job = Multiaxial { layout, histories, numbers, criteria: used, criterion_of_slot };
+    let numbers = steps
+        .iter()
+        .map(|&step| result.steps[step].number)
+        .collect();
+    let job = Multiaxial {
+        layout,
+        histories,
+        numbers,
+        criteria: used,
+        criterion_of_slot,
+    };
     warnings.extend(input_warnings(result, &steps));
     ws.journal.warn_all(warnings, result.span());
 
-    let computed = ws.shards.compute(ws.engine, name, &job, *span).map_err(|problem| problem.placed_first(*span, "here"))?;
+    let computed = ws
+        .shards
+        .compute(ws.engine, name, &job, *span)
+        .map_err(|problem| problem.placed_first(*span, "here"))?;
     if steps.len() > 1 {
-        let lives: Vec<_> = job.criteria.iter().map(Criterion::life).collect();
-        ws.journal.warn_all(finding_warnings(&computed.findings, &job.layout, &lives), *span);
+        let lives: Vec<_> = job.criteria.iter().map(MultiaxialCriterion::life).collect();
+        ws.journal.warn_all(
+            finding_warnings(&computed.findings, &job.layout, &lives),
+            *span,
+        );
     }
     let mut columns = vec![Vec::new(); COMPONENTS.len()];
     for (place, column) in criterion.outputs().into_iter().zip(computed.columns) {

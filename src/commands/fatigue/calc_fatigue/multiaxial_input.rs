@@ -5,7 +5,7 @@ use crate::commands::fatigue::warnings::missing_plastic_strain;
 use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::results::tolerance::{Closeness, Tolerance};
-use crate::engine::damage::{Criterion, TensorHistories};
+use crate::engine::damage::{MultiaxialCriterion, TensorHistories};
 use crate::engine::result::ResultSet;
 use crate::engine::{Deriver, History};
 use crate::fatigue::TensorKind;
@@ -49,13 +49,32 @@ enum CycleStart {
 
 impl CycleStart {
     /// The place among `times` at which the cycle starts, if a time is given and found.
-    fn find(&self, mut times: impl Iterator<Item = f64>, warnings: &mut Vec<Problem>) -> Option<usize> {
-        let &Self::At { ref time, closeness, precision } = self else { return None };
+    fn find(
+        &self,
+        mut times: impl Iterator<Item = f64>,
+        warnings: &mut Vec<Problem>,
+    ) -> Option<usize> {
+        let &Self::At {
+            ref time,
+            closeness,
+            precision,
+        } = self
+        else {
+            return None;
+        };
         let start = time.value;
-        let reach = Tolerance { closeness, precision }.around(start);
+        let reach = Tolerance {
+            closeness,
+            precision,
+        }
+        .around(start);
         let place = times.position(|time| start > 0.0 && (time - start).abs() < reach);
         if place.is_none() {
-            let problem = problem!(Data, "no step after order 0 is at INST_INIT_CYCL = {}, so the whole history is used", readable(start));
+            let problem = problem!(
+                Data,
+                "no step after order 0 is at INST_INIT_CYCL = {}, so the whole history is used",
+                readable(start)
+            );
             warnings.push(time.locate(problem));
         }
         place
@@ -73,18 +92,37 @@ impl MultiaxialInput {
     /// The steps of the history: all but order 0, from INST_INIT_CYCL on.
     pub fn steps(&self, warnings: &mut Vec<Problem>) -> Result<Vec<usize>> {
         let stored = &self.result.steps;
-        let mut steps: Vec<usize> = (0..stored.len()).filter(|&step| stored[step].number != 0).collect();
-        if let Some(first) = self.start.find(steps.iter().map(|&step| stored[step].time), warnings) {
+        let mut steps: Vec<usize> = (0..stored.len())
+            .filter(|&step| stored[step].number != 0)
+            .collect();
+        if let Some(first) = self
+            .start
+            .find(steps.iter().map(|&step| stored[step].time), warnings)
+        {
             steps.drain(..first);
         } else if steps.len() < stored.len() {
-            let problem = problem!(Data, "order number 0 is left out of the history, as in Code_Aster, which leaves {}", counted(steps.len(), "step"));
-            warnings.push(problem.help("a load that goes from 0 to its peak then loses the range from 0 to its first step; store the unloaded state again as a later step"));
+            let problem = problem!(
+                Data,
+                "order number 0 is left out of the history, as in Code_Aster, which leaves {}",
+                counted(steps.len(), "step")
+            );
+            warnings.push(problem.help(
+                "a load that goes from 0 to its peak then loses the range from 0 to its first \
+                 step; store the unloaded state again as a later step",
+            ));
         }
         if steps.is_empty() {
-            fail!(Data, at = self.result.span(), "the result has no step but order number 0, which is left out");
+            fail!(
+                Data,
+                at = self.result.span(),
+                "the result has no step but order number 0, which is left out"
+            );
         }
         if stored.len() == 1 {
-            warnings.push(problem!(Data, "the history has one step, so it holds no cycle"));
+            warnings.push(problem!(
+                Data,
+                "the history has one step, so it holds no cycle"
+            ));
         }
         Ok(steps)
     }
@@ -109,8 +147,13 @@ impl MultiaxialInput {
         result.history(name, steps)
     }
 
-    pub fn histories(&self, criterion: &Criterion, steps: &[usize], warnings: &mut Vec<Problem>) -> Result<TensorHistories> {
-        let reads_elastic_strain = matches!(criterion, Criterion::Periodic(periodic) if periodic.reads_elastic_strain());
+    pub fn histories(
+        &self,
+        criterion: &MultiaxialCriterion,
+        steps: &[usize],
+        warnings: &mut Vec<Problem>,
+    ) -> Result<TensorHistories> {
+        let reads_elastic_strain = matches!(criterion, MultiaxialCriterion::Periodic(periodic) if periodic.reads_elastic_strain());
         let mut found = [None, None, None];
         for (kind, history) in TensorKind::ALL.into_iter().zip(&mut found) {
             let name = self.field_name(kind);
@@ -128,7 +171,11 @@ impl MultiaxialInput {
     fn named_mesh(&self) -> Result<&Mesh> {
         match &self.mesh {
             Some(mesh) if mesh.has_size_of(&self.result.mesh) => Ok(mesh),
-            Some(mesh) => fail!(Mesh, at = mesh.span(), "MAILLAGE is not the mesh of the result"),
+            Some(mesh) => fail!(
+                Mesh,
+                at = mesh.span(),
+                "MAILLAGE is not the mesh of the result"
+            ),
             None => Ok(&self.result.mesh),
         }
     }
@@ -145,31 +192,55 @@ impl MultiaxialInput {
             (None, None) => fail!(Field, "the result has no model"),
         };
 
-        let selected = match self.places.some_entities(named, support).map_err(|problem| problem.at(place))? {
-            // The nodes of beams and shells are left out like their cells. Any other node must have values.
-            Some(nodes) if support == Support::Nodes && model.is_none_or(|model| model.left_out.is_empty()) => {
+        let selected = match self
+            .places
+            .some_entities(named, support)
+            .map_err(|problem| problem.at(place))?
+        {
+            // The nodes of beams and shells are left out like their cells. Any other node must have
+            // values.
+            Some(nodes)
+                if support == Support::Nodes
+                    && model.is_none_or(|model| model.left_out.is_empty()) =>
+            {
                 Layout::nodes(&self.result.mesh, nodes)
             }
             Some(entities) => whole.restricted(&entities),
             None => whole.clone(),
         };
         if selected.entities.is_empty() {
-            fail!(Data, at = place, "the selection is empty: it holds no solid cell of the model");
+            fail!(
+                Data,
+                at = place,
+                "the selection is empty: it holds no solid cell of the model"
+            );
         }
         for history in histories.0.iter().flatten() {
             check_covers(history, &selected).map_err(|problem| problem.at(place))?;
         }
-        let covered = if support == Support::Nodes { selected.clone() } else { whole };
+        let covered = if support == Support::Nodes {
+            selected.clone()
+        } else {
+            whole
+        };
         Ok((selected, covered))
     }
 }
 
 fn check_covers(history: &History, selected: &Layout) -> Result<()> {
-    let lacks = |&&entity: &&u32| history.layout.points_of(entity).len() != selected.points_of(entity).len();
+    let lacks = |&&entity: &&u32| {
+        history.layout.points_of(entity).len() != selected.points_of(entity).len()
+    };
     let mut lacking = selected.entities.iter().filter(lacks);
-    let Some(&first) = lacking.next() else { return Ok(()) };
+    let Some(&first) = lacking.next() else {
+        return Ok(());
+    };
     let entity = selected.support.entity();
     let count = counted(lacking.count() + 1, entity.noun());
     let name = selected.mesh.name(entity, first);
-    fail!(Field, "{} and the other components have no value at {count} of the selection (first {name})", history.components()[0])
+    fail!(
+        Field,
+        "{} and the other components have no value at {count} of the selection (first {name})",
+        history.components()[0]
+    )
 }

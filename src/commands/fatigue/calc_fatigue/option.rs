@@ -33,13 +33,20 @@ impl TryFrom<String> for DamageOption {
             Some("EPME") => ReadTensor::MechanicalStrain,
             _ => fail!(WrongValue, "OPTION='{word}' names no tensor"),
         };
-        Ok(Self { support: Support::of_field(&word), tensor })
+        Ok(Self {
+            support: Support::of_field(&word),
+            tensor,
+        })
     }
 }
 
 /// The name of the stress at the nodes that a result has, or should have.
 pub fn nodal_stress(result: &ResultSet) -> &'static str {
-    if !result.has("SIGM_NOEU") && result.has("SIEF_NOEU") { "SIEF_NOEU" } else { "SIGM_NOEU" }
+    if !result.has("SIGM_NOEU") && result.has("SIEF_NOEU") {
+        "SIEF_NOEU"
+    } else {
+        "SIGM_NOEU"
+    }
 }
 
 impl DamageOption {
@@ -64,16 +71,22 @@ impl DamageOption {
         format!("{stem}_{}", self.support.code())
     }
 
-    /// The invariants at every step. At a node they are those of the mean tensor, not a mean of invariants.
+    /// The invariants at every step. At a node they are those of the mean tensor, not a mean of
+    /// invariants.
     pub fn invariants(self, result: &ResultSet) -> Result<History> {
         let steps = result.all_steps();
         let tensor = match (self.support, self.tensor) {
-            (Support::Gauss | Support::CellNodes, _) => return result.history(&self.invariants_name(), &steps),
+            (Support::Gauss | Support::CellNodes, _) => {
+                return result.history(&self.invariants_name(), &steps);
+            }
             (Support::Nodes, ReadTensor::Stress) => nodal_stress(result),
             (Support::Nodes, ReadTensor::TotalStrain) => "EPSI_NOEU",
             (Support::Nodes, ReadTensor::MechanicalStrain) => "EPME_NOEU",
         };
-        History::new(equivalent(&result.history(tensor, &steps)?, self.reads_stress())?)
+        History::new(equivalent(
+            &result.history(tensor, &steps)?,
+            self.reads_stress(),
+        )?)
     }
 }
 
@@ -84,7 +97,13 @@ mod tests {
     #[test]
     fn an_option_is_a_support_and_a_tensor() {
         let option = DamageOption::try_from("DOMA_ELNO_EPME".to_owned()).unwrap();
-        assert_eq!(option, DamageOption { support: Support::CellNodes, tensor: ReadTensor::MechanicalStrain });
+        assert_eq!(
+            option,
+            DamageOption {
+                support: Support::CellNodes,
+                tensor: ReadTensor::MechanicalStrain
+            }
+        );
         assert_eq!(option.invariants_name(), "EPMQ_ELNO");
     }
 }

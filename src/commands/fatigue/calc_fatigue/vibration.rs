@@ -16,7 +16,14 @@ use crate::workspace::{Assessment, Closeup, Measure};
 
 pub fn declaration() -> Vec<Item> {
     let history = keywords![
-        concept("RESULTAT", &[K::Result(ResultKind::Elastic), K::Result(ResultKind::Nonlinear)]).required(),
+        concept(
+            "RESULTAT",
+            &[
+                K::Result(ResultKind::Elastic),
+                K::Result(ResultKind::Nonlinear)
+            ]
+        )
+        .required(),
         concept("MODE_MECA", &[K::Result(ResultKind::Modes)]).required(),
         integer("NUME_MODE").at_least(1.0).many().required(),
         real("FACT_PARTICI").many().or(1.0),
@@ -71,10 +78,19 @@ struct Strengths {
 impl Strengths {
     /// The first abscissa of WOHLER.
     fn endurance(&self) -> Result<f64> {
-        let wohler = self.material.get()?.function("FATIGUE", "WOHLER").map_err(|problem| self.curve.asks(problem))?;
+        let wohler = self
+            .material
+            .get()?
+            .function("FATIGUE", "WOHLER")
+            .map_err(|problem| self.curve.asks(problem))?;
         let Some(curve) = wohler.curve() else {
-            let problem = problem!(MissingProperty, "the endurance limit is the first point of WOHLER, which must be tabulated");
-            return Err(self.curve.asks(problem.label(wohler.span, "this has no points")));
+            let problem = problem!(
+                MissingProperty,
+                "the endurance limit is the first point of WOHLER, which must be tabulated"
+            );
+            return Err(self
+                .curve
+                .asks(problem.label(wohler.span, "this has no points")));
         };
         Ok(curve.first())
     }
@@ -85,12 +101,21 @@ impl Strengths {
 }
 
 fn unequal_lists(history: &Args) -> Option<Problem> {
-    let count = |keyword: &str| history.entry(keyword).filter(|entry| entry.unknown().is_none()).map(|entry| entry.values.len());
+    let count = |keyword: &str| {
+        history
+            .entry(keyword)
+            .filter(|entry| entry.unknown().is_none())
+            .map(|entry| entry.values.len())
+    };
     let modes = count("NUME_MODE")?;
-    let weights = count("FACT_PARTICI").filter(|&weights| weights != modes && !history.may_mean("FACT_PARTICI"))?;
-    let problem = problem!(Conflict, "FACT_PARTICI needs one value for each of NUME_MODE")
-        .label(history.span_of("FACT_PARTICI"), counted(weights, "value"))
-        .label(history.span_of("NUME_MODE"), counted(modes, "mode"));
+    let weights = count("FACT_PARTICI")
+        .filter(|&weights| weights != modes && !history.may_mean("FACT_PARTICI"))?;
+    let problem = problem!(
+        Conflict,
+        "FACT_PARTICI needs one value for each of NUME_MODE"
+    )
+    .label(history.span_of("FACT_PARTICI"), counted(weights, "value"))
+    .label(history.span_of("NUME_MODE"), counted(modes, "mode"));
     Some(problem)
 }
 
@@ -107,23 +132,60 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 impl VibratingLoads {
     /// The field `name` of the steady load, then of each mode.
     fn stresses(&self, name: &str) -> Result<History> {
-        let Self { steady, modes, numbers, .. } = self;
+        let Self {
+            steady,
+            modes,
+            numbers,
+            ..
+        } = self;
         if steady.steps.len() != 1 {
-            fail!(Data, at = steady.span(), "the steady load must be a result of one step, and this one has {}", steady.steps.len());
+            fail!(
+                Data,
+                at = steady.span(),
+                "the steady load must be a result of one step, and this one has {}",
+                steady.steps.len()
+            );
         }
-        let mut fields = vec![steady.field(name, 0).map_err(|problem| steady.locate(problem))?.clone()];
+        let mut fields = vec![
+            steady
+                .field(name, 0)
+                .map_err(|problem| steady.locate(problem))?
+                .clone(),
+        ];
         for &number in numbers.iter() {
             if number as usize > modes.steps.len() {
-                fail!(Field, at = numbers.span(), "there is no mode {number}; the result has {}", modes.steps.len());
+                fail!(
+                    Field,
+                    at = numbers.span(),
+                    "there is no mode {number}; the result has {}",
+                    modes.steps.len()
+                );
             }
-            fields.push(modes.field(name, number as usize - 1).map_err(|problem| modes.locate(problem))?.clone());
+            fields.push(
+                modes
+                    .field(name, number as usize - 1)
+                    .map_err(|problem| modes.locate(problem))?
+                    .clone(),
+            );
         }
-        History::new(fields).map_err(|_| problem!(Field, "the steady load and the modes do not cover the same points").at(self.span))
+        History::new(fields).map_err(|_| {
+            problem!(
+                Field,
+                "the steady load and the modes do not cover the same points"
+            )
+            .at(self.span)
+        })
     }
 }
 
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
-    let Arguments { loads, diagram, strengths, span, .. } = arguments;
+    let Arguments {
+        loads,
+        diagram,
+        strengths,
+        span,
+        ..
+    } = arguments;
     let job = Vibration {
         stresses: loads.stresses(&arguments.option.invariants_name())?,
         weights: loads.weights.clone(),
@@ -132,14 +194,19 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         ultimate: strengths.ultimate()?,
     };
     let layout = &job.stresses.layout;
-    ws.journal.warn_all(input_warnings(&loads.steady, &[]), loads.steady.span());
+    ws.journal
+        .warn_all(input_warnings(&loads.steady, &[]), loads.steady.span());
 
     let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
-    ws.journal.warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
+    ws.journal
+        .warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
     let factors = &computed.columns[0];
     if arguments.remarks.wants_details() {
         for (point, factor) in factors.iter().enumerate() {
-            ws.journal.listener.text(&format!("{}  DOMA = {factor:.6e}\n", layout.describe(point)));
+            ws.journal.listener.text(&format!(
+                "{}  DOMA = {factor:.6e}\n",
+                layout.describe(point)
+            ));
         }
     }
     let method = format!("FATIGUE_VIBR, {}", diagram.origin.word());

@@ -78,7 +78,9 @@ macro_rules! tensor_signals {
 tensor_signals!(StressSignals, StrainSignals, PlasticStrainSignals);
 
 fn points(function: &Function, place: Span) -> Result<&Curve> {
-    function.history().map_err(|problem| problem.placed_first(place, "given here"))
+    function
+        .history()
+        .map_err(|problem| problem.placed_first(place, "given here"))
 }
 
 pub fn tabulated(signal: &Signal) -> Result<&Curve> {
@@ -87,23 +89,36 @@ pub fn tabulated(signal: &Signal) -> Result<&Curve> {
 
 /// Each function must have points.
 pub fn rules(args: &Args) -> Vec<Problem> {
-    let entries = args.factors("HISTOIRE").iter().flat_map(|history| &history.entries);
+    let entries = args
+        .factors("HISTOIRE")
+        .iter()
+        .flat_map(|history| &history.entries);
     let problem = |entry: &Entry| {
         let function = Of::<Function>::from_value(entry.values.first()?).ok()?;
         points(&function, entry.span).err()
     };
-    entries.filter(|entry| entry.obstacle.is_none()).filter_map(problem).collect()
+    entries
+        .filter(|entry| entry.obstacle.is_none())
+        .filter_map(problem)
+        .collect()
 }
 
 /// The abscissae, which all the signals must share; none if there is no signal.
 pub fn times<'a>(signals: impl IntoIterator<Item = &'a Signal>) -> Result<&'a [f64]> {
     let mut signals = signals.into_iter();
-    let Some(leader) = signals.next() else { return Ok(&[]) };
+    let Some(leader) = signals.next() else {
+        return Ok(&[]);
+    };
     let times = &tabulated(leader)?.x;
     for signal in signals {
         let own = &tabulated(signal)?.x;
         if own != times {
-            let problem = problem!(Conflict, "{} and {} do not have the same abscissae", signal.origin.keyword, leader.origin.keyword);
+            let problem = problem!(
+                Conflict,
+                "{} and {} do not have the same abscissae",
+                signal.origin.keyword,
+                leader.origin.keyword
+            );
             return Err(problem
                 .label(signal.span(), counted(own.len(), "point"))
                 .label(leader.span(), counted(times.len(), "point"))

@@ -1,6 +1,8 @@
 //! CHARGEMENT='QUELCONQUE'.
 
-use super::histories::{Signal, StressSignals, TensorSignals, history_keyword, tabulated, tensors, times};
+use super::histories::{
+    Signal, StressSignals, TensorSignals, history_keyword, tabulated, tensors, times,
+};
 use crate::commands::prelude::*;
 use crate::fatigue::lemaitre::{PROPERTIES, Properties, State};
 use crate::model::function::Bound;
@@ -12,7 +14,9 @@ const THRESHOLD_SLACK: f64 = 1e-13;
 
 pub fn declaration() -> Vec<Item> {
     let history = keywords![
-        each("SIGM_XX SIGM_YY SIGM_ZZ SIGM_XY EPSP TEMP", |name| history_keyword(name).required()),
+        each("SIGM_XX SIGM_YY SIGM_ZZ SIGM_XY EPSP TEMP", |name| {
+            history_keyword(name).required()
+        }),
         each("SIGM_XZ SIGM_YZ", history_keyword)
     ];
     keywords![
@@ -53,24 +57,48 @@ impl DamagedMaterial {
     /// The [`PROPERTIES`], as functions of the temperature.
     fn properties(&self) -> Result<Vec<Bound>> {
         let material = self.material.get()?;
-        let bind = |(behaviour, name): &(&str, &str)| material.function(behaviour, name)?.bind(&["TEMP"]);
-        PROPERTIES.iter().map(bind).collect::<Result<_>>().map_err(|problem| self.needed_by.asks(problem))
+        let bind =
+            |(behaviour, name): &(&str, &str)| material.function(behaviour, name)?.bind(&["TEMP"]);
+        PROPERTIES
+            .iter()
+            .map(bind)
+            .collect::<Result<_>>()
+            .map_err(|problem| self.needed_by.asks(problem))
     }
 }
 
 pub fn rules(args: &Args) -> Vec<Problem> {
-    Vec::from_iter(args.parse_partly::<DamagedMaterial>().and_then(|material| material.properties().err()))
+    Vec::from_iter(
+        args.parse_partly::<DamagedMaterial>()
+            .and_then(|material| material.properties().err()),
+    )
 }
 
 fn material_at(properties: &[Bound], temperature: f64) -> Result<Properties> {
-    let values = properties.iter().map(|function| function.at(&[temperature])).collect::<Result<Vec<_>>>()?;
+    let values = properties
+        .iter()
+        .map(|function| function.at(&[temperature]))
+        .collect::<Result<Vec<_>>>()?;
     let material = Properties::new(std::array::from_fn(|index| values[index]));
-    Ok(Properties { threshold: material.threshold - THRESHOLD_SLACK, ..material })
+    Ok(Properties {
+        threshold: material.threshold - THRESHOLD_SLACK,
+        ..material
+    })
 }
 
 pub fn run(arguments: &Arguments) -> Result<Table> {
-    let PlasticHistory { stress, plastic_strain, temperature } = &arguments.history;
-    let times = times(stress.components().into_iter().flatten().chain([plastic_strain, temperature]))?;
+    let PlasticHistory {
+        stress,
+        plastic_strain,
+        temperature,
+    } = &arguments.history;
+    let times = times(
+        stress
+            .components()
+            .into_iter()
+            .flatten()
+            .chain([plastic_strain, temperature]),
+    )?;
     let stress = tensors(stress)?;
     let plastic_strain = &tabulated(plastic_strain)?.y;
     let temperature = &tabulated(temperature)?.y;
@@ -84,14 +112,23 @@ pub fn run(arguments: &Arguments) -> Result<Table> {
             None => State::loaded(stress[step], plastic_strain[step], material),
         };
         if !(state.damage + state.release_rate).is_finite() {
-            fail!(Data, "the damage at time {} is not finite; check E and S", readable(time));
+            fail!(
+                Data,
+                "the damage at time {} is not finite; check E and S",
+                readable(time)
+            );
         }
         states.push(state);
     }
 
     let mut table = Table::default();
-    table.columns.insert("INST".into(), Column::Reals(times.to_vec()));
-    table.columns.insert("DOMMAGE".into(), Column::Reals(states.iter().map(|state| state.damage).collect()));
+    table
+        .columns
+        .insert("INST".into(), Column::Reals(times.to_vec()));
+    table.columns.insert(
+        "DOMMAGE".into(),
+        Column::Reals(states.iter().map(|state| state.damage).collect()),
+    );
     if let Some(last) = states.last().filter(|_| arguments.total.is_given) {
         table.set(states.len(), "DOMM_CUMU", Cell::Real(last.cumulated));
     }

@@ -13,7 +13,8 @@ use crate::commands::tables::text::{Remarks, plain_text};
 
 pub const POST_FATIGUE: Command = Command {
     names: "POST_FATIGUE",
-    summary: "Computes the damage at one point from histories given as functions, and returns a table.",
+    summary: "Computes the damage at one point from histories given as functions, and returns a \
+              table.",
     class: Class::Fatigue,
     is_tolerant: false,
     keywords: || {
@@ -67,7 +68,9 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     };
     table.title = remarks.title();
     if remarks.wants_details() {
-        ws.journal.listener.text(&plain_text(&table, request.target()));
+        ws.journal
+            .listener
+            .text(&plain_text(&table, request.target()));
     }
     Ok(table.into())
 }

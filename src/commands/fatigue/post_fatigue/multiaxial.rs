@@ -1,19 +1,24 @@
 //! CHARGEMENT='MULTIAXIAL'.
 
-use super::histories::{PlasticStrainSignals, StrainSignals, StressSignals, history_keyword, tensors};
+use super::histories::{
+    PlasticStrainSignals, StrainSignals, StressSignals, history_keyword, tensors,
+};
 use super::multiaxial_row::{self, Invariant, InvariantCriterion, NamedValues};
-use crate::commands::fatigue::criterion_keywords::{self as criteria, CURVES, CriterionKeywords, LifeCurve, LoadType, formula};
+use crate::commands::fatigue::criterion_keywords::{
+    self as criteria, CURVES, CriterionKeywords, LifeCurve, LoadType, formula,
+};
 use crate::commands::fatigue::damage_keywords::{Built, first};
 use crate::commands::fatigue::warnings::{constant_history, repeated_cycles};
 use crate::commands::prelude::*;
-use crate::engine::damage::Criterion;
+use crate::engine::damage::MultiaxialCriterion;
 use crate::fatigue::life::Life;
 use crate::fatigue::{Loading, TensorKind};
 use crate::model::material::Material;
 use crate::model::table::Table;
 use crate::model::tensor::Tensor;
 
-/// Stands for the two shears that version 10 let a history leave out. A study cannot write it, as it is no identifier.
+/// Stands for the two shears that version 10 let a history leave out. A study cannot write it, as
+/// it is no identifier.
 pub const PLANE_HISTORY: &str = "(version-10)";
 
 const PREFIXES: [&str; 3] = ["SIGM", "EPS", "EPSP"];
@@ -29,25 +34,51 @@ pub fn declaration() -> Vec<Item> {
         at_least_one("SIGM_XX EPS_XX EPSP_XX"),
         idle(PLANE_HISTORY),
         all_or_none("SIGM_XX SIGM_YY SIGM_ZZ SIGM_XY"),
-        without(PLANE_HISTORY, keywords![all_or_none("SIGM_XY SIGM_XZ SIGM_YZ")]),
+        without(
+            PLANE_HISTORY,
+            keywords![all_or_none("SIGM_XY SIGM_XZ SIGM_YZ")]
+        ),
         all_or_none(TENSORS[1]),
         all_or_none(TENSORS[2]),
     ];
     let periodic = keywords![
-        choice("CRITERE", "MATAKE_MODI_AC DANG_VAN_MODI_AC CROSSLAND PAPADOPOULOS FORMULE_CRITERE").required(),
+        choice(
+            "CRITERE",
+            "MATAKE_MODI_AC DANG_VAN_MODI_AC CROSSLAND PAPADOPOULOS FORMULE_CRITERE"
+        )
+        .required(),
         choice("METHODE", "CERCLE_EXACT"),
-        when("CRITERE", "FORMULE_CRITERE", keywords![formula("FORMULE_GRDEQ").required(), formula("FORMULE_CRITIQUE")]),
+        when(
+            "CRITERE",
+            "FORMULE_CRITERE",
+            keywords![
+                formula("FORMULE_GRDEQ").required(),
+                formula("FORMULE_CRITIQUE")
+            ]
+        ),
     ];
     let non_periodic = keywords![
-        choice("CRITERE", "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE").required(),
+        choice(
+            "CRITERE",
+            "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE"
+        )
+        .required(),
         criteria::projection_keywords(),
-        when("CRITERE", "FORMULE_CRITERE", keywords![formula("FORMULE_GRDEQ").required(), at_least_one("DOMMAGE")]),
+        when(
+            "CRITERE",
+            "FORMULE_CRITERE",
+            keywords![formula("FORMULE_GRDEQ").required(), at_least_one("DOMMAGE")]
+        ),
     ];
     keywords![
         factor("HISTOIRE", history).required(),
         criteria::common_keywords(),
         choice("DOMMAGE", CURVES),
-        when("DOMMAGE", "FORM_VIE", keywords![formula("FORMULE_VIE").required()]),
+        when(
+            "DOMMAGE",
+            "FORM_VIE",
+            keywords![formula("FORMULE_VIE").required()]
+        ),
         concept("MATER", &[K::Material]),
         real("COEF_CORR"),
         when("TYPE_CHARGE", "PERIODIQUE", periodic),
@@ -87,14 +118,18 @@ struct PointCriterionKeywords {
 
 enum PointCriterion {
     Invariant(InvariantCriterion),
-    Shared(Box<Criterion>),
+    Shared(Box<MultiaxialCriterion>),
 }
 
 impl PointCriterionKeywords {
     fn material(&self) -> Result<Arc<Material>> {
         match &self.material {
             Some(material) => material.content(),
-            None => fail!(MissingKeyword, at = self.span, "POST_FATIGUE needs the keyword MATER for this criterion"),
+            None => fail!(
+                MissingKeyword,
+                at = self.span,
+                "POST_FATIGUE needs the keyword MATER for this criterion"
+            ),
         }
     }
 
@@ -104,50 +139,95 @@ impl PointCriterionKeywords {
         let curve = &self.shared.point_curve;
         let life = match curve.known() {
             None => None,
-            Some(LifeCurve::Wohler) => Some(Life::stress_life(&material).map_err(|problem| curve.origin.asks(problem))?),
+            Some(LifeCurve::Wohler) => {
+                Some(Life::stress_life(&material).map_err(|problem| curve.origin.asks(problem))?)
+            }
             Some(LifeCurve::MansonCoffin | LifeCurve::Formula) => {
                 let problem = problem!(Conflict, "this criterion takes only DOMMAGE='WOHLER'");
-                return Err(problem.label(curve.origin.span, "given here").label(name.span, "this criterion"));
+                return Err(problem
+                    .label(curve.origin.span, "given here")
+                    .label(name.span, "this criterion"));
             }
         };
-        let tension = material.number("FATIGUE", "D0").map_err(|problem| name.asks(problem))?;
-        let torsion = material.number("FATIGUE", "TAU0").map_err(|problem| name.asks(problem))?;
-        let correction = self.correction.known().copied().unwrap_or(tension / torsion);
-        Ok(InvariantCriterion { invariant, tension, torsion, correction, life })
+        let tension = material
+            .number("FATIGUE", "D0")
+            .map_err(|problem| name.asks(problem))?;
+        let torsion = material
+            .number("FATIGUE", "TAU0")
+            .map_err(|problem| name.asks(problem))?;
+        let correction = self
+            .correction
+            .known()
+            .copied()
+            .unwrap_or(tension / torsion);
+        Ok(InvariantCriterion {
+            invariant,
+            tension,
+            torsion,
+            correction,
+            life,
+        })
     }
 
     fn criterion(&self) -> Built<PointCriterion> {
         match self.invariant.known() {
-            Some(&invariant) => self.invariant(invariant).map(PointCriterion::Invariant).map_err(|problem| vec![problem]),
-            None => Ok(PointCriterion::Shared(Box::new(self.shared.criterion(&self.material())?))),
+            Some(&invariant) => self
+                .invariant(invariant)
+                .map(PointCriterion::Invariant)
+                .map_err(|problem| vec![problem]),
+            None => Ok(PointCriterion::Shared(Box::new(
+                self.shared.criterion(&self.material())?,
+            ))),
         }
     }
 }
 
-/// The tensors that a criterion needs and that HISTOIRE lacks. `needs` is told whether it has a plastic strain.
+/// The tensors that a criterion needs and that HISTOIRE lacks. `needs` is told whether it has a
+/// plastic strain.
 fn missing_tensors(args: &Args, needs: impl Fn(TensorKind, bool) -> bool) -> Vec<Problem> {
     let mut problems = Vec::new();
-    for history in args.factors("HISTOIRE").iter().filter(|history| history.hidden.is_none()) {
+    for history in args
+        .factors("HISTOIRE")
+        .iter()
+        .filter(|history| history.hidden.is_none())
+    {
         let is_given = |kind: TensorKind| {
-            history.entries.iter().any(|entry| entry.name.split('_').next() == Some(PREFIXES[kind as usize]))
+            history
+                .entries
+                .iter()
+                .any(|entry| entry.name.split('_').next() == Some(PREFIXES[kind as usize]))
         };
         let has_plastic_strain = is_given(TensorKind::PlasticStrain);
-        for kind in TensorKind::ALL.into_iter().filter(|&kind| needs(kind, has_plastic_strain) && !is_given(kind)) {
-            let problem = problem!(MissingKeyword, "this criterion needs the six histories {}", listed(names(TENSORS[kind as usize])));
-            problems.push(problem.label(history.span, "they are not here").label(args.span_of("CRITERE"), "needed for this"));
+        for kind in TensorKind::ALL
+            .into_iter()
+            .filter(|&kind| needs(kind, has_plastic_strain) && !is_given(kind))
+        {
+            let problem = problem!(
+                MissingKeyword,
+                "this criterion needs the six histories {}",
+                listed(names(TENSORS[kind as usize]))
+            );
+            problems.push(
+                problem
+                    .label(history.span, "they are not here")
+                    .label(args.span_of("CRITERE"), "needed for this"),
+            );
         }
     }
     problems
 }
 
 pub fn rules(args: &Args) -> Vec<Problem> {
-    let Some(keywords) = args.parse_partly::<PointCriterionKeywords>() else { return Vec::new() };
+    let Some(keywords) = args.parse_partly::<PointCriterionKeywords>() else {
+        return Vec::new();
+    };
     match keywords.criterion() {
         Ok(PointCriterion::Shared(criterion)) => {
             // The plastic strain alone gives an elastic strain, the total one counting as zero.
-            let reads_only_elastic = matches!(&*criterion, Criterion::Periodic(periodic) if periodic.reads_strain_only_as_elastic());
+            let reads_only_elastic = matches!(&*criterion, MultiaxialCriterion::Periodic(periodic) if periodic.reads_strain_only_as_elastic());
             missing_tensors(args, |kind, has_plastic_strain| {
-                criterion.needs(kind) && !(kind == TensorKind::Strain && reads_only_elastic && has_plastic_strain)
+                criterion.needs(kind)
+                    && !(kind == TensorKind::Strain && reads_only_elastic && has_plastic_strain)
             })
         }
         built => {
@@ -162,10 +242,22 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 
 impl TensorHistory {
     fn tensors(&self) -> Result<[Vec<Tensor>; 3]> {
-        let all = [tensors(&self.stress)?, tensors(&self.strain)?, tensors(&self.plastic_strain)?];
+        let all = [
+            tensors(&self.stress)?,
+            tensors(&self.strain)?,
+            tensors(&self.plastic_strain)?,
+        ];
         let instants = Loading::new(&all).instants();
-        if let Some(short) = all.iter().find(|tensor| !tensor.is_empty() && tensor.len() != instants) {
-            fail!(Conflict, at = self.span, "the tensors must have the same number of instants, but have {} and {instants}", short.len());
+        if let Some(short) = all
+            .iter()
+            .find(|tensor| !tensor.is_empty() && tensor.len() != instants)
+        {
+            fail!(
+                Conflict,
+                at = self.span,
+                "the tensors must have the same number of instants, but have {} and {instants}",
+                short.len()
+            );
         }
         Ok(all)
     }
@@ -184,7 +276,10 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     let keywords = &arguments.criterion;
     let tensors = arguments.history.tensors()?;
     let mut warnings = Vec::new();
-    if tensors.iter().all(|history| history.iter().all(|tensor| *tensor == history[0])) {
+    if tensors
+        .iter()
+        .all(|history| history.iter().all(|tensor| *tensor == history[0]))
+    {
         warnings.push(constant_history());
     }
     if *keywords.shared.load.get()? == LoadType::Periodic {
@@ -196,8 +291,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     let values = criterion.evaluate(Loading::new(&tensors), &mut warnings);
     let values = values.map_err(|problem| problem.label(arguments.span, "in this command"))?;
     if let Some((name, value)) = values.iter().find(|(_, value)| !value.is_finite()) {
-        fail!(Data, "{name} is {value}; check the units and the constants of the material");
+        fail!(
+            Data,
+            "{name} is {value}; check the units and the constants of the material"
+        );
     }
     ws.journal.warn_all(warnings, arguments.span);
-    Ok(multiaxial_row::table(keywords.shared.name.origin.word(), values))
+    Ok(multiaxial_row::table(
+        keywords.shared.name.origin.word(),
+        values,
+    ))
 }

@@ -2,18 +2,19 @@
 
 use crate::commands::fatigue::warnings::{aster_maximum, missing_plastic_strain, reach_warning};
 use crate::commands::prelude::*;
-use crate::engine::damage::Criterion;
+use crate::engine::damage::MultiaxialCriterion;
 use crate::fatigue::invariants::{Endurance, sphere_radius};
 use crate::fatigue::life::{Life, Reach};
 use crate::fatigue::non_periodic::Damages;
-use crate::fatigue::periodic::{Family, Quantity};
+use crate::fatigue::periodic::{Family, PeriodicQuantity};
 use crate::fatigue::vector::{self, PlaneDamages, VectorAmplitudes, VectorLife};
 use crate::fatigue::{Loading, non_periodic, periodic};
 use crate::model::table::{Cell, Table};
 use crate::model::tensor::{Tensor, Vector};
 
 /// The columns before those of the periodic quantities, and after.
-const FIRST_COLUMNS: Names = "CRITERE VALE_CRITERE PRES_HYDRO_MAX AMPLI_CISSION RAYON_SPHERE VALE_MIN VALE_MAX DOMMAGE NBRUP";
+const FIRST_COLUMNS: Names = "CRITERE VALE_CRITERE PRES_HYDRO_MAX AMPLI_CISSION RAYON_SPHERE \
+                              VALE_MIN VALE_MAX DOMMAGE NBRUP";
 const FIRST_NORMAL: [&str; 3] = ["VNM1X", "VNM1Y", "VNM1Z"];
 const SECOND_NORMAL: [&str; 3] = ["VNM2X", "VNM2Y", "VNM2Z"];
 
@@ -21,9 +22,14 @@ const SECOND_NORMAL: [&str; 3] = ["VNM2X", "VNM2Y", "VNM2Z"];
 pub type NamedValues = Vec<(&'static str, f64)>;
 
 pub fn table(criterion: &str, values: NamedValues) -> Table {
-    let columns = names(FIRST_COLUMNS).chain(Quantity::NAMES).chain(FIRST_NORMAL).chain(SECOND_NORMAL);
+    let columns = names(FIRST_COLUMNS)
+        .chain(PeriodicQuantity::NAMES)
+        .chain(FIRST_NORMAL)
+        .chain(SECOND_NORMAL);
     let mut table = Table::with_columns(columns);
-    let cells = values.into_iter().map(|(name, value)| (name, Cell::real(value)));
+    let cells = values
+        .into_iter()
+        .map(|(name, value)| (name, Cell::real(value)));
     table.push(cells.chain([("CRITERE", Cell::text(criterion))]));
     table
 }
@@ -77,7 +83,11 @@ impl InvariantCriterion {
     }
 }
 
-fn periodic(criterion: &periodic::Criterion, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+fn periodic(
+    criterion: &periodic::PeriodicCriterion,
+    loading: Loading,
+    warnings: &mut Vec<Problem>,
+) -> Result<NamedValues> {
     let outcome = criterion.evaluate(loading, &mut VectorAmplitudes::default())?;
     let [first, second] = outcome.planes;
     let mut values = vec![
@@ -85,30 +95,49 @@ fn periodic(criterion: &periodic::Criterion, loading: Loading, warnings: &mut Ve
         ("NBRUP", first.life.round().min(f64::MAX)),
         ("DOMMAGE", 1.0 / first.life),
     ];
-    let is_shown = |quantity: &Quantity| {
-        criterion.declared.contains(quantity) || quantity.family() == Family::Shear && criterion.has(Family::Shear)
+    let is_shown = |quantity: &PeriodicQuantity| {
+        criterion.declared.contains(quantity)
+            || quantity.family() == Family::Shear && criterion.has(Family::Shear)
     };
-    for quantity in Quantity::all().filter(is_shown) {
-        // Code_Aster's table has these from the second plane, and its validation values rest on that.
-        let plane = if quantity.family() == Family::Critical { &second } else { &first };
+    for quantity in PeriodicQuantity::all().filter(is_shown) {
+        // Code_Aster's table has these from the second plane, and its validation values rest on
+        // that.
+        let plane = if quantity.family() == Family::Critical {
+            &second
+        } else {
+            &first
+        };
         values.push((quantity.name(), plane.quantities[quantity.index()]));
     }
     if criterion.has(Family::Shear) || criterion.has(Family::Critical) {
         values.extend(normal(FIRST_NORMAL, first.normal));
     }
 
-    warnings.extend(criterion.life.as_ref().and_then(|life| reach_warning(life, outcome.reach, first.life < 0.0)));
+    warnings.extend(
+        criterion
+            .life
+            .as_ref()
+            .and_then(|life| reach_warning(life, outcome.reach, first.life < 0.0)),
+    );
     warnings.extend(outcome.differs_from_aster.then(|| aster_maximum("1 point")));
     if criterion.reads_elastic_strain() && loading.strain.is_empty() {
-        warnings.push(problem!(Data, "there is no total strain, so it counts as zero in the elastic strain"));
+        warnings.push(problem!(
+            Data,
+            "there is no total strain, so it counts as zero in the elastic strain"
+        ));
     } else if criterion.reads_elastic_strain() && loading.plastic_strain.is_empty() {
         warnings.push(missing_plastic_strain());
     }
     Ok(values)
 }
 
-fn non_periodic(criterion: &non_periodic::Criterion, life: &VectorLife, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
-    let mut scratch = vector::Workspace::default();
+fn non_periodic(
+    criterion: &non_periodic::NonPeriodicCriterion,
+    life: &VectorLife,
+    loading: Loading,
+    warnings: &mut Vec<Problem>,
+) -> Result<NamedValues> {
+    let mut scratch = vector::PlaneScratch::default();
     let mut damages = PlaneDamages::new(criterion, life, loading, &mut scratch);
     let outcome = non_periodic::search(criterion, &mut damages)?;
     warnings.extend(reach_warning(&criterion.life, damages.reach(), false));
@@ -120,10 +149,16 @@ fn non_periodic(criterion: &non_periodic::Criterion, life: &VectorLife, loading:
 }
 
 /// A criterion that CALC_FATIGUE has too.
-pub fn evaluate(criterion: &Criterion, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
+pub fn evaluate(
+    criterion: &MultiaxialCriterion,
+    loading: Loading,
+    warnings: &mut Vec<Problem>,
+) -> Result<NamedValues> {
     match criterion {
-        Criterion::Periodic(criterion) => periodic(criterion, loading, warnings),
-        Criterion::NonPeriodic(criterion, life) => non_periodic(criterion, life, loading, warnings),
-        Criterion::Ranges => fail!(Conflict, "only CALC_FATIGUE has this criterion"),
+        MultiaxialCriterion::Periodic(criterion) => periodic(criterion, loading, warnings),
+        MultiaxialCriterion::NonPeriodic(criterion, life) => {
+            non_periodic(criterion, life, loading, warnings)
+        }
+        MultiaxialCriterion::Ranges => fail!(Conflict, "only CALC_FATIGUE has this criterion"),
     }
 }

@@ -60,21 +60,31 @@ pub struct FieldTerm {
 
 /// The weighted sum of whole fields, which reads nothing yet.
 pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = &'a FieldTerm>) -> Result<Field> {
-    let (fields, weights) = terms.into_iter().map(|term| (Field::clone(&term.field), term.factor)).unzip();
+    let (fields, weights) = terms
+        .into_iter()
+        .map(|term| (Field::clone(&term.field), term.factor))
+        .unzip();
     flattened(combination(fields, Arc::new(weights))?.remove(0))
 }
 
 impl Assembly {
     pub fn field(&self, engine: &Engine, kind: &FieldType) -> Result<Field> {
         let mut draft = self.blank(kind)?;
-        if let Some(sum) = self.as_sum().filter(|sum| sum.layout == draft.layout && !sum.has_holes) {
+        if let Some(sum) = self
+            .as_sum()
+            .filter(|sum| sum.layout == draft.layout && !sum.has_holes)
+        {
             return Ok(sum);
         }
         for part in &self.values {
-            draft.assign(part).map_err(|problem| problem.at(part.span))?;
+            draft
+                .assign(part)
+                .map_err(|problem| problem.at(part.span))?;
         }
         for part in &self.parts {
-            draft.assemble(engine, part).map_err(|problem| problem.at(part.span))?;
+            draft
+                .assemble(engine, part)
+                .map_err(|problem| problem.at(part.span))?;
         }
 
         if kind.support == Support::Nodes || kind.is_map {
@@ -88,21 +98,32 @@ impl Assembly {
 
     /// The parts as a lazy sum, if they add up whole fields.
     fn as_sum(&self) -> Option<Field> {
-        let is_whole = self.parts.iter().all(|part| part.places.is_everything && part.components.is_none());
+        let is_whole = self
+            .parts
+            .iter()
+            .all(|part| part.places.is_everything && part.components.is_none());
         let (_, later) = self.parts.split_first()?;
         let is_sum = is_whole && later.iter().all(|part| part.adds);
         is_sum.then(|| weighted_sum(self.parts.iter().map(|part| &part.term)).ok())?
     }
 
     fn blank(&self, kind: &FieldType) -> Result<Draft> {
-        let mesh = self.model.as_ref().map_or_else(|| self.mesh.content(), |model| Ok(model.mesh.clone()))?;
+        let mesh = self
+            .model
+            .as_ref()
+            .map_or_else(|| self.mesh.content(), |model| Ok(model.mesh.clone()))?;
         let layout = match (&self.model, kind.support) {
             (_, Support::Nodes) => Layout::nodes(&mesh, mesh.all(Entity::Node).collect()),
-            _ if kind.is_map => Layout::new(&mesh, kind.support, mesh.all(Entity::Cell).collect(), |_| 0),
+            _ if kind.is_map => {
+                Layout::new(&mesh, kind.support, mesh.all(Entity::Cell).collect(), |_| 0)
+            }
             (Some(model), support) => model.layout(support),
             (None, _) => fail!(MissingKeyword, "a field on cells needs MODELE"),
         };
-        let mut draft = Draft { layout, columns: IndexMap::new() };
+        let mut draft = Draft {
+            layout,
+            columns: IndexMap::new(),
+        };
         let prefix = tensor_prefix(kind.quantity).filter(|_| kind.support != Support::Nodes);
         if let (Some(prefix), Some(model)) = (prefix, &self.model) {
             for component in tensor_components(prefix, model.dimension()) {
@@ -121,12 +142,19 @@ struct Draft {
 
 impl Draft {
     fn column(&mut self, component: &str) -> &mut Vec<f64> {
-        self.columns.entry(component.to_owned()).or_insert_with(|| vec![f64::NAN; self.layout.points()])
+        self.columns
+            .entry(component.to_owned())
+            .or_insert_with(|| vec![f64::NAN; self.layout.points()])
     }
 
     fn assign(&mut self, part: &ValuePart) -> Result<()> {
         if part.components.len() != part.values.len() {
-            fail!(WrongValue, "NOM_CMP has {} names and VALE {} values", part.components.len(), part.values.len());
+            fail!(
+                WrongValue,
+                "NOM_CMP has {} names and VALE {} values",
+                part.components.len(),
+                part.values.len()
+            );
         }
         let layout = self.layout.clone();
         let selected = part.places.restrict(&layout)?;
@@ -145,21 +173,39 @@ impl Draft {
         let old = part.components.as_ref().unwrap_or(&field.components);
         let new = part.new_names.as_ref().unwrap_or(old);
         if field.layout.support != layout.support {
-            fail!(PassedOver, "the assembly of a field from another support is not computed");
+            fail!(
+                PassedOver,
+                "the assembly of a field from another support is not computed"
+            );
         }
-        let selected = part.places.restrict(&field.layout)?.restricted(&layout.entities);
-        let fits = |&entity: &u32| selected.points_of(entity).len() == layout.points_of(entity).len();
+        let selected = part
+            .places
+            .restrict(&field.layout)?
+            .restricted(&layout.entities);
+        let fits =
+            |&entity: &u32| selected.points_of(entity).len() == layout.points_of(entity).len();
         if old.len() != new.len() || !selected.entities.iter().all(fits) {
-            fail!(Field, "the field does not fit: its Gauss points or the lengths of NOM_CMP and NOM_CMP_RESU differ");
+            fail!(
+                Field,
+                "the field does not fit: its Gauss points or the lengths of NOM_CMP and \
+                 NOM_CMP_RESU differ"
+            );
         }
 
         for (old, new) in old.iter().zip(new) {
             let values = engine.values(field, old)?;
             let column = self.column(new);
-            let pairs = selected.entities.iter().flat_map(|&entity| layout.points_of(entity).zip(field.layout.points_of(entity)));
+            let pairs = selected
+                .entities
+                .iter()
+                .flat_map(|&entity| layout.points_of(entity).zip(field.layout.points_of(entity)));
             for (to, from) in pairs {
                 if !values[from].is_nan() {
-                    let before = if part.adds && !column[to].is_nan() { column[to] } else { 0.0 };
+                    let before = if part.adds && !column[to].is_nan() {
+                        column[to]
+                    } else {
+                        0.0
+                    };
                     column[to] = part.term.factor * values[from] + before;
                 } else if !field.has_holes {
                     fail!(Data, "{old} is NaN at {}", field.layout.describe(from));
@@ -172,10 +218,18 @@ impl Draft {
     /// Drops the nodes or the cells that were given no value.
     fn keep_given_places(&mut self) {
         let whole = self.layout.clone();
-        let is_given = |&entity: &u32| self.columns.values().any(|column| !column[whole.points_of(entity).start].is_nan());
+        let is_given = |&entity: &u32| {
+            self.columns
+                .values()
+                .any(|column| !column[whole.points_of(entity).start].is_nan())
+        };
         let given: Vec<u32> = whole.entities.iter().copied().filter(is_given).collect();
         for column in self.columns.values_mut() {
-            *column = given.iter().flat_map(|&entity| &column[whole.points_of(entity)]).copied().collect();
+            *column = given
+                .iter()
+                .flat_map(|&entity| &column[whole.points_of(entity)])
+                .copied()
+                .collect();
         }
         self.layout = whole.restricted(&given);
     }
@@ -183,11 +237,22 @@ impl Draft {
     /// Makes sure that every point has a value.
     fn complete(&mut self, fills_zeros: bool) -> Result<()> {
         for (component, column) in &mut self.columns {
-            if let Some(point) = column.iter().position(|value| value.is_nan()).filter(|_| !fills_zeros) {
-                let problem = problem!(Field, "{component} is given no value at {}", self.layout.describe(point));
+            if let Some(point) = column
+                .iter()
+                .position(|value| value.is_nan())
+                .filter(|_| !fills_zeros)
+            {
+                let problem = problem!(
+                    Field,
+                    "{component} is given no value at {}",
+                    self.layout.describe(point)
+                );
                 return Err(problem.help("PROL_ZERO='OUI' fills the rest with zeros"));
             }
-            column.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+            column
+                .iter_mut()
+                .filter(|value| value.is_nan())
+                .for_each(|value| *value = 0.0);
         }
         Ok(())
     }

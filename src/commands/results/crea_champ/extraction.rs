@@ -46,21 +46,33 @@ impl Kept {
 
 impl Extraction {
     pub fn field(&self, engine: &Engine) -> Result<Field> {
-        if let (Selector::Times(times), Interpolation::Linear) = (&self.steps.selector, self.interpolation) {
+        if let (Selector::Times(times), Interpolation::Linear) =
+            (&self.steps.selector, self.interpolation)
+        {
             return self.between_steps(times[0]);
         }
         let steps = self.steps.select(&self.result)?;
         match (self.extreme, &steps[..]) {
             (Some(extreme), _) => self.envelope(engine, &steps, extreme),
             (None, &[step]) => self.result.field(&self.name, step).cloned(),
-            (None, _) => fail!(MissingKeyword, "one step must be selected, by NUME_ORDRE, INST, NUME_MODE or FREQ, and not {}", steps.len()),
+            (None, _) => fail!(
+                MissingKeyword,
+                "one step must be selected, by NUME_ORDRE, INST, NUME_MODE or FREQ, and not {}",
+                steps.len()
+            ),
         }
     }
 
     fn between_steps(&self, time: f64) -> Result<Field> {
         let clock = Clock::new(self.result.steps.iter().map(|step| step.time));
-        let (steps, weights): (Vec<usize>, Vec<f64>) = clock.bracket(time, self.steps.tolerance)?.into_iter().unzip();
-        let fields = steps.iter().map(|&step| self.result.field(&self.name, step).cloned()).collect::<Result<_>>()?;
+        let (steps, weights): (Vec<usize>, Vec<f64>) = clock
+            .bracket(time, self.steps.tolerance)?
+            .into_iter()
+            .unzip();
+        let fields = steps
+            .iter()
+            .map(|&step| self.result.field(&self.name, step).cloned())
+            .collect::<Result<_>>()?;
         Ok(combination(fields, Arc::new(weights))?.remove(0))
     }
 
@@ -82,8 +94,17 @@ impl Extraction {
                     }
                 }
             }
-            columns.push(best.into_iter().map(|(value, time)| self.kept.of(value, time)).collect());
+            columns.push(
+                best.into_iter()
+                    .map(|(value, time)| self.kept.of(value, time))
+                    .collect(),
+            );
         }
-        Ok(stored(&history.layout, history.components().to_vec(), columns, false))
+        Ok(stored(
+            &history.layout,
+            history.components().to_vec(),
+            columns,
+            false,
+        ))
     }
 }

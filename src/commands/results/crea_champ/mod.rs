@@ -46,20 +46,43 @@ fn declaration() -> Vec<Item> {
         yes_no("CUMUL").or("NON"),
         foreign("COEF_C")
     ];
-    let support = || keywords![concept("MAILLAGE", &[K::Mesh]), at_least_one("MAILLAGE MODELE")];
+    let support = || {
+        keywords![
+            concept("MAILLAGE", &[K::Mesh]),
+            at_least_one("MAILLAGE MODELE")
+        ]
+    };
     keywords![
         text("TYPE_CHAM").required(),
-        choice("OPERATION", "EXTR AFFE ASSE COMB").foreign_values("EVAL DISC NORMALE ASSE_DEPL R2C C2R").required(),
+        choice("OPERATION", "EXTR AFFE ASSE COMB")
+            .foreign_values("EVAL DISC NORMALE ASSE_DEPL R2C C2R")
+            .required(),
         when("OPERATION", "EXTR", extraction),
-        when("OPERATION", "AFFE", keywords![support(), factor("AFFE", values).many().required(), foreign("AFFE_SP")]),
-        when("OPERATION", "ASSE", keywords![support(), factor("ASSE", parts).many().required()]),
+        when(
+            "OPERATION",
+            "AFFE",
+            keywords![
+                support(),
+                factor("AFFE", values).many().required(),
+                foreign("AFFE_SP")
+            ]
+        ),
+        when(
+            "OPERATION",
+            "ASSE",
+            keywords![support(), factor("ASSE", parts).many().required()]
+        ),
         when(
             "OPERATION",
             "COMB",
             keywords![
                 factor(
                     "COMB",
-                    keywords![concept("CHAM_GD", FIELDS).required(), real("COEF_R").required(), foreign("COEF_C")]
+                    keywords![
+                        concept("CHAM_GD", FIELDS).required(),
+                        real("COEF_R").required(),
+                        foreign("COEF_C")
+                    ]
                 )
                 .many()
                 .required()
@@ -101,7 +124,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         FieldOperation::Combine { terms } => weighted_sum(terms)?,
     };
     if field.layout.support != kind.support {
-        fail!(Conflict, at = arguments.kind.span(), "TYPE_CHAM says {}, but the field is on {}", kind.support.code(), field.layout.support.code());
+        fail!(
+            Conflict,
+            at = arguments.kind.span(),
+            "TYPE_CHAM says {}, but the field is on {}",
+            kind.support.code(),
+            field.layout.support.code()
+        );
     }
     Ok(field.into())
 }

@@ -1,4 +1,5 @@
-//! CREA_RESU: makes a result from fields, from other results end to end, or from load cases and signals.
+//! CREA_RESU: makes a result from fields, from other results end to end, or from load cases and
+//! signals.
 
 mod steps;
 mod superposition;
@@ -13,7 +14,8 @@ use crate::engine::result::ResultKind;
 
 pub const CREA_RESU: Command = Command {
     names: "CREA_RESU",
-    summary: "Makes a result from fields, from thermal results end to end, or from unit load cases times signals.",
+    summary: "Makes a result from fields, from thermal results end to end, or from unit load \
+              cases times signals.",
     keywords: declaration,
     returns: kind_of,
     run: |ws, request| run(ws, request.parse()?),
@@ -44,28 +46,47 @@ fn declaration() -> Vec<Item> {
         concept("FONC_MULT", &[K::Function, K::Formula]).required(),
     ];
     keywords![
-        choice("OPERATION", "AFFE ASSE").added_values("SUPERPOSITION").open().required(),
-        choice("TYPE_RESU", KINDS).foreign_values("MODE_MECA_C").open().required(),
+        choice("OPERATION", "AFFE ASSE")
+            .added_values("SUPERPOSITION")
+            .open()
+            .required(),
+        choice("TYPE_RESU", KINDS)
+            .foreign_values("MODE_MECA_C")
+            .open()
+            .required(),
         concept("reuse", RESULTS),
         concept("RESULTAT", RESULTS).lazy(),
         when(
             "OPERATION",
             "AFFE",
-            keywords![text("NOM_CHAM"), factor("AFFE", step).many().required(), behaviour_keyword("COMPORTEMENT")]
+            keywords![
+                text("NOM_CHAM"),
+                factor("AFFE", step).many().required(),
+                behaviour_keyword("COMPORTEMENT")
+            ]
         ),
         when(
             "OPERATION",
             "ASSE",
             keywords![
-                factor("ASSE", keywords![concept("RESULTAT", RESULTS).required(), real("TRANSLATION").or(0.0)])
-                    .many()
-                    .required()
+                factor(
+                    "ASSE",
+                    keywords![
+                        concept("RESULTAT", RESULTS).required(),
+                        real("TRANSLATION").or(0.0)
+                    ]
+                )
+                .many()
+                .required()
             ]
         ),
         when(
             "OPERATION",
             "SUPERPOSITION",
-            keywords![factor("CAS", case).many().required().closed(), concept("LIST_INST", &[K::RealList])]
+            keywords![
+                factor("CAS", case).many().required().closed(),
+                concept("LIST_INST", &[K::RealList])
+            ]
         ),
         idle("EXCIT MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI"),
     ]

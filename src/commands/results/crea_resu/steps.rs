@@ -9,7 +9,10 @@ use crate::engine::result::{ResultKind, ResultSet, Setting, Step};
 use crate::model::layout::Support;
 
 /// Within this, a result starts at the time at which the one before it ends.
-const SAME_TIME: Tolerance = Tolerance { closeness: Closeness::Relative, precision: 1e-12 };
+const SAME_TIME: Tolerance = Tolerance {
+    closeness: Closeness::Relative,
+    precision: 1e-12,
+};
 
 #[derive(Deserialize)]
 pub struct FieldSteps {
@@ -73,7 +76,11 @@ struct ShiftedResult {
 /// Adds a step after the others, and returns its index.
 fn step_after(result: &mut ResultSet, time: f64, mode: Option<i64>) -> usize {
     let number = result.steps.last().map_or(1, |last| last.number + 1);
-    result.steps.push(Step { number, time, mode: mode.unwrap_or(number) });
+    result.steps.push(Step {
+        number,
+        time,
+        mode: mode.unwrap_or(number),
+    });
     result.steps.len() - 1
 }
 
@@ -93,12 +100,16 @@ impl PlacedField {
         }
     }
 
-    /// The step of `result` that this is for at `time`, if there is one already. None is after `latest`.
+    /// The step of `result` that this is for at `time`, if there is one already. None is after
+    /// `latest`.
     fn known_step(&self, result: &ResultSet, time: f64, latest: f64) -> Option<usize> {
         match self.mode {
             Some(mode) => result.steps.iter().position(|step| step.mode == mode),
             None if time > latest + self.tolerance.around(time) => None,
-            None => result.steps.iter().position(|step| self.tolerance.accepts(step.time, time)),
+            None => result
+                .steps
+                .iter()
+                .position(|step| self.tolerance.accepts(step.time, time)),
         }
     }
 }
@@ -114,23 +125,38 @@ impl FieldSteps {
             result.setting.behaviours = self.behaviours.on(mesh);
         }
 
-        let mut latest = result.steps.iter().map(|step| step.time).fold(f64::NEG_INFINITY, f64::max);
+        let mut latest = result
+            .steps
+            .iter()
+            .map(|step| step.time)
+            .fold(f64::NEG_INFINITY, f64::max);
         for part in &self.parts {
             let Some(name) = part.name.as_deref().or(self.name.as_deref()) else {
                 fail!(MissingKeyword, "CREA_RESU needs the keyword NOM_CHAM")
             };
             let layout = &part.field.layout;
             let has_one_support = is_derived(name) || matches!(name, "DEPL" | "VARI_ELGA");
-            if has_one_support && Support::of_field(name) != layout.support || !Arc::ptr_eq(&layout.mesh, &result.mesh) {
-                fail!(Field, at = part.field.span(), "this field is not on the mesh or on the support that {name} has in the result");
+            if has_one_support && Support::of_field(name) != layout.support
+                || !Arc::ptr_eq(&layout.mesh, &result.mesh)
+            {
+                fail!(
+                    Field,
+                    at = part.field.span(),
+                    "this field is not on the mesh or on the support that {name} has in the result"
+                );
             }
             part.setting.apply(&mut result.setting);
 
             for time in part.times().map_err(|problem| problem.at(part.span))? {
-                let step = part.known_step(&result, time, latest).unwrap_or_else(|| step_after(&mut result, time, part.mode));
+                let step = part
+                    .known_step(&result, time, latest)
+                    .unwrap_or_else(|| step_after(&mut result, time, part.mode));
                 latest = latest.max(time);
                 if matches!(result.held(name, step), Ok(Some(_))) {
-                    ws.journal.warn(problem!(Field, "{name} is replaced at a step that had it already").at(part.span));
+                    ws.journal.warn(
+                        problem!(Field, "{name} is replaced at a step that had it already")
+                            .at(part.span),
+                    );
                 }
                 result.store(name, [(step, Field::clone(&part.field))]);
             }
@@ -142,17 +168,30 @@ impl FieldSteps {
 impl Joining {
     pub fn result(&self, kind: ResultKind) -> Result<ResultSet> {
         let mut joined = ResultSet::new(kind, &self.parts[0].result.mesh, Setting::default());
-        for ShiftedResult { result, shift, span } in &self.parts {
+        for ShiftedResult {
+            result,
+            shift,
+            span,
+        } in &self.parts
+        {
             for (index, step) in result.steps.iter().enumerate() {
                 let time = step.time + shift;
                 let place = match joined.steps.last() {
                     Some(last) if SAME_TIME.accepts(last.time, time) => joined.steps.len() - 1,
                     Some(last) if time < last.time => {
-                        fail!(Data, at = *span, "the time {} comes after {}", readable(time), readable(last.time))
+                        fail!(
+                            Data,
+                            at = *span,
+                            "the time {} comes after {}",
+                            readable(time),
+                            readable(last.time)
+                        )
                     }
                     _ => step_after(&mut joined, time, None),
                 };
-                let field = result.field("TEMP", index).map_err(|problem| problem.at(*span))?;
+                let field = result
+                    .field("TEMP", index)
+                    .map_err(|problem| problem.at(*span))?;
                 joined.store("TEMP", [(place, field.clone())]);
             }
         }

@@ -54,7 +54,10 @@ impl Superposition {
         times.sort_by(f64::total_cmp);
         times.dedup();
         if times.is_empty() {
-            fail!(MissingKeyword, "no FONC_MULT is tabulated, so LIST_INST must give the times");
+            fail!(
+                MissingKeyword,
+                "no FONC_MULT is tabulated, so LIST_INST must give the times"
+            );
         }
         Ok(times)
     }
@@ -64,7 +67,9 @@ impl Superposition {
         let count = self.cases.len();
         let mut factors = vec![0.0; check_size(times.len().saturating_mul(count), MOST_SAMPLES)?];
         for (index, case) in self.cases.iter().enumerate() {
-            let signal = case.signal_at(times).map_err(|problem| problem.placed_first(case.signal.span(), "this signal"))?;
+            let signal = case
+                .signal_at(times)
+                .map_err(|problem| problem.placed_first(case.signal.span(), "this signal"))?;
             for (factor, value) in factors[index..].iter_mut().step_by(count).zip(signal) {
                 *factor = value;
             }
@@ -74,12 +79,22 @@ impl Superposition {
 
     /// The fields that every case has, each at its own step.
     fn common_fields(&self) -> Result<Vec<(&String, Vec<Field>)>> {
-        let steps = self.cases.iter().map(|case| Ok(case.step.select(&case.result)?[0])).collect::<Result<Vec<_>>>()?;
+        let steps = self
+            .cases
+            .iter()
+            .map(|case| Ok(case.step.select(&case.result)?[0]))
+            .collect::<Result<Vec<_>>>()?;
         let in_every_case = |name: &str| -> Option<Vec<Field>> {
-            self.cases.iter().zip(&steps).map(|(case, &step)| case.result.find(name, step).ok()?.cloned()).collect()
+            self.cases
+                .iter()
+                .zip(&steps)
+                .map(|(case, &step)| case.result.find(name, step).ok()?.cloned())
+                .collect()
         };
         let names = self.cases[0].result.names().into_iter();
-        Ok(names.filter_map(|name| Some((name, in_every_case(name)?))).collect())
+        Ok(names
+            .filter_map(|name| Some((name, in_every_case(name)?)))
+            .collect())
     }
 
     pub fn result(&self, kind: ResultKind) -> Result<ResultSet> {
@@ -89,25 +104,58 @@ impl Superposition {
 
         let first = &self.cases[0].result;
         let mut result = ResultSet::new(kind, &first.mesh, first.setting.clone());
-        result.steps = (1..).zip(times).map(|(number, time)| Step { number, time, mode: number }).collect();
-        for (name, terms) in common.iter().filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some()) {
-            let sums = combination(terms.clone(), factors.clone()).map_err(|problem| problem.context(name))?;
+        result.steps = (1..)
+            .zip(times)
+            .map(|(number, time)| Step {
+                number,
+                time,
+                mode: number,
+            })
+            .collect();
+        for (name, terms) in common
+            .iter()
+            .filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some())
+        {
+            let sums = combination(terms.clone(), factors.clone())
+                .map_err(|problem| problem.context(name))?;
             result.store(name, sums.into_iter().enumerate());
         }
         if result.fields.is_empty() {
-            fail!(Field, at = self.cases.span(), "the cases have no displacement, stress or strain field in common; the first holds: {}", listed(first.names()));
+            fail!(
+                Field,
+                at = self.cases.span(),
+                "the cases have no displacement, stress or strain field in common; the first \
+                 holds: {}",
+                listed(first.names())
+            );
         }
         let saved = equivalents(&result, common.iter().map(|(name, _)| *name));
-        Ok(ResultSet { saved: (!saved.is_empty()).then_some(saved), ..result })
+        Ok(ResultSet {
+            saved: (!saved.is_empty()).then_some(saved),
+            ..result
+        })
     }
 }
 
-/// Equivalents are not linear, so they are derived again. They are kept aside, so that CALC_CHAMP may still ask for them.
-fn equivalents<'a>(result: &ResultSet, names: impl Iterator<Item = &'a String>) -> IndexMap<String, Series> {
-    let is_equivalent = |name: &&String| ["SIEQ", "EPEQ", "EPMQ"].iter().any(|stem| name.starts_with(stem));
+/// Equivalents are not linear, so they are derived again. They are kept aside, so that CALC_CHAMP
+/// may still ask for them.
+fn equivalents<'a>(
+    result: &ResultSet,
+    names: impl Iterator<Item = &'a String>,
+) -> IndexMap<String, Series> {
+    let is_equivalent = |name: &&String| {
+        ["SIEQ", "EPEQ", "EPMQ"]
+            .iter()
+            .any(|stem| name.starts_with(stem))
+    };
     let derive = |name: &String| {
-        let fields = Deriver::new(result).derive(name, &result.all_steps()).ok()?;
-        Some((name.clone(), Ok(Arc::new(fields.into_iter().map(Some).collect()))))
+        let fields = Deriver::new(result)
+            .derive(name, &result.all_steps())
+            .ok()?;
+        Some((
+            name.clone(),
+            Ok(Arc::new(fields.into_iter().map(Some).collect())),
+        ))
     };
     names.filter(is_equivalent).filter_map(derive).collect()
 }

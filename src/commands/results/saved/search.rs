@@ -19,23 +19,39 @@ pub type SavedNames = IndexMap<String, String>;
 fn contents(file: &MedFile) -> IndexMap<String, SavedNames> {
     let mut contents: IndexMap<String, SavedNames> = IndexMap::new();
     for full in file.field_names() {
-        let splits = [full.split_at_checked(8), Some(("", full))].into_iter().flatten();
+        let splits = [full.split_at_checked(8), Some(("", full))]
+            .into_iter()
+            .flatten();
         if let Some((prefix, name)) = splits
             .map(|(prefix, rest)| (prefix, field_name(rest.trim_end_matches('_'))))
             .find(|split| is_field(&split.1))
         {
-            contents.entry(prefix.to_owned()).or_default().insert(name, full.to_owned());
+            contents
+                .entry(prefix.to_owned())
+                .or_default()
+                .insert(name, full.to_owned());
         }
     }
     contents
 }
 
-/// The fields of `file` that bear the name of the result, or a name that the study's IMPR_RESU gives them.
+/// The fields of `file` that bear the name of the result, or a name that the study's IMPR_RESU
+/// gives them.
 pub fn named_fields(ws: &Workspace, file: &MedFile, name: &str) -> SavedNames {
-    let (printed, mut contents) = (ws.survey.printed.iter().filter(|printed| printed.concept == name), contents(file));
-    let prefixes = printed.clone().filter_map(|printed| printed.prefix.as_deref()).chain([name]);
-    let mut fields: SavedNames =
-        prefixes.filter_map(|prefix| contents.shift_remove(&med_prefix(prefix))).flatten().collect();
+    let printed = ws
+        .survey
+        .printed
+        .iter()
+        .filter(|printed| printed.concept == name);
+    let mut contents = contents(file);
+    let prefixes = printed
+        .clone()
+        .filter_map(|printed| printed.prefix.as_deref())
+        .chain([name]);
+    let mut fields: SavedNames = prefixes
+        .filter_map(|prefix| contents.shift_remove(&med_prefix(prefix)))
+        .flatten()
+        .collect();
     fields.extend(
         printed
             .flat_map(|printed| printed.renamed.clone())
@@ -52,16 +68,24 @@ fn only_candidate(
     is_thermal: bool,
     is_chosen: bool,
 ) -> Option<SavedNames> {
-    let (contents, is_printed) =
-        (contents(file), |name: &str| ws.survey.printed.iter().any(|printed| printed.concept == name));
+    let contents = contents(file);
+    let is_printed = |name: &str| {
+        ws.survey
+            .printed
+            .iter()
+            .any(|printed| printed.concept == name)
+    };
     let others = ws.survey.solvers.iter().filter(|solver| solver.0 != name);
     let mut rivals = others.clone().filter(|(other, thermal)| {
-        *thermal == is_thermal && named_fields(ws, file, other).is_empty() && !ws.units.result_files(Some(other)).1
+        *thermal == is_thermal
+            && named_fields(ws, file, other).is_empty()
+            && !ws.units.result_files(Some(other)).1
     });
     if !is_chosen && rivals.any(|(other, _)| is_printed(other) || !is_printed(name)) {
         return None;
     }
-    let is_taken = |prefix: &str| !is_chosen && others.clone().any(|(other, _)| med_prefix(other) == prefix);
+    let is_taken =
+        |prefix: &str| !is_chosen && others.clone().any(|(other, _)| med_prefix(other) == prefix);
     let mut candidates: Vec<_> = contents
         .into_iter()
         .filter(|(prefix, fields)| !is_taken(prefix) && fields.contains_key("TEMP") == is_thermal)
@@ -73,7 +97,11 @@ fn only_candidate(
     candidates.pop().filter(|_| candidates.is_empty())
 }
 
-pub fn find(ws: &mut Workspace, name: &str, is_thermal: bool) -> Result<(Arc<MedFile>, SavedNames)> {
+pub fn find(
+    ws: &mut Workspace,
+    name: &str,
+    is_thermal: bool,
+) -> Result<(Arc<MedFile>, SavedNames)> {
     let (paths, is_chosen) = ws.units.result_files(Some(name));
     let mut files = Vec::new();
     for path in paths {
@@ -82,12 +110,18 @@ pub fn find(ws: &mut Workspace, name: &str, is_thermal: bool) -> Result<(Arc<Med
         let (path, prefix) = text
             .rsplit_once('#')
             .filter(|_| !path.exists())
-            .map_or((path.clone(), None), |(file, prefix)| (PathBuf::from(file), Some(prefix)));
+            .map_or((path.clone(), None), |(file, prefix)| {
+                (PathBuf::from(file), Some(prefix))
+            });
         let path = ws.units.record(path);
         let file = ws.med_file(&path)?;
         let fields = prefix.map_or_else(
             || named_fields(ws, &file, name),
-            |prefix| contents(&file).shift_remove(&med_prefix(prefix)).unwrap_or_default(),
+            |prefix| {
+                contents(&file)
+                    .shift_remove(&med_prefix(prefix))
+                    .unwrap_or_default()
+            },
         );
         match prefix {
             _ if !fields.is_empty() => return Ok((file, fields)),
@@ -95,15 +129,36 @@ pub fn find(ws: &mut Workspace, name: &str, is_thermal: bool) -> Result<(Arc<Med
             None => files.push(file),
         }
     }
-    if let Some(found) =
-        files.iter().find_map(|file| Some((file.clone(), only_candidate(ws, file, name, is_thermal, is_chosen)?)))
-    {
+    if let Some(found) = files.iter().find_map(|file| {
+        Some((
+            file.clone(),
+            only_candidate(ws, file, name, is_thermal, is_chosen)?,
+        ))
+    }) {
         return Ok(found);
     }
-    let held: Vec<String> =
-        files.iter().map(|file| format!("{} holds: {}", file.path.display(), listed(file.field_names()))).collect();
+    let held: Vec<String> = files
+        .iter()
+        .map(|file| {
+            format!(
+                "{} holds: {}",
+                file.path.display(),
+                listed(file.field_names())
+            )
+        })
+        .collect();
     Err(match held[..] {
-        [] => problem!(MissingResult, "no MED file holds the result {name}").help("name the .rmed that Code_Aster wrote with --results FILE, or put it beside the study under the study's name"),
-        _ => problem!(MissingResult, "no fields are known to be those of the result {name}").help(format!("{}; choose with --results {name}=FILE#PREFIX", held.join("; "))),
+        [] => problem!(MissingResult, "no MED file holds the result {name}").help(
+            "name the .rmed that Code_Aster wrote with --results FILE, or put it beside the study \
+             under the study's name",
+        ),
+        _ => problem!(
+            MissingResult,
+            "no fields are known to be those of the result {name}"
+        )
+        .help(format!(
+            "{}; choose with --results {name}=FILE#PREFIX",
+            held.join("; ")
+        )),
     })
 }

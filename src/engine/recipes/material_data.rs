@@ -23,15 +23,19 @@ pub enum Wanted {
     Nothing,
 }
 
-enum Rule {
+enum PropertyRule {
     Constant(f64),
     Function(Bound),
     /// The secant expansion, and the reference temperature.
     ThermalStrain(Bound, f64),
 }
 
-impl Rule {
-    fn new(wanted: Wanted, material: &Material, temperature: Option<&Arc<Temperature>>) -> Result<Self> {
+impl PropertyRule {
+    fn new(
+        wanted: Wanted,
+        material: &Material,
+        temperature: Option<&Arc<Temperature>>,
+    ) -> Result<Self> {
         let bind = |function: Arc<Function>| match temperature {
             None if function.parameters.iter().any(|name| name == "TEMP") => Err(problem!(
                 MissingProperty,
@@ -49,11 +53,15 @@ impl Rule {
                 function => Self::Function(bind(function)?),
             },
             (Wanted::ThermalStrain, Some(temperature)) if temperature.reference.is_nan() => {
-                fail!(MissingProperty, "the thermal strain needs a reference temperature, VALE_REF or TEMP_REF")
+                fail!(
+                    MissingProperty,
+                    "the thermal strain needs a reference temperature, VALE_REF or TEMP_REF"
+                )
             }
-            (Wanted::ThermalStrain, Some(temperature)) => {
-                Self::ThermalStrain(bind(material.expansion(temperature.reference)?)?, temperature.reference)
-            }
+            (Wanted::ThermalStrain, Some(temperature)) => Self::ThermalStrain(
+                bind(material.expansion(temperature.reference)?)?,
+                temperature.reference,
+            ),
             _ => Self::Constant(0.0),
         })
     }
@@ -61,19 +69,26 @@ impl Rule {
 
 /// The cells that have one material and one temperature.
 struct Zone {
-    rules: Vec<Rule>,
+    rules: Vec<PropertyRule>,
     /// Only if a rule reads it.
     temperature: Option<Arc<Temperature>>,
 }
 
-struct Properties {
+struct PropertyFields {
     field: Arc<MaterialField>,
     zones: IndexMap<(Option<usize>, Option<usize>), Zone>,
     times: Vec<f64>,
 }
 
 fn zone_key(field: &MaterialField, cell: u32) -> (Option<usize>, Option<usize>) {
-    (field.materials.index(cell), field.temperatures.as_ref().ok().and_then(|temperatures| temperatures.index(cell)))
+    (
+        field.materials.index(cell),
+        field
+            .temperatures
+            .as_ref()
+            .ok()
+            .and_then(|temperatures| temperatures.index(cell)),
+    )
 }
 
 /// The temperature at the Gauss points of the cells of one zone.
@@ -88,9 +103,14 @@ struct Thermometer<'a> {
 
 impl<'a> Thermometer<'a> {
     fn new(temperature: &'a Temperature, gauss: &Layout, cells: &[u32]) -> Result<Self> {
-        let (layout, mesh) = (&temperature.history.layout, &gauss.mesh);
+        let layout = &temperature.history.layout;
+        let mesh = &gauss.mesh;
         let is_nodal = layout.support == Support::Nodes;
-        let entities = if is_nodal { mesh.nodes_of(cells) } else { cells.to_vec() };
+        let entities = if is_nodal {
+            mesh.nodes_of(cells)
+        } else {
+            cells.to_vec()
+        };
         if let Some(&missing) = entities.iter().find(|&&entity| !layout.contains(entity)) {
             fail!(
                 Field,
@@ -101,9 +121,18 @@ impl<'a> Thermometer<'a> {
         }
         let nodes = cells.iter().flat_map(|&cell| mesh.cell(cell)).enumerate();
         let places = nodes
-            .map(|(index, node)| if is_nodal { entities.partition_point(|other| other < node) } else { index })
+            .map(|(index, node)| {
+                if is_nodal {
+                    entities.partition_point(|other| other < node)
+                } else {
+                    index
+                }
+            })
             .collect();
-        let elements = cells.iter().map(|&cell| gauss.element(cell)).collect::<Result<_>>()?;
+        let elements = cells
+            .iter()
+            .map(|&cell| gauss.element(cell))
+            .collect::<Result<_>>()?;
         Ok(Self {
             temperature,
             rows: temperature.history.rows(&entities, &["TEMP"]),
@@ -127,18 +156,19 @@ impl<'a> Thermometer<'a> {
         out.clear();
         for element in &self.elements {
             let places = places.split_off(..element.nodes.len()).unwrap_or_default();
-            out.extend(
-                element
-                    .shape
+            out.extend(element.shape.iter().map(|shape| {
+                shape
                     .iter()
-                    .map(|shape| shape.iter().zip(places).map(|(n, &place)| n * self.nodal[place]).sum::<f64>()),
-            );
+                    .zip(places)
+                    .map(|(n, &place)| n * self.nodal[place])
+                    .sum::<f64>()
+            }));
         }
         Ok(())
     }
 }
 
-impl Recipe for Properties {
+impl Recipe for PropertyFields {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let mut members: IndexMap<_, (Vec<u32>, Vec<Range<usize>>)> = IndexMap::new();
         let mut start = 0;
@@ -157,9 +187,15 @@ impl Recipe for Properties {
                 .as_ref()
                 .map(|temperature| Thermometer::new(temperature, block.layout, &cells))
                 .transpose()?;
-            parts.push((zone, thermometer, ranges.into_iter().flatten().collect::<Vec<usize>>()));
+            parts.push((
+                zone,
+                thermometer,
+                ranges.into_iter().flatten().collect::<Vec<usize>>(),
+            ));
         }
-        let (components, points, mut temperatures) = (components.to_vec(), block.points, Vec::new());
+        let components = components.to_vec();
+        let points = block.points;
+        let mut temperatures = Vec::new();
         Ok(Box::new(move |step, out| {
             let time = self.times[step];
             for (zone, thermometer, places) in &mut parts {
@@ -170,9 +206,11 @@ impl Recipe for Properties {
                 for (row, &component) in out.chunks_exact_mut(points).zip(&components) {
                     for (&place, &temperature) in places.iter().zip(&temperatures) {
                         row[place] = match &zone.rules[component] {
-                            Rule::Constant(value) => *value,
-                            Rule::Function(function) => function.at(&[temperature, time])?,
-                            Rule::ThermalStrain(expansion, reference) => {
+                            PropertyRule::Constant(value) => *value,
+                            PropertyRule::Function(function) => {
+                                function.at(&[temperature, time])?
+                            }
+                            PropertyRule::ThermalStrain(expansion, reference) => {
                                 expansion.at(&[temperature, time])? * (temperature - reference)
                             }
                         };
@@ -192,7 +230,10 @@ pub fn properties(
     times: Vec<f64>,
 ) -> Result<History> {
     if field.mesh.count(Entity::Cell) != gauss.mesh.count(Entity::Cell) {
-        fail!(Mesh, "the material field and the result are on different meshes");
+        fail!(
+            Mesh,
+            "the material field and the result are on different meshes"
+        );
     }
     let mut zones = IndexMap::new();
     for &cell in &gauss.entities {
@@ -200,8 +241,11 @@ pub fn properties(
             let material = &field.materials.items[field.material_index(cell)?];
             let is_constant = |wanted: &Wanted| {
                 matches!(
-                    (wanted, Rule::new(*wanted, material, None)),
-                    (Wanted::Property(..) | Wanted::Nothing, Ok(Rule::Constant(_)))
+                    (wanted, PropertyRule::new(*wanted, material, None)),
+                    (
+                        Wanted::Property(..) | Wanted::Nothing,
+                        Ok(PropertyRule::Constant(_))
+                    )
                 )
             };
             let temperature = match &field.temperatures {
@@ -209,13 +253,36 @@ pub fn properties(
                 Ok(temperatures) => temperatures.get(cell),
                 Err(cause) => return Err(cause.clone()),
             };
-            let rules = wanted.iter().map(|&wanted| Rule::new(wanted, material, temperature)).collect::<Result<_>>()?;
+            let rules = wanted
+                .iter()
+                .map(|&wanted| PropertyRule::new(wanted, material, temperature))
+                .collect::<Result<_>>()?;
             temperature
-                .map(|temperature| times.iter().try_for_each(|&time| temperature.bracket(time).map(drop)))
+                .map(|temperature| {
+                    times
+                        .iter()
+                        .try_for_each(|&time| temperature.bracket(time).map(drop))
+                })
                 .transpose()?;
-            slot.insert(Zone { rules, temperature: temperature.cloned() });
+            slot.insert(Zone {
+                rules,
+                temperature: temperature.cloned(),
+            });
         }
     }
-    let (names, steps) = ((0..wanted.len()).map(|row| row.to_string()).collect(), times.len());
-    History::new(Source::new(gauss, names, 6, Properties { field: field.clone(), zones, times }).steps(steps))
+    let names = (0..wanted.len()).map(|row| row.to_string()).collect();
+    let steps = times.len();
+    History::new(
+        Source::new(
+            gauss,
+            names,
+            6,
+            PropertyFields {
+                field: field.clone(),
+                zones,
+                times,
+            },
+        )
+        .steps(steps),
+    )
 }
