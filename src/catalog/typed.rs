@@ -12,9 +12,10 @@ use crate::engine::materials::MaterialField;
 use crate::engine::result::ResultSet;
 use crate::eval::{Concept, Data, Kind, Value};
 use crate::model::finite_elements::Model;
-use crate::model::function::Function;
+use crate::model::function::{ComplexFunction, Function};
 use crate::model::material::Material;
 use crate::model::mesh::Mesh;
+use crate::model::spectrum::SpectralMatrix;
 use crate::model::table::Table;
 use crate::syntax::ast::Name;
 
@@ -129,6 +130,7 @@ macro_rules! contents {
 
 contents! {
     Function: Function,
+    ComplexFunction: ComplexFunction,
     List: Vec<f64>,
     Material: Material,
     Mesh: Mesh,
@@ -137,6 +139,7 @@ contents! {
     Result: ResultSet,
     Field: Field,
     Table: Table,
+    Spectrum: SpectralMatrix,
 }
 
 /// A concept that holds a `T`.

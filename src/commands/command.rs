@@ -8,7 +8,7 @@ use crate::catalog::{Args, Item, Names};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::Field;
 use crate::engine::result::ResultSet;
-use crate::eval::{Call, ConceptKind, Data, Effect, Lineage, Role};
+use crate::eval::{Call, ConceptKind, Data, Effect, Lineage, Provenance};
 use crate::model::function::Function;
 use crate::model::table::Table;
 use crate::workspace::{Pass, Survey, Workspace};
@@ -22,6 +22,8 @@ pub struct Command {
     )]
     pub summary: &'static str,
     pub class: Class,
+    /// What it does to the concept that it is given to change.
+    pub change: fn(&Args) -> Change,
     /// Whether Code_Aster gives it more keywords than are declared.
     pub is_tolerant: bool,
     pub keywords: fn() -> Vec<Item>,
@@ -40,6 +42,7 @@ impl Command {
         names: "",
         summary: "",
         class: Class::Data,
+        change: |_| Change::Values,
         is_tolerant: true,
         keywords: Vec::new,
         returns: |_| None,
@@ -49,6 +52,17 @@ impl Command {
     };
 }
 
+/// What a command does to a concept that it changes in place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Change {
+    /// It gives it other values, so that what was saved before is no longer its own.
+    Values,
+    /// It keeps the values, and solves further or turns cells over.
+    Extension,
+    /// It adds fields or groups that follow from what is there.
+    Annotation,
+}
+
 /// When a command is run, and what becomes of it when a value that it needs is not known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
@@ -56,6 +70,8 @@ pub enum Class {
     Definition,
     /// It is passed over, and so is its result.
     Data,
+    /// It is passed over, with a warning that nothing is written.
+    Output,
     /// It is an error.
     Fatigue,
     /// Its check is skipped.
@@ -70,9 +86,6 @@ fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
         .filter(|_| cause.labels.len() > 1)
         .map_or(span, |label| label.0);
     let is_missing = cause.code == Code::MissingResult;
-    let help = (!is_missing).then(|| {
-        "have Code_Aster save that result to a MED file, and read it with LIRE_RESU".to_owned()
-    });
     Problem::new(
         if is_missing {
             Code::Med
@@ -83,7 +96,7 @@ fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
     )
     .label(used, "it is needed here")
     .label(cause.span(), "its value comes from here")
-    .maybe_help(cause.help.clone().or(help))
+    .maybe_help(cause.help.clone())
 }
 
 impl Class {
@@ -100,7 +113,13 @@ impl Class {
             }
             (Self::Test, Pass::Run, _) => ws.journal.skip(name, span, cause),
             (Self::Test, ..) => {}
-            (Self::Definition | Self::Data, ..) => {
+            (Self::Output, Pass::Run, _) => {
+                ws.journal.passed_over.insert(name.to_owned());
+                let warning = cause.clone().only_place().placed_first(span, "here");
+                ws.journal
+                    .warn(warning.context(format_args!("{name} writes nothing")));
+            }
+            (Self::Definition | Self::Data | Self::Output, ..) => {
                 ws.journal.passed_over.insert(name.to_owned());
             }
         }
@@ -112,11 +131,17 @@ impl Class {
 pub struct Request<'a> {
     args: &'a Args,
     pub call: &'a Call,
+    /// That of its result, before the files that it reads are counted in.
+    pub provenance: Provenance,
 }
 
 impl<'a> Request<'a> {
-    pub fn new(args: &'a Args, call: &'a Call) -> Self {
-        Self { args, call }
+    pub fn new(args: &'a Args, call: &'a Call, provenance: Provenance) -> Self {
+        Self {
+            args,
+            call,
+            provenance,
+        }
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
@@ -125,6 +150,11 @@ impl<'a> Request<'a> {
 
     pub fn parse_partly<T: DeserializeOwned>(&self) -> Option<T> {
         self.args.parse_partly()
+    }
+
+    /// Whether the call gives one of these keywords, whose values are of no use here.
+    pub fn has_any(&self, keywords: Names) -> bool {
+        crate::catalog::names(keywords).any(|name| self.args.has(name))
     }
 
     /// The name that the result takes.
@@ -136,34 +166,9 @@ impl<'a> Request<'a> {
         self.call.target.as_deref().or(reused).unwrap_or("unnamed")
     }
 
-    /// What a concept made by this call descends from. One given directly comes before one
-    /// inherited.
+    /// What a concept made by this call descends from.
     pub fn lineage(&self) -> Lineage {
-        let mut lineage = Lineage::default();
-        let concepts = self.args.concepts();
-        for (entry, concept) in &concepts {
-            let role = match (concept.kind, &*entry.name) {
-                (ConceptKind::Mesh, _) => Role::Mesh,
-                (ConceptKind::Model, _) | (_, "MODELE") => Role::Model,
-                (ConceptKind::MaterialField, _) | (_, "CHAM_MATER") => Role::Materials,
-                (_, "TEMP_CALCULEE") => Role::Temperature,
-                (ConceptKind::RealList, "LIST_INST") if &*self.args.name == "DEFI_LIST_INST" => {
-                    Role::Times
-                }
-                _ => continue,
-            };
-            lineage.0[role as usize].get_or_insert_with(|| Arc::clone(concept));
-        }
-        for role in [Role::Mesh, Role::Model, Role::Materials] {
-            let inherited = || {
-                concepts
-                    .iter()
-                    .find_map(|(_, concept)| concept.ancestor(role))
-                    .cloned()
-            };
-            lineage.0[role as usize] = lineage.0[role as usize].take().or_else(inherited);
-        }
-        lineage
+        super::dispatch::lineage(self.args)
     }
 }
 

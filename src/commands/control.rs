@@ -22,7 +22,7 @@ pub const DEBUT: Command = Command {
     class: Class::Definition,
     keywords: start_keywords,
     run: |ws, _| {
-        ws.has_begun = true;
+        ws.so_far.has_begun = true;
         Ok(Output::Nothing)
     },
     ..Command::BASE
@@ -39,7 +39,7 @@ pub const POURSUITE: Command = Command {
         let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
             .at(request.call.name_span)
             .help("list the earlier command files in the .export, in their order");
-        Ok(if ws.has_begun {
+        Ok(if ws.so_far.has_begun {
             Output::Nothing
         } else {
             Output::Effect(Effect::UnknownNames(cause))

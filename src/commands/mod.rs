@@ -15,6 +15,8 @@ mod materials;
 mod mesh;
 mod prelude;
 mod results;
+mod saved;
+mod spectra;
 mod tables;
 
 pub use control::load_module;

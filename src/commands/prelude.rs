@@ -4,7 +4,7 @@ pub use std::sync::Arc;
 
 pub use serde::Deserialize;
 
-pub use super::command::{Class, Command, Output, Request};
+pub use super::command::{Change, Class, Command, Output, Request};
 pub use crate::catalog::*;
 pub use crate::diagnostic::{Problem, Result, Span, counted, listed, readable};
 pub(crate) use crate::diagnostic::{fail, problem};
@@ -20,4 +20,6 @@ pub const RESULTS: &[K] = &[
     K::Result(ResultKind::Transient),
     K::Result(ResultKind::Thermal),
     K::Result(ResultKind::Modes),
+    K::Result(ResultKind::Cases),
+    K::Result(ResultKind::Harmonic),
 ];

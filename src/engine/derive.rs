@@ -10,8 +10,8 @@ use super::recipes::nodal::{averaged, extrapolated};
 use super::recipes::stored::{narrowed, view};
 use super::result::{ResultKind, ResultSet, Setting};
 use crate::diagnostic::{Problem, Result, fail, problem};
-use crate::model::finite_elements::Hypothesis;
 use crate::model::layout::{Layout, Support};
+use crate::model::modelisation::Hypothesis;
 
 /// The fields that `name` is computed from. None for a field that only a solver gives.
 fn inputs(name: &str) -> Vec<String> {
@@ -179,6 +179,8 @@ impl<'a> Deriver<'a> {
 
     fn mechanics(&mut self, outcome: FromDisplacements, steps: &[usize]) -> Result<Vec<Field>> {
         let model = self.setting.model.clone()?;
+        self.setting.other_frame.clone().map_or(Ok(()), Err)?;
+        model.mesh.check_coordinates()?;
         let displacements = self.input("DEPL", steps)?;
         let mut gauss: Arc<Layout> = self
             .cells
@@ -187,6 +189,12 @@ impl<'a> Deriver<'a> {
         match &outcome {
             FromDisplacements::PlasticStrain(stress) => {
                 gauss = gauss.restricted(&stress.layout.entities)
+            }
+            FromDisplacements::Stress if cells().any(|cell| model.is_mixed(cell)) => {
+                let lack = self.result.lacks("SIEF_ELGA", steps[0]);
+                return Err(lack.context(
+                    "DEPL does not give the stresses of an incompressible or gradient modelisation",
+                ));
             }
             FromDisplacements::Stress
                 if self.result.saved.is_some() && self.is_inelastic(cells()) =>
@@ -218,6 +226,12 @@ impl<'a> Deriver<'a> {
                 );
             }
             _ => {}
+        }
+        if let (Ok(materials), false) = (
+            &self.setting.materials,
+            matches!(outcome, FromDisplacements::TotalStrain),
+        ) {
+            materials.check_imposed_strains(&gauss.entities)?;
         }
         let times = steps.iter().map(|&step| self.result.time(step)).collect();
         from_displacements(

@@ -60,7 +60,7 @@ impl Engine {
                 let Some((mesh, _)) = contents
                     .meshes
                     .iter()
-                    .find(|mesh| Arc::ptr_eq(mesh.1, &history.layout.mesh))
+                    .find(|mesh| mesh.1.is_state_of(&history.layout.mesh))
                 else {
                     continue;
                 };

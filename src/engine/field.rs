@@ -180,6 +180,10 @@ impl History {
             .unwrap_or(0)
     }
 
+    pub fn has_holes(&self) -> bool {
+        self.fields.iter().any(|field| field.has_holes)
+    }
+
     /// Whether its values are in memory, so that reading them is a copy.
     pub fn is_stored(&self) -> bool {
         self.fields.iter().all(|field| field.footprint == 0)

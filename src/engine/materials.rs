@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::field::History;
-use crate::diagnostic::{Result, fail, problem, readable};
+use crate::diagnostic::{Result, Span, fail, problem, readable};
 use crate::model::curve::Extension;
 use crate::model::function::Bound;
 use crate::model::material::Material;
@@ -73,9 +73,71 @@ pub struct MaterialField {
     pub temperatures: Result<Assignment<Arc<Temperature>>>,
     /// TEMP_REF of the versions in which a load brought the temperature.
     pub old_references: Assignment<f64>,
+    /// The variables of AFFE_VARC other than the temperature.
+    pub variables: Vec<ExternalVariable>,
+}
+
+#[derive(Clone)]
+pub struct ExternalVariable {
+    pub name: String,
+    /// Sorted. None if they are not known.
+    pub cells: Option<Vec<u32>>,
+    pub span: Span,
+}
+
+impl ExternalVariable {
+    /// Whether it strains a material, or changes its elasticity, in a way that is not computed.
+    fn strains(&self, material: &Material) -> bool {
+        let has_coefficient = |name: &str| {
+            material.has("ELAS", name)
+                && !material
+                    .number("ELAS", name)
+                    .is_ok_and(|value| value == 0.0)
+        };
+        match self.name.as_str() {
+            "HYDR" => has_coefficient("B_ENDOGE"),
+            "SECH" => has_coefficient("K_DESSIC"),
+            "EPSA" | "PTOT" | "M_ACIER" | "M_ZIRC" => true,
+            _ => false,
+        }
+    }
 }
 
 impl MaterialField {
+    /// Refuses cells with an imposed strain other than the thermal one, which DEPL does not show.
+    pub fn check_imposed_strains(&self, cells: &[u32]) -> Result<()> {
+        for variable in &self.variables {
+            let strained: Vec<bool> = self
+                .materials
+                .items
+                .iter()
+                .map(|material| variable.strains(material))
+                .collect();
+            let is_strained = |&cell: &u32| {
+                let has_variable = variable
+                    .cells
+                    .as_ref()
+                    .is_none_or(|own| own.binary_search(&cell).is_ok());
+                has_variable
+                    && self
+                        .materials
+                        .index(cell)
+                        .is_some_and(|index| strained[index])
+            };
+            if cells.iter().any(is_strained) {
+                let problem = problem!(
+                    MissingResult,
+                    "the strain that {} imposes is not computed, so DEPL is not enough",
+                    variable.name
+                );
+                return Err(problem.at(variable.span).help(
+                    "have the study's IMPR_RESU save this field, or SIEF_ELGA for a stress",
+                ));
+            }
+        }
+        Ok(())
+    }
+
     pub fn material_index(&self, cell: u32) -> Result<usize> {
         self.materials.index(cell).ok_or_else(|| {
             problem!(

@@ -11,6 +11,7 @@ mod derive;
 pub mod export;
 mod field;
 pub mod materials;
+pub mod moved;
 pub mod recipes;
 pub mod result;
 

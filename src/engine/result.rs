@@ -23,16 +23,36 @@ pub enum ResultKind {
     Thermal,
     #[serde(rename = "MODE_MECA")]
     Modes,
+    /// Load cases, which have names and no time.
+    #[serde(rename = "MULT_ELAS")]
+    Cases,
+    #[serde(rename = "DYNA_HARMO")]
+    Harmonic,
 }
 
 impl ResultKind {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 7] = [
         Self::Elastic,
         Self::Nonlinear,
         Self::Transient,
         Self::Thermal,
         Self::Modes,
+        Self::Cases,
+        Self::Harmonic,
     ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The name of what [`Step::time`] holds, if it means anything.
+    pub fn parameter(self) -> Option<&'static str> {
+        match self {
+            Self::Elastic | Self::Nonlinear | Self::Transient | Self::Thermal => Some("INST"),
+            Self::Modes | Self::Harmonic => Some("FREQ"),
+            Self::Cases => None,
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -41,15 +61,26 @@ impl ResultKind {
             Self::Transient => "DYNA_TRANS",
             Self::Thermal => "EVOL_THER",
             Self::Modes => "MODE_MECA",
+            Self::Cases => "MULT_ELAS",
+            Self::Harmonic => "DYNA_HARMO",
         }
     }
+}
+
+/// Of a complex value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
+pub enum Part {
+    #[serde(rename = "REEL")]
+    Real,
+    #[serde(rename = "IMAG")]
+    Imaginary,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Step {
     /// NUME_ORDRE
     pub number: i64,
-    /// INST, or the FREQ of a mode.
+    /// INST, or the FREQ of a mode or of a harmonic response.
     pub time: f64,
     /// NUME_MODE, for a mode.
     pub mode: i64,
@@ -66,6 +97,8 @@ pub struct Setting {
     pub model: Result<Arc<Model>>,
     pub materials: Result<Arc<MaterialField>>,
     pub behaviours: Result<Arc<Behaviours>>,
+    /// Why no strain may be derived from DEPL, whose components are not along the axes of the mesh.
+    pub other_frame: Option<Problem>,
 }
 
 impl Default for Setting {
@@ -76,6 +109,7 @@ impl Default for Setting {
                 problem!(Field, "the result has no material field").help("give CHAM_MATER")
             ),
             behaviours: Ok(Arc::default()),
+            other_frame: None,
         }
     }
 }
@@ -91,6 +125,12 @@ pub struct ResultSet {
     /// source was not saved.
     pub saved: Option<IndexMap<String, Series>>,
     pub setting: Setting,
+    /// The NOM_CAS of each order number.
+    pub cases: BTreeMap<i64, String>,
+    /// The real and the imaginary part of a harmonic result, whose own fields are all unknown.
+    pub parts: Vec<Self>,
+    /// Whether only some of its steps were saved, so that their positions are not known.
+    pub lacks_steps: bool,
 }
 
 fn at_step(series: Option<&Series>, step: usize) -> Result<Option<&Field>> {
@@ -109,6 +149,9 @@ impl ResultSet {
             steps: Vec::new(),
             fields: IndexMap::new(),
             saved: None,
+            cases: BTreeMap::new(),
+            parts: Vec::new(),
+            lacks_steps: false,
             setting,
         }
     }
@@ -232,10 +275,58 @@ impl ResultSet {
 
     /// The time at which the temperature of a step is taken.
     pub fn time(&self, step: usize) -> f64 {
-        if self.kind == ResultKind::Modes {
-            0.0
-        } else {
+        if self.kind.parameter() == Some("INST") {
             self.steps[step].time
+        } else {
+            0.0
+        }
+    }
+
+    /// A part of a harmonic result. Any other is its own real part.
+    pub fn part(&self, part: Part) -> &Self {
+        self.parts.get(part as usize).unwrap_or(self)
+    }
+
+    /// The same result, with each series replaced by what `change` makes of it, if anything.
+    pub fn with_series(&self, change: &impl Fn(&str, &Series) -> Option<Series>) -> Self {
+        let changed = |fields: &IndexMap<String, Series>| {
+            let entry = |(name, series): (&String, _)| Some((name.clone(), change(name, series)?));
+            fields.iter().filter_map(entry).collect()
+        };
+        Self {
+            fields: changed(&self.fields),
+            saved: self.saved.as_ref().map(changed),
+            parts: self
+                .parts
+                .iter()
+                .map(|part| part.with_series(change))
+                .collect(),
+            ..self.clone()
+        }
+    }
+
+    /// The steps at these increasing indices, with the fields whose names are kept. No value is
+    /// copied.
+    pub fn extract(&self, steps: &[usize], is_kept: &impl Fn(&str) -> bool) -> Self {
+        let pick = |fields: &Arc<Vec<Option<Field>>>| {
+            Arc::new(
+                steps
+                    .iter()
+                    .map(|&step| fields.get(step)?.clone())
+                    .collect(),
+            )
+        };
+        let picked = |name: &str, series: &Series| {
+            is_kept(name).then(|| series.as_ref().map(pick).map_err(Problem::clone))
+        };
+        Self {
+            steps: steps.iter().map(|&step| self.steps[step]).collect(),
+            parts: self
+                .parts
+                .iter()
+                .map(|part| part.extract(steps, is_kept))
+                .collect(),
+            ..self.with_series(&picked)
         }
     }
 }

@@ -4,20 +4,23 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::RwLock;
 
-use crate::diagnostic::{Problem, Result, Span};
-use crate::engine::Field;
+use super::provenance::Provenance;
+use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::materials::MaterialField;
 use crate::engine::result::{ResultKind, ResultSet};
+use crate::engine::{Field, moved};
 use crate::model::finite_elements::Model;
-use crate::model::function::Function;
+use crate::model::function::{ComplexFunction, Function};
 use crate::model::material::Material;
 use crate::model::mesh::Mesh;
+use crate::model::spectrum::SpectralMatrix;
 use crate::model::table::Table;
 
 /// The type of a concept, which the checker knows before any data is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ConceptKind {
     Function,
+    ComplexFunction,
     Nappe,
     Formula,
     RealList,
@@ -30,6 +33,7 @@ pub enum ConceptKind {
     NodalField,
     CellField,
     Table,
+    Spectrum,
     /// From a command that was passed over. It is accepted wherever a concept is.
     Unknown,
 }
@@ -38,6 +42,7 @@ impl ConceptKind {
     pub fn noun(self) -> &'static str {
         match self {
             Self::Function => "a function",
+            Self::ComplexFunction => "a complex function",
             Self::Nappe => "a nappe",
             Self::Formula => "a formula",
             Self::RealList => "a list of reals",
@@ -51,9 +56,12 @@ impl ConceptKind {
             Self::Result(ResultKind::Transient) => "a DYNA_TRANS",
             Self::Result(ResultKind::Thermal) => "an EVOL_THER",
             Self::Result(ResultKind::Modes) => "a MODE_MECA",
+            Self::Result(ResultKind::Cases) => "a MULT_ELAS",
+            Self::Result(ResultKind::Harmonic) => "a DYNA_HARMO",
             Self::NodalField => "a nodal field",
             Self::CellField => "a field on cells",
             Self::Table => "a table",
+            Self::Spectrum => "a spectral matrix",
             Self::Unknown => "a concept",
         }
     }
@@ -62,6 +70,7 @@ impl ConceptKind {
 #[derive(Clone)]
 pub enum Data {
     Function(Arc<Function>),
+    ComplexFunction(Arc<ComplexFunction>),
     /// A list of reals, or of integers.
     List(Arc<Vec<f64>>),
     Material(Arc<Material>),
@@ -71,6 +80,33 @@ pub enum Data {
     Result(Arc<ResultSet>),
     Field(Arc<Field>),
     Table(Arc<Table>),
+    Spectrum(Arc<SpectralMatrix>),
+}
+
+impl Data {
+    /// The mesh that it stands on.
+    fn mesh(&self) -> Option<&Arc<Mesh>> {
+        match self {
+            Self::Model(model) => Some(&model.mesh),
+            Self::MaterialField(materials) => Some(&materials.mesh),
+            Self::Result(result) => Some(&result.mesh),
+            Self::Field(field) => Some(&field.layout.mesh),
+            _ => None,
+        }
+    }
+
+    /// The same on `mesh`, which is its own with the nodes elsewhere.
+    fn moved_to(self, mesh: &Arc<Mesh>) -> Self {
+        match self {
+            Self::Model(model) => Self::Model(Arc::new(model.moved_to(mesh))),
+            Self::MaterialField(materials) => {
+                Self::MaterialField(moved::materials(&materials, mesh))
+            }
+            Self::Result(result) => Self::Result(Arc::new(moved::result(&result, mesh))),
+            Self::Field(field) => Self::Field(Arc::new(moved::field(&field, mesh))),
+            other => other,
+        }
+    }
 }
 
 /// A part that an earlier concept plays for a later one.
@@ -104,6 +140,7 @@ pub struct Concept {
     pub lineage: OnceLock<Lineage>,
     /// Or why it is not known. `reuse` replaces it.
     data: RwLock<Result<Data>>,
+    provenance: RwLock<Provenance>,
 }
 
 impl Concept {
@@ -114,6 +151,7 @@ impl Concept {
             span,
             lineage: OnceLock::new(),
             data: RwLock::new(data),
+            provenance: RwLock::default(),
         })
     }
 
@@ -121,25 +159,43 @@ impl Concept {
         self.lineage.get()?.get(role)
     }
 
-    /// What it holds. Anything that stands on a mesh is unknown once that mesh may have been
-    /// changed.
+    pub fn provenance(&self) -> Provenance {
+        *self.provenance.read()
+    }
+
+    pub fn set_provenance(&self, provenance: Provenance) {
+        *self.provenance.write() = provenance;
+    }
+
+    /// What it holds. Anything that stands on a mesh follows its nodes when they move, and is
+    /// unknown once that mesh may have been changed in another way.
     pub fn data(&self) -> Result<Data> {
         use ConceptKind::{CellField, MaterialField, Model, NodalField, Result};
-        let mesh = self.ancestor(Role::Mesh).filter(|_| {
-            matches!(
+        let data = self.data.read().clone();
+        let own_mesh = data.as_ref().ok().and_then(Data::mesh).cloned();
+        let stands_on_mesh = own_mesh.is_some()
+            || matches!(
                 self.kind,
                 Model | MaterialField | Result(_) | NodalField | CellField
-            )
-        });
-        let change = mesh.and_then(|mesh| {
-            mesh.data
-                .read()
-                .as_ref()
-                .err()
-                .filter(|cause| cause.code == crate::diagnostic::Code::PassedOver)
-                .cloned()
-        });
-        change.map_or_else(|| self.data.read().clone(), Err)
+            );
+        let Some(mesh) = self.ancestor(Role::Mesh).filter(|_| stands_on_mesh) else {
+            return data;
+        };
+        let present = mesh.data.read().clone();
+        match present {
+            Err(cause) if cause.code == Code::PassedOver => Err(cause),
+            Ok(Data::Mesh(mesh)) if own_mesh.is_some_and(|own| mesh.is_later_state_of(&own)) => {
+                let moved = data.map(|data| data.moved_to(&mesh));
+                self.replace(moved.clone());
+                moved
+            }
+            _ => data,
+        }
+    }
+
+    /// Notes that something other than a command may have changed it.
+    pub fn disown(&self) {
+        self.provenance.write().maker = None;
     }
 
     pub fn replace(&self, data: Result<Data>) {
@@ -152,7 +208,7 @@ impl Concept {
             .data
             .read()
             .as_ref()
-            .is_err_and(|known| known.code != crate::diagnostic::Code::Deferred);
+            .is_err_and(|known| known.code != Code::Deferred);
         if !is_settled {
             self.replace(Err(cause.clone()));
         }

@@ -179,7 +179,10 @@ pub fn spoil(value: &Value, cause: &Arc<Problem>, concepts: bool, depth: usize) 
             .values()
             .for_each(|entry| inner(&entry.1)),
         Kind::Array(array) => super::array::spoil(array, cause),
-        Kind::Concept(concept) if concepts => concept.spoil(cause),
+        Kind::Concept(concept) if concepts => {
+            concept.spoil(cause);
+            concept.disown();
+        }
         _ => {}
     }
 }

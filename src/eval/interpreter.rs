@@ -58,6 +58,10 @@ pub trait Host {
     fn print(&mut self, text: &str);
     /// Where a file that the study names is. It need not exist.
     fn locate(&mut self, name: &str) -> Result<PathBuf>;
+    /// `mesh.readMedFile(path)`, with the name of the mesh in the file if that is given.
+    fn read_mesh(&mut self, _mesh: &Concept, _arguments: &[Value], _span: Span) -> Result<()> {
+        Err(super::unsupported("readMedFile"))
+    }
     fn sources(&self) -> Option<&Sources>;
     /// Whether the study is only being checked, so that an error does not end it.
     fn is_checking(&self) -> bool;

@@ -1,14 +1,11 @@
 //! Python's operators.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
-use super::concept::{Concept, Data};
 use super::limits::{self, Budget};
 use super::value::{Kind, Value};
-use super::{array, exception, format, unsupported};
+use super::{array, exception, fields, format, unsupported};
 use crate::diagnostic::{Result, fail};
-use crate::engine::recipes::combination::combination;
 use crate::formula::math;
 use crate::syntax::ast::{Binary, Comparator, Unary};
 
@@ -140,51 +137,6 @@ fn repeated(sequence: &Value, times: i64) -> Result<Kind> {
     }
 }
 
-/// `field * number` and `field + field`, as Code_Aster 15 and later allow.
-fn on_fields(operator: Binary, left: &Value, right: &Value) -> Option<Result<Kind>> {
-    let field = |value: &Value| match &value.kind {
-        Kind::Concept(concept) => {
-            if let Ok(Data::Field(field)) = concept.data() {
-                Some((concept.clone(), field))
-            } else {
-                None
-            }
-        }
-        _ => None,
-    };
-    let (terms, weights) = match (operator, field(left), field(right)) {
-        (Binary::Add, Some(a), Some(b)) => (vec![a, b], vec![1.0, 1.0]),
-        (Binary::Subtract, Some(a), Some(b)) => (vec![a, b], vec![1.0, -1.0]),
-        (Binary::Multiply, Some(a), None) => (vec![a], vec![right.number()?]),
-        (Binary::Multiply, None, Some(b)) => (vec![b], vec![left.number()?]),
-        (Binary::Divide, Some(a), None) => (
-            vec![a],
-            vec![1.0 / right.number().filter(|&divisor| divisor != 0.0)?],
-        ),
-        _ => return None,
-    };
-    Some(
-        combination(
-            terms.iter().map(|term| (*term.1).clone()).collect(),
-            Arc::new(weights),
-        )
-        .and_then(|mut fields| {
-            let first = &terms[0].0;
-            let field = crate::engine::recipes::combination::flattened(fields.remove(0))?;
-            let concept = Concept::new(
-                &first.name,
-                first.kind,
-                left.span,
-                Ok(Data::Field(Arc::new(field))),
-            );
-            concept
-                .lineage
-                .get_or_init(|| first.lineage.get().cloned().unwrap_or_default());
-            Ok(Kind::Concept(concept))
-        }),
-    )
-}
-
 pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
     use Kind::{Array, Bool, Float, Int, List, Str, Tuple};
     let joined = |a: &[Value], b: &[Value]| {
@@ -216,7 +168,7 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
         (Binary::BitOr, Kind::Dict(_), Kind::Dict(_)) => {
             Kind::dict([super::library::pairs(left)?, super::library::pairs(right)?].concat())
         }
-        _ => on_fields(operator, left, right).unwrap_or_else(|| {
+        _ => fields::arithmetic(operator, left, right).unwrap_or_else(|| {
             let operation = format!(
                 "{} {} {}",
                 left.type_name(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::interpreter::Interpreter;
 use super::value::{Kind, Value};
-use super::{exception, format, library, unsupported};
+use super::{exception, fields, format, library, unsupported};
 use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::syntax::ast::{Alias, Binary, Expr, ExprKind, Handler, Statement, StatementKind};
 
@@ -418,6 +418,10 @@ impl Interpreter<'_> {
             (Kind::List(items), _) if operator == Binary::Add => {
                 self.budget.spend(right.weight())?;
                 library::extend(items, right.items()?).map(|()| old.clone())
+            }
+            (Kind::Concept(concept), _) => {
+                let outcome = self.binary(operator, &old, &right, span);
+                fields::change_in_place(concept, outcome).map(|()| old.clone())
             }
             // An item of an array is written back, so the view that it was read through is not
             // changed.

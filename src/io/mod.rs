@@ -6,6 +6,8 @@ pub mod mail;
 pub mod med;
 pub mod npy;
 pub mod number;
+pub mod sheet;
+pub mod spectra;
 pub mod table;
 pub mod text;
 pub mod vtu;

@@ -42,8 +42,13 @@ impl Default for Style {
 impl Style {
     /// Whether the text is meant for a spreadsheet, and so has no padding and no `-` for an empty
     /// cell.
-    pub fn is_sheet(&self) -> bool {
+    fn is_sheet(&self) -> bool {
         matches!(self.separator.trim(), "," | ";")
+    }
+
+    /// Of a file that has no name of its own.
+    pub fn extension(&self) -> &'static str {
+        if self.is_sheet() { "csv" } else { "txt" }
     }
 }
 

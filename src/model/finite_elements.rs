@@ -7,58 +7,11 @@ use indexmap::IndexMap;
 use super::cell::CellType;
 use super::layout::{Layout, Support};
 use super::mesh::{Entity, Mesh};
+use super::modelisation::{Hypothesis, Modelisation};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hypothesis {
-    Solid,
-    PlaneStress,
-    PlaneStrain,
-    Axisymmetric,
-}
-
-impl Hypothesis {
-    /// The hypothesis of a MODELISATION, and whether its integration is reduced.
-    pub fn of(modelisation: &str) -> Option<(Self, bool)> {
-        let stem = modelisation
-            .strip_suffix("_SI")
-            .or(modelisation.strip_suffix("_DIAG"))
-            .unwrap_or(modelisation);
-        let hypothesis = match stem {
-            "3D" => Self::Solid,
-            "C_PLAN" => Self::PlaneStress,
-            "D_PLAN" | "PLAN" => Self::PlaneStrain,
-            "AXIS" => Self::Axisymmetric,
-            _ => return None,
-        };
-        Some((hypothesis, modelisation.ends_with("_SI")))
-    }
-
-    pub fn dimension(self) -> usize {
-        if self == Self::Solid { 3 } else { 2 }
-    }
-
-    /// The number of Gauss points on a cell; none if the modelisation has no such element.
-    fn points(self, is_reduced: bool, kind: CellType) -> Option<u8> {
-        let is_axis = self == Self::Axisymmetric;
-        let (full, reduced) = match kind.name() {
-            _ if kind.dimension() != self.dimension() => return None,
-            "TRIA3" | "TETRA4" => (1, None),
-            "TRIA6" => (if is_axis { 6 } else { 3 }, None),
-            "QUAD4" => (4, (!is_axis).then_some(1)),
-            "QUAD8" => (9, Some(4)),
-            "QUAD9" => (9, None),
-            "TETRA10" => (5, Some(4)),
-            "PENTA6" => (6, None),
-            "PENTA15" | "PENTA18" => (21, None),
-            "PYRAM5" => (5, None),
-            "HEXA8" => (8, Some(1)),
-            "HEXA20" => (27, Some(8)),
-            "PYRAM13" | "HEXA27" => (27, None),
-            _ => return None,
-        };
-        if is_reduced { reduced } else { Some(full) }
-    }
-}
+/// The Gauss points of a PYRAM13 up to version 14 of Code_Aster, and in newer ones.
+pub const OLD_PYRAMID_POINTS: usize = 27;
+pub const NEW_PYRAMID_POINTS: usize = 10;
 
 /// The highest dimension of the cells on which a modelisation that is not computed has elements.
 fn reach(modelisation: &str) -> usize {
@@ -85,19 +38,21 @@ fn reach(modelisation: &str) -> usize {
     }
 }
 
+#[derive(Clone)]
 pub struct Model {
     pub mesh: Arc<Mesh>,
     /// The Gauss points of the solid cells.
     pub gauss: Arc<Layout>,
     /// The modelisations that are not computed, with their numbers of cells.
     pub left_out: Vec<(String, usize)>,
-    hypotheses: Vec<Hypothesis>,
+    /// For each cell of the mesh that is solid.
+    modelisations: Vec<Option<Modelisation>>,
 }
 
 #[derive(Clone, Copy)]
 enum Assigned<'a> {
     Nothing,
-    Solid(Hypothesis, u8),
+    Solid(Modelisation, u8),
     Other(&'a str),
 }
 
@@ -107,15 +62,13 @@ impl Model {
     pub fn new(mesh: &Arc<Mesh>, assignments: &[(String, Vec<u32>)]) -> Self {
         let mut assigned = vec![Assigned::Nothing; mesh.count(Entity::Cell)];
         for (name, cells) in assignments {
-            let solid = Hypothesis::of(name);
+            let solid = Modelisation::named(name);
             let reach = reach(name);
-            let points: Vec<Option<u8>> = CellType::all()
-                .map(|kind| solid.and_then(|(h, reduced)| h.points(reduced, kind)))
-                .collect();
+            let points: Vec<Option<u8>> = CellType::all().map(|kind| solid?.points(kind)).collect();
             for &cell in cells {
                 let kind = mesh.kind(cell);
                 assigned[cell as usize] = match (solid, points[kind.index()]) {
-                    (Some((hypothesis, _)), Some(points)) => Assigned::Solid(hypothesis, points),
+                    (Some(solid), Some(points)) => Assigned::Solid(solid, points),
                     (None, _)
                         if kind.dimension() == reach
                             || kind.dimension() == 0 && name.contains("DIS_") =>
@@ -135,28 +88,57 @@ impl Model {
                 Assigned::Nothing => {}
             }
         }
-        let solid = |assigned: Assigned| {
-            if let Assigned::Solid(h, points) = assigned {
-                (h, points)
-            } else {
-                (Hypothesis::Solid, 0)
-            }
+        let solid = |assigned: &Assigned| match *assigned {
+            Assigned::Solid(modelisation, points) => Some((modelisation, usize::from(points))),
+            Assigned::Nothing | Assigned::Other(_) => None,
         };
+        let points = |cell: u32| solid(&assigned[cell as usize]).map_or(0, |solid| solid.1);
         Self {
             mesh: mesh.clone(),
-            gauss: Layout::new(mesh, Support::Gauss, cells, |cell| {
-                solid(assigned[cell as usize]).1.into()
-            }),
+            gauss: Layout::new(mesh, Support::Gauss, cells, points),
             left_out: left_out.into_iter().collect(),
-            hypotheses: assigned
-                .into_iter()
-                .map(|assigned| solid(assigned).0)
+            modelisations: assigned
+                .iter()
+                .map(|assigned| Some(solid(assigned)?.0))
                 .collect(),
         }
     }
 
+    /// The same model on a later state of its mesh.
+    pub fn moved_to(&self, mesh: &Arc<Mesh>) -> Self {
+        Self {
+            mesh: mesh.clone(),
+            gauss: self.gauss.moved_to(mesh),
+            ..self.clone()
+        }
+    }
+
+    /// The same model, with this many Gauss points on the pyramids where versions differ.
+    pub fn with_pyramid_points(&self, count: usize) -> Self {
+        let points = |cell: u32| match self.gauss.points_of(cell).len() {
+            OLD_PYRAMID_POINTS | NEW_PYRAMID_POINTS if self.mesh.kind(cell).name() == "PYRAM13" => {
+                count
+            }
+            points => points,
+        };
+        Self {
+            gauss: Layout::new(
+                &self.mesh,
+                Support::Gauss,
+                self.gauss.entities.clone(),
+                points,
+            ),
+            ..self.clone()
+        }
+    }
+
     pub fn hypothesis(&self, cell: u32) -> Hypothesis {
-        self.hypotheses[cell as usize]
+        self.modelisations[cell as usize].map_or(Hypothesis::Solid, |solid| solid.hypothesis)
+    }
+
+    /// Whether the displacements of a cell are not enough to give its stresses.
+    pub fn is_mixed(&self, cell: u32) -> bool {
+        self.modelisations[cell as usize].is_some_and(Modelisation::is_mixed)
     }
 
     pub fn dimension(&self) -> usize {

@@ -30,6 +30,13 @@ pub struct Function {
     pub span: Span,
 }
 
+/// A tabulated function with complex values.
+pub struct ComplexFunction {
+    pub real: Function,
+    /// One for each point of the real part.
+    pub imaginary: Vec<f64>,
+}
+
 impl Function {
     pub fn constant(value: f64, span: Span) -> Self {
         Self {

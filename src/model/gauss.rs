@@ -46,6 +46,28 @@ fn extruded(count: usize, section: &Quadrature) -> Quadrature {
         .collect()
 }
 
+fn pyramid10() -> Quadrature {
+    let a = 0.3252907781991163;
+    let b = 0.65796699712169;
+    let axis = [
+        ([0.0, 0.0, 0.6772327888861374], 0.07582792211376127),
+        ([0.0, 0.0, 0.1251369531087465], 0.1379222683930349),
+    ];
+    let ring =
+        |corners: [[f64; 2]; 4], z: f64, weight: f64| corners.map(|[x, y]| ([x, y, z], weight));
+    let upper = ring(
+        [[-a, -a], [-a, a], [a, a], [a, -a]],
+        0.3223841495782137,
+        0.07088305859288367,
+    );
+    let lower = ring(
+        [[-b, 0.0], [0.0, -b], [0.0, b], [b, 0.0]],
+        0.0392482838988154,
+        0.04234606044708394,
+    );
+    [&axis[..], &upper, &lower].concat()
+}
+
 fn pyramid27() -> Quadrature {
     let b = 0.848418011;
     let c = 0.652816472;
@@ -145,6 +167,7 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
             ];
             points.map(|point| (point, 2.0 / 15.0)).into()
         }
+        (CellShape::Pyramid, 10) => pyramid10(),
         (CellShape::Pyramid, 27) => pyramid27(),
         (CellShape::Prism, 6) => extruded(2, &triangle(0.5, 1.0 / 6.0)),
         (CellShape::Prism, 21) => {

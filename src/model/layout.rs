@@ -99,6 +99,16 @@ impl Layout {
         Self::new(mesh, Support::Nodes, nodes, |_| 1)
     }
 
+    /// The same points on a later state of the mesh.
+    pub fn moved_to(&self, mesh: &Arc<Mesh>) -> Arc<Self> {
+        Arc::new(Self {
+            mesh: mesh.clone(),
+            support: self.support,
+            entities: self.entities.clone(),
+            starts: self.starts.clone(),
+        })
+    }
+
     /// The same points on those of `entities`, which are sorted, that this layout has.
     pub fn restricted(self: &Arc<Self>, entities: &[u32]) -> Arc<Self> {
         let kept: Vec<u32> = entities

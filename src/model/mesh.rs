@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::CellType;
 use super::tensor::Vector;
-use crate::diagnostic::{Result, problem, suggest};
+use crate::diagnostic::{Problem, Result, problem, suggest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entity {
@@ -45,7 +45,18 @@ pub struct Labels {
     by_name: OnceLock<FxHashMap<ShortName, u32>>,
 }
 
+impl Clone for Labels {
+    fn clone(&self) -> Self {
+        Self {
+            names: self.names.clone(),
+            groups: RwLock::new(self.groups.read().clone()),
+            by_name: OnceLock::new(),
+        }
+    }
+}
+
 /// A list of indices for each of a run of items.
+#[derive(Clone)]
 pub struct Lists {
     starts: Vec<usize>,
     items: Vec<u32>,
@@ -66,16 +77,24 @@ impl Lists {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Mesh {
     /// The file that it was read from.
     pub source: std::path::PathBuf,
     /// Whether it was taken from a solver's result, and so has the groups that the study goes on to
     /// make.
     pub is_from_result: bool,
+    /// Whether a command made it, with names that its file may not have kept.
+    pub has_lost_names: bool,
     /// The number of coordinates that the file gave.
     pub dimension: usize,
     pub coordinates: Vec<Vector>,
+    /// Why the nodes are no longer at `coordinates`, if they were moved to places that are not
+    /// known.
+    pub lost_coordinates: Option<Problem>,
+    /// The same mesh as it was first, before its nodes moved.
+    first_state: Option<Arc<Self>>,
+    moves: usize,
     pub nodes: Labels,
     pub cells: Labels,
     kinds: Vec<CellType>,
@@ -93,6 +112,35 @@ impl Mesh {
             coordinates,
             ..Self::default()
         }
+    }
+
+    /// The same mesh, with its nodes at `coordinates`.
+    pub fn moved(self: &Arc<Self>, coordinates: Result<Vec<Vector>>) -> Self {
+        let mut mesh = Self::clone(self);
+        mesh.first_state.get_or_insert_with(|| self.clone());
+        mesh.moves += 1;
+        mesh.lost_coordinates = coordinates.as_ref().err().cloned();
+        if let Ok(coordinates) = coordinates {
+            mesh.coordinates = coordinates;
+        }
+        mesh
+    }
+
+    /// Whether the two are one mesh, whose nodes may have moved in between.
+    pub fn is_state_of(&self, other: &Self) -> bool {
+        std::ptr::eq(
+            self.first_state.as_deref().unwrap_or(self),
+            other.first_state.as_deref().unwrap_or(other),
+        )
+    }
+
+    pub fn is_later_state_of(&self, other: &Self) -> bool {
+        self.moves > other.moves && self.is_state_of(other)
+    }
+
+    /// To be asked before any value is computed from the positions of the nodes.
+    pub fn check_coordinates(&self) -> Result<()> {
+        self.lost_coordinates.clone().map_or(Ok(()), Err)
     }
 
     /// Adds a cell. Its nodes must exist, and be as many as its type has.

@@ -1,5 +1,6 @@
 //! The things that a study is about: tensors, functions, materials, meshes, elements and tables.
 
+pub mod algebra;
 pub mod cell;
 pub mod curve;
 pub mod element;
@@ -9,6 +10,8 @@ mod gauss;
 pub mod layout;
 pub mod material;
 pub mod mesh;
+pub mod modelisation;
 mod shape;
+pub mod spectrum;
 pub mod table;
 pub mod tensor;

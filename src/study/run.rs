@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use super::Study;
 use crate::commands::load_module;
-use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem};
+use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem, suggest};
 use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::Interpreter;
 use crate::syntax::ast::{Division, Module};
 use crate::workspace::{
-    Assessment, Check, Journal, Listener, Outputs, Pass, Sharding, Shards, Staged, Verdict,
-    Workspace,
+    Assessment, Check, Journal, Listener, Outputs, Pass, RECORD_NAME, Sharding, Shards, Staged,
+    Verdict, Workspace,
 };
 
 /// The choices of a run.
@@ -56,9 +56,11 @@ impl Record {
             .count()
     }
 
-    /// Gives the outputs their final names, and returns those.
+    /// Gives the outputs their final names, and returns those that the user asked for.
     pub fn publish(&mut self) -> Result<Vec<PathBuf>> {
-        Staged::publish(std::mem::take(&mut self.staged), &self.protected)
+        let mut paths = Staged::publish(std::mem::take(&mut self.staged), &self.protected)?;
+        paths.retain(|path| !path.ends_with(RECORD_NAME));
+        Ok(paths)
     }
 }
 
@@ -88,6 +90,40 @@ fn interpret<T>(ws: &mut Workspace, files: &Files, finish: impl FnOnce(&mut Work
     finished
 }
 
+/// The checking pass. It first runs in silence, to learn what the study saves, and is repeated if
+/// that may make known something which it took for unknown.
+fn check_all(ws: &mut Workspace, files: &Files) {
+    let silence: &mut dyn Listener = Box::leak(Box::new(()));
+    let journal = std::mem::replace(&mut ws.journal, Journal::new(silence));
+    interpret(ws, files, |_| ());
+    let first = std::mem::replace(&mut ws.journal, journal);
+    if ws.survey.saving.may_rescue() {
+        ws.restart(ws.pass);
+        ws.survey.materials.clear();
+        interpret(ws, files, |_| ());
+    } else {
+        first
+            .problems
+            .into_iter()
+            .for_each(|problem| ws.journal.report(problem));
+    }
+}
+
+/// Each NAME of `--results NAME=FILE` must be a result of the study.
+fn check_result_names(ws: &mut Workspace) {
+    let known = &ws.survey.result_names;
+    for name in ws.units.results.iter().filter_map(|entry| entry.0.as_ref()) {
+        if !known.contains(name) {
+            let problem = problem!(
+                File,
+                "--results names {name}, which is no result of the study"
+            );
+            ws.journal
+                .report(problem.help(suggest(name, "its results are", known)));
+        }
+    }
+}
+
 fn note_python2(ws: &mut Workspace, files: &Files) {
     let floor = |module: &Module| {
         if let Division::Floor(span) = module.division {
@@ -110,6 +146,9 @@ fn note_python2(ws: &mut Workspace, files: &Files) {
 
 fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     ws.report_unread_numbers();
+    if !ws.journal.has_errors() {
+        check_result_names(ws);
+    }
     if !ws.journal.passed_over.is_empty() {
         ws.journal
             .listener
@@ -118,7 +157,11 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     match ws.shards.mode {
         _ if ws.journal.has_errors() => Ok(Vec::new()),
         Sharding::One(shard) => Ok(vec![ws.shards.stage(shard, &ws.units)?]),
-        _ => ws.outputs.stage(ws.engine),
+        _ => {
+            let mut staged = ws.outputs.stage(ws.engine)?;
+            staged.extend(ws.solves.stage(&ws.outputs.folder)?);
+            Ok(staged)
+        }
     }
 }
 
@@ -127,7 +170,11 @@ fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
         ws.journal.listener.note("this shard is finished already");
         return Ok(Vec::new());
     }
-    interpret(ws, files, |_| ());
+    check_all(ws, files);
+    // A block that could not be run may make more results.
+    if ws.survey.saving.countable.is_empty() {
+        check_result_names(ws);
+    }
     if ws.journal.has_errors() {
         return Ok(Vec::new());
     }
@@ -135,7 +182,7 @@ fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
         ws.shards.load(&ws.units)?;
     }
     note_python2(ws, files);
-    ws.start_run();
+    ws.restart(Pass::Run);
     interpret(ws, files, stage_outputs)
 }
 
@@ -177,7 +224,7 @@ impl Study {
         );
         ws.is_strict = is_strict;
         if let Some(files) = self.load(&mut ws) {
-            interpret(&mut ws, &files, |_| ());
+            check_all(&mut ws, &files);
         }
         let goes_further = ws.survey.has_other_commands
             || ws.journal.problems.iter().any(Problem::is_unknown_value);

@@ -4,7 +4,9 @@ mod assessment;
 mod hot_spots;
 mod journal;
 mod outputs;
+pub mod saving;
 mod shards;
+mod solves;
 mod staging;
 mod units;
 
@@ -14,14 +16,20 @@ use std::sync::Arc;
 
 pub use assessment::{Assessment, Closeup, CountedCycle, Measure};
 pub use hot_spots::HotSpot;
+use indexmap::IndexSet;
 pub use journal::{Check, Comparison, Journal, Listener, Verdict};
 pub use outputs::{Outputs, Pending};
+use rustc_hash::FxHashMap;
+use saving::Saving;
 pub use shards::{Sharding, Shards};
+pub use solves::{RECORD_NAME, SolveRecord, content_fingerprint};
 pub use staging::{Staged, cannot_write, discard_staged_files};
 pub use units::{Declared, Units, file_name};
 
 use crate::diagnostic::{Result, Sources, Span, listed, problem};
 use crate::engine::Engine;
+use crate::engine::result::Setting;
+use crate::eval::{CallId, Fingerprint};
 use crate::io::columns::DataFile;
 use crate::io::med::MedFile;
 use crate::model::material::Material;
@@ -36,27 +44,43 @@ pub enum Pass {
     Run,
 }
 
-/// A result that the study's IMPR_RESU writes to MED.
-pub struct PrintedResult {
-    pub concept: String,
-    /// NOM_RESU_MED
-    pub prefix: Option<String>,
-    /// Each NOM_CHAM with its NOM_CHAM_MED.
-    pub renamed: Vec<(String, String)>,
-}
-
 /// What the checking pass learns about the whole study, for the commands that come early in it.
 #[derive(Default)]
 pub struct Survey {
-    /// The name of the result of each call of a solver, and whether it is thermal.
-    pub solvers: Vec<(String, bool)>,
-    pub printed: Vec<PrintedResult>,
+    pub saving: Saving,
+    /// The names of the concepts that are results, or may be.
+    pub result_names: IndexSet<String>,
     /// The materials given to each AFFE_MATERIAU; none for one that is not known.
     pub materials: BTreeMap<Span, Vec<Option<Arc<Material>>>>,
     /// Whether it has a fatigue command, or a material for one.
     pub has_fatigue: bool,
     /// Whether it calls a command that is not declared here at all.
     pub has_other_commands: bool,
+}
+
+/// What the calls of a solver have said of its result, even if that is in no file.
+#[derive(Default)]
+pub struct Solved {
+    pub calls: usize,
+    pub setting: Setting,
+    /// The NOM_CAS of each order number.
+    pub cases: BTreeMap<i64, String>,
+}
+
+/// What has happened in the present pass.
+#[derive(Default)]
+pub struct SoFar {
+    /// Whether DEBUT has been met.
+    pub has_begun: bool,
+    /// The units that PRE_IDEAS and its like would have written a mesh to.
+    pub converted_meshes: Vec<i64>,
+    /// How many times each call has been executed.
+    pub executions: FxHashMap<Span, u32>,
+    pub solved: FxHashMap<CallId, Solved>,
+    /// The result that has taken each field of each file, with its name.
+    pub taken: FxHashMap<(PathBuf, String), (CallId, String)>,
+    /// Of the definition of each group that DEFI_GROUP has made.
+    pub groups: FxHashMap<String, Fingerprint>,
 }
 
 pub struct Workspace<'a> {
@@ -71,12 +95,8 @@ pub struct Workspace<'a> {
     pub outputs: Outputs,
     pub shards: Shards,
     pub survey: Survey,
-    /// The names of the results that a solver has given so far in this pass.
-    pub solved: Vec<String>,
-    /// Whether DEBUT has been met in this pass.
-    pub has_begun: bool,
-    /// The units that PRE_IDEAS and its like would have written a mesh to.
-    pub converted_meshes: Vec<i64>,
+    pub so_far: SoFar,
+    pub solves: SolveRecord,
     pub modules: BTreeMap<PathBuf, Arc<Module>>,
     pub med_files: BTreeMap<PathBuf, Arc<MedFile>>,
     /// Each text file of numbers, by its path and its separator, with the place that first read it.
@@ -92,8 +112,6 @@ impl<'a> Workspace<'a> {
         units: Units,
         outputs: Outputs,
     ) -> Self {
-        let (shards, survey, solved, converted_meshes, modules, med_files, data_files) =
-            Default::default();
         Self {
             pass,
             is_strict: false,
@@ -103,25 +121,28 @@ impl<'a> Workspace<'a> {
             journal,
             units,
             outputs,
-            shards,
-            survey,
-            solved,
-            has_begun: false,
-            converted_meshes,
-            modules,
-            med_files,
-            data_files,
+            shards: Shards::default(),
+            survey: Survey::default(),
+            so_far: SoFar::default(),
+            solves: SolveRecord::default(),
+            modules: BTreeMap::new(),
+            med_files: BTreeMap::new(),
+            data_files: BTreeMap::new(),
         }
     }
 
-    /// Forgets what the checking pass did, but not what it learnt.
-    pub fn start_run(&mut self) {
-        self.pass = Pass::Run;
-        self.has_begun = false;
+    /// Forgets what the last pass did, but not what it learnt.
+    pub fn restart(&mut self, pass: Pass) {
+        self.pass = pass;
+        self.so_far = SoFar::default();
+        self.survey.saving.is_complete = true;
         self.units.associated.clear();
-        self.solved.clear();
-        self.converted_meshes.clear();
         self.journal.passed_over.clear();
+    }
+
+    /// What the study saves, while that is still being learnt.
+    pub fn learning(&mut self) -> Option<&mut Saving> {
+        Some(&mut self.survey.saving).filter(|saving| !saving.is_complete)
     }
 
     /// The file to read for a unit: what this run has written to it, or else an input.

@@ -98,7 +98,7 @@ impl Outputs {
             name
         };
         let is_free = |name: &String| {
-            !["report.html", "shards"].contains(&name.as_str())
+            !["report.html", "shards", super::RECORD_NAME].contains(&name.as_str())
                 && self
                     .files
                     .values()

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::saving::Destination;
 use crate::diagnostic::{Result, problem};
 use crate::io::text;
 
@@ -32,6 +33,8 @@ pub struct Units {
     pub associated: BTreeMap<i64, PathBuf>,
     /// The files that have been read so far.
     pub used: Vec<PathBuf>,
+    /// Those that the present command has read.
+    pub just_read: Vec<PathBuf>,
 }
 
 /// The last part of a path, which may come from Windows or name a remote host.
@@ -82,6 +85,7 @@ impl Units {
         if !self.used.contains(&path) && path.is_file() {
             self.used.push(path.clone());
         }
+        self.just_read.push(path.clone());
         path
     }
 
@@ -91,13 +95,20 @@ impl Units {
 
     /// The path that the study writes a unit to. Only its last part names the output.
     pub fn output_path(&self, unit: i64) -> PathBuf {
+        let associated = self.associated.get(&unit).cloned();
+        self.destination_path(&Destination { unit, associated })
+    }
+
+    pub fn destination_path(&self, destination: &Destination) -> PathBuf {
+        let unit = destination.unit;
         let declared = self
             .declared
             .iter()
             .rfind(|entry| entry.unit == unit && entry.is_output)
             .map(|entry| &entry.path);
-        self.associated
-            .get(&unit)
+        destination
+            .associated
+            .as_ref()
             .or(self.overrides.get(&unit))
             .or(declared)
             .cloned()
@@ -156,6 +167,26 @@ impl Units {
                 .help(help))
             }
         }
+    }
+
+    /// The file that Code_Aster wrote for a unit, if it is where the study puts it.
+    pub fn written(&self, destination: &Destination) -> Option<PathBuf> {
+        let unit = destination.unit;
+        let default = PathBuf::from(format!("fort.{unit}"));
+        let declared = self
+            .declared
+            .iter()
+            .rfind(|entry| entry.unit == unit && entry.is_output);
+        let named = match &destination.associated {
+            Some(path) if file_name(path) != file_name(&default) => vec![self.find(path)],
+            _ => declared
+                .map(|entry| self.find(&entry.path))
+                .into_iter()
+                .chain([self.folder.join(default)])
+                .collect(),
+        };
+        let given = self.overrides.get(&unit).cloned();
+        given.into_iter().chain(named).find(|path| path.is_file())
     }
 
     /// The files that may hold what a solver computed for the result `name`, in the order in which

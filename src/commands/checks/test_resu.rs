@@ -48,11 +48,12 @@ fn declaration() -> Vec<Item> {
         concept("RESULTAT", RESULTS).required(),
         each("NUME_ORDRE NUME_MODE", integer),
         each("INST FREQ", real),
-        one_of("NUME_ORDRE INST NUME_MODE FREQ"),
+        text("NOM_CAS"),
+        one_of("NUME_ORDRE INST NUME_MODE FREQ NOM_CAS"),
         each("NOM_CHAM PARA", text),
         one_of("NOM_CHAM PARA"),
         value(),
-        foreign("NOM_CAS NOEUD_CMP ANGLE"),
+        foreign("NOEUD_CMP ANGLE"),
     ];
     let mesh = keywords![
         concept("MAILLAGE", &[K::Mesh]).required(),
@@ -259,7 +260,7 @@ impl ResultCheck {
             }
             StepSubject::Parameter(name) => {
                 let value = match (name.as_str(), result.kind == ResultKind::Modes) {
-                    ("INST", false) | ("FREQ", true) => Cell::Real(step.time),
+                    _ if result.kind.parameter() == Some(name) => Cell::Real(step.time),
                     ("NUME_MODE", true) => Cell::Integer(step.mode),
                     ("NUME_ORDRE", _) => Cell::Integer(step.number),
                     _ => fail!(PassedOver, "the parameter {name} is not computed"),

@@ -1,7 +1,10 @@
 //! From a call to its outcome: check it, then run it, put it off to the next pass, or pass it over.
 
+mod fingerprint;
 mod legacy;
+mod lineage;
 mod names;
+mod provenance;
 #[cfg(test)]
 mod reference;
 mod registry;
@@ -9,17 +12,25 @@ mod registry;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
+pub use lineage::lineage;
 use registry::find;
 
-use super::command::{Class, Command, Output, Request};
-use crate::catalog::{self, Args, Item, Policy};
+use super::command::{Change, Class, Command, Output, Request};
+use super::mesh::lire_maillage::read_med_file;
+use super::saved;
+use crate::catalog::{self, Args, Item, Names, Policy};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, problem};
-use crate::eval::{Call, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage};
+use crate::eval::{
+    Call, CallId, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance, Value,
+};
 use crate::workspace::{Pass, Sharding, Workspace};
 
+/// Commands that are not declared, and whose result is a mesh.
+const MESH_MAKERS: Names = "CREA_MAILLAGE ASSE_MAILLAGE POST_MAIL_XFEM";
+
 /// The result of a call. With `reuse` it is the concept given, changed in place.
-fn result(args: &Args, call: &Call, kind: ConceptKind, data: Result<Data>) -> Effect {
-    let concept = match (args.concept("reuse"), data) {
+fn result(args: &Args, request: &Request, kind: ConceptKind, data: Result<Data>) -> Arc<Concept> {
+    match (args.concept("reuse"), data) {
         (Some(reused), Ok(data)) if reused.kind == kind => {
             reused.replace(Ok(data));
             reused.clone()
@@ -31,24 +42,45 @@ fn result(args: &Args, call: &Call, kind: ConceptKind, data: Result<Data>) -> Ef
             reused.clone()
         }
         (_, data) => {
-            let request = Request::new(args, call);
-            let concept = Concept::new(request.target(), kind, call.name_span, data);
-            concept.lineage.get_or_init(|| {
-                if kind == ConceptKind::Mesh {
-                    Lineage::default()
-                } else {
-                    request.lineage()
-                }
+            let concept = Concept::new(request.target(), kind, request.call.name_span, data);
+            concept.lineage.get_or_init(|| match kind {
+                ConceptKind::Mesh => Lineage::default(),
+                _ => request.lineage(),
             });
             concept
         }
-    };
-    Effect::Value(Kind::Concept(concept))
+    }
 }
 
 impl Workspace<'_> {
-    fn pass_over(&mut self, args: &Args, call: &Call) -> Effect {
+    /// Gives a concept that a call has made or changed its provenance and, if it is not computed,
+    /// what the study saved of it.
+    fn settle(&mut self, concept: &Arc<Concept>, args: &Args, mut provenance: Provenance) {
+        let is_unchanged = provenance.fingerprint == concept.provenance().fingerprint;
+        if fingerprint::is_needed(self) && !is_unchanged {
+            // A result that was solved elsewhere depends on its call, and not on its file.
+            let data = concept.data().ok();
+            if !matches!(&data, Some(Data::Result(result)) if result.saved.is_some()) {
+                provenance.fingerprint =
+                    fingerprint::of_outcome(self, provenance.fingerprint, data.as_ref());
+            }
+        }
+        concept.set_provenance(provenance);
+        provenance::note(self, concept);
+        saved::rescue(self, concept, args);
+    }
+
+    fn pass_over(&mut self, args: &Args, request: &Request) -> Effect {
+        let call = request.call;
+        self.journal.passed_over.insert(call.name.to_owned());
+        self.survey.has_other_commands = true;
         let cause = match args.concept("reuse") {
+            Some(reused)
+                if provenance::change(None, args) == Change::Annotation
+                    && saved::has_all_it_saved(reused) =>
+            {
+                return Effect::Value(Kind::Concept(reused.clone()));
+            }
             Some(reused) => problem!(
                 PassedOver,
                 "{} is not computed, and may have changed {}",
@@ -58,20 +90,38 @@ impl Workspace<'_> {
             None => problem!(PassedOver, "{} is not computed", call.name),
         };
         let cause = cause.at(call.name_span);
+
         // The concepts of `CO` are the only ones that no call has given a lineage yet.
-        for (_, output) in args
-            .concepts()
-            .into_iter()
-            .filter(|(_, concept)| concept.lineage.get().is_none())
-        {
-            output
-                .lineage
-                .get_or_init(|| Request::new(args, call).lineage());
+        let mut outputs = args.concepts();
+        outputs.retain(|(_, concept)| concept.lineage.get().is_none());
+        let lineage = request.lineage();
+        for (rank, (_, output)) in (1..).zip(outputs) {
+            let id = request.provenance.maker.map(|id| CallId {
+                output: id.output + rank,
+                ..id
+            });
+            output.lineage.get_or_init(|| lineage.clone());
             output.replace(Err(cause.clone()));
+            self.settle(
+                output,
+                args,
+                Provenance {
+                    birth: id,
+                    maker: id,
+                    ..request.provenance
+                },
+            );
         }
-        self.journal.passed_over.insert(call.name.to_owned());
-        self.survey.has_other_commands = true;
-        result(args, call, ConceptKind::Unknown, Err(cause))
+
+        let is_mesh = catalog::names(MESH_MAKERS).any(|name| name == call.name);
+        let kind = if is_mesh {
+            ConceptKind::Mesh
+        } else {
+            ConceptKind::Unknown
+        };
+        let concept = result(args, request, kind, Err(cause));
+        self.settle(&concept, args, request.provenance);
+        Effect::Value(Kind::Concept(concept))
     }
 
     /// Reports what it can and returns an error that stops the command, if there is one. While
@@ -105,8 +155,8 @@ impl Workspace<'_> {
         items: &[Item],
         args: &mut Args,
         call: &Call,
+        provenance: Provenance,
     ) -> Result<Output> {
-        legacy::modernise(args);
         let mut problems = catalog::check(
             items,
             args,
@@ -115,7 +165,7 @@ impl Workspace<'_> {
                 is_tolerant: command.is_tolerant,
             },
         );
-        let request = Request::new(args, call);
+        let request = Request::new(args, call, provenance);
         (command.survey)(self, &request);
         problems.extend(
             (command.rules)(&self.survey, args)
@@ -147,17 +197,28 @@ impl Host for Workspace<'_> {
 
     fn run_command(&mut self, call: Call) -> Result<Effect> {
         let mut args = Args::of(&call)?;
+        self.units.just_read.clear();
         let Some((command, items)) = find(call.name) else {
-            return Ok(self.pass_over(&args, &call));
+            let provenance = provenance::of_call(self, None, &args, &call);
+            return Ok(self.pass_over(&args, &Request::new(&args, &call, provenance)));
         };
+        legacy::modernise(&mut args);
+        let provenance = provenance::of_call(self, Some(command), &args, &call);
         let is_about_fatigue = || {
             catalog::names("FATIGUE CISA_PLAN_CRIT DOMMA_LEMAITRE")
                 .any(|name| args.entry(name).is_some())
         };
         self.survey.has_fatigue |= command.class == Class::Fatigue || is_about_fatigue();
-        let data = match self.attempt(command, items, &mut args, &call) {
+        let outcome = self.attempt(command, items, &mut args, &call, provenance);
+        if outcome.is_ok() {
+            saved::warn_of_lost_names(self, &args);
+        }
+        let data = match outcome {
             Ok(Output::Concept(data)) => Ok(data),
-            Ok(Output::Effect(effect)) => return Ok(effect),
+            Ok(Output::Effect(effect)) => {
+                provenance::changed(&args).inspect(|mesh| mesh.set_provenance(provenance));
+                return Ok(effect);
+            }
             Ok(Output::Nothing) => return Ok(Effect::Value(Kind::None)),
             Err(cause) if cause.is_unknown_value() => command
                 .class
@@ -168,7 +229,12 @@ impl Host for Workspace<'_> {
         Ok(match ((command.returns)(&args), data) {
             (None, Err(cause)) if call.name == "INCLUDE" => Effect::UnknownNames(cause),
             (None, Err(cause)) => Effect::Value(Kind::Opaque(Arc::new(cause))),
-            (kind, data) => result(&args, &call, kind.unwrap_or(ConceptKind::Unknown), data),
+            (kind, data) => {
+                let request = Request::new(&args, &call, provenance);
+                let concept = result(&args, &request, kind.unwrap_or(ConceptKind::Unknown), data);
+                self.settle(&concept, &args, provenance);
+                Effect::Value(Kind::Concept(concept))
+            }
         })
     }
 
@@ -177,6 +243,10 @@ impl Host for Workspace<'_> {
             .clone()
             .only_place()
             .context("it is in a block whose condition is not known");
+        let executions = self.so_far.executions.get(&span).copied().unwrap_or(0);
+        if let Some(saving) = self.learning() {
+            saving.countable.entry(span).or_insert(executions);
+        }
         let class = find(name).map_or(Class::Data, |(command, _)| command.class);
         class.forgo(self, name, span, &cause)
     }
@@ -197,6 +267,24 @@ impl Host for Workspace<'_> {
         } else {
             Err(problem!(Deferred, "files are read later"))
         }
+    }
+
+    fn read_mesh(&mut self, mesh: &Concept, arguments: &[Value], span: Span) -> Result<()> {
+        self.units.just_read.clear();
+        let data = match read_med_file(self, arguments, span) {
+            Err(problem) if !problem.is_unknown_value() => return Err(problem),
+            read => read.map(|mesh| Data::Mesh(Arc::new(mesh))),
+        };
+        mesh.replace(data);
+        let id = Some(provenance::next_id(self, span));
+        let fingerprint = fingerprint::of_outcome(self, Default::default(), None);
+        mesh.set_provenance(Provenance {
+            birth: id,
+            maker: id,
+            fingerprint,
+            ..Provenance::default()
+        });
+        Ok(())
     }
 
     fn sources(&self) -> Option<&Sources> {

@@ -7,18 +7,22 @@ use crate::commands::checks::{test_fonction, test_resu, test_table};
 use crate::commands::command::Command;
 use crate::commands::fatigue::{calc_fatigue, post_fati_alea, post_fatigue};
 use crate::commands::functions::{
-    calc_fonc_interp, defi_fonction, defi_list, defi_nappe, formule, lire_fonction, recu_fonction,
+    calc_fonc_interp, calc_fonction, defi_fonction, defi_list, defi_nappe, formule, impr_fonction,
+    info_fonction, lire_fonction, recu_fonction,
 };
 use crate::commands::materials::{affe_materiau, defi_materiau};
 use crate::commands::mesh::{affe_modele, defi_group, lire_maillage, modi_maillage};
 use crate::commands::results::{
-    calc_champ, crea_champ, crea_resu, impr_resu, lire_champ, lire_resu, solver,
+    calc_champ, crea_champ, crea_resu, extr_resu, impr_resu, lire_champ, lire_resu, solver,
 };
-use crate::commands::tables::{calc_table, crea_table, impr_table, post_releve_t};
+use crate::commands::spectra::{defi_inte_spec, lire_inte_spec, post_dyna_alea};
+use crate::commands::tables::{
+    calc_table, crea_table, impr_table, lire_table, post_elem, post_releve_t,
+};
 use crate::commands::{control, defi_fichier};
 
 /// In the order of the reference page.
-pub static COMMANDS: [&Command; 40] = [
+pub static COMMANDS: [&Command; 49] = [
     &calc_fatigue::CALC_FATIGUE,
     &post_fatigue::POST_FATIGUE,
     &post_fati_alea::POST_FATI_ALEA,
@@ -32,10 +36,16 @@ pub static COMMANDS: [&Command; 40] = [
     &defi_nappe::DEFI_NAPPE,
     &formule::FORMULE,
     &calc_fonc_interp::CALC_FONC_INTERP,
+    &calc_fonction::CALC_FONCTION,
+    &info_fonction::INFO_FONCTION,
+    &impr_fonction::IMPR_FONCTION,
     &lire_fonction::LIRE_FONCTION,
     &recu_fonction::RECU_FONCTION,
     &defi_list::DEFI_LIST_REEL,
     &defi_list::DEFI_LIST_ENTI,
+    &defi_inte_spec::DEFI_INTE_SPEC,
+    &lire_inte_spec::LIRE_INTE_SPEC,
+    &post_dyna_alea::POST_DYNA_ALEA,
     &lire_maillage::LIRE_MAILLAGE,
     &lire_maillage::PRE_IDEAS,
     &modi_maillage::MODI_MAILLAGE,
@@ -45,8 +55,11 @@ pub static COMMANDS: [&Command; 40] = [
     &lire_champ::LIRE_CHAMP,
     &crea_champ::CREA_CHAMP,
     &crea_resu::CREA_RESU,
+    &extr_resu::EXTR_RESU,
     &impr_resu::IMPR_RESU,
+    &post_elem::POST_ELEM,
     &post_releve_t::POST_RELEVE_T,
+    &lire_table::LIRE_TABLE,
     &crea_table::CREA_TABLE,
     &calc_table::CALC_TABLE,
     &impr_table::IMPR_TABLE,

@@ -14,21 +14,21 @@ pub const DEFI_FONCTION: Command = Command {
         keywords![
             parameter("NOM_PARA").required(),
             text("NOM_RESU").or(ANY_RESULT),
-            real("VALE").many(),
+            each("VALE VALE_C", |name| real(name).many()),
             real("ABSCISSE").many(),
             real("ORDONNEE").many(),
             each("VALE_PARA VALE_FONC", |name| concept(name, &[K::RealList])),
-            one_of("VALE ABSCISSE VALE_PARA"),
+            one_of("VALE VALE_C ABSCISSE VALE_PARA"),
             all_or_none("ABSCISSE ORDONNEE"),
             all_or_none("VALE_PARA VALE_FONC"),
             shape_keywords(OWN),
             choice("VERIF", "CROISSANT NON").or("CROISSANT"),
-            foreign("VALE_C NOEUD_PARA GROUP_NO_PARA"),
+            foreign("NOEUD_PARA GROUP_NO_PARA"),
         ]
     },
     returns: |args| {
         Some(if args.has("VALE_C") {
-            K::Unknown
+            K::ComplexFunction
         } else {
             K::Function
         })
@@ -82,6 +82,8 @@ struct Arguments {
 enum GivenPoints {
     #[serde(rename = "VALE")]
     Pairs(Given<Vec<f64>>),
+    #[serde(rename = "VALE_C")]
+    Complex(Given<Vec<f64>>),
     #[serde(rename = "ABSCISSE")]
     Columns {
         #[serde(rename = "ABSCISSE")]
@@ -107,6 +109,19 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     } = arguments;
     let (place, points) = match points {
         GivenPoints::Pairs(values) => (values.span(), shape::unzip(&values)),
+        GivenPoints::Complex(values) => {
+            let (points, []) = values.as_chunks::<3>() else {
+                fail!(
+                    Function,
+                    at = values.span(),
+                    "VALE_C holds an abscissa and two parts for each point, but has {} values",
+                    values.len()
+                )
+            };
+            let [x, real, imaginary] =
+                [0, 1, 2].map(|place| points.iter().map(|point| point[place]).collect());
+            return tabulation.complex(ws, parameter, ANY_RESULT, x, [real, imaginary]);
+        }
         GivenPoints::Columns { x, y } => (x.span(), Ok((x.value, y))),
         GivenPoints::Lists { x, y } => (x.span(), Ok((x.to_vec(), y.to_vec()))),
     };

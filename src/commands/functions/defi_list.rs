@@ -1,5 +1,6 @@
 //! DEFI_LIST_REEL and DEFI_LIST_ENTI.
 
+use super::order_numbers::{OrderNumbers, order_number_keywords};
 use crate::commands::prelude::*;
 use crate::eval::Data;
 use crate::eval::limits::{NUMBERS, check_size};
@@ -33,21 +34,38 @@ pub const DEFI_LIST_REEL: Command = Command {
 
 pub const DEFI_LIST_ENTI: Command = Command {
     names: "DEFI_LIST_ENTI",
-    summary: "Defines a strictly increasing list of integers.",
+    summary: "Defines a strictly increasing list of integers, or lists the order numbers of the \
+              steps of a result that lie in some intervals.",
     class: Class::Definition,
     is_tolerant: false,
     keywords: || {
         keywords![
-            choice("OPERATION", "DEFI")
-                .foreign_values("NUME_ORDRE")
-                .or("DEFI"),
-            declaration(integer)
+            choice("OPERATION", "DEFI NUME_ORDRE").or("DEFI"),
+            when("OPERATION", "DEFI", declaration(integer)),
+            when("OPERATION", "NUME_ORDRE", order_number_keywords()),
         ]
     },
     returns: |_| Some(K::IntegerList),
-    run: |ws, request| run(ws, request.parse()?, K::IntegerList),
+    run: |ws, request| match request.parse::<IntegerArguments>()?.source {
+        IntegerSource::Given(arguments) => run(ws, arguments, K::IntegerList),
+        IntegerSource::Steps(steps) => Ok(Output::Concept(Data::List(Arc::new(steps.numbers()?)))),
+    },
     ..Command::BASE
 };
+
+#[derive(Deserialize)]
+struct IntegerArguments {
+    #[serde(rename = "OPERATION")]
+    source: IntegerSource,
+}
+
+#[derive(Deserialize)]
+enum IntegerSource {
+    #[serde(rename = "DEFI")]
+    Given(Arguments),
+    #[serde(rename = "NUME_ORDRE")]
+    Steps(OrderNumbers),
+}
 
 #[derive(Deserialize)]
 struct Arguments {

@@ -7,7 +7,8 @@ use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywords};
-use crate::engine::result::{ResultKind, ResultSet};
+use crate::diagnostic::Code;
+use crate::engine::result::{Part, ResultKind, ResultSet};
 use crate::model::function::Form;
 use crate::model::mesh::Entity;
 use crate::model::table::Table;
@@ -46,18 +47,19 @@ pub const RECU_FONCTION: Command = Command {
             ),
         ]
     },
-    // A table or a result that is not computed may give a complex function.
     returns: |args| {
-        Some(
-            if args
-                .obstacle()
-                .is_some_and(|cause| cause.code == crate::diagnostic::Code::PassedOver)
-            {
-                K::Unknown
-            } else {
-                K::Function
-            },
-        )
+        let is_passed_over = args
+            .obstacle()
+            .is_some_and(|cause| cause.code == Code::PassedOver);
+        let kind = args
+            .concept("RESULTAT")
+            .and_then(|result| result.provenance().result_kind);
+        Some(match kind {
+            // A table or a result that is not computed may give a complex function.
+            _ if is_passed_over => K::Unknown,
+            Some(ResultKind::Harmonic) => K::ComplexFunction,
+            _ => K::Function,
+        })
     },
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
@@ -126,8 +128,20 @@ impl TwoColumns {
 }
 
 impl PointHistory {
-    fn points(&self, ws: &mut Workspace) -> Result<(Vec<f64>, Vec<f64>)> {
-        let Self { result, field, .. } = self;
+    fn points(&self, ws: &mut Workspace, part: Part) -> Result<(Vec<f64>, Vec<f64>)> {
+        let field = &self.field;
+        let result = self.result.part(part);
+        if result.kind == ResultKind::Harmonic && !result.has(field) {
+            let problem = problem!(
+                PassedOver,
+                "both parts of {} are needed, and were not saved",
+                field.value
+            );
+            return Err(field.locate(problem).help(
+                "have IMPR_RESU save it with PARTIE='REEL' and with PARTIE='IMAG', under two \
+                 NOM_CHAM_MED",
+            ));
+        }
         let times = self.steps.selector.times();
         let interpolates = self.interpolation == Interpolation::Linear && !times.is_empty();
         let mut steps = if interpolates {
@@ -188,15 +202,27 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             (columns.points()?, columns.x.as_str(), columns.y.as_str())
         }
         PointSource::Result { point } => {
-            let parameter = if point.result.kind == ResultKind::Modes {
-                "FREQ"
-            } else {
-                "INST"
-            };
-            (point.points(ws)?, parameter, point.component.as_str())
+            let parameter = point.result.kind.parameter().unwrap_or("INST");
+            (
+                point.points(ws, Part::Real)?,
+                parameter,
+                point.component.as_str(),
+            )
         }
     };
-    let curve = tabulation.curve(ws, x, y)?;
     let parameter = parameter.unwrap_or_else(|| own_parameter.to_owned());
+    if let PointSource::Result { point } = &source
+        && point.result.kind == ResultKind::Harmonic
+    {
+        let (frequencies, imaginary) = point.points(ws, Part::Imaginary)?;
+        if frequencies != x {
+            fail!(
+                Data,
+                "the real and the imaginary part were saved at different frequencies"
+            );
+        }
+        return tabulation.complex(ws, parameter, result, x, [y, imaginary]);
+    }
+    let curve = tabulation.curve(ws, x, y)?;
     Ok(tabulation.function(vec![parameter], result, Form::Curve(curve)))
 }

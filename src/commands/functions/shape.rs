@@ -1,8 +1,9 @@
 //! The keywords that say how a function goes between its points and beyond them.
 
 use crate::commands::prelude::*;
+use crate::eval::Data;
 use crate::model::curve::{Curve, Extension, Scale, Shape};
-use crate::model::function::{Form, Function};
+use crate::model::function::{ComplexFunction, Form, Function};
 
 const PARAMETERS: &str = "INST TEMP SIGM EPSI X Y Z FREQ PULS AMOR ABSC DX DY DZ DRX DRY DRZ DTAN \
                           TSEC META DSP HYDR SECH PORO SAT PGAZ PCAP PLIQ PVAP PAD VITE ENDO NORM \
@@ -67,6 +68,43 @@ impl OwnShape {
 impl InnerShape {
     pub fn get(&self) -> Shape {
         shape(&self.scales, self.left, self.right)
+    }
+}
+
+/// The keywords of [`OWN`] with no defaults, for a function that inherits its shape.
+pub fn reshaping_keywords() -> Vec<Item> {
+    keywords![
+        choice("INTERPOL", "LIN LOG NON").count(1..=2),
+        each("PROL_GAUCHE PROL_DROITE", |name| choice(
+            name,
+            "EXCLU CONSTANT LINEAIRE"
+        )),
+    ]
+}
+
+#[derive(Deserialize)]
+pub struct Reshaping {
+    #[serde(rename = "INTERPOL")]
+    scales: Vec<Scale>,
+    #[serde(rename = "PROL_GAUCHE")]
+    left: Option<Extension>,
+    #[serde(rename = "PROL_DROITE")]
+    right: Option<Extension>,
+}
+
+impl Reshaping {
+    pub fn apply(&self, old: Shape) -> Shape {
+        let old_scales = [old.x, old.y];
+        let scales = if self.scales.is_empty() {
+            &old_scales[..]
+        } else {
+            &self.scales
+        };
+        shape(
+            scales,
+            self.left.unwrap_or(old.left),
+            self.right.unwrap_or(old.right),
+        )
     }
 }
 
@@ -153,6 +191,27 @@ impl Tabulation {
 
     /// A function whose result is named by NOM_RESU, or else `result`.
     pub fn function(self, parameters: Vec<String>, result: &str, form: Form) -> Output {
+        self.named(parameters, result, form).into()
+    }
+
+    /// The same for the complex function that has the points `x`, and a real and an imaginary part.
+    pub fn complex(
+        self,
+        ws: &mut Workspace,
+        parameter: String,
+        result: &str,
+        x: Vec<f64>,
+        [real, imaginary]: [Vec<f64>; 2],
+    ) -> Result<Output> {
+        let imaginary = self.curve(ws, x.clone(), imaginary)?.y;
+        let real = Form::Curve(self.curve(ws, x, real)?);
+        let real = self.named(vec![parameter], result, real);
+        Ok(Output::Concept(Data::ComplexFunction(Arc::new(
+            ComplexFunction { real, imaginary },
+        ))))
+    }
+
+    fn named(self, parameters: Vec<String>, result: &str, form: Form) -> Function {
         let result = self.result.unwrap_or_else(|| result.to_owned());
         Function {
             parameters,
@@ -160,7 +219,6 @@ impl Tabulation {
             form,
             span: self.span,
         }
-        .into()
     }
 }
 

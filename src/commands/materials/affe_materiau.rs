@@ -4,7 +4,7 @@ use super::temperature::TemperatureOptions;
 use crate::commands::functions::shape::extension;
 use crate::commands::mesh::places::{Places, cell_keywords};
 use crate::commands::prelude::*;
-use crate::engine::materials::{Assignment, MaterialField, Temperature};
+use crate::engine::materials::{Assignment, ExternalVariable, MaterialField, Temperature};
 use crate::eval::{Data, Kind};
 use crate::model::finite_elements::Model;
 use crate::model::material::Material;
@@ -41,7 +41,9 @@ pub const AFFE_MATERIAU: Command = Command {
             concept("MAILLAGE", &[K::Mesh]),
             concept("MODELE", &[K::Model]),
             at_least_one("MAILLAGE MODELE"),
-            factor("AFFE", assignment).many().required(),
+            factor("AFFE", assignment).many(),
+            concept("CHAM_MATER", &[K::MaterialField]),
+            one_of("AFFE CHAM_MATER"),
             factor("AFFE_VARC", variable).many().lazy(),
             idle("AFFE_COMPOR LIST_NOM_VARC"),
             idle(other_variables),
@@ -90,6 +92,8 @@ struct Arguments {
     owner: MeshOwner,
     #[serde(rename = "AFFE")]
     parts: Vec<MaterialPart>,
+    #[serde(rename = "CHAM_MATER")]
+    earlier: Option<Given<Of<MaterialField>>>,
     #[serde(rename = "AFFE_VARC")]
     variables: Vec<Variable>,
 }
@@ -118,6 +122,7 @@ struct MaterialPart {
 struct Variable {
     #[serde(rename = "NOM_VARC")]
     name: Lazy<String>,
+    places: Lazy<Places>,
     temperature: Lazy<TemperaturePart>,
     span: Span,
 }
@@ -185,12 +190,57 @@ fn temperatures(
     Ok(temperatures)
 }
 
+impl Variable {
+    /// None for the temperature.
+    fn other(&self, mesh: &Mesh) -> Option<ExternalVariable> {
+        Some(ExternalVariable {
+            name: self.name.known().filter(|name| *name != "TEMP")?.clone(),
+            cells: self
+                .places
+                .known()
+                .and_then(|places| places.cells(mesh).ok()),
+            span: self.span,
+        })
+    }
+}
+
+/// What CHAM_MATER hands on: its materials, and not its variables.
+fn materials_of(
+    ws: &mut Workspace,
+    earlier: &Given<Of<MaterialField>>,
+    mesh: &Mesh,
+) -> Result<Assignment<Arc<Material>>> {
+    if !earlier.mesh.has_size_of(mesh) {
+        fail!(Mesh, at = earlier.span(), "CHAM_MATER is on another mesh");
+    }
+    let has_no_temperature = earlier
+        .temperatures
+        .as_ref()
+        .is_ok_and(|temperatures| temperatures.items.is_empty());
+    if !(has_no_temperature && earlier.variables.is_empty()) {
+        let warning = problem!(
+            Data,
+            "the AFFE_VARC of {} is not handed on",
+            earlier.concept.name
+        );
+        ws.journal.warn(
+            earlier
+                .locate(warning)
+                .help("give AFFE_VARC again in this call"),
+        );
+    }
+    Ok(earlier.materials.clone())
+}
+
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mesh = match arguments.owner {
         MeshOwner::Mesh(mesh) => mesh.content,
         MeshOwner::Model(model) => model.mesh.clone(),
     };
-    let mut materials = Assignment::default();
+    let mut materials = match &arguments.earlier {
+        Some(earlier) => materials_of(ws, earlier, &mesh)?,
+        None => Assignment::default(),
+    };
     let mut old_references = Assignment::default();
     for part in arguments.parts {
         let cells = part
@@ -206,7 +256,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         Err(problem) if !problem.is_unknown_value() => return Err(problem),
         temperatures => temperatures,
     };
+    let variables = arguments
+        .variables
+        .iter()
+        .filter_map(|variable| variable.other(&mesh))
+        .collect();
     let field = MaterialField {
+        variables,
         mesh,
         materials,
         temperatures,

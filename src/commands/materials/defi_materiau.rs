@@ -28,7 +28,10 @@ fn function(name: &'static str) -> Key {
 
 fn declaration() -> Vec<Item> {
     let elastic_extras = || {
-        idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR K_DESSIC B_ENDOGE FONC_DESORP")
+        keywords![
+            each("K_DESSIC B_ENDOGE", function),
+            idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR FONC_DESORP")
+        ]
     };
     let elastic = keywords![
         real("E").at_least(0.0).required(),

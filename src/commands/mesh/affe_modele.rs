@@ -8,8 +8,8 @@ use crate::model::mesh::Mesh;
 
 pub const AFFE_MODELE: Command = Command {
     names: "AFFE_MODELE",
-    summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN, AXIS and their _SI forms are \
-              computed; cells of any other are left out.",
+    summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN and AXIS are computed, with their \
+              _SI, _INCO_*, _GRAD_* and _GVNO forms; cells of any other are left out.",
     keywords: || {
         let assignment = keywords![
             cell_keywords(),

@@ -4,14 +4,16 @@ use super::group_members::Definition;
 use super::modi_maillage::ChangedMesh;
 use super::places::node_keywords;
 use crate::commands::prelude::*;
+use crate::commands::saved::meshes::saved_group;
 use crate::model::mesh::{Entity, Mesh};
 use crate::workspace::Pass;
 
 pub const DEFI_GROUP: Command = Command {
     names: "DEFI_GROUP",
-    summary: "Makes and deletes groups. A group whose definition is not computed is unknown, and \
-              the others stay usable.",
+    summary: "Makes and deletes groups. A group whose definition is not computed is taken from \
+              the file to which the study writes the mesh, or else is unknown.",
     class: Class::Definition,
+    change: |_| Change::Annotation,
     keywords: declaration,
     returns: |_| Some(K::Mesh),
     run: |ws, request| run(ws, request.parse()?),
@@ -143,7 +145,7 @@ impl Creation {
         }
     }
 
-    fn create(&self, ws: &mut Workspace, mesh: &Mesh, entity: Entity) -> Result<()> {
+    fn create(&self, ws: &mut Workspace, mesh: &Of<Mesh>, entity: Entity) -> Result<()> {
         let sources = self.sources(mesh, entity);
         let names = self.names.as_ref().map_or(sources.clone(), |names| {
             names.known().cloned().unwrap_or_default()
@@ -180,6 +182,8 @@ impl Creation {
                 }
                 Err(problem) if !problem.is_unknown_value() => return Err(problem),
                 group => {
+                    let group =
+                        group.or_else(|cause| saved_group(ws, mesh, entity, &name).ok_or(cause));
                     if group.is_err() {
                         ws.journal
                             .passed_over

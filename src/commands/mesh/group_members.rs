@@ -226,6 +226,7 @@ impl Definition {
                 return Ok(is_marked);
             }
         };
+        mesh.check_coordinates()?;
         let centre = match &geometry.centre {
             Centre::Node(name) => mesh.position(mesh.find(Entity::Node, name)?),
             Centre::Group(name) => mesh.position(mesh.group(Entity::Node, name)?[0]),

@@ -3,9 +3,12 @@
 use std::path::Path;
 
 use crate::commands::prelude::*;
-use crate::eval::Data;
+use crate::commands::saved::meshes::saved_mesh;
+use crate::diagnostic::Code;
+use crate::eval::{Data, Host};
 use crate::io::{hdf5, mail, text};
 use crate::model::mesh::Mesh;
+use crate::workspace::saving::WrittenMesh;
 
 pub const LIRE_MAILLAGE: Command = Command {
     names: "LIRE_MAILLAGE",
@@ -21,7 +24,7 @@ pub const LIRE_MAILLAGE: Command = Command {
         ]
     },
     returns: |_| Some(K::Mesh),
-    run: |ws, request| run(ws, request.parse()?, request.target()),
+    run: |ws, request| run(ws, request.parse()?, request),
     ..Command::BASE
 };
 
@@ -30,7 +33,8 @@ pub const PRE_IDEAS: Command = Command {
     summary: "After one of these, LIRE_MAILLAGE takes its mesh from the solver's MED file.",
     keywords: || keywords![integer("UNITE_MAILLAGE").or(20), Item::Others],
     run: |ws, request| {
-        ws.converted_meshes
+        ws.so_far
+            .converted_meshes
             .push(request.parse::<Conversion>()?.unit);
         Ok(Output::Nothing)
     },
@@ -73,13 +77,31 @@ impl MeshFormat {
     }
 }
 
-/// The mesh of the solver's file: the one named after the concept, or else the first.
+/// The mesh as Code_Aster saved it.
 fn from_result(
     ws: &mut Workspace,
-    target: &str,
+    request: &Request,
     why: Problem,
     warnings: &mut Vec<Problem>,
 ) -> Result<Mesh> {
+    let target = request.target();
+    let written = saved_mesh(ws, target, request.provenance, request.call.name_span)?;
+    let mesh = written.map_or_else(|| in_any_result(ws, request, why, warnings), Ok)?;
+    ws.journal.listener.note(&format!(
+        "{target}: the mesh is taken from {}",
+        mesh.source.display()
+    ));
+    Ok(mesh)
+}
+
+/// The mesh named after the concept, or else the first, unless the study writes another there.
+fn in_any_result(
+    ws: &mut Workspace,
+    request: &Request,
+    why: Problem,
+    warnings: &mut Vec<Problem>,
+) -> Result<Mesh> {
+    let target = request.target();
     let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
     let Some(path) = ws
         .units
@@ -95,11 +117,19 @@ fn from_result(
     let file = ws.med_file(&path)?;
 
     let name = file.mesh_names().into_iter().find(|&name| name == target);
+    let mut written = ws
+        .survey
+        .saving
+        .writings
+        .iter()
+        .filter_map(|writing| writing.mesh.as_ref());
+    let is_another = |mesh: &WrittenMesh| {
+        mesh.birth != request.provenance.birth && (name.is_none() || mesh.name == target)
+    };
+    if written.any(is_another) {
+        return Err(why.with_code(Code::PassedOver));
+    }
     let mut mesh = file.mesh(name, warnings)?;
-    ws.journal.listener.note(&format!(
-        "{target}: the mesh is taken from {}",
-        path.display()
-    ));
     mesh.is_from_result = true;
     Ok(mesh)
 }
@@ -127,26 +157,45 @@ fn read(
     Ok(mesh)
 }
 
-fn run(ws: &mut Workspace, arguments: Arguments, target: &str) -> Result<Output> {
+fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Output> {
     let unit = &arguments.unit;
     let mut warnings = Vec::new();
     let mesh = if !arguments.format.is_none_or(MeshFormat::is_read)
-        || ws.converted_meshes.contains(unit)
+        || ws.so_far.converted_meshes.contains(unit)
     {
         let why = problem!(
             File,
             "this mesh format is not read, and there is no MED result to take the mesh from"
         )
         .help("name the solver's .rmed with --results FILE");
-        from_result(ws, target, why, &mut warnings)
+        from_result(ws, request, why, &mut warnings)
     } else {
         match ws.input(unit.value) {
             Ok(path) => read(ws, &arguments, &path, &mut warnings),
-            Err(why) if ws.survey.solvers.is_empty() => Err(why),
-            Err(why) => from_result(ws, target, why, &mut warnings),
+            Err(why) if ws.survey.saving.unsolved.is_empty() => Err(why),
+            Err(why) => from_result(ws, request, why, &mut warnings),
         }
     };
     ws.journal.warn_all(warnings, arguments.span);
     let mesh = mesh.map_err(|problem| unit.locate(problem))?;
     Ok(Output::Concept(Data::Mesh(Arc::new(mesh))))
+}
+
+/// `readMedFile(path)`, or `readMedFile(path, name)`.
+pub fn read_med_file(ws: &mut Workspace, arguments: &[Value], span: Span) -> Result<Mesh> {
+    let Some(path) = arguments.first() else {
+        fail!(
+            PassedOver,
+            at = span,
+            "this call of readMedFile is not evaluated"
+        )
+    };
+    let name = arguments.get(1).map(Value::text).transpose()?;
+    let path = Host::locate(ws, path.text()?).map_err(|problem| problem.at(span))?;
+    let mut warnings = Vec::new();
+    let mesh = ws
+        .med_file(&path)?
+        .mesh(name.filter(|name| !name.is_empty()), &mut warnings)?;
+    ws.journal.warn_all(warnings, span);
+    Ok(mesh)
 }

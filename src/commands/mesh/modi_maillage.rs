@@ -1,12 +1,25 @@
 //! MODI_MAILLAGE.
 
 use crate::commands::prelude::*;
-use crate::eval::{Effect, Kind};
+use crate::commands::saved::meshes::moved_coordinates;
+use crate::eval::{Data, Effect, Kind};
+use crate::model::mesh::Mesh;
+use crate::workspace::Pass;
+
+const MOVES: Names = "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MODI_MAILLE \
+                      EQUE_PIQUA PLAQ_TUBE TUBE_COUDE";
 
 pub const MODI_MAILLAGE: Command = Command {
     names: "MODI_MAILLAGE",
-    summary: "Orienting the skin, shells or lines changes nothing here. Any other change makes \
-              the mesh unknown.",
+    summary: "Orienting the skin, shells or lines changes nothing here. After any other change, \
+              the coordinates are those of a file to which the study then writes the mesh.",
+    change: |args| {
+        if names(MOVES).any(|name| args.has(name)) {
+            Change::Values
+        } else {
+            Change::Extension
+        }
+    },
     class: Class::Definition,
     keywords: || {
         keywords![
@@ -14,14 +27,12 @@ pub const MODI_MAILLAGE: Command = Command {
             concept("reuse", &[K::Mesh]).lazy(),
             at_least_one("MAILLAGE reuse"),
             idle("ORIE_PEAU ORIE_PEAU_2D ORIE_PEAU_3D ORIE_NORM_COQUE ORIE_LIGNE ABSC_CURV MODELE"),
-            foreign(
-                "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MODI_MAILLE ORIE_FISSURE \
-                 ORIE_SHB ORIE_INTERF_POU EQUE_PIQUA PLAQ_TUBE TUBE_COUDE"
-            ),
+            each(MOVES, |name| any(name).lazy()),
+            foreign("ORIE_FISSURE ORIE_SHB ORIE_INTERF_POU"),
         ]
     },
     returns: |_| Some(K::Mesh),
-    run: |_, request| Ok(request.parse::<ChangedMesh>()?.into()),
+    run,
     ..Command::BASE
 };
 
@@ -46,4 +57,29 @@ impl From<ChangedMesh> for Output {
             mesh.value().map_or(Kind::None, |mesh| mesh.kind.clone()),
         ))
     }
+}
+
+fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
+    let changed: ChangedMesh = request.parse()?;
+    let moves_nodes = request.has_any(MOVES);
+    ws.survey.saving.moves_nodes |= moves_nodes;
+    let mesh = changed
+        .value()
+        .and_then(|mesh| Of::<Mesh>::from_value(mesh).ok());
+    if let (Some(mesh), Pass::Run, true) = (mesh, ws.pass, moves_nodes) {
+        let coordinates = match moved_coordinates(ws, request, &mesh) {
+            Err(problem) if !problem.is_unknown_value() => return Err(problem),
+            coordinates => coordinates,
+        };
+        if coordinates.is_err() {
+            ws.journal.listener.note(&format!(
+                "{}: MODI_MAILLAGE is not run; no file has the new coordinates, so places are \
+                 given as they were before",
+                mesh.concept.name
+            ));
+        }
+        mesh.concept
+            .replace(Ok(Data::Mesh(Arc::new(mesh.moved(coordinates)))));
+    }
+    Ok(changed.into())
 }

@@ -1,18 +1,18 @@
 //! CALC_CHAMP, and CALC_ELEM and CALC_NO before it: derived fields, which are recorded and not yet
 //! computed.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::field_names::{DERIVED, is_derived};
-use super::saved::add_saved_fields;
 use super::setting::SettingKeywords;
 use super::steps::{StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::mesh::places::{Places, cell_keywords};
 use crate::commands::prelude::*;
+use crate::commands::saved::results::saved_fields;
 use crate::diagnostic::Code;
 use crate::engine::recipes::stored::narrowed;
-use crate::engine::result::{ResultKind, ResultSet};
+use crate::engine::result::{ResultKind, ResultSet, Series};
 use crate::engine::{Deriver, Field};
 
 const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
@@ -59,7 +59,7 @@ pub const CALC_CHAMP: Command = Command {
     names: "CALC_CHAMP",
     summary: "Adds derived fields to a result, or makes a new result of them. A field that is not \
               listed here is passed over, and the others are still computed.",
-    class: Class::Data,
+    change: |_| Change::Annotation,
     is_tolerant: false,
     keywords: || {
         keywords![
@@ -223,10 +223,25 @@ struct Derivation<'a> {
     /// Of the source, sorted.
     steps: &'a [usize],
     is_reused: bool,
+    /// What the study saved for a result that was not solved elsewhere.
+    fallback: IndexMap<String, Series>,
     result: ResultSet,
 }
 
 impl Derivation<'_> {
+    /// A field that is not computed, at those of the steps where the study saved it.
+    fn as_saved(&self, name: &str) -> Result<Vec<(usize, Field)>> {
+        let saved = self.deriver.result.saved.as_ref().unwrap_or(&self.fallback);
+        let Some(Ok(series)) = saved.get(name) else {
+            fail!(PassedOver, "the field {name} is not computed")
+        };
+        Ok(self
+            .steps
+            .iter()
+            .filter_map(|&step| Some((step, series.get(step)?.clone()?)))
+            .collect())
+    }
+
     fn add(&mut self, ws: &mut Workspace, name: &str, span: Span) -> Result<()> {
         let source = self.deriver.result;
         let is_kept =
@@ -243,7 +258,7 @@ impl Derivation<'_> {
         }
 
         let outcome = if !is_derived(name) {
-            Err(problem!(PassedOver, "the field {name} is not computed"))
+            self.as_saved(name)
         } else if missing.is_empty() {
             return Ok(());
         } else {
@@ -286,9 +301,10 @@ impl Derivation<'_> {
         let cause = user_fields.locate(problem!(PassedOver, "CHAM_UTIL is not computed"));
         for number in user_fields.iter().filter_map(|field| field.number.known()) {
             for support in ["ELGA", "ELNO", "NOEU", "ELEM"] {
-                self.result
-                    .fields
-                    .insert(format!("UT{number:02}_{support}"), Err(cause.clone()));
+                let name = format!("UT{number:02}_{support}");
+                if !self.result.has(&name) {
+                    self.result.fields.insert(name, Err(cause.clone()));
+                }
             }
         }
     }
@@ -298,8 +314,19 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let arguments: Arguments = request.parse()?;
     let is_reused = arguments.reuse.is_given;
     let mut source = ResultSet::clone(&arguments.source);
+    if source.kind == ResultKind::Harmonic {
+        return match is_reused {
+            true => Ok(source.into()),
+            false => fail!(PassedOver, "nothing is derived from a harmonic result"),
+        };
+    }
+    let is_derivable = |name: &Value| name.text().is_ok_and(|name| is_derived(name.trim_end()));
+    let mut fallback = IndexMap::new();
     if source.saved.is_some() && !is_reused {
-        add_saved_fields(ws, &mut source, request.target())?;
+        let own = saved_fields(ws, request, &source);
+        source.saved.get_or_insert_default().extend(own);
+    } else if source.saved.is_none() && !arguments.wanted.all().all(is_derivable) {
+        fallback = saved_fields(ws, request, &source);
     }
     let mut setting = source.setting.clone();
     arguments.setting.apply(&mut setting);
@@ -332,6 +359,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         let steps = steps.iter().map(|&step| source.steps[step]).collect();
         ResultSet {
             steps,
+            cases: source.cases.clone(),
             ..ResultSet::new(source.kind, &source.mesh, setting.clone())
         }
     };
@@ -347,6 +375,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         deriver,
         steps: &steps,
         is_reused,
+        fallback,
         result,
     };
     let mut seen = IndexSet::new();

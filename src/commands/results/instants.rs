@@ -60,7 +60,7 @@ fn is_at_least(time: f64, bound: f64) -> bool {
 }
 
 impl Instants {
-    pub fn is_continued(&self) -> bool {
+    fn is_continued(&self) -> bool {
         self.reuse.is_given
     }
 
@@ -86,7 +86,12 @@ impl Instants {
     }
 
     /// Says how the instants of the file differ from those `wanted`.
-    pub fn disagreement(&self, wanted: &[f64], saved: &BTreeMap<i64, f64>) -> Option<String> {
+    pub fn disagreement(
+        &self,
+        wanted: &[f64],
+        saved: &BTreeMap<i64, f64>,
+        has_all_steps: bool,
+    ) -> Option<String> {
         let lacks =
             |clock: &Clock, time: f64| clock.matches(time, Tolerance::USUAL).next().is_none();
         let is_incremental = self.increment.is_some();
@@ -101,7 +106,7 @@ impl Instants {
             .iter()
             .any(|saving| matches!(saving.keyword, ThinningKeyword::Some));
         let in_file = Clock::new(saved.values().copied());
-        missing.retain(|&time| !is_thinned && lacks(&in_file, time));
+        missing.retain(|&time| has_all_steps && !is_thinned && lacks(&in_file, time));
 
         // Such a solver may also cut its steps, and one that is continued has those before.
         let earliest = wanted.iter().copied().fold(f64::INFINITY, f64::min);

@@ -1,7 +1,9 @@
 //! LIRE_CHAMP: one step of one field from a MED file.
 
 use super::field_type::{FieldType, field_kind};
-use super::med_fields::{FieldReader, Renaming, absent, open_unit, renaming_keywords};
+use super::med_fields::{
+    FieldReader, Renaming, absent, adopt_points, model_for_file, open_unit, renaming_keywords,
+};
 use super::same_mesh::check_mesh;
 use super::steps::Clock;
 use super::tolerance::{Tolerance, USUAL_PRECISION, tolerance_keywords};
@@ -118,8 +120,11 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
 
     let model = model
         .as_ref()
-        .map(|model| model.content.clone())
+        .map(|model| model_for_file(model.content.clone(), &file))
         .ok_or_else(|| problem!(MissingKeyword, "a field on cells needs MODELE"));
+    if let Some(given) = &arguments.model {
+        adopt_points(&given.concept, &model);
+    }
     let reader = FieldReader {
         file: &file,
         mesh,

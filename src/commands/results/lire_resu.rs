@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::field_names::{field_name, med_prefix};
-use super::med_fields::{FieldReader, Renaming, absent, open_unit, renaming_keywords};
+use super::med_fields::{
+    FieldReader, Renaming, absent, adopt_points, model_for_file, open_unit, renaming_keywords,
+};
 use super::same_mesh::check_mesh;
 use super::setting::{BehaviourKeywords, KINDS, SettingKeywords, behaviour_keyword, kind_of};
-use super::steps::{Clock, SELECTORS, StepSelection, numbered, step_keywords};
+use super::steps::{Clock, SELECTORS, Selector, StepSelection, numbered, step_keywords};
 use super::tolerance::{Tolerance, USUAL_PRECISION};
 use crate::commands::prelude::*;
-use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::engine::result::{ResultKind, ResultSet, Setting, Step};
 use crate::io::med::{MedField, MedFile};
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
@@ -44,7 +46,7 @@ pub const LIRE_RESU: Command = Command {
             each("COMPORTEMENT COMP_INCR", behaviour_keyword),
             yes_no("PROL_ZERO").or("OUI"),
             idle("CARA_ELEM EXCIT NB_VARI MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI"),
-            foreign("reuse"),
+            each("reuse RESULTAT", |name| concept(name, RESULTS)),
         ]
     },
     returns: kind_of,
@@ -66,6 +68,8 @@ struct Arguments {
     steps: StepSelection,
     #[serde(rename = "PROL_ZERO")]
     fills_zeros: bool,
+    #[serde(rename = "reuse")]
+    earlier: Option<Of<ResultSet>>,
 }
 
 #[derive(Deserialize)]
@@ -120,6 +124,9 @@ struct Taken {
 }
 
 fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
+    if let Selector::Cases(names) = &steps.selector {
+        fail!(PassedOver, at = names.span(), "a MED file has no NOM_CAS");
+    }
     let times = steps.selector.times();
     if !times.is_empty() {
         let clock = Clock::new(field.steps.iter().map(|step| step.time));
@@ -154,6 +161,37 @@ fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
         .collect()
 }
 
+/// The steps to append to a result that ends with `last`, if it has any step.
+fn after(
+    last: Option<&Step>,
+    mut steps: Vec<Taken>,
+    selection: &StepSelection,
+) -> Result<Vec<Taken>> {
+    let Some(last) = last else { return Ok(steps) };
+    if matches!(selection.selector, Selector::All) {
+        fail!(
+            Conflict,
+            "with reuse, the steps to append must be selected, and not by TOUT_ORDRE"
+        );
+    }
+    let is_by_time = !selection.selector.times().is_empty();
+    if is_by_time {
+        steps.iter_mut().for_each(|step| step.number += last.number);
+    }
+    if steps
+        .iter()
+        .any(|step| step.number <= last.number || is_by_time && step.time <= last.time)
+    {
+        fail!(
+            Conflict,
+            "the steps to append must come after the result's last, of order number {} at {}",
+            last.number,
+            readable(last.time)
+        );
+    }
+    Ok(steps)
+}
+
 /// Notes the time of each step, on which all the fields must agree.
 fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[Taken], field: &str) -> Result<()> {
     for &Taken { number, time, .. } in steps {
@@ -182,6 +220,12 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         ..Setting::default()
     };
     arguments.setting.apply(&mut setting);
+    setting.model = setting.model.map(|model| model_for_file(model, &file));
+    if let MeshOrModel::Model(model) = &arguments.mesh {
+        adopt_points(&model.concept, &setting.model);
+    }
+    let earlier = arguments.earlier.as_ref();
+    let last = earlier.and_then(|earlier| earlier.steps.last());
 
     let reader = FieldReader {
         file: &file,
@@ -203,6 +247,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             );
         }
         let steps = select(&field, &arguments.steps)
+            .and_then(|steps| after(last, steps, &arguments.steps))
             .map_err(|problem| here(problem.context(&field.name)))?;
         if steps.is_empty() {
             fail!(
@@ -224,6 +269,17 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     }
 
     let mut result = ResultSet::new(arguments.kind, mesh, setting).with_steps(&times);
+    if let Some(earlier) = earlier {
+        if earlier.kind != result.kind || !earlier.mesh.has_size_of(mesh) {
+            fail!(
+                Conflict,
+                "the result that is reused is of another type, or on another mesh"
+            );
+        }
+        result.steps.splice(..0, earlier.steps.iter().copied());
+        result.fields = earlier.fields.clone();
+        result.saved = earlier.saved.clone();
+    }
     for (name, steps, fields) in read {
         let positions: Vec<usize> = steps
             .iter()

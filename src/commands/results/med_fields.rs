@@ -5,8 +5,10 @@ use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
 use crate::engine::{Field, tensor_components};
+use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
-use crate::model::finite_elements::Model;
+use crate::model::cell::CellType;
+use crate::model::finite_elements::{Model, NEW_PYRAMID_POINTS, OLD_PYRAMID_POINTS};
 use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
 
@@ -153,5 +155,28 @@ pub fn absent(fills_zeros: bool) -> Absent {
         Absent::Zero
     } else {
         Absent::NotANumber
+    }
+}
+
+/// The model with the Gauss points that `file` was computed on, where versions of Code_Aster
+/// differ.
+pub fn model_for_file(model: Arc<Model>, file: &MedFile) -> Arc<Model> {
+    let Some(pyramid) = CellType::named("PYRAM13").filter(|&kind| model.mesh.count_of(kind) > 0)
+    else {
+        return model;
+    };
+    let is_new = file.has_localisation(pyramid, NEW_PYRAMID_POINTS);
+    Arc::new(model.with_pyramid_points(if is_new {
+        NEW_PYRAMID_POINTS
+    } else {
+        OLD_PYRAMID_POINTS
+    }))
+}
+
+/// Gives the concept of a model the Gauss points that a result was read with, so that the fields
+/// which are made on it later match that result's.
+pub fn adopt_points(concept: &Concept, model: &Result<Arc<Model>>) {
+    if let Ok(model) = model {
+        concept.replace(Ok(Data::Model(model.clone())));
     }
 }

@@ -86,6 +86,7 @@ pub fn check_mesh(file: &MedFile, name: &str, mesh: &Mesh) -> Result<Option<Prob
     };
     match other_cells(mesh, &theirs) {
         Some(why) => Err(other(why)),
+        None if mesh.lost_coordinates.is_some() => Ok(None),
         None => Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning())),
     }
 }

@@ -11,9 +11,10 @@ pub const KINDS: Names = "EVOL_ELAS EVOL_NOLI DYNA_TRANS EVOL_THER MODE_MECA";
 
 /// The type of result that TYPE_RESU names.
 pub fn kind_of(args: &Args) -> Option<K> {
-    let kind = ResultKind::ALL
-        .into_iter()
-        .find(|kind| args.text("TYPE_RESU") == Some(kind.name()));
+    let name = args
+        .text("TYPE_RESU")
+        .filter(|name| names(KINDS).any(|known| known == *name));
+    let kind = name.and_then(ResultKind::named);
     Some(kind.map_or(K::Unknown, K::Result))
 }
 

@@ -1,24 +1,35 @@
 //! The solvers. Nothing is solved: their results are found in the MED file that Code_Aster wrote.
 
+use std::collections::BTreeMap;
+
 use super::instants::{Instants, keep_until};
-use super::saved::SavedResult;
+use super::med_fields::adopt_points;
 use super::setting::{BehaviourKeywords, behaviour_keyword};
 use crate::commands::materials::temperature::TemperatureOptions;
 use crate::commands::prelude::*;
+use crate::commands::saved::Sought;
+use crate::commands::saved::results::{Making, SavedResult};
 use crate::engine::materials::{Assignment, MaterialField};
-use crate::engine::result::{ResultKind, ResultSet, Setting};
-use crate::eval::{Concept, Kind, Role};
+use crate::engine::result::{ResultKind, Setting};
+use crate::eval::{Concept, Kind, Lineage, Role};
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Entity;
-use crate::workspace::Pass;
+use crate::workspace::saving::Unsolved;
 
 pub const SOLVERS: Command = Command {
     names: "MECA_STATIQUE STAT_NON_LINE DYNA_NON_LINE MECA_NON_LINE DYNA_TRAN_EXPLI THER_LINEAIRE \
             THER_NON_LINE THER_NON_LINE_MO CALC_MODES MODE_ITER_SIMULT MODE_ITER_INV \
             MACRO_MODE_MECA CALC_MODAL NORM_MODE EXTR_MODE DYNA_VIBRA DYNA_LINE DYNA_LINE_TRAN \
-            REST_GENE_PHYS REST_BASE_PHYS",
+            DYNA_LINE_HARM REST_GENE_PHYS REST_BASE_PHYS MACRO_ELAS_MULT",
     summary: "The result is taken from the MED file that Code_Aster wrote. A solver that is given \
               matrices takes the model that they were made from.",
+    change: |args| {
+        if &*args.name == "NORM_MODE" {
+            Change::Values
+        } else {
+            Change::Extension
+        }
+    },
     keywords: || {
         keywords![
             concept("MODELE", &[K::Model]),
@@ -33,16 +44,7 @@ pub const SOLVERS: Command = Command {
             .and_then(|analysis| analysis.kind(&args.name));
         Some(kind.map_or(K::Unknown, K::Result))
     },
-    survey: |ws, request| {
-        let kind = request
-            .parse_partly::<Analysis>()
-            .and_then(|analysis| analysis.kind(request.call.name));
-        if let Some(kind) = kind.filter(|_| ws.pass != Pass::Run) {
-            ws.survey
-                .solvers
-                .push((request.target().to_owned(), kind == ResultKind::Thermal));
-        }
-    },
+    survey,
     run,
     ..Command::BASE
 };
@@ -54,6 +56,8 @@ struct Arguments {
     instants: Instants,
     #[serde(rename = "EXCIT")]
     loads: Vec<Load>,
+    #[serde(rename = "CAS_CHARGE")]
+    cases: Vec<LoadCase>,
     span: Span,
 }
 
@@ -73,6 +77,14 @@ struct Analysis {
     times: Origin,
     #[serde(rename = "TOUT_INST")]
     all_times: Origin,
+    #[serde(rename = "RESU_GENE")]
+    generalised: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+struct LoadCase {
+    #[serde(rename = "NOM_CAS")]
+    name: Origin,
 }
 
 #[derive(Deserialize)]
@@ -82,24 +94,35 @@ struct Load {
 }
 
 impl Analysis {
-    /// None for a result that is harmonic, or not on the mesh.
+    /// None for a result that is not on the mesh, or of a type that is not known here.
     fn kind(&self, solver: &str) -> Option<ResultKind> {
-        let is_transient = self.calculation.word() == "TRAN";
+        let dynamic = match self.calculation.word() {
+            "TRAN" => Some(ResultKind::Transient),
+            "HARM" => Some(ResultKind::Harmonic),
+            _ => None,
+        };
         match solver {
             "MECA_STATIQUE" => Some(ResultKind::Elastic),
             name if name.starts_with("THER") => Some(ResultKind::Thermal),
             name if name.ends_with("NON_LINE") || name == "DYNA_TRAN_EXPLI" => {
                 Some(ResultKind::Nonlinear)
             }
-            "DYNA_VIBRA" => {
-                (is_transient && self.basis.word() == "PHYS").then_some(ResultKind::Transient)
-            }
-            "DYNA_LINE" => is_transient.then_some(ResultKind::Transient),
+            "DYNA_VIBRA" => dynamic.filter(|_| self.basis.word() == "PHYS"),
+            "DYNA_LINE" => dynamic,
+            "DYNA_LINE_HARM" => Some(ResultKind::Harmonic),
+            "MACRO_ELAS_MULT" => Some(ResultKind::Cases),
             "DYNA_LINE_TRAN" => Some(ResultKind::Transient),
             "REST_GENE_PHYS" | "REST_BASE_PHYS" => {
                 let has_times =
                     self.time.is_given || self.times.is_given || self.all_times.is_given;
-                has_times.then_some(ResultKind::Transient)
+                let of_input = self
+                    .generalised
+                    .first()
+                    .and_then(|input| match &input.kind {
+                        Kind::Concept(input) => input.provenance().result_kind,
+                        _ => None,
+                    });
+                of_input.or(has_times.then_some(ResultKind::Transient))
             }
             _ => self
                 .modes
@@ -142,69 +165,120 @@ fn with_load_temperature(loads: &[Load], field: Arc<MaterialField>) -> Arc<Mater
     })
 }
 
-fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
-    let Arguments {
-        analysis,
-        behaviours,
-        instants,
-        loads,
-        span,
-    } = request.parse()?;
-    let solver = request.call.name;
-    let name = request.target();
-    let lineage = request.lineage();
-    let (Some(kind), Some(model)) = (analysis.kind(solver), lineage.get(Role::Model)) else {
-        fail!(PassedOver, at = span, "this {solver} is not computed")
-    };
-    let model = Of::<Model>::new(model)?.content;
-    let mut setting = Setting {
-        model: Ok(model.clone()),
-        behaviours: behaviours.on(&model.mesh),
-        ..Setting::default()
-    };
-    if let Some(field) = lineage.get(Role::Materials) {
-        setting.materials =
-            Of::new(field).map(|field| with_load_temperature(&loads, field.content));
+/// Counts the calls that make each result.
+fn survey(ws: &mut Workspace, request: &Request) {
+    let kind = request
+        .parse_partly::<Analysis>()
+        .and_then(|analysis| analysis.kind(request.call.name));
+    if let (Some(saving), Some(kind), Some(maker)) = (ws.learning(), kind, request.provenance.maker)
+    {
+        let name = request.target().to_owned();
+        saving
+            .unsolved
+            .entry(maker)
+            .or_insert(Unsolved {
+                name,
+                kind,
+                solves: 0,
+            })
+            .solves += 1;
+    }
+}
+
+impl Arguments {
+    fn setting(&self, model: &Arc<Model>, lineage: &Lineage) -> Setting {
+        let mut setting = Setting {
+            model: Ok(model.clone()),
+            behaviours: self.behaviours.on(&model.mesh),
+            ..Setting::default()
+        };
+        if let Some(field) = lineage.get(Role::Materials) {
+            setting.materials =
+                Of::new(field).map(|field| with_load_temperature(&self.loads, field.content));
+        }
+        setting
     }
 
-    let saved = SavedResult::find(ws, name, kind == ResultKind::Thermal)
-        .map_err(|problem| problem.at(span))?;
-    let path = saved.file.path.display();
-    let mut warnings = saved.check_mesh(&model.mesh)?;
-    let mut times = saved.times();
-    let calls_so_far = ws.solved.iter().filter(|solved| *solved == name).count() + 1;
-    let calls = ws
-        .survey
-        .solvers
-        .iter()
-        .filter(|solver| solver.0 == name)
-        .count();
-    if let Some(wanted) = instants.wanted().filter(|_| kind != ResultKind::Modes) {
-        if calls > calls_so_far {
+    /// The steps that the result has after this call. A file also has those of later calls.
+    fn times(&self, saved: &mut SavedResult, is_continued_later: bool) -> BTreeMap<i64, f64> {
+        let mut times = saved.times();
+        let Some(wanted) = self.instants.wanted() else {
+            return times;
+        };
+        if is_continued_later {
             keep_until(&mut times, &wanted);
         }
-        if let Some(how) = instants.disagreement(&wanted, &times) {
-            warnings.push(
-                problem!(Data, "the instants of {path} are not the study's: {how}")
-                    .help("the file's steps are used"),
+        if let Some(how) = self
+            .instants
+            .disagreement(&wanted, &times, saved.has_all_steps)
+        {
+            let warning = problem!(
+                Data,
+                "the instants of {} are not the study's: {how}",
+                saved.place()
             );
+            saved
+                .warnings
+                .push(warning.help("the file's steps are used"));
         }
+        times
     }
-    if calls_so_far > 1 && !instants.is_continued() {
-        warnings.push(problem!(
-            Data,
-            "{name} is solved more than once, and every time it takes the same fields of the file"
-        ));
-    }
+}
 
-    let mut result = ResultSet::new(kind, &model.mesh, setting).with_steps(&times);
-    saved.fill(&mut result, span, &mut warnings);
-    ws.solved.push(name.to_owned());
-    let steps = counted(result.steps.len(), "step");
-    ws.journal.listener.note(&format!(
-        "{name}: {solver} is not run; {steps} of {} from {path}",
-        listed(saved.names.values())
-    ));
-    ws.journal.warn_all(warnings, span);
+fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
+    let arguments: Arguments = request.parse()?;
+    let span = arguments.span;
+    let command = request.call.name;
+    let name = request.target();
+    let lineage = request.lineage();
+    let kind = arguments.analysis.kind(command);
+    let (Some(kind), Some(model), Some(maker)) =
+        (kind, lineage.get(Role::Model), request.provenance.maker)
+    else {
+        fail!(PassedOver, at = span, "this {command} is not computed")
+    };
+    let model = Of::<Model>::new(model)?;
+    let making = Making {
+        name,
+        command,
+        span,
+        fingerprint: request.provenance.fingerprint,
+        kind,
+        mesh: model.mesh.clone(),
+        setting: arguments.setting(&model, &lineage),
+        own_fields: Vec::new(),
+    };
+
+    let solved = ws.so_far.solved.entry(maker).or_default();
+    solved.calls += 1;
+    solved.setting = making.setting.clone();
+    for case in &arguments.cases {
+        solved
+            .cases
+            .insert(solved.cases.len() as i64 + 1, case.name.word().to_owned());
+    }
+    let cases = solved.cases.clone();
+    let all_calls = ws
+        .survey
+        .saving
+        .unsolved
+        .get(&maker)
+        .map_or(0, |result| result.solves);
+    let is_continued_later = solved.calls < all_calls;
+
+    let sought = Sought {
+        maker,
+        name,
+        kind: Some(kind),
+    };
+    let mut saved = SavedResult::find(ws, sought, true).map_err(|problem| problem.at(span))?;
+    let times = if kind.parameter() == Some("INST") {
+        arguments.times(&mut saved, is_continued_later)
+    } else {
+        saved.times()
+    };
+    let mut result = saved.into_result(ws, &making, &times)?;
+    result.cases = cases;
+    adopt_points(&model.concept, &result.setting.model);
     Ok(result.into())
 }

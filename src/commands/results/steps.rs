@@ -2,10 +2,11 @@
 
 use super::tolerance::{Tolerance, tolerance_keywords};
 use crate::commands::prelude::*;
-use crate::engine::result::ResultSet;
+use crate::diagnostic::suggest;
+use crate::engine::result::{ResultKind, ResultSet};
 
 pub const SELECTORS: &str =
-    "TOUT_ORDRE NUME_ORDRE LIST_ORDRE INST LIST_INST NUME_MODE FREQ LIST_FREQ";
+    "TOUT_ORDRE NUME_ORDRE LIST_ORDRE INST LIST_INST NUME_MODE FREQ LIST_FREQ NOM_CAS";
 
 pub fn step_keywords(precision: f64) -> Vec<Item> {
     keywords![
@@ -17,9 +18,10 @@ pub fn step_keywords(precision: f64) -> Vec<Item> {
         integer("NUME_MODE").many(),
         real("FREQ").many(),
         concept("LIST_FREQ", &[K::RealList]),
+        text("NOM_CAS").many(),
         at_most_one(SELECTORS),
         tolerance_keywords(precision),
-        foreign("NOM_CAS NOEUD_CMP ANGLE"),
+        foreign("NOEUD_CMP ANGLE"),
     ]
 }
 
@@ -38,6 +40,8 @@ pub enum Selector {
     TimeList(Given<Of<Vec<f64>>>),
     #[serde(rename = "NUME_MODE")]
     Modes(Given<Vec<i64>>),
+    #[serde(rename = "NOM_CAS")]
+    Cases(Given<Vec<String>>),
     #[serde(other)]
     All,
 }
@@ -128,13 +132,38 @@ pub fn numbered<T>(steps: &[T], number_of: impl Fn(&T) -> i64, number: i64) -> R
         })
 }
 
+/// The index of the step of a load case.
+fn case(result: &ResultSet, name: &str) -> Result<usize> {
+    if result.cases.is_empty() && result.kind == ResultKind::Cases {
+        fail!(PassedOver, "the names of these load cases are not known");
+    }
+    let number = result.cases.iter().find(|case| case.1 == name);
+    number
+        .and_then(|case| result.numbered(*case.0))
+        .ok_or_else(|| {
+            let held = result
+                .steps
+                .iter()
+                .filter_map(|step| result.cases.get(&step.number));
+            problem!(Field, "the result has no load case {name}").help(suggest(
+                name,
+                "its cases are",
+                held,
+            ))
+        })
+}
+
 impl Selector {
     /// The times or the frequencies asked for.
     pub fn times(&self) -> Vec<f64> {
         match self {
             Self::Times(times) | Self::Frequencies(times) => times.to_vec(),
             Self::TimeList(list) => list.to_vec(),
-            Self::Numbers(_) | Self::NumberList(_) | Self::Modes(_) | Self::All => Vec::new(),
+            Self::Numbers(_)
+            | Self::NumberList(_)
+            | Self::Modes(_)
+            | Self::Cases(_)
+            | Self::All => Vec::new(),
         }
     }
 
@@ -143,7 +172,11 @@ impl Selector {
         match self {
             Self::Numbers(numbers) | Self::Modes(numbers) => numbers.to_vec(),
             Self::NumberList(list) => list.iter().map(|&number| number as i64).collect(),
-            Self::Times(_) | Self::Frequencies(_) | Self::TimeList(_) | Self::All => Vec::new(),
+            Self::Times(_)
+            | Self::Frequencies(_)
+            | Self::TimeList(_)
+            | Self::Cases(_)
+            | Self::All => Vec::new(),
         }
     }
 
@@ -152,6 +185,7 @@ impl Selector {
             Self::Numbers(numbers) | Self::Modes(numbers) => numbers.span(),
             Self::Times(times) | Self::Frequencies(times) => times.span(),
             Self::NumberList(list) | Self::TimeList(list) => list.span(),
+            Self::Cases(names) => names.span(),
             Self::All => Span::NONE,
         }
     }
@@ -179,6 +213,7 @@ impl Selector {
                 };
                 modes.iter().map(find).collect()
             }
+            Self::Cases(names) => names.iter().map(|name| case(result, name)).collect(),
             Self::All => Ok(result.all_steps()),
         }
     }

@@ -174,12 +174,14 @@ fn place(layout: &Layout, point: usize) -> Row {
             ("SOUS_POINT".into(), Cell::Integer(1)),
         ]
     };
-    row.extend(
-        ["COOR_X", "COOR_Y", "COOR_Z"]
-            .map(String::from)
-            .into_iter()
-            .zip(layout.position(point).map(Cell::real)),
-    );
+    if layout.mesh.lost_coordinates.is_none() {
+        let names = ["COOR_X", "COOR_Y", "COOR_Z"].map(String::from);
+        row.extend(
+            names
+                .into_iter()
+                .zip(layout.position(point).map(Cell::real)),
+        );
+    }
     row
 }
 
@@ -187,11 +189,11 @@ impl FieldRows {
     fn add_to(&self, ws: &mut Workspace, table: &mut Table) -> Result<()> {
         let columns = [
             StepColumn::Result("RESULTAT"),
-            StepColumn::Field,
+            StepColumn::Field("NOM_CHAM"),
             StepColumn::Time,
             StepColumn::Number,
         ];
-        for occurrence in self.field.occurrences(ws, columns)? {
+        for occurrence in self.field.occurrences(ws, &columns)? {
             let components = self
                 .components
                 .as_ref()

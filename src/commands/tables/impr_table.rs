@@ -1,20 +1,16 @@
 //! IMPR_TABLE: writes a table as text.
 
 use super::filters::{self, Filter, FilterFamily, filter_keywords};
-use super::text::{Remarks, Sorting, real_format};
+use super::text::{Remarks, Sorting, append, real_format};
 use crate::commands::prelude::*;
-use crate::eval::Host;
 use crate::io::table::{Style, TableFormat, render};
 use crate::model::table::Table;
-use crate::workspace::Pending;
-
-/// The unit of Code_Aster's messages, which here are the standard output.
-const MESSAGES: i64 = 6;
 
 pub const IMPR_TABLE: Command = Command {
     names: "IMPR_TABLE",
     summary: "Appends a table to a text file; unit 6 is the standard output. With a comma or a \
               semicolon as separator it opens in a spreadsheet.",
+    class: Class::Output,
     keywords: || {
         keywords![
             concept("TABLE", &[K::Table]).required(),
@@ -31,11 +27,7 @@ pub const IMPR_TABLE: Command = Command {
                 ]
             ),
             text("NOM_PARA").many(),
-            text("FORMAT_R").or("E12.5"),
-            each(
-                "SEPARATEUR COMMENTAIRE COMM_PARA DEBUT_LIGNE FIN_LIGNE DEBUT_TABLE FIN_TABLE",
-                text
-            ),
+            style_keywords(),
             idle("FORMAT_C"),
             foreign("PAGINATION IMPR_FONCTION"),
         ]
@@ -61,9 +53,19 @@ struct Arguments {
     span: Span,
 }
 
+pub fn style_keywords() -> Vec<Item> {
+    keywords![
+        text("FORMAT_R").or("E12.5"),
+        each(
+            "SEPARATEUR COMMENTAIRE COMM_PARA DEBUT_LIGNE FIN_LIGNE DEBUT_TABLE FIN_TABLE",
+            text
+        ),
+    ]
+}
+
 /// Blanks matter in the marks, so they are taken as they are written.
 #[derive(Deserialize)]
-struct StyleKeywords {
+pub struct StyleKeywords {
     #[serde(rename = "FORMAT")]
     format: TableFormat,
     #[serde(rename = "FORMAT_R")]
@@ -85,7 +87,7 @@ struct StyleKeywords {
 }
 
 impl StyleKeywords {
-    fn get(&self) -> Result<Style> {
+    pub fn get(&self) -> Result<Style> {
         let default = Style::default();
         let mark = |value: &Option<Value>| {
             let text = value.as_ref()?.text().ok()?;
@@ -136,21 +138,5 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let style = arguments.style.get()?;
     let text = render(&table.trimmed(), &style);
 
-    if arguments.unit == MESSAGES && !ws.units.associated.contains_key(&MESSAGES) {
-        ws.print(&text);
-        return Ok(Output::Nothing);
-    }
-    let path = ws.units.output_path(arguments.unit);
-    let extension = if style.is_sheet() { "csv" } else { "txt" };
-    let empty = Pending::Text(String::new());
-    if let Pending::Text(file) = ws.outputs.open(
-        &path,
-        extension,
-        arguments.span,
-        &ws.units.protected(),
-        empty,
-    )? {
-        *file += &text;
-    }
-    Ok(Output::Nothing)
+    append(ws, arguments.unit, &text, style.extension(), arguments.span)
 }

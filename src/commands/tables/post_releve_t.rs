@@ -198,6 +198,7 @@ impl Measurement {
         ));
         let excerpt = Excerpt::new(field, &layout, components)?;
 
+        mesh.check_coordinates()?;
         let mut rows = Vec::new();
         let mut distance = 0.0;
         let mut previous = None;
@@ -318,13 +319,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     };
     let columns = [
         StepColumn::Result("RESU"),
-        StepColumn::Field,
+        StepColumn::Field("NOM_CHAM"),
         StepColumn::Number,
         StepColumn::Time,
     ];
     for action in &arguments.actions {
         let title = word("INTITULE", &format!("{:.16}", action.title));
-        for occurrence in action.field.occurrences(ws, columns)? {
+        for occurrence in action.field.occurrences(ws, &columns)? {
             for (before, after) in action
                 .rows(&occurrence.field)
                 .map_err(|problem| problem.at(action.span))?

@@ -42,7 +42,8 @@ pub enum Sampled {
 pub enum StepColumn {
     /// The name of the result, under this heading.
     Result(&'static str),
-    Field,
+    /// The name of the field, under this heading.
+    Field(&'static str),
     Number,
     Time,
 }
@@ -61,7 +62,7 @@ impl StepColumn {
         let step = result.steps[index];
         match self {
             Self::Result(heading) => vec![(heading.into(), Cell::text(&result.concept.name))],
-            Self::Field => vec![("NOM_CHAM".into(), Cell::text(field))],
+            Self::Field(heading) => vec![(heading.into(), Cell::text(field))],
             Self::Number => vec![("NUME_ORDRE".into(), Cell::Integer(step.number))],
             Self::Time if result.kind == ResultKind::Modes => {
                 vec![
@@ -69,7 +70,16 @@ impl StepColumn {
                     ("FREQ".into(), Cell::Real(step.time)),
                 ]
             }
-            Self::Time => vec![("INST".into(), Cell::Real(step.time))],
+            Self::Time => match result.kind.parameter() {
+                Some(name) => vec![(name.into(), Cell::Real(step.time))],
+                None => {
+                    let case = result.cases.get(&step.number);
+                    vec![(
+                        "NOM_CAS".into(),
+                        case.map_or(Cell::Empty, |case| Cell::text(case)),
+                    )]
+                }
+            },
         }
     }
 }
@@ -79,7 +89,7 @@ impl Sampled {
     pub fn occurrences(
         &self,
         ws: &mut Workspace,
-        columns: [StepColumn; 4],
+        columns: &[StepColumn],
     ) -> Result<Vec<Occurrence>> {
         let (result, name, steps) = match self {
             Self::Result {

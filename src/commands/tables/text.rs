@@ -1,9 +1,37 @@
-//! The keywords that say how a table reads as text.
+//! Tables as text: the keywords that shape it, and the units that it goes to.
 
 use crate::commands::prelude::*;
+use crate::eval::Host;
 use crate::io::number::RealFormat;
 use crate::io::table::{Style, render};
 use crate::model::table::{Cell, Table};
+use crate::workspace::Pending;
+
+/// The unit of Code_Aster's messages, which here are the standard output.
+const MESSAGES: i64 = 6;
+
+/// Adds `text` to the file of a unit.
+pub fn append(
+    ws: &mut Workspace,
+    unit: i64,
+    text: &str,
+    extension: &str,
+    span: Span,
+) -> Result<Output> {
+    if unit == MESSAGES && !ws.units.associated.contains_key(&MESSAGES) {
+        ws.print(text);
+        return Ok(Output::Nothing);
+    }
+    let path = ws.units.output_path(unit);
+    let empty = Pending::Text(String::new());
+    if let Pending::Text(file) =
+        ws.outputs
+            .open(&path, extension, span, &ws.units.protected(), empty)?
+    {
+        *file += text;
+    }
+    Ok(Output::Nothing)
+}
 
 /// TITRE and INFO, which every command accepts unchecked.
 #[derive(Deserialize)]

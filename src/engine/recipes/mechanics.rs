@@ -8,9 +8,10 @@ use crate::diagnostic::{Result, fail};
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, tensor_components};
 use crate::engine::materials::MaterialField;
 use crate::model::element::Element;
-use crate::model::finite_elements::{Hypothesis, Model};
+use crate::model::finite_elements::Model;
 use crate::model::layout::Layout;
 use crate::model::mesh::Entity;
+use crate::model::modelisation::Hypothesis;
 use crate::model::tensor::{Tensor, Vector, cross, dot};
 
 #[derive(Clone)]

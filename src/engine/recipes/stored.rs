@@ -127,9 +127,18 @@ pub fn narrowed(history: &History) -> Vec<Field> {
 
 /// Some components of a history, on its own layout.
 pub fn view(history: &History, components: Vec<String>) -> Vec<Field> {
+    view_on(&history.layout, history, components)
+}
+
+/// The same on `layout`, which has the points of the history.
+pub fn view_on(layout: &Arc<Layout>, history: &History, components: Vec<String>) -> Vec<Field> {
     let recipe = View {
         history: history.clone(),
         components: components.clone(),
     };
-    Source::new(&history.layout, components, history.footprint(), recipe).steps(history.steps())
+    let source = Source {
+        has_holes: history.has_holes(),
+        ..Source::new(layout, components, history.footprint(), recipe)
+    };
+    source.steps(history.steps())
 }

@@ -3,18 +3,32 @@
 use std::sync::Arc;
 
 use super::{CallArguments, is_listed, list_of};
-use crate::diagnostic::{Result, Span};
-use crate::eval::concept::{ConceptKind, Data};
+use crate::diagnostic::{Result, Span, fail};
+use crate::engine::Field;
+use crate::engine::result::{ResultSet, Step};
+use crate::eval::concept::{Concept, ConceptKind, Data};
 use crate::eval::items::cell_value;
 use crate::eval::value::{Kind, Value};
-use crate::eval::{limits, unsupported};
+use crate::eval::{Provenance, fields, limits, unsupported};
 use crate::model::table::{Column, Table};
+
+/// The relative precision with which `getField` finds a time.
+const SAME_TIME: f64 = 1e-6;
 
 pub fn is_method(name: &str) -> bool {
     let names = "getName get_name EXTR_TABLE Valeurs Absc Ordo getValues getIndexes getRanks \
                  getNumberOfIndexes getNumberOfRanks getLastIndex getFirstIndex getTime \
-                 getTimeValue getLastTime LIST_VARI_ACCES LIST_PARA getAccessParameters get_nrow";
+                 getTimeValue getLastTime LIST_VARI_ACCES LIST_PARA getAccessParameters get_nrow \
+                 getField copy duplicate readMedFile";
     is_listed(names, name)
+}
+
+/// `Mesh()`, which `readMedFile` fills.
+pub fn empty_mesh(span: Span) -> Kind {
+    let cause = unsupported("a mesh that is not read by readMedFile").at(span);
+    let mesh = Concept::new("mesh", ConceptKind::Mesh, span, Err(cause));
+    mesh.lineage.get_or_init(Default::default);
+    Kind::Concept(mesh)
 }
 
 fn column_list(table: &Table, column: &Column, span: Span) -> Kind {
@@ -57,6 +71,48 @@ pub fn table_property(table: &Table, name: &str, span: Span) -> Option<Kind> {
     }
 }
 
+/// `result.getField(name, value, para='NUME_ORDRE')`.
+fn field_of(concept: &Concept, result: &ResultSet, arguments: &CallArguments) -> Result<Kind> {
+    let argument = |place: usize, name: &str| {
+        let mut keywords = arguments.keywords.iter();
+        let named = keywords.find(|keyword| &*keyword.name == name);
+        arguments
+            .positional
+            .get(place)
+            .or(named.map(|keyword| &keyword.value))
+    };
+    let (Some(name), Some(value)) = (argument(0, "name"), argument(1, "value")) else {
+        return Err(unsupported("this call of the method getField"));
+    };
+    let parameter = argument(2, "para").map_or(Ok("NUME_ORDRE"), Value::text)?;
+    let step = if parameter == "NUME_ORDRE" {
+        result.numbered(value.integer()?)
+    } else if result.kind.parameter() == Some(parameter) {
+        let time = value.real()?;
+        let is_it = |step: &Step| (step.time - time).abs() <= SAME_TIME * time.abs();
+        result.steps.iter().position(is_it)
+    } else {
+        return Err(unsupported(format_args!("getField by {parameter}")));
+    };
+    let Some(step) = step else {
+        fail!(
+            Field,
+            at = value.span,
+            "{} has no step at this {parameter}",
+            concept.name
+        )
+    };
+    let name = name.text()?;
+    let field = result.field(name, step)?.clone();
+    let provenance = Provenance::computed(&format!("{name} {step}"), &[concept.provenance()]);
+    Ok(fields::concept_of(
+        field,
+        concept,
+        provenance,
+        arguments.span,
+    ))
+}
+
 pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Kind> {
     let span = arguments.span;
     let unknown = || unsupported(format_args!("this call of the method {name}"));
@@ -92,6 +148,17 @@ pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Ki
             ))
         }
         (Data::List(values), "Valeurs" | "getValues", []) => reals(&values),
+        (Data::Field(field), "getValues", []) => reals(&fields::values(&field)?),
+        (Data::Field(field), "copy" | "duplicate", []) => {
+            let provenance = Provenance::computed("copy", &[concept.provenance()]);
+            Ok(fields::concept_of(
+                Field::clone(&field),
+                concept,
+                provenance,
+                span,
+            ))
+        }
+        (Data::Result(result), "getField", _) => field_of(concept, &result, arguments),
         (Data::Function(function), _, []) => match (function.curve().ok_or_else(unknown)?, name) {
             (curve, "Absc") => reals(&curve.x),
             (curve, "Ordo") => reals(&curve.y),
@@ -133,7 +200,7 @@ pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Ki
                         .ok_or_else(unknown)
                 }
                 ("LIST_VARI_ACCES" | "getAccessParameters", [])
-                    if result.kind != crate::engine::result::ResultKind::Modes =>
+                    if result.kind.parameter() == Some("INST") =>
                 {
                     let times = list_of(&result.steps, |step| Kind::Float(step.time), span);
                     Kind::dict(

@@ -168,7 +168,12 @@ pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
 
 impl Interpreter<'_> {
     pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Result<Kind> {
-        let found = match owner.known()? {
+        let is_reading = matches!(owner.kind, Kind::Concept(_)) && name == "readMedFile";
+        let found = match if is_reading {
+            &owner.kind
+        } else {
+            owner.known()?
+        } {
             Kind::Library(module)
                 if module.starts_with("code_aster") && self.command_named(name).is_some() =>
             {
@@ -186,7 +191,7 @@ impl Interpreter<'_> {
                      collections.OrderedDict",
                     &path,
                 ) || module.starts_with("code_aster")
-                    && matches!(name, "init" | "close")
+                    && matches!(name, "init" | "close" | "Mesh")
                     || &**module == "__future__";
                 let known = math::attribute(&path)
                     .or_else(|| numpy::attribute(&path))
@@ -259,6 +264,7 @@ impl Interpreter<'_> {
             Some(("code_aster", name)) if name.ends_with("init") || name.ends_with("close") => {
                 Kind::None
             }
+            Some(("code_aster", name)) if name.ends_with("Mesh") => concepts::empty_mesh(span),
             None if exceptions::is_class(path) => exceptions::instance(path, &arguments),
             None => return self.call_builtin(path, arguments),
             _ => return Err(unsupported(path)),
@@ -274,6 +280,12 @@ impl Interpreter<'_> {
         arguments: CallArguments,
     ) -> Result<Value> {
         let span = arguments.span;
+        if let (Kind::Concept(mesh), "readMedFile") = (&owner.kind, name) {
+            return self
+                .host
+                .read_mesh(mesh, &arguments.positional, span)
+                .map(|()| Kind::None.at(span));
+        }
         let is_quick = matches!(
             name,
             "append" | "get" | "setdefault" | "add" | "extend" | "update"

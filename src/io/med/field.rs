@@ -196,6 +196,16 @@ impl MedFile {
         }))
     }
 
+    /// Whether the file has a localisation of this many points on a type of cell.
+    pub fn has_localisation(&self, kind: CellType, points: usize) -> bool {
+        let geometry = 100 * kind.dimension() + kind.nodes();
+        self.root.groups_in("GAUSS").any(|(_, rule)| {
+            let has =
+                |name: &str, value: usize| rule.integer(name).is_ok_and(|own| own == value as i64);
+            has("GEO", geometry) && has("NBR", points)
+        })
+    }
+
     fn profile(&self, name: &str) -> Result<Arc<Vec<u32>>> {
         if let Some(known) = self.profiles.lock().get(name) {
             return Ok(known.clone());

@@ -34,7 +34,7 @@ fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
         [b"INFOS_GENERALES"] => (&["MAJ", "MIN", "REL"], false),
         [b"ENS_MAA", _] => (&["ESP", "DIM", "TYP"], true),
         [b"FAS", _, _, _] | [b"ENS_MAA", _, b"FAS", _, _] => (&["NUM"], true),
-        [b"GAUSS", _] => (&["NBR"], true),
+        [b"GAUSS", _] => (&["NBR", "GEO"], true),
         [b"CHA", _] => (&["MAI", "NCO", "NOM"], false),
         [b"CHA", _, step] | [b"CHA", _, _, step] if !matches!(step.first(), Some(b'A'..)) => {
             (&["NDT", "NOR", "PDT", "NGA", "GAU"], true)

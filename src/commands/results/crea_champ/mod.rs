@@ -2,9 +2,11 @@
 
 mod assembly;
 mod extraction;
+mod support;
 
 use assembly::{Assembly, FieldTerm, weighted_sum};
 use extraction::Extraction;
+use support::Discretisation;
 
 use super::field_type::{FieldType, field_kind};
 use super::steps::step_keywords;
@@ -14,7 +16,8 @@ use crate::commands::prelude::*;
 
 pub const CREA_CHAMP: Command = Command {
     names: "CREA_CHAMP",
-    summary: "Makes a field from a step of a result, from values, or from other fields.",
+    summary: "Makes a field from a step of a result, from values, or from other fields, or puts \
+              one on another support.",
     keywords: declaration,
     returns: field_kind,
     run: |ws, request| run(ws, request.parse()?),
@@ -54,8 +57,8 @@ fn declaration() -> Vec<Item> {
     };
     keywords![
         text("TYPE_CHAM").required(),
-        choice("OPERATION", "EXTR AFFE ASSE COMB")
-            .foreign_values("EVAL DISC NORMALE ASSE_DEPL R2C C2R")
+        choice("OPERATION", "EXTR AFFE ASSE COMB DISC")
+            .foreign_values("EVAL NORMALE ASSE_DEPL R2C C2R")
             .required(),
         when("OPERATION", "EXTR", extraction),
         when(
@@ -88,6 +91,12 @@ fn declaration() -> Vec<Item> {
                 .required()
             ]
         ),
+        when(
+            "OPERATION",
+            "DISC",
+            keywords![concept("CHAM_GD", FIELDS).required()]
+        ),
+        when("OPERATION", "ASSE COMB", idle("CHAM_GD")),
         concept("MODELE", &[K::Model]),
         concept("reuse", FIELDS).lazy(),
         yes_no("PROL_ZERO").or("NON"),
@@ -109,6 +118,8 @@ enum FieldOperation {
     Extract(Box<Extraction>),
     #[serde(rename = "AFFE", alias = "ASSE")]
     Assemble(Assembly),
+    #[serde(rename = "DISC")]
+    Discretise(Discretisation),
     #[serde(rename = "COMB")]
     Combine {
         #[serde(rename = "COMB")]
@@ -121,6 +132,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let field = match &arguments.operation {
         FieldOperation::Extract(extraction) => extraction.field(ws.engine)?,
         FieldOperation::Assemble(assembly) => assembly.field(ws.engine, &kind)?,
+        FieldOperation::Discretise(change) => change.field(ws.engine, &kind)?,
         FieldOperation::Combine { terms } => weighted_sum(terms)?,
     };
     if field.layout.support != kind.support {

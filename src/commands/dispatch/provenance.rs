@@ -1,0 +1,152 @@
+//! Works out the provenance of a call's result, and notes what the search for saved fields needs.
+
+use std::sync::Arc;
+
+use super::fingerprint;
+use crate::catalog::{Args, Names, names};
+use crate::commands::command::{Change, Class, Command};
+use crate::diagnostic::{Code, Span};
+use crate::engine::result::ResultKind;
+use crate::eval::{Call, CallId, Concept, ConceptKind, Provenance};
+use crate::workspace::saving::{Kinship, Unsolved};
+use crate::workspace::{Pass, Workspace};
+
+/// Commands that are not declared, and that only add fields to the result which they reuse.
+const ANNOTATING: Names = "CALC_ERREUR CALC_META CALC_FERRAILLAGE";
+
+/// Commands that are not declared, and that make a result from a RESULTAT.
+const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE POST_CHAMP CALC_ERREUR CALC_META \
+                             REST_COND_TRAN REST_SOUS_STRUC REST_SPEC_TEMP POST_CHAM_XFEM \
+                             COMB_FOURIER";
+
+/// The `output` of an execution that cannot be matched with one of the first pass.
+const UNCOUNTABLE: u32 = u32::MAX / 2;
+
+pub fn change(command: Option<&Command>, args: &Args) -> Change {
+    match command {
+        Some(command) => (command.change)(args),
+        None if names(ANNOTATING).any(|name| name == &*args.name) => Change::Annotation,
+        None => Change::Values,
+    }
+}
+
+/// The concept that a call changes in place.
+pub fn changed(args: &Args) -> Option<&Arc<Concept>> {
+    let changes_its_mesh = matches!(&*args.name, "MODI_MAILLAGE" | "DEFI_GROUP");
+    let mesh = args.concept("MAILLAGE").filter(|_| changes_its_mesh);
+    mesh.or(args.concept("reuse"))
+}
+
+pub fn next_id(ws: &mut Workspace, span: Span) -> CallId {
+    let executions = ws.so_far.executions.entry(span).or_default();
+    let count = *executions;
+    *executions += 1;
+    let countable = ws.survey.saving.countable.get(&span);
+    let is_lost = ws.pass == Pass::Run && countable.is_some_and(|&countable| count >= countable);
+    let output = if is_lost { UNCOUNTABLE } else { 0 };
+    CallId {
+        span,
+        count,
+        output,
+    }
+}
+
+fn result_kind(command: Option<&Command>, args: &Args) -> Option<ResultKind> {
+    let of_input = |keyword: &str| args.concept(keyword)?.provenance().result_kind;
+    let named = || args.text("TYPE_RESU").and_then(ResultKind::named);
+    match command.map(|command| (command.returns)(args)) {
+        Some(Some(ConceptKind::Result(kind))) => Some(kind),
+        Some(Some(ConceptKind::Unknown)) if !args.has("TYPE_CHAM") => {
+            match args.text("TYPE_CALCUL") {
+                Some("TRAN") => Some(ResultKind::Transient),
+                Some("HARM") => Some(ResultKind::Harmonic),
+                _ => named()
+                    .or(of_input("RESULTAT"))
+                    .filter(|_| &*args.name != "RECU_FONCTION"),
+            }
+        }
+        None if names(TRANSFORMING).any(|name| name == &*args.name) => {
+            named().or(of_input("RESULTAT"))
+        }
+        _ => None,
+    }
+}
+
+fn kinship(args: &Args) -> Option<Kinship> {
+    match &*args.name {
+        "CALC_CHAMP" | "CALC_ELEM" | "CALC_NO" => Some(Kinship::Derived),
+        "EXTR_RESU" if !args.has("RESTREINT") => Some(Kinship::Extracted),
+        _ => None,
+    }
+}
+
+/// That of the result of a call which is about to be run.
+pub fn of_call(
+    ws: &mut Workspace,
+    command: Option<&Command>,
+    args: &Args,
+    call: &Call,
+) -> Provenance {
+    let id = next_id(ws, call.name_span);
+    let before = changed(args).map(|concept| concept.provenance());
+    let change = change(command, args);
+    let kept = before.filter(|_| change != Change::Values);
+    let is_fatigue = command.is_some_and(|command| command.class == Class::Fatigue);
+    let has_fatigue_input = args
+        .concepts()
+        .iter()
+        .any(|(_, concept)| concept.provenance().is_from_fatigue);
+    let mut provenance = Provenance {
+        birth: before.map_or(Some(id), |before| before.birth),
+        maker: kept.and_then(|kept| kept.maker).or(Some(id)),
+        is_from_fatigue: is_fatigue || has_fatigue_input,
+        result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
+        fingerprint: before.unwrap_or_default().fingerprint,
+    };
+    if fingerprint::is_needed(ws) {
+        if before.is_none() || change != Change::Annotation {
+            provenance.fingerprint = fingerprint::of_keywords(ws, args);
+        }
+        fingerprint::note_groups(ws, args);
+    }
+
+    let parent = args
+        .concept("RESULTAT")
+        .and_then(|parent| parent.provenance().maker);
+    if let (Some(saving), true) = (ws.learning(), provenance.maker == Some(id)) {
+        match parent.zip(kinship(args)) {
+            Some(parent) => drop(saving.parents.insert(id, parent)),
+            None => saving
+                .superseded
+                .extend(before.and_then(|before| before.maker)),
+        }
+    }
+    provenance
+}
+
+/// Notes a concept that a call has made or changed.
+pub fn note(ws: &mut Workspace, concept: &Concept) {
+    let provenance = concept.provenance();
+    if provenance.result_kind.is_some() || matches!(concept.kind, ConceptKind::Unknown) {
+        ws.survey.result_names.insert(concept.name.clone());
+    }
+    let is_passed_over = concept
+        .data()
+        .is_err_and(|cause| cause.code == Code::PassedOver);
+    let (Some(saving), Some(maker), true) = (ws.learning(), provenance.maker, is_passed_over)
+    else {
+        return;
+    };
+    saving.passed_over.insert(maker);
+    if let Some(kind) = provenance
+        .result_kind
+        .filter(|_| !saving.parents.contains_key(&maker))
+    {
+        let name = concept.name.clone();
+        saving.unsolved.entry(maker).or_insert(Unsolved {
+            name,
+            kind,
+            solves: 0,
+        });
+    }
+}

@@ -1,0 +1,243 @@
+//! Meshes, coordinates and groups that are taken from the files which received them.
+
+use super::files::{self, advice, places, written_fields};
+use crate::commands::prelude::*;
+use crate::eval::{CallId, Concept, Data, Fingerprint, Provenance, Role};
+use crate::io::med::MedFile;
+use crate::model::mesh::{Entity, Mesh};
+use crate::model::tensor::Vector;
+use crate::workspace::saving::{Subject, Writing, WrittenMesh};
+
+/// The name under which `file` holds the mesh that came with `writing`.
+fn name_in(ws: &Workspace, file: &MedFile, writing: &Writing) -> Option<String> {
+    let mesh = writing.mesh.as_ref()?;
+    let held = file.mesh_names();
+    let to_this_file = ws
+        .survey
+        .saving
+        .writings
+        .iter()
+        .filter(|other| other.destination == writing.destination);
+    let mut received = to_this_file.clone().filter_map(|other| other.mesh.as_ref());
+    let short = format!("{:.8}", mesh.name);
+    if let Some(name) = held
+        .iter()
+        .find(|name| **name == mesh.name || **name == short)
+    {
+        // Of two meshes of one name, the file has the first.
+        let first = received
+            .find(|other| other.name == mesh.name || format!("{:.8}", other.name) == *name)?;
+        return (first.birth == mesh.birth).then(|| name.to_string());
+    }
+    // Newer versions write a number, which each field repeats.
+    let on_it = to_this_file.filter(|other| {
+        other
+            .mesh
+            .as_ref()
+            .is_some_and(|other| other.birth == mesh.birth)
+    });
+    let mut fields = on_it.flat_map(|other| written_fields(file, other).into_values());
+    let named = fields.find_map(|name| Some(file.field(&name).ok()?.mesh));
+    let is_alone = held.len() == 1 && received.all(|other| other.birth == mesh.birth);
+    named.or_else(|| is_alone.then(|| held[0].to_owned()))
+}
+
+/// The mesh born at `birth`, from the last file that received it in a state which `suits`.
+fn received(
+    ws: &mut Workspace,
+    birth: Option<CallId>,
+    suits: impl Fn(&WrittenMesh) -> bool,
+    warnings: &mut Vec<Problem>,
+) -> Result<Option<Mesh>> {
+    let receptions = birth
+        .map(|birth| ws.survey.saving.receptions(birth))
+        .unwrap_or_default();
+    let suitable = receptions
+        .into_iter()
+        .filter(|writing| writing.mesh.as_ref().is_some_and(&suits));
+    for writing in suitable.cloned().collect::<Vec<_>>().iter().rev() {
+        for place in places(ws, writing) {
+            let file = files::open(ws, place.path)?;
+            if let Some(name) = name_in(ws, &file, writing) {
+                return file.mesh(Some(&name), warnings).map(Some);
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn lost_coordinates(name: &str, span: Span) -> Problem {
+    let help = format!(
+        "{}; a file takes a mesh only once, so that unit must be one to which nothing on {name} \
+         is written before",
+        advice(Subject::Mesh, name)
+    );
+    let problem = problem!(
+        MissingResult,
+        "no MED file holds the coordinates that {name} has after this call"
+    );
+    problem.at(span).help(help)
+}
+
+/// The mesh that a call makes, if some file received it.
+pub fn saved_mesh(
+    ws: &mut Workspace,
+    name: &str,
+    provenance: Provenance,
+    span: Span,
+) -> Result<Option<Mesh>> {
+    let mut warnings = Vec::new();
+    let as_made = received(
+        ws,
+        provenance.birth,
+        |state| state.maker == provenance.maker,
+        &mut warnings,
+    )?;
+    let mesh = match as_made {
+        Some(mesh) => Some(mesh),
+        None => received(ws, provenance.birth, |_| true, &mut warnings)?.map(|mut mesh| {
+            mesh.lost_coordinates = Some(lost_coordinates(name, span));
+            mesh
+        }),
+    };
+    ws.journal.warn_all(warnings, span);
+    Ok(mesh.map(|mut mesh| {
+        mesh.is_from_result = true;
+        mesh
+    }))
+}
+
+/// Where a call that moves the nodes of `mesh` leaves them.
+pub fn moved_coordinates(
+    ws: &mut Workspace,
+    request: &Request,
+    mesh: &Of<Mesh>,
+) -> Result<Vec<Vector>> {
+    let Provenance {
+        birth,
+        maker,
+        fingerprint,
+        ..
+    } = request.provenance;
+    let name = &mesh.concept.name;
+    let span = request.call.name_span;
+    let Some(saved) = received(ws, birth, |state| state.maker == maker, &mut Vec::new())? else {
+        return Err(lost_coordinates(name, span));
+    };
+    if saved.count(Entity::Node) != mesh.count(Entity::Node) {
+        fail!(
+            Mesh,
+            "{} holds another mesh than {name}, with other nodes",
+            saved.source.display()
+        );
+    }
+    announce(
+        ws,
+        name,
+        request.call.name,
+        "coordinates are",
+        &saved,
+        (fingerprint, span),
+    );
+    Ok(saved.coordinates)
+}
+
+/// Says where a mesh comes from, and warns if it is out of date.
+pub fn announce(
+    ws: &mut Workspace,
+    name: &str,
+    command: &str,
+    what: &str,
+    mesh: &Mesh,
+    (fingerprint, span): (Fingerprint, Span),
+) {
+    ws.journal.listener.note(&format!(
+        "{name}: {command} is not run; the {what} taken from {}",
+        mesh.source.display()
+    ));
+    let stale = ws.solves.review(
+        &ws.outputs.folder,
+        name,
+        fingerprint,
+        std::slice::from_ref(&mesh.source),
+    );
+    ws.journal.warn_all(Vec::from_iter(stale), span);
+}
+
+/// The members of a group that cannot be computed, if a file received the mesh with it.
+pub fn saved_group(
+    ws: &mut Workspace,
+    mesh: &Of<Mesh>,
+    entity: Entity,
+    name: &str,
+) -> Option<Vec<u32>> {
+    let saved = received(
+        ws,
+        mesh.concept.provenance().birth,
+        |_| true,
+        &mut Vec::new(),
+    )
+    .ok()??;
+    let members = saved
+        .group(entity, name)
+        .ok()
+        .filter(|_| saved.has_size_of(mesh))?;
+    ws.journal.listener.note(&format!(
+        "{name}: DEFI_GROUP is not run; the group is taken from {}",
+        saved.source.display()
+    ));
+    if entity == Entity::Node {
+        return Some(members.to_vec());
+    }
+    // A file orders the cells by type.
+    let key = |mesh: &Mesh, cell: u32| (mesh.kind(cell).index(), mesh.rank(cell));
+    let keys: rustc_hash::FxHashSet<_> = members.iter().map(|&cell| key(&saved, cell)).collect();
+    Some(
+        mesh.all(Entity::Cell)
+            .filter(|&cell| keys.contains(&key(mesh, cell)))
+            .collect(),
+    )
+}
+
+fn mesh_of(concept: &Arc<Concept>) -> Option<Arc<Mesh>> {
+    [Some(concept), concept.ancestor(Role::Mesh)]
+        .into_iter()
+        .flatten()
+        .find_map(|mesh| match mesh.data() {
+            Ok(Data::Mesh(mesh)) => Some(mesh),
+            _ => None,
+        })
+}
+
+fn uses(args: &Args, keyword: &str) -> Vec<Span> {
+    let within = args.entries.iter().flat_map(|entry| &entry.factors);
+    let own = args.entry(keyword).map(|entry| entry.span);
+    own.into_iter()
+        .chain(within.flat_map(|factor| uses(factor, keyword)))
+        .collect()
+}
+
+/// Warns where a call names nodes or cells of a saved mesh whose file has no names.
+pub fn warn_of_lost_names(ws: &mut Workspace, args: &Args) {
+    for (keyword, entity) in [("NOEUD", Entity::Node), ("MAILLE", Entity::Cell)] {
+        let Some(&span) = uses(args, keyword).first() else {
+            continue;
+        };
+        let mut meshes = args
+            .concepts()
+            .into_iter()
+            .filter_map(|(_, concept)| mesh_of(concept));
+        if let Some(mesh) =
+            meshes.find(|mesh| mesh.has_lost_names && mesh.labels(entity).names.is_empty())
+        {
+            let warning = problem!(
+                Mesh,
+                "{} has no names for the {}s, so they are named by their order there, which may \
+                 not be the study's",
+                mesh.source.display(),
+                entity.noun()
+            );
+            ws.journal.warn(warning.at(span).help("use a group"));
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The rule itself: a concept that its call leaves unknown is taken from where the study saved it.
+
+use super::files::advice;
+use super::meshes::{self, saved_mesh};
+use super::results::{Making, SavedResult, saved_field};
+use super::search::Sought;
+use crate::commands::prelude::*;
+use crate::diagnostic::Code;
+use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::eval::{CallId, Concept, Data, Role};
+use crate::model::mesh::Mesh;
+use crate::workspace::Pass;
+use crate::workspace::saving::Subject;
+
+/// Whether a concept is, or will be, a result with every field that the study saved for it.
+pub fn has_all_it_saved(concept: &Concept) -> bool {
+    match concept.data() {
+        Ok(Data::Result(result)) => result.saved.is_some(),
+        Ok(_) => false,
+        Err(cause) => cause.code == Code::Deferred,
+    }
+}
+
+/// What the study writes the concept as, if it does.
+fn written_as(ws: &Workspace, concept: &Concept, maker: CallId) -> Option<Subject> {
+    let saving = &ws.survey.saving;
+    let is_new = concept.provenance().birth == Some(maker);
+    let is_received = is_new && !saving.receptions(maker).is_empty();
+    let mut writings = saving.of(maker).map(|own| own.1.subject);
+    writings.next().or(is_received.then_some(Subject::Mesh))
+}
+
+/// How to bring in a concept that was not saved.
+fn help(concept: &Concept, args: &Args) -> Option<String> {
+    let name = &concept.name;
+    let subject = match concept.kind {
+        K::Mesh => Subject::Mesh,
+        K::NodalField | K::CellField => Subject::Field,
+        K::Table => {
+            return Some(format!(
+                "have Code_Aster write {name} with IMPR_TABLE, and read it with LIRE_TABLE"
+            ));
+        }
+        K::Function => {
+            return Some(format!(
+                "have Code_Aster write {name} with IMPR_FONCTION, and read it with LIRE_FONCTION"
+            ));
+        }
+        _ if concept.provenance().result_kind.is_some() => Subject::Result,
+        K::Unknown if &*args.name == "PROJ_CHAMP" && args.has("CHAM_GD") => Subject::Field,
+        _ => return None,
+    };
+    Some(advice(subject, name))
+}
+
+/// The model, the materials and the behaviour of the result of a call.
+fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
+    let input = ["RESULTAT", "reuse"]
+        .into_iter()
+        .find_map(|keyword| args.concept(keyword));
+    let of_input = input.and_then(|input| match input.data() {
+        Ok(Data::Result(result)) => Some(result.setting.clone()),
+        _ => Some(
+            ws.so_far
+                .solved
+                .get(&ws.survey.saving.root(input.provenance().maker?))?
+                .setting
+                .clone(),
+        ),
+    });
+    let stays_in_place = &*args.name != "PROJ_CHAMP" && !args.has("RESTREINT");
+    let mut setting = Setting::default();
+    let may_be_inelastic = concept
+        .provenance()
+        .result_kind
+        .is_none_or(|kind| kind == ResultKind::Nonlinear);
+    if may_be_inelastic {
+        setting.behaviours = Err(problem!(
+            PassedOver,
+            "the behaviour of {} is not known",
+            concept.name
+        ));
+    }
+    if let Some(model) = concept.ancestor(Role::Model) {
+        setting.model = Of::new(model).map(|model| model.content);
+    }
+    if let Some(materials) = concept.ancestor(Role::Materials) {
+        setting.materials = Of::new(materials).map(|materials| materials.content);
+    }
+    if let Some(input) = of_input {
+        setting.other_frame = input.other_frame;
+        if stays_in_place {
+            setting.behaviours = input.behaviours;
+            if !args.has("CHAM_MATER") && input.materials.is_ok() {
+                setting.materials = input.materials;
+            }
+        }
+    }
+    if &*args.name == "MODI_REPERE" {
+        let problem = problem!(
+            PassedOver,
+            "nothing is derived from a DEPL that MODI_REPERE may have turned"
+        );
+        setting.other_frame = Some(problem.at(args.span));
+    }
+    setting
+}
+
+/// The NOM_CHAM of a call, and of its `_F`.
+fn named_fields(args: &Args) -> Vec<String> {
+    let levels = args
+        .entries
+        .iter()
+        .flat_map(|entry| &entry.factors)
+        .chain([args]);
+    let values = levels
+        .filter_map(|level| level.entry("NOM_CHAM"))
+        .flat_map(|entry| &entry.values);
+    values
+        .filter_map(|name| Some(name.text().ok()?.to_owned()))
+        .collect()
+}
+
+fn making<'a>(ws: &Workspace, concept: &'a Concept, args: &'a Args, mesh: Arc<Mesh>) -> Making<'a> {
+    let provenance = concept.provenance();
+    Making {
+        name: &concept.name,
+        command: &args.name,
+        span: args.span,
+        fingerprint: provenance.fingerprint,
+        kind: provenance.result_kind.unwrap_or(ResultKind::Nonlinear),
+        mesh,
+        setting: setting(ws, concept, args),
+        own_fields: named_fields(args),
+    }
+}
+
+fn result(ws: &mut Workspace, making: &Making, maker: CallId) -> Result<ResultSet> {
+    let sought = Sought {
+        maker,
+        name: making.name,
+        kind: Some(making.kind),
+    };
+    let may_guess = ws.survey.saving.is_written(maker);
+    let saved = SavedResult::find(ws, sought, may_guess)?;
+    let times = saved.times();
+    let mut result = saved.into_result(ws, making, &times)?;
+    if let Some(solved) = ws.so_far.solved.get(&ws.survey.saving.root(maker)) {
+        result.cases = solved.cases.clone();
+    }
+    Ok(result)
+}
+
+fn read(
+    ws: &mut Workspace,
+    concept: &Concept,
+    args: &Args,
+    subject: Subject,
+    maker: CallId,
+) -> Result<Data> {
+    if subject == Subject::Mesh {
+        let provenance = concept.provenance();
+        let Some(mut mesh) = saved_mesh(ws, &concept.name, provenance, args.span)? else {
+            fail!(MissingResult, "no MED file holds the mesh {}", concept.name)
+        };
+        mesh.has_lost_names = true;
+        meshes::announce(
+            ws,
+            &concept.name,
+            &args.name,
+            "mesh is",
+            &mesh,
+            (provenance.fingerprint, args.span),
+        );
+        return Ok(Data::Mesh(Arc::new(mesh)));
+    }
+    let Some(mesh) = concept.ancestor(Role::Mesh) else {
+        fail!(PassedOver, "the mesh of {} is not known", concept.name)
+    };
+    let making = making(ws, concept, args, Of::<Mesh>::new(mesh)?.content);
+    if subject == Subject::Result {
+        return Ok(Data::Result(Arc::new(result(ws, &making, maker)?)));
+    }
+    let quantity = match args
+        .text("TYPE_CHAM")
+        .map(|kind| kind.split('_').collect::<Vec<_>>())
+        .as_deref()
+    {
+        Some(&[_, quantity, "R"]) => quantity,
+        Some(&[_, _, "C" | "F" | "I"]) => fail!(PassedOver, "{} is not real", concept.name),
+        _ => "",
+    };
+    Ok(Data::Field(Arc::new(saved_field(
+        ws, maker, &making, quantity,
+    )?)))
+}
+
+/// Whether a result that no IMPR_RESU writes has fields under its name.
+fn is_found_by_name(ws: &mut Workspace, concept: &Concept, maker: CallId) -> bool {
+    let kind = concept.provenance().result_kind;
+    let sought = Sought {
+        maker,
+        name: &concept.name,
+        kind,
+    };
+    let is_sought = ws
+        .survey
+        .saving
+        .unsolved
+        .get(&maker)
+        .is_some_and(|result| result.solves == 0);
+    is_sought && ws.pass != Pass::Check && sought.find(ws, false, &mut Vec::new()).is_ok()
+}
+
+/// Gives a concept that the call `args` has left unknown what the study saved of it. If there is
+/// nothing, the reason why it is unknown gains the way to save it.
+pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
+    let provenance = concept.provenance();
+    let (Err(cause), Some(maker)) = (concept.data(), provenance.maker) else {
+        return;
+    };
+    let lacks_mesh = concept.kind != K::Mesh
+        && concept
+            .ancestor(Role::Mesh)
+            .is_some_and(|mesh| mesh.data().is_err_and(|why| why.code != Code::Deferred));
+    // A solver has searched already.
+    let is_searched = cause.code == Code::MissingResult && ws.so_far.solved.contains_key(&maker);
+    if cause.code == Code::Deferred || provenance.is_from_fatigue || is_searched {
+        return;
+    }
+    let subject = match written_as(ws, concept, maker) {
+        _ if !ws.survey.saving.is_complete => None,
+        Some(Subject::Mesh) => Some(Subject::Mesh),
+        _ if lacks_mesh => None,
+        None => is_found_by_name(ws, concept, maker).then_some(Subject::Result),
+        subject => subject,
+    };
+    let Some(subject) = subject else {
+        let help = cause.help.clone().or_else(|| help(concept, args));
+        return concept.replace(Err(cause.maybe_help(help)));
+    };
+    if ws.pass != Pass::Run {
+        return concept.replace(Err(problem!(Deferred, "this is read later").at(args.span)));
+    }
+    let failure = |problem: Problem| {
+        let help = problem
+            .help
+            .as_ref()
+            .map_or(String::new(), |help| format!("; {help}"));
+        cause.help(format!(
+            "it is taken from the file to which the study saves it, but {}{help}",
+            problem.message
+        ))
+    };
+    let data = read(ws, concept, args, subject, maker).map_err(failure);
+    if data.is_ok() {
+        ws.journal.passed_over.shift_remove(&*args.name);
+    }
+    concept.replace(data);
+}

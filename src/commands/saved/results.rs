@@ -1,0 +1,327 @@
+//! The fields that were saved, as fields of their result.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::files::is_computed_with;
+use super::search::{Holding, Sought};
+use crate::commands::prelude::*;
+use crate::commands::results::field_names::is_primary;
+use crate::commands::results::med_fields::{FieldReader, Renaming, model_for_file};
+use crate::commands::results::same_mesh::check_mesh;
+use crate::engine::Field;
+use crate::engine::recipes::med::Absent;
+use crate::engine::result::{Part, ResultKind, ResultSet, Series, Setting};
+use crate::eval::{CallId, Fingerprint};
+use crate::io::med::{MedField, MedFile};
+use crate::model::layout::Support;
+use crate::model::mesh::Mesh;
+
+struct SavedField {
+    /// In the result.
+    name: String,
+    part: Part,
+    file: Arc<MedFile>,
+    field: MedField,
+}
+
+impl SavedField {
+    /// Sets the steps of `series` that the file has.
+    fn read_into(
+        &self,
+        series: &mut [Option<Field>],
+        result: &ResultSet,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<()> {
+        let steps = self.field.steps.iter().enumerate();
+        let shared = steps.filter_map(|(index, step)| Some((index, result.numbered(step.number)?)));
+        let (indices, positions): (Vec<usize>, Vec<usize>) = shared.unzip();
+        let reader = FieldReader {
+            file: &self.file,
+            mesh: &result.mesh,
+            model: &result.setting.model,
+            absent: Absent::Uncovered,
+        };
+        let kind = (self.name.as_str(), Support::of_field(&self.name));
+        let read = reader.read(&self.field, &indices, kind, &Renaming::default(), warnings)?;
+        for (position, field) in positions.into_iter().zip(read) {
+            series[position] = Some(field);
+        }
+        Ok(())
+    }
+}
+
+/// The fields of one result in their files. Of two that have the same name and step, the later
+/// counts.
+pub struct SavedResult {
+    fields: Vec<SavedField>,
+    /// False if each IMPR_RESU selects some.
+    pub has_all_steps: bool,
+    pub warnings: Vec<Problem>,
+}
+
+impl SavedResult {
+    fn open(holdings: Vec<Holding>, warnings: Vec<Problem>) -> Result<Self> {
+        let mut fields: Vec<SavedField> = Vec::new();
+        for Holding {
+            file, names, part, ..
+        } in &holdings
+        {
+            for (name, in_file) in names {
+                let is_same = |known: &SavedField| {
+                    known.field.name == *in_file && known.file.path == file.path
+                };
+                let field = match fields.iter().position(is_same) {
+                    Some(earlier) => fields.remove(earlier).field,
+                    None => match file.field(in_file) {
+                        Err(_) if !is_computed_with(name) => continue,
+                        field => field?,
+                    },
+                };
+                fields.push(SavedField {
+                    name: name.clone(),
+                    part: *part,
+                    file: file.clone(),
+                    field,
+                });
+            }
+        }
+        let has_all_steps = holdings.iter().any(|holding| holding.has_all_steps);
+        Ok(Self {
+            fields,
+            has_all_steps,
+            warnings,
+        })
+    }
+
+    /// With `may_guess`, the fields may bear another name than the study gives them.
+    pub fn find(ws: &mut Workspace, sought: Sought, may_guess: bool) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let holdings = sought.find(ws, may_guess, &mut warnings)?;
+        Self::open(holdings, warnings)
+    }
+
+    fn paths(&self) -> Vec<PathBuf> {
+        let paths: IndexSet<&PathBuf> = self.fields.iter().map(|field| &field.file.path).collect();
+        paths.into_iter().cloned().collect()
+    }
+
+    /// Its files, for a message.
+    pub fn place(&self) -> String {
+        listed(self.paths().iter().map(|path| path.display().to_string()))
+    }
+
+    /// The time of each order number.
+    pub fn times(&self) -> BTreeMap<i64, f64> {
+        let steps = self.fields.iter().flat_map(|saved| &saved.field.steps);
+        steps.map(|step| (step.number, step.time)).collect()
+    }
+
+    /// The fields of one part at the steps of `result`. One that cannot be read is an error only
+    /// for the commands that need it, and is left out if none can.
+    fn series(&mut self, result: &ResultSet, part: Part, span: Span) -> IndexMap<String, Series> {
+        let mut all: IndexMap<String, Result<Vec<Option<Field>>>> = IndexMap::new();
+        for saved in self.fields.iter().filter(|saved| saved.part == part) {
+            let entry = all
+                .entry(saved.name.clone())
+                .or_insert_with(|| Ok(vec![None; result.steps.len()]));
+            let mut warnings = Vec::new();
+            if let Ok(series) = entry
+                && let Err(problem) = saved.read_into(series, result, &mut warnings)
+            {
+                *entry = Err(problem.at(span));
+            }
+            if is_computed_with(&saved.name) {
+                self.warnings.extend(warnings);
+            }
+        }
+        all.retain(|name, series| series.is_ok() || is_computed_with(name));
+        all.into_iter()
+            .map(|(name, series)| (name, series.map(Arc::new)))
+            .collect()
+    }
+
+    /// Checks that the fields are on `mesh`.
+    fn check_mesh(&mut self, ws: &Workspace, mesh: &Mesh) -> Result<()> {
+        let mut seen = IndexSet::new();
+        for SavedField { file, field, .. } in &self.fields {
+            if seen.insert((&file.path, &field.mesh)) {
+                // A file keeps the first state of a mesh that it is given.
+                let elsewhere = check_mesh(file, &field.mesh, mesh)?;
+                self.warnings
+                    .extend(elsewhere.filter(|_| !ws.survey.saving.moves_nodes));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives `result` its fields. Those that CALC_CHAMP could make again are kept aside, unless
+    /// they are among `own`.
+    fn fill(&mut self, result: &mut ResultSet, part: Part, own: &[String], span: Span) {
+        let is_held = |name: &String| is_primary(name) || own.contains(name);
+        let (held, aside) = self
+            .series(result, part, span)
+            .into_iter()
+            .partition(|field| is_held(&field.0));
+        result.fields = held;
+        result.saved = Some(aside);
+    }
+
+    /// Says where the result comes from, and warns if it is out of date.
+    fn announce(mut self, ws: &mut Workspace, making: &Making, steps: usize) {
+        let Making { name, command, .. } = making;
+        let names: IndexSet<&String> = self.fields.iter().map(|saved| &saved.field.name).collect();
+        let steps = counted(steps, "step");
+        ws.journal.listener.note(&format!(
+            "{name}: {command} is not run; {steps} of {} from {}",
+            listed(names),
+            self.place()
+        ));
+        let paths = self.paths();
+        self.warnings.extend(ws.solves.review(
+            &ws.outputs.folder,
+            name,
+            making.fingerprint,
+            &paths,
+        ));
+        ws.journal.warn_all(self.warnings, making.span);
+    }
+
+    /// The result with the steps `times`.
+    pub fn into_result(
+        mut self,
+        ws: &mut Workspace,
+        making: &Making,
+        times: &BTreeMap<i64, f64>,
+    ) -> Result<ResultSet> {
+        self.check_mesh(ws, &making.mesh)?;
+        let mut setting = making.setting.clone();
+        if let Some(first) = self.fields.first() {
+            setting.model = setting
+                .model
+                .map(|model| model_for_file(model, &first.file));
+        }
+        let mut result = ResultSet::new(making.kind, &making.mesh, setting).with_steps(times);
+        result.lacks_steps = !self.has_all_steps;
+        if making.kind == ResultKind::Harmonic {
+            let mut parts = vec![result.clone(); 2];
+            for (part, which) in parts.iter_mut().zip([Part::Real, Part::Imaginary]) {
+                self.fill(part, which, &[], making.span);
+            }
+            let complex = |name: &String| {
+                Err(problem!(
+                    PassedOver,
+                    "{name} is complex, which only RECU_FONCTION and IMPR_RESU take"
+                ))
+            };
+            result.fields = self
+                .fields
+                .iter()
+                .map(|saved| (saved.name.clone(), complex(&saved.name)))
+                .collect();
+            result.saved = Some(IndexMap::new());
+            result.parts = parts;
+        } else {
+            self.fill(&mut result, Part::Real, &making.own_fields, making.span);
+        }
+        self.announce(ws, making, result.steps.len());
+        Ok(result)
+    }
+}
+
+/// What the study says of a result, and its file does not.
+pub struct Making<'a> {
+    pub name: &'a str,
+    pub command: &'a str,
+    pub span: Span,
+    pub fingerprint: Fingerprint,
+    pub kind: ResultKind,
+    pub mesh: Arc<Mesh>,
+    pub setting: Setting,
+    /// The fields that the command itself makes, which no other field of the result gives.
+    pub own_fields: Vec<String>,
+}
+
+/// The fields that were saved for the result of `request`, which is computed, at the steps of
+/// `result`. They serve for what could not be computed.
+pub fn saved_fields(
+    ws: &mut Workspace,
+    request: &Request,
+    result: &ResultSet,
+) -> IndexMap<String, Series> {
+    let Some(maker) = request
+        .provenance
+        .maker
+        .filter(|_| !request.provenance.is_from_fatigue)
+    else {
+        return IndexMap::new();
+    };
+    let sought = Sought {
+        maker,
+        name: request.target(),
+        kind: Some(result.kind),
+    };
+    let saved = if result.saved.is_some() {
+        SavedResult::find(ws, sought, false)
+    } else {
+        let written = sought.written(ws, &mut Vec::new());
+        written.and_then(|holdings| SavedResult::open(holdings, Vec::new()))
+    };
+    saved.map_or_else(
+        |_| IndexMap::new(),
+        |mut saved| saved.series(result, Part::Real, request.call.name_span),
+    )
+}
+
+/// A field that the study saved by CHAM_GD. `quantity` is such as `SIEF`, if it is known.
+pub fn saved_field(
+    ws: &mut Workspace,
+    maker: CallId,
+    making: &Making,
+    quantity: &str,
+) -> Result<Field> {
+    let name = making.name;
+    let mut warnings = Vec::new();
+    let holdings = Sought {
+        maker,
+        name,
+        kind: None,
+    }
+    .written(ws, &mut warnings)?;
+    let mut saved = SavedResult::open(holdings, warnings)?;
+    saved.check_mesh(ws, &making.mesh)?;
+    let Some(SavedField { file, field, .. }) = saved.fields.last() else {
+        fail!(MissingResult, "no MED file holds the field {name}")
+    };
+    let Some(block) = field.steps.last().and_then(|step| step.blocks.first()) else {
+        fail!(
+            MissingResult,
+            "{} has no values in {}",
+            field.name,
+            file.path.display()
+        )
+    };
+    let model = making
+        .setting
+        .model
+        .clone()
+        .map(|model| model_for_file(model, file));
+    let reader = FieldReader {
+        file,
+        mesh: &making.mesh,
+        model: &model,
+        absent: Absent::Uncovered,
+    };
+    let step = field.steps.len() - 1;
+    let mut read = reader.read(
+        field,
+        &[step],
+        (quantity, block.support),
+        &Renaming::default(),
+        &mut saved.warnings,
+    )?;
+    saved.announce(ws, making, 1);
+    Ok(read.remove(0))
+}

@@ -1,0 +1,491 @@
+//! Which fields of the study's MED files are those of a result. Two results never take the same
+//! ones, and where there is doubt none are taken.
+
+use std::path::PathBuf;
+
+use super::files::{
+    self, SavedNames, advice, by_prefix, is_computed_with, places, under_prefix, written_fields,
+};
+use crate::commands::prelude::*;
+use crate::commands::results::field_names::{is_primary, med_prefix};
+use crate::engine::result::{Part, ResultKind};
+use crate::eval::CallId;
+use crate::io::med::MedFile;
+use crate::workspace::saving::{Kinship, Subject, Writing};
+
+/// A result or a field whose values are sought.
+#[derive(Clone, Copy)]
+pub struct Sought<'a> {
+    pub maker: CallId,
+    pub name: &'a str,
+    /// None for a field.
+    pub kind: Option<ResultKind>,
+}
+
+/// Some fields of a file.
+pub struct Holding {
+    pub file: Arc<MedFile>,
+    pub names: SavedNames,
+    pub part: Part,
+    pub has_all_steps: bool,
+}
+
+impl Holding {
+    fn whole(file: &Arc<MedFile>, names: SavedNames) -> Self {
+        Self {
+            file: file.clone(),
+            names,
+            part: Part::Real,
+            has_all_steps: true,
+        }
+    }
+}
+
+/// Newer versions name a result by a number, or `unnamed0`.
+fn is_readable(prefix: &str) -> bool {
+    let is_number = prefix.starts_with('0') && prefix.chars().all(|c| c.is_ascii_hexdigit());
+    !(prefix.is_empty() || is_number || prefix.starts_with("unnamed"))
+}
+
+/// A writing that may have gone to a file, with the fields that bear its names there.
+struct Claim<'a> {
+    rank: usize,
+    writing: &'a Writing,
+    is_its_own: bool,
+    names: SavedNames,
+}
+
+impl Claim<'_> {
+    fn shares_a_field_with(&self, names: &SavedNames) -> bool {
+        self.names
+            .values()
+            .any(|name| names.values().any(|other| other == name))
+    }
+}
+
+impl Sought<'_> {
+    fn is_thermal(&self) -> bool {
+        self.kind == Some(ResultKind::Thermal)
+    }
+
+    fn subject(&self) -> Subject {
+        self.kind.map_or(Subject::Field, |_| Subject::Result)
+    }
+
+    /// The writings of other concepts of its sort to `file`.
+    fn other_claims<'w>(&self, ws: &'w Workspace, file: &MedFile) -> Vec<Claim<'w>> {
+        let claim = |(rank, writing): (usize, &'w Writing)| {
+            if writing.subject != self.subject()
+                || writing.maker.is_none_or(|maker| maker == self.maker)
+            {
+                return None;
+            }
+            let place = places(ws, writing)
+                .into_iter()
+                .find(|place| place.path == file.path)?;
+            let names = written_fields(file, writing);
+            Some(Claim {
+                rank,
+                writing,
+                is_its_own: place.is_its_own,
+                names,
+            })
+        };
+        ws.survey
+            .saving
+            .writings
+            .iter()
+            .enumerate()
+            .filter_map(claim)
+            .collect()
+    }
+
+    fn is_kin_of(&self, ws: &Workspace, writing: &Writing) -> bool {
+        writing
+            .maker
+            .is_some_and(|maker| ws.survey.saving.are_kin(maker, self.maker))
+    }
+
+    /// Checks that no other concept wrote over the fields of `own`.
+    fn defend(
+        &self,
+        ws: &Workspace,
+        file: &MedFile,
+        own: &Claim,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<()> {
+        for rival in self.other_claims(ws, file) {
+            let is_elsewhere = own.is_its_own && !rival.is_its_own;
+            if is_elsewhere
+                || self.is_kin_of(ws, rival.writing)
+                || !rival.shares_a_field_with(&own.names)
+            {
+                continue;
+            }
+            let is_same_unit = rival.writing.destination == own.writing.destination;
+            let clash = format!(
+                "{} and {} are saved under the same names in {}",
+                self.name,
+                if rival.writing.name == self.name {
+                    "another result of that name"
+                } else {
+                    &rival.writing.name
+                },
+                file.path.display()
+            );
+            let help =
+                "give each its own UNITE, NOM_RESU_MED or NOM_CHAM_MED, and run Code_Aster again";
+            if !is_same_unit || rival.rank > own.rank {
+                return Err(
+                    problem!(MissingResult, "{clash}, so its fields may be the other's").help(help),
+                );
+            }
+            // A call that replaces the values of a concept writes all its steps again.
+            if !rival
+                .writing
+                .maker
+                .is_some_and(|maker| ws.survey.saving.superseded.contains(&maker))
+            {
+                warnings.push(
+                    problem!(
+                        Data,
+                        "{clash}; it was written last, but steps of the other may remain"
+                    )
+                    .help(help),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// What the study's IMPR_RESU wrote for it, in their order.
+    pub fn written(&self, ws: &mut Workspace, warnings: &mut Vec<Problem>) -> Result<Vec<Holding>> {
+        let own = ws
+            .survey
+            .saving
+            .of(self.maker)
+            .filter(|own| own.1.subject == self.subject());
+        let writings: Vec<(usize, Writing)> =
+            own.map(|(rank, writing)| (rank, writing.clone())).collect();
+        let mut holdings: Vec<Holding> = Vec::new();
+        for (index, (rank, writing)) in writings.iter().enumerate() {
+            if writings[index + 1..]
+                .iter()
+                .any(|later| later.1 == *writing)
+            {
+                continue;
+            }
+            for place in places(ws, writing) {
+                let file = files::open(ws, place.path)?;
+                let names = written_fields(&file, writing);
+                if names.is_empty() {
+                    continue;
+                }
+                let claim = Claim {
+                    rank: *rank,
+                    writing,
+                    is_its_own: place.is_its_own,
+                    names,
+                };
+                self.defend(ws, &file, &claim, warnings)?;
+                // Another part of a complex field, written under the same name, replaces it.
+                let is_replaced = |earlier: &&mut Holding| {
+                    Some(earlier.part) != writing.part && earlier.file.path == file.path
+                };
+                for earlier in holdings.iter_mut().filter(is_replaced) {
+                    earlier
+                        .names
+                        .retain(|_, name| !claim.names.values().any(|new| new == name));
+                }
+                let has_all_steps = !writing.selects_steps;
+                holdings.extend(writing.part.map(|part| Holding {
+                    file,
+                    names: claim.names,
+                    part,
+                    has_all_steps,
+                }));
+                break;
+            }
+        }
+        Ok(holdings)
+    }
+
+    /// The other results that no IMPR_RESU writes, and that `--results` does not place.
+    fn unwritten_rivals<'w>(&self, ws: &'w Workspace) -> Vec<(&'w str, bool)> {
+        let saving = &ws.survey.saving;
+        let rivals = saving.unsolved.iter().filter(|&(&maker, other)| {
+            let is_placed = other.name != self.name && ws.units.result_files(Some(&other.name)).1;
+            !(saving.are_kin(maker, self.maker)
+                || saving.is_written(maker)
+                || saving.superseded.contains(&maker)
+                || is_placed)
+        });
+        let solved = rivals.filter(|(_, other)| {
+            other.solves > 0 || med_prefix(&other.name) == med_prefix(self.name)
+        });
+        solved
+            .map(|(_, other)| (other.name.as_str(), other.kind == ResultKind::Thermal))
+            .collect()
+    }
+
+    /// The fields of `file` under its own name, unless the study saves them from another concept.
+    fn by_name(&self, ws: &Workspace, file: &MedFile) -> Result<SavedNames> {
+        let mut names = under_prefix(file, self.name);
+        for claim in self.other_claims(ws, file) {
+            let is_derived = claim
+                .writing
+                .maker
+                .and_then(|maker| ws.survey.saving.parents.get(&maker));
+            if is_derived != Some(&(self.maker, Kinship::Derived)) {
+                names.retain(|_, name| !claim.names.values().any(|taken| taken == name));
+            }
+        }
+        let is_namesake = |rival: &&(&str, bool)| {
+            med_prefix(rival.0) == med_prefix(self.name) && rival.1 == self.is_thermal()
+        };
+        match self.unwritten_rivals(ws).iter().find(is_namesake) {
+            Some((rival, _)) if !names.is_empty() => {
+                let other = if *rival == self.name {
+                    "another result of that name"
+                } else {
+                    rival
+                };
+                let problem = problem!(
+                    MissingResult,
+                    "the fields {} of {} may be those of {} or of {other}",
+                    med_prefix(self.name),
+                    file.path.display(),
+                    self.name
+                );
+                Err(problem.help(
+                    "save each result with an IMPR_RESU of its own, with its own UNITE or \
+                     NOM_RESU_MED",
+                ))
+            }
+            _ => Ok(names),
+        }
+    }
+
+    /// The one prefix of `file` that can only be its own, with the fields under it.
+    fn only_candidate(
+        &self,
+        ws: &Workspace,
+        file: &MedFile,
+        is_chosen: bool,
+    ) -> Option<(String, SavedNames)> {
+        let saving = &ws.survey.saving;
+        let claims = self.other_claims(ws, file);
+        let rivals = if is_chosen {
+            Vec::new()
+        } else {
+            self.unwritten_rivals(ws)
+        };
+        let mut candidates: Vec<(String, SavedNames)> = by_prefix(file).into_iter().collect();
+        let is_named = |prefix: &String| {
+            let mut others = saving
+                .unsolved
+                .iter()
+                .filter(|other| *other.0 != self.maker);
+            others.any(|(_, other)| med_prefix(&other.name) == *prefix)
+        };
+        candidates.retain(|(prefix, names)| {
+            let is_free =
+                !is_named(prefix) && !claims.iter().any(|claim| claim.shares_a_field_with(names));
+            (is_free || is_chosen && claims.is_empty())
+                && names.keys().any(|name| is_computed_with(name))
+                && names.contains_key("TEMP") == self.is_thermal()
+        });
+        let has_primary = |names: &SavedNames| names.keys().any(|name| is_primary(name));
+        if candidates.len() > 1 {
+            candidates.retain(|candidate| has_primary(&candidate.1));
+        }
+        let candidate = candidates.pop().filter(|_| candidates.is_empty())?;
+
+        // Any writing whose own names are not in the file may be that of these fields.
+        let is_rival = |claim: &Claim| {
+            let kinship = claim
+                .writing
+                .maker
+                .and_then(|maker| saving.parents.get(&maker));
+            let is_derived = kinship.is_some_and(|parent| parent.1 == Kinship::Derived);
+            claim.names.is_empty()
+                && claim.writing.is_thermal == self.is_thermal()
+                && !(is_derived && has_primary(&candidate.1))
+        };
+        let lacks_fields = |&(name, is_thermal): &(&str, bool)| {
+            is_thermal == self.is_thermal() && under_prefix(file, name).is_empty()
+        };
+        let has_unwritten_rival = !saving.is_written(self.maker) && rivals.iter().any(lacks_fields);
+        let is_in_doubt = has_unwritten_rival || !is_chosen && claims.iter().any(is_rival);
+        (!is_in_doubt).then_some(candidate)
+    }
+
+    /// The files to search, when no IMPR_RESU leads to its fields.
+    fn search_paths(&self, ws: &Workspace) -> (Vec<PathBuf>, bool) {
+        let (mut paths, is_chosen) = ws.units.result_files(Some(self.name));
+        let writings = ws.survey.saving.of(self.maker);
+        let own: Vec<PathBuf> = writings
+            .flat_map(|own| places(ws, own.1))
+            .map(|place| place.path)
+            .collect();
+        let picks_prefix = |path: &PathBuf| files::split_choice(path.clone()).1.is_some();
+        if !own.is_empty() && !is_chosen && !paths.iter().any(picks_prefix) {
+            paths = own;
+            paths.dedup();
+        }
+        (paths, is_chosen)
+    }
+
+    /// Its fields, when no IMPR_RESU leads to them. With `may_guess`, they may bear another name.
+    fn searched(
+        &self,
+        ws: &mut Workspace,
+        may_guess: bool,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Holding> {
+        let (paths, is_chosen) = self.search_paths(ws);
+        let is_replaced = ws.survey.saving.superseded.contains(&self.maker)
+            && !ws.survey.saving.is_written(self.maker);
+        let mut files = Vec::new();
+        for (path, prefix) in paths.into_iter().map(files::split_choice) {
+            let file = files::open(ws, path)?;
+            let names = match &prefix {
+                _ if is_replaced => SavedNames::new(),
+                Some(prefix) => under_prefix(&file, prefix),
+                None => self.by_name(ws, &file)?,
+            };
+            match prefix {
+                _ if names.keys().any(|name| is_computed_with(name)) => {
+                    return Ok(Holding::whole(&file, names));
+                }
+                Some(prefix) if !is_replaced => {
+                    return Err(file.lacks_field(&format!("with the prefix {prefix}")));
+                }
+                _ => files.push(file),
+            }
+        }
+        for file in files
+            .iter()
+            .filter(|_| (may_guess || is_chosen) && !is_replaced)
+        {
+            let Some((prefix, names)) = self.only_candidate(ws, file, is_chosen) else {
+                continue;
+            };
+            if is_readable(&prefix) && !is_chosen {
+                let path = file.path.display();
+                let warning = problem!(
+                    Data,
+                    "{} takes the fields that {path} holds for {}, its only result",
+                    self.name,
+                    prefix.trim_end_matches('_')
+                );
+                warnings.push(warning.help(format!(
+                    "if they are its own, say so with --results {}={path}#{prefix}",
+                    self.name
+                )));
+            }
+            return Ok(Holding::whole(file, names));
+        }
+        Err(self.not_found(ws, &files))
+    }
+
+    fn not_found(&self, ws: &Workspace, files: &[Arc<MedFile>]) -> Problem {
+        let name = self.name;
+        let mut help = Vec::new();
+        let problem = if files.is_empty() {
+            help.push(
+                "name the .rmed that Code_Aster wrote with --results FILE, or put it beside the \
+                 study under the study's name"
+                    .to_owned(),
+            );
+            problem!(MissingResult, "no MED file holds the result {name}")
+        } else {
+            help.extend(files.iter().map(|file| {
+                format!(
+                    "{} holds: {}",
+                    file.path.display(),
+                    listed(file.field_names())
+                )
+            }));
+            help.push(format!("choose with --results {name}=FILE#PREFIX"));
+            problem!(
+                MissingResult,
+                "no fields are known to be those of the result {name}"
+            )
+        };
+        if !ws.survey.saving.is_written(self.maker) {
+            help.push(format!(
+                "if it was not saved, {}",
+                advice(Subject::Result, name)
+            ));
+        }
+        problem.help(help.join("; "))
+    }
+
+    /// Notes that it takes these fields, unless another result has.
+    fn take(&self, ws: &mut Workspace, holdings: &[Holding]) -> Result<()> {
+        let keys: Vec<(PathBuf, String)> = holdings
+            .iter()
+            .flat_map(|holding| {
+                holding
+                    .names
+                    .values()
+                    .map(|name| (holding.file.path.clone(), name.clone()))
+            })
+            .collect();
+        for key in &keys {
+            if let Some((maker, other)) = ws.so_far.taken.get(key)
+                && !ws.survey.saving.are_kin(*maker, self.maker)
+            {
+                let problem = problem!(
+                    MissingResult,
+                    "{} in {} is a field of the earlier result {other}, and cannot be one of {} \
+                     too",
+                    key.1,
+                    key.0.display(),
+                    self.name
+                );
+                return Err(problem.help(advice(Subject::Result, self.name)));
+            }
+        }
+        let owner = (self.maker, self.name.to_owned());
+        ws.so_far
+            .taken
+            .extend(keys.into_iter().map(|key| (key, owner.clone())));
+        Ok(())
+    }
+
+    /// The fields of a result: those written for it, or else those that a search finds.
+    pub fn find(
+        &self,
+        ws: &mut Workspace,
+        may_guess: bool,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Vec<Holding>> {
+        let (paths, is_chosen) = ws.units.result_files(Some(self.name));
+        let is_overridden = |path: &PathBuf| {
+            !path.exists() && (is_chosen || ws.units.results.iter().any(|entry| entry.1 == *path))
+        };
+        let mut holdings = if paths.iter().any(is_overridden) {
+            Vec::new()
+        } else {
+            self.written(ws, warnings)?
+        };
+        if holdings.is_empty() {
+            if self.kind == Some(ResultKind::Harmonic) {
+                let problem = problem!(
+                    PassedOver,
+                    "the harmonic result {} is known only through an IMPR_RESU of its real and \
+                     imaginary parts",
+                    self.name
+                );
+                return Err(problem.help(
+                    "save it twice, with PARTIE='REEL' and PARTIE='IMAG', under two NOM_CHAM_MED",
+                ));
+            }
+            holdings.push(self.searched(ws, may_guess, warnings)?);
+        }
+        self.take(ws, &holdings)?;
+        Ok(holdings)
+    }
+}

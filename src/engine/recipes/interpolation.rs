@@ -1,0 +1,90 @@
+//! From the nodes to the points of each cell.
+
+use std::sync::Arc;
+
+use super::names_at;
+use crate::diagnostic::Result;
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::model::layout::{Layout, Support};
+
+struct Interpolation(History);
+
+/// Where the values at the nodes of a cell are among those read, and each point's weights for
+/// them. There are no weights if the points are the nodes.
+type CellPlan = (Vec<usize>, Option<&'static [Vec<f64>]>);
+
+impl Interpolation {
+    /// The entities to read for some cells, and where the nodes of each cell are among their
+    /// points.
+    fn sources(&self, cells: &[u32]) -> (Vec<u32>, Vec<Vec<usize>>) {
+        let mesh = &self.0.layout.mesh;
+        if self.0.layout.support == Support::Nodes {
+            let nodes = mesh.nodes_of(cells);
+            let place = |node: &u32| nodes.partition_point(|other| other < node);
+            let places = cells
+                .iter()
+                .map(|&cell| mesh.cell(cell).iter().map(place).collect())
+                .collect();
+            return (nodes, places);
+        }
+        let mut next = 0..;
+        let places = cells
+            .iter()
+            .map(|&cell| next.by_ref().take(mesh.cell(cell).len()).collect());
+        (cells.to_vec(), places.collect())
+    }
+}
+
+impl Recipe for Interpolation {
+    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        let (entities, places) = self.sources(block.entities);
+        let mut plans: Vec<CellPlan> = Vec::new();
+        for (&cell, places) in block.entities.iter().zip(places) {
+            let element =
+                (block.layout.support == Support::Gauss).then(|| block.layout.element(cell));
+            plans.push((
+                places,
+                element.transpose()?.map(|element| &element.shape[..]),
+            ));
+        }
+        let mut rows = self
+            .0
+            .rows(&entities, &names_at(self.0.components(), components));
+        Ok(Box::new(move |step, out| {
+            let width = rows.points;
+            let mut out = out.iter_mut();
+            for values in rows.read(step)?.chunks_exact(width) {
+                for (places, weights) in &plans {
+                    let at_nodes = places.iter().map(|&place| values[place]);
+                    let Some(weights) = weights else {
+                        at_nodes
+                            .zip(out.by_ref())
+                            .for_each(|(value, out)| *out = value);
+                        continue;
+                    };
+                    for (weights, out) in weights.iter().zip(out.by_ref()) {
+                        *out = at_nodes
+                            .clone()
+                            .zip(weights)
+                            .map(|(value, weight)| value * weight)
+                            .sum();
+                    }
+                }
+            }
+            Ok(())
+        }))
+    }
+}
+
+/// NOEU or ELNO to the points of `target`, by each cell's own shape functions. `nodal` has values
+/// at every node of its cells.
+pub fn interpolated(nodal: &History, target: &Arc<Layout>) -> Vec<Field> {
+    let recipe = Interpolation(nodal.clone());
+    Source::new(
+        target,
+        nodal.components().to_vec(),
+        2 * nodal.footprint(),
+        recipe,
+    )
+    .steps(nodal.steps())
+}

@@ -1,0 +1,134 @@
+//! The MODELISATION of solid cells: its hypothesis, and its number of Gauss points on each cell.
+
+use super::cell::CellType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hypothesis {
+    Solid,
+    PlaneStress,
+    PlaneStrain,
+    Axisymmetric,
+}
+
+impl Hypothesis {
+    pub fn dimension(self) -> usize {
+        if self == Self::Solid { 3 } else { 2 }
+    }
+}
+
+/// What follows the hypothesis in the name of a modelisation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Formulation {
+    Usual,
+    Reduced,
+    IncoUp,
+    IncoUpg,
+    IncoUpgb,
+    IncoUpo,
+    Gradient,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Modelisation {
+    pub hypothesis: Hypothesis,
+    formulation: Formulation,
+}
+
+const HYPOTHESES: [(&str, Hypothesis); 5] = [
+    ("3D", Hypothesis::Solid),
+    ("C_PLAN", Hypothesis::PlaneStress),
+    ("D_PLAN", Hypothesis::PlaneStrain),
+    ("PLAN", Hypothesis::PlaneStrain),
+    ("AXIS", Hypothesis::Axisymmetric),
+];
+
+impl Modelisation {
+    /// None for one that is not computed.
+    pub fn named(name: &str) -> Option<Self> {
+        let (suffix, hypothesis) = HYPOTHESES
+            .into_iter()
+            .find_map(|(stem, hypothesis)| Some((name.strip_prefix(stem)?, hypothesis)))?;
+        let formulation = match suffix {
+            "" | "_DIAG" => Formulation::Usual,
+            "_SI" => Formulation::Reduced,
+            _ if hypothesis == Hypothesis::PlaneStress => return None,
+            "_INCO_UP" => Formulation::IncoUp,
+            "_INCO_UPG" => Formulation::IncoUpg,
+            "_INCO_UPGB" => Formulation::IncoUpgb,
+            "_INCO_UPO" => Formulation::IncoUpo,
+            "_GRAD_VARI" | "_GRAD_INCO" | "_GVNO" => Formulation::Gradient,
+            _ => return None,
+        };
+        Some(Self {
+            hypothesis,
+            formulation,
+        })
+    }
+
+    /// Whether it has unknowns beside the displacements, which then do not give the stresses.
+    pub fn is_mixed(self) -> bool {
+        !matches!(self.formulation, Formulation::Usual | Formulation::Reduced)
+    }
+
+    /// The number of Gauss points on a cell; none if it has no such element.
+    pub fn points(self, kind: CellType) -> Option<u8> {
+        use Formulation::{Gradient, IncoUp, IncoUpg, IncoUpgb, IncoUpo, Reduced, Usual};
+        let is_axis = self.hypothesis == Hypothesis::Axisymmetric;
+        Some(match (kind.name(), self.formulation) {
+            _ if kind.dimension() != self.hypothesis.dimension() => return None,
+            ("TRIA3" | "TETRA4", Usual | IncoUp) => 1,
+            ("TRIA3", IncoUpo) => 3,
+            ("TRIA6", Usual) if is_axis => 6,
+            ("TRIA6", Usual | IncoUp | IncoUpg | IncoUpgb | Gradient) => 3,
+            ("QUAD4", Usual) => 4,
+            ("QUAD4", Reduced) if !is_axis => 1,
+            ("QUAD4", IncoUpo) | ("QUAD8", Usual | IncoUp | IncoUpg) | ("QUAD9", Usual) => 9,
+            ("QUAD8", Reduced | IncoUpgb | Gradient) => 4,
+            ("TETRA4", IncoUpo) => 4,
+            ("TETRA10", Usual) => 5,
+            ("TETRA10", Reduced | IncoUp | IncoUpg | IncoUpgb | Gradient) => 4,
+            ("PENTA6", Usual | IncoUpo) | ("PENTA15", Gradient) => 6,
+            ("PENTA15", Usual | IncoUp | IncoUpg | IncoUpgb) | ("PENTA18", Usual) => 21,
+            ("PYRAM5", Usual | IncoUpo) | ("PYRAM13", Gradient) => 5,
+            ("HEXA8", Usual | IncoUpo) => 8,
+            ("HEXA8", Reduced) => 1,
+            ("HEXA20", Reduced | IncoUp | IncoUpg | IncoUpgb | Gradient) => 8,
+            ("HEXA20" | "PYRAM13" | "HEXA27", Usual) => 27,
+            _ => return None,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::element::Element;
+
+    fn points(modelisation: &str, cell: &str) -> Option<u8> {
+        Modelisation::named(modelisation)?.points(CellType::named(cell)?)
+    }
+
+    #[test]
+    fn the_suffix_sets_the_number_of_points() {
+        assert_eq!(points("3D", "HEXA20"), Some(27));
+        assert_eq!(points("3D_INCO_UPG", "HEXA20"), Some(8));
+        assert_eq!(points("AXIS_INCO_UPG", "TRIA6"), Some(3));
+        assert_eq!(points("3D_INCO_UPG", "HEXA8"), None);
+        assert_eq!(points("3D_HM", "HEXA20"), None);
+    }
+
+    #[test]
+    fn every_element_extrapolates_a_constant() {
+        let suffixes = "_SI _INCO_UP _INCO_UPG _INCO_UPGB _INCO_UPO _GVNO _DIAG".split(' ');
+        for name in suffixes.flat_map(|suffix| [format!("3D{suffix}"), format!("AXIS{suffix}")]) {
+            for kind in CellType::all() {
+                let Some(count) = points(&name, kind.name()) else {
+                    continue;
+                };
+                let element = Element::get(kind, count.into()).unwrap();
+                let at_first_node: f64 = element.extrapolation.iter().step_by(kind.nodes()).sum();
+                assert!((at_first_node - 1.0).abs() < 1e-9, "{name} {}", kind.name());
+            }
+        }
+    }
+}
