@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 # The folders of `cases` whose subjects are finished. The others describe what is still to be built.
-FINISHED = ("commands", "extensions", "fields", "non-periodic", "periodic", "uniaxial")
+FINISHED = ("commands", "extensions", "fields", "non-periodic", "periodic", "uniaxial", "workflows")
 FATIGUE_COMMANDS = {"CALC_FATIGUE", "POST_FATIGUE", "POST_FATI_ALEA"}
 REQUIRED = {"TYPE_CALCUL", "OPTION", "CHARGEMENT", "HISTOIRE", "COMPTAGE", "CRITERE", "RESULTAT", "PROJECTION"}
 
@@ -33,6 +33,11 @@ def recorded_cases(cases: Path) -> None:
         done = dommage("test", cases / name)
         totals = done.stdout.splitlines()[-1]
         require(done.returncode == 0 and totals.endswith(" 0 skipped"), f"{name}: {totals}", done.stdout)
+
+
+def field_reports(folder: Path) -> None:
+    done = subprocess.run([sys.executable, folder / "judge.py", sys.argv[1], folder], capture_output=True, text=True)
+    require(done.returncode == 0, f"field-reports: {done.stdout.splitlines()[-1]}", done.stdout + done.stderr)
 
 
 def validation_suite(upstream: Path) -> None:
@@ -85,6 +90,7 @@ def planted_mistakes(upstream: Path, scratch: Path) -> None:
 def main() -> None:
     folder = Path(sys.argv[2])
     recorded_cases(folder / "cases")
+    field_reports(folder / "cases" / "field-reports")
     validation_suite(folder / "upstream")
     with tempfile.TemporaryDirectory() as scratch:
         corpus(folder / "upstream", Path(scratch))

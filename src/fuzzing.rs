@@ -1,7 +1,8 @@
 //! The entries of the targets in `fuzz/`, one for each parser. They exist only in a fuzzing build.
 
 use crate::diagnostic::{Problem, Sources, Span};
-use crate::io::columns::DataFile;
+use crate::io::sheet::table::{TextFormat, tables};
+use crate::io::sheet::{DataFile, Place, Separator, any_separator, usual_separator};
 use crate::study::{Study, export, on_large_stack};
 use crate::{io, syntax};
 
@@ -88,13 +89,47 @@ pub fn med(bytes: &[u8]) {
 
 pub fn data(bytes: &[u8]) {
     with_text(bytes, |text, _| {
-        let read = |separator| {
-            DataFile::parse(text, separator)
-                .and_then(|mut file| file.column(1, 2).map(|_| file.unread()))
-        };
-        [None, Some(','), Some(';'), Some('/')]
-            .into_iter()
-            .filter_map(|separator| read(separator).err())
-            .collect()
+        let marks = [b',', b';', b'\t'].map(Separator::Mark).map(Ok);
+        let detected = [
+            Ok(usual_separator(text)),
+            any_separator(text, false),
+            any_separator(text, true),
+        ];
+        let mut problems = Vec::new();
+        for separator in marks.into_iter().chain(detected) {
+            let Ok(mut file) = separator.and_then(|separator| DataFile::parse(text, separator))
+            else {
+                continue;
+            };
+            let block = file.main_block();
+            let named = file.column_named(block, "a").unwrap_or(2);
+            for (abscissae, ordinates) in [(Some(0), 1), (None, 0), (Some(1), named)] {
+                problems.extend(
+                    file.signal(
+                        Place {
+                            block,
+                            abscissae,
+                            ordinates,
+                        },
+                        |_| true,
+                    )
+                    .err(),
+                );
+            }
+            problems.extend(file.matrix(|width| Ok((0..width).collect())).err());
+            file.unread();
+        }
+        for format in [TextFormat::Titled, TextFormat::Free, TextFormat::Typed] {
+            for table in [" ", ";", "|"]
+                .into_iter()
+                .filter_map(|mark| tables(text, mark, format).ok())
+                .flatten()
+            {
+                problems.extend(table.read(format, true).err());
+            }
+        }
+        problems.extend(io::spectra::parse(text, io::spectra::ComplexFormat::Polar).err());
+        problems
     });
+    let _ = io::npy::parse(bytes);
 }

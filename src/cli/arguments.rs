@@ -102,7 +102,7 @@ pub struct RunOptions {
     /// The memory for the histories being read, such as 256M or 4G [default: 512M]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory: Option<usize>,
-    /// Write the summary as JSON
+    /// Write the summary as JSON; `-` is stdout, and the rest then goes to stderr
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
     /// Write report.html into the output folder

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::RunOptions;
 use super::progress::Bar;
-use super::terminal::{Terminal, say, tell};
+use super::terminal::{Terminal, reserve_stdout, say, say_alone, tell};
 use super::{Status, stage_named};
 use crate::diagnostic::{Result, Sources};
 use crate::report;
@@ -16,6 +16,11 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
     let is_shard = matches!(sharding, Sharding::One(_));
     if is_shard && (options.report || options.json.is_some()) {
         tell("a shard writes no report or summary; give --report and --json to `dommage merge`");
+    }
+    let json = options.json.filter(|_| !is_shard);
+    let prints_json = json.as_ref().is_some_and(|path| path.as_os_str() == "-");
+    if prints_json {
+        reserve_stdout();
     }
     let settings = Settings {
         units: options.units.into_iter().collect(),
@@ -44,7 +49,9 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
             page.as_bytes(),
         )?);
     }
-    if let Some(path) = options.json.filter(|_| !is_shard) {
+    if prints_json {
+        say_alone(&report::json(&record, sources));
+    } else if let Some(path) = json {
         let summary = stage_named(
             &path,
             report::json(&record, sources).as_bytes(),

@@ -7,6 +7,7 @@ use crate::diagnostic::{Problem, Sources};
 use crate::report::text;
 use crate::workspace::{Assessment, Check, Listener};
 
+static IS_STDOUT_RESERVED: AtomicBool = AtomicBool::new(false);
 static HAS_LOST_RESULTS: AtomicBool = AtomicBool::new(false);
 
 /// Text from a study or a data file must not steer the terminal.
@@ -19,7 +20,22 @@ fn printable(text: &str) -> std::borrow::Cow<'_, str> {
     }
 }
 
+/// Keeps stdout for [`say_alone`]. What is said from now on goes to stderr.
+pub fn reserve_stdout() {
+    IS_STDOUT_RESERVED.store(true, Ordering::Relaxed);
+}
+
 pub fn say(text: &str) {
+    if IS_STDOUT_RESERVED.load(Ordering::Relaxed) {
+        let _ = std::io::stderr()
+            .lock()
+            .write_all(printable(text).as_bytes());
+    } else {
+        say_alone(text);
+    }
+}
+
+pub fn say_alone(text: &str) {
     let mut stdout = std::io::stdout().lock();
     if let Err(error) = stdout
         .write_all(printable(text).as_bytes())

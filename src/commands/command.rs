@@ -86,6 +86,11 @@ fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
         .filter(|_| cause.labels.len() > 1)
         .map_or(span, |label| label.0);
     let is_missing = cause.code == Code::MissingResult;
+    let help = (!is_missing).then(|| {
+        "a mesh, a result or a field is taken from the MED file to which the study's IMPR_RESU \
+         writes it; LIRE_TABLE reads a table, and LIRE_FONCTION a function"
+            .to_owned()
+    });
     Problem::new(
         if is_missing {
             Code::Med
@@ -96,7 +101,7 @@ fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
     )
     .label(used, "it is needed here")
     .label(cause.span(), "its value comes from here")
-    .maybe_help(cause.help.clone())
+    .maybe_help(cause.help.clone().or(help))
 }
 
 impl Class {

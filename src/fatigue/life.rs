@@ -19,6 +19,10 @@ const SMALLEST_USUAL_DAMAGE: f64 = 1e-9;
 /// One in the cubic form is taken to reach this many times its endurance limit.
 const USUAL_SPAN: f64 = 20.0;
 
+/// An amplitude is rounding below this share of the last point of a curve. The angles of the planes
+/// that are searched are rounded too, which leaves far more than the last digits of a real.
+const ROUND_OFF: f64 = 1e-5;
+
 #[derive(Clone)]
 pub enum Life {
     /// The life as a function of the amplitude. It is infinite below `limit`.
@@ -167,13 +171,38 @@ impl Life {
         }
     }
 
+    /// For a table that starts at lives beyond all use: the first amplitude of a usual life.
+    pub fn usual_start(&self) -> Option<f64> {
+        let curve = self.curve()?;
+        let longest = 1.0 / SMALLEST_USUAL_DAMAGE;
+        let after = curve
+            .y
+            .iter()
+            .position(|&life| life <= longest)
+            .filter(|&after| after > 0)?;
+        let share =
+            (longest / curve.y[after - 1]).ln() / (curve.y[after] / curve.y[after - 1]).ln();
+        Some(curve.x[after - 1] * (curve.x[after] / curve.x[after - 1]).powf(share))
+            .filter(|start| start.is_finite())
+    }
+
+    /// Whether an amplitude is left of a curve that stops there, and is only rounding.
+    fn is_round_off(&self, amplitude: f64) -> bool {
+        self.curve().is_some_and(|curve| {
+            curve.shape.left == Extension::Excluded
+                && amplitude < curve.first()
+                && amplitude.abs() < ROUND_OFF * curve.last()
+        })
+    }
+
     /// The number of cycles, which may be infinite. A curve extended to the right can make it
     /// negative.
     pub fn cycles(&self, amplitude: f64) -> Result<f64> {
         let life = match self {
             _ if amplitude < self.limit() && self.limit() > 0.0 => f64::INFINITY,
             Self::Function { limit, .. } if amplitude < *limit => f64::INFINITY,
-            Self::Function { life, .. } => match life.at(&[amplitude]) {
+            Self::Function { .. } if self.is_round_off(amplitude) => f64::INFINITY,
+            Self::Function { life, .. } => match life.at_or_infinite(&[amplitude]) {
                 // A power law has no value at 0, where its limit is an infinite life.
                 Err(_) if amplitude == 0.0 && self.curve().is_none() => f64::INFINITY,
                 life => {

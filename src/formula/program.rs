@@ -227,8 +227,9 @@ impl Program {
         }
     }
 
-    /// One value, by evalexpr. There must be an argument for each parameter.
-    pub fn value(&self, arguments: &[f64]) -> Result<f64> {
+    /// One value, by evalexpr, which may be infinite or NaN. There must be an argument for each
+    /// parameter.
+    pub fn unchecked_value(&self, arguments: &[f64]) -> Result<f64> {
         let value = match &self.tree {
             Some(tree) => {
                 let values = arguments.iter().map(|&x| Value::Float(x)).collect();
@@ -240,7 +241,12 @@ impl Program {
             }
             None => (self.externals[0].call)(arguments)?,
         };
-        LIMIT_HIT.take().map_or(Ok(()), Err)?;
+        LIMIT_HIT.take().map_or(Ok(value), Err)
+    }
+
+    /// One finite value.
+    pub fn value(&self, arguments: &[f64]) -> Result<f64> {
+        let value = self.unchecked_value(arguments)?;
         match self.tree {
             _ if value.is_finite() => Ok(value),
             Some(_) if IS_CAUSE_IGNORED.get() => {

@@ -1,6 +1,5 @@
 //! File formats. Every reader takes its input to be hostile, and says what is wrong with it.
 
-pub mod columns;
 pub mod hdf5;
 pub mod mail;
 pub mod med;

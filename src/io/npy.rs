@@ -7,7 +7,7 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Vec<f64>>> {
     columns(bytes).ok_or_else(|| {
         problem!(
             File,
-            "it is not a whole .npy file of little-endian numbers in one or two dimensions"
+            "it is not a whole .npy file of integers or reals in one or two dimensions"
         )
     })
 }
@@ -41,27 +41,82 @@ fn columns(bytes: &[u8]) -> Option<Vec<Vec<f64>>> {
         [rows, width] => (rows, width),
         _ => return None,
     };
-    let shape = (rows, width, entry("fortran_order")?.starts_with("True"));
-    match entry("descr")?.get(..3)? {
-        "<f8" => decoded(data, shape, f64::from_le_bytes),
-        "<f4" => decoded(data, shape, |bytes| f32::from_le_bytes(bytes).into()),
-        "<i8" => decoded(data, shape, |bytes| i64::from_le_bytes(bytes) as f64),
-        "<i4" => decoded(data, shape, |bytes| i32::from_le_bytes(bytes).into()),
-        _ => None,
-    }
-}
-
-fn decoded<const N: usize>(
-    data: &[u8],
-    (rows, width, is_by_column): (usize, usize, bool),
-    real: impl Fn([u8; N]) -> f64,
-) -> Option<Vec<Vec<f64>>> {
-    let items = data.as_chunks().0;
+    let is_by_column = entry("fortran_order")?.starts_with("True");
+    let (order, kind) = entry("descr")?.split_once('\'')?.0.split_at_checked(1)?;
+    let (kind, size) = kind.split_at_checked(1)?;
+    let size: usize = size
+        .parse()
+        .ok()
+        .filter(|size| [1, 2, 4, 8, 16].contains(size))?;
+    let item = |bytes: &[u8]| {
+        let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
+        let bits = if order == ">" {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rev().fold(0, append)
+        };
+        number(kind, size, bits)
+    };
+    let values: Vec<f64> = data.chunks_exact(size).map(item).collect::<Option<_>>()?;
     let (row_stride, column_stride) = if is_by_column { (1, rows) } else { (width, 1) };
     let column = |column: usize| {
         (0..rows)
-            .map(|row| real(items[row * row_stride + column * column_stride]))
+            .map(|row| values[row * row_stride + column * column_stride])
             .collect()
     };
-    (rows > 0 && rows.checked_mul(width)? == items.len()).then(|| (0..width).map(column).collect())
+    (rows > 0 && rows.checked_mul(width)? == values.len()).then(|| (0..width).map(column).collect())
+}
+
+/// The value of an item of NumPy's `kind`, of `size` bytes.
+fn number(kind: &str, size: usize, bits: u128) -> Option<f64> {
+    let unused = 128 - 8 * size;
+    Some(match (kind, size) {
+        ("f", 8) => f64::from_bits(bits as u64),
+        ("f", 4) => f32::from_bits(bits as u32).into(),
+        ("f", 2) => half(bits as u16),
+        ("f", 16) => extended(bits)?,
+        ("i", _) => ((bits << unused) as i128 >> unused) as f64,
+        ("u" | "b", _) => bits as f64,
+        _ => return None,
+    })
+}
+
+fn half(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3ff);
+    let magnitude = match i32::from(bits >> 10 & 0x1f) {
+        0 => libm::ldexp(fraction, -24),
+        0x1f => f64::NAN,
+        exponent => libm::ldexp(1024.0 + fraction, exponent - 25),
+    };
+    if bits >> 15 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }
+}
+
+/// The `longdouble` of x86, whose 64 bits of mantissa start with a 1. None for another machine's.
+fn extended(bits: u128) -> Option<f64> {
+    let mantissa = bits as u64;
+    let exponent = (bits >> 64) as i32 & 0x7fff;
+    let magnitude = libm::ldexp(mantissa as f64, exponent - 16383 - 63);
+    let is_x86 = mantissa >> 63 == 1 || mantissa == 0 && exponent == 0;
+    is_x86.then_some(if bits >> 79 & 1 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::number;
+
+    #[test]
+    fn minus_two_in_several_types() {
+        assert_eq!(number("i", 2, 0xfffe), Some(-2.0));
+        assert_eq!(number("u", 2, 0xfffe), Some(65534.0));
+        assert_eq!(number("f", 2, 0xc000), Some(-2.0));
+        assert_eq!(number("f", 16, 0xc000_8000_0000_0000_0000), Some(-2.0));
+    }
 }

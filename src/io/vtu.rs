@@ -59,6 +59,15 @@ pub fn write(
     arrays: &mut dyn FnMut(Entity) -> Option<DataArray>,
 ) -> io::Result<()> {
     writeln!(out, "<?xml version=\"1.0\"?>")?;
+    if cells
+        .iter()
+        .any(|&cell| mesh.kind(cell).shape() == CellShape::Prism)
+    {
+        writeln!(
+            out,
+            "<!-- Prisms have the node order of VTK up to 9.6, and are inside out in 9.7. -->"
+        )?;
+    }
     writeln!(
         out,
         "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" \

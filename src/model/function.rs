@@ -167,6 +167,18 @@ impl Bound {
         value.map_err(|problem| problem.label(self.function.span, "the function is defined here"))
     }
 
+    /// The same for a life, which a formula may give as `inf`.
+    pub fn at_or_infinite(&self, offered: &[f64]) -> Result<f64> {
+        let Some(program) = &self.program else {
+            return self.at(offered);
+        };
+        let arguments: Vec<f64> = self.places.iter().map(|&place| offered[place]).collect();
+        match program.unchecked_value(&arguments)? {
+            value if value > f64::NEG_INFINITY => Ok(value),
+            _ => program.value(&arguments),
+        }
+    }
+
     /// The value for each row of the offered columns. Those that the function does not take may be
     /// empty.
     pub fn columns(

@@ -1,5 +1,6 @@
 //! Nodes, cells and their groups. Indices start at 0, and a cell's nodes are in Code_Aster's order.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
@@ -97,6 +98,8 @@ pub struct Mesh {
     moves: usize,
     pub nodes: Labels,
     pub cells: Labels,
+    /// A group whose name had accents is also known with one `_` for each letter, not each byte.
+    pub aliases: BTreeMap<String, String>,
     kinds: Vec<CellType>,
     /// The place of each cell among those of its type, which is how MED refers to it.
     ranks: Vec<u32>,
@@ -282,7 +285,11 @@ impl Mesh {
 
     pub fn group(&self, entity: Entity, name: &str) -> Members {
         let groups = self.labels(entity).groups.read();
-        groups.get(name.trim_end()).cloned().unwrap_or_else(|| {
+        let name = name.trim_end();
+        let found = groups
+            .get(name)
+            .or_else(|| groups.get(self.aliases.get(name)?));
+        found.cloned().unwrap_or_else(|| {
             let heading = format!("its groups of {}s are", entity.noun());
             Err(problem!(
                 Mesh,

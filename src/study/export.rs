@@ -82,6 +82,7 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
         path,
         is_input: flags.1.contains('D'),
         is_output: flags.1.contains('R'),
+        is_compressed: flags.1.contains('C'),
         unit: number.into(),
     })
 }

@@ -109,6 +109,18 @@ fn check_all(ws: &mut Workspace, files: &Files) {
     }
 }
 
+fn no_command(ws: &Workspace) -> Option<Problem> {
+    let problem = problem!(
+        File,
+        "the study calls no command of Code_Aster, so it computes nothing"
+    );
+    let is_idle = !ws.survey.has_effect && !ws.journal.has_errors();
+    is_idle.then(|| {
+        problem
+            .help("check that this is the .comm file, and that its commands are not commented out")
+    })
+}
+
 /// Each NAME of `--results NAME=FILE` must be a result of the study.
 fn check_result_names(ws: &mut Workspace) {
     let known = &ws.survey.result_names;
@@ -148,6 +160,9 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     ws.report_unread_numbers();
     if !ws.journal.has_errors() {
         check_result_names(ws);
+        no_command(ws)
+            .into_iter()
+            .for_each(|problem| ws.journal.report(problem));
     }
     if !ws.journal.passed_over.is_empty() {
         ws.journal
@@ -158,7 +173,7 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
         _ if ws.journal.has_errors() => Ok(Vec::new()),
         Sharding::One(shard) => Ok(vec![ws.shards.stage(shard, &ws.units)?]),
         _ => {
-            let mut staged = ws.outputs.stage(ws.engine)?;
+            let mut staged = ws.outputs.stage(ws.engine, &ws.units.declared)?;
             staged.extend(ws.solves.stage(&ws.outputs.folder)?);
             Ok(staged)
         }
@@ -225,6 +240,9 @@ impl Study {
         ws.is_strict = is_strict;
         if let Some(files) = self.load(&mut ws) {
             check_all(&mut ws, &files);
+            no_command(&ws)
+                .into_iter()
+                .for_each(|problem| ws.journal.warn(problem));
         }
         let goes_further = ws.survey.has_other_commands
             || ws.journal.problems.iter().any(Problem::is_unknown_value);

@@ -251,7 +251,12 @@ impl Builder {
                         span,
                     })
                 }
-                _ => Argument::Positional(self.expr(pair)?),
+                _ => {
+                    if let Some(Argument::Named(name, _, value)) = arguments.last() {
+                        decimal_comma(name, value.span.to(self.span(&pair)), &pair)?;
+                    }
+                    Argument::Positional(self.expr(pair)?)
+                }
             };
             arguments.push(argument);
         }
@@ -405,4 +410,22 @@ impl Builder {
         }
         Ok(parameters)
     }
+}
+
+/// Refuses `NU=0,3`, where `next` is the 3.
+fn decimal_comma(name: &str, span: Span, next: &Pair) -> Result<()> {
+    let before = next.get_input()[..next.as_span().start()].trim_end_matches(' ');
+    let follows_digit = before
+        .strip_suffix(',')
+        .is_some_and(|number| number.ends_with(|c: char| c.is_ascii_digit()));
+    if follows_digit && next.as_str().starts_with(|c: char| c.is_ascii_digit()) {
+        let problem = problem!(
+            Syntax,
+            "the value of {name} seems to have a decimal comma, which here separates two arguments"
+        );
+        return Err(problem
+            .at(span)
+            .help("write decimals with a point; several values go between brackets"));
+    }
+    Ok(())
 }

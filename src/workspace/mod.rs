@@ -30,8 +30,8 @@ use crate::diagnostic::{Result, Sources, Span, listed, problem};
 use crate::engine::Engine;
 use crate::engine::result::Setting;
 use crate::eval::{CallId, Fingerprint};
-use crate::io::columns::DataFile;
 use crate::io::med::MedFile;
+use crate::io::sheet::{DataFile, Separator};
 use crate::model::material::Material;
 use crate::syntax::ast::Module;
 
@@ -50,6 +50,10 @@ pub struct Survey {
     pub saving: Saving,
     /// The names of the concepts that are results, or may be.
     pub result_names: IndexSet<String>,
+    /// The files and the blocks that LIRE_FONCTION asks for; None for one that is not known.
+    pub blocks: IndexSet<(Option<PathBuf>, Option<i64>)>,
+    /// Whether it calls any command, or prints.
+    pub has_effect: bool,
     /// The materials given to each AFFE_MATERIAU; none for one that is not known.
     pub materials: BTreeMap<Span, Vec<Option<Arc<Material>>>>,
     /// Whether it has a fatigue command, or a material for one.
@@ -83,6 +87,15 @@ pub struct SoFar {
     pub groups: FxHashMap<String, Fingerprint>,
 }
 
+/// A file of numbers, and how it is split.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DataKey {
+    pub path: PathBuf,
+    pub separator: Option<Separator>,
+    /// With no separator: whether commas may be it, and whether one column will do.
+    pub detection: [bool; 2],
+}
+
 pub struct Workspace<'a> {
     pub pass: Pass,
     pub is_strict: bool,
@@ -99,8 +112,8 @@ pub struct Workspace<'a> {
     pub solves: SolveRecord,
     pub modules: BTreeMap<PathBuf, Arc<Module>>,
     pub med_files: BTreeMap<PathBuf, Arc<MedFile>>,
-    /// Each text file of numbers, by its path and its separator, with the place that first read it.
-    pub data_files: BTreeMap<(PathBuf, Option<char>), (DataFile, Span)>,
+    /// Each text file of numbers, with the place that first read it.
+    pub data_files: BTreeMap<DataKey, (DataFile, Span)>,
 }
 
 impl<'a> Workspace<'a> {
@@ -175,15 +188,17 @@ impl<'a> Workspace<'a> {
 
     pub fn med_file(&mut self, path: &Path) -> Result<Arc<MedFile>> {
         if !self.med_files.contains_key(path) {
-            self.med_files
-                .insert(path.to_owned(), Arc::new(MedFile::open(path)?));
+            let file = MedFile::open(path)?;
+            self.journal
+                .warn_all(Vec::from_iter(file.version_warning()), Span::NONE);
+            self.med_files.insert(path.to_owned(), Arc::new(file));
         }
         Ok(self.med_files[path].clone())
     }
 
     /// Warns of the numbers that no command has read, which may be the rest of a signal.
     pub fn report_unread_numbers(&mut self) {
-        for ((path, _), (file, span)) in std::mem::take(&mut self.data_files) {
+        for (DataKey { path, .. }, (file, span)) in std::mem::take(&mut self.data_files) {
             let unread = file.unread();
             if !unread.is_empty() && !self.outputs.is_own(&path) {
                 let warning = problem!(
@@ -194,8 +209,8 @@ impl<'a> Workspace<'a> {
                 )
                 .at(span);
                 self.journal.warn(warning.help(
-                    "a blank line, a comment or a word ends a block of rows; INDIC_PARA and \
-                     INDIC_RESU choose the block and the column",
+                    "a comment or a line of text ends a block of rows; INDIC_PARA and INDIC_RESU \
+                     choose the block and the column",
                 ));
             }
         }

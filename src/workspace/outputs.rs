@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 
 use super::staging::{Staged, cannot_write};
-use super::units::file_name;
+use super::units::{Declared, file_name};
 use crate::diagnostic::{Code, Result, Span, fail, problem};
 use crate::engine::Engine;
 use crate::engine::export::FileContents;
@@ -188,15 +188,32 @@ impl Outputs {
             .any(|staged| staged.path == path)
     }
 
-    /// Writes every file under its temporary name.
-    pub fn stage(&mut self, engine: &Engine) -> Result<Vec<Staged>> {
-        self.files
-            .values_mut()
-            .try_for_each(|output| output.stage(engine).map(drop))?;
-        Ok(self
-            .files
-            .values_mut()
-            .filter_map(|output| output.written.take())
-            .collect())
+    /// Writes every file under its temporary name, gzipped if the export asks for that.
+    pub fn stage(&mut self, engine: &Engine, declared: &[Declared]) -> Result<Vec<Staged>> {
+        for output in self.files.values_mut() {
+            output.stage(engine)?;
+        }
+        let mut all = Vec::new();
+        for (path, output) in &mut self.files {
+            let is_it = |entry: &Declared| {
+                entry.is_output && entry.is_compressed && normalised(&entry.path) == *path
+            };
+            match output.written.take() {
+                Some(plain) if declared.iter().any(is_it) => all.push(compressed(&plain)?),
+                written => all.extend(written),
+            }
+        }
+        Ok(all)
     }
+}
+
+fn compressed(plain: &Staged) -> Result<Staged> {
+    let staged = Staged::create(&plain.target)?;
+    let mut encoder = flate2::write::GzEncoder::new(&staged.file, flate2::Compression::fast());
+    let copied = std::fs::File::open(&plain.path)
+        .and_then(|mut file| std::io::copy(&mut file, &mut encoder));
+    copied
+        .and_then(|_| encoder.finish())
+        .map_err(|error| cannot_write(&plain.target, error))?;
+    Ok(staged)
 }

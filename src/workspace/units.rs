@@ -15,6 +15,8 @@ pub struct Declared {
     pub path: PathBuf,
     pub is_input: bool,
     pub is_output: bool,
+    /// The flag `C`.
+    pub is_compressed: bool,
     pub unit: i64,
 }
 
@@ -111,6 +113,23 @@ impl Units {
             .as_ref()
             .or(self.overrides.get(&unit))
             .or(declared)
+            .cloned()
+            .unwrap_or_else(|| format!("fort.{unit}").into())
+    }
+
+    /// What the study calls the file of a unit, which need not exist.
+    pub fn input_name(&self, unit: i64) -> PathBuf {
+        let declared = self
+            .declared
+            .iter()
+            .find(|entry| entry.unit == unit)
+            .map(|entry| &entry.path);
+        let named = self
+            .overrides
+            .get(&unit)
+            .or(self.associated.get(&unit))
+            .or(declared);
+        named
             .cloned()
             .unwrap_or_else(|| format!("fort.{unit}").into())
     }

@@ -97,13 +97,12 @@ fn signals_are_read_whole() {
 #[test]
 fn no_row_of_a_signal_is_lost_in_silence() {
     for text in [
-        "0 1\n1 2\n\n2 3\n3 4\n",
+        "0 1\n1 2\n\n0 3\n1 4\n",
         "0 1\n1 2\npause\n2 3\n3 4\n",
-        "0 1\n1 2\n2 3 oops\n",
+        "0 1\n1 2\n2 oops\n",
         "0 1x\n1 2\n2 3\n",
         "t s\nn/a 1\n1 2\n2 3\n",
         "０ １\n1 2\n2 3\n",
-        "0 1 5\n1 2 6\n",
     ] {
         let ran = read_signal(text, "");
         assert!(

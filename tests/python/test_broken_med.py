@@ -40,7 +40,8 @@ class Broken(Case):
             (lambda block: block.create_dataset("CO", (48,), float, external=[("raw", 0, 384)]), "outside the file"),
             (lambda block: block.create_virtual_dataset("CO", layout), "outside the file"),
             (lambda block: block.update(CO=h5py.ExternalLink("other.h5", "x")), "outside the file"),
-            (lambda block: block.update(CO=h5py.SoftLink("/GAUSS")), "outside the file"),
+            (lambda block: block.update(CO=h5py.SoftLink("/nowhere")), "not in the file"),
+            (lambda block: block.update(CO=h5py.SoftLink("CO")), "loop"),
             (lambda block: block.update(CO=block.parent), "loop"),
         ]
         for make, cause in makers:

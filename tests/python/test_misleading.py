@@ -6,7 +6,7 @@ import numpy as np
 
 from scripts import medfile
 
-from .support import CUMULATIVE, CURVE, ROOT, Case, along, formula, multiaxial, reading
+from .support import CUMULATIVE, CURVE, ROOT, Case, along, formula, function, multiaxial, reading
 
 SHEAR = formula("DTAUMA") + ", COURBE_GRD_VIE='WOHLER'"
 VARYING = multiaxial("CRITERE='MATAKE_MODI_AV', PROJECTION='UN_AXE'", "NON_PERIODIQUE")
@@ -38,6 +38,37 @@ class Misleading(Case):
         self.cube(times=[0.1 + 0.2, 1.0], SIEF_ELGA=along("XX", [100, -50]))
         derive = "mises = CALC_CHAMP(RESULTAT=result, CRITERES='SIEQ_ELGA', INST=0.3)"
         self.close(self.field(reading() + derive + "\nIMPR_RESU(RESU=_F(RESULTAT=mises))")["VMIS"], 100)
+
+    def test_a_shear_that_reverses_in_any_frame(self):
+        turned = along("XX", [0, 100, 0, -100]) - along("YY", [0, 100, 0, -100])
+        for stress in (along("XY", [0, 100, 0, -100]), turned):
+            self.cube(SIEF_ELGA=stress)
+            self.warns(reading() + CUMULATIVE, "shear reverses", "FATIGUE_MULTI")
+        for stress in (along("XY", [0, 100, 0, 100]), along("XX", [0, 100, 0, -100])):
+            self.cube(SIEF_ELGA=stress)
+            self.study(reading() + CUMULATIVE)
+            self.assertNotIn("warning", self.stderr)
+
+    def test_gigapascals_a_closed_gate_and_a_linear_curve(self):
+        self.cube(SIEF_ELGA=along("XX", [0.1, -0.1]))
+        self.warns(reading() + CUMULATIVE, "far below", "GPa")
+        self.cube(SIEF_ELGA=along("XX", [100, -100]))
+        self.warns(reading() + CUMULATIVE.replace("=result))", "=result), DELTA_OSCI=500.)"), "DELTA_OSCI")
+        self.warns(reading().replace("INTERPOL='LOG'", "INTERPOL='LIN'") + CUMULATIVE, "interpolated linearly")
+
+    def test_instants_that_skip_the_peaks(self):
+        self.cube(SIEF_ELGA=along("XX", [100]))
+        case = f"CAS=_F(RESULTAT=result, NUME_ORDRE=1, FONC_MULT={function([0, 2, 1, -2, -1])}, COEF_MULT=0.5)"
+        service = f"result = CREA_RESU(OPERATION='SUPERPOSITION', TYPE_RESU='EVOL_ELAS', {case}, LIST_INST=times)"
+        study = f"{reading()}times = DEFI_LIST_REEL(VALE=TIMES)\n{service}{CUMULATIVE}"
+        self.warns(study.replace("TIMES", "(0., 2., 4.)"), "LIST_INST skips")
+        self.close(self.field(study.replace("TIMES", "(1., 3.)"))["DOMA"], 1e-6)
+        self.assertNotIn("warning", self.stderr)
+
+    def test_an_infinite_life_is_no_damage(self):
+        self.cube(SIEF_ELGA=along("XX", [100, -100, 10, -10]))
+        life = """FORMULE(NOM_PARA='SIGM', VALE='1e12 / SIGM**3 if SIGM > 20 else float("inf")')"""
+        self.close(self.field(reading().replace(CURVE, life) + CUMULATIVE)["DOMA"], 1e-6)
 
     def test_zeros_from_prol_zero(self):
         self.dommage("test", ROOT / "testcases/recorded/profile_zero_fill.export")

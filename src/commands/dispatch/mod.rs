@@ -90,6 +90,10 @@ impl Workspace<'_> {
             None => problem!(PassedOver, "{} is not computed", call.name),
         };
         let cause = cause.at(call.name_span);
+        if call.name.starts_with("IMPR_") && self.pass == Pass::Run {
+            self.journal
+                .warn(cause.clone().context("nothing is written"));
+        }
 
         // The concepts of `CO` are the only ones that no call has given a lineage yet.
         let mut outputs = args.concepts();
@@ -197,6 +201,7 @@ impl Host for Workspace<'_> {
 
     fn run_command(&mut self, call: Call) -> Result<Effect> {
         let mut args = Args::of(&call)?;
+        self.survey.has_effect = true;
         self.units.just_read.clear();
         let Some((command, items)) = find(call.name) else {
             let provenance = provenance::of_call(self, None, &args, &call);
@@ -243,6 +248,7 @@ impl Host for Workspace<'_> {
             .clone()
             .only_place()
             .context("it is in a block whose condition is not known");
+        self.survey.has_effect = true;
         let executions = self.so_far.executions.get(&span).copied().unwrap_or(0);
         if let Some(saving) = self.learning() {
             saving.countable.entry(span).or_insert(executions);
@@ -256,6 +262,7 @@ impl Host for Workspace<'_> {
     }
 
     fn print(&mut self, text: &str) {
+        self.survey.has_effect = true;
         if self.pass == Pass::Run && !matches!(self.shards.mode, Sharding::One(_)) {
             self.journal.listener.text(text);
         }

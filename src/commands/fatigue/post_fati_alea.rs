@@ -1,7 +1,7 @@
 //! POST_FATI_ALEA: the damage of a random load, from its spectral moments.
 
 use super::damage_keywords::{LawKeywords, first};
-use super::warnings::reach_warning;
+use super::warnings::curve_warnings;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::fatigue::life::Reach;
@@ -165,10 +165,8 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         }
         let mut reach = Reach::default();
         reach.note(&law.life, LARGEST_LIKELY * moments.zeroth.sqrt());
-        ws.journal.warn_all(
-            Vec::from_iter(reach_warning(&law.life, reach, false)),
-            arguments.span,
-        );
+        ws.journal
+            .warn_all(curve_warnings(&law.life, reach, false), arguments.span);
 
         let values = row
             .into_iter()

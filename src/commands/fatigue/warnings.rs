@@ -3,12 +3,14 @@
 use crate::commands::prelude::*;
 use crate::fatigue::invariants;
 use crate::fatigue::life::{Life, Reach};
+use crate::model::curve::Scale;
+use crate::model::function::Bound;
 use crate::model::tensor::Tensor;
 
 /// An amplitude is far above a curve at this many times its last point.
 const FAR_ABOVE_END: f64 = 100.0;
 /// It is far below when the first point is this many times as large, or the last point.
-const FAR_BELOW_START: f64 = 1e3;
+const FAR_BELOW_START: f64 = 50.0;
 const FAR_BELOW_END: f64 = 1e5;
 
 /// The warning that even the `largest` amplitude is nowhere near a life curve.
@@ -16,7 +18,11 @@ pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
     let (low, high) = life.range()?;
     let side = match largest {
         _ if largest > FAR_ABOVE_END * high => "above",
-        _ if largest > 0.0 && largest < (low / FAR_BELOW_START).max(high / FAR_BELOW_END) => {
+        _ if largest > 0.0
+            && largest
+                < (life.usual_start().unwrap_or(low) / FAR_BELOW_START)
+                    .max(high / FAR_BELOW_END) =>
+        {
             "below"
         }
         _ => return None,
@@ -30,8 +36,8 @@ pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
          to {high}"
     );
     Some(problem.warning().help(
-        "check that the loads and the curve have the same units: Pa against MPa is a factor of a \
-         million",
+        "check that the loads, E and the curve have the same units: GPa against MPa is a factor \
+         of a thousand, and Pa against MPa of a million",
     ))
 }
 
@@ -51,10 +57,62 @@ pub fn beyond_curve(largest: f64, place: &str, is_negative: bool) -> Problem {
     .help(format!("PROL_DROITE extends the curve; {outcome}"))
 }
 
-/// One of the two warnings above, for a single history.
-pub fn reach_warning(life: &Life, reach: Reach, is_negative: bool) -> Option<Problem> {
-    wrong_units(life, reach.largest, "")
-        .or_else(|| (reach.beyond > 0.0).then(|| beyond_curve(reach.beyond, "", is_negative)))
+/// The warning that a Wöhler table goes in straight lines across decades of life.
+pub fn linear_lives(life: &Life) -> Option<Problem> {
+    let Life::Function {
+        life: Bound { function, .. },
+        ..
+    } = life
+    else {
+        return None;
+    };
+    let curve = function
+        .curve()
+        .filter(|curve| curve.shape.y == Scale::Linear && function.parameters == ["SIGM"])?;
+    let decades = |a: f64, b: f64| {
+        if a > 0.0 && b > 0.0 {
+            (a / b).log10().abs()
+        } else {
+            0.0
+        }
+    };
+    let widest = curve
+        .y
+        .windows(2)
+        .map(|pair| decades(pair[0], pair[1]))
+        .fold(0.0, f64::max);
+    let whole = decades(curve.y[0], curve.y[curve.y.len() - 1]);
+    (widest >= 2.0 || widest >= 1.0 && whole >= 3.0).then(|| {
+        problem!(
+            Data,
+            "the life curve is interpolated linearly across {widest:.1} decades of life, which \
+             overrates the life between its points"
+        )
+        .warning()
+        .label(function.span, "the curve is defined here")
+        .help("a Wöhler curve usually has INTERPOL='LOG', or INTERPOL=('LIN', 'LOG')")
+    })
+}
+
+/// The warnings about a single history on its life curve.
+pub fn curve_warnings(life: &Life, reach: Reach, is_negative: bool) -> Vec<Problem> {
+    let off_curve = wrong_units(life, reach.largest, "")
+        .or_else(|| (reach.beyond > 0.0).then(|| beyond_curve(reach.beyond, "", is_negative)));
+    off_curve.into_iter().chain(linear_lives(life)).collect()
+}
+
+/// The warning that no cycle is left of a history which varies, if a gate may be why.
+pub fn closed_gate(threshold: Option<f64>) -> Option<Problem> {
+    let threshold = readable(threshold.filter(|&threshold| threshold > 0.0)?);
+    let problem = problem!(
+        Data,
+        "DELTA_OSCI = {threshold} removes every cycle, so there is no damage"
+    );
+    Some(
+        problem
+            .warning()
+            .help("it is a range, in the units of the history"),
+    )
 }
 
 /// The warning that a periodic history holds several cycles.

@@ -2,6 +2,7 @@
 //! result.
 
 use super::shape::{OWN, Tabulation, shape_keywords};
+use crate::commands::fatigue::lost_reversal::lost_reversal;
 use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
 use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
@@ -174,6 +175,10 @@ impl PointHistory {
             .point(&history.layout, self.gauss_point, first_of)?;
         let stored = steps.iter().map(|&step| result.steps[step].time);
         let values = history.at_point(&self.component, point)?;
+        if ws.survey.has_fatigue && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG") {
+            let warning = lost_reversal(result, field, &history, &self.component, &[point]);
+            ws.journal.warn_all(Vec::from_iter(warning), self.span);
+        }
         if !interpolates {
             return Ok((stored.collect(), values));
         }

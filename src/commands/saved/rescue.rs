@@ -225,7 +225,10 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
             .is_some_and(|mesh| mesh.data().is_err_and(|why| why.code != Code::Deferred));
     // A solver has searched already.
     let is_searched = cause.code == Code::MissingResult && ws.so_far.solved.contains_key(&maker);
-    if cause.code == Code::Deferred || provenance.is_from_fatigue || is_searched {
+    // A history that the study assembles itself follows its edits, which a saved copy would not.
+    let lacks_its_solve = cause.code == Code::MissingResult && &*args.name == "CREA_RESU";
+    if cause.code == Code::Deferred || provenance.is_from_fatigue || is_searched || lacks_its_solve
+    {
         return;
     }
     let subject = match written_as(ws, concept, maker) {

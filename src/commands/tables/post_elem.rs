@@ -35,7 +35,6 @@ pub const POST_ELEM: Command = Command {
         ];
         keywords![
             with("MINMAX", keywords![factor("MINMAX", extremes).many()]),
-            at_least_one("MINMAX"),
             foreign(OTHER_OPTIONS),
             Item::Others
         ]
@@ -168,6 +167,9 @@ impl ExtremeRequest {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
+    if arguments.requests.is_empty() {
+        fail!(PassedOver, "POST_ELEM is computed only with MINMAX");
+    }
     let mut table = Table::default();
     for request in &arguments.requests {
         request

@@ -242,6 +242,16 @@ fn gauss_order(
         .map(matching)
         .collect::<Option<Vec<usize>>>();
     let name = element.kind.name();
+    if order.is_some() && !file.has_usual_reference(block, element) {
+        let problem = problem!(
+            Med,
+            "the localisation of {name} lists its reference nodes in another order than \
+             Code_Aster's, so its Gauss points may be elsewhere in each cell"
+        );
+        warnings.push(problem.warning().help(
+            "values at the Gauss points stay right; their places, and values at the nodes, may not",
+        ));
+    }
     match &order {
         Some(order) if order.is_sorted() => return Ok(Vec::new()),
         Some(_) => warnings.push(

@@ -9,6 +9,7 @@ use crate::eval::interpreter::Interpreter;
 use crate::eval::value::{Kind, Shared, Value};
 use crate::eval::{exception, limits, unsupported};
 use crate::formula::math::{BINARY, CONSTANTS, UNARY, named};
+use crate::io::sheet::{DataFile, Separator, is_marker, usual_separator};
 use crate::io::text::{LARGEST_DATA, read_text};
 
 const ELEMENTWISE: &str = "sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arccosh \
@@ -505,51 +506,33 @@ impl Interpreter<'_> {
         let comment = comment.map_or(Ok("#"), Value::text)?;
         let delimiter = given(delimiter).map(Value::text).transpose()?;
         let columns = given(columns).map(Array::of).transpose()?;
-        let text = read_text(&path, LARGEST_DATA)?;
-        let mut values = Vec::new();
-        let mut width = None;
-        for (number, line) in (1..).zip(text.lines()).skip(skipped.map_or(Ok(0), size)?) {
-            let line = line.split(comment).next().unwrap_or_default().trim();
-            let mistake = |what: String| {
+        let skipped = skipped.map_or(Ok(0), size)?;
+        let text = without_comments(&read_text(&path, LARGEST_DATA)?, comment, skipped);
+        let separator = match delimiter {
+            Some(mark) => Separator::written(mark).ok_or_else(|| unsupported("this delimiter"))?,
+            None => usual_separator(&text),
+        };
+        let picked = |width: usize| match &columns {
+            Some(columns) => columns
+                .values
+                .iter()
+                .map(|&column| crate::eval::items::position(column as i64, width))
+                .collect(),
+            None => Ok((0..width).collect()),
+        };
+        let (values, width) = DataFile::parse(&text, separator)
+            .and_then(|file| file.matrix(picked))
+            .map_err(|problem| {
                 problem!(
                     Python,
-                    "ValueError: {}, line {number}: {what}",
-                    path.display()
+                    "ValueError: {}, {}",
+                    path.display(),
+                    problem.message
                 )
-            };
-            let mut fields: Vec<&str> = match delimiter {
-                _ if line.is_empty() => continue,
-                Some(delimiter) => line.split(delimiter).collect(),
-                None => line.split_whitespace().collect(),
-            };
-            if let Some(columns) = &columns {
-                let field = |&column: &f64| {
-                    crate::eval::items::position(column as i64, fields.len())
-                        .map(|place| fields[place])
-                };
-                fields = columns
-                    .values
-                    .iter()
-                    .map(field)
-                    .collect::<Result<_>>()
-                    .map_err(|_| mistake("a column is missing".into()))?;
-            }
-            if *width.get_or_insert(fields.len()) != fields.len() {
-                return Err(mistake(format!(
-                    "it has {} columns, unlike the lines before",
-                    fields.len()
-                )));
-            }
-            for field in fields {
-                values.push(
-                    crate::io::number::parse_real(field.trim())
-                        .ok_or_else(|| mistake(format!("'{field:.40}' is not a number")))?,
-                );
-            }
-            limits::check_size(values.len(), limits::NUMBERS)?;
-        }
+            })?;
+        limits::check_size(values.len(), limits::NUMBERS)?;
         let items = item_type(dtype)?.unwrap_or_default();
-        let width = width.filter(|&width| width > 1 && width < values.len());
+        let width = Some(width).filter(|&width| width > 1 && width < values.len());
         let array = Array::new(values, width, items);
         Ok(if unpack.map_or(Ok(false), Value::truth)? {
             array.transposed()
@@ -558,4 +541,26 @@ impl Interpreter<'_> {
         }
         .into_kind())
     }
+}
+
+/// The text with its first lines and its comments blanked, so that lines keep their numbers.
+fn without_comments(text: &str, comment: &str, skipped: usize) -> String {
+    let mut kept = String::with_capacity(text.len());
+    for (rank, line) in text.lines().enumerate() {
+        kept += match line.split_once(comment).filter(|_| !comment.is_empty()) {
+            _ if rank < skipped => "",
+            // `#N/A` is a missing value, and no comment.
+            Some((before, _))
+                if !line[before.len()..]
+                    .split([',', ';', '\t', ' '])
+                    .next()
+                    .is_some_and(is_marker) =>
+            {
+                before
+            }
+            _ => line,
+        };
+        kept.push('\n');
+    }
+    kept
 }

@@ -10,9 +10,9 @@ use hdf5::sync::sync;
 use hdf5_sys::h5::{H5_index_t, H5_iter_order_t, herr_t};
 use hdf5_sys::h5f::{H5F_ACC_RDONLY, H5F_ACC_TRUNC, H5Fcreate, H5Fopen};
 use hdf5_sys::h5i::{H5I_type_t, hid_t};
-use hdf5_sys::h5l::{H5L_info2_t, H5L_type_t, H5Literate2};
+use hdf5_sys::h5l::{H5L_info2_t, H5L_type_t, H5Lget_val, H5Literate2};
 use hdf5_sys::h5o::{H5O_token_t, H5Oopen_by_token};
-use hdf5_sys::h5p::H5Pset_file_locking;
+use hdf5_sys::h5p::{H5P_DEFAULT, H5Pset_file_locking};
 
 use super::filters;
 
@@ -92,6 +92,7 @@ pub struct Link {
     pub name: Vec<u8>,
     /// None for a soft or an external link.
     pub address: Option<Address>,
+    pub is_soft: bool,
 }
 
 struct Listing {
@@ -118,7 +119,12 @@ unsafe extern "C" fn add_link(
         return STOP;
     };
     listing.room = room;
-    listing.links.push(Link { name, address });
+    let is_soft = unsafe { (*info).type_ } == H5L_type_t::H5L_TYPE_SOFT;
+    listing.links.push(Link {
+        name,
+        address,
+        is_soft,
+    });
     GO_ON
 }
 
@@ -141,6 +147,22 @@ pub fn links(group: &hdf5::Group, file_size: u64) -> hdf5::Result<Vec<Link>> {
     } else {
         Err("its list of members goes round in a loop".into())
     }
+}
+
+/// The path that the soft link `name` of a group holds. It is not followed.
+pub fn soft_target(group: &hdf5::Group, name: &[u8]) -> hdf5::Result<Vec<u8>> {
+    const LONGEST_PATH: usize = 4096;
+    let name = CString::new(name).map_err(|_| "a name holds a zero byte")?;
+    let mut path = vec![0_u8; LONGEST_PATH];
+    call!(H5Lget_val(
+        group.id(),
+        name.as_ptr(),
+        path.as_mut_ptr().cast(),
+        LONGEST_PATH,
+        H5P_DEFAULT
+    ))?;
+    path.truncate(path.iter().position(|&byte| byte == 0).unwrap_or(0));
+    Ok(path)
 }
 
 pub enum Member {

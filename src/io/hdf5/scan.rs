@@ -1,7 +1,7 @@
 //! Lists the groups, attributes and datasets of a file.
 
 use super::dataset::{self, Fault};
-use super::library::{self, Address, Member};
+use super::library::{self, Address, Link, Member};
 use super::{Group, Hdf5File, attributes, clean_text, watch};
 use crate::diagnostic::{Problem, Result, fail, problem};
 
@@ -49,6 +49,66 @@ fn not_read(path: &[u8], fault: Fault) -> Problem {
 }
 
 impl Scanner<'_> {
+    /// Where the link at `path` leads. A soft link is followed here, name by name, since the
+    /// library would follow one into another file. `depth` counts those on the way to this one.
+    fn resolve(
+        &mut self,
+        owner: &hdf5::Group,
+        link: &Link,
+        path: &[u8],
+        depth: usize,
+    ) -> Result<Address> {
+        let name = || clean_text(path);
+        match link.address {
+            Some(address) => return Ok(address),
+            None if !link.is_soft => fail!(
+                Med,
+                "{} is an external link, which points outside the file",
+                name()
+            ),
+            None if depth > DEEPEST => fail!(Med, "its links go round in a loop at {}", name()),
+            None => {}
+        }
+        let target = library::soft_target(owner, &link.name).map_err(damaged(path))?;
+        let lost = || {
+            problem!(
+                Med,
+                "{} is a link to {}, which is not in the file",
+                name(),
+                clean_text(&target)
+            )
+        };
+        let start = if target.starts_with(b"/") {
+            self.file.structure.group("/")
+        } else {
+            Ok(owner.clone())
+        };
+        let mut place = Member::Group(start.map_err(damaged(path))?);
+        let mut address = None;
+        for part in target
+            .split(|&byte| byte == b'/')
+            .filter(|part| !matches!(part, [] | [b'.']))
+        {
+            let Member::Group(group) = &place else {
+                return Err(lost());
+            };
+            let Some(left) = self.budget.checked_sub(1) else {
+                fail!(Med, "its links go round in a loop at {}", name())
+            };
+            self.budget = left;
+            watch::step();
+            let links = library::links(group, self.file.size).map_err(damaged(path))?;
+            let next = links
+                .iter()
+                .find(|next| next.name == part)
+                .ok_or_else(lost)?;
+            let found = self.resolve(group, next, path, depth + 1)?;
+            place = library::member(&self.file.structure, found).map_err(damaged(path))?;
+            address = Some(found);
+        }
+        address.ok_or_else(lost)
+    }
+
     fn group(
         &mut self,
         opened: &hdf5::Group,
@@ -71,13 +131,7 @@ impl Scanner<'_> {
 
         for link in library::links(opened, self.file.size).map_err(damaged(path))? {
             let inner = [path, b"/", &link.name].concat();
-            let Some(address) = link.address else {
-                fail!(
-                    Med,
-                    "{} is a soft or external link, which can point outside the file",
-                    clean_text(&inner)
-                );
-            };
+            let address = self.resolve(opened, &link, &inner, 0)?;
             if parts.len() > DEEPEST || self.budget == 0 {
                 fail!(Med, "its links go round in a loop at {}", clean_text(path));
             }

@@ -7,9 +7,12 @@ use super::{MedFile, NO_PROFILE, plan};
 use crate::diagnostic::{Result, fail, problem};
 use crate::io::hdf5::{Dataset, Group, clean_text};
 use crate::model::cell::CellType;
+use crate::model::element::Element;
 use crate::model::layout::Support;
 use crate::model::tensor::Vector;
 
+/// Two nodes of a reference cell are the same within this.
+const SAME_NODE: f64 = 1e-3;
 const MOST_COMPONENTS: i64 = 100_000;
 
 /// The values on the nodes, or on cells of one type. Component `c` of entity `e` at point `k` is
@@ -194,6 +197,25 @@ impl MedFile {
             points,
             values,
         }))
+    }
+
+    /// Whether the localisation of a block lists the nodes of its reference cell as Code_Aster
+    /// does. If it does not, its points are elsewhere in the real cell.
+    pub fn has_usual_reference(&self, block: &ValueBlock, element: &Element) -> bool {
+        let rule = self
+            .root
+            .groups_in("GAUSS")
+            .find(|rule| *rule.0 == block.localisation);
+        let Some(columns) = rule.and_then(|rule| self.hdf5.reals(rule.1.dataset("COO").ok()?).ok())
+        else {
+            return true;
+        };
+        let count = element.nodes.len();
+        (0..count).all(|node| {
+            let place = element.kind.med_node(node);
+            let theirs = |axis: usize| columns.get(axis * count + place).copied().unwrap_or(0.0);
+            (0..3).all(|axis| (theirs(axis) - element.nodes[node][axis]).abs() < SAME_NODE)
+        })
     }
 
     /// Whether the file has a localisation of this many points on a type of cell.

@@ -159,7 +159,8 @@ impl MedFile {
             } else {
                 &mut mesh.cells.names
             } = names;
-            let groups = self.groups(entity, tables.families, &parts, warnings)?;
+            let groups =
+                self.groups(entity, tables.families, &parts, &mut mesh.aliases, warnings)?;
             mesh.labels(entity).groups.write().extend(
                 groups
                     .into_iter()
@@ -171,13 +172,22 @@ impl MedFile {
 
     /// The slots of a table of names.
     fn name_table(&self, group: &Group, width: usize) -> Result<Vec<String>> {
+        self.read_names(group, width, clean_text)
+    }
+
+    fn read_names<T>(
+        &self,
+        group: &Group,
+        width: usize,
+        read: impl Fn(&[u8]) -> T,
+    ) -> Result<Vec<T>> {
         let bytes = group
             .datasets
             .get("NOM")
             .map(|&names| self.hdf5.bytes(names))
             .transpose()?
             .unwrap_or_default();
-        Ok(bytes.chunks_exact(width).map(clean_text).collect())
+        Ok(bytes.chunks_exact(width).map(read).collect())
     }
 
     fn names(&self, entity: Entity, parts: &[(&Group, usize)]) -> Result<Vec<ShortName>> {
@@ -221,6 +231,7 @@ impl MedFile {
         entity: Entity,
         families: Option<&Group>,
         parts: &[(&Group, usize)],
+        aliases: &mut BTreeMap<String, String>,
         warnings: &mut Vec<Problem>,
     ) -> Result<BTreeMap<String, Vec<u32>>> {
         let mut members: FxHashMap<i64, Vec<u32>> = FxHashMap::default();
@@ -255,18 +266,20 @@ impl MedFile {
             ) else {
                 continue;
             };
-            for name in self
-                .name_table(table, 80)?
-                .into_iter()
-                .filter(|name| !name.is_empty())
-            {
-                let plain = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            let names = self.read_names(table, 80, |slot| (clean_text(slot), plain_name(slot)))?;
+            for (name, plain) in names.into_iter().filter(|name| !name.0.is_empty()) {
                 if plain != name {
                     renamed.insert(name, plain.clone());
                 }
                 groups.entry(plain).or_default().extend(members);
             }
         }
+        let by_letter = |name: &String| name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        aliases.extend(
+            renamed
+                .iter()
+                .map(|(name, plain)| (by_letter(name), plain.clone())),
+        );
         if !renamed.is_empty() {
             let changes = listed(renamed.iter().map(|(old, new)| format!("'{old}' to {new}")));
             warnings
@@ -277,4 +290,22 @@ impl MedFile {
             .map(|(name, members)| (name, crate::model::mesh::sorted_set(members)))
             .collect())
     }
+}
+
+/// The name of a group as Code_Aster has it: each byte that is no letter or digit becomes `_`.
+fn plain_name(slot: &[u8]) -> String {
+    let name = slot
+        .split(|&byte| byte == 0)
+        .next()
+        .unwrap_or_default()
+        .trim_ascii_end();
+    name.iter()
+        .map(|&byte| {
+            if byte.is_ascii_alphanumeric() {
+                char::from(byte)
+            } else {
+                '_'
+            }
+        })
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! MED files, versions 2.2 to 4.x.
+//! MED files, versions 2.2 to 5.x.
 
 mod field;
 mod mesh;
@@ -18,6 +18,8 @@ use super::hdf5::{Dataset, Group, Hdf5File};
 use crate::diagnostic::{Problem, Result, fail, problem, suggest};
 use crate::model::mesh::Entity;
 
+/// It has the layout of version 4.
+const LATEST_VERSION: i64 = 5;
 const NO_PROFILE: &str = "MED_NO_PROFILE_INTERNAL";
 
 /// The group that holds the families of the nodes, or of the cells.
@@ -83,15 +85,29 @@ impl MedFile {
             general.integer("MIN")?,
             general.integer("REL").unwrap_or(0),
         ];
-        if !([2, 2, 0]..[5, 0, 0]).contains(&self.version) {
+        if self.version < [2, 2, 0] {
             fail!(
                 Med,
-                "it declares MED {}.{}, and only 2.2 to 4.x are read",
+                "it declares MED {}.{}, and only 2.2 and later are read",
                 self.version[0],
                 self.version[1]
             );
         }
         Ok(())
+    }
+
+    /// The warning that the file is of a version whose layout is not known.
+    pub fn version_warning(&self) -> Option<Problem> {
+        let [major, minor, _] = self.version;
+        let path = self.path.display();
+        (major > LATEST_VERSION).then(|| {
+            problem!(
+                Med,
+                "{path} declares MED {major}.{minor}, and is read as if it were MED \
+                 {LATEST_VERSION}"
+            )
+            .warning()
+        })
     }
 
     pub fn in_file(&self, problem: Problem) -> Problem {

@@ -1,12 +1,26 @@
 //! Text files of cells, as loggers, spreadsheets and Code_Aster write them.
+//!
+//! `detection` finds the separator, `records` splits the lines and `spelling` reads each number.
+//! `blocks` sorts the lines into headings and blocks of rows, whose cells `column` keeps, and
+//! `signal` gives the columns that a study asks for. `table` serves LIRE_TABLE.
 
+mod blocks;
+mod column;
 mod detection;
 mod records;
+mod signal;
 mod spelling;
 pub mod table;
+#[cfg(test)]
+mod tests;
+
+pub use blocks::DataFile;
+pub use detection::{any_separator, usual_separator};
+pub use records::Separator;
+pub use signal::{Columns, Place};
 
 /// Whether a cell stands for a missing value, as `#N/A` does.
-fn is_marker(cell: &str) -> bool {
+pub fn is_marker(cell: &str) -> bool {
     let is_error_code = cell.starts_with('#')
         && cell.len() > 2
         && !cell.contains(' ')

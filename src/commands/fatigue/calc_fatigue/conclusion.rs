@@ -1,6 +1,8 @@
 //! What CALC_FATIGUE says about its input and about the field that it computed.
 
-use crate::commands::fatigue::warnings::{aster_maximum, beyond_curve, wrong_units};
+use crate::commands::fatigue::warnings::{
+    aster_maximum, beyond_curve, closed_gate, linear_lives, wrong_units,
+};
 use crate::commands::prelude::*;
 use crate::engine::damage::{Finding, Findings, Tally};
 use crate::engine::result::ResultSet;
@@ -85,6 +87,8 @@ pub fn finding_warnings(
             findings.get(Finding::NegativeLife).is_some(),
         ));
     }
+    warnings.extend(lives.iter().flatten().filter_map(|life| linear_lives(life)));
+
     let mut say = |finding: Finding, words: &dyn Fn(Tally) -> Problem| {
         warnings.extend(findings.get(finding).map(words))
     };
@@ -115,6 +119,20 @@ pub fn finding_warnings(
         .help("COMPTAGE='NATUREL' keeps only the turning points")
     });
     warnings
+}
+
+/// The warning that DELTA_OSCI leaves no cycle at any point, with any of `count` materials.
+pub fn gate_warning(
+    findings: &Findings,
+    layout: &Layout,
+    count: usize,
+    threshold: Option<f64>,
+) -> Option<Problem> {
+    let is_loaded = (0..count).any(|material| findings.get(Finding::Loaded(material)).is_some());
+    let is_constant = findings
+        .get(Finding::Constant)
+        .is_some_and(|tally| tally.count == layout.points());
+    closed_gate(threshold).filter(|_| !is_loaded && !is_constant)
 }
 
 /// Records the assessment. For the report it keeps the `values`, and looks closely at the worst

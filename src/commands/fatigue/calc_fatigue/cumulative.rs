@@ -1,12 +1,13 @@
 //! TYPE_CALCUL='CUMUL_DOMMAGE'.
 
-use super::conclusion::{conclude, finding_warnings, input_warnings};
+use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
 use super::cumulative_details::{closeup, print_details};
 use super::materials::{all_materials, material_problems};
 use super::option::DamageOption;
 use crate::commands::fatigue::damage_keywords::{
     COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
 };
+use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects};
 use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
@@ -264,6 +265,22 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .warn_all(finding_warnings(&computed.findings, layout, &lives), *span);
 
     let damages = &computed.columns[0];
+    let gate = gate_warning(
+        &computed.findings,
+        layout,
+        lives.len(),
+        job.counter.gate.threshold,
+    );
+    let component = job.equivalent.component();
+    let reversal = lost_reversal(
+        result,
+        &arguments.option.invariants_name(),
+        &job.history,
+        component,
+        &suspects(damages),
+    );
+    ws.journal
+        .warn_all(gate.into_iter().chain(reversal).collect(), *span);
     let times: Vec<f64> = result.steps.iter().map(|step| step.time).collect();
     let method = arguments.law.method.origin.word();
     if arguments.remarks.wants_details() {

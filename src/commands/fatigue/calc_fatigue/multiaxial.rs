@@ -1,6 +1,6 @@
 //! TYPE_CALCUL='FATIGUE_MULTI'.
 
-use super::conclusion::{finding_warnings, input_warnings};
+use super::conclusion::{finding_warnings, gate_warning, input_warnings};
 use super::materials::{material_problems, no_material, single_materials};
 use super::multiaxial_input::MultiaxialInput;
 use super::multiaxial_summary::assess;
@@ -245,6 +245,15 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             finding_warnings(&computed.findings, &job.layout, &lives),
             *span,
         );
+        if let Some(MultiaxialCriterion::NonPeriodic(criterion, _)) = job.criteria.first() {
+            let warning = gate_warning(
+                &computed.findings,
+                &job.layout,
+                lives.len(),
+                Some(criterion.threshold),
+            );
+            ws.journal.warn_all(Vec::from_iter(warning), *span);
+        }
     }
     let mut columns = vec![Vec::new(); COMPONENTS.len()];
     for (place, column) in criterion.outputs().into_iter().zip(computed.columns) {

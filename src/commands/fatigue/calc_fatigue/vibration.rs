@@ -178,6 +178,26 @@ impl VibratingLoads {
     }
 }
 
+/// Stresses are far below the endurance limit if it is this many times as large.
+const FAR_BELOW: f64 = 50.0;
+
+/// The warning that the `steady` stress is as far below the curve as the vibration is.
+fn wrong_units(steady: f64, endurance: f64) -> Option<Problem> {
+    (steady < endurance / FAR_BELOW).then(|| {
+        problem!(
+            Data,
+            "the steady stress, at most {}, and the vibration are both far below the endurance \
+             limit, {}",
+            readable(steady),
+            readable(endurance)
+        )
+        .help(
+            "check that the stresses, the curve and SU have the same units: Pa against MPa is a \
+             factor of a million",
+        )
+    })
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let Arguments {
         loads,
@@ -201,6 +221,15 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     ws.journal
         .warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
     let factors = &computed.columns[0];
+    if factors.iter().all(|&factor| factor > FAR_BELOW) {
+        let steady = ws.engine.values(
+            loads.steady.field(&arguments.option.invariants_name(), 0)?,
+            "VMIS_SG",
+        )?;
+        let largest = steady.into_iter().map(f64::abs).fold(0.0, f64::max);
+        ws.journal
+            .warn_all(Vec::from_iter(wrong_units(largest, job.endurance)), *span);
+    }
     if arguments.remarks.wants_details() {
         for (point, factor) in factors.iter().enumerate() {
             ws.journal.listener.text(&format!(

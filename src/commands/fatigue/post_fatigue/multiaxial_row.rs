@@ -1,6 +1,8 @@
 //! The one row of a multiaxial POST_FATIGUE.
 
-use crate::commands::fatigue::warnings::{aster_maximum, missing_plastic_strain, reach_warning};
+use crate::commands::fatigue::warnings::{
+    aster_maximum, closed_gate, curve_warnings, missing_plastic_strain,
+};
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
 use crate::fatigue::invariants::{Endurance, sphere_radius};
@@ -77,7 +79,7 @@ impl InvariantCriterion {
             let mut reach = Reach::default();
             reach.note(life, amplitude);
             values.push(("DOMMAGE", life.damage(amplitude)?));
-            warnings.extend(reach_warning(life, reach, false));
+            warnings.extend(curve_warnings(life, reach, false));
         }
         Ok(values)
     }
@@ -116,8 +118,8 @@ fn periodic(
     warnings.extend(
         criterion
             .life
-            .as_ref()
-            .and_then(|life| reach_warning(life, outcome.reach, first.life < 0.0)),
+            .iter()
+            .flat_map(|life| curve_warnings(life, outcome.reach, first.life < 0.0)),
     );
     warnings.extend(outcome.differs_from_aster.then(|| aster_maximum("1 point")));
     if criterion.reads_elastic_strain() && loading.strain.is_empty() {
@@ -140,7 +142,10 @@ fn non_periodic(
     let mut scratch = vector::PlaneScratch::default();
     let mut damages = PlaneDamages::new(criterion, life, loading, &mut scratch);
     let outcome = non_periodic::search(criterion, &mut damages)?;
-    warnings.extend(reach_warning(&criterion.life, damages.reach(), false));
+    warnings.extend(curve_warnings(&criterion.life, damages.reach(), false));
+    if damages.reach().largest == 0.0 {
+        warnings.extend(closed_gate(Some(criterion.threshold)));
+    }
 
     let mut values = vec![("DOMMAGE", outcome.damage)];
     values.extend(normal(FIRST_NORMAL, outcome.planes[0].normal));

@@ -4,7 +4,7 @@ use super::histories::{Signal, history_keyword, tabulated};
 use crate::commands::fatigue::damage_keywords::{
     COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
 };
-use crate::commands::fatigue::warnings::{constant_history, reach_warning};
+use crate::commands::fatigue::warnings::{closed_gate, constant_history, curve_warnings};
 use crate::commands::prelude::*;
 use crate::fatigue::counting::Counting;
 use crate::fatigue::vector::{count_signal, signal_damages};
@@ -93,10 +93,18 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     let history = &arguments.history;
     let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &history.signal;
     let series = tabulated(signal)?.y.clone();
-    if series.iter().all(|&value| value == series[0]) {
+    let is_constant = series.iter().all(|&value| value == series[0]);
+    if is_constant {
         ws.journal.warn(constant_history().at(history.span));
     }
-    let cycles = count_signal(&arguments.counter.counter(Counting::Rainflow), series);
+    let counter = arguments.counter.counter(Counting::Rainflow);
+    let cycles = count_signal(&counter, series);
+    if !is_constant && cycles.iter().all(|cycle| cycle.amplitude() == 0.0) {
+        ws.journal.warn_all(
+            Vec::from_iter(closed_gate(counter.gate.threshold)),
+            arguments.span,
+        );
+    }
     if cycles.iter().any(|cycle| !cycle.amplitude().is_finite()) {
         fail!(
             Data,
@@ -124,10 +132,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     let law = arguments.law.law().map_err(first)?;
     let (damages, reach) = signal_damages(&law, &cycles)
         .map_err(|problem| problem.placed_first(method.span, "for this damage"))?;
-    ws.journal.warn_all(
-        Vec::from_iter(reach_warning(&law.life, reach, false)),
-        arguments.span,
-    );
+    ws.journal
+        .warn_all(curve_warnings(&law.life, reach, false), arguments.span);
     let total: f64 = damages.iter().sum();
     if !total.is_finite() {
         fail!(

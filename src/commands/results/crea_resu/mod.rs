@@ -41,7 +41,9 @@ fn declaration() -> Vec<Item> {
         concept("RESULTAT", RESULTS).required(),
         each("NUME_ORDRE NUME_MODE", integer),
         real("INST"),
-        one_of("NUME_ORDRE INST NUME_MODE"),
+        text("NOM_CAS"),
+        one_of("NUME_ORDRE INST NUME_MODE NOM_CAS"),
+        real("COEF_MULT").or(1.0),
         tolerance_keywords(USUAL_PRECISION),
         concept("FONC_MULT", &[K::Function, K::Formula]).required(),
     ];
@@ -114,7 +116,7 @@ fn run(ws: &mut Workspace, Arguments { kind, operation }: Arguments) -> Result<O
     let result = match operation {
         ResultOperation::Assign(steps) => steps.result(ws, kind),
         ResultOperation::Join(joining) => joining.result(kind),
-        ResultOperation::Superpose(superposition) => superposition.result(kind),
+        ResultOperation::Superpose(superposition) => superposition.result(ws, kind),
     };
     result.map(Output::from)
 }

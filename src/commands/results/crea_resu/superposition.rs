@@ -9,6 +9,7 @@ use crate::engine::recipes::combination::combination;
 use crate::engine::result::{ResultKind, ResultSet, Series, Step};
 use crate::engine::{Deriver, Field};
 use crate::eval::limits::{NUMBERS, check_size};
+use crate::fatigue::gate::keep_turning_points;
 use crate::model::function::Function;
 
 /// Of all the signals together.
@@ -29,9 +30,55 @@ struct LoadCase {
     step: StepSelection,
     #[serde(rename = "FONC_MULT")]
     signal: Given<Of<Function>>,
+    #[serde(rename = "COEF_MULT")]
+    factor: f64,
+}
+
+/// LIST_INST may lose this share of a signal's severity, before it is said to skip peaks.
+const TOLERATED_LOSS: f64 = 0.1;
+
+/// The sum of the cubes of the swings, which is about how damage grows.
+fn severity(mut signal: Vec<f64>) -> f64 {
+    keep_turning_points(&mut signal);
+    signal
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs().powi(3))
+        .sum()
 }
 
 impl LoadCase {
+    /// The warning that `times` miss peaks of the signal, between their first and their last.
+    fn skipped_peaks(&self, times: &[f64]) -> Result<Option<Problem>> {
+        let (Some(curve), [first, .., last]) = (self.signal.curve(), times) else {
+            return Ok(None);
+        };
+        let sampled = self.signal_at(times)?;
+        let inside = curve
+            .x
+            .iter()
+            .zip(&curve.y)
+            .filter(|(time, _)| first < *time && *time < last);
+        let whole: Vec<f64> = [sampled[0]]
+            .into_iter()
+            .chain(inside.map(|point| *point.1))
+            .chain(sampled.last().copied())
+            .collect();
+        let range = |values: &[f64]| {
+            let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            readable(highest - values.iter().copied().fold(f64::INFINITY, f64::min))
+        };
+        let problem = problem!(
+            Data,
+            "LIST_INST skips peaks of this signal, so the damage will be too low: its range is {} \
+             on those instants, and {} on its own",
+            range(&sampled),
+            range(&whole)
+        );
+        let is_lossy = severity(sampled) < (1.0 - TOLERATED_LOSS) * severity(whole);
+        Ok(is_lossy
+            .then(|| problem.help("without LIST_INST, every instant of the signals is taken")))
+    }
+
     fn signal_at(&self, times: &[f64]) -> Result<Vec<f64>> {
         let bound = self.signal.bind(&["INST"])?;
         if let Some(curve) = self.signal.curve().filter(|curve| curve.x == times) {
@@ -71,7 +118,7 @@ impl Superposition {
                 .signal_at(times)
                 .map_err(|problem| problem.placed_first(case.signal.span(), "this signal"))?;
             for (factor, value) in factors[index..].iter_mut().step_by(count).zip(signal) {
-                *factor = value;
+                *factor = case.factor * value;
             }
         }
         Ok(factors)
@@ -97,10 +144,16 @@ impl Superposition {
             .collect())
     }
 
-    pub fn result(&self, kind: ResultKind) -> Result<ResultSet> {
+    pub fn result(&self, ws: &mut Workspace, kind: ResultKind) -> Result<ResultSet> {
         let common = self.common_fields()?;
         let times = self.times()?;
         let factors = Arc::new(self.factors(&times)?);
+        for case in self.cases.iter().filter(|_| self.times.is_some()) {
+            ws.journal.warn_all(
+                Vec::from_iter(case.skipped_peaks(&times)?),
+                case.signal.span(),
+            );
+        }
 
         let first = &self.cases[0].result;
         let mut result = ResultSet::new(kind, &first.mesh, first.setting.clone());

@@ -1,0 +1,126 @@
+//! The warning that a shear reverses, while the signed value that is counted does not.
+//!
+//! A pure shear has no trace, and two principal values of the same size. So its sign is a tie,
+//! which falls the same way in both directions, and the range that is counted is half the true one.
+
+use crate::commands::prelude::*;
+use crate::engine::result::ResultSet;
+use crate::engine::{Deriver, History};
+use crate::model::tensor::Tensor;
+
+/// The tensors are read at this many of the most damaged points, and at as many others, since a
+/// point may owe a low damage to the tie.
+const SUSPECTS: usize = 6;
+/// Two deviators are opposed if the cosine between them is below this.
+const OPPOSED: f64 = -0.7;
+/// The true range must be this many times the one counted.
+const LEAST_LOSS: f64 = 1.25;
+/// A point matters if its range is this share of the largest one met.
+const LEAST_SHARE: f64 = 0.5;
+
+/// The points to look at, given the damage of all.
+pub fn suspects(damages: &[f64]) -> Vec<usize> {
+    let share = damages.len().div_ceil(SUSPECTS).max(1);
+    let worst = |first: usize| {
+        let part = first..damages.len().min(first + share);
+        part.reduce(|worst, point| {
+            if damages[point] > damages[worst] {
+                point
+            } else {
+                worst
+            }
+        })
+    };
+    let firsts = (0..damages.len()).step_by(share);
+    let others = firsts
+        .clone()
+        .map(|first| (first + share / 2).min(damages.len() - 1));
+    firsts.filter_map(worst).chain(others).collect()
+}
+
+/// The step of the largest deviator, and the step that is farthest from it.
+fn extreme_steps(deviators: &[Tensor]) -> Option<(usize, usize)> {
+    let farthest = |from: Tensor| {
+        let distance = |step: &usize| (deviators[*step] - from).norm();
+        (0..deviators.len()).max_by(|a, b| distance(a).total_cmp(&distance(b)))
+    };
+    let first = farthest(Tensor::spherical(0.0))?;
+    Some((first, farthest(deviators[first])?))
+}
+
+/// Whether the deviator goes from `one` to `other` through a reversal that adds much to its range.
+fn reverses(one: Tensor, other: Tensor) -> bool {
+    one.contract(other) < OPPOSED * one.norm() * other.norm()
+        && (one - other).norm() > LEAST_LOSS * one.norm()
+}
+
+/// The deviators at one point, at every step.
+fn deviators(tensors: &History, entity: u32, local: usize) -> Result<Vec<Tensor>> {
+    let mut rows = tensors.tensors(&[entity])?;
+    (0..tensors.steps())
+        .map(|step| Ok(rows.read_tensors(step)?.at(local).deviator()))
+        .collect()
+}
+
+/// `counted` holds `component` of the field `invariants`, such as SIEQ_ELGA, at every step of the
+/// result. There is no warning if the tensors are not to be had.
+pub fn lost_reversal(
+    result: &ResultSet,
+    invariants: &str,
+    counted: &History,
+    component: &str,
+    points: &[usize],
+) -> Option<Problem> {
+    let name = match invariants.split_at_checked(4)? {
+        ("SIEQ", support) => format!("SIGM{support}"),
+        ("EPEQ", support) => format!("EPSI{support}"),
+        ("EPMQ", support) => format!("EPME{support}"),
+        _ => return None,
+    };
+    let tensors = Deriver::new(result)
+        .input(&name, &result.all_steps())
+        .ok()?;
+    let mut largest = 0.0_f64;
+    let mut reversals = Vec::new();
+    for &point in points.iter().filter(|_| tensors.steps() == counted.steps()) {
+        let (entity, local) = counted.layout.locate(point);
+        if tensors.layout.points_of(entity).len() <= local {
+            continue;
+        }
+        let deviators = deviators(&tensors, entity, local).ok()?;
+        let (one, other) = extreme_steps(&deviators)?;
+        let range = (deviators[one] - deviators[other]).norm();
+        largest = largest.max(range);
+        if reverses(deviators[one], deviators[other]) {
+            let mut values = counted.rows(&[entity], &[component]);
+            let first = values.read(one).ok()?[local];
+            let second = values.read(other).ok()?[local];
+            reversals.extend((first * second > 0.0).then_some((range, point)));
+        }
+    }
+    reversals.retain(|reversal| reversal.0 >= LEAST_SHARE * largest);
+    let &(_, point) = reversals.iter().min_by(|a, b| b.0.total_cmp(&a.0))?;
+    let problem = problem!(
+        Data,
+        "the shear reverses at {}, as in torsion, but {component} keeps its sign there, so the \
+         damage may be many times too low",
+        counted.layout.describe(point)
+    );
+    Some(problem.warning().help(
+        "Code_Aster counts it the same way; TYPE_CALCUL='FATIGUE_MULTI' sees the reversal, by \
+         Dang Van's or Matake's critical plane",
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_shear_that_changes_sign_reverses() {
+        let shear = |value: f64| Tensor([0.0, 0.0, 0.0, value, 0.0, 0.0]);
+        assert!(reverses(shear(100.0), shear(-100.0)));
+        assert!(!reverses(shear(100.0), shear(-5.0)));
+        assert!(!reverses(shear(100.0), shear(0.0)));
+    }
+}

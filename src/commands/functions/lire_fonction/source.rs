@@ -1,0 +1,327 @@
+//! The file of a LIRE_FONCTION, and the columns that it asks for.
+
+use std::path::PathBuf;
+
+use super::Index;
+use crate::commands::prelude::*;
+use crate::io::npy;
+use crate::io::sheet::{Columns, DataFile, Place, Separator, any_separator, usual_separator};
+use crate::io::text::{LARGEST_DATA, read_bytes, read_text};
+use crate::workspace::DataKey;
+
+#[derive(Deserialize)]
+pub struct Source {
+    #[serde(rename = "UNITE")]
+    unit: Given<i64>,
+    #[serde(rename = "FORMAT")]
+    format: DataFormat,
+    /// Blanks matter in it, so it is taken as it is written.
+    #[serde(rename = "SEPAR")]
+    separator: Value,
+    span: Span,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+enum DataFormat {
+    #[serde(rename = "LIBRE")]
+    Text,
+    #[serde(rename = "NUMPY")]
+    Numpy,
+}
+
+/// None where it is left to the reader.
+fn separator(text: &str) -> Result<Option<Separator>> {
+    match (text, Separator::written(text)) {
+        ("None", _) => Ok(None),
+        (_, Some(separator)) if matches!(text.trim(), "" | "," | ";" | "/") => Ok(Some(separator)),
+        _ => Err(problem!(WrongValue, "SEPAR cannot be '{text:.20}'")
+            .help("the allowed values are: 'None' (blanks), ',', ';', '/', a space and a tab")),
+    }
+}
+
+pub fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
+    let given = args.value("SEPAR").and_then(|value| value.text().ok());
+    let wrong_separator = given
+        .and_then(|text| separator(text).err())
+        .map(|problem| problem.at(args.span_of("SEPAR")));
+    let wrong_column = |keyword: &str| {
+        let value = args.value(keyword).filter(|value| value.known().is_ok())?;
+        Some(Column::of(value).err()?.at(args.span_of(keyword)))
+    };
+    wrong_separator
+        .into_iter()
+        .chain(
+            ["COLONNE", "COLONNE_PARA"]
+                .into_iter()
+                .filter_map(wrong_column),
+        )
+        .collect()
+}
+
+#[derive(Deserialize)]
+struct Surveyed {
+    #[serde(rename = "UNITE")]
+    unit: Lazy<i64>,
+    #[serde(rename = "INDIC_PARA")]
+    abscissae: Option<Lazy<(i64, i64)>>,
+    #[serde(rename = "INDIC_RESU")]
+    ordinates: Option<Lazy<(i64, i64)>>,
+    #[serde(rename = "INDIC_ABSCISSE")]
+    inner: Option<Lazy<(i64, i64)>>,
+    #[serde(rename = "DEFI_FONCTION")]
+    curves: Vec<SurveyedCurve>,
+}
+
+#[derive(Deserialize)]
+struct SurveyedCurve {
+    #[serde(rename = "INDIC_RESU")]
+    ordinates: Option<Lazy<(i64, i64)>>,
+}
+
+/// Notes the blocks that a call asks for, which are then no part of the signal before them.
+pub fn survey(ws: &mut Workspace, request: &Request) {
+    let Some(call) = request.parse_partly::<Surveyed>() else {
+        return;
+    };
+    let file = call.unit.known().map(|&unit| ws.units.input_name(unit));
+    let of_curves = call.curves.into_iter().map(|curve| curve.ordinates);
+    for index in [call.abscissae, call.ordinates, call.inner]
+        .into_iter()
+        .chain(of_curves)
+        .flatten()
+    {
+        ws.survey
+            .blocks
+            .insert((file.clone(), index.known().map(|index| index.0)));
+    }
+}
+
+enum Column {
+    /// From 0.
+    Numbered(usize),
+    Named(String),
+    /// That of a file which has one.
+    Only,
+}
+
+/// Numbers that are too low become numbers that no file has.
+fn from_zero(from_one: i64) -> usize {
+    usize::try_from(from_one.saturating_sub(1)).unwrap_or(usize::MAX)
+}
+
+impl Column {
+    fn of(value: &Value) -> Result<Self> {
+        match (value.text(), value.integer()) {
+            (Ok(name), _) => Ok(Self::Named(name.to_owned())),
+            (_, Ok(number @ 1..)) => Ok(Self::Numbered(from_zero(number))),
+            _ => fail!(
+                WrongValue,
+                "a column is given by its header, or by its number from 1"
+            ),
+        }
+    }
+}
+
+pub struct ColumnChoice {
+    /// From 0. None for the block that holds the data.
+    block: Option<usize>,
+    column: Column,
+    span: Span,
+}
+
+impl ColumnChoice {
+    pub fn indexed(index: &Index) -> Self {
+        let (block, column) = index.value;
+        Self {
+            block: Some(from_zero(block)),
+            column: Column::Numbered(from_zero(column)),
+            span: index.span(),
+        }
+    }
+
+    pub fn named(given: &Given<Value>) -> Result<Self> {
+        Ok(Self {
+            block: None,
+            column: Column::of(given)?,
+            span: given.span(),
+        })
+    }
+
+    pub fn first(span: Span) -> Self {
+        Self {
+            block: None,
+            column: Column::Numbered(0),
+            span,
+        }
+    }
+
+    pub fn only(span: Span) -> Self {
+        Self {
+            block: None,
+            column: Column::Only,
+            span,
+        }
+    }
+
+    /// Its block and its column. `other_block` is that of the column which goes with it.
+    fn locate(&self, file: &DataFile, other_block: Option<usize>) -> Result<(usize, usize)> {
+        let block = self
+            .block
+            .or(other_block)
+            .unwrap_or_else(|| file.main_block());
+        let column = match &self.column {
+            Column::Numbered(column) => *column,
+            Column::Named(name) => file
+                .column_named(block, name)
+                .map_err(|problem| problem.at(self.span))?,
+            Column::Only if file.width(block) > 1 => fail!(
+                MissingKeyword,
+                "it has several columns, so PAS needs COLONNE"
+            ),
+            Column::Only => 0,
+        };
+        Ok((block, column))
+    }
+}
+
+/// A file that has been read.
+pub struct OpenFile {
+    key: DataKey,
+    /// As the study names it.
+    name: PathBuf,
+    span: Span,
+}
+
+impl Source {
+    pub fn in_file(&self, ws: &mut Workspace, problem: Problem) -> Problem {
+        match ws.input(*self.unit) {
+            Ok(path) => problem.context(path.display()),
+            Err(_) => problem,
+        }
+    }
+
+    /// With `detects`, a separator that is not given may be a comma too.
+    pub fn open(
+        &self,
+        ws: &mut Workspace,
+        detects: bool,
+        may_be_one_column: bool,
+    ) -> Result<OpenFile> {
+        let path = ws
+            .input(*self.unit)
+            .map_err(|problem| self.unit.locate(problem))?;
+        let given = separator(self.separator.text()?)?;
+        let key = DataKey {
+            path: path.clone(),
+            separator: given,
+            detection: [detects, may_be_one_column].map(|asks| asks && given.is_none()),
+        };
+        if !ws.data_files.contains_key(&key) {
+            let file = match self.format {
+                DataFormat::Numpy => {
+                    npy::parse(&read_bytes(&path, LARGEST_DATA)?).map(DataFile::from_columns)
+                }
+                DataFormat::Text => {
+                    let text = read_text(&path, LARGEST_DATA)?;
+                    let separator = match given {
+                        Some(given) => Ok(given),
+                        None if detects => any_separator(&text, may_be_one_column),
+                        None => Ok(usual_separator(&text)),
+                    };
+                    separator.and_then(|separator| DataFile::parse(&text, separator))
+                }
+            };
+            let file = file.map_err(|problem| problem.context(path.display()))?;
+            ws.data_files.insert(key.clone(), (file, self.span));
+        }
+        Ok(OpenFile {
+            key,
+            name: ws.units.input_name(*self.unit),
+            span: self.span,
+        })
+    }
+}
+
+impl OpenFile {
+    /// Calls `read` on the file, with a test of whether no command asks for a block.
+    fn read(
+        &self,
+        ws: &mut Workspace,
+        span: Span,
+        read: impl FnOnce(&mut DataFile, &dyn Fn(usize) -> bool) -> Result<Columns>,
+    ) -> Result<Columns> {
+        let in_file = |problem: Problem| problem.context(self.key.path.display());
+        let is_free = |block: usize| {
+            let asks = |(name, number): &(Option<PathBuf>, Option<i64>)| {
+                name.as_ref().is_none_or(|name| *name == self.name)
+                    && number.is_none_or(|number| from_zero(number) == block)
+            };
+            !ws.survey.blocks.iter().any(asks)
+        };
+        let (file, _) = ws
+            .data_files
+            .get_mut(&self.key)
+            .ok_or_else(|| problem!(Internal, "the file is no longer open"))?;
+        let mut columns = read(file, &is_free).map_err(|problem| in_file(problem).at(span))?;
+        ws.journal
+            .warn_all(columns.warnings.drain(..).map(in_file).collect(), self.span);
+        Ok(columns)
+    }
+
+    /// One column of one block.
+    pub fn column(&self, ws: &mut Workspace, choice: &ColumnChoice) -> Result<Vec<f64>> {
+        let read = self.read(ws, choice.span, |file, _| {
+            let (block, ordinates) = choice.locate(file, None)?;
+            file.signal(
+                Place {
+                    block,
+                    abscissae: None,
+                    ordinates,
+                },
+                |_| false,
+            )
+        });
+        Ok(read?.y)
+    }
+
+    pub fn signal(
+        &self,
+        ws: &mut Workspace,
+        x: Option<&ColumnChoice>,
+        y: &ColumnChoice,
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
+        if let Some(x) = x.filter(|x| {
+            x.block
+                .zip(y.block)
+                .is_some_and(|(one, other)| one != other)
+        }) {
+            return Ok((self.column(ws, x)?, self.column(ws, y)?));
+        }
+        let Columns { x, y, .. } = self.read(ws, y.span, |file, is_free| {
+            let (block, ordinates) = y.locate(file, x.and_then(|x| x.block))?;
+            let abscissae = x
+                .map(|x| x.locate(file, Some(block)))
+                .transpose()?
+                .map(|place| place.1);
+            if abscissae == Some(ordinates) && y.block.is_none() {
+                let problem = problem!(
+                    Conflict,
+                    "column {} would be both the abscissae and the ordinates",
+                    ordinates + 1
+                );
+                return Err(problem.help(
+                    "COLONNE_PARA names the column of the abscissae, and PAS does without one",
+                ));
+            }
+            file.signal(
+                Place {
+                    block,
+                    abscissae,
+                    ordinates,
+                },
+                is_free,
+            )
+        })?;
+        Ok((x, y))
+    }
+}

@@ -1,0 +1,113 @@
+//! The cells of one column of a block.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+
+use super::is_marker;
+use super::spelling::{Mark, Spelling, parse_number};
+
+/// A cell is quoted in a message up to this many characters.
+const LONGEST_QUOTE: usize = 40;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    Number(f64, Mark),
+    Stamp(Timestamp),
+    /// Nothing, or a sign that the value is missing.
+    Missing,
+    Word,
+}
+
+/// An ISO 8601 date and time. One with no offset is taken as it stands.
+fn stamp(cell: &str) -> Option<Timestamp> {
+    if cell.as_bytes().get(4) != Some(&b'-') {
+        return None;
+    }
+    let civil = || {
+        Offset::UTC
+            .to_timestamp(cell.parse::<DateTime>().ok()?)
+            .ok()
+    };
+    let has_offset = cell
+        .get(10..)
+        .is_some_and(|time| time.contains(['Z', 'z', '+', '-']));
+    if has_offset {
+        cell.parse().ok()
+    } else {
+        civil()
+    }
+}
+
+impl Content {
+    pub fn of(cell: &str) -> Self {
+        match parse_number(cell) {
+            Some((value, mark)) => Self::Number(value, mark),
+            None if is_marker(cell) => Self::Missing,
+            None => stamp(cell).map_or(Self::Word, Self::Stamp),
+        }
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Number(..))
+    }
+
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Number(..) | Self::Stamp(_))
+    }
+}
+
+/// A cell that holds no value.
+#[derive(Clone)]
+pub struct Flaw {
+    pub row: usize,
+    pub text: String,
+}
+
+#[derive(Default)]
+pub struct CellColumn {
+    /// Up to the last row that has one. A flaw leaves NaN, and a stamp the seconds since `epoch`.
+    pub values: Vec<f64>,
+    /// The first row that has a value.
+    pub first: usize,
+    /// The first stamp, if its values are stamps.
+    pub epoch: Option<Timestamp>,
+    /// The first flaw before any value, and the first after one.
+    pub leading_flaw: Option<Flaw>,
+    pub later_flaw: Option<Flaw>,
+    pub spelling: Spelling,
+}
+
+impl CellColumn {
+    pub fn push(&mut self, row: usize, content: Content, text: &str) {
+        if self.values.is_empty() {
+            self.first = row;
+            self.epoch = if let Content::Stamp(stamp) = content {
+                Some(stamp)
+            } else {
+                None
+            };
+        }
+        let value = match (content, self.epoch) {
+            (Content::Number(value, mark), None) => {
+                self.spelling.note(row, mark);
+                value
+            }
+            (Content::Stamp(stamp), Some(epoch)) => stamp.duration_since(epoch).as_secs_f64(),
+            _ => {
+                let flaw = if self.values.is_empty() {
+                    &mut self.leading_flaw
+                } else {
+                    &mut self.later_flaw
+                };
+                flaw.get_or_insert_with(|| Flaw {
+                    row,
+                    text: format!("{text:.LONGEST_QUOTE$}"),
+                });
+                return;
+            }
+        };
+        self.values.resize(row, f64::NAN);
+        self.values.push(value);
+    }
+}
