@@ -157,8 +157,8 @@ fn note_python2(ws: &mut Workspace, files: &Files) {
 }
 
 fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
-    ws.report_unread_numbers();
     if !ws.journal.has_errors() {
+        ws.report_unread_numbers();
         check_result_names(ws);
         no_command(ws)
             .into_iter()

@@ -102,7 +102,7 @@ fn no_row_of_a_signal_is_lost_in_silence() {
         "0 1\n1 2\n2 oops\n",
         "0 1x\n1 2\n2 3\n",
         "t s\nn/a 1\n1 2\n2 3\n",
-        "０ １\n1 2\n2 3\n",
+        "٠ ١\n1 2\n2 3\n",
     ] {
         let ran = read_signal(text, "");
         assert!(

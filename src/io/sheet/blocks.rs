@@ -352,10 +352,14 @@ impl DataFile {
                 column
                     .leading_flaw
                     .as_ref()
-                    .is_some_and(|flaw| flaw.text.starts_with(char::is_numeric))
+                    .is_some_and(|flaw| flaw.text.contains(char::is_numeric))
             };
-            let looks_like_data = starts_with_number
-                && (block.pattern.values > 1 || block.columns.iter().any(is_damaged));
+            let signs = [
+                starts_with_number,
+                block.pattern.values > 1,
+                block.columns.iter().any(is_damaged),
+            ];
+            let looks_like_data = signs.into_iter().filter(|&sign| sign).count() > 1;
             if looks_like_data || is_late && starts_with_number || block.rows > LONGEST_PREAMBLE {
                 self.stray_lines.push(line);
             }

@@ -222,6 +222,12 @@ impl DataFile {
                 .filter(|_| cells.values.is_empty())
             {
                 let help = match self.separator {
+                    _ if place.abscissae == Some(column)
+                        && !flaw.text.is_empty()
+                        && block.pattern.width > 1 =>
+                    {
+                        "COLONNE_PARA names the column of the abscissae, and PAS does without one"
+                    }
                     Some(Separator::TAB) if flaw.text.is_empty() => {
                         "each tab ends a cell; with SEPAR=' ' a run of tabs counts once"
                     }
@@ -355,7 +361,13 @@ impl DataFile {
                         .as_ref()
                         .is_none_or(is_name)
                 });
-            stray_lines.extend((start > 0 && !is_header).then(|| block.line(0)));
+            if start > 0 && !is_header {
+                // A sample that is lost would make all the others early.
+                if place.abscissae.is_none() {
+                    block.check(place.ordinates, &(0..start))?;
+                }
+                stray_lines.push(block.line(0));
+            }
             stray_lines.extend((end < block.rows).then(|| block.line(end)));
 
             signal

@@ -64,8 +64,24 @@ fn with_marks(cell: &str) -> Option<(f64, Mark)> {
     Some((value, mark))
 }
 
+/// East Asian keyboards type digits and signs in these forms, which follow the order of ASCII.
+fn is_full_width(letter: char) -> bool {
+    ('！'..='～').contains(&letter)
+}
+
+fn narrow(letter: char) -> char {
+    if is_full_width(letter) {
+        char::from(b'!' + (letter as u32 - '！' as u32) as u8)
+    } else {
+        letter
+    }
+}
+
 /// The number that a trimmed cell holds, if it holds one.
 pub fn parse_number(cell: &str) -> Option<(f64, Mark)> {
+    if !cell.is_ascii() && cell.contains(is_full_width) {
+        return parse_number(&cell.chars().map(narrow).collect::<String>());
+    }
     let plain = cell.parse().ok().or_else(|| {
         let may_be_number =
             cell.bytes().any(|byte| byte.is_ascii_digit()) && cell.contains(['d', 'D', '−']);
@@ -165,7 +181,15 @@ mod tests {
     #[test]
     fn a_number_with_one_reading_has_its_clean_value() {
         for cell in [
-            "1200.5", "1200,5", "1,200.5", "1.200,5", "1 200,5", "1'200.50", "1,2005E3", "1.2005D3",
+            "1200.5",
+            "1200,5",
+            "1,200.5",
+            "1.200,5",
+            "1 200,5",
+            "1'200.50",
+            "1,2005E3",
+            "1.2005D3",
+            "１２００.５",
         ] {
             assert_eq!(
                 parse_number(cell).map(|number| number.0),
