@@ -43,6 +43,8 @@ impl Shard {
 pub struct Demand {
     /// Its working space, in reals.
     pub reals: usize,
+    /// The part of that which reading takes.
+    pub reading: usize,
     /// The fewest points that are worth opening a block for.
     pub grain: usize,
     /// Whether reading a point costs about as much as computing it. Long reads then matter more
@@ -55,6 +57,7 @@ impl Demand {
     pub(super) fn of_rows(history: &History, components: usize) -> Self {
         Self {
             reals: history.footprint() + components,
+            reading: history.footprint(),
             grain: if history.is_stored() { 1 << 16 } else { 2048 },
             is_light: true,
         }
@@ -62,7 +65,7 @@ impl Demand {
 }
 
 pub struct Engine {
-    threads: usize,
+    pub(super) threads: usize,
     /// The bytes that the blocks of all threads may take together.
     memory: usize,
     progress: Option<Arc<dyn Progress>>,
@@ -97,7 +100,12 @@ impl Engine {
     /// Equal blocks, as many for each thread. Blocks of cells are small enough for the cache and
     /// large enough to read efficiently. Blocks of nodes are large, since each may need cells from
     /// all over the file.
-    fn cut(&self, layout: &Layout, slots: Range<usize>, demand: Demand) -> Vec<Range<usize>> {
+    pub(super) fn cut(
+        &self,
+        layout: &Layout,
+        slots: Range<usize>,
+        demand: Demand,
+    ) -> Vec<Range<usize>> {
         let points = layout.points_in(slots.clone()).len();
         let preferred = match layout.support {
             Support::Nodes => points.div_ceil(2 * self.threads).max(1),
@@ -140,40 +148,48 @@ impl Engine {
         demand: Demand,
         work: impl Fn(&mut W, Range<usize>) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.for_each_block_then(what, layout, slots, demand, work, |_| Ok(()))
+        let blocks = self.cut(layout, slots.clone(), demand);
+        let points = layout.points_in(slots).len();
+        self.for_each_then(
+            what,
+            points,
+            &blocks,
+            |state, slots| work(state, slots.clone()),
+            |_| Ok(()),
+        )
     }
 
-    /// The same, and each thread runs `then` when it finds no block left.
-    pub(super) fn for_each_block_then<W: Default>(
+    /// The same on any `blocks`, which have `points` in all. Each thread runs `then` when it finds
+    /// no block left.
+    pub(super) fn for_each_then<W: Default, B: Sync>(
         &self,
         what: &str,
-        layout: &Layout,
-        slots: Range<usize>,
-        demand: Demand,
-        work: impl Fn(&mut W, Range<usize>) -> Result<()> + Sync,
+        points: usize,
+        blocks: &[B],
+        work: impl Fn(&mut W, &B) -> Result<()> + Sync,
         then: impl Fn(&mut W) -> Result<()> + Sync,
     ) -> Result<()> {
-        let blocks = self.cut(layout, slots.clone(), demand);
         let next = AtomicUsize::new(0);
         let failures = Mutex::new(Vec::new());
         let worker = || {
             let mut state = W::default();
             while failures.lock().is_empty()
-                && let Some(block) = blocks.get(next.fetch_add(1, Ordering::Relaxed))
+                && let rank = next.fetch_add(1, Ordering::Relaxed)
+                && let Some(block) = blocks.get(rank)
             {
-                if let Err(problem) = work(&mut state, block.clone()) {
-                    failures.lock().push((block.start, problem));
+                if let Err(problem) = work(&mut state, block) {
+                    failures.lock().push((rank, problem));
                 }
             }
             if failures.lock().is_empty()
                 && let Err(problem) = then(&mut state)
             {
-                failures.lock().push((slots.end, problem));
+                failures.lock().push((blocks.len(), problem));
             }
         };
         self.progress
             .iter()
-            .for_each(|progress| progress.start(what, layout.points_in(slots.clone()).len()));
+            .for_each(|progress| progress.start(what, points));
         match (blocks.len() > 1 && self.threads > 1)
             .then(|| self.crew.get_or_init(|| Crew::start(self.threads - 1)))
         {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Result, fail, problem, suggest};
+use crate::fatigue::vector::Signals;
 use crate::model::layout::Layout;
 use crate::model::tensor::{AXES, Tensor};
 use crate::simd::vectorised;
@@ -20,10 +21,28 @@ pub struct Block<'a> {
     pub points: usize,
 }
 
+/// What a recipe is made of, where a calculation can take a shorter way through it.
+pub enum Structure<'a> {
+    Opaque,
+    /// Some components of this history, step for step.
+    View(&'a History),
+    /// The invariants of these tensors, step for step.
+    Invariants(&'a History),
+    /// A sum of the steps of `terms`. `weights` holds, step after step, one for each term.
+    Sum {
+        terms: &'a History,
+        weights: &'a [f64],
+    },
+}
+
 pub trait Recipe: Send + Sync {
     /// Does once what all the steps of a block share. There is at least one point and one
     /// component.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>>;
+
+    fn structure(&self) -> Structure<'_> {
+        Structure::Opaque
+    }
 }
 
 /// A recipe for one field at any number of steps.
@@ -180,6 +199,62 @@ impl History {
             .unwrap_or(0)
     }
 
+    /// What the one recipe of all its steps is made of, and which of that recipe's steps they are.
+    fn structure(&self) -> (Structure<'_>, impl ExactSizeIterator<Item = usize>) {
+        let source = &self.fields[0].source;
+        let has_one_source = self
+            .fields
+            .iter()
+            .all(|field| Arc::ptr_eq(&field.source, source));
+        let structure = if has_one_source {
+            source.recipe.structure()
+        } else {
+            Structure::Opaque
+        };
+        (structure, self.fields.iter().map(|field| field.step))
+    }
+
+    /// These steps of `inner`, on its own layout.
+    fn through(&self, inner: &Self, steps: impl ExactSizeIterator<Item = usize>) -> Self {
+        let is_whole = steps.len() == inner.steps()
+            && self
+                .fields
+                .iter()
+                .enumerate()
+                .all(|(step, field)| field.step == step);
+        let fields = if is_whole {
+            inner.fields.clone()
+        } else {
+            steps.map(|step| inner.fields[step].clone()).collect()
+        };
+        Self {
+            fields,
+            layout: self.layout.clone(),
+        }
+    }
+
+    /// The tensors whose invariants it holds, if it computes them.
+    pub fn underlying_tensors(&self) -> Option<Self> {
+        match self.structure() {
+            (Structure::Invariants(tensors), steps) => Some(self.through(tensors, steps)),
+            (Structure::View(inner), steps) => self.through(inner, steps).underlying_tensors(),
+            (Structure::Opaque | Structure::Sum { .. }, _) => None,
+        }
+    }
+
+    /// The unit loads and their signals, if it is a superposition.
+    pub fn superposition(&self) -> Option<(Self, Signals)> {
+        match self.structure() {
+            (Structure::Sum { terms, weights }, steps) => {
+                let loads = terms.steps();
+                let factors = steps.map(|step| &weights[step * loads..][..loads]);
+                Some((terms.clone(), Signals::new(loads, factors)))
+            }
+            (Structure::View(inner), steps) => self.through(inner, steps).superposition(),
+            (Structure::Opaque | Structure::Invariants(_), _) => None,
+        }
+    }
+
     pub fn has_holes(&self) -> bool {
         self.fields.iter().any(|field| field.has_holes)
     }
@@ -301,7 +376,7 @@ impl Rows<'_> {
 
 /// A tensor at each point of a block, as a row for each component.
 #[derive(Clone, Copy)]
-pub struct Tensors<'a>([&'a [f64]; 6]);
+pub struct Tensors<'a>(pub [&'a [f64]; 6]);
 
 impl Tensors<'_> {
     #[inline(always)]

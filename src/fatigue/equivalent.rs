@@ -1,7 +1,9 @@
 //! The equivalent value: the one number that stands for a tensor in a count of cycles.
 
+use crate::model::tensor::Tensor;
+
 /// Rounding must not give a pure shear the negative sign, so that one must lead by this share.
-const TIE: f64 = 1e-12;
+pub const TIE: f64 = 1e-12;
 
 /// EQUI_GD.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
@@ -18,6 +20,20 @@ pub enum EquivalentValue {
 }
 
 impl EquivalentValue {
+    /// NaN for a tensor that is not finite.
+    pub fn of(self, tensor: Tensor) -> f64 {
+        match self {
+            Self::SignedStress => tensor.signed(tensor.von_mises()),
+            Self::SignedStrain => tensor.signed(tensor.equivalent_strain()),
+            Self::LargestPrincipal if !tensor.von_mises().is_finite() => f64::NAN,
+            Self::LargestPrincipal if tensor.is_null() => 0.0,
+            Self::LargestPrincipal => {
+                let [lowest, _, highest] = tensor.principal_values();
+                larger_principal(lowest, highest)
+            }
+        }
+    }
+
     /// Its name as a component of a field.
     pub fn component(self) -> &'static str {
         match self {

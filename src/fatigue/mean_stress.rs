@@ -2,7 +2,7 @@
 
 use super::counting::Cycle;
 use super::haigh::Haigh;
-use crate::diagnostic::{Result, fail, readable};
+use crate::diagnostic::{Problem, Result, fail, problem, readable};
 use crate::model::material::Material;
 
 /// CORR_SIGM_MOYE.
@@ -33,6 +33,16 @@ pub fn ultimate_strength(material: &Material) -> Result<f64> {
     )
 }
 
+#[cold]
+fn overloaded(mean: f64, name: &str, strength: f64) -> Problem {
+    problem!(
+        Data,
+        "a cycle has the mean stress {}, which reaches {name} = {}",
+        readable(mean),
+        readable(strength)
+    )
+}
+
 impl MeanStress {
     pub fn new(rule: MeanStressRule, material: &Material) -> Result<Self> {
         let constant = match rule {
@@ -41,6 +51,7 @@ impl MeanStress {
         Ok(Self { rule, constant })
     }
 
+    #[inline]
     pub fn amplitude(self, cycle: Cycle) -> Result<f64> {
         match self.rule {
             MeanStressRule::Goodman => self.on_diagram(Haigh::Straight, "SU", cycle),
@@ -55,15 +66,11 @@ impl MeanStress {
     }
 
     /// The constant is the strength at which `line` ends, and is called `name`.
+    #[inline]
     fn on_diagram(self, line: Haigh, name: &str, cycle: Cycle) -> Result<f64> {
         let share = line.share(cycle.mean(), self.constant);
         if cycle.mean() >= self.constant || share <= 0.0 {
-            let mean = readable(cycle.mean());
-            fail!(
-                Data,
-                "a cycle has the mean stress {mean}, which reaches {name} = {}",
-                readable(self.constant)
-            );
+            return Err(overloaded(cycle.mean(), name, self.constant));
         }
         Ok(cycle.amplitude() / share)
     }

@@ -69,6 +69,7 @@ impl Law {
     }
 
     /// The amplitude at which the life curve is read; 0 if the cycle is known to do no damage.
+    #[inline]
     pub fn corrected_amplitude(&self, cycle: Cycle) -> Result<f64> {
         let factor = self
             .notch

@@ -212,6 +212,17 @@ impl Mesh {
         self.incidence.get_or_init(build).get(node)
     }
 
+    /// The cells that have one of these nodes, in mesh order.
+    pub fn cells_with(&self, nodes: &[u32]) -> Vec<u32> {
+        sorted_set(
+            nodes
+                .iter()
+                .flat_map(|&node| self.cells_around(node))
+                .copied()
+                .collect(),
+        )
+    }
+
     /// The nodes of these cells, in mesh order.
     pub fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
         sorted_set(

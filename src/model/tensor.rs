@@ -3,11 +3,13 @@
 use std::ops::{Add, Mul, Sub};
 
 /// The cubic is not trusted where its discriminant, in units of the deviator, is below this.
-const CLOSE_ROOTS: f64 = 1e-4;
+pub const CLOSE_ROOTS: f64 = 1e-4;
 /// Nor where the deviator is outside these bounds, or below this share of the pressure.
-const SMALLEST_DEVIATOR: f64 = 1e-8;
-const LARGEST_DEVIATOR: f64 = 1e90;
-const SMALLEST_SHARE: f64 = 1e-3;
+pub const SMALLEST_DEVIATOR: f64 = 1e-8;
+pub const LARGEST_DEVIATOR: f64 = 1e90;
+pub const SMALLEST_SHARE: f64 = 1e-3;
+/// Code_Aster gives no principal values where no component is above this.
+const NULL_TENSOR: f64 = 1e-9;
 /// Jacobi's rotations end when the squared shears are this share of the squared norm.
 const DIAGONAL: f64 = 1e-30;
 /// Code_Aster's threshold for skipping a rotation shrinks by this at each sweep.
@@ -123,6 +125,12 @@ impl Tensor {
     pub fn rows(self) -> [Vector; 3] {
         let [xx, yy, zz, xy, xz, yz] = self.0;
         [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+    }
+
+    pub fn is_null(self) -> bool {
+        self.0
+            .iter()
+            .all(|component| component.abs() <= NULL_TENSOR)
     }
 
     /// The eigenvalues in ascending order, from the deviator's cubic and with no branch, so that a

@@ -88,11 +88,13 @@ impl SolveRecord {
     }
 
     /// Notes that the result `name`, whose call has the fingerprint `inputs`, is taken from
-    /// `files`. Returns a warning if the call has changed and the files have not.
+    /// `files`, where it is known as `in_file`. Returns a warning if the call has changed and the
+    /// files have not.
     pub fn review(
         &mut self,
         folder: &Path,
         name: &str,
+        in_file: &str,
         inputs: Fingerprint,
         files: &[PathBuf],
     ) -> Option<Problem> {
@@ -113,7 +115,7 @@ impl SolveRecord {
             .filter_map(|path| file_name(path))
             .collect::<Vec<_>>()
             .join(", ");
-        let key = format!("{name} in {names}");
+        let key = format!("{in_file} in {names}");
         let rank = self
             .met
             .entry(key.clone())

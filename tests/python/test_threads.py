@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from scripts import medfile
+
 from .support import CUMULATIVE, WRITE, Case, multiaxial, reading
 
 CHOICES = [("--threads", "1"), ("--threads", "2"), ("--threads", "7"), ("--threads", "5", "--memory", "20K")]
@@ -21,6 +23,28 @@ class Threads(Case):
                 printed = self.study(reading("SIEF_ELGA", "EPSI_ELGA") + calculation + WRITE, *choice)
                 outcomes.add((printed, self.stderr, (self.folder / "s.out/fort.80.med").read_bytes()))
             self.assertEqual(len(outcomes), 1)
+
+    def test_nodes_that_are_numbered_at_random(self):
+        """Their blocks follow their places. DX = x·(1 + y) has a strain that the cells hold exactly."""
+        edge, peaks = 9, [1e-3, -1e-3]
+        points = np.indices((edge + 1,) * 3).reshape(3, -1).T / edge
+        origins = self.random.permutation(np.indices((edge,) * 3).reshape(3, -1).T)
+        cells = (origins[:, None] + medfile.CORNERS) @ [(edge + 1) ** 2, edge + 1, 1]
+        order = self.random.permutation(len(points))
+        points, cells = points[order], np.argsort(order)[cells]
+        with medfile.create(self.folder / "s.med", points, "HE8", cells, {"ALL": np.arange(edge**3)}) as file:
+            x, y, _ = points.T
+            steps = [(n, n, np.array([peak * x * (1 + y), 0 * x, 0 * x])) for n, peak in enumerate(peaks, start=1)]
+            medfile.add_field(file, "DEPL", ["DX", "DY", "DZ"], steps)
+        study = f"""{reading("DEPL")}
+result = CALC_CHAMP(reuse=result, RESULTAT=result, DEFORMATION='EPSI_NOEU')
+law = DEFI_MATERIAU(FATIGUE=_F(MANSON_COFFIN=FORMULE(NOM_PARA='EPSI', VALE='1 / EPSI')))
+out = CALC_FATIGUE(TYPE_CALCUL='CUMUL_DOMMAGE', OPTION='DOMA_NOEU_EPSI', DOMMAGE='MANSON_COFFIN', MATER=law,
+    HISTOIRE=_F(RESULTAT=result, EQUI_GD='PRIN_ABS'))"""
+        damages = [self.field(study, *choice)["DOMA"] for choice in [*CHOICES, ("--memory", "1M")]]
+        self.close(damages[0], 1e-3 * ((1 + y) / 2 + np.hypot(1 + y, x) / 2))
+        for other in damages[1:]:
+            np.testing.assert_array_equal(other, damages[0])
 
     def test_every_point_that_fails_is_counted_and_the_first_is_named(self):
         self.stress[3, 1001::7, 0] = np.nan

@@ -92,10 +92,12 @@ pub fn lost_reversal(
         let range = (deviators[one] - deviators[other]).norm();
         largest = largest.max(range);
         if reverses(deviators[one], deviators[other]) {
-            let mut values = counted.rows(&[entity], &[component]);
-            let first = values.read(one).ok()?[local];
-            let second = values.read(other).ok()?[local];
-            reversals.extend((first * second > 0.0).then_some((range, point)));
+            let values = counted.at_point(component, point).ok()?;
+            let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            let seen = highest - values.iter().copied().fold(f64::INFINITY, f64::min);
+            let is_lost = values[one] * values[other] > 0.0
+                && LEAST_LOSS * seen < (values[one] + values[other]).abs();
+            reversals.extend(is_lost.then_some((range, point)));
         }
     }
     reversals.retain(|reversal| reversal.0 >= LEAST_SHARE * largest);

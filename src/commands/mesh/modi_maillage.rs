@@ -28,7 +28,7 @@ pub const MODI_MAILLAGE: Command = Command {
             at_least_one("MAILLAGE reuse"),
             idle("ORIE_PEAU ORIE_PEAU_2D ORIE_PEAU_3D ORIE_NORM_COQUE ORIE_LIGNE ABSC_CURV MODELE"),
             each(MOVES, |name| any(name).lazy()),
-            foreign("ORIE_FISSURE ORIE_SHB ORIE_INTERF_POU"),
+            idle("ORIE_FISSURE ORIE_SHB ORIE_INTERF_POU"),
         ]
     },
     returns: |_| Some(K::Mesh),

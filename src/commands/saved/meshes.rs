@@ -158,6 +158,7 @@ pub fn announce(
     let stale = ws.solves.review(
         &ws.outputs.folder,
         name,
+        name,
         fingerprint,
         std::slice::from_ref(&mesh.source),
     );

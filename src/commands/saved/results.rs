@@ -180,9 +180,11 @@ impl SavedResult {
             self.place()
         ));
         let paths = self.paths();
+        let in_file = self.fields.first().map_or("", |first| &first.field.name);
         self.warnings.extend(ws.solves.review(
             &ws.outputs.folder,
             name,
+            in_file,
             making.fingerprint,
             &paths,
         ));

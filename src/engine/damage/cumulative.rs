@@ -11,14 +11,17 @@ use crate::fatigue::equivalent::EquivalentValue;
 use crate::fatigue::life::Reach;
 use crate::fatigue::model::{Counter, Law};
 use crate::fatigue::sum::Sum;
-use crate::fatigue::vector::{PointDamage, UniaxialBatch, VectorLife};
+use crate::fatigue::vector::{PointDamage, Signals, UniaxialBatch, VectorLife};
 use crate::model::layout::Layout;
+use crate::model::tensor::Tensor;
 
 /// About how many samples are counted together, so that they stay in the first cache.
 const BATCH_SAMPLES: usize = 1600;
 
 pub struct Cumulative {
     pub history: History,
+    /// The unit tensors and the signals that give the history, if it is a superposition.
+    pub superposition: Option<(History, Signals)>,
     /// A component of the history.
     pub equivalent: EquivalentValue,
     /// The order number of each step.
@@ -37,11 +40,14 @@ pub struct Cumulative {
 pub struct Gathered {
     histories: Vec<f64>,
     is_finite: bool,
+    /// In place of the histories, for a superposition: point after point, the tensor of each load.
+    units: Vec<Tensor>,
 }
 
 #[derive(Default)]
 pub struct Scratch {
     batch: UniaxialBatch,
+    histories: Vec<f64>,
     results: Vec<PointDamage>,
     series: Vec<f64>,
     cycles: Vec<Cycle>,
@@ -63,7 +69,62 @@ impl Cumulative {
         } else {
             damage.max(part.values[index])
         };
-        part.findings.note_reach(reach, law, part.first + index);
+        part.findings.note_reach(reach, law, part.numbers[index]);
+    }
+
+    /// Records the damage of `histories`, those of the part's points from `start` on, by one law.
+    fn count(
+        &self,
+        histories: &[f64],
+        is_finite: bool,
+        index: usize,
+        start: usize,
+        work: &mut Scratch,
+        part: &mut Part,
+    ) -> Result<()> {
+        let steps = self.history.steps();
+        let (law, life) = &self.laws[index];
+        work.results
+            .resize(histories.len() / steps, PointDamage::default());
+        let suits = is_finite && UniaxialBatch::suits(&self.counter, law);
+        if suits
+            && work
+                .batch
+                .damages(&self.counter, law, life, histories, &mut work.results)
+                .is_ok()
+        {
+            for (point, result) in (start..).zip(&work.results) {
+                let mut reach = Reach::default();
+                reach.note(&law.life, result.largest_amplitude);
+                self.record(part, point, index, result.damage, reach);
+            }
+            return Ok(());
+        }
+        // The reference tells which point is at fault when the batch fails.
+        for (point, history) in (start..).zip(histories.chunks_exact(steps)) {
+            match self.alone(history, law, &mut work.series, &mut work.cycles) {
+                Ok((damage, reach)) => self.record(part, point, index, damage, reach),
+                Err(problem) => part.fail(point, problem)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes the histories that are constant, or that Taheri's count misreads.
+    fn note_shapes(&self, histories: &[f64], law: usize, start: usize, part: &mut Part) {
+        let counts_every_sample =
+            self.counter.gate.threshold.is_none() && matches!(self.laws[law].0.sum, Sum::Taheri(_));
+        let goes_on = |three: &[f64]| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0;
+        for (&point, history) in part.numbers[start..]
+            .iter()
+            .zip(histories.chunks_exact(self.history.steps()))
+        {
+            if history.iter().all(|&value| value == history[0]) {
+                part.findings.note(Finding::Constant, point, 0.0);
+            } else if counts_every_sample && history.windows(3).any(goes_on) {
+                part.findings.note(Finding::FalseCycles, point, 0.0);
+            }
+        }
     }
 
     /// One point with one law, by the reference.
@@ -99,14 +160,22 @@ impl Pointwise for Cumulative {
     }
 
     fn demand(&self) -> Demand {
+        let (kept, reading) = match &self.superposition {
+            Some((units, _)) => (6 * units.steps(), units.footprint()),
+            None => (self.history.steps(), self.history.footprint()),
+        };
         Demand {
-            reals: self.history.steps() + self.history.footprint() + 8,
+            reals: kept + reading + 8,
+            reading,
             grain: (50_000 / self.history.steps()).clamp(8, 512),
             is_light: true,
         }
     }
 
     fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Gathered) -> Result<()> {
+        if let Some((units, _)) = &self.superposition {
+            return gather::tensors(units, entities, window, &mut out.units);
+        }
         out.is_finite = gather::scalars(
             &self.history,
             self.equivalent.component(),
@@ -120,56 +189,44 @@ impl Pointwise for Cumulative {
     fn compute(&self, gathered: &Gathered, work: &mut Scratch, part: &mut Part) -> Result<()> {
         let steps = self.history.steps();
         let count = part.points.len();
+        let mut summed = std::mem::take(&mut work.histories);
         let mut start = 0;
         while start < count {
-            let laws = self.laws_at(part.first + start);
+            let laws = self.laws_at(part.numbers[start]);
             let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
             let end = (start..longest)
-                .find(|&index| self.laws_at(part.first + index) != laws)
+                .find(|&index| self.laws_at(part.numbers[index]) != laws)
                 .unwrap_or(longest);
-            let histories =
-                &gathered.histories[part.points.start * steps..][start * steps..end * steps];
-            for &index in laws {
-                let (law, life) = &self.laws[index];
-                work.results.resize(end - start, PointDamage::default());
-                // The reference tells which point is at fault when the batch fails.
-                if gathered.is_finite
-                    && UniaxialBatch::suits(&self.counter, law)
-                    && work
-                        .batch
-                        .damages(&self.counter, law, life, histories, &mut work.results)
-                        .is_ok()
-                {
-                    for (point, result) in (start..).zip(&work.results) {
-                        let mut reach = Reach::default();
-                        reach.note(&law.life, result.largest_amplitude);
-                        self.record(part, point, index, result.damage, reach);
+            let points = part.points.start + start..part.points.start + end;
+            let (histories, is_finite) = match &self.superposition {
+                Some((units, signals)) => {
+                    let loads = units.steps();
+                    summed.clear();
+                    for units in
+                        gathered.units[points.start * loads..points.end * loads].chunks_exact(loads)
+                    {
+                        signals.history(
+                            work.batch.instructions,
+                            self.equivalent,
+                            units,
+                            &mut summed,
+                        );
                     }
-                    continue;
+                    (&summed[..], gather::are_finite(&summed))
                 }
-                for (point, history) in (start..).zip(histories.chunks_exact(steps)) {
-                    match self.alone(history, law, &mut work.series, &mut work.cycles) {
-                        Ok((damage, reach)) => self.record(part, point, index, damage, reach),
-                        Err(problem) => part.fail(point, problem)?,
-                    }
-                }
+                None => (
+                    &gathered.histories[points.start * steps..points.end * steps],
+                    gathered.is_finite,
+                ),
+            };
+            for &law in laws {
+                self.count(histories, is_finite, law, start, work, part)?;
             }
-            let counts_every_sample = self.counter.gate.threshold.is_none()
-                && matches!(self.laws[laws[0]].0.sum, Sum::Taheri(_));
-            for (point, history) in (part.first + start..).zip(histories.chunks_exact(steps)) {
-                if history.iter().all(|&value| value == history[0]) {
-                    part.findings.note(Finding::Constant, point, 0.0);
-                } else if counts_every_sample
-                    && history
-                        .windows(3)
-                        .any(|three| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0)
-                {
-                    part.findings.note(Finding::FalseCycles, point, 0.0);
-                }
-            }
+            self.note_shapes(histories, laws[0], start, part);
+            part.engine.advance(end - start);
             start = end;
         }
-        part.engine.advance(count);
+        work.histories = summed;
         Ok(())
     }
 }

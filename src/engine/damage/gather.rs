@@ -11,6 +11,17 @@ use crate::simd::vectorised;
 /// time.
 const TILE: usize = 8;
 
+pub fn are_finite(values: &[f64]) -> bool {
+    vectorised(
+        #[inline(always)]
+        || {
+            values
+                .iter()
+                .fold(true, |all, value| all & value.is_finite())
+        },
+    )
+}
+
 /// Fills `out` with the histories of one component at the points `window` of `entities`, one after
 /// another. Returns whether all the values are finite.
 pub fn scalars(

@@ -3,6 +3,7 @@
 mod cumulative;
 mod findings;
 mod gather;
+mod locality;
 mod multiaxial;
 mod schedule;
 mod vibration;
@@ -41,8 +42,8 @@ impl Computed {
 pub struct Part<'a> {
     /// Among those gathered.
     points: Range<usize>,
-    /// The number of the first of these points in the layout.
-    first: usize,
+    /// The number of each of these points in the layout, increasing.
+    numbers: &'a [usize],
     /// Point after point, a value for each column.
     values: Vec<f64>,
     findings: Findings,
@@ -58,13 +59,14 @@ impl Part<'_> {
         if problem.code == Code::Limit || problem.is_unknown_value() {
             return Err(problem);
         }
-        self.findings.note(Finding::Failed, self.first + index, 0.0);
+        self.findings
+            .note(Finding::Failed, self.numbers[index], 0.0);
         if self
             .failure
             .as_ref()
-            .is_none_or(|first| self.first + index < first.0)
+            .is_none_or(|first| self.numbers[index] < first.0)
         {
-            self.failure = Some((self.first + index, problem));
+            self.failure = Some((self.numbers[index], problem));
         }
         Ok(())
     }

@@ -248,6 +248,13 @@ impl Pointwise for Multiaxial {
             + COMPONENTS.len();
         Demand {
             reals,
+            reading: self
+                .histories
+                .0
+                .iter()
+                .flatten()
+                .map(History::footprint)
+                .sum(),
             grain: if matches!(self.criteria[0], MultiaxialCriterion::NonPeriodic(..)) {
                 8
             } else {
@@ -279,7 +286,7 @@ impl Pointwise for Multiaxial {
                 all.get(place * steps..(place + 1) * steps)
                     .unwrap_or_default()
             });
-            let point = part.first + index;
+            let point = part.numbers[index];
             let is_finite = |tensor: &Tensor| {
                 tensor
                     .0

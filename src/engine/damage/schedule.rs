@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 
+use super::locality::Slots;
 use super::{Computed, Finding, Findings, Part, Pointwise};
 use crate::diagnostic::{Problem, Result, problem};
 use crate::engine::blocks::{Engine, Shard};
@@ -22,8 +23,8 @@ const GRACE: Duration = Duration::from_secs(2);
 #[derive(Default)]
 struct Batch<G> {
     gathered: G,
-    /// In the layout.
-    points: Range<usize>,
+    /// Their numbers in the layout, increasing.
+    points: Vec<usize>,
     /// How many of them no thread has taken yet.
     left: AtomicUsize,
 }
@@ -50,6 +51,8 @@ struct Calculation<'a, P: Pointwise> {
     job: &'a P,
     /// The number in the layout of the first point that is computed.
     origin: usize,
+    /// The most points that a thread may hold.
+    capacity: usize,
     /// One for each thread that has had a block.
     batches: Mutex<Vec<SharedBatch<P::Gathered>>>,
     /// The values so far, and the first point of each part that has none.
@@ -64,12 +67,12 @@ impl<P: Pointwise> Calculation<'_, P> {
         points: Range<usize>,
         work: &mut P::Scratch,
     ) -> Result<()> {
-        let first = batch.points.start + points.start;
+        let numbers = &batch.points[points.clone()];
         let width = self.job.columns();
         let values = vec![0.0; points.len() * width];
         let mut part = Part {
             points,
-            first,
+            numbers,
             values,
             findings: Findings::default(),
             failure: None,
@@ -93,15 +96,14 @@ impl<P: Pointwise> Calculation<'_, P> {
         let (computed, failures) = &mut *self.found.lock();
         for (index, column) in computed.columns.iter_mut().enumerate() {
             // Growing here spreads the cost of fresh memory over the threads.
-            column.resize(
-                column.len().max(first - self.origin + part.points.len()),
-                0.0,
-            );
-            let values = part.values[index..].iter().step_by(width);
-            column[first - self.origin..]
-                .iter_mut()
-                .zip(values)
-                .for_each(|(out, value)| *out = *value);
+            let end = numbers.last().map_or(0, |last| last + 1 - self.origin);
+            column.resize(column.len().max(end), 0.0);
+            for (number, &value) in numbers
+                .iter()
+                .zip(part.values[index..].iter().step_by(width))
+            {
+                column[number - self.origin] = value;
+            }
         }
         computed.findings.merge(&part.findings);
         failures.extend(part.failure);
@@ -125,7 +127,7 @@ impl<P: Pointwise> Calculation<'_, P> {
 
     fn block(
         &self,
-        slots: Range<usize>,
+        slots: &Slots,
         own: &mut Option<SharedBatch<P::Gathered>>,
         work: &mut P::Scratch,
     ) -> Result<()> {
@@ -135,16 +137,25 @@ impl<P: Pointwise> Calculation<'_, P> {
             batch
         });
         let layout = self.job.layout();
-        let capacity = self.engine.capacity(self.job.demand());
-        let entities = &layout.entities[slots.clone()];
-        let points = layout.points_in(slots);
+        let capacity = self.capacity;
+        let (entities, points): (Vec<u32>, Vec<usize>) = match slots {
+            Slots::Run(run) => (
+                layout.entities[run.clone()].to_vec(),
+                layout.points_in(run.clone()).collect(),
+            ),
+            // A node is one point.
+            Slots::Listed(slots) => slots
+                .iter()
+                .map(|&slot| (layout.entities[slot as usize], slot as usize))
+                .unzip(),
+        };
         // The histories of a single cell may be more than the memory allows.
         for start in (0..points.len()).step_by(capacity) {
             let window = start..points.len().min(start + capacity);
             let mut batch = own.write();
             self.job
-                .gather(entities, window.clone(), &mut batch.gathered)?;
-            batch.points = points.start + window.start..points.start + window.end;
+                .gather(&entities, window.clone(), &mut batch.gathered)?;
+            batch.points = points[window.clone()].to_vec();
             batch.left = window.len().into();
             self.finish(&RwLockWriteGuard::downgrade(batch), work)?;
         }
@@ -173,10 +184,12 @@ impl Engine {
         let columns = (0..job.columns())
             .map(|_| Vec::with_capacity(share.len()))
             .collect();
+        let (blocks, demand) = self.plan(layout, shard.slots(layout), job.demand());
         let calculation = Calculation {
             engine: self,
             job,
             origin: share.start,
+            capacity: self.capacity(demand),
             batches: Mutex::default(),
             found: Mutex::new((
                 Computed {
@@ -187,11 +200,10 @@ impl Engine {
             )),
             first_failure: OnceLock::new(),
         };
-        let outcome = self.for_each_block_then(
+        let outcome = self.for_each_then(
             what,
-            layout,
-            shard.slots(layout),
-            job.demand(),
+            share.len(),
+            &blocks,
             |(own, work), slots| calculation.block(slots, own, work),
             |(_, work)| calculation.help_others(work),
         );

@@ -34,6 +34,7 @@ impl Pointwise for Vibration {
     fn demand(&self) -> Demand {
         Demand {
             reals: self.stresses.steps() + self.stresses.footprint() + 8,
+            reading: self.stresses.footprint(),
             grain: 2048,
             is_light: true,
         }
@@ -74,7 +75,7 @@ impl Pointwise for Vibration {
             );
             if stresses[0] > self.ultimate {
                 part.findings
-                    .note(Finding::Overloaded, part.first + index, stresses[0]);
+                    .note(Finding::Overloaded, part.numbers[index], stresses[0]);
             }
         }
         part.engine.advance(part.points.len());

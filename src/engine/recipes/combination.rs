@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::names_at;
 use crate::diagnostic::{Result, fail, listed};
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
 use crate::simd::vectorised;
 
 const LARGEST_FOOTPRINT: usize = 2_000;
@@ -37,6 +37,13 @@ struct Combination {
 }
 
 impl Recipe for Combination {
+    fn structure(&self) -> Structure<'_> {
+        Structure::Sum {
+            terms: &self.terms,
+            weights: &self.weights,
+        }
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let mut rows = self
             .terms

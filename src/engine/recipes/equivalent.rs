@@ -2,14 +2,13 @@
 
 use super::{owned, scatter};
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
 use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
+use crate::fatigue::vector::{Instructions, equivalents};
 use crate::model::tensor::Tensor;
 
 /// Code_Aster gives no triaxiality where von Mises is below this share of the trace.
 const HYDROSTATIC: f64 = 1e-10;
-/// And no principal values where no component is above this.
-const NULL_TENSOR: f64 = 1e-9;
 
 const DIRECTIONS: [&str; 9] = [
     "VECT_1_X", "VECT_1_Y", "VECT_1_Z", "VECT_2_X", "VECT_2_Y", "VECT_2_Z", "VECT_3_X", "VECT_3_Y",
@@ -47,12 +46,7 @@ fn invariants(tensor: Tensor, with_principal: bool) -> [f64; 19] {
     if !mises.is_finite() {
         return [f64::NAN; 19];
     }
-    if with_principal
-        && tensor
-            .0
-            .iter()
-            .any(|component| component.abs() > NULL_TENSOR)
-    {
+    if with_principal && !tensor.is_null() {
         let principal = tensor.principal();
         values[1] = principal[2].value - principal[0].value;
         values[2..5].copy_from_slice(&principal.map(|principal| principal.value));
@@ -72,6 +66,10 @@ struct Invariants {
 }
 
 impl Recipe for Invariants {
+    fn structure(&self) -> Structure<'_> {
+        Structure::Invariants(&self.tensors)
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let places: Vec<usize> = components
             .iter()
@@ -154,11 +152,34 @@ pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Vec<Field>> {
     .steps(tensors.steps()))
 }
 
-struct LargestPrincipal(History);
+struct LargestPrincipal {
+    invariants: History,
+    /// None if the invariants were saved, or are means over cells.
+    tensors: Option<History>,
+}
 
 impl Recipe for LargestPrincipal {
+    fn structure(&self) -> Structure<'_> {
+        self.tensors
+            .as_ref()
+            .map_or(Structure::Opaque, Structure::Invariants)
+    }
+
     fn open<'a>(&'a self, block: Block, _: &[usize]) -> Result<Reader<'a>> {
-        let mut rows = self.0.rows(block.entities, &["PRIN_1", "PRIN_3"]);
+        if let Some(tensors) = &self.tensors {
+            let mut rows = tensors.tensors(block.entities)?;
+            let on = Instructions::default();
+            return Ok(Box::new(move |step, out| {
+                equivalents(
+                    on,
+                    EquivalentValue::LargestPrincipal,
+                    rows.read_tensors(step)?.0,
+                    out,
+                );
+                Ok(())
+            }));
+        }
+        let mut rows = self.invariants.rows(block.entities, &["PRIN_1", "PRIN_3"]);
         Ok(Box::new(move |step, out| {
             let (lowest, highest) = rows.read(step)?.split_at(out.len());
             out.iter_mut()
@@ -174,7 +195,10 @@ pub fn with_component(invariants: History, value: EquivalentValue) -> Result<His
     match value {
         EquivalentValue::SignedStress | EquivalentValue::SignedStrain => Ok(invariants),
         EquivalentValue::LargestPrincipal => {
-            let recipe = LargestPrincipal(invariants.clone());
+            let recipe = LargestPrincipal {
+                invariants: invariants.clone(),
+                tensors: invariants.underlying_tensors(),
+            };
             let source = Source::new(
                 &invariants.layout,
                 owned(&[value.component()]),

@@ -13,6 +13,7 @@ use crate::model::layout::Layout;
 use crate::model::mesh::Entity;
 use crate::model::modelisation::Hypothesis;
 use crate::model::tensor::{Tensor, Vector, cross, dot};
+use crate::simd::vectorised;
 
 #[derive(Clone)]
 pub enum FromDisplacements {
@@ -32,18 +33,24 @@ struct Mechanics {
     properties: Option<History>,
 }
 
+/// A vector with a fourth component, which is not used and makes it fill a register.
+type Padded = [f64; 4];
+
 /// `Σ values[i] ⊗ gradients[i]`, as a row for each component of the values.
 #[inline(always)]
-fn gradient(gradients: &[Vector], values: &[Vector]) -> [Vector; 3] {
-    let mut sum = [[0.0; 3]; 3];
+fn gradient(gradients: &[Vector], values: &[Padded]) -> [Vector; 3] {
+    let mut along = [[0.0; 4]; 3];
     for (gradient, value) in gradients.iter().zip(values) {
-        for (row, value) in sum.iter_mut().zip(value) {
-            row.iter_mut()
-                .zip(gradient)
-                .for_each(|(sum, slope)| *sum += value * slope);
+        for (sum, slope) in along.iter_mut().zip(gradient) {
+            *sum = std::array::from_fn(|axis| sum[axis] + value[axis] * slope);
         }
     }
-    sum
+    std::array::from_fn(|axis| [along[0][axis], along[1][axis], along[2][axis]])
+}
+
+/// The first component, at a Gauss point, of what is given at the nodes.
+fn first_at(element: &Element, point: usize, values: &[Padded]) -> f64 {
+    element.position(point, values.iter().map(|&[x, y, z, _]| [x, y, z]))[0]
 }
 
 /// The geometry at a Gauss point.
@@ -54,7 +61,7 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(element: &Element, point: usize, nodes: &[Vector]) -> Option<Self> {
+    fn new(element: &Element, point: usize, nodes: &[Padded]) -> Option<Self> {
         let [mut a, mut b, mut c] = gradient(&element.gradients[point], nodes);
         if element.kind.dimension() == 2 {
             a[2] = 0.0;
@@ -66,15 +73,16 @@ impl Frame {
             [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|value| value / volume));
         (volume != 0.0).then(|| Self {
             inverse_jacobian,
-            radius: element.position(point, nodes.iter().copied())[0],
+            radius: first_at(element, point, nodes),
         })
     }
 
+    #[inline(always)]
     fn strain(
         &self,
         element: &Element,
         point: usize,
-        displacements: &[Vector],
+        displacements: &[Padded],
         hypothesis: Hypothesis,
     ) -> Tensor {
         let reference = gradient(&element.gradients[point], displacements);
@@ -90,7 +98,7 @@ impl Frame {
                 shear(1, 2),
             ]),
             Hypothesis::Axisymmetric => {
-                let hoop = element.position(point, displacements.iter().copied())[0] / self.radius;
+                let hoop = first_at(element, point, displacements) / self.radius;
                 Tensor([slope(0, 0), slope(1, 1), hoop, shear(0, 1), 0.0, 0.0])
             }
             _ => Tensor([slope(0, 0), slope(1, 1), 0.0, shear(0, 1), 0.0, 0.0]),
@@ -99,6 +107,7 @@ impl Frame {
 }
 
 impl FromDisplacements {
+    #[inline(always)]
     fn of(
         &self,
         mut total: Tensor,
@@ -144,10 +153,11 @@ impl Recipe for Mechanics {
         let mut frames = Vec::with_capacity(points);
         for &cell in block.entities {
             let element = block.layout.element(cell)?;
-            let positions: Vec<Vector> = mesh
+            let positions: Vec<Padded> = mesh
                 .cell(cell)
                 .iter()
                 .map(|&node| mesh.position(node))
+                .map(|[x, y, z]| [x, y, z, 0.0])
                 .collect();
             for point in 0..element.points.len() {
                 let Some(frame) = Frame::new(element, point, &positions) else {
@@ -180,6 +190,7 @@ impl Recipe for Mechanics {
             None
         };
         let components = components.to_vec();
+        let mut motions: Vec<Padded> = vec![[0.0; 4]; nodes.len()];
         Ok(Box::new(move |step, out| {
             let displacements = displacements.read(step)?;
             let properties = properties
@@ -190,36 +201,38 @@ impl Recipe for Mechanics {
                 .as_mut()
                 .map(|rows| rows.read_tensors(step))
                 .transpose()?;
-            let mut places = places.iter();
-            let mut point = 0;
-            let mut at_nodes = [[0.0; 3]; 27];
-            for &(element, hypothesis) in &cells {
-                for (at_node, place) in at_nodes[..element.nodes.len()]
+            for (axis, row) in displacements.chunks_exact(nodes.len()).enumerate() {
+                motions
                     .iter_mut()
-                    .zip(places.by_ref())
-                {
-                    *at_node = [0, 1, 2].map(|axis| {
-                        displacements
-                            .get(axis * nodes.len() + place)
-                            .copied()
-                            .unwrap_or(0.0)
-                    });
-                }
-                for local in 0..element.points.len() {
-                    let total = frames[point].strain(element, local, &at_nodes, hypothesis);
-                    let material = properties.map_or([0.0; 3], |rows| {
-                        [0, 1, 2].map(|row| rows[row * points + point])
-                    });
-                    let tensor = self.outcome.of(
-                        total,
-                        stresses.map_or(Tensor::ZERO, |rows| rows.at(point)),
-                        material,
-                        hypothesis,
-                    );
-                    scatter(&tensor.0, &components, point, points, out);
-                    point += 1;
-                }
+                    .zip(row)
+                    .for_each(|(motion, &value)| motion[axis] = value);
             }
+            vectorised(
+                #[inline(always)]
+                || {
+                    let mut places = places.iter();
+                    let mut point = 0;
+                    let mut at_nodes = [[0.0; 4]; 27];
+                    for &(element, hypothesis) in &cells {
+                        for (at_node, &place) in at_nodes[..element.nodes.len()]
+                            .iter_mut()
+                            .zip(places.by_ref())
+                        {
+                            *at_node = motions[place];
+                        }
+                        for local in 0..element.points.len() {
+                            let total = frames[point].strain(element, local, &at_nodes, hypothesis);
+                            let material = properties.map_or([0.0; 3], |rows| {
+                                [0, 1, 2].map(|row| rows[row * points + point])
+                            });
+                            let stress = stresses.map_or(Tensor::ZERO, |rows| rows.at(point));
+                            let tensor = self.outcome.of(total, stress, material, hypothesis);
+                            scatter(&tensor.0, &components, point, points, out);
+                            point += 1;
+                        }
+                    }
+                },
+            );
             Ok(())
         }))
     }

@@ -5,7 +5,7 @@ use crate::diagnostic::Result;
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
 use crate::model::element::Element;
 use crate::model::layout::{Layout, Support};
-use crate::model::mesh::sorted_set;
+use crate::model::mesh::Mesh;
 use crate::simd::vectorised;
 
 struct Extrapolation(History);
@@ -97,25 +97,43 @@ struct Average(History);
 /// cache.
 const CELLS_AT_A_TIME: usize = 1024;
 
+/// A block of scattered nodes is taken to read this many times its share of the cells.
+pub const SCATTER: usize = 3;
+
+/// Whether `nodes` are at least half the corners and middles of `cells`, which are those around
+/// them.
+pub fn is_compact(mesh: &Mesh, nodes: &[u32], cells: &[u32]) -> bool {
+    let own: usize = nodes
+        .iter()
+        .map(|&node| mesh.cells_around(node).len())
+        .sum();
+    2 * own >= cells.iter().map(|&cell| mesh.cell(cell).len()).sum()
+}
+
 impl Recipe for Average {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let layout = &self.0.layout;
         let mesh = &self.0.layout.mesh;
-        let around = block
-            .entities
-            .iter()
-            .flat_map(|&node| mesh.cells_around(node));
-        let cells = sorted_set(
-            around
-                .copied()
-                .filter(|&cell| layout.contains(cell))
-                .collect(),
-        );
+        let mut cells = mesh.cells_with(block.entities);
+        cells.retain(|&cell| layout.contains(cell));
+        // Cells that are far apart in the file are read together, since each part of them would
+        // pass over the whole of it.
+        let span = cells
+            .last()
+            .zip(cells.first())
+            .map_or(0, |(last, first)| last - first);
+        let is_spread =
+            span as usize > 3 * cells.len() / 2 && is_compact(mesh, block.entities, &cells);
+        let cells_at_a_time = if is_spread {
+            cells.len()
+        } else {
+            CELLS_AT_A_TIME
+        };
         let nodes = Layout::nodes(mesh, block.entities.to_vec());
         let names = names_at(self.0.components(), components);
         let mut counts = vec![0.0; block.points];
         let mut parts = Vec::new();
-        for cells in cells.chunks(CELLS_AT_A_TIME) {
+        for cells in cells.chunks(cells_at_a_time) {
             let points = (0_u32..).zip(cells.iter().flat_map(|&cell| mesh.cell(cell)));
             let targets: Vec<(u32, u32)> = points
                 .filter_map(|(point, &node)| Some((point, nodes.slot(node)? as u32)))
@@ -155,9 +173,8 @@ impl Recipe for Average {
 pub fn averaged(cell_nodes: &History) -> Vec<Field> {
     let mesh = &cell_nodes.layout.mesh;
     let layout = Layout::nodes(mesh, mesh.nodes_of(&cell_nodes.layout.entities));
-    // A block of scattered nodes reads more cells than its share.
-    let footprint =
-        (3 * cell_nodes.footprint() * cell_nodes.layout.points()).div_ceil(layout.points().max(1));
+    let footprint = (SCATTER * cell_nodes.footprint() * cell_nodes.layout.points())
+        .div_ceil(layout.points().max(1));
     Source::new(
         &layout,
         cell_nodes.components().to_vec(),

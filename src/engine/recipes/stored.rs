@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::names_at;
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
 use crate::model::layout::Layout;
 
 /// The values of the entities that were not computed: one for each component, given the entity.
@@ -109,6 +109,10 @@ struct View {
 }
 
 impl Recipe for View {
+    fn structure(&self) -> Structure<'_> {
+        Structure::View(&self.history)
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let mut rows = self
             .history

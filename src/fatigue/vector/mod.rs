@@ -6,6 +6,7 @@
 
 mod amplitudes;
 mod damages;
+mod equivalent;
 mod lanes;
 mod life;
 mod rainflow;
@@ -14,7 +15,7 @@ mod uniaxial;
 
 pub use amplitudes::VectorAmplitudes;
 pub use damages::{PlaneDamages, PlaneScratch};
-#[cfg(test)]
+pub use equivalent::{Signals, equivalents};
 pub use lanes::Instructions;
 pub use life::VectorLife;
 pub use signal::{count_signal, signal_damages};

@@ -234,6 +234,9 @@ impl Arguments {
             laws.push((law, life));
         }
         Ok(Cumulative {
+            superposition: history
+                .underlying_tensors()
+                .and_then(|tensors| tensors.superposition()),
             history,
             equivalent,
             numbers: result.steps.iter().map(|step| step.number).collect(),

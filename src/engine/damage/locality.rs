@@ -1,0 +1,79 @@
+//! Blocks of nodes that lie together.
+//!
+//! A value at a node is a mean over the cells around it. A mesher does not number nodes by their
+//! place, so a run of its nodes needs cells from all over the mesh, and every block would derive
+//! most cells again. Nodes that lie together share their cells.
+
+use std::ops::Range;
+
+use crate::engine::blocks::{Demand, Engine};
+use crate::engine::recipes::nodal::{SCATTER, is_compact};
+use crate::model::layout::{Layout, Support};
+use crate::model::mesh::bounds;
+
+/// Reading takes less than this for each point, in reals, unless it goes through the cells.
+const LIGHT_READING: usize = 48;
+
+/// The slots of a layout that one thread gathers together.
+pub enum Slots {
+    Run(Range<usize>),
+    /// Increasing.
+    Listed(Vec<u32>),
+}
+
+/// Halves `slots` along their longest extent, again and again, into `count` equal blocks.
+fn divide(layout: &Layout, slots: &mut [u32], count: usize, blocks: &mut Vec<Slots>) {
+    if count <= 1 || slots.len() < 2 {
+        slots.sort_unstable();
+        return blocks.push(Slots::Listed(slots.to_vec()));
+    }
+    let position = |slot: u32| layout.mesh.position(layout.entities[slot as usize]);
+    let (low, high) = bounds(slots.iter().copied().map(position));
+    let longest = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])));
+    let along = |slot: &u32| position(*slot)[longest.unwrap_or(0)];
+    let half = count / 2;
+    let middle = (slots.len() * half / count).max(1);
+    slots.select_nth_unstable_by(middle, |a, b| along(a).total_cmp(&along(b)));
+    let (first, second) = slots.split_at_mut(middle);
+    divide(layout, first, half, blocks);
+    divide(layout, second, count - half, blocks);
+}
+
+impl Engine {
+    /// The blocks of a calculation on `slots`, and what it then demands.
+    pub(super) fn plan(
+        &self,
+        layout: &Layout,
+        slots: Range<usize>,
+        demand: Demand,
+    ) -> (Vec<Slots>, Demand) {
+        let runs = self.cut(layout, slots.clone(), demand);
+        let is_scattered = |run: &Range<usize>| {
+            let nodes = &layout.entities[run.clone()];
+            !is_compact(&layout.mesh, nodes, &layout.mesh.cells_with(nodes))
+        };
+        let needs_cells = layout.support == Support::Nodes && demand.reading >= LIGHT_READING;
+        if !(needs_cells && runs.len() > 1 && runs.get(runs.len() / 2).is_some_and(is_scattered)) {
+            return (runs.into_iter().map(Slots::Run).collect(), demand);
+        }
+        // The nodes of one shard are scattered however they are grouped.
+        let is_whole = slots.len() == layout.entities.len();
+        let spared = if is_whole {
+            demand.reading - demand.reading / SCATTER
+        } else {
+            0
+        };
+        let demand = Demand {
+            reals: demand.reals - spared,
+            ..demand
+        };
+        let count = slots
+            .len()
+            .div_ceil(self.capacity(demand))
+            .next_multiple_of(self.threads);
+        let mut all: Vec<u32> = slots.map(|slot| slot as u32).collect();
+        let mut blocks = Vec::new();
+        divide(layout, &mut all, count, &mut blocks);
+        (blocks, demand)
+    }
+}

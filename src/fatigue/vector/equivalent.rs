@@ -1,0 +1,244 @@
+//! The equivalent values of many tensors: of the points of a block, or of the instants of a sum of
+//! unit loads.
+
+use pulp::Simd;
+
+use super::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lanes};
+use crate::fatigue::equivalent::{EquivalentValue, TIE};
+use crate::model::tensor::{
+    CLOSE_ROOTS, LARGEST_DEVIATOR, SMALLEST_DEVIATOR, SMALLEST_SHARE, Tensor,
+};
+
+/// Where two principal values are close, they are good to this share of the deviator.
+const CLOSE_ROOTS_ERROR: f64 = 1e-6;
+
+/// In units of the deviator, the principal value farthest from the others solves t³ − 3t = d, where
+/// d, from 0 to 2, is the size of the determinant. These are the coefficients of t in d − 1, from
+/// interpolation at the Chebyshev points. They are good to 1e-15, and need no division.
+const FAR_ROOT: [f64; 20] = [
+    1.8793852415718169,
+    0.13164361454489948,
+    -0.01286282797532875,
+    0.002213309911675948,
+    -0.00046729055880895596,
+    0.00010982883723375936,
+    -2.758255682272092e-05,
+    7.246579380983407e-06,
+    -1.967073387888342e-06,
+    5.473523691632746e-07,
+    -1.5529927189289628e-07,
+    4.475633179456163e-08,
+    -1.3052249997526522e-08,
+    3.851438545477636e-09,
+    -1.1658602598046337e-09,
+    3.501331545117361e-10,
+    -8.978828827807967e-11,
+    2.7208498609091237e-11,
+    -1.5859366160711338e-11,
+    4.8900203408114185e-12,
+];
+
+/// A tensor in each lane.
+#[derive(Clone, Copy)]
+struct LaneTensors<S: Simd>([Reals<S>; 6]);
+
+impl<S: Simd> LaneTensors<S> {
+    #[inline(always)]
+    fn trace(self) -> Reals<S> {
+        self.0[0] + self.0[1] + self.0[2]
+    }
+
+    #[inline(always)]
+    fn von_mises(self) -> Reals<S> {
+        let [xx, yy, zz, xy, xz, yz] = self.0;
+        let normal = (xx - yy) * (xx - yy) + (yy - zz) * (yy - zz) + (zz - xx) * (zz - xx);
+        (normal * 0.5 + (xy * xy + xz * xz + yz * yz) * 3.0).sqrt()
+    }
+
+    #[inline(always)]
+    fn signed(self, magnitude: Reals<S>) -> Reals<S> {
+        self.trace()
+            .below(magnitude.all(0.0))
+            .select(-magnitude, magnitude)
+    }
+
+    /// From the deviator's cubic, with the lanes where it is accurate.
+    #[inline(always)]
+    fn largest_principal(self) -> (Reals<S>, Mask<S>) {
+        let [xx, yy, zz, d, e, f] = self.0;
+        let zero = xx.all(0.0);
+        let mean = self.trace() * (1.0 / 3.0);
+        let scale = self.von_mises() * (1.0 / 3.0);
+        let [a, b, c] = [xx - mean, yy - mean, zz - mean];
+        let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e))
+            / (scale * scale * scale);
+
+        let far = (determinant.abs() - xx.all(1.0)).polynomial(&FAR_ROOT);
+        let gap = xx.all(4.0) - far * far;
+        let opposite = far * -0.5 - (gap.max(zero) * 0.75).sqrt();
+
+        let is_far_lowest = determinant.below(zero);
+        let lowest = mean + scale * is_far_lowest.select(-far, opposite);
+        let highest = mean + scale * is_far_lowest.select(-opposite, far);
+        let value = (highest * (1.0 + TIE))
+            .below(-lowest)
+            .select(lowest, highest);
+
+        // Two close roots spoil each other, and not the far one.
+        let lead = is_far_lowest.select(-(lowest + highest), lowest + highest);
+        let is_settled = xx.all(CLOSE_ROOTS).below(gap) | (scale * CLOSE_ROOTS_ERROR).below(lead);
+        let has_usual_size = xx.all(SMALLEST_DEVIATOR).below(scale)
+            & scale.below(xx.all(LARGEST_DEVIATOR))
+            & (mean.abs() * SMALLEST_SHARE).below(scale);
+        (value, is_settled & has_usual_size)
+    }
+
+    /// Stores `value` of each tensor from `at` on. The first `live` lanes count.
+    #[inline(always)]
+    fn store(self, value: EquivalentValue, live: usize, out: &mut [f64], at: usize) {
+        match value {
+            EquivalentValue::SignedStress => self.signed(self.von_mises()).store(out, at),
+            EquivalentValue::SignedStrain => {
+                self.signed(self.von_mises() * (2.0 / 3.0)).store(out, at)
+            }
+            EquivalentValue::LargestPrincipal => {
+                let (principal, is_accurate) = self.largest_principal();
+                principal.store(out, at);
+                let doubtful = !is_accurate.bits() & live_lanes::<S>(live);
+                if doubtful != 0 {
+                    let mut rows = [[0.0; WIDEST]; 6];
+                    for (row, component) in rows.iter_mut().zip(self.0) {
+                        component.store(row, 0);
+                    }
+                    mend(value, &rows, doubtful, &mut out[at..]);
+                }
+            }
+        }
+    }
+}
+
+/// Gives the lanes whose bit is set their value by the reference.
+#[cold]
+fn mend(value: EquivalentValue, rows: &[[f64; WIDEST]; 6], lanes: u32, out: &mut [f64]) {
+    for lane in (0..WIDEST).filter(|lane| lanes >> lane & 1 == 1) {
+        out[lane] = value.of(Tensor(rows.map(|row| row[lane])));
+    }
+}
+
+/// `value` of each tensor of `rows`, which hold one component each.
+pub fn equivalents(on: Instructions, value: EquivalentValue, rows: [&[f64]; 6], out: &mut [f64]) {
+    with_lanes!(on, (simd, value: EquivalentValue = value, rows: [&'a [f64]; 6] = rows, out: &'a mut [f64] = out) -> () {
+        let mut tensors = LaneTensors([Reals::splat(simd, 0.0); 6]);
+        let whole = out.len() - out.len() % S::F64_LANES;
+        for at in (0..whole).step_by(S::F64_LANES) {
+            for (component, row) in tensors.0.iter_mut().zip(rows) {
+                *component = Reals::load(simd, row, at);
+            }
+            tensors.store(value, S::F64_LANES, out, at);
+        }
+
+        let rest = out.len() - whole;
+        let mut padded = [0.0; WIDEST];
+        for (component, row) in tensors.0.iter_mut().zip(rows) {
+            padded[..rest].copy_from_slice(&row[whole..whole + rest]);
+            *component = Reals::load(simd, &padded, 0);
+        }
+        tensors.store(value, rest, &mut padded, 0);
+        out[whole..].copy_from_slice(&padded[..rest]);
+    });
+}
+
+/// The factors of a few unit loads through time.
+pub struct Signals {
+    /// For each run of [`WIDEST`] instants, those of each load.
+    tiles: Vec<[f64; WIDEST]>,
+    loads: usize,
+    steps: usize,
+}
+
+impl Signals {
+    /// `factors` holds, instant after instant, one for each load.
+    pub fn new<'a>(loads: usize, factors: impl ExactSizeIterator<Item = &'a [f64]>) -> Self {
+        let steps = factors.len();
+        let mut tiles = vec![[0.0; WIDEST]; steps.div_ceil(WIDEST) * loads];
+        for (step, factors) in factors.enumerate() {
+            for (tile, &factor) in tiles[step / WIDEST * loads..].iter_mut().zip(factors) {
+                tile[step % WIDEST] = factor;
+            }
+        }
+        Self {
+            tiles,
+            loads,
+            steps,
+        }
+    }
+
+    /// Appends to `out` the history of `value` at a point where the loads give the tensors `units`.
+    /// No history of tensors is kept.
+    pub fn history(
+        &self,
+        on: Instructions,
+        value: EquivalentValue,
+        units: &[Tensor],
+        out: &mut Vec<f64>,
+    ) {
+        let first = out.len();
+        out.resize(first + self.steps.next_multiple_of(WIDEST), 0.0);
+        with_lanes!(on, (simd, signals: &'a Signals = self, value: EquivalentValue = value, units: &'a [Tensor] = units, out: &'a mut [f64] = &mut out[first..]) -> () {
+            for at in (0..signals.steps).step_by(S::F64_LANES) {
+                let tiles = &signals.tiles[at / WIDEST * signals.loads..][..signals.loads];
+                let mut sum = LaneTensors([Reals::splat(simd, 0.0); 6]);
+                for (tile, unit) in tiles.iter().zip(units) {
+                    let factor = Reals::load(simd, tile, at % WIDEST);
+                    for (sum, &component) in sum.0.iter_mut().zip(&unit.0) {
+                        *sum = *sum + factor * component;
+                    }
+                }
+                sum.store(value, signals.steps - at, out, at);
+            }
+        });
+        out.truncate(first + self.steps);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const VALUES: [EquivalentValue; 3] = [
+        EquivalentValue::SignedStress,
+        EquivalentValue::SignedStrain,
+        EquivalentValue::LargestPrincipal,
+    ];
+
+    /// Many have zeros, or principal values that are equal or opposed.
+    fn tensors() -> impl Strategy<Value = Tensor> {
+        let component =
+            prop_oneof![2 => Just(0.0), 1 => Just(100.0), 1 => Just(-100.0), 2 => -300.0..300.0];
+        prop::array::uniform6(component).prop_map(Tensor)
+    }
+
+    proptest! {
+        #[test]
+        fn a_sum_along_time_and_a_row_of_points_agree_with_the_reference(
+            units in prop::array::uniform2(tensors()),
+            factors in prop::collection::vec([prop_oneof![Just(0.0), -2.0..2.0], prop_oneof![Just(0.0), -2.0..2.0]], 1..30),
+        ) {
+            let signals = Signals::new(2, factors.iter().map(|pair| &pair[..]));
+            let sums: Vec<Tensor> = factors.iter().map(|&[a, b]| units[0] * a + units[1] * b).collect();
+            let rows: [Vec<f64>; 6] = std::array::from_fn(|axis| sums.iter().map(|sum| sum.0[axis]).collect());
+            for (on, value) in Instructions::all().into_iter().flat_map(|on| VALUES.map(|value| (on, value))) {
+                let mut history = Vec::new();
+                signals.history(on, value, &units, &mut history);
+                let mut row = vec![0.0; sums.len()];
+                equivalents(on, value, rows.each_ref().map(Vec::as_slice), &mut row);
+                prop_assert_eq!(&history, &row);
+                for (found, &sum) in history.iter().zip(&sums) {
+                    prop_assert!((found - value.of(sum)).abs() <= 1e-11 * sum.norm(), "{} for {:?}", found, sum.0);
+                }
+            }
+        }
+    }
+}
