@@ -109,8 +109,8 @@ impl Engine {
         let points = layout.points_in(slots.clone()).len();
         let preferred = match layout.support {
             Support::Nodes => points.div_ceil(2 * self.threads).max(1),
-            _ => ((1 << if demand.is_light { 21 } else { 18 }) / demand.reals.max(1))
-                .clamp(256, 2048),
+            _ if demand.is_light => ((1 << 21) / demand.reals.max(1)).clamp(256, 4096),
+            _ => ((1 << 18) / demand.reals.max(1)).clamp(256, 2048),
         };
         let count = points
             .div_ceil(preferred.min(self.capacity(demand)))

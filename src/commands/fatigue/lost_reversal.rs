@@ -10,7 +10,7 @@ use crate::model::tensor::Tensor;
 
 /// The tensors are read at this many of the most damaged points, and at as many others, since a
 /// point may owe a low damage to the tie.
-const SUSPECTS: usize = 6;
+const SUSPECTS: usize = 3;
 /// Two deviators are opposed if the cosine between them is below this.
 const OPPOSED: f64 = -0.7;
 /// The true range must be this many times the one counted.

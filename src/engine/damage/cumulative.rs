@@ -12,6 +12,7 @@ use crate::fatigue::life::Reach;
 use crate::fatigue::model::{Counter, Law};
 use crate::fatigue::sum::Sum;
 use crate::fatigue::vector::{PointDamage, Signals, UniaxialBatch, VectorLife};
+use crate::model::curve::Curve;
 use crate::model::layout::Layout;
 use crate::model::tensor::Tensor;
 
@@ -62,14 +63,13 @@ impl Cumulative {
         }
     }
 
-    fn record(&self, part: &mut Part, index: usize, law: usize, damage: f64, reach: Reach) {
+    fn record(&self, part: &mut Part, index: usize, damage: f64) {
         let damage = damage * self.repetitions;
         part.values[index] = if damage.is_nan() {
             damage
         } else {
             damage.max(part.values[index])
         };
-        part.findings.note_reach(reach, law, part.numbers[index]);
     }
 
     /// Records the damage of `histories`, those of the part's points from `start` on, by one law.
@@ -94,16 +94,23 @@ impl Cumulative {
                 .is_ok()
         {
             for (point, result) in (start..).zip(&work.results) {
-                let mut reach = Reach::default();
-                reach.note(&law.life, result.largest_amplitude);
-                self.record(part, point, index, result.damage, reach);
+                self.record(part, point, result.damage);
             }
+            let largest = work.results.iter().map(|result| result.largest_amplitude);
+            let largest = part.numbers[start..].iter().copied().zip(largest);
+            let end = law.life.curve().map_or(f64::INFINITY, Curve::last);
+            part.findings
+                .note_above(Finding::Loaded(index), 0.0, largest.clone());
+            part.findings.note_above(Finding::BeyondCurve, end, largest);
             return Ok(());
         }
         // The reference tells which point is at fault when the batch fails.
         for (point, history) in (start..).zip(histories.chunks_exact(steps)) {
             match self.alone(history, law, &mut work.series, &mut work.cycles) {
-                Ok((damage, reach)) => self.record(part, point, index, damage, reach),
+                Ok((damage, reach)) => {
+                    self.record(part, point, damage);
+                    part.findings.note_reach(reach, index, part.numbers[point]);
+                }
                 Err(problem) => part.fail(point, problem)?,
             }
         }
@@ -194,9 +201,10 @@ impl Pointwise for Cumulative {
         while start < count {
             let laws = self.laws_at(part.numbers[start]);
             let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
-            let end = (start..longest)
-                .find(|&index| self.laws_at(part.numbers[index]) != laws)
-                .unwrap_or(longest);
+            let has_other_laws = |&index: &usize| {
+                !self.laws_of_slot.is_empty() && self.laws_at(part.numbers[index]) != laws
+            };
+            let end = (start..longest).find(has_other_laws).unwrap_or(longest);
             let points = part.points.start + start..part.points.start + end;
             let (histories, is_finite) = match &self.superposition {
                 Some((units, signals)) => {

@@ -33,6 +33,16 @@ pub struct Tally {
     pub value: f64,
 }
 
+impl Tally {
+    fn with(self, new: Self) -> Self {
+        let is_worse = new.value > self.value || new.value == self.value && new.point < self.point;
+        Self {
+            count: self.count + new.count,
+            ..if is_worse { new } else { self }
+        }
+    }
+}
+
 /// Merging in any order gives the same findings.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Findings(BTreeMap<Finding, Tally>);
@@ -40,12 +50,7 @@ pub struct Findings(BTreeMap<Finding, Tally>);
 impl Findings {
     fn add(&mut self, finding: Finding, new: Tally) {
         let tally = self.0.entry(finding).or_insert(Tally { count: 0, ..new });
-        let is_worse =
-            new.value > tally.value || new.value == tally.value && new.point < tally.point;
-        *tally = Tally {
-            count: tally.count + new.count,
-            ..if is_worse { new } else { *tally }
-        };
+        *tally = tally.with(new);
     }
 
     pub fn note(&mut self, finding: Finding, point: usize, value: f64) {
@@ -57,6 +62,25 @@ impl Findings {
                 value,
             },
         );
+    }
+
+    /// Notes each of `points` whose value is above `floor`.
+    pub fn note_above(
+        &mut self,
+        finding: Finding,
+        floor: f64,
+        points: impl Iterator<Item = (usize, f64)>,
+    ) {
+        let tallies = points
+            .filter(|point| point.1 > floor)
+            .map(|(point, value)| Tally {
+                count: 1,
+                point,
+                value,
+            });
+        if let Some(tally) = tallies.reduce(Tally::with) {
+            self.add(finding, tally);
+        }
     }
 
     pub fn note_reach(&mut self, reach: Reach, material: usize, point: usize) {

@@ -39,9 +39,9 @@ fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
         [b"GAUSS", _] => (&["NBR", "GEO"], true),
         [b"CHA", _] => (&["MAI", "NCO", "NOM"], false),
         [b"CHA", _, step] | [b"CHA", _, _, step] if !matches!(step.first(), Some(b'A'..)) => {
-            (&["NDT", "NOR", "PDT", "NGA", "GAU"], true)
+            (&["NDT", "NOR", "PDT"], true)
         }
-        [b"CHA", _, _, _, ..] => (&["NGA", "GAU", "PFL"], true),
+        [b"CHA", _, _, _, _, ..] => (&["NGA", "GAU", "PFL"], true),
         [] | [b"ENS_MAA" | b"FAS" | b"PROFILS" | b"GAUSS" | b"CHA", ..] => (&[], true),
         _ => (&[], false),
     }
