@@ -74,6 +74,9 @@ pub struct Solved {
 /// What has happened in the present pass.
 #[derive(Default)]
 pub struct SoFar {
+    /// A fingerprint costs a pass over every list given, so a study without saved results takes
+    /// none.
+    pub takes_fingerprints: bool,
     /// Whether DEBUT has been met.
     pub has_begun: bool,
     /// The units that PRE_IDEAS and its like would have written a mesh to.
@@ -147,7 +150,12 @@ impl<'a> Workspace<'a> {
     /// Forgets what the last pass did, but not what it learnt.
     pub fn restart(&mut self, pass: Pass) {
         self.pass = pass;
-        self.so_far = SoFar::default();
+        let saving = &self.survey.saving;
+        let has_saved_results = !saving.unsolved.is_empty() || saving.may_rescue();
+        self.so_far = SoFar {
+            takes_fingerprints: pass == Pass::Run && has_saved_results,
+            ..SoFar::default()
+        };
         self.survey.saving.is_complete = true;
         self.units.associated.clear();
         self.journal.passed_over.clear();

@@ -7,19 +7,13 @@ use crate::catalog::{Args, names};
 use crate::eval::{Concept, Data, Fingerprint, Kind, Role, Value};
 use crate::model::curve::Reading;
 use crate::model::function::Form;
-use crate::workspace::{Pass, Workspace, content_fingerprint};
+use crate::workspace::{Workspace, content_fingerprint};
 
 const WITHOUT_EFFECT: &str =
     "INFO TITRE identifier FATIGUE CISA_PLAN_CRIT DOMMA_LEMAITRE RCCM RCCM_FO";
 
 /// A formula may use any variable of the study, so it is also known by its values here.
 const PROBES: [f64; 4] = [0.0137, 0.61, 7.3, 293.0];
-
-/// A fingerprint costs a pass over every list given, so a study without saved results takes none.
-pub fn is_needed(ws: &Workspace) -> bool {
-    let saving = &ws.survey.saving;
-    ws.pass == Pass::Run && (!saving.unsolved.is_empty() || saving.may_rescue())
-}
 
 fn add_text(hasher: &mut Hasher, text: &str) {
     hasher.update(text.as_bytes()).update(&[0]);

@@ -57,7 +57,7 @@ impl Workspace<'_> {
     /// what the study saved of it.
     fn settle(&mut self, concept: &Arc<Concept>, args: &Args, mut provenance: Provenance) {
         let is_unchanged = provenance.fingerprint == concept.provenance().fingerprint;
-        if fingerprint::is_needed(self) && !is_unchanged {
+        if self.so_far.takes_fingerprints && !is_unchanged {
             // A result that was solved elsewhere depends on its call, and not on its file.
             let data = concept.data().ok();
             if !matches!(&data, Some(Data::Result(result)) if result.saved.is_some()) {

@@ -103,7 +103,7 @@ pub fn of_call(
         result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
         fingerprint: before.unwrap_or_default().fingerprint,
     };
-    if fingerprint::is_needed(ws) {
+    if ws.so_far.takes_fingerprints {
         if before.is_none() || change != Change::Annotation {
             provenance.fingerprint = fingerprint::of_keywords(ws, args);
         }

@@ -6,6 +6,7 @@
 use crate::commands::prelude::*;
 use crate::engine::result::ResultSet;
 use crate::engine::{Deriver, History};
+use crate::fatigue;
 use crate::model::tensor::Tensor;
 
 /// The tensors are read at this many of the most damaged points, and at as many others, since a
@@ -93,8 +94,8 @@ pub fn lost_reversal(
         largest = largest.max(range);
         if reverses(deviators[one], deviators[other]) {
             let values = counted.at_point(component, point).ok()?;
-            let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            let seen = highest - values.iter().copied().fold(f64::INFINITY, f64::min);
+            let highest = fatigue::largest(values.iter().copied());
+            let seen = highest - fatigue::smallest(values.iter().copied());
             let is_lost = values[one] * values[other] > 0.0
                 && LEAST_LOSS * seen < (values[one] + values[other]).abs();
             reversals.extend(is_lost.then_some((range, point)));

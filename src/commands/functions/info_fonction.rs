@@ -3,6 +3,7 @@
 use super::operand::{OPERANDS, Operand};
 use crate::commands::prelude::*;
 use crate::commands::results::tolerance::{Tolerance, USUAL_PRECISION, tolerance_keywords};
+use crate::fatigue::{largest, smallest};
 use crate::model::algebra::Integration;
 use crate::model::curve::Curve;
 use crate::model::table::{Cell, Table};
@@ -75,8 +76,8 @@ struct Window {
 
 /// A row for every point at the minimum, then at the maximum, each with the cells of `interval`.
 fn add_extremes(table: &mut Table, function: &Operand, curve: &Curve, interval: &[(String, Cell)]) {
-    let lowest = curve.y.iter().copied().fold(f64::INFINITY, f64::min);
-    let highest = curve.y.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let lowest = smallest(curve.y.iter().copied());
+    let highest = largest(curve.y.iter().copied());
     for (kind, extreme) in [("MINI", lowest), ("MAXI", highest)] {
         for (&x, &y) in curve
             .x

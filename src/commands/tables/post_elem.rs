@@ -1,10 +1,8 @@
 //! POST_ELEM: the extremes of a field, and where they are.
 
-use super::sampling::{Occurrence, Row, Sampled, StepColumn};
+use super::sampling::{Occurrence, Row, Sampled, StepColumn, sampled_keywords};
 use crate::commands::prelude::*;
 use crate::commands::results::extreme::Extreme;
-use crate::commands::results::steps::step_keywords;
-use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::engine::recipes::stored::narrowed;
 use crate::engine::{Engine, Field};
 use crate::model::layout::{Layout, Support};
@@ -21,12 +19,7 @@ pub const POST_ELEM: Command = Command {
     summary: "MINMAX returns a table of the extremes of a field, with their places.",
     keywords: || {
         let extremes = keywords![
-            concept("CHAM_GD", FIELDS),
-            concept("RESULTAT", RESULTS),
-            one_of("CHAM_GD RESULTAT"),
-            text("NOM_CHAM"),
-            needs("RESULTAT NOM_CHAM"),
-            step_keywords(USUAL_PRECISION),
+            sampled_keywords(),
             text("NOM_CMP").many().required(),
             choice("TOUT", "OUI"),
             text("GROUP_MA").many(),

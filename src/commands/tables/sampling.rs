@@ -9,8 +9,8 @@ use crate::engine::result::{ResultKind, ResultSet};
 use crate::model::layout::Layout;
 use crate::model::table::Cell;
 
-/// A field, or a field of a result at some steps, on some cells or nodes.
-pub fn field_part_keywords() -> Vec<Item> {
+/// The keywords of [`Sampled`]: a field, or a field of a result at some steps.
+pub fn sampled_keywords() -> Vec<Item> {
     keywords![
         concept("CHAM_GD", FIELDS),
         concept("RESULTAT", RESULTS),
@@ -18,9 +18,12 @@ pub fn field_part_keywords() -> Vec<Item> {
         text("NOM_CHAM"),
         needs("RESULTAT NOM_CHAM"),
         step_keywords(USUAL_PRECISION),
-        cell_keywords(),
-        node_keywords(),
     ]
+}
+
+/// The same, on some cells or nodes.
+pub fn field_part_keywords() -> Vec<Item> {
+    keywords![sampled_keywords(), cell_keywords(), node_keywords()]
 }
 
 #[derive(Deserialize)]

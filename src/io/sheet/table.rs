@@ -25,6 +25,14 @@ struct Line {
     cells: Vec<String>,
 }
 
+impl Line {
+    /// How many cells it has, up to the last that is not empty.
+    fn filled(&self) -> usize {
+        let last = self.cells.iter().rposition(|cell| !cell.is_empty());
+        last.map_or(0, |last| last + 1)
+    }
+}
+
 /// The lines of one table.
 #[derive(Default)]
 pub struct TextTable {
@@ -74,13 +82,7 @@ fn untyped(text: &str, separator: &str, format: TextFormat) -> Result<Vec<TextTa
             && line.cells[0].starts_with('#')
             && !super::is_marker(&line.cells[0]);
         // A separator at the end of a line may be on the rows, or on the names, alone.
-        let filled = |line: &Line| {
-            line.cells
-                .iter()
-                .rposition(|cell| !cell.is_empty())
-                .map_or(0, |last| last + 1)
-        };
-        if before.is_some_and(|before| is_title || line.cells.len() < filled(before)) {
+        if before.is_some_and(|before| is_title || line.cells.len() < before.filled()) {
             tables.push(TextTable::default());
         }
         let Some(table) = tables.last_mut() else {
@@ -181,15 +183,9 @@ pub fn tables(text: &str, separator: &str, format: TextFormat) -> Result<Vec<Tex
 impl TextTable {
     /// Lines with fewer cells than the widest are titles.
     fn set_titles_apart(&mut self) {
-        let filled = |line: &Line| {
-            line.cells
-                .iter()
-                .rposition(|cell| !cell.is_empty())
-                .map_or(0, |last| last + 1)
-        };
-        let width = self.lines.iter().map(filled).max().unwrap_or(0);
+        let width = self.lines.iter().map(Line::filled).max().unwrap_or(0);
         // A spreadsheet pads a title with empty cells.
-        let is_names = |line: &Line| line.cells.len() >= width && (filled(line) > 1 || width == 1);
+        let is_names = |line: &Line| line.cells.len() >= width && (line.filled() > 1 || width == 1);
         let first = self.lines.iter().position(is_names).unwrap_or(0);
         let titles = self.lines.drain(..first);
         self.title

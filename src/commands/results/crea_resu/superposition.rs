@@ -10,6 +10,7 @@ use crate::engine::result::{ResultKind, ResultSet, Series, Step};
 use crate::engine::{Deriver, Field};
 use crate::eval::limits::{NUMBERS, check_size};
 use crate::fatigue::gate::keep_turning_points;
+use crate::fatigue::{largest, smallest};
 use crate::model::function::Function;
 
 /// Of all the signals together.
@@ -64,8 +65,8 @@ impl LoadCase {
             .chain(sampled.last().copied())
             .collect();
         let range = |values: &[f64]| {
-            let highest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            readable(highest - values.iter().copied().fold(f64::INFINITY, f64::min))
+            let highest = largest(values.iter().copied());
+            readable(highest - smallest(values.iter().copied()))
         };
         let problem = problem!(
             Data,
