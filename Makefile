@@ -24,9 +24,13 @@ lint: .venv/installed
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m mypy
 
-bench: build .venv/installed
-	scripts/install-packages time
+bench: build .venv/installed target/bench/release
+	scripts/install-packages time gmsh
 	$(PYTHON) -m benches.run target/release/dommage target/bench
+
+# The release that the benchmark compares with.
+target/bench/release:
+	cargo install --locked --git file://$(CURDIR) --rev c955e55 --root $@
 
 .venv/installed: scripts/requirements.txt
 	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages python3-venv

@@ -27,9 +27,7 @@ RESULTS = {
     "periodic": Result(12, 32, is_periodic=True),
     "nonperiodic": Result(8, 100),
     "formula": Result(5, 100),
-    "nodal": Result(30, 32, is_periodic=True),
     "lemaitre": Result(30, 32, is_plastic=True),
-    "superposition": Result(30, 3),
 }
 
 
@@ -47,11 +45,10 @@ def write_result(path: Path, result: Result) -> None:
     stress = (55 * np.sin(np.sin(k * [1.3, 2.9, 4.7]) * 4 @ xyz.T + k * k)).reshape(3, 6, -1)
     strain = 1.3 * stress
     strain[:, :3] -= 0.3 * stress[:, :3].sum(axis=1, keepdims=True)
-    factors = np.eye(3) if result.steps == 3 else load_factors(result.steps, result.is_periodic)
+    factors = load_factors(result.steps, result.is_periodic)
 
     def add(name: str, components: list[str], unit_loads: Reals) -> None:
-        steps = ((n, float(n), row @ unit_loads.reshape(3, -1)) for n, row in enumerate(factors, start=1))
-        medfile.add_field(file, f"resu____{name}", components, steps)
+        medfile.add_field(file, f"resu____{name}", components, medfile.summed(factors, unit_loads))
 
     with file:
         add("SIEF_ELGA", medfile.STRESSES, stress)
@@ -69,12 +66,9 @@ def write_study(folder: Path, name: str, cells: float = 1, steps: int = 1) -> Pa
     if not export.exists():
         scaled = Result(round(base.edge * cells ** (1 / 3)), base.steps * steps, base.is_periodic, base.is_plastic)
         write_result(folder / f"{stem}.med", scaled)
-        np.savetxt(folder / "signals.txt", np.c_[np.arange(10_000), load_factors(10_000, False)])
     text = (STUDIES / f"{name}.comm").read_text()
     (folder / f"{stem}.comm").write_text(text if stem == name else re.sub(r"(?m)^TEST_RESU.*\n", "", text))
-    export.write_text(
-        f"F comm {stem}.comm D 1\nF mmed {stem}.med D 20\nF libr signals.txt D 30\nF rmed out.rmed R 80\n"
-    )
+    export.write_text(f"F comm {stem}.comm D 1\nF mmed {stem}.med D 20\nF rmed out.rmed R 80\n")
     return export
 
 

@@ -1,13 +1,12 @@
 """Measures dommage, and prints the tables of docs/performance.md.
 
-Run as `python3 -m benches.run DOMMAGE FOLDER [PART...]`. The inputs are written to FOLDER, and take 5 GB.
+Run as `python3 -m benches.run DOMMAGE FOLDER [SECTION...]`. The inputs are written to FOLDER, and take 7 GB.
+FOLDER/release holds a `cargo install` of the release c955e55.
 """
 
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,10 +16,13 @@ import numpy as np
 from pylife.stress import rainflow
 
 from benches.inputs import RESULTS, write_signal, write_study
+from benches.long_signals import CALCULATIONS, write_long
+from benches.part import COARSE, write_part
 
 #: Code_Aster 14.6.7's time over the peer's, measured side by side on a two-core Xeon.
 ASTER_OVER_PEER = {"uniaxial": 15.6, "periodic": 3.9, "nonperiodic": 18.1, "formula": 13.2}
-NO_STDOUT = (os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)
+#: Its time over that of the release c955e55 on the coarse part, measured side by side on a two-core EPYC.
+ASTER_OVER_RELEASE = {"cell_nodes": 12.6 / 0.08, "nodal_dang_van": 50.0 / 0.80}
 
 
 @dataclass
@@ -47,21 +49,14 @@ class Bench:
     dommage: Path
     folder: Path
 
-    def run(self, study: Path, *options: str, runs: int = 5) -> Measure:
-        return measure(self.dommage, "run", study, "--out", self.folder / "out", "--threads", "2", *options, runs=runs)
+    @property
+    def released(self) -> "Bench":
+        """The same with the release c955e55."""
+        return Bench(self.folder / "release/bin/dommage", self.folder)
 
-    def together(self, study: Path, *threads: str) -> float:
-        """The mean time of whole runs that start at once, each with an empty folder for its output."""
-        with tempfile.TemporaryDirectory(dir=self.folder) as out:
-            start, times = time.perf_counter(), []
-            for number, count in enumerate(threads):
-                command = [str(self.dommage), "run", str(study), "--out", f"{out}/{number}", "--threads", count]
-                os.posix_spawn(self.dommage, command, os.environ, file_actions=[NO_STDOUT])
-            for _ in threads:
-                if os.wait()[1]:
-                    sys.exit(f"{study} failed")
-                times.append(time.perf_counter() - start)
-        return statistics.mean(times)
+    def run(self, study: Path, *options: str, threads: int = 2, runs: int = 5) -> Measure:
+        command = ("run", study, "--out", self.folder / "out", "--threads", str(threads))
+        return measure(self.dommage, *command, *options, runs=runs)
 
     def study(self, name: str, cells: float = 1, steps: int = 1) -> Path:
         return write_study(self.folder, name, cells, steps)
@@ -73,7 +68,7 @@ def against_aster(bench: Bench) -> None:
     print(f"The peer takes {peer.seconds:.2f} s and {peer.megabytes:.0f} MB; cat takes {reading.seconds:.2f} s.\n")
     print("| study | points × steps | time | memory | against Code_Aster, estimated |")
     print("| --- | --- | --- | --- | --- |")
-    for name, shape in list(RESULTS.items())[:-1]:
+    for name, shape in RESULTS.items():
         ours = bench.run(bench.study(name), runs=9)
         ratio = (
             f"{ASTER_OVER_PEER[name] * peer.seconds / ours.seconds:.0f}×" if name in ASTER_OVER_PEER else "no figure"
@@ -82,15 +77,22 @@ def against_aster(bench: Bench) -> None:
         print(f"| {name} | {8 * shape.edge**3:,} × {shape.steps} | {cost} | {ratio} |")
 
 
-def threads(bench: Bench) -> None:
-    """The kinds of run take turns, so that a busy moment of the machine weighs on all alike."""
-    print("| study | two threads against one | two separate runs against one |")
-    print("| --- | --- | --- |")
-    for name in list(RESULTS)[:-1]:
-        study = bench.study(name)
-        rounds = [[bench.together(study, *counts) for counts in ("1", "2", "11")] for _ in range(41)]
-        one, two, pair = (statistics.median(times) for times in zip(*rounds, strict=True))
-        print(f"| {name} | {one / two:.2f}× | {2 * one / pair:.2f}× |")
+def part(bench: Bench) -> None:
+    print("| study | time | memory | against c955e55 | two threads against one | `--memory 256M` |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    for name in ["cell_nodes", "nodal_dang_van", "service_rainflow", "service_planes"]:
+        study, runs = write_part(bench.folder, name), 1 if name.startswith("service") else 5
+        ours, alone = bench.run(study, runs=runs), bench.run(study, threads=1, runs=runs)
+        short, before = bench.run(study, "--memory", "256M", runs=runs), bench.released.run(study, runs=1)
+        ratios = " | ".join(f"{other.seconds / ours.seconds:.2f}×" for other in (before, alone, short))
+        print(f"| {name} | {ours.seconds:.1f} s | {ours.megabytes:.0f} MB | {ratios} |")
+
+
+def coarse_part(bench: Bench) -> None:
+    for name, ratio in ASTER_OVER_RELEASE.items():
+        study = write_part(bench.folder, name, COARSE)
+        ours, before = bench.run(study, runs=9).seconds, bench.released.run(study, runs=9).seconds
+        print(f"{name} on the coarse part: {ours:.2f} s, an estimated {ratio * before / ours:.0f}× Code_Aster's speed")
 
 
 def scaling(bench: Bench) -> None:
@@ -104,14 +106,16 @@ def scaling(bench: Bench) -> None:
     base, turned = bench.run(bench.study("uniaxial")), bench.run(bench.study("uniaxial", cells=0.1, steps=10))
     cost = f"{turned.seconds / base.seconds:.1f}× the time, {turned.megabytes:.0f} MB"
     print(f"uniaxial with a tenth of the points and ten times the steps: {cost}")
-    for name in ["uniaxial", "nodal"]:
-        print(f"{name} with --memory 256M: {bench.run(bench.study(name), '--memory', '256M').megabytes:.0f} MB")
 
 
-def superposition(bench: Bench) -> None:
-    stored, lazy = bench.run(bench.study("uniaxial")), bench.run(bench.study("superposition"), runs=1)
-    ratio = (lazy.seconds / 10_000) / (stored.seconds / 100)
-    print(f"Superposition: {lazy.seconds:.1f} s, {lazy.megabytes:.0f} MB; a sample takes {ratio:.2f}× the uniaxial's.")
+def long_histories(bench: Bench) -> None:
+    print("| count or projection | 10,000 steps over 1,000 | 100,000 over 10,000 |")
+    print("| --- | --- | --- |")
+    for name, calculation in CALCULATIONS.items():
+        a, b, c = (bench.run(write_long(bench.folder, 10**power, *calculation), runs=3).seconds for power in (3, 4, 5))
+        print(f"| {name} | {b / a:.1f}× | {c / b:.1f}× |")
+    hour = bench.run(write_long(bench.folder, 10**7, 1, CALCULATIONS["RAINFLOW"][1]), runs=1)
+    print(f"Three signals of ten million samples on eight nodes: {hour.seconds:.1f} s, {hour.megabytes:.0f} MB.")
 
 
 def signal(bench: Bench) -> None:
@@ -128,14 +132,14 @@ def signal(bench: Bench) -> None:
     print(f"A study at one point: {1000 * point.seconds:.0f} ms.")
 
 
-PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (against_aster, threads, scaling, superposition, signal)
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    section.__name__: section for section in (part, coarse_part, against_aster, scaling, long_histories, signal)
 }
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(PARTS):
-        sys.exit(f"{__doc__}The parts are {', '.join(PARTS)}.")
+    if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(SECTIONS):
+        sys.exit(f"{__doc__}The sections are {', '.join(SECTIONS)}.")
     Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
-    for chosen in sys.argv[3:] or PARTS:
-        PARTS[chosen](Bench(Path(sys.argv[1]), Path(sys.argv[2])))
+    for chosen in sys.argv[3:] or SECTIONS:
+        SECTIONS[chosen](Bench(Path(sys.argv[1]), Path(sys.argv[2])))
         print()

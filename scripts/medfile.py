@@ -1,6 +1,7 @@
 """Writes MED 3.0 files with one type of cell, without any code of dommage's."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -17,7 +18,18 @@ STRAINS = ["EP" + axes for axes in AXES]
 #: The unit cube's corners in MED's order, and its Gauss points in [-1, 1] in Code_Aster's.
 CORNERS = np.array([[0, 0, 0], [0, 1, 0], [1, 1, 0], [1, 0, 0], [0, 0, 1], [0, 1, 1], [1, 1, 1], [1, 0, 1]])
 GAUSS = np.array([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]) / np.sqrt(3)
-RULE = "HE8_____FPG8"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A type of cell, the name of its Gauss points, and their number."""
+
+    kind: str
+    name: str
+    points: int
+
+
+CUBE_RULE = Rule("HE8", "HE8_____FPG8", 8)
 
 
 def tag(node: h5py.HLObject, **attributes: str | int | float) -> h5py.HLObject:
@@ -56,22 +68,40 @@ def create(path: Path, points: Reals, kind: str, cells: Indices, groups: Mapping
     return file
 
 
+def add_rule(file: h5py.File, rule: Rule, nodes: Reals, points: Reals, weights: Reals) -> None:
+    """The localisation of Gauss points in a reference cell that has these nodes."""
+    dimension = nodes.shape[1]
+    group = tag(file.create_group(f"GAUSS/{rule.name}"), DIM=dimension, GEO=100 * dimension + len(nodes))
+    tag(group, INM="", NBR=rule.points)
+    group["COO"], group["GAU"], group["VAL"] = nodes.T.ravel(), points.T.ravel(), weights
+
+
+def summed(factors: Reals, unit_loads: Reals) -> Iterator[tuple[int, float, Reals]]:
+    """Steps from 1 on, each the sum of the loads times a row of factors."""
+    return ((n, float(n), np.tensordot(row, unit_loads, 1)) for n, row in enumerate(factors, start=1))
+
+
 def create_cube(path: Path, edge: int) -> tuple[h5py.File, Reals]:
     """A unit cube of edge³ HEXA8 in the group ALL, and the coordinates of its Gauss points."""
     origins = np.indices((edge,) * 3).reshape(3, -1).T
     cells = (origins[:, None] + CORNERS) @ [(edge + 1) ** 2, edge + 1, 1]
     file = create(path, np.indices((edge + 1,) * 3).reshape(3, -1).T / edge, "HE8", cells, {"ALL": np.arange(edge**3)})
-    rule = tag(file.create_group(f"GAUSS/{RULE}"), DIM=3, GEO=308, INM="", NBR=8)
-    rule["COO"], rule["GAU"], rule["VAL"] = (2.0 * CORNERS - 1).T.ravel(), GAUSS.T.ravel(), np.ones(8)
+    add_rule(file, CUBE_RULE, 2.0 * CORNERS - 1, GAUSS, np.ones(8))
     return file, ((origins[:, None] + (GAUSS + 1) / 2) / edge).reshape(-1, 3)
 
 
-def add_field(file: h5py.File, name: str, components: Sequence[str], steps: Iterable[tuple[int, float, Reals]]) -> None:
+def add_field(
+    file: h5py.File,
+    name: str,
+    components: Sequence[str],
+    steps: Iterable[tuple[int, float, Reals]],
+    gauss: Rule = CUBE_RULE,
+) -> None:
     """Each step is an order number, a time, and a row of values for each component.
 
-    A name that ends in ELGA is at the Gauss points of a cube, and any other at the nodes.
+    A name that ends in ELGA is at the points of `gauss`, and any other at the nodes.
     """
-    support, rule, points = ("MAI.HE8", RULE, 8) if name.endswith("ELGA") else ("NOE", "", 1)
+    support, rule, points = (f"MAI.{gauss.kind}", gauss.name, gauss.points) if name.endswith("ELGA") else ("NOE", "", 1)
     field = tag(file.create_group(f"CHA/{name}"), MAI="mesh", NCO=len(components), TYP=6, NOM=slots(components))
     tag(field, UNI=slots(" " * len(components)), UNT="")
     for number, time, values in steps:

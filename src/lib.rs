@@ -42,7 +42,7 @@ mod workspace;
 pub use api::{
     Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_cycles, run,
 };
-/// The entry of the `dommage` program, which is not part of the library.
+/// The entry and the allocator of the `dommage` program, which are not part of the library.
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{Allocator, main};
 pub use fatigue::counting::{Counting, Cycle};

@@ -1,11 +1,9 @@
 //! The `dommage` program.
 
-mod allocator;
-
 #[global_allocator]
-static ALLOCATOR: allocator::Allocator = allocator::Allocator;
+static ALLOCATOR: dommage::Allocator = dommage::Allocator;
 
 fn main() -> std::process::ExitCode {
-    allocator::tune();
+    dommage::Allocator::tune();
     dommage::main()
 }

@@ -1,5 +1,6 @@
 //! The `dommage` program: arguments in, terminal output and an exit status out.
 
+mod allocator;
 mod arguments;
 mod check;
 mod info;
@@ -15,6 +16,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+pub use allocator::Allocator;
 use arguments::{Action, CommandLine};
 use clap::Parser;
 

@@ -1,5 +1,6 @@
 //! Turns signals into exit statuses.
 
+use std::io::Write;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
@@ -29,6 +30,23 @@ fn leave(words: &str, status: c_int) {
         // SAFETY: leaving at once, without exit handlers, is sound while other threads run.
         unsafe { libc::_exit(status) }
     });
+}
+
+/// Nothing here allocates.
+pub fn leave_for_lack_of_memory(size: usize) {
+    let mut buffer = [0; 256];
+    let mut words = std::io::Cursor::new(&mut buffer[..]);
+    let _ = write!(
+        words,
+        "error: out of memory, when asking for {} MB more; a lower --memory or fewer --threads \
+         need less",
+        size.div_ceil(1 << 20)
+    );
+    let length = words.position() as usize;
+    leave(
+        str::from_utf8(&buffer[..length]).unwrap_or_default(),
+        Status::BadInput as c_int,
+    );
 }
 
 fn leave_if_reading() {

@@ -45,11 +45,15 @@ pub struct Demand {
     pub reals: usize,
     /// The part of that which reading takes.
     pub reading: usize,
+    /// The working space of a thread, whatever its block, in reals.
+    pub scratch: usize,
     /// The fewest points that are worth opening a block for.
     pub grain: usize,
     /// Whether reading a point costs about as much as computing it. Long reads then matter more
     /// than the cache.
     pub is_light: bool,
+    /// About the share of its time that goes into gathering.
+    pub gathering: f64,
 }
 
 impl Demand {
@@ -60,6 +64,8 @@ impl Demand {
             reading: history.footprint(),
             grain: if history.is_stored() { 1 << 16 } else { 2048 },
             is_light: true,
+            scratch: 0,
+            gathering: 0.0,
         }
     }
 }
@@ -153,6 +159,7 @@ impl Engine {
         self.for_each_then(
             what,
             points,
+            demand,
             &blocks,
             |state, slots| work(state, slots.clone()),
             |_| Ok(()),
@@ -160,18 +167,24 @@ impl Engine {
     }
 
     /// The same on any `blocks`, which have `points` in all. Each thread runs `then` when it finds
-    /// no block left.
+    /// no block left. Threads stay idle if the memory is short of their working space.
     pub(super) fn for_each_then<W: Default, B: Sync>(
         &self,
         what: &str,
         points: usize,
+        demand: Demand,
         blocks: &[B],
         work: impl Fn(&mut W, &B) -> Result<()> + Sync,
         then: impl Fn(&mut W) -> Result<()> + Sync,
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
         let failures = Mutex::new(Vec::new());
+        let most_workers = (self.memory / (8 * demand.scratch).max(1)).max(1);
+        let workers = AtomicUsize::new(0);
         let worker = || {
+            if workers.fetch_add(1, Ordering::Relaxed) >= most_workers {
+                return;
+            }
             let mut state = W::default();
             while failures.lock().is_empty()
                 && let rank = next.fetch_add(1, Ordering::Relaxed)

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::field::{Field, History};
+use super::field::History;
+use super::fields::Fields;
 use super::recipes::equivalent::equivalent;
 use super::recipes::lemaitre::lemaitre;
 use super::recipes::mechanics::{FromDisplacements, from_displacements};
@@ -58,15 +59,16 @@ impl<'a> Deriver<'a> {
     }
 
     /// Whether `name` can be computed from what the result holds, without Hooke's law.
-    fn has_source(&self, name: &str, step: usize) -> bool {
+    fn has_source(&self, name: &str, steps: &[usize]) -> bool {
+        let is_available = |input: &String| {
+            let mut runs = steps.chunk_by(|&a, &b| self.holds(input, a) == self.holds(input, b));
+            runs.all(|run| self.holds(input, run[0]) || self.has_source(input, run))
+        };
         let inputs = inputs(name);
-        !inputs.is_empty()
-            && inputs
-                .iter()
-                .all(|input| self.holds(input, step) || self.has_source(input, step))
+        !inputs.is_empty() && inputs.iter().all(is_available)
     }
 
-    fn restricted(&self, fields: Vec<Field>) -> Result<History> {
+    fn restricted(&self, fields: Fields) -> Result<History> {
         let history = History::new(fields)?;
         Ok(
             match self
@@ -82,36 +84,34 @@ impl<'a> Deriver<'a> {
     /// The field at these steps, held or derived.
     pub fn input(&mut self, name: &str, steps: &[usize]) -> Result<History> {
         let result = self.result;
-        let held = steps
-            .iter()
-            .map(|&step| result.held(name, step))
-            .collect::<Result<Vec<_>>>()?;
-        let missing: Vec<usize> = steps
-            .iter()
-            .zip(&held)
-            .filter(|(_, held)| held.is_none())
-            .map(|(&step, _)| step)
-            .collect();
-        let mut derived = if missing.is_empty() {
-            Vec::new()
-        } else {
-            self.derive(name, &missing)?
+        let mut held = 0;
+        for &step in steps {
+            held += usize::from(result.held(name, step)?.is_some());
         }
-        .into_iter();
-        self.restricted(
-            held.into_iter()
-                .filter_map(|held| held.cloned().or_else(|| derived.next()))
-                .collect(),
-        )
+        let derived = if held == steps.len() {
+            Fields::default()
+        } else if held == 0 {
+            self.derive(name, steps)?
+        } else {
+            let mut missing = steps.to_vec();
+            missing.retain(|&step| !self.holds(name, step));
+            self.derive(name, &missing)?
+        };
+        if held == 0 {
+            return self.restricted(derived);
+        }
+        let mut derived = derived.into_iter();
+        let field = |&step: &usize| result.held(name, step).ok()?.or_else(|| derived.next());
+        self.restricted(steps.iter().map(field).collect())
     }
 
     /// The field as its solver saved it, or under the other name of a stress.
-    fn stand_in(&self, name: &str, steps: &[usize]) -> Option<Result<Vec<Field>>> {
+    fn stand_in(&self, name: &str, steps: &[usize]) -> Option<Result<Fields>> {
         let all = |name: &str| {
             steps
                 .iter()
-                .map(|&step| self.result.find(name, step).ok()?.cloned())
-                .collect::<Option<Vec<Field>>>()
+                .map(|&step| self.result.find(name, step).ok()?)
+                .collect::<Option<Fields>>()
         };
         let twin = if name.starts_with("SIGM") {
             name.replace("SIGM", "SIEF")
@@ -124,8 +124,8 @@ impl<'a> Deriver<'a> {
 
     /// The field at these steps, of which there is at least one, whether or not the result holds
     /// it.
-    pub fn derive(&mut self, name: &str, steps: &[usize]) -> Result<Vec<Field>> {
-        if !steps.iter().all(|&step| self.has_source(name, step))
+    pub fn derive(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
+        if !self.has_source(name, steps)
             && let Some(fields) = self.stand_in(name, steps)
         {
             return fields;
@@ -138,7 +138,7 @@ impl<'a> Deriver<'a> {
         }
     }
 
-    fn compute(&mut self, name: &str, steps: &[usize]) -> Result<Vec<Field>> {
+    fn compute(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
         let (stem, support) = name.split_once('_').unwrap_or((name, ""));
         let input = inputs(name).into_iter().next().unwrap_or_default();
         match (stem, support) {
@@ -177,7 +177,7 @@ impl<'a> Deriver<'a> {
         })
     }
 
-    fn mechanics(&mut self, outcome: FromDisplacements, steps: &[usize]) -> Result<Vec<Field>> {
+    fn mechanics(&mut self, outcome: FromDisplacements, steps: &[usize]) -> Result<Fields> {
         let model = self.setting.model.clone()?;
         self.setting.other_frame.clone().map_or(Ok(()), Err)?;
         model.mesh.check_coordinates()?;
@@ -253,7 +253,7 @@ impl<'a> Deriver<'a> {
 
     /// Integrates through every stored step from the first of `steps`, which are sorted, to the
     /// last.
-    fn damage(&mut self, steps: &[usize]) -> Result<Vec<Field>> {
+    fn damage(&mut self, steps: &[usize]) -> Result<Fields> {
         if self.result.kind != ResultKind::Nonlinear {
             fail!(
                 Field,
@@ -274,11 +274,11 @@ impl<'a> Deriver<'a> {
             &variables,
             start,
             self.setting,
-            &self.result.steps[run.clone()],
+            &self.result.steps.select(&all).iter().collect::<Vec<_>>(),
         )?;
         Ok(steps
             .iter()
-            .map(|step| fields[step - run.start].clone())
+            .map(|step| fields.get(step - run.start))
             .collect())
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::fields::Fields;
+use super::structure::Structure;
 use crate::diagnostic::{Result, fail, problem, suggest};
-use crate::fatigue::vector::Signals;
 use crate::model::layout::Layout;
 use crate::model::tensor::{AXES, Tensor};
 use crate::simd::vectorised;
@@ -19,20 +20,6 @@ pub struct Block<'a> {
     /// Sorted, and all in the layout.
     pub entities: &'a [u32],
     pub points: usize,
-}
-
-/// What a recipe is made of, where a calculation can take a shorter way through it.
-pub enum Structure<'a> {
-    Opaque,
-    /// Some components of this history, step for step.
-    View(&'a History),
-    /// The invariants of these tensors, step for step.
-    Invariants(&'a History),
-    /// A sum of the steps of `terms`. `weights` holds, step after step, one for each term.
-    Sum {
-        terms: &'a History,
-        weights: &'a [f64],
-    },
 }
 
 pub trait Recipe: Send + Sync {
@@ -72,14 +59,8 @@ impl Source {
         }
     }
 
-    pub fn steps(self, count: usize) -> Vec<Field> {
-        let source = Arc::new(self);
-        (0..count)
-            .map(|step| Field {
-                source: source.clone(),
-                step,
-            })
-            .collect()
+    pub fn steps(self, count: usize) -> Fields {
+        Fields::run(self.single(), count)
     }
 
     pub fn single(self) -> Field {
@@ -119,10 +100,22 @@ impl std::ops::Deref for Field {
 }
 
 impl Field {
+    /// The field of the same recipe, so many steps later.
+    pub(super) fn later(&self, steps: usize) -> Self {
+        Self {
+            source: self.source.clone(),
+            step: self.step + steps,
+        }
+    }
+
+    pub(super) fn is_later(&self, earlier: &Self, steps: usize) -> bool {
+        Arc::ptr_eq(&self.source, &earlier.source) && self.step == earlier.step + steps
+    }
+
     /// The history of this one step.
     pub fn history(&self) -> History {
         History {
-            fields: [self.clone()].into(),
+            fields: Fields::run(self.clone(), 1),
             layout: self.layout.clone(),
         }
     }
@@ -144,19 +137,18 @@ pub fn tensor_components(prefix: &str, dimension: usize) -> Vec<String> {
 /// Fields on the same points, one for each step of a sequence. There is at least one.
 #[derive(Clone)]
 pub struct History {
-    fields: Arc<[Field]>,
+    fields: Fields,
     pub layout: Arc<Layout>,
 }
 
 impl History {
-    pub fn new(fields: Vec<Field>) -> Result<Self> {
-        let Some(first) = fields.first() else {
+    pub fn new(fields: Fields) -> Result<Self> {
+        let Some(first) = fields.get(0) else {
             fail!(Field, "there is no step")
         };
-        let same = |pair: &[Field]| {
-            Arc::ptr_eq(&pair[0].source, &pair[1].source) || pair[0].layout == pair[1].layout
-        };
-        if !fields.windows(2).all(same) {
+        let mut layouts: Vec<_> = fields.runs().map(|(field, _)| &field.layout).collect();
+        layouts.dedup();
+        if layouts.len() > 1 {
             fail!(
                 Field,
                 "the field does not cover the same points at every step"
@@ -164,8 +156,22 @@ impl History {
         }
         Ok(Self {
             layout: first.layout.clone(),
-            fields: fields.into(),
+            fields,
         })
+    }
+
+    /// One field for each recipe that it is made of.
+    fn sources(&self) -> impl Iterator<Item = &Field> {
+        self.fields.runs().map(|(field, _)| field)
+    }
+
+    /// The recipe of a step, and which of its steps that is.
+    fn source(&self, step: usize) -> (&Source, usize) {
+        let (first, offset) = self
+            .fields
+            .locate(step)
+            .expect("a history has all its steps");
+        (&first.source, first.step + offset)
     }
 
     /// The same fields on those of `entities`, which are sorted, that they cover.
@@ -177,8 +183,8 @@ impl History {
     }
 
     /// Its fields, unless it covers only a part of them.
-    pub fn whole_fields(&self) -> Option<&[Field]> {
-        (self.layout == self.fields[0].layout).then_some(&self.fields)
+    pub fn whole_fields(&self) -> Option<&Fields> {
+        (self.layout == self.source(0).0.layout).then_some(&self.fields)
     }
 
     pub fn steps(&self) -> usize {
@@ -186,82 +192,70 @@ impl History {
     }
 
     pub fn components(&self) -> &[String] {
-        &self.fields[0].components
+        &self.source(0).0.components
     }
 
     /// The working space of [`Self::rows`], in reals for each point.
     pub fn footprint(&self) -> usize {
         6 + self
-            .fields
-            .chunk_by(|a, b| Arc::ptr_eq(&a.source, &b.source))
-            .map(|run| run[0].footprint)
+            .sources()
+            .map(|field| field.footprint)
             .max()
             .unwrap_or(0)
     }
 
-    /// What the one recipe of all its steps is made of, and which of that recipe's steps they are.
-    fn structure(&self) -> (Structure<'_>, impl ExactSizeIterator<Item = usize>) {
-        let source = &self.fields[0].source;
-        let has_one_source = self
-            .fields
-            .iter()
-            .all(|field| Arc::ptr_eq(&field.source, source));
-        let structure = if has_one_source {
+    /// What the one recipe of all its steps is made of.
+    pub(super) fn structure(&self) -> Structure<'_> {
+        let (source, _) = self.source(0);
+        if self
+            .sources()
+            .all(|field| std::ptr::eq(&*field.source, source))
+        {
             source.recipe.structure()
         } else {
             Structure::Opaque
-        };
-        (structure, self.fields.iter().map(|field| field.step))
+        }
     }
 
-    /// These steps of `inner`, on its own layout.
-    fn through(&self, inner: &Self, steps: impl ExactSizeIterator<Item = usize>) -> Self {
-        let is_whole = steps.len() == inner.steps()
-            && self
-                .fields
-                .iter()
-                .enumerate()
-                .all(|(step, field)| field.step == step);
-        let fields = if is_whole {
-            inner.fields.clone()
-        } else {
-            steps.map(|step| inner.fields[step].clone()).collect()
-        };
+    /// Which steps of their recipes its steps are.
+    pub(super) fn recipe_steps(&self) -> impl Iterator<Item = usize> + Clone {
+        self.fields
+            .runs()
+            .flat_map(|(first, count)| first.step..first.step + count)
+    }
+
+    /// The steps of `inner`, an input of its recipe, that its own are made of.
+    pub(super) fn steps_of(&self, inner: &Self) -> Self {
+        let is_whole = self.fields.runs().count() == 1
+            && self.source(0).1 == 0
+            && self.steps() == inner.steps();
+        if is_whole {
+            return inner.clone();
+        }
         Self {
-            fields,
-            layout: self.layout.clone(),
+            fields: self
+                .recipe_steps()
+                .map(|step| inner.fields.get(step))
+                .collect(),
+            layout: inner.layout.clone(),
         }
     }
 
-    /// The tensors whose invariants it holds, if it computes them.
-    pub fn underlying_tensors(&self) -> Option<Self> {
-        match self.structure() {
-            (Structure::Invariants(tensors), steps) => Some(self.through(tensors, steps)),
-            (Structure::View(inner), steps) => self.through(inner, steps).underlying_tensors(),
-            (Structure::Opaque | Structure::Sum { .. }, _) => None,
-        }
-    }
-
-    /// The unit loads and their signals, if it is a superposition.
-    pub fn superposition(&self) -> Option<(Self, Signals)> {
-        match self.structure() {
-            (Structure::Sum { terms, weights }, steps) => {
-                let loads = terms.steps();
-                let factors = steps.map(|step| &weights[step * loads..][..loads]);
-                Some((terms.clone(), Signals::new(loads, factors)))
-            }
-            (Structure::View(inner), steps) => self.through(inner, steps).superposition(),
-            (Structure::Opaque | Structure::Invariants(_), _) => None,
+    /// The same fields on `layout`, which they cover.
+    pub(super) fn on(self, layout: &Arc<Layout>) -> Self {
+        Self {
+            layout: layout.clone(),
+            ..self
         }
     }
 
     pub fn has_holes(&self) -> bool {
-        self.fields.iter().any(|field| field.has_holes)
+        self.sources().any(|field| field.has_holes)
     }
 
     /// Whether its values are in memory, so that reading them is a copy.
     pub fn is_stored(&self) -> bool {
-        self.fields.iter().all(|field| field.footprint == 0)
+        self.sources().all(|field| field.footprint == 0)
     }
 
     /// The components of the stress or strain tensor that the field holds.
@@ -331,12 +325,17 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    /// The number of components that it reads.
+    pub fn width(&self) -> usize {
+        self.components.len()
+    }
+
     pub fn read_into(&mut self, step: usize, out: &mut [f64]) -> Result<()> {
-        let Field { source, step } = &self.history.fields[step];
+        let (source, step) = self.history.source(step);
         let out = &mut out[..self.components.len() * self.points];
         let reader = match &mut self.open {
             _ if out.is_empty() => return Ok(()),
-            Some((open, reader)) if std::ptr::eq(*open, &**source) => reader,
+            Some((open, reader)) if std::ptr::eq(*open, source) => reader,
             stale => {
                 *stale = None;
                 let components = self
@@ -354,7 +353,7 @@ impl Rows<'_> {
                     .1
             }
         };
-        reader(*step, out)
+        reader(step, out)
     }
 
     /// The rows, one after another.
@@ -369,8 +368,7 @@ impl Rows<'_> {
     /// For rows opened by [`History::tensors`].
     pub fn read_tensors(&mut self, step: usize) -> Result<Tensors<'_>> {
         let points = self.points;
-        self.read(step)
-            .map(|rows| Tensors(std::array::from_fn(|axis| &rows[axis * points..][..points])))
+        self.read(step).map(|rows| Tensors::of(rows, points))
     }
 }
 
@@ -378,7 +376,11 @@ impl Rows<'_> {
 #[derive(Clone, Copy)]
 pub struct Tensors<'a>(pub [&'a [f64]; 6]);
 
-impl Tensors<'_> {
+impl<'a> Tensors<'a> {
+    pub fn of(rows: &'a [f64], points: usize) -> Self {
+        Self(std::array::from_fn(|axis| &rows[axis * points..][..points]))
+    }
+
     #[inline(always)]
     pub fn at(&self, point: usize) -> Tensor {
         let [xx, yy, zz, xy, xz, yz] = self.0;

@@ -155,11 +155,16 @@ impl MaterialField {
             .cells_around(node)
             .iter()
             .filter(|&&cell| self.mesh.kind(cell).dimension() == dimension);
-        let mut found: Vec<usize> = solids
-            .filter_map(|&cell| self.materials.index(cell))
-            .collect();
+        let mut found = Vec::new();
+        for index in solids.filter_map(|&cell| self.materials.index(cell)) {
+            if !found.contains(&index) {
+                found.push(index);
+            }
+            if found.len() == self.materials.items.len() {
+                break;
+            }
+        }
         found.sort_unstable();
-        found.dedup();
         if found.is_empty() {
             fail!(
                 MissingProperty,

@@ -10,11 +10,16 @@ pub mod damage;
 mod derive;
 pub mod export;
 mod field;
+mod fields;
 pub mod materials;
 pub mod moved;
 pub mod recipes;
 pub mod result;
+mod steps;
+mod structure;
 
 pub use blocks::{Engine, Progress, STACK_SIZE, Shard};
 pub use derive::Deriver;
 pub use field::{Field, History, tensor_components};
+pub use fields::Fields;
+pub use steps::{Step, Steps};

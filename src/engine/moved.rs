@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use super::field::{Field, History};
+use super::fields::Fields;
 use super::materials::MaterialField;
 use super::recipes::stored::view_on;
 use super::result::{ResultSet, Series, Setting};
 use crate::model::mesh::Mesh;
 
-fn history(history: &History, mesh: &Arc<Mesh>) -> Vec<Field> {
+fn history(history: &History, mesh: &Arc<Mesh>) -> Fields {
     view_on(
         &history.layout.moved_to(mesh),
         history,
@@ -20,7 +21,7 @@ fn history(history: &History, mesh: &Arc<Mesh>) -> Vec<Field> {
 }
 
 pub fn field(field: &Field, mesh: &Arc<Mesh>) -> Field {
-    history(&field.history(), mesh).remove(0)
+    history(&field.history(), mesh).first()
 }
 
 pub fn materials(materials: &MaterialField, mesh: &Arc<Mesh>) -> Arc<MaterialField> {
@@ -36,15 +37,17 @@ fn series(series: &Series, mesh: &Arc<Mesh>) -> Series {
         _ => false,
     };
     let mut moved = Vec::new();
-    for run in series.clone()?.chunk_by(are_alike) {
-        match run.iter().cloned().collect::<Option<Vec<Field>>>() {
+    let series = series.clone()?;
+    let fields: Vec<_> = (0..series.len()).map(|step| series.get(step)).collect();
+    for run in fields.chunk_by(are_alike) {
+        match run.iter().cloned().collect::<Option<Fields>>() {
             Some(fields) => {
                 moved.extend(history(&History::new(fields)?, mesh).into_iter().map(Some))
             }
             None => moved.push(None),
         }
     }
-    Ok(Arc::new(moved))
+    Ok(moved.into_iter().collect())
 }
 
 pub fn result(result: &ResultSet, mesh: &Arc<Mesh>) -> ResultSet {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::field::{Field, History};
+use super::fields::Fields;
 use super::materials::{Behaviours, MaterialField};
+use super::steps::{Step, Steps};
 use crate::diagnostic::{Problem, Result, listed, problem};
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Mesh;
@@ -76,19 +78,8 @@ pub enum Part {
     Imaginary,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Step {
-    /// NUME_ORDRE
-    pub number: i64,
-    /// INST, or the FREQ of a mode or of a harmonic response.
-    pub time: f64,
-    /// NUME_MODE, for a mode.
-    pub mode: i64,
-}
-
-/// A field at the steps that have it, or the reason why it is not known. It may end before the last
-/// step.
-pub type Series = Result<Arc<Vec<Option<Field>>>>;
+/// A field at the steps that have it, or the reason why it is not known.
+pub type Series = Result<Fields>;
 
 /// What the derived fields of a result are computed with. Each part is needed by only some of them,
 /// so one that is missing is kept as the error to give.
@@ -118,8 +109,7 @@ impl Default for Setting {
 pub struct ResultSet {
     pub kind: ResultKind,
     pub mesh: Arc<Mesh>,
-    /// By increasing number.
-    pub steps: Vec<Step>,
+    pub steps: Steps,
     pub fields: IndexMap<String, Series>,
     /// For a result solved elsewhere: the derived fields of its file, which serve where their
     /// source was not saved.
@@ -133,9 +123,9 @@ pub struct ResultSet {
     pub lacks_steps: bool,
 }
 
-fn at_step(series: Option<&Series>, step: usize) -> Result<Option<&Field>> {
+fn at_step(series: Option<&Series>, step: usize) -> Result<Option<Field>> {
     match series {
-        Some(Ok(fields)) => Ok(fields.get(step).and_then(Option::as_ref)),
+        Some(Ok(fields)) => Ok(fields.get(step)),
         Some(Err(cause)) => Err(cause.clone()),
         None => Ok(None),
     }
@@ -146,7 +136,7 @@ impl ResultSet {
         Self {
             kind,
             mesh: mesh.clone(),
-            steps: Vec::new(),
+            steps: Steps::default(),
             fields: IndexMap::new(),
             saved: None,
             cases: BTreeMap::new(),
@@ -169,28 +159,21 @@ impl ResultSet {
         }
     }
 
-    /// The index of the step that has this order number.
-    pub fn numbered(&self, number: i64) -> Option<usize> {
-        self.steps
-            .binary_search_by_key(&number, |step| step.number)
-            .ok()
-    }
-
     pub fn all_steps(&self) -> Vec<usize> {
         (0..self.steps.len()).collect()
     }
 
     /// The field if the result holds it at that step.
-    pub fn held(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+    pub fn held(&self, name: &str, step: usize) -> Result<Option<Field>> {
         at_step(self.fields.get(name), step)
     }
 
-    pub fn saved(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+    pub fn saved(&self, name: &str, step: usize) -> Result<Option<Field>> {
         at_step(self.saved.as_ref().and_then(|saved| saved.get(name)), step)
     }
 
     /// The field if the result holds it at that step, or its solver saved it.
-    pub fn find(&self, name: &str, step: usize) -> Result<Option<&Field>> {
+    pub fn find(&self, name: &str, step: usize) -> Result<Option<Field>> {
         self.held(name, step)?
             .map_or_else(|| self.saved(name, step), |field| Ok(Some(field)))
     }
@@ -244,14 +227,14 @@ impl ResultSet {
         problem.help(help)
     }
 
-    pub fn field(&self, name: &str, step: usize) -> Result<&Field> {
+    pub fn field(&self, name: &str, step: usize) -> Result<Field> {
         self.find(name, step)?.ok_or_else(|| self.lacks(name, step))
     }
 
     pub fn history(&self, name: &str, steps: &[usize]) -> Result<History> {
         let fields = steps
             .iter()
-            .map(|&step| self.field(name, step).cloned())
+            .map(|&step| self.field(name, step))
             .collect::<Result<_>>()?;
         History::new(fields).map_err(|problem| problem.context(name))
     }
@@ -260,23 +243,22 @@ impl ResultSet {
         let series = self
             .fields
             .entry(name.to_owned())
-            .or_insert_with(|| Ok(Arc::default()));
+            .or_insert_with(|| Ok(Fields::default()));
         if series.is_err() {
-            *series = Ok(Arc::default());
+            *series = Ok(Fields::default());
         }
-        let Ok(series) = series.as_mut().map(Arc::make_mut) else {
+        let Ok(series) = series else {
             return;
         };
         for (step, field) in fields {
-            series.resize(series.len().max(step + 1), None);
-            series[step] = Some(field);
+            series.set(step, field);
         }
     }
 
     /// The time at which the temperature of a step is taken.
     pub fn time(&self, step: usize) -> f64 {
         if self.kind.parameter() == Some("INST") {
-            self.steps[step].time
+            self.steps.at(step).time
         } else {
             0.0
         }
@@ -308,19 +290,12 @@ impl ResultSet {
     /// The steps at these increasing indices, with the fields whose names are kept. No value is
     /// copied.
     pub fn extract(&self, steps: &[usize], is_kept: &impl Fn(&str) -> bool) -> Self {
-        let pick = |fields: &Arc<Vec<Option<Field>>>| {
-            Arc::new(
-                steps
-                    .iter()
-                    .map(|&step| fields.get(step)?.clone())
-                    .collect(),
-            )
-        };
+        let pick = |fields: &Fields| steps.iter().map(|&step| fields.get(step)).collect();
         let picked = |name: &str, series: &Series| {
             is_kept(name).then(|| series.as_ref().map(pick).map_err(Problem::clone))
         };
         Self {
-            steps: steps.iter().map(|&step| self.steps[step]).collect(),
+            steps: self.steps.select(steps),
             parts: self
                 .parts
                 .iter()

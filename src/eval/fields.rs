@@ -8,7 +8,7 @@ use super::value::{Kind, Value};
 use super::{limits, unsupported};
 use crate::diagnostic::{Result, Span};
 use crate::engine::Field;
-use crate::engine::recipes::combination::{combination, flattened};
+use crate::engine::recipes::combination::{flattened, weighted_sum};
 use crate::model::layout::Support;
 use crate::syntax::ast::Binary;
 
@@ -52,7 +52,7 @@ pub fn arithmetic(operator: Binary, left: &Value, right: &Value) -> Option<Resul
     let operands: Vec<Provenance> = terms.iter().map(|term| term.0.provenance()).collect();
     let provenance = Provenance::computed(&format!("{weights:?}"), &operands);
     let fields = terms.iter().map(|term| Field::clone(&term.1)).collect();
-    let sum = combination(fields, Arc::new(weights)).and_then(|mut sum| flattened(sum.remove(0)));
+    let sum = weighted_sum(fields, weights).and_then(flattened);
     Some(sum.map(|sum| concept_of(sum, terms[0].0, provenance, left.span)))
 }
 

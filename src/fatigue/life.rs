@@ -22,6 +22,9 @@ const USUAL_SPAN: f64 = 20.0;
 /// An amplitude is rounding below this share of the last point of a curve. The angles of the planes
 /// that are searched are rounded too, which leaves far more than the last digits of a real.
 const ROUND_OFF: f64 = 1e-5;
+/// An amplitude is far below a curve when the first point is this many times as large, or the last point.
+const FAR_BELOW_START: f64 = 50.0;
+const FAR_BELOW_END: f64 = 1e5;
 
 #[derive(Clone)]
 pub enum Life {
@@ -172,7 +175,7 @@ impl Life {
     }
 
     /// For a table that starts at lives beyond all use: the first amplitude of a usual life.
-    pub fn usual_start(&self) -> Option<f64> {
+    fn usual_start(&self) -> Option<f64> {
         let curve = self.curve()?;
         let longest = 1.0 / SMALLEST_USUAL_DAMAGE;
         let after = curve
@@ -184,6 +187,12 @@ impl Life {
             (longest / curve.y[after - 1]).ln() / (curve.y[after] / curve.y[after - 1]).ln();
         Some(curve.x[after - 1] * (curve.x[after] / curve.x[after - 1]).powf(share))
             .filter(|start| start.is_finite())
+    }
+
+    /// Amplitudes that are all below this suggest other units than the curve's.
+    pub fn far_below(&self) -> Option<f64> {
+        let (low, high) = self.range()?;
+        Some((self.usual_start().unwrap_or(low) / FAR_BELOW_START).max(high / FAR_BELOW_END))
     }
 
     /// Whether an amplitude is left of a curve that stops there, and is only rounding.

@@ -138,6 +138,7 @@ impl Pattern {
     pub const CENTRE: usize = 4;
 
     /// Three by three planes, `step` degrees apart on the sphere.
+    #[inline]
     pub fn around(gamma: f64, phi: f64, step: f64) -> Self {
         let gammas = [-1.0, 0.0, 1.0].map(|i: f64| Angle::new(gamma + i * step.to_radians()));
         let phis =
@@ -146,6 +147,11 @@ impl Pattern {
             planes: std::array::from_fn(|index| Plane::new(gammas[index / 3], phis[index % 3])),
             count: 9,
         }
+    }
+
+    /// The other eight of a pattern of nine.
+    pub fn without_centre(planes: &[Plane]) -> [Plane; 8] {
+        std::array::from_fn(|index| planes[index + usize::from(index >= Self::CENTRE)])
     }
 
     /// Six planes on a cone of `opening` degrees around the pole, then the pole.

@@ -57,14 +57,20 @@ fn columns(bytes: &[u8]) -> Option<Vec<Vec<f64>>> {
         };
         number(kind, size, bits)
     };
-    let values: Vec<f64> = data.chunks_exact(size).map(item).collect::<Option<_>>()?;
+    if rows == 0 || rows.checked_mul(width)? != data.len() / size {
+        return None;
+    }
     let (row_stride, column_stride) = if is_by_column { (1, rows) } else { (width, 1) };
     let column = |column: usize| {
-        (0..rows)
-            .map(|row| values[row * row_stride + column * column_stride])
-            .collect()
+        let mut values = Vec::with_capacity(rows);
+        for row in 0..rows {
+            values.push(item(
+                &data[size * (row * row_stride + column * column_stride)..][..size],
+            )?);
+        }
+        Some(values)
     };
-    (rows > 0 && rows.checked_mul(width)? == values.len()).then(|| (0..width).map(column).collect())
+    (0..width).map(column).collect()
 }
 
 /// The value of an item of NumPy's `kind`, of `size` bytes.

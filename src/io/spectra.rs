@@ -48,10 +48,10 @@ impl OpenTerm {
         let (x, y) = points.iter().map(real_part).unzip();
         let Curve { x, y, .. } = Curve::new(x, y, Shape::default())?;
         matrix.push(
-            x,
+            x.to_vec(),
             Term {
                 key: [row, column].map(Channel::Number),
-                values: y,
+                values: y.to_vec(),
             },
         )
     }

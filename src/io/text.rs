@@ -105,5 +105,5 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 }
 
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    decode(&read_bytes(path, limit)?).map_err(|problem| cannot_read(path, problem))
+    decode(read_bytes(path, limit)?).map_err(|problem| cannot_read(path, problem))
 }

@@ -26,7 +26,7 @@ pub enum Overlap {
 pub fn all_abscissae<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
     let mut all: Vec<f64> = curves
         .into_iter()
-        .flat_map(|curve| &curve.x)
+        .flat_map(|curve| curve.x.iter())
         .copied()
         .collect();
     all.sort_by(f64::total_cmp);
@@ -81,7 +81,7 @@ impl Curve {
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Result<Self> {
         Self::new(
-            self.x.clone(),
+            self.x.to_vec(),
             self.y.iter().map(|&y| change(y)).collect(),
             self.shape,
         )
@@ -173,8 +173,8 @@ impl Curve {
     }
 
     pub fn inverse(&self) -> Result<Self> {
-        let mut x = self.y.clone();
-        let mut y = self.x.clone();
+        let mut x = self.y.to_vec();
+        let mut y = self.x.to_vec();
         if x.first() > x.last() {
             x.reverse();
             y.reverse();
@@ -215,7 +215,7 @@ impl Curve {
             (self.y[after] - self.y[before]) / (self.x[after] - self.x[before])
         };
         Self::new(
-            self.x.clone(),
+            self.x.to_vec(),
             (0..=last).map(slope).collect(),
             self.shape.excluded(),
         )
@@ -225,7 +225,7 @@ impl Curve {
         let y = integrals(&self.x, &self.y, method)
             .into_iter()
             .map(|sum| start + sum);
-        Self::new(self.x.clone(), y.collect(), self.shape.excluded())
+        Self::new(self.x.to_vec(), y.collect(), self.shape.excluded())
     }
 
     /// The part from `start` to `end`. A point that `is_near` a bound gives way to it.
@@ -278,7 +278,7 @@ mod tests {
     fn a_sum_stops_where_a_curve_without_extension_does() {
         let sum = curve(&[0.0, 4.0], &[0.0, 4.0])
             .merged(&curve(&[1.0, 2.0, 6.0], &[1.0; 3]), |a, b| a + b);
-        assert_eq!(sum.unwrap().y, [2.0, 3.0, 5.0]);
+        assert_eq!(sum.unwrap().y[..], [2.0, 3.0, 5.0]);
     }
 
     #[test]
@@ -286,11 +286,11 @@ mod tests {
         let left = curve(&[0.0, 1.0], &[5.0, 6.0]);
         let right = curve(&[1.0, 2.0], &[7.0, 8.0]);
         assert_eq!(
-            left.joined(&right, Overlap::Left).unwrap().y,
+            left.joined(&right, Overlap::Left).unwrap().y[..],
             [5.0, 6.0, 8.0]
         );
         assert_eq!(
-            left.joined(&right, Overlap::Right).unwrap().y,
+            left.joined(&right, Overlap::Right).unwrap().y[..],
             [5.0, 7.0, 8.0]
         );
     }

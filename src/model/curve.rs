@@ -1,5 +1,7 @@
 //! Tabulated curves, and Code_Aster's two ways of reading them.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
 
 use crate::diagnostic::{Problem, Result, fail, problem, readable};
@@ -51,16 +53,23 @@ pub enum Reading {
     Direct,
 }
 
+/// Those of a long signal are held once, by its file, its function and the results made of it.
+pub type Samples = Arc<Vec<f64>>;
+
 /// At least one point, all finite, with strictly increasing abscissae.
 #[derive(Clone, Debug)]
 pub struct Curve {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
+    pub x: Samples,
+    pub y: Samples,
     pub shape: Shape,
 }
 
 impl Curve {
     pub fn new(x: Vec<f64>, y: Vec<f64>, shape: Shape) -> Result<Self> {
+        Self::sharing(x.into(), y.into(), shape)
+    }
+
+    pub fn sharing(x: Samples, y: Samples, shape: Shape) -> Result<Self> {
         if x.len() != y.len() || x.is_empty() {
             fail!(
                 Function,
@@ -71,7 +80,7 @@ impl Curve {
         }
         let mut broken = x
             .iter()
-            .zip(&y)
+            .zip(y.iter())
             .enumerate()
             .filter(|(_, (x, y))| !(x.is_finite() && y.is_finite()));
         if let Some((index, (x, y))) = broken.next() {

@@ -7,7 +7,8 @@ use super::gauss;
 use super::shape::{invert, parents, reference_nodes, shape_functions};
 use super::tensor::Vector;
 
-const MOST_POINTS: usize = 27;
+/// No cell has more Gauss points, or more nodes.
+pub const MOST_POINTS: usize = 27;
 
 pub struct Element {
     pub kind: CellType,

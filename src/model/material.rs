@@ -87,7 +87,7 @@ impl Material {
         let converted = curve
             .x
             .iter()
-            .zip(&curve.y)
+            .zip(curve.y.iter())
             .enumerate()
             .map(|(i, (&t, &value))| {
                 if (t - reference).abs() >= precision {
@@ -104,7 +104,7 @@ impl Material {
                     + (reference - origin) * slopes.iter().sum::<f64>() / slopes.len().max(1) as f64
             });
         let form = Form::Curve(Curve::new(
-            curve.x.clone(),
+            curve.x.to_vec(),
             converted.collect(),
             curve.shape,
         )?);

@@ -214,24 +214,12 @@ impl Mesh {
 
     /// The cells that have one of these nodes, in mesh order.
     pub fn cells_with(&self, nodes: &[u32]) -> Vec<u32> {
-        sorted_set(
-            nodes
-                .iter()
-                .flat_map(|&node| self.cells_around(node))
-                .copied()
-                .collect(),
-        )
+        union(nodes, |node| self.cells_around(node), self.kinds.len())
     }
 
     /// The nodes of these cells, in mesh order.
     pub fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
-        sorted_set(
-            cells
-                .iter()
-                .flat_map(|&cell| self.cell(cell))
-                .copied()
-                .collect(),
-        )
+        union(cells, |cell| self.cell(cell), self.coordinates.len())
     }
 
     pub fn labels(&self, entity: Entity) -> &Labels {
@@ -340,6 +328,22 @@ pub fn bounds(points: impl Iterator<Item = Vector>) -> (Vector, Vector) {
     )
 }
 
+/// The sorted items of the lists of `owners`, each once. They are all below `end`.
+fn union<'a>(owners: &[u32], list: impl Fn(u32) -> &'a [u32], end: usize) -> Vec<u32> {
+    let items = owners.iter().flat_map(|&owner| list(owner));
+    if 16 * owners.len() < end {
+        return sorted_set(items.copied().collect());
+    }
+    let mut is_present = vec![false; end];
+    items.for_each(|&item| is_present[item as usize] = true);
+    ticked(0, is_present)
+}
+
+fn ticked(first: u32, is_present: Vec<bool>) -> Vec<u32> {
+    let present = is_present.into_iter().enumerate().filter(|item| item.1);
+    present.map(|(offset, _)| first + offset as u32).collect()
+}
+
 pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
     let (low, high) = items.iter().fold((u32::MAX, 0), |(low, high), &item| {
         (low.min(item), high.max(item))
@@ -358,10 +362,7 @@ pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
     items
         .iter()
         .for_each(|&item| is_present[(item - low) as usize] = true);
-    (low..=high)
-        .zip(is_present)
-        .filter_map(|(item, is_present)| is_present.then_some(item))
-        .collect()
+    ticked(low, is_present)
 }
 
 #[cfg(test)]

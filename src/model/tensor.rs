@@ -41,7 +41,8 @@ pub fn length(a: Vector) -> f64 {
 }
 
 /// XX, YY, ZZ, XY, XZ, YZ. Shear strains are not doubled.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Tensor(pub [f64; 6]);
 
 /// An eigenvalue and its unit eigenvector.

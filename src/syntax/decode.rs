@@ -1,6 +1,6 @@
 //! Text files as users save them.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Result, fail};
 
@@ -21,31 +21,59 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .map(|pair| pair.1)
 }
 
+/// Turns `\r\n`, `\r\r\n` and a lone `\r` into `\n`, in place, since a logger's file is large.
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    let mut length = 0;
+    for index in 0..bytes.len() {
+        if !matches!(
+            bytes[index..],
+            [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]
+        ) {
+            bytes[length] = if bytes[index] == b'\r' {
+                b'\n'
+            } else {
+                bytes[index]
+            };
+            length += 1;
+        }
+    }
+    bytes.truncate(length);
+}
+
 /// Decodes UTF-8, UTF-16, or else Windows-1252 (which holds Latin-1). Every line then ends in `\n`.
-pub fn decode(bytes: &[u8]) -> Result<String> {
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, std::str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+pub fn decode(bytes: impl Into<Vec<u8>>) -> Result<String> {
+    let mut bytes = bytes.into();
+    let marked = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
+    let other = match marked {
+        Some((encoding, _)) if encoding == UTF_8 && std::str::from_utf8(&bytes).is_ok() => None,
+        Some((encoding, mark)) => Some((encoding, mark)),
+        None => std::str::from_utf8(&bytes)
+            .is_err()
+            .then_some((WINDOWS_1252, 0)),
     };
-    // DOS editors end a file with Ctrl-Z.
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches('\u{1a}');
-    if text.contains('\0') {
+    if let Some((encoding, mark)) = other {
+        bytes = encoding
+            .decode_without_bom_handling(&bytes[mark..])
+            .0
+            .into_owned()
+            .into_bytes();
+    }
+    if bytes.contains(&b'\r') {
+        unify_line_ends(&mut bytes);
+    }
+    let Some(mut text) = String::from_utf8(bytes)
+        .ok()
+        .filter(|text| !text.contains('\0'))
+    else {
         fail!(
             File,
             "it is not text in UTF-8, UTF-16, Latin-1 or Windows-1252"
         );
-    }
-    if !text.contains('\r') {
-        return Ok(text.to_owned());
-    }
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n"))
+    };
+    // DOS editors end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(text)
 }
 
 #[cfg(test)]
@@ -67,7 +95,7 @@ mod tests {
             big,
         ];
         for bytes in forms {
-            assert_eq!(decode(&bytes).unwrap(), text);
+            assert_eq!(decode(bytes).unwrap(), text);
         }
         assert!(decode(b"\x89HDF\r\n\x1a\n\0 and so on").is_err());
     }

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::os::fd::IntoRawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
@@ -15,9 +16,11 @@ static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Removes every temporary file and then calls `leave`, during which none can be made or published.
 pub fn discard_staged_files(leave: impl FnOnce()) {
-    let staged = STAGED.lock();
+    // The lock may be held by this very thread, if that is where the memory ran out.
+    let staged = STAGED.try_lock_for(Duration::from_secs(5));
     staged
         .iter()
+        .flat_map(|staged| staged.iter())
         .for_each(|path| drop(std::fs::remove_file(path)));
     leave();
 }

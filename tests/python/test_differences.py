@@ -352,7 +352,9 @@ class Med(Case):
             medfile.tag(file.create_group("GAUSS/CENTRE"), NBR=1)["GAU"] = np.zeros(3)
             for step in file["CHA/SIEF_ELGA"].values():
                 values = step["MAI.HE8"].pop(medfile.NO_PROFILE)["CO"][:].reshape(6, 64)
-                medfile.tag(step.create_group("MAI.HE8/FULL"), NGA=8, GAU=medfile.RULE)["CO"] = values[:, :56].ravel()
+                medfile.tag(step.create_group("MAI.HE8/FULL"), NGA=8, GAU=medfile.CUBE_RULE.name)["CO"] = values[
+                    :, :56
+                ].ravel()
                 medfile.tag(step.create_group("MAI.HE8/REDUCED"), NGA=1, GAU="CENTRE")["CO"] = 2 * values[:, 63]
         reduced = "'3D'), _F(MAILLE='M8', PHENOMENE='MECANIQUE', MODELISATION='3D_SI'))"
         study = reading(keywords="NUME_ORDRE=(2, 4)").replace("AFFE=_F(TOUT='OUI', PH", "AFFE=(_F(TOUT='OUI', PH")

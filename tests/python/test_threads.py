@@ -4,7 +4,7 @@ import numpy as np
 
 from scripts import medfile
 
-from .support import CUMULATIVE, WRITE, Case, multiaxial, reading
+from .support import CUMULATIVE, WRITE, Case, formula, multiaxial, reading
 
 CHOICES = [("--threads", "1"), ("--threads", "2"), ("--threads", "7"), ("--threads", "5", "--memory", "20K")]
 PERIODIC = multiaxial("CRITERE='MATAKE_MODI_AC', METHODE='CERCLE_EXACT'")
@@ -24,18 +24,42 @@ class Threads(Case):
                 outcomes.add((printed, self.stderr, (self.folder / "s.out/fort.80.med").read_bytes()))
             self.assertEqual(len(outcomes), 1)
 
-    def test_nodes_that_are_numbered_at_random(self):
-        """Their blocks follow their places. DX = x·(1 + y) has a strain that the cells hold exactly."""
-        edge, peaks = 9, [1e-3, -1e-3]
+    def shuffled_cube(self, peaks):
+        """DX = peak·x·(1 + y), whose strain the cells hold exactly, and SIXY = peak·1e5·x. Returns x and y."""
+        edge = 9
         points = np.indices((edge + 1,) * 3).reshape(3, -1).T / edge
         origins = self.random.permutation(np.indices((edge,) * 3).reshape(3, -1).T)
         cells = (origins[:, None] + medfile.CORNERS) @ [(edge + 1) ** 2, edge + 1, 1]
         order = self.random.permutation(len(points))
         points, cells = points[order], np.argsort(order)[cells]
         with medfile.create(self.folder / "s.med", points, "HE8", cells, {"ALL": np.arange(edge**3)}) as file:
+            medfile.add_rule(file, medfile.CUBE_RULE, 2.0 * medfile.CORNERS - 1, medfile.GAUSS, np.ones(8))
             x, y, _ = points.T
-            steps = [(n, n, np.array([peak * x * (1 + y), 0 * x, 0 * x])) for n, peak in enumerate(peaks, start=1)]
-            medfile.add_field(file, "DEPL", ["DX", "DY", "DZ"], steps)
+            shear = np.outer(np.eye(6)[3], 1e5 * (origins[:, :1] + (medfile.GAUSS[:, 0] + 1) / 2) / edge)
+            factors = np.array(peaks)[:, None]
+            medfile.add_field(file, "DEPL", ["DX", "DY", "DZ"], medfile.summed(factors, [[x * (1 + y), 0 * x, 0 * x]]))
+            medfile.add_field(file, "SIEF_ELGA", medfile.STRESSES, medfile.summed(factors, [shear]))
+        return x, y
+
+    def test_tensors_at_nodes_are_taken_straight_from_the_cells(self):
+        """Eleven steps fill one vector and part of another."""
+        x, y = self.shuffled_cube(1e-3 * np.cos(np.pi * np.arange(11) / 5))
+        head = reading("DEPL", "SIEF_ELGA")
+        head += "result = CALC_CHAMP(reuse=result, RESULTAT=result, CONTRAINTE='SIGM_NOEU', DEFORMATION='EPSI_NOEU')"
+        curve = "COURBE_GRD_VIE='FORM_VIE', FORMULE_VIE=FORMULE(NOM_PARA='NBRUP', VALE='1e4 / NBRUP**0.2')"
+        for name, expected in {
+            "DSIGEQ": 100 * np.sqrt(3) * x,
+            "INVA2S": 2e-3 / 3 * np.hypot(1 + y, 0.75**0.5 * x),
+        }.items():
+            study = head + multiaxial(f"{formula(name)}, {curve}", option="DOMA_NOEUD")
+            found = [self.field(study, *choice)["SIGEQ1"] for choice in [*CHOICES, ("--memory", "1M")]]
+            self.close(found[0], expected, floor=1e-12)
+            for other in found[1:]:
+                np.testing.assert_array_equal(other, found[0])
+
+    def test_nodes_that_are_numbered_at_random(self):
+        """Their blocks follow their places."""
+        x, y = self.shuffled_cube([1e-3, -1e-3])
         study = f"""{reading("DEPL")}
 result = CALC_CHAMP(reuse=result, RESULTAT=result, DEFORMATION='EPSI_NOEU')
 law = DEFI_MATERIAU(FATIGUE=_F(MANSON_COFFIN=FORMULE(NOM_PARA='EPSI', VALE='1 / EPSI')))

@@ -246,7 +246,7 @@ impl ResultCheck {
         let index = self
             .step
             .select(result, self.expectation.time_tolerance())?[0];
-        let step = result.steps[index];
+        let step = result.steps.at(index);
         let (what, value) = match &self.subject {
             StepSubject::Field(name) if result.saved.is_some() && !result.has(name) => {
                 fail!(
@@ -255,7 +255,7 @@ impl ResultCheck {
                 )
             }
             StepSubject::Field(name) => {
-                let (what, value) = self.value.of(engine, result.field(name, index)?)?;
+                let (what, value) = self.value.of(engine, &result.field(name, index)?)?;
                 (format!("{name} {what}"), value)
             }
             StepSubject::Parameter(name) => {

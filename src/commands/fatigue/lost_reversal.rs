@@ -40,27 +40,24 @@ pub fn suspects(damages: &[f64]) -> Vec<usize> {
 }
 
 /// The step of the largest deviator, and the step that is farthest from it.
-fn extreme_steps(deviators: &[Tensor]) -> Option<(usize, usize)> {
+fn extreme_steps(steps: usize, deviator: impl Fn(usize) -> Tensor) -> Option<(usize, usize)> {
     let farthest = |from: Tensor| {
-        let distance = |step: &usize| (deviators[*step] - from).norm();
-        (0..deviators.len()).max_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let distances = (0..steps)
+            .map(|step| deviator(step) - from)
+            .map(|gap| gap.contract(gap));
+        distances
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(step, _)| step)
     };
-    let first = farthest(Tensor::spherical(0.0))?;
-    Some((first, farthest(deviators[first])?))
+    let first = farthest(Tensor::ZERO)?;
+    Some((first, farthest(deviator(first))?))
 }
 
 /// Whether the deviator goes from `one` to `other` through a reversal that adds much to its range.
 fn reverses(one: Tensor, other: Tensor) -> bool {
     one.contract(other) < OPPOSED * one.norm() * other.norm()
         && (one - other).norm() > LEAST_LOSS * one.norm()
-}
-
-/// The deviators at one point, at every step.
-fn deviators(tensors: &History, entity: u32, local: usize) -> Result<Vec<Tensor>> {
-    let mut rows = tensors.tensors(&[entity])?;
-    (0..tensors.steps())
-        .map(|step| Ok(rows.read_tensors(step)?.at(local).deviator()))
-        .collect()
 }
 
 /// `counted` holds `component` of the field `invariants`, such as SIEQ_ELGA, at every step of the
@@ -88,11 +85,12 @@ pub fn lost_reversal(
         if tensors.layout.points_of(entity).len() <= local {
             continue;
         }
-        let deviators = deviators(&tensors, entity, local).ok()?;
-        let (one, other) = extreme_steps(&deviators)?;
-        let range = (deviators[one] - deviators[other]).norm();
+        let tensor = tensors.tensor_at(entity, local).ok()?;
+        let deviator = |step| tensor(step).deviator();
+        let (one, other) = extreme_steps(tensors.steps(), deviator)?;
+        let range = (deviator(one) - deviator(other)).norm();
         largest = largest.max(range);
-        if reverses(deviators[one], deviators[other]) {
+        if reverses(deviator(one), deviator(other)) {
             let values = counted.at_point(component, point).ok()?;
             let highest = fatigue::largest(values.iter().copied());
             let seen = highest - fatigue::smallest(values.iter().copied());

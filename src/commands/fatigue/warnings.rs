@@ -9,22 +9,13 @@ use crate::model::tensor::Tensor;
 
 /// An amplitude is far above a curve at this many times its last point.
 const FAR_ABOVE_END: f64 = 100.0;
-/// It is far below when the first point is this many times as large, or the last point.
-const FAR_BELOW_START: f64 = 50.0;
-const FAR_BELOW_END: f64 = 1e5;
 
 /// The warning that even the `largest` amplitude is nowhere near a life curve.
 pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
     let (low, high) = life.range()?;
     let side = match largest {
         _ if largest > FAR_ABOVE_END * high => "above",
-        _ if largest > 0.0
-            && largest
-                < (life.usual_start().unwrap_or(low) / FAR_BELOW_START)
-                    .max(high / FAR_BELOW_END) =>
-        {
-            "below"
-        }
+        _ if largest > 0.0 && largest < life.far_below()? => "below",
         _ => return None,
     };
     let largest = readable(largest);

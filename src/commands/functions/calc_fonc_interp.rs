@@ -110,7 +110,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         let y = inner
             .iter()
             .map(|&inner| bound.at(&[outer, inner]))
-            .collect::<Result<_>>()?;
+            .collect::<Result<Vec<_>>>()?;
         curves.push(tabulation.shaped_curve(ws, inner.clone(), y, arguments.inner_shape.get())?);
     }
     let nappe = tabulation.nappe(ws, x, curves)?;

@@ -136,7 +136,7 @@ fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f6
     let samples = curves
         .iter()
         .find_map(|curve| Some(curve.samples.as_ref()?.to_vec()));
-    let Some(x) = samples.or_else(|| Some(first.curve()?.x.clone())) else {
+    let Some(x) = samples.or_else(|| Some(first.curve()?.x.to_vec())) else {
         fail!(
             PassedOver,
             at = curves[0].span,

@@ -82,7 +82,7 @@ fn add_extremes(table: &mut Table, function: &Operand, curve: &Curve, interval: 
         for (&x, &y) in curve
             .x
             .iter()
-            .zip(&curve.y)
+            .zip(curve.y.iter())
             .filter(|point| *point.1 == extreme)
         {
             let mut row = vec![

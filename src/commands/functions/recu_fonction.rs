@@ -173,7 +173,7 @@ impl PointHistory {
         let point = self
             .places
             .point(&history.layout, self.gauss_point, first_of)?;
-        let stored = steps.iter().map(|&step| result.steps[step].time);
+        let stored = steps.iter().map(|&step| result.steps.at(step).time);
         let values = history.at_point(&self.component, point)?;
         if ws.survey.has_fatigue && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG") {
             let warning = lost_reversal(result, field, &history, &self.component, &[point]);

@@ -2,7 +2,7 @@
 
 use crate::commands::prelude::*;
 use crate::eval::Data;
-use crate::model::curve::{Curve, Extension, Scale, Shape};
+use crate::model::curve::{Curve, Extension, Samples, Scale, Shape};
 use crate::model::function::{ComplexFunction, Form, Function};
 
 const PARAMETERS: &str = "INST TEMP SIGM EPSI X Y Z FREQ PULS AMOR ABSC DX DY DZ DRX DRY DRZ DTAN \
@@ -130,13 +130,13 @@ pub struct Tabulation {
 impl Tabulation {
     /// Puts items in the order of their keys, with a warning if they were not, unless VERIF demands
     /// that order.
-    fn sorted<T>(
+    fn sorted<T: Clone>(
         &self,
         ws: &mut Workspace,
-        keys: Vec<f64>,
-        items: Vec<T>,
+        keys: Samples,
+        items: Arc<Vec<T>>,
         what: &str,
-    ) -> (Vec<f64>, Vec<T>) {
+    ) -> (Samples, Arc<Vec<T>>) {
         let is_faulty = || keys.len() != items.len() || keys.iter().any(|key| key.is_nan());
         if self.verification == Some(Verification::Increasing) || keys.is_sorted() || is_faulty() {
             return (keys, items);
@@ -148,12 +148,18 @@ impl Tabulation {
             )
             .at(self.span),
         );
-        let mut pairs: Vec<(f64, T)> = keys.into_iter().zip(items).collect();
+        let mut pairs: Vec<(f64, T)> = keys.iter().copied().zip(items.iter().cloned()).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        pairs.into_iter().unzip()
+        let (keys, items) = pairs.into_iter().unzip();
+        (Arc::new(keys), Arc::new(items))
     }
 
-    pub fn curve(&self, ws: &mut Workspace, x: Vec<f64>, y: Vec<f64>) -> Result<Curve> {
+    pub fn curve(
+        &self,
+        ws: &mut Workspace,
+        x: impl Into<Samples>,
+        y: impl Into<Samples>,
+    ) -> Result<Curve> {
         self.shaped_curve(ws, x, y, self.shape.get())
     }
 
@@ -161,12 +167,12 @@ impl Tabulation {
     pub fn shaped_curve(
         &self,
         ws: &mut Workspace,
-        x: Vec<f64>,
-        y: Vec<f64>,
+        x: impl Into<Samples>,
+        y: impl Into<Samples>,
         shape: Shape,
     ) -> Result<Curve> {
-        let (x, y) = self.sorted(ws, x, y, "abscissae");
-        Curve::new(x, y, shape)
+        let (x, y) = self.sorted(ws, x.into(), y.into(), "abscissae");
+        Curve::sharing(x, y, shape)
     }
 
     pub fn nappe(&self, ws: &mut Workspace, values: Vec<f64>, curves: Vec<Curve>) -> Result<Form> {
@@ -178,13 +184,14 @@ impl Tabulation {
                 values.len()
             );
         }
-        let (values, curves) = self.sorted(ws, values, curves, "values of the parameter");
+        let (values, curves) =
+            self.sorted(ws, values.into(), curves.into(), "values of the parameter");
         let Curve {
             x: values, shape, ..
-        } = Curve::new(values.clone(), values, self.shape.get())?;
+        } = Curve::sharing(values.clone(), values, self.shape.get())?;
         Ok(Form::Nappe {
-            values,
-            curves,
+            values: Arc::unwrap_or_clone(values),
+            curves: Arc::unwrap_or_clone(curves),
             shape,
         })
     }
@@ -203,7 +210,7 @@ impl Tabulation {
         x: Vec<f64>,
         [real, imaginary]: [Vec<f64>; 2],
     ) -> Result<Output> {
-        let imaginary = self.curve(ws, x.clone(), imaginary)?.y;
+        let imaginary = self.curve(ws, x.clone(), imaginary)?.y.to_vec();
         let real = Form::Curve(self.curve(ws, x, real)?);
         let real = self.named(vec![parameter], result, real);
         Ok(Output::Concept(Data::ComplexFunction(Arc::new(

@@ -1,9 +1,9 @@
 //! The temperature that a field or a thermal result gives to cells.
 
 use crate::commands::prelude::*;
+use crate::engine::Field;
 use crate::engine::materials::Temperature;
 use crate::engine::result::ResultSet;
-use crate::engine::{Field, History};
 use crate::eval::Concept;
 use crate::model::curve::Extension;
 use crate::model::function::Function;
@@ -36,10 +36,7 @@ impl TemperatureOptions {
                     result.history(self.field.as_deref().unwrap_or("TEMP"), &result.all_steps())?;
                 (history, result.steps.iter().map(|step| step.time).collect())
             }
-            Err(_) => (
-                History::new(vec![Field::clone(&Of::<Field>::new(source)?.content)])?,
-                vec![0.0],
-            ),
+            Err(_) => (Of::<Field>::new(source)?.history(), vec![0.0]),
         };
         if history.layout.support == Support::Gauss {
             fail!(

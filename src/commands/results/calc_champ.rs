@@ -13,7 +13,7 @@ use crate::commands::saved::results::saved_fields;
 use crate::diagnostic::Code;
 use crate::engine::recipes::stored::narrowed;
 use crate::engine::result::{ResultKind, ResultSet, Series};
-use crate::engine::{Deriver, Field};
+use crate::engine::{Deriver, Fields};
 
 const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
 const STRAINS: &str =
@@ -199,8 +199,8 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
     wanted.all().filter_map(conflict).collect()
 }
 
-/// The field at those of `steps` that are to store it.
-fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Vec<(usize, Field)>> {
+/// The field at `steps`, but for those that are not to store it.
+fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Fields> {
     let history = deriver
         .input(name, steps)
         .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
@@ -208,11 +208,11 @@ fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Vec<(usi
     // points.
     let is_start =
         name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
-    Ok(steps
-        .iter()
-        .copied()
-        .zip(narrowed(&history))
-        .skip(usize::from(is_start))
+    let is_stored = |(rank, field)| (rank > 0 || !is_start).then_some(field);
+    Ok(narrowed(&history)
+        .into_iter()
+        .enumerate()
+        .map(is_stored)
         .collect())
 }
 
@@ -230,16 +230,12 @@ struct Derivation<'a> {
 
 impl Derivation<'_> {
     /// A field that is not computed, at those of the steps where the study saved it.
-    fn as_saved(&self, name: &str) -> Result<Vec<(usize, Field)>> {
+    fn as_saved(&self, name: &str) -> Result<Fields> {
         let saved = self.deriver.result.saved.as_ref().unwrap_or(&self.fallback);
         let Some(Ok(series)) = saved.get(name) else {
             fail!(PassedOver, "the field {name} is not computed")
         };
-        Ok(self
-            .steps
-            .iter()
-            .filter_map(|&step| Some((step, series.get(step)?.clone()?)))
-            .collect())
+        Ok(self.steps.iter().map(|&step| series.get(step)).collect())
     }
 
     fn add(&mut self, ws: &mut Workspace, name: &str, span: Span) -> Result<()> {
@@ -257,12 +253,12 @@ impl Derivation<'_> {
                 .warn(problem!(Field, "the result already has {name}, which is kept").at(span));
         }
 
-        let outcome = if !is_derived(name) {
-            self.as_saved(name)
+        let (steps, outcome) = if !is_derived(name) {
+            (self.steps, self.as_saved(name))
         } else if missing.is_empty() {
             return Ok(());
         } else {
-            derive(&mut self.deriver, name, &missing)
+            (&missing[..], derive(&mut self.deriver, name, &missing))
         };
         let cause = match outcome.map_err(|problem| problem.at(span)) {
             Ok(fields) => {
@@ -275,7 +271,10 @@ impl Derivation<'_> {
                 };
                 self.result.store(
                     name,
-                    fields.into_iter().map(|(step, field)| (place(step), field)),
+                    steps
+                        .iter()
+                        .enumerate()
+                        .filter_map(|(rank, &step)| Some((place(step), fields.get(rank)?))),
                 );
                 return Ok(());
             }
@@ -356,7 +355,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let result = if is_reused {
         source.clone()
     } else {
-        let steps = steps.iter().map(|&step| source.steps[step]).collect();
+        let steps = source.steps.select(&steps);
         ResultSet {
             steps,
             cases: source.cases.clone(),

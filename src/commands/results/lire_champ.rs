@@ -132,7 +132,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         absent: absent(arguments.fills_zeros),
     };
     let step = arguments.step.find(&field)?;
-    let mut fields = reader.read(
+    let fields = reader.read(
         &field,
         &[step],
         (kind.quantity, kind.support),
@@ -140,5 +140,5 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         &mut warnings,
     )?;
     ws.journal.warn_all(warnings, arguments.span);
-    Ok(fields.remove(0).into())
+    Ok(fields.first().into())
 }

@@ -13,7 +13,8 @@ use super::setting::{BehaviourKeywords, KINDS, SettingKeywords, behaviour_keywor
 use super::steps::{Clock, SELECTORS, Selector, StepSelection, numbered, step_keywords};
 use super::tolerance::{Tolerance, USUAL_PRECISION};
 use crate::commands::prelude::*;
-use crate::engine::result::{ResultKind, ResultSet, Setting, Step};
+use crate::engine::Step;
+use crate::engine::result::{ResultKind, ResultSet, Setting};
 use crate::io::med::{MedField, MedFile};
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
@@ -247,7 +248,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             );
         }
         let steps = select(&field, &arguments.steps)
-            .and_then(|steps| after(last, steps, &arguments.steps))
+            .and_then(|steps| after(last.as_ref(), steps, &arguments.steps))
             .map_err(|problem| here(problem.context(&field.name)))?;
         if steps.is_empty() {
             fail!(
@@ -276,14 +277,14 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 "the result that is reused is of another type, or on another mesh"
             );
         }
-        result.steps.splice(..0, earlier.steps.iter().copied());
+        result.steps = earlier.steps.iter().chain(result.steps.iter()).collect();
         result.fields = earlier.fields.clone();
         result.saved = earlier.saved.clone();
     }
     for (name, steps, fields) in read {
         let positions: Vec<usize> = steps
             .iter()
-            .filter_map(|step| result.numbered(step.number))
+            .filter_map(|step| result.steps.numbered(step.number))
             .collect();
         result.store(name, positions.into_iter().zip(fields));
     }

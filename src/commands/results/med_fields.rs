@@ -4,7 +4,7 @@ use super::field_names::tensor_prefix;
 use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
-use crate::engine::{Field, tensor_components};
+use crate::engine::{Fields, tensor_components};
 use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
 use crate::model::cell::CellType;
@@ -121,7 +121,7 @@ impl FieldReader<'_> {
         (stem, support): (&str, Support),
         renaming: &Renaming,
         warnings: &mut Vec<Problem>,
-    ) -> Result<Vec<Field>> {
+    ) -> Result<Fields> {
         let mut components = renaming.apply(stem, field)?;
         if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), self.model) {
             components = whole_tensor(prefix, model, field, &components)?;

@@ -124,12 +124,13 @@ impl Clock {
 pub fn numbered<T>(steps: &[T], number_of: impl Fn(&T) -> i64, number: i64) -> Result<usize> {
     steps
         .binary_search_by_key(&number, &number_of)
-        .map_err(|_| {
-            problem!(Field, "there is no order number {number}").help(format!(
-                "the order numbers are: {}",
-                listed(steps.iter().map(|step| number_of(step).to_string()))
-            ))
-        })
+        .map_err(|_| no_such_number(number, steps.iter().map(number_of)))
+}
+
+fn no_such_number(number: i64, known: impl Iterator<Item = i64>) -> Problem {
+    let known = listed(known.map(|number| number.to_string()));
+    problem!(Field, "there is no order number {number}")
+        .help(format!("the order numbers are: {known}"))
 }
 
 /// The index of the step of a load case.
@@ -139,7 +140,7 @@ fn case(result: &ResultSet, name: &str) -> Result<usize> {
     }
     let number = result.cases.iter().find(|case| case.1 == name);
     number
-        .and_then(|case| result.numbered(*case.0))
+        .and_then(|case| result.steps.numbered(*case.0))
         .ok_or_else(|| {
             let held = result
                 .steps
@@ -197,7 +198,11 @@ impl Selector {
             Self::Numbers(_) | Self::NumberList(_) => self
                 .numbers()
                 .into_iter()
-                .map(|number| numbered(steps, |step| step.number, number))
+                .map(|number| {
+                    steps
+                        .numbered(number)
+                        .ok_or_else(|| no_such_number(number, steps.iter().map(|step| step.number)))
+                })
                 .collect(),
             Self::Times(_) | Self::Frequencies(_) | Self::TimeList(_) => {
                 let clock = Clock::new(steps.iter().map(|step| step.time));

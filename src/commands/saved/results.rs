@@ -11,9 +11,9 @@ use crate::commands::prelude::*;
 use crate::commands::results::field_names::is_primary;
 use crate::commands::results::med_fields::{FieldReader, Renaming, model_for_file};
 use crate::commands::results::same_mesh::check_mesh;
-use crate::engine::Field;
 use crate::engine::recipes::med::Absent;
 use crate::engine::result::{Part, ResultKind, ResultSet, Series, Setting};
+use crate::engine::{Field, Fields};
 use crate::eval::{CallId, Fingerprint};
 use crate::io::med::{MedField, MedFile};
 use crate::model::layout::Support;
@@ -36,7 +36,8 @@ impl SavedField {
         warnings: &mut Vec<Problem>,
     ) -> Result<()> {
         let steps = self.field.steps.iter().enumerate();
-        let shared = steps.filter_map(|(index, step)| Some((index, result.numbered(step.number)?)));
+        let shared =
+            steps.filter_map(|(index, step)| Some((index, result.steps.numbered(step.number)?)));
         let (indices, positions): (Vec<usize>, Vec<usize>) = shared.unzip();
         let reader = FieldReader {
             file: &self.file,
@@ -139,7 +140,7 @@ impl SavedResult {
         }
         all.retain(|name, series| series.is_ok() || is_computed_with(name));
         all.into_iter()
-            .map(|(name, series)| (name, series.map(Arc::new)))
+            .map(|(name, series)| (name, series.map(Fields::from_iter)))
             .collect()
     }
 
@@ -317,7 +318,7 @@ pub fn saved_field(
         absent: Absent::Uncovered,
     };
     let step = field.steps.len() - 1;
-    let mut read = reader.read(
+    let read = reader.read(
         field,
         &[step],
         (quantity, block.support),
@@ -325,5 +326,5 @@ pub fn saved_field(
         &mut saved.warnings,
     )?;
     saved.announce(ws, making, 1);
-    Ok(read.remove(0))
+    Ok(read.first())
 }

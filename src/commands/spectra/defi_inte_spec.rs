@@ -107,7 +107,7 @@ impl Tabulated {
         let points = |function: &Function| {
             function
                 .history()
-                .map(|curve| (curve.x.clone(), curve.y.clone()))
+                .map(|curve| (curve.x.to_vec(), curve.y.to_vec()))
         };
         match Of::<ComplexFunction>::from_value(&self.function) {
             Ok(complex) => points(&complex.real),

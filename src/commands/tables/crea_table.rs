@@ -151,8 +151,8 @@ impl FunctionColumns {
                 self.function.result.clone(),
             )
         });
-        table.columns.insert(x, Column::Reals(curve.x.clone()));
-        table.columns.insert(y, Column::Reals(curve.y.clone()));
+        table.columns.insert(x, Column::Reals(curve.x.to_vec()));
+        table.columns.insert(y, Column::Reals(curve.y.to_vec()));
         Ok(())
     }
 }

@@ -125,7 +125,7 @@ impl ExtremeRequest {
             } else {
                 cells
             };
-            let part = narrowed(&field.history().restricted(&entities)).remove(0);
+            let part = narrowed(&field.history().restricted(&entities)).first();
             Ok((("GROUP_MA".into(), Cell::text(group)), part))
         };
         self.groups.iter().map(part).collect()

@@ -62,7 +62,7 @@ pub struct Occurrence {
 
 impl StepColumn {
     fn cells(self, result: &Of<ResultSet>, field: &str, index: usize) -> Row {
-        let step = result.steps[index];
+        let step = result.steps.at(index);
         match self {
             Self::Result(heading) => vec![(heading.into(), Cell::text(&result.concept.name))],
             Self::Field(heading) => vec![(heading.into(), Cell::text(field))],

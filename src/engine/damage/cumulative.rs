@@ -1,32 +1,49 @@
 //! CUMUL_DOMMAGE: the damage of a scalar history at every point.
 
-use std::ops::Range;
-
-use super::{Finding, Part, Pointwise, gather, not_finite};
+use super::gather::TensorReader;
+use super::{Finding, Part, Pointwise, Wanted, gather, not_finite};
 use crate::diagnostic::Result;
+use crate::engine::Steps;
 use crate::engine::blocks::Demand;
 use crate::engine::field::History;
 use crate::fatigue::counting::Cycle;
 use crate::fatigue::equivalent::EquivalentValue;
 use crate::fatigue::life::Reach;
 use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::signals::Signals;
 use crate::fatigue::sum::Sum;
-use crate::fatigue::vector::{PointDamage, Signals, UniaxialBatch, VectorLife};
+use crate::fatigue::vector::{PointDamage, UniaxialBatch, VectorLife, each_damage, summed_history};
 use crate::model::curve::Curve;
 use crate::model::layout::Layout;
 use crate::model::tensor::Tensor;
 
 /// About how many samples are counted together, so that they stay in the first cache.
 const BATCH_SAMPLES: usize = 1600;
+/// A longer history is counted in place, since passes need ten times its memory.
+const LONG_HISTORY: usize = 1 << 18;
+
+/// The tensors and the signals that give a history, if it is a superposition.
+pub struct UnitTensors {
+    reader: TensorReader,
+    signals: Signals,
+}
+
+impl UnitTensors {
+    pub fn of(invariants: &History) -> Option<Self> {
+        let sum = invariants.underlying_tensors()?.superposition()?;
+        Some(Self {
+            reader: TensorReader::new(sum.units),
+            signals: sum.signals,
+        })
+    }
+}
 
 pub struct Cumulative {
     pub history: History,
-    /// The unit tensors and the signals that give the history, if it is a superposition.
-    pub superposition: Option<(History, Signals)>,
+    pub superposition: Option<UnitTensors>,
     /// A component of the history.
     pub equivalent: EquivalentValue,
-    /// The order number of each step.
-    pub numbers: Vec<i64>,
+    pub steps: Steps,
     pub counter: Counter,
     /// One for each material that is used.
     pub laws: Vec<(Law, VectorLife)>,
@@ -117,6 +134,29 @@ impl Cumulative {
         Ok(())
     }
 
+    /// Records the damage of one point, whose `history` is used as working space.
+    fn count_long(
+        &self,
+        history: &mut Vec<f64>,
+        laws: &[usize],
+        point: usize,
+        cycles: &mut Vec<Cycle>,
+        part: &mut Part,
+    ) -> Result<()> {
+        self.counter.count(history, cycles);
+        for &index in laws {
+            let mut total = 0.0;
+            match each_damage(&self.laws[index].0, cycles, |damage| total += damage) {
+                Ok(reach) => {
+                    self.record(part, point, total);
+                    part.findings.note_reach(reach, index, part.numbers[point]);
+                }
+                Err(problem) => part.fail(point, problem)?,
+            }
+        }
+        Ok(())
+    }
+
     /// Notes the histories that are constant, or that Taheri's count misreads.
     fn note_shapes(&self, histories: &[f64], law: usize, start: usize, part: &mut Part) {
         let counts_every_sample =
@@ -143,7 +183,7 @@ impl Cumulative {
         cycles: &mut Vec<Cycle>,
     ) -> Result<(f64, Reach)> {
         if let Some(step) = history.iter().position(|value| !value.is_finite()) {
-            return Err(not_finite(history[step], self.numbers[step]));
+            return Err(not_finite(history[step], self.steps.at(step).number));
         }
         series.clear();
         series.extend_from_slice(history);
@@ -168,26 +208,31 @@ impl Pointwise for Cumulative {
 
     fn demand(&self) -> Demand {
         let (kept, reading) = match &self.superposition {
-            Some((units, _)) => (6 * units.steps(), units.footprint()),
+            Some(units) => (6 * units.signals.loads().len(), units.reader.footprint()),
             None => (self.history.steps(), self.history.footprint()),
         };
         Demand {
             reals: kept + reading + 8,
             reading,
-            grain: (50_000 / self.history.steps()).clamp(8, 512),
+            grain: (50_000 / self.history.steps()).clamp(1, 512),
             is_light: true,
+            scratch: 3 * self.history.steps(),
+            gathering: if self.superposition.is_some() {
+                0.0
+            } else {
+                0.7
+            },
         }
     }
 
-    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Gathered) -> Result<()> {
-        if let Some((units, _)) = &self.superposition {
-            return gather::tensors(units, entities, window, &mut out.units);
+    fn gather(&self, wanted: &Wanted, out: &mut Gathered) -> Result<()> {
+        if let Some(units) = &self.superposition {
+            return units.reader.gather(wanted, &mut out.units);
         }
         out.is_finite = gather::scalars(
             &self.history,
             self.equivalent.component(),
-            entities,
-            window,
+            wanted,
             &mut out.histories,
         )?;
         Ok(())
@@ -207,15 +252,16 @@ impl Pointwise for Cumulative {
             let end = (start..longest).find(has_other_laws).unwrap_or(longest);
             let points = part.points.start + start..part.points.start + end;
             let (histories, is_finite) = match &self.superposition {
-                Some((units, signals)) => {
-                    let loads = units.steps();
+                Some(UnitTensors { signals, .. }) => {
+                    let loads = signals.loads().len();
                     summed.clear();
                     for units in
                         gathered.units[points.start * loads..points.end * loads].chunks_exact(loads)
                     {
-                        signals.history(
+                        summed_history(
                             work.batch.instructions,
                             self.equivalent,
+                            signals,
                             units,
                             &mut summed,
                         );
@@ -227,11 +273,18 @@ impl Pointwise for Cumulative {
                     gathered.is_finite,
                 ),
             };
-            for &law in laws {
-                self.count(histories, is_finite, law, start, work, part)?;
-            }
             self.note_shapes(histories, laws[0], start, part);
-            part.engine.advance(end - start);
+            if steps > LONG_HISTORY && is_finite {
+                if self.superposition.is_none() {
+                    summed = histories.to_vec();
+                }
+                self.count_long(&mut summed, laws, start, &mut work.cycles, part)?;
+            } else {
+                for &law in laws {
+                    self.count(histories, is_finite, law, start, work, part)?;
+                }
+            }
+            (part.advance)(end - start);
             start = end;
         }
         work.histories = summed;

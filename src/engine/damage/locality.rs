@@ -9,10 +9,11 @@ use std::ops::Range;
 use crate::engine::blocks::{Demand, Engine};
 use crate::engine::recipes::nodal::{SCATTER, is_compact};
 use crate::model::layout::{Layout, Support};
-use crate::model::mesh::bounds;
+use crate::model::mesh::{bounds, sorted_set};
+use crate::model::tensor::Vector;
 
 /// Reading takes less than this for each point, in reals, unless it goes through the cells.
-const LIGHT_READING: usize = 48;
+pub const LIGHT_READING: usize = 72;
 
 /// The slots of a layout that one thread gathers together.
 pub enum Slots {
@@ -21,22 +22,24 @@ pub enum Slots {
     Listed(Vec<u32>),
 }
 
-/// Halves `slots` along their longest extent, again and again, into `count` equal blocks.
-fn divide(layout: &Layout, slots: &mut [u32], count: usize, blocks: &mut Vec<Slots>) {
-    if count <= 1 || slots.len() < 2 {
-        slots.sort_unstable();
-        return blocks.push(Slots::Listed(slots.to_vec()));
+/// Halves `nodes`, which are slots with their positions, along their longest extent, again and again,
+/// into `count` equal blocks.
+fn divide(nodes: &mut [(u32, Vector)], count: usize, blocks: &mut Vec<Slots>) {
+    if count <= 1 || nodes.len() < 2 {
+        return blocks.push(Slots::Listed(sorted_set(
+            nodes.iter().map(|node| node.0).collect(),
+        )));
     }
-    let position = |slot: u32| layout.mesh.position(layout.entities[slot as usize]);
-    let (low, high) = bounds(slots.iter().copied().map(position));
+    let (low, high) = bounds(nodes.iter().map(|node| node.1));
     let longest = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])));
-    let along = |slot: &u32| position(*slot)[longest.unwrap_or(0)];
+    let axis = longest.unwrap_or(0);
+
     let half = count / 2;
-    let middle = (slots.len() * half / count).max(1);
-    slots.select_nth_unstable_by(middle, |a, b| along(a).total_cmp(&along(b)));
-    let (first, second) = slots.split_at_mut(middle);
-    divide(layout, first, half, blocks);
-    divide(layout, second, count - half, blocks);
+    let middle = (nodes.len() * half / count).max(1);
+    nodes.select_nth_unstable_by(middle, |a, b| a.1[axis].total_cmp(&b.1[axis]));
+    let (first, second) = nodes.split_at_mut(middle);
+    divide(first, half, blocks);
+    divide(second, count - half, blocks);
 }
 
 impl Engine {
@@ -71,9 +74,10 @@ impl Engine {
             .len()
             .div_ceil(self.capacity(demand))
             .next_multiple_of(self.threads);
-        let mut all: Vec<u32> = slots.map(|slot| slot as u32).collect();
+        let placed = |slot: usize| (slot as u32, layout.mesh.position(layout.entities[slot]));
+        let mut all: Vec<_> = slots.map(placed).collect();
         let mut blocks = Vec::new();
-        divide(layout, &mut all, count, &mut blocks);
+        divide(&mut all, count, &mut blocks);
         (blocks, demand)
     }
 }

@@ -1,21 +1,26 @@
 //! Fatigue on whole fields: each point's history is gathered and given to a kernel.
 
+mod criterion;
 mod cumulative;
 mod findings;
 mod gather;
+mod histories;
 mod locality;
+mod means;
 mod multiaxial;
 mod schedule;
 mod vibration;
 
 use std::ops::Range;
 
-pub use cumulative::Cumulative;
+pub use criterion::{COMPONENTS, MultiaxialCriterion, place_of};
+pub use cumulative::{Cumulative, UnitTensors};
 pub use findings::{Finding, Findings, Tally};
-pub use multiaxial::{COMPONENTS, Multiaxial, MultiaxialCriterion, TensorHistories, place_of};
+pub use histories::TensorHistories;
+pub use multiaxial::Multiaxial;
 pub use vibration::Vibration;
 
-use super::blocks::{Demand, Engine};
+use super::blocks::Demand;
 use crate::diagnostic::{Code, Problem, Result, problem};
 use crate::model::layout::Layout;
 
@@ -38,6 +43,16 @@ impl Computed {
     }
 }
 
+/// The points whose histories are to be gathered.
+#[derive(Clone)]
+pub struct Wanted<'a> {
+    entities: &'a [u32],
+    /// Among the points of `entities`.
+    window: Range<usize>,
+    /// Hears what further share of the gathering is done.
+    advance: &'a dyn Fn(f64),
+}
+
 /// Some of the points whose histories were gathered together, and what is found for them.
 pub struct Part<'a> {
     /// Among those gathered.
@@ -49,7 +64,8 @@ pub struct Part<'a> {
     findings: Findings,
     /// The first point that has no value, and why.
     failure: Option<(usize, Problem)>,
-    engine: &'a Engine,
+    /// Hears how many more points are done.
+    advance: &'a dyn Fn(usize),
 }
 
 impl Part<'_> {
@@ -82,13 +98,8 @@ pub trait Pointwise: Sync {
     fn layout(&self) -> &Layout;
     fn columns(&self) -> usize;
     fn demand(&self) -> Demand;
-    /// Reads the points `window` of `entities`.
-    fn gather(
-        &self,
-        entities: &[u32],
-        window: Range<usize>,
-        out: &mut Self::Gathered,
-    ) -> Result<()>;
+    fn gather(&self, wanted: &Wanted, out: &mut Self::Gathered) -> Result<()>;
+
     fn compute(
         &self,
         gathered: &Self::Gathered,

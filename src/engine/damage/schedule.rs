@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Mutex, RwLock, RwLockWriteGuard};
 
 use super::locality::Slots;
-use super::{Computed, Finding, Findings, Part, Pointwise};
+use super::{Computed, Finding, Findings, Part, Pointwise, Wanted};
 use crate::diagnostic::{Problem, Result, problem};
 use crate::engine::blocks::{Engine, Shard};
 
@@ -58,9 +58,20 @@ struct Calculation<'a, P: Pointwise> {
     /// The values so far, and the first point of each part that has none.
     found: Mutex<(Computed, Vec<(usize, Problem)>)>,
     first_failure: OnceLock<Instant>,
+    /// The share of the progress that gathering stands for.
+    gathering: f64,
+    /// The progress that is short of a whole point.
+    unreported: Mutex<f64>,
 }
 
 impl<P: Pointwise> Calculation<'_, P> {
+    fn advance(&self, points: f64) {
+        let mut unreported = self.unreported.lock();
+        let total = *unreported + points;
+        *unreported = total.fract();
+        self.engine.advance(total as usize);
+    }
+
     fn part(
         &self,
         batch: &Batch<P::Gathered>,
@@ -76,7 +87,7 @@ impl<P: Pointwise> Calculation<'_, P> {
             values,
             findings: Findings::default(),
             failure: None,
-            engine: self.engine,
+            advance: &|points| self.advance((1.0 - self.gathering) * points as f64),
         };
         self.job.compute(&batch.gathered, work, &mut part)?;
         for index in 0..part.points.len() {
@@ -153,8 +164,12 @@ impl<P: Pointwise> Calculation<'_, P> {
         for start in (0..points.len()).step_by(capacity) {
             let window = start..points.len().min(start + capacity);
             let mut batch = own.write();
-            self.job
-                .gather(&entities, window.clone(), &mut batch.gathered)?;
+            let wanted = Wanted {
+                entities: &entities,
+                window: window.clone(),
+                advance: &|share| self.advance(share * self.gathering * window.len() as f64),
+            };
+            self.job.gather(&wanted, &mut batch.gathered)?;
             batch.points = points[window.clone()].to_vec();
             batch.left = window.len().into();
             self.finish(&RwLockWriteGuard::downgrade(batch), work)?;
@@ -199,10 +214,13 @@ impl Engine {
                 Vec::new(),
             )),
             first_failure: OnceLock::new(),
+            gathering: demand.gathering,
+            unreported: Mutex::new(0.0),
         };
         let outcome = self.for_each_then(
             what,
             share.len(),
+            demand,
             &blocks,
             |(own, work), slots| calculation.block(slots, own, work),
             |(_, work)| calculation.help_others(work),

@@ -1,8 +1,6 @@
 //! FATIGUE_VIBR: by how much a vibration may be multiplied at every point.
 
-use std::ops::Range;
-
-use super::{Finding, Part, Pointwise, gather};
+use super::{Finding, Part, Pointwise, Wanted, gather};
 use crate::diagnostic::{Result, problem};
 use crate::engine::blocks::Demand;
 use crate::engine::field::History;
@@ -37,11 +35,13 @@ impl Pointwise for Vibration {
             reading: self.stresses.footprint(),
             grain: 2048,
             is_light: true,
+            scratch: 0,
+            gathering: 0.9,
         }
     }
 
-    fn gather(&self, entities: &[u32], window: Range<usize>, out: &mut Vec<f64>) -> Result<()> {
-        gather::scalars(&self.stresses, "VMIS_SG", entities, window, out).map(drop)
+    fn gather(&self, wanted: &Wanted, out: &mut Vec<f64>) -> Result<()> {
+        gather::scalars(&self.stresses, "VMIS_SG", wanted, out).map(drop)
     }
 
     fn compute(&self, stresses: &Vec<f64>, (): &mut (), part: &mut Part) -> Result<()> {
@@ -78,7 +78,7 @@ impl Pointwise for Vibration {
                     .note(Finding::Overloaded, part.numbers[index], stresses[0]);
             }
         }
-        part.engine.advance(part.points.len());
+        (part.advance)(part.points.len());
         Ok(())
     }
 }

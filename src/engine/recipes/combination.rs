@@ -1,10 +1,11 @@
 //! Weighted sums of a few fields, with weights that change from step to step.
 
-use std::sync::Arc;
-
 use super::names_at;
 use crate::diagnostic::{Result, fail, listed};
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
+use crate::engine::Fields;
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::structure::Structure;
+use crate::fatigue::signals::Signals;
 use crate::simd::vectorised;
 
 const LARGEST_FOOTPRINT: usize = 2_000;
@@ -32,15 +33,14 @@ pub fn flattened(field: Field) -> Result<Field> {
 struct Combination {
     terms: History,
     components: Vec<String>,
-    /// For each step, the weight of each term.
-    weights: Arc<Vec<f64>>,
+    signals: Signals,
 }
 
 impl Recipe for Combination {
     fn structure(&self) -> Structure<'_> {
         Structure::Sum {
             terms: &self.terms,
-            weights: &self.weights,
+            signals: &self.signals,
         }
     }
 
@@ -52,14 +52,15 @@ impl Recipe for Combination {
             .map(|term| Ok(rows.read(term)?.to_vec()))
             .collect::<Result<Vec<_>>>()?;
         Ok(Box::new(move |step, out| {
-            let weights = &self.weights[step * terms.len()..][..terms.len()];
+            let mut weights = self.signals.at(step);
+            let first = weights.next().unwrap_or(0.0);
             vectorised(
                 #[inline(always)]
                 || {
                     out.iter_mut()
                         .zip(&terms[0])
-                        .for_each(|(sum, value)| *sum = weights[0] * value);
-                    for (term, weight) in terms.iter().zip(weights).skip(1) {
+                        .for_each(|(sum, value)| *sum = first * value);
+                    for (term, weight) in terms[1..].iter().zip(weights) {
                         out.iter_mut()
                             .zip(term)
                             .for_each(|(sum, value)| *sum += weight * value);
@@ -71,9 +72,8 @@ impl Recipe for Combination {
     }
 }
 
-/// `weights` holds, step after step, a weight for each of `terms`. The terms are read once for each
-/// block.
-pub fn combination(terms: Vec<Field>, weights: Arc<Vec<f64>>) -> Result<Vec<Field>> {
+/// Each of `terms` has its signal. They are read once for each block.
+pub fn combination(terms: Vec<Field>, signals: Signals) -> Result<Fields> {
     let Some(first) = terms.first() else {
         fail!(Field, "there is no field to combine")
     };
@@ -96,17 +96,22 @@ pub fn combination(terms: Vec<Field>, weights: Arc<Vec<f64>>) -> Result<Vec<Fiel
         .iter()
         .map(|term| term.footprint + components.len().min(6))
         .sum();
-    let steps = weights.len() / terms.len();
+    let steps = signals.steps();
     let has_holes = terms.iter().any(|term| term.has_holes);
     let layout = first.layout.clone();
     let recipe = Combination {
-        terms: History::new(terms)?,
+        terms: History::new(terms.into_iter().collect())?,
         components: components.clone(),
-        weights,
+        signals,
     };
     Ok(Source {
         has_holes,
         ..Source::new(&layout, components, footprint, recipe)
     }
     .steps(steps))
+}
+
+/// The sum of `terms`, each times its weight.
+pub fn weighted_sum(terms: Vec<Field>, weights: Vec<f64>) -> Result<Field> {
+    combination(terms, Signals::steady(weights)).map(|sum| sum.first())
 }

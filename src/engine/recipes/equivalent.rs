@@ -2,10 +2,13 @@
 
 use super::{owned, scatter};
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
+use crate::engine::Fields;
+use crate::engine::field::{Block, History, Reader, Recipe, Source};
+use crate::engine::structure::Structure;
 use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
-use crate::fatigue::vector::{Instructions, equivalents};
+use crate::fatigue::vector::equivalents;
 use crate::model::tensor::Tensor;
+use crate::simd::lanes::Instructions;
 
 /// Code_Aster gives no triaxiality where von Mises is below this share of the trace.
 const HYDROSTATIC: f64 = 1e-10;
@@ -131,7 +134,7 @@ impl Recipe for Invariants {
     }
 }
 
-pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Vec<Field>> {
+pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Fields> {
     tensors.tensor_components()?;
     let all = all_components();
     let places: Vec<usize> = if is_stress {

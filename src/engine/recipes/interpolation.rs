@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::names_at;
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::Fields;
+use crate::engine::field::{Block, History, Reader, Recipe, Source};
 use crate::model::layout::{Layout, Support};
 
 struct Interpolation(History);
@@ -78,7 +79,7 @@ impl Recipe for Interpolation {
 
 /// NOEU or ELNO to the points of `target`, by each cell's own shape functions. `nodal` has values
 /// at every node of its cells.
-pub fn interpolated(nodal: &History, target: &Arc<Layout>) -> Vec<Field> {
+pub fn interpolated(nodal: &History, target: &Arc<Layout>) -> Fields {
     let recipe = Interpolation(nodal.clone());
     Source::new(
         target,

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::material_data::{Wanted, properties};
 use super::{owned, scatter};
 use crate::diagnostic::{Result, fail, problem};
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::Fields;
+use crate::engine::Step;
+use crate::engine::field::{Block, History, Reader, Recipe, Source};
 use crate::engine::materials::Behaviours;
-use crate::engine::result::{Setting, Step};
+use crate::engine::result::Setting;
 use crate::fatigue::lemaitre::{PROPERTIES, Properties, State};
 use crate::model::mesh::Entity;
 
@@ -149,7 +151,7 @@ pub fn lemaitre(
     start: Option<History>,
     setting: &Setting,
     steps: &[Step],
-) -> Result<Vec<Field>> {
+) -> Result<Fields> {
     let stress = stress.restricted(&variables.layout.entities);
     let stress = start.as_ref().map_or(stress.clone(), |start| {
         stress.restricted(&start.layout.entities)

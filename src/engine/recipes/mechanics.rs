@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::material_data::{Wanted, properties};
 use super::scatter;
 use crate::diagnostic::{Result, fail};
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, tensor_components};
+use crate::engine::Fields;
+use crate::engine::field::{Block, History, Reader, Recipe, Source, tensor_components};
 use crate::engine::materials::MaterialField;
+use crate::engine::structure::Structure;
 use crate::model::element::Element;
 use crate::model::finite_elements::Model;
 use crate::model::layout::Layout;
-use crate::model::mesh::Entity;
+use crate::model::mesh::{Entity, Mesh};
 use crate::model::modelisation::Hypothesis;
 use crate::model::tensor::{Tensor, Vector, cross, dot};
 use crate::simd::vectorised;
@@ -31,6 +33,8 @@ struct Mechanics {
     displacements: History,
     /// Young's modulus, Poisson's ratio and the thermal strain.
     properties: Option<History>,
+    /// Whether it is the total strain, on solids of three dimensions only.
+    is_solid_strain: bool,
 }
 
 /// A vector with a fourth component, which is not used and makes it fill a register.
@@ -49,6 +53,7 @@ fn gradient(gradients: &[Vector], values: &[Padded]) -> [Vector; 3] {
 }
 
 /// The first component, at a Gauss point, of what is given at the nodes.
+#[inline(always)]
 fn first_at(element: &Element, point: usize, values: &[Padded]) -> f64 {
     element.position(point, values.iter().map(|&[x, y, z, _]| [x, y, z]))[0]
 }
@@ -61,6 +66,7 @@ struct Frame {
 }
 
 impl Frame {
+    #[inline(always)]
     fn new(element: &Element, point: usize, nodes: &[Padded]) -> Option<Self> {
         let [mut a, mut b, mut c] = gradient(&element.gradients[point], nodes);
         if element.kind.dimension() == 2 {
@@ -106,6 +112,54 @@ impl Frame {
     }
 }
 
+/// The frame at each Gauss point of a cell.
+#[inline(always)]
+fn frames(
+    mesh: &Mesh,
+    cell: u32,
+    element: &Element,
+    mut keep: impl FnMut(usize, Frame),
+) -> Result<()> {
+    let mut positions = [[0.0; 4]; 27];
+    for (position, &node) in positions.iter_mut().zip(mesh.cell(cell)) {
+        position[..3].copy_from_slice(&mesh.position(node));
+    }
+    for point in 0..element.points.len() {
+        match Frame::new(element, point, &positions) {
+            Some(frame) => keep(point, frame),
+            None => fail!(Mesh, "cell {} is flat", mesh.name(Entity::Cell, cell)),
+        }
+    }
+    Ok(())
+}
+
+/// Point after point, the gradient in space of the shape function of each node of a cell.
+#[inline(always)]
+pub fn shape_slopes(
+    mesh: &Mesh,
+    cell: u32,
+    element: &Element,
+    out: &mut Vec<Vector>,
+) -> Result<()> {
+    let nodes = element.nodes.len();
+    out.resize(element.points.len() * nodes, [0.0; 3]);
+    frames(
+        mesh,
+        cell,
+        element,
+        #[inline(always)]
+        |point, frame| {
+            let [x, y, z] = frame.inverse_jacobian;
+            for (out, &slope) in out[point * nodes..]
+                .iter_mut()
+                .zip(&element.gradients[point])
+            {
+                *out = [dot(slope, x), dot(slope, y), dot(slope, z)];
+            }
+        },
+    )
+}
+
 impl FromDisplacements {
     #[inline(always)]
     fn of(
@@ -144,27 +198,24 @@ impl FromDisplacements {
 }
 
 impl Recipe for Mechanics {
+    fn structure(&self) -> Structure<'_> {
+        if self.is_solid_strain {
+            Structure::Strain(&self.displacements, &self.model.mesh)
+        } else {
+            Structure::Opaque
+        }
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let mesh = &self.model.mesh;
         let points = block.points;
         let nodes = mesh.nodes_of(block.entities);
         let mut cells = Vec::new();
         let mut places = Vec::new();
-        let mut frames = Vec::with_capacity(points);
+        let mut all_frames = Vec::with_capacity(points);
         for &cell in block.entities {
             let element = block.layout.element(cell)?;
-            let positions: Vec<Padded> = mesh
-                .cell(cell)
-                .iter()
-                .map(|&node| mesh.position(node))
-                .map(|[x, y, z]| [x, y, z, 0.0])
-                .collect();
-            for point in 0..element.points.len() {
-                let Some(frame) = Frame::new(element, point, &positions) else {
-                    fail!(Mesh, "cell {} is flat", mesh.name(Entity::Cell, cell))
-                };
-                frames.push(frame);
-            }
+            frames(mesh, cell, element, |_, frame| all_frames.push(frame))?;
             cells.push((element, self.model.hypothesis(cell)));
             places.extend(
                 mesh.cell(cell)
@@ -221,7 +272,8 @@ impl Recipe for Mechanics {
                             *at_node = motions[place];
                         }
                         for local in 0..element.points.len() {
-                            let total = frames[point].strain(element, local, &at_nodes, hypothesis);
+                            let total =
+                                all_frames[point].strain(element, local, &at_nodes, hypothesis);
                             let material = properties.map_or([0.0; 3], |rows| {
                                 [0, 1, 2].map(|row| rows[row * points + point])
                             });
@@ -246,7 +298,7 @@ pub fn from_displacements(
     displacements: History,
     materials: &Result<Arc<MaterialField>>,
     times: Vec<f64>,
-) -> Result<Vec<Field>> {
+) -> Result<Fields> {
     let mut lacking = model
         .mesh
         .nodes_of(&gauss.entities)
@@ -292,6 +344,11 @@ pub fn from_displacements(
         },
         model.dimension(),
     );
+    let is_solid_strain = matches!(outcome, FromDisplacements::TotalStrain)
+        && gauss
+            .entities
+            .iter()
+            .all(|&cell| model.hypothesis(cell) == Hypothesis::Solid);
     let steps = displacements.steps();
     let footprint = 40 + 4 * displacements.footprint();
     Ok(Source::new(
@@ -303,6 +360,7 @@ pub fn from_displacements(
             model: model.clone(),
             displacements,
             properties,
+            is_solid_strain,
         },
     )
     .steps(steps))

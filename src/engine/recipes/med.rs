@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Problem, Result, counted, fail, listed, problem};
-use crate::engine::field::{Block, Field, Reader, Recipe, Source};
+use crate::engine::Fields;
+use crate::engine::field::{Block, Reader, Recipe, Source};
 use crate::io::med::{self, MedField, MedFile};
 use crate::model::element::Element;
 use crate::model::finite_elements::Model;
@@ -16,6 +17,8 @@ const SAME_POINT: f64 = 1e-3;
 /// Values closer than this in the file are fetched by one read, up to the longest read.
 const LARGEST_GAP: usize = 512;
 const LONGEST_READ: usize = 1 << 14;
+/// Fewer values than this are moved faster one by one.
+const SHORTEST_COPY: usize = 24;
 
 /// What the cells and components that a file leaves out become.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +57,25 @@ struct Window {
     start: usize,
     length: usize,
     copies: Vec<(usize, usize, usize)>,
+    /// The values of the short parts, one by one: (from, to).
+    singles: Vec<(u32, u32)>,
+}
+
+impl Window {
+    /// Whether it can be read straight into its place.
+    fn is_direct(&self) -> bool {
+        self.copies.len() == 1 && self.singles.is_empty()
+    }
+
+    fn split_short_copies(&mut self) {
+        if self.is_direct() {
+            return;
+        }
+        for (from, to, length) in self.copies.extract_if(.., |copy| copy.2 < SHORTEST_COPY) {
+            self.singles
+                .extend((from as u32..).zip(to as u32..).take(length));
+        }
+    }
 }
 
 impl MedValues {
@@ -103,9 +125,11 @@ impl MedValues {
                     start: from,
                     length,
                     copies: vec![(0, to, length)],
+                    singles: Vec::new(),
                 }),
             }
         }
+        windows.iter_mut().for_each(Window::split_short_copies);
         (windows, is_complete)
     }
 }
@@ -121,7 +145,7 @@ impl Recipe for MedValues {
             0.0;
             windows
                 .iter()
-                .filter(|window| window.copies.len() > 1)
+                .filter(|window| !window.is_direct())
                 .map(|window| window.length)
                 .max()
                 .unwrap_or(0)
@@ -136,18 +160,19 @@ impl Recipe for MedValues {
                 for window in &windows {
                     let block = &self.steps[step][window.block];
                     let first = component * block.entities * block.points + window.start;
-                    if let [(_, to, length)] = window.copies[..] {
+                    if let [(_, to, length)] = window.copies[..]
+                        && window.is_direct()
+                    {
                         self.file.values(block, first, &mut row[to..to + length])?;
                         continue;
                     }
                     self.file
                         .values(block, first, &mut scratch[..window.length])?;
                     for &(from, to, length) in &window.copies {
-                        if length == 1 {
-                            row[to] = scratch[from]
-                        } else {
-                            row[to..to + length].copy_from_slice(&scratch[from..from + length])
-                        }
+                        row[to..to + length].copy_from_slice(&scratch[from..from + length]);
+                    }
+                    for &(from, to) in &window.singles {
+                        row[to as usize] = scratch[from as usize];
                     }
                 }
             }
@@ -381,7 +406,7 @@ pub fn read(
     steps: &[usize],
     request: &MedRequest,
     warnings: &mut Vec<Problem>,
-) -> Result<Vec<Field>> {
+) -> Result<Fields> {
     let mut own = Vec::new();
     let filled: Vec<&String> = request
         .components
@@ -434,5 +459,5 @@ pub fn read(
     // Profiles that change from step to step would repeat a warning many times.
     own.dedup_by(|a, b| a.message.get(..20) == b.message.get(..20));
     warnings.extend(own.into_iter().map(|warning| warning.context(&field.name)));
-    Ok(fields)
+    Ok(fields.into_iter().collect())
 }

@@ -2,7 +2,9 @@
 
 use super::names_at;
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::Fields;
+use crate::engine::field::{Block, History, Reader, Recipe, Source};
+use crate::engine::structure::Structure;
 use crate::model::element::Element;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Mesh;
@@ -30,6 +32,10 @@ fn extrapolate<const NODES: usize>(weights: &[f64], values: &[f64], out: &mut [f
 }
 
 impl Recipe for Extrapolation {
+    fn structure(&self) -> Structure<'_> {
+        Structure::Extrapolated(&self.0)
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let mut rows = self
             .0
@@ -74,7 +80,7 @@ impl Recipe for Extrapolation {
 }
 
 /// ELGA to ELNO, each component on its own. Nothing is clipped.
-pub fn extrapolated(gauss: &History) -> Vec<Field> {
+pub fn extrapolated(gauss: &History) -> Fields {
     let layout = Layout::new(
         &gauss.layout.mesh,
         Support::CellNodes,
@@ -111,6 +117,10 @@ pub fn is_compact(mesh: &Mesh, nodes: &[u32], cells: &[u32]) -> bool {
 }
 
 impl Recipe for Average {
+    fn structure(&self) -> Structure<'_> {
+        Structure::Mean(&self.0)
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let layout = &self.0.layout;
         let mesh = &self.0.layout.mesh;
@@ -170,7 +180,7 @@ impl Recipe for Average {
 }
 
 /// ELNO to NOEU: the plain mean over the cells that have a value at the node.
-pub fn averaged(cell_nodes: &History) -> Vec<Field> {
+pub fn averaged(cell_nodes: &History) -> Fields {
     let mesh = &cell_nodes.layout.mesh;
     let layout = Layout::nodes(mesh, mesh.nodes_of(&cell_nodes.layout.entities));
     let footprint = (SCATTER * cell_nodes.footprint() * cell_nodes.layout.points())

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::names_at;
 use crate::diagnostic::Result;
-use crate::engine::field::{Block, Field, History, Reader, Recipe, Source, Structure};
+use crate::engine::Fields;
+use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
+use crate::engine::structure::Structure;
 use crate::model::layout::Layout;
 
 /// The values of the entities that were not computed: one for each component, given the entity.
@@ -122,20 +124,20 @@ impl Recipe for View {
 }
 
 /// The fields of a history, on its own layout.
-pub fn narrowed(history: &History) -> Vec<Field> {
+pub fn narrowed(history: &History) -> Fields {
     history.whole_fields().map_or_else(
         || view(history, history.components().to_vec()),
-        <[Field]>::to_vec,
+        Fields::clone,
     )
 }
 
 /// Some components of a history, on its own layout.
-pub fn view(history: &History, components: Vec<String>) -> Vec<Field> {
+pub fn view(history: &History, components: Vec<String>) -> Fields {
     view_on(&history.layout, history, components)
 }
 
 /// The same on `layout`, which has the points of the history.
-pub fn view_on(layout: &Arc<Layout>, history: &History, components: Vec<String>) -> Vec<Field> {
+pub fn view_on(layout: &Arc<Layout>, history: &History, components: Vec<String>) -> Fields {
     let recipe = View {
         history: history.clone(),
         components: components.clone(),

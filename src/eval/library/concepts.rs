@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{CallArguments, is_listed, list_of};
 use crate::diagnostic::{Result, Span, fail};
 use crate::engine::Field;
-use crate::engine::result::{ResultSet, Step};
+use crate::engine::Step;
+use crate::engine::result::ResultSet;
 use crate::eval::concept::{Concept, ConceptKind, Data};
 use crate::eval::items::cell_value;
 use crate::eval::value::{Kind, Value};
@@ -86,10 +87,10 @@ fn field_of(concept: &Concept, result: &ResultSet, arguments: &CallArguments) ->
     };
     let parameter = argument(2, "para").map_or(Ok("NUME_ORDRE"), Value::text)?;
     let step = if parameter == "NUME_ORDRE" {
-        result.numbered(value.integer()?)
+        result.steps.numbered(value.integer()?)
     } else if result.kind.parameter() == Some(parameter) {
         let time = value.real()?;
-        let is_it = |step: &Step| (step.time - time).abs() <= SAME_TIME * time.abs();
+        let is_it = |step: Step| (step.time - time).abs() <= SAME_TIME * time.abs();
         result.steps.iter().position(is_it)
     } else {
         return Err(unsupported(format_args!("getField by {parameter}")));
@@ -169,7 +170,7 @@ pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Ki
             _ => Err(unknown()),
         },
         (Data::Result(result), _, values) => {
-            let numbers = || list_of(&result.steps, |step| Kind::Int(step.number), span);
+            let numbers = || list_of(result.steps.iter(), |step| Kind::Int(step.number), span);
             match (name, values) {
                 ("getIndexes" | "getRanks", []) => Ok(numbers()),
                 ("getNumberOfIndexes" | "getNumberOfRanks", []) => {
@@ -177,7 +178,7 @@ pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Ki
                 }
                 ("getFirstIndex", []) => result
                     .steps
-                    .first()
+                    .get(0)
                     .map(|step| Kind::Int(step.number))
                     .ok_or_else(unknown),
                 ("getLastIndex", []) => result
@@ -202,7 +203,7 @@ pub fn method(owner: &Value, name: &str, arguments: &CallArguments) -> Result<Ki
                 ("LIST_VARI_ACCES" | "getAccessParameters", [])
                     if result.kind.parameter() == Some("INST") =>
                 {
-                    let times = list_of(&result.steps, |step| Kind::Float(step.time), span);
+                    let times = list_of(result.steps.iter(), |step| Kind::Float(step.time), span);
                     Kind::dict(
                         [("NUME_ORDRE", numbers()), ("INST", times)]
                             .map(|(name, list)| (Kind::text(name).at(span), list.at(span))),

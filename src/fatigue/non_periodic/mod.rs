@@ -3,10 +3,12 @@
 //! On each plane the path of the shear is reduced to a signal, which is cut into cycles. A plane's
 //! damage is the sum over its cycles, and a search looks for the plane where it is largest.
 
+mod ceiling;
 mod search;
 pub mod signal;
 mod vertex;
 
+pub use ceiling::Ceiling;
 pub use search::search;
 pub use signal::Axes;
 pub use vertex::VertexQuantity;

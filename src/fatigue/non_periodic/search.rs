@@ -17,10 +17,21 @@ pub struct WorstPlanes {
 }
 
 /// The earliest plane of largest damage, and the last other plane that ties with it. Both carry the
-/// largest damage.
-fn choices(planes: &[Plane], damages: &mut impl Damages) -> Result<[Found; 2]> {
+/// largest damage. The centre of a pattern is not evaluated again if it is `known`.
+fn choices(
+    planes: &[Plane],
+    known: Option<Found>,
+    damages: &mut impl Damages,
+) -> Result<[Found; 2]> {
     let values = &mut [0.0; GRID_SIZE][..planes.len()];
-    damages.on_planes(planes, values)?;
+    match known.filter(|known| planes.len() == 9 && known.plane == planes[Pattern::CENTRE]) {
+        Some(centre) => {
+            damages.on_planes(&Pattern::without_centre(planes), &mut values[..8])?;
+            values[8] = centre.value;
+            values[Pattern::CENTRE..].rotate_right(1);
+        }
+        None => damages.on_planes(planes, values)?,
+    }
     let first = (1..values.len()).fold(0, |held, index| {
         if values[index] > values[held] {
             index
@@ -50,13 +61,13 @@ fn around(plane: &Plane, step: f64) -> Pattern {
 
 /// Two refinements from the grid: one always takes first choices, the other second choices.
 pub fn search(criterion: &NonPeriodicCriterion, damages: &mut impl Damages) -> Result<WorstPlanes> {
-    let [mut first, mut second] = choices(&GRID, damages)?;
+    let [mut first, mut second] = choices(&GRID, None, damages)?;
     for step in [2.0, 1.0, 0.5, 0.25] {
-        let next = choices(&around(&first.plane, step), damages)?;
+        let next = choices(&around(&first.plane, step), Some(first), damages)?;
         second = if second.plane == first.plane {
             next[1]
         } else {
-            choices(&around(&second.plane, step), damages)?[1]
+            choices(&around(&second.plane, step), None, damages)?[1]
         };
         first = next[0];
     }

@@ -161,6 +161,18 @@ impl PeriodicCriterion {
         loading: Loading,
         amplitudes: &mut impl Amplitudes,
     ) -> Result<CriticalPlanes> {
+        let mut outcome = self.planes(loading, amplitudes)?;
+        self.add_equivalents(std::slice::from_mut(&mut outcome))?;
+        self.add_lives(&mut outcome)?;
+        Ok(outcome)
+    }
+
+    /// The planes of one point with their quantities, but no equivalent and no life yet.
+    pub fn planes(
+        &self,
+        loading: Loading,
+        amplitudes: &mut impl Amplitudes,
+    ) -> Result<CriticalPlanes> {
         let mut blank = OnPlane {
             normal: [0.0; 3],
             quantities: [0.0; PeriodicQuantity::COUNT],
@@ -214,25 +226,51 @@ impl PeriodicCriterion {
                 }
             }
         }
-        for side in &mut outcome.planes {
-            let quantity = |quantity: PeriodicQuantity| side.quantities[quantity.index()];
-            side.equivalent = match &self.equivalent {
-                PeriodicEquivalent::Matake(k) => k.equivalent(
-                    quantity(PeriodicQuantity::SHEAR_AMPLITUDE),
-                    quantity(PeriodicQuantity::NORMAL_MAX),
-                ),
-                PeriodicEquivalent::DangVan(k) => k.equivalent(
-                    quantity(PeriodicQuantity::SHEAR_AMPLITUDE),
-                    quantity(PeriodicQuantity::PRESSURE),
-                ),
-                PeriodicEquivalent::Formula { value, .. } => value.at(&side.quantities)?,
-            };
-            if let Some(life) = &self.life {
-                outcome.reach.note(life, side.equivalent);
-                side.life = life.cycles(side.equivalent)?;
-            }
-        }
         Ok(outcome)
+    }
+
+    /// For many points at once, so that a formula is evaluated on columns.
+    pub fn add_equivalents(&self, outcomes: &mut [CriticalPlanes]) -> Result<()> {
+        let (coefficients, normal) = match &self.equivalent {
+            PeriodicEquivalent::Matake(k) => (k, PeriodicQuantity::NORMAL_MAX),
+            PeriodicEquivalent::DangVan(k) => (k, PeriodicQuantity::PRESSURE),
+            PeriodicEquivalent::Formula { value, .. } => return self.add_formula(value, outcomes),
+        };
+        for side in outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes) {
+            let shear = side.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()];
+            side.equivalent = coefficients.equivalent(shear, side.quantities[normal.index()]);
+        }
+        Ok(())
+    }
+
+    fn add_formula(&self, formula: &Bound, outcomes: &mut [CriticalPlanes]) -> Result<()> {
+        let mut columns: [Vec<f64>; PeriodicQuantity::COUNT] = std::array::from_fn(|_| Vec::new());
+        for index in self.declared.iter().map(|quantity| quantity.index()) {
+            let sides = outcomes.iter().flat_map(|outcome| &outcome.planes);
+            columns[index] = sides.map(|side| side.quantities[index]).collect();
+        }
+        let mut values = vec![0.0; 2 * outcomes.len()];
+        formula.columns(
+            &columns.each_ref().map(Vec::as_slice),
+            &mut values,
+            &mut Vec::new(),
+        )?;
+        let sides = outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes);
+        sides
+            .zip(values)
+            .for_each(|(side, value)| side.equivalent = value);
+        Ok(())
+    }
+
+    pub fn add_lives(&self, outcome: &mut CriticalPlanes) -> Result<()> {
+        let Some(life) = &self.life else {
+            return Ok(());
+        };
+        for side in &mut outcome.planes {
+            outcome.reach.note(life, side.equivalent);
+            side.life = life.cycles(side.equivalent)?;
+        }
+        Ok(())
     }
 
     /// Fills in the maximum and mean of the normal stress and strain. Returns whether the criterion

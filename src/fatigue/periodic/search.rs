@@ -26,6 +26,13 @@ const CONVERGED_TIE: f64 = 1e-6;
 pub trait Amplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]);
 
+    /// On a pattern of nine, but for its centre.
+    fn around_centre(&mut self, history: &[Tensor], pattern: &Pattern) -> [f64; 8] {
+        let mut values = [0.0; 8];
+        self.on_planes(history, &Pattern::without_centre(pattern), &mut values);
+        values
+    }
+
     /// On the grid. A plane that is well below the second best may be given 0.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
         self.on_planes(history, &GRID, out);
@@ -91,11 +98,8 @@ fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes)
         let mut values = [0.0; 9];
         if pattern.len() == 9 && found.plane.normal[1] >= 0.0 && found.value > 0.0 {
             // The centre is the plane held, whose amplitude is known.
-            let others: [Plane; 8] =
-                std::array::from_fn(|i| pattern[i + usize::from(i >= Pattern::CENTRE)]);
-            amplitudes.on_planes(stress, &others, &mut values[..8]);
-            values[8] = found.value;
-            values[Pattern::CENTRE..].rotate_right(1);
+            let [a, b, c, d, e, f, g, h] = amplitudes.around_centre(stress, &pattern);
+            values = [a, b, c, d, found.value, e, f, g, h];
         } else {
             amplitudes.on_planes(stress, &pattern, &mut values[..pattern.len()]);
         }

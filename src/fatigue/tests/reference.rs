@@ -168,8 +168,8 @@ proptest! {
         let axes = if has_two_axes { Axes::Two } else { Axes::One };
         let vector_life = VectorLife::new(&life_number(life));
         let criteria = [Search::Local, Search::Converged].map(|search| non_periodic::NonPeriodicCriterion::new(non_periodic::CycleEquivalent::Matake(COEFFICIENTS), life_number(life), axes, 0.0, search));
-        let [local, converged] = criteria.each_ref().map(|criterion| non_periodic::search(criterion, &mut PlaneDamages::new(criterion, &vector_life, loading, &mut work)).unwrap().damage);
-        let mut damages = PlaneDamages::new(&criteria[0], &vector_life, loading, &mut work);
+        let [local, converged] = criteria.each_ref().map(|criterion| non_periodic::search(criterion, &mut PlaneDamages::new(criterion, &vector_life, loading, None, &mut work)).unwrap().damage);
+        let mut damages = PlaneDamages::new(&criteria[0], &vector_life, loading, None, &mut work);
         let best = swept(|planes, out| damages.on_planes(planes, out).unwrap());
         prop_assert!(converged >= local && converged >= 0.999 * best, "{converged} against {local} and {best}");
     }

@@ -7,8 +7,10 @@ use crate::fatigue::mean_stress::{MeanStress, MeanStressRule};
 use crate::fatigue::model::{Counter, Law};
 use crate::fatigue::non_periodic::{Axes, CycleEquivalent, Damages};
 use crate::fatigue::plane::{GRID, GRID_SIZE};
+use crate::fatigue::signals::Signals;
 use crate::fatigue::vector::*;
 use crate::fatigue::{Loading, Search, non_periodic, periodic};
+use crate::simd::lanes::Instructions;
 
 fn law(life: usize, has_mean_stress: bool) -> Law {
     Law {
@@ -95,12 +97,31 @@ proptest! {
             let life = VectorLife::new(&criterion.life);
             let mut work = PlaneScratch::default();
             work.instructions = instructions;
-            let mut damages = PlaneDamages::new(&criterion, &life, loading, &mut work);
+            let mut damages = PlaneDamages::new(&criterion, &life, loading, None, &mut work);
             damages.on_planes(&GRID, &mut found).unwrap();
             for plane in 0..GRID_SIZE {
                 prop_assert!(is_close(found[plane], expected[plane], 1e-9), "plane {plane}: {} against {}", found[plane], expected[plane]);
             }
-            prop_assert!(is_close(damages.reach().largest, reference.reach().largest, 1e-10));
+            let [seen, largest] = [damages.reach().largest, reference.reach().largest];
+            let is_harmless = largest < criterion.life.limit() && seen >= criterion.life.far_below().unwrap();
+            prop_assert!(is_close(seen, largest, 1e-10) || is_harmless);
+        }
+    }
+
+    #[test]
+    fn the_planes_of_a_superposition(units in vec(tensor(), 1..4), samples in vec(-1.0..1.0, 1200), steps in 2..300_usize, life in life(), scale in 0.05..1.0) {
+        let signals = Signals::new(samples.chunks(300).take(units.len()).map(|row| (scale, Arc::new(row[..steps].to_vec()))).collect());
+        let stress: Vec<Tensor> = (0..steps).map(|step| signals.sum(&units, step)).collect();
+        let criterion = non_periodic::NonPeriodicCriterion::new(CycleEquivalent::Matake(COEFFICIENTS), life_number(life), Axes::Two, 0.0, Search::Local);
+        let loading = Loading { stress: &stress, ..Loading::default() };
+        let outline = crate::fatigue::outline::outline(&signals).unwrap();
+        let superposed = UnitLoads { signals: &signals, outline: &outline, units: Loading { stress: &units, ..Loading::default() } };
+        let [mut expected, mut found] = [[0.0; GRID_SIZE]; 2];
+        non_periodic::PlainDamages { criterion: &criterion, loading, reach: Default::default() }.on_planes(&GRID, &mut expected).unwrap();
+        let life = VectorLife::new(&criterion.life);
+        PlaneDamages::new(&criterion, &life, loading, Some(superposed), &mut PlaneScratch::default()).on_planes(&GRID, &mut found).unwrap();
+        for plane in 0..GRID_SIZE {
+            prop_assert!(is_close(found[plane], expected[plane], 1e-8), "plane {plane}: {} against {}", found[plane], expected[plane]);
         }
     }
 }

@@ -4,11 +4,11 @@ use std::sync::LazyLock;
 
 use pulp::Simd;
 
-use super::lanes::{Aligned, Instructions, Mask, Reals, WIDEST, with_lanes};
 use crate::fatigue::circle::{NEGLIGIBLE, OUTSIDE, THIN};
 use crate::fatigue::periodic::Amplitudes;
-use crate::fatigue::plane::{GRID, GRID_SIZE, Plane};
+use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
 use crate::model::tensor::Tensor;
+use crate::simd::lanes::{Aligned, Instructions, Mask, Reals, WIDEST, with_lanes};
 
 /// Near ties are settled to 10⁻⁷, and a chain of them through the grid cannot span this margin.
 const MARGIN: f64 = 1e-4;
@@ -18,10 +18,10 @@ type Weights = [Aligned<6>; 2];
 
 /// The last plane is repeated to fill the lanes.
 #[inline(always)]
-fn transposed(planes: &[Plane]) -> Weights {
+fn transposed<'a>(count: usize, plane: impl Fn(usize) -> &'a Plane) -> Weights {
     let mut weights = [Aligned::ZERO; 2];
     for lane in 0..WIDEST {
-        let plane = &planes[lane.min(planes.len() - 1)];
+        let plane = plane(lane.min(count - 1));
         for (rows, projection) in weights.iter_mut().zip([&plane.along_u, &plane.along_v]) {
             rows.0
                 .iter_mut()
@@ -32,8 +32,21 @@ fn transposed(planes: &[Plane]) -> Weights {
     weights
 }
 
-static GRID_WEIGHTS: LazyLock<Vec<Weights>> =
-    LazyLock::new(|| GRID.chunks(WIDEST).map(transposed).collect());
+/// No shear depends on the pressure, and that along u on xx − yy alone of the normal stresses. So
+/// with these in their place, u takes four products and v five.
+fn reduced(&Tensor([xx, yy, zz, xy, xz, yz]): &Tensor) -> Tensor {
+    Tensor([xx - zz, yy - zz, xx - yy, xy, xz, yz])
+}
+
+/// For [`reduced`] tensors.
+static GRID_WEIGHTS: LazyLock<Vec<Weights>> = LazyLock::new(|| {
+    let weights = |planes: &[Plane]| {
+        let [mut u, v] = transposed(planes.len(), |lane| &planes[lane]);
+        u.0[2] = u.0[0];
+        [u, v]
+    };
+    GRID.chunks(WIDEST).map(weights).collect()
+});
 
 #[derive(Clone, Copy)]
 struct ShearPoints<S: Simd>(Reals<S>, Reals<S>);
@@ -117,7 +130,7 @@ struct Paths<'a, S: Simd> {
 
 impl<'a, S: Simd> Paths<'a, S> {
     #[inline(always)]
-    fn project(
+    fn project<const IS_REDUCED: bool>(
         simd: S,
         history: &[Tensor],
         weights: &Weights,
@@ -138,11 +151,16 @@ impl<'a, S: Simd> Paths<'a, S> {
         let mut bottom = left;
         let mut top = right;
         for (Tensor(tensor), Aligned([us, vs])) in history.iter().zip(points.iter_mut()) {
-            let mut u = rows[0][0] * tensor[0];
+            let first = if IS_REDUCED { 2 } else { 0 };
+            let mut u = rows[0][first] * tensor[first];
             let mut v = rows[1][0] * tensor[0];
             for axis in 1..6 {
-                u = rows[0][axis].mul_add(zero.all(tensor[axis]), u);
-                v = rows[1][axis].mul_add(zero.all(tensor[axis]), v);
+                if axis > first {
+                    u = rows[0][axis].mul_add(zero.all(tensor[axis]), u);
+                }
+                if !IS_REDUCED || axis != 2 {
+                    v = rows[1][axis].mul_add(zero.all(tensor[axis]), v);
+                }
             }
             u.store(us, 0);
             v.store(vs, 0);
@@ -228,19 +246,30 @@ impl<'a, S: Simd> Paths<'a, S> {
 pub struct VectorAmplitudes {
     pub instructions: Instructions,
     points: Vec<Aligned<2>>,
+    reduced: Vec<Tensor>,
 }
 
 impl VectorAmplitudes {
-    /// The amplitudes on the planes of the grid at `places`, of which there are at most [`WIDEST`].
+    /// The amplitudes on up to [`WIDEST`] planes.
+    fn measure<'p>(
+        &mut self,
+        history: &[Tensor],
+        count: usize,
+        plane: impl Fn(usize) -> &'p Plane,
+    ) -> [f64; WIDEST] {
+        self.points.resize(history.len(), Aligned::ZERO);
+        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, weights: &'a Weights = &transposed(count, plane), count: usize = count) -> [f64; WIDEST] {
+            let mut values = [0.0; WIDEST];
+            for lane in (0..count).step_by(S::F64_LANES) {
+                Paths::project::<false>(simd, history, weights, lane, points).amplitude().store(&mut values, lane);
+            }
+            values
+        })
+    }
+
+    /// The same on the planes of the grid at `places`.
     fn on_places(&mut self, history: &[Tensor], places: &[usize], out: &mut [f64; GRID_SIZE]) {
-        let planes: [Plane; WIDEST] =
-            std::array::from_fn(|lane| GRID[places[lane.min(places.len() - 1)]]);
-        let mut values = [0.0; WIDEST];
-        self.on_planes(
-            history,
-            &planes[..places.len()],
-            &mut values[..places.len()],
-        );
+        let values = self.measure(history, places.len(), |lane| &GRID[places[lane]]);
         places
             .iter()
             .zip(values)
@@ -250,28 +279,31 @@ impl VectorAmplitudes {
 
 impl Amplitudes for VectorAmplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]) {
-        self.points.resize(history.len(), Aligned::ZERO);
-        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, planes: &'a [Plane] = planes, out: &'a mut [f64] = out) -> () {
-            for (planes, out) in planes.chunks(WIDEST).zip(out.chunks_mut(WIDEST)) {
-                let weights = transposed(planes);
-                let mut values = [0.0; WIDEST];
-                for lane in (0..planes.len()).step_by(S::F64_LANES) {
-                    Paths::project(simd, history, &weights, lane, points).amplitude().store(&mut values, lane);
-                }
-                out.copy_from_slice(&values[..out.len()]);
-            }
-        });
+        for (planes, out) in planes.chunks(WIDEST).zip(out.chunks_mut(WIDEST)) {
+            let values = self.measure(history, planes.len(), |lane| &planes[lane]);
+            out.iter_mut()
+                .zip(values)
+                .for_each(|(out, value)| *out = value);
+        }
+    }
+
+    fn around_centre(&mut self, history: &[Tensor], pattern: &Pattern) -> [f64; 8] {
+        self.measure(history, 8, |lane| {
+            &pattern[lane + usize::from(lane >= Pattern::CENTRE)]
+        })
     }
 
     /// Bounds every plane, measures the most promising of each lane, then only those planes whose
     /// bound comes near the second best of these.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
         self.points.resize(history.len(), Aligned::ZERO);
+        self.reduced.clear();
+        self.reduced.extend(history.iter().map(reduced));
         let mut bounds = [0.0; GRID_SIZE.next_multiple_of(WIDEST)];
-        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, bounds: &'a mut [f64] = &mut bounds) -> () {
+        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = &self.reduced, bounds: &'a mut [f64] = &mut bounds) -> () {
             for (weights, bounds) in GRID_WEIGHTS.iter().zip(bounds.chunks_exact_mut(WIDEST)) {
                 for lane in (0..WIDEST).step_by(S::F64_LANES) {
-                    Paths::project(simd, history, weights, lane, points).upper_bound().store(bounds, lane);
+                    Paths::project::<true>(simd, history, weights, lane, points).upper_bound().store(bounds, lane);
                 }
             }
         });

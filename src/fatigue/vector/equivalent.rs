@@ -3,11 +3,12 @@
 
 use pulp::Simd;
 
-use super::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lanes};
 use crate::fatigue::equivalent::{EquivalentValue, TIE};
+use crate::fatigue::signals::Signals;
 use crate::model::tensor::{
     CLOSE_ROOTS, LARGEST_DEVIATOR, SMALLEST_DEVIATOR, SMALLEST_SHARE, Tensor,
 };
+use crate::simd::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lanes};
 
 /// Where two principal values are close, they are good to this share of the deviator.
 const CLOSE_ROOTS_ERROR: f64 = 1e-6;
@@ -136,69 +137,41 @@ pub fn equivalents(on: Instructions, value: EquivalentValue, rows: [&[f64]; 6], 
             }
             tensors.store(value, S::F64_LANES, out, at);
         }
-
         let rest = out.len() - whole;
         let mut padded = [0.0; WIDEST];
         for (component, row) in tensors.0.iter_mut().zip(rows) {
-            padded[..rest].copy_from_slice(&row[whole..whole + rest]);
-            *component = Reals::load(simd, &padded, 0);
+            *component = Reals::load_padded(simd, &row[..out.len()], whole);
         }
         tensors.store(value, rest, &mut padded, 0);
         out[whole..].copy_from_slice(&padded[..rest]);
     });
 }
 
-/// The factors of a few unit loads through time.
-pub struct Signals {
-    /// For each run of [`WIDEST`] instants, those of each load.
-    tiles: Vec<[f64; WIDEST]>,
-    loads: usize,
-    steps: usize,
-}
-
-impl Signals {
-    /// `factors` holds, instant after instant, one for each load.
-    pub fn new<'a>(loads: usize, factors: impl ExactSizeIterator<Item = &'a [f64]>) -> Self {
-        let steps = factors.len();
-        let mut tiles = vec![[0.0; WIDEST]; steps.div_ceil(WIDEST) * loads];
-        for (step, factors) in factors.enumerate() {
-            for (tile, &factor) in tiles[step / WIDEST * loads..].iter_mut().zip(factors) {
-                tile[step % WIDEST] = factor;
-            }
-        }
-        Self {
-            tiles,
-            loads,
-            steps,
-        }
-    }
-
-    /// Appends to `out` the history of `value` at a point where the loads give the tensors `units`.
-    /// No history of tensors is kept.
-    pub fn history(
-        &self,
-        on: Instructions,
-        value: EquivalentValue,
-        units: &[Tensor],
-        out: &mut Vec<f64>,
-    ) {
-        let first = out.len();
-        out.resize(first + self.steps.next_multiple_of(WIDEST), 0.0);
-        with_lanes!(on, (simd, signals: &'a Signals = self, value: EquivalentValue = value, units: &'a [Tensor] = units, out: &'a mut [f64] = &mut out[first..]) -> () {
-            for at in (0..signals.steps).step_by(S::F64_LANES) {
-                let tiles = &signals.tiles[at / WIDEST * signals.loads..][..signals.loads];
-                let mut sum = LaneTensors([Reals::splat(simd, 0.0); 6]);
-                for (tile, unit) in tiles.iter().zip(units) {
-                    let factor = Reals::load(simd, tile, at % WIDEST);
-                    for (sum, &component) in sum.0.iter_mut().zip(&unit.0) {
-                        *sum = *sum + factor * component;
-                    }
+/// Appends to `out` the history of `value` at a point where the loads give the tensors `units`. No
+/// history of tensors is kept.
+pub fn summed_history(
+    on: Instructions,
+    value: EquivalentValue,
+    signals: &Signals,
+    units: &[Tensor],
+    out: &mut Vec<f64>,
+) {
+    let first = out.len();
+    out.resize(first + signals.steps().next_multiple_of(WIDEST), 0.0);
+    with_lanes!(on, (simd, signals: &'a Signals = signals, value: EquivalentValue = value, units: &'a [Tensor] = units, out: &'a mut [f64] = &mut out[first..]) -> () {
+        let steps = signals.steps();
+        for at in (0..steps).step_by(S::F64_LANES) {
+            let mut sum = LaneTensors([Reals::splat(simd, 0.0); 6]);
+            for ((scale, samples), unit) in signals.loads().iter().zip(units) {
+                let factor = Reals::load_padded(simd, samples, at) * *scale;
+                for (sum, &component) in sum.0.iter_mut().zip(&unit.0) {
+                    *sum = *sum + factor * component;
                 }
-                sum.store(value, signals.steps - at, out, at);
             }
-        });
-        out.truncate(first + self.steps);
-    }
+            sum.store(value, steps - at, out, at);
+        }
+    });
+    out.truncate(first + signals.steps());
 }
 
 #[cfg(test)]
@@ -226,12 +199,12 @@ mod tests {
             units in prop::array::uniform2(tensors()),
             factors in prop::collection::vec([prop_oneof![Just(0.0), -2.0..2.0], prop_oneof![Just(0.0), -2.0..2.0]], 1..30),
         ) {
-            let signals = Signals::new(2, factors.iter().map(|pair| &pair[..]));
+            let signals = Signals::new([0, 1].map(|load| (1.0, factors.iter().map(|pair| pair[load]).collect::<Vec<_>>().into())).into());
             let sums: Vec<Tensor> = factors.iter().map(|&[a, b]| units[0] * a + units[1] * b).collect();
             let rows: [Vec<f64>; 6] = std::array::from_fn(|axis| sums.iter().map(|sum| sum.0[axis]).collect());
             for (on, value) in Instructions::all().into_iter().flat_map(|on| VALUES.map(|value| (on, value))) {
                 let mut history = Vec::new();
-                signals.history(on, value, &units, &mut history);
+                summed_history(on, value, &signals, &units, &mut history);
                 let mut row = vec![0.0; sums.len()];
                 equivalents(on, value, rows.each_ref().map(Vec::as_slice), &mut row);
                 prop_assert_eq!(&history, &row);

@@ -2,10 +2,10 @@
 
 use pulp::Simd;
 
-use super::lanes::{Instructions, Reals, live_lanes, with_lanes};
 use crate::diagnostic::Result;
 use crate::fatigue::life::{Life, SAMPLED_LIVES};
 use crate::model::curve::{Extension, Scale};
+use crate::simd::lanes::{Instructions, Reals, live_lanes, with_lanes};
 
 /// A power law is read by vectors between these amplitudes.
 const TINY: f64 = 1e-300;
@@ -187,6 +187,9 @@ impl Lines {
             } else {
                 one.all(0.0).below(y).select(one / y, unknown)
             };
+        }
+        if is_outside.bits() == 0 {
+            return damage;
         }
         let slope = is_left.select(one.all(self.left.slope), one.all(self.right.slope));
         let life = slope.mul_add(

@@ -7,16 +7,16 @@
 mod amplitudes;
 mod damages;
 mod equivalent;
-mod lanes;
 mod life;
+mod paths;
 mod rainflow;
 mod signal;
 mod uniaxial;
 
 pub use amplitudes::VectorAmplitudes;
 pub use damages::{PlaneDamages, PlaneScratch};
-pub use equivalent::{Signals, equivalents};
-pub use lanes::Instructions;
+pub use equivalent::{equivalents, summed_history};
 pub use life::VectorLife;
-pub use signal::{count_signal, signal_damages};
+pub use paths::UnitLoads;
+pub use signal::{count_signal, each_damage, signal_damages};
 pub use uniaxial::{PointDamage, UniaxialBatch};

@@ -13,14 +13,29 @@
 
 use pulp::Simd;
 
-use super::lanes::{Reals, WIDEST, live_lanes, reserve};
+use crate::simd::lanes::{Buffer, Reals, WIDEST, live_lanes};
 
 /// A spiral loses one cycle in a pass, so a stack finishes after this many. The number is fixed, so
 /// that the order of a signal's cycles does not depend on the other signals.
 const PASSES: usize = 10;
 /// The cycles of a signal that has more than this come in long runs, which are worth summing in a
 /// register.
-const LONG: usize = 64;
+const LONG: usize = 36;
+
+/// For each byte, the places of its bits that are set.
+static SET_BITS: [[u32; WIDEST]; 256] = {
+    let mut table = [[0; WIDEST]; 256];
+    let mut entry = 0;
+    while entry < 256 * WIDEST {
+        let byte = entry / WIDEST;
+        let bit = entry % WIDEST;
+        if byte >> bit & 1 == 1 {
+            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        }
+        entry += 1;
+    }
+    table
+};
 
 /// The signal and the instant that a point comes from, kept in the bits of a real.
 #[inline(always)]
@@ -38,15 +53,15 @@ pub fn untag(tag: f64) -> (usize, usize) {
 
 #[derive(Default)]
 pub struct Points {
-    pub values: Vec<f64>,
-    pub tags: Vec<f64>,
+    pub values: Buffer,
+    pub tags: Buffer,
 }
 
 impl Points {
     #[inline(always)]
     fn reserve(&mut self, length: usize) {
-        reserve(&mut self.values, length);
-        reserve(&mut self.tags, length);
+        self.values.reserve(length);
+        self.tags.reserve(length);
     }
 
     #[inline(always)]
@@ -60,21 +75,20 @@ impl Points {
     }
 }
 
-/// What was seen in a signal while its peaks were taken.
-pub struct PeakSurvey {
-    pub smallest_step: f64,
-    /// Whether the maximum or the minimum is reached twice.
-    pub has_tied_extreme: bool,
-}
-
 #[derive(Default)]
 pub struct Rainflow {
     peaks: Points,
     length: usize,
-    /// Where the last signal added starts.
-    last_start: usize,
+    /// The peaks of the signal that was last surveyed, and their instants.
+    found: Points,
+    turns: Vec<u32>,
+    found_count: usize,
+    /// The place among them of its maximum.
+    top: usize,
     spare: Points,
-    /// The higher and the lower vertex of each cycle.
+    /// The two vertices of each cycle, side by side.
+    pairs: Points,
+    /// Once they are counted, the higher and the lower vertex of each cycle.
     pub high: Points,
     pub low: Points,
     pub cycles: usize,
@@ -88,82 +102,122 @@ impl Rainflow {
         self.cycles = 0;
     }
 
-    /// Adds the peaks of the first `count` values of `signal`, which must have room for twice as
-    /// many and a padding. They are right only if no two neighbours are equal.
+    /// Finds the peaks of the first `count` values of `signal`, which must have room for a padding.
+    /// Returns the smallest step between neighbours. The peaks are right only if that is not 0.
     #[inline(always)]
-    pub fn add<S: Simd>(
+    pub fn survey<S: Simd>(
         &mut self,
         simd: S,
         index: usize,
         signal: &mut [f64],
         count: usize,
-        (min, max): (f64, f64),
-    ) -> PeakSurvey {
-        signal.copy_within(..count, count);
-        let mut top = 0;
+    ) -> f64 {
+        for at in count..count + WIDEST {
+            signal[at] = signal[at - count];
+        }
+        self.turns
+            .resize(self.turns.len().max(count + 2 * WIDEST), 0);
+        let turns = &mut self.turns[..];
+        let mut smallest_step = Reals::splat(simd, f64::INFINITY);
+        let mut rose = u32::from(signal[count - 1] < signal[0]);
+        let mut length = 0;
+        let padded = count.next_multiple_of(WIDEST);
+        let groups = signal[..padded].as_chunks::<WIDEST>().0;
+        let mut first = [0; WIDEST];
+        for (group, next) in groups
+            .iter()
+            .zip(signal[1..=padded].as_chunks::<WIDEST>().0)
+        {
+            let mut rises = 0;
+            for lane in (0..WIDEST).step_by(S::F64_LANES) {
+                let here = Reals::load(simd, group, lane);
+                let after = Reals::load(simd, next, lane);
+                smallest_step = smallest_step.min((after - here).abs());
+                rises |= here.below(after).bits() << lane;
+            }
+            let turning = (rises ^ (rises << 1 | rose)) as u8;
+            rose = rises >> (WIDEST - 1);
+            let lanes = SET_BITS[usize::from(turning)];
+            let instants: [u32; WIDEST] = std::array::from_fn(|rank| first[rank] + lanes[rank]);
+            turns[length..length + WIDEST].copy_from_slice(&instants);
+            length += turning.count_ones() as usize;
+            first = std::array::from_fn(|rank| first[rank] + WIDEST as u32);
+        }
+        while turns[..length]
+            .last()
+            .is_some_and(|&instant| instant as usize >= count)
+        {
+            length -= 1;
+        }
+
+        self.found.reserve(length);
+        let turns = &turns[..length];
+        for (value, &instant) in self.found.values.iter_mut().zip(turns) {
+            *value = signal[instant as usize];
+        }
+        for (out, &instant) in self.found.tags.iter_mut().zip(turns) {
+            *out = tag(index, instant as usize);
+        }
+        self.found_count = length;
+        smallest_step.smallest()
+    }
+
+    /// Finds where the loop of those peaks is to be opened. Returns whether the maximum or the minimum is reached twice.
+    #[inline(always)]
+    pub fn find_top<S: Simd>(&mut self, simd: S) -> bool {
+        let count = self.found_count;
+        let values = &mut self.found.values[..];
+        let mut low = Reals::splat(simd, values[0]);
+        let mut high = low;
+        low.store(values, count);
+        for at in (0..count).step_by(S::F64_LANES) {
+            low = low.min(Reals::load(simd, values, at));
+            high = high.max(Reals::load(simd, values, at));
+        }
+        low = low.all(low.smallest());
+        high = high.all(high.largest());
+
         let mut extremes = 0;
         for at in (0..count).step_by(S::F64_LANES) {
-            let values = Reals::load(simd, signal, at);
+            let peaks = Reals::load(simd, values, at);
             let live = live_lanes::<S>(count - at);
-            let is_top = values.equals(values.all(max)).bits() & live;
+            let is_top = peaks.equals(high).bits() & live;
             // The last of equal maxima, whatever the width.
-            top = is_top
+            self.top = is_top
                 .checked_ilog2()
-                .map_or(top, |lane| at + lane as usize);
-            extremes += (is_top | values.equals(values.all(min)).bits() & live).count_ones();
+                .map_or(self.top, |lane| at + lane as usize);
+            extremes += (is_top | peaks.equals(low).bits() & live).count_ones();
         }
-        self.peaks.reserve(self.length + count + 2);
-        self.last_start = self.length;
-        self.peaks.set(self.length, (max, tag(index, top)));
-        let signal = &signal[top..];
-        let values = &mut self.peaks.values[..];
-        let tags = &mut self.peaks.tags[..];
-        let first = tag(index, top).to_bits();
-        let wrap = tag(index, count).to_bits();
-        let lane_numbers =
-            Reals::load(simd, bytemuck::cast_slice(&[0_u64, 1, 2, 3, 4, 5, 6, 7]), 0);
-        let mut smallest_step = lane_numbers.all(signal[count] - signal[count - 1]).abs();
-        let mut length = self.length + 1;
-        for at in (1..count).step_by(S::F64_LANES) {
-            let before = Reals::load(simd, signal, at - 1);
-            let here = Reals::load(simd, signal, at);
-            let after = Reals::load(simd, signal, at + 1);
-            let turns = (before.below(here).bits() ^ here.below(after).bits())
-                & live_lanes::<S>(count - at);
-            let is_live = Reals::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0)
-                .below(here.all((count - at) as f64));
-            smallest_step = is_live.select(smallest_step.min((here - before).abs()), smallest_step);
-            here.store_selected(turns, values, length);
-            let unwrapped = lane_numbers.map_bits(|lane| first + at as u64 + lane);
-            unwrapped
-                .map_bits(|tag| if tag >= wrap { tag - count as u64 } else { tag })
-                .store_selected(turns, tags, length);
-            length += turns.count_ones() as usize;
-        }
-        self.peaks.set(length, (max, tag(index, top)));
-        self.peaks.values[length + 1] = f64::NEG_INFINITY;
-        self.length = length + 2;
-        PeakSurvey {
-            smallest_step: smallest_step.smallest(),
-            has_tied_extreme: extremes != 2,
-        }
+        extremes != 2
     }
 
-    /// The peaks of the last signal added.
-    pub fn last_peaks(&self) -> &[f64] {
-        &self.peaks.values[self.last_start..self.length - 1]
+    /// The peaks of the signal that was last surveyed, padded, and their number.
+    pub fn surveyed_peaks(&mut self) -> (&mut [f64], usize) {
+        (&mut self.found.values, self.found_count)
     }
 
-    pub fn remove_last(&mut self) {
-        self.length = self.last_start;
+    /// Adds that signal, which must have no two equal neighbours, to those that are to be counted.
+    #[inline(always)]
+    pub fn add_surveyed<S: Simd>(&mut self, simd: S) {
+        self.peaks.reserve(self.length + self.found_count + 2);
+        for piece in [self.top..self.found_count, 0..self.top + 1] {
+            for offset in (0..piece.len()).step_by(S::F64_LANES) {
+                let from = piece.start + offset;
+                let to = self.length + offset;
+                Reals::load(simd, &self.found.values, from).store(&mut self.peaks.values, to);
+                Reals::load(simd, &self.found.tags, from).store(&mut self.peaks.tags, to);
+            }
+            self.length += piece.len();
+        }
+        self.peaks.values[self.length] = f64::NEG_INFINITY;
+        self.length += 1;
     }
 
     /// Records a cycle that was counted elsewhere, from the value and the tag of its vertices.
     pub fn record(&mut self, high: (f64, f64), low: (f64, f64)) {
-        self.high.reserve(self.cycles + 1);
-        self.low.reserve(self.cycles + 1);
-        self.high.set(self.cycles, high);
-        self.low.set(self.cycles, low);
+        self.pairs.reserve(2 * self.cycles + 2);
+        self.pairs.set(2 * self.cycles, high);
+        self.pairs.set(2 * self.cycles + 1, low);
         self.cycles += 1;
     }
 
@@ -171,8 +225,7 @@ impl Rainflow {
     #[inline(always)]
     pub fn count<S: Simd>(&mut self, simd: S) {
         self.spare.reserve(self.length);
-        self.high.reserve(self.cycles + self.length / 2);
-        self.low.reserve(self.cycles + self.length / 2);
+        self.pairs.reserve(2 * self.cycles + self.length);
         let mut is_finished = false;
         for _ in 0..PASSES {
             let before = self.length;
@@ -185,13 +238,14 @@ impl Rainflow {
         if !is_finished {
             self.finish_on_stack();
         }
-        let high = &mut self.high;
-        let low = &mut self.low;
+        self.high.reserve(self.cycles);
+        self.low.reserve(self.cycles);
+        let Self {
+            pairs, high, low, ..
+        } = self;
         for at in (0..self.cycles).step_by(S::F64_LANES) {
-            let a = Reals::load(simd, &high.values, at);
-            let b = Reals::load(simd, &low.values, at);
-            let a_tag = Reals::load(simd, &high.tags, at);
-            let b_tag = Reals::load(simd, &low.tags, at);
+            let [a, b] = Reals::load_pairs(simd, &pairs.values, 2 * at);
+            let [a_tag, b_tag] = Reals::load_pairs(simd, &pairs.tags, 2 * at);
             a.max(b).store(&mut high.values, at);
             a.min(b).store(&mut low.values, at);
             a.below(b).select(b_tag, a_tag).store(&mut high.tags, at);
@@ -234,36 +288,32 @@ impl Rainflow {
         let tags = &self.peaks.tags[..];
         let kept_values = &mut self.spare.values[..];
         let kept_tags = &mut self.spare.tags[..];
-        let first_values = &mut self.high.values[..];
-        let first_tags = &mut self.high.tags[..];
-        let second_values = &mut self.low.values[..];
-        let second_tags = &mut self.low.tags[..];
+        let pair_values = &mut self.pairs.values[..];
+        let pair_tags = &mut self.pairs.tags[..];
         let mut length = 1;
-        let mut cycles = self.cycles;
+        let mut vertices = 2 * self.cycles;
         let mut carry = 0;
         for at in (1..end).step_by(S::F64_LANES) {
             let window = &values[at - 1..at + S::F64_LANES + 2];
-            let tags = &tags[at..at + S::F64_LANES + 1];
             let a = Reals::load(simd, window, 0);
             let b = Reals::load(simd, window, 1);
             let c = Reals::load(simd, window, 2);
             let d = Reals::load(simd, window, 3);
             let inner = (c - b).abs();
             let closed = (inner.below((b - a).abs()) & inner.at_most((d - c).abs())).bits();
-            let kept = !(closed | closed << 1 | carry) & live_lanes::<S>(end - at);
+            let gone = (closed | closed << 1 | carry) & live_lanes::<S>(usize::MAX);
+            let kept = !gone & live_lanes::<S>(end - at);
             carry = closed >> (S::F64_LANES - 1);
-            let b_tag = Reals::load(simd, tags, 0);
-            b.store_selected(closed, first_values, cycles);
-            b_tag.store_selected(closed, first_tags, cycles);
-            c.store_selected(closed, second_values, cycles);
-            Reals::load(simd, tags, 1).store_selected(closed, second_tags, cycles);
-            cycles += closed.count_ones() as usize;
+            let b_tag = Reals::load(simd, tags, at);
+            b.store_selected(gone, pair_values, vertices);
+            b_tag.store_selected(gone, pair_tags, vertices);
+            vertices += gone.count_ones() as usize;
             b.store_selected(kept, kept_values, length);
             b_tag.store_selected(kept, kept_tags, length);
             length += kept.count_ones() as usize;
         }
         self.length = length;
-        self.cycles = cycles;
+        self.cycles = vertices / 2;
         std::mem::swap(&mut self.peaks, &mut self.spare);
     }
 

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::lanes::{Instructions, WIDEST};
 use super::life::VectorLife;
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{self, Counting, Cycle};
 use crate::fatigue::life::Reach;
 use crate::fatigue::model::{Counter, Law};
+use crate::simd::lanes::{Instructions, WIDEST};
 
 /// Cycles are read on the life curve this many at a time.
 const BATCH: usize = 1024;
@@ -76,14 +76,17 @@ pub fn count_signal(counter: &Counter, mut series: Vec<f64>) -> Vec<Cycle> {
     cycles
 }
 
-/// What [`Law::damages`] gives.
+/// The damage of each cycle.
 pub fn signal_damages(law: &Law, cycles: &[Cycle]) -> Result<(Vec<f64>, Reach)> {
     let mut damages = Vec::with_capacity(cycles.len());
+    each_damage(law, cycles, |damage| damages.push(damage)).map(|reach| (damages, reach))
+}
+
+/// What [`Law::damages`] does.
+pub fn each_damage(law: &Law, cycles: &[Cycle], mut record: impl FnMut(f64)) -> Result<Reach> {
     let mut reach = Reach::default();
     if cycles.len() < BATCH || !law.reads_cycles_alike() {
-        return law
-            .damages(cycles, |damage| damages.push(damage))
-            .map(|reach| (damages, reach));
+        return law.damages(cycles, record);
     }
     let life = VectorLife::new(&law.life);
     let mut scratch = Vec::new();
@@ -106,7 +109,7 @@ pub fn signal_damages(law: &Law, cycles: &[Cycle]) -> Result<(Vec<f64>, Reach)> 
             batch.len(),
             &mut scratch,
         )?;
-        damages.extend_from_slice(&out[..batch.len()]);
+        out[..batch.len()].iter().copied().for_each(&mut record);
     }
-    Ok((damages, reach))
+    Ok(reach)
 }

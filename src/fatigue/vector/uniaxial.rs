@@ -1,12 +1,12 @@
 //! The rainflow damage of many scalar histories at once.
 
-use super::lanes::{Instructions, Reals, WIDEST, reserve, with_lanes};
 use super::life::VectorLife;
 use super::rainflow::{Rainflow, tag};
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::gate::Gate;
 use crate::fatigue::model::{Counter, Law};
+use crate::simd::lanes::{Buffer, Instructions, with_lanes};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PointDamage {
@@ -32,10 +32,10 @@ impl PointDamage {
 pub struct UniaxialBatch {
     pub instructions: Instructions,
     rainflow: Rainflow,
-    signal: Vec<f64>,
+    signal: Buffer,
     series: Vec<f64>,
-    amplitudes: Vec<f64>,
-    damages: Vec<f64>,
+    amplitudes: Buffer,
+    damages: Buffer,
 }
 
 impl UniaxialBatch {
@@ -65,11 +65,11 @@ impl UniaxialBatch {
         let Rainflow {
             high, low, cycles, ..
         } = &self.rainflow;
-        reserve(&mut self.amplitudes, *cycles);
-        reserve(&mut self.damages, *cycles);
+        self.amplitudes.reserve(*cycles);
+        self.damages.reserve(*cycles);
         let cycles_found = high.values[..*cycles]
             .iter()
-            .zip(&low.values)
+            .zip(low.values.iter())
             .map(|(&max, &min)| Cycle { min, max });
         if law.is_uncorrected() {
             self.amplitudes
@@ -101,7 +101,7 @@ impl UniaxialBatch {
         let count = history.len();
         // The first attempt takes the history as it is, which fails only where it has a plateau.
         if gate.threshold.is_none_or(|threshold| threshold == 0.0) {
-            reserve(&mut self.signal, 2 * count);
+            self.signal.reserve(count);
             self.signal[..count]
                 .iter_mut()
                 .zip(history)
@@ -125,32 +125,18 @@ impl UniaxialBatch {
                 .rainflow
                 .record((constant, tag(index, 0)), (constant, tag(index, 0)));
         }
-        reserve(&mut self.signal, 2 * count);
+        self.signal.reserve(count);
         self.signal[..self.series.len()].copy_from_slice(&self.series);
         self.add_signal(simd, index, self.series.len());
     }
 
     #[inline(always)]
     fn add_signal<S: pulp::Simd>(&mut self, simd: S, index: usize, count: usize) -> bool {
-        let first = self.signal[0];
-        self.signal[count..count + WIDEST].fill(first);
-        let mut low = Reals::splat(simd, first);
-        let mut high = Reals::splat(simd, first);
-        for at in (0..count).step_by(S::F64_LANES) {
-            let values = Reals::load(simd, &self.signal, at);
-            low = low.min(values);
-            high = high.max(values);
+        let smallest_step = self.rainflow.survey(simd, index, &mut self.signal, count);
+        if smallest_step > 0.0 {
+            self.rainflow.find_top(simd);
+            self.rainflow.add_surveyed(simd);
         }
-        let survey = self.rainflow.add(
-            simd,
-            index,
-            &mut self.signal,
-            count,
-            (low.smallest(), high.largest()),
-        );
-        if survey.smallest_step == 0.0 {
-            self.rainflow.remove_last();
-        }
-        survey.smallest_step > 0.0
+        smallest_step > 0.0
     }
 }

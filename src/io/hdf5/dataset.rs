@@ -131,11 +131,12 @@ impl Values<'_> {
             .map_or(H5S_ALL, |selection| selection.id());
 
         let size = product(&shape).saturating_mul(self.width()) as usize;
-        let mut bytes = Vec::new();
-        bytes
-            .try_reserve_exact(size)
-            .map_err(|_| Fault::Refused(format!("has rows of {size} bytes, too long")))?;
-        bytes.resize(size, 0_u8);
+        if size > u32::MAX as usize {
+            return Err(Fault::Refused(format!(
+                "has rows of {size} bytes, too long"
+            )));
+        }
+        let mut bytes = vec![0_u8; size];
         let wanted = if self.plain.is_some() {
             self.datatype.id()
         } else {

@@ -4,7 +4,7 @@
 //! here as they are there, but a row may also hold words, stamps and empty cells. Such a cell
 //! matters only if its column is read.
 
-use super::column::{CellColumn, Content};
+use super::column::{CellColumn, ColumnValues, Content};
 use super::records::{Separator, split};
 use super::spelling::Evidence;
 use crate::diagnostic::{Result, counted, fail};
@@ -287,7 +287,7 @@ impl DataFile {
         block.columns = columns
             .into_iter()
             .map(|values| CellColumn {
-                values,
+                values: ColumnValues::Own(values),
                 ..CellColumn::default()
             })
             .collect();

@@ -1,11 +1,14 @@
 //! The cells of one column of a block.
 
+use std::sync::Arc;
+
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
 use super::is_marker;
-use super::spelling::{Mark, Spelling, parse_number};
+use super::spelling::{Evidence, Mark, Spelling, parse_number};
+use crate::model::curve::Samples;
 
 /// A cell is quoted in a message up to this many characters.
 const LONGEST_QUOTE: usize = 40;
@@ -64,10 +67,51 @@ pub struct Flaw {
     pub text: String,
 }
 
+/// The values of a column, which are shared with the functions that take them all.
+pub enum ColumnValues {
+    Own(Vec<f64>),
+    Shared(Samples),
+}
+
+impl Default for ColumnValues {
+    fn default() -> Self {
+        Self::Own(Vec::new())
+    }
+}
+
+impl std::ops::Deref for ColumnValues {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        match self {
+            Self::Own(values) => values,
+            Self::Shared(values) => values,
+        }
+    }
+}
+
+impl ColumnValues {
+    fn edit(&mut self) -> &mut Vec<f64> {
+        match self {
+            Self::Own(values) => values,
+            Self::Shared(values) => Arc::make_mut(values),
+        }
+    }
+
+    pub fn share(&mut self) -> Samples {
+        let shared = match std::mem::take(self) {
+            Self::Own(values) => Arc::new(values),
+            Self::Shared(values) => values,
+        };
+        *self = Self::Shared(shared.clone());
+        shared
+    }
+}
+
 #[derive(Default)]
 pub struct CellColumn {
     /// Up to the last row that has one. A flaw leaves NaN, and a stamp the seconds since `epoch`.
-    pub values: Vec<f64>,
+    pub values: ColumnValues,
     /// The first row that has a value.
     pub first: usize,
     /// The first stamp, if its values are stamps.
@@ -79,6 +123,14 @@ pub struct CellColumn {
 }
 
 impl CellColumn {
+    /// Whether each of `rows` holds a finite number, which has only one reading.
+    pub fn is_plain(&self, rows: usize, in_file: Evidence) -> bool {
+        self.spelling.is_settled(in_file)
+            && self.values.len() == rows
+            && self.epoch.is_none()
+            && self.values.iter().all(|value| value.is_finite())
+    }
+
     pub fn push(&mut self, row: usize, content: Content, text: &str) {
         if self.values.is_empty() {
             self.first = row;
@@ -107,7 +159,8 @@ impl CellColumn {
                 return;
             }
         };
-        self.values.resize(row, f64::NAN);
-        self.values.push(value);
+        let values = self.values.edit();
+        values.resize(row, f64::NAN);
+        values.push(value);
     }
 }

@@ -1,12 +1,14 @@
 //! The columns that a study asks of a file: whole, or with the reason why not.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::blocks::{Block, DataFile, Gap};
 use super::column::{CellColumn, Flaw};
 use super::is_marker;
 use super::records::Separator;
 use crate::diagnostic::{Problem, Result, counted, fail, listed, problem};
+use crate::model::curve::Samples;
 
 const SEPARATOR_HELP: &str = "SEPAR sets the separator: 'None' (blanks), ',', ';', '/' or a tab; \
                               with COLONNE it is detected";
@@ -22,8 +24,8 @@ pub struct Place {
 #[derive(Default)]
 pub struct Columns {
     /// Empty if no column of abscissae is asked for.
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
+    pub x: Samples,
+    pub y: Samples,
     pub warnings: Vec<Problem>,
 }
 
@@ -308,7 +310,7 @@ impl DataFile {
     fn values(&self, block: &Block, place: usize, rows: &Range<usize>) -> Result<Vec<f64>> {
         block.check(place, rows)?;
         let column = &block.columns[place];
-        let mut values = column.values.clone();
+        let mut values = column.values.to_vec();
         column
             .spelling
             .settle(&mut values, self.evidence, |row| block.line(row))?;
@@ -340,6 +342,19 @@ impl DataFile {
         self.check_place(place)?;
         let mut signal = Columns::default();
         let blocks = self.blocks_of(place, is_free, &mut signal.warnings)?;
+        let block = &mut self.blocks[place.block];
+        if blocks.len() == 1
+            && place
+                .columns()
+                .all(|column| block.columns[column].is_plain(block.rows, self.evidence))
+        {
+            block.is_read = true;
+            let mut share = |column: usize| block.columns[column].values.share();
+            signal.x = place.abscissae.map(&mut share).unwrap_or_default();
+            signal.y = share(place.ordinates);
+            return Ok(signal);
+        }
+
         let mut stray_lines = Vec::new();
         for index in blocks.clone() {
             let block = &self.blocks[index];
@@ -370,13 +385,15 @@ impl DataFile {
             }
             stray_lines.extend((end < block.rows).then(|| block.line(end)));
 
-            signal
-                .y
-                .extend(self.finite_values(block, place.ordinates, &rows)?);
+            Arc::make_mut(&mut signal.y).extend(self.finite_values(
+                block,
+                place.ordinates,
+                &rows,
+            )?);
             if let Some(column) = place.abscissae {
                 let origin = &self.blocks[blocks.start].columns[column];
                 let values = self.finite_values(block, column, &rows)?.into_iter();
-                signal.x.extend(
+                Arc::make_mut(&mut signal.x).extend(
                     values.filter_map(|value| on_clock(&block.columns[column], origin, value)),
                 );
             }
@@ -385,7 +402,9 @@ impl DataFile {
         if let (Some(column), Some(&first)) = (place.abscissae, signal.x.first())
             && self.blocks[blocks.start].columns[column].epoch.is_some()
         {
-            signal.x.iter_mut().for_each(|time| *time -= first);
+            Arc::make_mut(&mut signal.x)
+                .iter_mut()
+                .for_each(|time| *time -= first);
         }
         self.blocks[blocks]
             .iter_mut()

@@ -146,6 +146,20 @@ impl Spelling {
         }
     }
 
+    fn evidence_or(&self, in_file: Evidence) -> Evidence {
+        if self.evidence == Evidence::default() {
+            in_file
+        } else {
+            self.evidence
+        }
+    }
+
+    /// Whether [`Self::settle`] has nothing to change or to refuse.
+    pub fn is_settled(&self, in_file: Evidence) -> bool {
+        self.doubtful_commas.is_empty()
+            && (self.first_doubtful_point.is_none() || !self.evidence_or(in_file).comma)
+    }
+
     /// Gives the doubtful `values` the one reading that the column's other cells allow, or else
     /// those of the whole file. `line` gives the line of a row.
     pub fn settle(
@@ -154,11 +168,7 @@ impl Spelling {
         in_file: Evidence,
         line: impl Fn(usize) -> usize,
     ) -> Result<()> {
-        let Evidence { point, comma } = if self.evidence == Evidence::default() {
-            in_file
-        } else {
-            self.evidence
-        };
+        let Evidence { point, comma } = self.evidence_or(in_file);
         if let Some(row) = self.first_doubtful_point.filter(|_| comma) {
             return Err(ambiguity(line(row), values[row], "point"));
         }

@@ -135,8 +135,8 @@ proptest! {
             let place = Place { block, abscissae: Some(0), ordinates: file.column_named(block, name).unwrap() };
             let signal = file.signal(place, |_| true).unwrap();
             let expected: Vec<f64> = rows.iter().map(|row| row[channel] as f64 / 100.0).collect();
-            prop_assert_eq!(signal.y, expected, "{}", text);
-            prop_assert_eq!(signal.x, (0..rows.len()).map(|row| 15.0 * row as f64).collect::<Vec<_>>());
+            prop_assert_eq!(signal.y.to_vec(), expected, "{}", text);
+            prop_assert_eq!(signal.x.to_vec(), (0..rows.len()).map(|row| 15.0 * row as f64).collect::<Vec<_>>());
             prop_assert_eq!(signal.warnings.len(), usize::from(dialect.pause.is_some()));
         }
         prop_assert_eq!(file.unread(), Vec::<String>::new(), "{}", text);

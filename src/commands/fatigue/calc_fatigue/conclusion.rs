@@ -4,6 +4,7 @@ use crate::commands::fatigue::warnings::{
     aster_maximum, beyond_curve, closed_gate, linear_lives, wrong_units,
 };
 use crate::commands::prelude::*;
+use crate::engine::Steps;
 use crate::engine::damage::{Finding, Findings, Tally};
 use crate::engine::result::ResultSet;
 use crate::fatigue::life::Life;
@@ -11,7 +12,7 @@ use crate::model::layout::Layout;
 use crate::workspace::{Assessment, Closeup};
 
 /// The warnings about a result that is to be read at `steps`.
-pub fn input_warnings(result: &ResultSet, steps: &[usize]) -> Vec<Problem> {
+pub fn input_warnings(result: &ResultSet, steps: &Steps) -> Vec<Problem> {
     let mut warnings = Vec::new();
     if let Some(model) = result
         .setting
@@ -31,8 +32,8 @@ pub fn input_warnings(result: &ResultSet, steps: &[usize]) -> Vec<Problem> {
         ));
     }
     let mut backward = steps
-        .windows(2)
-        .map(|pair| (result.steps[pair[0]], result.steps[pair[1]]))
+        .iter()
+        .zip(steps.iter().skip(1))
         .filter(|(before, step)| step.time < before.time);
     if let Some((before, step)) = backward.next() {
         let count = counted(backward.count() + 1, "step");

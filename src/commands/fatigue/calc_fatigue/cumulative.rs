@@ -11,7 +11,7 @@ use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects};
 use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
-use crate::engine::damage::Cumulative;
+use crate::engine::damage::{Cumulative, UnitTensors};
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::equivalent::with_component;
 use crate::engine::recipes::stored::stored;
@@ -234,12 +234,10 @@ impl Arguments {
             laws.push((law, life));
         }
         Ok(Cumulative {
-            superposition: history
-                .underlying_tensors()
-                .and_then(|tensors| tensors.superposition()),
+            superposition: UnitTensors::of(&history),
             history,
             equivalent,
-            numbers: result.steps.iter().map(|step| step.number).collect(),
+            steps: result.steps.clone(),
             counter: self.counter()?,
             laws,
             laws_of_slot,
@@ -257,7 +255,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let job = arguments.job()?;
     let layout = &job.history.layout;
     ws.journal
-        .warn_all(input_warnings(result, &result.all_steps()), result.span());
+        .warn_all(input_warnings(result, &result.steps), result.span());
 
     let computed = ws
         .shards
@@ -284,7 +282,6 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     );
     ws.journal
         .warn_all(gate.into_iter().chain(reversal).collect(), *span);
-    let times: Vec<f64> = result.steps.iter().map(|step| step.time).collect();
     let method = arguments.law.method.origin.word();
     if arguments.remarks.wants_details() {
         print_details(ws, &job, &arguments.option, method, damages)?;
@@ -295,11 +292,13 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         method,
         "DOMA",
         Measure::Damage,
-        times.len(),
+        job.steps.len(),
         layout,
         damages,
     );
     assessment.repetitions = job.repetitions;
-    conclude(ws, assessment, damages, |point| closeup(&job, times, point))?;
+    conclude(ws, assessment, damages, |point| {
+        closeup(&job, job.steps.times().to_vec(), point)
+    })?;
     Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))
 }

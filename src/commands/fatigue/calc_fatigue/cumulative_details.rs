@@ -51,7 +51,7 @@ pub fn closeup(job: &Cumulative, times: Vec<f64>, point: usize) -> Result<Closeu
 fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> String {
     let lines = [
         format!("CALC_FATIGUE {}", option.origin.word()),
-        format!("order numbers: {}", job.numbers.len()),
+        format!("order numbers: {}", job.steps.len()),
         format!("points: {}", job.history.layout.points()),
         format!(
             "damage from: {}",

@@ -221,18 +221,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .map_err(|problem| result.locate(problem))?;
     let (layout, whole) = input.layouts(&histories)?;
     let (used, criterion_of_slot) = criteria.on(&layout, input)?;
-    let numbers = steps
-        .iter()
-        .map(|&step| result.steps[step].number)
-        .collect();
     let job = Multiaxial {
         layout,
         histories,
-        numbers,
+        steps: result.steps.select(&steps),
         criteria: used,
         criterion_of_slot,
     };
-    warnings.extend(input_warnings(result, &steps));
+    warnings.extend(input_warnings(result, &job.steps));
     ws.journal.warn_all(warnings, result.span());
 
     let computed = ws
@@ -259,7 +255,6 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     for (place, column) in criterion.outputs().into_iter().zip(computed.columns) {
         columns[place] = column;
     }
-    let times = steps.iter().map(|&step| result.steps[step].time).collect();
-    assess(ws, name, &arguments.criterion, &job, &columns, times)?;
+    assess(ws, name, &arguments.criterion, &job, &columns)?;
     Ok(criteria.field(&whole, &job.layout, columns))
 }

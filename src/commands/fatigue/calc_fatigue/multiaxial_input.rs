@@ -93,11 +93,11 @@ impl MultiaxialInput {
     pub fn steps(&self, warnings: &mut Vec<Problem>) -> Result<Vec<usize>> {
         let stored = &self.result.steps;
         let mut steps: Vec<usize> = (0..stored.len())
-            .filter(|&step| stored[step].number != 0)
+            .filter(|&step| stored.at(step).number != 0)
             .collect();
         if let Some(first) = self
             .start
-            .find(steps.iter().map(|&step| stored[step].time), warnings)
+            .find(steps.iter().map(|&step| stored.at(step).time), warnings)
         {
             steps.drain(..first);
         } else if steps.len() < stored.len() {
@@ -164,7 +164,7 @@ impl MultiaxialInput {
                 warnings.push(missing_plastic_strain());
             }
         }
-        Ok(TensorHistories(found))
+        Ok(TensorHistories::new(found))
     }
 
     /// The mesh whose groups are named.
@@ -186,7 +186,7 @@ impl MultiaxialInput {
         let place = self.places.span();
         let named = self.named_mesh()?;
         let model = self.result.setting.model.as_ref().ok();
-        let whole = match (model, histories.0.iter().flatten().next()) {
+        let whole = match (model, histories.all.iter().flatten().next()) {
             (Some(model), _) => model.layout(support),
             (None, Some(history)) => history.layout.clone(),
             (None, None) => fail!(Field, "the result has no model"),
@@ -215,7 +215,7 @@ impl MultiaxialInput {
                 "the selection is empty: it holds no solid cell of the model"
             );
         }
-        for history in histories.0.iter().flatten() {
+        for history in histories.all.iter().flatten() {
             check_covers(history, &selected).map_err(|problem| problem.at(place))?;
         }
         let covered = if support == Support::Nodes {

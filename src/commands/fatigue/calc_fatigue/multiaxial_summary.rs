@@ -31,12 +31,7 @@ fn cycles_on(
     Ok(cycles.collect())
 }
 
-fn closeup(
-    job: &Multiaxial,
-    columns: &[Vec<f64>],
-    times: Vec<f64>,
-    point: usize,
-) -> Result<Closeup> {
+fn closeup(job: &Multiaxial, columns: &[Vec<f64>], point: usize) -> Result<Closeup> {
     let tensors = job.histories.at_point(&job.layout, point)?;
     let loading = Loading::new(&tensors);
     let criterion = &job.criteria[job.criterion_at(point)];
@@ -89,7 +84,7 @@ fn closeup(
         )
     };
     Ok(Closeup {
-        times,
+        times: job.steps.times().to_vec(),
         history: AXES.iter().enumerate().map(series).collect(),
         cycles,
         life: criterion.life().cloned(),
@@ -124,7 +119,6 @@ pub fn assess(
     keywords: &CriterionKeywords,
     job: &Multiaxial,
     columns: &[Vec<f64>],
-    times: Vec<f64>,
 ) -> Result<()> {
     let (component, measure) = match job.criteria[0] {
         MultiaxialCriterion::Ranges => ("VMIS", Measure::StressRange),
@@ -143,7 +137,7 @@ pub fn assess(
         method,
         component,
         measure,
-        times.len(),
+        job.steps.len(),
         &job.layout,
         values,
     );
@@ -162,7 +156,5 @@ pub fn assess(
         ws.journal
             .warn_all(Vec::from_iter(repeated), keywords.load.origin.span);
     }
-    conclude(ws, assessment, values, |point| {
-        closeup(job, columns, times, point)
-    })
+    conclude(ws, assessment, values, |point| closeup(job, columns, point))
 }

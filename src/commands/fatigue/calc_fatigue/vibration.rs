@@ -149,8 +149,7 @@ impl VibratingLoads {
         let mut fields = vec![
             steady
                 .field(name, 0)
-                .map_err(|problem| steady.locate(problem))?
-                .clone(),
+                .map_err(|problem| steady.locate(problem))?,
         ];
         for &number in numbers.iter() {
             if number as usize > modes.steps.len() {
@@ -164,11 +163,10 @@ impl VibratingLoads {
             fields.push(
                 modes
                     .field(name, number as usize - 1)
-                    .map_err(|problem| modes.locate(problem))?
-                    .clone(),
+                    .map_err(|problem| modes.locate(problem))?,
             );
         }
-        History::new(fields).map_err(|_| {
+        History::new(fields.into_iter().collect()).map_err(|_| {
             problem!(
                 Field,
                 "the steady load and the modes do not cover the same points"
@@ -214,8 +212,10 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         ultimate: strengths.ultimate()?,
     };
     let layout = &job.stresses.layout;
-    ws.journal
-        .warn_all(input_warnings(&loads.steady, &[]), loads.steady.span());
+    ws.journal.warn_all(
+        input_warnings(&loads.steady, &loads.steady.steps),
+        loads.steady.span(),
+    );
 
     let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
     ws.journal
@@ -223,7 +223,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let factors = &computed.columns[0];
     if factors.iter().all(|&factor| factor > FAR_BELOW) {
         let steady = ws.engine.values(
-            loads.steady.field(&arguments.option.invariants_name(), 0)?,
+            &loads.steady.field(&arguments.option.invariants_name(), 0)?,
             "VMIS_SG",
         )?;
         let largest = steady.into_iter().map(f64::abs).fold(0.0, f64::max);

@@ -134,7 +134,7 @@ pub fn tensors(signals: &impl TensorSignals) -> Result<Vec<Tensor>> {
     let mut tensors = vec![Tensor::ZERO; times(components.into_iter().flatten())?.len()];
     for (axis, signal) in components.into_iter().enumerate() {
         let Some(signal) = signal else { continue };
-        for (tensor, &value) in tensors.iter_mut().zip(&tabulated(signal)?.y) {
+        for (tensor, &value) in tensors.iter_mut().zip(tabulated(signal)?.y.iter()) {
             tensor.0[axis] = value;
         }
     }

@@ -140,7 +140,7 @@ fn non_periodic(
     warnings: &mut Vec<Problem>,
 ) -> Result<NamedValues> {
     let mut scratch = vector::PlaneScratch::default();
-    let mut damages = PlaneDamages::new(criterion, life, loading, &mut scratch);
+    let mut damages = PlaneDamages::new(criterion, life, loading, None, &mut scratch);
     let outcome = non_periodic::search(criterion, &mut damages)?;
     warnings.extend(curve_warnings(&criterion.life, damages.reach(), false));
     if damages.reach().largest == 0.0 {

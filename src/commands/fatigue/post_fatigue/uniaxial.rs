@@ -92,7 +92,7 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     let history = &arguments.history;
     let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &history.signal;
-    let series = tabulated(signal)?.y.clone();
+    let series = tabulated(signal)?.y.to_vec();
     let is_constant = series.iter().all(|&value| value == series[0]);
     if is_constant {
         ws.journal.warn(constant_history().at(history.span));

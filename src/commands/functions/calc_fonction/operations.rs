@@ -207,7 +207,7 @@ impl Extraction {
             parameter: real.parameters.first().cloned(),
             result: real.result.clone(),
             curve: Curve::new(
-                curve.x.clone(),
+                curve.x.to_vec(),
                 curve.y.iter().zip(imaginary).map(part).collect(),
                 curve.shape,
             )?,
@@ -234,7 +234,7 @@ impl Composition {
         let y = outer.curve.values_at(&inner.curve.y)?;
         Ok(Operand {
             parameter: inner.parameter,
-            ..outer.with(Curve::new(inner.curve.x, y, outer.curve.shape)?)
+            ..outer.with(Curve::new(inner.curve.x.to_vec(), y, outer.curve.shape)?)
         })
     }
 }

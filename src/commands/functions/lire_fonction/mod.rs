@@ -6,6 +6,7 @@ use source::{ColumnChoice, Source, survey};
 
 use super::shape::{ANY_RESULT, INNER, InnerShape, OWN, Tabulation, parameter, shape_keywords};
 use crate::commands::prelude::*;
+use crate::model::curve::Samples;
 use crate::model::function::Form;
 
 pub const LIRE_FONCTION: Command = Command {
@@ -115,7 +116,7 @@ impl Signal {
         ws: &mut Workspace,
         source: &Source,
         abscissae: &Index,
-    ) -> Result<(Vec<f64>, Vec<f64>)> {
+    ) -> Result<(Samples, Samples)> {
         let is_extended =
             self.ordinates.is_some() || self.abscissae.is_some() || self.step.is_some();
         let file = source.open(ws, is_extended, self.step.is_some())?;
@@ -133,7 +134,7 @@ impl Signal {
             (None, None) => Some(ColumnChoice::indexed(abscissae)),
         };
         let (x, y) = file.signal(ws, x.as_ref(), &y)?;
-        let sampled = |step: f64| (0..y.len()).map(|rank| rank as f64 * step).collect();
+        let sampled = |step: f64| Arc::new((0..y.len()).map(|rank| rank as f64 * step).collect());
         Ok((self.step.map_or(x, sampled), y))
     }
 }
@@ -172,7 +173,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 let curve = tabulation.shaped_curve(ws, x, y, shape.get());
                 curves.push(curve.map_err(|problem| source.in_file(ws, problem))?);
             }
-            let nappe = tabulation.nappe(ws, values, curves)?;
+            let nappe = tabulation.nappe(ws, values.to_vec(), curves)?;
             Ok(tabulation.function(vec![parameter, inner_parameter], ANY_RESULT, nappe))
         }
     }

@@ -7,6 +7,7 @@ use crate::commands::prelude::*;
 use crate::io::npy;
 use crate::io::sheet::{Columns, DataFile, Place, Separator, any_separator, usual_separator};
 use crate::io::text::{LARGEST_DATA, read_bytes, read_text};
+use crate::model::curve::Samples;
 use crate::workspace::DataKey;
 
 #[derive(Deserialize)]
@@ -269,7 +270,7 @@ impl OpenFile {
     }
 
     /// One column of one block.
-    pub fn column(&self, ws: &mut Workspace, choice: &ColumnChoice) -> Result<Vec<f64>> {
+    pub fn column(&self, ws: &mut Workspace, choice: &ColumnChoice) -> Result<Samples> {
         let read = self.read(ws, choice.span, |file, _| {
             let (block, ordinates) = choice.locate(file, None)?;
             file.signal(
@@ -289,7 +290,7 @@ impl OpenFile {
         ws: &mut Workspace,
         x: Option<&ColumnChoice>,
         y: &ColumnChoice,
-    ) -> Result<(Vec<f64>, Vec<f64>)> {
+    ) -> Result<(Samples, Samples)> {
         if let Some(x) = x.filter(|x| {
             x.block
                 .zip(y.block)

@@ -6,7 +6,7 @@ use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
 use crate::commands::results::field_type::FieldType;
-use crate::engine::recipes::combination::{combination, flattened};
+use crate::engine::recipes::combination::{self, flattened};
 use crate::engine::recipes::stored::stored;
 use crate::engine::{Engine, Field, tensor_components};
 use crate::model::finite_elements::Model;
@@ -64,7 +64,7 @@ pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = &'a FieldTerm>) -> Resul
         .into_iter()
         .map(|term| (Field::clone(&term.field), term.factor))
         .unzip();
-    flattened(combination(fields, Arc::new(weights))?.remove(0))
+    flattened(combination::weighted_sum(fields, weights)?)
 }
 
 impl Assembly {

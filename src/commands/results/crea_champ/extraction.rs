@@ -3,7 +3,7 @@
 use crate::commands::prelude::*;
 use crate::commands::results::extreme::Extreme;
 use crate::commands::results::steps::{Clock, Interpolation, Selector, StepSelection};
-use crate::engine::recipes::combination::combination;
+use crate::engine::recipes::combination::weighted_sum;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::ResultSet;
 use crate::engine::{Engine, Field};
@@ -54,7 +54,7 @@ impl Extraction {
         let steps = self.steps.select(&self.result)?;
         match (self.extreme, &steps[..]) {
             (Some(extreme), _) => self.envelope(engine, &steps, extreme),
-            (None, &[step]) => self.result.field(&self.name, step).cloned(),
+            (None, &[step]) => self.result.field(&self.name, step),
             (None, _) => fail!(
                 MissingKeyword,
                 "one step must be selected, by NUME_ORDRE, INST, NUME_MODE or FREQ, and not {}",
@@ -71,9 +71,9 @@ impl Extraction {
             .unzip();
         let fields = steps
             .iter()
-            .map(|&step| self.result.field(&self.name, step).cloned())
+            .map(|&step| self.result.field(&self.name, step))
             .collect::<Result<_>>()?;
-        Ok(combination(fields, Arc::new(weights))?.remove(0))
+        weighted_sum(fields, weights)
     }
 
     /// Each component at each point, from the step where it is extreme.
@@ -83,8 +83,8 @@ impl Extraction {
         for component in history.components() {
             let mut best: Vec<(f64, f64)> = Vec::new();
             for &step in steps {
-                let values = engine.values(self.result.field(&self.name, step)?, component)?;
-                let time = self.result.steps[step].time;
+                let values = engine.values(&self.result.field(&self.name, step)?, component)?;
+                let time = self.result.steps.at(step).time;
                 if best.is_empty() {
                     best = values.iter().map(|&value| (value, time)).collect();
                 }

@@ -55,8 +55,8 @@ impl Discretisation {
         let whole = model.layout(support);
         let part = covered(&source.layout, &whole);
         let field = match source.layout.support {
-            Support::Gauss => extrapolated(&source.restricted(&part.entities)).remove(0),
-            Support::Nodes | Support::CellNodes => interpolated(source, &part).remove(0),
+            Support::Gauss => extrapolated(&source.restricted(&part.entities)).first(),
+            Support::Nodes | Support::CellNodes => interpolated(source, &part).first(),
         };
         let mut lacking = whole.entities.iter().filter(|&&cell| !part.contains(cell));
         let Some(&first) = lacking.next() else {
@@ -109,9 +109,9 @@ impl Discretisation {
                 to.code()
             ),
             (Support::Gauss, Support::Nodes) => {
-                Ok(averaged(&History::new(extrapolated(&source))?).remove(0))
+                Ok(averaged(&History::new(extrapolated(&source))?).first())
             }
-            (_, Support::Nodes) => Ok(averaged(&source).remove(0)),
+            (_, Support::Nodes) => Ok(averaged(&source).first()),
             (_, support) => self.on_cells(engine, &source, support),
         }
     }

@@ -5,7 +5,8 @@ use crate::commands::results::field_names::is_derived;
 use crate::commands::results::setting::{BehaviourKeywords, SettingKeywords};
 use crate::commands::results::tolerance::{Closeness, Tolerance};
 use crate::engine::Field;
-use crate::engine::result::{ResultKind, ResultSet, Setting, Step};
+use crate::engine::Step;
+use crate::engine::result::{ResultKind, ResultSet, Setting};
 use crate::model::layout::Support;
 
 /// Within this, a result starts at the time at which the one before it ends.
@@ -192,7 +193,7 @@ impl Joining {
                 let field = result
                     .field("TEMP", index)
                     .map_err(|problem| problem.at(*span))?;
-                joined.store("TEMP", [(place, field.clone())]);
+                joined.store("TEMP", [(place, field)]);
             }
         }
         Ok(joined)

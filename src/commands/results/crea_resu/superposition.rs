@@ -6,10 +6,11 @@ use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
 use crate::commands::results::steps::StepSelection;
 use crate::engine::recipes::combination::combination;
-use crate::engine::result::{ResultKind, ResultSet, Series, Step};
-use crate::engine::{Deriver, Field};
+use crate::engine::result::{ResultKind, ResultSet, Series};
+use crate::engine::{Deriver, Field, Steps};
 use crate::eval::limits::{NUMBERS, check_size};
 use crate::fatigue::gate::keep_turning_points;
+use crate::fatigue::signals::Signals;
 use crate::fatigue::{largest, smallest};
 use crate::model::function::Function;
 
@@ -57,7 +58,7 @@ impl LoadCase {
         let inside = curve
             .x
             .iter()
-            .zip(&curve.y)
+            .zip(curve.y.iter())
             .filter(|(time, _)| first < *time && *time < last);
         let whole: Vec<f64> = [sampled[0]]
             .into_iter()
@@ -75,54 +76,60 @@ impl LoadCase {
             range(&sampled),
             range(&whole)
         );
-        let is_lossy = severity(sampled) < (1.0 - TOLERATED_LOSS) * severity(whole);
+        let is_lossy = severity(sampled.to_vec()) < (1.0 - TOLERATED_LOSS) * severity(whole);
         Ok(is_lossy
             .then(|| problem.help("without LIST_INST, every instant of the signals is taken")))
     }
 
-    fn signal_at(&self, times: &[f64]) -> Result<Vec<f64>> {
+    fn signal_at(&self, times: &[f64]) -> Result<Arc<Vec<f64>>> {
         let bound = self.signal.bind(&["INST"])?;
-        if let Some(curve) = self.signal.curve().filter(|curve| curve.x == times) {
+        if let Some(curve) = self.signal.curve().filter(|curve| *curve.x == times) {
             return Ok(curve.y.clone());
         }
         let mut values = vec![0.0; times.len()];
         bound.columns(&[times], &mut values, &mut Vec::new())?;
-        Ok(values)
+        Ok(Arc::new(values))
     }
 }
 
 impl Superposition {
     /// LIST_INST, or else every abscissa of the signals.
-    fn times(&self) -> Result<Vec<f64>> {
+    fn times(&self) -> Result<Arc<Vec<f64>>> {
         if let Some(list) = &self.times {
-            return Ok(list.to_vec());
+            return Ok(list.content.clone());
         }
         let curves = self.cases.iter().filter_map(|case| case.signal.curve());
-        let mut times: Vec<f64> = curves.flat_map(|curve| curve.x.iter().copied()).collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        if times.is_empty() {
-            fail!(
+        let mut clocks: Vec<_> = curves.map(|curve| &curve.x).collect();
+        clocks.dedup();
+        match clocks[..] {
+            [] => fail!(
                 MissingKeyword,
                 "no FONC_MULT is tabulated, so LIST_INST must give the times"
-            );
-        }
-        Ok(times)
-    }
-
-    /// Time after time, the factor of each case.
-    fn factors(&self, times: &[f64]) -> Result<Vec<f64>> {
-        let count = self.cases.len();
-        let mut factors = vec![0.0; check_size(times.len().saturating_mul(count), MOST_SAMPLES)?];
-        for (index, case) in self.cases.iter().enumerate() {
-            let signal = case
-                .signal_at(times)
-                .map_err(|problem| problem.placed_first(case.signal.span(), "this signal"))?;
-            for (factor, value) in factors[index..].iter_mut().step_by(count).zip(signal) {
-                *factor = case.factor * value;
+            ),
+            [common] => Ok(common.clone()),
+            _ => {
+                let mut times: Vec<f64> = clocks
+                    .iter()
+                    .flat_map(|clock| clock.iter().copied())
+                    .collect();
+                times.sort_by(f64::total_cmp);
+                times.dedup();
+                Ok(Arc::new(times))
             }
         }
-        Ok(factors)
+    }
+
+    fn signals(&self, times: &[f64]) -> Result<Signals> {
+        check_size(times.len().saturating_mul(self.cases.len()), MOST_SAMPLES)?;
+        let load = |case: &LoadCase| match case.signal_at(times) {
+            Ok(samples) => Ok((case.factor, samples)),
+            Err(problem) => Err(problem.placed_first(case.signal.span(), "this signal")),
+        };
+        self.cases
+            .iter()
+            .map(load)
+            .collect::<Result<_>>()
+            .map(Signals::new)
     }
 
     /// The fields that every case has, each at its own step.
@@ -136,7 +143,7 @@ impl Superposition {
             self.cases
                 .iter()
                 .zip(&steps)
-                .map(|(case, &step)| case.result.find(name, step).ok()?.cloned())
+                .map(|(case, &step)| case.result.find(name, step).ok()?)
                 .collect()
         };
         let names = self.cases[0].result.names().into_iter();
@@ -148,7 +155,7 @@ impl Superposition {
     pub fn result(&self, ws: &mut Workspace, kind: ResultKind) -> Result<ResultSet> {
         let common = self.common_fields()?;
         let times = self.times()?;
-        let factors = Arc::new(self.factors(&times)?);
+        let signals = self.signals(&times)?;
         for case in self.cases.iter().filter(|_| self.times.is_some()) {
             ws.journal.warn_all(
                 Vec::from_iter(case.skipped_peaks(&times)?),
@@ -158,21 +165,14 @@ impl Superposition {
 
         let first = &self.cases[0].result;
         let mut result = ResultSet::new(kind, &first.mesh, first.setting.clone());
-        result.steps = (1..)
-            .zip(times)
-            .map(|(number, time)| Step {
-                number,
-                time,
-                mode: number,
-            })
-            .collect();
+        result.steps = Steps::at_times(times);
         for (name, terms) in common
             .iter()
             .filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some())
         {
-            let sums = combination(terms.clone(), factors.clone())
+            let sums = combination(terms.clone(), signals.clone())
                 .map_err(|problem| problem.context(name))?;
-            result.store(name, sums.into_iter().enumerate());
+            result.fields.insert(name.to_string(), Ok(sums));
         }
         if result.fields.is_empty() {
             fail!(
@@ -206,10 +206,7 @@ fn equivalents<'a>(
         let fields = Deriver::new(result)
             .derive(name, &result.all_steps())
             .ok()?;
-        Some((
-            name.clone(),
-            Ok(Arc::new(fields.into_iter().map(Some).collect())),
-        ))
+        Some((name.clone(), Ok(fields)))
     };
     names.filter(is_equivalent).filter_map(derive).collect()
 }

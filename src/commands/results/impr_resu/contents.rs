@@ -60,7 +60,7 @@ impl Written {
     }
 
     fn add_field(&self, contents: &mut FileContents, name: &str, steps: &[Dated]) -> Result<()> {
-        let first = steps[0].field;
+        let first = &steps[0].field;
         let components = self.components(first)?;
         if components.is_empty() {
             return Ok(());

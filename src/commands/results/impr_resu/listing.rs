@@ -149,7 +149,7 @@ impl Values {
 impl Listing {
     fn values(&self, engine: &Engine, written: &Written, step: &Dated) -> Result<Values> {
         let layout = written.places.restrict(&step.field.layout)?;
-        let field = narrowed(&step.field.history().restricted(&layout.entities)).remove(0);
+        let field = narrowed(&step.field.history().restricted(&layout.entities)).first();
         let components = written.components(&field)?;
         if layout.points() * components.len() > MOST_VALUES {
             let problem = problem!(

@@ -13,8 +13,9 @@ use crate::commands::saved::writings;
 use crate::commands::tables::text::append;
 use crate::diagnostic::Code;
 use crate::engine::Field;
+use crate::engine::Step;
 use crate::engine::export::FileContents;
-use crate::engine::result::{Part, ResultSet, Step};
+use crate::engine::result::{Part, ResultSet};
 use crate::model::mesh::Mesh;
 use crate::workspace::Pending;
 
@@ -120,31 +121,31 @@ struct Written {
 }
 
 /// A field of a result, at one step.
-struct Dated<'a> {
+struct Dated {
     number: i64,
     time: f64,
-    field: &'a Field,
+    field: Field,
 }
 
 /// The order number of a field that belongs to no result.
 const NO_STEP: i64 = -1;
 
 /// A field under its name in the study, at the steps selected.
-struct Selected<'a> {
+struct Selected {
     name: String,
     /// Its place among those asked for.
     rank: usize,
-    steps: Vec<Dated<'a>>,
+    steps: Vec<Dated>,
 }
 
 impl Written {
     /// The fields to write. Those that cannot be are added to `left_out`, with the reason.
-    fn fields(&self, left_out: &mut Vec<Problem>) -> Result<Vec<Selected<'_>>> {
+    fn fields(&self, left_out: &mut Vec<Problem>) -> Result<Vec<Selected>> {
         if let Some(field) = &self.field {
             let steps = vec![Dated {
                 number: NO_STEP,
                 time: 0.0,
-                field,
+                field: Field::clone(field),
             }];
             return Ok(vec![Selected {
                 name: field.concept.name.clone(),
@@ -182,7 +183,7 @@ impl Written {
         let mut selected = Vec::new();
         for (rank, name) in names.into_iter().enumerate() {
             let dated = |&index: &usize| {
-                let Step { number, time, .. } = result.steps[index];
+                let Step { number, time, .. } = result.steps.at(index);
                 let field = result.find(&name, index).transpose()?;
                 Some(field.map(|field| Dated {
                     number,

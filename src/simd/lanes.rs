@@ -1,6 +1,6 @@
 //! A vector of reals with ordinary operators, over pulp's instruction sets.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, Deref, DerefMut, Div, Mul, Neg, Not, Sub};
 
 use pulp::Simd;
 
@@ -19,7 +19,7 @@ impl<const N: usize> Aligned<N> {
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub struct Instructions(pub(super) pulp::Arch);
+pub struct Instructions(pub(crate) pulp::Arch);
 
 impl Default for Instructions {
     fn default() -> Self {
@@ -57,13 +57,40 @@ macro_rules! with_lanes {
         $instructions.0.dispatch(Kernel { $($name: $value,)* })
     }};
 }
-pub(super) use with_lanes;
+pub(crate) use with_lanes;
 
-/// Makes sure that `buffer` holds `length` values and a padding, without ever shrinking it.
-#[inline(always)]
-pub fn reserve(buffer: &mut Vec<f64>, length: usize) {
-    if buffer.len() < length + 2 * WIDEST {
-        buffer.resize(length + 2 * WIDEST, 0.0);
+/// Reals that start on a line of the cache.
+#[derive(Default)]
+pub struct Buffer(Vec<Line>);
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Line([f64; WIDEST]);
+
+impl Buffer {
+    /// Makes sure that it holds `length` values and a padding, without ever shrinking it.
+    #[inline(always)]
+    pub fn reserve(&mut self, length: usize) {
+        let lines = length / WIDEST + 3;
+        if self.0.len() < lines {
+            self.0.resize(lines, Line([0.0; WIDEST]));
+        }
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.0)
     }
 }
 
@@ -157,6 +184,48 @@ impl<S: Simd> Reals<S> {
             simd,
             bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES])),
         )
+    }
+
+    /// The first and the second values of a pair for each lane.
+    #[inline(always)]
+    pub fn load_pairs(simd: S, values: &[f64], at: usize) -> [Self; 2] {
+        let both = [
+            Self::load(simd, values, at).1,
+            Self::load(simd, values, at + S::F64_LANES).1,
+        ];
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = (&simd as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>() {
+            let [front, back] = [bytemuck::cast(both[0]), bytemuck::cast(both[1])];
+            let firsts = bytemuck::cast([0_u64, 2, 4, 6, 8, 10, 12, 14]);
+            let seconds = bytemuck::cast([1_u64, 3, 5, 7, 9, 11, 13, 15]);
+            return [
+                Self(
+                    simd,
+                    bytemuck::cast(wide.avx512f._mm512_permutex2var_pd(front, firsts, back)),
+                ),
+                Self(
+                    simd,
+                    bytemuck::cast(wide.avx512f._mm512_permutex2var_pd(front, seconds, back)),
+                ),
+            ];
+        }
+        let mut halves = [[0.0; WIDEST]; 2];
+        for (index, &value) in bytemuck::cast_slice::<_, f64>(&both).iter().enumerate() {
+            halves[index % 2][index / 2] = value;
+        }
+        [
+            Self::load(simd, &halves[0], 0),
+            Self::load(simd, &halves[1], 0),
+        ]
+    }
+
+    /// The lanes past the end of `values` are zero.
+    #[inline(always)]
+    pub fn load_padded(simd: S, values: &[f64], at: usize) -> Self {
+        if at + S::F64_LANES <= values.len() {
+            return Self::load(simd, values, at);
+        }
+        Self(simd, simd.partial_load_f64s(&values[at..]))
     }
 
     #[inline(always)]

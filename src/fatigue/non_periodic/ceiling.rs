@@ -1,0 +1,65 @@
+//! Bounds that rule out the planes, and the whole points, that stay below the endurance limit.
+
+use super::{CycleEquivalent, NonPeriodicCriterion};
+use crate::fatigue::{Loading, Search, largest};
+use crate::model::tensor::Tensor;
+
+/// What rounding cannot bridge.
+const MARGIN: f64 = 1.0 - 1e-9;
+
+#[derive(Clone, Copy)]
+pub struct Ceiling {
+    /// A cycle of the scaled path with a smaller range does no damage, whatever its normal term.
+    pub harmless_range: f64,
+    /// No plane has a larger range.
+    largest_range: f64,
+    /// Once an equivalent this large is seen, the warnings need not know the harmless ones.
+    pub telling: f64,
+}
+
+impl Ceiling {
+    /// None for a curve with no limit, for a formula, and for the converged search, which steers by
+    /// the amplitudes below the limit.
+    pub fn new(criterion: &NonPeriodicCriterion, loading: Loading) -> Option<Self> {
+        let limit = criterion.life.limit();
+        if limit == 0.0 || criterion.search == Search::Converged {
+            return None;
+        }
+        let (coefficients, deviator_share) = match criterion.equivalent {
+            // No normal stress is farther from the pressure than 2/3 of the von Mises stress.
+            CycleEquivalent::Matake(k) | CycleEquivalent::FatemiSocie(k) => (k, 2.0 / 3.0),
+            CycleEquivalent::DangVan(k) => (k, 0.0),
+            CycleEquivalent::Formula(_) => return None,
+        };
+        if coefficients.sensitivity < 0.0
+            || coefficients.correction <= 0.0
+            || coefficients.hardening <= 0.0
+        {
+            return None;
+        }
+        let normal_term = |stress: &Tensor| stress.pressure() + deviator_share * stress.von_mises();
+        let normal = largest(loading.stress.iter().map(normal_term));
+        let at_rest = criterion.named(0.0, normal);
+        let slope = (criterion.named(limit, normal) - at_rest) / limit;
+
+        // On any plane the shear stays within a circle, whose square holds the box of the path.
+        let path = loading.of(criterion.path);
+        let middle =
+            path.iter().fold(Tensor::ZERO, |sum, &tensor| sum + tensor) * (1.0 / path.len() as f64);
+        let radius =
+            largest(path.iter().map(|&tensor| (tensor - middle).von_mises())) / 3.0_f64.sqrt();
+        Some(Self {
+            harmless_range: criterion.scale() * (MARGIN * limit - at_rest) / slope,
+            largest_range: criterion.scale() * 2.0 * std::f64::consts::SQRT_2 * radius,
+            telling: criterion
+                .life
+                .far_below()
+                .unwrap_or(0.0)
+                .max(f64::MIN_POSITIVE),
+        })
+    }
+
+    pub fn is_harmless(self) -> bool {
+        self.largest_range < self.harmless_range
+    }
+}
