@@ -8,6 +8,7 @@ use serde::de::{Deserialize, Deserializer, Error, Visitor};
 
 use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::engine::Field;
+use crate::engine::characteristics::Characteristics;
 use crate::engine::materials::MaterialField;
 use crate::engine::result::ResultSet;
 use crate::eval::{Concept, Data, Kind, Value};
@@ -140,6 +141,7 @@ contents! {
     Field: Field,
     Table: Table,
     Spectrum: SpectralMatrix,
+    Characteristics: Characteristics,
 }
 
 /// A concept that holds a `T`.

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
+use super::characteristics::Smoothness;
 use super::field::History;
 use super::fields::Fields;
 use super::recipes::equivalent::equivalent;
 use super::recipes::lemaitre::lemaitre;
 use super::recipes::mechanics::{FromDisplacements, from_displacements};
+use super::recipes::merged::merged;
 use super::recipes::nodal::{averaged, extrapolated};
 use super::recipes::stored::{narrowed, view};
-use super::result::{ResultKind, ResultSet, Setting};
-use crate::diagnostic::{Problem, Result, fail, problem};
-use crate::model::layout::{Layout, Support};
+use super::result::{ResultKind, ResultSet, Setting, ShellValues};
+use crate::diagnostic::{Problem, Result, counted, fail, problem};
+use crate::model::layout::{CellForm, Layout, Support};
+use crate::model::mesh::Entity;
 use crate::model::modelisation::Hypothesis;
 
 /// The fields that `name` is computed from. None for a field that only a solver gives.
@@ -22,6 +25,7 @@ fn inputs(name: &str) -> Vec<String> {
     let same_support = |stem: &str| vec![format!("{stem}_{support}")];
     match (stem, support) {
         (_, "NOEU") => vec![format!("{stem}_ELNO")],
+        ("EFGE" | "SIPO" | "SIPM", _) => Vec::new(),
         ("SIEQ", _) => same_support("SIGM"),
         ("EPEQ", _) => same_support("EPSI"),
         ("EPMQ", _) => same_support("EPME"),
@@ -119,7 +123,11 @@ impl<'a> Deriver<'a> {
             name.replace("SIEF", "SIGM")
         };
         let fields = all(name).or_else(|| all(&twin))?;
-        Some(self.restricted(fields).map(|history| narrowed(&history)))
+        let mut history = self.restricted(fields);
+        if name.starts_with("SIGM") {
+            history = history.and_then(|history| self.setting.tensor_part(name, history));
+        }
+        Some(history.map(|history| narrowed(&history)))
     }
 
     /// The field at these steps, of which there is at least one, whether or not the result holds
@@ -134,31 +142,125 @@ impl<'a> Deriver<'a> {
             Err(problem) if problem.is_unknown_value() => {
                 self.stand_in(name, steps).unwrap_or(Err(problem))
             }
-            outcome => outcome,
+            outcome => self.completed(name, steps, outcome?),
         }
+    }
+
+    /// Adds what the solver saved on the shells and beams where nothing is `computed`.
+    fn completed(&self, name: &str, steps: &[usize], computed: Fields) -> Result<Fields> {
+        let layout = computed.first().layout.clone();
+        let model = self
+            .setting
+            .model
+            .as_ref()
+            .ok()
+            .filter(|_| layout.support != Support::Nodes);
+        let Some(mut cells) = model.map(|model| model.structures.entities.clone()) else {
+            return Ok(computed);
+        };
+        cells.retain(|&cell| !layout.contains(cell));
+        let saved = (!cells.is_empty())
+            .then(|| self.stand_in(name, steps)?.ok())
+            .flatten();
+        let saved = saved
+            .map(History::new)
+            .transpose()?
+            .map(|saved| saved.restricted(&cells));
+        match saved.filter(|saved| saved.layout.points() > 0) {
+            Some(saved) => {
+                merged(vec![History::new(computed)?, saved], f64::NAN).map(|all| narrowed(&all))
+            }
+            None => Ok(computed),
+        }
+    }
+
+    /// A history without the cells that are not `kept`, unless there is no other.
+    fn keeping(history: &History, kept: impl Fn(CellForm) -> bool) -> Option<History> {
+        let members = history.layout.members().filter(|member| kept(member.2));
+        let cells: Vec<u32> = members.map(|member| member.0).collect();
+        (!cells.is_empty()).then(|| history.restricted(&cells))
+    }
+
+    fn mean(&mut self, name: &str, cell_nodes: &History) -> Result<Fields> {
+        let Some(plain) = Self::keeping(cell_nodes, |form| form.sub_points == 1) else {
+            let problem = problem!(
+                Field,
+                "{name} leaves out the shells that have sub-points, and there is no other cell"
+            );
+            return Err(problem
+                .help("POST_CHAMP takes one face of them, and CALC_FATIGUE with CARA_ELEM both"));
+        };
+        let fields = averaged(&plain);
+        if let Some(model) = self
+            .setting
+            .model
+            .as_ref()
+            .ok()
+            .filter(|model| model.has_structures())
+        {
+            let smoothness = Smoothness::new(
+                model,
+                self.setting.characteristics.as_deref(),
+                &plain.layout.entities,
+            );
+            let mut joints = fields.first().layout.entities.clone();
+            joints.retain(|&node| !smoothness.is_smooth(node));
+            if let Some(&first) = joints.first() {
+                let problem = problem!(
+                    Data,
+                    "{name} is a mean across a fold, a joint, or a change of thickness or of axes at {} (first {}), where it has no meaning",
+                    counted(joints.len(), "node"),
+                    model.mesh.name(Entity::Node, first)
+                );
+                self.warnings.push(
+                    problem
+                        .warning()
+                        .help("Code_Aster takes the same mean; read the ELNO field there"),
+                );
+            }
+        }
+        Ok(fields)
+    }
+
+    fn unsaved(name: &str, cells: &str) -> Problem {
+        problem!(MissingResult, "{name} cannot be computed on {cells}")
+            .help(format!("have the study's IMPR_RESU save {name}"))
     }
 
     fn compute(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
         let (stem, support) = name.split_once('_').unwrap_or((name, ""));
         let input = inputs(name).into_iter().next().unwrap_or_default();
         match (stem, support) {
-            (_, "NOEU") => Ok(averaged(&self.input(&input, steps)?)),
+            (_, "NOEU") => {
+                let cell_nodes = self.input(&input, steps)?;
+                self.mean(name, &cell_nodes)
+            }
+            ("EFGE" | "SIPO" | "SIPM", _) => Err(Self::unsaved(name, "shells and beams")),
             ("SIEQ" | "EPEQ" | "EPMQ", _) => {
                 equivalent(&self.input(&input, steps)?, stem == "SIEQ")
             }
-            (_, "ELNO") => Ok(extrapolated(&self.input(&input, steps)?)),
+            (_, "ELNO") => {
+                let flat = Self::keeping(&self.input(&input, steps)?, |form| !form.is_curved);
+                let unsaved = || {
+                    Self::unsaved(name, "COQUE_3D cells").help(format!(
+                        "have the study's IMPR_RESU save {name} of the result of POST_CHAMP"
+                    ))
+                };
+                flat.map(|gauss| extrapolated(&gauss)).ok_or_else(unsaved)
+            }
             ("SIGM", _) => {
                 let stress = self.input(&input, steps)?;
+                let stress = self.setting.tensor_part(name, stress)?;
                 Ok(view(&stress, stress.tensor_components()?))
             }
             ("SIEF", _) if self.holds("DEPL", steps[0]) => {
-                self.mechanics(FromDisplacements::Stress, steps)
+                self.mechanics(name, FromDisplacements::Stress, steps)
             }
-            ("EPSI", _) => self.mechanics(FromDisplacements::TotalStrain, steps),
-            ("EPME", _) => self.mechanics(FromDisplacements::MechanicalStrain, steps),
+            ("EPSI", _) => self.mechanics(name, FromDisplacements::TotalStrain, steps),
+            ("EPME", _) => self.mechanics(name, FromDisplacements::MechanicalStrain, steps),
             ("EPSP", _) => {
                 let stress = self.input("SIEF_ELGA", steps)?;
-                self.mechanics(FromDisplacements::PlasticStrain(stress), steps)
+                self.mechanics(name, FromDisplacements::PlasticStrain(stress), steps)
             }
             ("ENDO", _) => self.damage(steps),
             _ => Err(self.result.lacks(name, steps[0])),
@@ -177,7 +279,12 @@ impl<'a> Deriver<'a> {
         })
     }
 
-    fn mechanics(&mut self, outcome: FromDisplacements, steps: &[usize]) -> Result<Fields> {
+    fn mechanics(
+        &mut self,
+        name: &str,
+        outcome: FromDisplacements,
+        steps: &[usize],
+    ) -> Result<Fields> {
         let model = self.setting.model.clone()?;
         self.setting.other_frame.clone().map_or(Ok(()), Err)?;
         model.mesh.check_coordinates()?;
@@ -185,6 +292,10 @@ impl<'a> Deriver<'a> {
         let mut gauss: Arc<Layout> = self
             .cells
             .map_or(model.gauss.clone(), |cells| model.gauss.restricted(cells));
+        let is_face = self.setting.shells == ShellValues::OneFaceAlone;
+        if model.has_structures() && (gauss.entities.is_empty() || is_face) {
+            return Err(Self::unsaved(name, "shells and beams"));
+        }
         let cells = || gauss.entities.iter().copied();
         match &outcome {
             FromDisplacements::PlasticStrain(stress) => {
@@ -268,6 +379,7 @@ impl<'a> Deriver<'a> {
         let run = before.unwrap_or(steps[0])..steps[steps.len() - 1] + 1;
         let all: Vec<usize> = run.clone().collect();
         let stress = self.input("SIGM_ELGA", &all)?;
+        let stress = self.setting.solid_part("SIGM_ELGA", stress)?;
         let variables = self.input("VARI_ELGA", &all)?;
         let fields = lemaitre(
             &stress,

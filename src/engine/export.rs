@@ -12,6 +12,7 @@ use super::field::{Field, History};
 use crate::diagnostic::{Problem, Result, fail, problem};
 use crate::io::med::{FieldHeader, MedWriter, Placement};
 use crate::io::vtu;
+use crate::model::forces::is_force;
 use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh};
 
@@ -90,6 +91,9 @@ impl Engine {
             } else {
                 components.len().max(1)
             };
+            // As in Code_Aster's files, a cell has zeros for the components of other families.
+            let has_forces =
+                history.has_holes() && history.components().iter().any(|name| is_force(name));
             let demand = Demand::of_rows(&history, together);
             self.for_each_block(
                 &format!("writing {name}"),
@@ -104,6 +108,12 @@ impl Engine {
                         values.resize(rows.points * components.len(), 0.0);
                         for (step, datasets) in datasets.iter().enumerate() {
                             rows.read_into(step, values)?;
+                            if has_forces {
+                                values
+                                    .iter_mut()
+                                    .filter(|value| value.is_nan())
+                                    .for_each(|value| *value = 0.0);
+                            }
                             for (component, row) in
                                 (first..).zip(values.chunks_exact_mut(rows.points))
                             {
@@ -162,7 +172,7 @@ impl Engine {
         })
     }
 
-    /// Writes the cells of the highest dimension, and an array for each component at each step.
+    /// Writes the cells but for skins and edges that have no value, and an array for each component at each step.
     pub fn write_vtu(&self, contents: &FileContents, file: &File) -> Result<()> {
         let [mesh] = contents.meshes.values().collect::<Vec<_>>()[..] else {
             fail!(
@@ -171,14 +181,18 @@ impl Engine {
                 contents.meshes.len()
             )
         };
-        let dimension = mesh
-            .all(Entity::Cell)
-            .map(|cell| mesh.kind(cell).dimension())
-            .max();
-        let cells: Vec<u32> = mesh
-            .all(Entity::Cell)
-            .filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension)
+        let fields = contents
+            .fields
+            .values()
+            .filter_map(|printed| printed.steps.values().next());
+        let on_cells: Vec<_> = fields
+            .map(|step| &step.1.layout)
+            .filter(|layout| layout.support != Support::Nodes)
             .collect();
+        let is_written = |&cell: &u32| {
+            mesh.stands_alone(cell) || on_cells.iter().any(|layout| layout.contains(cell))
+        };
+        let cells: Vec<u32> = mesh.all(Entity::Cell).filter(is_written).collect();
         let mut pending = [Vec::new(), Vec::new()];
         for (name, printed) in contents.fields.iter().rev() {
             for (number, (_, field)) in printed.steps.iter().rev() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::fields::Fields;
-use super::structure::Structure;
+use super::makeup::Makeup;
 use crate::diagnostic::{Result, fail, problem, suggest};
 use crate::model::layout::Layout;
 use crate::model::tensor::{AXES, Tensor};
@@ -27,8 +27,8 @@ pub trait Recipe: Send + Sync {
     /// component.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>>;
 
-    fn structure(&self) -> Structure<'_> {
-        Structure::Opaque
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Opaque
     }
 }
 
@@ -205,15 +205,15 @@ impl History {
     }
 
     /// What the one recipe of all its steps is made of.
-    pub(super) fn structure(&self) -> Structure<'_> {
+    pub(super) fn makeup(&self) -> Makeup<'_> {
         let (source, _) = self.source(0);
         if self
             .sources()
             .all(|field| std::ptr::eq(&*field.source, source))
         {
-            source.recipe.structure()
+            source.recipe.makeup()
         } else {
-            Structure::Opaque
+            Makeup::Opaque
         }
     }
 
@@ -302,6 +302,19 @@ impl History {
             buffer: vec![0.0; 6 * rows.points],
             ..rows
         })
+    }
+
+    /// Fails if a point does not have a component that others have.
+    pub fn check_holds(&self, component: &str, point: usize) -> Result<()> {
+        let first = self.fields.first();
+        if self.has_holes() && first.value(component, point)?.is_nan() {
+            fail!(
+                Field,
+                "the field has no {component} at {}",
+                self.layout.describe(point)
+            );
+        }
+        Ok(())
     }
 
     /// One component at one point, at every step.

@@ -148,13 +148,13 @@ impl MaterialField {
         })
     }
 
-    /// The materials of the cells of `dimension` around a node, each once.
-    pub fn around(&self, node: u32, dimension: usize) -> Result<Vec<usize>> {
+    /// The materials of the solid cells around a node, each once.
+    pub fn around(&self, node: u32, is_solid: impl Fn(u32) -> bool) -> Result<Vec<usize>> {
         let solids = self
             .mesh
             .cells_around(node)
             .iter()
-            .filter(|&&cell| self.mesh.kind(cell).dimension() == dimension);
+            .filter(|&&cell| is_solid(cell));
         let mut found = Vec::new();
         for index in solids.filter_map(|&cell| self.materials.index(cell)) {
             if !found.contains(&index) {

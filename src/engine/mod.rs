@@ -5,18 +5,21 @@
 //! and not the file. No value depends on which block its point is in.
 
 mod blocks;
+pub mod characteristics;
 mod crew;
 pub mod damage;
 mod derive;
 pub mod export;
 mod field;
 mod fields;
+mod makeup;
 pub mod materials;
 pub mod moved;
 pub mod recipes;
 pub mod result;
+pub mod sides;
+mod solids;
 mod steps;
-mod structure;
 
 pub use blocks::{Engine, Progress, STACK_SIZE, Shard};
 pub use derive::Deriver;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use super::characteristics::Characteristics;
 use super::field::{Field, History};
 use super::fields::Fields;
 use super::materials::{Behaviours, MaterialField};
@@ -90,6 +91,21 @@ pub struct Setting {
     pub behaviours: Result<Arc<Behaviours>>,
     /// Why no strain may be derived from DEPL, whose components are not along the axes of the mesh.
     pub other_frame: Option<Problem>,
+    pub characteristics: Option<Arc<Characteristics>>,
+    pub shells: ShellValues,
+    /// For a superposition, those of its other cases.
+    pub others: Vec<Self>,
+}
+
+/// What a result holds on the shells that have layers.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum ShellValues {
+    #[default]
+    SubPoints,
+    /// One value at each place, like the solids beside them.
+    OneFace,
+    /// The same, and nothing on any other cell.
+    OneFaceAlone,
 }
 
 impl Default for Setting {
@@ -101,6 +117,9 @@ impl Default for Setting {
             ),
             behaviours: Ok(Arc::default()),
             other_frame: None,
+            characteristics: None,
+            shells: ShellValues::SubPoints,
+            others: Vec::new(),
         }
     }
 }
@@ -227,14 +246,14 @@ impl ResultSet {
         problem.help(help)
     }
 
-    pub fn field(&self, name: &str, step: usize) -> Result<Field> {
+    pub fn whole_field(&self, name: &str, step: usize) -> Result<Field> {
         self.find(name, step)?.ok_or_else(|| self.lacks(name, step))
     }
 
-    pub fn history(&self, name: &str, steps: &[usize]) -> Result<History> {
+    pub fn whole_history(&self, name: &str, steps: &[usize]) -> Result<History> {
         let fields = steps
             .iter()
-            .map(|&step| self.field(name, step))
+            .map(|&step| self.whole_field(name, step))
             .collect::<Result<_>>()?;
         History::new(fields).map_err(|problem| problem.context(name))
     }

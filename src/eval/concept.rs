@@ -6,6 +6,7 @@ use parking_lot::RwLock;
 
 use super::provenance::Provenance;
 use crate::diagnostic::{Code, Problem, Result, Span};
+use crate::engine::characteristics::Characteristics;
 use crate::engine::materials::MaterialField;
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Field, moved};
@@ -34,6 +35,7 @@ pub enum ConceptKind {
     CellField,
     Table,
     Spectrum,
+    Characteristics,
     /// From a command that was passed over. It is accepted wherever a concept is.
     Unknown,
 }
@@ -62,6 +64,7 @@ impl ConceptKind {
             Self::CellField => "a field on cells",
             Self::Table => "a table",
             Self::Spectrum => "a spectral matrix",
+            Self::Characteristics => "a CARA_ELEM",
             Self::Unknown => "a concept",
         }
     }
@@ -81,6 +84,7 @@ pub enum Data {
     Field(Arc<Field>),
     Table(Arc<Table>),
     Spectrum(Arc<SpectralMatrix>),
+    Characteristics(Arc<Characteristics>),
 }
 
 impl Data {
@@ -115,6 +119,7 @@ pub enum Role {
     Mesh,
     Model,
     Materials,
+    Characteristics,
     /// TEMP_CALCULEE of a load.
     Temperature,
     /// The list that DEFI_LIST_INST was given.
@@ -124,7 +129,7 @@ pub enum Role {
 /// The concepts that one was made from, even through commands that were passed over. This is how a
 /// solver that is given only matrices still has a model.
 #[derive(Clone, Default)]
-pub struct Lineage(pub [Option<Arc<Concept>>; 5]);
+pub struct Lineage(pub [Option<Arc<Concept>>; 6]);
 
 impl Lineage {
     pub fn get(&self, role: Role) -> Option<&Arc<Concept>> {

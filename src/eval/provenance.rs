@@ -24,6 +24,8 @@ pub struct Provenance {
     pub maker: Option<CallId>,
     /// Whether it is the outcome of a fatigue command, or is made from one.
     pub is_from_fatigue: bool,
+    /// Whether it holds one face of shells, or is made from such a result.
+    pub is_face: bool,
     /// The type of result that it is or stands for, even if its command is passed over.
     pub result_kind: Option<ResultKind>,
     /// Of all that its values depend on.

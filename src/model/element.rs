@@ -34,13 +34,48 @@ impl Element {
             .as_deref()
     }
 
+    /// That of a COQUE_3D.
+    pub fn curved_shell(kind: CellType) -> Option<&'static Self> {
+        static QUADRANGLE: OnceLock<Element> = OnceLock::new();
+        if kind.name() != "QUAD9" {
+            return Self::get(kind, kind.nodes());
+        }
+        let usual = gauss::rule(kind, 9)?;
+        let rule = || [0, 4, 1, 5, 2, 6, 3, 7, 8].map(|node| usual[node]).into();
+        Some(QUADRANGLE.get_or_init(|| Self::with_rule(kind, rule())))
+    }
+
+    /// The points of a beam are its first node, its middle and its second node.
+    fn beam(kind: CellType) -> Self {
+        let along = |x: f64| [x, 0.0, 0.0];
+        Self {
+            kind,
+            nodes: vec![along(-1.0), along(1.0)],
+            points: vec![along(-1.0), along(0.0), along(1.0)],
+            weights: vec![1.0 / 3.0, 4.0 / 3.0, 1.0 / 3.0],
+            shape: vec![vec![1.0, 0.0], vec![0.5, 0.5], vec![0.0, 1.0]],
+            gradients: vec![vec![along(-0.5), along(0.5)]; 3],
+            extrapolation: vec![1.0, 0.0, 0.0, 0.0, 0.0, 1.0],
+        }
+    }
+
     fn build(kind: CellType, count: usize) -> Option<Self> {
-        let (points, weights): (Vec<_>, Vec<_>) = gauss::rule(kind, count)
-            .filter(|_| kind.name() != "TRIA7")?
-            .into_iter()
-            .unzip();
-        let functions = shape_functions(kind, kind.nodes(), &points);
-        Some(Self {
+        match (kind.name(), count) {
+            ("SEG2", 3) => Some(Self::beam(kind)),
+            _ => gauss::rule(kind, count).map(|rule| Self::with_rule(kind, rule)),
+        }
+    }
+
+    fn with_rule(kind: CellType, rule: Vec<(Vector, f64)>) -> Self {
+        let (points, weights): (Vec<_>, Vec<_>) = rule.into_iter().unzip();
+        // The seventh node of a triangle is the mean of its corners, and adds nothing to its shape.
+        let shaping = if kind.name() == "TRIA7" {
+            6
+        } else {
+            kind.nodes()
+        };
+        let functions = shape_functions(kind, shaping, &points);
+        Self {
             kind,
             nodes: reference_nodes(kind),
             shape: functions
@@ -54,7 +89,7 @@ impl Element {
             extrapolation: extrapolation(kind, &points),
             points,
             weights,
-        })
+        }
     }
 
     /// Where a Gauss point is, in a cell with these nodes.

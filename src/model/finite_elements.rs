@@ -1,13 +1,13 @@
-//! A model: which cells are solid elements, under which hypothesis, with how many Gauss points.
+//! A model: which cells are solids, shells or beams, with how many Gauss points.
 
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use super::cell::CellType;
-use super::layout::{Layout, Support};
+use super::layout::{CellForm, Layout, Support};
 use super::mesh::{Entity, Mesh};
-use super::modelisation::{Hypothesis, Modelisation};
+use super::modelisation::{Family, Hypothesis, Modelisation};
 
 /// The Gauss points of a PYRAM13 up to version 14 of Code_Aster, and in newer ones.
 pub const OLD_PYRAMID_POINTS: usize = 27;
@@ -43,6 +43,12 @@ pub struct Model {
     pub mesh: Arc<Mesh>,
     /// The Gauss points of the solid cells.
     pub gauss: Arc<Layout>,
+    /// Those of the shells and beams, without sub-points.
+    pub structures: Arc<Layout>,
+    /// Their modelisations, with the numbers of cells.
+    pub structural: Vec<(String, usize)>,
+    /// For each cell of the mesh. All the states of one model share it.
+    families: Arc<Vec<Option<Family>>>,
     /// The modelisations that are not computed, with their numbers of cells.
     pub left_out: Vec<(String, usize)>,
     /// For each cell of the mesh that is solid.
@@ -53,6 +59,7 @@ pub struct Model {
 enum Assigned<'a> {
     Nothing,
     Solid(Modelisation, u8),
+    Structural(&'a str, Family, u8),
     Other(&'a str),
 }
 
@@ -65,8 +72,15 @@ impl Model {
             let solid = Modelisation::named(name);
             let reach = reach(name);
             let points: Vec<Option<u8>> = CellType::all().map(|kind| solid?.points(kind)).collect();
+            let structural: Vec<_> = CellType::all()
+                .map(|kind| Family::structural(name, kind))
+                .collect();
             for &cell in cells {
                 let kind = mesh.kind(cell);
+                if let Some((family, points)) = structural[kind.index()] {
+                    assigned[cell as usize] = Assigned::Structural(name, family, points);
+                    continue;
+                }
                 assigned[cell as usize] = match (solid, points[kind.index()]) {
                     (Some(solid), Some(points)) => Assigned::Solid(solid, points),
                     (None, _)
@@ -80,22 +94,47 @@ impl Model {
             }
         }
         let mut left_out: IndexMap<String, usize> = IndexMap::new();
+        let mut structural: IndexMap<&str, usize> = IndexMap::new();
         let mut cells = Vec::new();
+        let mut structures = Vec::new();
         for (cell, assigned) in (0..).zip(&assigned) {
             match assigned {
                 Assigned::Solid(..) => cells.push(cell),
                 Assigned::Other(name) => *left_out.entry((*name).to_owned()).or_default() += 1,
+                Assigned::Structural(name, family, points) => {
+                    *structural.entry(name).or_default() += 1;
+                    let is_curved = *family == Family::Layered { is_curved: true };
+                    structures.push((
+                        cell,
+                        usize::from(*points),
+                        CellForm {
+                            is_curved,
+                            ..CellForm::PLAIN
+                        },
+                    ));
+                }
                 Assigned::Nothing => {}
             }
         }
         let solid = |assigned: &Assigned| match *assigned {
             Assigned::Solid(modelisation, points) => Some((modelisation, usize::from(points))),
+            Assigned::Nothing | Assigned::Structural(..) | Assigned::Other(_) => None,
+        };
+        let family = |assigned: &Assigned| match *assigned {
+            Assigned::Solid(..) => Some(Family::Solid),
+            Assigned::Structural(_, family, _) => Some(family),
             Assigned::Nothing | Assigned::Other(_) => None,
         };
         let points = |cell: u32| solid(&assigned[cell as usize]).map_or(0, |solid| solid.1);
         Self {
             mesh: mesh.clone(),
             gauss: Layout::new(mesh, Support::Gauss, cells, points),
+            structures: Layout::formed(mesh, Support::Gauss, structures),
+            structural: structural
+                .into_iter()
+                .map(|(name, count)| (name.to_owned(), count))
+                .collect(),
+            families: Arc::new(assigned.iter().map(family).collect()),
             left_out: left_out.into_iter().collect(),
             modelisations: assigned
                 .iter()
@@ -109,6 +148,7 @@ impl Model {
         Self {
             mesh: mesh.clone(),
             gauss: self.gauss.moved_to(mesh),
+            structures: self.structures.moved_to(mesh),
             ..self.clone()
         }
     }
@@ -132,6 +172,25 @@ impl Model {
         }
     }
 
+    pub fn family(&self, cell: u32) -> Option<Family> {
+        *self.families.get(cell as usize)?
+    }
+
+    /// Whether a cell is an element of a family that `suits`.
+    pub fn is(&self, cell: u32, suits: impl Fn(Family) -> bool) -> bool {
+        self.family(cell).is_some_and(suits)
+    }
+
+    /// Whether it has shells or beams.
+    pub fn has_structures(&self) -> bool {
+        !self.structural.is_empty()
+    }
+
+    /// Whether both come from one AFFE_MODELE.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.families, &other.families)
+    }
+
     pub fn hypothesis(&self, cell: u32) -> Hypothesis {
         self.modelisations[cell as usize].map_or(Hypothesis::Solid, |solid| solid.hypothesis)
     }
@@ -150,13 +209,11 @@ impl Model {
             .unwrap_or(3)
     }
 
-    /// The layout of a field that covers the whole model.
+    /// The layout of a field that covers all the solids.
     pub fn layout(&self, support: Support) -> Arc<Layout> {
         match support {
             Support::Gauss => self.gauss.clone(),
-            Support::CellNodes => {
-                Layout::new(&self.mesh, support, self.gauss.entities.clone(), |_| 0)
-            }
+            Support::CellNodes => self.gauss.on_cell_nodes(),
             Support::Nodes => Layout::nodes(&self.mesh, self.mesh.nodes_of(&self.gauss.entities)),
         }
     }

@@ -27,6 +27,12 @@ fn triangle(u: f64, weight: f64) -> Quadrature {
     .into()
 }
 
+fn triangle7() -> Quadrature {
+    let ring = |root: f64| triangle((6.0 + root) / 21.0, (155.0 + root) / 2400.0);
+    let middle = vec![([1.0 / 3.0, 1.0 / 3.0, 0.0], 9.0 / 80.0)];
+    [middle, ring(15.0_f64.sqrt()), ring(-15.0_f64.sqrt())].concat()
+}
+
 fn tetrahedron(u: f64, weight: f64) -> Quadrature {
     let v = 1.0 - 3.0 * u;
     [[u, u, u], [u, u, v], [u, v, u], [v, u, u]]
@@ -143,6 +149,7 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
             inner.rotate_right(1);
             [triangle(0.091576213509771, 0.054975871827661), inner].concat()
         }
+        (CellShape::Triangle, 7) => triangle7(),
         (CellShape::Quadrangle, 1) => centre(4.0),
         (CellShape::Quadrangle, 4) => at_nodes("QUAD4", line(2)[1].0, &[1.0])?,
         (CellShape::Quadrangle, 9) => at_nodes(
@@ -170,14 +177,7 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
         (CellShape::Pyramid, 10) => pyramid10(),
         (CellShape::Pyramid, 27) => pyramid27(),
         (CellShape::Prism, 6) => extruded(2, &triangle(0.5, 1.0 / 6.0)),
-        (CellShape::Prism, 21) => {
-            let ring = |root: f64| triangle((6.0 + root) / 21.0, (155.0 + root) / 2400.0);
-            let middle = vec![([1.0 / 3.0, 1.0 / 3.0, 0.0], 9.0 / 80.0)];
-            extruded(
-                3,
-                &[middle, ring(15.0_f64.sqrt()), ring(-15.0_f64.sqrt())].concat(),
-            )
-        }
+        (CellShape::Prism, 21) => extruded(3, &triangle7()),
         (CellShape::Hexahedron, 1) => centre(8.0),
         (CellShape::Hexahedron, 8) => extruded(2, &square(2)),
         (CellShape::Hexahedron, 27) => extruded(3, &square(3)),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::element::Element;
 use super::mesh::{Entity, Mesh};
+use super::side::Side;
 use super::tensor::Vector;
 use crate::diagnostic::{Result, problem};
 
@@ -52,13 +53,34 @@ impl Support {
     }
 }
 
+/// How the values of a node or a cell differ from a solid's.
+#[derive(Clone, Copy, PartialEq)]
+pub struct CellForm {
+    /// How many points follow one another at each place, which is a node or a Gauss point.
+    pub sub_points: usize,
+    /// Whether it is a COQUE_3D, whose Gauss points have an order of their own.
+    pub is_curved: bool,
+}
+
+impl CellForm {
+    pub const PLAIN: Self = Self {
+        sub_points: 1,
+        is_curved: false,
+    };
+}
+
 /// The nodes or cells that carry values, in mesh order, and the points of each. Points are numbered
 /// through all of them.
+#[derive(Clone)]
 pub struct Layout {
     pub mesh: Arc<Mesh>,
     pub support: Support,
     pub entities: Vec<u32>,
     starts: Vec<usize>,
+    /// For each slot. Empty if all are plain.
+    forms: Vec<CellForm>,
+    /// For each point, if they are the sides on which a damage is computed.
+    sides: Vec<Side>,
 }
 
 impl PartialEq for Layout {
@@ -67,6 +89,7 @@ impl PartialEq for Layout {
             || self.support == other.support
                 && self.entities == other.entities
                 && self.starts == other.starts
+                && self.forms == other.forms
     }
 }
 
@@ -92,7 +115,106 @@ impl Layout {
             support,
             starts: [0].into_iter().chain(ends).collect(),
             entities,
+            forms: Vec::new(),
+            sides: Vec::new(),
         })
+    }
+
+    /// Each entity comes with its number of places, and its form.
+    pub fn formed(
+        mesh: &Arc<Mesh>,
+        support: Support,
+        members: impl IntoIterator<Item = (u32, usize, CellForm)>,
+    ) -> Arc<Self> {
+        let mut layout = Self {
+            mesh: mesh.clone(),
+            support,
+            entities: Vec::new(),
+            starts: vec![0],
+            forms: Vec::new(),
+            sides: Vec::new(),
+        };
+        for (entity, places, form) in members {
+            layout
+                .starts
+                .push(layout.points() + places * form.sub_points);
+            layout.entities.push(entity);
+            layout.forms.push(form);
+        }
+        if layout.forms.iter().all(|&form| form == CellForm::PLAIN) {
+            layout.forms = Vec::new();
+        }
+        Arc::new(layout)
+    }
+
+    /// What [`Self::formed`] takes, for one slot.
+    pub fn member(&self, slot: usize) -> (u32, usize, CellForm) {
+        let form = self.forms.get(slot).copied().unwrap_or(CellForm::PLAIN);
+        (
+            self.entities[slot],
+            self.points_in(slot..slot + 1).len() / form.sub_points,
+            form,
+        )
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = (u32, usize, CellForm)> {
+        (0..self.entities.len()).map(|slot| self.member(slot))
+    }
+
+    pub fn form(&self, entity: u32) -> CellForm {
+        let slot = (!self.forms.is_empty())
+            .then(|| self.slot(entity))
+            .flatten();
+        slot.map_or(CellForm::PLAIN, |slot| self.forms[slot])
+    }
+
+    pub fn has_sub_points(&self) -> bool {
+        self.forms.iter().any(|form| form.sub_points > 1)
+    }
+
+    /// The same places, with this many points at each of an entity's.
+    pub fn with_sub_points(&self, count: impl Fn(u32) -> usize) -> Arc<Self> {
+        let member = |(entity, places, form)| {
+            (
+                entity,
+                places,
+                CellForm {
+                    sub_points: count(entity),
+                    ..form
+                },
+            )
+        };
+        Self::formed(&self.mesh, self.support, self.members().map(member))
+    }
+
+    /// The same cells and sub-points, at their nodes.
+    pub fn on_cell_nodes(&self) -> Arc<Self> {
+        let member = |(cell, _, form)| (cell, self.mesh.kind(cell).nodes(), form);
+        Self::formed(&self.mesh, Support::CellNodes, self.members().map(member))
+    }
+
+    /// The same points, each of which stands for a side.
+    pub fn with_sides(&self, sides: Vec<Side>) -> Arc<Self> {
+        Arc::new(Self {
+            sides,
+            ..self.clone()
+        })
+    }
+
+    /// Empty if its points are no sides.
+    pub fn sides(&self) -> &[Side] {
+        &self.sides
+    }
+
+    /// The points at each place.
+    pub fn places(&self) -> impl Iterator<Item = Range<usize>> {
+        self.members()
+            .zip(&self.starts)
+            .flat_map(|((_, places, form), &start)| {
+                (0..places).map(move |place| {
+                    start + place * form.sub_points..start + (place + 1) * form.sub_points
+                })
+            })
     }
 
     pub fn nodes(mesh: &Arc<Mesh>, nodes: Vec<u32>) -> Arc<Self> {
@@ -103,25 +225,31 @@ impl Layout {
     pub fn moved_to(&self, mesh: &Arc<Mesh>) -> Arc<Self> {
         Arc::new(Self {
             mesh: mesh.clone(),
-            support: self.support,
-            entities: self.entities.clone(),
-            starts: self.starts.clone(),
+            ..self.clone()
         })
     }
 
     /// The same points on those of `entities`, which are sorted, that this layout has.
     pub fn restricted(self: &Arc<Self>, entities: &[u32]) -> Arc<Self> {
-        let kept: Vec<u32> = entities
+        let kept: Vec<usize> = entities
             .iter()
-            .copied()
-            .filter(|&entity| self.contains(entity))
+            .filter_map(|&entity| self.slot(entity))
             .collect();
         if kept.len() == self.entities.len() {
             return self.clone();
         }
-        Self::new(&self.mesh, self.support, kept, |entity| {
-            self.points_of(entity).len()
-        })
+        let layout = Self::formed(
+            &self.mesh,
+            self.support,
+            kept.iter().map(|&slot| self.member(slot)),
+        );
+        if self.sides.is_empty() {
+            return layout;
+        }
+        let sides = kept
+            .iter()
+            .flat_map(|&slot| &self.sides[self.points_in(slot..slot + 1)]);
+        layout.with_sides(sides.copied().collect())
     }
 
     pub fn points(&self) -> usize {
@@ -183,10 +311,22 @@ impl Layout {
         (self.entities[slot], point - self.starts[slot])
     }
 
+    /// The node or cell of a point, and the rank there of the point's place.
+    pub fn place_of(&self, point: usize) -> (u32, usize) {
+        let (entity, local) = self.locate(point);
+        (entity, local / self.form(entity).sub_points)
+    }
+
     pub fn element(&self, cell: u32) -> Result<&'static Element> {
         let kind = self.mesh.kind(cell);
-        let count = self.points_of(cell).len();
-        Element::get(kind, count).ok_or_else(|| {
+        let form = self.form(cell);
+        let count = self.points_of(cell).len() / form.sub_points;
+        let element = if form.is_curved {
+            Element::curved_shell(kind)
+        } else {
+            Element::get(kind, count)
+        };
+        element.ok_or_else(|| {
             problem!(
                 Field,
                 "no family of {count} Gauss points is known on {}",
@@ -197,7 +337,7 @@ impl Layout {
 
     /// The node that a point stands on; none for a Gauss point.
     pub fn node(&self, point: usize) -> Option<u32> {
-        let (entity, local) = self.locate(point);
+        let (entity, local) = self.place_of(point);
         match self.support {
             Support::Nodes => Some(entity),
             Support::CellNodes => Some(self.mesh.cell(entity)[local]),
@@ -209,7 +349,7 @@ impl Layout {
         if let Some(node) = self.node(point) {
             return self.mesh.position(node);
         }
-        let (cell, local) = self.locate(point);
+        let (cell, local) = self.place_of(point);
         let nodes = self
             .mesh
             .cell(cell)
@@ -221,7 +361,20 @@ impl Layout {
 
     /// A point in the user's terms: `cell M3, point 2`.
     pub fn describe(&self, point: usize) -> String {
+        let place = self.describe_place(point);
         let (entity, local) = self.locate(point);
+        match (self.sides.get(point), self.form(entity).sub_points) {
+            (Some(side), _) => {
+                let words = side.describe(&self.mesh, self.support == Support::Nodes);
+                words.map_or(place.clone(), |side| format!("{place}, {side}"))
+            }
+            (None, 1) => place,
+            (None, count) => format!("{place}, sub-point {}", local % count + 1),
+        }
+    }
+
+    fn describe_place(&self, point: usize) -> String {
+        let (entity, local) = self.place_of(point);
         let cell = || self.mesh.name(Entity::Cell, entity);
         match self
             .node(point)

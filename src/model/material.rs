@@ -8,6 +8,9 @@ use super::curve::Curve;
 use super::function::{Form, Function};
 use crate::diagnostic::{Problem, Result, Span, fail, problem};
 
+/// The behaviour of a shell whose stiffness varies through its thickness.
+pub const LAMINATE: &str = "ELAS_COQUE";
+
 #[derive(Clone)]
 pub enum Property {
     Number(f64),

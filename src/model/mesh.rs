@@ -93,6 +93,8 @@ pub struct Mesh {
     /// Why the nodes are no longer at `coordinates`, if they were moved to places that are not
     /// known.
     pub lost_coordinates: Option<Problem>,
+    /// Whether cells may have been turned over, in a way that no file shows.
+    pub has_lost_orientation: bool,
     /// The same mesh as it was first, before its nodes moved.
     first_state: Option<Arc<Self>>,
     moves: usize,
@@ -127,6 +129,40 @@ impl Mesh {
             mesh.coordinates = coordinates;
         }
         mesh
+    }
+
+    /// The same mesh, with the nodes of each cell in the order that `other` has for them. None if
+    /// that has other cells.
+    pub fn oriented_as(self: &Arc<Self>, other: &Self) -> Option<Self> {
+        if self.counts != other.counts {
+            return None;
+        }
+        let by_type = |mesh: &Self| {
+            let mut cells: Vec<u32> = mesh.all(Entity::Cell).collect();
+            cells.sort_by_key(|&cell| mesh.kind(cell));
+            cells
+        };
+        let mut mesh = self.moved(self.check_coordinates().map(|()| self.coordinates.clone()));
+        for (own, theirs) in by_type(self).into_iter().zip(by_type(other)) {
+            let nodes = other.cell(theirs);
+            if !self.cell(own).iter().all(|node| nodes.contains(node)) {
+                return None;
+            }
+            let start = self.connectivity.starts[own as usize];
+            mesh.connectivity.items[start..start + nodes.len()].copy_from_slice(nodes);
+        }
+        Some(mesh)
+    }
+
+    /// Whether a cell is no point, and no mere face or edge of another.
+    pub fn stands_alone(&self, cell: u32) -> bool {
+        let nodes = self.cell(cell);
+        let dimension = self.kind(cell).dimension();
+        let holds_it = |&other: &u32| {
+            self.kind(other).dimension() > dimension
+                && nodes.iter().all(|node| self.cell(other).contains(node))
+        };
+        dimension == 3 || dimension > 0 && !self.cells_around(nodes[0]).iter().any(holds_it)
     }
 
     /// Whether the two are one mesh, whose nodes may have moved in between.

@@ -1,6 +1,51 @@
-//! The MODELISATION of solid cells: its hypothesis, and its number of Gauss points on each cell.
+//! The MODELISATION of cells: their family, the hypothesis of a solid, and the number of Gauss points.
 
 use super::cell::CellType;
+
+/// What the stress field of a cell holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Solid,
+    /// A shell with stresses at three levels of each layer. COQUE_3D is the curved one.
+    Layered {
+        is_curved: bool,
+    },
+    /// A shell with forces and moments only.
+    Resultant,
+    Beam,
+}
+
+impl Family {
+    /// The family and the Gauss points of a shell or a beam; none if it has no such element.
+    pub fn structural(modelisation: &str, kind: CellType) -> Option<(Self, u8)> {
+        let flat = Self::Layered { is_curved: false };
+        let curved = Self::Layered { is_curved: true };
+        Some(match (modelisation, kind.name()) {
+            ("DKT" | "DST", "TRIA3") => (flat, 3),
+            ("Q4G", "TRIA3") => (flat, 1),
+            ("DKT" | "DST" | "Q4G", "QUAD4") => (flat, 4),
+            ("COQUE_3D", "TRIA7") => (curved, 7),
+            ("COQUE_3D", "QUAD9") => (curved, 9),
+            ("DKTG", "TRIA3") => (Self::Resultant, 3),
+            ("DKTG", "QUAD4") => (Self::Resultant, 4),
+            ("POU_D_E" | "POU_D_T", "SEG2") => (Self::Beam, 3),
+            _ => return None,
+        })
+    }
+
+    pub fn is_layered(self) -> bool {
+        matches!(self, Self::Layered { .. })
+    }
+
+    pub fn is_shell(self) -> bool {
+        matches!(self, Self::Layered { .. } | Self::Resultant)
+    }
+
+    /// Whether it has stresses and strains, and not forces.
+    pub fn has_tensors(self) -> bool {
+        matches!(self, Self::Solid | Self::Layered { .. })
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hypothesis {

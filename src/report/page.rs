@@ -10,7 +10,7 @@ use crate::study::Record;
 use crate::workspace::{Assessment, HotSpot};
 
 /// These two keep the file under 20 MB. The pictures share the triangles, each of which takes up to
-/// 44 bytes and most often 24.
+/// 48 bytes and most often 28.
 const TRIANGLES: usize = 300_000;
 const MOST_ILLUSTRATED: usize = 24;
 
@@ -57,6 +57,11 @@ fn picture(assessment: &Assessment, budget: usize) -> String {
             )
         })
         .collect();
+    let sides = if assessment.layout.sides().is_empty() {
+        ""
+    } else {
+        " A shell has the value of the face that is seen, and a beam that of its worst section point."
+    };
     let coarse = if is_coarse {
         " The surface is coarsened, and keeps the worst value of each patch."
     } else {
@@ -67,7 +72,7 @@ fn picture(assessment: &Assessment, budget: usize) -> String {
          height=\"750\"></canvas><div class=\"ramp\"></div><div \
          class=\"ticks\">{ticks}</div></div>\n<script \
          type=\"application/json\">{model}</script>\n<figcaption>The {} on a logarithmic scale. \
-         Pale blue is off the safe end of the scale, and grey is not computed.{coarse} Drag to \
+         Pale blue is off the safe end of the scale, and grey is not computed.{sides}{coarse} Drag to \
          turn, scroll to zoom, shift and drag to move, double-click to \
          reset.</figcaption></figure>\n",
         assessment.measure.noun()

@@ -11,13 +11,13 @@ use crate::workspace::{Assessment, HotSpot};
 const FORMAT_VERSION: u32 = 1;
 
 fn assessment(assessment: &Assessment) -> Value {
-    let spot = |spot: &HotSpot| json!({"value": spot.value, "place": spot.place, "groups": spot.groups, "coordinates": spot.position});
+    let spot = |spot: &HotSpot| json!({"value": spot.value, "place": spot.place, "side": spot.side, "groups": spot.groups, "coordinates": spot.position});
     json!({
         "name": assessment.name,
         "method": assessment.method,
         "component": assessment.component,
         "measure": assessment.measure.noun(),
-        "points": assessment.layout.points(),
+        "points": assessment.layout.places().count(),
         "steps": assessment.steps,
         "repetitions": assessment.repetitions,
         "worst": assessment.hot_spots.first().map_or(0.0, |spot| spot.value),

@@ -1,11 +1,12 @@
-//! The skin of a part as coloured triangles, coarsened to fit in the report.
+//! The skin of a part as coloured triangles and its beams as lines, coarsened to fit in the report.
 
 use base64::Engine;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use crate::model::layout::Support;
+use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh, bounds};
+use crate::model::side::{Fibre, Side};
 use crate::model::tensor::Vector;
 use crate::workspace::{Assessment, Measure};
 
@@ -58,7 +59,8 @@ impl ColourScale {
 #[derive(Clone, Copy)]
 struct Triangle {
     nodes: [u32; 3],
-    levels: [u8; 3],
+    /// At each node, as it is seen from the side of the normal, and from the other.
+    levels: [[u8; 2]; 3],
 }
 
 /// The cell on the other side of a face of a solid cell.
@@ -71,46 +73,102 @@ fn neighbour(mesh: &Mesh, cell: u32, face: &[u32]) -> Option<u32> {
     mesh.cells_around(face[0]).iter().find(is_across).copied()
 }
 
-/// A cell has the colour of its worst point. Values at nodes are blended across each face.
-fn skin(assessment: &Assessment, scale: &ColourScale) -> Vec<Triangle> {
+/// The worst level of a node or a cell, on top and below. At a node, only the sides count that `cell`
+/// has there.
+fn levels(assessment: &Assessment, scale: &ColourScale, entity: u32, cell: u32) -> [u8; 2] {
     let layout = &assessment.layout;
-    let mesh = &assessment.layout.mesh;
-    let level = |entity: u32| {
+    let dimension = layout.mesh.kind(cell).dimension();
+    let mut levels = [NOT_COMPUTED; 2];
+    for point in layout.points_of(entity) {
+        let side = layout.sides().get(point);
+        let is_own = side.is_none_or(|side| {
+            side.cell == cell
+                || side.is_mean && layout.mesh.kind(side.cell).dimension() == dimension
+        });
+        let fibre = side.map_or(Fibre::Solid, |side| side.fibre);
+        for (level, is_seen) in levels
+            .iter_mut()
+            .zip([fibre.counts_on_top(), fibre.counts_below()])
+        {
+            if is_own && is_seen {
+                *level = scale.level(assessment.values[point]).max(*level);
+            }
+        }
+    }
+    levels
+}
+
+/// A cell has the colour of its worst point. Values at nodes are blended across each face.
+fn coloured(assessment: &Assessment, scale: &ColourScale, cell: u32, nodes: [u32; 3]) -> Triangle {
+    let is_nodal = assessment.layout.support == Support::Nodes;
+    Triangle {
+        nodes,
+        levels: nodes
+            .map(|node| levels(assessment, scale, if is_nodal { node } else { cell }, cell)),
+    }
+}
+
+/// Whether a line or a surface is drawn, which a skin or an edge is only if it has values of its own.
+fn is_drawn(layout: &Layout, cell: u32) -> bool {
+    let is_own = |side: &Side| side.cell == cell;
+    let has_sides = |&node: &u32| {
         layout
-            .points_of(entity)
-            .map(|point| scale.level(assessment.values[point]))
-            .max()
-            .unwrap_or(NOT_COMPUTED)
+            .sides()
+            .get(layout.points_of(node))
+            .is_some_and(|sides| sides.iter().any(is_own))
     };
-    let dimension = mesh
-        .all(Entity::Cell)
-        .map(|cell| mesh.kind(cell).dimension())
-        .max();
+    layout.mesh.stands_alone(cell)
+        || if layout.support == Support::Nodes {
+            layout.mesh.cell(cell).iter().any(has_sides)
+        } else {
+            layout.contains(cell)
+        }
+}
+
+fn skin(assessment: &Assessment, scale: &ColourScale) -> Vec<Triangle> {
+    let mesh = &assessment.layout.mesh;
     let mut triangles = Vec::new();
     for cell in mesh
         .all(Entity::Cell)
-        .filter(|&cell| Some(mesh.kind(cell).dimension()) == dimension)
+        .filter(|&cell| is_drawn(&assessment.layout, cell))
     {
         for corners in mesh.kind(cell).faces() {
             let face: [u32; 4] =
                 std::array::from_fn(|corner| mesh.cell(cell)[corners[corner % corners.len()]]);
-            if dimension == Some(3) && neighbour(mesh, cell, &face[..corners.len()]).is_some() {
+            if mesh.kind(cell).dimension() == 3
+                && neighbour(mesh, cell, &face[..corners.len()]).is_some()
+            {
                 continue;
             }
             for second in 1..corners.len() - 1 {
-                let nodes = [face[0], face[second], face[second + 1]];
-                triangles.push(Triangle {
-                    nodes,
-                    levels: if layout.support == Support::Nodes {
-                        nodes.map(level)
-                    } else {
-                        [level(cell); 3]
-                    },
-                });
+                triangles.push(coloured(
+                    assessment,
+                    scale,
+                    cell,
+                    [face[0], face[second], face[second + 1]],
+                ));
             }
         }
     }
     triangles
+}
+
+/// Each is a triangle whose last two corners are the same.
+fn beams(assessment: &Assessment, scale: &ColourScale) -> Vec<Triangle> {
+    let layout = &assessment.layout;
+    let mesh = &layout.mesh;
+    let is_beam = |&cell: &u32| {
+        !layout.sides().is_empty() && mesh.kind(cell).dimension() == 1 && is_drawn(layout, cell)
+    };
+    let line = |cell: u32| {
+        coloured(
+            assessment,
+            scale,
+            cell,
+            [0, 1, 1].map(|rank| mesh.cell(cell)[rank]),
+        )
+    };
+    mesh.all(Entity::Cell).filter(is_beam).map(line).collect()
 }
 
 /// Merges the nodes in each box of a grid. A merged node keeps the worst level, so that no hot spot
@@ -120,14 +178,14 @@ fn coarsened(triangles: &[Triangle], mesh: &Mesh, spacing: f64) -> Vec<Triangle>
         mesh.position(node)
             .map(|value| (value / spacing).floor() as i64)
     };
-    let mut boxes: FxHashMap<[i64; 3], (u32, u8)> = FxHashMap::default();
+    let mut boxes: FxHashMap<[i64; 3], (u32, [u8; 2])> = FxHashMap::default();
     for (node, level) in triangles
         .iter()
         .flat_map(|triangle| triangle.nodes.into_iter().zip(triangle.levels))
     {
         boxes
             .entry(key(node))
-            .and_modify(|kept| kept.1 = kept.1.max(level))
+            .and_modify(|kept| kept.1 = [0, 1].map(|side| kept.1[side].max(level[side])))
             .or_insert((node, level));
     }
     let merged = triangles
@@ -161,6 +219,7 @@ pub fn model(assessment: &Assessment, scale: &ColourScale, budget: usize) -> (Va
         spacing *= (triangles.len() as f64 / budget as f64).sqrt().max(1.2);
     }
     triangles.truncate(budget);
+    triangles.extend(beams(assessment, scale).into_iter().take(budget));
     let (low, high) = bounds(
         triangles
             .iter()
@@ -190,6 +249,7 @@ pub fn model(assessment: &Assessment, scale: &ColourScale, budget: usize) -> (Va
     let levels: Vec<u8> = triangles
         .iter()
         .flat_map(|triangle| triangle.levels)
+        .flatten()
         .collect();
     let [points, corners, levels] = [points, corners, levels]
         .map(|bytes| base64::engine::general_purpose::STANDARD.encode(bytes));

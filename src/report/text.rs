@@ -188,7 +188,7 @@ pub fn extent(assessment: &Assessment) -> String {
         .then(|| format!(", applied {} times", readable(assessment.repetitions)));
     format!(
         "{}, {}{}",
-        counted(assessment.layout.points(), "point"),
+        counted(assessment.layout.places().count(), "point"),
         counted(assessment.steps, "step"),
         repeated.unwrap_or_default()
     )

@@ -5,6 +5,7 @@ const RAMP = [[60, 100, 190], [70, 175, 200], [150, 210, 130], [250, 220, 80], [
 const NOT_COMPUTED = [190, 190, 190];
 const BELOW_SCALE = [185, 203, 230];
 
+const BEAM_RADIUS = 3;
 const PALETTE = Array.from({ length: 256 }, (_, level) => {
   if (level < 2) return level ? BELOW_SCALE : NOT_COMPUTED;
   const place = ((level - 2) / 253) * (RAMP.length - 1);
@@ -47,17 +48,38 @@ function fill(image, depths, screen, corners, levels, t) {
   const light = 0.58 + 0.45 * Math.max(lit, 0);
   const left = Math.max(Math.ceil(x0 + Math.min(0, ux, vx)), 0), right = Math.min(x0 + Math.max(0, ux, vx), image.width - 1);
   const top = Math.max(Math.ceil(y0 + Math.min(0, uy, vy)), 0), bottom = Math.min(y0 + Math.max(0, uy, vy), image.height - 1);
-  const isWhole = levels[t] && levels[t + 1] && levels[t + 2];
+  // The screen's y goes down, so the normal points at the eye where the area is negative.
+  const seen = [0, 1, 2].map((corner) => levels[2 * (t + corner) + (area < 0 ? 0 : 1)]);
+  const isWhole = seen[0] && seen[1] && seen[2];
   for (let y = top; y <= bottom; y++) {
     for (let x = left; x <= right; x++) {
       const u = ((x - x0) * vy - (y - y0) * vx) / area, v = (ux * (y - y0) - uy * (x - x0)) / area, w = 1 - u - v;
       const pixel = y * image.width + x, depth = z0 + u * uz + v * vz;
       if (u < -1e-5 || v < -1e-5 || w < -1e-5 || depth <= depths[pixel]) continue;
       const nearest = w > u && w > v ? 0 : u > v ? 1 : 2;
-      const colour = PALETTE[isWhole ? Math.round(w * levels[t] + u * levels[t + 1] + v * levels[t + 2]) : levels[t + nearest]];
+      const colour = PALETTE[isWhole ? Math.round(w * seen[0] + u * seen[1] + v * seen[2]) : seen[nearest]];
       depths[pixel] = depth;
       for (let channel = 0; channel < 3; channel++) image.data[4 * pixel + channel] = light * colour[channel];
       image.data[4 * pixel + 3] = 255;
+    }
+  }
+}
+
+// Draws the beam whose first end is corner number `t`, a little in front of any shell that it borders.
+function beam(image, depths, screen, corners, levels, t) {
+  const a = 3 * corners[t], b = 3 * corners[t + 1], first = levels[2 * t], second = levels[2 * t + 2];
+  const steps = Math.min(Math.ceil(Math.hypot(screen[b] - screen[a], screen[b + 1] - screen[a + 1])) + 1, 20000);
+  for (let step = 0; step <= steps; step++) {
+    const share = step / steps, [x, y, z] = [0, 1, 2].map((i) => screen[a + i] + share * (screen[b + i] - screen[a + i]));
+    const colour = PALETTE[first && second ? Math.round(first + share * (second - first)) : share < 0.5 ? first : second];
+    for (let dy = -BEAM_RADIUS; dy <= BEAM_RADIUS; dy++) {
+      for (let dx = -BEAM_RADIUS; dx <= BEAM_RADIUS; dx++) {
+        const column = Math.round(x) + dx, row = Math.round(y) + dy, pixel = row * image.width + column;
+        const depth = z + 4 * BEAM_RADIUS - Math.hypot(dx, dy);
+        if (column < 0 || column >= image.width || !(depth > depths[pixel])) continue;
+        depths[pixel] = depth;
+        image.data.set([...colour.map((value) => value * (1 - 0.09 * Math.hypot(dx, dy))), 255], 4 * pixel);
+      }
     }
   }
 }
@@ -112,7 +134,7 @@ function show(figure) {
     const project = projection(view, canvas), screen = projected(points, project);
     const image = context.createImageData(canvas.width, canvas.height);
     const depths = new Float32Array(canvas.width * canvas.height).fill(-Infinity);
-    for (let t = 0; t < corners.length; t += 3) fill(image, depths, screen, corners, levels, t);
+    for (let t = 0; t < corners.length; t += 3) (corners[t + 1] === corners[t + 2] ? beam : fill)(image, depths, screen, corners, levels, t);
     context.putImageData(image, 0, 0);
     annotate(context, project, model.spots, depths, view);
     isQueued = false;

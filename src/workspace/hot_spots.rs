@@ -19,6 +19,8 @@ pub struct HotSpot {
     pub value: f64,
     /// In the user's terms: `cell M3, point 2`.
     pub place: String,
+    /// Such as `top face`, with which the place ends. None for a solid.
+    pub side: Option<String>,
     pub groups: Vec<String>,
     pub position: Vector,
 }
@@ -139,6 +141,10 @@ pub fn find(layout: &Layout, values: &[f64], measure: Measure) -> Vec<HotSpot> {
             point,
             value: values[point],
             place,
+            side: layout
+                .sides()
+                .get(point)
+                .and_then(|side| side.describe(&layout.mesh, false)),
             groups: groups(layout, point),
             position,
         })

@@ -2,7 +2,7 @@
 
 use super::expectation::{Expectation, Tested, expectation_keywords};
 use super::occurrences::Occurrences;
-use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
+use crate::commands::mesh::places::{Places, cell_keywords, node_keywords, sub_point};
 use crate::commands::prelude::*;
 use crate::commands::results::steps::Selector;
 use crate::commands::tables::reduction::{Reduction, reduction_keyword};
@@ -33,7 +33,7 @@ fn declaration() -> Vec<Item> {
             integer("POINT"),
             reduction_keyword(),
             expectation_keywords(),
-            idle("SOUS_POINT"),
+            integer("SOUS_POINT"),
             foreign("NOM_VARI")
         ]
     };
@@ -114,6 +114,8 @@ struct FieldValue {
     places: Places,
     #[serde(rename = "POINT")]
     gauss_point: Option<i64>,
+    #[serde(rename = "SOUS_POINT")]
+    level: Given<Option<i64>>,
 }
 
 #[derive(Deserialize)]
@@ -223,6 +225,8 @@ impl FieldValue {
             )
         };
         let point = self.places.point(&field.layout, self.gauss_point, only)?;
+        let point = sub_point(&field.layout, point, &self.level)?;
+        field.history().check_holds(component, point)?;
         Ok((
             format!("{component} at {}", field.layout.describe(point)),
             Cell::Real(field.value(component, point)?),
@@ -255,7 +259,9 @@ impl ResultCheck {
                 )
             }
             StepSubject::Field(name) => {
-                let (what, value) = self.value.of(engine, &result.field(name, index)?)?;
+                let field = result.whole_field(name, index)?;
+                self.value.places.check_known(result, name, &field.layout)?;
+                let (what, value) = self.value.of(engine, &field)?;
                 (format!("{name} {what}"), value)
             }
             StepSubject::Parameter(name) => {

@@ -13,6 +13,7 @@ fn role(command: &str, keyword: &str, concept: &Concept) -> Option<Role> {
         (ConceptKind::Mesh, _) | (_, "MAILLAGE" | "MAILLAGE_2") => Role::Mesh,
         (ConceptKind::Model, _) | (_, "MODELE" | "MODELE_2") => Role::Model,
         (ConceptKind::MaterialField, _) | (_, "CHAM_MATER") => Role::Materials,
+        (ConceptKind::Characteristics, _) => Role::Characteristics,
         (_, "TEMP_CALCULEE") => Role::Temperature,
         (ConceptKind::RealList, "LIST_INST") if command == "DEFI_LIST_INST" => Role::Times,
         _ => return None,
@@ -42,7 +43,12 @@ pub fn lineage(args: &Args) -> Lineage {
             lineage.0[role as usize].get_or_insert_with(|| Arc::clone(concept));
         }
     }
-    for role in [Role::Model, Role::Materials, Role::Mesh] {
+    for role in [
+        Role::Model,
+        Role::Materials,
+        Role::Characteristics,
+        Role::Mesh,
+    ] {
         let model = lineage.get(Role::Model).into_iter();
         let mut heirs = model.chain(parents.iter().map(|parent| parent.1));
         let inherited = heirs.find_map(|concept| concept.ancestor(role)).cloned();

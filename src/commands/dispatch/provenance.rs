@@ -15,7 +15,7 @@ use crate::workspace::{Pass, Workspace};
 const ANNOTATING: Names = "CALC_ERREUR CALC_META CALC_FERRAILLAGE";
 
 /// Commands that are not declared, and that make a result from a RESULTAT.
-const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE POST_CHAMP CALC_ERREUR CALC_META \
+const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE CALC_ERREUR CALC_META \
                              REST_COND_TRAN REST_SOUS_STRUC REST_SPEC_TEMP POST_CHAM_XFEM \
                              COMB_FOURIER";
 
@@ -100,6 +100,11 @@ pub fn of_call(
         birth: before.map_or(Some(id), |before| before.birth),
         maker: kept.and_then(|kept| kept.maker).or(Some(id)),
         is_from_fatigue: is_fatigue || has_fatigue_input,
+        is_face: args.has("EXTR_COQUE")
+            || args
+                .concepts()
+                .iter()
+                .any(|(_, concept)| concept.provenance().is_face),
         result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
         fingerprint: before.unwrap_or_default().fingerprint,
     };

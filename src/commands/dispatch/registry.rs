@@ -11,9 +11,12 @@ use crate::commands::functions::{
     info_fonction, lire_fonction, recu_fonction,
 };
 use crate::commands::materials::{affe_materiau, defi_materiau};
-use crate::commands::mesh::{affe_modele, defi_group, lire_maillage, modi_maillage};
+use crate::commands::mesh::{
+    affe_cara_elem, affe_modele, defi_group, lire_maillage, modi_maillage,
+};
 use crate::commands::results::{
-    calc_champ, crea_champ, crea_resu, extr_resu, impr_resu, lire_champ, lire_resu, solver,
+    calc_champ, crea_champ, crea_resu, extr_resu, impr_resu, lire_champ, lire_resu, post_champ,
+    solver,
 };
 use crate::commands::spectra::{defi_inte_spec, lire_inte_spec, post_dyna_alea};
 use crate::commands::tables::{
@@ -22,15 +25,18 @@ use crate::commands::tables::{
 use crate::commands::{control, defi_fichier};
 
 /// In the order of the reference page.
-pub static COMMANDS: [&Command; 49] = [
+pub static COMMANDS: [&Command; 52] = [
     &calc_fatigue::CALC_FATIGUE,
     &post_fatigue::POST_FATIGUE,
     &post_fati_alea::POST_FATI_ALEA,
     &calc_champ::CALC_CHAMP,
     &calc_champ::CALC_ELEM,
+    &post_champ::POST_CHAMP,
     &defi_materiau::DEFI_MATERIAU,
+    &defi_materiau::DEFI_COMPOSITE,
     &affe_materiau::AFFE_MATERIAU,
     &affe_modele::AFFE_MODELE,
+    &affe_cara_elem::AFFE_CARA_ELEM,
     &defi_fonction::DEFI_FONCTION,
     &defi_fonction::DEFI_CONSTANTE,
     &defi_nappe::DEFI_NAPPE,

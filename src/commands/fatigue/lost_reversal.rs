@@ -78,6 +78,16 @@ pub fn lost_reversal(
     let tensors = Deriver::new(result)
         .input(&name, &result.all_steps())
         .ok()?;
+    lost_reversal_in(&tensors, counted, component, points)
+}
+
+/// The same, where the `tensors` are at hand.
+pub fn lost_reversal_in(
+    tensors: &History,
+    counted: &History,
+    component: &str,
+    points: &[usize],
+) -> Option<Problem> {
     let mut largest = 0.0_f64;
     let mut reversals = Vec::new();
     for &point in points.iter().filter(|_| tensors.steps() == counted.steps()) {

@@ -6,4 +6,4 @@ mod damage_keywords;
 pub mod lost_reversal;
 pub mod post_fati_alea;
 pub mod post_fatigue;
-mod warnings;
+pub mod warnings;

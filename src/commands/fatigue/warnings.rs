@@ -1,6 +1,7 @@
 //! The warnings that the fatigue commands share.
 
 use crate::commands::prelude::*;
+use crate::engine::result::{Setting, ShellValues};
 use crate::fatigue::invariants;
 use crate::fatigue::life::{Life, Reach};
 use crate::model::curve::Scale;
@@ -132,6 +133,18 @@ pub fn aster_maximum(place: &str) -> Problem {
         "Code_Aster's Matake stress can be 21 % too low there; the true maximum is used here \
          (docs/compatibility.md)",
     )
+}
+
+/// The warning about the strains of a result that holds a face of shells.
+pub fn plane_strains(setting: &Setting) -> Option<Problem> {
+    (setting.shells != ShellValues::SubPoints).then(|| {
+        problem!(
+            Data,
+            "the strains of a shell have EPZZ = 0, so their equivalent value is too low"
+        )
+        .warning()
+        .help("a criterion on stresses does not have this fault")
+    })
 }
 
 pub fn missing_plastic_strain() -> Problem {

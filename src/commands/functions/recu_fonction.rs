@@ -3,7 +3,8 @@
 
 use super::shape::{OWN, Tabulation, shape_keywords};
 use crate::commands::fatigue::lost_reversal::lost_reversal;
-use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
+use crate::commands::fatigue::warnings::plane_strains;
+use crate::commands::mesh::places::{Places, cell_keywords, node_keywords, sub_point};
 use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
 use crate::commands::results::tolerance::USUAL_PRECISION;
@@ -11,6 +12,7 @@ use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywor
 use crate::diagnostic::Code;
 use crate::engine::result::{Part, ResultKind, ResultSet};
 use crate::model::function::Form;
+use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 use crate::model::table::Table;
 
@@ -32,7 +34,8 @@ pub const RECU_FONCTION: Command = Command {
             cell_keywords(),
             node_keywords(),
             integer("POINT").at_least(1.0),
-            idle("SOUS_POINT TOUT_INST"),
+            integer("SOUS_POINT"),
+            idle("TOUT_INST"),
         ];
         keywords![
             concept("TABLE", &[K::Table]),
@@ -108,6 +111,8 @@ struct PointHistory {
     places: Places,
     #[serde(rename = "POINT")]
     gauss_point: Option<i64>,
+    #[serde(rename = "SOUS_POINT")]
+    level: Given<Option<i64>>,
     span: Span,
 }
 
@@ -129,6 +134,23 @@ impl TwoColumns {
 }
 
 impl PointHistory {
+    /// At a node of a cell, Code_Aster takes no SOUS_POINT, and gives the first.
+    fn level_of(&self, ws: &mut Workspace, layout: &Layout, first: usize) -> Result<usize> {
+        let is_at_node = layout.support == Support::CellNodes && self.gauss_point.is_none();
+        let (cell, _) = layout.locate(first);
+        if is_at_node && self.level.is_none() && layout.form(cell).sub_points > 1 {
+            let problem = problem!(
+                Data,
+                "the bottom face of the shell is taken, as in Code_Aster"
+            );
+            ws.journal.warn(problem.at(self.span).help(
+                "POINT, the rank of the node in the cell, and SOUS_POINT choose another level",
+            ));
+            return Ok(first);
+        }
+        sub_point(layout, first, &self.level)
+    }
+
     fn points(&self, ws: &mut Workspace, part: Part) -> Result<(Vec<f64>, Vec<f64>)> {
         let field = &self.field;
         let result = self.result.part(part);
@@ -154,9 +176,10 @@ impl PointHistory {
             steps.retain(|&step| !matches!(result.find(field, step), Ok(None)));
         }
         let history = result
-            .history(field, &steps)
+            .whole_history(field, &steps)
             .map_err(|problem| field.locate(problem))?;
 
+        self.places.check_known(result, field, &history.layout)?;
         let first_of = |entity: Entity, members: Vec<u32>| {
             if members.len() > 1 {
                 let count = counted(members.len(), entity.noun());
@@ -173,6 +196,12 @@ impl PointHistory {
         let point = self
             .places
             .point(&history.layout, self.gauss_point, first_of)?;
+        let point = self.level_of(ws, &history.layout, point)?;
+        history.check_holds(&self.component, point)?;
+        if ws.survey.has_fatigue && field.starts_with("EP") {
+            ws.journal
+                .warn_all(Vec::from_iter(plane_strains(&result.setting)), self.span);
+        }
         let stored = steps.iter().map(|&step| result.steps.at(step).time);
         let values = history.at_point(&self.component, point)?;
         if ws.survey.has_fatigue && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG") {

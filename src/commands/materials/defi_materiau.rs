@@ -6,7 +6,7 @@ use super::other_behaviours::OTHER_BEHAVIOURS;
 use crate::commands::prelude::*;
 use crate::eval::{Data, Kind};
 use crate::model::function::Function;
-use crate::model::material::{Material, Property};
+use crate::model::material::{LAMINATE, Material, Property};
 
 pub const DEFI_MATERIAU: Command = Command {
     names: "DEFI_MATERIAU",
@@ -16,6 +16,22 @@ pub const DEFI_MATERIAU: Command = Command {
     returns: |_| Some(K::Material),
     rules,
     run: |_, request| Ok(run(request.parse()?)),
+    ..Command::BASE
+};
+
+pub const DEFI_COMPOSITE: Command = Command {
+    names: "DEFI_COMPOSITE",
+    summary: "Defines a laminate, of which nothing is read. The faces of such a shell are not assessed.",
+    class: Class::Definition,
+    keywords: || keywords![Item::Others],
+    returns: |_| Some(K::Material),
+    run: |_, request| {
+        let behaviours = [(LAMINATE.to_owned(), IndexMap::new())].into();
+        Ok(Output::Concept(Data::Material(Arc::new(Material {
+            behaviours,
+            span: request.call.name_span,
+        }))))
+    },
     ..Command::BASE
 };
 
@@ -155,6 +171,10 @@ struct Arguments {
     rccm_functions: Option<Behaviour>,
     #[serde(rename = "DOMMA_LEMAITRE")]
     lemaitre: Option<Behaviour>,
+    #[serde(rename = "ELAS_COQUE")]
+    laminate: Origin,
+    #[serde(rename = "ELAS_COQUE_FO")]
+    laminate_functions: Origin,
     span: Span,
 }
 
@@ -178,6 +198,11 @@ fn run(arguments: Arguments) -> Output {
         ("CISA_PLAN_CRIT", arguments.critical_plane),
         ("RCCM", arguments.rccm.or(arguments.rccm_functions)),
         ("DOMMA_LEMAITRE", arguments.lemaitre),
+        (
+            LAMINATE,
+            (arguments.laminate.is_given || arguments.laminate_functions.is_given)
+                .then(Behaviour::new),
+        ),
     ];
     for (name, behaviour) in given {
         if let Some(behaviour) = behaviour {

@@ -1,5 +1,6 @@
 //! Meshes, their groups, and the models on them.
 
+pub mod affe_cara_elem;
 pub mod affe_modele;
 pub mod defi_group;
 mod group_members;

@@ -1,7 +1,7 @@
 //! MODI_MAILLAGE.
 
 use crate::commands::prelude::*;
-use crate::commands::saved::meshes::moved_coordinates;
+use crate::commands::saved::meshes::{moved_coordinates, reoriented};
 use crate::eval::{Data, Effect, Kind};
 use crate::model::mesh::Mesh;
 use crate::workspace::Pass;
@@ -11,8 +11,7 @@ const MOVES: Names = "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MO
 
 pub const MODI_MAILLAGE: Command = Command {
     names: "MODI_MAILLAGE",
-    summary: "Orienting the skin, shells or lines changes nothing here. After any other change, \
-              the coordinates are those of a file to which the study then writes the mesh.",
+    summary: "Orienting the skin changes nothing here, and shells or lines take the order of nodes that the result's file has. After any other change, the coordinates are those of a file to which the study then writes the mesh.",
     change: |args| {
         if names(MOVES).any(|name| args.has(name)) {
             Change::Values
@@ -66,7 +65,14 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mesh = changed
         .value()
         .and_then(|mesh| Of::<Mesh>::from_value(mesh).ok());
-    if let (Some(mesh), Pass::Run, true) = (mesh, ws.pass, moves_nodes) {
+    let Some(mut mesh) = mesh.filter(|_| ws.pass == Pass::Run) else {
+        return Ok(changed.into());
+    };
+    if request.has_any("ORIE_NORM_COQUE ORIE_LIGNE") {
+        mesh.content = Arc::new(reoriented(ws, request, &mesh));
+        mesh.concept.replace(Ok(Data::Mesh(mesh.content.clone())));
+    }
+    if moves_nodes {
         let coordinates = match moved_coordinates(ws, request, &mesh) {
             Err(problem) if !problem.is_unknown_value() => return Err(problem),
             coordinates => coordinates,

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use crate::commands::prelude::*;
+use crate::engine::result::ResultSet;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh, sorted_set};
 
@@ -123,7 +124,7 @@ impl Places {
             .map_or(layout.clone(), |entities| layout.restricted(&entities)))
     }
 
-    /// The point of a field that one node or one cell, with POINT or a node, stands for. `pick` is
+    /// The point of a field that one node or one cell, with POINT or a node, stands for, at its first sub-point. `pick` is
     /// given the members of the selection.
     pub fn point(
         &self,
@@ -145,6 +146,8 @@ impl Places {
         };
         let owner = one(layout.support.entity())?;
         let points = layout.points_of(owner);
+        let levels = layout.form(owner).sub_points;
+        let places = points.len() / levels;
         let name = mesh.name(layout.support.entity(), owner);
         if points.is_empty() {
             fail!(
@@ -157,19 +160,71 @@ impl Places {
             (Support::Nodes, _) => Some(0),
             (Support::CellNodes, None) => one(Entity::Node)
                 .map(|node| mesh.cell(owner).iter().position(|&other| other == node))?,
-            (Support::Gauss, None) if points.len() > 1 => {
+            (Support::Gauss, None) if places > 1 => {
                 fail!(MissingKeyword, "a value at a Gauss point needs POINT")
             }
             (_, point) => usize::try_from(point.unwrap_or(1) - 1)
                 .ok()
-                .filter(|&local| local < points.len()),
+                .filter(|&local| local < places),
         };
-        local.map(|local| points.start + local).ok_or_else(|| {
-            problem!(
-                Field,
-                "cell {name} has no such node or point; it has {}",
-                counted(points.len(), "point")
-            )
-        })
+        local
+            .map(|local| points.start + local * levels)
+            .ok_or_else(|| {
+                problem!(
+                    Field,
+                    "cell {name} has no such node or point; it has {}",
+                    counted(places, "point")
+                )
+            })
+    }
+}
+
+/// The point of SOUS_POINT, at the place whose `first` point is given. It is needed where there are
+/// several.
+pub fn sub_point(layout: &Layout, first: usize, number: &Given<Option<i64>>) -> Result<usize> {
+    let (cell, _) = layout.locate(first);
+    let count = layout.form(cell).sub_points;
+    let name = || layout.mesh.name(Entity::Cell, cell);
+    match number.value {
+        _ if count == 1 => Ok(first),
+        Some(number @ 1..) if number as usize <= count => Ok(first + number as usize - 1),
+        Some(wrong) => fail!(
+            WrongValue,
+            at = number.span(),
+            "cell {} has no sub-point {wrong}; it has {count}",
+            name()
+        ),
+        None => Err(problem!(
+            MissingKeyword,
+            "cell {} has {count} sub-points, so SOUS_POINT is needed",
+            name()
+        )
+        .help(format!("1 is the bottom face, and {count} the top one"))),
+    }
+}
+
+impl Places {
+    /// Tells a shell or a beam on which the field `name` of a solver's result is not known.
+    pub fn check_known(&self, result: &ResultSet, name: &str, layout: &Layout) -> Result<()> {
+        let (Ok(model), Some(_)) = (&result.setting.model, &result.saved) else {
+            return Ok(());
+        };
+        let first = self.ordered(&layout.mesh, Entity::Cell)?.first().copied();
+        let is_lacking = |&cell: &u32| {
+            layout.support != Support::Nodes
+                && !layout.contains(cell)
+                && model.structures.contains(cell)
+        };
+        let Some(cell) = first.filter(is_lacking) else {
+            return Ok(());
+        };
+        let problem = problem!(
+            MissingResult,
+            "{name} is not known on cell {}",
+            layout.mesh.name(Entity::Cell, cell)
+        );
+        Err(problem.help(format!(
+            "if this shell or beam has it, have the study's IMPR_RESU save {name}"
+        )))
     }
 }

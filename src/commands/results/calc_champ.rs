@@ -4,7 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::field_names::{DERIVED, is_derived};
-use super::setting::SettingKeywords;
+use super::setting::{SettingKeywords, characteristics_keyword};
 use super::steps::{StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::mesh::places::{Places, cell_keywords};
@@ -51,7 +51,8 @@ fn shared(precision: f64) -> Vec<Item> {
         concept("CHAM_MATER", &[K::MaterialField]).lazy(),
         step_keywords(precision),
         cell_keywords(),
-        idle("CARA_ELEM EXCIT SOUS_POINT PARALLELISME_TEMPS SOLVEUR NOM_VARI"),
+        characteristics_keyword(),
+        idle("EXCIT SOUS_POINT PARALLELISME_TEMPS SOLVEUR NOM_VARI"),
     ]
 }
 
@@ -254,12 +255,32 @@ impl Derivation<'_> {
         }
 
         let (steps, outcome) = if !is_derived(name) {
-            (self.steps, self.as_saved(name))
+            let is_mean = matches!(name, "EFGE_NOEU" | "SIPO_NOEU");
+            let mean = is_mean.then(|| derive(&mut self.deriver, name, self.steps).ok());
+            (
+                self.steps,
+                mean.flatten().map_or_else(|| self.as_saved(name), Ok),
+            )
         } else if missing.is_empty() {
             return Ok(());
         } else {
             (&missing[..], derive(&mut self.deriver, name, &missing))
         };
+        let characteristics = self.deriver.setting.characteristics.as_ref();
+        if name == "SIPM_ELNO"
+            && outcome.is_ok()
+            && characteristics.is_some_and(|given| given.has_general_section)
+        {
+            let problem = problem!(
+                Difference,
+                "SIPM_ELNO is read as Code_Aster wrote it, which is 0 on a GENERALE section"
+            );
+            ws.journal.warn(
+                problem
+                    .at(span)
+                    .help("CALC_FATIGUE with CARA_ELEM computes the stresses there"),
+            );
+        }
         let cause = match outcome.map_err(|problem| problem.at(span)) {
             Ok(fields) => {
                 let place = |step| {

@@ -3,11 +3,13 @@
 use super::field_type::{FieldType, field_kind};
 use super::med_fields::{
     FieldReader, Renaming, absent, adopt_points, model_for_file, open_unit, renaming_keywords,
+    shell_values,
 };
 use super::same_mesh::check_mesh;
 use super::steps::Clock;
 use super::tolerance::{Tolerance, USUAL_PRECISION, tolerance_keywords};
 use crate::commands::prelude::*;
+use crate::engine::result::Setting;
 use crate::io::med::MedField;
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Mesh;
@@ -125,10 +127,17 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     if let Some(given) = &arguments.model {
         adopt_points(&given.concept, &model);
     }
+    let mut setting = Setting {
+        model,
+        ..Setting::default()
+    };
+    let (shells, guess) = shell_values(&file, &field, kind.quantity, &setting);
+    setting.shells = shells;
+    warnings.extend(guess);
     let reader = FieldReader {
         file: &file,
         mesh,
-        model: &model,
+        setting: &setting,
         absent: absent(arguments.fills_zeros),
     };
     let step = arguments.step.find(&field)?;

@@ -7,14 +7,17 @@ use indexmap::IndexSet;
 use super::field_names::{field_name, med_prefix};
 use super::med_fields::{
     FieldReader, Renaming, absent, adopt_points, model_for_file, open_unit, renaming_keywords,
+    shell_values,
 };
 use super::same_mesh::check_mesh;
-use super::setting::{BehaviourKeywords, KINDS, SettingKeywords, behaviour_keyword, kind_of};
+use super::setting::{
+    BehaviourKeywords, KINDS, SettingKeywords, behaviour_keyword, characteristics_keyword, kind_of,
+};
 use super::steps::{Clock, SELECTORS, Selector, StepSelection, numbered, step_keywords};
 use super::tolerance::{Tolerance, USUAL_PRECISION};
 use crate::commands::prelude::*;
-use crate::engine::Step;
-use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::engine::result::{ResultKind, ResultSet, Setting, ShellValues};
+use crate::engine::{Fields, Step};
 use crate::io::med::{MedField, MedFile};
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
@@ -46,7 +49,8 @@ pub const LIRE_RESU: Command = Command {
             concept("CHAM_MATER", &[K::MaterialField]).lazy(),
             each("COMPORTEMENT COMP_INCR", behaviour_keyword),
             yes_no("PROL_ZERO").or("OUI"),
-            idle("CARA_ELEM EXCIT NB_VARI MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI"),
+            characteristics_keyword(),
+            idle("EXCIT NB_VARI MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI"),
             each("reuse RESULTAT", |name| concept(name, RESULTS)),
         ]
     },
@@ -228,12 +232,6 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let earlier = arguments.earlier.as_ref();
     let last = earlier.and_then(|earlier| earlier.steps.last());
 
-    let reader = FieldReader {
-        file: &file,
-        mesh,
-        model: &setting.model,
-        absent: absent(arguments.fills_zeros),
-    };
     let mut checked_meshes = IndexSet::new();
     let mut times = BTreeMap::new();
     let mut read = Vec::new();
@@ -261,9 +259,27 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         }
         let indices: Vec<usize> = steps.iter().map(|step| step.index).collect();
         let kind = (wanted.name.as_str(), Support::of_field(&wanted.name));
-        let fields = reader
-            .read(&field, &indices, kind, &wanted.renaming, &mut warnings)
-            .map_err(here)?;
+        let (shells, guess) = shell_values(&file, &field, &wanted.name, &setting);
+        warnings.extend(guess);
+        if shells == ShellValues::OneFace {
+            setting.shells = shells;
+        }
+        let reader = FieldReader {
+            file: &file,
+            mesh,
+            setting: &Setting {
+                shells,
+                ..setting.clone()
+            },
+            absent: absent(arguments.fills_zeros),
+        };
+        let fields = match reader.read(&field, &indices, kind, &wanted.renaming, &mut warnings) {
+            Err(discarded) if discarded.is_unknown_value() && setting.model.is_ok() => {
+                warnings.push(discarded);
+                Fields::default()
+            }
+            fields => fields.map_err(here)?,
+        };
         add_times(&mut times, &steps, &field.name).map_err(here)?;
         ws.journal.warn_all(warnings, wanted.span);
         read.push((&wanted.name, steps, fields));
@@ -281,7 +297,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         result.fields = earlier.fields.clone();
         result.saved = earlier.saved.clone();
     }
-    for (name, steps, fields) in read {
+    for (name, steps, fields) in read.into_iter().filter(|read| read.2.len() > 0) {
         let positions: Vec<usize> = steps
             .iter()
             .filter_map(|step| result.steps.numbered(step.number))

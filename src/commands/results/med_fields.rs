@@ -4,13 +4,16 @@ use super::field_names::tensor_prefix;
 use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
+use crate::engine::result::{Setting, ShellValues};
 use crate::engine::{Fields, tensor_components};
 use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
 use crate::model::cell::CellType;
 use crate::model::finite_elements::{Model, NEW_PYRAMID_POINTS, OLD_PYRAMID_POINTS};
+use crate::model::forces::{has_sub_points, is_force};
 use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
+use crate::model::modelisation::Family;
 
 pub fn renaming_keywords() -> Vec<Item> {
     keywords![
@@ -75,7 +78,8 @@ impl Renaming {
     }
 }
 
-/// Every component of a tensor of the model, whether or not the file has it.
+/// Every component of a tensor of the model, whether or not the file has it, then the forces
+/// of its shells and beams.
 fn whole_tensor(
     prefix: &str,
     model: &Model,
@@ -93,7 +97,14 @@ fn whole_tensor(
         .into_iter()
         .map(component)
         .collect();
+    let forces = held
+        .iter()
+        .filter(|component| model.has_structures() && is_force(&component.0));
+    let forces: Vec<Component> = forces.cloned().collect();
     if tensor.iter().all(|component| component.1.is_none()) {
+        if !forces.is_empty() {
+            return Ok(forces);
+        }
         let held = listed(&field.components);
         let problem = problem!(
             Med,
@@ -102,13 +113,13 @@ fn whole_tensor(
         );
         return Err(problem.help("NOM_CMP and NOM_CMP_MED rename them"));
     }
-    Ok(tensor)
+    Ok([tensor, forces].concat())
 }
 
 pub struct FieldReader<'a> {
     pub file: &'a Arc<MedFile>,
     pub mesh: &'a Arc<Mesh>,
-    pub model: &'a Result<Arc<Model>>,
+    pub setting: &'a Setting,
     pub absent: Absent,
 }
 
@@ -123,7 +134,7 @@ impl FieldReader<'_> {
         warnings: &mut Vec<Problem>,
     ) -> Result<Fields> {
         let mut components = renaming.apply(stem, field)?;
-        if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), self.model) {
+        if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), &self.setting.model) {
             components = whole_tensor(prefix, model, field, &components)?;
         }
         med::read(
@@ -133,13 +144,46 @@ impl FieldReader<'_> {
             &med::MedRequest {
                 support,
                 mesh: self.mesh,
-                model: self.model,
+                stem,
+                setting: self.setting,
                 components,
                 absent: self.absent,
             },
             warnings,
         )
     }
+}
+
+/// What a field that was not made by this study holds on shells, with a warning if that is a guess.
+pub fn shell_values(
+    file: &MedFile,
+    field: &MedField,
+    stem: &str,
+    setting: &Setting,
+) -> (ShellValues, Option<Problem>) {
+    let model = setting.model.as_ref().ok().filter(|_| has_sub_points(stem));
+    let layered = model.and_then(|model| {
+        let cell = model
+            .structures
+            .entities
+            .iter()
+            .find(|&&cell| model.is(cell, Family::is_layered))?;
+        Some(model.mesh.kind(*cell))
+    });
+    let prefix = field.name.get(..8).unwrap_or_default();
+    let has_levels = |name: &str| {
+        name.starts_with(prefix) && file.field(name).is_ok_and(|field| field.has_sub_points())
+    };
+    if layered.is_none() || file.field_names().into_iter().any(has_levels) {
+        return (ShellValues::SubPoints, None);
+    }
+    let mut blocks = field.steps.iter().flat_map(|step| &step.blocks);
+    let warning = blocks.any(|block| block.support == Support::CellNodes && block.kind == layered).then(|| {
+        problem!(Data, "{} is read on shells as one face of them, as POST_CHAMP gives it", field.name)
+            .warning()
+            .help("if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save SIEF_ELGA instead")
+    });
+    (ShellValues::OneFace, warning)
 }
 
 /// The MED file of a unit.

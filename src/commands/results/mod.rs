@@ -12,6 +12,7 @@ mod instants;
 pub mod lire_champ;
 pub mod lire_resu;
 pub mod med_fields;
+pub mod post_champ;
 pub mod same_mesh;
 mod setting;
 pub mod solver;

@@ -50,6 +50,18 @@ fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     ))
 }
 
+/// Whether a line or a surface cell that is no skin lists its nodes in another order.
+fn has_turned_cells(ours: &Mesh, theirs: &Mesh) -> bool {
+    let pairs = |dimension| {
+        cells_by_type(ours, Some(dimension))
+            .into_iter()
+            .zip(cells_by_type(theirs, Some(dimension)))
+    };
+    pairs(1)
+        .chain(pairs(2))
+        .any(|(a, b)| ours.cell(a) != theirs.cell(b) && ours.stands_alone(a))
+}
+
 /// How the places of the nodes differ, if they do.
 fn moved_nodes(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     let gap = |node: u32| length(difference(ours.position(node), theirs.position(node)));
@@ -86,6 +98,15 @@ pub fn check_mesh(file: &MedFile, name: &str, mesh: &Mesh) -> Result<Option<Prob
     };
     match other_cells(mesh, &theirs) {
         Some(why) => Err(other(why)),
+        None if mesh.has_lost_orientation && has_turned_cells(mesh, &theirs) => {
+            let problem = other(
+                "MODI_MAILLAGE has turned cells over, so their values are not at the right points"
+                    .into(),
+            );
+            Ok(Some(problem.warning().help(
+                "for shells and beams, read the mesh from this file",
+            )))
+        }
         None if mesh.lost_coordinates.is_some() => Ok(None),
         None => Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning())),
     }

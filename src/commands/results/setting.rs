@@ -2,6 +2,7 @@
 
 use crate::commands::mesh::places::{Places, cell_keywords};
 use crate::commands::prelude::*;
+use crate::engine::characteristics::Characteristics;
 use crate::engine::materials::{Behaviours, MaterialField};
 use crate::engine::result::{ResultKind, Setting};
 use crate::model::finite_elements::Model;
@@ -24,6 +25,8 @@ pub struct SettingKeywords {
     pub model: Option<Lazy<Of<Model>>>,
     #[serde(rename = "CHAM_MATER")]
     materials: Option<Lazy<Of<MaterialField>>>,
+    #[serde(rename = "CARA_ELEM")]
+    characteristics: Option<Lazy<Of<Characteristics>>>,
 }
 
 impl SettingKeywords {
@@ -35,7 +38,14 @@ impl SettingKeywords {
         if let Some(materials) = &self.materials {
             setting.materials = materials.content();
         }
+        if let Some(characteristics) = &self.characteristics {
+            setting.characteristics = characteristics.content().ok();
+        }
     }
+}
+
+pub fn characteristics_keyword() -> Key {
+    concept("CARA_ELEM", &[K::Characteristics]).lazy()
 }
 
 pub fn behaviour_keyword(name: &'static str) -> Key {

@@ -196,6 +196,9 @@ impl Arguments {
             setting.materials =
                 Of::new(field).map(|field| with_load_temperature(&self.loads, field.content));
         }
+        setting.characteristics = lineage
+            .get(Role::Characteristics)
+            .and_then(|given| Some(Of::new(given).ok()?.content));
         setting
     }
 

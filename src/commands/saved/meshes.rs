@@ -242,3 +242,29 @@ pub fn warn_of_lost_names(ws: &mut Workspace, args: &Args) {
         }
     }
 }
+
+/// `mesh` after a call that turns cells over. Their nodes take the order that the solver's file has.
+pub fn reoriented(ws: &mut Workspace, request: &Request, mesh: &Of<Mesh>) -> Mesh {
+    let written = received(ws, request.provenance.birth, |_| true, &mut Vec::new())
+        .ok()
+        .flatten();
+    let theirs = written.or_else(|| {
+        let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
+        let path = ws
+            .units
+            .result_files(None)
+            .0
+            .into_iter()
+            .chain(by_name)
+            .next()?;
+        ws.med_file(&path).ok()?.mesh(None, &mut Vec::new()).ok()
+    });
+    theirs
+        .and_then(|theirs| mesh.oriented_as(&theirs))
+        .unwrap_or_else(|| {
+            let mut unchanged =
+                mesh.moved(mesh.check_coordinates().map(|()| mesh.coordinates.clone()));
+            unchanged.has_lost_orientation = true;
+            unchanged
+        })
+}

@@ -6,7 +6,7 @@ use super::results::{Making, SavedResult, saved_field};
 use super::search::Sought;
 use crate::commands::prelude::*;
 use crate::diagnostic::Code;
-use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::engine::result::{ResultKind, ResultSet, Setting, ShellValues};
 use crate::eval::{CallId, Concept, Data, Role};
 use crate::model::mesh::Mesh;
 use crate::workspace::Pass;
@@ -87,10 +87,14 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
     if let Some(materials) = concept.ancestor(Role::Materials) {
         setting.materials = Of::new(materials).map(|materials| materials.content);
     }
+    if concept.provenance().is_face {
+        setting.shells = ShellValues::OneFace;
+    }
     if let Some(input) = of_input {
         setting.other_frame = input.other_frame;
         if stays_in_place {
             setting.behaviours = input.behaviours;
+            setting.characteristics = input.characteristics;
             if !args.has("CHAM_MATER") && input.materials.is_ok() {
                 setting.materials = input.materials;
             }

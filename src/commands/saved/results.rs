@@ -42,7 +42,7 @@ impl SavedField {
         let reader = FieldReader {
             file: &self.file,
             mesh: &result.mesh,
-            model: &result.setting.model,
+            setting: &result.setting,
             absent: Absent::Uncovered,
         };
         let kind = (self.name.as_str(), Support::of_field(&self.name));
@@ -314,7 +314,10 @@ pub fn saved_field(
     let reader = FieldReader {
         file,
         mesh: &making.mesh,
-        model: &model,
+        setting: &Setting {
+            model,
+            ..making.setting.clone()
+        },
         absent: Absent::Uncovered,
     };
     let step = field.steps.len() - 1;

@@ -110,7 +110,7 @@ impl Sampled {
         };
         let mut found = Vec::new();
         for index in steps.select(result)? {
-            let Some(field) = result.find(name, index)? else {
+            if result.find(name, index)?.is_none() {
                 let lack = name.locate(result.lacks(name, index));
                 if !result.has(name) {
                     return Err(lack);
@@ -118,13 +118,13 @@ impl Sampled {
                 ws.journal
                     .warn(lack.help("that step is left out of the table"));
                 continue;
-            };
+            }
             let source = columns
                 .iter()
                 .flat_map(|column| column.cells(result, name, index))
                 .collect();
             found.push(Occurrence {
-                field: field.clone(),
+                field: result.field(name, index)?,
                 source,
             });
         }

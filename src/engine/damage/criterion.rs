@@ -95,6 +95,12 @@ impl MultiaxialCriterion {
         }
     }
 
+    /// Whether its equivalent depends on a strain. Matake's and Dang Van's only list one.
+    pub fn depends_on_strain(&self) -> bool {
+        let is_named = matches!(self, Self::Periodic(criterion) if criterion.is_named());
+        !is_named && (self.needs(TensorKind::Strain) || self.needs(TensorKind::PlasticStrain))
+    }
+
     pub fn life(&self) -> Option<&crate::fatigue::life::Life> {
         match self {
             Self::Periodic(criterion) => criterion.life.as_ref(),

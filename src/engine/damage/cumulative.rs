@@ -38,6 +38,13 @@ impl UnitTensors {
     }
 }
 
+/// Which of the laws apply at a point. The most damaging counts.
+pub enum LawChoice {
+    One,
+    OfSlot(Vec<Vec<usize>>),
+    OfPoint(Vec<usize>),
+}
+
 pub struct Cumulative {
     pub history: History,
     pub superposition: Option<UnitTensors>,
@@ -47,9 +54,7 @@ pub struct Cumulative {
     pub counter: Counter,
     /// One for each material that is used.
     pub laws: Vec<(Law, VectorLife)>,
-    /// The laws that apply at each slot of the layout, of which the most damaging counts. Empty if
-    /// there is one law.
-    pub laws_of_slot: Vec<Vec<usize>>,
+    pub choice: LawChoice,
     /// A factor on the damage.
     pub repetitions: f64,
 }
@@ -73,10 +78,10 @@ pub struct Scratch {
 
 impl Cumulative {
     pub fn laws_at(&self, point: usize) -> &[usize] {
-        if self.laws_of_slot.is_empty() {
-            &[0]
-        } else {
-            &self.laws_of_slot[self.history.layout.slot_of_point(point)]
+        match &self.choice {
+            LawChoice::One => &[0],
+            LawChoice::OfSlot(laws) => &laws[self.history.layout.slot_of_point(point)],
+            LawChoice::OfPoint(laws) => &laws[point..=point],
         }
     }
 
@@ -246,9 +251,8 @@ impl Pointwise for Cumulative {
         while start < count {
             let laws = self.laws_at(part.numbers[start]);
             let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
-            let has_other_laws = |&index: &usize| {
-                !self.laws_of_slot.is_empty() && self.laws_at(part.numbers[index]) != laws
-            };
+            let has_other_laws =
+                |&index: &usize| self.laws.len() > 1 && self.laws_at(part.numbers[index]) != laws;
             let end = (start..longest).find(has_other_laws).unwrap_or(longest);
             let points = part.points.start + start..part.points.start + end;
             let (histories, is_finite) = match &self.superposition {

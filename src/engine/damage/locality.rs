@@ -70,7 +70,8 @@ impl Engine {
             reals: demand.reals - spared,
             ..demand
         };
-        let count = slots
+        let count = layout
+            .points_in(slots.clone())
             .len()
             .div_ceil(self.capacity(demand))
             .next_multiple_of(self.threads);

@@ -13,9 +13,9 @@ use super::Wanted;
 use super::locality::LIGHT_READING;
 use crate::diagnostic::Result;
 use crate::engine::field::{History, Rows};
+use crate::engine::makeup::Makeup;
 use crate::engine::recipes::mechanics::shape_slopes;
 use crate::engine::recipes::nodal::SCATTER;
-use crate::engine::structure::Structure;
 use crate::model::element::{Element, MOST_POINTS};
 use crate::model::layout::Layout;
 use crate::model::mesh::{Entity, Mesh};
@@ -200,21 +200,22 @@ impl NodalMean {
     /// None unless `history` is the mean of tensors that are extrapolated from Gauss points.
     pub fn of(history: &History) -> Option<Self> {
         let mean = history.unviewed();
-        let Structure::Mean(cell_nodes) = mean.structure() else {
+        let Makeup::Mean(cell_nodes) = mean.makeup() else {
             return None;
         };
         let cell_nodes = mean.steps_of(cell_nodes).unviewed();
-        let Structure::Extrapolated(gauss) = cell_nodes.structure() else {
+        let Makeup::Extrapolated(gauss) = cell_nodes.makeup() else {
             return None;
         };
         let gauss = cell_nodes.steps_of(gauss).unviewed();
-        let displacements = match gauss.structure() {
-            Structure::Strain(displacements, mesh) => {
+        let displacements = match gauss.makeup() {
+            Makeup::Strain(displacements, mesh) => {
                 Some((gauss.steps_of(displacements), mesh.clone()))
             }
             _ => None,
         };
-        let is_same_tensor = gauss.tensor_components().ok()? == history.tensor_components().ok()?;
+        let is_same_tensor = !gauss.layout.has_sub_points()
+            && gauss.tensor_components().ok()? == history.tensor_components().ok()?;
         (is_same_tensor && (displacements.is_some() || gauss.footprint() < LIGHT_FIELD)).then(
             || Self {
                 cells: cell_nodes.layout.clone(),

@@ -14,7 +14,7 @@ mod vibration;
 use std::ops::Range;
 
 pub use criterion::{COMPONENTS, MultiaxialCriterion, place_of};
-pub use cumulative::{Cumulative, UnitTensors};
+pub use cumulative::{Cumulative, LawChoice, UnitTensors};
 pub use findings::{Finding, Findings, Tally};
 pub use histories::TensorHistories;
 pub use multiaxial::Multiaxial;

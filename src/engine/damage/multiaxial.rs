@@ -27,8 +27,8 @@ pub struct Multiaxial {
     pub steps: Steps,
     /// One for each material that is used. They differ only in their constants.
     pub criteria: Vec<MultiaxialCriterion>,
-    /// The criterion of each slot of the layout.
-    pub criterion_of_slot: Vec<u32>,
+    /// For each point, unless there is only one criterion.
+    pub criterion_of_point: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -47,10 +47,7 @@ fn loading_of([stress, strain, plastic_strain]: [&[Tensor]; 3]) -> Loading<'_> {
 
 impl Multiaxial {
     pub fn criterion_at(&self, point: usize) -> usize {
-        if self.criteria.len() == 1 {
-            return 0;
-        }
-        self.criterion_of_slot[self.layout.slot_of_point(point)] as usize
+        self.criterion_of_point.get(point).copied().unwrap_or(0)
     }
 
     /// The histories of the point `index` of a part, and what was gathered of them.

@@ -154,11 +154,16 @@ impl<P: Pointwise> Calculation<'_, P> {
                 layout.entities[run.clone()].to_vec(),
                 layout.points_in(run.clone()).collect(),
             ),
-            // A node is one point.
-            Slots::Listed(slots) => slots
-                .iter()
-                .map(|&slot| (layout.entities[slot as usize], slot as usize))
-                .unzip(),
+            Slots::Listed(slots) => {
+                let slots = slots.iter().map(|&slot| slot as usize);
+                let points = slots
+                    .clone()
+                    .flat_map(|slot| layout.points_in(slot..slot + 1));
+                (
+                    slots.map(|slot| layout.entities[slot]).collect(),
+                    points.collect(),
+                )
+            }
         };
         // The histories of a single cell may be more than the memory allows.
         for start in (0..points.len()).step_by(capacity) {

@@ -4,7 +4,7 @@ use super::names_at;
 use crate::diagnostic::{Result, fail, listed};
 use crate::engine::Fields;
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
-use crate::engine::structure::Structure;
+use crate::engine::makeup::Makeup;
 use crate::fatigue::signals::Signals;
 use crate::simd::vectorised;
 
@@ -37,8 +37,8 @@ struct Combination {
 }
 
 impl Recipe for Combination {
-    fn structure(&self) -> Structure<'_> {
-        Structure::Sum {
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Sum {
             terms: &self.terms,
             signals: &self.signals,
         }

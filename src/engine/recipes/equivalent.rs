@@ -4,7 +4,7 @@ use super::{owned, scatter};
 use crate::diagnostic::Result;
 use crate::engine::Fields;
 use crate::engine::field::{Block, History, Reader, Recipe, Source};
-use crate::engine::structure::Structure;
+use crate::engine::makeup::Makeup;
 use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
 use crate::fatigue::vector::equivalents;
 use crate::model::tensor::Tensor;
@@ -69,8 +69,8 @@ struct Invariants {
 }
 
 impl Recipe for Invariants {
-    fn structure(&self) -> Structure<'_> {
-        Structure::Invariants(&self.tensors)
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Invariants(&self.tensors)
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
@@ -162,10 +162,10 @@ struct LargestPrincipal {
 }
 
 impl Recipe for LargestPrincipal {
-    fn structure(&self) -> Structure<'_> {
+    fn makeup(&self) -> Makeup<'_> {
         self.tensors
             .as_ref()
-            .map_or(Structure::Opaque, Structure::Invariants)
+            .map_or(Makeup::Opaque, Makeup::Invariants)
     }
 
     fn open<'a>(&'a self, block: Block, _: &[usize]) -> Result<Reader<'a>> {

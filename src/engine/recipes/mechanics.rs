@@ -7,8 +7,8 @@ use super::scatter;
 use crate::diagnostic::{Result, fail};
 use crate::engine::Fields;
 use crate::engine::field::{Block, History, Reader, Recipe, Source, tensor_components};
+use crate::engine::makeup::Makeup;
 use crate::engine::materials::MaterialField;
-use crate::engine::structure::Structure;
 use crate::model::element::Element;
 use crate::model::finite_elements::Model;
 use crate::model::layout::Layout;
@@ -198,11 +198,11 @@ impl FromDisplacements {
 }
 
 impl Recipe for Mechanics {
-    fn structure(&self) -> Structure<'_> {
+    fn makeup(&self) -> Makeup<'_> {
         if self.is_solid_strain {
-            Structure::Strain(&self.displacements, &self.model.mesh)
+            Makeup::Strain(&self.displacements, &self.model.mesh)
         } else {
-            Structure::Opaque
+            Makeup::Opaque
         }
     }
 

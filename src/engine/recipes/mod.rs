@@ -7,8 +7,11 @@ pub mod lemaitre;
 mod material_data;
 pub mod mechanics;
 pub mod med;
+pub mod merged;
 pub mod nodal;
+pub mod sections;
 pub mod stored;
+pub mod sub_points;
 
 /// The names of the components at these indices.
 fn names_at<'a>(names: &'a [String], indices: &[usize]) -> Vec<&'a str> {

@@ -1,10 +1,12 @@
 //! From Gauss points to the nodes of each cell, and from there to the nodes of the mesh.
 
+use std::sync::Arc;
+
 use super::names_at;
 use crate::diagnostic::Result;
 use crate::engine::Fields;
 use crate::engine::field::{Block, History, Reader, Recipe, Source};
-use crate::engine::structure::Structure;
+use crate::engine::makeup::Makeup;
 use crate::model::element::Element;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Mesh;
@@ -31,9 +33,32 @@ fn extrapolate<const NODES: usize>(weights: &[f64], values: &[f64], out: &mut [f
     }
 }
 
+/// The same for cells that have sub-points, each of which is extrapolated on its own.
+#[inline(always)]
+fn extrapolate_levels(element: &Element, levels: usize, values: &[f64], out: &mut [f64]) {
+    let nodes = element.nodes.len();
+    out.fill(0.0);
+    for (values, out) in values
+        .chunks_exact(element.points.len() * levels)
+        .zip(out.chunks_exact_mut(nodes * levels))
+    {
+        for (weights, values) in element
+            .extrapolation
+            .chunks_exact(nodes)
+            .zip(values.chunks_exact(levels))
+        {
+            for (weight, sums) in weights.iter().zip(out.chunks_exact_mut(levels)) {
+                sums.iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, value)| *sum += weight * value);
+            }
+        }
+    }
+}
+
 impl Recipe for Extrapolation {
-    fn structure(&self) -> Structure<'_> {
-        Structure::Extrapolated(&self.0)
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::Extrapolated(&self.0)
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
@@ -43,10 +68,15 @@ impl Recipe for Extrapolation {
         let elements = block
             .entities
             .iter()
-            .map(|&cell| self.0.layout.element(cell))
+            .map(|&cell| {
+                Ok((
+                    self.0.layout.element(cell)?,
+                    self.0.layout.form(cell).sub_points,
+                ))
+            })
             .collect::<Result<Vec<_>>>()?;
-        let runs: Vec<(&Element, usize)> = elements
-            .chunk_by(|a, b| std::ptr::eq(*a, *b))
+        let runs: Vec<_> = elements
+            .chunk_by(|a, b| std::ptr::eq(a.0, b.0) && a.1 == b.1)
             .map(|run| (run[0], run.len()))
             .collect();
         let width = components.len();
@@ -55,12 +85,13 @@ impl Recipe for Extrapolation {
             vectorised(
                 #[inline(always)]
                 || {
-                    for &(element, cells) in runs.iter().cycle().take(width * runs.len()) {
+                    for &((element, levels), cells) in runs.iter().cycle().take(width * runs.len())
+                    {
                         let values = values
-                            .split_off(..cells * element.points.len())
+                            .split_off(..cells * element.points.len() * levels)
                             .unwrap_or_default();
                         let out = out
-                            .split_off_mut(..cells * element.nodes.len())
+                            .split_off_mut(..cells * element.nodes.len() * levels)
                             .unwrap_or_default();
                         macro_rules! for_sizes {
                             ($($nodes:literal)*) => {
@@ -70,7 +101,11 @@ impl Recipe for Extrapolation {
                                 }
                             };
                         }
-                        for_sizes!(3 4 5 6 8 9 10 13 15 18 20);
+                        match levels {
+                            1 => for_sizes!(2 3 4 5 6 7 8 9 10 13 15 18 20),
+                            2 => extrapolate_levels(element, 2, values, out),
+                            _ => extrapolate_levels(element, levels, values, out),
+                        }
                     }
                 },
             );
@@ -81,23 +116,26 @@ impl Recipe for Extrapolation {
 
 /// ELGA to ELNO, each component on its own. Nothing is clipped.
 pub fn extrapolated(gauss: &History) -> Fields {
-    let layout = Layout::new(
-        &gauss.layout.mesh,
-        Support::CellNodes,
-        gauss.layout.entities.clone(),
-        |_| 0,
-    );
+    let layout = gauss.layout.on_cell_nodes();
     let footprint = (gauss.footprint() * gauss.layout.points()).div_ceil(layout.points().max(1));
-    Source::new(
+    let source = Source::new(
         &layout,
         gauss.components().to_vec(),
         footprint,
         Extrapolation(gauss.clone()),
-    )
+    );
+    Source {
+        has_holes: gauss.has_holes(),
+        ..source
+    }
     .steps(gauss.steps())
 }
 
-struct Average(History);
+struct Average {
+    cells: History,
+    /// For each of their points, which point of its node it counts in. Empty if a node has one.
+    routes: Vec<u32>,
+}
 
 /// The cells of a block of nodes are read this many at a time, so that their values stay in the
 /// cache.
@@ -116,14 +154,46 @@ pub fn is_compact(mesh: &Mesh, nodes: &[u32], cells: &[u32]) -> bool {
     2 * own >= cells.iter().map(|&cell| mesh.cell(cell).len()).sum()
 }
 
+impl Average {
+    /// For each point of `cells` that counts in one of `nodes`, its place and that of its sum.
+    fn targets(&self, cells: &[u32], nodes: &Layout) -> Vec<(u32, u32)> {
+        let layout = &self.cells.layout;
+        let mut targets = Vec::new();
+        let mut source = 0;
+        for &cell in cells {
+            let levels = layout.form(cell).sub_points;
+            let routes = if self.routes.is_empty() {
+                &[][..]
+            } else {
+                &self.routes[layout.points_of(cell)]
+            };
+            for (rank, &node) in layout.mesh.cell(cell).iter().enumerate() {
+                if let Some(first) = nodes.points_of(node).next() {
+                    let route = |level: usize| routes.get(rank * levels + level).unwrap_or(&0);
+                    targets.extend(
+                        (0..levels)
+                            .map(|level| (source + level as u32, first as u32 + route(level))),
+                    );
+                }
+                source += levels as u32;
+            }
+        }
+        targets
+    }
+}
+
 impl Recipe for Average {
-    fn structure(&self) -> Structure<'_> {
-        Structure::Mean(&self.0)
+    fn makeup(&self) -> Makeup<'_> {
+        if self.routes.is_empty() && !self.cells.has_holes() {
+            Makeup::Mean(&self.cells)
+        } else {
+            Makeup::Opaque
+        }
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let layout = &self.0.layout;
-        let mesh = &self.0.layout.mesh;
+        let layout = &self.cells.layout;
+        let mesh = &layout.mesh;
         let mut cells = mesh.cells_with(block.entities);
         cells.retain(|&cell| layout.contains(cell));
         // Cells that are far apart in the file are read together, since each part of them would
@@ -139,34 +209,57 @@ impl Recipe for Average {
         } else {
             CELLS_AT_A_TIME
         };
-        let nodes = Layout::nodes(mesh, block.entities.to_vec());
-        let names = names_at(self.0.components(), components);
-        let mut counts = vec![0.0; block.points];
+        let members = block
+            .entities
+            .iter()
+            .map(|&node| (node, 1, block.layout.form(node)));
+        let nodes = Layout::formed(mesh, Support::Nodes, members);
+        let names = names_at(self.cells.components(), components);
+        let points = block.points;
+        let has_holes = self.cells.has_holes();
+        // With holes, each component has counts of its own.
+        let mut counts = vec![
+            0.0;
+            if has_holes {
+                names.len() * points
+            } else {
+                points
+            }
+        ];
         let mut parts = Vec::new();
         for cells in cells.chunks(cells_at_a_time) {
-            let points = (0_u32..).zip(cells.iter().flat_map(|&cell| mesh.cell(cell)));
-            let targets: Vec<(u32, u32)> = points
-                .filter_map(|(point, &node)| Some((point, nodes.slot(node)? as u32)))
-                .collect();
+            let targets = self.targets(cells, &nodes);
             targets
                 .iter()
-                .for_each(|&(_, slot)| counts[slot as usize] += 1.0);
-            parts.push((self.0.rows(cells, &names), targets));
+                .for_each(|&(_, sum)| counts[sum as usize] += 1.0);
+            parts.push((self.cells.rows(cells, &names), targets));
         }
         let mut values =
             vec![0.0; names.len() * parts.iter().map(|part| part.0.points).max().unwrap_or(0)];
         Ok(Box::new(move |step, out| {
             out.fill(0.0);
+            if has_holes {
+                counts.fill(0.0);
+            }
             // A node adds its cells in mesh order, whatever the block.
             for (rows, targets) in &mut parts {
                 rows.read_into(step, &mut values)?;
-                for (sums, values) in out
-                    .chunks_exact_mut(counts.len())
+                for (row, (sums, values)) in out
+                    .chunks_exact_mut(points)
                     .zip(values.chunks_exact(rows.points))
+                    .enumerate()
                 {
-                    targets
+                    let terms = targets
                         .iter()
-                        .for_each(|&(point, slot)| sums[slot as usize] += values[point as usize]);
+                        .map(|&(point, sum)| (values[point as usize], sum as usize));
+                    if has_holes {
+                        for (value, sum) in terms.filter(|term| !term.0.is_nan()) {
+                            sums[sum] += value;
+                            counts[row * points + sum] += 1.0;
+                        }
+                    } else {
+                        terms.for_each(|(value, sum)| sums[sum] += value);
+                    }
                 }
             }
             for sums in out.chunks_exact_mut(counts.len()) {
@@ -179,17 +272,29 @@ impl Recipe for Average {
     }
 }
 
-/// ELNO to NOEU: the plain mean over the cells that have a value at the node.
+/// ELNO to NOEU: the plain mean over the cells that have a value at the node. None has sub-points.
 pub fn averaged(cell_nodes: &History) -> Fields {
     let mesh = &cell_nodes.layout.mesh;
-    let layout = Layout::nodes(mesh, mesh.nodes_of(&cell_nodes.layout.entities));
-    let footprint = (SCATTER * cell_nodes.footprint() * cell_nodes.layout.points())
-        .div_ceil(layout.points().max(1));
-    Source::new(
-        &layout,
-        cell_nodes.components().to_vec(),
-        footprint,
-        Average(cell_nodes.clone()),
+    routed(
+        cell_nodes,
+        &Layout::nodes(mesh, mesh.nodes_of(&cell_nodes.layout.entities)),
+        Vec::new(),
     )
+}
+
+/// Means at `nodes`, which may have several points each. `routes` says, for each point of the cells,
+/// which point of its node it counts in.
+pub fn routed(cell_nodes: &History, nodes: &Arc<Layout>, routes: Vec<u32>) -> Fields {
+    let footprint = (SCATTER * cell_nodes.footprint() * cell_nodes.layout.points())
+        .div_ceil(nodes.points().max(1));
+    let recipe = Average {
+        cells: cell_nodes.clone(),
+        routes,
+    };
+    let source = Source::new(nodes, cell_nodes.components().to_vec(), footprint, recipe);
+    Source {
+        has_holes: cell_nodes.has_holes(),
+        ..source
+    }
     .steps(cell_nodes.steps())
 }

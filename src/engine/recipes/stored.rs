@@ -7,7 +7,7 @@ use super::names_at;
 use crate::diagnostic::Result;
 use crate::engine::Fields;
 use crate::engine::field::{Block, Field, History, Reader, Recipe, Source};
-use crate::engine::structure::Structure;
+use crate::engine::makeup::Makeup;
 use crate::model::layout::Layout;
 
 /// The values of the entities that were not computed: one for each component, given the entity.
@@ -111,8 +111,8 @@ struct View {
 }
 
 impl Recipe for View {
-    fn structure(&self) -> Structure<'_> {
-        Structure::View(&self.history)
+    fn makeup(&self) -> Makeup<'_> {
+        Makeup::View(&self.history)
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
@@ -136,7 +136,16 @@ pub fn view(history: &History, components: Vec<String>) -> Fields {
     view_on(&history.layout, history, components)
 }
 
-/// The same on `layout`, which has the points of the history.
+/// The same, for components that every point of the history has.
+pub fn whole_view(history: &History, components: Vec<String>) -> Fields {
+    let recipe = View {
+        history: history.clone(),
+        components: components.clone(),
+    };
+    Source::new(&history.layout, components, history.footprint(), recipe).steps(history.steps())
+}
+
+/// Some components of a history on `layout`, which has the points of the history.
 pub fn view_on(layout: &Arc<Layout>, history: &History, components: Vec<String>) -> Fields {
     let recipe = View {
         history: history.clone(),

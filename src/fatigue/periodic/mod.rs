@@ -128,9 +128,12 @@ impl PeriodicCriterion {
             .any(|quantity| quantity.family() == family)
     }
 
+    pub fn is_named(&self) -> bool {
+        !matches!(self.equivalent, PeriodicEquivalent::Formula { .. })
+    }
+
     pub fn needs(&self, kind: TensorKind) -> bool {
-        let is_named = !matches!(self.equivalent, PeriodicEquivalent::Formula { .. });
-        is_named && kind == TensorKind::Strain
+        self.is_named() && kind == TensorKind::Strain
             || self
                 .declared
                 .iter()

@@ -48,6 +48,15 @@ pub struct MedField {
     pub steps: Vec<MedStep>,
 }
 
+impl MedField {
+    pub fn has_sub_points(&self) -> bool {
+        let mut blocks = self.steps.iter().flat_map(|step| &step.blocks);
+        blocks.any(|block| {
+            block.localisation.ends_with("ASTER_SP") || block.localisation.contains("SECT_SHELL")
+        })
+    }
+}
+
 impl MedFile {
     pub fn field(&self, name: &str) -> Result<MedField> {
         // Old versions of Code_Aster padded the name with underscores.
@@ -138,7 +147,13 @@ impl MedFile {
             None if support == "NOE" => (Support::Nodes, None),
             Some(("MAI", Some(kind))) => (Support::Gauss, Some(kind)),
             Some(("NOE", Some(kind))) => (Support::CellNodes, Some(kind)),
-            _ => return Ok(None),
+            _ => match support
+                .strip_prefix("STR.SP_SHELL")
+                .and_then(CellType::from_med_name)
+            {
+                Some(kind) => (Support::Gauss, Some(kind)),
+                None => return Ok(None),
+            },
         };
         let values = leaf.dataset("CO")?;
         let points = leaf.integer("NGA")?;

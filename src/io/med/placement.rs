@@ -21,6 +21,8 @@ pub(super) fn aster_nodes(kind: CellType) -> Vec<usize> {
 pub(super) struct CellRun {
     pub kind: Option<CellType>,
     pub points: usize,
+    /// One of its nodes or cells.
+    pub example: u32,
     pub ranks: Vec<u32>,
     /// The layout's point for each point of the file.
     order: Vec<usize>,
@@ -36,13 +38,16 @@ pub struct Placement {
 
 impl Placement {
     pub fn new(layout: &Arc<Layout>) -> Self {
-        let mut parts: IndexMap<(Option<CellType>, usize), Vec<u32>, FxBuildHasher> =
-            IndexMap::default();
+        let mut parts: IndexMap<_, (u32, Vec<u32>), FxBuildHasher> = IndexMap::default();
         let places = layout.entities.iter().map(|&entity| {
             let kind = (layout.support != Support::Nodes).then(|| layout.mesh.kind(entity));
-            let entry = parts.entry((kind, layout.points_of(entity).len()));
+            let entry = parts.entry((
+                kind,
+                layout.points_of(entity).len(),
+                layout.form(entity).sub_points,
+            ));
             let part = entry.index();
-            let ranks = entry.or_default();
+            let (_, ranks) = entry.or_insert((entity, Vec::new()));
             ranks.push(if kind.is_some() {
                 layout.mesh.rank(entity)
             } else {
@@ -51,17 +56,19 @@ impl Placement {
             (part as u32, ranks.len() as u32 - 1)
         });
         let places = places.collect();
-        let part = |((kind, points), ranks): ((Option<CellType>, usize), _)| {
-            let order = kind
-                .filter(|_| layout.support == Support::CellNodes)
-                .map_or_else(|| (0..points).collect(), aster_nodes);
-            CellRun {
-                kind,
-                points,
-                ranks,
-                order,
-            }
-        };
+        let part =
+            |((kind, points, _), (example, ranks)): ((Option<CellType>, usize, usize), _)| {
+                let order = kind
+                    .filter(|_| layout.support == Support::CellNodes)
+                    .map_or_else(|| (0..points).collect(), aster_nodes);
+                CellRun {
+                    kind,
+                    points,
+                    example,
+                    ranks,
+                    order,
+                }
+            };
         Self {
             layout: layout.clone(),
             parts: parts.into_iter().map(part).collect(),

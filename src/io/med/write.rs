@@ -279,16 +279,38 @@ impl MedWriter {
         name
     }
 
-    fn add_localisation(&mut self, element: &Element) -> String {
+    fn add_localisation(&mut self, element: &Element, levels: usize) -> String {
         let kind = element.kind;
         let dimension = element.kind.dimension();
-        let name = format!("{}_____FPG{}", kind.med_name(), element.points.len());
+        let is_curved = kind.name() == "QUAD9"
+            && Element::curved_shell(kind).is_some_and(|curved| std::ptr::eq(curved, element));
+        let family = format!(
+            "FPG{}{}",
+            element.points.len(),
+            if is_curved { "COQ" } else { "" }
+        );
+        let name = match levels {
+            1 => format!("{}_____{family}", kind.med_name()),
+            _ => format!(
+                "{}_____{family:_<8}{levels:_>8}________ASTER_SP",
+                kind.med_name()
+            ),
+        };
+        let points: Vec<Vector> = element
+            .points
+            .iter()
+            .flat_map(|&point| vec![point; levels])
+            .collect();
+        let weights = element
+            .weights
+            .iter()
+            .flat_map(|weight| vec![weight / levels as f64; levels]);
         if !self.root.group("GAUSS").has(&name) {
             let group = self.root.group("GAUSS").group(&name).text("INM", "");
             group.integers(&[
                 ("GEO", kind.med_code() as i64),
                 ("DIM", dimension as i64),
-                ("NBR", element.points.len() as i64),
+                ("NBR", points.len() as i64),
             ]);
             let nodes: Vec<Vector> = aster_nodes(kind)
                 .into_iter()
@@ -297,9 +319,8 @@ impl MedWriter {
             self.contents
                 .reals(group, "COO", by_columns(&nodes, dimension));
             self.contents
-                .reals(group, "GAU", by_columns(&element.points, dimension));
-            self.contents
-                .reals(group, "VAL", element.weights.iter().copied());
+                .reals(group, "GAU", by_columns(&points, dimension));
+            self.contents.reals(group, "VAL", weights);
         }
         name
     }
@@ -336,11 +357,12 @@ impl MedWriter {
             let element = part
                 .kind
                 .filter(|_| layout.support == Support::Gauss)
-                .and_then(|kind| Element::get(kind, part.points));
+                .and_then(|_| layout.element(part.example).ok());
+            let levels = layout.form(part.example).sub_points;
             names.push((
                 profile,
                 element
-                    .map(|element| self.add_localisation(element))
+                    .map(|element| self.add_localisation(element, levels))
                     .unwrap_or_default(),
             ));
         }

@@ -6,31 +6,44 @@ use crate::commands::fatigue::warnings::{
 use crate::commands::prelude::*;
 use crate::engine::Steps;
 use crate::engine::damage::{Finding, Findings, Tally};
-use crate::engine::result::ResultSet;
+use crate::engine::result::{ResultSet, ShellValues};
 use crate::fatigue::life::Life;
 use crate::model::layout::Layout;
 use crate::workspace::{Assessment, Closeup};
 
-/// The warnings about a result that is to be read at `steps`.
-pub fn input_warnings(result: &ResultSet, steps: &Steps) -> Vec<Problem> {
-    let mut warnings = Vec::new();
-    if let Some(model) = result
-        .setting
-        .model
-        .as_ref()
-        .ok()
-        .filter(|model| !model.left_out.is_empty())
-    {
-        let parts = model
-            .left_out
-            .iter()
-            .map(|(name, count)| format!("{} of {name}", counted(*count, "cell")));
-        warnings.push(problem!(
+/// The warning that names the cells which are not computed.
+fn left_out(result: &ResultSet, has_structures: bool) -> Option<Problem> {
+    let is_face = result.setting.shells == ShellValues::OneFaceAlone;
+    let model = result.setting.model.as_ref().ok().filter(|_| !is_face)?;
+    let structural = if has_structures {
+        &[][..]
+    } else {
+        &model.structural
+    };
+    let all = structural.iter().chain(&model.left_out);
+    let parts: Vec<String> = all
+        .map(|(name, count)| format!("{} of {name}", counted(*count, "cell")))
+        .collect();
+    let computed = if has_structures {
+        "solids, shells and beams"
+    } else {
+        "solid cells"
+    };
+    let help = (!structural.is_empty())
+        .then(|| "CARA_ELEM, an extension, brings in the shells and the beams".to_owned());
+    (!parts.is_empty()).then(|| {
+        problem!(
             Data,
-            "only solid cells are computed; left out: {}",
+            "only {computed} are computed; left out: {}",
             listed(parts)
-        ));
-    }
+        )
+        .maybe_help(help)
+    })
+}
+
+/// The warnings about a result that is to be read at `steps`, with or without its shells and beams.
+pub fn input_warnings(result: &ResultSet, steps: &Steps, has_structures: bool) -> Vec<Problem> {
+    let mut warnings = Vec::from_iter(left_out(result, has_structures));
     let mut backward = steps
         .iter()
         .zip(steps.iter().skip(1))

@@ -2,18 +2,19 @@
 
 use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
 use super::cumulative_details::{closeup, print_details};
-use super::materials::{all_materials, material_problems};
+use super::materials::{all_materials, material_problems, single_materials};
 use super::option::DamageOption;
+use super::structures::{Reading, Structures, no_strains, worst_field};
 use crate::commands::fatigue::damage_keywords::{
     COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
 };
-use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects};
-use crate::commands::mesh::places::Places;
+use crate::commands::fatigue::lost_reversal::{lost_reversal, lost_reversal_in, suspects};
+use crate::commands::fatigue::warnings::plane_strains;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
-use crate::engine::damage::{Cumulative, UnitTensors};
+use crate::engine::damage::{Cumulative, LawChoice, UnitTensors};
 use crate::engine::materials::MaterialField;
-use crate::engine::recipes::equivalent::with_component;
+use crate::engine::recipes::equivalent::{self, with_component};
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Field, History};
@@ -51,7 +52,7 @@ pub fn declaration() -> Vec<Item> {
         taheri_keywords(),
         choice("COMPTAGE", COUNTINGS).added(),
         Vec::from(corrections().map(|key| Item::Key(key.added()))),
-        text("GROUP_MA").many().added(),
+        each("GROUP_MA MAILLE", |name| text(name).many().added()),
         real("NB_REPETITION").positive().or(1.0).added(),
     ]
 }
@@ -66,7 +67,7 @@ pub struct Arguments {
     law: LawKeywords,
     #[serde(rename = "CHAM_MATER")]
     materials: Option<Given<Of<MaterialField>>>,
-    places: Places,
+    structures: Structures,
     #[serde(rename = "NB_REPETITION")]
     repetitions: f64,
     remarks: Remarks,
@@ -159,17 +160,34 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
     });
     problems.extend(law.idle_correction());
     problems.extend(agreement.conflicts());
+    if agreement
+        .option
+        .known()
+        .is_some_and(|option| !option.reads_stress())
+    {
+        problems.extend(no_strains(args, &agreement.option.origin));
+    }
     problems
 }
 
 impl Arguments {
     /// The history that holds `equivalent`, on the points selected.
-    fn history(&self, equivalent: EquivalentValue) -> Result<History> {
+    fn history(&self, equivalent: EquivalentValue, warnings: &mut Vec<Problem>) -> Result<History> {
         let result = &self.history.result;
-        let invariants = self
-            .option
-            .invariants(result)
-            .map_err(|problem| result.locate(problem))?;
+        let reading = Reading {
+            result,
+            steps: &result.all_steps(),
+            support: self.option.support,
+            materials: self.materials.as_ref().map(|field| &*field.content),
+            takes_beams: true,
+        };
+        let invariants = match self.structures.stresses(reading, warnings)? {
+            Some(stresses) => History::new(equivalent::equivalent(&stresses, true)?)?,
+            None => self
+                .option
+                .invariants(result)
+                .map_err(|problem| result.locate(problem))?,
+        };
         if invariants.steps() < 2 {
             fail!(
                 Data,
@@ -180,13 +198,14 @@ impl Arguments {
         let history = with_component(invariants, equivalent)?;
 
         let selection = self
+            .structures
             .places
             .restrict(&history.layout)
-            .map_err(|problem| problem.at(self.places.span()))?;
+            .map_err(|problem| problem.at(self.structures.places.span()))?;
         if selection.entities.is_empty() {
             fail!(
                 Data,
-                at = self.places.span(),
+                at = self.structures.places.span(),
                 "the selection is empty: none of its cells has a value of the field"
             );
         }
@@ -205,27 +224,33 @@ impl Arguments {
         Ok(counter)
     }
 
-    fn job(&self) -> Result<Cumulative> {
+    fn job(&self, warnings: &mut Vec<Problem>) -> Result<Cumulative> {
         let result = &self.history.result;
         let equivalent = self
             .history
             .equivalent
             .unwrap_or(self.option.usual_equivalent());
-        let history = self.history(equivalent)?;
+        let history = self.history(equivalent, warnings)?;
 
-        let (materials, laws_of_slot) = match &self.materials {
+        let (materials, choice) = match &self.materials {
             Some(field) => {
-                let used = all_materials(field, &history.layout, result)
-                    .map_err(|problem| field.locate(problem))?;
+                let used = if self.structures.are_given() {
+                    single_materials(field, &history.layout, result)
+                        .map(|used| (used.indices, LawChoice::OfPoint(used.places)))
+                } else {
+                    all_materials(field, &history.layout, result)
+                        .map(|used| (used.indices, LawChoice::OfSlot(used.places)))
+                };
+                let (indices, choice) = used.map_err(|problem| field.locate(problem))?;
                 (
-                    used.indices
+                    indices
                         .iter()
                         .map(|&index| field.materials.items[index].clone())
                         .collect(),
-                    used.of_slot,
+                    choice,
                 )
             }
-            None => (vec![self.law.material.content()?], Vec::new()),
+            None => (vec![self.law.material.content()?], LawChoice::One),
         };
         let mut laws = Vec::new();
         for material in materials {
@@ -240,7 +265,7 @@ impl Arguments {
             steps: result.steps.clone(),
             counter: self.counter()?,
             laws,
-            laws_of_slot,
+            choice,
             repetitions: self.repetitions,
         })
     }
@@ -252,10 +277,12 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         span,
         ..
     } = arguments;
-    let job = arguments.job()?;
+    let has_structures = arguments.structures.are_given();
+    let mut warnings = input_warnings(result, &result.steps, has_structures);
+    warnings.extend(plane_strains(&result.setting).filter(|_| !arguments.option.reads_stress()));
+    let job = arguments.job(&mut warnings)?;
     let layout = &job.history.layout;
-    ws.journal
-        .warn_all(input_warnings(result, &result.steps), result.span());
+    ws.journal.warn_all(warnings, result.span());
 
     let computed = ws
         .shards
@@ -273,13 +300,17 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         job.counter.gate.threshold,
     );
     let component = job.equivalent.component();
-    let reversal = lost_reversal(
-        result,
-        &arguments.option.invariants_name(),
-        &job.history,
-        component,
-        &suspects(damages),
-    );
+    let points = suspects(damages);
+    let reversal = match job.history.underlying_tensors().filter(|_| has_structures) {
+        Some(stresses) => lost_reversal_in(&stresses, &job.history, component, &points),
+        None => lost_reversal(
+            result,
+            &arguments.option.invariants_name(),
+            &job.history,
+            component,
+            &points,
+        ),
+    };
     ws.journal
         .warn_all(gate.into_iter().chain(reversal).collect(), *span);
     let method = arguments.law.method.origin.word();
@@ -300,5 +331,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     conclude(ws, assessment, damages, |point| {
         closeup(&job, job.steps.times().to_vec(), point)
     })?;
+    if has_structures {
+        return Ok(worst_field(layout, damages, Measure::Damage, &[]));
+    }
     Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))
 }

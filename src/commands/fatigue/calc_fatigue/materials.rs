@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use crate::commands::prelude::*;
 use crate::engine::materials::MaterialField;
-use crate::engine::result::ResultSet;
+use crate::engine::result::{ResultSet, ShellValues};
 use crate::model::layout::{Layout, Support};
 use crate::model::material::Material;
 use crate::model::mesh::Entity;
@@ -39,16 +39,19 @@ pub fn no_material() -> Problem {
     problem!(Deferred, "the material is not known")
 }
 
-/// The dimension of the solid cells.
-fn dimension(result: &ResultSet) -> usize {
+/// Tells the solid cells, and the shells that count as such.
+fn solids(result: &ResultSet) -> impl Fn(u32) -> bool {
     let mesh = &result.mesh;
-    match &result.setting.model {
-        Ok(model) => model.dimension(),
+    let dimension = match &result.setting.model {
+        Ok(model) => Some(model.dimension()),
         Err(_) => mesh
             .all(Entity::Cell)
             .map(|cell| mesh.kind(cell).dimension())
-            .max()
-            .unwrap_or(3),
+            .max(),
+    };
+    let has_solids = result.setting.shells != ShellValues::OneFaceAlone;
+    move |cell| {
+        has_solids && Some(mesh.kind(cell).dimension()) == dimension || result.setting.is_face(cell)
     }
 }
 
@@ -57,8 +60,8 @@ fn dimension(result: &ResultSet) -> usize {
 pub struct UsedMaterials<T> {
     /// Their indices in the material field.
     pub indices: IndexSet<usize>,
-    /// For each slot of the layout, a place among those, or several.
-    pub of_slot: Vec<T>,
+    /// For each slot or each point of the layout, a place among those, or several.
+    pub places: Vec<T>,
 }
 
 /// The indices of the materials of a cell, or of the cells around a node.
@@ -66,10 +69,10 @@ fn materials_at(
     field: &MaterialField,
     support: Support,
     entity: u32,
-    dimension: usize,
+    is_solid: impl Fn(u32) -> bool,
 ) -> Result<Vec<usize>> {
     match support {
-        Support::Nodes => field.around(entity, dimension),
+        Support::Nodes => field.around(entity, is_solid),
         Support::Gauss | Support::CellNodes => Ok(vec![field.material_index(entity)?]),
     }
 }
@@ -79,29 +82,37 @@ pub fn all_materials(
     layout: &Layout,
     result: &ResultSet,
 ) -> Result<UsedMaterials<Vec<usize>>> {
-    let dimension = dimension(result);
+    let is_solid = solids(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
-        let here = materials_at(field, layout.support, entity, dimension)?;
+        let here = materials_at(field, layout.support, entity, &is_solid)?;
         let places = here
             .into_iter()
             .map(|index| used.indices.insert_full(index).0)
             .collect();
-        used.of_slot.push(places);
+        used.places.push(places);
     }
     Ok(used)
 }
 
-/// The same where a node may have only one.
+/// The same for each point, where a node may have only one.
 pub fn single_materials(
     field: &MaterialField,
     layout: &Layout,
     result: &ResultSet,
-) -> Result<UsedMaterials<u32>> {
-    let dimension = dimension(result);
+) -> Result<UsedMaterials<usize>> {
+    if !layout.sides().is_empty() {
+        let mut used = UsedMaterials::default();
+        for side in layout.sides() {
+            used.places
+                .push(used.indices.insert_full(field.material_index(side.cell)?).0);
+        }
+        return Ok(used);
+    }
+    let is_solid = solids(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
-        let [index] = materials_at(field, layout.support, entity, dimension)?[..] else {
+        let [index] = materials_at(field, layout.support, entity, &is_solid)?[..] else {
             let problem = problem!(
                 MissingProperty,
                 "node {} is between cells of different materials",
@@ -112,7 +123,7 @@ pub fn single_materials(
             );
         };
         let (place, _) = used.indices.insert_full(index);
-        used.of_slot.push(place as u32);
+        used.places.extend(layout.points_of(entity).map(|_| place));
     }
     Ok(used)
 }

@@ -8,6 +8,7 @@ mod multiaxial;
 mod multiaxial_input;
 mod multiaxial_summary;
 mod option;
+mod structures;
 mod vibration;
 
 pub use multiaxial::WHOLE_MODEL;
@@ -22,6 +23,7 @@ pub const CALC_FATIGUE: Command = Command {
     keywords: || {
         keywords![
             choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR").required(),
+            structures::structure_keyword(),
             when("TYPE_CALCUL", "CUMUL_DOMMAGE", cumulative::declaration()),
             when("TYPE_CALCUL", "FATIGUE_MULTI", multiaxial::declaration()),
             when("TYPE_CALCUL", "FATIGUE_VIBR", vibration::declaration()),
@@ -36,6 +38,7 @@ pub const CALC_FATIGUE: Command = Command {
             }
         }))
     },
+    survey: structures::survey,
     rules: |survey, args| match args.text("TYPE_CALCUL") {
         Some("CUMUL_DOMMAGE") => cumulative::rules(survey, args),
         Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),

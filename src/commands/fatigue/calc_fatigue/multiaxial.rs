@@ -3,7 +3,8 @@
 use super::conclusion::{finding_warnings, gate_warning, input_warnings};
 use super::materials::{material_problems, no_material, single_materials};
 use super::multiaxial_input::MultiaxialInput;
-use super::multiaxial_summary::assess;
+use super::multiaxial_summary::{assess, ranking};
+use super::structures::{FOR_STRAINS, no_strains, worst_field};
 use crate::commands::fatigue::criterion_keywords::{
     self as criteria, CURVES, CriterionKeywords, CriterionName, formula,
 };
@@ -117,6 +118,10 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
     });
 
     let name = &keywords.name.origin;
+    problems.extend(
+        no_strains(args, name)
+            .filter(|_| keywords.name.known() == Some(&CriterionName::FatemiSocie)),
+    );
     let needs_material =
         name.word.is_some() && keywords.name.known() != Some(&CriterionName::Ranges);
     if needs_material && !args.has("CHAM_MATER") && !args.may_mean("CHAM_MATER") {
@@ -166,14 +171,14 @@ impl<'a> Criteria<'a> {
             .map_err(Problem::clone)
     }
 
-    /// Those that are used, and the place among them of each slot's.
+    /// Those that are used, and the place among them of each point's.
     fn on(
         &self,
         layout: &Layout,
         input: &MultiaxialInput,
-    ) -> Result<(Vec<MultiaxialCriterion>, Vec<u32>)> {
+    ) -> Result<(Vec<MultiaxialCriterion>, Vec<usize>)> {
         let Some(field) = self.field else {
-            return Ok((vec![self.any()?.clone()], vec![0; layout.entities.len()]));
+            return Ok((vec![self.any()?.clone()], Vec::new()));
         };
         let used = single_materials(field, layout, &input.result)
             .map_err(|problem| field.locate(problem))?;
@@ -182,7 +187,7 @@ impl<'a> Criteria<'a> {
             .iter()
             .map(|&index| self.by_material[index].clone())
             .collect::<Result<_>>()?;
-        Ok((criteria, used.of_slot))
+        Ok((criteria, used.places))
     }
 
     /// The field on all of `whole`. A cell outside the selection has the result of a history that
@@ -214,21 +219,39 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let criteria = Criteria::new(arguments)?;
     let criterion = criteria.any()?;
 
+    if input.structures.are_given() && criterion.depends_on_strain() {
+        let problem = problem!(
+            Conflict,
+            "the criterion needs strains, and with CARA_ELEM only stresses are read"
+        );
+        return Err(problem
+            .at(arguments.criterion.name.origin.span)
+            .help(FOR_STRAINS));
+    }
     let mut warnings = Vec::new();
     let steps = input.steps(&mut warnings)?;
     let histories = input
-        .histories(criterion, &steps, &mut warnings)
+        .histories(
+            criterion,
+            &steps,
+            criteria.field.map(|field| &*field.content),
+            &mut warnings,
+        )
         .map_err(|problem| result.locate(problem))?;
     let (layout, whole) = input.layouts(&histories)?;
-    let (used, criterion_of_slot) = criteria.on(&layout, input)?;
+    let (used, criterion_of_point) = criteria.on(&layout, input)?;
     let job = Multiaxial {
         layout,
         histories,
         steps: result.steps.select(&steps),
         criteria: used,
-        criterion_of_slot,
+        criterion_of_point,
     };
-    warnings.extend(input_warnings(result, &job.steps));
+    warnings.extend(input_warnings(
+        result,
+        &job.steps,
+        input.structures.are_given(),
+    ));
     ws.journal.warn_all(warnings, result.span());
 
     let computed = ws
@@ -256,5 +279,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         columns[place] = column;
     }
     assess(ws, name, &arguments.criterion, &job, &columns)?;
+    if input.structures.are_given() {
+        let (_, measure, values) = ranking(&job, &columns);
+        let named: Vec<_> = COMPONENTS
+            .iter()
+            .zip(&columns)
+            .map(|(name, column)| (name.to_string(), &column[..]))
+            .collect();
+        return Ok(worst_field(&job.layout, &values, measure, &named));
+    }
     Ok(criteria.field(&whole, &job.layout, columns))
 }

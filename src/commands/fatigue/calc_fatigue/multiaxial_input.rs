@@ -1,11 +1,12 @@
 //! What FATIGUE_MULTI reads of its result: which steps, which tensors, and at which points.
 
 use super::option::nodal_stress;
-use crate::commands::fatigue::warnings::missing_plastic_strain;
-use crate::commands::mesh::places::Places;
+use super::structures::{Reading, Structures};
+use crate::commands::fatigue::warnings::{missing_plastic_strain, plane_strains};
 use crate::commands::prelude::*;
 use crate::commands::results::tolerance::{Closeness, Tolerance};
 use crate::engine::damage::{MultiaxialCriterion, TensorHistories};
+use crate::engine::materials::MaterialField;
 use crate::engine::result::ResultSet;
 use crate::engine::{Deriver, History};
 use crate::fatigue::TensorKind;
@@ -21,7 +22,7 @@ pub struct MultiaxialInput {
     start: CycleStart,
     #[serde(rename = "MAILLAGE")]
     mesh: Option<Given<Of<Mesh>>>,
-    places: Places,
+    pub structures: Structures,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -142,7 +143,9 @@ impl MultiaxialInput {
         let result = &self.result;
         // A solver always computes its stresses, whether or not they were saved.
         if name == "SIEF_ELGA" && result.saved.is_some() && !result.has(name) {
-            return Deriver::new(result).input(name, steps);
+            return result
+                .setting
+                .solid_part(name, Deriver::new(result).input(name, steps)?);
         }
         result.history(name, steps)
     }
@@ -151,8 +154,21 @@ impl MultiaxialInput {
         &self,
         criterion: &MultiaxialCriterion,
         steps: &[usize],
+        materials: Option<&MaterialField>,
         warnings: &mut Vec<Problem>,
     ) -> Result<TensorHistories> {
+        let reading = Reading {
+            result: &self.result,
+            steps,
+            support: self.support(),
+            materials,
+            takes_beams: false,
+        };
+        if let Some(stresses) = self.structures.stresses(reading, warnings)? {
+            return Ok(TensorHistories::new([Some(stresses), None, None]));
+        }
+        warnings
+            .extend(plane_strains(&self.result.setting).filter(|_| criterion.depends_on_strain()));
         let reads_elastic_strain = matches!(criterion, MultiaxialCriterion::Periodic(periodic) if periodic.reads_elastic_strain());
         let mut found = [None, None, None];
         for (kind, history) in TensorKind::ALL.into_iter().zip(&mut found) {
@@ -183,16 +199,23 @@ impl MultiaxialInput {
     /// The points selected, and all those that the field is to cover.
     pub fn layouts(&self, histories: &TensorHistories) -> Result<(Arc<Layout>, Arc<Layout>)> {
         let support = self.support();
-        let place = self.places.span();
+        let place = self.structures.places.span();
         let named = self.named_mesh()?;
         let model = self.result.setting.model.as_ref().ok();
         let whole = match (model, histories.all.iter().flatten().next()) {
+            (_, Some(sides)) if self.structures.are_given() => {
+                return Ok((sides.layout.clone(), sides.layout.clone()));
+            }
+            (Some(_), Some(history)) if history.layout.support == support => {
+                self.result.setting.solids(&history.layout)?
+            }
             (Some(model), _) => model.layout(support),
             (None, Some(history)) => history.layout.clone(),
             (None, None) => fail!(Field, "the result has no model"),
         };
 
         let selected = match self
+            .structures
             .places
             .some_entities(named, support)
             .map_err(|problem| problem.at(place))?
@@ -201,7 +224,9 @@ impl MultiaxialInput {
             // values.
             Some(nodes)
                 if support == Support::Nodes
-                    && model.is_none_or(|model| model.left_out.is_empty()) =>
+                    && model.is_none_or(|model| {
+                        model.left_out.is_empty() && !model.has_structures()
+                    }) =>
             {
                 Layout::nodes(&self.result.mesh, nodes)
             }
@@ -212,7 +237,12 @@ impl MultiaxialInput {
             fail!(
                 Data,
                 at = place,
-                "the selection is empty: it holds no solid cell of the model"
+                "the selection is empty: it holds no solid cell of the model{}",
+                if model.is_some_and(|model| model.has_structures()) {
+                    "; CARA_ELEM brings in the shells"
+                } else {
+                    ""
+                }
             );
         }
         for history in histories.all.iter().flatten() {

@@ -113,6 +113,26 @@ fn second_plane_remark(layout: &Layout, damages: &[f64], worst_of_first: f64) ->
     })
 }
 
+/// The value by which the points are ranked, with its name. On sides it is that of the worse plane.
+pub fn ranking(job: &Multiaxial, columns: &[Vec<f64>]) -> (&'static str, Measure, Vec<f64>) {
+    let (component, measure) = match job.criteria[0] {
+        MultiaxialCriterion::Ranges => ("VMIS", Measure::StressRange),
+        MultiaxialCriterion::Periodic(_) | MultiaxialCriterion::NonPeriodic(..) => {
+            ("ENDO1", Measure::Damage)
+        }
+    };
+    let mut values = columns[place_of(component)].clone();
+    if job.layout.sides().is_empty() {
+        return (component, measure, values);
+    }
+    for (value, &second) in values.iter_mut().zip(&columns[place_of("ENDO2")]) {
+        if measure.severity(second) > measure.severity(*value) {
+            *value = second;
+        }
+    }
+    ("DOMA", measure, values)
+}
+
 pub fn assess(
     ws: &mut Workspace,
     name: &str,
@@ -120,13 +140,8 @@ pub fn assess(
     job: &Multiaxial,
     columns: &[Vec<f64>],
 ) -> Result<()> {
-    let (component, measure) = match job.criteria[0] {
-        MultiaxialCriterion::Ranges => ("VMIS", Measure::StressRange),
-        MultiaxialCriterion::Periodic(_) | MultiaxialCriterion::NonPeriodic(..) => {
-            ("ENDO1", Measure::Damage)
-        }
-    };
-    let values = &columns[place_of(component)];
+    let (component, measure, values) = ranking(job, columns);
+    let values = &values;
     let method = format!(
         "FATIGUE_MULTI, {}, {}",
         keywords.load.origin.word(),

@@ -2,11 +2,13 @@
 
 use super::conclusion::{conclude, finding_warnings, input_warnings};
 use super::option::DamageOption;
+use super::structures::{Reading, Structures, worst_field};
 use crate::commands::fatigue::damage_keywords::needed_by;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::damage::Vibration;
-use crate::engine::recipes::stored::stored;
+use crate::engine::recipes::equivalent::equivalent;
+use crate::engine::recipes::stored::{narrowed, stored};
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Field, History};
 use crate::fatigue::haigh::Haigh;
@@ -35,6 +37,10 @@ pub fn declaration() -> Vec<Item> {
         factor("HISTOIRE", history).required(),
         choice("DOMMAGE", "WOHLER").required(),
         concept("MATER", &[K::Material]).required(),
+        with(
+            "CARA_ELEM",
+            each("GROUP_MA MAILLE", |name| text(name).many().added())
+        ),
     ]
 }
 
@@ -47,6 +53,7 @@ pub struct Arguments {
     #[serde(rename = "CORR_SIGM_MOYE")]
     diagram: Given<Haigh>,
     strengths: Strengths,
+    structures: Structures,
     remarks: Remarks,
     span: Span,
 }
@@ -130,8 +137,13 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 }
 
 impl VibratingLoads {
-    /// The field `name` of the steady load, then of each mode.
-    fn stresses(&self, name: &str) -> Result<History> {
+    /// The invariants of the steady load, then of each mode.
+    fn stresses(
+        &self,
+        option: DamageOption,
+        structures: &Structures,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<History> {
         let Self {
             steady,
             modes,
@@ -146,11 +158,7 @@ impl VibratingLoads {
                 steady.steps.len()
             );
         }
-        let mut fields = vec![
-            steady
-                .field(name, 0)
-                .map_err(|problem| steady.locate(problem))?,
-        ];
+        let mut of_modes = Vec::new();
         for &number in numbers.iter() {
             if number as usize > modes.steps.len() {
                 fail!(
@@ -160,11 +168,25 @@ impl VibratingLoads {
                     modes.steps.len()
                 );
             }
-            fields.push(
-                modes
-                    .field(name, number as usize - 1)
-                    .map_err(|problem| modes.locate(problem))?,
-            );
+            of_modes.push(number as usize - 1);
+        }
+        let mut fields = Vec::new();
+        for (result, steps) in [(steady, &[0][..]), (modes, &of_modes)] {
+            let reading = Reading {
+                result,
+                steps,
+                support: option.support,
+                materials: None,
+                takes_beams: true,
+            };
+            fields.extend(match structures.stresses(reading, warnings)? {
+                Some(stresses) => equivalent(&stresses, true)?,
+                None => narrowed(
+                    &result
+                        .history(&option.invariants_name(), steps)
+                        .map_err(|problem| result.locate(problem))?,
+                ),
+            });
         }
         History::new(fields.into_iter().collect()).map_err(|_| {
             problem!(
@@ -204,28 +226,26 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         span,
         ..
     } = arguments;
+    let structures = &arguments.structures;
+    let mut warnings = input_warnings(&loads.steady, &loads.steady.steps, structures.are_given());
     let job = Vibration {
-        stresses: loads.stresses(&arguments.option.invariants_name())?,
+        stresses: loads.stresses(arguments.option, structures, &mut warnings)?,
         weights: loads.weights.clone(),
         correction: diagram.value,
         endurance: strengths.endurance()?,
         ultimate: strengths.ultimate()?,
     };
     let layout = &job.stresses.layout;
-    ws.journal.warn_all(
-        input_warnings(&loads.steady, &loads.steady.steps),
-        loads.steady.span(),
-    );
+    ws.journal.warn_all(warnings, loads.steady.span());
 
     let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
     ws.journal
         .warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
     let factors = &computed.columns[0];
     if factors.iter().all(|&factor| factor > FAR_BELOW) {
-        let steady = ws.engine.values(
-            &loads.steady.field(&arguments.option.invariants_name(), 0)?,
-            "VMIS_SG",
-        )?;
+        let steady = ws
+            .engine
+            .values(&narrowed(&job.stresses).first(), "VMIS_SG")?;
         let largest = steady.into_iter().map(f64::abs).fold(0.0, f64::max);
         ws.journal
             .warn_all(Vec::from_iter(wrong_units(largest, job.endurance)), *span);
@@ -241,5 +261,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let method = format!("FATIGUE_VIBR, {}", diagram.origin.word());
     let assessment = Assessment::new(name, method, "DOMA", Measure::Margin, 1, layout, factors);
     conclude(ws, assessment, factors, |_| Ok(Closeup::default()))?;
+    if structures.are_given() {
+        return Ok(worst_field(layout, factors, Measure::Margin, &[]));
+    }
     Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))
 }

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
 use crate::commands::results::steps::StepSelection;
+use crate::diagnostic::Code;
 use crate::engine::recipes::combination::combination;
 use crate::engine::result::{ResultKind, ResultSet, Series};
 use crate::engine::{Deriver, Field, Steps};
@@ -174,6 +175,21 @@ impl Superposition {
                 .map_err(|problem| problem.context(name))?;
             result.fields.insert(name.to_string(), Ok(sums));
         }
+        for (name, terms) in common
+            .iter()
+            .filter(|(name, _)| name.starts_with("EFGE") || name.starts_with("SIPO"))
+        {
+            let sums = combination(terms.clone(), signals.clone());
+            result.fields.insert(
+                name.to_string(),
+                sums.map_err(|problem| problem.context(name).with_code(Code::PassedOver)),
+            );
+        }
+        result.setting.others.extend(
+            self.cases[1..]
+                .iter()
+                .map(|case| case.result.setting.clone()),
+        );
         if result.fields.is_empty() {
             fail!(
                 Field,

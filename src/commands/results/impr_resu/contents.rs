@@ -4,7 +4,9 @@ use super::{Dated, Selected, Written};
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::med_prefix;
 use crate::engine::export::{FileContents, Printed};
+use crate::engine::recipes::stored::narrowed;
 use crate::eval::{Concept, Role};
+use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
 
 /// A file takes a mesh once, even if its nodes move later.
@@ -35,6 +37,38 @@ fn mesh_name(concept: &Concept) -> &str {
         .map_or("mesh", |mesh| &mesh.name)
 }
 
+/// A MED file has no place for sub-points at the nodes of a cell.
+fn without_levels_at_nodes(
+    name: &str,
+    steps: Vec<Dated>,
+    left_out: &mut Vec<Problem>,
+) -> Vec<Dated> {
+    let has_levels = |step: &Dated| {
+        step.field.layout.support == Support::CellNodes && step.field.layout.has_sub_points()
+    };
+    if !steps.iter().any(has_levels) {
+        return steps;
+    }
+    let problem = problem!(
+        Output,
+        "{name} is left out on the shells that have sub-points"
+    );
+    left_out.push(problem.help("POST_CHAMP takes one face of them"));
+    let plain = |step: Dated| {
+        let members = step
+            .field
+            .layout
+            .members()
+            .filter(|member| member.2.sub_points == 1);
+        let cells: Vec<u32> = members.map(|member| member.0).collect();
+        (!cells.is_empty()).then(|| Dated {
+            field: narrowed(&step.field.history().restricted(&cells)).first(),
+            ..step
+        })
+    };
+    steps.into_iter().filter_map(plain).collect()
+}
+
 impl Written {
     pub(super) fn add_to(
         &self,
@@ -54,6 +88,10 @@ impl Written {
         }
         for Selected { name, rank, steps } in self.fields(left_out)? {
             let usual = format!("{prefix}{name}");
+            let steps = without_levels_at_nodes(&name, steps, left_out);
+            if steps.is_empty() {
+                continue;
+            }
             self.add_field(contents, self.med_names.get(rank).unwrap_or(&usual), &steps)?;
         }
         Ok(())

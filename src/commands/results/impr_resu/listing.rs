@@ -48,6 +48,7 @@ struct Values {
     components: Vec<String>,
     columns: Vec<Vec<f64>>,
     reals: RealFormat,
+    has_sub_points: bool,
 }
 
 fn line(cells: impl IntoIterator<Item = String>) -> String {
@@ -71,7 +72,7 @@ impl Values {
     }
 
     fn place(&self, point: usize) -> Vec<String> {
-        let (entity, local) = self.layout.locate(point);
+        let (entity, local) = self.layout.place_of(point);
         let mesh = &self.layout.mesh;
         let within = match self.layout.support {
             Support::Nodes => None,
@@ -81,9 +82,11 @@ impl Values {
                 .node(point)
                 .map(|node| mesh.name(Entity::Node, node)),
         };
+        let level = self.layout.locate(point).1 % self.layout.form(entity).sub_points + 1;
         let names = [mesh.name(self.layout.support.entity(), entity)]
             .into_iter()
-            .chain(within);
+            .chain(within)
+            .chain(self.has_sub_points.then(|| level.to_string()));
         names.map(|name| format!("{name:NAME_WIDTH$}")).collect()
     }
 
@@ -106,6 +109,7 @@ impl Values {
         let mut text = line(
             places
                 .iter()
+                .chain(self.has_sub_points.then_some(&"SOUS_POINT"))
                 .map(|name| format!("{name:NAME_WIDTH$}"))
                 .chain(names),
         );
@@ -176,6 +180,7 @@ impl Listing {
         };
         let columns = components.iter().map(column).collect::<Result<_>>()?;
         Ok(Values {
+            has_sub_points: layout.has_sub_points(),
             layout,
             components,
             columns,

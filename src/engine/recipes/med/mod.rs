@@ -1,24 +1,24 @@
 //! Fields read from a MED file, matched to a mesh and a model by position.
 
+mod structures;
+mod values;
+
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
+
+use values::MedValues;
 
 use crate::diagnostic::{Problem, Result, counted, fail, listed, problem};
 use crate::engine::Fields;
-use crate::engine::field::{Block, Reader, Recipe, Source};
+use crate::engine::field::Source;
+use crate::engine::result::Setting;
 use crate::io::med::{self, MedField, MedFile};
 use crate::model::element::Element;
-use crate::model::finite_elements::Model;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh};
 
 /// Two Gauss points are the same within this, in the reference cell.
 const SAME_POINT: f64 = 1e-3;
-
-/// Values closer than this in the file are fetched by one read, up to the longest read.
-const LARGEST_GAP: usize = 512;
-const LONGEST_READ: usize = 1 << 14;
-/// Fewer values than this are moved faster one by one.
-const SHORTEST_COPY: usize = 24;
 
 /// What the cells and components that a file leaves out become.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,153 +32,13 @@ pub enum Absent {
 pub struct MedRequest<'a> {
     pub support: Support,
     pub mesh: &'a Arc<Mesh>,
-    /// Needed for a field on cells.
-    pub model: &'a Result<Arc<Model>>,
+    /// The start of the name of the field, or its quantity.
+    pub stem: &'a str,
+    /// Its model is needed for a field on cells.
+    pub setting: &'a Setting,
     /// The name of each component, and its place in the file if it has one.
     pub components: Vec<(String, Option<usize>)>,
     pub absent: Absent,
-}
-
-struct MedValues {
-    file: Arc<MedFile>,
-    /// For each step, its blocks. They differ only in where their values are.
-    steps: Vec<Vec<med::ValueBlock>>,
-    /// For each slot of the layout, its block and its place there.
-    places: Vec<Option<(u32, u32)>>,
-    /// For each block, the file's point for each of ours; empty if the order is the same.
-    orders: Vec<Vec<usize>>,
-    components: Vec<Option<usize>>,
-    filler: f64,
-}
-
-/// One read of the file, and where its parts go: (from, to, length).
-struct Window {
-    block: usize,
-    start: usize,
-    length: usize,
-    copies: Vec<(usize, usize, usize)>,
-    /// The values of the short parts, one by one: (from, to).
-    singles: Vec<(u32, u32)>,
-}
-
-impl Window {
-    /// Whether it can be read straight into its place.
-    fn is_direct(&self) -> bool {
-        self.copies.len() == 1 && self.singles.is_empty()
-    }
-
-    fn split_short_copies(&mut self) {
-        if self.is_direct() {
-            return;
-        }
-        for (from, to, length) in self.copies.extract_if(.., |copy| copy.2 < SHORTEST_COPY) {
-            self.singles
-                .extend((from as u32..).zip(to as u32..).take(length));
-        }
-    }
-}
-
-impl MedValues {
-    fn windows(&self, block: Block) -> (Vec<Window>, bool) {
-        let mut pieces = Vec::<(usize, usize, usize, usize)>::new();
-        let mut target = 0;
-        let mut is_complete = true;
-        for slot in block
-            .entities
-            .iter()
-            .filter_map(|&entity| block.layout.slot(entity))
-        {
-            let count = block.layout.points_in(slot..slot + 1).len();
-            let mut add = |index: usize, from: usize, to: usize, length: usize| match pieces
-                .last_mut()
-            {
-                Some(last) if (last.0, last.1 + last.3, last.2 + last.3) == (index, from, to) => {
-                    last.3 += length
-                }
-                _ => pieces.push((index, from, to, length)),
-            };
-            match self.places[slot].map(|(index, place)| (index as usize, place as usize * count)) {
-                Some((index, first)) if self.orders[index].is_empty() => {
-                    add(index, first, target, count)
-                }
-                Some((index, first)) => (target..)
-                    .zip(&self.orders[index])
-                    .for_each(|(to, from)| add(index, first + from, to, 1)),
-                None => is_complete = false,
-            }
-            target += count;
-        }
-        pieces.sort_unstable();
-        let mut windows: Vec<Window> = Vec::new();
-        for (block, from, to, length) in pieces {
-            match windows.last_mut() {
-                Some(last)
-                    if last.block == block
-                        && from <= last.start + last.length + LARGEST_GAP
-                        && from + length - last.start <= LONGEST_READ =>
-                {
-                    last.length = from + length - last.start;
-                    last.copies.push((from - last.start, to, length));
-                }
-                _ => windows.push(Window {
-                    block,
-                    start: from,
-                    length,
-                    copies: vec![(0, to, length)],
-                    singles: Vec::new(),
-                }),
-            }
-        }
-        windows.iter_mut().for_each(Window::split_short_copies);
-        (windows, is_complete)
-    }
-}
-
-impl Recipe for MedValues {
-    fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (windows, is_complete) = self.windows(block);
-        let components: Vec<Option<usize>> = components
-            .iter()
-            .map(|&component| self.components[component])
-            .collect();
-        let mut scratch = vec![
-            0.0;
-            windows
-                .iter()
-                .filter(|window| !window.is_direct())
-                .map(|window| window.length)
-                .max()
-                .unwrap_or(0)
-        ];
-        let points = block.points;
-        Ok(Box::new(move |step, out| {
-            for (row, component) in out.chunks_exact_mut(points).zip(&components) {
-                if !is_complete || component.is_none() {
-                    row.fill(self.filler);
-                }
-                let Some(component) = component else { continue };
-                for window in &windows {
-                    let block = &self.steps[step][window.block];
-                    let first = component * block.entities * block.points + window.start;
-                    if let [(_, to, length)] = window.copies[..]
-                        && window.is_direct()
-                    {
-                        self.file.values(block, first, &mut row[to..to + length])?;
-                        continue;
-                    }
-                    self.file
-                        .values(block, first, &mut scratch[..window.length])?;
-                    for &(from, to, length) in &window.copies {
-                        row[to..to + length].copy_from_slice(&scratch[from..from + length]);
-                    }
-                    for &(from, to) in &window.singles {
-                        row[to as usize] = scratch[from as usize];
-                    }
-                }
-            }
-            Ok(())
-        }))
-    }
 }
 
 /// The blocks of a step that hold values on `support`.
@@ -213,11 +73,12 @@ fn locate(
     blocks: &[med::ValueBlock],
 ) -> Result<Vec<Option<(u32, u32)>>> {
     let mut places = vec![None; mesh.count(entity)];
+    let mut of_kind = BTreeMap::new();
     for (index, block) in (0..).zip(blocks) {
-        let members: Vec<u32> = mesh
-            .all(entity)
-            .filter(|&member| block.kind.is_none_or(|kind| mesh.kind(member) == kind))
-            .collect();
+        let is_member = |&member: &u32| block.kind.is_none_or(|kind| mesh.kind(member) == kind);
+        let members: &Vec<u32> = of_kind
+            .entry(block.kind)
+            .or_insert_with(|| mesh.all(entity).filter(is_member).collect());
         let needed = block.profile.as_ref().map_or(block.entities, |profile| {
             profile.iter().max().map_or(0, |&last| last as usize + 1)
         });
@@ -313,11 +174,15 @@ fn source(
     let is_found = |entity: &u32| found[*entity as usize].is_some();
     let mut layout = match support {
         Support::Nodes => Layout::nodes(mesh, mesh.all(Entity::Node).filter(is_found).collect()),
-        _ => request.model.clone()?.layout(support),
+        _ => request.setting.model.clone()?.layout(support),
     };
+    layout = request.without_bare_places(&layout);
+    let block_of = |cell: u32| found[cell as usize].map(|place| &blocks[place.0 as usize]);
+    let structures = request.structures(block_of, warnings)?;
     let (covered, missing): (Vec<u32>, Vec<u32>) =
         layout.entities.iter().copied().partition(is_found);
-    if covered.is_empty() {
+    if covered.is_empty() && structures.is_empty() {
+        request.explain_discarded(block_of)?;
         fail!(
             Field,
             "at order number {number} it has no {} values on the solid cells of the model",
@@ -344,7 +209,15 @@ fn source(
             layout = layout.restricted(&covered);
         }
     }
+    if !structures.is_empty() {
+        let mut members: Vec<_> = layout.members().chain(structures).collect();
+        members.sort_by_key(|member| member.0);
+        layout = Layout::formed(mesh, support, members);
+    }
+
+    // The points of shells and beams keep the order of the file.
     let mut orders: Vec<Option<Vec<usize>>> = vec![None; blocks.len()];
+    let mut gauss_orders = BTreeMap::new();
     for &entity in &covered {
         let index = found[entity as usize].map_or(0, |place| place.0 as usize);
         let block = &blocks[index];
@@ -368,7 +241,10 @@ fn source(
                 (Support::CellNodes, Some(kind)) => {
                     (0..kind.nodes()).map(|node| kind.med_node(node)).collect()
                 }
-                _ => gauss_order(file, block, warnings)?,
+                _ => match gauss_orders.entry((block.kind, &block.localisation, block.points)) {
+                    Entry::Occupied(known) => Vec::clone(known.get()),
+                    Entry::Vacant(new) => new.insert(gauss_order(file, block, warnings)?).clone(),
+                },
             });
         }
     }
@@ -384,19 +260,21 @@ fn source(
         0.0
     };
     let orders = orders.into_iter().map(Option::unwrap_or_default).collect();
-    Ok(Source::new(
-        &layout,
-        names,
-        4,
-        MedValues {
-            file: file.clone(),
-            steps,
-            places,
-            orders,
-            components,
-            filler,
-        },
-    ))
+    let holes = request.holes(&layout);
+    let has_holes = holes.iter().any(|lacks| !lacks.is_empty());
+    let values = MedValues {
+        file: file.clone(),
+        steps,
+        places,
+        orders,
+        components,
+        filler,
+        holes,
+    };
+    Ok(Source {
+        has_holes,
+        ..Source::new(&layout, names, 4, values)
+    })
 }
 
 /// The steps of `field` at these indices.

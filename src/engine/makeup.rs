@@ -10,7 +10,7 @@ use crate::model::mesh::Mesh;
 use crate::model::tensor::Tensor;
 
 /// Each step of a recipe is made of the same step of the history that it names, but for a sum.
-pub enum Structure<'a> {
+pub enum Makeup<'a> {
     Opaque,
     /// Some of its components.
     View(&'a History),
@@ -40,8 +40,8 @@ pub struct Superposed {
 impl History {
     /// The history that it is a view of, or itself.
     pub(super) fn unviewed(&self) -> Self {
-        match self.structure() {
-            Structure::View(inner) => self.steps_of(inner).on(&self.layout).unviewed(),
+        match self.makeup() {
+            Makeup::View(inner) => self.steps_of(inner).on(&self.layout).unviewed(),
             _ => self.clone(),
         }
     }
@@ -49,8 +49,8 @@ impl History {
     /// The tensors whose invariants it holds, if it computes them.
     pub fn underlying_tensors(&self) -> Option<Self> {
         let own = self.unviewed();
-        match own.structure() {
-            Structure::Invariants(tensors) => Some(own.steps_of(tensors).on(&own.layout)),
+        match own.makeup() {
+            Makeup::Invariants(tensors) => Some(own.steps_of(tensors).on(&own.layout)),
             _ => None,
         }
     }
@@ -65,13 +65,13 @@ impl History {
                 ..sum
             })
         };
-        let sum = match own.structure() {
-            Structure::Sum { terms, signals } => Superposed {
+        let sum = match own.makeup() {
+            Makeup::Sum { terms, signals } => Superposed {
                 units: terms.clone(),
                 signals: signals.select(own.recipe_steps()),
             },
-            Structure::Extrapolated(gauss) => through(gauss, extrapolated)?,
-            Structure::Mean(cells) => through(cells, averaged)?,
+            Makeup::Extrapolated(gauss) => through(gauss, extrapolated)?,
+            Makeup::Mean(cells) => through(cells, averaged)?,
             _ => return None,
         };
         Some(Superposed {

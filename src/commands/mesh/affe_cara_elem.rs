@@ -1,0 +1,251 @@
+//! AFFE_CARA_ELEM.
+
+use super::places::{Places, cell_keywords};
+use crate::commands::prelude::*;
+use crate::diagnostic::Code;
+use crate::engine::characteristics::{Characteristics, Defect, Shell, USUAL_DIRECTION};
+use crate::engine::materials::Assignment;
+use crate::eval::Data;
+use crate::model::finite_elements::Model;
+use crate::model::section::Section;
+use crate::model::shell::Wall;
+
+pub const AFFE_CARA_ELEM: Command = Command {
+    names: "AFFE_CARA_ELEM",
+    summary: "Gives shells their thickness, layers and axes, and beams their section. A fault in them is an error only for a CALC_FATIGUE on those cells.",
+    keywords: || {
+        let shell = keywords![
+            cell_keywords(),
+            each("EPAIS EXCENTREMENT", real),
+            integer("COQUE_NCOU").or(1),
+            real("ANGL_REP").count(2..=2),
+            real("VECTEUR").count(3..=3),
+            Item::Others,
+        ];
+        let beam = keywords![
+            cell_keywords(),
+            text("SECTION").required(),
+            text("CARA").many(),
+            real("VALE").many(),
+            Item::Others
+        ];
+        keywords![
+            concept("MODELE", &[K::Model]).required(),
+            factor("COQUE", shell).many(),
+            factor("POUTRE", beam).many(),
+            Item::Others,
+        ]
+    },
+    returns: |_| Some(K::Characteristics),
+    // A solver does not need it here, so a fault in it stops only what does.
+    run: |_, request| {
+        let outcome = request.parse().and_then(run);
+        outcome.map_err(|problem| {
+            if problem.is_unknown_value() {
+                problem
+            } else {
+                problem.with_code(Code::PassedOver)
+            }
+        })
+    },
+    ..Command::BASE
+};
+
+const CORRECT_IT: &str = "correct AFFE_CARA_ELEM";
+const NO_POINTS: &str = "the extreme points of the section are not known; give a constant RECTANGLE or CERCLE, or GENERALE with RY and RZ";
+
+#[derive(Deserialize)]
+struct Arguments {
+    #[serde(rename = "MODELE")]
+    model: Of<Model>,
+    #[serde(rename = "COQUE")]
+    shells: Vec<ShellPart>,
+    #[serde(rename = "POUTRE")]
+    beams: Vec<BeamPart>,
+}
+
+#[derive(Deserialize)]
+struct ShellPart {
+    places: Places,
+    #[serde(rename = "EPAIS")]
+    thickness: Option<f64>,
+    #[serde(rename = "EXCENTREMENT")]
+    offset: Option<f64>,
+    #[serde(rename = "EXCENTREMENT_FO")]
+    varying_offset: Origin,
+    #[serde(rename = "COQUE_NCOU")]
+    layers: i64,
+    #[serde(rename = "ANGL_REP")]
+    angles: Option<(f64, f64)>,
+    #[serde(rename = "VECTEUR")]
+    direction: Option<(f64, f64, f64)>,
+}
+
+#[derive(Deserialize)]
+struct BeamPart {
+    places: Places,
+    #[serde(rename = "SECTION")]
+    shape: String,
+    #[serde(rename = "CARA")]
+    names: Vec<String>,
+    #[serde(rename = "VALE")]
+    values: Vec<f64>,
+    #[serde(rename = "TABLE_CARA")]
+    table: Origin,
+    #[serde(rename = "VARI_SECT")]
+    variation: Origin,
+}
+
+type Checked<T> = std::result::Result<T, Defect>;
+
+fn defect<T>(what: String, remedy: &'static str) -> Checked<T> {
+    Err(Defect { what, remedy })
+}
+
+fn positive(name: &str, size: f64) -> Checked<f64> {
+    if size > 0.0 {
+        Ok(size)
+    } else {
+        defect(
+            format!("{name} = {} is not positive", readable(size)),
+            CORRECT_IT,
+        )
+    }
+}
+
+impl ShellPart {
+    fn shell(&self) -> Checked<Shell> {
+        let thickness = self
+            .thickness
+            .map(|thickness| positive("EPAIS", thickness))
+            .transpose()?;
+        let wall = thickness.map(|thickness| Wall {
+            thickness,
+            offset: self.offset.unwrap_or(0.0),
+        });
+        let direction = match (self.direction, self.angles) {
+            (Some(direction), _) => direction.into(),
+            (None, Some((alpha, beta))) => {
+                let [alpha, beta] = [alpha, beta].map(f64::to_radians);
+                [
+                    alpha.cos() * beta.cos(),
+                    alpha.sin() * beta.cos(),
+                    -beta.sin(),
+                ]
+            }
+            (None, None) => USUAL_DIRECTION,
+        };
+        Ok(Shell {
+            wall: wall.filter(|_| !self.varying_offset.is_given),
+            layers: positive("COQUE_NCOU", self.layers as f64)? as usize,
+            direction,
+        })
+    }
+}
+
+impl BeamPart {
+    /// The value of the first of `names` that is given.
+    fn size(&self, names: &[&str]) -> Checked<Option<f64>> {
+        let mut given = self.names.iter().zip(&self.values);
+        let found = given.find(|(name, _)| names.contains(&name.as_str()));
+        found
+            .map(|(name, &value)| positive(name, value))
+            .transpose()
+    }
+
+    fn needed(&self, names: &[&str], remedy: &'static str) -> Checked<f64> {
+        let lack = || {
+            defect(
+                format!("SECTION='{}' has no {}", self.shape, names[0]),
+                remedy,
+            )
+        };
+        self.size(names)?.map_or_else(lack, Ok)
+    }
+
+    /// What is left of `outer` inside so many walls; 0 if they are not given.
+    fn inside(&self, outer: f64, walls: f64, names: &[&str]) -> Checked<f64> {
+        match self.size(names)?.map(|wall| outer - walls * wall) {
+            Some(inner) if inner < 0.0 => {
+                defect(format!("the walls {} overlap", names[0]), CORRECT_IT)
+            }
+            inner => Ok(inner.unwrap_or(0.0)),
+        }
+    }
+
+    fn section(&self) -> Checked<Section> {
+        if self.table.is_given {
+            return defect("the section comes from TABLE_CARA".into(), NO_POINTS);
+        }
+        if self.variation.is_given && self.variation.word() != "CONSTANT" {
+            return defect(
+                format!("the section has VARI_SECT='{}'", self.variation.word()),
+                NO_POINTS,
+            );
+        }
+        if self.names.len() != self.values.len() {
+            return defect("CARA and VALE have different lengths".into(), CORRECT_IT);
+        }
+        let needed = |names: &[&str]| self.needed(names, CORRECT_IT);
+        match self.shape.as_str() {
+            "RECTANGLE" => {
+                let width = needed(&["HY", "H"])?;
+                let height = needed(&["HZ", "H"])?;
+                let hole = [
+                    self.inside(width, 2.0, &["EPY", "EP"])?,
+                    self.inside(height, 2.0, &["EPZ", "EP"])?,
+                ];
+                Ok(Section::rectangle([width, height], hole))
+            }
+            "CERCLE" => {
+                let radius = needed(&["R"])?;
+                Ok(Section::circle(radius, self.inside(radius, 1.0, &["EP"])?))
+            }
+            "GENERALE" => {
+                let reach = [
+                    self.needed(&["RY"], NO_POINTS)?,
+                    self.needed(&["RZ"], NO_POINTS)?,
+                ];
+                Ok(Section::general(
+                    needed(&["A"])?,
+                    [needed(&["IY"])?, needed(&["IZ"])?],
+                    reach,
+                ))
+            }
+            other => defect(format!("the section is a '{other}'"), NO_POINTS),
+        }
+    }
+}
+
+fn run(
+    Arguments {
+        model,
+        shells,
+        beams,
+    }: Arguments,
+) -> Result<Output> {
+    let cells = |places: &Places| {
+        places
+            .cells(&model.mesh)
+            .map_err(|problem| problem.at(places.span()))
+    };
+    let mut characteristics = Characteristics {
+        model: model.content.clone(),
+        shells: Assignment::default(),
+        beams: Assignment::default(),
+        has_general_section: beams.iter().any(|part| part.shape == "GENERALE"),
+    };
+    for part in &shells {
+        characteristics
+            .shells
+            .assign(&cells(&part.places)?, part.shell(), |_, _| false);
+    }
+    for part in &beams {
+        characteristics
+            .beams
+            .assign(&cells(&part.places)?, part.section(), |_, _| false);
+    }
+    Ok(Output::Concept(Data::Characteristics(Arc::new(
+        characteristics,
+    ))))
+}

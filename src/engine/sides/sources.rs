@@ -1,0 +1,243 @@
+//! Which field of the result serves each cell.
+
+use super::{Holding, Input, SideRequest};
+use crate::diagnostic::{Code, Problem, Result, problem};
+use crate::engine::recipes::sections::{OF_BEAM, OF_SHELL};
+use crate::engine::recipes::stored::whole_view;
+use crate::engine::result::ShellValues;
+use crate::engine::{Deriver, History, tensor_components};
+use crate::model::layout::Support;
+use crate::model::modelisation::Family;
+
+/// The fields that serve at the nodes of a cell, and then those at its Gauss points.
+const FORCES: [&str; 4] = ["EFGE_ELNO", "SIEF_ELNO", "EFGE_ELGA", "SIEF_ELGA"];
+
+impl Holding {
+    fn components(self) -> Vec<String> {
+        let owned = |names: Vec<&str>| names.into_iter().map(String::from).collect();
+        match self {
+            Self::SolidStresses | Self::SubPoints => tensor_components("SI", 3),
+            Self::ShellForces => owned(OF_SHELL.concat()),
+            Self::BeamForces => owned(OF_BEAM.concat()),
+        }
+    }
+}
+
+impl SideRequest<'_> {
+    /// A field that the result holds at every step, with the components that `holding` needs.
+    fn held(&self, name: &str, holding: Holding) -> Result<Option<History>> {
+        let history = match self.result.whole_history(name, self.steps) {
+            Ok(history) => history,
+            Err(problem) if problem.is_unknown_value() || problem.code == Code::Field => {
+                return Ok(None);
+            }
+            Err(problem) => return Err(problem),
+        };
+        let has_all = holding
+            .components()
+            .iter()
+            .all(|name| history.components().contains(name));
+        Ok(has_all.then_some(history))
+    }
+
+    /// Adds the input that `name` gives, and takes the cells that it serves out of `cells`.
+    fn take(
+        &self,
+        name: &str,
+        holding: Holding,
+        cells: &mut Vec<u32>,
+        inputs: &mut Vec<Input>,
+    ) -> Result<()> {
+        let Some(history) = self.held(name, holding)? else {
+            return Ok(());
+        };
+        let layout = &history.layout;
+        let serves = |&cell: &u32| {
+            let levels = layout.form(cell).sub_points;
+            layout.contains(cell)
+                && match holding {
+                    Holding::SubPoints => levels > 1,
+                    Holding::ShellForces if name.starts_with("SIEF") => {
+                        self.model().family(cell) == Some(Family::Resultant)
+                    }
+                    _ => levels == 1,
+                }
+        };
+        let served: Vec<u32> = cells.extract_if(.., |cell| serves(cell)).collect();
+        if served.is_empty() {
+            return Ok(());
+        }
+        let history = History::new(whole_view(
+            &history.restricted(&served),
+            holding.components(),
+        ))?;
+        match holding {
+            Holding::SubPoints => self.check_layers(&history.layout)?,
+            _ => self.check_elastic(&served)?,
+        }
+        inputs.push(Input { holding, history });
+        Ok(())
+    }
+
+    fn solid_stresses(&self, cells: &[u32], warnings: &mut Vec<Problem>) -> Result<Input> {
+        let mut deriver = Deriver {
+            cells: Some(cells),
+            ..Deriver::new(self.result)
+        };
+        let name = if self.support == Support::Gauss {
+            "SIGM_ELGA"
+        } else {
+            "SIGM_ELNO"
+        };
+        let covers = |history: &History| history.layout.entities.len() == cells.len();
+        let mut found = deriver.input(name, self.steps).ok().filter(covers).map(Ok);
+        found.get_or_insert_with(|| deriver.derive(name, self.steps).and_then(History::new));
+        warnings.append(&mut deriver.warnings);
+        let nodes = self.result.mesh.nodes_of(cells);
+        let at_nodes = || {
+            let mean = Deriver::new(self.result)
+                .input("SIGM_NOEU", self.steps)
+                .ok()?
+                .restricted(&nodes);
+            (mean.layout.points() == nodes.len()).then_some(mean)
+        };
+        let is_found = matches!(&found, Some(Ok(history)) if covers(history));
+        let mean = (!is_found && self.support == Support::Nodes)
+            .then(at_nodes)
+            .flatten();
+        let history = match mean.map(Ok).or(found) {
+            Some(Ok(history)) if is_found || history.layout.support == Support::Nodes => history,
+            Some(Err(problem)) if problem.code != Code::Field && !problem.is_unknown_value() => {
+                return Err(problem);
+            }
+            _ => {
+                return Err(self
+                    .fault(Code::Field, "the result has no stress", cells)
+                    .help("save SIEF_ELGA"));
+            }
+        };
+        let history = History::new(whole_view(&history, history.tensor_components()?))?;
+        Ok(Input {
+            holding: Holding::SolidStresses,
+            history,
+        })
+    }
+
+    fn no_source(&self, cells: &[u32]) -> Problem {
+        let is_at_nodes = |name: &&str| {
+            self.result
+                .whole_history(name, self.steps)
+                .is_ok_and(|history| history.layout.contains(cells[0]))
+        };
+        let help = if FORCES[..2].iter().any(is_at_nodes) {
+            "it has forces at their nodes, so an ELNO or a nodal OPTION would work; or save SIEF_ELGA"
+        } else if self.model().is(cells[0], Family::is_shell) {
+            "save SIEF_ELGA; nothing is derived from DEPL on a shell"
+        } else {
+            "save EFGE_ELNO; nothing is derived from DEPL on a beam"
+        };
+        self.fault(
+            Code::Field,
+            "the result has no stress and no force that serves",
+            cells,
+        )
+        .help(help)
+    }
+
+    fn beam_inputs(
+        &self,
+        mut beams: Vec<u32>,
+        inputs: &mut Vec<Input>,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<()> {
+        let count = beams.len();
+        let mut exact = 0;
+        for name in self.forces() {
+            self.take(name, Holding::BeamForces, &mut beams, inputs)?;
+            if *name == FORCES[0] {
+                exact = count - beams.len();
+            }
+        }
+        if !beams.is_empty() {
+            return Err(self.no_source(&beams));
+        }
+        if count > 0 {
+            warnings.push(problem!(
+                Data,
+                "in beams only the axial stress is counted; shear and torsion are left out"
+            ));
+        }
+        if exact < count {
+            let problem = problem!(
+                Data,
+                "the forces of beams are not those of EFGE_ELNO, which alone are right under a load spread along the beam"
+            );
+            warnings.push(problem.help("save EFGE_ELNO, and take an ELNO or a nodal OPTION"));
+        }
+        Ok(())
+    }
+
+    fn forces(&self) -> &'static [&'static str] {
+        if self.support == Support::Gauss {
+            &FORCES[2..]
+        } else {
+            &FORCES
+        }
+    }
+
+    fn shell_inputs(&self, mut shells: Vec<u32>, inputs: &mut Vec<Input>) -> Result<()> {
+        for name in ["SIEF_ELGA", "SIGM_ELGA"] {
+            self.take(name, Holding::SubPoints, &mut shells, inputs)?;
+        }
+        for name in self.forces() {
+            self.take(name, Holding::ShellForces, &mut shells, inputs)?;
+        }
+        if shells.is_empty() {
+            return Ok(());
+        }
+        let nodes = self.result.mesh.nodes_of(&shells);
+        let means = self
+            .held("EFGE_NOEU", Holding::ShellForces)?
+            .map(|means| means.restricted(&nodes));
+        let Some(means) = means
+            .filter(|means| self.support == Support::Nodes && means.layout.points() == nodes.len())
+        else {
+            return Err(self.no_source(&shells));
+        };
+        self.check_elastic(&shells)?;
+        let history = History::new(whole_view(&means, Holding::ShellForces.components()))?;
+        inputs.push(Input {
+            holding: Holding::ShellForces,
+            history,
+        });
+        Ok(())
+    }
+
+    /// There is at least one.
+    pub(super) fn inputs(&self, warnings: &mut Vec<Problem>) -> Result<Vec<Input>> {
+        let model = self.model();
+        let setting = &self.result.setting;
+        let mut cells = self.cells.clone();
+        if setting.shells == ShellValues::OneFaceAlone {
+            cells.retain(|&cell| setting.is_face(cell));
+        }
+        let is_solid =
+            |&cell: &u32| model.family(cell) == Some(Family::Solid) || setting.is_face(cell);
+        let (solids, structures): (Vec<u32>, Vec<u32>) = cells.into_iter().partition(is_solid);
+        self.check_structures(&structures)?;
+        let (shells, beams) = structures
+            .into_iter()
+            .partition(|&cell| model.is(cell, Family::is_shell));
+
+        let mut inputs = Vec::new();
+        if !solids.is_empty() {
+            inputs.push(self.solid_stresses(&solids, warnings)?);
+        }
+        self.shell_inputs(shells, &mut inputs)?;
+        self.beam_inputs(beams, &mut inputs, warnings)?;
+        if inputs.is_empty() {
+            return Err(Self::empty_selection());
+        }
+        Ok(inputs)
+    }
+}

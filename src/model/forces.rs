@@ -1,0 +1,37 @@
+//! Which cells have which components. A MED file lists those of all, and stores zeros for the rest.
+
+use super::modelisation::Family;
+
+pub const BEAM_FORCES: [&str; 6] = ["N", "VY", "VZ", "MT", "MFY", "MFZ"];
+pub const SHELL_FORCES: [&str; 8] = ["NXX", "NYY", "NXY", "MXX", "MYY", "MXY", "QX", "QY"];
+const SECTION_STRESSES: [&str; 8] = [
+    "SN", "SVY", "SVZ", "SMT", "SMFY", "SMFZ", "SIXXMIN", "SIXXMAX",
+];
+
+pub fn is_force(component: &str) -> bool {
+    BEAM_FORCES.contains(&component) || SHELL_FORCES.contains(&component)
+}
+
+/// Whether the field of this name has values at the sub-points of a shell.
+pub fn has_sub_points(field: &str) -> bool {
+    let stems = [
+        "SIEF", "SIGM", "SIEQ", "EPSI", "EPEQ", "EPME", "EPMQ", "EPSP", "EPSG", "EPMG", "EPVC",
+        "VARI", "VARC",
+    ];
+    stems.iter().any(|stem| field.starts_with(stem))
+}
+
+/// Tells the families that have a component of the field of this name. None if all may.
+pub fn carriers(field: &str, component: &str) -> Option<fn(Family) -> bool> {
+    if BEAM_FORCES.contains(&component) || SECTION_STRESSES.contains(&component) {
+        Some(|family| family == Family::Beam)
+    } else if SHELL_FORCES.contains(&component) && field.starts_with("SIEF") {
+        Some(|family| family == Family::Resultant)
+    } else if SHELL_FORCES.contains(&component) {
+        Some(Family::is_shell)
+    } else if has_sub_points(field) && !field.starts_with("VAR") {
+        Some(Family::has_tensors)
+    } else {
+        None
+    }
+}
