@@ -4,7 +4,7 @@
 //!
 //! - [`run`] runs a study, as `dommage run` does;
 //! - [`MedFile`] reads a field from a MED file;
-//! - [`count_cycles`] cuts a signal into cycles;
+//! - [`count_cycles`] and [`count_astm`] cut a signal into cycles;
 //! - [`Criterion`] evaluates a multiaxial criterion on a periodic stress history.
 //!
 //! ```
@@ -40,7 +40,8 @@ mod syntax;
 mod workspace;
 
 pub use api::{
-    Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_cycles, run,
+    Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_astm,
+    count_cycles, run,
 };
 /// The entry and the allocator of the `dommage` program, which are not part of the library.
 #[doc(hidden)]

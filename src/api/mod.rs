@@ -5,7 +5,7 @@ mod point;
 mod study;
 
 pub use med::{MedField, MedFile};
-pub use point::{Criterion, count_cycles};
+pub use point::{Criterion, count_astm, count_cycles};
 pub use study::{Assessment, HotSpot, Options, Outcome, run};
 
 use crate::diagnostic::{Problem, Sources};

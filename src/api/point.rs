@@ -5,7 +5,7 @@ use crate::diagnostic::problem;
 use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::gate::Gate;
 use crate::fatigue::invariants::{Endurance, sphere_radius};
-use crate::fatigue::model::Counter;
+use crate::fatigue::model::{Counter, CountingMethod};
 use crate::fatigue::periodic::{self, Coefficients, PeriodicEquivalent};
 use crate::fatigue::vector::count_signal;
 use crate::fatigue::{Loading, Search};
@@ -37,11 +37,38 @@ pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Erro
     require_finite("the signal", signal, 1)?;
     Ok(count_signal(
         &Counter {
-            method,
+            method: CountingMethod::Repeating(method),
             gate: Gate::OPEN,
         },
         signal.to_vec(),
-    ))
+    )
+    .cycles)
+}
+
+/// The cycles of a record that happens once, as ASTM E1049 counts them. Each comes with its number,
+/// which is 1, or 0.5 for a half cycle.
+///
+/// ```
+/// let cycles = dommage::count_astm(&[-2.0, 1.0, -3.0, 5.0, -1.0, 3.0, -4.0, 4.0, -2.0])?;
+/// let of_range = |range| cycles.iter().filter(|(cycle, _)| cycle.max - cycle.min == range).map(|cycle| cycle.1).sum::<f64>();
+/// assert_eq!([3.0, 4.0, 6.0, 8.0, 9.0].map(of_range), [0.5, 1.5, 0.5, 1.0, 0.5]);
+/// # Ok::<(), dommage::Error>(())
+/// ```
+pub fn count_astm(signal: &[f64]) -> Result<Vec<(Cycle, f64)>, Error> {
+    require_finite("the signal", signal, 1)?;
+    let count = count_signal(
+        &Counter {
+            method: CountingMethod::Once,
+            gate: Gate::OPEN,
+        },
+        signal.to_vec(),
+    );
+    Ok(count
+        .cycles
+        .iter()
+        .enumerate()
+        .map(|(rank, &cycle)| (cycle, count.weight(rank)))
+        .collect())
 }
 
 /// A multiaxial criterion for a periodic load.

@@ -12,8 +12,8 @@ const LARGE: usize = 4 * HUGE_PAGE;
 pub struct Allocator;
 
 impl Allocator {
-    /// Makes glibc grow its heaps in large steps and keep what is freed. Each change of a mapping holds
-    /// up every other thread, and by default there is one for every few kilobytes.
+    /// Makes glibc grow its heaps in large steps and keep what is freed. Each change of a mapping
+    /// holds up every other thread, and by default there is one for every few kilobytes.
     pub fn tune() {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         for (option, size) in [

@@ -208,7 +208,8 @@ impl<'a> Deriver<'a> {
             if let Some(&first) = joints.first() {
                 let problem = problem!(
                     Data,
-                    "{name} is a mean across a fold, a joint, or a change of thickness or of axes at {} (first {}), where it has no meaning",
+                    "{name} is a mean across a fold, a joint, or a change of thickness or of axes \
+                     at {} (first {}), where it has no meaning",
                     counted(joints.len(), "node"),
                     model.mesh.name(Entity::Node, first)
                 );

@@ -172,7 +172,8 @@ impl Engine {
         })
     }
 
-    /// Writes the cells but for skins and edges that have no value, and an array for each component at each step.
+    /// Writes the cells but for skins and edges that have no value, and an array for each component
+    /// at each step.
     pub fn write_vtu(&self, contents: &FileContents, file: &File) -> Result<()> {
         let [mesh] = contents.meshes.values().collect::<Vec<_>>()[..] else {
             fail!(

@@ -80,7 +80,8 @@ impl History {
         })
     }
 
-    /// The tensor at one point, as a function of the step. That of a superposition holds no history.
+    /// The tensor at one point, as a function of the step. That of a superposition holds no
+    /// history.
     pub fn tensor_at(&self, entity: u32, local: usize) -> Result<impl Fn(usize) -> Tensor + use<>> {
         let sum = self.superposition();
         let read = sum.as_ref().map_or(self, |sum| &sum.units);

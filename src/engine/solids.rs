@@ -67,12 +67,19 @@ impl Setting {
             family.has_tensors() && layout.form(cell).sub_points == 1
         };
         self.part(history, is_solid)?.ok_or_else(|| {
-            problem!(PassedOver, "{name} has values only on shells and beams, and only solids are computed here")
-                .help("CALC_FATIGUE computes them if it is given CARA_ELEM, and POST_CHAMP takes one face of a shell")
+            problem!(
+                PassedOver,
+                "{name} has values only on shells and beams, and only solids are computed here"
+            )
+            .help(
+                "CALC_FATIGUE computes them if it is given CARA_ELEM, and POST_CHAMP takes one \
+                 face of a shell",
+            )
         })
     }
 
-    /// Where a field on all the solids has values. The faces of shells that `held` has are among them.
+    /// Where a field on all the solids has values. The faces of shells that `held` has are among
+    /// them.
     pub fn solids(&self, held: &Layout) -> Result<Arc<Layout>> {
         let solids = self.model.clone()?.layout(held.support);
         let is_on_face = |entity: u32| match held.support {

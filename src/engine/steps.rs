@@ -16,7 +16,8 @@ pub struct Step {
 #[derive(Clone, Default)]
 pub struct Steps {
     times: Arc<Vec<f64>>,
-    /// The number and the mode of each. Empty while both count from 1, as the samples of a signal do.
+    /// The number and the mode of each. Empty while both count from 1, as the samples of a signal
+    /// do.
     numbers: Vec<(i64, i64)>,
 }
 

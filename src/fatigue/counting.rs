@@ -1,4 +1,4 @@
-//! Cutting a history into cycles. Every cycle counts as a whole one.
+//! Cutting a history into cycles. Every cycle counts as a whole one, but in [`count_once`].
 
 use super::gate::{Sample, keep_turning_points};
 
@@ -131,6 +131,24 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
             .unwrap_or(0);
         cycles[..=place].rotate_right(1);
     }
+}
+
+/// ASTM E1049's count of a record that happens once. Returns the number of whole cycles, which come
+/// first. The others are the halves that the residue leaves.
+pub fn count_once(series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) -> usize {
+    cycles.clear();
+    keep_turning_points(series);
+    if let [constant] = series[..] {
+        cycles.push(Cycle::between(constant, constant));
+    }
+    four_point(series, &mut |a, b| cycles.push(Cycle::between(a, b)));
+    let whole = cycles.len();
+    cycles.extend(
+        series
+            .windows(2)
+            .map(|pair| Cycle::between(pair[0], pair[1])),
+    );
+    whole
 }
 
 /// Applies the four-point rule to the history, and then to its residue followed by itself.

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use super::knee::{self, KNEE};
+use super::power_laws::PowerLaws;
+use super::standards::{self, STANDARD};
+use super::strain_life::{STRAIN_LIFE, StrainLife};
 use crate::diagnostic::{Result, fail, readable};
 use crate::model::curve::{Curve, Extension};
 use crate::model::function::{Bound, Form, Function};
@@ -14,6 +18,8 @@ pub const SAMPLED_LIVES: [f64; 20] = [
     20.0, 10.0, 1.0,
 ];
 
+/// Stands for the amplitude of a cycle that does no damage, whatever the curve gives at 0.
+pub const NO_DAMAGE: f64 = f64::NEG_INFINITY;
 /// A curve in Basquin's form is taken to be made for damages of a cycle from this up to 1.
 const SMALLEST_USUAL_DAMAGE: f64 = 1e-9;
 /// One in the cubic form is taken to reach this many times its endurance limit.
@@ -22,16 +28,23 @@ const USUAL_SPAN: f64 = 20.0;
 /// An amplitude is rounding below this share of the last point of a curve. The angles of the planes
 /// that are searched are rounded too, which leaves far more than the last digits of a real.
 const ROUND_OFF: f64 = 1e-5;
-/// An amplitude is far below a curve when the first point is this many times as large, or the last point.
+/// An amplitude is far below a curve when the first point is this many times as large, or the last
+/// point.
 const FAR_BELOW_START: f64 = 50.0;
 const FAR_BELOW_END: f64 = 1e5;
 
 #[derive(Clone)]
 pub enum Life {
     /// The life as a function of the amplitude. It is infinite below `limit`.
-    Function { life: Bound, limit: f64 },
+    Function {
+        life: Bound,
+        limit: f64,
+    },
     /// A damage of `factor · s^exponent`.
-    Basquin { factor: f64, exponent: f64 },
+    Basquin {
+        factor: f64,
+        exponent: f64,
+    },
     /// log₁₀ N is a cubic in log₁₀(`scale` · s), for `scale` · s from `limit` up.
     Cubic {
         coefficients: [f64; 4],
@@ -40,6 +53,9 @@ pub enum Life {
     },
     /// The amplitudes at [`SAMPLED_LIVES`].
     Inverse(Box<[f64; 20]>),
+    /// A curve with a knee, or that of a standard.
+    Design(PowerLaws),
+    Strain(StrainLife),
 }
 
 /// How far along their curves the amplitudes of one point went.
@@ -51,6 +67,11 @@ pub struct Reach {
 }
 
 impl Reach {
+    pub fn merge(&mut self, other: Self) {
+        self.largest = self.largest.max(other.largest);
+        self.beyond = self.beyond.max(other.beyond);
+    }
+
     pub fn note(&mut self, life: &Life, amplitude: f64) {
         self.largest = self.largest.max(amplitude);
         self.note_beyond(life, amplitude);
@@ -77,17 +98,32 @@ impl Life {
         }
     }
 
-    /// The function WOHLER of a material.
+    /// WOHLER_COUDE or WOHLER_NORME, if a material has one.
+    pub fn design(material: &Material) -> Option<Result<Self>> {
+        let curve = match [KNEE, STANDARD].map(|name| material.behaviours.contains_key(name)) {
+            [true, _] => knee::curve(material),
+            [_, true] => standards::curve(material),
+            _ => return None,
+        };
+        Some(curve.map(Self::Design))
+    }
+
+    /// The function WOHLER of a material, or the curve that stands for it.
     pub fn wohler(material: &Material) -> Result<Self> {
+        if let Some(design) = Self::design(material) {
+            return design;
+        }
         Ok(Self::with_limit(
             material.function("FATIGUE", "WOHLER")?.bind(&["SIGM"])?,
         ))
     }
 
-    /// The stress-life curve of a material, in whichever of the three forms it has.
+    /// The stress-life curve of a material, in whichever form it has.
     pub fn stress_life(material: &Material) -> Result<Self> {
         let number = |name| material.number("FATIGUE", name);
-        if material.has("FATIGUE", "WOHLER") {
+        if let Some(design) = Self::design(material) {
+            design
+        } else if material.has("FATIGUE", "WOHLER") {
             Self::wohler(material)
         } else if material.has("FATIGUE", "A_BASQUIN") {
             Ok(Self::Basquin {
@@ -103,13 +139,16 @@ impl Life {
             })
         } else {
             let help = "give FATIGUE either WOHLER, or A_BASQUIN and BETA_BASQUIN, or A0 to A3 \
-                        with SL and E_REFE";
+                        with SL and E_REFE; or give WOHLER_COUDE or WOHLER_NORME";
             Err(material.lacks("Wöhler curve").help(help))
         }
     }
 
-    /// MANSON_COFFIN, which has no endurance limit.
+    /// MANSON_COFFIN or MANSON_BASQUIN, which have no endurance limit.
     pub fn strain_life(material: &Material) -> Result<Self> {
+        if material.behaviours.contains_key(STRAIN_LIFE) {
+            return StrainLife::new(material).map(Self::Strain);
+        }
         Ok(Self::Function {
             life: material
                 .function("FATIGUE", "MANSON_COFFIN")?
@@ -141,6 +180,15 @@ impl Life {
         Ok(Self::Inverse(Box::new(amplitudes)))
     }
 
+    /// The standard, its edition and the class, for a named curve.
+    pub fn source(&self) -> Option<&str> {
+        if let Self::Design(curve) = self {
+            curve.source.as_deref()
+        } else {
+            None
+        }
+    }
+
     pub fn curve(&self) -> Option<&Curve> {
         if let Self::Function { life, .. } = self {
             life.function.curve()
@@ -153,7 +201,8 @@ impl Life {
     pub fn limit(&self) -> f64 {
         match self {
             Self::Function { limit, .. } => limit.max(0.0),
-            Self::Basquin { .. } => 0.0,
+            Self::Basquin { .. } | Self::Strain(_) => 0.0,
+            Self::Design(curve) => curve.limit(),
             Self::Cubic { scale, limit, .. } => limit / scale,
             Self::Inverse(amplitudes) => amplitudes[0],
         }
@@ -171,6 +220,14 @@ impl Life {
                 (self.limit() > 0.0).then(|| (self.limit(), USUAL_SPAN * self.limit()))
             }
             Self::Inverse(amplitudes) => Some((amplitudes[0], amplitudes[19])),
+            Self::Design(curve) => Some((
+                curve.amplitude_at(1.0 / SMALLEST_USUAL_DAMAGE),
+                curve.amplitude_at(1.0),
+            )),
+            Self::Strain(life) => Some((
+                life.plain.target_at(1.0 / SMALLEST_USUAL_DAMAGE),
+                life.plain.target_at(1.0),
+            )),
         }
     }
 
@@ -208,6 +265,9 @@ impl Life {
     /// negative.
     pub fn cycles(&self, amplitude: f64) -> Result<f64> {
         let life = match self {
+            _ if amplitude == NO_DAMAGE => f64::INFINITY,
+            Self::Design(curve) => curve.cycles(amplitude),
+            Self::Strain(life) => 1.0 / life.plain.damage(amplitude),
             _ if amplitude < self.limit() && self.limit() > 0.0 => f64::INFINITY,
             Self::Function { limit, .. } if amplitude < *limit => f64::INFINITY,
             Self::Function { .. } if self.is_round_off(amplitude) => f64::INFINITY,

@@ -10,6 +10,7 @@ pub mod equivalent;
 pub mod gate;
 pub mod haigh;
 pub mod invariants;
+pub mod knee;
 pub mod lemaitre;
 pub mod life;
 pub mod mean_stress;
@@ -19,10 +20,16 @@ pub mod notch;
 pub mod outline;
 pub mod periodic;
 pub mod plane;
+pub mod plasticity;
+pub mod power_laws;
 pub mod random;
+pub mod safety;
 pub mod signals;
+pub mod standards;
+pub mod strain_life;
 pub mod sum;
 pub mod sweep;
+pub mod two_powers;
 pub mod vector;
 
 #[cfg(test)]

@@ -5,6 +5,9 @@
 //!                                   └── Counter ──┘             └───────────── Law ────────────┘
 //! ```
 //!
+//! With `plasticity`, the cycles are the loops of the material, and the life is that of their
+//! strains. `safety` goes through the law again, with the cycles multiplied.
+//!
 //! POST_FATIGUE and the library start from a history, and may stop at the cycles. On a field, each
 //! material has its own law.
 
@@ -13,27 +16,83 @@ use super::gate::Gate;
 use super::life::{Life, Reach};
 use super::mean_stress::MeanStress;
 use super::notch::Notch;
+use super::plasticity::{Loops, Plasticity};
 use super::sum::Sum;
 use crate::diagnostic::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CountingMethod {
+    /// Of a history that repeats.
+    Repeating(Counting),
+    /// ASTM's, with half cycles.
+    Once,
+    /// The loops of a material that yields.
+    Loops,
+}
+
+impl CountingMethod {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Repeating(method) => method.word(),
+            Self::Once => "ASTM",
+            Self::Loops => Counting::Rainflow.word(),
+        }
+    }
+}
+
+/// The cycles of a history.
+#[derive(Default)]
+pub struct Count {
+    pub cycles: Vec<Cycle>,
+    /// How many of the last are halves.
+    pub halves: usize,
+    /// Only for [`CountingMethod::Loops`].
+    pub loops: Loops,
+}
+
+impl Count {
+    /// 1 for a whole cycle, and 0.5 for a half.
+    pub fn weight(&self, rank: usize) -> f64 {
+        if rank + self.halves < self.cycles.len() {
+            1.0
+        } else {
+            0.5
+        }
+    }
+}
 
 /// From a history to cycles.
 #[derive(Clone, Copy, Debug)]
 pub struct Counter {
     pub gate: Gate,
-    pub method: Counting,
+    pub method: CountingMethod,
 }
 
 impl Counter {
     /// Counts `series`, which it uses as working space.
-    pub fn count(&self, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
+    pub fn count(&self, series: &mut Vec<f64>, count: &mut Count) {
         self.gate.apply(series);
-        counting::count(self.method, series, cycles);
+        count.halves = 0;
+        match self.method {
+            CountingMethod::Repeating(method) => counting::count(method, series, &mut count.cycles),
+            CountingMethod::Once => {
+                let whole = counting::count_once(series, &mut count.cycles);
+                count.halves = count.cycles.len() - whole;
+            }
+            CountingMethod::Loops => {
+                count.loops.count(series);
+                count.cycles.clear();
+                count.cycles.extend(count.loops.cycles());
+            }
+        }
     }
 }
 
 /// From cycles to damage.
 #[derive(Clone)]
 pub struct Law {
+    /// It takes the place of the other links, but for the life that is shown.
+    pub plasticity: Option<Plasticity>,
     pub notch: Option<Notch>,
     pub mean_stress: Option<MeanStress>,
     pub life: Life,
@@ -44,6 +103,7 @@ impl Law {
     #[cfg(test)]
     pub fn plain(life: Life) -> Self {
         Self {
+            plasticity: None,
             notch: None,
             mean_stress: None,
             life,
@@ -59,7 +119,7 @@ impl Law {
     /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came
     /// before.
     pub fn reads_cycles_alike(&self) -> bool {
-        matches!(self.sum, Sum::Miner) && !self.has_uncorrected_limit()
+        matches!(self.sum, Sum::Miner) && self.plasticity.is_none() && !self.has_uncorrected_limit()
     }
 
     /// Whether the endurance limit is compared with the amplitude before the mean-stress rule.
@@ -100,6 +160,28 @@ impl Law {
         Ok(reach)
     }
 
+    /// Gives `record` each cycle of a count as it is read: its amplitude on the life curve, and its
+    /// damage, of which a half cycle has half.
+    pub fn read(&self, count: &Count, mut record: impl FnMut(f64, f64)) -> Result<Reach> {
+        let Some(plasticity) = &self.plasticity else {
+            let mut damages = Vec::with_capacity(count.cycles.len());
+            let reach = self.damages(&count.cycles, |damage| damages.push(damage))?;
+            for (rank, (&cycle, damage)) in count.cycles.iter().zip(damages).enumerate() {
+                record(
+                    self.corrected_amplitude(cycle)?.max(0.0),
+                    count.weight(rank) * damage,
+                );
+            }
+            return Ok(reach);
+        };
+        let mut reach = Reach::default();
+        for local in plasticity.loops(&count.loops, 1.0) {
+            reach.note(&self.life, local.strain_amplitude);
+            record(local.strain_amplitude, plasticity.damage(local)?);
+        }
+        Ok(reach)
+    }
+
     fn cycle_damage(&self, cycle: Cycle, amplitude: f64) -> Result<f64> {
         match self.life {
             // A negative mean may lower the amplitude below the limit, which has been tested
@@ -131,10 +213,10 @@ mod tests {
                 factor: 2.0,
                 ..Gate::OPEN
             },
-            method: Counting::Rainflow,
+            method: CountingMethod::Repeating(Counting::Rainflow),
         };
-        let mut cycles = Vec::new();
-        counter.count(&mut vec![0.0, 200.0, 0.0], &mut cycles);
+        let mut count = Count::default();
+        counter.count(&mut vec![0.0, 200.0, 0.0], &mut count);
 
         // The amplitude 200 is doubled for the range 400, and again for the mean 200.
         let law = Law {
@@ -153,7 +235,8 @@ mod tests {
             })
         };
         let mut total = 0.0;
-        law.damages(&cycles, |damage| total += damage).unwrap();
+        law.damages(&count.cycles, |damage| total += damage)
+            .unwrap();
         assert!((total - 800.0 * 800.0 * 1e-9).abs() < 1e-18);
     }
 }

@@ -12,7 +12,7 @@ pub struct Projection(pub [f64; 6]);
 
 impl Projection {
     /// A ↦ a·A n
-    fn new(a: Vector, n: Vector) -> Self {
+    pub fn new(a: Vector, n: Vector) -> Self {
         let pair = |i: usize, j: usize| a[i] * n[j] + a[j] * n[i];
         Self([
             a[0] * n[0],

@@ -14,6 +14,7 @@ pub const LAMINATE: &str = "ELAS_COQUE";
 #[derive(Clone)]
 pub enum Property {
     Number(f64),
+    Text(String),
     Function(Arc<Function>),
     /// A value that could not be computed, and why. It stops only the commands that read it.
     Unknown(Problem),
@@ -38,17 +39,44 @@ impl Material {
             .label(self.span, "the material is defined here")
     }
 
-    pub fn function(&self, behaviour: &str, name: &str) -> Result<Arc<Function>> {
-        match self
+    pub fn property(&self, behaviour: &str, name: &str) -> Result<&Property> {
+        let found = self
             .behaviours
             .get(behaviour)
-            .and_then(|properties| properties.get(name))
-        {
-            Some(Property::Number(value)) => Ok(Arc::new(Function::constant(*value, self.span))),
-            Some(Property::Function(function)) => Ok(function.clone()),
-            Some(Property::Unknown(cause)) => Err(cause.clone()),
-            None => Err(self.lacks(&format!("{name} in {behaviour}"))),
+            .and_then(|properties| properties.get(name));
+        found.ok_or_else(|| self.lacks(&format!("{name} in {behaviour}")))
+    }
+
+    pub fn function(&self, behaviour: &str, name: &str) -> Result<Arc<Function>> {
+        match self.property(behaviour, name)? {
+            Property::Number(value) => Ok(Arc::new(Function::constant(*value, self.span))),
+            Property::Function(function) => Ok(function.clone()),
+            Property::Text(_) => fail!(
+                WrongType,
+                at = self.span,
+                "{name} of {behaviour} must be a number"
+            ),
+            Property::Unknown(cause) => Err(cause.clone()),
         }
+    }
+
+    pub fn text(&self, behaviour: &str, name: &str) -> Result<&str> {
+        match self.property(behaviour, name)? {
+            Property::Text(text) => Ok(text),
+            Property::Unknown(cause) => Err(cause.clone()),
+            _ => fail!(
+                WrongType,
+                at = self.span,
+                "{name} of {behaviour} must be a string"
+            ),
+        }
+    }
+
+    /// A number that need not be given.
+    pub fn optional(&self, behaviour: &str, name: &str) -> Result<Option<f64>> {
+        self.has(behaviour, name)
+            .then(|| self.number(behaviour, name))
+            .transpose()
     }
 
     pub fn number(&self, behaviour: &str, name: &str) -> Result<f64> {

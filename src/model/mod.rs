@@ -17,5 +17,6 @@ mod shape;
 pub mod shell;
 pub mod side;
 pub mod spectrum;
+pub mod surface;
 pub mod table;
 pub mod tensor;

@@ -1,4 +1,5 @@
-//! The MODELISATION of cells: their family, the hypothesis of a solid, and the number of Gauss points.
+//! The MODELISATION of cells: their family, the hypothesis of a solid, and the number of Gauss
+//! points.
 
 use super::cell::CellType;
 

@@ -1,7 +1,7 @@
 //! The axes of a shell cell, and whether values of two cells may be averaged.
 
 use super::mesh::Mesh;
-use super::tensor::{Vector, cross, difference, dot, length};
+use super::tensor::{Vector, cross, difference, dot, length, unit};
 
 /// A direction is along the normal if less than this share of it is in the plane.
 const ALONG_NORMAL: f64 = 1e-6;
@@ -38,10 +38,6 @@ pub struct ShellAxes {
     x: Vector,
     y: Vector,
     normal: Vector,
-}
-
-fn unit(vector: Vector) -> Vector {
-    vector.map(|value| value / length(vector))
 }
 
 impl ShellAxes {

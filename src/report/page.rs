@@ -60,7 +60,8 @@ fn picture(assessment: &Assessment, budget: usize) -> String {
     let sides = if assessment.layout.sides().is_empty() {
         ""
     } else {
-        " A shell has the value of the face that is seen, and a beam that of its worst section point."
+        " A shell has the value of the face that is seen, and a beam that of its worst section \
+         point."
     };
     let coarse = if is_coarse {
         " The surface is coarsened, and keeps the worst value of each patch."
@@ -72,8 +73,8 @@ fn picture(assessment: &Assessment, budget: usize) -> String {
          height=\"750\"></canvas><div class=\"ramp\"></div><div \
          class=\"ticks\">{ticks}</div></div>\n<script \
          type=\"application/json\">{model}</script>\n<figcaption>The {} on a logarithmic scale. \
-         Pale blue is off the safe end of the scale, and grey is not computed.{sides}{coarse} Drag to \
-         turn, scroll to zoom, shift and drag to move, double-click to \
+         Pale blue is off the safe end of the scale, and grey is not computed.{sides}{coarse} \
+         Drag to turn, scroll to zoom, shift and drag to move, double-click to \
          reset.</figcaption></figure>\n",
         assessment.measure.noun()
     )
@@ -90,7 +91,7 @@ fn section(assessment: &Assessment, budget: Option<usize>) -> String {
         assessment.method,
         text::extent(assessment)
     ));
-    html.extend(assessment.remark.as_deref().map(paragraph));
+    html.extend(text::notes(assessment).iter().map(|note| paragraph(note)));
     html.extend(budget.map(|budget| picture(assessment, budget)));
     let row = |(rank, spot): (usize, &HotSpot)| {
         [

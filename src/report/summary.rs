@@ -24,6 +24,10 @@ fn assessment(assessment: &Assessment) -> Value {
         "life": assessment.life(),
         "hot_spots": assessment.hot_spots.iter().map(spot).collect::<Value>(),
         "remark": assessment.remark,
+        "event_shares": assessment.shares,
+        "plane_normal": Some(&assessment.normal).filter(|normal| !normal.is_empty()),
+        "safety_factor": assessment.safety.as_ref().map(spot),
+        "curves": assessment.curves,
     })
 }
 

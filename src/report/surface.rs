@@ -73,8 +73,8 @@ fn neighbour(mesh: &Mesh, cell: u32, face: &[u32]) -> Option<u32> {
     mesh.cells_around(face[0]).iter().find(is_across).copied()
 }
 
-/// The worst level of a node or a cell, on top and below. At a node, only the sides count that `cell`
-/// has there.
+/// The worst level of a node or a cell, on top and below. At a node, only the sides count that
+/// `cell` has there.
 fn levels(assessment: &Assessment, scale: &ColourScale, entity: u32, cell: u32) -> [u8; 2] {
     let layout = &assessment.layout;
     let dimension = layout.mesh.kind(cell).dimension();
@@ -108,7 +108,8 @@ fn coloured(assessment: &Assessment, scale: &ColourScale, cell: u32, nodes: [u32
     }
 }
 
-/// Whether a line or a surface is drawn, which a skin or an edge is only if it has values of its own.
+/// Whether a line or a surface is drawn, which a skin or an edge is only if it has values of its
+/// own.
 fn is_drawn(layout: &Layout, cell: u32) -> bool {
     let is_own = |side: &Side| side.cell == cell;
     let has_sides = |&node: &u32| {

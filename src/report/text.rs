@@ -172,8 +172,13 @@ pub fn verdict(assessment: &Assessment) -> String {
     };
     let life = assessment.life().map(|life| {
         format!(
-            ", for a life of {} repetitions of the history",
-            readable(life)
+            ", for a life of {} {}",
+            readable(life),
+            if assessment.is_duty_cycle {
+                "duty cycles"
+            } else {
+                "repetitions of the history"
+            }
         )
     });
     format!(
@@ -192,6 +197,47 @@ pub fn extent(assessment: &Assessment) -> String {
         counted(assessment.steps, "step"),
         repeated.unwrap_or_default()
     )
+}
+
+/// What else there is to say of an assessment, a line each.
+pub fn notes(assessment: &Assessment) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some(spot) = &assessment.safety {
+        notes.push(format!(
+            "smallest safety factor {}, at {} at {}",
+            readable(spot.value),
+            spot.place,
+            position(spot)
+        ));
+    }
+    let total: f64 = assessment.shares.iter().sum();
+    if total > 0.0 {
+        let share = |(number, share): (usize, &f64)| {
+            format!("event {number} {:.1} %", 100.0 * share / total)
+        };
+        notes.push(format!(
+            "shares at the worst point: {}",
+            (1..)
+                .zip(&assessment.shares)
+                .map(share)
+                .collect::<Vec<_>>()
+                .join(", ")
+        ));
+    }
+    if !assessment.normal.is_empty() {
+        notes.push(format!(
+            "normal of the worst plane: ({})",
+            listed(assessment.normal.iter().map(|value| format!("{value:.3}")))
+        ));
+    }
+    notes.extend(
+        assessment
+            .curves
+            .iter()
+            .map(|curve| format!("curve: {curve}")),
+    );
+    notes.extend(assessment.remark.clone());
+    notes
 }
 
 pub fn assessment(assessment: &Assessment) -> String {
@@ -216,8 +262,7 @@ pub fn assessment(assessment: &Assessment) -> String {
             position(spot)
         );
     }
-    assessment
-        .remark
+    notes(assessment)
         .iter()
         .for_each(|remark| text += &format!("  {remark}\n"));
     text + "\n"

@@ -75,6 +75,15 @@ pub struct Assessment {
     pub values: Vec<f64>,
     pub remark: Option<String>,
     pub closeup: Option<Closeup>,
+    /// Whether what is repeated is a duty cycle, and not one history.
+    pub is_duty_cycle: bool,
+    /// At the worst point: the damage of each of several events, and the normal of a PLAN_CRIT.
+    pub shares: Vec<f64>,
+    pub normal: Vec<f64>,
+    /// The smallest safety factor.
+    pub safety: Option<HotSpot>,
+    /// The standard, the edition and the class of each named curve.
+    pub curves: Vec<String>,
 }
 
 impl Assessment {
@@ -102,7 +111,17 @@ impl Assessment {
             values: Vec::new(),
             remark: None,
             closeup: None,
+            is_duty_cycle: false,
+            shares: Vec::new(),
+            normal: Vec::new(),
+            safety: None,
+            curves: Vec::new(),
         }
+    }
+
+    pub fn note_safety(&mut self, factors: &[f64]) {
+        let smallest = (0..factors.len()).min_by(|&a, &b| factors[a].total_cmp(&factors[b]));
+        self.safety = smallest.map(|point| HotSpot::at(&self.layout, point, factors[point]));
     }
 
     /// How many times the history can be applied before the worst point fails. None if the field is

@@ -25,6 +25,22 @@ pub struct HotSpot {
     pub position: Vector,
 }
 
+impl HotSpot {
+    pub fn at(layout: &Layout, point: usize, value: f64) -> Self {
+        Self {
+            point,
+            value,
+            place: layout.describe(point),
+            side: layout
+                .sides()
+                .get(point)
+                .and_then(|side| side.describe(&layout.mesh, false)),
+            groups: groups(layout, point),
+            position: layout.position(point),
+        }
+    }
+}
+
 fn groups(layout: &Layout, point: usize) -> Vec<String> {
     let mesh = &layout.mesh;
     let entity = layout.locate(point).0;
@@ -135,19 +151,7 @@ pub fn find(layout: &Layout, values: &[f64], measure: Measure) -> Vec<HotSpot> {
         let point = layout
             .points_in(slot..slot + 1)
             .find(|&point| severity(point) == severities[slot])?;
-        let place = layout.describe(point);
-        let position = layout.position(point);
-        Some(HotSpot {
-            point,
-            value: values[point],
-            place,
-            side: layout
-                .sides()
-                .get(point)
-                .and_then(|side| side.describe(&layout.mesh, false)),
-            groups: groups(layout, point),
-            position,
-        })
+        Some(HotSpot::at(layout, point, values[point]))
     };
     peaks(layout, &severities)
         .into_iter()

@@ -15,9 +15,8 @@ use crate::workspace::{Pass, Workspace};
 const ANNOTATING: Names = "CALC_ERREUR CALC_META CALC_FERRAILLAGE";
 
 /// Commands that are not declared, and that make a result from a RESULTAT.
-const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE CALC_ERREUR CALC_META \
-                             REST_COND_TRAN REST_SOUS_STRUC REST_SPEC_TEMP POST_CHAM_XFEM \
-                             COMB_FOURIER";
+const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE CALC_ERREUR CALC_META REST_COND_TRAN \
+                             REST_SOUS_STRUC REST_SPEC_TEMP POST_CHAM_XFEM COMB_FOURIER";
 
 /// The `output` of an execution that cannot be matched with one of the first pass.
 const UNCOUNTABLE: u32 = u32::MAX / 2;

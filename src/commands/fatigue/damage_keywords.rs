@@ -7,14 +7,18 @@ use crate::fatigue::counting::Counting;
 use crate::fatigue::gate::Gate;
 use crate::fatigue::life::Life;
 use crate::fatigue::mean_stress::{MeanStress, MeanStressRule};
-use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::model::{Counter, CountingMethod, Law};
 use crate::fatigue::notch::{Notch, NotchRule};
+use crate::fatigue::plasticity::{Plasticity, PlasticityRule};
 use crate::fatigue::sum::{Hardening, Sum};
 use crate::model::function::{Bound, Function};
 use crate::model::material::Material;
 
 pub const METHODS: &str = "WOHLER MANSON_COFFIN TAHERI_MANSON TAHERI_MIXTE";
-pub const COUNTINGS: &str = "RAINFLOW RAINFLOW_MAX RCCM NATUREL";
+
+pub fn counting_keyword() -> Key {
+    choice("COMPTAGE", "RAINFLOW RAINFLOW_MAX RCCM NATUREL").added_values("ASTM")
+}
 
 /// The keywords that prepare a history and correct its cycles.
 pub fn corrections() -> [Key; 4] {
@@ -22,7 +26,7 @@ pub fn corrections() -> [Key; 4] {
         real("DELTA_OSCI").at_least(0.0),
         factor("COEF_MULT", keywords![real("KT").required()]),
         choice("CORR_KE", "RCCM"),
-        choice("CORR_SIGM_MOYE", "GOODMAN GERBER"),
+        choice("CORR_SIGM_MOYE", "GOODMAN GERBER").added_values("SODERBERG WALKER SWT FKM MORROW"),
     ]
 }
 
@@ -48,7 +52,9 @@ pub fn first(problems: Vec<Problem>) -> Problem {
 #[derive(Deserialize)]
 pub struct CounterKeywords {
     #[serde(rename = "COMPTAGE")]
-    method: Option<Counting>,
+    method: Option<String>,
+    #[serde(rename = "CORR_PLAS")]
+    plasticity: Origin,
     #[serde(rename = "DELTA_OSCI")]
     threshold: Option<f64>,
     #[serde(rename = "COEF_MULT")]
@@ -66,8 +72,8 @@ impl CounterKeywords {
         self.method.is_some() || self.threshold.is_some() || self.concentration.is_some()
     }
 
-    /// It counts by `method` if COMPTAGE is not given.
-    pub fn counter(&self, method: Counting) -> Counter {
+    /// It counts by the `usual` method if COMPTAGE is not given.
+    pub fn counter(&self, usual: Counting) -> Counter {
         let gate = Gate {
             factor: self
                 .concentration
@@ -75,10 +81,25 @@ impl CounterKeywords {
                 .map_or(Gate::OPEN.factor, |given| given.factor),
             threshold: self.threshold.or(Gate::OPEN.threshold),
         };
-        Counter {
-            gate,
-            method: self.method.unwrap_or(method),
-        }
+        let is_named = |method: &Counting| {
+            self.method
+                .as_ref()
+                .is_some_and(|word| word == method.word())
+        };
+        let named = [
+            Counting::Rainflow,
+            Counting::RainflowMax,
+            Counting::Rccm,
+            Counting::Natural,
+        ]
+        .into_iter()
+        .find(is_named);
+        let method = match named {
+            _ if self.plasticity.is_given => CountingMethod::Loops,
+            None if self.method.is_some() => CountingMethod::Once,
+            _ => CountingMethod::Repeating(named.unwrap_or(usual)),
+        };
+        Counter { gate, method }
     }
 }
 
@@ -120,9 +141,11 @@ pub struct LawKeywords {
     #[serde(rename = "MATER")]
     pub material: Lazy<Of<Material>>,
     #[serde(rename = "CORR_KE")]
-    notch: Option<Lazy<NotchRule>>,
+    pub notch: Option<Lazy<NotchRule>>,
+    #[serde(rename = "CORR_PLAS")]
+    pub plasticity: Option<Lazy<PlasticityRule>>,
     #[serde(rename = "CORR_SIGM_MOYE")]
-    mean_stress: Option<Lazy<MeanStressRule>>,
+    pub mean_stress: Option<Lazy<MeanStressRule>>,
     #[serde(rename = "TAHERI_NAPPE")]
     hardened_stress: Option<Lazy<Of<Function>>>,
     #[serde(rename = "TAHERI_FONC")]
@@ -171,7 +194,7 @@ impl LawKeywords {
         let correction = self.corrections().next()?;
         self.method
             .known()
-            .filter(|method| !method.reads_stress())?;
+            .filter(|method| !method.reads_stress() && self.plasticity.is_none())?;
         let problem = problem!(
             Conflict,
             "{} acts only on DOMMAGE='WOHLER', and has no effect here",
@@ -271,8 +294,23 @@ impl LawKeywords {
         let mean_stress =
             mean_stress.and_then(|rule| faults.keep(link(rule, material, MeanStress::new)));
 
+        let plasticity = self
+            .plasticity
+            .as_ref()
+            .filter(|_| method == DamageMethod::MansonCoffin && life.is_some());
+        let plasticity =
+            plasticity.and_then(|rule| faults.keep(link(rule, material, Plasticity::new)));
+        let rule = self
+            .mean_stress
+            .as_ref()
+            .and_then(|rule| rule.known().copied());
+        let plasticity = plasticity.map(|plasticity| Plasticity {
+            mean_stress: rule,
+            ..plasticity
+        });
         match (life, sum) {
             (Some(life), Some(sum)) if faults.0.is_empty() => Ok(Law {
+                plasticity,
                 notch,
                 mean_stress,
                 life,
@@ -280,6 +318,11 @@ impl LawKeywords {
             }),
             _ => Err(faults.0),
         }
+    }
+
+    /// Whether the history is one of stress, if that is known.
+    pub fn reads_stress(&self) -> Option<bool> {
+        Some(self.method.known()?.reads_stress() || self.plasticity.is_some())
     }
 
     /// The law of MATER.

@@ -118,8 +118,8 @@ pub fn lost_reversal_in(
         counted.layout.describe(point)
     );
     Some(problem.warning().help(
-        "Code_Aster counts it the same way; TYPE_CALCUL='FATIGUE_MULTI' sees the reversal, by \
-         Dang Van's or Matake's critical plane",
+        "Code_Aster counts it the same way; EQUI_GD='PLAN_CRIT' sees the reversal on the surface, \
+         and TYPE_CALCUL='FATIGUE_MULTI' anywhere, by Dang Van's or Matake's critical plane",
     ))
 }
 

@@ -3,6 +3,7 @@
 pub mod calc_fatigue;
 mod criterion_keywords;
 mod damage_keywords;
+mod durability;
 pub mod lost_reversal;
 pub mod post_fati_alea;
 pub mod post_fatigue;

@@ -14,6 +14,17 @@ const FAR_ABOVE_END: f64 = 100.0;
 /// The warning that even the `largest` amplitude is nowhere near a life curve.
 pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
     let (low, high) = life.range()?;
+    if matches!(life, Life::Design(_) | Life::Strain(_)) && largest > high {
+        let problem = problem!(
+            Data,
+            "the largest amplitude, {}{place}, has a life below 1 cycle",
+            readable(largest)
+        );
+        return Some(problem.warning().help(
+            "check UNITE_CONTRAINTE, or that the loads and the curve have the same units: Pa \
+             against MPa is a factor of a million",
+        ));
+    }
     let side = match largest {
         _ if largest > FAR_ABOVE_END * high => "above",
         _ if largest > 0.0 && largest < life.far_below()? => "below",

@@ -2,9 +2,13 @@
 
 use indexmap::IndexMap;
 
+use super::design_curves;
 use super::other_behaviours::OTHER_BEHAVIOURS;
 use crate::commands::prelude::*;
 use crate::eval::{Data, Kind};
+use crate::fatigue::knee::KNEE;
+use crate::fatigue::standards::STANDARD;
+use crate::fatigue::strain_life::STRAIN_LIFE;
 use crate::model::function::Function;
 use crate::model::material::{LAMINATE, Material, Property};
 
@@ -15,13 +19,14 @@ pub const DEFI_MATERIAU: Command = Command {
     keywords: declaration,
     returns: |_| Some(K::Material),
     rules,
-    run: |_, request| Ok(run(request.parse()?)),
+    run: |_, request| run(request.parse()?),
     ..Command::BASE
 };
 
 pub const DEFI_COMPOSITE: Command = Command {
     names: "DEFI_COMPOSITE",
-    summary: "Defines a laminate, of which nothing is read. The faces of such a shell are not assessed.",
+    summary: "Defines a laminate, of which nothing is read. The faces of such a shell are not \
+              assessed.",
     class: Class::Definition,
     keywords: || keywords![Item::Others],
     returns: |_| Some(K::Material),
@@ -67,6 +72,7 @@ fn declaration() -> Vec<Item> {
         each("WOHLER MANSON_COFFIN", |name| concept(name, FUNCTIONS)),
         each("A_BASQUIN BETA_BASQUIN", |name| real(name).positive()),
         each("A0 A1 A2 A3 SL E_REFE D0 TAU0", real),
+        each("GAMMA_WALKER M_FKM", |name| real(name).added()),
         at_most_one("WOHLER A_BASQUIN A0"),
         all_or_none("A_BASQUIN BETA_BASQUIN"),
         all_or_none("A0 A1 A2 A3 SL"),
@@ -105,7 +111,8 @@ fn declaration() -> Vec<Item> {
     let rccm = |declare: fn(&'static str) -> Key| {
         keywords![
             each("SM SU N_KE M_KE", declare),
-            idle("SY_02 SC SH S A_AMORC B_AMORC D_AMORC R_AMORC")
+            any("SY_02").lazy(),
+            idle("SC SH S A_AMORC B_AMORC D_AMORC R_AMORC")
         ]
     };
     let lemaitre = keywords![
@@ -123,6 +130,7 @@ fn declaration() -> Vec<Item> {
         behaviour("RCCM", rccm(real)),
         behaviour("RCCM_FO", rccm(function)),
         behaviour("DOMMA_LEMAITRE", lemaitre),
+        design_curves::declaration(),
         at_most_one("ELAS ELAS_FO"),
         at_most_one("RCCM RCCM_FO"),
         idle("THER THER_FO LEMAITRE LEMAITRE_FO CIN2_CHAB CIN2_CHAB_FO TABLE"),
@@ -144,6 +152,7 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
             )
         })
         .into_iter()
+        .chain(design_curves::rules(args))
         .collect()
 }
 
@@ -171,6 +180,12 @@ struct Arguments {
     rccm_functions: Option<Behaviour>,
     #[serde(rename = "DOMMA_LEMAITRE")]
     lemaitre: Option<Behaviour>,
+    #[serde(rename = "WOHLER_COUDE")]
+    knee: Option<Given<Behaviour>>,
+    #[serde(rename = "WOHLER_NORME")]
+    standard: Option<Given<Behaviour>>,
+    #[serde(rename = "MANSON_BASQUIN")]
+    strain_life: Option<Given<Behaviour>>,
     #[serde(rename = "ELAS_COQUE")]
     laminate: Origin,
     #[serde(rename = "ELAS_COQUE_FO")]
@@ -178,18 +193,21 @@ struct Arguments {
     span: Span,
 }
 
-fn property(value: Lazy<Value>) -> Property {
+pub(super) fn property(value: Lazy<Value>) -> Property {
     match value.outcome {
         Err(cause) => Property::Unknown(cause),
         Ok(value) if matches!(value.kind, Kind::Concept(_)) => Of::<Function>::from_value(&value)
             .map_or_else(Property::Unknown, |function| {
                 Property::Function(function.content)
             }),
-        Ok(value) => Property::Number(value.number().unwrap_or(f64::NAN)),
+        Ok(value) => match value.text() {
+            Ok(text) => Property::Text(text.trim_end().to_owned()),
+            Err(_) => Property::Number(value.number().unwrap_or(f64::NAN)),
+        },
     }
 }
 
-fn run(arguments: Arguments) -> Output {
+fn run(arguments: Arguments) -> Result<Output> {
     let base = arguments.base.or(arguments.reused);
     let mut behaviours = base.map(|base| base.behaviours.clone()).unwrap_or_default();
     let given = [
@@ -204,7 +222,21 @@ fn run(arguments: Arguments) -> Output {
                 .then(Behaviour::new),
         ),
     ];
-    for (name, behaviour) in given {
+    let curves = [
+        (KNEE, arguments.knee),
+        (STANDARD, arguments.standard),
+        (STRAIN_LIFE, arguments.strain_life),
+    ];
+    let places = curves
+        .each_ref()
+        .map(|(name, curve)| (*name, curve.as_ref().map(Given::span)));
+    for (name, _) in places.iter().filter(|place| place.1.is_some()) {
+        behaviours.shift_remove(*name);
+    }
+    for (name, behaviour) in given
+        .into_iter()
+        .chain(curves.map(|(name, curve)| (name, curve.map(|curve| curve.value))))
+    {
         if let Some(behaviour) = behaviour {
             let properties = behaviour
                 .into_iter()
@@ -215,8 +247,12 @@ fn run(arguments: Arguments) -> Output {
                 .extend(properties);
         }
     }
-    Output::Concept(Data::Material(Arc::new(Material {
+    let material = Material {
         behaviours,
         span: arguments.span,
-    })))
+    };
+    design_curves::check_single_curves(&material, |name| {
+        places.iter().find(|place| place.0 == name)?.1
+    })?;
+    Ok(Output::Concept(Data::Material(Arc::new(material))))
 }

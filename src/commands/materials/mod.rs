@@ -2,5 +2,6 @@
 
 pub mod affe_materiau;
 pub mod defi_materiau;
+mod design_curves;
 mod other_behaviours;
 pub mod temperature;

@@ -12,7 +12,8 @@ use crate::model::shell::Wall;
 
 pub const AFFE_CARA_ELEM: Command = Command {
     names: "AFFE_CARA_ELEM",
-    summary: "Gives shells their thickness, layers and axes, and beams their section. A fault in them is an error only for a CALC_FATIGUE on those cells.",
+    summary: "Gives shells their thickness, layers and axes, and beams their section. A fault in \
+              them is an error only for a CALC_FATIGUE on those cells.",
     keywords: || {
         let shell = keywords![
             cell_keywords(),
@@ -52,7 +53,8 @@ pub const AFFE_CARA_ELEM: Command = Command {
 };
 
 const CORRECT_IT: &str = "correct AFFE_CARA_ELEM";
-const NO_POINTS: &str = "the extreme points of the section are not known; give a constant RECTANGLE or CERCLE, or GENERALE with RY and RZ";
+const NO_POINTS: &str = "the extreme points of the section are not known; give a constant \
+                         RECTANGLE or CERCLE, or GENERALE with RY and RZ";
 
 #[derive(Deserialize)]
 struct Arguments {

@@ -9,7 +9,8 @@ use crate::model::mesh::Mesh;
 pub const AFFE_MODELE: Command = Command {
     names: "AFFE_MODELE",
     summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN and AXIS are computed, with their \
-              _SI, _INCO_*, _GRAD_* and _GVNO forms, and DKT, DST, Q4G, DKTG, COQUE_3D, POU_D_E and POU_D_T; cells of any other are left out.",
+              _SI, _INCO_*, _GRAD_* and _GVNO forms, and DKT, DST, Q4G, DKTG, COQUE_3D, POU_D_E \
+              and POU_D_T; cells of any other are left out.",
     keywords: || {
         let assignment = keywords![
             cell_keywords(),

@@ -11,7 +11,9 @@ const MOVES: Names = "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MO
 
 pub const MODI_MAILLAGE: Command = Command {
     names: "MODI_MAILLAGE",
-    summary: "Orienting the skin changes nothing here, and shells or lines take the order of nodes that the result's file has. After any other change, the coordinates are those of a file to which the study then writes the mesh.",
+    summary: "Orienting the skin changes nothing here, and shells or lines take the order of \
+              nodes that the result's file has. After any other change, the coordinates are those \
+              of a file to which the study then writes the mesh.",
     change: |args| {
         if names(MOVES).any(|name| args.has(name)) {
             Change::Values

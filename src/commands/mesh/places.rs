@@ -124,8 +124,8 @@ impl Places {
             .map_or(layout.clone(), |entities| layout.restricted(&entities)))
     }
 
-    /// The point of a field that one node or one cell, with POINT or a node, stands for, at its first sub-point. `pick` is
-    /// given the members of the selection.
+    /// The point of a field that one node or one cell, with POINT or a node, stands for, at its
+    /// first sub-point. `pick` is given the members of the selection.
     pub fn point(
         &self,
         layout: &Layout,

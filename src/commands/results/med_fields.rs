@@ -178,11 +178,20 @@ pub fn shell_values(
         return (ShellValues::SubPoints, None);
     }
     let mut blocks = field.steps.iter().flat_map(|step| &step.blocks);
-    let warning = blocks.any(|block| block.support == Support::CellNodes && block.kind == layered).then(|| {
-        problem!(Data, "{} is read on shells as one face of them, as POST_CHAMP gives it", field.name)
+    let warning = blocks
+        .any(|block| block.support == Support::CellNodes && block.kind == layered)
+        .then(|| {
+            problem!(
+                Data,
+                "{} is read on shells as one face of them, as POST_CHAMP gives it",
+                field.name
+            )
             .warning()
-            .help("if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save SIEF_ELGA instead")
-    });
+            .help(
+                "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
+                 SIEF_ELGA instead",
+            )
+        });
     (ShellValues::OneFace, warning)
 }
 

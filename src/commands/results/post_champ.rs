@@ -18,7 +18,8 @@ use crate::model::mesh::Entity;
 
 pub const POST_CHAMP: Command = Command {
     names: "POST_CHAMP",
-    summary: "Makes a result of one level of the layers of shells, or of the extreme through their thickness. What cannot be computed is read from where the study saved it.",
+    summary: "Makes a result of one level of the layers of shells, or of the extreme through \
+              their thickness. What cannot be computed is read from where the study saved it.",
     keywords: || {
         let level = keywords![
             text("NOM_CHAM").many().required(),

@@ -243,7 +243,8 @@ pub fn warn_of_lost_names(ws: &mut Workspace, args: &Args) {
     }
 }
 
-/// `mesh` after a call that turns cells over. Their nodes take the order that the solver's file has.
+/// `mesh` after a call that turns cells over. Their nodes take the order that the solver's file
+/// has.
 pub fn reoriented(ws: &mut Workspace, request: &Request, mesh: &Of<Mesh>) -> Mesh {
     let written = received(ws, request.provenance.birth, |_| true, &mut Vec::new())
         .ok()

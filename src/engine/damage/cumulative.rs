@@ -1,42 +1,27 @@
-//! CUMUL_DOMMAGE: the damage of a scalar history at every point.
+//! CUMUL_DOMMAGE: the damage of a duty cycle at every point.
+//!
+//! Each law and each plane of a point is a trial of its own, through all the events. The point
+//! keeps the worst.
 
-use super::gather::TensorReader;
-use super::{Finding, Part, Pointwise, Wanted, gather, not_finite};
+use std::ops::Range;
+
+use super::event::{Event, GatheredEvent};
+use super::gather::are_finite;
+use super::{Finding, Part, Pointwise, Wanted, not_finite};
 use crate::diagnostic::Result;
-use crate::engine::Steps;
 use crate::engine::blocks::Demand;
-use crate::engine::field::History;
-use crate::fatigue::counting::Cycle;
-use crate::fatigue::equivalent::EquivalentValue;
 use crate::fatigue::life::Reach;
-use crate::fatigue::model::{Counter, Law};
-use crate::fatigue::signals::Signals;
+use crate::fatigue::model::{Count, Counter, Law};
+use crate::fatigue::safety::{LARGEST_FACTOR, safety_factor};
 use crate::fatigue::sum::Sum;
-use crate::fatigue::vector::{PointDamage, UniaxialBatch, VectorLife, each_damage, summed_history};
-use crate::model::curve::Curve;
+use crate::fatigue::vector::{CycleReader, PointDamage, UniaxialBatch, VectorLife};
 use crate::model::layout::Layout;
-use crate::model::tensor::Tensor;
+use crate::model::tensor::Vector;
 
 /// About how many samples are counted together, so that they stay in the first cache.
 const BATCH_SAMPLES: usize = 1600;
 /// A longer history is counted in place, since passes need ten times its memory.
 const LONG_HISTORY: usize = 1 << 18;
-
-/// The tensors and the signals that give a history, if it is a superposition.
-pub struct UnitTensors {
-    reader: TensorReader,
-    signals: Signals,
-}
-
-impl UnitTensors {
-    pub fn of(invariants: &History) -> Option<Self> {
-        let sum = invariants.underlying_tensors()?.superposition()?;
-        Some(Self {
-            reader: TensorReader::new(sum.units),
-            signals: sum.signals,
-        })
-    }
-}
 
 /// Which of the laws apply at a point. The most damaging counts.
 pub enum LawChoice {
@@ -45,253 +30,382 @@ pub enum LawChoice {
     OfPoint(Vec<usize>),
 }
 
+/// The planes that are normal to a surface.
+pub struct SurfacePlanes {
+    /// For each point, two axes in the surface.
+    pub tangents: Vec<[Vector; 2]>,
+    pub count: usize,
+}
+
 pub struct Cumulative {
-    pub history: History,
-    pub superposition: Option<UnitTensors>,
-    /// A component of the history.
-    pub equivalent: EquivalentValue,
-    pub steps: Steps,
+    /// At least one, all on the same points.
+    pub events: Vec<Event>,
     pub counter: Counter,
     /// One for each material that is used.
     pub laws: Vec<(Law, VectorLife)>,
     pub choice: LawChoice,
-    /// A factor on the damage.
-    pub repetitions: f64,
+    pub planes: Option<SurfacePlanes>,
+    /// The damage for which a safety factor is sought.
+    pub admitted: Option<f64>,
 }
 
-#[derive(Default)]
-pub struct Gathered {
-    histories: Vec<f64>,
-    is_finite: bool,
-    /// In place of the histories, for a superposition: point after point, the tensor of each load.
-    units: Vec<Tensor>,
+/// What the trials of one point have found.
+#[derive(Clone, Default)]
+struct Found {
+    /// By the law that is being tried.
+    reach: Reach,
+    varies: bool,
+    has_false_cycles: bool,
+    has_failed: bool,
 }
 
 #[derive(Default)]
 pub struct Scratch {
     batch: UniaxialBatch,
+    reader: CycleReader,
     histories: Vec<f64>,
     results: Vec<PointDamage>,
-    series: Vec<f64>,
-    cycles: Vec<Cycle>,
+    /// One for each event.
+    counts: Vec<Count>,
+    /// For each point of a run: the share of each event in the present trial, and all else.
+    shares: Vec<f64>,
+    found: Vec<Found>,
+}
+
+/// A law and a plane, on some points of a part.
+struct Trial {
+    points: Range<usize>,
+    law: usize,
+    plane: usize,
 }
 
 impl Cumulative {
     pub fn laws_at(&self, point: usize) -> &[usize] {
         match &self.choice {
             LawChoice::One => &[0],
-            LawChoice::OfSlot(laws) => &laws[self.history.layout.slot_of_point(point)],
+            LawChoice::OfSlot(laws) => &laws[self.layout().slot_of_point(point)],
             LawChoice::OfPoint(laws) => &laws[point..=point],
         }
     }
 
-    fn record(&self, part: &mut Part, index: usize, damage: f64) {
-        let damage = damage * self.repetitions;
-        part.values[index] = if damage.is_nan() {
-            damage
+    /// The columns of the events' shares, which follow that of the damage.
+    pub fn share_columns(&self) -> Range<usize> {
+        1..if self.events.len() > 1 {
+            1 + self.events.len()
         } else {
-            damage.max(part.values[index])
-        };
+            1
+        }
     }
 
-    /// Records the damage of `histories`, those of the part's points from `start` on, by one law.
-    fn count(
+    pub fn safety_column(&self) -> Option<usize> {
+        self.admitted.map(|_| self.share_columns().end)
+    }
+
+    /// The columns of the normal of the worst plane, which are the last.
+    pub fn normal_columns(&self) -> Range<usize> {
+        let start = self.share_columns().end + usize::from(self.admitted.is_some());
+        start..start + if self.planes.is_some() { 3 } else { 0 }
+    }
+
+    fn direction(&self, point: usize, plane: usize) -> Vector {
+        self.planes.as_ref().map_or([0.0; 3], |planes| {
+            let [u, v] = planes.tangents[point];
+            let (sin, cos) = (plane as f64 * std::f64::consts::PI / planes.count as f64).sin_cos();
+            [0, 1, 2].map(|axis| u[axis] * cos + v[axis] * sin)
+        })
+    }
+
+    fn longest(&self) -> usize {
+        self.events
+            .iter()
+            .map(|event| event.steps.len())
+            .max()
+            .unwrap_or(1)
+    }
+
+    /// Notes a history that varies, or that Taheri's count misreads.
+    fn note_shape(&self, history: &[f64], law: &Law, found: &mut Found) {
+        let counts_every_sample =
+            self.counter.gate.threshold.is_none() && matches!(law.sum, Sum::Taheri(_));
+        let goes_on = |three: &[f64]| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0;
+        if history.iter().any(|&value| value != history[0]) {
+            found.varies = true;
+            found.has_false_cycles |= counts_every_sample && history.windows(3).any(goes_on);
+        }
+    }
+
+    /// All the points of a trial at once. Returns false if that does not suit, or if one is at
+    /// fault.
+    fn together(
         &self,
-        histories: &[f64],
-        is_finite: bool,
-        index: usize,
-        start: usize,
+        gathered: &[GatheredEvent],
+        trial: &Trial,
+        work: &mut Scratch,
+        part: &Part,
+    ) -> bool {
+        let (law, life) = &self.laws[trial.law];
+        if self.admitted.is_some()
+            || self.longest() > LONG_HISTORY
+            || !UniaxialBatch::suits(&self.counter, law)
+        {
+            return false;
+        }
+        let first = part.points.start;
+        work.results
+            .resize(trial.points.len(), PointDamage::default());
+        for (rank, (event, gathered)) in self.events.iter().zip(gathered).enumerate() {
+            let histories = event
+                .stored(
+                    gathered,
+                    first + trial.points.start..first + trial.points.end,
+                )
+                .unwrap_or_else(|| {
+                    work.histories.clear();
+                    for index in trial.points.clone() {
+                        event.append(
+                            gathered,
+                            first + index,
+                            self.direction(part.numbers[index], trial.plane),
+                            &mut work.histories,
+                        );
+                    }
+                    &work.histories
+                });
+            if !are_finite(histories)
+                || work
+                    .batch
+                    .damages(&self.counter, law, life, histories, &mut work.results)
+                    .is_err()
+            {
+                return false;
+            }
+            for (offset, (result, history)) in work
+                .results
+                .iter()
+                .zip(histories.chunks_exact(event.steps.len()))
+                .enumerate()
+            {
+                work.shares[offset * self.events.len() + rank] = event.repetitions * result.damage;
+                work.found[offset]
+                    .reach
+                    .note(&law.life, result.largest_amplitude);
+                self.note_shape(history, law, &mut work.found[offset]);
+            }
+        }
+        true
+    }
+
+    /// One point of a trial. Each event is counted once, and its cycles serve the safety factor
+    /// too.
+    fn alone(
+        &self,
+        gathered: &[GatheredEvent],
+        trial: &Trial,
+        offset: usize,
         work: &mut Scratch,
         part: &mut Part,
     ) -> Result<()> {
-        let steps = self.history.steps();
-        let (law, life) = &self.laws[index];
-        work.results
-            .resize(histories.len() / steps, PointDamage::default());
-        let suits = is_finite && UniaxialBatch::suits(&self.counter, law);
-        if suits
-            && work
-                .batch
-                .damages(&self.counter, law, life, histories, &mut work.results)
-                .is_ok()
-        {
-            for (point, result) in (start..).zip(&work.results) {
-                self.record(part, point, result.damage);
+        let (law, life) = &self.laws[trial.law];
+        let index = trial.points.start + offset;
+        let direction = self.direction(part.numbers[index], trial.plane);
+        work.counts.resize_with(self.events.len(), Count::default);
+        for (rank, (event, gathered)) in self.events.iter().zip(gathered).enumerate() {
+            let history = &mut work.histories;
+            history.clear();
+            event.append(gathered, part.points.start + index, direction, history);
+            if !are_finite(history) {
+                let step = history
+                    .iter()
+                    .position(|value| !value.is_finite())
+                    .unwrap_or(0);
+                return Err(not_finite(history[step], event.steps.at(step).number));
             }
-            let largest = work.results.iter().map(|result| result.largest_amplitude);
-            let largest = part.numbers[start..].iter().copied().zip(largest);
-            let end = law.life.curve().map_or(f64::INFINITY, Curve::last);
-            part.findings
-                .note_above(Finding::Loaded(index), 0.0, largest.clone());
-            part.findings.note_above(Finding::BeyondCurve, end, largest);
-            return Ok(());
+            self.note_shape(history, law, &mut work.found[offset]);
+            let count = &mut work.counts[rank];
+            if history.len() <= LONG_HISTORY && UniaxialBatch::suits(&self.counter, law) {
+                work.batch.count(&self.counter, history, count);
+            } else {
+                self.counter.count(history, count);
+            }
+            let (damage, reach) = work.reader.total(law, life, count, 1.0)?;
+            work.shares[offset * self.events.len() + rank] = event.repetitions * damage;
+            work.found[offset].reach.merge(reach);
         }
-        // The reference tells which point is at fault when the batch fails.
-        for (point, history) in (start..).zip(histories.chunks_exact(steps)) {
-            match self.alone(history, law, &mut work.series, &mut work.cycles) {
-                Ok((damage, reach)) => {
-                    self.record(part, point, damage);
-                    part.findings.note_reach(reach, index, part.numbers[point]);
-                }
-                Err(problem) => part.fail(point, problem)?,
-            }
+
+        if let Some((admitted, column)) = self.admitted.zip(self.safety_column()) {
+            let smallest = &mut part.values[index * self.columns() + column];
+            *smallest = safety_factor(admitted, *smallest, |factor| {
+                let share = |(event, count): (&Event, &Count)| {
+                    Some(event.repetitions * work.reader.total(law, life, count, factor).ok()?.0)
+                };
+                self.events.iter().zip(&work.counts).map(share).sum()
+            });
         }
         Ok(())
     }
 
-    /// Records the damage of one point, whose `history` is used as working space.
-    fn count_long(
+    /// Keeps the trial at each point where it is the first, or worse than those before.
+    fn keep_worse(&self, trial: &Trial, is_first: bool, work: &Scratch, part: &mut Part) {
+        let width = self.columns();
+        for (index, shares) in trial
+            .points
+            .clone()
+            .zip(work.shares.chunks_exact(self.events.len()))
+        {
+            let row = &mut part.values[index * width..][..width];
+            let total: f64 = shares.iter().sum();
+            if is_first || total > row[0] || total.is_nan() {
+                row[0] = total;
+                if width > 1 {
+                    let direction = self.direction(part.numbers[index], trial.plane);
+                    row[self.share_columns()]
+                        .iter_mut()
+                        .zip(shares)
+                        .for_each(|(out, share)| *out = *share);
+                    row[self.normal_columns()]
+                        .iter_mut()
+                        .zip(direction)
+                        .for_each(|(out, value)| *out = value);
+                }
+            }
+        }
+    }
+
+    /// All the trials of some points of a part, which have the same laws.
+    fn run(
         &self,
-        history: &mut Vec<f64>,
-        laws: &[usize],
-        point: usize,
-        cycles: &mut Vec<Cycle>,
+        gathered: &[GatheredEvent],
+        points: Range<usize>,
+        work: &mut Scratch,
         part: &mut Part,
     ) -> Result<()> {
-        self.counter.count(history, cycles);
-        for &index in laws {
-            let mut total = 0.0;
-            match each_damage(&self.laws[index].0, cycles, |damage| total += damage) {
-                Ok(reach) => {
-                    self.record(part, point, total);
-                    part.findings.note_reach(reach, index, part.numbers[point]);
-                }
-                Err(problem) => part.fail(point, problem)?,
-            }
+        work.shares.clear();
+        work.shares.resize(points.len() * self.events.len(), 0.0);
+        work.found.clear();
+        work.found.resize(points.len(), Found::default());
+        if let Some(column) = self.safety_column() {
+            points
+                .clone()
+                .for_each(|index| part.values[index * self.columns() + column] = LARGEST_FACTOR);
         }
-        Ok(())
-    }
-
-    /// Notes the histories that are constant, or that Taheri's count misreads.
-    fn note_shapes(&self, histories: &[f64], law: usize, start: usize, part: &mut Part) {
-        let counts_every_sample =
-            self.counter.gate.threshold.is_none() && matches!(self.laws[law].0.sum, Sum::Taheri(_));
-        let goes_on = |three: &[f64]| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0;
-        for (&point, history) in part.numbers[start..]
-            .iter()
-            .zip(histories.chunks_exact(self.history.steps()))
-        {
-            if history.iter().all(|&value| value == history[0]) {
+        let numbers = &part.numbers[points.clone()];
+        for (rank, &law) in self.laws_at(numbers[0]).iter().enumerate() {
+            work.found
+                .iter_mut()
+                .for_each(|found| found.reach = Reach::default());
+            for plane in 0..self.planes.as_ref().map_or(1, |planes| planes.count) {
+                let trial = Trial {
+                    points: points.clone(),
+                    law,
+                    plane,
+                };
+                let left = if self.together(gathered, &trial, work, part) {
+                    0
+                } else {
+                    points.len()
+                };
+                for offset in 0..left {
+                    if !work.found[offset].has_failed
+                        && let Err(problem) = self.alone(gathered, &trial, offset, work, part)
+                    {
+                        work.found[offset].has_failed = true;
+                        part.fail(points.start + offset, problem)?;
+                    }
+                }
+                self.keep_worse(&trial, rank == 0 && plane == 0, work, part);
+            }
+            let reaches = || {
+                numbers
+                    .iter()
+                    .copied()
+                    .zip(work.found.iter().map(|found| found.reach))
+            };
+            part.findings.note_above(
+                Finding::Loaded(law),
+                0.0,
+                reaches().map(|(point, reach)| (point, reach.largest)),
+            );
+            part.findings.note_above(
+                Finding::BeyondCurve,
+                0.0,
+                reaches().map(|(point, reach)| (point, reach.beyond)),
+            );
+        }
+        for (&point, found) in numbers.iter().zip(&work.found) {
+            if !found.varies {
                 part.findings.note(Finding::Constant, point, 0.0);
-            } else if counts_every_sample && history.windows(3).any(goes_on) {
+            } else if found.has_false_cycles {
                 part.findings.note(Finding::FalseCycles, point, 0.0);
             }
         }
-    }
-
-    /// One point with one law, by the reference.
-    fn alone(
-        &self,
-        history: &[f64],
-        law: &Law,
-        series: &mut Vec<f64>,
-        cycles: &mut Vec<Cycle>,
-    ) -> Result<(f64, Reach)> {
-        if let Some(step) = history.iter().position(|value| !value.is_finite()) {
-            return Err(not_finite(history[step], self.steps.at(step).number));
-        }
-        series.clear();
-        series.extend_from_slice(history);
-        self.counter.count(series, cycles);
-        let mut total = 0.0;
-        law.damages(cycles, |damage| total += damage)
-            .map(|reach| (total, reach))
+        Ok(())
     }
 }
 
 impl Pointwise for Cumulative {
-    type Gathered = Gathered;
+    type Gathered = Vec<GatheredEvent>;
     type Scratch = Scratch;
 
     fn layout(&self) -> &Layout {
-        &self.history.layout
+        &self.events[0].history.layout
     }
 
     fn columns(&self) -> usize {
-        1
+        self.normal_columns().end
     }
 
     fn demand(&self) -> Demand {
-        let (kept, reading) = match &self.superposition {
-            Some(units) => (6 * units.signals.loads().len(), units.reader.footprint()),
-            None => (self.history.steps(), self.history.footprint()),
-        };
+        let kept: usize = self.events.iter().map(|event| event.footprints().0).sum();
+        let reading = self
+            .events
+            .iter()
+            .map(|event| event.footprints().1)
+            .max()
+            .unwrap_or(0);
+        let is_simple = self.planes.is_none()
+            && self.admitted.is_none()
+            && !self.events.iter().any(Event::is_summed);
         Demand {
             reals: kept + reading + 8,
             reading,
-            grain: (50_000 / self.history.steps()).clamp(1, 512),
+            grain: (50_000 / self.longest()).clamp(1, 512),
             is_light: true,
-            scratch: 3 * self.history.steps(),
-            gathering: if self.superposition.is_some() {
-                0.0
-            } else {
-                0.7
-            },
+            scratch: (2 + self.events.len()) * self.longest(),
+            gathering: if is_simple { 0.7 } else { 0.0 },
         }
     }
 
-    fn gather(&self, wanted: &Wanted, out: &mut Gathered) -> Result<()> {
-        if let Some(units) = &self.superposition {
-            return units.reader.gather(wanted, &mut out.units);
-        }
-        out.is_finite = gather::scalars(
-            &self.history,
-            self.equivalent.component(),
-            wanted,
-            &mut out.histories,
-        )?;
-        Ok(())
+    fn gather(&self, wanted: &Wanted, out: &mut Self::Gathered) -> Result<()> {
+        out.resize_with(self.events.len(), GatheredEvent::default);
+        let advance = |done: f64| (wanted.advance)(done / self.events.len() as f64);
+        let wanted = Wanted {
+            advance: &advance,
+            ..wanted.clone()
+        };
+        self.events
+            .iter()
+            .zip(out)
+            .try_for_each(|(event, out)| event.gather(&wanted, out))
     }
 
-    fn compute(&self, gathered: &Gathered, work: &mut Scratch, part: &mut Part) -> Result<()> {
-        let steps = self.history.steps();
+    fn compute(
+        &self,
+        gathered: &Self::Gathered,
+        work: &mut Scratch,
+        part: &mut Part,
+    ) -> Result<()> {
         let count = part.points.len();
-        let mut summed = std::mem::take(&mut work.histories);
         let mut start = 0;
         while start < count {
             let laws = self.laws_at(part.numbers[start]);
-            let longest = (start + (BATCH_SAMPLES / steps).max(1)).min(count);
+            let longest = (start + (BATCH_SAMPLES / self.longest()).max(1)).min(count);
             let has_other_laws =
                 |&index: &usize| self.laws.len() > 1 && self.laws_at(part.numbers[index]) != laws;
             let end = (start..longest).find(has_other_laws).unwrap_or(longest);
-            let points = part.points.start + start..part.points.start + end;
-            let (histories, is_finite) = match &self.superposition {
-                Some(UnitTensors { signals, .. }) => {
-                    let loads = signals.loads().len();
-                    summed.clear();
-                    for units in
-                        gathered.units[points.start * loads..points.end * loads].chunks_exact(loads)
-                    {
-                        summed_history(
-                            work.batch.instructions,
-                            self.equivalent,
-                            signals,
-                            units,
-                            &mut summed,
-                        );
-                    }
-                    (&summed[..], gather::are_finite(&summed))
-                }
-                None => (
-                    &gathered.histories[points.start * steps..points.end * steps],
-                    gathered.is_finite,
-                ),
-            };
-            self.note_shapes(histories, laws[0], start, part);
-            if steps > LONG_HISTORY && is_finite {
-                if self.superposition.is_none() {
-                    summed = histories.to_vec();
-                }
-                self.count_long(&mut summed, laws, start, &mut work.cycles, part)?;
-            } else {
-                for &law in laws {
-                    self.count(histories, is_finite, law, start, work, part)?;
-                }
-            }
+            self.run(gathered, start..end, work, part)?;
             (part.advance)(end - start);
             start = end;
         }
-        work.histories = summed;
         Ok(())
     }
 }

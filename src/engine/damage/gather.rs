@@ -23,21 +23,19 @@ pub fn are_finite(values: &[f64]) -> bool {
     )
 }
 
-/// Fills `out` with the histories of one component, one after another. Returns whether all the
-/// values are finite.
+/// Fills `out` with the histories of one component, one after another.
 pub fn scalars(
     history: &History,
     component: &str,
     wanted: &Wanted,
     out: &mut Vec<f64>,
-) -> Result<bool> {
+) -> Result<()> {
     let window = &wanted.window;
     let mut rows = history.rows(wanted.entities, &[component]);
     let steps = history.steps();
     // Rows a power of two apart would compete for the same lines of the cache.
     let stride = rows.points + TILE;
     let mut tile = vec![0.0; TILE * stride];
-    let mut is_finite = true;
     out.resize(window.len() * steps, 0.0);
     for first in (0..steps).step_by(TILE) {
         let count = TILE.min(steps - first);
@@ -47,7 +45,6 @@ pub fn scalars(
         vectorised(
             #[inline(always)]
             || {
-                is_finite &= tile.iter().fold(true, |all, value| all & value.is_finite());
                 let rows: [&[f64]; TILE] =
                     std::array::from_fn(|row| &tile[row * stride..][window.clone()]);
                 for (point, history) in out.chunks_exact_mut(steps).enumerate() {
@@ -63,7 +60,7 @@ pub fn scalars(
         );
         (wanted.advance)(count as f64 / steps as f64);
     }
-    Ok(is_finite)
+    Ok(())
 }
 
 /// The same for a tensor.

@@ -22,8 +22,8 @@ pub enum Slots {
     Listed(Vec<u32>),
 }
 
-/// Halves `nodes`, which are slots with their positions, along their longest extent, again and again,
-/// into `count` equal blocks.
+/// Halves `nodes`, which are slots with their positions, along their longest extent, again and
+/// again, into `count` equal blocks.
 fn divide(nodes: &mut [(u32, Vector)], count: usize, blocks: &mut Vec<Slots>) {
     if count <= 1 || nodes.len() < 2 {
         return blocks.push(Slots::Listed(sorted_set(

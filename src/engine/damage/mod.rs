@@ -2,6 +2,7 @@
 
 mod criterion;
 mod cumulative;
+mod event;
 mod findings;
 mod gather;
 mod histories;
@@ -14,7 +15,8 @@ mod vibration;
 use std::ops::Range;
 
 pub use criterion::{COMPONENTS, MultiaxialCriterion, place_of};
-pub use cumulative::{Cumulative, LawChoice, UnitTensors};
+pub use cumulative::{Cumulative, LawChoice, SurfacePlanes};
+pub use event::Event;
 pub use findings::{Finding, Findings, Tally};
 pub use histories::TensorHistories;
 pub use multiaxial::Multiaxial;

@@ -41,7 +41,7 @@ impl Pointwise for Vibration {
     }
 
     fn gather(&self, wanted: &Wanted, out: &mut Vec<f64>) -> Result<()> {
-        gather::scalars(&self.stresses, "VMIS_SG", wanted, out).map(drop)
+        gather::scalars(&self.stresses, "VMIS_SG", wanted, out)
     }
 
     fn compute(&self, stresses: &Vec<f64>, (): &mut (), part: &mut Part) -> Result<()> {

@@ -282,8 +282,8 @@ pub fn averaged(cell_nodes: &History) -> Fields {
     )
 }
 
-/// Means at `nodes`, which may have several points each. `routes` says, for each point of the cells,
-/// which point of its node it counts in.
+/// Means at `nodes`, which may have several points each. `routes` says, for each point of the
+/// cells, which point of its node it counts in.
 pub fn routed(cell_nodes: &History, nodes: &Arc<Layout>, routes: Vec<u32>) -> Fields {
     let footprint = (SCATTER * cell_nodes.footprint() * cell_nodes.layout.points())
         .div_ceil(nodes.points().max(1));

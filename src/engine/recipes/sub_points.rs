@@ -47,7 +47,8 @@ impl Recipe for Picked {
     }
 }
 
-/// `choice` is given a node or a cell with its number of sub-points, and says which are kept, from 0.
+/// `choice` is given a node or a cell with its number of sub-points, and says which are kept, from
+/// 0.
 pub fn picked(
     all: &History,
     choice: impl Fn(u32, usize) -> Vec<usize> + Send + Sync + 'static,

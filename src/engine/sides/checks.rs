@@ -143,8 +143,14 @@ impl SideRequest<'_> {
         for setting in self.settings().into_iter().filter(|_| !cells.is_empty()) {
             let behaviours = setting.behaviours.clone()?;
             self.refuse(cells, |cell| {
-                let relation = behaviours.get(cell).filter(|relation| *relation != "ELAS")?;
-                defect(&format!("the result has only forces, and the relation is {relation},"), "stresses follow from forces only in elasticity; save SIEF_ELGA of DKT or COQUE_3D shells")
+                let relation = behaviours
+                    .get(cell)
+                    .filter(|relation| *relation != "ELAS")?;
+                defect(
+                    &format!("the result has only forces, and the relation is {relation},"),
+                    "stresses follow from forces only in elasticity; save SIEF_ELGA of DKT or \
+                     COQUE_3D shells",
+                )
             })?;
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! The histories of stress on a model of solids, shells and beams.
 //!
-//! A place has a few of them, and keeps the worst. A solid has one, a shell two, a beam one for each
-//! point of its section. Here each becomes a point of an ordinary field, so the kernels, the threads
-//! and the shards take them as they take a solid's.
+//! A place has a few of them, and keeps the worst. A solid has one, a shell two, a beam one for
+//! each point of its section. Here each becomes a point of an ordinary field, so the kernels, the
+//! threads and the shards take them as they take a solid's.
 //!
 //! ```text
 //! sources ─▶ inputs ─▶ sides of the cells ─▶ sides of the nodes ─▶ damage of each ─▶ worst

@@ -1,5 +1,5 @@
-//! The sides of a node. A mean is taken only where it has a meaning, so never across a fold, a joint
-//! or a change of thickness, which is where cracks start.
+//! The sides of a node. A mean is taken only where it has a meaning, so never across a fold, a
+//! joint or a change of thickness, which is where cracks start.
 
 use std::collections::BTreeMap;
 
@@ -16,8 +16,8 @@ use crate::model::mesh::Entity;
 use crate::model::modelisation::Family;
 use crate::model::side::{Fibre, Side};
 
-/// The sides of some cells, at those of their nodes that are `wanted`: their means where `is_smooth`
-/// holds, and elsewhere those of each cell.
+/// The sides of some cells, at those of their nodes that are `wanted`: their means where
+/// `is_smooth` holds, and elsewhere those of each cell.
 fn gathered(
     cells: &History,
     wanted: impl Fn(u32) -> bool,
@@ -124,7 +124,8 @@ impl SideRequest<'_> {
         if let Some(&first) = joints.first() {
             let problem = problem!(
                 Data,
-                "there is no value at {} (first {}), which are the joints of the shells: EFGE_NOEU is a mean across them",
+                "there is no value at {} (first {}), which are the joints of the shells: \
+                 EFGE_NOEU is a mean across them",
                 counted(joints.len(), "node"),
                 model.mesh.name(Entity::Node, first)
             );

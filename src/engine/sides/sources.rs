@@ -130,7 +130,8 @@ impl SideRequest<'_> {
                 .is_ok_and(|history| history.layout.contains(cells[0]))
         };
         let help = if FORCES[..2].iter().any(is_at_nodes) {
-            "it has forces at their nodes, so an ELNO or a nodal OPTION would work; or save SIEF_ELGA"
+            "it has forces at their nodes, so an ELNO or a nodal OPTION would work; or save \
+             SIEF_ELGA"
         } else if self.model().is(cells[0], Family::is_shell) {
             "save SIEF_ELGA; nothing is derived from DEPL on a shell"
         } else {
@@ -170,7 +171,8 @@ impl SideRequest<'_> {
         if exact < count {
             let problem = problem!(
                 Data,
-                "the forces of beams are not those of EFGE_ELNO, which alone are right under a load spread along the beam"
+                "the forces of beams are not those of EFGE_ELNO, which alone are right under a \
+                 load spread along the beam"
             );
             warnings.push(problem.help("save EFGE_ELNO, and take an ELNO or a nodal OPTION"));
         }

@@ -54,6 +54,14 @@ impl Worst {
             .collect()
     }
 
+    /// The smallest of a column among the sides of each place of `layout`.
+    pub fn smallest(layout: &Layout, column: &[f64]) -> Vec<f64> {
+        layout
+            .places()
+            .map(|place| crate::fatigue::smallest(column[place].iter().copied()))
+            .collect()
+    }
+
     /// The [`WORST_COMPONENTS`], from the value of each side.
     pub fn columns(&self, values: &[f64]) -> Vec<Vec<f64>> {
         self.sides

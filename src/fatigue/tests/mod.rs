@@ -1,6 +1,7 @@
 //! Seeded property tests: the kernels against brute force and their symmetries, and the vector
 //! kernels against the reference.
 
+mod durability;
 mod reference;
 mod vector;
 
@@ -12,6 +13,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::life::Life;
 use super::periodic::Coefficients;
+use super::power_laws::{PowerLaw, PowerLaws};
 use crate::diagnostic::Span;
 use crate::model::curve::{Curve, Extension, Scale, Shape};
 use crate::model::function::{Form, Function};
@@ -89,7 +91,7 @@ fn tabulated_life(scale: Scale, left: Extension) -> Life {
 }
 
 fn life() -> impl Strategy<Value = usize> {
-    0..5_usize
+    0..6_usize
 }
 
 fn life_number(number: usize) -> Life {
@@ -105,6 +107,13 @@ fn life_number(number: usize) -> Life {
         },
         2 => tabulated_life(Scale::Log, Extension::Constant),
         3 => tabulated_life(Scale::Log, Extension::Linear),
+        5 => {
+            let upper = PowerLaw::through(80.0, 2e6, 3.0).up_to(5e6);
+            Life::Design(PowerLaws {
+                lines: vec![upper, upper.bent(5e6, 5.0).up_to(1e8)],
+                source: None,
+            })
+        }
         _ => tabulated_life(Scale::Linear, Extension::Excluded),
     }
 }

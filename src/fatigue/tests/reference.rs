@@ -5,7 +5,7 @@ use crate::fatigue::circle::enclosing_circle;
 use crate::fatigue::counting::Counting;
 use crate::fatigue::gate::Gate;
 use crate::fatigue::invariants::{sphere_radius, tresca_range, von_mises_range};
-use crate::fatigue::model::Counter;
+use crate::fatigue::model::{Count, Counter, CountingMethod};
 use crate::fatigue::non_periodic::{Axes, Damages};
 use crate::fatigue::periodic::{Amplitudes, PeriodicQuantity};
 use crate::fatigue::plane::{Angle, Plane};
@@ -43,13 +43,17 @@ fn brute_force_radius(points: &[[f64; 2]]) -> f64 {
 }
 
 fn rainflow_damage(mut series: Vec<f64>) -> f64 {
-    let mut cycles = Vec::new();
+    let mut count = Count::default();
     Counter {
-        method: Counting::Rainflow,
+        method: CountingMethod::Repeating(Counting::Rainflow),
         gate: Gate::OPEN,
     }
-    .count(&mut series, &mut cycles);
-    cycles.iter().map(|cycle| cycle.amplitude().powi(3)).sum()
+    .count(&mut series, &mut count);
+    count
+        .cycles
+        .iter()
+        .map(|cycle| cycle.amplitude().powi(3))
+        .sum()
 }
 
 /// The tensor in the axes given by three Euler angles.

@@ -4,7 +4,7 @@ use super::*;
 use crate::fatigue::counting::Counting;
 use crate::fatigue::gate::Gate;
 use crate::fatigue::mean_stress::{MeanStress, MeanStressRule};
-use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::model::{Count, Counter, CountingMethod, Law};
 use crate::fatigue::non_periodic::{Axes, CycleEquivalent, Damages};
 use crate::fatigue::plane::{GRID, GRID_SIZE};
 use crate::fatigue::signals::Signals;
@@ -30,8 +30,8 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn batches_of_histories(series in signal(), steps in prop_oneof![2..40_usize, 300..600_usize], life in life(), has_mean_stress: bool, threshold in proptest::option::of(threshold())) {
-        let counter = Counter { method: Counting::Rainflow, gate: Gate { factor: 1.1, threshold } };
+    fn batches_of_histories(series in signal(), steps in prop_oneof![2..40_usize, 300..600_usize], life in life(), has_mean_stress: bool, threshold in proptest::option::of(threshold()), is_once: bool) {
+        let counter = Counter { method: if is_once { CountingMethod::Once } else { CountingMethod::Repeating(Counting::Rainflow) }, gate: Gate { factor: 1.1, threshold } };
         let law = law(life, has_mean_stress && life != 1);
         let histories: Vec<f64> = series.iter().copied().cycle().take(9 * steps).collect();
         let mut found = Vec::new();
@@ -45,24 +45,24 @@ proptest! {
         // The last set is the scalar one, which rounds its products.
         prop_assert!(found[..found.len() - 1].iter().all(|damages| *damages == found[0]), "{found:?}");
         for (history, &damage) in histories.chunks(steps).cycle().zip(found.as_flattened()) {
-            let mut cycles = Vec::new();
+            let mut cycles = Count::default();
             let mut expected = 0.0;
             counter.count(&mut history.to_vec(), &mut cycles);
-            law.damages(&cycles, |damage| expected += damage).unwrap();
+            law.read(&cycles, |_, damage| expected += damage).unwrap();
             prop_assert!(is_close(damage, expected, 1e-11), "{damage} against {expected}");
         }
     }
 
     #[test]
     fn a_long_signal(series in signal(), life in life(), has_mean_stress: bool, threshold in threshold()) {
-        let counter = Counter { method: Counting::Rainflow, gate: Gate { factor: 1.0, threshold: Some(threshold) } };
+        let counter = Counter { method: CountingMethod::Repeating(Counting::Rainflow), gate: Gate { factor: 1.0, threshold: Some(threshold) } };
         let law = law(life, has_mean_stress);
         for series in [series.clone(), series.repeat(80)] {
-            let mut cycles = Vec::new();
+            let mut cycles = Count::default();
             let mut expected = Vec::new();
             counter.count(&mut series.clone(), &mut cycles);
-            prop_assert_eq!(&count_signal(&counter, series), &cycles);
-            let reach = law.damages(&cycles, |damage| expected.push(damage)).unwrap();
+            prop_assert_eq!(&count_signal(&counter, series).cycles, &cycles.cycles);
+            let reach = law.read(&cycles, |_, damage| expected.push(damage)).unwrap();
             let (damages, found_reach) = signal_damages(&law, &cycles).unwrap();
             prop_assert!(reach == found_reach && damages.len() == expected.len());
             prop_assert!(damages.iter().zip(expected).all(|(&a, b)| is_close(a, b, 1e-11)));

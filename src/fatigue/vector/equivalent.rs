@@ -9,6 +9,7 @@ use crate::model::tensor::{
     CLOSE_ROOTS, LARGEST_DEVIATOR, SMALLEST_DEVIATOR, SMALLEST_SHARE, Tensor,
 };
 use crate::simd::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lanes};
+use crate::simd::vectorised;
 
 /// Where two principal values are close, they are good to this share of the deviator.
 const CLOSE_ROOTS_ERROR: f64 = 1e-6;
@@ -145,6 +146,23 @@ pub fn equivalents(on: Instructions, value: EquivalentValue, rows: [&[f64]; 6], 
         tensors.store(value, rest, &mut padded, 0);
         out[whole..].copy_from_slice(&padded[..rest]);
     });
+}
+
+/// Appends to `out` the history of a quantity that is linear in the loads, which give it `weights`.
+pub fn summed_scalars(signals: &Signals, weights: impl Iterator<Item = f64>, out: &mut Vec<f64>) {
+    let first = out.len();
+    out.resize(first + signals.steps(), 0.0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((scale, samples), weight) in signals.loads().iter().zip(weights) {
+                out[first..]
+                    .iter_mut()
+                    .zip(samples.iter())
+                    .for_each(|(sum, sample)| *sum += weight * scale * sample);
+            }
+        },
+    );
 }
 
 /// Appends to `out` the history of `value` at a point where the loads give the tensors `units`. No

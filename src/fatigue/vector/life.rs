@@ -2,8 +2,10 @@
 
 use pulp::Simd;
 
+use super::plasticity::strain_damages;
 use crate::diagnostic::Result;
-use crate::fatigue::life::{Life, SAMPLED_LIVES};
+use crate::fatigue::life::{Life, NO_DAMAGE, SAMPLED_LIVES};
+use crate::fatigue::power_laws::PowerLaw;
 use crate::model::curve::{Extension, Scale};
 use crate::simd::lanes::{Instructions, Reals, live_lanes, with_lanes};
 
@@ -123,6 +125,18 @@ impl Lines {
                     ..power_law(life.limit().max(TINY), 0.0, 0.0, f64::INFINITY)
                 })
             }
+            Life::Design(curve) => {
+                let segment = |law: &PowerLaw| Line {
+                    start: law.start.max(TINY),
+                    intercept: law.life.ln() + law.slope * law.amplitude.ln(),
+                    slope: -law.slope,
+                };
+                Some(Self {
+                    segments: curve.lines.iter().rev().map(segment).collect(),
+                    ..power_law(0.0, 0.0, 0.0, f64::INFINITY)
+                })
+            }
+            Life::Strain(_) => None,
             Life::Inverse(amplitudes) => Self::table(&amplitudes[..], &SAMPLED_LIVES, true, true),
             Life::Function { limit, .. } => {
                 let curve = life.curve().filter(|curve| {
@@ -196,7 +210,13 @@ impl Lines {
             amplitude,
             is_left.select(one.all(self.left.intercept), one.all(self.right.intercept)),
         );
-        is_outside.select(one.all(0.0).below(life).select(one / life, unknown), damage)
+        let outside = one.all(0.0).below(life).select(one / life, unknown);
+        is_outside.select(
+            amplitude
+                .equals(one.all(NO_DAMAGE))
+                .select(one.all(0.0), outside),
+            damage,
+        )
     }
 }
 
@@ -235,7 +255,13 @@ impl VectorLife {
                     unknown == 0
                 })
             }
-            (None, Life::Function { life, limit }) if *limit == f64::NEG_INFINITY => {
+            (None, Life::Strain(life)) => {
+                strain_damages(on, life.plain, None, amplitudes, out, count);
+                true
+            }
+            (None, Life::Function { life, limit })
+                if *limit == f64::NEG_INFINITY && !amplitudes[..count].contains(&NO_DAMAGE) =>
+            {
                 let is_known = life
                     .columns(&[&amplitudes[..count]], &mut out[..count], scratch)
                     .is_ok();

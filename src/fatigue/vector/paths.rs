@@ -343,8 +343,8 @@ impl<'a, S: Simd> ShearPath<'a, S> {
         )
     }
 
-    /// How far all the points reach along the diagonals, outer or not and in any quadrant. These are
-    /// upper bounds of [`Self::extents`].
+    /// How far all the points reach along the diagonals, outer or not and in any quadrant. These
+    /// are upper bounds of [`Self::extents`].
     #[inline(always)]
     fn reaches(&self) -> [f64; 4] {
         let [width, height] = self.sides();
@@ -376,7 +376,8 @@ impl<'a, S: Simd> ShearPath<'a, S> {
         let decides = |least: [f64; 4]| {
             least[0] + least[1] > most[2] + most[3] || most[0] + most[1] <= least[2] + least[3]
         };
-        // A reach above half the square of the longer side is that of an outer point of its quadrant.
+        // A reach above half the square of the longer side is that of an outer point of its
+        // quadrant.
         let [width, height] = self.sides();
         let exact = MARGIN * width.max(height) * width.max(height) / 2.0;
         let least = most.map(|reach| if reach > exact { reach } else { 0.0 });

@@ -10,6 +10,9 @@
 //! A pass tests every four neighbours, records the inner pairs that are cycles and closes the gaps.
 //! It removes about two thirds of the points with no branch. In the end each signal is only its
 //! maximum.
+//!
+//! A record that happens once is not looped, and stands between two NaN, next to which nothing
+//! closes. What is left of it are its half cycles.
 
 use pulp::Simd;
 
@@ -92,6 +95,10 @@ pub struct Rainflow {
     pub high: Points,
     pub low: Points,
     pub cycles: usize,
+    /// How many of the last cycles are halves.
+    pub halves: usize,
+    /// Whether the signals are records that happen once.
+    is_open: bool,
 }
 
 impl Rainflow {
@@ -100,6 +107,8 @@ impl Rainflow {
         self.peaks.values[0] = f64::NEG_INFINITY;
         self.length = 1;
         self.cycles = 0;
+        self.halves = 0;
+        self.is_open = false;
     }
 
     /// Finds the peaks of the first `count` values of `signal`, which must have room for a padding.
@@ -162,7 +171,8 @@ impl Rainflow {
         smallest_step.smallest()
     }
 
-    /// Finds where the loop of those peaks is to be opened. Returns whether the maximum or the minimum is reached twice.
+    /// Finds where the loop of those peaks is to be opened. Returns whether the maximum or the
+    /// minimum is reached twice.
     #[inline(always)]
     pub fn find_top<S: Simd>(&mut self, simd: S) -> bool {
         let count = self.found_count;
@@ -213,6 +223,39 @@ impl Rainflow {
         self.length += 1;
     }
 
+    /// The same for a record that happens once, of which `signal` are the samples.
+    #[inline(always)]
+    pub fn add_surveyed_once(&mut self, index: usize, signal: &[f64]) {
+        let last = signal.len() - 1;
+        let turns = &self.turns[..self.found_count];
+        let inner = usize::from(turns.first() == Some(&0))
+            ..turns.len() - usize::from(turns.last() == Some(&(last as u32)));
+        let values = [
+            &[f64::NAN, signal[0]],
+            &self.found.values[inner],
+            &[signal[last], f64::NAN],
+        ];
+        self.peaks.reserve(self.length + self.found_count + 4);
+        let start = self.length;
+        for piece in values {
+            self.peaks.values[self.length..][..piece.len()].copy_from_slice(piece);
+            self.length += piece.len();
+        }
+        self.peaks.tags[start..self.length].fill(tag(index, 0));
+        self.is_open = true;
+    }
+
+    fn record_halves(&mut self) {
+        let whole = self.cycles;
+        for at in 2..self.length {
+            let [first, second] = [at - 1, at].map(|at| self.peaks.get(at));
+            if !(first.0.is_nan() || second.0.is_nan()) {
+                self.record(first, second);
+            }
+        }
+        self.halves = self.cycles - whole;
+    }
+
     /// Records a cycle that was counted elsewhere, from the value and the tag of its vertices.
     pub fn record(&mut self, high: (f64, f64), low: (f64, f64)) {
         self.pairs.reserve(2 * self.cycles + 2);
@@ -237,6 +280,9 @@ impl Rainflow {
         }
         if !is_finished {
             self.finish_on_stack();
+        }
+        if self.is_open {
+            self.record_halves();
         }
         self.high.reserve(self.cycles);
         self.low.reserve(self.cycles);
@@ -331,5 +377,6 @@ impl Rainflow {
             self.peaks.set(height, d);
             height += 1;
         }
+        self.length = height;
     }
 }

@@ -3,14 +3,14 @@
 use std::hint::select_unpredictable;
 
 use super::life::VectorLife;
+use super::reader::CycleReader;
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{self, Counting, Cycle};
 use crate::fatigue::life::Reach;
-use crate::fatigue::model::{Counter, Law};
-use crate::simd::lanes::{Instructions, WIDEST};
+use crate::fatigue::model::{Count, Counter, CountingMethod, Law};
 
-/// Cycles are read on the life curve this many at a time.
-const BATCH: usize = 1024;
+/// Fewer cycles are read by the reference.
+const MANY: usize = 1024;
 
 /// [`counting::four_point`] without a branch on the data: each turn either closes a cycle or takes
 /// a point.
@@ -65,51 +65,37 @@ fn four_point(points: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
 }
 
 /// What [`Counter::count`] gives, in the same order.
-pub fn count_signal(counter: &Counter, mut series: Vec<f64>) -> Vec<Cycle> {
-    let mut cycles = Vec::new();
-    counter.gate.apply(&mut series);
-    if counter.method == Counting::Rainflow && series.iter().any(|&value| value != series[0]) {
-        counting::rainflow(&mut series, |points| four_point(points, &mut cycles));
-    } else {
-        counting::count(counter.method, &mut series, &mut cycles);
+pub fn count_signal(counter: &Counter, mut series: Vec<f64>) -> Count {
+    let mut count = Count::default();
+    if counter.method != CountingMethod::Repeating(Counting::Rainflow) {
+        counter.count(&mut series, &mut count);
+        return count;
     }
-    cycles
+    counter.gate.apply(&mut series);
+    if series.iter().any(|&value| value != series[0]) {
+        counting::rainflow(&mut series, |points| four_point(points, &mut count.cycles));
+    } else {
+        counting::count(Counting::Rainflow, &mut series, &mut count.cycles);
+    }
+    count
 }
 
-/// The damage of each cycle.
-pub fn signal_damages(law: &Law, cycles: &[Cycle]) -> Result<(Vec<f64>, Reach)> {
-    let mut damages = Vec::with_capacity(cycles.len());
-    each_damage(law, cycles, |damage| damages.push(damage)).map(|reach| (damages, reach))
-}
-
-/// What [`Law::damages`] does.
-pub fn each_damage(law: &Law, cycles: &[Cycle], mut record: impl FnMut(f64)) -> Result<Reach> {
-    let mut reach = Reach::default();
-    if cycles.len() < BATCH || !law.reads_cycles_alike() {
-        return law.damages(cycles, record);
+/// The damages that [`Law::read`] gives.
+pub fn signal_damages(law: &Law, count: &Count) -> Result<(Vec<f64>, Reach)> {
+    let mut damages = Vec::with_capacity(count.cycles.len());
+    if count.cycles.len() < MANY || !law.reads_cycles_alike() {
+        return law
+            .read(count, |_, damage| damages.push(damage))
+            .map(|reach| (damages, reach));
     }
     let life = VectorLife::new(&law.life);
-    let mut scratch = Vec::new();
-    let [mut amplitudes, mut out] = [[0.0; BATCH + WIDEST]; 2];
-    for batch in cycles.chunks(BATCH) {
-        for (amplitude, &cycle) in amplitudes.iter_mut().zip(batch) {
-            *amplitude = law.corrected_amplitude(cycle)?;
-        }
-        reach.note(
-            &law.life,
-            amplitudes[..batch.len()]
-                .iter()
-                .copied()
-                .fold(0.0, f64::max),
-        );
-        life.damages(
-            Instructions::default(),
-            &amplitudes,
-            &mut out,
-            batch.len(),
-            &mut scratch,
-        )?;
-        out[..batch.len()].iter().copied().for_each(&mut record);
-    }
-    Ok(reach)
+    let reach = CycleReader::default().each(law, &life, &count.cycles, 1.0, |some| {
+        damages.extend_from_slice(some)
+    })?;
+    damages
+        .iter_mut()
+        .rev()
+        .take(count.halves)
+        .for_each(|damage| *damage /= 2.0);
+    Ok((damages, reach))
 }

@@ -5,7 +5,7 @@ use super::rainflow::{Rainflow, tag};
 use crate::diagnostic::Result;
 use crate::fatigue::counting::{Counting, Cycle};
 use crate::fatigue::gate::Gate;
-use crate::fatigue::model::{Counter, Law};
+use crate::fatigue::model::{Count, Counter, CountingMethod, Law};
 use crate::simd::lanes::{Buffer, Instructions, with_lanes};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,8 +41,41 @@ pub struct UniaxialBatch {
 impl UniaxialBatch {
     /// Whether the order of the cycles is of no account, and each is read on the life curve alike.
     pub fn suits(counter: &Counter, law: &Law) -> bool {
-        matches!(counter.method, Counting::Rainflow | Counting::RainflowMax)
-            && law.reads_cycles_alike()
+        matches!(
+            counter.method,
+            CountingMethod::Repeating(Counting::Rainflow | Counting::RainflowMax)
+                | CountingMethod::Once
+        ) && law.reads_cycles_alike()
+    }
+
+    fn count_all(&mut self, counter: &Counter, histories: &[f64], steps: usize) {
+        with_lanes!(self.instructions, (simd, batch: &'a mut UniaxialBatch = self, counter: &'a Counter = counter, histories: &'a [f64] = histories, steps: usize = steps) -> () {
+            batch.rainflow.clear();
+            for (index, history) in histories.chunks_exact(steps).enumerate() {
+                batch.add(simd, index, history, counter);
+            }
+            batch.rainflow.count(simd);
+        });
+    }
+
+    /// The cycles of one finite history, in no particular order.
+    pub fn count(&mut self, counter: &Counter, history: &[f64], count: &mut Count) {
+        self.count_all(counter, history, history.len());
+        let Rainflow {
+            high,
+            low,
+            cycles,
+            halves,
+            ..
+        } = &self.rainflow;
+        count.cycles.clear();
+        count.cycles.extend(
+            high.values[..*cycles]
+                .iter()
+                .zip(low.values.iter())
+                .map(|(&max, &min)| Cycle { min, max }),
+        );
+        count.halves = *halves;
     }
 
     /// `histories` holds one finite history after another, one for each item of `out`.
@@ -54,14 +87,7 @@ impl UniaxialBatch {
         histories: &[f64],
         out: &mut [PointDamage],
     ) -> Result<()> {
-        let steps = histories.len() / out.len();
-        with_lanes!(self.instructions, (simd, batch: &'a mut UniaxialBatch = self, counter: &'a Counter = counter, histories: &'a [f64] = histories, steps: usize = steps) -> () {
-            batch.rainflow.clear();
-            for (index, history) in histories.chunks_exact(steps).enumerate() {
-                batch.add(simd, index, history, counter.gate);
-            }
-            batch.rainflow.count(simd);
-        });
+        self.count_all(counter, histories, histories.len() / out.len());
         let Rainflow {
             high, low, cycles, ..
         } = &self.rainflow;
@@ -88,6 +114,9 @@ impl UniaxialBatch {
             *cycles,
             &mut self.series,
         )?;
+        self.damages[*cycles - self.rainflow.halves..*cycles]
+            .iter_mut()
+            .for_each(|damage| *damage /= 2.0);
         let damages = &self.damages[..*cycles];
         let amplitudes = &self.amplitudes[..*cycles];
         self.rainflow.fold(out, |point, cycle| {
@@ -97,7 +126,9 @@ impl UniaxialBatch {
     }
 
     #[inline(always)]
-    fn add<S: pulp::Simd>(&mut self, simd: S, index: usize, history: &[f64], gate: Gate) {
+    fn add<S: pulp::Simd>(&mut self, simd: S, index: usize, history: &[f64], counter: &Counter) {
+        let gate = counter.gate;
+        let is_once = counter.method == CountingMethod::Once;
         let count = history.len();
         // The first attempt takes the history as it is, which fails only where it has a plateau.
         if gate.threshold.is_none_or(|threshold| threshold == 0.0) {
@@ -106,7 +137,7 @@ impl UniaxialBatch {
                 .iter_mut()
                 .zip(history)
                 .for_each(|(sample, value)| *sample = gate.factor * value);
-            if self.add_signal(simd, index, count) {
+            if self.add_signal(simd, index, count, is_once) {
                 return;
             }
         }
@@ -117,7 +148,7 @@ impl UniaxialBatch {
             ..gate
         }
         .apply(&mut self.series);
-        if self.series.len() > 1 && self.series.first() == self.series.last() {
+        if !is_once && self.series.len() > 1 && self.series.first() == self.series.last() {
             self.series.pop();
         }
         if let [constant] = self.series[..] {
@@ -127,16 +158,41 @@ impl UniaxialBatch {
         }
         self.signal.reserve(count);
         self.signal[..self.series.len()].copy_from_slice(&self.series);
-        self.add_signal(simd, index, self.series.len());
+        self.add_signal(simd, index, self.series.len(), is_once);
     }
 
     #[inline(always)]
-    fn add_signal<S: pulp::Simd>(&mut self, simd: S, index: usize, count: usize) -> bool {
-        let smallest_step = self.rainflow.survey(simd, index, &mut self.signal, count);
-        if smallest_step > 0.0 {
+    fn add_signal<S: pulp::Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        count: usize,
+        is_once: bool,
+    ) -> bool {
+        let last = self.signal[count - 1];
+        if is_once && last == self.signal[0] {
+            // The joint of the loop is of no account, and must not look like a plateau.
+            self.signal[0] = if self.signal[1] > last {
+                f64::MIN
+            } else {
+                f64::MAX
+            };
+            let is_added = self.rainflow.survey(simd, index, &mut self.signal, count) > 0.0
+                && self.signal[1] != last;
+            self.signal[0] = last;
+            if !is_added {
+                return false;
+            }
+        } else if self.rainflow.survey(simd, index, &mut self.signal, count) == 0.0 {
+            return false;
+        }
+        if is_once {
+            self.rainflow
+                .add_surveyed_once(index, &self.signal[..count]);
+        } else {
             self.rainflow.find_top(simd);
             self.rainflow.add_surveyed(simd);
         }
-        smallest_step > 0.0
+        true
     }
 }

@@ -1,24 +1,24 @@
 //! TYPE_CALCUL='CUMUL_DOMMAGE'.
 
 use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
-use super::cumulative_details::{closeup, print_details};
-use super::materials::{all_materials, material_problems, single_materials};
-use super::option::DamageOption;
-use super::structures::{Reading, Structures, no_strains, worst_field};
+use super::cumulative_details::{closeup, print_details, worst_event};
+use super::cumulative_events::DutyCycle;
+use super::materials::{all_materials, single_materials};
 use crate::commands::fatigue::damage_keywords::{
-    COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
+    CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
+};
+use crate::commands::fatigue::durability::{
+    Durability, durability_keywords, repetitions_keyword, twice_the_mean,
 };
 use crate::commands::fatigue::lost_reversal::{lost_reversal, lost_reversal_in, suspects};
 use crate::commands::fatigue::warnings::plane_strains;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
-use crate::engine::damage::{Cumulative, LawChoice, UnitTensors};
-use crate::engine::materials::MaterialField;
-use crate::engine::recipes::equivalent::{self, with_component};
+use crate::engine::Field;
+use crate::engine::damage::{Cumulative, LawChoice, Pointwise};
 use crate::engine::recipes::stored::stored;
-use crate::engine::result::{ResultKind, ResultSet};
-use crate::engine::{Field, History};
-use crate::fatigue::equivalent::EquivalentValue;
+use crate::engine::result::ResultKind;
+use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
 use crate::fatigue::vector::VectorLife;
 use crate::workspace::{Assessment, Measure};
@@ -41,177 +41,37 @@ pub fn declaration() -> Vec<Item> {
             "HISTOIRE",
             keywords![
                 concept("RESULTAT", results).required(),
-                choice("EQUI_GD", "VMIS_SG INVA_2_SG").added_values("PRIN_ABS")
+                choice("EQUI_GD", "VMIS_SG INVA_2_SG").added_values("PRIN_ABS PLAN_CRIT"),
+                repetitions_keyword()
             ]
         )
+        .many()
         .required(),
         choice("DOMMAGE", METHODS).required(),
         concept("MATER", &[K::Material]),
         concept("CHAM_MATER", &[K::MaterialField]).added(),
         one_of("MATER CHAM_MATER"),
         taheri_keywords(),
-        choice("COMPTAGE", COUNTINGS).added(),
+        counting_keyword().added(),
         Vec::from(corrections().map(|key| Item::Key(key.added()))),
         each("GROUP_MA MAILLE", |name| text(name).many().added()),
-        real("NB_REPETITION").positive().or(1.0).added(),
+        durability_keywords(),
+        yes_no("PEAU").added(),
+        integer("NB_PLAN").at_least(2.0).added(),
     ]
 }
 
 #[derive(Deserialize)]
 pub struct Arguments {
-    #[serde(rename = "OPTION")]
-    option: Given<DamageOption>,
-    #[serde(rename = "HISTOIRE")]
-    history: ResultHistory,
+    duty: DutyCycle,
     counter: CounterKeywords,
     law: LawKeywords,
-    #[serde(rename = "CHAM_MATER")]
-    materials: Option<Given<Of<MaterialField>>>,
-    structures: Structures,
-    #[serde(rename = "NB_REPETITION")]
-    repetitions: f64,
+    durability: Durability,
     remarks: Remarks,
     span: Span,
 }
 
-#[derive(Deserialize)]
-struct ResultHistory {
-    #[serde(rename = "RESULTAT")]
-    result: Given<Of<ResultSet>>,
-    #[serde(rename = "EQUI_GD")]
-    equivalent: Option<EquivalentValue>,
-}
-
-/// The keywords that must agree on stress or strain.
-#[derive(Deserialize)]
-struct Agreement {
-    #[serde(rename = "OPTION")]
-    option: Lazy<DamageOption>,
-    #[serde(rename = "HISTOIRE")]
-    histories: Vec<NamedEquivalent>,
-    law: LawKeywords,
-}
-
-#[derive(Deserialize)]
-struct NamedEquivalent {
-    #[serde(rename = "EQUI_GD")]
-    value: Lazy<EquivalentValue>,
-}
-
-impl Agreement {
-    fn conflicts(&self) -> Vec<Problem> {
-        let Some(is_stress) = self.option.known().map(|option| option.reads_stress()) else {
-            return Vec::new();
-        };
-        let option = &self.option.origin;
-        let (own, other) = if is_stress {
-            ("stress", "strain")
-        } else {
-            ("strain", "stress")
-        };
-        let conflict = |given: &Origin, allowed: &str| {
-            problem!(
-                Conflict,
-                "{}='{}' does not go with OPTION='{}'",
-                given.keyword,
-                given.word(),
-                option.word()
-            )
-            .label(given.span, format!("this is for a {other}"))
-            .label(option.span, format!("this reads a {own}"))
-            .help(format!(
-                "with this OPTION the allowed values are: {allowed}"
-            ))
-        };
-
-        let mut problems = Vec::new();
-        if self
-            .law
-            .method
-            .known()
-            .is_some_and(|method| method.reads_stress() != is_stress)
-        {
-            let allowed = if is_stress {
-                "WOHLER"
-            } else {
-                "MANSON_COFFIN, TAHERI_MANSON, TAHERI_MIXTE"
-            };
-            problems.push(conflict(&self.law.method.origin, allowed));
-        }
-        for NamedEquivalent { value } in &self.histories {
-            let allowed = match value.known() {
-                Some(EquivalentValue::SignedStrain) if is_stress => "VMIS_SG, PRIN_ABS",
-                Some(EquivalentValue::SignedStress) if !is_stress => "INVA_2_SG, PRIN_ABS",
-                _ => continue,
-            };
-            problems.push(conflict(&value.origin, allowed));
-        }
-        problems
-    }
-}
-
-pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
-    let Some(agreement) = args.parse_partly::<Agreement>() else {
-        return Vec::new();
-    };
-    let law = &agreement.law;
-    let mut problems = material_problems(survey, args, law.material.content(), |material| {
-        law.law_of(material).err().unwrap_or_default()
-    });
-    problems.extend(law.idle_correction());
-    problems.extend(agreement.conflicts());
-    if agreement
-        .option
-        .known()
-        .is_some_and(|option| !option.reads_stress())
-    {
-        problems.extend(no_strains(args, &agreement.option.origin));
-    }
-    problems
-}
-
 impl Arguments {
-    /// The history that holds `equivalent`, on the points selected.
-    fn history(&self, equivalent: EquivalentValue, warnings: &mut Vec<Problem>) -> Result<History> {
-        let result = &self.history.result;
-        let reading = Reading {
-            result,
-            steps: &result.all_steps(),
-            support: self.option.support,
-            materials: self.materials.as_ref().map(|field| &*field.content),
-            takes_beams: true,
-        };
-        let invariants = match self.structures.stresses(reading, warnings)? {
-            Some(stresses) => History::new(equivalent::equivalent(&stresses, true)?)?,
-            None => self
-                .option
-                .invariants(result)
-                .map_err(|problem| result.locate(problem))?,
-        };
-        if invariants.steps() < 2 {
-            fail!(
-                Data,
-                at = result.span(),
-                "the result has one step, and a history needs two at least"
-            );
-        }
-        let history = with_component(invariants, equivalent)?;
-
-        let selection = self
-            .structures
-            .places
-            .restrict(&history.layout)
-            .map_err(|problem| problem.at(self.structures.places.span()))?;
-        if selection.entities.is_empty() {
-            fail!(
-                Data,
-                at = self.structures.places.span(),
-                "the selection is empty: none of its cells has a value of the field"
-            );
-        }
-        Ok(history.restricted(&selection.entities))
-    }
-
     /// With none of our extensions, every sample is counted, as in Code_Aster. With one, as in
     /// POST_FATIGUE.
     fn counter(&self) -> Result<Counter> {
@@ -225,20 +85,16 @@ impl Arguments {
     }
 
     fn job(&self, warnings: &mut Vec<Problem>) -> Result<Cumulative> {
-        let result = &self.history.result;
-        let equivalent = self
-            .history
-            .equivalent
-            .unwrap_or(self.option.usual_equivalent());
-        let history = self.history(equivalent, warnings)?;
-
-        let (materials, choice) = match &self.materials {
+        let (events, planes) = self.duty.read(self.durability.repetitions, warnings)?;
+        let result = &self.duty.events[0].result;
+        let layout = &events[0].history.layout;
+        let (materials, choice) = match &self.duty.materials {
             Some(field) => {
-                let used = if self.structures.are_given() {
-                    single_materials(field, &history.layout, result)
+                let used = if self.duty.structures.are_given() {
+                    single_materials(field, layout, result)
                         .map(|used| (used.indices, LawChoice::OfPoint(used.places)))
                 } else {
-                    all_materials(field, &history.layout, result)
+                    all_materials(field, layout, result)
                         .map(|used| (used.indices, LawChoice::OfSlot(used.places)))
                 };
                 let (indices, choice) = used.map_err(|problem| field.locate(problem))?;
@@ -259,80 +115,190 @@ impl Arguments {
             laws.push((law, life));
         }
         Ok(Cumulative {
-            superposition: UnitTensors::of(&history),
-            history,
-            equivalent,
-            steps: result.steps.clone(),
+            events,
             counter: self.counter()?,
             laws,
             choice,
-            repetitions: self.repetitions,
+            planes,
+            admitted: self.durability.admitted(),
         })
+    }
+
+    /// What the results of the events give cause to say.
+    fn input_warnings(&self) -> Vec<Problem> {
+        let mut all = Vec::new();
+        for result in self.duty.events.iter().map(|event| &event.result) {
+            let mut own = input_warnings(result, &result.steps, self.duty.structures.are_given());
+            own.extend(plane_strains(&result.setting).filter(|_| !self.duty.option.reads_stress()));
+            if self.law.plasticity.is_some() && result.kind == ResultKind::Nonlinear {
+                let problem = problem!(
+                    Data,
+                    "CORR_PLAS takes its stresses to be elastic, and those of an EVOL_NOLI may be \
+                     plastic already"
+                );
+                own.push(
+                    problem.help("if the solve yields, use its strains, with a DOMA_…_EPSI option"),
+                );
+            }
+            own.retain(|problem| {
+                !all.iter()
+                    .any(|known: &Problem| known.message == problem.message)
+            });
+            all.extend(own.into_iter().map(|problem| result.locate(problem)));
+        }
+        all
+    }
+
+    /// The warning that the equivalent value misses a reversal in one of the events.
+    fn lost_reversal(&self, job: &Cumulative, damages: &[f64]) -> Option<Problem> {
+        let points = suspects(damages);
+        job.events
+            .iter()
+            .zip(&self.duty.events)
+            .find_map(|(event, keywords)| {
+                let component = event.equivalent()?.component();
+                match event
+                    .history
+                    .underlying_tensors()
+                    .filter(|_| self.duty.structures.are_given())
+                {
+                    Some(stresses) => {
+                        lost_reversal_in(&stresses, &event.history, component, &points)
+                    }
+                    None => lost_reversal(
+                        &keywords.result,
+                        &self.duty.option.invariants_name(),
+                        &event.history,
+                        component,
+                        &points,
+                    ),
+                }
+            })
+    }
+
+    fn assessment(&self, name: &str, job: &Cumulative, columns: &[Vec<f64>]) -> Assessment {
+        let first = &job.events[0];
+        let method = format!(
+            "CUMUL_DOMMAGE, {} on {}",
+            self.law.method.origin.word(),
+            first.component()
+        );
+        let steps = job.events.iter().map(|event| event.steps.len()).sum();
+        let layout = &first.history.layout;
+        let mut assessment = Assessment::new(
+            name,
+            method,
+            "DOMA",
+            Measure::Damage,
+            steps,
+            layout,
+            &columns[0],
+        );
+        assessment.repetitions = self.durability.repetitions;
+        assessment.is_duty_cycle =
+            job.events.len() > 1 || first.repetitions != self.durability.repetitions;
+        assessment.curves = job
+            .laws
+            .iter()
+            .filter_map(|(law, _)| Some(law.life.source()?.to_owned()))
+            .collect();
+        assessment.curves.dedup();
+        if let Some(column) = job.safety_column() {
+            assessment.note_safety(&columns[column]);
+        }
+        if let Some(point) = assessment.hot_spots.first().map(|worst| worst.point) {
+            assessment.shares = columns[job.share_columns()]
+                .iter()
+                .map(|share| share[point])
+                .collect();
+            assessment.normal = columns[job.normal_columns()]
+                .iter()
+                .map(|axis| axis[point])
+                .collect();
+        }
+        assessment
     }
 }
 
+/// The field, which on sides has the worst of each place and its smallest safety factor.
+fn field(job: &Cumulative, mut columns: Vec<Vec<f64>>) -> Field {
+    let layout = &job.events[0].history.layout;
+    let shares = job.share_columns().map(|number| format!("DOMA_{number}"));
+    let safety = job.safety_column().map(|_| "COEF_SECU".to_owned());
+    let normal = ["VNMX", "VNMY", "VNMZ"]
+        .into_iter()
+        .take(job.normal_columns().len())
+        .map(String::from);
+    let further = shares.chain(safety).chain(normal);
+    if layout.sides().is_empty() {
+        return stored(
+            layout,
+            ["DOMA".to_owned()].into_iter().chain(further).collect(),
+            columns,
+            false,
+        );
+    }
+    let worst = Worst::new(layout, |point| columns[0][point]);
+    for (rank, column) in columns.iter_mut().enumerate().skip(1) {
+        *column = if Some(rank) == job.safety_column() {
+            Worst::smallest(layout, column)
+        } else {
+            worst.pick(column)
+        };
+    }
+    let damages = worst.columns(&columns[0]);
+    columns.splice(..1, damages);
+    stored(
+        &worst.places,
+        WORST_COMPONENTS
+            .map(String::from)
+            .into_iter()
+            .chain(further)
+            .collect(),
+        columns,
+        false,
+    )
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
-    let Arguments {
-        history: ResultHistory { result, .. },
-        span,
-        ..
-    } = arguments;
-    let has_structures = arguments.structures.are_given();
-    let mut warnings = input_warnings(result, &result.steps, has_structures);
-    warnings.extend(plane_strains(&result.setting).filter(|_| !arguments.option.reads_stress()));
+    let span = arguments.span;
+    let mut warnings = arguments.input_warnings();
     let job = arguments.job(&mut warnings)?;
-    let layout = &job.history.layout;
-    ws.journal.warn_all(warnings, result.span());
+    warnings.extend(twice_the_mean(
+        &arguments.law,
+        job.laws.iter().map(|(law, _)| &law.life),
+    ));
+    ws.journal
+        .warn_all(warnings, arguments.duty.events[0].result.span());
 
     let computed = ws
         .shards
-        .compute(ws.engine, name, &job, *span)
-        .map_err(|problem| problem.placed_first(*span, "here"))?;
+        .compute(ws.engine, name, &job, span)
+        .map_err(|problem| problem.placed_first(span, "here"))?;
+    let columns = &computed.columns;
     let lives: Vec<_> = job.laws.iter().map(|(law, _)| Some(&law.life)).collect();
-    ws.journal
-        .warn_all(finding_warnings(&computed.findings, layout, &lives), *span);
-
-    let damages = &computed.columns[0];
-    let gate = gate_warning(
+    let mut warnings = finding_warnings(&computed.findings, job.layout(), &lives);
+    warnings.extend(gate_warning(
         &computed.findings,
-        layout,
+        job.layout(),
         lives.len(),
         job.counter.gate.threshold,
-    );
-    let component = job.equivalent.component();
-    let points = suspects(damages);
-    let reversal = match job.history.underlying_tensors().filter(|_| has_structures) {
-        Some(stresses) => lost_reversal_in(&stresses, &job.history, component, &points),
-        None => lost_reversal(
-            result,
-            &arguments.option.invariants_name(),
-            &job.history,
-            component,
-            &points,
-        ),
-    };
-    ws.journal
-        .warn_all(gate.into_iter().chain(reversal).collect(), *span);
-    let method = arguments.law.method.origin.word();
+    ));
+    warnings.extend(arguments.lost_reversal(&job, &columns[0]));
+    ws.journal.warn_all(warnings, span);
+
     if arguments.remarks.wants_details() {
-        print_details(ws, &job, &arguments.option, method, damages)?;
+        print_details(
+            ws,
+            &job,
+            &arguments.duty.option,
+            arguments.law.method.origin.word(),
+            columns,
+        )?;
     }
-    let method = format!("CUMUL_DOMMAGE, {method} on {}", job.equivalent.component());
-    let mut assessment = Assessment::new(
-        name,
-        method,
-        "DOMA",
-        Measure::Damage,
-        job.steps.len(),
-        layout,
-        damages,
-    );
-    assessment.repetitions = job.repetitions;
-    conclude(ws, assessment, damages, |point| {
-        closeup(&job, job.steps.times().to_vec(), point)
+    let assessment = arguments.assessment(name, &job, columns);
+    conclude(ws, assessment, &columns[0], |point| {
+        closeup(&job, columns, worst_event(&job, columns, point), point)
     })?;
-    if has_structures {
-        return Ok(worst_field(layout, damages, Measure::Damage, &[]));
-    }
-    Ok(stored(layout, vec!["DOMA".into()], computed.columns, false))
+    Ok(field(&job, computed.columns))
 }

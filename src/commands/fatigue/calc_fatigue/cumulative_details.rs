@@ -2,39 +2,65 @@
 
 use super::option::DamageOption;
 use crate::commands::prelude::*;
-use crate::engine::damage::Cumulative;
+use crate::engine::damage::{Cumulative, Pointwise};
 use crate::fatigue::counting::Cycle;
-use crate::fatigue::model::Law;
+use crate::fatigue::model::{Count, Law};
 use crate::workspace::{Closeup, CountedCycle};
 
-fn read_cycles(law: &Law, cycles: &[Cycle]) -> Result<Vec<CountedCycle>> {
-    let mut damages = Vec::new();
-    law.damages(cycles, |damage| damages.push(damage))?;
-    let read = |(&cycle, damage): (&Cycle, f64)| {
-        Ok(CountedCycle {
-            min: cycle.min,
-            max: cycle.max,
-            amplitude: law.corrected_amplitude(cycle)?,
+fn read_cycles(law: &Law, count: &Count) -> Result<Vec<CountedCycle>> {
+    let mut read = Vec::new();
+    law.read(count, |amplitude, damage| {
+        let Cycle { min, max } = count.cycles[read.len()];
+        read.push(CountedCycle {
+            min,
+            max,
+            amplitude,
             damage,
-        })
-    };
-    cycles.iter().zip(damages).map(read).collect()
+        });
+    })?;
+    Ok(read)
+}
+
+/// The event that has the largest share at a point.
+pub fn worst_event(job: &Cumulative, columns: &[Vec<f64>], point: usize) -> usize {
+    let shares = columns[job.share_columns()]
+        .iter()
+        .map(|share| share[point])
+        .enumerate();
+    shares
+        .rev()
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0, |worst| worst.0)
 }
 
 fn total(cycles: &[CountedCycle]) -> f64 {
     cycles.iter().map(|cycle| cycle.damage).sum()
 }
 
-/// A point between materials is shown with the one that is most damaged.
-pub fn closeup(job: &Cumulative, times: Vec<f64>, point: usize) -> Result<Closeup> {
-    let component = job.equivalent.component();
-    let history = job.history.at_point(component, point)?;
-    let mut cycles = Vec::new();
+/// One event at a point, on its worst plane. A point between materials is shown with the one that
+/// is most damaged.
+pub fn closeup(
+    job: &Cumulative,
+    columns: &[Vec<f64>],
+    event: usize,
+    point: usize,
+) -> Result<Closeup> {
+    let normal = &columns[job.normal_columns()];
+    let own = &job.events[event];
+    let history = own.at_point(
+        point,
+        [0, 1, 2].map(|axis| normal.get(axis).map_or(0.0, |column| column[point])),
+    )?;
+    let mut cycles = Count::default();
     job.counter.count(&mut history.clone(), &mut cycles);
 
+    let name = match job.events.len() {
+        1 => own.component().to_owned(),
+        _ => format!("{}, event {}", own.component(), event + 1),
+    };
     let mut worst = Closeup {
-        times,
-        history: vec![(component.to_owned(), history)],
+        times: own.steps.times().to_vec(),
+        history: vec![(name, history)],
         ..Closeup::default()
     };
     for &index in job.laws_at(point) {
@@ -51,8 +77,11 @@ pub fn closeup(job: &Cumulative, times: Vec<f64>, point: usize) -> Result<Closeu
 fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> String {
     let lines = [
         format!("CALC_FATIGUE {}", option.origin.word()),
-        format!("order numbers: {}", job.steps.len()),
-        format!("points: {}", job.history.layout.points()),
+        format!(
+            "order numbers: {}",
+            listed(job.events.iter().map(|event| event.steps.len().to_string()))
+        ),
+        format!("points: {}", job.layout().points()),
         format!(
             "damage from: {}",
             if option.reads_stress() {
@@ -62,7 +91,7 @@ fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> S
             }
         ),
         format!("at: {}", option.support.noun()),
-        format!("component: {}", job.equivalent.component()),
+        format!("component: {}", job.events[0].component()),
         format!("counting: {}", job.counter.method.word()),
         format!("method: {method}"),
     ];
@@ -75,15 +104,15 @@ pub fn print_details(
     job: &Cumulative,
     option: &Given<DamageOption>,
     method: &str,
-    damages: &[f64],
+    columns: &[Vec<f64>],
 ) -> Result<()> {
     let mut text = parameters(job, option, method);
-    for (point, damage) in damages.iter().enumerate() {
-        let detail = closeup(job, Vec::new(), point)?;
+    for (point, damage) in columns[0].iter().enumerate() {
+        let detail = closeup(job, columns, worst_event(job, columns, point), point)?;
         let history: Vec<String> = detail.history[0].1.iter().copied().map(readable).collect();
         text += &format!(
             "{}\n  history: {}\n",
-            job.history.layout.describe(point),
+            job.layout().describe(point),
             history.join(" ")
         );
         for (number, cycle) in (1..).zip(&detail.cycles) {

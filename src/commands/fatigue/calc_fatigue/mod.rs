@@ -3,6 +3,8 @@
 mod conclusion;
 mod cumulative;
 mod cumulative_details;
+mod cumulative_events;
+mod cumulative_rules;
 mod materials;
 mod multiaxial;
 mod multiaxial_input;
@@ -38,9 +40,12 @@ pub const CALC_FATIGUE: Command = Command {
             }
         }))
     },
-    survey: structures::survey,
+    survey: |ws, request| {
+        structures::survey(ws, request);
+        super::durability::survey(ws, request);
+    },
     rules: |survey, args| match args.text("TYPE_CALCUL") {
-        Some("CUMUL_DOMMAGE") => cumulative::rules(survey, args),
+        Some("CUMUL_DOMMAGE") => cumulative_rules::rules(survey, args),
         Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),
         Some("FATIGUE_VIBR") => vibration::rules(args),
         _ => Vec::new(),

@@ -157,6 +157,12 @@ pub fn assess(
         values,
     );
 
+    assessment.curves = job
+        .criteria
+        .iter()
+        .filter_map(|criterion| Some(criterion.life()?.source()?.to_owned()))
+        .collect();
+    assessment.curves.dedup();
     if matches!(job.criteria[0], MultiaxialCriterion::Periodic(_)) {
         let (point, damage) = assessment
             .hot_spots

@@ -4,7 +4,6 @@ use crate::commands::prelude::*;
 use crate::engine::History;
 use crate::engine::recipes::equivalent::equivalent;
 use crate::engine::result::ResultSet;
-use crate::fatigue::equivalent::EquivalentValue;
 use crate::model::layout::Support;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,13 +51,6 @@ pub fn nodal_stress(result: &ResultSet) -> &'static str {
 impl DamageOption {
     pub fn reads_stress(self) -> bool {
         self.tensor == ReadTensor::Stress
-    }
-
-    pub fn usual_equivalent(self) -> EquivalentValue {
-        match self.tensor {
-            ReadTensor::Stress => EquivalentValue::SignedStress,
-            ReadTensor::TotalStrain | ReadTensor::MechanicalStrain => EquivalentValue::SignedStrain,
-        }
     }
 
     /// The field that holds the invariants of its tensor.

@@ -12,6 +12,7 @@ use crate::engine::recipes::stored::{narrowed, stored};
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Field, History};
 use crate::fatigue::haigh::Haigh;
+use crate::fatigue::life::Life;
 use crate::fatigue::mean_stress::ultimate_strength;
 use crate::model::material::Material;
 use crate::workspace::{Assessment, Closeup, Measure};
@@ -83,8 +84,25 @@ struct Strengths {
 }
 
 impl Strengths {
-    /// The first abscissa of WOHLER.
+    /// The first abscissa of WOHLER, or where a design curve ends.
     fn endurance(&self) -> Result<f64> {
+        let material = self.material.get()?;
+        if let Some(design) = Life::design(material) {
+            let limit = design.map_err(|problem| self.curve.asks(problem))?.limit();
+            let endless = || {
+                problem!(
+                    MissingProperty,
+                    "FATIGUE_VIBR needs an amplitude below which there is no damage, and this \
+                     curve has none"
+                )
+                .label(material.span, "the material is defined here")
+            };
+            return if limit > 0.0 {
+                Ok(limit)
+            } else {
+                Err(self.curve.asks(endless()))
+            };
+        }
         let wohler = self
             .material
             .get()?

@@ -1,5 +1,6 @@
 //! POST_FATIGUE: fatigue at one point, whose history is given as functions of time.
 
+mod cycle_table;
 mod histories;
 mod lemaitre;
 mod multiaxial;
@@ -26,6 +27,7 @@ pub const POST_FATIGUE: Command = Command {
         ]
     },
     returns: |_| Some(K::Table),
+    survey: super::durability::survey,
     rules,
     run,
     ..Command::BASE

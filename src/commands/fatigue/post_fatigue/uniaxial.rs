@@ -1,23 +1,35 @@
 //! CHARGEMENT='UNIAXIAL'.
 
+use super::cycle_table::{CountedEvent, cycle_table};
 use super::histories::{Signal, history_keyword, tabulated};
 use crate::commands::fatigue::damage_keywords::{
-    COUNTINGS, CounterKeywords, LawKeywords, METHODS, corrections, first, taheri_keywords,
+    CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
+};
+use crate::commands::fatigue::durability::{
+    self, Durability, durability_keywords, lack, repetitions_keyword, twice_the_mean,
 };
 use crate::commands::fatigue::warnings::{closed_gate, constant_history, curve_warnings};
 use crate::commands::prelude::*;
 use crate::fatigue::counting::Counting;
-use crate::fatigue::vector::{count_signal, signal_damages};
-use crate::model::table::{Cell, Column, Table};
+use crate::fatigue::life::Reach;
+use crate::fatigue::model::{Count, Counter, Law};
+use crate::fatigue::safety::{LARGEST_FACTOR, safety_factor};
+use crate::fatigue::vector::{CycleReader, VectorLife, count_signal, signal_damages};
+use crate::model::table::{Cell, Table};
 
 pub fn declaration() -> Vec<Item> {
     keywords![
         factor(
             "HISTOIRE",
-            keywords![each("SIGM EPSI", history_keyword), one_of("SIGM EPSI")]
+            keywords![
+                each("SIGM EPSI", history_keyword),
+                one_of("SIGM EPSI"),
+                repetitions_keyword()
+            ]
         )
+        .many()
         .required(),
-        choice("COMPTAGE", COUNTINGS).required(),
+        counting_keyword().required(),
         Vec::from(corrections().map(Item::Key)),
         choice("DOMMAGE", METHODS),
         concept("MATER", &[K::Material]),
@@ -26,13 +38,15 @@ pub fn declaration() -> Vec<Item> {
         needs("CORR_SIGM_MOYE MATER"),
         taheri_keywords(),
         choice("CUMUL", "LINEAIRE"),
+        durability_keywords(),
     ]
 }
 
 #[derive(Deserialize)]
 pub struct Arguments {
     #[serde(rename = "HISTOIRE")]
-    history: ScalarHistory,
+    events: Vec<ScalarHistory>,
+    durability: Durability,
     counter: CounterKeywords,
     law: LawKeywords,
     #[serde(rename = "CUMUL")]
@@ -43,6 +57,8 @@ pub struct Arguments {
 #[derive(Deserialize)]
 struct ScalarHistory {
     signal: ScalarSignal,
+    #[serde(rename = "NB_REPETITION")]
+    repetitions: f64,
     span: Span,
 }
 
@@ -56,9 +72,10 @@ enum ScalarSignal {
 
 /// The warning that the history is not of the quantity that DOMMAGE reads.
 fn other_quantity(args: &Args, law: &LawKeywords) -> Option<Problem> {
-    let [history] = args.factors("HISTOIRE") else {
-        return None;
-    };
+    let history = args
+        .factors("HISTOIRE")
+        .first()
+        .filter(|_| law.plasticity.is_none())?;
     let (other, reads) = if law.method.known()?.reads_stress() {
         ("EPSI", "a stress")
     } else {
@@ -79,6 +96,31 @@ fn other_quantity(args: &Args, law: &LawKeywords) -> Option<Problem> {
     )
 }
 
+/// The error of a history of strain beside one of stress, or with CORR_PLAS.
+fn wrong_strain(args: &Args, law: &LawKeywords) -> Option<Problem> {
+    let given = |name: &str| {
+        args.factors("HISTOIRE")
+            .iter()
+            .find_map(|event| Some(event.entry(name)?.name_span))
+    };
+    let strain = given("EPSI")?;
+    let (problem, other) = match &law.plasticity {
+        Some(rule) => (
+            problem!(Conflict, "CORR_PLAS needs a history of elastic stress"),
+            rule.origin.span,
+        ),
+        None => (
+            problem!(Conflict, "the events mix SIGM and EPSI"),
+            given("SIGM")?,
+        ),
+    };
+    Some(
+        problem
+            .label(strain, "this is a strain")
+            .label(other, "with this"),
+    )
+}
+
 pub fn rules(args: &Args) -> Vec<Problem> {
     let Some(law) = args.parse_partly::<LawKeywords>() else {
         return Vec::new();
@@ -86,66 +128,95 @@ pub fn rules(args: &Args) -> Vec<Problem> {
     let mut problems = law.law().err().unwrap_or_default();
     problems.extend(law.idle_correction());
     problems.extend(other_quantity(args, &law));
+    problems.extend(durability::rules(args, &law));
+    problems.extend(wrong_strain(args, &law));
+    let is_summed = ["DOMMAGE", "CUMUL"]
+        .into_iter()
+        .all(|name| args.has(name) || args.may_mean(name));
+    if args.text("COEF_SECU") == Some("OUI") && !is_summed {
+        problems.push(lack(args, "COEF_SECU", "DOMMAGE and CUMUL"));
+    }
     problems
 }
 
+impl ScalarHistory {
+    fn count(&self, ws: &mut Workspace, counter: &Counter, call: Span) -> Result<Count> {
+        let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &self.signal;
+        let series = tabulated(signal)?.y.to_vec();
+        let is_constant = series.iter().all(|&value| value == series[0]);
+        if is_constant {
+            ws.journal.warn(constant_history().at(self.span));
+        }
+        let count = count_signal(counter, series);
+        if !is_constant && count.cycles.iter().all(|cycle| cycle.amplitude() == 0.0) {
+            ws.journal
+                .warn_all(Vec::from_iter(closed_gate(counter.gate.threshold)), call);
+        }
+        if count
+            .cycles
+            .iter()
+            .any(|cycle| !cycle.amplitude().is_finite())
+        {
+            fail!(Data, at = self.span, "the range of the history is infinite");
+        }
+        Ok(count)
+    }
+}
+
+fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
+    let life = VectorLife::new(&law.life);
+    let mut reader = CycleReader::default();
+    safety_factor(admitted, LARGEST_FACTOR, |factor| {
+        let share = |event: &CountedEvent| {
+            Some(event.repetitions * reader.total(law, &life, &event.count, factor).ok()?.0)
+        };
+        events.iter().map(share).sum()
+    })
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
-    let history = &arguments.history;
-    let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &history.signal;
-    let series = tabulated(signal)?.y.to_vec();
-    let is_constant = series.iter().all(|&value| value == series[0]);
-    if is_constant {
-        ws.journal.warn(constant_history().at(history.span));
-    }
     let counter = arguments.counter.counter(Counting::Rainflow);
-    let cycles = count_signal(&counter, series);
-    if !is_constant && cycles.iter().all(|cycle| cycle.amplitude() == 0.0) {
-        ws.journal.warn_all(
-            Vec::from_iter(closed_gate(counter.gate.threshold)),
-            arguments.span,
-        );
+    let mut events = Vec::new();
+    for event in &arguments.events {
+        events.push(CountedEvent {
+            count: event.count(ws, &counter, arguments.span)?,
+            repetitions: arguments.durability.repetitions * event.repetitions,
+            damages: Vec::new(),
+        });
     }
-    if cycles.iter().any(|cycle| !cycle.amplitude().is_finite()) {
-        fail!(
-            Data,
-            at = history.span,
-            "the range of the history is infinite"
-        );
-    }
-    let mut table = Table::default();
-    table
-        .columns
-        .insert("CYCLE".into(), Column::Numbering(cycles.len()));
-    table.columns.insert(
-        "VALE_MIN".into(),
-        Column::Reals(cycles.iter().map(|cycle| cycle.min).collect()),
-    );
-    table.columns.insert(
-        "VALE_MAX".into(),
-        Column::Reals(cycles.iter().map(|cycle| cycle.max).collect()),
-    );
     let method = &arguments.law.method.origin;
     if !method.is_given {
-        return Ok(table);
+        return Ok(cycle_table(events, &counter, None, None));
     }
 
     let law = arguments.law.law().map_err(first)?;
-    let (damages, reach) = signal_damages(&law, &cycles)
-        .map_err(|problem| problem.placed_first(method.span, "for this damage"))?;
-    ws.journal
-        .warn_all(curve_warnings(&law.life, reach, false), arguments.span);
-    let total: f64 = damages.iter().sum();
+    let mut reach = Reach::default();
+    for event in &mut events {
+        let (damages, own) = signal_damages(&law, &event.count)
+            .map_err(|problem| problem.placed_first(method.span, "for this damage"))?;
+        event.damages = damages;
+        reach.merge(own);
+    }
+    let mut warnings = curve_warnings(&law.life, reach, false);
+    warnings.extend(twice_the_mean(&arguments.law, [&law.life].into_iter()));
+    ws.journal.warn_all(warnings, arguments.span);
+    let total: f64 = events.iter().map(CountedEvent::share).sum();
     if !total.is_finite() {
         fail!(
             Data,
             "the damage is {total}; check the units and the life curve"
         );
     }
-    table
-        .columns
-        .insert("DOMMAGE".into(), Column::Reals(damages));
-    if arguments.total.is_given {
-        table.set(cycles.len(), "DOMM_CUMU", Cell::Real(total));
-    }
+    let factor = arguments
+        .durability
+        .admitted()
+        .map(|admitted| smallest_factor(&law, &events, admitted));
+    let total = arguments.total.is_given.then_some(total);
+    let mut table = cycle_table(events, &counter, Some(&law), total);
+    let last = [("DOMM_CUMU", total), ("COEF_SECU", factor)];
+    table.push(
+        last.into_iter()
+            .filter_map(|(name, value)| Some((name, Cell::Real(value?)))),
+    );
     Ok(table)
 }

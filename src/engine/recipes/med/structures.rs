@@ -22,7 +22,8 @@ impl MedRequest<'_> {
             .filter(|model| model.has_structures())
     }
 
-    /// Whether Code_Aster has written this field scrambled on a family, or left it out of its means.
+    /// Whether Code_Aster has written this field scrambled on a family, or left it out of its
+    /// means.
     fn is_void_on(&self, family: Family) -> bool {
         match self.setting.shells {
             ShellValues::SubPoints => {
@@ -92,7 +93,8 @@ impl MedRequest<'_> {
                 let name = self.mesh.name(Entity::Cell, cell);
                 let problem = problem!(
                     Med,
-                    "the file has {sub_points} sub-points on cell {name}, where COQUE_NCOU = {layers} gives {}",
+                    "the file has {sub_points} sub-points on cell {name}, where COQUE_NCOU = \
+                     {layers} gives {}",
                     3 * layers
                 );
                 Err(problem.help("AFFE_CARA_ELEM must be the one that the solver had"))
@@ -142,7 +144,8 @@ impl MedRequest<'_> {
             let name = self.mesh.name(Entity::Cell, cell);
             let problem = problem!(
                 Med,
-                "the file has {found} points on cell {name}, where the model has {expected}; such cells are left out"
+                "the file has {found} points on cell {name}, where the model has {expected}; such \
+                 cells are left out"
             );
             warnings.push(problem.warning().help("MODELISATION must be the solver's"));
         }
@@ -166,7 +169,8 @@ impl MedRequest<'_> {
         if model.structures.entities.iter().any(is_discarded) {
             fail!(
                 MissingResult,
-                "Code_Aster writes such a field scrambled on shells with sub-points, so it is not read; CALC_CHAMP derives it from the ELGA field"
+                "Code_Aster writes such a field scrambled on shells with sub-points, so it is not \
+                 read; CALC_CHAMP derives it from the ELGA field"
             );
         }
         Ok(())

@@ -1,0 +1,230 @@
+//! The events of a CUMUL_DOMMAGE, on the points that are selected.
+
+use super::option::{DamageOption, nodal_stress};
+use super::structures::{Reading, Structures};
+use crate::commands::prelude::*;
+use crate::engine::History;
+use crate::engine::damage::{Event, SurfacePlanes};
+use crate::engine::materials::MaterialField;
+use crate::engine::recipes::equivalent::{equivalent, with_component};
+use crate::engine::result::ResultSet;
+use crate::fatigue::equivalent::EquivalentValue;
+use crate::model::layout::Layout;
+use crate::model::side::Fibre;
+use crate::model::surface::{Surface, Z, tangents};
+
+pub const USUAL_PLANES: usize = 18;
+
+/// EQUI_GD.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+pub enum CountedValue {
+    #[serde(rename = "VMIS_SG")]
+    SignedStress,
+    #[serde(rename = "INVA_2_SG")]
+    SignedStrain,
+    #[serde(rename = "PRIN_ABS")]
+    LargestPrincipal,
+    /// The normal stress on each plane that is normal to the surface.
+    #[serde(rename = "PLAN_CRIT")]
+    SurfacePlane,
+}
+
+impl CountedValue {
+    pub fn usual(option: DamageOption) -> Self {
+        if option.reads_stress() {
+            Self::SignedStress
+        } else {
+            Self::SignedStrain
+        }
+    }
+
+    fn equivalent(self) -> Option<EquivalentValue> {
+        match self {
+            Self::SignedStress => Some(EquivalentValue::SignedStress),
+            Self::SignedStrain => Some(EquivalentValue::SignedStrain),
+            Self::LargestPrincipal => Some(EquivalentValue::LargestPrincipal),
+            Self::SurfacePlane => None,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct EventKeywords {
+    #[serde(rename = "RESULTAT")]
+    pub result: Given<Of<ResultSet>>,
+    #[serde(rename = "EQUI_GD")]
+    value: Option<CountedValue>,
+    #[serde(rename = "NB_REPETITION")]
+    repetitions: f64,
+}
+
+#[derive(Deserialize)]
+pub struct DutyCycle {
+    #[serde(rename = "OPTION")]
+    pub option: Given<DamageOption>,
+    #[serde(rename = "HISTOIRE")]
+    pub events: Vec<EventKeywords>,
+    #[serde(rename = "CHAM_MATER")]
+    pub materials: Option<Given<Of<MaterialField>>>,
+    #[serde(rename = "PEAU")]
+    keeps_surface: Given<Option<bool>>,
+    #[serde(rename = "NB_PLAN")]
+    planes: Option<usize>,
+    pub structures: Structures,
+}
+
+/// Whether a point has a tensor in the axes of a shell or a beam, which is all surface.
+fn is_thin(result: &ResultSet, layout: &Layout, point: usize) -> bool {
+    match layout.sides().get(point) {
+        Some(side) => side.fibre != Fibre::Solid || result.setting.is_face(side.cell),
+        None => layout
+            .mesh
+            .cells_around(layout.locate(point).0)
+            .iter()
+            .any(|&cell| result.setting.is_face(cell)),
+    }
+}
+
+impl DutyCycle {
+    /// The history of the equivalent value, or that of the stress if there is none.
+    fn history(
+        &self,
+        result: &Given<Of<ResultSet>>,
+        value: Option<EquivalentValue>,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<History> {
+        let steps = result.all_steps();
+        let materials = self.materials.as_ref().map(|field| &*field.content);
+        let reading = Reading {
+            result,
+            steps: &steps,
+            support: self.option.support,
+            materials,
+            takes_beams: true,
+        };
+        let history = match (self.structures.stresses(reading, warnings)?, value) {
+            (Some(stresses), Some(_)) => equivalent(&stresses, true).and_then(History::new),
+            (Some(stresses), None) => Ok(stresses),
+            (None, Some(_)) => self.option.invariants(result),
+            (None, None) => result.history(nodal_stress(result), &steps),
+        };
+        let history = history.map_err(|problem| result.locate(problem))?;
+        if history.steps() < 2 {
+            fail!(
+                Data,
+                at = result.span(),
+                "the result has one step, and a history needs two at least"
+            );
+        }
+        let places = &self.structures.places;
+        let selection = places
+            .restrict(&history.layout)
+            .map_err(|problem| problem.at(places.span()))?;
+        if selection.entities.is_empty() {
+            fail!(
+                Data,
+                at = places.span(),
+                "the selection is empty: none of its cells has a value of the field"
+            );
+        }
+        let history = match value {
+            Some(value) => with_component(history, value)?,
+            None => history,
+        };
+        Ok(history.restricted(&selection.entities))
+    }
+
+    /// Keeps the nodes of the free surface, and gives the axes there of each point.
+    fn keep_surface(&self, histories: &mut [History]) -> Result<SurfacePlanes> {
+        let result = &self.events[0].result;
+        result.mesh.check_coordinates()?;
+        let surface = Surface::of(&result.mesh, result.setting.model.as_deref().ok())
+            .map_err(|problem| result.locate(problem))?;
+        let layout = histories[0].layout.clone();
+        let mut nodes = layout.entities.clone();
+        nodes.retain(|&node| {
+            surface.has(node)
+                || layout
+                    .points_of(node)
+                    .any(|point| is_thin(result, &layout, point))
+        });
+        if nodes.is_empty() {
+            let place = if self.structures.places.has_cells() {
+                self.structures.places.span()
+            } else {
+                self.keeps_surface.span()
+            };
+            fail!(
+                Data,
+                at = place,
+                "the selection has no node on the free surface"
+            );
+        }
+        histories
+            .iter_mut()
+            .for_each(|history| *history = history.restricted(&nodes));
+        let of_node = |&node: &u32| layout.points_of(node).map(move |point| (node, point));
+        let normal = |(node, point)| {
+            if is_thin(result, &layout, point) {
+                Z
+            } else {
+                surface.normal(node)
+            }
+        };
+        Ok(SurfacePlanes {
+            tangents: nodes
+                .iter()
+                .flat_map(of_node)
+                .map(normal)
+                .map(tangents)
+                .collect(),
+            count: self.planes.unwrap_or(USUAL_PLANES),
+        })
+    }
+
+    /// `repetitions` are those of the whole duty cycle.
+    pub fn read(
+        &self,
+        repetitions: f64,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<(Vec<Event>, Option<SurfacePlanes>)> {
+        let value = self.events[0]
+            .value
+            .unwrap_or(CountedValue::usual(*self.option))
+            .equivalent();
+        let mut histories: Vec<History> = Vec::new();
+        for EventKeywords { result, .. } in &self.events {
+            let history = self.history(result, value, warnings)?;
+            let is_elsewhere = |first: &History| {
+                first.layout != history.layout
+                    || !first.layout.mesh.has_size_of(&history.layout.mesh)
+            };
+            if let Some(first) = histories.first().filter(|first| is_elsewhere(first)) {
+                return Err(problem!(Field, "the events do not have the same points")
+                    .label(result.span(), counted(history.layout.points(), "point"))
+                    .label(
+                        self.events[0].result.span(),
+                        counted(first.layout.points(), "point"),
+                    )
+                    .help("GROUP_MA selects cells that they all cover"));
+            }
+            histories.push(history);
+        }
+        let is_on_surface = value.is_none() || self.keeps_surface.value == Some(true);
+        let planes = is_on_surface
+            .then(|| self.keep_surface(&mut histories))
+            .transpose()?;
+        let event = |(history, event): (History, &EventKeywords)| {
+            Event::new(
+                history,
+                value,
+                event.result.steps.clone(),
+                repetitions * event.repetitions,
+            )
+        };
+        Ok((
+            histories.into_iter().zip(&self.events).map(event).collect(),
+            planes.filter(|_| value.is_none()),
+        ))
+    }
+}

@@ -1,0 +1,196 @@
+//! The keywords of a duty cycle, of strain life and of the safety factor, and what they do not go
+//! with.
+
+use super::damage_keywords::{DamageMethod, LawKeywords};
+use crate::commands::prelude::*;
+use crate::fatigue::life::Life;
+use crate::fatigue::mean_stress::MeanStressRule;
+
+pub fn repetitions_keyword() -> Key {
+    real("NB_REPETITION").positive().or(1.0).added()
+}
+
+pub fn durability_keywords() -> Vec<Item> {
+    keywords![
+        repetitions_keyword(),
+        choice("CORR_PLAS", "NEUBER GLINKA").added(),
+        yes_no("COEF_SECU").or("NON").added(),
+        real("DOMM_ADMI").positive().added(),
+    ]
+}
+
+#[derive(Deserialize)]
+pub struct Durability {
+    /// Of the whole duty cycle.
+    #[serde(rename = "NB_REPETITION")]
+    pub repetitions: f64,
+    #[serde(rename = "COEF_SECU")]
+    wants_factor: bool,
+    #[serde(rename = "DOMM_ADMI")]
+    admitted: Option<f64>,
+}
+
+impl Durability {
+    /// The damage for which a safety factor is sought, if one is.
+    pub fn admitted(&self) -> Option<f64> {
+        self.wants_factor.then(|| self.admitted.unwrap_or(1.0))
+    }
+}
+
+/// With `--strict`, reports several HISTOIRE.
+pub fn survey(ws: &mut Workspace, request: &Request) {
+    #[derive(Deserialize)]
+    struct Event {
+        span: Span,
+    }
+    #[derive(Deserialize)]
+    struct Events {
+        #[serde(rename = "HISTOIRE")]
+        all: Vec<Event>,
+    }
+    if let Some([_, second, ..]) = request
+        .parse_partly::<Events>()
+        .as_ref()
+        .map(|events| &events.all[..])
+        && ws.is_strict
+    {
+        let problem = problem!(
+            Extension,
+            "a second HISTOIRE is an extension that Code_Aster does not have"
+        );
+        ws.journal.report(problem.at(second.span));
+    }
+}
+
+/// A keyword as it is written, with its word if it has one.
+fn written(args: &Args, keyword: &str) -> String {
+    args.text(keyword)
+        .map_or(keyword.to_owned(), |word| format!("{keyword}='{word}'"))
+}
+
+/// The error that two keywords of a call do not go together.
+pub fn conflict(args: &Args, one: &str, other: &str, help: &str) -> Problem {
+    problem!(
+        Conflict,
+        "{} does not go with {}",
+        written(args, one),
+        written(args, other)
+    )
+    .label(args.span_of(one), "given here")
+    .label(args.span_of(other), "with this")
+    .help(help)
+}
+
+pub fn lack(args: &Args, keyword: &str, needed: &str) -> Problem {
+    problem!(Conflict, "{} needs {needed}", written(args, keyword)).at(args.span_of(keyword))
+}
+
+fn plasticity_rules(args: &Args, law: &LawKeywords, rule: Option<MeanStressRule>) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    if !law.method.origin.is_given
+        || law
+            .method
+            .known()
+            .is_some_and(|method| *method != DamageMethod::MansonCoffin)
+    {
+        problems.push(lack(args, "CORR_PLAS", "DOMMAGE='MANSON_COFFIN'"));
+    }
+    if law.notch.is_some() {
+        problems.push(conflict(
+            args,
+            "CORR_PLAS",
+            "CORR_KE",
+            "both correct for plasticity; keep one",
+        ));
+    }
+    if args
+        .text("COMPTAGE")
+        .is_some_and(|counting| counting != "RAINFLOW")
+    {
+        problems.push(conflict(
+            args,
+            "CORR_PLAS",
+            "COMPTAGE",
+            "its loops are the cycles of COMPTAGE='RAINFLOW'",
+        ));
+    }
+    if rule.is_some_and(|rule| !matches!(rule, MeanStressRule::Morrow | MeanStressRule::Swt)) {
+        problems.push(conflict(
+            args,
+            "CORR_PLAS",
+            "CORR_SIGM_MOYE",
+            "the rules for a strain life are MORROW and SWT",
+        ));
+    }
+    problems
+}
+
+/// What both operators refuse.
+pub fn rules(args: &Args, law: &LawKeywords) -> Vec<Problem> {
+    let method = law.method.known().copied();
+    let rule = law
+        .mean_stress
+        .as_ref()
+        .and_then(|rule| rule.known().copied());
+    let is_other_method =
+        !law.method.origin.is_given || method.is_some_and(|method| method != DamageMethod::Wohler);
+    let mut problems = Vec::new();
+    if law.plasticity.is_some() {
+        problems = plasticity_rules(args, law, rule);
+    } else if rule == Some(MeanStressRule::Morrow) {
+        problems.push(lack(args, "CORR_SIGM_MOYE", "CORR_PLAS"));
+    } else if rule.is_some_and(|rule| !rule.is_usual()) && is_other_method {
+        let or_plasticity = if rule == Some(MeanStressRule::Swt) {
+            " or CORR_PLAS"
+        } else {
+            ""
+        };
+        problems.push(lack(
+            args,
+            "CORR_SIGM_MOYE",
+            &format!("DOMMAGE='WOHLER'{or_plasticity}"),
+        ));
+    }
+
+    if matches!(
+        method,
+        Some(DamageMethod::TaheriManson | DamageMethod::TaheriMixed)
+    ) {
+        let help = "Taheri's damage depends on the order of whole cycles";
+        problems.extend(
+            (args.text("COMPTAGE") == Some("ASTM"))
+                .then(|| conflict(args, "COMPTAGE", "DOMMAGE", help)),
+        );
+        problems.extend(
+            (args.text("COEF_SECU") == Some("OUI"))
+                .then(|| conflict(args, "COEF_SECU", "DOMMAGE", help)),
+        );
+    }
+    if args.has("DOMM_ADMI") && args.text("COEF_SECU") == Some("NON") && !args.may_mean("COEF_SECU")
+    {
+        problems.push(lack(args, "DOMM_ADMI", "COEF_SECU='OUI'"));
+    }
+    problems
+}
+
+/// The warning that a curve of a standard meets a mean-stress rule.
+pub fn twice_the_mean<'a>(
+    law: &LawKeywords,
+    mut lives: impl Iterator<Item = &'a Life>,
+) -> Option<Problem> {
+    let rule = law
+        .mean_stress
+        .as_ref()
+        .filter(|_| lives.any(|life| life.source().is_some()))?;
+    let problem = problem!(
+        Conflict,
+        "the curve of WOHLER_NORME already allows for the mean stress, and CORR_SIGM_MOYE \
+         corrects for it again"
+    );
+    Some(
+        problem
+            .at(rule.origin.span)
+            .warning()
+            .help("a compressive mean then lowers the damage, which the standard may not allow"),
+    )
+}

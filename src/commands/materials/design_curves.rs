@@ -1,0 +1,185 @@
+//! The life curves of DEFI_MATERIAU that Code_Aster does not have.
+
+use crate::commands::prelude::*;
+use crate::fatigue::knee::KNEE;
+use crate::fatigue::standards::{STANDARD, STANDARD_NAMES, Standard};
+use crate::fatigue::strain_life::STRAIN_LIFE;
+use crate::model::material::Material;
+
+pub fn declaration() -> Vec<Item> {
+    let positive = |name| real(name).positive();
+    let knee = keywords![
+        each("SIGM_REFE NB_REFE PENTE", |name| positive(name).required()),
+        each(
+            "NB_COUDE PENTE_2 NB_COUPURE ECART_TYPE COEF_RESIST",
+            positive
+        ),
+        choice("MINER", "ORIGINAL ELEMENTAIRE HAIBACH"),
+        one_of("MINER PENTE_2"),
+        real("PROBA_SURVIE"),
+        all_or_none("PROBA_SURVIE ECART_TYPE"),
+    ];
+    let standard = keywords![
+        choice("NORME", STANDARD_NAMES).required(),
+        any("CLASSE").count(1..=1).required(),
+        choice("UNITE_CONTRAINTE", "MPa Pa").required(),
+        each("GAMMA_MF COEF_RESIST EPAIS_MM", positive),
+        real("EXP_EPAIS").at_least(0.0),
+        needs("EXP_EPAIS EPAIS_MM"),
+    ];
+    let strain_life = keywords![
+        each("SIGM_F EPSI_F", |name| positive(name).required()),
+        each("EXP_B EXP_C", |name| real(name).required()),
+        positive("K_CYCL"),
+        real("N_CYCL"),
+        all_or_none("K_CYCL N_CYCL"),
+    ];
+    let behaviour = |name, items| factor(name, items).lazy().closed().added();
+    keywords![
+        behaviour(KNEE, knee),
+        behaviour(STANDARD, standard),
+        behaviour(STRAIN_LIFE, strain_life)
+    ]
+}
+
+type Range = (&'static str, &'static str, fn(f64) -> bool, &'static str);
+
+/// The ranges that leave out an end.
+const OPEN_RANGES: [Range; 6] = [
+    (
+        KNEE,
+        "PROBA_SURVIE",
+        |value| 0.0 < value && value < 1.0,
+        "above 0 and below 1",
+    ),
+    (STRAIN_LIFE, "EXP_B", |value| value < 0.0, "below 0"),
+    (STRAIN_LIFE, "EXP_C", |value| value < 0.0, "below 0"),
+    (
+        STRAIN_LIFE,
+        "N_CYCL",
+        |value| 0.0 < value && value < 1.0,
+        "above 0 and below 1",
+    ),
+    (
+        "FATIGUE",
+        "GAMMA_WALKER",
+        |value| 0.0 < value && value <= 1.0,
+        "above 0 and at most 1",
+    ),
+    (
+        "FATIGUE",
+        "M_FKM",
+        |value| (0.0..1.0).contains(&value),
+        "at least 0 and below 1",
+    ),
+];
+
+fn number(args: &Args, name: &str) -> Option<f64> {
+    args.value(name)?.number()
+}
+
+fn out_of_range(args: &Args, name: &str, allowed: &str) -> Option<Problem> {
+    let value = readable(number(args, name)?);
+    Some(problem!(WrongValue, "{name} must be {allowed}, not {value}").at(args.span_of(name)))
+}
+
+fn knee_rules(knee: &Args) -> Option<Problem> {
+    if knee.text("MINER") == Some("HAIBACH") && number(knee, "PENTE")? <= 0.5 {
+        return out_of_range(knee, "PENTE", "above 0.5 with MINER='HAIBACH'");
+    }
+    let life = number(
+        knee,
+        if knee.has("NB_COUDE") {
+            "NB_COUDE"
+        } else {
+            "NB_REFE"
+        },
+    )?;
+    (number(knee, "NB_COUPURE")? < life).then_some(())?;
+    out_of_range(
+        knee,
+        "NB_COUPURE",
+        &format!("at least the life at the knee, {}", readable(life)),
+    )
+}
+
+#[derive(Deserialize)]
+struct NamedCurve {
+    #[serde(rename = "NORME")]
+    standard: Lazy<Standard>,
+    #[serde(rename = "CLASSE")]
+    class: Lazy<Value>,
+}
+
+fn standard_rules(curve: &Args) -> Option<Problem> {
+    let NamedCurve { standard, class } = curve.parse_partly()?;
+    match standard
+        .known()?
+        .detail(&super::defi_materiau::property(class))
+    {
+        Err(problem) if curve.has("CLASSE") => Some(problem.at(curve.span_of("CLASSE"))),
+        Ok((detail, _))
+            if detail.exponent.is_none() && curve.has("EPAIS_MM") && !curve.has("EXP_EPAIS") =>
+        {
+            let problem = problem!(
+                MissingKeyword,
+                "this standard gives no exponent for the thickness, so EPAIS_MM needs EXP_EPAIS"
+            );
+            Some(problem.at(curve.span_of("EPAIS_MM")))
+        }
+        _ => None,
+    }
+}
+
+pub fn rules(args: &Args) -> Vec<Problem> {
+    let out_of = |(behaviour, name, holds, allowed): Range| {
+        let factor = args.factors(behaviour).first()?;
+        out_of_range(factor, name, allowed)
+            .filter(|_| number(factor, name).is_some_and(|value| !holds(value)))
+    };
+    let mut problems: Vec<Problem> = OPEN_RANGES.into_iter().filter_map(out_of).collect();
+    problems.extend(args.factors(KNEE).iter().filter_map(knee_rules));
+    problems.extend(args.factors(STANDARD).iter().filter_map(standard_rules));
+    problems
+}
+
+/// Refuses two curves of one kind. `place` gives that of a behaviour in the call.
+pub fn check_single_curves(
+    material: &Material,
+    place: impl Fn(&str) -> Option<Span>,
+) -> Result<()> {
+    let kinds = [
+        ("S-N", &[KNEE, STANDARD][..], "WOHLER A_BASQUIN A0"),
+        ("strain", &[STRAIN_LIFE], "MANSON_COFFIN"),
+    ];
+    for (kind, added, usual) in kinds {
+        let added: Vec<&str> = added
+            .iter()
+            .copied()
+            .filter(|name| material.behaviours.contains_key(*name))
+            .collect();
+        let all: Vec<&str> = added
+            .iter()
+            .copied()
+            .chain(names(usual).filter(|name| material.has("FATIGUE", name)))
+            .collect();
+        if !added.is_empty() && all.len() > 1 {
+            let span = added
+                .iter()
+                .rev()
+                .copied()
+                .chain(["FATIGUE"])
+                .find_map(&place)
+                .unwrap_or(material.span);
+            return Err(problem!(
+                Conflict,
+                "the material has two {kind} curves, {} and {}",
+                all[0],
+                all[1]
+            )
+            .at(span)
+            .help("keep one"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,180 @@
+//! One event of a duty cycle, and how its histories are read.
+
+use super::Wanted;
+use super::gather::{self, TensorReader};
+use crate::diagnostic::Result;
+use crate::engine::Steps;
+use crate::engine::field::History;
+use crate::fatigue::equivalent::EquivalentValue;
+use crate::fatigue::plane::Projection;
+use crate::fatigue::signals::Signals;
+use crate::fatigue::vector::{summed_history, summed_scalars};
+use crate::model::tensor::{Tensor, Vector};
+use crate::simd::lanes::Instructions;
+use crate::simd::vectorised;
+
+/// What is gathered of a point, and what makes its history of that.
+enum Way {
+    /// The history itself.
+    Stored(EquivalentValue),
+    /// The tensor of each unit load.
+    Equivalent(EquivalentValue, TensorReader, Signals),
+    /// The tensor at each step, or that of each unit load, for a normal stress.
+    Normal(TensorReader, Option<Signals>),
+}
+
+pub struct Event {
+    /// It holds the equivalent value, or the tensors of a normal stress.
+    pub history: History,
+    pub steps: Steps,
+    /// A factor on its damage.
+    pub repetitions: f64,
+    way: Way,
+}
+
+#[derive(Default)]
+pub struct GatheredEvent {
+    scalars: Vec<f64>,
+    tensors: Vec<Tensor>,
+}
+
+impl Event {
+    /// With no `equivalent`, the normal stress on a plane is counted.
+    pub fn new(
+        history: History,
+        equivalent: Option<EquivalentValue>,
+        steps: Steps,
+        repetitions: f64,
+    ) -> Self {
+        let tensors = if equivalent.is_some() {
+            history.underlying_tensors()
+        } else {
+            Some(history.clone())
+        };
+        let way = match (
+            equivalent,
+            tensors.and_then(|tensors| tensors.superposition()),
+        ) {
+            (Some(value), None) => Way::Stored(value),
+            (Some(value), Some(sum)) => {
+                Way::Equivalent(value, TensorReader::new(sum.units), sum.signals)
+            }
+            (None, None) => Way::Normal(TensorReader::new(history.clone()), None),
+            (None, Some(sum)) => Way::Normal(TensorReader::new(sum.units), Some(sum.signals)),
+        };
+        Self {
+            history,
+            steps,
+            repetitions,
+            way,
+        }
+    }
+
+    pub fn equivalent(&self) -> Option<EquivalentValue> {
+        match self.way {
+            Way::Stored(value) | Way::Equivalent(value, ..) => Some(value),
+            Way::Normal(..) => None,
+        }
+    }
+
+    /// The name of what is counted.
+    pub fn component(&self) -> &'static str {
+        self.equivalent()
+            .map_or("PLAN_CRIT", EquivalentValue::component)
+    }
+
+    pub(super) fn is_summed(&self) -> bool {
+        matches!(self.way, Way::Equivalent(..) | Way::Normal(_, Some(_)))
+    }
+
+    /// For each point, the reals that are gathered, and those that reading them takes.
+    pub(super) fn footprints(&self) -> (usize, usize) {
+        match &self.way {
+            Way::Stored(_) => (self.steps.len(), self.history.footprint()),
+            Way::Normal(reader, None) => (6 * self.steps.len(), reader.footprint()),
+            Way::Equivalent(_, reader, signals) | Way::Normal(reader, Some(signals)) => {
+                (6 * signals.loads().len(), reader.footprint())
+            }
+        }
+    }
+
+    pub(super) fn gather(&self, wanted: &Wanted, out: &mut GatheredEvent) -> Result<()> {
+        match &self.way {
+            Way::Stored(value) => {
+                gather::scalars(&self.history, value.component(), wanted, &mut out.scalars)
+            }
+            Way::Equivalent(_, reader, _) | Way::Normal(reader, _) => {
+                reader.gather(wanted, &mut out.tensors)
+            }
+        }
+    }
+
+    /// The histories of some of the points gathered, if these are what was gathered.
+    pub(super) fn stored<'a>(
+        &self,
+        gathered: &'a GatheredEvent,
+        points: std::ops::Range<usize>,
+    ) -> Option<&'a [f64]> {
+        gathered
+            .scalars
+            .get(points.start * self.steps.len()..points.end * self.steps.len())
+    }
+
+    /// Appends to `out` the history of one of the points gathered. A normal stress is along
+    /// `direction`.
+    pub(super) fn append(
+        &self,
+        gathered: &GatheredEvent,
+        point: usize,
+        direction: Vector,
+        out: &mut Vec<f64>,
+    ) {
+        let own = |count: usize| &gathered.tensors[point * count..][..count];
+        let along = Projection::new(direction, direction);
+        match &self.way {
+            Way::Stored(_) => {
+                out.extend_from_slice(self.stored(gathered, point..point + 1).unwrap_or_default())
+            }
+            Way::Equivalent(value, _, signals) => summed_history(
+                Instructions::default(),
+                *value,
+                signals,
+                own(signals.loads().len()),
+                out,
+            ),
+            Way::Normal(_, None) => vectorised(
+                #[inline(always)]
+                || {
+                    let first = out.len();
+                    out.resize(first + self.steps.len(), 0.0);
+                    out[first..]
+                        .iter_mut()
+                        .zip(own(self.steps.len()))
+                        .for_each(|(out, tensor)| *out = along.of(tensor));
+                },
+            ),
+            Way::Normal(_, Some(signals)) => summed_scalars(
+                signals,
+                own(signals.loads().len()).iter().map(|unit| along.of(unit)),
+                out,
+            ),
+        }
+    }
+
+    /// The history at one point of its layout.
+    pub fn at_point(&self, point: usize, direction: Vector) -> Result<Vec<f64>> {
+        let (entity, local) = self.history.layout.locate(point);
+        let mut gathered = GatheredEvent::default();
+        self.gather(
+            &Wanted {
+                entities: &[entity],
+                window: local..local + 1,
+                advance: &|_| {},
+            },
+            &mut gathered,
+        )?;
+        let mut history = Vec::new();
+        self.append(&gathered, 0, direction, &mut history);
+        Ok(history)
+    }
+}
