@@ -1,9 +1,10 @@
 """Measures dommage, and prints the tables of docs/performance.md.
 
-Run as `python3 -m benches.run DOMMAGE FOLDER [SECTION...]`. The inputs are written to FOLDER, and take 7 GB.
+Run as `python3 -m benches.run DOMMAGE FOLDER [SECTION...]`. The inputs are written to FOLDER, and take 12 GB.
 FOLDER/release holds a `cargo install` of the release c955e55.
 """
 
+import json
 import statistics
 import subprocess
 import sys
@@ -15,9 +16,12 @@ from pathlib import Path
 import numpy as np
 from pylife.stress import rainflow
 
-from benches.inputs import RESULTS, write_signal, write_study
+from benches.durability import VARIANTS, write_variant
+from benches.inputs import RESULTS, STUDIES, write_signal, write_study
 from benches.long_signals import CALCULATIONS, write_long
-from benches.part import COARSE, write_part
+from benches.part import COARSE, FINE, write_part
+from benches.shaker import flife_seconds, write_shaker
+from benches.shells import write_shells
 
 #: Code_Aster 14.6.7's time over the peer's, measured side by side on a two-core Xeon.
 ASTER_OVER_PEER = {"uniaxial": 15.6, "periodic": 3.9, "nonperiodic": 18.1, "formula": 13.2}
@@ -95,6 +99,38 @@ def coarse_part(bench: Bench) -> None:
         print(f"{name} on the coarse part: {ours:.2f} s, an estimated {ratio * before / ours:.0f}× Code_Aster's speed")
 
 
+def shells(bench: Bench) -> None:
+    text = (STUDIES / "cell_nodes.comm").read_text().replace("_ELNO", "_NOEU")
+    costs = []
+    for study, sides in [(write_shells(bench.folder), 2), (write_part(bench.folder, "nodes", text=text), 1)]:
+        ours = bench.run(study, "--json", str(bench.folder / "summary.json"))
+        [result] = json.loads((bench.folder / "summary.json").read_text())["results"]
+        costs.append(ours.seconds / (sides * result["points"] * result["steps"]))
+        size = f"{result['points']:,} nodes × {result['steps']} steps"
+        print(f"{study.stem}: {size} in {ours.seconds:.1f} s and {ours.megabytes:.0f} MB")
+    print(f"A step of a shell's history costs {costs[0] / costs[1]:.2f} times a solid's.")
+
+
+def durability(bench: Bench, size: float = FINE) -> None:
+    print("| study | time | memory | against the table; PLAN_CRIT against PEAU |")
+    print("| --- | --- | --- | --- |")
+    seconds = {}
+    for name in VARIANTS:
+        ours = bench.run(write_variant(bench.folder, name, size), runs=1)
+        seconds[name] = ours.seconds
+        ratio = ours.seconds / seconds["PEAU" if name == "PLAN_CRIT" else "table"]
+        print(f"| {name} | {ours.seconds:.1f} s | {ours.megabytes:.0f} MB | {ratio:.2f}× |")
+
+
+def shaker(bench: Bench) -> None:
+    summary = bench.folder / "summary.json"
+    basquin, table = (bench.run(write_shaker(bench.folder, it), "--json", str(summary)) for it in (False, True))
+    nodes, peer = json.loads(summary.read_text())["results"][0]["points"], flife_seconds()
+    print(f"Basquin: {basquin.seconds:.2f} s and {basquin.megabytes:.0f} MB for {nodes:,} nodes.")
+    print(f"FLife takes {1000 * peer:.2f} ms for one PSD, {peer * nodes / basquin.seconds:.0f} times a node's time.")
+    print(f"A table: {table.seconds / basquin.seconds:.1f} times Basquin's time, and {table.megabytes:.0f} MB.")
+
+
 def scaling(bench: Bench) -> None:
     print("| study | points | time | memory | steps | time | memory |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
@@ -133,7 +169,8 @@ def signal(bench: Bench) -> None:
 
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
-    section.__name__: section for section in (part, coarse_part, against_aster, scaling, long_histories, signal)
+    section.__name__: section
+    for section in (part, coarse_part, shells, durability, shaker, against_aster, scaling, long_histories, signal)
 }
 
 if __name__ == "__main__":

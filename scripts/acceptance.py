@@ -13,7 +13,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 # The folders of `cases` whose subjects are finished. The others describe what is still to be built.
-FINISHED = ("commands", "extensions", "fields", "non-periodic", "periodic", "structures", "durability", "uniaxial", "workflows")
+FINISHED = (
+    "commands",
+    "durability",
+    "extensions",
+    "fields",
+    "non-periodic",
+    "periodic",
+    "spectral",
+    "structures",
+    "durability",
+    "uniaxial",
+    "workflows",
+)
 FATIGUE_COMMANDS = {"CALC_FATIGUE", "POST_FATIGUE", "POST_FATI_ALEA"}
 REQUIRED = {"TYPE_CALCUL", "OPTION", "CHARGEMENT", "HISTOIRE", "COMPTAGE", "CRITERE", "RESULTAT", "PROJECTION"}
 

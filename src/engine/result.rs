@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 use super::characteristics::Characteristics;
 use super::field::{Field, History};
 use super::fields::Fields;
+use super::inertia::SavedModes;
 use super::materials::{Behaviours, MaterialField};
 use super::steps::{Step, Steps};
 use crate::diagnostic::{Problem, Result, listed, problem};
@@ -140,6 +141,7 @@ pub struct ResultSet {
     pub parts: Vec<Self>,
     /// Whether only some of its steps were saved, so that their positions are not known.
     pub lacks_steps: bool,
+    pub saved_modes: SavedModes,
 }
 
 fn at_step(series: Option<&Series>, step: usize) -> Result<Option<Field>> {
@@ -161,6 +163,7 @@ impl ResultSet {
             cases: BTreeMap::new(),
             parts: Vec::new(),
             lacks_steps: false,
+            saved_modes: SavedModes::default(),
             setting,
         }
     }

@@ -25,6 +25,7 @@ pub mod power_laws;
 pub mod random;
 pub mod safety;
 pub mod signals;
+pub mod spectral;
 pub mod standards;
 pub mod strain_life;
 pub mod sum;

@@ -1,4 +1,4 @@
-//! The damage of a stationary Gaussian stress, from its spectral moments.
+//! Code_Aster's two counts of a stationary Gaussian stress: by level crossings, and by peaks.
 
 use std::f64::consts::{FRAC_PI_2, SQRT_2, TAU};
 
@@ -9,6 +9,8 @@ use crate::diagnostic::Result;
 /// Code_Aster sums this many trapezoids, up to this many standard deviations.
 const INTERVALS: usize = 300;
 const DEVIATIONS: f64 = 10.0;
+/// Nearly no cycle is above this many standard deviations.
+pub const LARGEST_LIKELY: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {

@@ -40,6 +40,30 @@ fn tetrahedron(u: f64, weight: f64) -> Quadrature {
         .into()
 }
 
+/// Stroud's rule of degree 5, which integrates the mass of a TETRA10.
+fn tetrahedron15() -> Quadrature {
+    let root = 15.0_f64.sqrt();
+    let ring = |root: f64| tetrahedron((7.0 - root) / 34.0, (2665.0 + 14.0 * root) / 226_800.0);
+    let u = (5.0 - root) / 20.0;
+    let v = 0.5 - u;
+    let edges = [
+        [u, u, v],
+        [u, v, u],
+        [v, u, u],
+        [u, v, v],
+        [v, u, v],
+        [v, v, u],
+    ];
+    let middle = vec![([0.25; 3], 8.0 / 405.0)];
+    [
+        middle,
+        ring(root),
+        ring(-root),
+        edges.map(|point| (point, 5.0 / 567.0)).into(),
+    ]
+    .concat()
+}
+
 /// `section`, a rule in two dimensions, at each point of a line along x.
 fn extruded(count: usize, section: &Quadrature) -> Quadrature {
     line(count)
@@ -162,6 +186,7 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
         (CellShape::Tetrahedron, 5) => {
             [centre(-2.0 / 15.0), tetrahedron(1.0 / 6.0, 3.0 / 40.0)].concat()
         }
+        (CellShape::Tetrahedron, 15) => tetrahedron15(),
         (CellShape::Pyramid, 5) => {
             let low = 0.1531754163448146;
             let high = 0.6372983346207416;

@@ -134,6 +134,21 @@ fn cycle_map(cycles: &[&CountedCycle]) -> String {
     }
 }
 
+fn stress_psd(closeup: &Closeup) -> String {
+    let points: Vec<_> = closeup
+        .spectrum
+        .iter()
+        .map(|point| point.map(f64::log10))
+        .collect();
+    let chart = Chart {
+        axes: ["frequency, Hz".into(), "stress² per Hz".into()],
+        is_logarithmic: true,
+        lines: vec![(String::new(), thinned(&points))],
+        ..Chart::default()
+    };
+    chart.figure("The PSD of the stress.")
+}
+
 fn shear_path(closeup: &Closeup) -> String {
     let Some((normal, path)) = &closeup.plane else {
         return String::new();
@@ -160,6 +175,7 @@ pub fn section(closeup: &Closeup) -> String {
     let total = cycles.iter().map(|cycle| cycle.damage).sum::<f64>();
     let figures = [
         history(closeup),
+        stress_psd(closeup),
         cycle_map(&cycles),
         life_curve(closeup, &cycles, total),
         shear_path(closeup),

@@ -5,10 +5,14 @@ use serde_json::{Value, json};
 use super::text::Totals;
 use crate::diagnostic::Sources;
 use crate::study::Record;
-use crate::workspace::{Assessment, HotSpot};
+use crate::workspace::{Assessment, HotSpot, RandomLoad};
 
 /// Goes up when a key is removed or changes its meaning, and not when one is added.
 const FORMAT_VERSION: u32 = 1;
+
+fn load(load: &RandomLoad) -> Value {
+    json!({"rms": load.rms, "direction": load.direction, "node": load.node, "effective_mass": load.effective_mass})
+}
 
 fn assessment(assessment: &Assessment) -> Value {
     let spot = |spot: &HotSpot| json!({"value": spot.value, "place": spot.place, "side": spot.side, "groups": spot.groups, "coordinates": spot.position});
@@ -28,6 +32,8 @@ fn assessment(assessment: &Assessment) -> Value {
         "plane_normal": Some(&assessment.normal).filter(|normal| !normal.is_empty()),
         "safety_factor": assessment.safety.as_ref().map(spot),
         "curves": assessment.curves,
+        "life_unit": assessment.life_unit.plural(),
+        "loads": assessment.loads.iter().map(load).collect::<Value>(),
     })
 }
 

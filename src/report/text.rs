@@ -5,7 +5,9 @@ use std::fmt;
 use crate::diagnostic::{Sources, counted, listed, readable};
 use crate::model::table::Cell;
 use crate::study::Record;
-use crate::workspace::{Assessment, Check, Comparison, HotSpot, Measure, Verdict};
+use crate::workspace::{
+    Assessment, Check, Comparison, HotSpot, LifeUnit, Measure, RandomLoad, Verdict,
+};
 
 /// A coordinate below this share of the model's size is shown as 0.
 const ROUNDING: f64 = 1e-12;
@@ -174,11 +176,7 @@ pub fn verdict(assessment: &Assessment) -> String {
         format!(
             ", for a life of {} {}",
             readable(life),
-            if assessment.is_duty_cycle {
-                "duty cycles"
-            } else {
-                "repetitions of the history"
-            }
+            assessment.life_unit.plural()
         )
     });
     format!(
@@ -189,6 +187,14 @@ pub fn verdict(assessment: &Assessment) -> String {
 }
 
 pub fn extent(assessment: &Assessment) -> String {
+    if assessment.life_unit == LifeUnit::Second {
+        let points = counted(assessment.layout.places().count(), "point");
+        return format!(
+            "{points}, {}, for {} s",
+            counted(assessment.steps, "mode"),
+            readable(assessment.repetitions)
+        );
+    }
     let repeated = (assessment.repetitions != 1.0)
         .then(|| format!(", applied {} times", readable(assessment.repetitions)));
     format!(
@@ -196,6 +202,28 @@ pub fn extent(assessment: &Assessment) -> String {
         counted(assessment.layout.places().count(), "point"),
         counted(assessment.steps, "step"),
         repeated.unwrap_or_default()
+    )
+}
+
+fn random_load(load: &RandomLoad) -> String {
+    let what = load
+        .node
+        .as_ref()
+        .map_or("acceleration".to_owned(), |node| {
+            format!("force at node {node}")
+        });
+    let direction = listed(
+        load.direction
+            .map(|part| readable((part * 1e3).round() / 1e3)),
+    );
+    let unit = if load.is_in_g { " g" } else { "" };
+    let mass = load
+        .effective_mass
+        .map(|mass| format!("; the modes have an effective mass of {}", readable(mass)));
+    format!(
+        "{what} along ({direction}): {}{unit} RMS{}",
+        readable(load.rms),
+        mass.unwrap_or_default()
     )
 }
 
@@ -236,6 +264,7 @@ pub fn notes(assessment: &Assessment) -> Vec<String> {
             .iter()
             .map(|curve| format!("curve: {curve}")),
     );
+    notes.extend(assessment.loads.iter().map(random_load));
     notes.extend(assessment.remark.clone());
     notes
 }

@@ -39,6 +39,34 @@ impl Measure {
     }
 }
 
+/// What is repeated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LifeUnit {
+    History,
+    DutyCycle,
+    Second,
+}
+
+impl LifeUnit {
+    pub fn plural(self) -> &'static str {
+        match self {
+            Self::History => "repetitions of the history",
+            Self::DutyCycle => "duty cycles",
+            Self::Second => "seconds",
+        }
+    }
+}
+
+/// An acceleration of the supports, or a force at a node.
+pub struct RandomLoad {
+    pub rms: f64,
+    pub is_in_g: bool,
+    pub direction: Vector,
+    pub node: Option<String>,
+    /// Of all the modes along its direction, for an acceleration.
+    pub effective_mass: Option<f64>,
+}
+
 pub struct CountedCycle {
     pub min: f64,
     pub max: f64,
@@ -57,6 +85,8 @@ pub struct Closeup {
     pub life: Option<Life>,
     /// The normal of the critical plane, and the path of the shear in it.
     pub plane: Option<(Vector, Vec<[f64; 2]>)>,
+    /// The PSD of a random stress: frequencies and densities.
+    pub spectrum: Vec<[f64; 2]>,
 }
 
 pub struct Assessment {
@@ -75,8 +105,8 @@ pub struct Assessment {
     pub values: Vec<f64>,
     pub remark: Option<String>,
     pub closeup: Option<Closeup>,
-    /// Whether what is repeated is a duty cycle, and not one history.
-    pub is_duty_cycle: bool,
+    pub life_unit: LifeUnit,
+    pub loads: Vec<RandomLoad>,
     /// At the worst point: the damage of each of several events, and the normal of a PLAN_CRIT.
     pub shares: Vec<f64>,
     pub normal: Vec<f64>,
@@ -111,12 +141,21 @@ impl Assessment {
             values: Vec::new(),
             remark: None,
             closeup: None,
-            is_duty_cycle: false,
+            life_unit: LifeUnit::History,
+            loads: Vec::new(),
             shares: Vec::new(),
             normal: Vec::new(),
             safety: None,
             curves: Vec::new(),
         }
+    }
+
+    pub fn note_curves<'a>(&mut self, lives: impl IntoIterator<Item = &'a Life>) {
+        self.curves = lives
+            .into_iter()
+            .filter_map(|life| Some(life.source()?.to_owned()))
+            .collect();
+        self.curves.dedup();
     }
 
     pub fn note_safety(&mut self, factors: &[f64]) {

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use assessment::{Assessment, Closeup, CountedCycle, Measure};
+pub use assessment::{Assessment, Closeup, CountedCycle, LifeUnit, Measure, RandomLoad};
 pub use hot_spots::HotSpot;
 use indexmap::IndexSet;
 pub use journal::{Check, Comparison, Journal, Listener, Verdict};

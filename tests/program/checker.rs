@@ -2,7 +2,8 @@
 
 use super::Folder;
 
-/// Each file of `tests/diagnostics` has a snapshot of its messages. Those named `run_*` need a run.
+/// Each file of `tests/diagnostics` has a snapshot of its messages. It is named for their code, or
+/// as `subject-topic`. Those named `run_*` need a run.
 #[test]
 fn diagnostics() {
     let folder = Folder::with("tests/diagnostics/");
@@ -17,16 +18,18 @@ fn diagnostics() {
     {
         let action = if name.starts_with("run_") {
             "run --unit 20=result.med"
+        } else if name.contains('-') {
+            "check"
         } else {
             "check --strict"
         };
         let ran = folder.dommage(&format!("{action} {name}.comm"));
-        assert!(
-            ran.stderr
-                .contains(&format!("dommage::{}\n", name.trim_start_matches("run_"))),
-            "{name}: {}",
-            ran.stderr
-        );
+        let code = if name.contains('-') {
+            "dommage::".to_owned()
+        } else {
+            format!("dommage::{}\n", name.trim_start_matches("run_"))
+        };
+        assert!(ran.stderr.contains(&code), "{name}: {}", ran.stderr);
         let mut settings = insta::Settings::clone_current();
         settings.set_snapshot_path("../diagnostics");
         settings.set_prepend_module_to_snapshot(false);

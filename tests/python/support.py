@@ -134,3 +134,18 @@ class Case(unittest.TestCase):
     def told(self, *phrases):
         for phrase in phrases:
             self.assertIn(phrase, self.stderr)
+
+    def matches_snapshot(self, name):
+        """For a message that needs data made here. INSTA_UPDATE=always renews it, like the others."""
+        path = ROOT / f"tests/diagnostics/{name}.txt"
+        if os.environ.get("INSTA_UPDATE") == "always":
+            path.write_text(self.stderr)
+        self.assertEqual(self.stderr, path.read_text())
+
+    def assert_shards_merge(self):
+        """The study that has just run writes the same file in three shards."""
+        for shard in ["1/3", "2/3", "3/3"]:
+            self.dommage("run", "s.comm", "--shard", shard, "--out", "sharded")
+        self.dommage("merge", "s.comm", "--out", "sharded")
+        merged, whole = ((self.folder / name / "fort.80.med").read_bytes() for name in ["sharded", "s.out"])
+        self.assertEqual(merged, whole)

@@ -7,4 +7,5 @@ mod durability;
 pub mod lost_reversal;
 pub mod post_fati_alea;
 pub mod post_fatigue;
+mod spectral;
 pub mod warnings;

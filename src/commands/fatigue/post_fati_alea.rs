@@ -1,16 +1,22 @@
 //! POST_FATI_ALEA: the damage of a random load, from its spectral moments.
 
 use super::damage_keywords::{LawKeywords, first};
+use super::spectral::{SPECTRAL_METHODS, beyond_table, psd, too_broad};
 use super::warnings::curve_warnings;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::fatigue::life::Reach;
-use crate::fatigue::random::Moments;
+use crate::fatigue::model::Law;
+use crate::fatigue::random::{LARGEST_LIKELY, Moments};
+use crate::fatigue::spectral::SpectralMoments;
+use crate::fatigue::spectral::integral::Integrator;
+use crate::fatigue::spectral::methods::SpectralMethod;
+use crate::model::function::Function;
 use crate::model::table::{Cell, Table};
 
 pub const POST_FATI_ALEA: Command = Command {
     names: "POST_FATI_ALEA",
-    summary: "Computes the damage of a stationary Gaussian stress from its spectral moments, and \
+    summary: "Computes the damage of a stationary Gaussian stress from its spectral moments or its PSD, and \
               returns a table.",
     class: Class::Fatigue,
     is_tolerant: false,
@@ -21,9 +27,19 @@ pub const POST_FATI_ALEA: Command = Command {
                 name
             )
             .positive()),
-            one_of("TABL_POST_ALEA MOMENT_SPEC_0"),
+            real("MOMENT_SPEC_1").positive().added(),
+            concept("DSP", FUNCTIONS).added(),
+            one_of("TABL_POST_ALEA MOMENT_SPEC_0 DSP"),
+            needs("MOMENT_SPEC_1 MOMENT_SPEC_0"),
             all_or_none("MOMENT_SPEC_0 MOMENT_SPEC_2"),
-            choice("COMPTAGE", "PIC NIVEAU").required(),
+            choice("COMPTAGE", "PIC NIVEAU")
+                .added_values(SPECTRAL_METHODS)
+                .required(),
+            when(
+                "COMPTAGE",
+                SPECTRAL_METHODS,
+                keywords![needs("MOMENT_SPEC_0 MOMENT_SPEC_1 MOMENT_SPEC_4")]
+            ),
             when(
                 "COMPTAGE",
                 "PIC",
@@ -36,11 +52,7 @@ pub const POST_FATI_ALEA: Command = Command {
         ]
     },
     returns: |_| Some(K::Table),
-    rules: |_, args| {
-        args.parse_partly::<LawKeywords>()
-            .and_then(|keywords| keywords.law().err())
-            .unwrap_or_default()
-    },
+    rules: |_, args| rules(args),
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
@@ -49,7 +61,7 @@ pub const POST_FATI_ALEA: Command = Command {
 struct Arguments {
     moments: MomentSource,
     #[serde(rename = "COMPTAGE")]
-    counting: SpectralCounting,
+    counting: RandomCounting,
     #[serde(rename = "DUREE")]
     duration: f64,
     law: LawKeywords,
@@ -61,10 +73,14 @@ struct Arguments {
 enum MomentSource {
     #[serde(rename = "TABL_POST_ALEA")]
     Table(Of<Table>),
+    #[serde(rename = "DSP")]
+    Psd(Lazy<Of<Function>>),
     #[serde(rename = "MOMENT_SPEC_0")]
     Numbers {
         #[serde(rename = "MOMENT_SPEC_0")]
         zeroth: f64,
+        #[serde(rename = "MOMENT_SPEC_1")]
+        first: Option<f64>,
         #[serde(rename = "MOMENT_SPEC_2")]
         second: f64,
         #[serde(rename = "MOMENT_SPEC_4")]
@@ -73,42 +89,104 @@ enum MomentSource {
 }
 
 #[derive(Clone, Copy, Deserialize)]
-enum SpectralCounting {
-    #[serde(rename = "NIVEAU")]
+#[serde(try_from = "String")]
+enum RandomCounting {
     Crossings,
-    #[serde(rename = "PIC")]
     Peaks,
+    Estimate(SpectralMethod),
 }
 
-/// The moments of orders 0, 2 and 4.
-type MomentRow = [Option<f64>; 3];
+impl TryFrom<String> for RandomCounting {
+    type Error = Problem;
 
-const COLUMNS: [&str; 5] = [
+    fn try_from(word: String) -> Result<Self> {
+        match word.as_str() {
+            "NIVEAU" => Ok(Self::Crossings),
+            "PIC" => Ok(Self::Peaks),
+            _ => SpectralMethod::deserialize(serde::de::value::StringDeserializer::new(word))
+                .map(Self::Estimate),
+        }
+    }
+}
+
+/// The moments of orders 0, 1, 2 and 4.
+type MomentRow = [Option<f64>; 4];
+
+const COLUMNS: [&str; 9] = [
     "MOMENT_SPEC_0",
     "MOMENT_SPEC_2",
     "MOMENT_SPEC_4",
     "DUREE",
     "DOMMAGE",
+    "MOMENT_SPEC_1",
+    "ECART",
+    "FREQ_APPAR",
+    "FACT_IRRE",
 ];
-/// The moments of a pure tone may break their inequality by this share, through rounding.
+/// The moments of a pure tone may break their inequalities by these shares, through rounding: for
+/// a count of peaks, and for the methods that take the first moment too.
 const ROUNDING: f64 = 1e-9;
-/// The sum goes on much further, but nearly no cycle is above this many standard deviations.
-const LARGEST_LIKELY: f64 = 5.0;
+const BANDWIDTH_ROUNDING: f64 = 1e-6;
 
-impl MomentSource {
+fn rules(args: &Args) -> Vec<Problem> {
+    #[derive(Deserialize)]
+    struct Spectral {
+        #[serde(rename = "DSP")]
+        psd: Option<Lazy<Of<Function>>>,
+        #[serde(rename = "COMPTAGE")]
+        counting: Lazy<RandomCounting>,
+        #[serde(rename = "CORR_KE")]
+        notch: Origin,
+    }
+    let law = args.parse_partly::<LawKeywords>();
+    let mut problems = law
+        .and_then(|keywords| keywords.law().err())
+        .unwrap_or_default();
+    let Some(given) = args.parse_partly::<Spectral>() else {
+        return problems;
+    };
+    problems.extend(given.psd.and_then(|function| psd(&function).err()));
+    if given.notch.is_given && matches!(given.counting.known(), Some(RandomCounting::Estimate(_))) {
+        let problem = problem!(
+            Conflict,
+            "CORR_KE does not go with COMPTAGE='{}'",
+            given.counting.origin.word()
+        );
+        problems.push(
+            problem
+                .at(given.notch.span)
+                .help("it goes with NIVEAU and PIC"),
+        );
+    }
+    problems
+}
+
+impl Arguments {
     /// One for each row of the result.
     fn rows(&self) -> Result<Vec<MomentRow>> {
-        match *self {
-            Self::Numbers {
+        match self.moments {
+            MomentSource::Numbers {
                 zeroth,
+                first,
                 second,
                 fourth,
-            } => Ok(vec![[Some(zeroth), Some(second), fourth]]),
-            Self::Table(ref table) => {
+            } => Ok(vec![[Some(zeroth), first, Some(second), fourth]]),
+            MomentSource::Psd(ref function) => Ok(vec![psd(function)?.moments().0.map(Some)]),
+            MomentSource::Table(ref table) => {
+                let (first, fourth) = match self.counting {
+                    RandomCounting::Estimate(_) => (
+                        Some(table.column("LAMBDA_01")?),
+                        Some(table.column("LAMBDA_04")?),
+                    ),
+                    RandomCounting::Crossings | RandomCounting::Peaks => {
+                        (None, table.column("LAMBDA_04").ok())
+                    }
+                };
                 let columns = [
                     Some(table.column("LAMBDA_00")?),
+                    first,
                     Some(table.column("LAMBDA_02")?),
-                    table.column("LAMBDA_04").ok(),
+                    fourth,
                 ];
                 let rows =
                     (0..table.rows()).map(|row| columns.map(|column| column?.get(row).number()));
@@ -116,23 +194,60 @@ impl MomentSource {
             }
         }
     }
+
+    /// The first columns are Code_Aster's, and the others come with our extensions.
+    fn columns(&self) -> &'static [&'static str] {
+        match (&self.moments, self.counting) {
+            (MomentSource::Psd(_), _) => &COLUMNS,
+            (MomentSource::Numbers { first: Some(_), .. }, _)
+            | (_, RandomCounting::Estimate(_)) => &COLUMNS[..6],
+            _ => &COLUMNS[..5],
+        }
+    }
 }
 
-impl SpectralCounting {
-    /// The moments that it needs.
-    fn moments(self, row: MomentRow) -> Result<Moments> {
-        let [zeroth, second, fourth] = row.map(|moment| {
-            moment
-                .filter(|&moment| moment > 0.0)
-                .ok_or_else(|| problem!(Data, "a spectral moment is missing or not positive"))
-        });
+fn needed(moment: Option<f64>) -> Result<f64> {
+    moment
+        .filter(|&moment| moment > 0.0)
+        .ok_or_else(|| problem!(Data, "a spectral moment is missing or not positive"))
+}
+
+fn all_moments([zeroth, first, second, fourth]: MomentRow) -> Result<SpectralMoments> {
+    let moments = SpectralMoments([
+        needed(zeroth)?,
+        needed(first)?,
+        needed(second)?,
+        needed(fourth)?,
+    ]);
+    let [alpha_1, alpha_2] = moments.raw_bandwidths();
+    if alpha_2 > alpha_1 + BANDWIDTH_ROUNDING || alpha_1 > 1.0 + BANDWIDTH_ROUNDING {
+        let [alpha_1, alpha_2] = [alpha_1, alpha_2].map(readable);
+        let problem = problem!(
+            Data,
+            "no signal has these moments: they give α₁ = {alpha_1} and α₂ = {alpha_2}, where α₂ ≤ α₁ ≤ 1"
+        );
+        return Err(problem.help("the moments are in rad/s, and not in Hz"));
+    }
+    Ok(moments)
+}
+
+impl RandomCounting {
+    /// The damage in a second.
+    fn damage_rate(self, row: MomentRow, law: &Law, warnings: &mut Vec<Problem>) -> Result<f64> {
         let fourth = match self {
             Self::Crossings => None,
-            Self::Peaks => Some(fourth?),
+            Self::Peaks => Some(needed(row[3])?),
+            Self::Estimate(method) => {
+                let moments = all_moments(row)?;
+                let amplitudes = method.amplitudes(moments);
+                warnings.extend(method.is_too_broad(moments).then(|| too_broad("")));
+                warnings.extend(beyond_table(&law.life, &amplitudes, "")?);
+                return Integrator::default().damage_rate(&law.life, &amplitudes);
+            }
         };
         let moments = Moments {
-            zeroth: zeroth?,
-            second: second?,
+            zeroth: needed(row[0])?,
+            second: needed(row[2])?,
             fourth,
         };
         if fourth.is_some_and(|fourth| {
@@ -140,23 +255,29 @@ impl SpectralCounting {
         }) {
             fail!(
                 Data,
-                "no signal has these moments: the square of the second exceeds the product of the \
-                 other two"
+                "no signal has these moments: the square of the second exceeds the product of the other two"
             );
         }
-        Ok(moments)
+        moments.damage_rate(&law.life, law.notch)
     }
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let law = arguments.law.law().map_err(first)?;
+    let columns = arguments.columns();
     let mut table = Table {
         title: arguments.remarks.title(),
-        ..Table::with_columns(COLUMNS)
+        ..Table::with_columns(columns.iter().copied())
     };
-    for row in arguments.moments.rows()? {
-        let moments = arguments.counting.moments(row)?;
-        let damage = arguments.duration * moments.damage_rate(&law.life, law.notch)?;
+    for row in arguments.rows()? {
+        let mut warnings = Vec::new();
+        let whole = row
+            .iter()
+            .all(Option::is_some)
+            .then(|| all_moments(row))
+            .transpose()?;
+        let damage =
+            arguments.duration * arguments.counting.damage_rate(row, &law, &mut warnings)?;
         if !damage.is_finite() {
             fail!(
                 Data,
@@ -164,16 +285,30 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             );
         }
         let mut reach = Reach::default();
-        reach.note(&law.life, LARGEST_LIKELY * moments.zeroth.sqrt());
-        ws.journal
-            .warn_all(curve_warnings(&law.life, reach, false), arguments.span);
+        reach.note(&law.life, LARGEST_LIKELY * needed(row[0])?.sqrt());
+        if matches!(arguments.counting, RandomCounting::Estimate(_)) {
+            // What is beyond the curve has been weighed by its damage.
+            reach.beyond = 0.0;
+        }
+        warnings.extend(curve_warnings(&law.life, reach, false));
+        ws.journal.warn_all(warnings, arguments.span);
 
-        let values = row
-            .into_iter()
-            .chain([Some(arguments.duration), Some(damage)]);
+        let [zeroth, first, second, fourth] = row;
+        let values = [
+            zeroth,
+            second,
+            fourth,
+            Some(arguments.duration),
+            Some(damage),
+            first,
+            whole.map(SpectralMoments::deviation),
+            whole.map(SpectralMoments::crossings),
+            whole.map(SpectralMoments::irregularity),
+        ];
         table.push(
-            COLUMNS
-                .into_iter()
+            columns
+                .iter()
+                .copied()
                 .zip(values.map(|value| value.map_or(Cell::Empty, Cell::Real))),
         );
     }

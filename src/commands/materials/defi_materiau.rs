@@ -50,8 +50,8 @@ fn function(name: &'static str) -> Key {
 fn declaration() -> Vec<Item> {
     let elastic_extras = || {
         keywords![
-            each("K_DESSIC B_ENDOGE", function),
-            idle("RHO AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR FONC_DESORP")
+            each("RHO K_DESSIC B_ENDOGE", function),
+            idle("AMOR_ALPHA AMOR_BETA AMOR_HYST LONG_CARA COEF_AMOR FONC_DESORP")
         ]
     };
     let elastic = keywords![

@@ -380,6 +380,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         ResultSet {
             steps,
             cases: source.cases.clone(),
+            saved_modes: source.saved_modes.clone(),
             ..ResultSet::new(source.kind, &source.mesh, setting.clone())
         }
     };

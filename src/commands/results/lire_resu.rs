@@ -235,6 +235,9 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mut checked_meshes = IndexSet::new();
     let mut times = BTreeMap::new();
     let mut read = Vec::new();
+    let mut saved_modes = earlier
+        .map(|earlier| earlier.saved_modes.clone())
+        .unwrap_or_default();
     for wanted in &arguments.fields {
         let here = |problem: Problem| problem.at(wanted.span);
         let field = wanted.find(&file)?;
@@ -282,10 +285,17 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         };
         add_times(&mut times, &steps, &field.name).map_err(here)?;
         ws.journal.warn_all(warnings, wanted.span);
+        if arguments.kind == ResultKind::Modes {
+            let numbers = steps.iter().map(|step| (step.index, step.number));
+            saved_modes
+                .note(&wanted.name, &file, &field, numbers)
+                .map_err(here)?;
+        }
         read.push((&wanted.name, steps, fields));
     }
 
     let mut result = ResultSet::new(arguments.kind, mesh, setting).with_steps(&times);
+    result.saved_modes = saved_modes;
     if let Some(earlier) = earlier {
         if earlier.kind != result.kind || !earlier.mesh.has_size_of(mesh) {
             fail!(

@@ -1,6 +1,8 @@
 //! What the commands that read fields from a MED file share.
 
 use super::field_names::tensor_prefix;
+use indexmap::IndexSet;
+
 use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
@@ -162,36 +164,50 @@ pub fn shell_values(
     setting: &Setting,
 ) -> (ShellValues, Option<Problem>) {
     let model = setting.model.as_ref().ok().filter(|_| has_sub_points(stem));
-    let layered = model.and_then(|model| {
-        let cell = model
-            .structures
-            .entities
-            .iter()
-            .find(|&&cell| model.is(cell, Family::is_layered))?;
-        Some(model.mesh.kind(*cell))
-    });
-    let prefix = field.name.get(..8).unwrap_or_default();
-    let has_levels = |name: &str| {
-        name.starts_with(prefix) && file.field(name).is_ok_and(|field| field.has_sub_points())
+    let layered: IndexSet<usize> = model
+        .iter()
+        .flat_map(|model| {
+            let cells = model.structures.entities.iter();
+            cells
+                .filter(|&&cell| model.is(cell, Family::is_layered))
+                .map(|&cell| model.mesh.kind(cell).index())
+        })
+        .collect();
+    let on_shells = |support: Support| {
+        let mut blocks = field.steps.iter().flat_map(|step| &step.blocks);
+        blocks.any(|block| {
+            block.support == support
+                && block
+                    .kind
+                    .is_none_or(|kind| layered.contains(&kind.index()))
+        })
     };
-    if layered.is_none() || file.field_names().into_iter().any(has_levels) {
+    let prefix = field.name.get(..8).unwrap_or_default();
+    // A result of POST_CHAMP has neither sub-points nor forces.
+    let is_of_solver = |name: &str| {
+        name.strip_prefix(prefix).is_some_and(|rest| {
+            rest.starts_with("EFGE") || file.field(name).is_ok_and(|field| field.has_sub_points())
+        })
+    };
+    let reaches_shells = !layered.is_empty()
+        && [Support::Nodes, Support::Gauss, Support::CellNodes]
+            .into_iter()
+            .any(on_shells);
+    if !reaches_shells || file.field_names().into_iter().any(is_of_solver) {
         return (ShellValues::SubPoints, None);
     }
-    let mut blocks = field.steps.iter().flat_map(|step| &step.blocks);
-    let warning = blocks
-        .any(|block| block.support == Support::CellNodes && block.kind == layered)
-        .then(|| {
-            problem!(
-                Data,
-                "{} is read on shells as one face of them, as POST_CHAMP gives it",
-                field.name
-            )
-            .warning()
-            .help(
-                "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
+    let warning = on_shells(Support::CellNodes).then(|| {
+        problem!(
+            Data,
+            "{} is read on shells as one face of them, as POST_CHAMP gives it",
+            field.name
+        )
+        .warning()
+        .help(
+            "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
                  SIEF_ELGA instead",
-            )
-        });
+        )
+    });
     (ShellValues::OneFace, warning)
 }
 

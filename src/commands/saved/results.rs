@@ -208,6 +208,16 @@ impl SavedResult {
         }
         let mut result = ResultSet::new(making.kind, &making.mesh, setting).with_steps(times);
         result.lacks_steps = !self.has_all_steps;
+        for SavedField {
+            name, file, field, ..
+        } in self
+            .fields
+            .iter()
+            .filter(|_| making.kind == ResultKind::Modes)
+        {
+            let numbers = field.steps.iter().map(|step| step.number).enumerate();
+            result.saved_modes.note(name, file, field, numbers)?;
+        }
         if making.kind == ResultKind::Harmonic {
             let mut parts = vec![result.clone(); 2];
             for (part, which) in parts.iter_mut().zip([Part::Real, Part::Imaginary]) {

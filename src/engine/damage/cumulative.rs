@@ -30,6 +30,16 @@ pub enum LawChoice {
     OfPoint(Vec<usize>),
 }
 
+impl LawChoice {
+    pub fn at(&self, layout: &Layout, point: usize) -> &[usize] {
+        match self {
+            Self::One => &[0],
+            Self::OfSlot(laws) => &laws[layout.slot_of_point(point)],
+            Self::OfPoint(laws) => &laws[point..=point],
+        }
+    }
+}
+
 /// The planes that are normal to a surface.
 pub struct SurfacePlanes {
     /// For each point, two axes in the surface.
@@ -81,11 +91,7 @@ struct Trial {
 
 impl Cumulative {
     pub fn laws_at(&self, point: usize) -> &[usize] {
-        match &self.choice {
-            LawChoice::One => &[0],
-            LawChoice::OfSlot(laws) => &laws[self.layout().slot_of_point(point)],
-            LawChoice::OfPoint(laws) => &laws[point..=point],
-        }
+        self.choice.at(self.layout(), point)
     }
 
     /// The columns of the events' shares, which follow that of the damage.

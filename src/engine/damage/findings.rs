@@ -23,6 +23,8 @@ pub enum Finding {
     AsterMaximum,
     /// A steady stress is above the ultimate strength.
     Overloaded,
+    /// The band is too broad for Zhao and Baker's method.
+    TooBroad,
 }
 
 /// How many points, and which has the largest value. The first wins a tie.

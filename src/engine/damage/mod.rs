@@ -9,6 +9,7 @@ mod histories;
 mod locality;
 mod means;
 mod multiaxial;
+mod random;
 mod schedule;
 mod vibration;
 
@@ -20,6 +21,7 @@ pub use event::Event;
 pub use findings::{Finding, Findings, Tally};
 pub use histories::TensorHistories;
 pub use multiaxial::Multiaxial;
+pub use random::{RANDOM_COMPONENTS, RandomVibration};
 pub use vibration::Vibration;
 
 use super::blocks::Demand;

@@ -63,6 +63,8 @@ struct Frame {
     /// For each axis of space, the derivatives of the reference coordinates along it.
     inverse_jacobian: [Vector; 3],
     radius: f64,
+    /// The volume of the cell over that of the reference one, around the point.
+    volume: f64,
 }
 
 impl Frame {
@@ -80,6 +82,7 @@ impl Frame {
         (volume != 0.0).then(|| Self {
             inverse_jacobian,
             radius: first_at(element, point, nodes),
+            volume: volume.abs(),
         })
     }
 
@@ -131,6 +134,14 @@ fn frames(
         }
     }
     Ok(())
+}
+
+/// The volume that each Gauss point of a cell stands for. A plane cell is 1 thick.
+pub fn point_volumes(mesh: &Mesh, cell: u32, element: &Element, out: &mut Vec<f64>) -> Result<()> {
+    out.clear();
+    frames(mesh, cell, element, |point, frame| {
+        out.push(element.weights[point] * frame.volume)
+    })
 }
 
 /// Point after point, the gradient in space of the shape function of each node of a cell.

@@ -1,5 +1,6 @@
 //! What CALC_FATIGUE says about its input and about the field that it computed.
 
+use crate::commands::fatigue::spectral::too_broad;
 use crate::commands::fatigue::warnings::{
     aster_maximum, beyond_curve, closed_gate, linear_lives, wrong_units,
 };
@@ -122,6 +123,9 @@ pub fn finding_warnings(
             "the steady stress is above SU at {}, where no vibration is admissible",
             points(tally, "the highest at")
         )
+    });
+    say(Finding::TooBroad, &|tally| {
+        too_broad(&format!(" at {}", points(tally, "the most damaged is")))
     });
     say(Finding::FalseCycles, &|tally| {
         problem!(

@@ -3,7 +3,7 @@
 use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
 use super::cumulative_details::{closeup, print_details, worst_event};
 use super::cumulative_events::DutyCycle;
-use super::materials::{all_materials, single_materials};
+use super::materials::material_choice;
 use crate::commands::fatigue::damage_keywords::{
     CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
 };
@@ -15,13 +15,13 @@ use crate::commands::fatigue::warnings::plane_strains;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::Field;
-use crate::engine::damage::{Cumulative, LawChoice, Pointwise};
+use crate::engine::damage::{Cumulative, Pointwise};
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::ResultKind;
 use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
 use crate::fatigue::vector::VectorLife;
-use crate::workspace::{Assessment, Measure};
+use crate::workspace::{Assessment, LifeUnit, Measure};
 
 pub fn declaration() -> Vec<Item> {
     let results = &[
@@ -88,26 +88,12 @@ impl Arguments {
         let (events, planes) = self.duty.read(self.durability.repetitions, warnings)?;
         let result = &self.duty.events[0].result;
         let layout = &events[0].history.layout;
-        let (materials, choice) = match &self.duty.materials {
-            Some(field) => {
-                let used = if self.duty.structures.are_given() {
-                    single_materials(field, layout, result)
-                        .map(|used| (used.indices, LawChoice::OfPoint(used.places)))
-                } else {
-                    all_materials(field, layout, result)
-                        .map(|used| (used.indices, LawChoice::OfSlot(used.places)))
-                };
-                let (indices, choice) = used.map_err(|problem| field.locate(problem))?;
-                (
-                    indices
-                        .iter()
-                        .map(|&index| field.materials.items[index].clone())
-                        .collect(),
-                    choice,
-                )
-            }
-            None => (vec![self.law.material.content()?], LawChoice::One),
-        };
+        let (materials, choice) = material_choice(
+            self.duty.materials.as_ref(),
+            &self.law.material,
+            layout,
+            result,
+        )?;
         let mut laws = Vec::new();
         for material in materials {
             let law = self.law.law_of(&Ok(material)).map_err(first)?;
@@ -195,14 +181,10 @@ impl Arguments {
             &columns[0],
         );
         assessment.repetitions = self.durability.repetitions;
-        assessment.is_duty_cycle =
-            job.events.len() > 1 || first.repetitions != self.durability.repetitions;
-        assessment.curves = job
-            .laws
-            .iter()
-            .filter_map(|(law, _)| Some(law.life.source()?.to_owned()))
-            .collect();
-        assessment.curves.dedup();
+        if job.events.len() > 1 || first.repetitions != self.durability.repetitions {
+            assessment.life_unit = LifeUnit::DutyCycle;
+        }
+        assessment.note_curves(job.laws.iter().map(|(law, _)| &law.life));
         if let Some(column) = job.safety_column() {
             assessment.note_safety(&columns[column]);
         }

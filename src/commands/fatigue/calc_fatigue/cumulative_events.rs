@@ -116,22 +116,11 @@ impl DutyCycle {
                 "the result has one step, and a history needs two at least"
             );
         }
-        let places = &self.structures.places;
-        let selection = places
-            .restrict(&history.layout)
-            .map_err(|problem| problem.at(places.span()))?;
-        if selection.entities.is_empty() {
-            fail!(
-                Data,
-                at = places.span(),
-                "the selection is empty: none of its cells has a value of the field"
-            );
-        }
         let history = match value {
             Some(value) => with_component(history, value)?,
             None => history,
         };
-        Ok(history.restricted(&selection.entities))
+        self.structures.select(&history)
     }
 
     /// Keeps the nodes of the free surface, and gives the axes there of each point.

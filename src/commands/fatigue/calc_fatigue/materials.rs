@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use crate::commands::prelude::*;
+use crate::engine::damage::LawChoice;
 use crate::engine::materials::MaterialField;
 use crate::engine::result::{ResultSet, ShellValues};
 use crate::model::layout::{Layout, Support};
@@ -77,7 +78,7 @@ fn materials_at(
     }
 }
 
-pub fn all_materials(
+fn all_materials(
     field: &MaterialField,
     layout: &Layout,
     result: &ResultSet,
@@ -126,4 +127,28 @@ pub fn single_materials(
         used.places.extend(layout.points_of(entity).map(|_| place));
     }
     Ok(used)
+}
+
+/// The materials of CHAM_MATER that `layout` has, or else MATER, and which apply at each point.
+pub fn material_choice(
+    field: Option<&Given<Of<MaterialField>>>,
+    single: &Lazy<Of<Material>>,
+    layout: &Layout,
+    result: &ResultSet,
+) -> Result<(Vec<Arc<Material>>, LawChoice)> {
+    let Some(field) = field else {
+        return Ok((vec![single.content()?], LawChoice::One));
+    };
+    let used = if layout.sides().is_empty() {
+        all_materials(field, layout, result)
+            .map(|used| (used.indices, LawChoice::OfSlot(used.places)))
+    } else {
+        single_materials(field, layout, result)
+            .map(|used| (used.indices, LawChoice::OfPoint(used.places)))
+    };
+    let (indices, choice) = used.map_err(|problem| field.locate(problem))?;
+    let materials = indices
+        .iter()
+        .map(|&index| field.materials.items[index].clone());
+    Ok((materials.collect(), choice))
 }

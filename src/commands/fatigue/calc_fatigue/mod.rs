@@ -10,6 +10,9 @@ mod multiaxial;
 mod multiaxial_input;
 mod multiaxial_summary;
 mod option;
+mod random;
+mod random_loads;
+mod random_modes;
 mod structures;
 mod vibration;
 
@@ -24,11 +27,14 @@ pub const CALC_FATIGUE: Command = Command {
     is_tolerant: false,
     keywords: || {
         keywords![
-            choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR").required(),
+            choice("TYPE_CALCUL", "CUMUL_DOMMAGE FATIGUE_MULTI FATIGUE_VIBR")
+                .added_values("FATIGUE_ALEA")
+                .required(),
             structures::structure_keyword(),
             when("TYPE_CALCUL", "CUMUL_DOMMAGE", cumulative::declaration()),
             when("TYPE_CALCUL", "FATIGUE_MULTI", multiaxial::declaration()),
             when("TYPE_CALCUL", "FATIGUE_VIBR", vibration::declaration()),
+            when("TYPE_CALCUL", "FATIGUE_ALEA", random::declaration()),
         ]
     },
     returns: |args| {
@@ -48,6 +54,7 @@ pub const CALC_FATIGUE: Command = Command {
         Some("CUMUL_DOMMAGE") => cumulative_rules::rules(survey, args),
         Some("FATIGUE_MULTI") => multiaxial::rules(survey, args),
         Some("FATIGUE_VIBR") => vibration::rules(args),
+        Some("FATIGUE_ALEA") => random::rules(survey, args),
         _ => Vec::new(),
     },
     run: |ws, request| run(ws, request.parse()?, request.target()),
@@ -68,6 +75,8 @@ enum FieldCalculation {
     Multiaxial(Box<multiaxial::Arguments>),
     #[serde(rename = "FATIGUE_VIBR")]
     Vibration(Box<vibration::Arguments>),
+    #[serde(rename = "FATIGUE_ALEA")]
+    Random(Box<random::Arguments>),
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments, name: &str) -> Result<Output> {
@@ -75,6 +84,7 @@ fn run(ws: &mut Workspace, arguments: Arguments, name: &str) -> Result<Output> {
         FieldCalculation::Cumulative(arguments) => cumulative::run(ws, &arguments, name),
         FieldCalculation::Multiaxial(arguments) => multiaxial::run(ws, &arguments, name),
         FieldCalculation::Vibration(arguments) => vibration::run(ws, &arguments, name),
+        FieldCalculation::Random(arguments) => random::run(ws, &arguments, name),
     };
     field.map(Output::from)
 }

@@ -84,6 +84,7 @@ fn closeup(job: &Multiaxial, columns: &[Vec<f64>], point: usize) -> Result<Close
         )
     };
     Ok(Closeup {
+        spectrum: Vec::new(),
         times: job.steps.times().to_vec(),
         history: AXES.iter().enumerate().map(series).collect(),
         cycles,

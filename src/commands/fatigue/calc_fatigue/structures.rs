@@ -86,6 +86,23 @@ impl Structures {
         Ok((mesh.cells_with(&nodes), Some(nodes)))
     }
 
+    /// The part of a history that is selected.
+    pub fn select(&self, history: &History) -> Result<History> {
+        let span = self.places.span();
+        let selection = self
+            .places
+            .restrict(&history.layout)
+            .map_err(|problem| problem.at(span))?;
+        if selection.entities.is_empty() {
+            fail!(
+                Data,
+                at = span,
+                "the selection is empty: none of its cells has a value of the field"
+            );
+        }
+        Ok(history.restricted(&selection.entities))
+    }
+
     /// The stress on every side of the selection. None without CARA_ELEM.
     pub fn stresses(
         &self,

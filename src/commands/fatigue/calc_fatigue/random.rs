@@ -1,0 +1,266 @@
+//! TYPE_CALCUL='FATIGUE_ALEA'.
+
+use super::conclusion::{conclude, finding_warnings, input_warnings};
+use super::materials::{material_choice, material_problems};
+use super::option::DamageOption;
+use super::random_loads::{Excitation, LoadKeywords, Structure, load_keyword};
+use super::random_modes::{check_modes, inertias, modal_stresses, other_prefix};
+use super::structures::{Reading, Structures, worst_field};
+use crate::commands::fatigue::damage_keywords::{LawKeywords, first};
+use crate::commands::fatigue::spectral::{SPECTRAL_METHODS, beyond_table};
+use crate::commands::prelude::*;
+use crate::engine::damage::{Pointwise, RANDOM_COMPONENTS, RandomVibration};
+use crate::engine::materials::MaterialField;
+use crate::engine::recipes::stored::stored;
+use crate::engine::result::{ResultKind, ResultSet};
+use crate::engine::{Field, History, Steps};
+use crate::fatigue::spectral::methods::SpectralMethod;
+use crate::fatigue::spectral::response::{Resonance, Response};
+use crate::workspace::{Assessment, Closeup, LifeUnit, Measure};
+
+/// A larger damping is more likely a percentage than a ratio.
+const LARGEST_USUAL_DAMPING: f64 = 0.2;
+
+pub fn declaration() -> Vec<Item> {
+    keywords![
+        choice("OPTION", "DOMA_NOEU_SIGM DOMA_ELNO_SIGM DOMA_ELGA_SIGM").required(),
+        concept("MODE_MECA", &[K::Result(ResultKind::Modes)]).required(),
+        real("AMOR_REDUIT").positive().many().required(),
+        load_keyword(),
+        choice("COMPTAGE", SPECTRAL_METHODS).or("DIRLIK"),
+        choice("DOMMAGE", "WOHLER").required(),
+        real("DUREE").positive().or(1.0),
+        concept("MATER", &[K::Material]),
+        concept("CHAM_MATER", &[K::MaterialField]),
+        one_of("MATER CHAM_MATER"),
+        each("GROUP_MA MAILLE", |name| text(name).many()),
+    ]
+}
+
+#[derive(Deserialize)]
+pub struct Arguments {
+    #[serde(rename = "OPTION")]
+    option: DamageOption,
+    #[serde(rename = "MODE_MECA")]
+    modes: Given<Of<ResultSet>>,
+    #[serde(rename = "AMOR_REDUIT")]
+    dampings: Given<Vec<f64>>,
+    #[serde(rename = "EXCIT")]
+    loads: Vec<Excitation>,
+    #[serde(rename = "COMPTAGE")]
+    method: Given<SpectralMethod>,
+    #[serde(rename = "DUREE")]
+    duration: f64,
+    #[serde(rename = "CHAM_MATER")]
+    materials: Option<Given<Of<MaterialField>>>,
+    law: LawKeywords,
+    structures: Structures,
+    span: Span,
+}
+
+fn odd_damping(dampings: &Lazy<Vec<f64>>) -> Option<Problem> {
+    let largest = dampings.known()?.iter().copied().fold(0.0, f64::max);
+    let problem = if largest >= 1.0 {
+        problem!(
+            WrongValue,
+            "AMOR_REDUIT must be below 1, not {}",
+            readable(largest)
+        )
+    } else {
+        problem!(
+            WrongValue,
+            "a damping of {} is unusually large",
+            readable(largest)
+        )
+        .warning()
+    };
+    (largest > LARGEST_USUAL_DAMPING).then(|| {
+        problem
+            .at(dampings.origin.span)
+            .help("it is a ratio, not a percentage: 2 % is 0.02")
+    })
+}
+
+pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
+    #[derive(Deserialize)]
+    struct Dampings {
+        #[serde(rename = "AMOR_REDUIT")]
+        all: Lazy<Vec<f64>>,
+    }
+    let mut problems = Vec::from_iter(
+        args.parse_partly::<Dampings>()
+            .and_then(|dampings| odd_damping(&dampings.all)),
+    );
+    for load in args
+        .factors("EXCIT")
+        .iter()
+        .filter_map(Args::parse_partly::<LoadKeywords>)
+    {
+        problems.extend(load.problems());
+    }
+    if let Some(law) = args.parse_partly::<LawKeywords>() {
+        problems.extend(material_problems(
+            survey,
+            args,
+            law.material.content(),
+            |material| law.law_of(material).err().unwrap_or_default(),
+        ));
+    }
+    problems
+}
+
+impl Arguments {
+    fn resonances(&self) -> Result<Vec<Resonance>> {
+        let frequencies = self.modes.steps.times();
+        if self.dampings.len() > frequencies.len() {
+            let given = counted(self.dampings.len(), "damping");
+            fail!(
+                Conflict,
+                at = self.dampings.span(),
+                "AMOR_REDUIT has {given}, for {}",
+                counted(frequencies.len(), "mode")
+            );
+        }
+        let dampings = self
+            .dampings
+            .iter()
+            .chain(self.dampings.last().into_iter().cycle());
+        Ok(frequencies
+            .iter()
+            .zip(dampings)
+            .map(|(&frequency, &damping)| Resonance { frequency, damping })
+            .collect())
+    }
+
+    fn stresses(&self, warnings: &mut Vec<Problem>) -> Result<History> {
+        let reading = Reading {
+            result: &self.modes,
+            steps: &self.modes.all_steps(),
+            support: self.option.support,
+            materials: self.materials.as_ref().map(|field| &*field.content),
+            takes_beams: true,
+        };
+        let stresses = match self.structures.stresses(reading, warnings)? {
+            Some(stresses) => stresses,
+            None => modal_stresses(&self.modes, self.option.support, warnings)
+                .map_err(|problem| self.modes.locate(problem))?,
+        };
+        self.structures.select(&stresses)
+    }
+}
+
+/// What there is to say of the amplitudes beyond the curve at the worst point.
+fn worst_beyond(job: &RandomVibration, point: usize) -> Result<Option<Problem>> {
+    let (entity, local) = job.layout().locate(point);
+    let mut moments = Vec::new();
+    job.moments(&[entity], &mut Vec::new(), &mut moments)?;
+    let (_, life) = job.damage(point, moments[local], &mut Vec::new())?;
+    let place = format!(" at {}", job.layout().describe(point));
+    beyond_table(
+        &job.lives[life],
+        &job.method.amplitudes(moments[local]),
+        &place,
+    )
+}
+
+fn closeup(job: &RandomVibration, point: usize) -> Result<Closeup> {
+    let (entity, local) = job.layout().locate(point);
+    let stresses: Vec<_> = (0..job.stresses.steps())
+        .map(job.stresses.tensor_at(entity, local)?)
+        .collect();
+    Ok(Closeup {
+        spectrum: job.response.stress_psd(&stresses),
+        ..Closeup::default()
+    })
+}
+
+pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
+    let Arguments { modes, span, .. } = arguments;
+    check_modes(modes).map_err(|problem| modes.locate(problem))?;
+    let resonances = arguments.resonances()?;
+    let mut warnings = input_warnings(modes, &Steps::default(), arguments.structures.are_given());
+    let stresses = arguments.stresses(&mut warnings)?;
+    warnings.extend(other_prefix(modes));
+    ws.journal.warn_all(warnings, modes.span());
+
+    let (inertias, origin) = inertias(ws.engine, modes)
+        .map_err(|problem| problem.placed_first(modes.span(), "these modes"))?;
+    let structure = Structure {
+        modes,
+        inertias: &inertias,
+        dimension: match &modes.setting.model {
+            Ok(model) => model.dimension(),
+            Err(_) => stresses.tensor_components()?.len() / 2,
+        },
+    };
+    let mut warnings = Vec::new();
+    let loads = arguments
+        .loads
+        .iter()
+        .map(|load| load.on(ws.engine, &structure, &mut warnings));
+    let (loads, summaries) = loads.collect::<Result<(Vec<_>, Vec<_>)>>()?;
+    ws.journal.warn_all(warnings, *span);
+
+    let (materials, choice) = material_choice(
+        arguments.materials.as_ref(),
+        &arguments.law.material,
+        &stresses.layout,
+        modes,
+    )?;
+    let life = |material: &Arc<_>| {
+        Ok(arguments
+            .law
+            .law_of(&Ok(Arc::clone(material)))
+            .map_err(first)?
+            .life)
+    };
+    let job = RandomVibration {
+        stresses,
+        response: Response::new(resonances, loads),
+        method: arguments.method.value,
+        duration: arguments.duration,
+        lives: materials.iter().map(life).collect::<Result<_>>()?,
+        choice,
+    };
+    let computed = ws
+        .shards
+        .compute(ws.engine, name, &job, *span)
+        .map_err(|problem| problem.placed_first(*span, "here"))?;
+
+    let layout = &job.stresses.layout;
+    let damages = &computed.columns[0];
+    let method = format!("FATIGUE_ALEA, {}", arguments.method.origin.word());
+    let mut assessment = Assessment::new(
+        name,
+        method,
+        "DOMA",
+        Measure::Damage,
+        modes.steps.len(),
+        layout,
+        damages,
+    );
+    assessment.repetitions = job.duration;
+    assessment.life_unit = LifeUnit::Second;
+    assessment.loads = summaries;
+    assessment.remark = Some(origin.to_owned());
+    assessment.note_curves(&job.lives);
+
+    let lives: Vec<_> = job.lives.iter().map(Some).collect();
+    let mut warnings = finding_warnings(&computed.findings, layout, &lives);
+    if let Some(worst) = assessment.hot_spots.first() {
+        warnings.extend(worst_beyond(&job, worst.point)?);
+    }
+    ws.journal.warn_all(warnings, *span);
+    conclude(ws, assessment, damages, |point| closeup(&job, point))?;
+
+    let names = RANDOM_COMPONENTS.map(String::from);
+    if layout.sides().is_empty() {
+        return Ok(stored(layout, names.into(), computed.columns, false));
+    }
+    let others: Vec<_> = names
+        .into_iter()
+        .zip(computed.columns.iter().map(Vec::as_slice))
+        .skip(1)
+        .collect();
+    Ok(worst_field(layout, damages, Measure::Damage, &others))
+}
