@@ -1,5 +1,7 @@
-.PHONY: demo build test lint bench
-PYTHON := .venv/bin/python
+.PHONY: demo build native test lint stubs bench
+PYTHON := PYTHONPATH=python .venv/bin/python
+# The native module links to no libpython.
+export PYO3_BUILD_EXTENSION_MODULE := 1
 # HDF5 is built from its sources.
 TOOLS := gcc libc6-dev make cmake
 
@@ -10,19 +12,28 @@ build:
 	scripts/install-packages $(TOOLS)
 	cargo build --release --locked
 
+# The program, the tests, and the native module where the Python package of this checkout finds it.
+native:
+	scripts/install-packages $(TOOLS)
+	cargo build --locked --workspace --all-targets
+	install target/debug/lib_native.so python/dommage/_native.abi3.so
+
 # The tests also read dommage's outputs with other programs.
-test: .venv/installed
-	scripts/install-packages $(TOOLS) libmed-tools chromium
-	cargo test --locked
+test: .venv/installed native
+	scripts/install-packages libmed-tools chromium
+	cargo test --locked --workspace
 	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
 
 lint: .venv/installed
 	scripts/install-packages $(TOOLS)
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- --deny warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(PYTHON) -m ruff format --check
 	$(PYTHON) -m ruff check
 	$(PYTHON) -m mypy
+
+stubs: .venv/installed native
+	$(PYTHON) -m scripts.make_stubs
 
 bench: build .venv/installed target/bench/release
 	scripts/install-packages time gmsh

@@ -101,6 +101,7 @@ def coarse_part(bench: Bench) -> None:
 
 def shells(bench: Bench) -> None:
     text = (STUDIES / "cell_nodes.comm").read_text().replace("_ELNO", "_NOEU")
+    text = text.replace("CRITERES='SIEQ", "CONTRAINTE='SIGM")
     costs = []
     for study, sides in [(write_shells(bench.folder), 2), (write_part(bench.folder, "nodes", text=text), 1)]:
         ours = bench.run(study, "--json", str(bench.folder / "summary.json"))

@@ -33,15 +33,19 @@ mod formula;
 pub mod fuzzing;
 mod io;
 mod model;
+mod platform;
 mod report;
 mod simd;
 mod study;
 mod syntax;
 mod workspace;
 
+/// What the Python package is built on, which is not part of the library.
+#[doc(hidden)]
+pub use api::binding;
 pub use api::{
-    Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, count_astm,
-    count_cycles, run,
+    Assessment, Criterion, Error, HotSpot, MedField, MedFile, Options, Outcome, PointResult,
+    count_astm, count_cycles, run,
 };
 /// The entry and the allocator of the `dommage` program, which are not part of the library.
 #[doc(hidden)]

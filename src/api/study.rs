@@ -30,6 +30,8 @@ pub struct Options {
 pub struct Outcome {
     /// One for each CALC_FATIGUE, in order.
     pub assessments: Vec<Assessment>,
+    /// One for each POST_FATIGUE, and for each row of a POST_FATI_ALEA, in order.
+    pub point_results: Vec<PointResult>,
     /// How many values of the study's TEST_* commands passed.
     pub passed: usize,
     /// How many failed.
@@ -53,6 +55,30 @@ pub struct Assessment {
     pub life: Option<f64>,
     /// One for each separate peak, the worst first.
     pub hot_spots: Vec<HotSpot>,
+}
+
+/// The summary of a calculation at one point.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PointResult {
+    /// The name of its table in the study.
+    pub name: String,
+    /// Such as `UNIAXIAL, RAINFLOW, WOHLER`.
+    pub method: String,
+    /// None if the study asks for none.
+    pub damage: Option<f64>,
+    /// In repetitions of the history, or in seconds under a random load. None if nothing is
+    /// damaged, and for Lemaitre's damage.
+    pub life: Option<f64>,
+}
+
+fn at_point(result: &workspace::PointResult) -> PointResult {
+    PointResult {
+        name: result.name().to_owned(),
+        method: result.method.title.clone(),
+        damage: result.damage,
+        life: result.life(),
+    }
 }
 
 /// A place where a field is worst.
@@ -86,21 +112,11 @@ fn run_here(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
     let mut record = Study::open(path, &sources)
         .map_err(located)?
         .run(settings, &sources, &mut ());
-    let errors = record
-        .problems
-        .iter()
-        .filter(|problem| problem.is_error())
-        .cloned()
-        .map(located);
-    if let Some(error) = errors.reduce(|first, next| Error {
-        text: format!("{first}\n{next}"),
-        ..first
-    }) {
-        return Err(error);
-    }
+    Error::of_all(&record.problems, &sources).map_or(Ok(()), Err)?;
     Ok(Outcome {
         outputs: record.publish().map_err(located)?,
         assessments: record.assessments.iter().map(summarised).collect(),
+        point_results: record.points.iter().map(at_point).collect(),
         passed: record.count(Verdict::Passed),
         failed: record.count(Verdict::Failed),
         skipped: record.count(Verdict::Skipped),

@@ -5,7 +5,6 @@ mod arguments;
 mod checker;
 mod declaration;
 mod deserializer;
-#[cfg(test)]
 pub mod page;
 mod typed;
 mod values;
@@ -13,4 +12,4 @@ mod values;
 pub use arguments::{Args, Entry};
 pub use checker::{Policy, check};
 pub use declaration::*;
-pub use typed::{Given, Lazy, Of, Origin};
+pub use typed::{Content, Given, Lazy, Of, Origin};

@@ -146,7 +146,7 @@ fn results(text: &str) -> Result<(Option<String>, PathBuf), &'static str> {
     }
 }
 
-fn size(text: &str) -> Result<usize, &'static str> {
+pub fn size(text: &str) -> Result<usize, &'static str> {
     let upper = text.to_uppercase();
     let (number, suffix) = upper.split_at(
         upper

@@ -17,8 +17,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 pub use allocator::Allocator;
+pub use arguments::size;
 use arguments::{Action, CommandLine};
 use clap::Parser;
+pub use progress::Bar;
 
 use crate::diagnostic::{Result, Sources};
 use crate::study::on_large_stack;
@@ -73,15 +75,21 @@ fn perform(action: Action, sources: &Sources) -> Result<Status> {
 
 /// Runs the program with the arguments of the process.
 pub fn main() -> ExitCode {
-    let action = match CommandLine::try_parse() {
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program with these arguments, of which the first is its name, and gives its exit
+/// status.
+pub fn main_with(arguments: Vec<std::ffi::OsString>) -> u8 {
+    let action = match CommandLine::try_parse_from(arguments) {
         Ok(arguments) => arguments.action,
         Err(message) => {
             let _ = message.print();
-            return ExitCode::from(if message.use_stderr() {
+            return (if message.use_stderr() {
                 Status::BadInput
             } else {
                 Status::Done
-            } as u8);
+            }) as u8;
         }
     };
     signals::guard();
@@ -92,9 +100,9 @@ pub fn main() -> ExitCode {
             terminal::show(&problem, &sources);
             Status::BadInput
         });
-    ExitCode::from(if terminal::has_lost_results() {
+    (if terminal::has_lost_results() {
         Status::BadInput
     } else {
         status
-    } as u8)
+    }) as u8
 }

@@ -10,7 +10,7 @@ use super::{Status, stage_named};
 use crate::diagnostic::{Result, Sources};
 use crate::report;
 use crate::study::{Settings, Study};
-use crate::workspace::{Sharding, Staged, Verdict};
+use crate::workspace::{Sharding, Verdict};
 
 pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result<Status> {
     let is_shard = matches!(sharding, Sharding::One(_));
@@ -39,15 +39,17 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         sources,
         &mut Terminal::new(sources, false),
     );
+    for ranking in report::points::rankings(&record.points)
+        .iter()
+        .filter(|_| !is_shard)
+    {
+        say(&ranking.text());
+    }
     if record.has_errors() {
         return Ok(Status::BadInput);
     }
     if settings.wants_closeups {
-        let page = report::html(&record, sources);
-        record.staged.push(Staged::with_bytes(
-            &record.out.join("report.html"),
-            page.as_bytes(),
-        )?);
+        report::stage_page(&mut record, sources)?;
     }
     if prints_json {
         say_alone(&report::json(&record, sources));

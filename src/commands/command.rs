@@ -16,10 +16,6 @@ use crate::workspace::{Pass, Survey, Workspace};
 pub struct Command {
     /// Several commands may share one declaration.
     pub names: Names,
-    #[cfg_attr(
-        not(test),
-        expect(dead_code, reason = "only the reference page shows it")
-    )]
     pub summary: &'static str,
     pub class: Class,
     /// What it does to the concept that it is given to change.

@@ -80,8 +80,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         .ok_or_else(|| problem!(File, "no unit is free"))?;
     let path = path.unwrap_or_else(|| format!("fort.{unit}").into());
     ws.units.associated.insert(unit, path);
-    if access.origin.is_given && *access == Access::New {
-        ws.outputs.truncate(&ws.units.output_path(unit));
+    let path = ws.units.output_path(unit);
+    match *access {
+        Access::New if access.origin.is_given || ws.outputs.keeps_paths => {
+            ws.outputs.truncate(&path)
+        }
+        Access::Append => ws.outputs.resume(&path, access.span())?,
+        Access::New | Access::Old => {}
     }
     Ok(Output::Effect(Effect::Value(Kind::Int(unit))))
 }

@@ -5,10 +5,10 @@
 //! and `dispatch` calls them.
 
 mod checks;
-mod command;
+pub mod command;
 mod control;
 mod defi_fichier;
-mod dispatch;
+pub mod dispatch;
 mod fatigue;
 mod functions;
 mod materials;

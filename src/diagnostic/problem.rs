@@ -101,6 +101,12 @@ impl Problem {
         }))
     }
 
+    /// For a caller that cannot go on without the value that it is about.
+    pub fn into_error(mut self) -> Self {
+        self.0.severity = Severity::Error;
+        self
+    }
+
     pub fn warning(mut self) -> Self {
         self.0.severity = Severity::Warning;
         self

@@ -36,6 +36,13 @@ impl Span {
         }
     }
 
+    pub fn contains(self, other: Self) -> bool {
+        self != Self::NONE
+            && self.file == other.file
+            && self.start <= other.start
+            && other.end <= self.end
+    }
+
     pub fn or(self, other: Self) -> Self {
         if self == Self::NONE { other } else { self }
     }
@@ -82,6 +89,10 @@ impl Sources {
             start: 0,
             end: text.len() as u32,
         }
+    }
+
+    pub fn all(&self) -> Vec<Arc<SourceText>> {
+        self.0.read().clone()
     }
 
     pub fn get(&self, span: Span) -> Option<Arc<SourceText>> {

@@ -3,6 +3,7 @@
 use std::thread::JoinHandle;
 
 use super::STACK_SIZE;
+use crate::platform::keep_apart;
 
 pub struct Crew {
     pool: rayon::ThreadPool,
@@ -39,47 +40,6 @@ impl Crew {
             start();
         });
     }
-}
-
-/// Linux may wake a thread on the core of the one that woke it, and leave other cores idle for 10
-/// ms and more. This holds the caller on its core and `threads` off it, until each calls the
-/// function returned.
-#[cfg(target_os = "linux")]
-fn keep_apart(threads: &[JoinHandle<()>]) -> impl Fn() + Sync + use<> {
-    use std::os::unix::thread::JoinHandleExt;
-
-    const SIZE: usize = size_of::<libc::cpu_set_t>();
-    // SAFETY: a set is plain bits, and has the size that the calls are told. A thread whose handle
-    // is held still has its identifier. A call that fails, as one with an empty set does, changes
-    // nothing.
-    unsafe {
-        let [mut allowed, mut own]: [libc::cpu_set_t; 2] = std::mem::zeroed();
-        if libc::sched_getaffinity(0, SIZE, &mut allowed) == 0
-            && let Some(core) = usize::try_from(libc::sched_getcpu())
-                .ok()
-                .filter(|&core| core < 8 * SIZE)
-        {
-            let mut others = allowed;
-            libc::CPU_SET(core, &mut own);
-            libc::CPU_CLR(core, &mut others);
-            libc::sched_setaffinity(0, SIZE, &own);
-            for thread in threads {
-                libc::pthread_setaffinity_np(
-                    thread.as_pthread_t() as libc::pthread_t,
-                    SIZE,
-                    &others,
-                );
-            }
-        }
-        move || {
-            libc::sched_setaffinity(0, SIZE, &allowed);
-        }
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn keep_apart(_: &[JoinHandle<()>]) -> impl Fn() + Sync + use<> {
-    || ()
 }
 
 #[cfg(all(test, target_os = "linux"))]

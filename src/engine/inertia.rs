@@ -28,8 +28,8 @@ pub const PARAMETERS: [&str; 4] = [
 ];
 /// Code_Aster writes a larger number for one that it has not computed.
 const LARGEST_PARAMETER: f64 = 1e100;
-/// Cells are summed this many at a time, whatever the threads and the memory, so that no sum depends
-/// on those.
+/// Cells are summed this many at a time, whatever the threads and the memory, so that no sum
+/// depends on those.
 const CELLS: usize = 2048;
 /// This many shapes are in memory together.
 const MODES: usize = 8;

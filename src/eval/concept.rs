@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::RwLock;
 
+use super::derivation::Derivation;
 use super::provenance::Provenance;
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::characteristics::Characteristics;
@@ -146,6 +147,8 @@ pub struct Concept {
     /// Or why it is not known. `reuse` replaces it.
     data: RwLock<Result<Data>>,
     provenance: RwLock<Provenance>,
+    /// Only in a run, and if a command made it.
+    pub derivation: RwLock<Option<Arc<Derivation>>>,
 }
 
 impl Concept {
@@ -157,6 +160,7 @@ impl Concept {
             lineage: OnceLock::new(),
             data: RwLock::new(data),
             provenance: RwLock::default(),
+            derivation: RwLock::default(),
         })
     }
 

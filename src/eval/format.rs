@@ -369,7 +369,6 @@ pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Resul
     Ok(out + rest)
 }
 
-#[cfg(test)]
 impl Value {
     pub fn repr(&self) -> String {
         repr(self).unwrap_or_default()

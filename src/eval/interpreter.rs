@@ -37,6 +37,28 @@ pub struct Call {
     pub(super) division: Division,
 }
 
+impl Call {
+    /// A call that no study makes, so that it sees no variable. `span` starts with its name.
+    pub fn direct(
+        name: &'static str,
+        span: Span,
+        keywords: Vec<Keyword>,
+        target: Option<String>,
+    ) -> Self {
+        Self {
+            name,
+            name_span: span.part(0, name.len()),
+            span,
+            keywords,
+            hidden: None,
+            target,
+            is_guarded: false,
+            scope: Scope::new(None),
+            division: Division::True,
+        }
+    }
+}
+
 /// What a command asks of the interpreter.
 pub enum Effect {
     Value(Kind),
@@ -65,6 +87,22 @@ pub trait Host {
     fn sources(&self) -> Option<&Sources>;
     /// Whether the study is only being checked, so that an error does not end it.
     fn is_checking(&self) -> bool;
+}
+
+/// The variables of a study that has ended. Formulas may read them until this is dropped.
+pub struct Variables(Arc<Scope>);
+
+impl Variables {
+    /// By name.
+    pub fn entries(&self) -> Vec<(Name, Value)> {
+        self.0.entries()
+    }
+}
+
+impl Drop for Variables {
+    fn drop(&mut self) {
+        self.0.clear();
+    }
 }
 
 pub struct Interpreter<'h> {
@@ -116,9 +154,20 @@ impl<'h> Interpreter<'h> {
         }
     }
 
-    /// Runs command files in turn, each with the variables of those before. The function returned
-    /// frees those variables, which formulas may read until then.
-    pub fn run(mut self, files: &[(String, Arc<Module>)]) -> (Result<()>, impl FnOnce() + use<>) {
+    /// The value of one expression, with these variables.
+    pub fn evaluate_with(
+        mut self,
+        expr: &crate::syntax::ast::Expr,
+        variables: Vec<(&str, Value)>,
+    ) -> Result<Value> {
+        variables
+            .into_iter()
+            .for_each(|(name, value)| self.scope.set(&name.into(), value));
+        self.eval(expr)
+    }
+
+    /// Runs command files in turn, each with the variables of those before.
+    pub fn run(mut self, files: &[(String, Arc<Module>)]) -> (Result<()>, Variables) {
         let outcome = files.iter().try_for_each(|(path, module)| {
             self.scope
                 .set(&"__file__".into(), Kind::text(path).at(Span::NONE));
@@ -130,8 +179,7 @@ impl<'h> Interpreter<'h> {
                 outcome
             }
         });
-        let scope = self.scope;
-        (outcome, move || scope.clear())
+        (outcome, Variables(self.scope))
     }
 
     /// One file in Python 2 shows that those which follow it, or which it includes, are too.

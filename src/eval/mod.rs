@@ -10,6 +10,7 @@
 mod array;
 mod calls;
 mod concept;
+mod derivation;
 mod effects;
 mod expressions;
 mod fields;
@@ -25,11 +26,15 @@ mod scope;
 mod statements;
 mod value;
 
+pub use array::{Array, Items};
 pub use concept::{Concept, ConceptKind, Data, Lineage, Role};
+pub use derivation::{Derivation, StatedKeyword};
+pub use format::shown;
 pub use formula::define_formula;
-pub use interpreter::{Call, Effect, Host, Interpreter};
+pub use interpreter::{Call, Effect, Host, Interpreter, Keyword, Variables};
+pub use library::module;
 pub use provenance::{CallId, Fingerprint, Provenance};
-pub use value::{Kind, Value};
+pub use value::{Kind, Shared, Value};
 
 use crate::diagnostic::{Problem, problem};
 

@@ -13,6 +13,7 @@ pub mod invariants;
 pub mod knee;
 pub mod lemaitre;
 pub mod life;
+mod life_words;
 pub mod mean_stress;
 pub mod model;
 pub mod non_periodic;

@@ -114,6 +114,7 @@ pub struct LocalLoop {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plasticity {
+    pub rule: PlasticityRule,
     pub life: StrainLife,
     /// K and n of the cyclic curve.
     pub hardening: f64,
@@ -128,6 +129,7 @@ impl Plasticity {
     pub fn new(rule: PlasticityRule, material: &Material) -> Result<Self> {
         let exponent = material.number(STRAIN_LIFE, "N_CYCL")?;
         Ok(Self {
+            rule,
             life: StrainLife::new(material)?,
             hardening: material.number(STRAIN_LIFE, "K_CYCL")?,
             exponent,

@@ -43,6 +43,14 @@ impl Moments {
         (fourth / (second * zeroth)).sqrt() / TAU.powf(1.5) * (broad + narrow)
     }
 
+    /// How many cycles in a unit of time have an amplitude above this one.
+    pub fn rate_above(self, amplitude: f64) -> f64 {
+        let step = DEVIATIONS * self.zeroth.sqrt() / INTERVALS as f64;
+        (0..INTERVALS)
+            .map(|index| step * self.rate(amplitude + (index as f64 + 0.5) * step))
+            .sum()
+    }
+
     /// The damage per unit of time.
     pub fn damage_rate(self, life: &Life, notch: Option<Notch>) -> Result<f64> {
         let start = if let Life::Cubic { limit, .. } = life {

@@ -53,7 +53,7 @@ impl Style {
 }
 
 /// Text as one cell of a spreadsheet, which will not take it for a formula.
-fn protected(text: &str) -> String {
+pub fn protected(text: &str) -> String {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let text = if is_formula {

@@ -19,7 +19,7 @@ const CODES: [u8; CellType::COUNT] = [
 ];
 
 /// Which of Code_Aster's nodes is VTK's node `node`.
-fn aster_node(kind: CellType, node: usize) -> usize {
+pub fn aster_node(kind: CellType, node: usize) -> usize {
     match kind.shape() {
         CellShape::Prism => [0, 2, 1, 3, 5, 4, 8, 7, 6, 14, 13, 12, 9, 11, 10, 17, 16, 15][node],
         CellShape::Hexahedron if node >= 12 => {

@@ -1,12 +1,20 @@
-//! Line and bubble charts, as SVG.
+//! Line charts, as SVG.
 
 use std::ops::Range;
 
+use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
+
+use super::html::element;
+use super::numbers::{linear_ticks, logarithmic_ticks, rounded};
 
 /// An axis spans at least this share of its values, and this much in all.
 const NARROWEST_SHARE: f64 = 1e-3;
 const NARROWEST: f64 = 1e-100;
+
+const TICKS: u32 = 7;
+/// A longer line is drawn through the extremes of this many stretches.
+const STRETCHES: usize = 400;
 
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 90, 160),
@@ -26,27 +34,83 @@ pub struct Chart {
     pub is_square: bool,
     /// A line with a name gets into the legend.
     pub lines: Vec<(String, Vec<[f64; 2]>)>,
-    /// Each with its radius in pixels.
-    pub bubbles: Vec<([f64; 2], f64)>,
+    pub marks: Vec<[f64; 2]>,
 }
 
-/// A number to `digits` significant digits.
-pub fn rounded(value: f64, digits: usize) -> String {
-    crate::diagnostic::readable(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+/// The envelope of a line of `count` points: those at which a coordinate is extreme in its stretch.
+pub fn thinned(count: usize, point: impl Fn(usize) -> [f64; 2]) -> Vec<[f64; 2]> {
+    let length = count.div_ceil(STRETCHES).max(1);
+    let mut kept = Vec::new();
+    for first in (0..count).step_by(length) {
+        let mut extremes = [(first, f64::NEG_INFINITY); 4];
+        for index in first..count.min(first + length) {
+            let [x, y] = point(index);
+            for (extreme, value) in extremes.iter_mut().zip([x, -x, y, -y]) {
+                if value > extreme.1 {
+                    *extreme = (index, value);
+                }
+            }
+        }
+        let mut indices = extremes.map(|extreme| extreme.0).to_vec();
+        indices.sort_unstable();
+        indices.dedup();
+        kept.extend(indices.into_iter().map(&point));
+    }
+    kept
 }
 
 fn is_drawable(point: &[f64; 2]) -> bool {
     point.iter().all(|value| value.abs() < 1e150)
 }
 
+/// An axis with ticks of our own choice.
+struct Axis {
+    range: Range<f64>,
+    ticks: Vec<f64>,
+}
+
+impl Ranged for Axis {
+    type FormatOption = DefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
+        let share = (value - self.range.start) / (self.range.end - self.range.start);
+        first + (share * f64::from(last - first)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        self.ticks
+            .iter()
+            .copied()
+            .take(hint.max_num_points())
+            .collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
 impl Chart {
+    fn axis(&self, range: Range<f64>) -> Axis {
+        let ticks = if self.is_logarithmic {
+            logarithmic_ticks
+        } else {
+            linear_ticks
+        };
+        Axis {
+            ticks: ticks(range.start, range.end, TICKS),
+            range,
+        }
+    }
+
     /// The ranges of both axes, which are never empty.
     fn ranges(&self) -> Option<[Range<f64>; 2]> {
         let points = self
             .lines
             .iter()
             .flat_map(|line| &line.1)
-            .chain(self.bubbles.iter().map(|bubble| &bubble.0));
+            .chain(&self.marks);
         let (low, high) = crate::model::mesh::bounds(
             points
                 .filter(|point| is_drawable(point))
@@ -78,16 +142,16 @@ impl Chart {
         svg: &mut String,
         [x, y]: [Range<f64>; 2],
     ) -> Result<(), Box<dyn std::error::Error>> {
-        let area = SVGBackend::with_string(svg, (if self.is_square { 364 } else { 480 }, 340))
+        let area = SVGBackend::with_string(svg, (if self.is_square { 324 } else { 480 }, 300))
             .into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
             .margin(12)
             .x_label_area_size(42)
             .y_label_area_size(66)
-            .build_cartesian_2d(x, y)?;
+            .build_cartesian_2d(self.axis(x), self.axis(y))?;
         let label = |value: &f64| {
             if self.is_logarithmic {
-                rounded(10.0_f64.powf(*value), 3)
+                rounded(10.0_f64.powf(*value), 4)
             } else {
                 rounded(*value, 5)
             }
@@ -96,8 +160,6 @@ impl Chart {
         frame
             .x_desc(&self.axes[0])
             .y_desc(&self.axes[1])
-            .x_labels(7)
-            .y_labels(7)
             .x_label_formatter(&label)
             .y_label_formatter(&label);
         frame
@@ -119,11 +181,8 @@ impl Chart {
                 });
             }
         }
-        let bubbles = self.bubbles.iter().filter(|bubble| is_drawable(&bubble.0));
-        chart
-            .draw_series(bubbles.map(|&([x, y], radius)| {
-                Circle::new((x, y), radius, COLOURS[1].mix(0.5).filled())
-            }))?;
+        let marks = self.marks.iter().filter(|mark| is_drawable(mark));
+        chart.draw_series(marks.map(|&[x, y]| Circle::new((x, y), 4, COLOURS[1].filled())))?;
         if self.lines.iter().any(|line| !line.0.is_empty()) {
             chart
                 .configure_series_labels()
@@ -134,13 +193,14 @@ impl Chart {
         Ok(area.present()?)
     }
 
-    /// A figure with its caption, which is markup. It is empty if there is nothing to draw.
+    /// A figure with its caption. It is empty if there is nothing to draw.
     pub fn figure(&self, caption: &str) -> String {
         let mut svg = String::new();
         match self.ranges().map(|ranges| self.draw(&mut svg, ranges)) {
             Some(Ok(())) => format!(
-                "<figure>{}<figcaption>{caption}</figcaption></figure>\n",
-                svg.replace(r#" xmlns="http://www.w3.org/2000/svg""#, "")
+                "<figure>{}{}</figure>\n",
+                svg.replace(r#" xmlns="http://www.w3.org/2000/svg""#, ""),
+                element("figcaption", caption)
             ),
             _ => String::new(),
         }

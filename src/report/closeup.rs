@@ -1,149 +1,127 @@
-//! The report's account of the worst point: its history, its cycles and its critical plane.
+//! The report's account of one point: its history, its cycles, its curve and its critical plane.
 
-use super::charts::{Chart, rounded};
-use super::page::table;
-use crate::diagnostic::{counted, listed, readable};
-use crate::workspace::{Closeup, CountedCycle};
+use super::charts::{Chart, thinned};
+use super::cycles::{self, Applied};
+use super::html::{csv_link, csv_number, element};
+use crate::diagnostic::listed;
+use crate::workspace::{Closeup, Closeups};
 
-/// A cycle is drawn if it does more than this share of the damage.
-const SMALLEST_SHARE: f64 = 1e-5;
+/// A logarithmic axis shows this many decades below its largest value: of amplitudes, and of a PSD.
+const AMPLITUDE_DECADES: f64 = 2.0;
+const DENSITY_DECADES: f64 = 8.0;
+/// The life curve is drawn up to this many times the cycles that are applied, and as far as this.
+const LIFE_MARGIN: f64 = 1e4;
+const LONG_LIFE: f64 = 1e9;
 
-/// A longer history is drawn through the extremes of this many stretches.
-const STRETCHES: usize = 400;
-const CYCLES_DRAWN: usize = 300;
-const CYCLES_LISTED: usize = 10;
+fn line(points: &[[f64; 2]]) -> Vec<(String, Vec<[f64; 2]>)> {
+    vec![(String::new(), thinned(points.len(), |index| points[index]))]
+}
 
-/// The points at which a coordinate is extreme within its stretch.
-fn thinned(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let extremes = |stretch: &[[f64; 2]]| {
-        let extreme = |(axis, sign): (usize, f64)| {
-            (0..stretch.len())
-                .max_by(|&a, &b| (sign * stretch[a][axis]).total_cmp(&(sign * stretch[b][axis])))
-        };
-        let kept: std::collections::BTreeSet<usize> = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)]
-            .into_iter()
-            .filter_map(extreme)
-            .collect();
-        kept.into_iter()
-            .map(|index| stretch[index])
-            .collect::<Vec<_>>()
-    };
+fn logarithms(points: impl IntoIterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
     points
-        .chunks(points.len().div_ceil(STRETCHES).max(1))
-        .flat_map(extremes)
+        .into_iter()
+        .map(|point| point.map(f64::log10))
         .collect()
 }
 
-fn history(closeup: &Closeup) -> String {
-    let line = |(name, values): &(String, Vec<f64>)| {
-        (
-            name.clone(),
-            thinned(
-                &closeup
-                    .times
-                    .iter()
-                    .zip(values)
-                    .map(|(&time, &value)| [time, value])
-                    .collect::<Vec<_>>(),
-            ),
-        )
-    };
-    let chart = Chart {
-        axes: ["time".into(), "value".into()],
-        lines: closeup.history.iter().map(line).collect(),
-        ..Chart::default()
-    };
-    chart.figure("The history.")
-}
-
-/// `cycles` has the most damaging first.
-fn life_curve(closeup: &Closeup, cycles: &[&CountedCycle], total: f64) -> String {
-    let Some(life) = &closeup.life else {
+/// The history of the worst event, and the damage along it.
+fn along_time(closeup: &Closeup, cycles: &[Applied]) -> String {
+    let Some((number, event)) = closeup.worst_event() else {
         return String::new();
     };
-    let damaging: Vec<_> = cycles
-        .iter()
-        .filter(|cycle| cycle.damage > SMALLEST_SHARE * total && cycle.amplitude > 0.0)
-        .take(CYCLES_DRAWN)
-        .collect();
-    let knots = life
-        .curve()
-        .into_iter()
-        .flat_map(|curve| [curve.first(), curve.last()])
-        .filter(|knot| *knot > 0.0);
-    let amplitudes = damaging
-        .iter()
-        .flat_map(|cycle| [0.8 * cycle.amplitude, 1.25 * cycle.amplitude])
-        .chain(knots);
-    let (low, high) = amplitudes.fold((f64::MAX, 0.0_f64), |(low, high), amplitude| {
-        (low.min(amplitude), high.max(amplitude))
-    });
-    let samples = (0..=200).map(|step| low * (high / low).powf(f64::from(step) / 200.0));
-    let curve = samples
-        .filter_map(|amplitude| Some([life.cycles(amplitude).ok()?.log10(), amplitude.log10()]))
-        .collect();
-    let bubbles = damaging
-        .iter()
-        .map(|cycle| {
-            (
-                [-cycle.damage.log10(), cycle.amplitude.log10()],
-                2.0 + 20.0 * (cycle.damage / total).sqrt(),
-            )
-        })
-        .collect();
-    let chart = Chart {
-        axes: ["cycles to failure".into(), "amplitude".into()],
-        is_logarithmic: true,
-        lines: vec![(String::new(), curve)],
-        bubbles,
+    let which = if closeup.events.len() > 1 {
+        format!(" of event {number}, which has the largest share")
+    } else {
+        String::new()
+    };
+    let series = |(name, values): &(String, Vec<f64>)| {
+        let count = values.len().min(event.times.len());
+        (
+            name.clone(),
+            thinned(count, |index| [event.times[index], values[index]]),
+        )
+    };
+    let mut history = Chart {
+        axes: ["time".into(), "value".into()],
+        lines: event.series.iter().map(series).collect(),
         ..Chart::default()
     };
+    if let [(name, _)] = &mut history.lines[..] {
+        history.axes[1] = std::mem::take(name);
+    }
+    let growth = [
+        closeup.growth.clone(),
+        cycles::growth(event, number, cycles),
+    ]
+    .concat();
+    let growth = Chart {
+        axes: ["time".into(), "damage so far".into()],
+        lines: line(&growth),
+        ..Chart::default()
+    };
+    history.figure(&format!("The history{which}."))
+        + &growth.figure("The damage along one occurrence of that history.")
+}
+
+fn spectrum(closeup: &Closeup, cycles: &[Applied]) -> String {
+    let mut applied = [closeup.exceedances.clone(), cycles::exceedances(cycles)].concat();
+    let largest = applied.iter().map(|point| point[1]).fold(0.0, f64::max);
+    applied.retain(|point| point[1] * 10.0_f64.powf(AMPLITUDE_DECADES) >= largest);
+    let smallest = applied.iter().map(|point| point[1]).fold(largest, f64::min);
+    let longest = applied
+        .iter()
+        .map(|point| LIFE_MARGIN * point[0])
+        .fold(LONG_LIFE, f64::max);
+
+    let mut chart = Chart {
+        axes: ["cycles".into(), "amplitude".into()],
+        is_logarithmic: true,
+        ..Chart::default()
+    };
+    if let Some(life) = closeup.life.as_ref().filter(|_| largest > 0.0) {
+        let highest = (4.0 * largest).max(2.0 * life.limit());
+        let mut curve: Vec<[f64; 2]> = life
+            .outline(smallest / 2.0, highest)
+            .into_iter()
+            .map(|[amplitude, life]| [life, amplitude])
+            .collect();
+        let longest = curve
+            .iter()
+            .map(|point| 100.0 * point[0])
+            .fold(f64::MAX, f64::min)
+            .max(longest);
+        // An endurance limit is drawn as a level line.
+        let endless = curve.iter().rposition(|point| point[0].is_infinite());
+        endless
+            .into_iter()
+            .for_each(|index| curve[index][0] = longest);
+        curve.retain(|point| point[0] <= longest);
+        chart.lines.push(("life curve".into(), logarithms(curve)));
+    }
+    chart.marks = logarithms(applied.last().filter(|_| cycles.len() == 1).copied());
+    chart.lines.push(("applied".into(), logarithms(applied)));
     chart.figure(
-        "The most damaging cycles on the life curve. A larger disc has a larger share of the \
-         damage.",
+        "The cumulative spectrum: how many cycles reach each amplitude, after any correction.",
     )
 }
 
-fn cycle_map(cycles: &[&CountedCycle]) -> String {
-    let bubbles = cycles
-        .iter()
-        .take(CYCLES_DRAWN)
-        .map(|cycle| {
-            (
-                [(cycle.max + cycle.min) / 2.0, (cycle.max - cycle.min) / 2.0],
-                3.0,
-            )
-        })
-        .collect();
-    let shown = (cycles.len() > CYCLES_DRAWN)
-        .then(|| format!(", of which the {CYCLES_DRAWN} most damaging are shown"));
-    let caption = format!(
-        "{}{}.",
-        counted(cycles.len(), "counted cycle"),
-        shown.unwrap_or_default()
-    );
-    if cycles.len() > 1 {
-        Chart {
-            axes: ["mean".into(), "half range".into()],
-            bubbles,
-            ..Chart::default()
-        }
-        .figure(&caption)
-    } else {
-        String::new()
-    }
-}
-
 fn stress_psd(closeup: &Closeup) -> String {
-    let points: Vec<_> = closeup
+    let largest = closeup
         .spectrum
         .iter()
-        .map(|point| point.map(f64::log10))
-        .collect();
+        .map(|point| point[1])
+        .fold(0.0, f64::max);
+    let floor = largest / 10.0_f64.powf(DENSITY_DECADES);
+    let points = logarithms(
+        closeup
+            .spectrum
+            .iter()
+            .map(|&[frequency, density]| [frequency, density.max(floor)]),
+    );
     let chart = Chart {
         axes: ["frequency, Hz".into(), "stress² per Hz".into()],
         is_logarithmic: true,
-        lines: vec![(String::new(), thinned(&points))],
+        lines: line(&points),
         ..Chart::default()
     };
     chart.figure("The PSD of the stress.")
@@ -156,7 +134,7 @@ fn shear_path(closeup: &Closeup) -> String {
     let chart = Chart {
         axes: ["shear along u".into(), "shear along v".into()],
         is_square: true,
-        lines: vec![(String::new(), thinned(path))],
+        lines: line(path),
         ..Chart::default()
     };
     chart.figure(&format!(
@@ -165,58 +143,50 @@ fn shear_path(closeup: &Closeup) -> String {
     ))
 }
 
-pub fn section(closeup: &Closeup) -> String {
-    let mut cycles: Vec<&CountedCycle> = closeup.cycles.iter().collect();
-    cycles.sort_by(|a, b| {
-        b.damage
-            .total_cmp(&a.damage)
-            .then(b.amplitude.total_cmp(&a.amplitude))
+/// The life curve over the amplitudes of the cycles, to be read on logarithmic axes.
+fn curve_csv(file: &str, closeup: &Closeup, cycles: &[Applied]) -> String {
+    let amplitudes = cycles
+        .iter()
+        .filter(|applied| applied.damage > 0.0)
+        .map(|applied| applied.cycle.amplitude);
+    let (low, high) = amplitudes.fold((f64::MAX, 0.0_f64), |(low, high), amplitude| {
+        (low.min(amplitude), high.max(amplitude))
     });
-    let total = cycles.iter().map(|cycle| cycle.damage).sum::<f64>();
+    let points = closeup
+        .life
+        .iter()
+        .filter(|_| 0.0 < low && low <= high)
+        .flat_map(|life| life.outline(0.99 * low, high));
+    csv_link(
+        "the life curve",
+        file,
+        ["amplitude", "life"],
+        points.map(|point| point.map(csv_number)),
+    )
+}
+
+/// The hot spot of a `rank`. Its files are named after `name`, and hold up to `most` cycles.
+pub fn section(closeups: &Closeups, rank: usize, name: &str, most: usize) -> String {
+    let closeup = match closeups(rank) {
+        Ok(closeup) => closeup,
+        Err(problem) => return element("p", &format!("It cannot be shown: {}.", problem.message)),
+    };
+    let cycles = cycles::ranked(&closeup);
     let figures = [
-        history(closeup),
-        stress_psd(closeup),
-        cycle_map(&cycles),
-        life_curve(closeup, &cycles, total),
-        shear_path(closeup),
+        along_time(&closeup, &cycles),
+        stress_psd(&closeup),
+        cycles::matrices(&cycles),
+        spectrum(&closeup, &cycles),
+        shear_path(&closeup),
     ]
     .concat();
-    let share = |damage: f64| format!("{} %", rounded(100.0 * damage / total, 3));
-    let mut rows: Vec<_> = cycles
-        .iter()
-        .take(CYCLES_LISTED)
-        .map(|cycle| {
-            [
-                readable(cycle.min),
-                readable(cycle.max),
-                readable(cycle.amplitude),
-                readable(cycle.damage),
-                share(cycle.damage),
-            ]
-        })
-        .collect();
-    if cycles.len() > CYCLES_LISTED {
-        let rest = cycles[CYCLES_LISTED..]
-            .iter()
-            .map(|cycle| cycle.damage)
-            .sum();
-        rows.push([
-            counted(cycles.len() - CYCLES_LISTED, "other cycle"),
-            String::new(),
-            String::new(),
-            readable(rest),
-            share(rest),
-        ]);
+    if figures.is_empty() {
+        return figures;
     }
-    let table = table(
-        [
-            "minimum",
-            "maximum",
-            "amplitude on the curve",
-            "damage",
-            "share",
-        ],
-        rows,
-    );
-    format!("<div class=\"figures\">\n{figures}</div>\n{table}")
+    format!(
+        "<div class=\"figures\">\n{figures}</div>\n{}{}{}",
+        cycles::listing(&cycles),
+        cycles::csv(&format!("{name}-cycles"), &cycles, most),
+        curve_csv(&format!("{name}-curve"), &closeup, &cycles)
+    )
 }

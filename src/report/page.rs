@@ -1,205 +1,236 @@
-//! `report.html`: one file that loads nothing else. All text from the study goes through
-//! `escape_markup`.
+//! `report.html`: one file that loads nothing else. It starts with the verdict.
 
-use super::charts::rounded;
-use super::surface::{self, ColourScale};
-use super::{closeup, text};
-use crate::diagnostic::{Sources, listed, readable};
-use crate::io::vtu::escape_markup;
+use super::html::{element, table};
+use super::numbers::figure;
+use super::points::{self, Ranking};
+use super::{fields, origins, text};
+use crate::diagnostic::{Problem, Result, Sources, counted, listed};
+use crate::eval::Derivation;
 use crate::study::Record;
-use crate::workspace::{Assessment, HotSpot};
+use crate::workspace::{Assessment, Measure, Method, PointResult, Staged};
 
-/// These two keep the file under 20 MB. The pictures share the triangles, each of which takes up to
-/// 48 bytes and most often 28.
-const TRIANGLES: usize = 300_000;
-const MOST_ILLUSTRATED: usize = 24;
+/// These keep the file under 20 MB. The results share the pictures' bytes, the close-ups, and the
+/// rows of the tables of cycles.
+const PICTURE_BYTES: usize = 9_000_000;
+const MOST_PICTURES: usize = 24;
+const MOST_CLOSEUPS: usize = 40;
+const MOST_CYCLES: usize = 40_000;
+const MOST_SECTIONS: usize = 300;
 
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// A table of plain text; nothing if it has no row.
-pub(super) fn table<const N: usize>(
-    headings: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
-) -> String {
-    let row = |cells: [String; N]| {
-        format!(
-            "<tr>{}</tr>\n",
-            cells
-                .map(|cell| format!("<td>{}</td>", escape_markup(&cell)))
-                .concat()
-        )
-    };
-    let body = rows.into_iter().map(row).collect::<String>();
-    let head = headings
-        .map(|heading| format!("<th>{heading}</th>"))
-        .concat();
-    if body.is_empty() {
-        body
-    } else {
-        format!("<table>\n<tr>{head}</tr>\n{body}</table>\n")
+/// What the sections that are still to come may show.
+pub struct Budget {
+    pictures: usize,
+    picture_bytes: usize,
+    closeups: usize,
+    closeups_each: usize,
+    cycles_each: usize,
+}
+
+impl Budget {
+    fn new(fields: usize, calls: usize) -> Self {
+        let sections = (fields + calls).clamp(1, MOST_CLOSEUPS);
+        Self {
+            pictures: MOST_PICTURES,
+            picture_bytes: PICTURE_BYTES / fields.clamp(1, MOST_PICTURES),
+            closeups: MOST_CLOSEUPS,
+            closeups_each: MOST_CLOSEUPS / sections,
+            cycles_each: MOST_CYCLES / sections,
+        }
+    }
+
+    /// The bytes that one more picture may take.
+    pub fn picture(&mut self) -> Option<usize> {
+        self.pictures = self.pictures.checked_sub(1)?;
+        Some(self.picture_bytes)
+    }
+
+    /// The cycles that the close-up of this rank in its section may hold. The first has half.
+    pub fn closeup(&mut self, rank: usize) -> Option<usize> {
+        self.closeups = self
+            .closeups
+            .checked_sub(1)
+            .filter(|_| rank < self.closeups_each)?;
+        Some(self.cycles_each / if rank == 0 { 2 } else { 8 })
     }
 }
 
-fn paragraph(text: &str) -> String {
-    format!("<p>{}</p>\n", escape_markup(text))
+fn field_verdict(assessment: &Assessment) -> [String; 6] {
+    let worst = assessment.hot_spots.first();
+    let value = figure(worst.map_or(0.0, |worst| worst.value));
+    let (value, life) = match (assessment.measure, assessment.life()) {
+        (Measure::Damage, Some(life)) => (
+            value,
+            format!("{} {}", figure(life), assessment.life_unit.plural()),
+        ),
+        (Measure::Damage, None) => (value, "unlimited".into()),
+        (measure, _) => (format!("{} {value}", measure.noun()), String::new()),
+    };
+    let safety = assessment.safety.as_ref().map(|spot| figure(spot.value));
+    let place = worst.map(|worst| format!("{} at {}", worst.place, text::position(worst)));
+    [
+        assessment.name.clone(),
+        assessment.method.title.clone(),
+        value,
+        life,
+        safety.unwrap_or_default(),
+        place.unwrap_or_default(),
+    ]
 }
 
-fn picture(assessment: &Assessment, budget: usize) -> String {
-    let scale = ColourScale::of(assessment);
-    let (model, is_coarse) = surface::model(assessment, &scale, budget);
-    let ticks: String = (0..=4)
-        .rev()
-        .map(|tick| {
-            format!(
-                "<span>{}</span>",
-                rounded(scale.value(f64::from(tick) / 4.0), 3)
-            )
-        })
-        .collect();
-    let sides = if assessment.layout.sides().is_empty() {
-        ""
-    } else {
-        " A shell has the value of the face that is seen, and a beam that of its worst section \
-         point."
-    };
-    let coarse = if is_coarse {
-        " The surface is coarsened, and keeps the worst value of each patch."
-    } else {
-        ""
-    };
-    format!(
-        "<figure class=\"part\"><div class=\"view\"><canvas width=\"1290\" \
-         height=\"750\"></canvas><div class=\"ramp\"></div><div \
-         class=\"ticks\">{ticks}</div></div>\n<script \
-         type=\"application/json\">{model}</script>\n<figcaption>The {} on a logarithmic scale. \
-         Pale blue is off the safe end of the scale, and grey is not computed.{sides}{coarse} \
-         Drag to turn, scroll to zoom, shift and drag to move, double-click to \
-         reset.</figcaption></figure>\n",
-        assessment.measure.noun()
-    )
-}
-
-fn section(assessment: &Assessment, budget: Option<usize>) -> String {
-    let mut html = format!(
-        "<section>\n<h2>{}</h2>\n<p class=\"verdict\">{}</p>\n",
-        escape_markup(&assessment.name),
-        text::verdict(assessment)
-    );
-    html += &paragraph(&format!(
-        "{}; {}.",
-        assessment.method,
-        text::extent(assessment)
-    ));
-    html.extend(text::notes(assessment).iter().map(|note| paragraph(note)));
-    html.extend(budget.map(|budget| picture(assessment, budget)));
-    let row = |(rank, spot): (usize, &HotSpot)| {
+fn point_verdicts(ranking: &Ranking) -> Vec<[String; 6]> {
+    let row = |name: String, result: &PointResult| {
+        let [damage, safety] =
+            [result.damage, result.safety].map(|value| value.map(figure).unwrap_or_default());
         [
-            rank.to_string(),
-            readable(spot.value),
-            spot.place.clone(),
-            text::position(spot),
-            listed(&spot.groups),
+            name,
+            result.method.title.clone(),
+            damage,
+            points::life(result),
+            safety,
+            result.place().unwrap_or_default(),
         ]
     };
-    html += &table(
-        [
-            "hot spot",
-            assessment.component,
-            "place",
-            "coordinates",
-            "groups",
-        ],
-        (1..).zip(&assessment.hot_spots).map(row),
-    );
-    if let Some((closeup, worst)) = assessment
-        .closeup
-        .as_ref()
-        .zip(assessment.hot_spots.first())
-        .filter(|_| budget.is_some())
-    {
-        html += &format!(
-            "<h3>The worst point: {}</h3>\n{}",
-            escape_markup(&worst.place),
-            closeup::section(closeup)
-        );
+    let (name, worst) = &ranking.0[0];
+    if ranking.is_loop() {
+        return vec![row(
+            format!("{name}, the worst of {}", ranking.0.len()),
+            worst,
+        )];
     }
-    html + "</section>\n"
+    ranking
+        .0
+        .iter()
+        .map(|(name, result)| row(name.clone(), result))
+        .collect()
 }
 
-fn provenance(record: &Record, sources: &Sources) -> String {
-    let warnings = record.problems.iter().map(|problem| {
+/// Those that bear on a result come first: they point at its call, or at one that it is made from.
+fn warnings(record: &Record, sources: &Sources, methods: &[&Method]) -> String {
+    let calls = methods.iter().filter_map(|method| method.call.as_deref());
+    let chains: Vec<_> = calls
+        .map(|call| (call, Derivation::ancestors([call])))
+        .collect();
+    let row = |problem: &Problem| {
+        let is_in = |call: &Derivation| call.span.contains(problem.span());
+        let concerned = chains
+            .iter()
+            .filter(|(call, earlier)| is_in(call) || earlier.iter().any(|call| is_in(call)));
+        let names: indexmap::IndexSet<&String> = concerned.map(|(call, _)| &call.name).collect();
         [
-            sources.place(problem.span()).unwrap_or_default(),
+            if names.is_empty() {
+                String::new()
+            } else {
+                listed(names)
+            },
             problem.message.clone(),
             problem.help.clone().unwrap_or_default(),
+            sources.place(problem.span()).unwrap_or_default(),
         ]
-    });
-    let warnings = if record.problems.is_empty() {
-        paragraph("None.")
-    } else {
-        table(["place", "warning", "help"], warnings)
     };
-    let size = |path: &std::path::Path| {
-        path.metadata()
-            .map_or_else(|_| "-".into(), |metadata| metadata.len().to_string())
-    };
-    let inputs = table(
-        ["file", "bytes"],
-        record
-            .inputs
-            .iter()
-            .map(|path| [path.display().to_string(), size(path)]),
-    );
-    let passed_over = paragraph(&format!(
-        "Commands passed over: {}.",
-        listed(&record.passed_over)
-    ));
-    let checks = paragraph(&format!(
-        "Checks in the study: {}.",
-        text::Totals::of(record)
-    ));
-    format!(
-        "<section>\n<h2 \
-         id=\"warnings\">Warnings</h2>\n{warnings}<h2>Inputs</h2>\n{inputs}{passed_over}{checks}</\
-         section>\n"
-    )
+    let mut rows: Vec<_> = record.problems.iter().map(row).collect();
+    rows.sort_by_key(|row| row[0].is_empty());
+    let rows = table("warnings", ["bears on", "warning", "help", "place"], rows);
+    element("h2", "Warnings")
+        + &if rows.is_empty() {
+            element("p", "None.")
+        } else {
+            rows
+        }
 }
 
 pub fn html(record: &Record, sources: &Sources) -> String {
-    let budget = TRIANGLES / record.assessments.len().clamp(1, MOST_ILLUSTRATED);
-    let mut sections: String = record
+    let rankings = points::rankings(&record.points);
+    let rows = record
         .assessments
         .iter()
-        .enumerate()
-        .map(|(index, assessment)| {
-            section(assessment, (index < MOST_ILLUSTRATED).then_some(budget))
-        })
-        .collect();
-    if record.assessments.is_empty() {
-        sections = paragraph("The study has no CALC_FATIGUE.");
+        .map(field_verdict)
+        .chain(rankings.iter().flat_map(point_verdicts));
+    let mut verdict = table(
+        "verdicts",
+        [
+            "result",
+            "method",
+            "worst damage",
+            "life",
+            "safety factor",
+            "place",
+        ],
+        rows,
+    );
+    if verdict.is_empty() {
+        verdict = element("p", "The study has no fatigue result.");
     }
+
+    let assessments = &record.assessments[..record.assessments.len().min(MOST_SECTIONS)];
+    let rankings = &rankings[..rankings.len().min(MOST_SECTIONS)];
+    let mut budget = Budget::new(assessments.len(), rankings.len());
+    let mut sections: String = assessments
+        .iter()
+        .map(|assessment| fields::section(assessment, &mut budget))
+        .collect();
+    sections.extend(rankings.iter().map(|ranking| ranking.section(&mut budget)));
+
+    let at_points = rankings
+        .iter()
+        .flat_map(Ranking::worst)
+        .map(|(_, result)| &result.method);
+    let methods: Vec<&Method> = assessments
+        .iter()
+        .map(|assessment| &assessment.method)
+        .chain(at_points)
+        .collect();
+    let calls: Vec<&Derivation> = methods
+        .iter()
+        .filter_map(|method| method.call.as_deref())
+        .collect();
     let title = format!(
         "Fatigue report: {}",
-        escape_markup(
-            &record
-                .study
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-        )
+        record
+            .study
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
     );
-    let version = env!("CARGO_PKG_VERSION");
-    let warnings = crate::diagnostic::counted(record.problems.len(), "warning");
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta \
-         http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<meta name=\"viewport\" \
-         content=\"width=device-width\">\n<title>{title}</title>\n<style>\n{}</style>\n</head>\\
-         n<body>\n<h1>{title}</h1>\n<p>Computed by dommage {version}, with <a \
-         href=\"#warnings\">{warnings}</a>.</p>\n{sections}{}<script>\n{}</script>\n</body>\n</\
-         html>\n",
-        include_str!("style.css"),
-        provenance(record, sources),
-        include_str!("viewer.js"),
-    )
+    let version = format!(
+        "Computed by dommage {}, with {}.",
+        env!("CARGO_PKG_VERSION"),
+        counted(record.problems.len(), "warning")
+    );
+    [
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n",
+        &format!("<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n"),
+        "<meta name=\"viewport\" content=\"width=device-width\">\n",
+        &element("title", &title),
+        concat!(
+            "<style>\n",
+            include_str!("style.css"),
+            "</style>\n</head>\n<body>\n"
+        ),
+        &element("h1", &title),
+        &element("p", &version),
+        &element("h2", "Verdict"),
+        &verdict,
+        &warnings(record, sources, &methods),
+        &sections,
+        &origins::section(record, sources, &calls),
+        concat!(
+            "<script>\n",
+            include_str!("viewer.js"),
+            "</script>\n</body>\n</html>\n"
+        ),
+    ]
+    .concat()
+}
+
+/// Adds the page to the outputs of a run.
+pub fn stage_page(record: &mut Record, sources: &Sources) -> Result<()> {
+    let page = Staged::with_bytes(
+        &record.out.join("report.html"),
+        html(record, sources).as_bytes(),
+    )?;
+    record.staged.push(page);
+    Ok(())
 }

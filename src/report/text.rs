@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use super::numbers::figure;
 use crate::diagnostic::{Sources, counted, listed, readable};
 use crate::model::table::Cell;
 use crate::study::Record;
 use crate::workspace::{
-    Assessment, Check, Comparison, HotSpot, LifeUnit, Measure, RandomLoad, Verdict,
+    Assessment, Check, Comparison, HotSpot, LifeUnit, Measure, RandomLoad, Verdict, event_shares,
 };
 
 /// A coordinate below this share of the model's size is shown as 0.
@@ -155,7 +156,8 @@ pub fn position(spot: &HotSpot) -> String {
 }
 
 /// The worst value, and the life that it implies.
-pub fn verdict(assessment: &Assessment) -> String {
+/// `number` writes the worst value.
+pub fn verdict(assessment: &Assessment, number: fn(f64) -> String) -> String {
     let noun = assessment.measure.noun();
     let Some(worst) = assessment.hot_spots.first() else {
         return format!(
@@ -175,13 +177,13 @@ pub fn verdict(assessment: &Assessment) -> String {
     let life = assessment.life().map(|life| {
         format!(
             ", for a life of {} {}",
-            readable(life),
+            figure(life),
             assessment.life_unit.plural()
         )
     });
     format!(
         "{extreme} {noun} {}{}",
-        readable(worst.value),
+        number(worst.value),
         life.unwrap_or_default()
     )
 }
@@ -205,7 +207,7 @@ pub fn extent(assessment: &Assessment) -> String {
     )
 }
 
-fn random_load(load: &RandomLoad) -> String {
+fn random_load(load: &RandomLoad, number: fn(f64) -> String) -> String {
     let what = load
         .node
         .as_ref()
@@ -219,39 +221,29 @@ fn random_load(load: &RandomLoad) -> String {
     let unit = if load.is_in_g { " g" } else { "" };
     let mass = load
         .effective_mass
-        .map(|mass| format!("; the modes have an effective mass of {}", readable(mass)));
+        .map(|mass| format!("; the modes have an effective mass of {}", number(mass)));
     format!(
         "{what} along ({direction}): {}{unit} RMS{}",
-        readable(load.rms),
+        number(load.rms),
         mass.unwrap_or_default()
     )
 }
 
 /// What else there is to say of an assessment, a line each.
-pub fn notes(assessment: &Assessment) -> Vec<String> {
+pub fn notes(assessment: &Assessment, number: fn(f64) -> String) -> Vec<String> {
     let mut notes = Vec::new();
     if let Some(spot) = &assessment.safety {
         notes.push(format!(
             "smallest safety factor {}, at {} at {}",
-            readable(spot.value),
+            number(spot.value),
             spot.place,
             position(spot)
         ));
     }
-    let total: f64 = assessment.shares.iter().sum();
-    if total > 0.0 {
-        let share = |(number, share): (usize, &f64)| {
-            format!("event {number} {:.1} %", 100.0 * share / total)
-        };
-        notes.push(format!(
-            "shares at the worst point: {}",
-            (1..)
-                .zip(&assessment.shares)
-                .map(share)
-                .collect::<Vec<_>>()
-                .join(", ")
-        ));
-    }
+    notes.extend(
+        event_shares(&assessment.shares)
+            .map(|shares| format!("shares at the worst point: {shares}")),
+    );
     if !assessment.normal.is_empty() {
         notes.push(format!(
             "normal of the worst plane: ({})",
@@ -264,7 +256,12 @@ pub fn notes(assessment: &Assessment) -> Vec<String> {
             .iter()
             .map(|curve| format!("curve: {curve}")),
     );
-    notes.extend(assessment.loads.iter().map(random_load));
+    notes.extend(
+        assessment
+            .loads
+            .iter()
+            .map(|load| random_load(load, number)),
+    );
     notes.extend(assessment.remark.clone());
     notes
 }
@@ -273,9 +270,9 @@ pub fn assessment(assessment: &Assessment) -> String {
     let mut text = format!(
         "\n{}: {}; {}\n  {}\n",
         assessment.name,
-        assessment.method,
+        assessment.method.title,
         extent(assessment),
-        verdict(assessment)
+        verdict(assessment, readable)
     );
     for (rank, spot) in (1..).zip(&assessment.hot_spots) {
         let groups = if spot.groups.is_empty() {
@@ -291,7 +288,7 @@ pub fn assessment(assessment: &Assessment) -> String {
             position(spot)
         );
     }
-    notes(assessment)
+    notes(assessment, readable)
         .iter()
         .for_each(|remark| text += &format!("  {remark}\n"));
     text + "\n"

@@ -37,7 +37,7 @@ function projected(points, project) {
 }
 
 // Fills the triangle whose first corner is number `t`.
-function fill(image, depths, screen, corners, levels, t) {
+function fill({ image, depths, owners, screen }, { corners, level }, t) {
   const a = 3 * corners[t], b = 3 * corners[t + 1], c = 3 * corners[t + 2];
   const x0 = screen[a], y0 = screen[a + 1], z0 = screen[a + 2];
   const ux = screen[b] - x0, uy = screen[b + 1] - y0, uz = screen[b + 2] - z0;
@@ -49,7 +49,8 @@ function fill(image, depths, screen, corners, levels, t) {
   const left = Math.max(Math.ceil(x0 + Math.min(0, ux, vx)), 0), right = Math.min(x0 + Math.max(0, ux, vx), image.width - 1);
   const top = Math.max(Math.ceil(y0 + Math.min(0, uy, vy)), 0), bottom = Math.min(y0 + Math.max(0, uy, vy), image.height - 1);
   // The screen's y goes down, so the normal points at the eye where the area is negative.
-  const seen = [0, 1, 2].map((corner) => levels[2 * (t + corner) + (area < 0 ? 0 : 1)]);
+  const side = area < 0 ? 0 : 1;
+  const seen = [0, 1, 2].map((corner) => level(t + corner, side));
   const isWhole = seen[0] && seen[1] && seen[2];
   for (let y = top; y <= bottom; y++) {
     for (let x = left; x <= right; x++) {
@@ -59,6 +60,7 @@ function fill(image, depths, screen, corners, levels, t) {
       const nearest = w > u && w > v ? 0 : u > v ? 1 : 2;
       const colour = PALETTE[isWhole ? Math.round(w * seen[0] + u * seen[1] + v * seen[2]) : seen[nearest]];
       depths[pixel] = depth;
+      owners[pixel] = 2 * (t + nearest) + side;
       for (let channel = 0; channel < 3; channel++) image.data[4 * pixel + channel] = light * colour[channel];
       image.data[4 * pixel + 3] = 255;
     }
@@ -66,8 +68,8 @@ function fill(image, depths, screen, corners, levels, t) {
 }
 
 // Draws the beam whose first end is corner number `t`, a little in front of any shell that it borders.
-function beam(image, depths, screen, corners, levels, t) {
-  const a = 3 * corners[t], b = 3 * corners[t + 1], first = levels[2 * t], second = levels[2 * t + 2];
+function beam({ image, depths, owners, screen }, { corners, level }, t) {
+  const a = 3 * corners[t], b = 3 * corners[t + 1], first = level(t, 0), second = level(t + 1, 0);
   const steps = Math.min(Math.ceil(Math.hypot(screen[b] - screen[a], screen[b + 1] - screen[a + 1])) + 1, 20000);
   for (let step = 0; step <= steps; step++) {
     const share = step / steps, [x, y, z] = [0, 1, 2].map((i) => screen[a + i] + share * (screen[b + i] - screen[a + i]));
@@ -78,6 +80,7 @@ function beam(image, depths, screen, corners, levels, t) {
         const depth = z + 4 * BEAM_RADIUS - Math.hypot(dx, dy);
         if (column < 0 || column >= image.width || !(depth > depths[pixel])) continue;
         depths[pixel] = depth;
+        owners[pixel] = 2 * (t + Math.round(share));
         image.data.set([...colour.map((value) => value * (1 - 0.09 * Math.hypot(dx, dy))), 255], 4 * pixel);
       }
     }
@@ -124,17 +127,51 @@ function firstView(points, isFlat, canvas) {
   return { ...view, scale, x: (-scale * (low[0] + high[0])) / 2, y: (-scale * (low[1] + high[1])) / 2 };
 }
 
-function show(figure) {
+// The name of a place, counted from 1. Each is the rank of its pattern and then its numbers, seven bits in a byte.
+function placeName(model, place) {
+  const bytes = decode(model.names, Uint8Array);
+  let at = 0, name = "";
+  function next() {
+    let number = 0;
+    for (let weight = 1; ; weight *= 128) {
+      number += weight * (bytes[at] & 127);
+      if (bytes[at++] < 128) return number;
+    }
+  }
+  for (let rank = 0; rank < place; rank++) name = model.patterns[next()].replace(/\n/g, next);
+  return name;
+}
+
+function readModel(figure) {
   const model = JSON.parse(figure.querySelector("script").textContent);
-  const points = decode(model.points, Int16Array), corners = decode(model.corners, Uint32Array), levels = decode(model.levels, Uint8Array);
+  const points = decode(model.points, Int16Array), corners = decode(model.corners, Uint32Array);
+  const shown = decode(model.shown, Uint32Array), levels = decode(model.levels, Uint8Array);
+  // The place that is seen at a corner from a side; 0 if there is none.
+  const place = (corner, side) => shown[2 * (model.blended ? corners[corner] : Math.floor(corner / 3)) + side];
+  function describe(corner, side) {
+    const found = place(corner, side), vertex = 3 * corners[corner];
+    const grain = 10 ** Math.ceil(Math.log10(model.unit));
+    const position = model.centre.map((centre, axis) => +(grain * Math.round((centre + model.unit * points[vertex + axis]) / grain)).toPrecision(6));
+    const near = `near (${position.join(", ")})`;
+    if (!found) return `Not computed ${near}`;
+    return `${model.component} = ${+decode(model.values, Float32Array)[found].toPrecision(3)} at ${placeName(model, found)}, ${near}`;
+  }
+  return { ...model, points, corners, describe, level: (corner, side) => levels[place(corner, side)] };
+}
+
+function show(figure) {
+  const model = readModel(figure), { points, corners } = model;
+  // For each pixel, twice the nearest corner of what is drawn there, plus its side.
+  const owners = new Int32Array(figure.querySelector("canvas").width * figure.querySelector("canvas").height);
   const canvas = figure.querySelector("canvas"), context = canvas.getContext("2d");
-  let view = firstView(points, model.flat, canvas), isQueued = false, pointer = null;
+  let view = firstView(points, model.flat, canvas), isQueued = false, pointer = null, travel = 0;
 
   function draw() {
     const project = projection(view, canvas), screen = projected(points, project);
     const image = context.createImageData(canvas.width, canvas.height);
     const depths = new Float32Array(canvas.width * canvas.height).fill(-Infinity);
-    for (let t = 0; t < corners.length; t += 3) (corners[t + 1] === corners[t + 2] ? beam : fill)(image, depths, screen, corners, levels, t);
+    const frame = { image, depths, owners: owners.fill(-1), screen };
+    for (let t = 0; t < corners.length; t += 3) (corners[t + 1] === corners[t + 2] ? beam : fill)(frame, model, t);
     context.putImageData(image, 0, 0);
     annotate(context, project, model.spots, depths, view);
     isQueued = false;
@@ -151,12 +188,18 @@ function show(figure) {
     return [(event.clientX - box.left) * ratio - canvas.width / 2, (event.clientY - box.top) * ratio - canvas.height / 2];
   }
 
-  canvas.addEventListener("pointerdown", (event) => { pointer = place(event); });
+  canvas.addEventListener("pointerdown", (event) => { pointer = place(event); travel = 0; });
+  canvas.addEventListener("click", (event) => {
+    const [x, y] = place(event).map((value, i) => Math.round(value + [canvas.width, canvas.height][i] / 2));
+    const owner = owners[y * canvas.width + x];
+    if (travel < 5 && owner >= 0) figure.querySelector("output").textContent = model.describe(owner >> 1, owner & 1);
+  });
   window.addEventListener("pointerup", () => { pointer = null; });
   window.addEventListener("pointermove", (event) => {
     if (!pointer) return;
     const [dx, dy] = place(event).map((value, i) => value - pointer[i]);
     pointer = place(event);
+    travel += Math.hypot(dx, dy);
     change(event.shiftKey ? { x: view.x + dx, y: view.y + dy } : { yaw: view.yaw + dx / 200, pitch: view.pitch + dy / 200 });
   });
   canvas.addEventListener("wheel", (event) => {
@@ -170,3 +213,11 @@ function show(figure) {
 }
 
 document.querySelectorAll("figure.part").forEach(show);
+
+// Paper shows all that a screen folds.
+let folded = [];
+window.addEventListener("beforeprint", () => {
+  folded = [...document.querySelectorAll("details:not([open])")];
+  folded.forEach((details) => { details.open = true; });
+});
+window.addEventListener("afterprint", () => folded.forEach((details) => { details.open = false; }));

@@ -5,7 +5,7 @@ mod run;
 
 use std::path::{Path, PathBuf};
 
-pub use run::{Record, Settings, on_large_stack};
+pub use run::{Record, Settings, on_large_stack, own_fault};
 
 use crate::diagnostic::{Result, Sources, problem};
 use crate::io::text::{LARGEST_STUDY, read_text};

@@ -8,11 +8,11 @@ use super::Study;
 use crate::commands::load_module;
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem, suggest};
 use crate::engine::{Engine, Progress, STACK_SIZE};
-use crate::eval::Interpreter;
+use crate::eval::{Interpreter, Variables};
 use crate::syntax::ast::{Division, Module};
 use crate::workspace::{
-    Assessment, Check, Journal, Listener, Outputs, Pass, RECORD_NAME, Sharding, Shards, Staged,
-    Verdict, Workspace,
+    Assessment, Check, Journal, Listener, Method, Outputs, Pass, PointResult, RECORD_NAME,
+    Sharding, Shards, Staged, Verdict, Workspace,
 };
 
 /// The choices of a run.
@@ -29,12 +29,14 @@ pub struct Settings {
 }
 
 /// What a run found, and the files that it is ready to publish.
+#[derive(Default)]
 pub struct Record {
     pub study: PathBuf,
     pub out: PathBuf,
     pub problems: Vec<Problem>,
     pub checks: Vec<Check>,
     pub assessments: Vec<Assessment>,
+    pub points: Vec<PointResult>,
     pub passed_over: Vec<String>,
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
@@ -42,11 +44,19 @@ pub struct Record {
     pub protected: Vec<PathBuf>,
     /// Empty after an error.
     pub staged: Vec<Staged>,
+    /// The formulas of a close-up may read them.
+    pub variables: Option<Variables>,
 }
 
 impl Record {
     pub fn has_errors(&self) -> bool {
         self.problems.iter().any(Problem::is_error)
+    }
+
+    /// That of each result, on a field or at a point.
+    pub fn methods(&self) -> impl Iterator<Item = &Method> {
+        let fields = self.assessments.iter().map(|result| &result.method);
+        fields.chain(self.points.iter().map(|result| &result.method))
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {
@@ -64,6 +74,11 @@ impl Record {
     }
 }
 
+/// The error that a panic becomes.
+pub fn own_fault() -> Problem {
+    problem!(Internal, "dommage has a fault of its own").help("please report it, with the study")
+}
+
 /// Runs `work` on a stack that the interpreter's limits fit in. A panic becomes an error.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     std::thread::scope(|scope| {
@@ -72,22 +87,16 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
             .spawn_scoped(scope, work);
         let thread =
             thread.map_err(|error| problem!(Limit, "no thread could be started: {error}"))?;
-        thread.join().map_err(|_| {
-            problem!(Internal, "dommage has a fault of its own")
-                .help("please report it, with the study")
-        })
+        thread.join().map_err(|_| own_fault())
     })
 }
 
 type Files = Vec<(String, Arc<Module>)>;
 
-/// Interprets the files, and then calls `finish` while their variables still exist.
-fn interpret<T>(ws: &mut Workspace, files: &Files, finish: impl FnOnce(&mut Workspace) -> T) -> T {
-    let (outcome, free_variables) = Interpreter::new(ws).run(files);
+fn interpret(ws: &mut Workspace, files: &Files) -> Variables {
+    let (outcome, variables) = Interpreter::new(ws).run(files);
     outcome.unwrap_or_else(|problem| ws.journal.report(problem));
-    let finished = finish(ws);
-    free_variables();
-    finished
+    variables
 }
 
 /// The checking pass. It first runs in silence, to learn what the study saves, and is repeated if
@@ -95,12 +104,12 @@ fn interpret<T>(ws: &mut Workspace, files: &Files, finish: impl FnOnce(&mut Work
 fn check_all(ws: &mut Workspace, files: &Files) {
     let silence: &mut dyn Listener = Box::leak(Box::new(()));
     let journal = std::mem::replace(&mut ws.journal, Journal::new(silence));
-    interpret(ws, files, |_| ());
+    interpret(ws, files);
     let first = std::mem::replace(&mut ws.journal, journal);
     if ws.survey.saving.may_rescue() {
         ws.restart(ws.pass);
         ws.survey.materials.clear();
-        interpret(ws, files, |_| ());
+        interpret(ws, files);
     } else {
         first
             .problems
@@ -180,7 +189,11 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     }
 }
 
-fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
+fn execute(
+    ws: &mut Workspace,
+    files: &Files,
+    variables: &mut Option<Variables>,
+) -> Result<Vec<Staged>> {
     if ws.shards.is_done(&ws.units) {
         ws.journal.listener.note("this shard is finished already");
         return Ok(Vec::new());
@@ -198,7 +211,8 @@ fn execute(ws: &mut Workspace, files: &Files) -> Result<Vec<Staged>> {
     }
     note_python2(ws, files);
     ws.restart(Pass::Run);
-    interpret(ws, files, stage_outputs)
+    *variables = Some(interpret(ws, files));
+    stage_outputs(ws)
 }
 
 /// Whether a problem is a mistake on any subject. Commands and Python are known only as far as
@@ -282,8 +296,11 @@ impl Study {
         ws.wants_closeups = settings.wants_closeups;
         let files = self.load(&mut ws);
         ws.shards = Shards::new(settings.sharding, &out, &ws.units);
+        let mut variables = None;
         let staged = files
-            .map_or(Ok(Vec::new()), |files| execute(&mut ws, &files))
+            .map_or(Ok(Vec::new()), |files| {
+                execute(&mut ws, &files, &mut variables)
+            })
             .unwrap_or_else(|problem| {
                 ws.journal.report(problem);
                 Vec::new()
@@ -302,7 +319,9 @@ impl Study {
             checks: ws.journal.checks,
             assessments: ws.journal.assessments,
             passed_over: ws.journal.passed_over.into_iter().collect(),
+            points: ws.journal.points,
             staged,
+            variables,
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::closeup::Closeups;
 use super::hot_spots::{self, HotSpot};
+use super::method::Method;
 use crate::fatigue::life::Life;
 use crate::model::layout::Layout;
 use crate::model::tensor::Vector;
@@ -48,6 +50,15 @@ pub enum LifeUnit {
 }
 
 impl LifeUnit {
+    /// Each event's `repetitions` include those of the `whole`.
+    pub fn of_events(repetitions: &[f64], whole: f64) -> Self {
+        if repetitions == [whole] {
+            Self::History
+        } else {
+            Self::DutyCycle
+        }
+    }
+
     pub fn plural(self) -> &'static str {
         match self {
             Self::History => "repetitions of the history",
@@ -57,7 +68,17 @@ impl LifeUnit {
     }
 }
 
+/// The damages of several events as percentages. None if there is one, or no damage.
+pub fn event_shares(damages: &[f64]) -> Option<String> {
+    let total: f64 = damages.iter().sum();
+    let share =
+        |(number, damage): (usize, &f64)| format!("event {number} {:.1} %", 100.0 * damage / total);
+    let shares: Vec<String> = (1..).zip(damages).map(share).collect();
+    (damages.len() > 1 && total > 0.0).then(|| shares.join(", "))
+}
+
 /// An acceleration of the supports, or a force at a node.
+#[derive(Clone)]
 pub struct RandomLoad {
     pub rms: f64,
     pub is_in_g: bool,
@@ -67,32 +88,11 @@ pub struct RandomLoad {
     pub effective_mass: Option<f64>,
 }
 
-pub struct CountedCycle {
-    pub min: f64,
-    pub max: f64,
-    /// Where the life curve is read.
-    pub amplitude: f64,
-    pub damage: f64,
-}
-
-/// The calculation at the worst point.
-#[derive(Default)]
-pub struct Closeup {
-    pub times: Vec<f64>,
-    /// Named series, with a value for each time.
-    pub history: Vec<(String, Vec<f64>)>,
-    pub cycles: Vec<CountedCycle>,
-    pub life: Option<Life>,
-    /// The normal of the critical plane, and the path of the shear in it.
-    pub plane: Option<(Vector, Vec<[f64; 2]>)>,
-    /// The PSD of a random stress: frequencies and densities.
-    pub spectrum: Vec<[f64; 2]>,
-}
-
+#[derive(Clone)]
 pub struct Assessment {
     /// The name of the field.
     pub name: String,
-    pub method: String,
+    pub method: Method,
     pub component: &'static str,
     pub measure: Measure,
     pub steps: usize,
@@ -102,9 +102,9 @@ pub struct Assessment {
     pub hot_spots: Vec<HotSpot>,
     pub layout: Arc<Layout>,
     /// Kept only for the report.
-    pub values: Vec<f64>,
+    pub values: Arc<Vec<f64>>,
     pub remark: Option<String>,
-    pub closeup: Option<Closeup>,
+    pub closeups: Option<Closeups>,
     pub life_unit: LifeUnit,
     pub loads: Vec<RandomLoad>,
     /// At the worst point: the damage of each of several events, and the normal of a PLAN_CRIT.
@@ -119,7 +119,7 @@ pub struct Assessment {
 impl Assessment {
     pub fn new(
         name: &str,
-        method: String,
+        method: Method,
         component: &'static str,
         measure: Measure,
         steps: usize,
@@ -138,9 +138,9 @@ impl Assessment {
             repetitions: 1.0,
             hot_spots,
             layout,
-            values: Vec::new(),
+            values: Arc::default(),
             remark: None,
-            closeup: None,
+            closeups: None,
             life_unit: LifeUnit::History,
             loads: Vec::new(),
             shares: Vec::new(),

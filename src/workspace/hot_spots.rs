@@ -14,6 +14,7 @@ const VALLEY: f64 = 0.5;
 /// Peaks below this fraction of the worst are not listed.
 const FAINTEST: f64 = 1e-3;
 
+#[derive(Clone)]
 pub struct HotSpot {
     pub point: usize,
     pub value: f64,

@@ -1,10 +1,15 @@
 //! The record of a run: its problems, its checks and its assessments.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assessment::Assessment;
+use super::method::Method;
+use super::point_result::PointResult;
 use crate::diagnostic::{Problem, Span};
+use crate::eval::Derivation;
 use crate::model::table::Cell;
 
 /// A loop can make the same place fail in ever new words. Only this many are told.
@@ -71,6 +76,7 @@ pub struct Journal<'a> {
     pub problems: Vec<Problem>,
     pub checks: Vec<Check>,
     pub assessments: Vec<Assessment>,
+    pub points: Vec<PointResult>,
     /// The commands and options that were not computed.
     pub passed_over: IndexSet<String>,
     told: FxHashMap<Span, FxHashSet<String>>,
@@ -83,6 +89,7 @@ impl<'a> Journal<'a> {
             problems: Vec::new(),
             checks: Vec::new(),
             assessments: Vec::new(),
+            points: Vec::new(),
             passed_over: IndexSet::new(),
             told: FxHashMap::default(),
         }
@@ -128,6 +135,24 @@ impl<'a> Journal<'a> {
             comparisons: Vec::new(),
             obstacle: Some(cause.message.clone()),
         });
+    }
+
+    /// Gives its call to each result of the command that has just ended.
+    pub fn explain(&mut self, call: &Arc<Derivation>) {
+        let is_new = |method: &&mut Method| method.call.is_none();
+        let fields = self
+            .assessments
+            .iter_mut()
+            .rev()
+            .map(|result| &mut result.method);
+        let points = self
+            .points
+            .iter_mut()
+            .rev()
+            .map(|result| &mut result.method);
+        for method in fields.take_while(is_new).chain(points.take_while(is_new)) {
+            method.call = Some(call.clone());
+        }
     }
 
     pub fn assess(&mut self, assessment: Assessment) {

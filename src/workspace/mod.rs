@@ -1,9 +1,12 @@
 //! What the commands of one run act on: its files, its threads, and the record of what it found.
 
 mod assessment;
+mod closeup;
 mod hot_spots;
 mod journal;
+mod method;
 mod outputs;
+mod point_result;
 pub mod saving;
 mod shards;
 mod solves;
@@ -14,11 +17,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use assessment::{Assessment, Closeup, CountedCycle, LifeUnit, Measure, RandomLoad};
+pub use assessment::{Assessment, LifeUnit, Measure, RandomLoad, event_shares};
+pub use closeup::{Closeup, Closeups, CountedCycle, CountedHistory};
 pub use hot_spots::HotSpot;
 use indexmap::IndexSet;
 pub use journal::{Check, Comparison, Journal, Listener, Verdict};
+pub use method::{Method, MethodStep};
 pub use outputs::{Outputs, Pending};
+pub use point_result::PointResult;
 use rustc_hash::FxHashMap;
 use saving::Saving;
 pub use shards::{Sharding, Shards};
@@ -88,6 +94,8 @@ pub struct SoFar {
     pub taken: FxHashMap<(PathBuf, String), (CallId, String)>,
     /// Of the definition of each group that DEFI_GROUP has made.
     pub groups: FxHashMap<String, Fingerprint>,
+    /// The files and the fields that the present command has taken for a result solved elsewhere.
+    pub just_taken: (Vec<PathBuf>, Vec<String>),
 }
 
 /// A file of numbers, and how it is split.
@@ -102,7 +110,7 @@ pub struct DataKey {
 pub struct Workspace<'a> {
     pub pass: Pass,
     pub is_strict: bool,
-    /// Whether each assessment needs a close look at its worst point.
+    /// Whether each result keeps what the report needs.
     pub wants_closeups: bool,
     pub sources: &'a Sources,
     pub engine: &'a Engine,
@@ -159,6 +167,11 @@ impl<'a> Workspace<'a> {
         self.survey.saving.is_complete = true;
         self.units.associated.clear();
         self.journal.passed_over.clear();
+    }
+
+    pub fn record_point(&mut self, mut result: PointResult) {
+        result.closeup.take_if(|_| !self.wants_closeups);
+        self.journal.points.push(result);
     }
 
     /// What the study saves, while that is still being learnt.

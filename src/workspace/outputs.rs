@@ -27,10 +27,14 @@ struct OutputFile {
     span: Span,
     /// The file as it is now, if it has been written since.
     written: Option<Staged>,
+    /// Whether [`Outputs::flush`] has written it as it is now.
+    is_flushed: bool,
 }
 
 pub struct Outputs {
     pub folder: PathBuf,
+    /// Whether each file goes where its path says, and not into the folder, as it does from Python.
+    pub keeps_paths: bool,
     /// By the path that the study or its export gives.
     files: IndexMap<PathBuf, OutputFile>,
     /// Earlier states of files, which fields that were read back may still need.
@@ -78,6 +82,7 @@ impl Outputs {
     pub fn new(folder: PathBuf) -> Self {
         Self {
             folder,
+            keeps_paths: false,
             files: IndexMap::new(),
             superseded: Vec::new(),
         }
@@ -86,6 +91,9 @@ impl Outputs {
     /// Where a file goes: into the folder, whatever `path` says, and under a name that is still
     /// free.
     fn target(&self, path: &Path, extension: &str) -> PathBuf {
+        if self.keeps_paths {
+            return path.to_owned();
+        }
         let name = file_name(path)
             .filter(|name| !matches!(name.as_str(), "" | "." | ".."))
             .unwrap_or_else(|| "output".into());
@@ -135,6 +143,7 @@ impl Outputs {
                     pending: empty,
                     span,
                     written: None,
+                    is_flushed: false,
                 },
             );
         }
@@ -156,6 +165,7 @@ impl Outputs {
         }
         self.superseded.extend(output.written.take());
         output.span = span;
+        output.is_flushed = false;
         Ok(&mut output.pending)
     }
 
@@ -172,6 +182,7 @@ impl Outputs {
     pub fn snapshot(&mut self, path: &Path, engine: &Engine) -> Result<Option<PathBuf>> {
         self.files
             .get_mut(&normalised(path))
+            .filter(|output| !output.is_flushed)
             .map(|output| Ok(output.stage(engine)?.path.clone()))
             .transpose()
     }
@@ -186,6 +197,33 @@ impl Outputs {
                     .filter_map(|output| output.written.as_ref()),
             )
             .any(|staged| staged.path == path)
+    }
+
+    /// Goes on from the text that `path` holds already, if it is to be written there.
+    pub fn resume(&mut self, path: &Path, span: Span) -> Result<()> {
+        if self.keeps_paths && path.is_file() && !self.files.contains_key(&normalised(path)) {
+            let text = std::fs::read_to_string(path).map_err(|error| {
+                cannot_write(path, format_args!("only text can be added to: {error}"))
+            })?;
+            self.open(path, "", span, &[], Pending::Text(text))?;
+            self.files[&normalised(path)].is_flushed = true;
+        }
+        Ok(())
+    }
+
+    /// Writes the files that have changed, under their own names. One that cannot be written is
+    /// forgotten, so that the next command does not fail on it.
+    pub fn flush(&mut self, engine: &Engine) -> Result<Vec<PathBuf>> {
+        let mut written = Vec::new();
+        while let Some(index) = self.files.values().position(|output| !output.is_flushed)
+            && let Some((path, mut output)) = self.files.shift_remove_index(index)
+        {
+            output.stage(engine)?;
+            written.extend(Staged::publish(Vec::from_iter(output.written.take()), &[])?);
+            output.is_flushed = true;
+            self.files.insert(path, output);
+        }
+        Ok(written)
     }
 
     /// Writes every file under its temporary name, gzipped if the export asks for that.

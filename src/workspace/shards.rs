@@ -4,7 +4,6 @@
 //! postcard's encoding. `docs/cluster.md` describes the fingerprint.
 
 use std::collections::BTreeMap;
-use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -14,6 +13,7 @@ use super::units::Units;
 use crate::diagnostic::{Result, Span, fail, listed, problem};
 use crate::engine::damage::{Computed, Pointwise};
 use crate::engine::{Engine, Shard};
+use crate::platform::FileExt;
 
 const FORMAT_VERSION: u32 = 1;
 /// A larger input is known by its size, its date and samples of its bytes, since hashing it would
@@ -51,8 +51,13 @@ fn fingerprint(path: &Path) -> Hash {
         if size <= LARGEST_HASHED {
             let _ = hasher.update_reader(&file);
         } else {
+            let modified = metadata
+                .modified()
+                .ok()
+                .and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+            let modified = modified.unwrap_or_default();
             hasher.update(
-                format!("{size} {} {}", metadata.mtime(), metadata.mtime_nsec()).as_bytes(),
+                format!("{size} {} {}", modified.as_secs(), modified.subsec_nanos()).as_bytes(),
             );
             for offset in (0..64).map(|index| (size - 1024) / 63 * index) {
                 let _ = file.read_exact_at(&mut sample, offset);

@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -16,6 +15,7 @@ use super::units::file_name;
 use crate::diagnostic::{Problem, Result, problem};
 use crate::eval::Fingerprint;
 use crate::io::text;
+use crate::platform::FileExt;
 
 pub const RECORD_NAME: &str = ".solves.json";
 const FORMAT_VERSION: u32 = 1;

@@ -2,14 +2,13 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::IntoRawFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use parking_lot::Mutex;
 
 use crate::diagnostic::{Problem, Result, problem};
+use crate::platform;
 
 /// The temporary files that exist now.
 static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -40,11 +39,9 @@ impl Staged {
             .unwrap_or(Path::new("."));
         let mut staged = STAGED.lock();
         let made = std::fs::create_dir_all(folder).and_then(|()| {
-            let permissions = std::fs::Permissions::from_mode(0o666);
-            Ok(tempfile::Builder::new()
+            Ok(platform::temporary_files()
                 .prefix(".dommage-")
                 .suffix(".partial")
-                .permissions(permissions)
                 .tempfile_in(folder)?
                 .keep()?)
         });
@@ -71,14 +68,9 @@ impl Staged {
         target: &Path,
         inputs: impl IntoIterator<Item = &'p PathBuf>,
     ) -> Result<()> {
-        let identity = |path: &Path| {
-            std::fs::metadata(path)
-                .ok()
-                .map(|metadata| (metadata.dev(), metadata.ino()))
-        };
         match inputs
             .into_iter()
-            .find(|input| identity(target).is_some_and(|target| identity(input) == Some(target)))
+            .find(|input| platform::is_same_file(target, input))
         {
             Some(input) => Err(cannot_write(
                 target,
@@ -96,24 +88,17 @@ impl Staged {
     pub fn publish(files: Vec<Self>, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
         for staged in &files {
             Self::check_target(&staged.target, inputs)?;
-            // A network file system tells of a full disk only when a descriptor is closed.
-            let copy = staged
+            staged
                 .file
                 .try_clone()
+                .and_then(platform::close_checked)
                 .map_err(|error| cannot_write(&staged.target, error))?;
-            // SAFETY: the descriptor is owned here and closed once.
-            if unsafe { libc::close(copy.into_raw_fd()) } != 0 {
-                return Err(cannot_write(
-                    &staged.target,
-                    std::io::Error::last_os_error(),
-                ));
-            }
         }
         let _no_interruption = STAGED.lock();
         files
             .iter()
             .map(|staged| {
-                std::fs::rename(&staged.path, &staged.target)
+                platform::rename_over(&staged.path, &staged.target)
                     .map(|()| staged.target.clone())
                     .map_err(|error| cannot_write(&staged.target, error))
             })

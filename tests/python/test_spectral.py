@@ -82,7 +82,7 @@ print('ratio', counted.EXTR_TABLE().values()['DOMM_CUMU'][-1] / estimated['DOMMA
 
     def test_values_do_not_depend_on_threads_memory_or_shards(self):
         self.modes(24)
-        text = study(level=1e14).replace(BASQUIN, "steel")
+        text = study(level=1e13).replace(BASQUIN, "steel")
         alone = self.field(text, "--threads", "1")
         self.assertGreater(alone["DOMA"].min(), 0)
         np.testing.assert_equal(self.field(text, "--threads", "3", "--memory", "16M"), alone)

@@ -1,5 +1,6 @@
 //! From a call to its outcome: check it, then run it, put it off to the next pass, or pass it over.
 
+mod derivation;
 mod fingerprint;
 mod legacy;
 mod lineage;
@@ -13,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 pub use lineage::lineage;
-use registry::find;
+pub use registry::{COMMANDS, find};
 
 use super::command::{Change, Class, Command, Output, Request};
 use super::mesh::lire_maillage::read_med_file;
@@ -55,7 +56,13 @@ fn result(args: &Args, request: &Request, kind: ConceptKind, data: Result<Data>)
 impl Workspace<'_> {
     /// Gives a concept that a call has made or changed its provenance and, if it is not computed,
     /// what the study saved of it.
-    fn settle(&mut self, concept: &Arc<Concept>, args: &Args, mut provenance: Provenance) {
+    fn settle(
+        &mut self,
+        concept: &Arc<Concept>,
+        args: &Args,
+        call: &Call,
+        mut provenance: Provenance,
+    ) {
         let is_unchanged = provenance.fingerprint == concept.provenance().fingerprint;
         if self.so_far.takes_fingerprints && !is_unchanged {
             // A result that was solved elsewhere depends on its call, and not on its file.
@@ -68,6 +75,9 @@ impl Workspace<'_> {
         concept.set_provenance(provenance);
         provenance::note(self, concept);
         saved::rescue(self, concept, args);
+        if self.pass == Pass::Run {
+            derivation::note(self, concept, args, call);
+        }
     }
 
     fn pass_over(&mut self, args: &Args, request: &Request) -> Effect {
@@ -109,6 +119,7 @@ impl Workspace<'_> {
             self.settle(
                 output,
                 args,
+                call,
                 Provenance {
                     birth: id,
                     maker: id,
@@ -124,7 +135,7 @@ impl Workspace<'_> {
             ConceptKind::Unknown
         };
         let concept = result(args, request, kind, Err(cause));
-        self.settle(&concept, args, request.provenance);
+        self.settle(&concept, args, call, request.provenance);
         Effect::Value(Kind::Concept(concept))
     }
 
@@ -237,7 +248,7 @@ impl Host for Workspace<'_> {
             (kind, data) => {
                 let request = Request::new(&args, &call, provenance);
                 let concept = result(&args, &request, kind.unwrap_or(ConceptKind::Unknown), data);
-                self.settle(&concept, &args, provenance);
+                self.settle(&concept, &args, &call, provenance);
                 Effect::Value(Kind::Concept(concept))
             }
         })

@@ -1,10 +1,12 @@
 //! The fatigue commands, and the keywords that they share.
 
 pub mod calc_fatigue;
+mod closeups;
 mod criterion_keywords;
 mod damage_keywords;
 mod durability;
 pub mod lost_reversal;
+mod method;
 pub mod post_fati_alea;
 pub mod post_fatigue;
 mod spectral;

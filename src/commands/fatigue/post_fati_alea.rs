@@ -3,6 +3,7 @@
 use super::damage_keywords::{LawKeywords, first};
 use super::spectral::{SPECTRAL_METHODS, beyond_table, psd, too_broad};
 use super::warnings::curve_warnings;
+use super::{closeups, method};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::fatigue::life::Reach;
@@ -10,14 +11,15 @@ use crate::fatigue::model::Law;
 use crate::fatigue::random::{LARGEST_LIKELY, Moments};
 use crate::fatigue::spectral::SpectralMoments;
 use crate::fatigue::spectral::integral::Integrator;
-use crate::fatigue::spectral::methods::SpectralMethod;
+use crate::fatigue::spectral::methods::{AmplitudeLaw, SpectralMethod, rate_above};
 use crate::model::function::Function;
 use crate::model::table::{Cell, Table};
+use crate::workspace::{LifeUnit, Method, MethodStep, PointResult};
 
 pub const POST_FATI_ALEA: Command = Command {
     names: "POST_FATI_ALEA",
-    summary: "Computes the damage of a stationary Gaussian stress from its spectral moments or its PSD, and \
-              returns a table.",
+    summary: "Computes the damage of a stationary Gaussian stress from its spectral moments or \
+              its PSD, and returns a table.",
     class: Class::Fatigue,
     is_tolerant: false,
     keywords: || {
@@ -61,7 +63,7 @@ pub const POST_FATI_ALEA: Command = Command {
 struct Arguments {
     moments: MomentSource,
     #[serde(rename = "COMPTAGE")]
-    counting: RandomCounting,
+    counting: Given<RandomCounting>,
     #[serde(rename = "DUREE")]
     duration: f64,
     law: LawKeywords,
@@ -173,7 +175,7 @@ impl Arguments {
             } => Ok(vec![[Some(zeroth), first, Some(second), fourth]]),
             MomentSource::Psd(ref function) => Ok(vec![psd(function)?.moments().0.map(Some)]),
             MomentSource::Table(ref table) => {
-                let (first, fourth) = match self.counting {
+                let (first, fourth) = match *self.counting {
                     RandomCounting::Estimate(_) => (
                         Some(table.column("LAMBDA_01")?),
                         Some(table.column("LAMBDA_04")?),
@@ -197,7 +199,7 @@ impl Arguments {
 
     /// The first columns are Code_Aster's, and the others come with our extensions.
     fn columns(&self) -> &'static [&'static str] {
-        match (&self.moments, self.counting) {
+        match (&self.moments, *self.counting) {
             (MomentSource::Psd(_), _) => &COLUMNS,
             (MomentSource::Numbers { first: Some(_), .. }, _)
             | (_, RandomCounting::Estimate(_)) => &COLUMNS[..6],
@@ -224,25 +226,29 @@ fn all_moments([zeroth, first, second, fourth]: MomentRow) -> Result<SpectralMom
         let [alpha_1, alpha_2] = [alpha_1, alpha_2].map(readable);
         let problem = problem!(
             Data,
-            "no signal has these moments: they give α₁ = {alpha_1} and α₂ = {alpha_2}, where α₂ ≤ α₁ ≤ 1"
+            "no signal has these moments: they give α₁ = {alpha_1} and α₂ = {alpha_2}, where α₂ ≤ \
+             α₁ ≤ 1"
         );
         return Err(problem.help("the moments are in rad/s, and not in Hz"));
     }
     Ok(moments)
 }
 
+/// The cycles of a random stress.
+enum RandomCycles {
+    Counted(Moments),
+    Estimated(AmplitudeLaw),
+}
+
 impl RandomCounting {
-    /// The damage in a second.
-    fn damage_rate(self, row: MomentRow, law: &Law, warnings: &mut Vec<Problem>) -> Result<f64> {
+    fn cycles(self, row: MomentRow, warnings: &mut Vec<Problem>) -> Result<RandomCycles> {
         let fourth = match self {
             Self::Crossings => None,
             Self::Peaks => Some(needed(row[3])?),
             Self::Estimate(method) => {
                 let moments = all_moments(row)?;
-                let amplitudes = method.amplitudes(moments);
                 warnings.extend(method.is_too_broad(moments).then(|| too_broad("")));
-                warnings.extend(beyond_table(&law.life, &amplitudes, "")?);
-                return Integrator::default().damage_rate(&law.life, &amplitudes);
+                return Ok(RandomCycles::Estimated(method.amplitudes(moments)));
             }
         };
         let moments = Moments {
@@ -255,10 +261,88 @@ impl RandomCounting {
         }) {
             fail!(
                 Data,
-                "no signal has these moments: the square of the second exceeds the product of the other two"
+                "no signal has these moments: the square of the second exceeds the product of the \
+                 other two"
             );
         }
-        moments.damage_rate(&law.life, law.notch)
+        Ok(RandomCycles::Counted(moments))
+    }
+
+    fn in_words(self) -> MethodStep {
+        match self {
+            Self::Crossings => method::step(
+                "counting",
+                "COMPTAGE",
+                "the crossings of levels by a stationary Gaussian stress",
+            ),
+            Self::Peaks => method::step(
+                "counting",
+                "COMPTAGE",
+                "the peaks of a stationary Gaussian stress",
+            ),
+            Self::Estimate(estimate) => method::spectral(estimate),
+        }
+    }
+}
+
+impl RandomCycles {
+    /// The damage in a second.
+    fn damage_rate(&self, law: &Law, deviation: f64, warnings: &mut Vec<Problem>) -> Result<f64> {
+        let mut reach = Reach::default();
+        reach.note(&law.life, LARGEST_LIKELY * deviation);
+        let rate = match self {
+            Self::Counted(moments) => moments.damage_rate(&law.life, law.notch)?,
+            Self::Estimated(amplitudes) => {
+                // What is beyond the curve is weighed by its damage.
+                reach.beyond = 0.0;
+                warnings.extend(beyond_table(&law.life, amplitudes, "")?);
+                Integrator::default().damage_rate(&law.life, amplitudes)?
+            }
+        };
+        warnings.extend(curve_warnings(&law.life, reach, false));
+        Ok(rate)
+    }
+
+    fn rate_above(&self, amplitude: f64) -> f64 {
+        match self {
+            Self::Counted(moments) => moments.rate_above(amplitude),
+            Self::Estimated(amplitudes) => rate_above(amplitudes, amplitude),
+        }
+    }
+}
+
+impl Arguments {
+    fn result(
+        &self,
+        law: &Law,
+        cycles: RandomCycles,
+        deviation: f64,
+        damage: f64,
+    ) -> Result<PointResult> {
+        let steps = [
+            vec![self.counting.in_words()],
+            method::laws(&[law]),
+            vec![method::duration(self.duration)],
+        ];
+        let title = format!("POST_FATI_ALEA, {}", self.counting.origin.word());
+        let psd = match &self.moments {
+            MomentSource::Psd(function) => Some(psd(function)?),
+            MomentSource::Table(_) | MomentSource::Numbers { .. } => None,
+        };
+        let life = law.life.clone();
+        let duration = self.duration;
+        let closeup = move |_| {
+            let spectrum = psd.as_ref().map(|psd| psd.outline()).unwrap_or_default();
+            Ok(closeups::random(spectrum, &life, deviation, |amplitude| {
+                duration * cycles.rate_above(amplitude)
+            }))
+        };
+        Ok(PointResult {
+            extent: Some((duration, LifeUnit::Second)),
+            notes: vec![format!("RMS stress {}", readable(deviation))],
+            closeup: Some(Arc::new(closeup)),
+            ..PointResult::new(Method::new(title, steps.concat()), Some(damage))
+        })
     }
 }
 
@@ -269,6 +353,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         title: arguments.remarks.title(),
         ..Table::with_columns(columns.iter().copied())
     };
+    let mut results = Vec::new();
     for row in arguments.rows()? {
         let mut warnings = Vec::new();
         let whole = row
@@ -276,21 +361,16 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             .all(Option::is_some)
             .then(|| all_moments(row))
             .transpose()?;
-        let damage =
-            arguments.duration * arguments.counting.damage_rate(row, &law, &mut warnings)?;
+        let cycles = arguments.counting.cycles(row, &mut warnings)?;
+        let deviation = needed(row[0])?.sqrt();
+        let damage = arguments.duration * cycles.damage_rate(&law, deviation, &mut warnings)?;
         if !damage.is_finite() {
             fail!(
                 Data,
                 "the damage is {damage}; check the units and the life curve"
             );
         }
-        let mut reach = Reach::default();
-        reach.note(&law.life, LARGEST_LIKELY * needed(row[0])?.sqrt());
-        if matches!(arguments.counting, RandomCounting::Estimate(_)) {
-            // What is beyond the curve has been weighed by its damage.
-            reach.beyond = 0.0;
-        }
-        warnings.extend(curve_warnings(&law.life, reach, false));
+        results.push(arguments.result(&law, cycles, deviation, damage)?);
         ws.journal.warn_all(warnings, arguments.span);
 
         let [zeroth, first, second, fourth] = row;
@@ -312,5 +392,8 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 .zip(values.map(|value| value.map_or(Cell::Empty, Cell::Real))),
         );
     }
+    results
+        .into_iter()
+        .for_each(|result| ws.record_point(result));
     Ok(table.into())
 }

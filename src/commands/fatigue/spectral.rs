@@ -32,7 +32,10 @@ pub fn beyond_table(life: &Life, law: &AmplitudeLaw, place: &str) -> Result<Opti
         100.0 * share
     );
     if curve.shape.right == Extension::Excluded {
-        return Err(problem.help("a random stress has no largest amplitude: give the curve points at shorter lives, and check the units"));
+        return Err(problem.help(
+            "a random stress has no largest amplitude: give the curve points at shorter lives, \
+             and check the units",
+        ));
     }
     Ok(Some(problem.warning().help(
         "they are read on its extension; give it points at shorter lives",

@@ -205,7 +205,7 @@ pub fn shell_values(
         .warning()
         .help(
             "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
-                 SIEF_ELGA instead",
+             SIEF_ELGA instead",
         )
     });
     (ShellValues::OneFace, warning)

@@ -177,10 +177,11 @@ impl SavedResult {
         let steps = counted(steps, "step");
         ws.journal.listener.note(&format!(
             "{name}: {command} is not run; {steps} of {} from {}",
-            listed(names),
+            listed(&names),
             self.place()
         ));
         let paths = self.paths();
+        ws.so_far.just_taken = (paths.clone(), names.into_iter().cloned().collect());
         let in_file = self.fields.first().map_or("", |first| &first.field.name);
         self.warnings.extend(ws.solves.review(
             &ws.outputs.folder,

@@ -2,6 +2,7 @@
 
 pub mod combination;
 pub mod equivalent;
+pub mod interleaved;
 pub mod interpolation;
 pub mod lemaitre;
 mod material_data;

@@ -51,10 +51,10 @@ pub enum PeriodicEquivalent {
 
 #[derive(Clone)]
 pub struct PeriodicCriterion {
-    equivalent: PeriodicEquivalent,
+    pub equivalent: PeriodicEquivalent,
     /// With none, every life is 10⁷ cycles.
     pub life: Option<Life>,
-    search: Search,
+    pub search: Search,
     /// The quantities that the equivalent is made of.
     pub declared: Vec<PeriodicQuantity>,
     /// Those that FORMULE_CRITIQUE is made of, if its search is run.

@@ -49,20 +49,6 @@ fn cycle_damage(life: &Life, amplitude: f64) -> Result<f64> {
     Ok(1.0 / cycles.max(1.0))
 }
 
-/// The logarithms of the amplitudes at which a curve is known to bend or to jump.
-fn corners(life: &Life) -> Vec<f64> {
-    let mut corners = vec![life.limit()];
-    corners.extend(life.curve().iter().flat_map(|curve| curve.x.iter()));
-    if let Life::Design(curve) = life {
-        corners.extend(curve.lines.iter().map(|line| line.start));
-    }
-    corners
-        .into_iter()
-        .filter(|&corner| corner > 0.0)
-        .map(f64::ln)
-        .collect()
-}
-
 /// Points of one band. Their number is a multiple of [`WIDEST`].
 #[derive(Default)]
 struct Band {
@@ -74,7 +60,7 @@ struct Band {
 impl Band {
     fn new(life: &Life, index: i32) -> Result<Self> {
         let [start, end] = [index, index + 1].map(|index| BAND * f64::from(index));
-        let mut cuts = corners(life);
+        let mut cuts: Vec<f64> = life.corners().into_iter().map(f64::ln).collect();
         cuts.retain(|&corner| start < corner && corner < end);
         cuts.extend((0..=PIECES).map(|piece| start + BAND * f64::from(piece) / f64::from(PIECES)));
         cuts.sort_by(f64::total_cmp);

@@ -44,6 +44,13 @@ impl Weibull {
 
 pub type AmplitudeLaw = SmallVec<[Weibull; 3]>;
 
+/// How many cycles a second have an amplitude above this one.
+pub fn rate_above(law: &AmplitudeLaw, amplitude: f64) -> f64 {
+    law.iter()
+        .map(|term| term.rate * (-(amplitude / term.scale).powf(term.shape)).exp())
+        .sum()
+}
+
 fn dirlik(moments: SpectralMoments) -> AmplitudeLaw {
     let [alpha_1, alpha_2] = moments.bandwidths();
     let peaks = moments.crossings() / alpha_2;

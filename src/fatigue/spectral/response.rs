@@ -53,7 +53,7 @@ pub fn coordinates(Tensor([xx, yy, zz, xy, xz, yz]): Tensor) -> [f64; COORDINATE
 }
 
 pub struct Response {
-    resonances: Vec<Resonance>,
+    pub resonances: Vec<Resonance>,
     /// They are not correlated.
     loads: Vec<ModalLoad>,
     /// `C` of each order for the pairs (0, 0), (1, 0), (1, 1)…, doubled where the modes differ.

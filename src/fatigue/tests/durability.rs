@@ -5,7 +5,7 @@ use crate::fatigue::counting::Counting;
 use crate::fatigue::gate::Gate;
 use crate::fatigue::mean_stress::{MeanStress, MeanStressRule};
 use crate::fatigue::model::{Count, Counter, CountingMethod, Law};
-use crate::fatigue::plasticity::Plasticity;
+use crate::fatigue::plasticity::{Plasticity, PlasticityRule};
 use crate::fatigue::safety::{LARGEST_FACTOR, safety_factor};
 use crate::fatigue::strain_life::{LifeEquation, StrainLife};
 use crate::fatigue::vector::{CycleReader, VectorLife};
@@ -23,6 +23,11 @@ fn yielding(weight: f64, mean_stress: Option<MeanStressRule>) -> Law {
         plain,
     };
     let plasticity = Plasticity {
+        rule: if weight == 1.0 {
+            PlasticityRule::Neuber
+        } else {
+            PlasticityRule::Glinka
+        },
         life,
         hardening: 1100.0,
         exponent: 0.16,

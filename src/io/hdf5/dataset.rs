@@ -1,8 +1,6 @@
 //! Says where the values of a dataset are. Those that are not plain bytes in the file, such as
 //! compressed or big-endian ones, are first decoded into a temporary file.
 
-use std::os::unix::fs::FileExt;
-
 use hdf5::dataset::{DatasetCreate, Layout};
 use hdf5::{Dataspace, Datatype, Hyperslab, SliceOrIndex, globals};
 use hdf5_sys::h5d::H5Dread;
@@ -13,6 +11,7 @@ use super::datatype::{self, TypeClass};
 use super::filters::Pipeline;
 use super::library::call;
 use super::{Dataset, Hdf5File, Scalar, watch};
+use crate::platform::FileExt;
 
 /// Deflate packs no better than this, so a dataset that claims more is taken to be corrupt.
 const BEST_COMPRESSION: u64 = 1100;

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -12,6 +11,7 @@ use super::spill::Spill;
 use super::{Dataset, Group, Scalar, library, watch};
 use crate::diagnostic::{Problem, Result, problem};
 use crate::io::text;
+use crate::platform::FileExt;
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::MedFile;
 use crate::diagnostic::Result;
 
-/// The name of a result takes this many characters, padded with blanks here and with `_` in a field.
+/// The name of a result takes this many characters, padded with blanks here and with `_` in a
+/// field.
 const PREFIX: usize = 8;
 
 fn plan(_: &[&[u8]]) -> (&'static [&'static str], bool) {

@@ -1,7 +1,6 @@
 //! Where the values of a field go in a MED file that is being written.
 
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -9,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::model::cell::CellType;
 use crate::model::layout::{Layout, Support};
+use crate::platform::FileExt;
 
 /// Code_Aster's node for each node of the MED cell.
 pub(super) fn aster_nodes(kind: CellType) -> Vec<usize> {

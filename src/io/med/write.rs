@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use indexmap::IndexSet;
@@ -19,6 +18,7 @@ use crate::model::element::Element;
 use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
+use crate::platform::FileExt;
 
 /// The datasets of a file, with the bytes of those that are known already.
 #[derive(Default)]

@@ -153,22 +153,31 @@ pub fn gate_warning(
     closed_gate(threshold).filter(|_| !is_loaded && !is_constant)
 }
 
-/// Records the assessment. For the report it keeps the `values`, and looks closely at the worst
-/// point.
+/// Records the assessment. For the report it keeps the `values`, and a way to look closely at each
+/// hot spot, which is given its point and the `columns` there.
 pub fn conclude(
     ws: &mut Workspace,
     mut assessment: Assessment,
     values: &[f64],
-    closeup: impl FnOnce(usize) -> Result<Closeup>,
-) -> Result<()> {
+    columns: &[Vec<f64>],
+    closeup: impl Fn(usize, &[f64]) -> Result<Closeup> + Send + Sync + 'static,
+) {
     if ws.wants_closeups {
-        assessment.values = values.to_vec();
-        assessment.closeup = assessment
+        let spots = assessment
             .hot_spots
-            .first()
-            .map(|worst| closeup(worst.point))
-            .transpose()?;
+            .iter()
+            .map(|spot| (spot.point, row(columns, spot.point)));
+        let spots: Vec<_> = spots.collect();
+        assessment.values = Arc::new(values.to_vec());
+        assessment.closeups = Some(Arc::new(move |rank| closeup(spots[rank].0, &spots[rank].1)));
     }
     ws.journal.assess(assessment);
-    Ok(())
+}
+
+/// The value of each column at a point; 0 for one that is empty.
+pub fn row(columns: &[Vec<f64>], point: usize) -> Vec<f64> {
+    columns
+        .iter()
+        .map(|column| column.get(point).copied().unwrap_or(0.0))
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! TYPE_CALCUL='CUMUL_DOMMAGE'.
 
 use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
-use super::cumulative_details::{closeup, print_details, worst_event};
+use super::cumulative_details::{closeup, method_steps, print_details};
 use super::cumulative_events::DutyCycle;
 use super::materials::material_choice;
 use crate::commands::fatigue::damage_keywords::{
@@ -21,7 +21,7 @@ use crate::engine::result::ResultKind;
 use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
 use crate::fatigue::vector::VectorLife;
-use crate::workspace::{Assessment, LifeUnit, Measure};
+use crate::workspace::{Assessment, LifeUnit, Measure, Method};
 
 pub fn declaration() -> Vec<Item> {
     let results = &[
@@ -173,7 +173,10 @@ impl Arguments {
         let layout = &first.history.layout;
         let mut assessment = Assessment::new(
             name,
-            method,
+            Method::new(
+                method,
+                method_steps(job, self.duty.keeps_surface.value == Some(true)),
+            ),
             "DOMA",
             Measure::Damage,
             steps,
@@ -181,9 +184,8 @@ impl Arguments {
             &columns[0],
         );
         assessment.repetitions = self.durability.repetitions;
-        if job.events.len() > 1 || first.repetitions != self.durability.repetitions {
-            assessment.life_unit = LifeUnit::DutyCycle;
-        }
+        let repetitions: Vec<f64> = job.events.iter().map(|event| event.repetitions).collect();
+        assessment.life_unit = LifeUnit::of_events(&repetitions, self.durability.repetitions);
         assessment.note_curves(job.laws.iter().map(|(law, _)| &law.life));
         if let Some(column) = job.safety_column() {
             assessment.note_safety(&columns[column]);
@@ -245,7 +247,7 @@ fn field(job: &Cumulative, mut columns: Vec<Vec<f64>>) -> Field {
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let span = arguments.span;
     let mut warnings = arguments.input_warnings();
-    let job = arguments.job(&mut warnings)?;
+    let job = Arc::new(arguments.job(&mut warnings)?);
     warnings.extend(twice_the_mean(
         &arguments.law,
         job.laws.iter().map(|(law, _)| &law.life),
@@ -255,7 +257,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
 
     let computed = ws
         .shards
-        .compute(ws.engine, name, &job, span)
+        .compute(ws.engine, name, &*job, span)
         .map_err(|problem| problem.placed_first(span, "here"))?;
     let columns = &computed.columns;
     let lives: Vec<_> = job.laws.iter().map(|(law, _)| Some(&law.life)).collect();
@@ -279,8 +281,9 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         )?;
     }
     let assessment = arguments.assessment(name, &job, columns);
-    conclude(ws, assessment, &columns[0], |point| {
-        closeup(&job, columns, worst_event(&job, columns, point), point)
-    })?;
+    let kept = job.clone();
+    conclude(ws, assessment, &columns[0], columns, move |point, row| {
+        closeup(&kept, point, row)
+    });
     Ok(field(&job, computed.columns))
 }

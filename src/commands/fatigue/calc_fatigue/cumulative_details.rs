@@ -1,77 +1,61 @@
-//! The count and the damage at single points of a CUMUL_DOMMAGE, for the report and for INFO=2.
+//! A CUMUL_DOMMAGE in detail, for the report and for INFO=2: its method, and the cycles of a point.
 
+use super::conclusion::row;
 use super::option::DamageOption;
+use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
-use crate::engine::damage::{Cumulative, Pointwise};
-use crate::fatigue::counting::Cycle;
-use crate::fatigue::model::{Count, Law};
-use crate::workspace::{Closeup, CountedCycle};
+use crate::engine::damage::{Cumulative, Event, Pointwise};
+use crate::workspace::{Closeup, CountedHistory, MethodStep};
 
-fn read_cycles(law: &Law, count: &Count) -> Result<Vec<CountedCycle>> {
-    let mut read = Vec::new();
-    law.read(count, |amplitude, damage| {
-        let Cycle { min, max } = count.cycles[read.len()];
-        read.push(CountedCycle {
-            min,
-            max,
-            amplitude,
-            damage,
-        });
-    })?;
-    Ok(read)
-}
-
-/// The event that has the largest share at a point.
-pub fn worst_event(job: &Cumulative, columns: &[Vec<f64>], point: usize) -> usize {
-    let shares = columns[job.share_columns()]
+/// Every event at a point, which has the values of `row`, on its worst plane.
+pub fn closeup(job: &Cumulative, point: usize, row: &[f64]) -> Result<Closeup> {
+    let normal = row[job.normal_columns()].try_into().unwrap_or_default();
+    let history = |event: &Event| {
+        Ok(CountedHistory {
+            repetitions: event.repetitions,
+            times: event.steps.times().to_vec(),
+            series: vec![(event.component().to_owned(), event.at_point(point, normal)?)],
+            ..CountedHistory::default()
+        })
+    };
+    let laws: Vec<_> = job
+        .laws_at(point)
         .iter()
-        .map(|share| share[point])
-        .enumerate();
-    shares
-        .rev()
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(0, |worst| worst.0)
+        .map(|&index| &job.laws[index].0)
+        .collect();
+    closeups::uniaxial(
+        job.events.iter().map(history).collect::<Result<_>>()?,
+        &job.counter,
+        &laws,
+    )
 }
 
-fn total(cycles: &[CountedCycle]) -> f64 {
-    cycles.iter().map(|cycle| cycle.damage).sum()
-}
-
-/// One event at a point, on its worst plane. A point between materials is shown with the one that
-/// is most damaged.
-pub fn closeup(
-    job: &Cumulative,
-    columns: &[Vec<f64>],
-    event: usize,
-    point: usize,
-) -> Result<Closeup> {
-    let normal = &columns[job.normal_columns()];
-    let own = &job.events[event];
-    let history = own.at_point(
-        point,
-        [0, 1, 2].map(|axis| normal.get(axis).map_or(0.0, |column| column[point])),
-    )?;
-    let mut cycles = Count::default();
-    job.counter.count(&mut history.clone(), &mut cycles);
-
-    let name = match job.events.len() {
-        1 => own.component().to_owned(),
-        _ => format!("{}, event {}", own.component(), event + 1),
-    };
-    let mut worst = Closeup {
-        times: own.steps.times().to_vec(),
-        history: vec![(name, history)],
-        ..Closeup::default()
-    };
-    for &index in job.laws_at(point) {
-        let (law, _) = &job.laws[index];
-        let read = read_cycles(law, &cycles)?;
-        if worst.life.is_none() || total(&read) > total(&worst.cycles) {
-            worst.cycles = read;
-            worst.life = Some(law.life.clone());
-        }
-    }
-    Ok(worst)
+pub fn method_steps(job: &Cumulative, is_on_surface: bool) -> Vec<MethodStep> {
+    let Cumulative {
+        events,
+        counter,
+        laws,
+        choice: _,
+        planes,
+        admitted,
+    } = job;
+    let repetitions: Vec<f64> = events.iter().map(|event| event.repetitions).collect();
+    let mut steps = vec![method::places(job.layout())];
+    steps.extend(
+        is_on_surface
+            .then(|| method::step("surface", "PEAU", "only the nodes of the free surface")),
+    );
+    steps.push(method::equivalent(
+        events[0].equivalent(),
+        planes.as_ref().map_or(0, |planes| planes.count),
+    ));
+    steps.push(method::events(&repetitions));
+    steps.extend(method::counter(counter));
+    steps.extend(method::laws(
+        &laws.iter().map(|law| &law.0).collect::<Vec<_>>(),
+    ));
+    steps.extend(admitted.map(method::safety));
+    steps
 }
 
 fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> String {
@@ -108,8 +92,11 @@ pub fn print_details(
 ) -> Result<()> {
     let mut text = parameters(job, option, method);
     for (point, damage) in columns[0].iter().enumerate() {
-        let detail = closeup(job, columns, worst_event(job, columns, point), point)?;
-        let history: Vec<String> = detail.history[0].1.iter().copied().map(readable).collect();
+        let closeup = closeup(job, point, &row(columns, point))?;
+        let Some((_, detail)) = closeup.worst_event() else {
+            continue;
+        };
+        let history: Vec<String> = detail.series[0].1.iter().copied().map(readable).collect();
         text += &format!(
             "{}\n  history: {}\n",
             job.layout().describe(point),

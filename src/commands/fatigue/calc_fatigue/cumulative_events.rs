@@ -67,7 +67,7 @@ pub struct DutyCycle {
     #[serde(rename = "CHAM_MATER")]
     pub materials: Option<Given<Of<MaterialField>>>,
     #[serde(rename = "PEAU")]
-    keeps_surface: Given<Option<bool>>,
+    pub keeps_surface: Given<Option<bool>>,
     #[serde(rename = "NB_PLAN")]
     planes: Option<usize>,
     pub structures: Structures,

@@ -240,13 +240,13 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .map_err(|problem| result.locate(problem))?;
     let (layout, whole) = input.layouts(&histories)?;
     let (used, criterion_of_point) = criteria.on(&layout, input)?;
-    let job = Multiaxial {
+    let job = Arc::new(Multiaxial {
         layout,
         histories,
         steps: result.steps.select(&steps),
         criteria: used,
         criterion_of_point,
-    };
+    });
     warnings.extend(input_warnings(
         result,
         &job.steps,
@@ -256,7 +256,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
 
     let computed = ws
         .shards
-        .compute(ws.engine, name, &job, *span)
+        .compute(ws.engine, name, &*job, *span)
         .map_err(|problem| problem.placed_first(*span, "here"))?;
     if steps.len() > 1 {
         let lives: Vec<_> = job.criteria.iter().map(MultiaxialCriterion::life).collect();

@@ -1,101 +1,34 @@
 //! The assessment of a FATIGUE_MULTI field, and the close look at its worst point.
 
 use super::conclusion::conclude;
+use crate::commands::fatigue::closeups::{self, OnFirstPlane};
 use crate::commands::fatigue::criterion_keywords::CriterionKeywords;
+use crate::commands::fatigue::method;
 use crate::commands::fatigue::warnings::repeated_cycles;
 use crate::commands::prelude::*;
 use crate::engine::damage::{Multiaxial, MultiaxialCriterion, place_of};
-use crate::fatigue::plane::Plane;
-use crate::fatigue::{Loading, TensorKind, non_periodic};
+use crate::fatigue::Loading;
 use crate::model::layout::Layout;
-use crate::model::tensor::AXES;
-use crate::workspace::{Assessment, Closeup, CountedCycle, Measure};
+use crate::workspace::{Assessment, Closeup, Measure, Method};
 
 /// The second plane is remarked on if its damage is more than this many times the first's.
 const NOTABLY_WORSE: f64 = 1.001;
 
-fn cycles_on(
-    criterion: &non_periodic::NonPeriodicCriterion,
-    loading: Loading,
-    plane: &Plane,
-) -> Result<Vec<CountedCycle>> {
-    let cycles = criterion
-        .cycles(loading, plane)?
-        .into_iter()
-        .map(|cycle| CountedCycle {
-            min: cycle.low.value / criterion.scale(),
-            max: cycle.high.value / criterion.scale(),
-            amplitude: cycle.equivalent,
-            damage: cycle.damage,
-        });
-    Ok(cycles.collect())
-}
-
-fn closeup(job: &Multiaxial, columns: &[Vec<f64>], point: usize) -> Result<Closeup> {
+fn closeup(job: &Multiaxial, point: usize, row: &[f64]) -> Result<Closeup> {
     let tensors = job.histories.at_point(&job.layout, point)?;
-    let loading = Loading::new(&tensors);
-    let criterion = &job.criteria[job.criterion_at(point)];
-    let value = |component: &str| columns[place_of(component)][point];
-
-    let (shown, normal) = match criterion {
-        MultiaxialCriterion::Ranges => (TensorKind::Stress, None),
-        MultiaxialCriterion::NonPeriodic(criterion, _) => {
-            (criterion.path, Some(["VNM1X", "VNM1Y", "VNM1Z"].map(value)))
-        }
-        MultiaxialCriterion::Periodic(criterion) => {
-            let needed = TensorKind::ALL
-                .into_iter()
-                .find(|&kind| criterion.needs(kind));
-            (
-                needed.unwrap_or(TensorKind::Stress),
-                Some(["VNM1X", "VNM1Y", "VNM1Z"].map(value)),
-            )
-        }
+    let value = |component: &str| row[place_of(component)];
+    let found = OnFirstPlane {
+        normal: ["VNM1X", "VNM1Y", "VNM1Z"].map(value),
+        shear: value("DTAUM1"),
+        equivalent: value("SIGEQ1"),
+        damage: value("ENDO1"),
     };
-    let plane = normal
-        .filter(|normal| *normal != [0.0; 3])
-        .map(Plane::of_normal);
-    let cycles = match (criterion, &plane) {
-        (MultiaxialCriterion::NonPeriodic(criterion, _), Some(plane)) => {
-            cycles_on(criterion, loading, plane)?
-        }
-        (MultiaxialCriterion::Periodic(_), _) => {
-            let shear = value("DTAUM1");
-            vec![CountedCycle {
-                min: -shear,
-                max: shear,
-                amplitude: value("SIGEQ1"),
-                damage: value("ENDO1"),
-            }]
-        }
-        (MultiaxialCriterion::NonPeriodic(..) | MultiaxialCriterion::Ranges, _) => Vec::new(),
-    };
-
-    let prefix = if shown == TensorKind::Stress {
-        "SI"
-    } else {
-        "EP"
-    };
-    let shown = loading.of(shown);
-    let series = |(axis, name): (usize, &&str)| {
-        (
-            format!("{prefix}{name}"),
-            shown.iter().map(|tensor| tensor.0[axis]).collect(),
-        )
-    };
-    Ok(Closeup {
-        spectrum: Vec::new(),
-        times: job.steps.times().to_vec(),
-        history: AXES.iter().enumerate().map(series).collect(),
-        cycles,
-        life: criterion.life().cloned(),
-        plane: plane.map(|plane| {
-            (
-                plane.normal,
-                shown.iter().map(|tensor| plane.shear(tensor)).collect(),
-            )
-        }),
-    })
+    closeups::multiaxial(
+        &job.criteria[job.criterion_at(point)],
+        Loading::new(&tensors),
+        job.steps.times(),
+        found,
+    )
 }
 
 fn second_plane_remark(layout: &Layout, damages: &[f64], worst_of_first: f64) -> Option<String> {
@@ -138,19 +71,24 @@ pub fn assess(
     ws: &mut Workspace,
     name: &str,
     keywords: &CriterionKeywords,
-    job: &Multiaxial,
+    job: &Arc<Multiaxial>,
     columns: &[Vec<f64>],
 ) -> Result<()> {
     let (component, measure, values) = ranking(job, columns);
     let values = &values;
-    let method = format!(
+    let title = format!(
         "FATIGUE_MULTI, {}, {}",
         keywords.load.origin.word(),
         keywords.name.origin.word()
     );
+    let steps = [
+        vec![method::places(&job.layout)],
+        method::multiaxial(&job.criteria),
+    ]
+    .concat();
     let mut assessment = Assessment::new(
         name,
-        method,
+        Method::new(title, steps),
         component,
         measure,
         job.steps.len(),
@@ -158,12 +96,7 @@ pub fn assess(
         values,
     );
 
-    assessment.curves = job
-        .criteria
-        .iter()
-        .filter_map(|criterion| Some(criterion.life()?.source()?.to_owned()))
-        .collect();
-    assessment.curves.dedup();
+    assessment.note_curves(job.criteria.iter().filter_map(MultiaxialCriterion::life));
     if matches!(job.criteria[0], MultiaxialCriterion::Periodic(_)) {
         let (point, damage) = assessment
             .hot_spots
@@ -178,5 +111,9 @@ pub fn assess(
         ws.journal
             .warn_all(Vec::from_iter(repeated), keywords.load.origin.span);
     }
-    conclude(ws, assessment, values, |point| closeup(job, columns, point))
+    let job = job.clone();
+    conclude(ws, assessment, values, columns, move |point, row| {
+        closeup(&job, point, row)
+    });
+    Ok(())
 }

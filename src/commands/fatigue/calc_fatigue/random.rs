@@ -8,15 +8,18 @@ use super::random_modes::{check_modes, inertias, modal_stresses, other_prefix};
 use super::structures::{Reading, Structures, worst_field};
 use crate::commands::fatigue::damage_keywords::{LawKeywords, first};
 use crate::commands::fatigue::spectral::{SPECTRAL_METHODS, beyond_table};
+use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
 use crate::engine::damage::{Pointwise, RANDOM_COMPONENTS, RandomVibration};
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::{Field, History, Steps};
-use crate::fatigue::spectral::methods::SpectralMethod;
+use crate::fatigue::life::Life;
+use crate::fatigue::spectral::SpectralMoments;
+use crate::fatigue::spectral::methods::{SpectralMethod, rate_above};
 use crate::fatigue::spectral::response::{Resonance, Response};
-use crate::workspace::{Assessment, Closeup, LifeUnit, Measure};
+use crate::workspace::{Assessment, Closeup, LifeUnit, Measure, Method, MethodStep};
 
 /// A larger damping is more likely a percentage than a ratio.
 const LARGEST_USUAL_DAMPING: f64 = 0.2;
@@ -149,18 +152,13 @@ impl Arguments {
     }
 }
 
-/// What there is to say of the amplitudes beyond the curve at the worst point.
-fn worst_beyond(job: &RandomVibration, point: usize) -> Result<Option<Problem>> {
+/// The moments at a point, and its most damaging curve.
+fn at_point(job: &RandomVibration, point: usize) -> Result<(SpectralMoments, &Life)> {
     let (entity, local) = job.layout().locate(point);
     let mut moments = Vec::new();
     job.moments(&[entity], &mut Vec::new(), &mut moments)?;
     let (_, life) = job.damage(point, moments[local], &mut Vec::new())?;
-    let place = format!(" at {}", job.layout().describe(point));
-    beyond_table(
-        &job.lives[life],
-        &job.method.amplitudes(moments[local]),
-        &place,
-    )
+    Ok((moments[local], &job.lives[life]))
 }
 
 fn closeup(job: &RandomVibration, point: usize) -> Result<Closeup> {
@@ -168,10 +166,49 @@ fn closeup(job: &RandomVibration, point: usize) -> Result<Closeup> {
     let stresses: Vec<_> = (0..job.stresses.steps())
         .map(job.stresses.tensor_at(entity, local)?)
         .collect();
-    Ok(Closeup {
-        spectrum: job.response.stress_psd(&stresses),
-        ..Closeup::default()
-    })
+    let (moments, life) = at_point(job, point)?;
+    let law = job.method.amplitudes(moments);
+    let above = |amplitude| job.duration * rate_above(&law, amplitude);
+    Ok(closeups::random(
+        job.response.stress_psd(&stresses),
+        life,
+        moments.deviation(),
+        above,
+    ))
+}
+
+fn method_steps(job: &RandomVibration, masses: &str) -> Vec<MethodStep> {
+    let RandomVibration {
+        stresses,
+        response,
+        method: counting,
+        duration,
+        lives,
+        choice: _,
+    } = job;
+    let mode = |mode: &Resonance| {
+        format!(
+            "{} Hz ({} %)",
+            readable(mode.frequency),
+            readable(100.0 * mode.damping)
+        )
+    };
+    let modes: Vec<String> = response.resonances.iter().map(mode).collect();
+    let mut steps = vec![
+        method::places(&stresses.layout),
+        method::step("modes and dampings", "AMOR_REDUIT", modes.join(", ")),
+        method::step("masses", "", masses),
+        method::step(
+            "equivalent value",
+            "",
+            "Preumont's von Mises PSD, with the terms between modes; the loads are not \
+             correlated, and the modes left out have no static correction",
+        ),
+        method::spectral(*counting),
+    ];
+    steps.extend(method::curves(lives));
+    steps.push(method::duration(*duration));
+    steps
 }
 
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
@@ -214,22 +251,25 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             .map_err(first)?
             .life)
     };
-    let job = RandomVibration {
+    let job = Arc::new(RandomVibration {
         stresses,
         response: Response::new(resonances, loads),
         method: arguments.method.value,
         duration: arguments.duration,
         lives: materials.iter().map(life).collect::<Result<_>>()?,
         choice,
-    };
+    });
     let computed = ws
         .shards
-        .compute(ws.engine, name, &job, *span)
+        .compute(ws.engine, name, &*job, *span)
         .map_err(|problem| problem.placed_first(*span, "here"))?;
 
     let layout = &job.stresses.layout;
     let damages = &computed.columns[0];
-    let method = format!("FATIGUE_ALEA, {}", arguments.method.origin.word());
+    let method = Method::new(
+        format!("FATIGUE_ALEA, {}", arguments.method.origin.word()),
+        method_steps(&job, origin),
+    );
     let mut assessment = Assessment::new(
         name,
         method,
@@ -248,10 +288,18 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let lives: Vec<_> = job.lives.iter().map(Some).collect();
     let mut warnings = finding_warnings(&computed.findings, layout, &lives);
     if let Some(worst) = assessment.hot_spots.first() {
-        warnings.extend(worst_beyond(&job, worst.point)?);
+        let (moments, life) = at_point(&job, worst.point)?;
+        warnings.extend(beyond_table(
+            life,
+            &job.method.amplitudes(moments),
+            &format!(" at {}", worst.place),
+        )?);
     }
     ws.journal.warn_all(warnings, *span);
-    conclude(ws, assessment, damages, |point| closeup(&job, point))?;
+    let kept = job.clone();
+    conclude(ws, assessment, damages, &[], move |point, _| {
+        closeup(&kept, point)
+    });
 
     let names = RANDOM_COMPONENTS.map(String::from);
     if layout.sides().is_empty() {

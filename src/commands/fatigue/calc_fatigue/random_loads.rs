@@ -171,7 +171,8 @@ impl Excitation {
             let [highest, last] = [highest, psd.last()].map(readable);
             let problem = problem!(
                 Data,
-                "the modes do not cover the band: the highest is at {highest} Hz, and the PSD goes up to {last} Hz"
+                "the modes do not cover the band: the highest is at {highest} Hz, and the PSD \
+                 goes up to {last} Hz"
             );
             warnings.push(
                 problem

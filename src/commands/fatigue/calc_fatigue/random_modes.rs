@@ -29,7 +29,10 @@ pub fn check_modes(modes: &ResultSet) -> Result<()> {
         .position(|&frequency| frequency <= RIGID * highest)
     {
         let problem = problem!(Data, "{} is that of a rigid body", mode_name(modes, rigid));
-        return Err(problem.help("hold the part as it is held on its supports, or leave the mode out by LIRE_RESU's NUME_ORDRE"));
+        return Err(problem.help(
+            "hold the part as it is held on its supports, or leave the mode out by LIRE_RESU's \
+             NUME_ORDRE",
+        ));
     }
     let is_axisymmetric = modes.setting.model.as_ref().is_ok_and(|model| {
         model
@@ -105,7 +108,10 @@ pub fn other_prefix(modes: &ResultSet) -> Option<Problem> {
         Data,
         "{name} is read from the result {other}, and DEPL from {own}"
     );
-    Some(problem.help("both must have one normalisation, and NORM_MODE changes it; saved masses are those of DEPL"))
+    Some(problem.help(
+        "both must have one normalisation, and NORM_MODE changes it; saved masses are those of \
+         DEPL",
+    ))
 }
 
 fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
@@ -179,15 +185,18 @@ pub fn inertias(engine: &Engine, modes: &ResultSet) -> Result<(Vec<Inertia>, &'s
         if ratio.is_nan() || (ratio - 1.0).abs() > ENERGY_TOLERANCE {
             let problem = problem!(
                 Data,
-                "the strain energy of {} is {} times its kinetic energy, so the mass that is computed for it is wrong",
+                "the strain energy of {} is {} times its kinetic energy, so the mass that is \
+                 computed for it is wrong",
                 mode_name(modes, index),
                 readable(ratio)
             );
             return Err(problem.help(format!(
-                "check RHO and its unit. If the solver had point masses, springs, beams, shells or a prestress, its own masses are needed: {remedy}"
+                "check RHO and its unit. If the solver had point masses, springs, beams, shells \
+                 or a prestress, its own masses are needed: {remedy}"
             )));
         }
     }
-    let how = "modal masses and participations are computed from DEPL and RHO, and agree with the strain energy";
+    let how = "modal masses and participations are computed from DEPL and RHO, and agree with the \
+               strain energy";
     Ok((sums.into_iter().map(ModalSums::inertia).collect(), how))
 }

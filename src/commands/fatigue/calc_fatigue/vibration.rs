@@ -4,6 +4,7 @@ use super::conclusion::{conclude, finding_warnings, input_warnings};
 use super::option::DamageOption;
 use super::structures::{Reading, Structures, worst_field};
 use crate::commands::fatigue::damage_keywords::needed_by;
+use crate::commands::fatigue::method::{places, step};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::damage::Vibration;
@@ -15,7 +16,7 @@ use crate::fatigue::haigh::Haigh;
 use crate::fatigue::life::Life;
 use crate::fatigue::mean_stress::ultimate_strength;
 use crate::model::material::Material;
-use crate::workspace::{Assessment, Closeup, Measure};
+use crate::workspace::{Assessment, Closeup, Measure, Method, MethodStep};
 
 pub fn declaration() -> Vec<Item> {
     let history = keywords![
@@ -236,6 +237,47 @@ fn wrong_units(steady: f64, endurance: f64) -> Option<Problem> {
     })
 }
 
+fn method_steps(job: &Vibration) -> Vec<MethodStep> {
+    let Vibration {
+        stresses,
+        weights,
+        correction,
+        endurance,
+        ultimate,
+    } = job;
+    let diagram = match correction {
+        Haigh::Straight => "Goodman's line",
+        Haigh::Parabola => "Gerber's parabola",
+    };
+    let [endurance, ultimate] = [*endurance, *ultimate].map(readable);
+    vec![
+        places(&stresses.layout),
+        step(
+            "equivalent value",
+            "EQUI_GD",
+            "the von Mises stress; that of the steady load has the sign of its trace",
+        ),
+        step(
+            "modes",
+            "FACT_PARTICI",
+            format!(
+                "their stresses are added with the weights {}",
+                listed(weights.iter().copied().map(readable))
+            ),
+        ),
+        step(
+            "mean stress",
+            "CORR_SIGM_MOYE",
+            format!("{diagram}, from the endurance limit {endurance} to SU = {ultimate}"),
+        ),
+        step(
+            "result",
+            "",
+            "the factor on the modes at which they reach that limit",
+        ),
+    ]
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let Arguments {
         loads,
@@ -276,9 +318,12 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             ));
         }
     }
-    let method = format!("FATIGUE_VIBR, {}", diagram.origin.word());
+    let method = Method::new(
+        format!("FATIGUE_VIBR, {}", diagram.origin.word()),
+        method_steps(&job),
+    );
     let assessment = Assessment::new(name, method, "DOMA", Measure::Margin, 1, layout, factors);
-    conclude(ws, assessment, factors, |_| Ok(Closeup::default()))?;
+    conclude(ws, assessment, factors, &[], |_, _| Ok(Closeup::default()));
     if structures.are_given() {
         return Ok(worst_field(layout, factors, Measure::Margin, &[]));
     }

@@ -3,11 +3,16 @@
 use super::histories::{
     Signal, StressSignals, TensorSignals, history_keyword, tabulated, tensors, times,
 };
+use crate::commands::fatigue::closeups::tensor_history;
+use crate::commands::fatigue::method::step;
 use crate::commands::prelude::*;
+use crate::fatigue::TensorKind;
 use crate::fatigue::lemaitre::{PROPERTIES, Properties, State};
 use crate::model::function::Bound;
 use crate::model::material::Material;
 use crate::model::table::{Cell, Column, Table};
+use crate::model::tensor::Tensor;
+use crate::workspace::{Closeup, Method, PointResult};
 
 /// Code_Aster lets the damage grow from this far below EPSP_SEUIL, at a point.
 const THRESHOLD_SLACK: f64 = 1e-13;
@@ -86,7 +91,35 @@ fn material_at(properties: &[Bound], temperature: f64) -> Result<Properties> {
     })
 }
 
-pub fn run(arguments: &Arguments) -> Result<Table> {
+fn result(times: &[f64], stress: Vec<Tensor>, states: &[State]) -> PointResult {
+    let law = "Lemaitre's damage, integrated along the cumulated plastic strain from EPSP_SEUIL \
+               on, with S and EXP_S of the material at each temperature";
+    let method = Method::new(
+        "QUELCONQUE, LEMAITRE".into(),
+        vec![step("damage law", "DOMMAGE", law)],
+    );
+    let growth: Vec<[f64; 2]> = times
+        .iter()
+        .zip(states)
+        .map(|(&time, state)| [time, state.damage])
+        .collect();
+    let times = times.to_vec();
+    let closeup = move |_| {
+        let events = vec![tensor_history(TensorKind::Stress, &stress, &times)];
+        Ok(Closeup {
+            events,
+            growth: growth.clone(),
+            ..Closeup::default()
+        })
+    };
+    PointResult {
+        extent: None,
+        closeup: Some(Arc::new(closeup)),
+        ..PointResult::new(method, states.last().map(|last| last.damage))
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(Table, PointResult)> {
     let PlasticHistory {
         stress,
         plastic_strain,
@@ -132,5 +165,5 @@ pub fn run(arguments: &Arguments) -> Result<Table> {
     if let Some(last) = states.last().filter(|_| arguments.total.is_given) {
         table.set(states.len(), "DOMM_CUMU", Cell::Real(last.cumulated));
     }
-    Ok(table)
+    Ok((table, result(times, stress, &states)))
 }

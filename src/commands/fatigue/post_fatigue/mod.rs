@@ -63,11 +63,12 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
 
 fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let Arguments { loading, remarks } = request.parse()?;
-    let mut table = match loading {
+    let (mut table, result) = match loading {
         PointCalculation::Uniaxial(arguments) => uniaxial::run(ws, &arguments)?,
         PointCalculation::Multiaxial(arguments) => multiaxial::run(ws, &arguments)?,
         PointCalculation::Lemaitre(arguments) => lemaitre::run(&arguments)?,
     };
+    ws.record_point(result);
     table.title = remarks.title();
     if remarks.wants_details() {
         ws.journal

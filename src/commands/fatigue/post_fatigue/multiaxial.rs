@@ -3,11 +3,14 @@
 use super::histories::{
     PlasticStrainSignals, StrainSignals, StressSignals, history_keyword, tensors,
 };
+use super::histories::{TensorSignals, tabulated};
 use super::multiaxial_row::{self, Invariant, InvariantCriterion, NamedValues};
+use crate::commands::fatigue::closeups::{self, OnFirstPlane, tensor_history};
 use crate::commands::fatigue::criterion_keywords::{
     self as criteria, CURVES, CriterionKeywords, LifeCurve, LoadType, formula,
 };
 use crate::commands::fatigue::damage_keywords::{Built, first};
+use crate::commands::fatigue::method;
 use crate::commands::fatigue::warnings::{constant_history, repeated_cycles};
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
@@ -16,6 +19,7 @@ use crate::fatigue::{Loading, TensorKind};
 use crate::model::material::Material;
 use crate::model::table::Table;
 use crate::model::tensor::Tensor;
+use crate::workspace::{Closeup, CountedHistory, Method, MethodStep, PointResult};
 
 /// Stands for the two shears that version 10 let a history leave out. A study cannot write it, as
 /// it is no identifier.
@@ -241,6 +245,19 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 }
 
 impl TensorHistory {
+    fn times(&self) -> Result<Vec<f64>> {
+        let all = [
+            self.stress.components(),
+            self.strain.components(),
+            self.plastic_strain.components(),
+        ];
+        let first = all.into_iter().flatten().flatten().next();
+        Ok(first
+            .map(tabulated)
+            .transpose()?
+            .map_or_else(Vec::new, |curve| curve.x.to_vec()))
+    }
+
     fn tensors(&self) -> Result<[Vec<Tensor>; 3]> {
         let all = [
             tensors(&self.stress)?,
@@ -264,6 +281,69 @@ impl TensorHistory {
 }
 
 impl PointCriterion {
+    fn method_steps(&self) -> Vec<MethodStep> {
+        match self {
+            Self::Invariant(criterion) => criterion.method_steps(),
+            Self::Shared(criterion) => method::multiaxial(std::slice::from_ref(criterion)),
+        }
+    }
+
+    fn closeup(&self, loading: Loading, times: &[f64], found: OnFirstPlane) -> Result<Closeup> {
+        let criterion = match self {
+            Self::Invariant(criterion) => criterion,
+            Self::Shared(criterion) => {
+                return closeups::multiaxial(criterion, loading, times, found);
+            }
+        };
+        let history = tensor_history(TensorKind::Stress, loading.stress, times);
+        let events = vec![CountedHistory {
+            cycles: vec![found.cycle()],
+            ..history
+        }];
+        Ok(Closeup {
+            events,
+            life: criterion.life.clone(),
+            ..Closeup::default()
+        })
+    }
+
+    fn into_result(
+        self,
+        title: String,
+        tensors: [Vec<Tensor>; 3],
+        times: Vec<f64>,
+        values: &NamedValues,
+    ) -> PointResult {
+        let value = |name: &str| {
+            values
+                .iter()
+                .find(|value| value.0 == name)
+                .map(|value| value.1)
+        };
+        let first = |names: Names| crate::catalog::names(names).find_map(value).unwrap_or(0.0);
+        let found = OnFirstPlane {
+            normal: ["VNM1X", "VNM1Y", "VNM1Z"].map(first),
+            shear: first("DTAUMA AMPLI_CISSION RAYON_SPHERE"),
+            equivalent: value("VALE_MAX").map_or(first("VALE_CRITERE"), |range| range.abs() / 2.0),
+            damage: first("DOMMAGE"),
+        };
+        // With no curve, the table of a periodic criterion has a damage that stands for nothing.
+        let has_curve = !matches!(&self, Self::Shared(criterion) if criterion.life().is_none());
+        let result = PointResult::new(
+            Method::new(title, self.method_steps()),
+            value("DOMMAGE").filter(|_| has_curve),
+        );
+        PointResult {
+            notes: Vec::from_iter(
+                value("VALE_CRITERE").map(|value| format!("VALE_CRITERE = {}", readable(value))),
+            ),
+            closeup: Some(Arc::new(move |_| {
+                self.closeup(Loading::new(&tensors), &times, found)
+            })),
+            ..result
+        }
+    }
+
     fn evaluate(&self, loading: Loading, warnings: &mut Vec<Problem>) -> Result<NamedValues> {
         match self {
             Self::Invariant(criterion) => criterion.evaluate(loading.stress, warnings),
@@ -272,7 +352,7 @@ impl PointCriterion {
     }
 }
 
-pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
+pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointResult)> {
     let keywords = &arguments.criterion;
     let tensors = arguments.history.tensors()?;
     let mut warnings = Vec::new();
@@ -297,8 +377,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
         );
     }
     ws.journal.warn_all(warnings, arguments.span);
-    Ok(multiaxial_row::table(
-        keywords.shared.name.origin.word(),
-        values,
-    ))
+    let name = keywords.shared.name.origin.word();
+    let title = format!("MULTIAXIAL, {}, {name}", keywords.shared.load.origin.word());
+    let result = criterion.into_result(title, tensors, arguments.history.times()?, &values);
+    Ok((multiaxial_row::table(name, values), result))
 }

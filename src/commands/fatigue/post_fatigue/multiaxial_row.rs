@@ -1,5 +1,6 @@
 //! The one row of a multiaxial POST_FATIGUE.
 
+use crate::commands::fatigue::method::{curves, step};
 use crate::commands::fatigue::warnings::{
     aster_maximum, closed_gate, curve_warnings, missing_plastic_strain,
 };
@@ -13,6 +14,7 @@ use crate::fatigue::vector::{self, PlaneDamages, VectorAmplitudes, VectorLife};
 use crate::fatigue::{Loading, non_periodic, periodic};
 use crate::model::table::{Cell, Table};
 use crate::model::tensor::{Tensor, Vector};
+use crate::workspace::MethodStep;
 
 /// The columns before those of the periodic quantities, and after.
 const FIRST_COLUMNS: Names = "CRITERE VALE_CRITERE PRES_HYDRO_MAX AMPLI_CISSION RAYON_SPHERE \
@@ -60,6 +62,40 @@ pub struct InvariantCriterion {
 }
 
 impl InvariantCriterion {
+    pub fn method_steps(&self) -> Vec<MethodStep> {
+        let Self {
+            invariant,
+            tension,
+            torsion,
+            correction,
+            life,
+        } = self;
+        let shear = match invariant {
+            Invariant::Crossland => "Crossland's: half the largest chord of the deviator's path",
+            Invariant::Papadopoulos => {
+                "Papadopoulos's: the radius of the sphere around the deviator's path"
+            }
+        };
+        let [tension, torsion, correction] = [*tension, *torsion, *correction].map(readable);
+        let mut steps = vec![
+            step(
+                "criterion",
+                "CRITERE",
+                format!(
+                    "{shear}, with the largest pressure; the endurance limits are {tension} in \
+                     tension and {torsion} in torsion"
+                ),
+            ),
+            step(
+                "factor",
+                "COEF_CORR",
+                format!("the equivalent stress is multiplied by {correction}"),
+            ),
+        ];
+        steps.extend(curves(life));
+        steps
+    }
+
     pub fn evaluate(&self, stress: &[Tensor], warnings: &mut Vec<Problem>) -> Result<NamedValues> {
         let (column, shear) = match self.invariant {
             Invariant::Crossland => ("AMPLI_CISSION", Endurance::crossland_shear(stress)),

@@ -9,6 +9,7 @@ use crate::commands::fatigue::durability::{
     self, Durability, durability_keywords, lack, repetitions_keyword, twice_the_mean,
 };
 use crate::commands::fatigue::warnings::{closed_gate, constant_history, curve_warnings};
+use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
 use crate::fatigue::counting::Counting;
 use crate::fatigue::life::Reach;
@@ -16,6 +17,7 @@ use crate::fatigue::model::{Count, Counter, Law};
 use crate::fatigue::safety::{LARGEST_FACTOR, safety_factor};
 use crate::fatigue::vector::{CycleReader, VectorLife, count_signal, signal_damages};
 use crate::model::table::{Cell, Table};
+use crate::workspace::{Closeups, CountedHistory, LifeUnit, Method, PointResult, event_shares};
 
 pub fn declaration() -> Vec<Item> {
     keywords![
@@ -163,6 +165,73 @@ impl ScalarHistory {
     }
 }
 
+impl Arguments {
+    fn closeup(
+        &self,
+        counter: Counter,
+        law: Option<Law>,
+        events: &[CountedEvent],
+    ) -> Result<Closeups> {
+        let mut signals = Vec::new();
+        for (keywords, event) in self.events.iter().zip(events) {
+            let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &keywords.signal;
+            signals.push((
+                signal.concept.name.clone(),
+                tabulated(signal)?.clone(),
+                event.repetitions,
+            ));
+        }
+        Ok(Arc::new(move |_| {
+            let events = signals
+                .iter()
+                .map(|(name, curve, repetitions)| CountedHistory {
+                    repetitions: *repetitions,
+                    times: curve.x.to_vec(),
+                    series: vec![(name.clone(), curve.y.to_vec())],
+                    ..CountedHistory::default()
+                });
+            closeups::uniaxial(events.collect(), &counter, &Vec::from_iter(&law))
+        }))
+    }
+
+    fn result(
+        &self,
+        counter: &Counter,
+        law: Option<&Law>,
+        events: &[CountedEvent],
+    ) -> Result<PointResult> {
+        let repetitions: Vec<f64> = events.iter().map(|event| event.repetitions).collect();
+        let mut steps = vec![method::events(&repetitions)];
+        steps.extend(method::counter(counter));
+        steps.extend(method::laws(law.as_slice()));
+        steps.extend(self.durability.admitted().map(method::safety));
+        let words = ["UNIAXIAL", counter.method.word()]
+            .into_iter()
+            .chain(law.map(|_| self.law.method.origin.word()));
+
+        let shares: Vec<f64> = events.iter().map(CountedEvent::share).collect();
+        let cycles = events.iter().map(|event| event.count.cycles.len()).sum();
+        let mut notes = vec![counted(cycles, "counted cycle")];
+        notes.extend(event_shares(&shares).map(|shares| format!("shares: {shares}")));
+        notes.extend(
+            law.and_then(|law| law.life.source())
+                .map(|source| format!("curve: {source}")),
+        );
+        Ok(PointResult {
+            extent: Some((
+                self.durability.repetitions,
+                LifeUnit::of_events(&repetitions, self.durability.repetitions),
+            )),
+            notes,
+            closeup: Some(self.closeup(*counter, law.cloned(), events)?),
+            ..PointResult::new(
+                Method::new(listed(words), steps),
+                law.map(|_| shares.iter().sum()),
+            )
+        })
+    }
+}
+
 fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
     let life = VectorLife::new(&law.life);
     let mut reader = CycleReader::default();
@@ -174,7 +243,7 @@ fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
     })
 }
 
-pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
+pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointResult)> {
     let counter = arguments.counter.counter(Counting::Rainflow);
     let mut events = Vec::new();
     for event in &arguments.events {
@@ -186,7 +255,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
     }
     let method = &arguments.law.method.origin;
     if !method.is_given {
-        return Ok(cycle_table(events, &counter, None, None));
+        let result = arguments.result(&counter, None, &events)?;
+        return Ok((cycle_table(events, &counter, None, None), result));
     }
 
     let law = arguments.law.law().map_err(first)?;
@@ -211,6 +281,10 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
         .durability
         .admitted()
         .map(|admitted| smallest_factor(&law, &events, admitted));
+    let result = PointResult {
+        safety: factor,
+        ..arguments.result(&counter, Some(&law), &events)?
+    };
     let total = arguments.total.is_given.then_some(total);
     let mut table = cycle_table(events, &counter, Some(&law), total);
     let last = [("DOMM_CUMU", total), ("COEF_SECU", factor)];
@@ -218,5 +292,5 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<Table> {
         last.into_iter()
             .filter_map(|(name, value)| Some((name, Cell::Real(value?)))),
     );
-    Ok(table)
+    Ok((table, result))
 }

@@ -1,0 +1,223 @@
+//! Commands that are called one at a time, with no study around them.
+
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
+
+use parking_lot::Mutex;
+
+use super::concepts::Handle;
+use super::task::{SOURCES, Task, located};
+use super::values::{Datum, Writer};
+use crate::api::Error;
+use crate::commands::command::Class;
+use crate::commands::dispatch::find;
+use crate::diagnostic::{Problem, Result, Span, fail, problem};
+use crate::eval::{Call, Effect, Host, Interpreter, Keyword, Kind, Value};
+use crate::study::Record;
+use crate::syntax::parse_expression;
+use crate::workspace::{Journal, Outputs, Pass, Units, Verdict, Workspace};
+
+/// A concept remembers no more warnings than this.
+const MOST_WARNINGS: usize = 200;
+
+/// The units of DEFI_FICHIER, and what has been written to them.
+static FILES: LazyLock<Mutex<(Units, Outputs)>> = LazyLock::new(|| Mutex::new(no_files()));
+
+fn no_files() -> (Units, Outputs) {
+    let mut outputs = Outputs::new(PathBuf::new());
+    outputs.keeps_paths = true;
+    (Units::default(), outputs)
+}
+
+pub struct CommandCall {
+    pub name: String,
+    pub keywords: Vec<(String, Datum)>,
+    /// The variable that takes the result.
+    pub target: Option<String>,
+    /// Such as `study.py:12`.
+    pub place: String,
+}
+
+impl CommandCall {
+    fn written(
+        name: &str,
+        keywords: Vec<(String, Datum)>,
+        origin: Span,
+    ) -> Result<(Writer, Vec<Keyword>)> {
+        let mut writer = Writer::new(origin);
+        writer.word(&format!("{name}("));
+        let mut written = Vec::new();
+        for (name, datum) in keywords {
+            writer.word(if written.is_empty() { "" } else { ",\n    " });
+            let name_span = writer.word(&name);
+            writer.word("=");
+            let value = writer.value(datum)?;
+            written.push(Keyword {
+                name: name.as_str().into(),
+                name_span,
+                span: value.span,
+                value,
+            });
+        }
+        writer.word(")");
+        Ok((writer, written))
+    }
+
+    /// The call, and the warnings of the concepts that it is given.
+    fn into_call(self) -> Result<(Call, Vec<Problem>)> {
+        let Some(name) = find(&self.name).and_then(|(command, _)| {
+            crate::catalog::names(command.names).find(|name| *name == self.name)
+        }) else {
+            fail!(UnknownCommand, "{} is not computed", self.name);
+        };
+        // The text must be known before it has a place, and the values need that place.
+        let outline = self
+            .keywords
+            .iter()
+            .map(|(name, datum)| (name.clone(), datum.clone()));
+        let (draft, _) = Self::written(name, outline.collect(), Span::NONE)?;
+        let span = SOURCES.add(&self.place, &draft.text);
+        let (writer, keywords) = Self::written(name, self.keywords, span)?;
+        Ok((
+            Call::direct(name, span, keywords, self.target),
+            writer.warnings,
+        ))
+    }
+}
+
+fn perform(ws: &mut Workspace, call: Call) -> Result<Value> {
+    let span = call.name_span;
+    let name = call.name;
+    let value = match ws.run_command(call)? {
+        Effect::Value(kind) => kind.at(span),
+        Effect::Finish | Effect::Unbind(_) => Kind::None.at(span),
+        Effect::Include(_) | Effect::UnknownNames(_) => fail!(
+            PassedOver,
+            at = span,
+            "{name} has no use here, since Python can import"
+        ),
+    };
+    if let Kind::Concept(concept) = value.known()? {
+        concept.data()?;
+    }
+    ws.report_unread_numbers();
+    let written = ws.outputs.flush(ws.engine)?;
+    ws.units.used.retain(|path| !written.contains(path));
+
+    let is_test = find(name).is_some_and(|(command, _)| command.class == Class::Test);
+    let unproven = ws
+        .journal
+        .checks
+        .iter()
+        .find(|check| is_test && check.verdict() != Verdict::Passed);
+    unproven.map_or(Ok(value), |check| {
+        Err(problem!(Data, "{name} does not hold for {}", check.what).at(check.span))
+    })
+}
+
+pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum, Error> {
+    let (call, mut warnings) = request.into_call().map_err(located)?;
+    let span = call.name_span;
+    let uses_files = !matches!(
+        call.name,
+        "CALC_FATIGUE" | "POST_FATIGUE" | "POST_FATI_ALEA"
+    );
+    // Long calculations run side by side. They read no unit, since their inputs hold their files.
+    let mut kept = uses_files.then(|| FILES.lock());
+    let (units, outputs) = kept
+        .as_mut()
+        .map_or_else(no_files, |kept| std::mem::replace(kept, no_files()));
+    let engine = task.engine();
+    let mut ws = Workspace::new(
+        Pass::Run,
+        &SOURCES,
+        &engine,
+        Journal::new(task),
+        units,
+        outputs,
+    );
+    ws.wants_closeups = true;
+
+    // The files are kept even if the command is interrupted.
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| perform(&mut ws, call)));
+    if let Some(kept) = &mut kept {
+        **kept = (ws.units, ws.outputs);
+    }
+    let outcome = outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
+    let Journal {
+        mut problems,
+        assessments,
+        points,
+        ..
+    } = ws.journal;
+    problems.extend(
+        outcome
+            .as_ref()
+            .err()
+            .map(|problem| problem.clone().at(span).into_error()),
+    );
+    Error::of_all(&problems, &SOURCES).map_or(Ok(()), Err)?;
+
+    warnings.extend(problems);
+    let mut seen = indexmap::IndexSet::new();
+    warnings.retain(|warning| {
+        seen.len() < MOST_WARNINGS && seen.insert((warning.span(), warning.message.clone()))
+    });
+    let record = Arc::new(Record {
+        assessments,
+        points,
+        ..Record::default()
+    });
+    let warnings = Arc::new(warnings);
+    let handle = |value: &Value| Handle {
+        value: value.clone(),
+        record: record.clone(),
+        warnings: warnings.clone(),
+    };
+    outcome
+        .and_then(|value| Datum::of(&value, &handle))
+        .map_err(located)
+}
+
+/// The value of an expression of a study, in which `x` is `subject`, `a` the arguments and `k` the
+/// keywords. This is how a concept has the methods that it has there.
+pub fn evaluate(
+    task: &mut Task,
+    expression: &str,
+    subject: &Handle,
+    arguments: Datum,
+    keywords: Datum,
+) -> std::result::Result<Datum, Error> {
+    let engine = task.engine();
+    let (units, outputs) = no_files();
+    let mut silence = ();
+    let mut ws = Workspace::new(
+        Pass::Run,
+        &SOURCES,
+        &engine,
+        Journal::new(&mut silence),
+        units,
+        outputs,
+    );
+    let work = || {
+        let mut writer = Writer::new(Span::NONE);
+        let variables = vec![
+            ("x", subject.value.clone()),
+            ("a", writer.value(arguments)?),
+            ("k", writer.value(keywords)?),
+        ];
+        let expr = parse_expression(
+            expression,
+            Span {
+                end: expression.len() as u32,
+                ..Span::NONE
+            },
+        )?;
+        let value = Interpreter::new(&mut ws).evaluate_with(&expr, variables)?;
+        Datum::of(&value, &|value| Handle {
+            value: value.clone(),
+            ..subject.clone()
+        })
+    };
+    work().map_err(|problem| located(problem.into_error()))
+}

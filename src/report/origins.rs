@@ -1,0 +1,126 @@
+//! Where the data came from: the materials, the loads, the files and the study's text.
+
+use std::path::Path;
+
+use super::calculation::keyword_list;
+use super::html::{element, table, titled};
+use super::text::Totals;
+use crate::diagnostic::{Sources, listed};
+use crate::eval::{ConceptKind, Derivation};
+use crate::study::Record;
+
+const MOST_CONCEPTS: usize = 400;
+/// The bytes of the study's text that are shown.
+const MOST_TEXT: usize = 500_000;
+
+fn concepts(all: &[&Derivation]) -> String {
+    let row = |made: &&Derivation| {
+        let mut content = vec![made.kind.noun().to_owned(), made.content.clone()];
+        content.extend(
+            made.files
+                .iter()
+                .map(|path| format!("from {}", path.display())),
+        );
+        content.extend((!made.fields.is_empty()).then(|| {
+            format!(
+                "solved elsewhere, with the fields {}",
+                made.fields.join(", ")
+            )
+        }));
+        content.retain(|part| !part.is_empty());
+        [
+            made.name.clone(),
+            content.join("; "),
+            format!("{}: {}", made.command, keyword_list(&made.keywords)),
+        ]
+    };
+    let more = (all.len() > MOST_CONCEPTS).then(|| {
+        element(
+            "p",
+            &format!("The first {MOST_CONCEPTS} of {} are shown.", all.len()),
+        )
+    });
+    table(
+        "concepts",
+        ["name", "what it is", "made by"],
+        all.iter().take(MOST_CONCEPTS).map(row),
+    ) + &more.unwrap_or_default()
+}
+
+/// Its size, and its BLAKE3 as `b3sum` prints it.
+fn checksum(path: &Path) -> std::io::Result<[String; 2]> {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update_reader(std::io::BufReader::with_capacity(
+        1 << 20,
+        std::fs::File::open(path)?,
+    ))?;
+    Ok([
+        hasher.count().to_string(),
+        hasher.finalize().to_hex().to_string(),
+    ])
+}
+
+fn files(record: &Record) -> String {
+    let row = |path: &std::path::PathBuf| {
+        let [size, sum] =
+            checksum(path).unwrap_or_else(|error| ["-".into(), format!("not readable: {error}")]);
+        [path.display().to_string(), size, sum]
+    };
+    table(
+        "files",
+        ["file", "bytes", "BLAKE3 checksum"],
+        record.inputs.iter().map(row),
+    )
+}
+
+fn texts(record: &Record, sources: &Sources) -> String {
+    let mut room = MOST_TEXT;
+    let mut markup = String::new();
+    for source in sources.all() {
+        if record
+            .inputs
+            .iter()
+            .any(|path| path.as_path() == Path::new(&source.name))
+        {
+            let end = source.text.floor_char_boundary(room);
+            room -= end;
+            let cut = if end < source.text.len() {
+                "\n… the rest is not shown"
+            } else {
+                ""
+            };
+            markup += &element("h3", &source.name);
+            markup += &element("pre", &format!("{}{cut}", &source.text[..end]));
+        }
+    }
+    markup
+}
+
+/// `calls` are those of the results that are shown.
+pub fn section(record: &Record, sources: &Sources, calls: &[&Derivation]) -> String {
+    let all = Derivation::ancestors(calls.iter().copied());
+    let of_materials = all
+        .iter()
+        .copied()
+        .filter(|made| made.kind == ConceptKind::Material);
+    let curves = Derivation::ancestors(of_materials);
+    let is_material = |made: &&Derivation| {
+        matches!(
+            made.kind,
+            ConceptKind::Material | ConceptKind::MaterialField
+        ) || curves.iter().any(|curve| std::ptr::eq(*curve, *made))
+    };
+    let (materials, loads): (Vec<_>, Vec<_>) = all.into_iter().partition(is_material);
+    let run = format!(
+        "Commands passed over: {}. Checks in the study: {}.",
+        listed(&record.passed_over),
+        Totals::of(record)
+    );
+    [
+        titled("h2", "Materials", &concepts(&materials)),
+        titled("h2", "Models, loads and signals", &concepts(&loads)),
+        titled("h2", "Inputs", &(files(record) + &element("p", &run))),
+        titled("h2", "The study", &texts(record, sources)),
+    ]
+    .concat()
+}
