@@ -37,7 +37,8 @@ stubs: .venv/installed native
 
 bench: build .venv/installed target/bench/release
 	scripts/install-packages time gmsh
-	$(PYTHON) -m benches.run target/release/dommage target/bench
+	.venv/bin/python -m pip install --quiet --upgrade --no-deps --target target/bench/package .
+	PYTHONPATH=$(CURDIR)/target/bench/package .venv/bin/python -m benches.run target/release/dommage target/bench
 
 # The release that the benchmark compares with.
 target/bench/release:

@@ -72,13 +72,10 @@ def write_study(folder: Path, name: str, cells: float = 1, steps: int = 1) -> Pa
     return export
 
 
-def write_signal(folder: Path) -> list[Path]:
-    """Ten million samples of noise, with the whole study, one that only counts them, and one that only reads them."""
+def write_signal(folder: Path) -> Path:
+    """Ten million samples of noise, and a study of their damage."""
     samples = np.random.default_rng(1).normal(0, 100, 10_000_000)
     np.save(folder / "signal.npy", np.c_[np.arange(len(samples)), samples])
-    whole = (STUDIES / "signal.comm").read_text()
-    texts = {"signal": whole, "count": whole.split("DOMMAGE=")[0] + ")", "read": whole.split("table =")[0]}
-    for stem, text in texts.items():
-        (folder / f"{stem}.comm").write_text(text)
-        (folder / f"{stem}.export").write_text(f"F comm {stem}.comm D 1\nF libr signal.npy D 30\n")
-    return [folder / f"{stem}.export" for stem in texts]
+    (folder / "signal.comm").write_text((STUDIES / "signal.comm").read_text())
+    (folder / "signal.export").write_text("F comm signal.comm D 1\nF libr signal.npy D 30\n")
+    return folder / "signal.export"

@@ -1,7 +1,7 @@
 """Measures dommage, and prints the tables of docs/performance.md.
 
 Run as `python3 -m benches.run DOMMAGE FOLDER [SECTION...]`. The inputs are written to FOLDER, and take 12 GB.
-FOLDER/release holds a `cargo install` of the release c955e55.
+FOLDER/release holds a `cargo install` of the release c955e55, and `import dommage` must find a release build.
 """
 
 import json
@@ -13,12 +13,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from pylife.stress import rainflow
-
 from benches.durability import VARIANTS, write_variant
 from benches.inputs import RESULTS, STUDIES, write_signal, write_study
 from benches.long_signals import CALCULATIONS, write_long
+from benches.package import SCRIPT, counting_seconds
 from benches.part import COARSE, FINE, write_part
 from benches.shaker import flife_seconds, write_shaker
 from benches.shells import write_shells
@@ -156,22 +154,44 @@ def long_histories(bench: Bench) -> None:
 
 
 def signal(bench: Bench) -> None:
-    whole, counting, reading = (bench.run(study, runs=9).seconds for study in write_signal(bench.folder))
-    samples, times = np.load(bench.folder / "signal.npy")[:, 1].copy(), []
-    for _ in range(5):
-        start = time.perf_counter()
-        rainflow.FourPointDetector(recorder=rainflow.LoopValueRecorder()).process(samples)
-        times.append(time.perf_counter() - start)
-    theirs = statistics.median(times)
-    print(f"Ten million samples are counted in {counting - reading:.3f} s, and by pyLife in {theirs:.3f} s.")
-    print(f"The whole run, with their reading and their damage, takes {whole:.2f} s.")
+    whole = bench.run(write_signal(bench.folder), runs=9)
+    ours, theirs = counting_seconds(bench.folder / "signal.npy")
+    print(f"From Python, ten million samples are counted in {ours:.3f} s, and by pyLife in {theirs:.3f} s.")
+    print(f"A whole run of the program, with their reading and their damage, takes {whole.seconds:.2f} s.")
     point = bench.run(Path(__file__).parent / "studies/point.comm", runs=21)
     print(f"A study at one point: {1000 * point.seconds:.0f} ms.")
 
 
+def package(bench: Bench) -> None:
+    study = write_part(bench.folder, "nodal_dang_van").resolve()
+    program = bench.run(study, runs=3).seconds
+    script = measure(sys.executable, "-c", SCRIPT, study, runs=3).seconds
+    print(f"nodal_dang_van as a Python script takes {script / program:.2f} times the program's {program:.1f} s.")
+
+
+def report(bench: Bench) -> None:
+    for name in ["cell_nodes", "nodal_dang_van"]:
+        study = write_part(bench.folder, name)
+        added = bench.run(study, "--report", runs=3).seconds - bench.run(study, runs=3).seconds
+        size = (bench.folder / "out/report.html").stat().st_size / 1e6
+        print(f"{name}: --report adds {added:.1f} s, and writes {size:.1f} MB.")
+
+
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     section.__name__: section
-    for section in (part, coarse_part, shells, durability, shaker, against_aster, scaling, long_histories, signal)
+    for section in (
+        part,
+        coarse_part,
+        shells,
+        durability,
+        shaker,
+        against_aster,
+        scaling,
+        long_histories,
+        signal,
+        package,
+        report,
+    )
 }
 
 if __name__ == "__main__":

@@ -113,7 +113,8 @@ class Case(unittest.TestCase):
     def cells(self, text, *columns):
         """Runs a study, and gives columns of its `table`, without their empty cells."""
         lines = "".join(f"\nprint(table.EXTR_TABLE().values()['{column}'])" for column in columns)
-        return [[cell for cell in eval(line) if cell is not None] for line in self.study(text + lines).splitlines()]
+        printed = self.study(text + lines).splitlines()[: len(columns)]
+        return [[cell for cell in eval(line) if cell is not None] for line in printed]
 
     def uniaxial(self, values, keywords="COMPTAGE='RAINFLOW'", material=MATERIAL):
         """The damage of a history, by POST_FATIGUE."""
