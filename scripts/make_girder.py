@@ -6,9 +6,10 @@ Run as `python3 -m scripts.make_girder`. Units are mm, N and MPa.
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scripts import medfile
-from scripts.medfile import Indices, Reals
+from scripts.medfile import Reals
 
 FOLDER = Path("examples/girder")
 LENGTH, WIDTH, HEIGHT = 1000.0, 200.0, 160.0
@@ -24,7 +25,7 @@ def grid(origin: list[float], across: list[float], count: int) -> Reals:
     return np.asarray(origin + EDGE * (cells[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]) @ [[1, 0, 0], across])
 
 
-def unit_forces(corners: Reals, is_web: Indices) -> Reals:
+def unit_forces(corners: Reals, is_web: NDArray[np.bool_]) -> Reals:
     """For 1 kN that lifts the free end, then 1 kN that pushes the web's edge sideways about the middle of the span."""
     x, _, z = corners.reshape(-1, 3).T
     is_web = np.repeat(is_web, 4)

@@ -24,6 +24,9 @@ class Concept:
     def name(self) -> str:
         return self._handle.name()
 
+    # It has items by key, but is no sequence.
+    __iter__ = None
+
     def __repr__(self) -> str:
         return f"<{self.name}, {self._handle.noun()}>"
 
@@ -36,6 +39,11 @@ class Concept:
             raise AttributeError(f"{self!r} has no {name}") from error
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """A function of one parameter also takes an array, and gives one."""
+        if len(arguments) == 1 and getattr(arguments[0], "ndim", 0) == 1 and not keywords:
+            import numpy as np
+
+            return np.array(self._handle.evaluate("[x(value) for value in a[0]]", arguments, {}))
         return self._handle.evaluate("x(*a, **k)", arguments, keywords)
 
     def __getitem__(self, key: Any) -> Any:
@@ -58,6 +66,14 @@ class HotSpot:
 
 
 class Field(Concept):
+    def __add__(self, other: Field) -> Field:
+        return self._handle.evaluate("x + a[0]", (other,), {})
+
+    def __mul__(self, factor: float) -> Field:
+        return self._handle.evaluate("x * a[0]", (factor,), {})
+
+    __rmul__ = __mul__
+
     @property
     def components(self) -> list[str]:
         return self._handle.components()

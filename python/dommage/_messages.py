@@ -38,7 +38,7 @@ def _targets(code: CodeType) -> dict[int, str]:
             continue
         if instruction.opname.startswith("STORE_") and instruction.opname != "STORE_ATTR" and instruction.argval:
             name = instruction.argval[0] if isinstance(instruction.argval, tuple) else instruction.argval
-            targets |= dict.fromkeys(range(start, instruction.offset), name)
+            targets |= dict.fromkeys(range(start, instruction.offset), str(name))
         start = instruction.offset
     return targets
 

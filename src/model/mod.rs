@@ -4,6 +4,7 @@ pub mod algebra;
 pub mod cell;
 pub mod curve;
 pub mod element;
+pub mod extreme;
 pub mod finite_elements;
 pub mod forces;
 pub mod function;

@@ -5,7 +5,7 @@ use super::numbers::figure;
 use super::page::Budget;
 use super::{calculation, closeup, picture, text};
 use crate::diagnostic::listed;
-use crate::model::layout::Support;
+use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 use crate::workspace::{Assessment, HotSpot};
 
@@ -61,6 +61,27 @@ fn hot_spots(assessment: &Assessment) -> String {
     )
 }
 
+/// Those of a node or a cell. At a joint, a cell has only its own sides of its nodes.
+fn points_of(layout: &Layout, kind: Entity, member: u32) -> impl Iterator<Item = usize> {
+    let has_nodes = layout.support == Support::Nodes && kind == Entity::Cell;
+    let nodes = if has_nodes {
+        layout.mesh.cell(member)
+    } else {
+        &[]
+    };
+    let entities = nodes.iter().copied().chain((!has_nodes).then_some(member));
+    let is_own = move |&point: &usize| {
+        !has_nodes
+            || layout
+                .sides()
+                .get(point)
+                .is_none_or(|side| side.is_mean || side.cell == member)
+    };
+    entities
+        .flat_map(|entity| layout.points_of(entity))
+        .filter(is_own)
+}
+
 /// The worst point of each group of the mesh that has a value, the worst first.
 fn groups(assessment: &Assessment) -> String {
     let layout = &assessment.layout;
@@ -73,17 +94,9 @@ fn groups(assessment: &Assessment) -> String {
         .chain(is_nodal.then_some(Entity::Node))
     {
         for (name, members) in mesh.groups(kind) {
-            let entities = |member: &u32| -> Vec<u32> {
-                if is_nodal && kind == Entity::Cell {
-                    mesh.cell(*member).to_vec()
-                } else {
-                    vec![*member]
-                }
-            };
             let points = members
                 .iter()
-                .flat_map(entities)
-                .flat_map(|entity| layout.points_of(entity));
+                .flat_map(|&member| points_of(layout, kind, member));
             let point = points.max_by(|&a, &b| severity(a).total_cmp(&severity(b)).then(b.cmp(&a)));
             worst.extend(point.map(|point| (format!("{name} ({}s)", kind.noun()), point)));
         }

@@ -45,7 +45,7 @@ function fill({ image, depths, owners, screen }, { corners, level }, t) {
   const nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, area = ux * vy - uy * vx;
   if (!area) return;
   const lit = (Math.sign(area) * (-0.35 * nx - 0.5 * ny + 0.79 * area)) / Math.sqrt(nx * nx + ny * ny + area * area);
-  const light = 0.58 + 0.45 * Math.max(lit, 0);
+  const light = 0.72 + 0.3 * Math.max(lit, 0);
   const left = Math.max(Math.ceil(x0 + Math.min(0, ux, vx)), 0), right = Math.min(x0 + Math.max(0, ux, vx), image.width - 1);
   const top = Math.max(Math.ceil(y0 + Math.min(0, uy, vy)), 0), bottom = Math.min(y0 + Math.max(0, uy, vy), image.height - 1);
   // The screen's y goes down, so the normal points at the eye where the area is negative.

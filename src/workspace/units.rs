@@ -175,7 +175,7 @@ impl Units {
                     .and_then(|problem| problem.help.clone())
                     .map(|held| format!("; {held}"));
                 let help = format!(
-                    "name it in the .export, or with --unit {unit}=FILE{}",
+                    "name it in the .export, by DEFI_FICHIER, or with --unit {unit}=FILE{}",
                     held.unwrap_or_default()
                 );
                 Err(problem!(

@@ -82,6 +82,7 @@ class Package(Case):
         damage = cumulative(stress, CHAM_MATER=materials)
         self.close(damage.values("DOMA"), [*amplitudes[:8] ** 3 / 1e12, np.nan])
         self.close(damage.coordinates, points)
+        self.close((damage + 2 * damage).values("DOMA")[:8], 3e-12 * amplitudes[:8] ** 3)
         self.assertEqual((damage.name, damage.components), ("unnamed", ["DOMA"]))
         self.assertEqual((damage.hot_spots[0].place, damage.hot_spots[0].groups), ("node N8", ["ALL"]))
 
@@ -122,6 +123,7 @@ class Package(Case):
         )
         self.close(table["DOMMAGE"], [1e-6, np.nan])
         self.close(table["DOMMAGE", 1], 1e-6)
+        self.close(load(np.array([0.25, 1.5])), [-50, 0])
         self.close(pd.DataFrame(table.to_dict())["DOMM_CUMU"].sum(), 1e-6)
         self.assertEqual((table.name, load.Ordo()), ("table", [-100, 100, -100]))
         dommage.write_report("point.html", table)

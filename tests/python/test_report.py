@@ -89,6 +89,11 @@ class Report(Case):
         signal = next(concept for concept in summary["concepts"] if concept["name"] == "force_x")
         self.assertEqual(signal["files"], [str(ROOT / "examples/bracket/loads.txt")])
 
+    def test_a_group_at_a_joint_has_only_its_own_stresses(self):
+        _, page = self.example("girder/girder")
+        worst = dict(re.findall(r"<td>(\w+) \(cells\)</td>\s*<td>([^<]*)", page))
+        self.assertLess(100 * float(worst["FLANGE"]), float(worst["WELD"]))
+
     def test_a_click_gives_the_value_and_the_place(self):
         amplitudes = self.random.uniform(50, 300, 27)
         self.cube(2, SIGM_NOEU=np.einsum("s,n,c->snc", [1, -1], amplitudes, np.eye(6)[0]))

@@ -4,7 +4,6 @@ pub mod calc_champ;
 pub mod crea_champ;
 pub mod crea_resu;
 pub mod extr_resu;
-pub mod extreme;
 pub mod field_names;
 mod field_type;
 pub mod impr_resu;

@@ -10,9 +10,10 @@ use crate::commands::saved::results::saved_fields;
 use crate::diagnostic::Code;
 use crate::engine::recipes::merged::merged;
 use crate::engine::recipes::stored::narrowed;
-use crate::engine::recipes::sub_points::{Sought, extreme_level, picked};
+use crate::engine::recipes::sub_points::{extreme_level, picked};
 use crate::engine::result::{ResultSet, Series, Setting, ShellValues};
 use crate::engine::{Deriver, History};
+use crate::model::extreme::Extreme;
 use crate::model::layout::Support;
 use crate::model::mesh::Entity;
 
@@ -90,7 +91,7 @@ struct ExtremeRequest {
     #[serde(rename = "NOM_CMP")]
     component: Given<String>,
     #[serde(rename = "TYPE_MAXI")]
-    sought: Sought,
+    sought: Extreme,
     #[serde(rename = "NUME_CHAM_RESU")]
     number: i64,
 }

@@ -7,8 +7,8 @@ use regex_lite::Regex;
 
 use super::text::cells;
 use crate::commands::prelude::*;
-use crate::commands::results::extreme::Extreme;
 use crate::commands::results::tolerance::Tolerance;
+use crate::model::extreme::Extreme;
 use crate::model::table::{Cell, Column, Table};
 
 /// Code_Aster's default for comparing reals in a table.

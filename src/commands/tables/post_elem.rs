@@ -2,9 +2,9 @@
 
 use super::sampling::{Occurrence, Row, Sampled, StepColumn, sampled_keywords};
 use crate::commands::prelude::*;
-use crate::commands::results::extreme::Extreme;
 use crate::engine::recipes::stored::narrowed;
 use crate::engine::{Engine, Field};
+use crate::model::extreme::Extreme;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, sorted_set};
 use crate::model::table::{Cell, Table};

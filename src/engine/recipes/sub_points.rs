@@ -3,6 +3,7 @@
 use super::{names_at, owned};
 use crate::diagnostic::Result;
 use crate::engine::field::{Block, History, Reader, Recipe, Source};
+use crate::model::extreme::Extreme;
 
 /// What MIN_MAX_SP gives for the parts that a shell does not have.
 const NOT_APPLICABLE: f64 = -999.0;
@@ -66,46 +67,23 @@ pub fn picked(
     )
 }
 
-/// TYPE_MAXI.
-#[derive(Clone, Copy, serde::Deserialize)]
-pub enum Sought {
-    #[serde(rename = "MAXI")]
-    Highest,
-    #[serde(rename = "MINI")]
-    Lowest,
-    #[serde(rename = "MAXI_ABS")]
-    Largest,
-    #[serde(rename = "MINI_ABS")]
-    Smallest,
-}
-
-impl Sought {
-    /// The value and its rank. The lowest rank wins a tie, and NaN wins over all.
-    fn among(self, values: &[f64]) -> (f64, usize) {
-        let (is_magnitude, sign) = match self {
-            Self::Highest => (false, 1.0),
-            Self::Lowest => (false, -1.0),
-            Self::Largest => (true, 1.0),
-            Self::Smallest => (true, -1.0),
-        };
-        let measured = values
-            .iter()
-            .map(|value| if is_magnitude { value.abs() } else { *value });
-        let better = |best: (f64, usize), next: (f64, usize)| {
-            if sign * next.0 > sign * best.0 || next.0.is_nan() {
-                next
-            } else {
-                best
-            }
-        };
-        measured.zip(0..).reduce(better).unwrap_or((f64::NAN, 0))
-    }
+/// The extreme value, or magnitude, and its rank. The lowest rank wins a tie, and NaN wins over all.
+fn among(sought: Extreme, values: &[f64]) -> (f64, usize) {
+    let better = |best: (f64, usize), next: (f64, usize)| {
+        if sought.score(next.0) > sought.score(best.0) || next.0.is_nan() {
+            next
+        } else {
+            best
+        }
+    };
+    let measured = values.iter().map(|&value| sought.measure(value));
+    measured.zip(0..).reduce(better).unwrap_or((f64::NAN, 0))
 }
 
 struct ExtremeLevel {
     all: History,
     component: String,
-    sought: Sought,
+    sought: Extreme,
 }
 
 impl Recipe for ExtremeLevel {
@@ -121,7 +99,7 @@ impl Recipe for ExtremeLevel {
         Ok(Box::new(move |step, out| {
             let values = rows.read(step)?;
             for (point, place) in places.iter().enumerate() {
-                let (value, rank) = self.sought.among(&values[place.clone()]);
+                let (value, rank) = among(self.sought, &values[place.clone()]);
                 let layer = (rank / 3 + 1) as f64;
                 let level = (rank % 3) as f64 - 1.0;
                 let found = [
@@ -140,7 +118,7 @@ impl Recipe for ExtremeLevel {
 }
 
 /// The extreme of a component through the thickness of shells, with its layer and its level.
-pub fn extreme_level(all: &History, component: &str, sought: Sought) -> Result<History> {
+pub fn extreme_level(all: &History, component: &str, sought: Extreme) -> Result<History> {
     let layout = all.layout.with_sub_points(|_| 1);
     let components = owned(&["VAL", "NUCOU", "NUSECT", "NUFIBR", "POSIC", "POSIS"]);
     let footprint = (all.footprint() * all.layout.points()).div_ceil(layout.points().max(1));

@@ -176,7 +176,7 @@ impl Arguments {
         for (keywords, event) in self.events.iter().zip(events) {
             let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &keywords.signal;
             signals.push((
-                signal.concept.name.clone(),
+                signal.origin.keyword.to_string(),
                 tabulated(signal)?.clone(),
                 event.repetitions,
             ));

@@ -1,12 +1,12 @@
 //! OPERATION='EXTR': a field of a result at one step, between two, or at its extreme over several.
 
 use crate::commands::prelude::*;
-use crate::commands::results::extreme::Extreme;
 use crate::commands::results::steps::{Clock, Interpolation, Selector, StepSelection};
 use crate::engine::recipes::combination::weighted_sum;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::ResultSet;
 use crate::engine::{Engine, Field};
+use crate::model::extreme::Extreme;
 
 #[derive(Deserialize)]
 pub struct Extraction {

@@ -2,12 +2,12 @@
 
 use super::{Dated, NO_STEP, Selected, Written};
 use crate::commands::prelude::*;
-use crate::commands::results::extreme::Extreme;
 use crate::commands::tables::post_elem::extreme_point;
 use crate::commands::tables::text::real_format;
 use crate::engine::Engine;
 use crate::engine::recipes::stored::narrowed;
 use crate::io::number::RealFormat;
+use crate::model::extreme::Extreme;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 
