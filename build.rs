@@ -115,6 +115,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(out.join(name), edited(&sources.join(name), edits)?)?;
         compiler.file(out.join(name));
     }
+    // HDF5 needs this library on Windows, and its crate does not say so.
+    if env::var("CARGO_CFG_TARGET_OS")? == "windows" {
+        println!("cargo::rustc-link-lib=shlwapi");
+    }
     // Linked whole, these define their symbols before the linker looks for them in the library.
     compiler
         .warnings(false)
