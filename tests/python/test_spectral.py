@@ -117,6 +117,39 @@ print('ratio', counted.EXTR_TABLE().values()['DOMM_CUMU'][-1] / estimated['DOMMA
         self.study(study(model=MODEL.replace("'3D'", "'C_PLAN'")), status=2)
         self.matches_snapshot("spectral-plane")
 
+    def test_the_effective_mass_of_a_bar_of_one_cell(self):
+        """With u = x on a unit cell, m = ρ/3, ω² = 3E/ρ, and the effective mass is 3ρ/4."""
+        frequency = np.sqrt(3 * 2e5 / 0.01) / (2 * np.pi)
+        bar = MODEL.replace("MATER=steel", "MATER=DEFI_MATERIAU(ELAS=_F(E=2e5, NU=0., RHO=0.01))")
+        for kind, corners, modelisation in [("QU4", [0, 3, 2, 1], "C_PLAN"), ("HE8", range(8), "3D")]:
+            points = medfile.CORNERS[list(corners)].astype(float)
+            shape = np.outer([1, 0, 0], points[:, 0])[: 2 + (kind == "HE8")]
+            with medfile.create(
+                self.folder / "s.med", points, kind, np.arange(len(points))[None], {"ALL": [0]}
+            ) as file:
+                medfile.add_field(file, "modes___DEPL", ["DX", "DY", "DZ"][: len(shape)], [(1, frequency, shape)])
+            text = study("DSP_ACCE=level, DIRECTION=(1., 0., 0.)", model=bar.replace("3D", modelisation))
+            printed = self.study(text.replace("_F(NOM_CHAM='SIGM_NOEU', NOM_RESU='modes')", ""))
+            self.assertIn("effective mass of 0.0075\n", printed)
+
+    def test_each_face_of_a_shell_has_its_own_stress(self):
+        """NXX = 4 and MXX = 2 on a thickness of 2 give 5 on top and -1 below."""
+        square = medfile.CORNERS[[0, 3, 2, 1]].astype(float)
+        with medfile.create(self.folder / "s.med", square, "QU4", np.arange(4)[None], {"ALL": [0]}) as file:
+            medfile.add_field(file, "modes___DEPL", ["DX", "DY", "DZ"], [(1, 500.0, np.ones((3, 4)))])
+            forces = [(1, 500.0, np.outer([4, 0, 0, 2, 0, 0, 0, 0], np.ones(4)))]
+            medfile.add_field(file, "modes___EFGE_ELNO", medfile.SHELL_FORCES, forces, medfile.Rule("QU4", "", 4))
+            medfile.add_modal_parameters(file, "modes", np.ones(1), np.ones((1, 3)))
+        model = (
+            MODEL.replace("'3D'", "'DKT'") + "plates = AFFE_CARA_ELEM(MODELE=model, COQUE=_F(GROUP_MA='ALL', EPAIS=2.))"
+        )
+        text = (
+            study(model=model).replace("SIGM_NOEU", "EFGE_ELNO").replace("MODE_MECA=", "CARA_ELEM=plates, MODE_MECA=")
+        )
+        field = self.field(text)
+        self.close(field["DOMA_SUP"] / field["DOMA_INF"], 5**5)
+        self.close(field["DOMA"], field["DOMA_SUP"])
+
     def test_the_masses_of_the_bracket_agree_with_the_frequencies_of_its_solver(self):
         summary = self.dommage("run", ROOT / "examples/bracket/shaker.comm", "--out", "s.out")
         self.assertIn("agree with the strain energy", summary)

@@ -95,15 +95,18 @@ impl Band {
         with_lanes!(Instructions::default(), (simd, band: &'a Band = self, shape: f64 = shape,
             log_scale: f64 = log_scale, floor: f64 = floor) -> f64 {
             let zero = Reals::splat(simd, 0.0);
-            let mut sum = zero;
+            // As many sums on every processor, so that all give the same digits.
+            let mut sums = [0.0; WIDEST];
             for at in (0..band.weights.len()).step_by(<S as pulp::Simd>::F64_LANES) {
                 let logarithm = Reals::load(simd, &band.logarithms, at);
                 let u = ((logarithm - zero.all(log_scale)) * shape).exp();
                 let density = u * (-u.min(zero.all(LARGEST_EXPONENT))).exp();
-                let weight = logarithm.below(zero.all(floor)).select(zero, Reals::load(simd, &band.weights, at));
-                sum = weight.mul_add(density, sum);
+                let weight = Reals::load(simd, &band.weights, at);
+                let weight = logarithm.below(zero.all(floor)).select(zero, weight);
+                let lane = at % WIDEST;
+                weight.mul_add(density, Reals::load(simd, &sums, lane)).store(&mut sums, lane);
             }
-            shape * sum.lanes().iter().sum::<f64>()
+            shape * sums.iter().sum::<f64>()
         })
     }
 }
