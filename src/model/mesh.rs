@@ -253,6 +253,20 @@ impl Mesh {
         union(nodes, |node| self.cells_around(node), self.kinds.len())
     }
 
+    /// The other cells that have the nodes of `cell` at all these `ranks`, in mesh order.
+    ///
+    /// Only the lists around those nodes are read, since the cells lie all over the memory.
+    pub fn cells_across(&self, cell: u32, ranks: &[usize]) -> impl Iterator<Item = u32> {
+        let nodes = self.cell(cell);
+        let around = move |&rank: &usize| self.cells_around(nodes[rank]);
+        let has_all = move |other: &u32| {
+            let mut lists = ranks.iter().skip(1).map(around);
+            *other != cell && lists.all(|cells| cells.binary_search(other).is_ok())
+        };
+        let candidates = ranks.first().map(around).unwrap_or_default();
+        candidates.iter().copied().filter(has_all)
+    }
+
     /// The nodes of these cells, in mesh order.
     pub fn nodes_of(&self, cells: &[u32]) -> Vec<u32> {
         union(cells, |cell| self.cell(cell), self.coordinates.len())

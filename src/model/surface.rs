@@ -85,18 +85,11 @@ impl Surface {
                 continue;
             }
             for (corners, members) in &borders[mesh.kind(cell).index()] {
-                let shares = |&other: &u32| {
-                    other != cell
-                        && corners[1..]
-                            .iter()
-                            .all(|&rank| mesh.cell(other).contains(&nodes[rank]))
-                        && is_solid(other)
-                };
                 let is_axis = hypothesis == Hypothesis::Axisymmetric
                     && corners
                         .iter()
                         .all(|&rank| mesh.position(nodes[rank])[0] <= near_axis);
-                if is_axis || mesh.cells_around(nodes[corners[0]]).iter().any(shares) {
+                if is_axis || mesh.cells_across(cell, corners).any(is_solid) {
                     continue;
                 }
                 let normal = outward_normal(mesh, cell, corners);

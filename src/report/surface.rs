@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::layout::{Layout, Support};
-use crate::model::mesh::{Entity, Mesh};
+use crate::model::mesh::Entity;
 use crate::model::side::{Fibre, Side};
 use crate::workspace::Assessment;
 
@@ -29,16 +29,6 @@ fn worse(assessment: &Assessment, one: Option<u32>, other: Option<u32>) -> Optio
     } else {
         one
     }
-}
-
-/// The cell on the other side of a face of a solid cell.
-fn neighbour(mesh: &Mesh, cell: u32, face: &[u32]) -> Option<u32> {
-    let is_across = |&&other: &&u32| {
-        other != cell
-            && mesh.kind(other).dimension() == 3
-            && face[1..].iter().all(|node| mesh.cell(other).contains(node))
-    };
-    mesh.cells_around(face[0]).iter().find(is_across).copied()
 }
 
 /// The worst point of a node or a cell, on top and below. At a node, only the sides count that
@@ -95,25 +85,19 @@ fn is_drawn(layout: &Layout, cell: u32) -> bool {
 
 pub fn skin(assessment: &Assessment) -> Vec<Triangle> {
     let mesh = &assessment.layout.mesh;
+    let is_solid = |cell: u32| mesh.kind(cell).dimension() == 3;
     let mut triangles = Vec::new();
     for cell in mesh
         .all(Entity::Cell)
         .filter(|&cell| is_drawn(&assessment.layout, cell))
     {
         for corners in mesh.kind(cell).faces() {
-            let face: [u32; 4] =
-                std::array::from_fn(|corner| mesh.cell(cell)[corners[corner % corners.len()]]);
-            if mesh.kind(cell).dimension() == 3
-                && neighbour(mesh, cell, &face[..corners.len()]).is_some()
-            {
+            if is_solid(cell) && mesh.cells_across(cell, corners).any(is_solid) {
                 continue;
             }
             for second in 1..corners.len() - 1 {
-                triangles.push(coloured(
-                    assessment,
-                    cell,
-                    [face[0], face[second], face[second + 1]],
-                ));
+                let nodes = [0, second, second + 1].map(|corner| mesh.cell(cell)[corners[corner]]);
+                triangles.push(coloured(assessment, cell, nodes));
             }
         }
     }
