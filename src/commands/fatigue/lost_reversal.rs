@@ -60,33 +60,25 @@ fn reverses(one: Tensor, other: Tensor) -> bool {
         && (one - other).norm() > LEAST_LOSS * one.norm()
 }
 
-/// `counted` holds `component` of the field `invariants`, such as SIEQ_ELGA, at every step of the
-/// result. There is no warning if the tensors are not to be had.
-pub fn lost_reversal(
-    result: &ResultSet,
-    invariants: &str,
-    counted: &History,
-    component: &str,
-    points: &[usize],
-) -> Option<Problem> {
+/// The tensors of which a result has the field `invariants`, such as SIEQ_ELGA, if they are to be
+/// had.
+pub fn tensors_behind(result: &ResultSet, invariants: &str) -> Option<History> {
     let name = match invariants.split_at_checked(4)? {
         ("SIEQ", support) => format!("SIGM{support}"),
         ("EPEQ", support) => format!("EPSI{support}"),
         ("EPMQ", support) => format!("EPME{support}"),
         _ => return None,
     };
-    let tensors = Deriver::new(result)
-        .input(&name, &result.all_steps())
-        .ok()?;
-    lost_reversal_in(&tensors, counted, component, points)
+    Deriver::new(result).input(&name, &result.all_steps()).ok()
 }
 
-/// The same, where the `tensors` are at hand.
-pub fn lost_reversal_in(
+/// `counted` holds the `component` of the `tensors`, and `values_at` gives it at a point.
+pub fn lost_reversal(
     tensors: &History,
     counted: &History,
     component: &str,
     points: &[usize],
+    values_at: impl Fn(usize) -> Result<Vec<f64>>,
 ) -> Option<Problem> {
     let mut largest = 0.0_f64;
     let mut reversals = Vec::new();
@@ -101,7 +93,7 @@ pub fn lost_reversal_in(
         let range = (deviator(one) - deviator(other)).norm();
         largest = largest.max(range);
         if reverses(deviator(one), deviator(other)) {
-            let values = counted.at_point(component, point).ok()?;
+            let values = values_at(point).ok()?;
             let highest = fatigue::largest(values.iter().copied());
             let seen = highest - fatigue::smallest(values.iter().copied());
             let is_lost = values[one] * values[other] > 0.0

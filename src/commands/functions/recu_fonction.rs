@@ -2,7 +2,7 @@
 //! result.
 
 use super::shape::{OWN, Tabulation, shape_keywords};
-use crate::commands::fatigue::lost_reversal::lost_reversal;
+use crate::commands::fatigue::lost_reversal::{lost_reversal, tensors_behind};
 use crate::commands::fatigue::warnings::plane_strains;
 use crate::commands::mesh::places::{Places, cell_keywords, node_keywords, sub_point};
 use crate::commands::prelude::*;
@@ -204,8 +204,12 @@ impl PointHistory {
         }
         let stored = steps.iter().map(|&step| result.steps.at(step).time);
         let values = history.at_point(&self.component, point)?;
-        if ws.survey.has_fatigue && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG") {
-            let warning = lost_reversal(result, field, &history, &self.component, &[point]);
+        if ws.survey.has_fatigue
+            && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG")
+            && let Some(tensors) = tensors_behind(result, field)
+        {
+            let values_at = |_| Ok(values.clone());
+            let warning = lost_reversal(&tensors, &history, &self.component, &[point], values_at);
             ws.journal.warn_all(Vec::from_iter(warning), self.span);
         }
         if !interpolates {

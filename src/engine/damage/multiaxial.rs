@@ -199,7 +199,7 @@ impl Pointwise for Multiaxial {
             },
             is_light: false,
             gathering: if is_periodic && self.histories.signals.is_none() {
-                0.4
+                0.5
             } else {
                 0.0
             },

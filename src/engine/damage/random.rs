@@ -4,7 +4,7 @@ use super::locality::LIGHT_READING;
 use super::{Finding, LawChoice, Part, Pointwise, Wanted};
 use crate::diagnostic::{Result, problem};
 use crate::engine::blocks::Demand;
-use crate::engine::field::History;
+use crate::engine::field::{History, Tensors};
 use crate::fatigue::life::Life;
 use crate::fatigue::random::LARGEST_LIKELY;
 use crate::fatigue::spectral::SpectralMoments;
@@ -29,6 +29,16 @@ pub struct RandomVibration {
     pub choice: LawChoice,
 }
 
+/// Fills the row of one coordinate. It is a constant, so that the loop computes no other.
+fn fill_row<const COORDINATE: usize>(stresses: &Tensors, rows: &mut [f64]) {
+    let stride = rows.len() / COORDINATES;
+    stresses.map(
+        &mut rows[COORDINATE * stride..][..stride],
+        #[inline(always)]
+        |stress| coordinates(stress)[COORDINATE],
+    );
+}
+
 impl RandomVibration {
     fn is_read_in_runs(&self) -> bool {
         self.layout().support == Support::Nodes && self.stresses.footprint() < LIGHT_READING
@@ -48,33 +58,11 @@ impl RandomVibration {
         rows.resize(self.stresses.steps() * COORDINATES * stride, 0.0);
         for (mode, rows) in rows.chunks_exact_mut(COORDINATES * stride).enumerate() {
             let stresses = reader.read_tensors(mode)?;
-            let mut rows = rows.chunks_exact_mut(stride);
-            let mut next = || rows.next().unwrap_or_default();
-            stresses.map(
-                next(),
-                #[inline(always)]
-                |stress| coordinates(stress)[0],
-            );
-            stresses.map(
-                next(),
-                #[inline(always)]
-                |stress| coordinates(stress)[1],
-            );
-            stresses.map(
-                next(),
-                #[inline(always)]
-                |stress| coordinates(stress)[2],
-            );
-            stresses.map(
-                next(),
-                #[inline(always)]
-                |stress| coordinates(stress)[3],
-            );
-            stresses.map(
-                next(),
-                #[inline(always)]
-                |stress| coordinates(stress)[4],
-            );
+            fill_row::<0>(&stresses, rows);
+            fill_row::<1>(&stresses, rows);
+            fill_row::<2>(&stresses, rows);
+            fill_row::<3>(&stresses, rows);
+            fill_row::<4>(&stresses, rows);
         }
         self.response.moments(rows, points, out);
         Ok(())

@@ -10,7 +10,7 @@ use crate::commands::fatigue::damage_keywords::{
 use crate::commands::fatigue::durability::{
     Durability, durability_keywords, repetitions_keyword, twice_the_mean,
 };
-use crate::commands::fatigue::lost_reversal::{lost_reversal, lost_reversal_in, suspects};
+use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects, tensors_behind};
 use crate::commands::fatigue::warnings::plane_strains;
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
@@ -21,6 +21,7 @@ use crate::engine::result::ResultKind;
 use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
 use crate::fatigue::vector::VectorLife;
+use crate::model::surface::Z;
 use crate::workspace::{Assessment, LifeUnit, Measure, Method};
 
 pub fn declaration() -> Vec<Item> {
@@ -143,22 +144,15 @@ impl Arguments {
             .zip(&self.duty.events)
             .find_map(|(event, keywords)| {
                 let component = event.equivalent()?.component();
-                match event
+                let of_structures = event
                     .history
                     .underlying_tensors()
-                    .filter(|_| self.duty.structures.are_given())
-                {
-                    Some(stresses) => {
-                        lost_reversal_in(&stresses, &event.history, component, &points)
-                    }
-                    None => lost_reversal(
-                        &keywords.result,
-                        &self.duty.option.invariants_name(),
-                        &event.history,
-                        component,
-                        &points,
-                    ),
-                }
+                    .filter(|_| self.duty.structures.are_given());
+                let invariants = self.duty.option.invariants_name();
+                let tensors =
+                    of_structures.or_else(|| tensors_behind(&keywords.result, &invariants))?;
+                let values_at = |point| event.at_point(point, Z);
+                lost_reversal(&tensors, &event.history, component, &points, values_at)
             })
     }
 
