@@ -30,6 +30,10 @@ class Concept:
     def __repr__(self) -> str:
         return f"<{self.name}, {self._handle.noun()}>"
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Concept:
+        """A copy of some keywords names the same concepts."""
+        return self
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not name.isidentifier():
             raise AttributeError(name)

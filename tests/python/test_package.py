@@ -1,6 +1,7 @@
 """The Python package, against the program and against NumPy."""
 
 import contextlib
+import copy
 import io
 import json
 import math
@@ -85,6 +86,11 @@ class Package(Case):
         self.close((damage + 2 * damage).values("DOMA")[:8], 3e-12 * amplitudes[:8] ** 3)
         self.assertEqual((damage.name, damage.components), ("unnamed", ["DOMA"]))
         self.assertEqual((damage.hot_spots[0].place, damage.hot_spots[0].groups), ("node N8", ["ALL"]))
+
+    def test_keywords_can_be_copied(self):
+        stress = dommage.result_from_arrays(medfile.CORNERS, CUBE, reversed_tension(np.full(8, 100.0)))
+        keywords = copy.deepcopy({"MATER": basquin()})
+        self.close(cumulative(stress, **keywords).values("DOMA"), 1e-6)
 
     def test_arrays_that_do_not_fit_are_refused(self):
         fields = reversed_tension(np.ones(8))

@@ -4,7 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::field_names::{DERIVED, is_derived};
-use super::setting::{SettingKeywords, characteristics_keyword};
+use super::setting::{SettingKeywords, characteristics_keyword, source_kind};
 use super::steps::{StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::mesh::places::{Places, cell_keywords};
@@ -79,12 +79,7 @@ pub const CALC_CHAMP: Command = Command {
             ),
         ]
     },
-    returns: |args| {
-        Some(
-            args.concept("RESULTAT")
-                .map_or(K::Unknown, |result| result.kind),
-        )
-    },
+    returns: |args| Some(source_kind(args)),
     rules,
     run,
     ..Command::BASE
@@ -178,9 +173,7 @@ impl WantedFields {
 }
 
 fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
-    let kind = args
-        .concept("RESULTAT")
-        .map_or(K::Unknown, |result| result.kind);
+    let kind = source_kind(args);
     let has_no_damage = matches!(kind, K::Result(kind) if kind != ResultKind::Nonlinear);
     let Some(wanted) = args
         .parse_partly::<WantedFields>()

@@ -1,6 +1,7 @@
 //! EXTR_RESU: some steps and some fields of a result.
 
 use super::field_names::{field_name, is_primary};
+use super::setting::source_kind;
 use super::steps::{SELECTORS, Selector, StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::prelude::*;
@@ -34,12 +35,7 @@ pub const EXTR_RESU: Command = Command {
             foreign("RESTREINT"),
         ]
     },
-    returns: |args| {
-        Some(
-            args.concept("RESULTAT")
-                .map_or(K::Unknown, |result| result.kind),
-        )
-    },
+    returns: |args| Some(source_kind(args)),
     run,
     ..Command::BASE
 };

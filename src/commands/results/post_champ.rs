@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::setting::source_kind;
 use super::steps::{StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::mesh::places::{Places, cell_keywords};
@@ -41,12 +42,7 @@ pub const POST_CHAMP: Command = Command {
             foreign("EXTR_TUYAU EXTR_PMF COQU_EXCENT"),
         ]
     },
-    returns: |args| {
-        Some(
-            args.concept("RESULTAT")
-                .map_or(K::Unknown, |result| result.kind),
-        )
-    },
+    returns: |args| Some(source_kind(args)),
     run,
     ..Command::BASE
 };

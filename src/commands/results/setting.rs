@@ -19,6 +19,12 @@ pub fn kind_of(args: &Args) -> Option<K> {
     Some(kind.map_or(K::Unknown, K::Result))
 }
 
+/// The type of RESULTAT, which a result made from it keeps.
+pub fn source_kind(args: &Args) -> K {
+    args.concept("RESULTAT")
+        .map_or(K::Unknown, |result| result.kind)
+}
+
 #[derive(Deserialize)]
 pub struct SettingKeywords {
     #[serde(rename = "MODELE")]
