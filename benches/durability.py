@@ -24,8 +24,8 @@ VARIANTS = {
 }
 
 
-def write_variant(root: Path, name: str, size: float) -> Path:
+def write_variant(root: Path, name: str) -> Path:
     curve, equivalent, keywords = VARIANTS[name]
     text = (STUDIES / "service_rainflow.comm").read_text().replace(TABLE, curve).replace("PRIN_ABS", equivalent)
     text = text.replace(f"{WOHLER}, ", "").replace("CORR_SIGM_MOYE='GOODMAN'", keywords)
-    return write_part(root, "service_variant", size, text)
+    return write_part(root, "service_variant", text=text)

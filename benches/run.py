@@ -17,7 +17,7 @@ from benches.durability import VARIANTS, write_variant
 from benches.inputs import RESULTS, STUDIES, write_signal, write_study
 from benches.long_signals import CALCULATIONS, write_long
 from benches.package import SCRIPT, counting_seconds
-from benches.part import COARSE, FINE, write_part
+from benches.part import COARSE, write_part
 from benches.shaker import flife_seconds, write_shaker
 from benches.shells import write_shells
 
@@ -110,14 +110,14 @@ def shells(bench: Bench) -> None:
     print(f"A step of a shell's history costs {costs[0] / costs[1]:.2f} times a solid's.")
 
 
-def durability(bench: Bench, size: float = FINE) -> None:
+def durability(bench: Bench) -> None:
+    """The studies take turns, and each keeps its faster run, since the ratios are finer than the noise."""
+    turns = [{name: bench.run(write_variant(bench.folder, name), runs=1) for name in VARIANTS} for _ in range(2)]
+    best = {name: min((turn[name] for turn in turns), key=lambda run: run.seconds) for name in VARIANTS}
     print("| study | time | memory | against the table; PLAN_CRIT against PEAU |")
     print("| --- | --- | --- | --- |")
-    seconds = {}
-    for name in VARIANTS:
-        ours = bench.run(write_variant(bench.folder, name, size), runs=1)
-        seconds[name] = ours.seconds
-        ratio = ours.seconds / seconds["PEAU" if name == "PLAN_CRIT" else "table"]
+    for name, ours in best.items():
+        ratio = ours.seconds / best["PEAU" if name == "PLAN_CRIT" else "table"].seconds
         print(f"| {name} | {ours.seconds:.1f} s | {ours.megabytes:.0f} MB | {ratio:.2f}× |")
 
 

@@ -1,6 +1,6 @@
 //! Where the data came from: the materials, the loads, the files and the study's text.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::calculation::keyword_list;
 use super::html::{element, table, titled};
@@ -60,8 +60,8 @@ fn checksum(path: &Path) -> std::io::Result<[String; 2]> {
     ])
 }
 
-fn files(record: &Record) -> String {
-    let row = |path: &std::path::PathBuf| {
+fn files(inputs: &[PathBuf]) -> String {
+    let row = |path: &PathBuf| {
         let [size, sum] =
             checksum(path).unwrap_or_else(|error| ["-".into(), format!("not readable: {error}")]);
         [path.display().to_string(), size, sum]
@@ -69,8 +69,18 @@ fn files(record: &Record) -> String {
     table(
         "files",
         ["file", "bytes", "BLAKE3 checksum"],
-        record.inputs.iter().map(row),
+        inputs.iter().map(row),
     )
+}
+
+/// The table of the `inputs`, which are read through while `work` runs, and what that gives.
+pub fn files_during<T>(inputs: &[PathBuf], work: impl FnOnce() -> T) -> (String, T) {
+    std::thread::scope(|scope| {
+        let reader = std::thread::Builder::new().spawn_scoped(scope, || files(inputs));
+        let outcome = work();
+        let table = reader.ok().and_then(|reader| reader.join().ok());
+        (table.unwrap_or_else(|| files(inputs)), outcome)
+    })
 }
 
 fn texts(record: &Record, sources: &Sources) -> String {
@@ -97,7 +107,7 @@ fn texts(record: &Record, sources: &Sources) -> String {
 }
 
 /// `calls` are those of the results that are shown.
-pub fn section(record: &Record, sources: &Sources, calls: &[&Derivation]) -> String {
+pub fn section(record: &Record, sources: &Sources, calls: &[&Derivation], files: String) -> String {
     let all = Derivation::ancestors(calls.iter().copied());
     let of_materials = all
         .iter()
@@ -119,7 +129,7 @@ pub fn section(record: &Record, sources: &Sources, calls: &[&Derivation]) -> Str
     [
         titled("h2", "Materials", &concepts(&materials)),
         titled("h2", "Models, loads and signals", &concepts(&loads)),
-        titled("h2", "Inputs", &(files(record) + &element("p", &run))),
+        titled("h2", "Inputs", &(files + &element("p", &run))),
         titled("h2", "The study", &texts(record, sources)),
     ]
     .concat()

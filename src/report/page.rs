@@ -167,10 +167,10 @@ pub fn html(record: &Record, sources: &Sources) -> String {
     let assessments = &record.assessments[..record.assessments.len().min(MOST_SECTIONS)];
     let rankings = &rankings[..rankings.len().min(MOST_SECTIONS)];
     let mut budget = Budget::new(assessments.len(), rankings.len());
-    let mut sections: String = assessments
-        .iter()
-        .map(|assessment| fields::section(assessment, &mut budget))
-        .collect();
+    let (files, mut sections) = origins::files_during(&record.inputs, || {
+        let section = |assessment| fields::section(assessment, &mut budget);
+        assessments.iter().map(section).collect::<String>()
+    });
     sections.extend(rankings.iter().map(|ranking| ranking.section(&mut budget)));
 
     let at_points = rankings
@@ -215,7 +215,7 @@ pub fn html(record: &Record, sources: &Sources) -> String {
         &verdict,
         &warnings(record, sources, &methods),
         &sections,
-        &origins::section(record, sources, &calls),
+        &origins::section(record, sources, &calls, files),
         concat!(
             "<script>\n",
             include_str!("viewer.js"),
