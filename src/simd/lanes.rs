@@ -95,10 +95,10 @@ impl DerefMut for Buffer {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reals<S: Simd>(S, S::f64s);
+pub struct Reals<S: Simd>(pub(super) S, pub(super) S::f64s);
 
 #[derive(Clone, Copy)]
-pub struct Mask<S: Simd>(S, S::m64s);
+pub struct Mask<S: Simd>(pub(super) S, pub(super) S::m64s);
 
 macro_rules! binary {
     ($($kind:ident: $trait:ident $method:ident $simd:ident;)*) => {$(
@@ -186,39 +186,6 @@ impl<S: Simd> Reals<S> {
         )
     }
 
-    /// The first and the second values of a pair for each lane.
-    #[inline(always)]
-    pub fn load_pairs(simd: S, values: &[f64], at: usize) -> [Self; 2] {
-        let both = [
-            Self::load(simd, values, at).1,
-            Self::load(simd, values, at + S::F64_LANES).1,
-        ];
-        #[cfg(target_arch = "x86_64")]
-        if let Some(wide) = (&simd as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>() {
-            let [front, back] = [bytemuck::cast(both[0]), bytemuck::cast(both[1])];
-            let firsts = bytemuck::cast([0_u64, 2, 4, 6, 8, 10, 12, 14]);
-            let seconds = bytemuck::cast([1_u64, 3, 5, 7, 9, 11, 13, 15]);
-            return [
-                Self(
-                    simd,
-                    bytemuck::cast(wide.avx512f._mm512_permutex2var_pd(front, firsts, back)),
-                ),
-                Self(
-                    simd,
-                    bytemuck::cast(wide.avx512f._mm512_permutex2var_pd(front, seconds, back)),
-                ),
-            ];
-        }
-        let mut halves = [[0.0; WIDEST]; 2];
-        for (index, &value) in bytemuck::cast_slice::<_, f64>(&both).iter().enumerate() {
-            halves[index % 2][index / 2] = value;
-        }
-        [
-            Self::load(simd, &halves[0], 0),
-            Self::load(simd, &halves[1], 0),
-        ]
-    }
-
     /// The lanes past the end of `values` are zero.
     #[inline(always)]
     pub fn load_padded(simd: S, values: &[f64], at: usize) -> Self {
@@ -271,25 +238,6 @@ impl<S: Simd> Reals<S> {
     #[inline(always)]
     pub fn smallest(self) -> f64 {
         self.0.reduce_min_f64s(self.1)
-    }
-
-    /// Stores the lanes whose bit is set, side by side from `at`. It may overwrite a whole vector
-    /// there.
-    #[inline(always)]
-    pub fn store_selected(self, bits: u32, values: &mut [f64], at: usize) {
-        let out = &mut values[at..at + S::F64_LANES];
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = (&self.0 as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>() {
-            let packed = simd
-                .avx512f
-                ._mm512_maskz_compress_pd(bits as u8, bytemuck::cast(self.1));
-            return out.copy_from_slice(&bytemuck::cast::<_, [f64; 8]>(packed));
-        }
-        let mut next = 0;
-        for (lane, &value) in self.lanes().iter().enumerate() {
-            out[next % S::F64_LANES] = value;
-            next += (bits >> lane & 1) as usize;
-        }
     }
 
     /// The natural logarithm of positive, normal numbers.
@@ -363,17 +311,6 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn select(self, if_set: Reals<S>, if_clear: Reals<S>) -> Reals<S> {
         Reals(self.0, self.0.select_f64s(self.1, if_set.1, if_clear.1))
-    }
-
-    /// One bit for each lane, the first lane lowest.
-    #[inline(always)]
-    pub fn bits(self) -> u32 {
-        match bytemuck::bytes_of(&self.1) {
-            &[bits] => bits.into(),
-            bytes => (0..S::F64_LANES).fold(0, |bits, lane| {
-                bits | u32::from(bytes[8 * lane] & 1) << lane
-            }),
-        }
     }
 }
 
