@@ -200,6 +200,15 @@ impl<S: Simd> Reals<S> {
         values[at..at + S::F64_LANES].copy_from_slice(self.lanes());
     }
 
+    /// The lanes past the end of `values` are left out.
+    #[inline(always)]
+    pub fn store_clipped(self, values: &mut [f64], at: usize) {
+        if at + S::F64_LANES <= values.len() {
+            return self.store(values, at);
+        }
+        self.0.partial_store_f64s(&mut values[at..], self.1);
+    }
+
     #[inline(always)]
     pub fn lanes(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))
@@ -311,6 +320,11 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn select(self, if_set: Reals<S>, if_clear: Reals<S>) -> Reals<S> {
         Reals(self.0, self.0.select_f64s(self.1, if_set.1, if_clear.1))
+    }
+
+    #[inline(always)]
+    pub fn is_full(self) -> bool {
+        self.bits() == live_lanes::<S>(usize::MAX)
     }
 }
 

@@ -11,6 +11,10 @@ use crate::model::tensor::{
 use crate::simd::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lanes};
 use crate::simd::vectorised;
 
+/// A principal value is one long chain of operations, of which a processor cannot overlap two. So
+/// it is cut into three stages, and each is run over this many vectors.
+const STRETCH: usize = 16;
+
 /// Where two principal values are close, they are good to this share of the deviator.
 const CLOSE_ROOTS_ERROR: f64 = 1e-6;
 
@@ -64,22 +68,54 @@ impl<S: Simd> LaneTensors<S> {
             .select(-magnitude, magnitude)
     }
 
-    /// From the deviator's cubic, with the lanes where it is accurate.
     #[inline(always)]
-    fn largest_principal(self) -> (Reals<S>, Mask<S>) {
+    fn cubic(self) -> Cubic<S> {
         let [xx, yy, zz, d, e, f] = self.0;
-        let zero = xx.all(0.0);
         let mean = self.trace() * (1.0 / 3.0);
         let scale = self.von_mises() * (1.0 / 3.0);
         let [a, b, c] = [xx - mean, yy - mean, zz - mean];
         let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e))
             / (scale * scale * scale);
+        Cubic {
+            mean,
+            scale,
+            determinant,
+        }
+    }
 
-        let far = (determinant.abs() - xx.all(1.0)).polynomial(&FAR_ROOT);
-        let gap = xx.all(4.0) - far * far;
+    #[inline(always)]
+    fn rows(self) -> [[f64; WIDEST]; 6] {
+        let mut rows = [[0.0; WIDEST]; 6];
+        for (row, component) in rows.iter_mut().zip(self.0) {
+            component.store(row, 0);
+        }
+        rows
+    }
+}
+
+/// The principal values of a tensor are `mean + scale · t`, where t³ − 3t = `determinant`.
+#[derive(Clone, Copy)]
+struct Cubic<S: Simd> {
+    mean: Reals<S>,
+    scale: Reals<S>,
+    determinant: Reals<S>,
+}
+
+impl<S: Simd> Cubic<S> {
+    #[inline(always)]
+    fn far_root(self) -> Reals<S> {
+        (self.determinant.abs() - self.mean.all(1.0)).polynomial(&FAR_ROOT)
+    }
+
+    /// The principal value of the largest size, with the lanes where it is accurate.
+    #[inline(always)]
+    fn largest_principal(self, far: Reals<S>) -> (Reals<S>, Mask<S>) {
+        let Self { mean, scale, .. } = self;
+        let zero = far.all(0.0);
+        let gap = far.all(4.0) - far * far;
         let opposite = far * -0.5 - (gap.max(zero) * 0.75).sqrt();
 
-        let is_far_lowest = determinant.below(zero);
+        let is_far_lowest = self.determinant.below(zero);
         let lowest = mean + scale * is_far_lowest.select(-far, opposite);
         let highest = mean + scale * is_far_lowest.select(-opposite, far);
         let value = (highest * (1.0 + TIE))
@@ -88,63 +124,83 @@ impl<S: Simd> LaneTensors<S> {
 
         // Two close roots spoil each other, and not the far one.
         let lead = is_far_lowest.select(-(lowest + highest), lowest + highest);
-        let is_settled = xx.all(CLOSE_ROOTS).below(gap) | (scale * CLOSE_ROOTS_ERROR).below(lead);
-        let has_usual_size = xx.all(SMALLEST_DEVIATOR).below(scale)
-            & scale.below(xx.all(LARGEST_DEVIATOR))
+        let is_settled = far.all(CLOSE_ROOTS).below(gap) | (scale * CLOSE_ROOTS_ERROR).below(lead);
+        let has_usual_size = far.all(SMALLEST_DEVIATOR).below(scale)
+            & scale.below(far.all(LARGEST_DEVIATOR))
             & (mean.abs() * SMALLEST_SHARE).below(scale);
         (value, is_settled & has_usual_size)
     }
+}
 
-    /// Stores `value` of each tensor from `at` on. The first `live` lanes count.
-    #[inline(always)]
-    fn store(self, value: EquivalentValue, live: usize, out: &mut [f64], at: usize) {
-        match value {
-            EquivalentValue::SignedStress => self.signed(self.von_mises()).store(out, at),
-            EquivalentValue::SignedStrain => {
-                self.signed(self.von_mises() * (2.0 / 3.0)).store(out, at)
-            }
-            EquivalentValue::LargestPrincipal => {
-                let (principal, is_accurate) = self.largest_principal();
-                principal.store(out, at);
-                let doubtful = !is_accurate.bits() & live_lanes::<S>(live);
-                if doubtful != 0 {
-                    let mut rows = [[0.0; WIDEST]; 6];
-                    for (row, component) in rows.iter_mut().zip(self.0) {
-                        component.store(row, 0);
-                    }
-                    mend(value, &rows, doubtful, &mut out[at..]);
-                }
+/// Fills `out` with `value` of the tensors that `tensors_at` gives from each place on.
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    value: EquivalentValue,
+    out: &mut [f64],
+    tensors_at: impl Fn(usize) -> LaneTensors<S>,
+) {
+    let share = match value {
+        EquivalentValue::SignedStress => 1.0,
+        EquivalentValue::SignedStrain => 2.0 / 3.0,
+        EquivalentValue::LargestPrincipal => return fill_principals(simd, out, tensors_at),
+    };
+    for at in (0..out.len()).step_by(S::F64_LANES) {
+        let tensors = tensors_at(at);
+        tensors
+            .signed(tensors.von_mises() * share)
+            .store_clipped(out, at);
+    }
+}
+
+#[inline(always)]
+fn fill_principals<S: Simd>(
+    simd: S,
+    out: &mut [f64],
+    tensors_at: impl Fn(usize) -> LaneTensors<S>,
+) {
+    let zero = Reals::splat(simd, 0.0);
+    let mut cubics = [LaneTensors([zero; 6]).cubic(); STRETCH];
+    let mut far_roots = [zero; STRETCH];
+    for (stretch, out) in out.chunks_mut(STRETCH * S::F64_LANES).enumerate() {
+        let first = stretch * STRETCH * S::F64_LANES;
+        let vectors = out.len().div_ceil(S::F64_LANES);
+        for (index, cubic) in cubics[..vectors].iter_mut().enumerate() {
+            *cubic = tensors_at(first + index * S::F64_LANES).cubic();
+        }
+        for (far, cubic) in far_roots.iter_mut().zip(&cubics[..vectors]) {
+            *far = cubic.far_root();
+        }
+        for (index, (cubic, &far)) in cubics[..vectors].iter().zip(&far_roots).enumerate() {
+            let at = index * S::F64_LANES;
+            let (principal, is_accurate) = cubic.largest_principal(far);
+            principal.store_clipped(out, at);
+            let doubtful = !is_accurate.bits() & live_lanes::<S>(out.len() - at);
+            if doubtful != 0 {
+                mend(&tensors_at(first + at).rows(), doubtful, &mut out[at..]);
             }
         }
     }
 }
 
-/// Gives the lanes whose bit is set their value by the reference.
+/// Gives the lanes whose bit is set their largest principal value by the reference.
 #[cold]
-fn mend(value: EquivalentValue, rows: &[[f64; WIDEST]; 6], lanes: u32, out: &mut [f64]) {
+fn mend(rows: &[[f64; WIDEST]; 6], lanes: u32, out: &mut [f64]) {
     for lane in (0..WIDEST).filter(|lane| lanes >> lane & 1 == 1) {
-        out[lane] = value.of(Tensor(rows.map(|row| row[lane])));
+        out[lane] = EquivalentValue::LargestPrincipal.of(Tensor(rows.map(|row| row[lane])));
     }
 }
 
 /// `value` of each tensor of `rows`, which hold one component each.
 pub fn equivalents(on: Instructions, value: EquivalentValue, rows: [&[f64]; 6], out: &mut [f64]) {
     with_lanes!(on, (simd, value: EquivalentValue = value, rows: [&'a [f64]; 6] = rows, out: &'a mut [f64] = out) -> () {
-        let mut tensors = LaneTensors([Reals::splat(simd, 0.0); 6]);
-        let whole = out.len() - out.len() % S::F64_LANES;
-        for at in (0..whole).step_by(S::F64_LANES) {
+        fill(simd, value, out, #[inline(always)] |at| {
+            let mut tensors = LaneTensors([Reals::splat(simd, 0.0); 6]);
             for (component, row) in tensors.0.iter_mut().zip(rows) {
-                *component = Reals::load(simd, row, at);
+                *component = Reals::load_padded(simd, row, at);
             }
-            tensors.store(value, S::F64_LANES, out, at);
-        }
-        let rest = out.len() - whole;
-        let mut padded = [0.0; WIDEST];
-        for (component, row) in tensors.0.iter_mut().zip(rows) {
-            *component = Reals::load_padded(simd, &row[..out.len()], whole);
-        }
-        tensors.store(value, rest, &mut padded, 0);
-        out[whole..].copy_from_slice(&padded[..rest]);
+            tensors
+        });
     });
 }
 
@@ -175,10 +231,9 @@ pub fn summed_history(
     out: &mut Vec<f64>,
 ) {
     let first = out.len();
-    out.resize(first + signals.steps().next_multiple_of(WIDEST), 0.0);
+    out.resize(first + signals.steps(), 0.0);
     with_lanes!(on, (simd, signals: &'a Signals = signals, value: EquivalentValue = value, units: &'a [Tensor] = units, out: &'a mut [f64] = &mut out[first..]) -> () {
-        let steps = signals.steps();
-        for at in (0..steps).step_by(S::F64_LANES) {
+        fill(simd, value, out, #[inline(always)] |at| {
             let mut sum = LaneTensors([Reals::splat(simd, 0.0); 6]);
             for ((scale, samples), unit) in signals.loads().iter().zip(units) {
                 let factor = Reals::load_padded(simd, samples, at) * *scale;
@@ -186,10 +241,9 @@ pub fn summed_history(
                     *sum = *sum + factor * component;
                 }
             }
-            sum.store(value, steps - at, out, at);
-        }
+            sum
+        });
     });
-    out.truncate(first + signals.steps());
 }
 
 #[cfg(test)]
@@ -215,7 +269,7 @@ mod tests {
         #[test]
         fn a_sum_along_time_and_a_row_of_points_agree_with_the_reference(
             units in prop::array::uniform2(tensors()),
-            factors in prop::collection::vec([prop_oneof![Just(0.0), -2.0..2.0], prop_oneof![Just(0.0), -2.0..2.0]], 1..30),
+            factors in prop::collection::vec([prop_oneof![Just(0.0), -2.0..2.0], prop_oneof![Just(0.0), -2.0..2.0]], 1..300),
         ) {
             let signals = Signals::new([0, 1].map(|load| (1.0, factors.iter().map(|pair| pair[load]).collect::<Vec<_>>().into())).into());
             let sums: Vec<Tensor> = factors.iter().map(|&[a, b]| units[0] * a + units[1] * b).collect();

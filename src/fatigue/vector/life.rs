@@ -7,7 +7,7 @@ use crate::diagnostic::Result;
 use crate::fatigue::life::{Life, NO_DAMAGE, SAMPLED_LIVES};
 use crate::fatigue::power_laws::PowerLaw;
 use crate::model::curve::{Extension, Scale};
-use crate::simd::lanes::{Instructions, Reals, live_lanes, with_lanes};
+use crate::simd::lanes::{Instructions, Mask, Reals, live_lanes, with_lanes};
 
 /// A power law is read by vectors between these amplitudes.
 const TINY: f64 = 1e-300;
@@ -166,42 +166,55 @@ impl Lines {
         }
     }
 
+    /// The lanes before the first segment, and those that are on no segment.
     #[inline(always)]
-    fn damage<S: Simd>(&self, amplitude: Reals<S>) -> Reals<S> {
-        let one = amplitude.all(1.0);
-        let unknown = amplitude.all(f64::NAN);
-        let first = self.segments[0];
-        let is_left = amplitude.below(amplitude.all(first.start));
-        let is_outside = is_left | !amplitude.at_most(amplitude.all(self.last));
-        let mut damage = unknown;
+    fn outside<S: Simd>(&self, amplitude: Reals<S>) -> (Mask<S>, Mask<S>) {
+        let is_left = amplitude.below(amplitude.all(self.segments[0].start));
+        (
+            is_left,
+            is_left | !amplitude.at_most(amplitude.all(self.last)),
+        )
+    }
+
+    /// The life in the axes of the curve, in the lanes that are on a segment.
+    #[inline(always)]
+    fn ordinate<S: Simd>(&self, amplitude: Reals<S>) -> Reals<S> {
         // Below an endurance limit, which is where most cycles of a real part are, no logarithm is
         // needed.
-        if is_outside.bits() != live_lanes::<S>(usize::MAX) {
-            let y = if let Some((coefficients, scale)) = &self.cubic {
-                (amplitude * *scale).ln().polynomial(coefficients)
-            } else {
-                let mut intercept = one.all(first.intercept);
-                let mut slope = one.all(first.slope);
-                for segment in &self.segments[1..] {
-                    let is_reached = one.all(segment.start).at_most(amplitude);
-                    intercept = is_reached.select(one.all(segment.intercept), intercept);
-                    slope = is_reached.select(one.all(segment.slope), slope);
-                }
-                slope.mul_add(
-                    if self.log_x {
-                        amplitude.ln()
-                    } else {
-                        amplitude
-                    },
-                    intercept,
-                )
-            };
-            damage = if self.log_y {
-                y.abs().below(one.all(700.0)).select((-y).exp(), unknown)
-            } else {
-                one.all(0.0).below(y).select(one / y, unknown)
-            };
+        if self.outside(amplitude).1.is_full() {
+            return amplitude;
         }
+        if let Some((coefficients, scale)) = &self.cubic {
+            return (amplitude * *scale).ln().polynomial(coefficients);
+        }
+        let mut intercept = amplitude.all(self.segments[0].intercept);
+        let mut slope = amplitude.all(self.segments[0].slope);
+        for segment in &self.segments[1..] {
+            let is_reached = amplitude.all(segment.start).at_most(amplitude);
+            intercept = is_reached.select(amplitude.all(segment.intercept), intercept);
+            slope = is_reached.select(amplitude.all(segment.slope), slope);
+        }
+        let x = if self.log_x {
+            amplitude.ln()
+        } else {
+            amplitude
+        };
+        slope.mul_add(x, intercept)
+    }
+
+    /// `y` is the [`Self::ordinate`] of the amplitude.
+    #[inline(always)]
+    fn damage<S: Simd>(&self, amplitude: Reals<S>, y: Reals<S>) -> Reals<S> {
+        let one = amplitude.all(1.0);
+        let unknown = amplitude.all(f64::NAN);
+        let (is_left, is_outside) = self.outside(amplitude);
+        let damage = if is_outside.is_full() {
+            unknown
+        } else if self.log_y {
+            y.abs().below(one.all(700.0)).select((-y).exp(), unknown)
+        } else {
+            one.all(0.0).below(y).select(one / y, unknown)
+        };
         if is_outside.bits() == 0 {
             return damage;
         }
@@ -246,9 +259,13 @@ impl VectorLife {
         let is_complete = match (&self.lines, &self.life) {
             (Some(lines), _) => {
                 with_lanes!(on, (simd, lines: &'a Lines = lines, amplitudes: &'a [f64] = amplitudes, out: &'a mut [f64] = out, count: usize = count) -> bool {
+                    // In two loops, the processor overlaps the long chains of several vectors.
+                    for at in (0..count).step_by(S::F64_LANES) {
+                        lines.ordinate(Reals::load(simd, amplitudes, at)).store(out, at);
+                    }
                     let mut unknown = 0;
                     for at in (0..count).step_by(S::F64_LANES) {
-                        let damage = lines.damage(Reals::load(simd, amplitudes, at));
+                        let damage = lines.damage(Reals::load(simd, amplitudes, at), Reals::load(simd, out, at));
                         damage.store(out, at);
                         unknown |= !damage.equals(damage).bits() & live_lanes::<S>(count - at);
                     }
