@@ -12,7 +12,7 @@ use crate::simd::lanes::{Instructions, Mask, Reals, WIDEST, live_lanes, with_lan
 use crate::simd::vectorised;
 
 /// A principal value is one long chain of operations, of which a processor cannot overlap two. So
-/// it is cut into three stages, and each is run over this many vectors.
+/// it is cut into stages, and each is run over this many vectors.
 const STRETCH: usize = 16;
 
 /// Where two principal values are close, they are good to this share of the deviator.
@@ -55,10 +55,10 @@ impl<S: Simd> LaneTensors<S> {
     }
 
     #[inline(always)]
-    fn von_mises(self) -> Reals<S> {
+    fn von_mises_squared(self) -> Reals<S> {
         let [xx, yy, zz, xy, xz, yz] = self.0;
         let normal = (xx - yy) * (xx - yy) + (yy - zz) * (yy - zz) + (zz - xx) * (zz - xx);
-        (normal * 0.5 + (xy * xy + xz * xz + yz * yz) * 3.0).sqrt()
+        normal * 0.5 + (xy * xy + xz * xz + yz * yz) * 3.0
     }
 
     #[inline(always)]
@@ -69,17 +69,14 @@ impl<S: Simd> LaneTensors<S> {
     }
 
     #[inline(always)]
-    fn cubic(self) -> Cubic<S> {
+    fn invariants(self) -> Invariants<S> {
         let [xx, yy, zz, d, e, f] = self.0;
         let mean = self.trace() * (1.0 / 3.0);
-        let scale = self.von_mises() * (1.0 / 3.0);
         let [a, b, c] = [xx - mean, yy - mean, zz - mean];
-        let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e))
-            / (scale * scale * scale);
-        Cubic {
+        Invariants {
             mean,
-            scale,
-            determinant,
+            von_mises_squared: self.von_mises_squared(),
+            determinant: a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e),
         }
     }
 
@@ -90,6 +87,26 @@ impl<S: Simd> LaneTensors<S> {
             component.store(row, 0);
         }
         rows
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Invariants<S: Simd> {
+    mean: Reals<S>,
+    von_mises_squared: Reals<S>,
+    /// Of the deviator.
+    determinant: Reals<S>,
+}
+
+impl<S: Simd> Invariants<S> {
+    #[inline(always)]
+    fn cubic(self) -> Cubic<S> {
+        let scale = self.von_mises_squared.sqrt() * (1.0 / 3.0);
+        Cubic {
+            mean: self.mean,
+            scale,
+            determinant: self.determinant / (scale * scale * scale),
+        }
     }
 }
 
@@ -148,7 +165,7 @@ fn fill<S: Simd>(
     for at in (0..out.len()).step_by(S::F64_LANES) {
         let tensors = tensors_at(at);
         tensors
-            .signed(tensors.von_mises() * share)
+            .signed(tensors.von_mises_squared().sqrt() * share)
             .store_clipped(out, at);
     }
 }
@@ -160,13 +177,17 @@ fn fill_principals<S: Simd>(
     tensors_at: impl Fn(usize) -> LaneTensors<S>,
 ) {
     let zero = Reals::splat(simd, 0.0);
-    let mut cubics = [LaneTensors([zero; 6]).cubic(); STRETCH];
+    let mut invariants = [LaneTensors([zero; 6]).invariants(); STRETCH];
+    let mut cubics = [invariants[0].cubic(); STRETCH];
     let mut far_roots = [zero; STRETCH];
     for (stretch, out) in out.chunks_mut(STRETCH * S::F64_LANES).enumerate() {
         let first = stretch * STRETCH * S::F64_LANES;
         let vectors = out.len().div_ceil(S::F64_LANES);
-        for (index, cubic) in cubics[..vectors].iter_mut().enumerate() {
-            *cubic = tensors_at(first + index * S::F64_LANES).cubic();
+        for (index, invariants) in invariants[..vectors].iter_mut().enumerate() {
+            *invariants = tensors_at(first + index * S::F64_LANES).invariants();
+        }
+        for (cubic, invariants) in cubics.iter_mut().zip(&invariants[..vectors]) {
+            *cubic = invariants.cubic();
         }
         for (far, cubic) in far_roots.iter_mut().zip(&cubics[..vectors]) {
             *far = cubic.far_root();
