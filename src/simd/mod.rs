@@ -2,7 +2,7 @@
 //! explicit vectors in `lanes`.
 
 pub mod lanes;
-mod shuffles;
+pub mod shuffles;
 
 /// Runs `work`, which must be marked `#[inline(always)]`. The bound `FnOnce` matters: a closure of
 /// another kind is called through a shim, which is compiled for the baseline instructions only.

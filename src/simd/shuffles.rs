@@ -14,19 +14,30 @@ fn as_set<T: Simd>(simd: impl Simd) -> Option<T> {
     (&simd as &dyn std::any::Any).downcast_ref().copied()
 }
 
+/// For each byte, the places of its bits that are set.
+pub static SET_BITS: [[u32; WIDEST]; 256] = {
+    let mut table = [[0; WIDEST]; 256];
+    let mut entry = 0;
+    while entry < 256 * WIDEST {
+        let byte = entry / WIDEST;
+        let bit = entry % WIDEST;
+        if byte >> bit & 1 == 1 {
+            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        }
+        entry += 1;
+    }
+    table
+};
+
 /// For each choice among four lanes, the 32-bit halves of those that are chosen.
 #[cfg(target_arch = "x86_64")]
 static CHOSEN_HALVES: [[u32; 8]; 16] = {
     let mut table = [[0; 8]; 16];
     let mut entry = 0;
-    while entry < 16 * 4 {
-        let choice = entry / 4;
-        let lane = entry % 4;
-        if choice >> lane & 1 == 1 {
-            let rank = (choice & ((1 << lane) - 1_usize)).count_ones() as usize;
-            table[choice][2 * rank] = 2 * lane as u32;
-            table[choice][2 * rank + 1] = 2 * lane as u32 + 1;
-        }
+    while entry < 16 * 8 {
+        let choice = entry / 8;
+        let half = entry % 8;
+        table[choice][half] = 2 * SET_BITS[choice][half / 2] + half as u32 % 2;
         entry += 1;
     }
     table

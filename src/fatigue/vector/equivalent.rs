@@ -214,6 +214,7 @@ fn mend(rows: &[[f64; WIDEST]; 6], lanes: u32, out: &mut [f64]) {
 
 /// `value` of each tensor of `rows`, which hold one component each.
 pub fn equivalents(on: Instructions, value: EquivalentValue, rows: [&[f64]; 6], out: &mut [f64]) {
+    let rows = rows.map(|row| &row[..out.len()]);
     with_lanes!(on, (simd, value: EquivalentValue = value, rows: [&'a [f64]; 6] = rows, out: &'a mut [f64] = out) -> () {
         fill(simd, value, out, #[inline(always)] |at| {
             let mut tensors = LaneTensors([Reals::splat(simd, 0.0); 6]);

@@ -17,6 +17,7 @@
 use pulp::Simd;
 
 use crate::simd::lanes::{Buffer, Reals, WIDEST, live_lanes};
+use crate::simd::shuffles::SET_BITS;
 
 /// A spiral loses one cycle in a pass, so a stack finishes after this many. The number is fixed, so
 /// that the order of a signal's cycles does not depend on the other signals.
@@ -24,21 +25,6 @@ const PASSES: usize = 10;
 /// The cycles of a signal that has more than this come in long runs, which are worth summing in a
 /// register.
 const LONG: usize = 36;
-
-/// For each byte, the places of its bits that are set.
-static SET_BITS: [[u32; WIDEST]; 256] = {
-    let mut table = [[0; WIDEST]; 256];
-    let mut entry = 0;
-    while entry < 256 * WIDEST {
-        let byte = entry / WIDEST;
-        let bit = entry % WIDEST;
-        if byte >> bit & 1 == 1 {
-            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
-        }
-        entry += 1;
-    }
-    table
-};
 
 /// The signal and the instant that a point comes from, kept in the bits of a real.
 #[inline(always)]
