@@ -87,10 +87,14 @@ pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
     let [major, minor, release] = file.version;
     let meshes = file.mesh_names();
     let fields = file.field_names();
+    let writer = file
+        .solver_version()
+        .map(|version| format!(", written by {version}"));
     say(&format!(
-        "{}: MED {major}.{minor}.{release}, {}\n",
+        "{}: MED {major}.{minor}.{release}, {}{}\n",
         path.display(),
-        counted(fields.len(), "field")
+        counted(fields.len(), "field"),
+        writer.unwrap_or_default()
     ));
     let meshes = meshes
         .into_iter()

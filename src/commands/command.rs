@@ -8,7 +8,7 @@ use crate::catalog::{Args, Item, Names};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::Field;
 use crate::engine::result::ResultSet;
-use crate::eval::{Call, ConceptKind, Data, Effect, Lineage, Provenance};
+use crate::eval::{Call, Caveats, ConceptKind, Data, Effect, Lineage, Provenance};
 use crate::model::function::Function;
 use crate::model::table::Table;
 use crate::workspace::{Pass, Survey, Workspace};
@@ -164,7 +164,21 @@ impl<'a> Request<'a> {
             .args
             .concept("reuse")
             .map(|concept| concept.name.as_str());
-        self.call.target.as_deref().or(reused).unwrap_or("unnamed")
+        self.call
+            .target
+            .name
+            .as_deref()
+            .or(reused)
+            .unwrap_or("unnamed")
+    }
+
+    /// The caveats of all the concepts that the call is given.
+    pub fn caveats(&self) -> Caveats {
+        let mut caveats = Caveats::default();
+        for (_, concept) in self.args.concepts() {
+            caveats.merge(&concept.caveats());
+        }
+        caveats
     }
 
     /// What a concept made by this call descends from.

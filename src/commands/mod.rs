@@ -20,3 +20,5 @@ mod spectra;
 mod tables;
 
 pub use control::load_module;
+pub use saved::needs::unsaved_needs;
+pub use saved::version::find_solver;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::characteristics::Smoothness;
-use super::field::History;
+use super::field::{Field, History};
 use super::fields::Fields;
 use super::recipes::equivalent::equivalent;
 use super::recipes::lemaitre::lemaitre;
@@ -72,17 +72,16 @@ impl<'a> Deriver<'a> {
         !inputs.is_empty() && inputs.iter().all(is_available)
     }
 
-    fn restricted(&self, fields: Fields) -> Result<History> {
-        let history = History::new(fields)?;
-        Ok(
-            match self
-                .cells
-                .filter(|_| history.layout.support != Support::Nodes)
-            {
-                Some(cells) => history.restricted(cells),
-                None => history,
-            },
-        )
+    /// The history of `fields` on the cells that are computed on.
+    pub fn restricted(&self, fields: Fields) -> Result<History> {
+        let mut history = History::new(fields)?;
+        if let Some(cells) = self.cells {
+            history.gaps = history.gaps.within(&self.result.mesh, cells);
+            if history.layout.support != Support::Nodes {
+                history = history.restricted(cells);
+            }
+        }
+        Ok(history)
     }
 
     /// The field at these steps, held or derived.
@@ -134,9 +133,17 @@ impl<'a> Deriver<'a> {
     /// it.
     pub fn derive(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
         if !self.has_source(name, steps)
-            && let Some(fields) = self.stand_in(name, steps)
+            && let Some(saved) = self.stand_in(name, steps)
         {
-            return fields;
+            // A field that was saved in part is better computed whole, if DEPL allows.
+            if saved.as_ref().is_ok_and(|saved| !saved.gaps().is_empty())
+                && self.result.kind != ResultKind::Nonlinear
+                && let Ok(whole) = self.computed(name, steps)
+                && whole.gaps().is_empty()
+            {
+                return Ok(whole);
+            }
+            return saved;
         }
         match self.compute(name, steps) {
             Err(problem) if problem.is_unknown_value() => {
@@ -144,6 +151,12 @@ impl<'a> Deriver<'a> {
             }
             outcome => self.completed(name, steps, outcome?),
         }
+    }
+
+    /// The field from its inputs, and never the one that the result holds under that name.
+    pub fn computed(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
+        let fields = self.compute(name, steps)?;
+        self.completed(name, steps, fields)
     }
 
     /// Adds what the solver saved on the shells and beams where nothing is `computed`.
@@ -393,5 +406,39 @@ impl<'a> Deriver<'a> {
             .iter()
             .map(|step| fields.get(step - run.start))
             .collect())
+    }
+}
+
+impl ResultSet {
+    /// A field at one step. A solver always computes its stresses, whether or not they were saved.
+    pub fn solver_field(&self, name: &str, step: usize) -> Result<Field> {
+        if name == "SIEF_ELGA" && self.saved.is_some() && self.find(name, step)?.is_none() {
+            let stress = Deriver::new(self).input(name, &[step])?;
+            return Ok(narrowed(&self.setting.solid_part(name, stress)?).first());
+        }
+        self.field(name, step)
+    }
+
+    /// Gives a linear solve its stresses from DEPL, at the steps where its file lacks them or has
+    /// only a part of them.
+    pub fn complete_stresses(&mut self) {
+        let has_only_solids = self
+            .setting
+            .model
+            .as_ref()
+            .is_ok_and(|model| !model.has_structures());
+        if self.kind == ResultKind::Nonlinear || !has_only_solids {
+            return;
+        }
+        let is_whole = |name: &str, step: usize| matches!(self.held(name, step), Ok(Some(field)) if field.gaps.is_empty());
+        let mut steps = self.all_steps();
+        steps.retain(|&step| !is_whole("SIEF_ELGA", step) && is_whole("DEPL", step));
+        if steps.is_empty() {
+            return;
+        }
+        // If Hooke's law does not apply, the command that needs these steps says so.
+        if let Ok(stresses) = Deriver::new(self).computed("SIEF_ELGA", &steps) {
+            self.store("SIEF_ELGA", steps.into_iter().zip(stresses));
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::fields::Fields;
+use super::gaps::Gaps;
 use super::makeup::Makeup;
 use crate::diagnostic::{Result, fail, problem, suggest};
 use crate::model::layout::Layout;
@@ -30,6 +31,11 @@ pub trait Recipe: Send + Sync {
     fn makeup(&self) -> Makeup<'_> {
         Makeup::Opaque
     }
+
+    /// The histories that it reads.
+    fn inputs(&self) -> Vec<&History> {
+        Vec::new()
+    }
 }
 
 /// A recipe for one field at any number of steps.
@@ -41,6 +47,8 @@ pub struct Source {
     pub footprint: usize,
     /// Whether NaN stands for a component that a point does not have.
     pub has_holes: bool,
+    /// What the files behind it lack.
+    pub gaps: Gaps,
 }
 
 impl Source {
@@ -50,9 +58,14 @@ impl Source {
         footprint: usize,
         recipe: impl Recipe + 'static,
     ) -> Self {
+        let mut gaps = Gaps::default();
+        for input in recipe.inputs() {
+            gaps.merge(&input.gaps);
+        }
         Self {
             layout: layout.clone(),
             components,
+            gaps,
             recipe: Box::new(recipe),
             footprint,
             has_holes: false,
@@ -116,6 +129,7 @@ impl Field {
     pub fn history(&self) -> History {
         History {
             fields: Fields::run(self.clone(), 1),
+            gaps: self.gaps.clone(),
             layout: self.layout.clone(),
         }
     }
@@ -139,6 +153,8 @@ pub fn tensor_components(prefix: &str, dimension: usize) -> Vec<String> {
 pub struct History {
     fields: Fields,
     pub layout: Arc<Layout>,
+    /// What the files behind it lack.
+    pub gaps: Gaps,
 }
 
 impl History {
@@ -156,6 +172,7 @@ impl History {
         }
         Ok(Self {
             layout: first.layout.clone(),
+            gaps: fields.gaps(),
             fields,
         })
     }
@@ -179,12 +196,14 @@ impl History {
         Self {
             fields: self.fields.clone(),
             layout: self.layout.restricted(entities),
+            gaps: self.gaps.clone(),
         }
     }
 
     /// Its fields, unless it covers only a part of them.
     pub fn whole_fields(&self) -> Option<&Fields> {
-        (self.layout == self.source(0).0.layout).then_some(&self.fields)
+        let is_whole = self.layout == self.source(0).0.layout && self.gaps == self.fields.gaps();
+        is_whole.then_some(&self.fields)
     }
 
     pub fn steps(&self) -> usize {
@@ -238,6 +257,7 @@ impl History {
                 .map(|step| inner.fields.get(step))
                 .collect(),
             layout: inner.layout.clone(),
+            gaps: inner.gaps.clone(),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Fields at many steps. They are kept as runs, so that a long signal costs nothing for each step.
 
 use super::field::Field;
+use super::gaps::Gaps;
 
 /// Steps of one recipe that follow one another.
 #[derive(Clone)]
@@ -63,6 +64,15 @@ impl Fields {
     /// The first field of each run, and the length of the run.
     pub(super) fn runs(&self) -> impl Iterator<Item = (&Field, usize)> + Clone {
         self.runs.iter().map(|run| (&run.first, run.count))
+    }
+
+    /// What the files behind any of them lack.
+    pub fn gaps(&self) -> Gaps {
+        let mut gaps = Gaps::default();
+        for run in &self.runs {
+            gaps.merge(&run.first.gaps);
+        }
+        gaps
     }
 
     pub fn set(&mut self, position: usize, field: Field) {

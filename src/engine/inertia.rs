@@ -47,6 +47,8 @@ pub struct SavedModes {
     pub inertias: BTreeMap<i64, Inertia>,
     /// For each field, the name of its result in the file.
     pub prefixes: IndexMap<String, String>,
+    /// The frequencies between which the solver sought every mode, if it was given a band.
+    pub band: Option<[f64; 2]>,
 }
 
 impl SavedModes {

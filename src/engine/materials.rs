@@ -104,6 +104,19 @@ impl ExternalVariable {
 }
 
 impl MaterialField {
+    /// Whether some material has a coefficient of expansion, and a temperature is given.
+    pub fn has_thermal_strain(&self) -> bool {
+        let expands = |material: &Arc<Material>| {
+            material.has("ELAS", "ALPHA") && !matches!(material.number("ELAS", "ALPHA"), Ok(0.0))
+        };
+        // A temperature that is not known was given all the same.
+        let has_temperature = self
+            .temperatures
+            .as_ref()
+            .map_or(true, |given| !given.items.is_empty());
+        has_temperature && self.materials.items.iter().any(expands)
+    }
+
     /// Refuses cells with an imposed strain other than the thermal one, which DEPL does not show.
     pub fn check_imposed_strains(&self, cells: &[u32]) -> Result<()> {
         for variable in &self.variables {

@@ -12,6 +12,7 @@ mod derive;
 pub mod export;
 mod field;
 mod fields;
+pub mod gaps;
 pub mod inertia;
 mod makeup;
 pub mod materials;

@@ -8,14 +8,15 @@ use indexmap::IndexMap;
 use super::characteristics::Characteristics;
 use super::field::{Field, History};
 use super::fields::Fields;
+use super::gaps::StepGap;
 use super::inertia::SavedModes;
 use super::materials::{Behaviours, MaterialField};
 use super::steps::{Step, Steps};
-use crate::diagnostic::{Problem, Result, listed, problem};
+use crate::diagnostic::{Problem, Result, Span, listed, problem};
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Mesh;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 pub enum ResultKind {
     #[serde(rename = "EVOL_ELAS")]
     Elastic,
@@ -139,8 +140,10 @@ pub struct ResultSet {
     pub cases: BTreeMap<i64, String>,
     /// The real and the imaginary part of a harmonic result, whose own fields are all unknown.
     pub parts: Vec<Self>,
-    /// Whether only some of its steps were saved, so that their positions are not known.
-    pub lacks_steps: bool,
+    /// Set if every IMPR_RESU of the result selects its steps.
+    pub step_gap: Option<StepGap>,
+    /// The fields that are saved at selected steps only, with the keyword that selects them.
+    pub thinned_fields: BTreeMap<String, Span>,
     pub saved_modes: SavedModes,
 }
 
@@ -162,7 +165,8 @@ impl ResultSet {
             saved: None,
             cases: BTreeMap::new(),
             parts: Vec::new(),
-            lacks_steps: false,
+            step_gap: None,
+            thinned_fields: BTreeMap::new(),
             saved_modes: SavedModes::default(),
             setting,
         }
@@ -275,6 +279,41 @@ impl ResultSet {
         for (step, field) in fields {
             series.set(step, field);
         }
+    }
+
+    /// The position of the step with this order number, which is added if there is none.
+    pub fn step_numbered(&mut self, number: i64) -> usize {
+        if let Some(position) = self.steps.numbered(number) {
+            return position;
+        }
+        let position = self
+            .steps
+            .iter()
+            .take_while(|step| step.number < number)
+            .count();
+        let step = Step {
+            number,
+            time: 0.0,
+            mode: number,
+        };
+        if position == self.steps.len() {
+            self.steps.push(step);
+            return position;
+        }
+
+        // The fields of the later steps each move up by one place.
+        let count = self.steps.len();
+        let shifted = |fields: &Fields| {
+            let mut all: Vec<Option<Field>> = (0..count).map(|old| fields.get(old)).collect();
+            all.insert(position, None);
+            all.into_iter().collect()
+        };
+        *self = self
+            .with_series(&|_, series| Some(series.as_ref().map(shifted).map_err(Problem::clone)));
+        let mut steps: Vec<Step> = self.steps.iter().collect();
+        steps.insert(position, step);
+        self.steps = steps.into_iter().collect();
+        position
     }
 
     /// The time at which the temperature of a step is taken.

@@ -86,6 +86,10 @@ impl Steps {
         indices.iter().map(|&index| self.at(index)).collect()
     }
 
+    pub fn set_time(&mut self, index: usize, time: f64) {
+        Arc::make_mut(&mut self.times)[index] = time;
+    }
+
     pub fn push(&mut self, step: Step) {
         let numbers = (step.number, step.mode);
         if !self.numbers.is_empty() || numbers != in_sequence(self.len()) {

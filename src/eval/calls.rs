@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::concept::{Concept, Data};
 use super::effects::spoil;
-use super::interpreter::{Call, Effect, Interpreter, Keyword};
+use super::interpreter::{Call, Effect, Interpreter, Keyword, Target};
 use super::library::CallArguments;
 use super::scope::Scope;
 use super::statements::Flow;
@@ -30,6 +30,32 @@ const READ_ONLY: [&str; 9] = [
     "open",
     "aster",
 ];
+
+/// The functions of Python and of its usual packages that write a file, or start a program that may.
+const FILE_WRITERS: &str = "savetxt save savez to_csv write_text write_bytes system run call \
+                            check_call Popen copy copyfile copy2 move rename";
+
+/// Whether a call looks as if it wrote a file, which a later command might read.
+fn may_write_file(callee: &Expr, arguments: &CallArguments) -> bool {
+    let (ExprKind::Name(name) | ExprKind::Attribute(_, name)) = &callee.kind else {
+        return false;
+    };
+    if &**name == "open" {
+        let named = arguments
+            .keywords
+            .iter()
+            .find(|keyword| &*keyword.name == "mode");
+        let mode = arguments
+            .positional
+            .get(1)
+            .or(named.map(|keyword| &keyword.value));
+        return mode.is_some_and(|mode| mode.text().is_ok_and(|mode| mode.contains(['w', 'a'])));
+    }
+    !arguments.positional.is_empty()
+        && FILE_WRITERS
+            .split_whitespace()
+            .any(|known| known == &**name)
+}
 
 impl Interpreter<'_> {
     /// Evaluates the value of an assignment. A command's result is named after the `target`.
@@ -89,30 +115,37 @@ impl Interpreter<'_> {
             self.give_up(problem, callee.span)
                 .map(|cause| Kind::Opaque(cause).at(callee.span))
         })?;
-        let (given, hidden) =
+        let (mut given, hidden) =
             self.arguments(arguments, span, matches!(function.kind, Kind::Command(_)))?;
-        match (&function.kind, hidden) {
-            (Kind::Command(name), hidden) => {
-                let is_global = self.calls == 0
-                    && matches!(
-                        target,
-                        Some(Expr {
-                            kind: ExprKind::Name(_),
-                            ..
-                        })
-                    );
-                let target = target.and_then(|target| self.target_name(target));
-                let value = self.command(name, callee.span, given, hidden, target.clone())?;
-                self.concepts.extend(
-                    target
-                        .filter(|_| !is_global)
-                        .map(|target| (target, value.clone())),
-                );
-                Ok(value)
+
+        if let Some(name) = library::as_command(&function, &mut given)? {
+            let target = Target {
+                is_variable: target.is_some_and(|target| matches!(target.kind, ExprKind::Name(_))),
+                name: target.and_then(|target| self.target_name(target)),
+            };
+            let is_global = self.calls == 0 && target.is_variable;
+            let value = self.command(name, callee.span, given, hidden, target.clone())?;
+            if let Some(name) = target.name
+                && !is_global
+            {
+                self.concepts.insert(name, value.clone());
             }
-            (_, Some(problem)) => self.call_unknown(&function, given, problem),
-            (_, None) => self.call(&function, given),
+            return Ok(value);
         }
+
+        let writes_file = may_write_file(callee, &given);
+        let outcome = match hidden {
+            Some(problem) => self.call_unknown(&function, given, problem),
+            None => self.call(&function, given),
+        };
+        if writes_file && let Some(cause) = function.opacity() {
+            self.host.skip_file_writing(
+                Problem::clone(cause)
+                    .only_place()
+                    .placed_first(span, "here"),
+            );
+        }
+        outcome
     }
 
     /// While checking, a command goes on without an argument that has failed, so that its others
@@ -226,8 +259,12 @@ impl Interpreter<'_> {
         self.settle(outcome, span)
     }
 
-    pub(super) fn call(&mut self, function: &Value, arguments: CallArguments) -> Result<Value> {
+    pub(super) fn call(&mut self, function: &Value, mut arguments: CallArguments) -> Result<Value> {
         let span = arguments.span;
+        if let Some(name) = library::as_command(function, &mut arguments)? {
+            return self.command(name, span, arguments, None, Target::default());
+        }
+
         match &function.kind {
             Kind::Function(shared) => match &*shared.read() {
                 Some(closure) if !closure.function.is_generator => {
@@ -240,7 +277,7 @@ impl Interpreter<'_> {
                 Some((owner, name)) => self.call_method(&owner, &name, arguments),
                 None => Err(unsupported("this method")),
             },
-            Kind::Command(name) => self.command(name, span, arguments, None, None),
+
             Kind::Concept(concept) => match concept.data()? {
                 Data::Function(function) => {
                     let callable = function.callable()?;
@@ -339,13 +376,13 @@ impl Interpreter<'_> {
         })
     }
 
-    fn command(
+    pub(super) fn command(
         &mut self,
         name: &'static str,
         name_span: Span,
         arguments: CallArguments,
         hidden: Option<Problem>,
-        target: Option<String>,
+        target: Target,
     ) -> Result<Value> {
         let CallArguments {
             positional,

@@ -1,10 +1,13 @@
 //! Concepts: what commands return.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxHashMap;
 
+use super::caveat::Caveats;
 use super::derivation::Derivation;
+use super::fields::Slot;
 use super::provenance::Provenance;
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::characteristics::Characteristics;
@@ -149,6 +152,13 @@ pub struct Concept {
     provenance: RwLock<Provenance>,
     /// Only in a run, and if a command made it.
     pub derivation: RwLock<Option<Arc<Derivation>>>,
+    caveats: RwLock<Caveats>,
+    /// Its `userName`, if that is not its `name`.
+    user_name: RwLock<Option<String>>,
+    /// For a result: the fields that `getField` gave, by their names and order numbers.
+    pub(super) views: Mutex<FxHashMap<(String, i64), Weak<Concept>>>,
+    /// For such a field: its place in its result.
+    pub(super) slot: Mutex<Option<Slot>>,
 }
 
 impl Concept {
@@ -161,11 +171,48 @@ impl Concept {
             data: RwLock::new(data),
             provenance: RwLock::default(),
             derivation: RwLock::default(),
+            caveats: RwLock::default(),
+            user_name: RwLock::default(),
+            views: Mutex::default(),
+            slot: Mutex::default(),
         })
     }
 
     pub fn ancestor(&self, role: Role) -> Option<&Arc<Self>> {
         self.lineage.get()?.get(role)
+    }
+
+    /// The name under which IMPR_RESU saves it.
+    pub fn saved_name(&self) -> String {
+        self.user_name
+            .read()
+            .clone()
+            .unwrap_or_else(|| self.name.clone())
+    }
+
+    pub fn set_user_name(&self, name: &str) {
+        *self.user_name.write() = Some(name.to_owned());
+        self.provenance.write().is_named = true;
+    }
+
+    pub fn caveats(&self) -> Caveats {
+        self.caveats.read().clone()
+    }
+
+    pub fn add_caveats(&self, caveats: &Caveats) {
+        self.caveats.write().merge(caveats);
+    }
+
+    /// Cuts the tie to the field that `getField` gave for a step, which `field` now replaces.
+    pub fn release_view(&self, name: &str, number: i64, field: &Arc<Self>) {
+        let key = (name.to_owned(), number);
+        let mut views = self.views.lock();
+        if let Some(view) = views.get(&key).and_then(Weak::upgrade)
+            && !Arc::ptr_eq(&view, field)
+        {
+            *view.slot.lock() = None;
+            views.remove(&key);
+        }
     }
 
     pub fn provenance(&self) -> Provenance {

@@ -99,7 +99,10 @@ impl Effects {
                 self.called.push((name.clone(), callee.span, given));
             }
             ExprKind::Attribute(owner, method) if library::is_mutating(method) => {
-                self.mutated.extend(root(owner))
+                self.mutated.extend(root(owner));
+                if library::changes_concept(method) {
+                    self.reused.extend(root(owner));
+                }
             }
             _ => {}
         }
@@ -180,6 +183,11 @@ pub fn spoil(value: &Value, cause: &Arc<Problem>, concepts: bool, depth: usize) 
             .for_each(|entry| inner(&entry.1)),
         Kind::Array(array) => super::array::spoil(array, cause),
         Kind::Concept(concept) if concepts => {
+            // A field that `getField` gave is a part of its result.
+            if let Some(slot) = concept.slot.lock().clone() {
+                slot.result.spoil(cause);
+                slot.result.disown();
+            }
             concept.spoil(cause);
             concept.disown();
         }

@@ -1,28 +1,92 @@
 //! Fields as Python objects, as Code_Aster 15 and later offer them.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
+use super::caveat::{Caveat, Caveats};
 use super::concept::{Concept, ConceptKind, Data};
+use super::interpreter::{Interpreter, Keyword, Target};
+use super::library::CallArguments;
 use super::provenance::Provenance;
+use super::unsupported;
 use super::value::{Kind, Value};
-use super::{limits, unsupported};
-use crate::diagnostic::{Result, Span};
+use crate::diagnostic::{Problem, Result, Span, problem};
 use crate::engine::Field;
 use crate::engine::recipes::combination::{flattened, weighted_sum};
+use crate::engine::result::ResultSet;
 use crate::model::layout::Support;
 use crate::syntax::ast::Binary;
 
-/// A concept of its own for `field`, which comes from `parent`.
-pub fn concept_of(field: Field, parent: &Concept, provenance: Provenance, span: Span) -> Kind {
-    let kind = match field.layout.support {
+fn kind_on(support: Support) -> ConceptKind {
+    match support {
         Support::Nodes => ConceptKind::NodalField,
         Support::Gauss | Support::CellNodes => ConceptKind::CellField,
-    };
-    let concept = Concept::new(&parent.name, kind, span, Ok(Data::Field(Arc::new(field))));
+    }
+}
+
+fn child_of(parent: &Concept, kind: ConceptKind, data: Result<Data>, span: Span) -> Arc<Concept> {
+    let concept = Concept::new(&parent.name, kind, span, data);
     concept
         .lineage
         .get_or_init(|| parent.lineage.get().cloned().unwrap_or_default());
+    concept.add_caveats(&parent.caveats());
+    concept
+}
+
+/// A concept of its own for `field`, which comes from `parent`.
+pub fn concept_of(
+    field: Field,
+    parent: &Concept,
+    provenance: Provenance,
+    span: Span,
+) -> Arc<Concept> {
+    let kind = kind_on(field.layout.support);
+    let concept = child_of(parent, kind, Ok(Data::Field(Arc::new(field))), span);
     concept.set_provenance(provenance);
+    concept
+}
+
+/// Where a field that `getField` gave is in its result.
+#[derive(Clone)]
+pub struct Slot {
+    pub result: Arc<Concept>,
+    pub name: String,
+    pub number: i64,
+}
+
+/// The field `name` at a step of a result, as one concept however often it is asked for. A change
+/// in place to that concept is a change to the result.
+pub fn view(
+    owner: &Arc<Concept>,
+    result: &ResultSet,
+    name: &str,
+    step: usize,
+    span: Span,
+) -> Result<Kind> {
+    let key = (name.to_owned(), result.steps.at(step).number);
+    if let Some(known) = owner.views.lock().get(&key).and_then(Weak::upgrade) {
+        return Ok(Kind::Concept(known));
+    }
+
+    let provenance = Provenance::computed(&format!("{name} {step}"), &[owner.provenance()]);
+    let concept = concept_of(result.solver_field(name, step)?, owner, provenance, span);
+    *concept.slot.lock() = Some(Slot {
+        result: owner.clone(),
+        name: key.0.clone(),
+        number: key.1,
+    });
+    owner.views.lock().insert(key, Arc::downgrade(&concept));
+    Ok(Kind::Concept(concept))
+}
+
+/// The same for a result that is not known, so that the checker still sees a change to it.
+pub fn unknown_view(owner: &Arc<Concept>, name: &str, cause: Problem, span: Span) -> Kind {
+    let concept = child_of(owner, kind_on(Support::of_field(name)), Err(cause), span);
+    concept.set_provenance(Provenance::computed(name, &[owner.provenance()]));
+    *concept.slot.lock() = Some(Slot {
+        result: owner.clone(),
+        name: name.to_owned(),
+        number: 0,
+    });
     Kind::Concept(concept)
 }
 
@@ -53,15 +117,22 @@ pub fn arithmetic(operator: Binary, left: &Value, right: &Value) -> Option<Resul
     let provenance = Provenance::computed(&format!("{weights:?}"), &operands);
     let fields = terms.iter().map(|term| Field::clone(&term.1)).collect();
     let sum = weighted_sum(fields, weights).and_then(flattened);
-    Some(sum.map(|sum| concept_of(sum, terms[0].0, provenance, left.span)))
+    Some(sum.map(|sum| {
+        let concept = concept_of(sum, terms[0].0, provenance, left.span);
+        for (other, _) in &terms[1..] {
+            concept.add_caveats(&other.caveats());
+        }
+        Kind::Concept(concept)
+    }))
 }
 
-/// Gives `field` the `outcome` of `field += other`, so that all that holds it sees the change.
-pub fn change_in_place(field: &Concept, outcome: Result<Kind>) -> Result<()> {
+/// Gives `field` the `outcome` of an operation, so that all that holds the field sees the change.
+fn change_in_place(field: &Concept, outcome: Result<Kind>) -> Result<()> {
     match outcome {
         Ok(Kind::Concept(new)) => {
             field.replace(new.data());
             field.set_provenance(new.provenance());
+            field.add_caveats(&new.caveats());
             return Ok(());
         }
         Ok(Kind::Opaque(cause)) => field.spoil(&cause),
@@ -73,16 +144,60 @@ pub fn change_in_place(field: &Concept, outcome: Result<Kind>) -> Result<()> {
     Ok(())
 }
 
-/// What `getValues()` lists: point after point, each component that the point has.
-pub fn values(field: &Field) -> Result<Vec<f64>> {
-    let points = field.layout.points();
-    limits::check_size(points * field.components.len(), limits::ITEMS)?;
-    let history = field.history();
-    let mut rows = history.rows(&field.layout.entities, &field.components);
-    let columns = rows.read(0)?;
-    let at_point = |point: usize| columns[point..].iter().step_by(points).copied();
-    Ok((0..points)
-        .flat_map(at_point)
-        .filter(|value| !(field.has_holes && value.is_nan()))
-        .collect())
+impl Interpreter<'_> {
+    /// `field += right` and its like. Returns what the name of the field then stands for.
+    pub(super) fn augment_concept(
+        &mut self,
+        field: &Arc<Concept>,
+        operator: Binary,
+        right: &Value,
+        span: Span,
+    ) -> Result<Value> {
+        let old = Kind::Concept(field.clone()).at(span);
+        let outcome = self.binary(operator, &old, right, span);
+        // Code_Aster has no `*=` for a field on cells, so Python makes a new field.
+        if operator == Binary::Multiply && field.kind == ConceptKind::CellField {
+            return self.settle(outcome.map(|kind| kind.at(span)), span);
+        }
+
+        change_in_place(field, outcome)?;
+        let slot = field.slot.lock().clone();
+        if let Some(slot) = slot {
+            self.write_back(field, slot, span)?;
+        }
+        Ok(old)
+    }
+
+    /// Carries a change of a field that `getField` gave into its result.
+    fn write_back(&mut self, field: &Arc<Concept>, slot: Slot, span: Span) -> Result<()> {
+        let keyword = |name: &str, kind: Kind| Keyword {
+            name: name.into(),
+            name_span: span,
+            value: kind.at(span),
+            span,
+        };
+        let keywords = vec![
+            keyword("reuse", Kind::Concept(slot.result.clone())),
+            keyword("field", Kind::Concept(field.clone())),
+            keyword("name", Kind::text(&slot.name)),
+            keyword("value", Kind::Int(slot.number)),
+        ];
+        let arguments = CallArguments {
+            positional: Vec::new(),
+            keywords,
+            span,
+        };
+        self.command("setField", span, arguments, None, Target::default())?;
+
+        let problem = problem!(
+            Data,
+            "this changes {} in the result {} itself, as in Code_Aster, since getField gives no copy",
+            slot.name,
+            slot.result.name
+        );
+        let help = "every later command reads the changed step; getField(…).copy() leaves the result as it is";
+        slot.result
+            .add_caveats(&Caveats::of(Caveat::Always(problem.at(span).help(help))));
+        Ok(())
+    }
 }

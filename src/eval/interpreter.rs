@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::concept::Concept;
 use super::limits::{self, Budget};
@@ -11,6 +11,9 @@ use super::scope::Scope;
 use super::value::{Kind, Value};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, fail, problem};
 use crate::syntax::ast::{Division, Module, Name};
+
+const BEYOND_THE_SUBSET: &str = "the program evaluates only a part of Python; write the value into the \
+                                 study, or run the study in real Python with the `dommage` package";
 
 #[derive(Clone)]
 pub struct Keyword {
@@ -21,6 +24,15 @@ pub struct Keyword {
     pub span: Span,
 }
 
+/// What the result of a call is assigned to.
+#[derive(Clone, Default)]
+pub struct Target {
+    /// `A` for `A = …`, and `A_3` for `A[3] = …`.
+    pub name: Option<String>,
+    /// Whether it is a plain variable, as in the first of these.
+    pub is_variable: bool,
+}
+
 /// A call of a command.
 pub struct Call {
     pub name: &'static str,
@@ -29,8 +41,7 @@ pub struct Call {
     pub keywords: Vec<Keyword>,
     /// Why there may be more keywords, if `**` was given an opaque value.
     pub hidden: Option<Problem>,
-    /// The name that its result takes.
-    pub target: Option<String>,
+    pub target: Target,
     /// Whether a `try` would catch its errors.
     pub is_guarded: bool,
     pub(super) scope: Arc<Scope>,
@@ -38,6 +49,20 @@ pub struct Call {
 }
 
 impl Call {
+    /// The same call with other keywords, for a result that takes the name `name`.
+    pub fn with_keywords(&self, keywords: Vec<Keyword>, name: Option<String>) -> Self {
+        Self {
+            keywords,
+            hidden: self.hidden.clone(),
+            target: Target {
+                name,
+                is_variable: false,
+            },
+            scope: self.scope.clone(),
+            ..*self
+        }
+    }
+
     /// A call that no study makes, so that it sees no variable. `span` starts with its name.
     pub fn direct(
         name: &'static str,
@@ -51,7 +76,10 @@ impl Call {
             span,
             keywords,
             hidden: None,
-            target,
+            target: Target {
+                is_variable: target.is_some(),
+                name: target,
+            },
             is_guarded: false,
             scope: Scope::new(None),
             division: Division::True,
@@ -80,9 +108,13 @@ pub trait Host {
     fn print(&mut self, text: &str);
     /// Where a file that the study names is. It need not exist.
     fn locate(&mut self, name: &str) -> Result<PathBuf>;
-    /// `mesh.readMedFile(path)`, with the name of the mesh in the file if that is given.
-    fn read_mesh(&mut self, _mesh: &Concept, _arguments: &[Value], _span: Span) -> Result<()> {
-        Err(super::unsupported("readMedFile"))
+    /// Gives a warning that matters only to a study which has a fatigue command.
+    fn warn_if_assessed(&mut self, _warning: Problem) {}
+    /// Notes that code which may write a file is not run.
+    fn skip_file_writing(&mut self, _cause: Problem) {}
+    /// Whether the study is known to have been solved by version 14 or an earlier one.
+    fn has_old_solver(&self) -> bool {
+        false
     }
     fn sources(&self) -> Option<&Sources>;
     /// Whether the study is only being checked, so that an error does not end it.
@@ -120,6 +152,8 @@ pub struct Interpreter<'h> {
     pub(super) handling: Option<Problem>,
     /// The last thing that was not evaluated and might have raised an exception.
     pub(super) doubt: Option<Arc<Problem>>,
+    /// The places of the Python that was not evaluated.
+    unevaluated: FxHashSet<Span>,
     /// Set by FIN, while its signal goes up as an error.
     pub(super) is_finished: bool,
     /// Code_Aster also knows a concept by its own name, such as `A_3`, wherever it was assigned.
@@ -149,6 +183,7 @@ impl<'h> Interpreter<'h> {
             guards: 0,
             handling: None,
             doubt: None,
+            unevaluated: FxHashSet::default(),
             is_finished: false,
             concepts: FxHashMap::default(),
         }
@@ -247,22 +282,28 @@ impl<'h> Interpreter<'h> {
         Err(problem!(Limit, "the file has ended"))
     }
 
-    /// Takes `problem` as the reason for an opaque value, and warns if this is where it arises.
+    /// Takes `problem` as the reason for an opaque value. There is no warning here: whatever needs
+    /// that value reports the reason, and code that feeds nothing does no harm.
     #[cold]
-    pub(super) fn give_up(&mut self, problem: Problem, span: Span) -> Result<Arc<Problem>> {
+    pub(super) fn give_up(&mut self, mut problem: Problem, span: Span) -> Result<Arc<Problem>> {
         self.budget.spend(20)?;
         if !problem.is_unknown_value() {
             return Err(problem.at(span));
         }
-        let is_new = problem.labels.is_empty() && problem.code == Code::PassedOver;
-        let cause = Arc::new(problem.at(span));
-        if is_new {
-            self.host.report(
-                Problem::clone(&cause)
-                    .warning()
-                    .help("its value is unknown, and so is all that depends on it"),
-            );
+        let arises_here = problem.labels.is_empty() && problem.code == Code::PassedOver;
+        if arises_here && problem.help.is_none() {
+            self.unevaluated.insert(span);
+            problem = problem.help(BEYOND_THE_SUBSET);
         }
-        Ok(self.doubt.insert(cause).clone())
+        Ok(self.doubt.insert(Arc::new(problem.at(span))).clone())
+    }
+
+    /// Warns that the study prints or asserts a value which is unknown because some Python was not
+    /// evaluated.
+    pub(super) fn warn_of_unknown(&mut self, cause: &Problem, outcome: &str, span: Span) {
+        if self.unevaluated.contains(&cause.span()) {
+            self.host
+                .report(cause.clone().only_place().label(span, outcome).warning());
+        }
     }
 }

@@ -9,6 +9,7 @@
 
 mod array;
 mod calls;
+mod caveat;
 mod concept;
 mod derivation;
 mod effects;
@@ -27,6 +28,7 @@ mod statements;
 mod value;
 
 pub use array::{Array, Items};
+pub use caveat::{Caveat, Caveats};
 pub use concept::{Concept, ConceptKind, Data, Lineage, Role};
 pub use derivation::{Derivation, StatedKeyword};
 pub use format::shown;

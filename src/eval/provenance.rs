@@ -22,6 +22,12 @@ pub struct Provenance {
     pub birth: Option<CallId>,
     /// The call that gave it its present values. One that only adds to them does not count.
     pub maker: Option<CallId>,
+    /// How many calls came before its birth. Code_Aster's internal numbers have the same order.
+    pub serial: u32,
+    /// Whether it was assigned to a plain name, or given a `userName`.
+    pub is_named: bool,
+    /// Whether it is, or comes from, a load that Code_Aster imposes by Lagrange multipliers.
+    pub has_multipliers: bool,
     /// Whether it is the outcome of a fatigue command, or is made from one.
     pub is_from_fatigue: bool,
     /// Whether it holds one face of shells, or is made from such a result.
@@ -42,6 +48,7 @@ impl Provenance {
         }
         Self {
             is_from_fatigue: operands.iter().any(|operand| operand.is_from_fatigue),
+            has_multipliers: operands.iter().any(|operand| operand.has_multipliers),
             fingerprint: hasher.finalize().into(),
             ..Self::default()
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::interpreter::Interpreter;
 use super::value::{Kind, Value};
-use super::{exception, fields, format, library, unsupported};
+use super::{exception, format, library, unsupported};
 use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::syntax::ast::{Alias, Binary, Expr, ExprKind, Handler, Statement, StatementKind};
 
@@ -175,7 +175,11 @@ impl Interpreter<'_> {
             }
             StatementKind::Raise(value) => return self.raise(value.as_ref()),
             StatementKind::Assert { condition, message } => {
-                if !self.eval(condition)?.truth()? {
+                let condition = self.eval(condition)?;
+                if let Some(cause) = condition.opacity() {
+                    self.warn_of_unknown(cause, "so this is not checked", span);
+                }
+                if !condition.truth()? {
                     let message = message
                         .as_ref()
                         .map(|message| self.eval(message))
@@ -228,6 +232,11 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn print(&mut self, items: &[Value], separator: &str, end: &str) -> Result<()> {
+        for item in items {
+            if let Some(cause) = item.opacity() {
+                self.warn_of_unknown(cause, "so this is printed as unknown", item.span);
+            }
+        }
         let text = items
             .iter()
             .map(format::shown)
@@ -354,6 +363,14 @@ impl Interpreter<'_> {
             }
             ExprKind::Attribute(owner, name) => {
                 let owner = self.eval(owner)?;
+                if let (Kind::Concept(concept), "userName") = (&owner.kind, &**name) {
+                    match value.text() {
+                        Ok(user_name) => concept.set_user_name(user_name),
+                        // What is saved from now on cannot be told to be this concept's.
+                        Err(_) => concept.disown(),
+                    }
+                    return Ok(());
+                }
                 let problem = owner
                     .known()
                     .err()
@@ -419,10 +436,7 @@ impl Interpreter<'_> {
                 self.budget.spend(right.weight())?;
                 library::extend(items, right.items()?).map(|()| old.clone())
             }
-            (Kind::Concept(concept), _) => {
-                let outcome = self.binary(operator, &old, &right, span);
-                fields::change_in_place(concept, outcome).map(|()| old.clone())
-            }
+            (Kind::Concept(concept), _) => self.augment_concept(concept, operator, &right, span),
             // An item of an array is written back, so the view that it was read through is not
             // changed.
             (

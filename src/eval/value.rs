@@ -114,6 +114,8 @@ pub struct Dict {
     pub entries: IndexMap<DictKey, (Value, Value), rustc_hash::FxBuildHasher>,
     /// The variables that this is a copy of, if it comes from `globals()`.
     pub scope: Option<Arc<Scope>>,
+    /// Whether it is one of Code_Aster's dictionaries of results, such as `ElasticResultDict`.
+    pub holds_results: bool,
 }
 
 impl Dict {
@@ -196,6 +198,18 @@ impl Kind {
         entries
             .into_iter()
             .try_for_each(|(key, value)| dict.insert(key, value))?;
+        Ok(Self::Dict(Shared::new(dict)))
+    }
+
+    /// A dictionary of results, which some commands take in place of one result.
+    pub fn results_by_name(entries: Vec<(Value, Value)>) -> Result<Self> {
+        let mut dict = Dict {
+            holds_results: true,
+            ..Dict::default()
+        };
+        for (key, result) in entries {
+            dict.insert(key, result)?;
+        }
         Ok(Self::Dict(Shared::new(dict)))
     }
 

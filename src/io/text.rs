@@ -12,6 +12,9 @@ pub const LARGEST_STUDY: u64 = 128 << 20;
 /// The largest `.mail` or data file, in bytes.
 pub const LARGEST_DATA: u64 = 2 << 30;
 
+/// How many bytes are read to tell the format of a file.
+const HEAD_LENGTH: u64 = 512;
+
 pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 pub const LFS_MAGIC: &[u8] = b"version https://git-lfs";
 pub const LFS_CAUSE: &str = "it is a Git LFS pointer, not the file itself; run `git lfs pull`";
@@ -66,9 +69,22 @@ pub fn open(path: &Path) -> Result<File> {
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     open(path)?
-        .take(512)
+        .take(HEAD_LENGTH)
         .read_to_end(&mut head)
         .map_err(|error| cannot_read(path, error))?;
+    Ok(head)
+}
+
+/// The same, after unpacking a gzipped file.
+pub fn unpacked_head(path: &Path) -> Result<Vec<u8>> {
+    let mut head = head(path)?;
+    if head.starts_with(GZIP_MAGIC) {
+        head.clear();
+        flate2::read::MultiGzDecoder::new(open(path)?)
+            .take(HEAD_LENGTH)
+            .read_to_end(&mut head)
+            .map_err(|error| cannot_read(path, error))?;
+    }
     Ok(head)
 }
 

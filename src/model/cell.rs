@@ -74,6 +74,17 @@ impl CellType {
         TYPES[self.index()].3
     }
 
+    /// The key by which version 15 and later order the cells of a MED file: by shape, with prisms
+    /// before pyramids, and then by the number of nodes.
+    pub fn shape_order(self) -> (usize, usize) {
+        let shape = match self.shape() {
+            CellShape::Prism => CellShape::Pyramid,
+            CellShape::Pyramid => CellShape::Prism,
+            other => other,
+        };
+        (shape as usize, self.nodes())
+    }
+
     pub fn med_code(self) -> usize {
         100 * self.dimension() + self.nodes()
     }

@@ -7,11 +7,7 @@ use indexmap::IndexMap;
 use super::cell::CellType;
 use super::layout::{CellForm, Layout, Support};
 use super::mesh::{Entity, Mesh};
-use super::modelisation::{Family, Hypothesis, Modelisation};
-
-/// The Gauss points of a PYRAM13 up to version 14 of Code_Aster, and in newer ones.
-pub const OLD_PYRAMID_POINTS: usize = 27;
-pub const NEW_PYRAMID_POINTS: usize = 10;
+use super::modelisation::{ChangedPoints, Family, Hypothesis, Modelisation};
 
 /// The highest dimension of the cells on which a modelisation that is not computed has elements.
 fn reach(modelisation: &str) -> usize {
@@ -153,23 +149,40 @@ impl Model {
         }
     }
 
-    /// The same model, with this many Gauss points on the pyramids where versions differ.
-    pub fn with_pyramid_points(&self, count: usize) -> Self {
-        let points = |cell: u32| match self.gauss.points_of(cell).len() {
-            OLD_PYRAMID_POINTS | NEW_PYRAMID_POINTS if self.mesh.kind(cell).name() == "PYRAM13" => {
-                count
+    /// The same model, with the number of Gauss points that `choose` gives to each element that
+    /// differs between versions of Code_Aster. None if that changes nothing.
+    pub fn with_chosen_points(
+        &self,
+        mut choose: impl FnMut(CellType, ChangedPoints) -> Option<usize>,
+    ) -> Option<Self> {
+        let changed =
+            |cell: u32| self.modelisations[cell as usize]?.changed_points(self.mesh.kind(cell));
+        let candidates = ["PYRAM13", "QUAD8"].into_iter().filter_map(CellType::named);
+
+        let mut counts = [None; CellType::COUNT];
+        for kind in candidates.filter(|&kind| self.mesh.count_of(kind) > 0) {
+            let mut cells = self.gauss.entities.iter().copied();
+            let example =
+                cells.find(|&cell| self.mesh.kind(cell) == kind && changed(cell).is_some());
+            if let Some(cell) = example {
+                let present = self.gauss.points_of(cell).len();
+                counts[kind.index()] =
+                    choose(kind, changed(cell)?).filter(|&count| count != present);
             }
-            points => points,
-        };
-        Self {
-            gauss: Layout::new(
-                &self.mesh,
-                Support::Gauss,
-                self.gauss.entities.clone(),
-                points,
-            ),
-            ..self.clone()
         }
+        if counts.iter().all(Option::is_none) {
+            return None;
+        }
+
+        let points = |cell: u32| match counts[self.mesh.kind(cell).index()] {
+            Some(count) if changed(cell).is_some() => count,
+            _ => self.gauss.points_of(cell).len(),
+        };
+        let cells = self.gauss.entities.clone();
+        Some(Self {
+            gauss: Layout::new(&self.mesh, Support::Gauss, cells, points),
+            ..self.clone()
+        })
     }
 
     pub fn family(&self, cell: u32) -> Option<Family> {

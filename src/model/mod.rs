@@ -17,6 +17,7 @@ pub mod section;
 mod shape;
 pub mod shell;
 pub mod side;
+pub mod solver;
 pub mod spectrum;
 pub mod surface;
 pub mod table;

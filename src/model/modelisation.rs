@@ -80,6 +80,36 @@ pub struct Modelisation {
     formulation: Formulation,
 }
 
+/// The numbers of Gauss points of an element that differs between versions of Code_Aster. What the
+/// versions between the two bounds have is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChangedPoints {
+    pub old: usize,
+    pub new: usize,
+    pub last_old_version: u32,
+    pub first_new_version: u32,
+}
+
+const PYRAMID_POINTS: ChangedPoints = ChangedPoints {
+    old: 27,
+    new: 10,
+    last_old_version: 15,
+    first_new_version: 17,
+};
+
+impl ChangedPoints {
+    /// The number in a major version, if that is known.
+    pub fn in_version(self, major: u32) -> Option<usize> {
+        if major <= self.last_old_version {
+            Some(self.old)
+        } else if major >= self.first_new_version {
+            Some(self.new)
+        } else {
+            None
+        }
+    }
+}
+
 const HYPOTHESES: [(&str, Hypothesis); 5] = [
     ("3D", Hypothesis::Solid),
     ("C_PLAN", Hypothesis::PlaneStress),
@@ -101,7 +131,8 @@ impl Modelisation {
             "_INCO_UP" => Formulation::IncoUp,
             "_INCO_UPG" => Formulation::IncoUpg,
             "_INCO_UPGB" => Formulation::IncoUpgb,
-            "_INCO_UPO" => Formulation::IncoUpo,
+            // The stabilised mixed forms have the Gauss points of this one.
+            "_INCO_UPO" | "_MIX_STA" => Formulation::IncoUpo,
             "_GRAD_VARI" | "_GRAD_INCO" | "_GVNO" => Formulation::Gradient,
             _ => return None,
         };
@@ -116,7 +147,21 @@ impl Modelisation {
         !matches!(self.formulation, Formulation::Usual | Formulation::Reduced)
     }
 
-    /// The number of Gauss points on a cell; none if it has no such element.
+    /// How the number of Gauss points on a cell has changed since version 14, if it has.
+    pub fn changed_points(self, kind: CellType) -> Option<ChangedPoints> {
+        match (kind.name(), self.hypothesis, self.formulation) {
+            ("PYRAM13", Hypothesis::Solid, Formulation::Usual) => Some(PYRAMID_POINTS),
+            ("QUAD8", Hypothesis::Axisymmetric, Formulation::IncoUpg) => Some(ChangedPoints {
+                old: 9,
+                new: 4,
+                last_old_version: 14,
+                first_new_version: 15,
+            }),
+            _ => None,
+        }
+    }
+
+    /// The number of Gauss points on a cell in version 14; none if it has no such element.
     pub fn points(self, kind: CellType) -> Option<u8> {
         use Formulation::{Gradient, IncoUp, IncoUpg, IncoUpgb, IncoUpo, Reduced, Usual};
         let is_axis = self.hypothesis == Hypothesis::Axisymmetric;

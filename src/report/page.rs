@@ -194,9 +194,13 @@ pub fn html(record: &Record, sources: &Sources) -> String {
             .unwrap_or_default()
             .to_string_lossy()
     );
+    let solver = record
+        .solver
+        .map(|solver| format!(" from a solve by {solver}"));
     let version = format!(
-        "Computed by dommage {}, with {}.",
+        "Computed by dommage {}{}, with {}.",
         env!("CARGO_PKG_VERSION"),
+        solver.unwrap_or_default(),
         counted(record.problems.len(), "warning")
     );
     [

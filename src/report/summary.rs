@@ -104,6 +104,7 @@ pub fn json(record: &Record, sources: &Sources) -> String {
     let summary = json!({
         "format_version": FORMAT_VERSION,
         "dommage_version": env!("CARGO_PKG_VERSION"),
+        "solver": record.solver.map(|solver| solver.to_string()),
         "study": study,
         "inputs": paths(&record.inputs),
         "results": record.assessments.iter().map(|result| assessment(result, &concepts)).collect::<Value>(),

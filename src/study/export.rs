@@ -45,6 +45,26 @@ fn is_flags(word: &str) -> bool {
     word.contains(['D', 'R']) && word.chars().all(|flag| "DRC".contains(flag))
 }
 
+/// A path with each `$NAME` and `${NAME}` replaced by the value that `lookup` gives. None if one of
+/// them is not set: Code_Aster then leaves the whole path as it is.
+fn expand_variables(path: &str, lookup: impl Fn(&str) -> Option<String>) -> Option<String> {
+    let mut expanded = String::new();
+    let mut rest = path;
+    while let Some((before, after)) = rest.split_once('$') {
+        let (name, tail) = match after.strip_prefix('{') {
+            Some(braced) => braced.split_once('}')?,
+            None => {
+                let end = after.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+                after.split_at(end.unwrap_or(after.len()))
+            }
+        };
+        expanded += before;
+        expanded += &lookup(name)?;
+        rest = tail;
+    }
+    Some(expanded + rest)
+}
+
 fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declared> {
     let place = |(offset, word): (usize, &str)| span.part(offset, offset + word.len());
     let (kind, path, flags, unit) = match *words {
@@ -76,7 +96,9 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
         );
     }
     let (last_offset, last) = path[path.len() - 1];
-    let path = PathBuf::from(line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']));
+    let written = line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']);
+    let expanded = expand_variables(written, |name| std::env::var(name).ok());
+    let path = PathBuf::from(expanded.as_deref().unwrap_or(written));
     Ok(Declared {
         kind: kind.1.to_owned(),
         path,
@@ -141,6 +163,14 @@ mod tests {
             read(text).unwrap(),
             expected.map(|(path, unit, is_input)| (path.to_owned(), unit, is_input))
         );
+    }
+
+    #[test]
+    fn variables_are_expanded_only_if_all_are_set() {
+        let expand = |path| expand_variables(path, |name| (name == "RUN").then(|| "r1".into()));
+        assert_eq!(expand("$RUN/${RUN}_a.med").unwrap(), "r1/r1_a.med");
+        assert_eq!(expand("$RUN/$OTHER.med"), None);
+        assert_eq!(expand("${RUN"), None);
     }
 
     #[test]

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Study;
-use crate::commands::load_module;
+use crate::commands::{find_solver, load_module, unsaved_needs};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem, suggest};
 use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::{Interpreter, Variables};
+use crate::model::solver::SolverVersion;
 use crate::syntax::ast::{Division, Module};
 use crate::workspace::{
     Assessment, Check, Journal, Listener, Method, Outputs, Pass, PointResult, RECORD_NAME,
@@ -38,6 +39,8 @@ pub struct Record {
     pub assessments: Vec<Assessment>,
     pub points: Vec<PointResult>,
     pub passed_over: Vec<String>,
+    /// The version of Code_Aster that wrote the results which were read.
+    pub solver: Option<SolverVersion>,
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
     /// The files that no output may replace.
@@ -100,13 +103,18 @@ fn interpret(ws: &mut Workspace, files: &Files) -> Variables {
 }
 
 /// The checking pass. It first runs in silence, to learn what the study saves, and is repeated if
-/// that may make known something which it took for unknown.
+/// that may make known something which it took for unknown, or if an old version solved it.
 fn check_all(ws: &mut Workspace, files: &Files) {
     let silence: &mut dyn Listener = Box::leak(Box::new(()));
     let journal = std::mem::replace(&mut ws.journal, Journal::new(silence));
     interpret(ws, files);
     let first = std::mem::replace(&mut ws.journal, journal);
-    if ws.survey.saving.may_rescue() {
+    if ws.pass != Pass::Check {
+        find_solver(ws);
+    }
+
+    // The first pass gave the points of functions as arrays, where an old version has lists.
+    if ws.survey.saving.may_rescue() || ws.survey.solver.is_old() {
         ws.restart(ws.pass);
         ws.survey.materials.clear();
         interpret(ws, files);
@@ -254,6 +262,8 @@ impl Study {
         ws.is_strict = is_strict;
         if let Some(files) = self.load(&mut ws) {
             check_all(&mut ws, &files);
+            ws.journal
+                .warn_all(unsaved_needs(&ws.survey.saving), Span::NONE);
             no_command(&ws)
                 .into_iter()
                 .for_each(|problem| ws.journal.warn(problem));
@@ -320,6 +330,7 @@ impl Study {
             assessments: ws.journal.assessments,
             passed_over: ws.journal.passed_over.into_iter().collect(),
             points: ws.journal.points,
+            solver: ws.survey.solver.version,
             staged,
             variables,
         }

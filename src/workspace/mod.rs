@@ -9,6 +9,7 @@ mod outputs;
 mod point_result;
 pub mod saving;
 mod shards;
+mod solver;
 mod solves;
 mod staging;
 mod units;
@@ -28,14 +29,15 @@ pub use point_result::PointResult;
 use rustc_hash::FxHashMap;
 use saving::Saving;
 pub use shards::{Sharding, Shards};
+pub use solver::Solver;
 pub use solves::{RECORD_NAME, SolveRecord, content_fingerprint};
 pub use staging::{Staged, cannot_write, discard_staged_files};
 pub use units::{Declared, Units, file_name};
 
-use crate::diagnostic::{Result, Sources, Span, listed, problem};
+use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem};
 use crate::engine::Engine;
 use crate::engine::result::Setting;
-use crate::eval::{CallId, Fingerprint};
+use crate::eval::{CallId, Caveat, Caveats, Fingerprint};
 use crate::io::med::MedFile;
 use crate::io::sheet::{DataFile, Separator};
 use crate::model::material::Material;
@@ -54,6 +56,9 @@ pub enum Pass {
 #[derive(Default)]
 pub struct Survey {
     pub saving: Saving,
+    pub solver: Solver,
+    /// The units from which LIRE_RESU and LIRE_CHAMP read.
+    pub result_units: Vec<saving::Destination>,
     /// The names of the concepts that are results, or may be.
     pub result_names: IndexSet<String>,
     /// The files and the blocks that LIRE_FONCTION asks for; None for one that is not known.
@@ -75,6 +80,8 @@ pub struct Solved {
     pub setting: Setting,
     /// The NOM_CAS of each order number.
     pub cases: BTreeMap<i64, String>,
+    /// The frequencies between which every mode was sought.
+    pub band: Option<[f64; 2]>,
 }
 
 /// What has happened in the present pass.
@@ -96,6 +103,12 @@ pub struct SoFar {
     pub groups: FxHashMap<String, Fingerprint>,
     /// The files and the fields that the present command has taken for a result solved elsewhere.
     pub just_taken: (Vec<PathBuf>, Vec<String>),
+    /// The caveats that the present command attaches to its result.
+    pub new_caveats: Caveats,
+    /// How many calls there have been.
+    pub calls: u32,
+    /// Why some code that may write a file was not run, if any was.
+    pub skipped_writing: Option<Problem>,
 }
 
 /// A file of numbers, and how it is split.
@@ -169,6 +182,18 @@ impl<'a> Workspace<'a> {
         self.journal.passed_over.clear();
     }
 
+    /// Attaches a warning to the result of the present command, to be given if that result is used.
+    pub fn add_caveat(&mut self, caveat: Caveat) {
+        self.so_far.new_caveats.merge(&Caveats::of(caveat));
+    }
+
+    /// The same for each of `warnings`, at `span` if it has no place of its own.
+    pub fn defer_warnings(&mut self, warnings: impl IntoIterator<Item = Problem>, span: Span) {
+        for warning in warnings {
+            self.add_caveat(Caveat::Always(warning.at(span)));
+        }
+    }
+
     pub fn record_point(&mut self, mut result: PointResult) {
         result.closeup.take_if(|_| !self.wants_closeups);
         self.journal.points.push(result);
@@ -192,11 +217,7 @@ impl<'a> Workspace<'a> {
 
     /// The file that a study names by its path. It need not exist.
     pub fn locate(&mut self, name: &str) -> Result<PathBuf> {
-        match name
-            .trim_start_matches("./")
-            .strip_prefix("fort.")
-            .and_then(|unit| unit.parse().ok())
-        {
+        match Units::unit_named(name) {
             Some(unit) => self
                 .input(unit)
                 .or_else(|_| Ok(self.units.locate(Path::new(name)))),

@@ -2,11 +2,14 @@
 //! writes, so this is learnt in a first pass over the whole study.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
+use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Span;
+use crate::engine::gaps::Selection;
 use crate::engine::result::{Part, ResultKind};
 use crate::eval::CallId;
 
@@ -16,6 +19,9 @@ pub enum Subject {
     Result,
     Field,
 }
+
+/// The unit of a file that `printMedFile` names by its path.
+pub const NO_UNIT: i64 = -1;
 
 /// A logical unit, with the file that DEFI_FICHIER tied to it at that moment.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,9 +45,14 @@ pub struct Writing {
     pub subject: Subject,
     /// The call that gave the concept the values which are written.
     pub maker: Option<CallId>,
-    /// Of the concept.
+    /// The place of the concept among all, in the order of their making.
+    pub serial: u32,
+    /// Of the concept, in the study.
     pub name: String,
-    pub is_thermal: bool,
+    /// What the file calls the concept. None if that is always its internal number.
+    pub saved_name: Option<String>,
+    /// None for a mesh or a field, and for a result whose type is not known.
+    pub kind: Option<ResultKind>,
     /// The concept itself, or the mesh that it stands on.
     pub mesh: Option<WrittenMesh>,
     /// NOM_RESU_MED
@@ -52,8 +63,26 @@ pub struct Writing {
     pub med_names: Vec<String>,
     /// None for a modulus or a phase.
     pub part: Option<Part>,
-    pub selects_steps: bool,
+    pub selection: Selection,
+    /// For one load case that is saved under its own name: its order number in the result.
+    pub case: Option<i64>,
 }
+
+impl Writing {
+    pub fn is_thermal(&self) -> bool {
+        self.kind == Some(ResultKind::Thermal)
+    }
+}
+
+/// A fatigue command, for the check that the study saves something which it can use.
+pub struct Need {
+    pub maker: CallId,
+    pub span: Span,
+    pub reads_strain: bool,
+}
+
+/// The internal number under which a file holds each concept, by the concept's serial.
+pub type InternalNumbers = Arc<FxHashMap<u32, String>>;
 
 /// A result that some call makes, and that is not computed here.
 pub struct Unsolved {
@@ -61,6 +90,10 @@ pub struct Unsolved {
     pub kind: ResultKind,
     /// How many calls of a solver make and continue it. 0 if another command makes it.
     pub solves: usize,
+    /// The name of its CARA_ELEM, if it has one.
+    pub characteristics: Option<String>,
+    /// The NOM_CAS of its load cases.
+    pub cases: Vec<String>,
 }
 
 /// How a result that has the values of another comes from it.
@@ -89,6 +122,11 @@ pub struct Saving {
     pub countable: FxHashMap<Span, u32>,
     /// Whether MODI_MAILLAGE moves some nodes.
     pub moves_nodes: bool,
+    /// For each maker, those of the concepts that its calls were given.
+    pub inputs: FxHashMap<CallId, FxHashSet<CallId>>,
+    pub needs: Vec<Need>,
+    /// What has been worked out so far, for each file and what is written to it.
+    pub internal_numbers: Mutex<FxHashMap<(PathBuf, Destination, Subject), InternalNumbers>>,
 }
 
 impl Saving {

@@ -71,7 +71,9 @@ impl Units {
         let named_input = self
             .declared
             .iter()
-            .filter(|entry| entry.is_input && file_name(&entry.path) == file_name(path))
+            .filter(|entry| {
+                (entry.is_input || entry.kind == "nom") && file_name(&entry.path) == file_name(path)
+            })
             .map(|entry| self.folder.join(&entry.path));
         let from_windows = self.folder.join(path.to_string_lossy().replace('\\', "/"));
         [direct.clone(), from_windows]
@@ -95,10 +97,32 @@ impl Units {
         self.record(self.find(path))
     }
 
+    /// The unit that a name such as `fort.80` stands for.
+    pub fn unit_named(name: &str) -> Option<i64> {
+        name.trim_start_matches("./")
+            .strip_prefix("fort.")?
+            .parse()
+            .ok()
+    }
+
+    /// The unit that DEFI_FICHIER has tied to this path, if there is one.
+    pub fn destination_named(&self, path: &str) -> Option<Destination> {
+        let (&unit, _) = self
+            .associated
+            .iter()
+            .find(|(_, tied)| *tied == Path::new(path))?;
+        Some(self.destination(unit))
+    }
+
+    /// A unit, with the file that DEFI_FICHIER has tied to it at this point of the study.
+    pub fn destination(&self, unit: i64) -> Destination {
+        let associated = self.associated.get(&unit).cloned();
+        Destination { unit, associated }
+    }
+
     /// The path that the study writes a unit to. Only its last part names the output.
     pub fn output_path(&self, unit: i64) -> PathBuf {
-        let associated = self.associated.get(&unit).cloned();
-        self.destination_path(&Destination { unit, associated })
+        self.destination_path(&self.destination(unit))
     }
 
     pub fn destination_path(&self, destination: &Destination) -> PathBuf {

@@ -1,6 +1,7 @@
 //! From a call to its outcome: check it, then run it, put it off to the next pass, or pass it over.
 
 mod derivation;
+mod dictionaries;
 mod fingerprint;
 mod legacy;
 mod lineage;
@@ -13,21 +14,26 @@ mod registry;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
+use dictionaries::Expansion;
 pub use lineage::lineage;
 pub use registry::{COMMANDS, find};
 
 use super::command::{Change, Class, Command, Output, Request};
-use super::mesh::lire_maillage::read_med_file;
+use super::mesh::named_places::warn_of_doubtful_names;
 use super::saved;
 use crate::catalog::{self, Args, Item, Names, Policy};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, problem};
 use crate::eval::{
-    Call, CallId, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance, Value,
+    Call, CallId, Caveats, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance,
 };
 use crate::workspace::{Pass, Sharding, Workspace};
 
 /// Commands that are not declared, and whose result is a mesh.
-const MESH_MAKERS: Names = "CREA_MAILLAGE ASSE_MAILLAGE POST_MAIL_XFEM";
+const MESH_MAKERS: Names = "\
+    CREA_MAILLAGE ASSE_MAILLAGE POST_MAIL_XFEM readGmshFile readGibiFile buildFromMedCouplingMesh \
+    convertToLinear convertToQuadratic convertToBiQuadratic convertToCubic refine fix restrict \
+    getOctreeMesh buildArc buildCube buildCylinder buildDisk buildParallelepiped buildPointCloud \
+    buildRectangle buildRing buildSpline1D buildSquare buildTube";
 
 /// The result of a call. With `reuse` it is the concept given, changed in place.
 fn result(args: &Args, request: &Request, kind: ConceptKind, data: Result<Data>) -> Arc<Concept> {
@@ -72,7 +78,32 @@ impl Workspace<'_> {
                     fingerprint::of_outcome(self, provenance.fingerprint, data.as_ref());
             }
         }
+        // Code_Aster names a result that has no name after the first variable that a command
+        // assigns it to.
+        if let Some(name) = call
+            .target
+            .name
+            .as_ref()
+            .filter(|name| **name != concept.name)
+            && call.target.is_variable
+            && concept.kind != ConceptKind::Mesh
+            && !concept.provenance().is_named
+        {
+            concept.set_user_name(name);
+        }
         concept.set_provenance(provenance);
+
+        let mut caveats = Request::new(args, call, provenance).caveats();
+        // A solver says for itself whether it is linear, whatever it starts from.
+        if provenance
+            .maker
+            .is_some_and(|maker| self.so_far.solved.contains_key(&maker))
+        {
+            caveats.forget_nonlinearity();
+        }
+        caveats.merge(&self.so_far.new_caveats);
+        concept.add_caveats(&caveats);
+
         provenance::note(self, concept);
         saved::rescue(self, concept, args);
         if self.pass == Pass::Run {
@@ -182,6 +213,9 @@ impl Workspace<'_> {
         );
         let request = Request::new(args, call, provenance);
         (command.survey)(self, &request);
+        if command.class == Class::Fatigue {
+            saved::needs::survey_need(self, &request);
+        }
         problems.extend(
             (command.rules)(&self.survey, args)
                 .into_iter()
@@ -201,19 +235,29 @@ impl Workspace<'_> {
             self.raise(call, vec![problem]).map(|()| Output::Nothing)
         })
     }
-}
 
-impl Host for Workspace<'_> {
-    fn commands(&self) -> &'static [&'static str] {
-        static NAMES: LazyLock<Vec<&str>> =
-            LazyLock::new(|| catalog::names(names::COMMANDS).collect());
-        &NAMES
+    /// Warns if a command has read a file that code which was not run may have been meant to write.
+    fn warn_of_skipped_writing(&mut self, call: &Call) {
+        let is_text = |path: &&PathBuf| !self.med_files.contains_key(*path);
+        if let Some(cause) = self.so_far.skipped_writing.clone()
+            && let Some(path) = self.units.just_read.iter().find(is_text)
+        {
+            let warning = problem!(
+                PassedOver,
+                "this call is not run, so if it writes {}, an older file is read",
+                path.display()
+            );
+            let warning = warning.at(cause.span()).label(call.name_span, "read here");
+            self.defer_warnings([warning.maybe_help(cause.help.clone())], call.name_span);
+        }
     }
 
-    fn run_command(&mut self, call: Call) -> Result<Effect> {
+    fn run_call(&mut self, call: Call) -> Result<Effect> {
         let mut args = Args::of(&call)?;
         self.survey.has_effect = true;
         self.units.just_read.clear();
+        self.so_far.new_caveats = Caveats::default();
+
         let Some((command, items)) = find(call.name) else {
             let provenance = provenance::of_call(self, None, &args, &call);
             return Ok(self.pass_over(&args, &Request::new(&args, &call, provenance)));
@@ -227,7 +271,13 @@ impl Host for Workspace<'_> {
         self.survey.has_fatigue |= command.class == Class::Fatigue || is_about_fatigue();
         let outcome = self.attempt(command, items, &mut args, &call, provenance);
         if outcome.is_ok() {
-            saved::warn_of_lost_names(self, &args);
+            warn_of_doubtful_names(self, &args);
+            self.warn_of_skipped_writing(&call);
+            if matches!(command.class, Class::Fatigue | Class::Output) {
+                let mut caveats = Request::new(&args, &call, provenance).caveats();
+                caveats.merge(&self.so_far.new_caveats);
+                self.journal.warn_all(caveats.warnings(), call.name_span);
+            }
         }
         let data = match outcome {
             Ok(Output::Concept(data)) => Ok(data),
@@ -252,6 +302,30 @@ impl Host for Workspace<'_> {
                 Effect::Value(Kind::Concept(concept))
             }
         })
+    }
+}
+
+impl Host for Workspace<'_> {
+    fn commands(&self) -> &'static [&'static str] {
+        static NAMES: LazyLock<Vec<&str>> =
+            LazyLock::new(|| catalog::names(names::COMMANDS).collect());
+        &NAMES
+    }
+
+    fn run_command(&mut self, call: Call) -> Result<Effect> {
+        match dictionaries::expand(call)? {
+            Expansion::One(call) => self.run_call(call),
+            Expansion::ByName(calls) => {
+                let mut results = Vec::new();
+                for (key, call) in calls {
+                    let span = call.span;
+                    if let Effect::Value(result) = self.run_call(call)? {
+                        results.push((key, result.at(span)));
+                    }
+                }
+                Kind::results_by_name(results).map(Effect::Value)
+            }
+        }
     }
 
     fn skip_command(&mut self, name: &'static str, span: Span, cause: &Problem) -> Result<()> {
@@ -287,22 +361,26 @@ impl Host for Workspace<'_> {
         }
     }
 
-    fn read_mesh(&mut self, mesh: &Concept, arguments: &[Value], span: Span) -> Result<()> {
-        self.units.just_read.clear();
-        let data = match read_med_file(self, arguments, span) {
-            Err(problem) if !problem.is_unknown_value() => return Err(problem),
-            read => read.map(|mesh| Data::Mesh(Arc::new(mesh))),
-        };
-        mesh.replace(data);
-        let id = Some(provenance::next_id(self, span));
-        let fingerprint = fingerprint::of_outcome(self, Default::default(), None);
-        mesh.set_provenance(Provenance {
-            birth: id,
-            maker: id,
-            fingerprint,
-            ..Provenance::default()
-        });
-        Ok(())
+    fn warn_if_assessed(&mut self, warning: Problem) {
+        if self.survey.has_fatigue {
+            self.journal.warn(warning);
+        }
+    }
+
+    fn skip_file_writing(&mut self, cause: Problem) {
+        if self.pass == Pass::Run
+            && self.so_far.skipped_writing.is_none()
+            && let Some(place) = self.sources.place(cause.span())
+        {
+            self.journal.listener.note(&format!(
+                "{place}: this call is not run, so it writes no file"
+            ));
+        }
+        self.so_far.skipped_writing = Some(cause);
+    }
+
+    fn has_old_solver(&self) -> bool {
+        self.survey.solver.is_old()
     }
 
     fn sources(&self) -> Option<&Sources> {

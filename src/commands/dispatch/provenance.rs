@@ -7,7 +7,7 @@ use crate::catalog::{Args, Names, names};
 use crate::commands::command::{Change, Class, Command};
 use crate::diagnostic::{Code, Span};
 use crate::engine::result::ResultKind;
-use crate::eval::{Call, CallId, Concept, ConceptKind, Provenance};
+use crate::eval::{Call, CallId, Concept, ConceptKind, Provenance, Role};
 use crate::workspace::saving::{Kinship, Unsolved};
 use crate::workspace::{Pass, Workspace};
 
@@ -64,6 +64,8 @@ fn result_kind(command: Option<&Command>, args: &Args) -> Option<ResultKind> {
                     .filter(|_| &*args.name != "RECU_FONCTION"),
             }
         }
+        None if &*args.name == "CALC_THER_MULT" => Some(ResultKind::Thermal),
+        None if &*args.name == "CALC_MECA_MULT" => Some(ResultKind::Nonlinear),
         None if names(TRANSFORMING).any(|name| name == &*args.name) => {
             named().or(of_input("RESULTAT"))
         }
@@ -79,6 +81,14 @@ fn kinship(args: &Args) -> Option<Kinship> {
     }
 }
 
+/// Whether a call makes a load whose conditions Code_Aster imposes by Lagrange multipliers.
+fn imposes_by_multipliers(args: &Args) -> bool {
+    let is_condition =
+        |keyword: &str| keyword.ends_with("_IMPO") || keyword.starts_with("LIAISON_");
+    args.name.starts_with("AFFE_CHAR_MECA")
+        && args.entries.iter().any(|entry| is_condition(&entry.name))
+}
+
 /// That of the result of a call which is about to be run.
 pub fn of_call(
     ws: &mut Workspace,
@@ -91,19 +101,22 @@ pub fn of_call(
     let change = change(command, args);
     let kept = before.filter(|_| change != Change::Values);
     let is_fatigue = command.is_some_and(|command| command.class == Class::Fatigue);
-    let has_fatigue_input = args
+    let inputs: Vec<Provenance> = args
         .concepts()
         .iter()
-        .any(|(_, concept)| concept.provenance().is_from_fatigue);
+        .map(|(_, concept)| concept.provenance())
+        .collect();
+    ws.so_far.calls += 1;
+
     let mut provenance = Provenance {
-        birth: before.map_or(Some(id), |before| before.birth),
+        birth: before.and_then(|before| before.birth).or(Some(id)),
+        serial: before.map_or(ws.so_far.calls, |before| before.serial),
+        is_named: call.target.is_variable || before.is_some_and(|before| before.is_named),
+        has_multipliers: imposes_by_multipliers(args)
+            || inputs.iter().any(|input| input.has_multipliers),
         maker: kept.and_then(|kept| kept.maker).or(Some(id)),
-        is_from_fatigue: is_fatigue || has_fatigue_input,
-        is_face: args.has("EXTR_COQUE")
-            || args
-                .concepts()
-                .iter()
-                .any(|(_, concept)| concept.provenance().is_face),
+        is_from_fatigue: is_fatigue || inputs.iter().any(|input| input.is_from_fatigue),
+        is_face: args.has("EXTR_COQUE") || inputs.iter().any(|input| input.is_face),
         result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
         fingerprint: before.unwrap_or_default().fingerprint,
     };
@@ -114,6 +127,14 @@ pub fn of_call(
         fingerprint::note_groups(ws, args);
     }
 
+    if let (Some(saving), Some(maker)) = (ws.learning(), provenance.maker) {
+        let makers = inputs.iter().filter_map(|input| input.maker);
+        saving
+            .inputs
+            .entry(maker)
+            .or_default()
+            .extend(makers.filter(|&input| input != maker));
+    }
     let parent = args
         .concept("RESULTAT")
         .and_then(|parent| parent.provenance().maker);
@@ -151,6 +172,10 @@ pub fn note(ws: &mut Workspace, concept: &Concept) {
             name,
             kind,
             solves: 0,
+            cases: Vec::new(),
+            characteristics: concept
+                .ancestor(Role::Characteristics)
+                .map(|given| given.name.clone()),
         });
     }
 }

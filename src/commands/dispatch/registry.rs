@@ -15,17 +15,17 @@ use crate::commands::mesh::{
     affe_cara_elem, affe_modele, defi_group, lire_maillage, modi_maillage,
 };
 use crate::commands::results::{
-    calc_champ, crea_champ, crea_resu, extr_resu, impr_resu, lire_champ, lire_resu, post_champ,
-    solver,
+    calc_champ, copier, crea_champ, crea_resu, extr_resu, impr_resu, lire_champ, lire_resu,
+    post_champ, solver,
 };
 use crate::commands::spectra::{defi_inte_spec, lire_inte_spec, post_dyna_alea};
 use crate::commands::tables::{
     calc_table, crea_table, impr_table, lire_table, post_elem, post_releve_t,
 };
-use crate::commands::{control, defi_fichier};
+use crate::commands::{control, defi_fichier, mesh, results};
 
 /// In the order of the reference page.
-pub static COMMANDS: [&Command; 52] = [
+pub static COMMANDS: [&Command; 53] = [
     &calc_fatigue::CALC_FATIGUE,
     &post_fatigue::POST_FATIGUE,
     &post_fati_alea::POST_FATI_ALEA,
@@ -62,6 +62,7 @@ pub static COMMANDS: [&Command; 52] = [
     &crea_champ::CREA_CHAMP,
     &crea_resu::CREA_RESU,
     &extr_resu::EXTR_RESU,
+    &copier::COPIER,
     &impr_resu::IMPR_RESU,
     &post_elem::POST_ELEM,
     &post_releve_t::POST_RELEVE_T,
@@ -80,14 +81,26 @@ pub static COMMANDS: [&Command; 52] = [
     &defi_fichier::DEFI_FICHIER,
 ];
 
+/// The classes and the methods of Code_Aster's objects that are run as commands.
+static METHODS: [&Command; 8] = [
+    &mesh::methods::READ_FILE,
+    &mesh::methods::SET_GROUP,
+    &results::methods::NEW_RESULT,
+    &results::methods::ALLOCATE,
+    &results::methods::SET_FIELD,
+    &results::methods::SET_TIME,
+    &results::methods::SET_SETTING,
+    &impr_resu::PRINT_MED_FILE,
+];
+
 /// A command, with its keywords, which are built on first use.
 pub fn find(name: &str) -> Option<(&'static Command, &'static [Item])> {
-    static KEYWORDS: [OnceLock<Vec<Item>>; COMMANDS.len()] =
-        [const { OnceLock::new() }; COMMANDS.len()];
-    let index = COMMANDS
-        .iter()
-        .position(|command| names(command.names).any(|known| known == name))?;
-    let command = COMMANDS[index];
+    const COUNT: usize = COMMANDS.len() + METHODS.len();
+    static KEYWORDS: [OnceLock<Vec<Item>>; COUNT] = [const { OnceLock::new() }; COUNT];
+
+    let mut all = COMMANDS.iter().chain(&METHODS).enumerate();
+    let (index, &command) =
+        all.find(|(_, command)| names(command.names).any(|known| known == name))?;
     let declare = || {
         idle("INFO TITRE identifier")
             .into_iter()

@@ -2,6 +2,7 @@
 //! with.
 
 use super::damage_keywords::{DamageMethod, LawKeywords};
+use super::warnings::scaled_nonlinear;
 use crate::commands::prelude::*;
 use crate::fatigue::life::Life;
 use crate::fatigue::mean_stress::MeanStressRule;
@@ -35,6 +36,21 @@ impl Durability {
     pub fn admitted(&self) -> Option<f64> {
         self.wants_factor.then(|| self.admitted.unwrap_or(1.0))
     }
+}
+
+/// The warning that a safety factor is asked for on the outcome of a nonlinear solve.
+pub fn factor_on_nonlinear(request: &Request) -> Option<Problem> {
+    #[derive(Deserialize)]
+    struct Asked {
+        #[serde(rename = "COEF_SECU")]
+        factor: Origin,
+    }
+    let factor = request.parse_partly::<Asked>()?.factor;
+    if factor.word() != "OUI" {
+        return None;
+    }
+    let warning = scaled_nonlinear("COEF_SECU", factor.span, request.caveats().nonlinearity()?);
+    Some(warning.help("read it as a factor on the stresses or the strains; for one on the loads, solve again with larger loads"))
 }
 
 /// With `--strict`, reports several HISTOIRE.

@@ -158,6 +158,45 @@ pub fn plane_strains(setting: &Setting) -> Option<Problem> {
     })
 }
 
+/// The warning that a total strain is read where some material expands with its temperature.
+/// `remedy` names what to read instead.
+pub fn thermal_strain(setting: &Setting, remedy: &str) -> Option<Problem> {
+    let mut settings = [setting].into_iter().chain(&setting.others);
+    let is_heated = settings.any(|setting| {
+        setting
+            .materials
+            .as_ref()
+            .is_ok_and(|field| field.has_thermal_strain())
+    });
+    if !is_heated {
+        return None;
+    }
+    let problem = problem!(
+        Data,
+        "the total strain is read, and the solve has a thermal strain: the free expansion does no \
+         damage, but is counted as if it did"
+    );
+    Some(
+        problem
+            .warning()
+            .help(format!("read the mechanical strain instead, with {remedy}")),
+    )
+}
+
+/// The warning that `scaler` multiplies the outcome of a solve which is not linear, for `cause`.
+pub fn scaled_nonlinear(scaler: &str, span: Span, cause: &Problem) -> Problem {
+    let problem = problem!(
+        Data,
+        "{scaler} multiplies the outcome of a solve that is not linear, as it has {}; that is not \
+         what multiplying its loads would give, and the damage can be wrong either way",
+        cause.message
+    );
+    problem
+        .warning()
+        .label(span, "scaled here")
+        .label(cause.span(), "this makes the solve nonlinear")
+}
+
 pub fn missing_plastic_strain() -> Problem {
     problem!(
         Data,

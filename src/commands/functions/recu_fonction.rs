@@ -3,13 +3,14 @@
 
 use super::shape::{OWN, Tabulation, shape_keywords};
 use crate::commands::fatigue::lost_reversal::{lost_reversal, tensors_behind};
-use crate::commands::fatigue::warnings::plane_strains;
+use crate::commands::fatigue::warnings::{plane_strains, thermal_strain};
 use crate::commands::mesh::places::{Places, cell_keywords, node_keywords, sub_point};
 use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywords};
 use crate::diagnostic::Code;
+use crate::engine::gaps::Coverage;
 use crate::engine::result::{Part, ResultKind, ResultSet};
 use crate::model::function::Form;
 use crate::model::layout::{Layout, Support};
@@ -198,10 +199,29 @@ impl PointHistory {
             .point(&history.layout, self.gauss_point, first_of)?;
         let point = self.level_of(ws, &history.layout, point)?;
         history.check_holds(&self.component, point)?;
-        if ws.survey.has_fatigue && field.starts_with("EP") {
-            ws.journal
-                .warn_all(Vec::from_iter(plane_strains(&result.setting)), self.span);
+        if field.starts_with("EP") {
+            ws.defer_warnings(plane_strains(&result.setting), self.span);
         }
+        if field.starts_with("EPSI") || field.starts_with("EPEQ") {
+            let is_shear = matches!(&self.component[..], "EPXY" | "EPXZ" | "EPYZ" | "INVA_2");
+            if !is_shear {
+                ws.defer_warnings(
+                    thermal_strain(&result.setting, "EPME or EPMQ"),
+                    field.span(),
+                );
+            }
+        }
+
+        let place = [history.layout.locate(point).0];
+        let mut coverage = Coverage::of(&history)
+            .on(Some(&place))
+            .of_components(std::slice::from_ref(&self.component));
+        if self.steps.is_all() {
+            coverage = coverage
+                .at_all_steps(result)
+                .at_held_steps(result, field, steps.len());
+        }
+
         let stored = steps.iter().map(|&step| result.steps.at(step).time);
         let values = history.at_point(&self.component, point)?;
         if ws.survey.has_fatigue
@@ -210,22 +230,29 @@ impl PointHistory {
         {
             let values_at = |_| Ok(values.clone());
             let warning = lost_reversal(&tensors, &history, &self.component, &[point], values_at);
-            ws.journal.warn_all(Vec::from_iter(warning), self.span);
+            ws.defer_warnings(warning, self.span);
         }
         if !interpolates {
+            ws.defer_warnings(coverage.warning(), self.span);
             return Ok((stored.collect(), values));
         }
 
         let clock = Clock::new(stored);
-        let at = |&time: &f64| {
+        let mut interpolated = Vec::new();
+        for &time in &times {
             let around = clock.bracket(time, self.steps.tolerance)?;
-            Ok(around
-                .into_iter()
-                .map(|(step, weight)| weight * values[step])
-                .sum::<f64>())
-        };
-        let values = times.iter().map(at).collect::<Result<_>>()?;
-        Ok((times, values))
+            if let [(before, _), (after, _)] = around[..] {
+                coverage = coverage.between(result, steps[before], steps[after]);
+            }
+            interpolated.push(
+                around
+                    .into_iter()
+                    .map(|(step, weight)| weight * values[step])
+                    .sum(),
+            );
+        }
+        ws.defer_warnings(coverage.warning(), self.span);
+        Ok((times, interpolated))
     }
 }
 

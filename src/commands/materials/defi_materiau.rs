@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::design_curves;
+use super::elasticity::add_young_and_poisson;
 use super::other_behaviours::OTHER_BEHAVIOURS;
 use crate::commands::prelude::*;
 use crate::eval::{Data, Kind};
@@ -55,8 +56,14 @@ fn declaration() -> Vec<Item> {
         ]
     };
     let elastic = keywords![
-        real("E").at_least(0.0).required(),
-        real("NU").within(-1.0, 0.5).required(),
+        real("E").at_least(0.0),
+        real("NU").within(-1.0, 0.5),
+        each("K MU CELE_P CELE_S", |name| real(name).at_least(0.0)),
+        one_of("E K CELE_P"),
+        all_or_none("E NU"),
+        all_or_none("K MU"),
+        all_or_none("CELE_P CELE_S"),
+        needs("CELE_P RHO"),
         real("ALPHA"),
         elastic_extras()
     ];
@@ -210,6 +217,13 @@ pub(super) fn property(value: Lazy<Value>) -> Property {
 fn run(arguments: Arguments) -> Result<Output> {
     let base = arguments.base.or(arguments.reused);
     let mut behaviours = base.map(|base| base.behaviours.clone()).unwrap_or_default();
+    // New constants of elasticity replace the old ones, in whichever form those were given.
+    if let Some(old) = behaviours.get_mut("ELAS")
+        && (arguments.elastic.is_some() || arguments.elastic_functions.is_some())
+    {
+        old.retain(|name, _| !names("E NU K MU CELE_P CELE_S").any(|constant| constant == name));
+    }
+
     let given = [
         ("ELAS", arguments.elastic.or(arguments.elastic_functions)),
         ("FATIGUE", arguments.fatigue),
@@ -247,10 +261,11 @@ fn run(arguments: Arguments) -> Result<Output> {
                 .extend(properties);
         }
     }
-    let material = Material {
+    let mut material = Material {
         behaviours,
         span: arguments.span,
     };
+    add_young_and_poisson(&mut material);
     design_curves::check_single_curves(&material, |name| {
         places.iter().find(|place| place.0 == name)?.1
     })?;

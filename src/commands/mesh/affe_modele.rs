@@ -5,11 +5,12 @@ use crate::commands::prelude::*;
 use crate::eval::Data;
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Mesh;
+use crate::model::solver::SolverVersion;
 
 pub const AFFE_MODELE: Command = Command {
     names: "AFFE_MODELE",
     summary: "Gives a modelisation to cells. 3D, C_PLAN, D_PLAN and AXIS are computed, with their \
-              _SI, _INCO_*, _GRAD_* and _GVNO forms, and DKT, DST, Q4G, DKTG, COQUE_3D, POU_D_E \
+              _SI, _INCO_*, _GRAD_*, _GVNO and _MIX_STA forms, and DKT, DST, Q4G, DKTG, COQUE_3D, POU_D_E \
               and POU_D_T; cells of any other are left out.",
     keywords: || {
         let assignment = keywords![
@@ -25,13 +26,14 @@ pub const AFFE_MODELE: Command = Command {
             concept("MAILLAGE", &[K::Mesh]).required(),
             factor("AFFE", assignment).many(),
             idle(
-                "GRANDEUR_CARA DISTRIBUTION VERI_JACOBIEN VERIF PARTITION VERI_NORM_IFS VERI_PLAN"
+                "GRANDEUR_CARA DISTRIBUTION VERI_JACOBIEN VERIF PARTITION VERI_NORM_IFS VERI_PLAN \
+ VERI_FORMULATION_IFS"
             ),
             foreign("AFFE_SOUS_STRUC GRILLE"),
         ]
     },
     returns: |_| Some(K::Model),
-    run: |_, request| run(request.parse()?),
+    run: |ws, request| run(request.parse()?, ws.survey.solver.version),
     ..Command::BASE
 };
 
@@ -51,7 +53,7 @@ struct ModelPart {
     span: Span,
 }
 
-fn run(Arguments { mesh, parts }: Arguments) -> Result<Output> {
+fn run(Arguments { mesh, parts }: Arguments, version: Option<SolverVersion>) -> Result<Output> {
     let mut assignments = Vec::new();
     for ModelPart {
         places,
@@ -64,8 +66,10 @@ fn run(Arguments { mesh, parts }: Arguments) -> Result<Output> {
             assignments.extend(modelisations.into_iter().map(|name| (name, cells.clone())));
         }
     }
-    Ok(Output::Concept(Data::Model(Arc::new(Model::new(
-        &mesh,
-        &assignments,
-    )))))
+
+    let model = Model::new(&mesh, &assignments);
+    let of_version = model.with_chosen_points(|_, points| points.in_version(version?.major));
+    Ok(Output::Concept(Data::Model(Arc::new(
+        of_version.unwrap_or(model),
+    ))))
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::commands::prelude::*;
 use crate::commands::saved::meshes::saved_mesh;
 use crate::diagnostic::Code;
-use crate::eval::{Data, Host};
+use crate::eval::Data;
 use crate::io::{hdf5, mail, text};
 use crate::model::mesh::Mesh;
 use crate::workspace::saving::WrittenMesh;
@@ -60,7 +60,7 @@ struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-enum MeshFormat {
+pub(super) enum MeshFormat {
     Med,
     Aster,
     Ideas,
@@ -78,7 +78,7 @@ impl MeshFormat {
 }
 
 /// The mesh as Code_Aster saved it.
-fn from_result(
+pub(super) fn from_result(
     ws: &mut Workspace,
     request: &Request,
     why: Problem,
@@ -129,31 +129,33 @@ fn in_any_result(
     if written.any(is_another) {
         return Err(why.with_code(Code::PassedOver));
     }
-    let mut mesh = file.mesh(name, warnings)?;
+    let mut mesh = ws.med_mesh(&file, name, warnings)?;
     mesh.is_from_result = true;
     Ok(mesh)
 }
 
-fn read(
+/// The mesh `name` of a MED file, or that of a `.mail`. With no `format`, the bytes tell which.
+pub(super) fn read(
     ws: &mut Workspace,
-    arguments: &Arguments,
     path: &Path,
+    format: Option<MeshFormat>,
+    name: Option<&str>,
     warnings: &mut Vec<Problem>,
 ) -> Result<Mesh> {
-    let head = text::head(path)?;
+    let head = text::unpacked_head(path)?;
     let is_named_med = path
         .extension()
         .is_some_and(|ending| ending.to_string_lossy().ends_with("med"));
     let looks_like_text = !head.starts_with(&hdf5::SIGNATURE[..4]) && !is_named_med;
-    let is_text = arguments
-        .format
-        .map_or(looks_like_text, |format| format == MeshFormat::Aster);
+    let is_text = format.map_or(looks_like_text, |format| format == MeshFormat::Aster);
     if !is_text || head.starts_with(hdf5::SIGNATURE) {
-        return ws.med_file(path)?.mesh(arguments.name.as_deref(), warnings);
+        let file = ws.med_file(path)?;
+        return ws.med_mesh(&file, name, warnings);
     }
     let mut mesh = mail::parse(&text::read_text(path, text::LARGEST_DATA)?, warnings)
         .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
     mesh.source = path.to_owned();
+    mesh.is_numbered = ws.survey.solver.is_numbered;
     Ok(mesh)
 }
 
@@ -171,7 +173,13 @@ fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Ou
         from_result(ws, request, why, &mut warnings)
     } else {
         match ws.input(unit.value) {
-            Ok(path) => read(ws, &arguments, &path, &mut warnings),
+            Ok(path) => read(
+                ws,
+                &path,
+                arguments.format,
+                arguments.name.as_deref(),
+                &mut warnings,
+            ),
             Err(why) if ws.survey.saving.unsolved.is_empty() => Err(why),
             Err(why) => from_result(ws, request, why, &mut warnings),
         }
@@ -179,23 +187,4 @@ fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Ou
     ws.journal.warn_all(warnings, arguments.span);
     let mesh = mesh.map_err(|problem| unit.locate(problem))?;
     Ok(Output::Concept(Data::Mesh(Arc::new(mesh))))
-}
-
-/// `readMedFile(path)`, or `readMedFile(path, name)`.
-pub fn read_med_file(ws: &mut Workspace, arguments: &[Value], span: Span) -> Result<Mesh> {
-    let Some(path) = arguments.first() else {
-        fail!(
-            PassedOver,
-            at = span,
-            "this call of readMedFile is not evaluated"
-        )
-    };
-    let name = arguments.get(1).map(Value::text).transpose()?;
-    let path = Host::locate(ws, path.text()?).map_err(|problem| problem.at(span))?;
-    let mut warnings = Vec::new();
-    let mesh = ws
-        .med_file(&path)?
-        .mesh(name.filter(|name| !name.is_empty()), &mut warnings)?;
-    ws.journal.warn_all(warnings, span);
-    Ok(mesh)
 }

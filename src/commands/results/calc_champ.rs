@@ -11,9 +11,10 @@ use crate::commands::mesh::places::{Places, cell_keywords};
 use crate::commands::prelude::*;
 use crate::commands::saved::results::saved_fields;
 use crate::diagnostic::Code;
+use crate::engine::gaps::Coverage;
 use crate::engine::recipes::stored::narrowed;
 use crate::engine::result::{ResultKind, ResultSet, Series};
-use crate::engine::{Deriver, Fields};
+use crate::engine::{Deriver, Fields, History};
 
 const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
 const STRAINS: &str =
@@ -70,12 +71,12 @@ pub const CALC_CHAMP: Command = Command {
             fields("CRITERES", CRITERIA),
             fields("VARI_INTERNE", VARIABLES),
             each(
-                "ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE CHAM_UTIL",
+                "ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE DEPLACEMENT SECHAGE CHAM_UTIL",
                 |name| any(name).lazy()
             ),
             at_least_one(
                 "CONTRAINTE DEFORMATION CRITERES VARI_INTERNE ENERGIE FORCE PROPRIETES THERMIQUE \
-                 ACOUSTIQUE HYDRAULIQUE CHAM_UTIL"
+                 ACOUSTIQUE HYDRAULIQUE DEPLACEMENT SECHAGE CHAM_UTIL"
             ),
         ]
     },
@@ -138,6 +139,10 @@ struct WantedFields {
     acoustic: Vec<Value>,
     #[serde(rename = "HYDRAULIQUE")]
     hydraulic: Vec<Value>,
+    #[serde(rename = "DEPLACEMENT")]
+    displacements: Vec<Value>,
+    #[serde(rename = "SECHAGE")]
+    drying: Vec<Value>,
     #[serde(rename = "OPTION")]
     options: Vec<Value>,
 }
@@ -161,11 +166,24 @@ impl WantedFields {
             thermal,
             acoustic,
             hydraulic,
+            displacements,
+            drying,
             options,
         } = self;
         [
-            stresses, strains, criteria, variables, energies, forces, properties, thermal,
-            acoustic, hydraulic, options,
+            stresses,
+            strains,
+            criteria,
+            variables,
+            energies,
+            forces,
+            properties,
+            thermal,
+            acoustic,
+            hydraulic,
+            displacements,
+            drying,
+            options,
         ]
         .into_iter()
         .flatten()
@@ -193,36 +211,87 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
     wanted.all().filter_map(conflict).collect()
 }
 
-/// The field at `steps`, but for those that are not to store it.
-fn derive(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<Fields> {
-    let history = deriver
-        .input(name, steps)
-        .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
+/// The field of `history`, but for the steps that are not to store it.
+fn stored_steps(deriver: &Deriver, name: &str, steps: &[usize], history: &History) -> Fields {
     // The first step selected is the starting state of the damage, and has it only at the Gauss
     // points.
     let is_start =
         name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
     let is_stored = |(rank, field)| (rank > 0 || !is_start).then_some(field);
-    Ok(narrowed(&history)
+    narrowed(history)
         .into_iter()
         .enumerate()
         .map(is_stored)
-        .collect())
+        .collect()
 }
 
 /// The result that is being filled.
 struct Derivation<'a> {
     command: &'a str,
+    span: Span,
     deriver: Deriver<'a>,
     /// Of the source, sorted.
     steps: &'a [usize],
     is_reused: bool,
+    /// Whether the call gives other materials than those of the source.
+    has_other_materials: bool,
+    /// What the study saved for this very result, if it is a new one.
+    own: IndexMap<String, Series>,
     /// What the study saved for a result that was not solved elsewhere.
     fallback: IndexMap<String, Series>,
     result: ResultSet,
 }
 
 impl Derivation<'_> {
+    /// Whether the source's own field `name` is not what this call asks for.
+    fn differs_from_source(&self, name: &str) -> bool {
+        let is_mean_over_some = self.deriver.cells.is_some() && name.ends_with("_NOEU");
+        let reads_materials = name == "SIEF_ELGA"
+            || ["EPM", "EPSP", "ENDO"]
+                .iter()
+                .any(|stem| name.starts_with(stem));
+        is_mean_over_some || self.has_other_materials && reads_materials
+    }
+
+    /// A field of a new result. It is computed even if the source holds it. If its inputs were not
+    /// saved, the source's serves, unless this call would give other values.
+    fn anew(&mut self, name: &str, steps: &[usize]) -> Result<History> {
+        if !self.differs_from_source(name) {
+            let fields = self.deriver.derive(name, steps)?;
+            return self.deriver.restricted(fields);
+        }
+        let cause = match self.deriver.computed(name, steps) {
+            Ok(fields) => return self.deriver.restricted(fields),
+            Err(cause) => cause,
+        };
+        let own = self.own.get(name).and_then(|series| series.as_ref().ok());
+        let saved = own.and_then(|own| {
+            steps
+                .iter()
+                .map(|&step| own.get(step))
+                .collect::<Option<Fields>>()
+        });
+        self.deriver.restricted(saved.ok_or(cause)?)
+    }
+
+    fn derive(&mut self, ws: &mut Workspace, name: &str, steps: &[usize]) -> Result<Fields> {
+        let history = if self.is_reused {
+            self.deriver.input(name, steps)
+        } else {
+            self.anew(name, steps)
+        };
+        let history = history
+            .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
+
+        // Lemaitre's damage is a fatigue result, integrated through every step.
+        if name.starts_with("ENDO") {
+            let coverage = Coverage::of(&history).at_all_steps(self.deriver.result);
+            ws.journal
+                .warn_all(Vec::from_iter(coverage.warning()), self.span);
+        }
+        Ok(stored_steps(&self.deriver, name, steps, &history))
+    }
+
     /// A field that is not computed, at those of the steps where the study saved it.
     fn as_saved(&self, name: &str) -> Result<Fields> {
         let saved = self.deriver.result.saved.as_ref().unwrap_or(&self.fallback);
@@ -249,7 +318,7 @@ impl Derivation<'_> {
 
         let (steps, outcome) = if !is_derived(name) {
             let is_mean = matches!(name, "EFGE_NOEU" | "SIPO_NOEU");
-            let mean = is_mean.then(|| derive(&mut self.deriver, name, self.steps).ok());
+            let mean = is_mean.then(|| self.derive(ws, name, self.steps).ok());
             (
                 self.steps,
                 mean.flatten().map_or_else(|| self.as_saved(name), Ok),
@@ -257,7 +326,7 @@ impl Derivation<'_> {
         } else if missing.is_empty() {
             return Ok(());
         } else {
-            (&missing[..], derive(&mut self.deriver, name, &missing))
+            (&missing[..], self.derive(ws, name, &missing))
         };
         let characteristics = self.deriver.setting.characteristics.as_ref();
         if name == "SIPM_ELNO"
@@ -335,14 +404,21 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     }
     let is_derivable = |name: &Value| name.text().is_ok_and(|name| is_derived(name.trim_end()));
     let mut fallback = IndexMap::new();
+    let mut own = IndexMap::new();
     if source.saved.is_some() && !is_reused {
-        let own = saved_fields(ws, request, &source);
-        source.saved.get_or_insert_default().extend(own);
+        own = saved_fields(ws, request, &source);
+        source.saved.get_or_insert_default().extend(own.clone());
     } else if source.saved.is_none() && !arguments.wanted.all().all(is_derivable) {
         fallback = saved_fields(ws, request, &source);
     }
     let mut setting = source.setting.clone();
     arguments.setting.apply(&mut setting);
+    let has_other_materials = match (&source.setting.materials, &setting.materials) {
+        (Ok(old), Ok(new)) => !Arc::ptr_eq(old, new),
+        (Ok(_), Err(_)) => true,
+        // A result that was read with no materials has stresses of its own, unless DEPL gives others.
+        (Err(_), new) => new.is_ok() && source.has("DEPL") && source.kind != ResultKind::Nonlinear,
+    };
     if setting
         .model
         .as_ref()
@@ -374,6 +450,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
             steps,
             cases: source.cases.clone(),
             saved_modes: source.saved_modes.clone(),
+            step_gap: source.step_gap.filter(|_| arguments.steps.is_all()),
             ..ResultSet::new(source.kind, &source.mesh, setting.clone())
         }
     };
@@ -386,6 +463,9 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     };
     let mut derivation = Derivation {
         command: request.call.name,
+        span: arguments.span,
+        has_other_materials,
+        own,
         deriver,
         steps: &steps,
         is_reused,

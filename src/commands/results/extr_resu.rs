@@ -2,7 +2,7 @@
 
 use super::field_names::{field_name, is_primary};
 use super::setting::source_kind;
-use super::steps::{SELECTORS, Selector, StepSelection, step_keywords};
+use super::steps::{SELECTORS, StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
 use crate::commands::prelude::*;
 use crate::commands::saved::results::saved_fields;
@@ -75,7 +75,7 @@ impl Kept {
         let mut steps = source.all_steps();
         match &self.steps {
             KeptSteps::Selected => steps = self.selection.select(source)?,
-            _ if source.lacks_steps => fail!(
+            _ if source.lacks_steps() => fail!(
                 MissingResult,
                 "only some steps of {} were saved, so their positions are not known",
                 source.concept.name
@@ -108,7 +108,8 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mut result = match &kept {
         Some(kept) => {
             // A step that is not among those saved for the source may be saved for the extract.
-            let is_doubtful = |problem: &Problem| source.lacks_steps && !problem.is_unknown_value();
+            let is_doubtful =
+                |problem: &Problem| source.lacks_steps() && !problem.is_unknown_value();
             let steps = kept
                 .steps(&source)
                 .map_err(|problem| match is_doubtful(&problem) {
@@ -119,8 +120,11 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         }
         None => ResultSet::clone(&source),
     };
-    if let Some(kept) = &kept {
-        result.lacks_steps &= matches!(kept.selection.selector, Selector::All);
+    // The study chose the steps that are kept, so none of them is missing.
+    if kept.is_some_and(|kept| !kept.selection.is_all()) || result.steps.len() < source.steps.len()
+    {
+        result.step_gap = None;
+        result.saved_modes.band = None;
     }
     if result.saved.is_some() && result.parts.is_empty() {
         for (name, series) in saved_fields(ws, request, &result) {

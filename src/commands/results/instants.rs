@@ -64,6 +64,20 @@ impl Instants {
         self.reuse.is_given
     }
 
+    pub fn has_list(&self) -> bool {
+        self.increment
+            .as_ref()
+            .unwrap_or(&self.direct)
+            .list
+            .is_some()
+    }
+
+    /// Whether `time` is known to be the last that the solver is asked for.
+    pub fn ends_at(&self, time: f64) -> bool {
+        self.wanted()
+            .is_some_and(|wanted| is_at_least(time, latest(&wanted)))
+    }
+
     /// None if they are not known.
     pub fn wanted(&self) -> Option<Vec<f64>> {
         let schedule = self.increment.as_ref().unwrap_or(&self.direct);

@@ -9,6 +9,7 @@ use super::same_mesh::check_mesh;
 use super::steps::Clock;
 use super::tolerance::{Tolerance, USUAL_PRECISION, tolerance_keywords};
 use crate::commands::prelude::*;
+use crate::commands::saved::version::survey_result_unit;
 use crate::engine::result::Setting;
 use crate::io::med::MedField;
 use crate::model::finite_elements::Model;
@@ -31,10 +32,11 @@ pub const LIRE_CHAMP: Command = Command {
             tolerance_keywords(USUAL_PRECISION),
             each("NUME_PT NUME_ORDRE", integer),
             yes_no("PROL_ZERO").or("NON"),
-            idle("NOM_MAIL_MED"),
+            idle("NOM_MAIL_MED NUME_DDL"),
         ]
     },
     returns: field_kind,
+    survey: survey_result_unit,
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
@@ -117,12 +119,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         fail!(PassedOver, "a map is not read");
     }
     let file = open_unit(ws, &arguments.unit)?;
+    ws.learn_solver(&file);
     let field = file.field(name).map_err(|problem| name.locate(problem))?;
     let mut warnings = Vec::from_iter(check_mesh(&file, &field.mesh, mesh)?);
 
     let model = model
         .as_ref()
-        .map(|model| model_for_file(model.content.clone(), &file))
+        .map(|model| model_for_file(model.content.clone(), &file, &mut warnings))
         .ok_or_else(|| problem!(MissingKeyword, "a field on cells needs MODELE"));
     if let Some(given) = &arguments.model {
         adopt_points(&given.concept, &model);

@@ -16,8 +16,10 @@ use super::setting::{
 use super::steps::{Clock, SELECTORS, Selector, StepSelection, numbered, step_keywords};
 use super::tolerance::{Tolerance, USUAL_PRECISION};
 use crate::commands::prelude::*;
+use crate::commands::saved::version::survey_result_unit;
 use crate::engine::result::{ResultKind, ResultSet, Setting, ShellValues};
 use crate::engine::{Fields, Step};
+use crate::eval::Caveat;
 use crate::io::med::{MedField, MedFile};
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
@@ -50,11 +52,12 @@ pub const LIRE_RESU: Command = Command {
             each("COMPORTEMENT COMP_INCR", behaviour_keyword),
             yes_no("PROL_ZERO").or("OUI"),
             characteristics_keyword(),
-            idle("EXCIT NB_VARI MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI"),
+            idle("EXCIT NB_VARI MATR_RIGI MATR_MASS MATR_A MATR_B VERI_VARI NUME_DDL"),
             each("reuse RESULTAT", |name| concept(name, RESULTS)),
         ]
     },
     returns: kind_of,
+    survey: survey_result_unit,
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
@@ -216,6 +219,7 @@ fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[Taken], field: &str) -> Re
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let file = open_unit(ws, &arguments.unit)?;
+    ws.learn_solver(&file);
     let mesh = match &arguments.mesh {
         MeshOrModel::Model(model) => &model.mesh,
         MeshOrModel::Mesh(mesh) => &mesh.content,
@@ -225,7 +229,14 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         ..Setting::default()
     };
     arguments.setting.apply(&mut setting);
-    setting.model = setting.model.map(|model| model_for_file(model, &file));
+    let mut warnings = Vec::new();
+    setting.model = setting
+        .model
+        .map(|model| model_for_file(model, &file, &mut warnings));
+    ws.journal.warn_all(warnings, arguments.unit.span());
+    if let Some(cause) = arguments.behaviours.nonlinearity() {
+        ws.add_caveat(Caveat::NotLinear(cause));
+    }
     if let MeshOrModel::Model(model) = &arguments.mesh {
         adopt_points(&model.concept, &setting.model);
     }

@@ -10,8 +10,8 @@ use crate::engine::result::{Setting, ShellValues};
 use crate::engine::{Fields, tensor_components};
 use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
-use crate::model::cell::CellType;
-use crate::model::finite_elements::{Model, NEW_PYRAMID_POINTS, OLD_PYRAMID_POINTS};
+
+use crate::model::finite_elements::Model;
 use crate::model::forces::{has_sub_points, is_force};
 use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
@@ -228,18 +228,35 @@ pub fn absent(fills_zeros: bool) -> Absent {
 }
 
 /// The model with the Gauss points that `file` was computed on, where versions of Code_Aster
-/// differ.
-pub fn model_for_file(model: Arc<Model>, file: &MedFile) -> Arc<Model> {
-    let Some(pyramid) = CellType::named("PYRAM13").filter(|&kind| model.mesh.count_of(kind) > 0)
-    else {
-        return model;
-    };
-    let is_new = file.has_localisation(pyramid, NEW_PYRAMID_POINTS);
-    Arc::new(model.with_pyramid_points(if is_new {
-        NEW_PYRAMID_POINTS
-    } else {
-        OLD_PYRAMID_POINTS
-    }))
+/// differ. The file's own list of points decides if it has one, and else the version that wrote it.
+pub fn model_for_file(
+    model: Arc<Model>,
+    file: &MedFile,
+    warnings: &mut Vec<Problem>,
+) -> Arc<Model> {
+    let changed = model.with_chosen_points(|kind, points| {
+        let has_old = file.has_localisation(kind, points.old);
+        let has_new = file.has_localisation(kind, points.new);
+        if has_old != has_new {
+            return Some(if has_new { points.new } else { points.old });
+        }
+
+        let version = file.solver_version()?;
+        let count = points.in_version(version.major);
+        if count.is_none() {
+            let problem = problem!(
+                Data,
+                "it is not known whether {version} has {} or {} Gauss points on a {}, and the \
+                 file does not say; values at those points may differ from its own",
+                points.old,
+                points.new,
+                kind.name()
+            );
+            warnings.push(problem.help("have the study's IMPR_RESU save SIEF_ELGA too"));
+        }
+        count
+    });
+    changed.map_or(model, Arc::new)
 }
 
 /// Gives the concept of a model the Gauss points that a result was read with, so that the fields

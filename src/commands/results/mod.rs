@@ -1,6 +1,7 @@
 //! Results and fields: reading, deriving, combining and writing them.
 
 pub mod calc_champ;
+pub mod copier;
 pub mod crea_champ;
 pub mod crea_resu;
 pub mod extr_resu;
@@ -11,6 +12,8 @@ mod instants;
 pub mod lire_champ;
 pub mod lire_resu;
 pub mod med_fields;
+pub mod methods;
+mod mode_search;
 pub mod post_champ;
 pub mod same_mesh;
 mod setting;

@@ -187,6 +187,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mut result = ResultSet {
         steps: source.steps.select(&steps),
         cases: source.cases.clone(),
+        step_gap: source.step_gap.filter(|_| arguments.steps.is_all()),
         saved: source.saved.as_ref().map(|_| IndexMap::new()),
         ..ResultSet::new(source.kind, &source.mesh, setting)
     };

@@ -78,6 +78,8 @@ pub struct BehaviourKeywords {
 struct Relation {
     #[serde(rename = "RELATION")]
     name: String,
+    #[serde(rename = "DEFORMATION")]
+    kinematics: Origin,
     places: Places,
     span: Span,
 }
@@ -91,6 +93,19 @@ impl BehaviourKeywords {
 
     pub fn is_given(&self) -> bool {
         self.given().next().is_some()
+    }
+
+    /// What makes a solve with this behaviour nonlinear, if anything does.
+    pub fn nonlinearity(&self) -> Option<Problem> {
+        let mut relations = self.given().filter_map(Lazy::known).flatten();
+        relations.find_map(|relation| {
+            let cause = match (relation.name.as_str(), relation.kinematics.word()) {
+                ("ELAS", "" | "PETIT") => return None,
+                ("ELAS", kinematics) => problem!(Data, "DEFORMATION='{kinematics}'"),
+                (name, _) => problem!(Data, "RELATION='{name}'"),
+            };
+            Some(cause.at(relation.span))
+        })
     }
 
     /// The RELATION of each cell.

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use super::instants::{Instants, keep_until};
 use super::med_fields::adopt_points;
+use super::mode_search::ModeSearch;
 use super::setting::{BehaviourKeywords, behaviour_keyword};
 use crate::commands::materials::temperature::TemperatureOptions;
 use crate::commands::prelude::*;
 use crate::commands::saved::Sought;
 use crate::commands::saved::results::{Making, SavedResult};
 use crate::engine::materials::{Assignment, MaterialField};
-use crate::engine::result::{ResultKind, Setting};
-use crate::eval::{Concept, Kind, Lineage, Role};
+use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::eval::{Caveat, Concept, Kind, Lineage, Role};
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Entity;
 use crate::workspace::saving::Unsolved;
@@ -58,6 +59,9 @@ struct Arguments {
     loads: Vec<Load>,
     #[serde(rename = "CAS_CHARGE")]
     cases: Vec<LoadCase>,
+    #[serde(rename = "CONTACT")]
+    contact: Origin,
+    search: ModeSearch,
     span: Span,
 }
 
@@ -79,6 +83,12 @@ struct Analysis {
     all_times: Origin,
     #[serde(rename = "RESU_GENE")]
     generalised: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+struct LoadCases {
+    #[serde(rename = "CAS_CHARGE")]
+    all: Vec<LoadCase>,
 }
 
 #[derive(Deserialize)]
@@ -172,16 +182,24 @@ fn survey(ws: &mut Workspace, request: &Request) {
         .and_then(|analysis| analysis.kind(request.call.name));
     if let (Some(saving), Some(kind), Some(maker)) = (ws.learning(), kind, request.provenance.maker)
     {
-        let name = request.target().to_owned();
-        saving
-            .unsolved
-            .entry(maker)
-            .or_insert(Unsolved {
-                name,
-                kind,
-                solves: 0,
-            })
-            .solves += 1;
+        let cases = request
+            .parse_partly::<LoadCases>()
+            .map_or(Vec::new(), |cases| cases.all);
+        let characteristics = request
+            .lineage()
+            .get(Role::Characteristics)
+            .map(|given| given.name.clone());
+        let solved = saving.unsolved.entry(maker).or_insert(Unsolved {
+            name: request.target().to_owned(),
+            kind,
+            solves: 0,
+            characteristics,
+            cases: Vec::new(),
+        });
+        solved.solves += 1;
+        solved
+            .cases
+            .extend(cases.iter().map(|case| case.name.word().to_owned()));
     }
 }
 
@@ -202,6 +220,47 @@ impl Arguments {
         setting
     }
 
+    /// What makes the solve nonlinear, if anything does.
+    fn nonlinearity(&self) -> Option<Problem> {
+        if self.contact.is_given {
+            return Some(problem!(Data, "CONTACT").at(self.contact.span));
+        }
+        self.behaviours.nonlinearity()
+    }
+
+    /// Tells a result whose steps were selected when it was saved what the solver made.
+    fn measure_step_gap(&self, result: &mut ResultSet) {
+        let (Some(gap), Some(last)) = (&mut result.step_gap, result.steps.last()) else {
+            return;
+        };
+        // A solver that starts from an initial state stores it as order number 0.
+        let has_initial_state = !matches!(
+            result.kind,
+            ResultKind::Elastic | ResultKind::Modes | ResultKind::Cases
+        );
+        gap.first = if has_initial_state { 0 } else { 1 };
+
+        let planned = match result.kind {
+            ResultKind::Modes => self.search.count(),
+            ResultKind::Cases => Some(self.cases.len()),
+            ResultKind::Elastic if !self.instants.has_list() => Some(1),
+            _ => self.instants.wanted().map(|wanted| wanted.len()),
+        };
+        if has_initial_state {
+            // Such a solver may cut its steps, so only the number of the last tells how many it made.
+            gap.has_last = self.instants.ends_at(last.time);
+            gap.solved = if gap.has_last {
+                usize::try_from(last.number + 1).ok()
+            } else {
+                planned
+            };
+        } else {
+            gap.has_last = planned.is_some_and(|count| last.number >= count as i64);
+            gap.solved = planned;
+        }
+        gap.solved = gap.solved.filter(|&count| count > result.steps.len());
+    }
+
     /// The steps that the result has after this call. A file also has those of later calls.
     fn times(&self, saved: &mut SavedResult, is_continued_later: bool) -> BTreeMap<i64, f64> {
         let mut times = saved.times();
@@ -211,9 +270,9 @@ impl Arguments {
         if is_continued_later {
             keep_until(&mut times, &wanted);
         }
-        if let Some(how) = self
-            .instants
-            .disagreement(&wanted, &times, saved.has_all_steps)
+        if let Some(how) =
+            self.instants
+                .disagreement(&wanted, &times, saved.step_selection.is_none())
         {
             let warning = problem!(
                 Data,
@@ -252,7 +311,13 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         own_fields: Vec::new(),
     };
 
+    if let Some(cause) = arguments.nonlinearity() {
+        ws.add_caveat(Caveat::NotLinear(cause));
+    }
+    let band = arguments.search.band(&ws.so_far);
+
     let solved = ws.so_far.solved.entry(maker).or_default();
+    solved.band = band;
     solved.calls += 1;
     solved.setting = making.setting.clone();
     for case in &arguments.cases {
@@ -282,6 +347,8 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     };
     let mut result = saved.into_result(ws, &making, &times)?;
     result.cases = cases;
+    result.saved_modes.band = band;
+    arguments.measure_step_gap(&mut result);
     adopt_points(&model.concept, &result.setting.model);
     Ok(result.into())
 }

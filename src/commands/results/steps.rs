@@ -225,6 +225,16 @@ impl Selector {
 }
 
 impl StepSelection {
+    pub const ALL: Self = Self {
+        selector: Selector::All,
+        tolerance: Tolerance::USUAL,
+    };
+
+    /// Whether it takes whatever steps there are, so that it misses those which were not saved.
+    pub fn is_all(&self) -> bool {
+        matches!(self.selector, Selector::All)
+    }
+
     pub fn select(&self, result: &ResultSet) -> Result<Vec<usize>> {
         self.selector
             .select(result, self.tolerance)

@@ -1,14 +1,17 @@
 //! The MED files of a study, and the names that its writings give to fields there.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::{field_name, is_derived, is_primary, med_prefix};
+use crate::engine::result::ResultKind;
 use crate::io::med::MedFile;
+use crate::model::solver::{SolverVersion, is_internal_number};
 use crate::workspace::file_name;
-use crate::workspace::saving::{Subject, Writing};
+use crate::workspace::saving::{InternalNumbers, NO_UNIT, Saving, Subject, Writing};
 
 const PREFIX_LENGTH: usize = 8;
 
@@ -50,9 +53,30 @@ pub fn under_prefix(file: &MedFile, prefix: &str) -> SavedNames {
         .unwrap_or_default()
 }
 
-/// The fields of `file` that bear the names which `writing` gives. That of a CHAM_GD has no name of
-/// its own.
-pub fn written_fields(file: &MedFile, writing: &Writing) -> SavedNames {
+/// Whether a result of this type can have the field `name`. Two results whose names start alike
+/// share a prefix, and only this then tells whose a field is.
+pub fn may_hold(kind: Option<ResultKind>, name: &str) -> bool {
+    let is_thermal = name == "TEMP" || name.starts_with("FLUX_");
+    match kind {
+        Some(ResultKind::Thermal) => is_thermal || !is_computed_with(name),
+        Some(_) => !is_thermal,
+        None => true,
+    }
+}
+
+/// The fields under `prefix` that `writing` may have written.
+fn written_under(file: &MedFile, prefix: &str, writing: &Writing) -> SavedNames {
+    let mut fields = under_prefix(file, prefix);
+    fields.retain(|name, _| match &writing.fields[..] {
+        [] => may_hold(writing.kind, name),
+        asked => asked.iter().any(|asked| field_name(asked) == *name),
+    });
+    fields
+}
+
+/// The fields of `file` that bear the names which the study gives in `writing`. That of a CHAM_GD
+/// has no name of its own.
+fn named_fields(file: &MedFile, writing: &Writing) -> SavedNames {
     let held = file.field_names();
     let in_file = |name: &str| {
         let is_it = |held: &&&str| held.trim_end_matches('_') == name.trim_end_matches('_');
@@ -61,10 +85,12 @@ pub fn written_fields(file: &MedFile, writing: &Writing) -> SavedNames {
     match writing.subject {
         Subject::Mesh => SavedNames::new(),
         Subject::Field => {
-            let name = writing.med_names.first().unwrap_or(&writing.name);
-            let cut = || in_file(&med_prefix(name)).filter(|_| writing.med_names.is_empty());
-            in_file(name)
-                .or_else(cut)
+            let found = match (writing.med_names.first(), &writing.saved_name) {
+                (Some(name), _) => in_file(name),
+                (None, Some(name)) => in_file(name).or_else(|| in_file(&med_prefix(name))),
+                (None, None) => None,
+            };
+            found
                 .map(|name| (String::new(), name))
                 .into_iter()
                 .collect()
@@ -76,28 +102,73 @@ pub fn written_fields(file: &MedFile, writing: &Writing) -> SavedNames {
                 .collect()
         }
         Subject::Result => {
-            let is_asked = |name: &String| {
-                writing.fields.is_empty()
-                    || writing
-                        .fields
-                        .iter()
-                        .any(|asked| field_name(asked) == *name)
-            };
-            let asked_under = |prefix: &String| {
-                let mut fields = under_prefix(file, prefix);
-                fields.retain(|name, _| is_asked(name));
-                Some(fields).filter(|fields| !fields.is_empty())
-            };
             // Version 14 ignores NOM_RESU_MED beside NOM_CHAM.
-            let ignores_prefix = writing.prefix.is_none() || !writing.fields.is_empty();
-            let own = Some(&writing.name).filter(|_| ignores_prefix);
-            writing
-                .prefix
-                .iter()
-                .chain(own)
-                .find_map(asked_under)
-                .unwrap_or_default()
+            let is_modern = file.solver_version().is_some_and(SolverVersion::is_modern);
+            let may_ignore_prefix = !is_modern && !writing.fields.is_empty();
+            let mut prefixes = Vec::from_iter(&writing.prefix);
+            if prefixes.is_empty() || may_ignore_prefix {
+                prefixes.extend(&writing.saved_name);
+            }
+            let mut found = prefixes
+                .into_iter()
+                .map(|prefix| written_under(file, prefix, writing));
+            found.find(|fields| !fields.is_empty()).unwrap_or_default()
         }
+    }
+}
+
+/// Pairs the internal numbers in `file` with the concepts that the study saves there, like that of
+/// `writing`, under no name that the file has. A number cannot be foretold, but numbers grow in the
+/// order in which concepts are made. Empty unless the two counts agree.
+fn pair_numbers(saving: &Saving, file: &MedFile, writing: &Writing) -> InternalNumbers {
+    let is_by_number = |other: &&Writing| {
+        other.destination == writing.destination
+            && other.subject == writing.subject
+            && other.prefix.is_none()
+            && other.med_names.is_empty()
+            && named_fields(file, other).is_empty()
+    };
+    let serials: BTreeSet<u32> = saving
+        .writings
+        .iter()
+        .filter(is_by_number)
+        .map(|other| other.serial)
+        .collect();
+
+    let mut numbers: BTreeSet<String> = match writing.subject {
+        Subject::Field => file.field_names().into_iter().map(String::from).collect(),
+        Subject::Mesh | Subject::Result => by_prefix(file).into_keys().collect(),
+    };
+    numbers.retain(|name| is_internal_number(name));
+    if numbers.len() != serials.len() {
+        return InternalNumbers::default();
+    }
+    Arc::new(serials.into_iter().zip(numbers).collect())
+}
+
+/// The fields of `file` that `writing` wrote: those of its names, or else of its internal number.
+pub fn written_fields(saving: &Saving, file: &MedFile, writing: &Writing) -> SavedNames {
+    let named = named_fields(file, writing);
+    let gives_a_name = writing.prefix.is_some() || !writing.med_names.is_empty();
+    if !named.is_empty() || gives_a_name || writing.subject == Subject::Mesh {
+        return named;
+    }
+
+    let key = (
+        file.path.clone(),
+        writing.destination.clone(),
+        writing.subject,
+    );
+    let mut known = saving.internal_numbers.lock();
+    let numbers = known
+        .entry(key)
+        .or_insert_with(|| pair_numbers(saving, file, writing));
+    match numbers.get(&writing.serial) {
+        None => SavedNames::new(),
+        Some(number) if writing.subject == Subject::Field => {
+            [(String::new(), number.clone())].into()
+        }
+        Some(number) => written_under(file, number, writing),
     }
 }
 
@@ -142,6 +213,8 @@ pub fn places(ws: &Workspace, writing: &Writing) -> Vec<Place> {
     };
     match ws.units.written(destination) {
         Some(path) => given.into_iter().map(spare).chain([own(path)]).collect(),
+        // No other file of the study stands in for one that is named by its path.
+        None if destination.unit == NO_UNIT => given.into_iter().map(spare).collect(),
         None => chosen
             .into_iter()
             .filter(|path| path.exists())
@@ -164,15 +237,23 @@ pub fn split_choice(path: PathBuf) -> (PathBuf, Option<String>) {
     }
 }
 
-/// The line that would save a concept.
-pub fn advice(subject: Subject, name: &str) -> String {
+/// The line that would save a concept. `characteristics` names the CARA_ELEM of a result on shells
+/// or beams, whose fields with sub-points version 18 refuses to save without it.
+pub fn advice(subject: Subject, name: &str, characteristics: Option<&str>) -> String {
     let keyword = match subject {
         Subject::Mesh => "MAILLAGE",
         Subject::Result => "RESULTAT",
         Subject::Field => "CHAM_GD",
     };
+    let (sub_points, remark) = match characteristics {
+        Some(name) if subject != Subject::Mesh => (
+            format!(", CARA_ELEM={name}"),
+            " (with COQUE_3D triangles, write VISU_SP='NON' in place of CARA_ELEM)",
+        ),
+        _ => (String::new(), ""),
+    };
     format!(
-        "add IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F({keyword}={name})) after the call that \
-         makes it, and run Code_Aster again"
+        "add IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F({keyword}={name}{sub_points})) after the \
+         call that makes it{remark}, and run Code_Aster again"
     )
 }

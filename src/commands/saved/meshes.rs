@@ -2,7 +2,7 @@
 
 use super::files::{self, advice, places, written_fields};
 use crate::commands::prelude::*;
-use crate::eval::{CallId, Concept, Data, Fingerprint, Provenance, Role};
+use crate::eval::{CallId, Fingerprint, Provenance};
 use crate::io::med::MedFile;
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
@@ -36,7 +36,8 @@ fn name_in(ws: &Workspace, file: &MedFile, writing: &Writing) -> Option<String> 
             .as_ref()
             .is_some_and(|other| other.birth == mesh.birth)
     });
-    let mut fields = on_it.flat_map(|other| written_fields(file, other).into_values());
+    let mut fields =
+        on_it.flat_map(|other| written_fields(&ws.survey.saving, file, other).into_values());
     let named = fields.find_map(|name| Some(file.field(&name).ok()?.mesh));
     let is_alone = held.len() == 1 && received.all(|other| other.birth == mesh.birth);
     named.or_else(|| is_alone.then(|| held[0].to_owned()))
@@ -59,7 +60,7 @@ fn received(
         for place in places(ws, writing) {
             let file = files::open(ws, place.path)?;
             if let Some(name) = name_in(ws, &file, writing) {
-                return file.mesh(Some(&name), warnings).map(Some);
+                return ws.med_mesh(&file, Some(&name), warnings).map(Some);
             }
         }
     }
@@ -70,7 +71,7 @@ fn lost_coordinates(name: &str, span: Span) -> Problem {
     let help = format!(
         "{}; a file takes a mesh only once, so that unit must be one to which nothing on {name} \
          is written before",
-        advice(Subject::Mesh, name)
+        advice(Subject::Mesh, name, None)
     );
     let problem = problem!(
         MissingResult,
@@ -198,49 +199,6 @@ pub fn saved_group(
             .filter(|&cell| keys.contains(&key(mesh, cell)))
             .collect(),
     )
-}
-
-fn mesh_of(concept: &Arc<Concept>) -> Option<Arc<Mesh>> {
-    [Some(concept), concept.ancestor(Role::Mesh)]
-        .into_iter()
-        .flatten()
-        .find_map(|mesh| match mesh.data() {
-            Ok(Data::Mesh(mesh)) => Some(mesh),
-            _ => None,
-        })
-}
-
-fn uses(args: &Args, keyword: &str) -> Vec<Span> {
-    let within = args.entries.iter().flat_map(|entry| &entry.factors);
-    let own = args.entry(keyword).map(|entry| entry.span);
-    own.into_iter()
-        .chain(within.flat_map(|factor| uses(factor, keyword)))
-        .collect()
-}
-
-/// Warns where a call names nodes or cells of a saved mesh whose file has no names.
-pub fn warn_of_lost_names(ws: &mut Workspace, args: &Args) {
-    for (keyword, entity) in [("NOEUD", Entity::Node), ("MAILLE", Entity::Cell)] {
-        let Some(&span) = uses(args, keyword).first() else {
-            continue;
-        };
-        let mut meshes = args
-            .concepts()
-            .into_iter()
-            .filter_map(|(_, concept)| mesh_of(concept));
-        if let Some(mesh) =
-            meshes.find(|mesh| mesh.has_lost_names && mesh.labels(entity).names.is_empty())
-        {
-            let warning = problem!(
-                Mesh,
-                "{} has no names for the {}s, so they are named by their order there, which may \
-                 not be the study's",
-                mesh.source.display(),
-                entity.noun()
-            );
-            ws.journal.warn(warning.at(span).help("use a group"));
-        }
-    }
 }
 
 /// `mesh` after a call that turns cells over. Their nodes take the order that the solver's file

@@ -7,11 +7,12 @@
 
 mod files;
 pub mod meshes;
+pub mod needs;
 mod rescue;
 pub mod results;
 mod search;
+pub mod version;
 pub mod writings;
 
-pub use meshes::warn_of_lost_names;
 pub use rescue::{has_all_it_saved, rescue};
 pub use search::Sought;

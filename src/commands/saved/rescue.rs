@@ -50,7 +50,12 @@ fn help(concept: &Concept, args: &Args) -> Option<String> {
         K::Unknown if &*args.name == "PROJ_CHAMP" && args.has("CHAM_GD") => Subject::Field,
         _ => return None,
     };
-    Some(advice(subject, name))
+    let characteristics = concept.ancestor(Role::Characteristics);
+    Some(advice(
+        subject,
+        name,
+        characteristics.map(|given| given.name.as_str()),
+    ))
 }
 
 /// The model, the materials and the behaviour of the result of a call.
@@ -99,6 +104,13 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
                 setting.materials = input.materials;
             }
         }
+    }
+    if &*args.name == "CALC_MECA_MULT" {
+        setting.materials = Err(problem!(
+            PassedOver,
+            "the temperatures that CALC_MECA_MULT gives to the materials are not known"
+        )
+        .at(args.span));
     }
     if &*args.name == "MODI_REPERE" {
         let problem = problem!(

@@ -11,6 +11,7 @@ use crate::commands::prelude::*;
 use crate::commands::results::field_names::is_primary;
 use crate::commands::results::med_fields::{FieldReader, Renaming, model_for_file};
 use crate::commands::results::same_mesh::check_mesh;
+use crate::engine::gaps::{Coverage, Selection, StepGap};
 use crate::engine::recipes::med::Absent;
 use crate::engine::result::{Part, ResultKind, ResultSet, Series, Setting};
 use crate::engine::{Field, Fields};
@@ -25,9 +26,14 @@ struct SavedField {
     part: Part,
     file: Arc<MedFile>,
     field: MedField,
+    selection: Selection,
 }
 
 impl SavedField {
+    fn is_useful(&self) -> bool {
+        is_computed_with(&self.name) || self.name.starts_with("EFGE")
+    }
+
     /// Sets the steps of `series` that the file has.
     fn read_into(
         &self,
@@ -43,7 +49,7 @@ impl SavedField {
             file: &self.file,
             mesh: &result.mesh,
             setting: &result.setting,
-            absent: Absent::Uncovered,
+            absent: Absent::Uncovered(self.selection),
         };
         let kind = (self.name.as_str(), Support::of_field(&self.name));
         let read = reader.read(&self.field, &indices, kind, &Renaming::default(), warnings)?;
@@ -54,12 +60,12 @@ impl SavedField {
     }
 }
 
-/// The fields of one result in their files. Of two that have the same name and step, the later
-/// counts.
+/// The fields of one result in their files. Of two that have the same name and step, one that was
+/// saved whole counts, and else the later.
 pub struct SavedResult {
     fields: Vec<SavedField>,
-    /// False if each IMPR_RESU selects some.
-    pub has_all_steps: bool,
+    /// A keyword that selects steps, if every IMPR_RESU has one.
+    pub step_selection: Option<Span>,
     pub warnings: Vec<Problem>,
 }
 
@@ -67,21 +73,35 @@ impl SavedResult {
     fn open(holdings: Vec<Holding>, warnings: Vec<Problem>) -> Result<Self> {
         let mut fields: Vec<SavedField> = Vec::new();
         for Holding {
-            file, names, part, ..
+            file,
+            names,
+            part,
+            selection,
+            case,
         } in &holdings
         {
             for (name, in_file) in names {
                 let is_same = |known: &SavedField| {
                     known.field.name == *in_file && known.file.path == file.path
                 };
-                let field = match fields.iter().position(is_same) {
-                    Some(earlier) => fields.remove(earlier).field,
+                let mut selection = *selection;
+                let mut field = match fields.iter().position(is_same) {
+                    // Both writings add their steps to the same field of the file.
+                    Some(earlier) => {
+                        let earlier = fields.remove(earlier);
+                        selection.steps = earlier.selection.steps.and(selection.steps);
+                        earlier.field
+                    }
                     None => match file.field(in_file) {
                         Err(_) if !is_computed_with(name) => continue,
                         field => field?,
                     },
                 };
+                if let (Some(number), [step]) = (case, &mut field.steps[..]) {
+                    step.number = *number;
+                }
                 fields.push(SavedField {
+                    selection,
                     name: name.clone(),
                     part: *part,
                     file: file.clone(),
@@ -89,10 +109,23 @@ impl SavedResult {
                 });
             }
         }
-        let has_all_steps = holdings.iter().any(|holding| holding.has_all_steps);
+        fields.sort_by_key(|saved| {
+            saved
+                .selection
+                .places
+                .or(saved.selection.components)
+                .is_none()
+        });
+
+        // A field that nothing is computed from, such as a reaction, does not make up for the others.
+        let has_useful = fields.iter().any(SavedField::is_useful);
+        let counted = fields
+            .iter()
+            .filter(|saved| saved.is_useful() || !has_useful);
+        let selections: Option<Vec<Span>> = counted.map(|saved| saved.selection.steps).collect();
         Ok(Self {
+            step_selection: selections.and_then(|spans| spans.first().copied()),
             fields,
-            has_all_steps,
             warnings,
         })
     }
@@ -116,7 +149,13 @@ impl SavedResult {
 
     /// The time of each order number.
     pub fn times(&self) -> BTreeMap<i64, f64> {
-        let steps = self.fields.iter().flat_map(|saved| &saved.field.steps);
+        let counts =
+            |saved: &&SavedField| self.step_selection.is_none() || saved.selection.steps.is_some();
+        let steps = self
+            .fields
+            .iter()
+            .filter(counts)
+            .flat_map(|saved| &saved.field.steps);
         steps.map(|step| (step.number, step.time)).collect()
     }
 
@@ -205,10 +244,28 @@ impl SavedResult {
         if let Some(first) = self.fields.first() {
             setting.model = setting
                 .model
-                .map(|model| model_for_file(model, &first.file));
+                .map(|model| model_for_file(model, &first.file, &mut self.warnings));
         }
         let mut result = ResultSet::new(making.kind, &making.mesh, setting).with_steps(times);
-        result.lacks_steps = !self.has_all_steps;
+        result.step_gap = self.step_selection.map(|span| StepGap {
+            span,
+            first: 0,
+            has_last: false,
+            solved: None,
+        });
+        for saved in &self.fields {
+            if let Some(span) = saved.selection.steps {
+                result.thinned_fields.insert(saved.name.clone(), span);
+            }
+        }
+        for saved in self
+            .fields
+            .iter()
+            .filter(|saved| saved.selection.steps.is_none())
+        {
+            result.thinned_fields.remove(&saved.name);
+        }
+
         for SavedField {
             name, file, field, ..
         } in self
@@ -239,6 +296,24 @@ impl SavedResult {
             result.parts = parts;
         } else {
             self.fill(&mut result, Part::Real, &making.own_fields, making.span);
+            if result.fields.contains_key("SIEF_ELGA") {
+                result.complete_stresses();
+            }
+        }
+        // With no fatigue command to compare the gaps with what it reads, they are told here.
+        if !ws.survey.has_fatigue {
+            let series = result
+                .fields
+                .values()
+                .chain(result.saved.iter().flat_map(IndexMap::values));
+            let firsts = series.filter_map(|series| series.as_ref().ok()?.get(0));
+            let histories: Vec<_> = firsts.map(|field| field.history()).collect();
+            self.warnings.extend(
+                histories
+                    .iter()
+                    .fold(Coverage::default(), Coverage::and)
+                    .warning(),
+            );
         }
         self.announce(ws, making, result.steps.len());
         Ok(result)
@@ -306,7 +381,13 @@ pub fn saved_field(
     .written(ws, &mut warnings)?;
     let mut saved = SavedResult::open(holdings, warnings)?;
     saved.check_mesh(ws, &making.mesh)?;
-    let Some(SavedField { file, field, .. }) = saved.fields.last() else {
+    let Some(SavedField {
+        file,
+        field,
+        selection,
+        ..
+    }) = saved.fields.last()
+    else {
         fail!(MissingResult, "no MED file holds the field {name}")
     };
     let Some(block) = field.steps.last().and_then(|step| step.blocks.first()) else {
@@ -321,7 +402,7 @@ pub fn saved_field(
         .setting
         .model
         .clone()
-        .map(|model| model_for_file(model, file));
+        .map(|model| model_for_file(model, file, &mut saved.warnings));
     let reader = FieldReader {
         file,
         mesh: &making.mesh,
@@ -329,7 +410,7 @@ pub fn saved_field(
             model,
             ..making.setting.clone()
         },
-        absent: Absent::Uncovered,
+        absent: Absent::Uncovered(*selection),
     };
     let step = field.steps.len() - 1;
     let read = reader.read(

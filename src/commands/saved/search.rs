@@ -4,14 +4,17 @@
 use std::path::PathBuf;
 
 use super::files::{
-    self, SavedNames, advice, by_prefix, is_computed_with, places, under_prefix, written_fields,
+    self, SavedNames, advice, by_prefix, is_computed_with, may_hold, places, under_prefix,
+    written_fields,
 };
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::{is_primary, med_prefix};
+use crate::engine::gaps::Selection;
 use crate::engine::result::{Part, ResultKind};
 use crate::eval::CallId;
 use crate::io::med::MedFile;
-use crate::workspace::saving::{Kinship, Subject, Writing};
+use crate::model::solver::is_internal_number;
+use crate::workspace::saving::{Kinship, NO_UNIT, Subject, Writing};
 
 /// A result or a field whose values are sought.
 #[derive(Clone, Copy)]
@@ -27,7 +30,9 @@ pub struct Holding {
     pub file: Arc<MedFile>,
     pub names: SavedNames,
     pub part: Part,
-    pub has_all_steps: bool,
+    pub selection: Selection,
+    /// The order number that their one step has in the result, if they are a load case.
+    pub case: Option<i64>,
 }
 
 impl Holding {
@@ -36,15 +41,15 @@ impl Holding {
             file: file.clone(),
             names,
             part: Part::Real,
-            has_all_steps: true,
+            selection: Selection::default(),
+            case: None,
         }
     }
 }
 
 /// Newer versions name a result by a number, or `unnamed0`.
 fn is_readable(prefix: &str) -> bool {
-    let is_number = prefix.starts_with('0') && prefix.chars().all(|c| c.is_ascii_hexdigit());
-    !(prefix.is_empty() || is_number || prefix.starts_with("unnamed"))
+    !(prefix.is_empty() || is_internal_number(prefix) || prefix.starts_with("unnamed"))
 }
 
 /// A writing that may have gone to a file, with the fields that bear its names there.
@@ -83,7 +88,7 @@ impl Sought<'_> {
             let place = places(ws, writing)
                 .into_iter()
                 .find(|place| place.path == file.path)?;
-            let names = written_fields(file, writing);
+            let names = written_fields(&ws.survey.saving, file, writing);
             Some(Claim {
                 rank,
                 writing,
@@ -177,7 +182,7 @@ impl Sought<'_> {
             }
             for place in places(ws, writing) {
                 let file = files::open(ws, place.path)?;
-                let names = written_fields(&file, writing);
+                let names = written_fields(&ws.survey.saving, &file, writing);
                 if names.is_empty() {
                     continue;
                 }
@@ -197,12 +202,13 @@ impl Sought<'_> {
                         .names
                         .retain(|_, name| !claim.names.values().any(|new| new == name));
                 }
-                let has_all_steps = !writing.selects_steps;
+
                 holdings.extend(writing.part.map(|part| Holding {
                     file,
                     names: claim.names,
                     part,
-                    has_all_steps,
+                    selection: writing.selection,
+                    case: writing.case,
                 }));
                 break;
             }
@@ -231,6 +237,7 @@ impl Sought<'_> {
     /// The fields of `file` under its own name, unless the study saves them from another concept.
     fn by_name(&self, ws: &Workspace, file: &MedFile) -> Result<SavedNames> {
         let mut names = under_prefix(file, self.name);
+        names.retain(|name, _| may_hold(self.kind, name));
         for claim in self.other_claims(ws, file) {
             let is_derived = claim
                 .writing
@@ -309,7 +316,7 @@ impl Sought<'_> {
                 .and_then(|maker| saving.parents.get(&maker));
             let is_derived = kinship.is_some_and(|parent| parent.1 == Kinship::Derived);
             claim.names.is_empty()
-                && claim.writing.is_thermal == self.is_thermal()
+                && claim.writing.is_thermal() == self.is_thermal()
                 && !(is_derived && has_primary(&candidate.1))
         };
         let lacks_fields = |&(name, is_thermal): &(&str, bool)| {
@@ -318,6 +325,30 @@ impl Sought<'_> {
         let has_unwritten_rival = !saving.is_written(self.maker) && rivals.iter().any(lacks_fields);
         let is_in_doubt = has_unwritten_rival || !is_chosen && claims.iter().any(is_rival);
         (!is_in_doubt).then_some(candidate)
+    }
+
+    /// The path that the study saves it to, if every one of its writings names a path.
+    fn named_path<'w>(&self, ws: &'w Workspace) -> Option<&'w PathBuf> {
+        let mut destinations = ws
+            .survey
+            .saving
+            .of(self.maker)
+            .map(|(_, writing)| &writing.destination);
+        let first = destinations.next().filter(|first| first.unit == NO_UNIT)?;
+        if destinations.any(|other| other.unit != NO_UNIT) {
+            return None;
+        }
+        first.associated.as_ref()
+    }
+
+    fn advice(&self, ws: &Workspace) -> String {
+        let solved = ws
+            .survey
+            .saving
+            .unsolved
+            .get(&ws.survey.saving.root(self.maker));
+        let characteristics = solved.and_then(|solved| solved.characteristics.as_deref());
+        advice(Subject::Result, self.name, characteristics)
     }
 
     /// The files to search, when no IMPR_RESU leads to its fields.
@@ -329,7 +360,8 @@ impl Sought<'_> {
             .map(|place| place.path)
             .collect();
         let picks_prefix = |path: &PathBuf| files::split_choice(path.clone()).1.is_some();
-        if !own.is_empty() && !is_chosen && !paths.iter().any(picks_prefix) {
+        let is_placed = !own.is_empty() || self.named_path(ws).is_some();
+        if is_placed && !is_chosen && !paths.iter().any(picks_prefix) {
             paths = own;
             paths.dedup();
         }
@@ -391,35 +423,59 @@ impl Sought<'_> {
 
     fn not_found(&self, ws: &Workspace, files: &[Arc<MedFile>]) -> Problem {
         let name = self.name;
+        let is_written = ws.survey.saving.is_written(self.maker);
         let mut help = Vec::new();
-        let problem = if files.is_empty() {
+        let problem = if !files.is_empty() {
+            for file in files {
+                help.push(format!(
+                    "{} holds: {}",
+                    file.path.display(),
+                    listed(file.field_names())
+                ));
+            }
+            if files.iter().any(|file| self.could_serve(file)) {
+                help.push(format!("choose with --results {name}=FILE#PREFIX"));
+            }
+            if is_written {
+                help.push(format!(
+                    "the study saves {name}, so if the file is from an earlier run, run Code_Aster again"
+                ));
+            }
+            problem!(
+                MissingResult,
+                "no fields are known to be those of the result {name}"
+            )
+        } else if let Some(path) = self.named_path(ws) {
+            help.push("put that file beside the study, or name it with --results FILE".to_owned());
+            problem!(
+                MissingResult,
+                "the study saves {name} to {}, which is not there",
+                path.display()
+            )
+        } else {
             help.push(
                 "name the .rmed that Code_Aster wrote with --results FILE, or put it beside the \
                  study under the study's name"
                     .to_owned(),
             );
             problem!(MissingResult, "no MED file holds the result {name}")
-        } else {
-            help.extend(files.iter().map(|file| {
-                format!(
-                    "{} holds: {}",
-                    file.path.display(),
-                    listed(file.field_names())
-                )
-            }));
-            help.push(format!("choose with --results {name}=FILE#PREFIX"));
-            problem!(
-                MissingResult,
-                "no fields are known to be those of the result {name}"
-            )
         };
-        if !ws.survey.saving.is_written(self.maker) {
-            help.push(format!(
-                "if it was not saved, {}",
-                advice(Subject::Result, name)
-            ));
+        if !is_written {
+            help.insert(
+                0,
+                format!("the study does not save it: {}", self.advice(ws)),
+            );
         }
         problem.help(help.join("; "))
+    }
+
+    /// Whether a file has any field that such a result could be computed from.
+    fn could_serve(&self, file: &MedFile) -> bool {
+        let contents = by_prefix(file);
+        let mut names = contents.values().flat_map(SavedNames::keys);
+        names.any(|name| {
+            (is_computed_with(name) || name.starts_with("EFGE")) && may_hold(self.kind, name)
+        })
     }
 
     /// Notes that it takes these fields, unless another result has.
@@ -445,7 +501,7 @@ impl Sought<'_> {
                     key.0.display(),
                     self.name
                 );
-                return Err(problem.help(advice(Subject::Result, self.name)));
+                return Err(problem.help(self.advice(ws)));
             }
         }
         let owner = (self.maker, self.name.to_owned());

@@ -1,9 +1,11 @@
-//! Pairs each IMPR_RESU with the concept that it is given.
+//! Pairs each IMPR_RESU, and each `printMedFile`, with the concept that it is given.
 
 use crate::commands::prelude::*;
-use crate::engine::result::{Part, ResultKind};
+use crate::engine::gaps::Selection;
+use crate::engine::result::Part;
 use crate::eval::{Concept, Kind, Role};
-use crate::workspace::saving::{Destination, Subject, Writing, WrittenMesh};
+use crate::workspace::Units;
+use crate::workspace::saving::{Destination, NO_UNIT, Saving, Subject, Writing, WrittenMesh};
 
 /// Any of these may be at fault or unknown.
 #[derive(Deserialize)]
@@ -32,11 +34,16 @@ struct SurveyedItem {
     med_names: Option<Lazy<Vec<String>>>,
     #[serde(rename = "PARTIE")]
     part: Origin,
-    steps: Selection,
+    #[serde(rename = "TYPE_NOM")]
+    naming: Origin,
+    steps: StepKeyword,
+    places: PlaceKeyword,
+    #[serde(rename = "NOM_CMP")]
+    components: Origin,
 }
 
 #[derive(Deserialize)]
-enum Selection {
+enum StepKeyword {
     #[serde(
         rename = "NUME_ORDRE",
         alias = "LIST_ORDRE",
@@ -47,9 +54,22 @@ enum Selection {
         alias = "LIST_FREQ",
         alias = "NOM_CAS"
     )]
-    Some,
+    Given(Origin),
     #[serde(other)]
-    All,
+    Absent,
+}
+
+#[derive(Deserialize)]
+enum PlaceKeyword {
+    #[serde(
+        rename = "GROUP_MA",
+        alias = "MAILLE",
+        alias = "GROUP_NO",
+        alias = "NOEUD"
+    )]
+    Given(Origin),
+    #[serde(other)]
+    Absent,
 }
 
 fn written_mesh(mesh: &Concept) -> WrittenMesh {
@@ -61,7 +81,46 @@ fn written_mesh(mesh: &Concept) -> WrittenMesh {
     }
 }
 
+/// The writing of all of a concept, under its own name.
+fn whole_writing(destination: &Destination, subject: Subject, concept: &Arc<Concept>) -> Writing {
+    let provenance = concept.provenance();
+    let mesh = match subject {
+        Subject::Mesh => Some(concept),
+        Subject::Result | Subject::Field => concept.ancestor(Role::Mesh),
+    };
+    Writing {
+        destination: destination.clone(),
+        subject,
+        maker: provenance.maker,
+        serial: provenance.serial,
+        name: concept.name.clone(),
+        saved_name: Some(concept.saved_name()),
+        kind: provenance.result_kind,
+        mesh: mesh.map(|mesh| written_mesh(mesh)),
+        prefix: None,
+        fields: Vec::new(),
+        med_names: Vec::new(),
+        part: Some(Part::Real),
+        selection: Selection::default(),
+        case: None,
+    }
+}
+
 impl SurveyedItem {
+    fn selection(&self) -> Selection {
+        Selection {
+            steps: match &self.steps {
+                StepKeyword::Given(keyword) => Some(keyword.span),
+                StepKeyword::Absent => None,
+            },
+            places: match &self.places {
+                PlaceKeyword::Given(keyword) => Some(keyword.span),
+                PlaceKeyword::Absent => None,
+            },
+            components: self.components.is_given.then_some(self.components.span),
+        }
+    }
+
     fn writing(
         &self,
         destination: &Destination,
@@ -71,59 +130,146 @@ impl SurveyedItem {
         let Kind::Concept(concept) = &given.first()?.kind else {
             return None;
         };
-        let provenance = concept.provenance();
-        let mesh = match subject {
-            Subject::Mesh => Some(concept),
-            Subject::Result | Subject::Field => concept.ancestor(Role::Mesh),
-        };
-        let prefix = self.prefix.as_ref().map(Lazy::get).transpose();
-        let med_names = self.med_names.as_ref().map(Lazy::get).transpose();
-        // Under a name that is not known, nothing can be told to be the concept's.
-        let has_names = prefix.is_ok() && med_names.is_ok();
-        Some(Writing {
-            destination: destination.clone(),
-            subject,
-            maker: provenance.maker.filter(|_| has_names),
-            name: concept.name.clone(),
-            is_thermal: provenance.result_kind == Some(ResultKind::Thermal),
-            mesh: mesh.map(|mesh| written_mesh(mesh)),
-            prefix: prefix.ok().flatten().cloned(),
+        let mut writing = Writing {
             fields: self.fields.known().cloned().unwrap_or_default(),
-            med_names: med_names.ok().flatten().cloned().unwrap_or_default(),
             part: match self.part.word() {
                 "" | "REEL" => Some(Part::Real),
                 "IMAG" => Some(Part::Imaginary),
                 _ => None,
             },
-            selects_steps: matches!(self.steps, Selection::Some),
-        })
+            selection: self.selection(),
+            ..whole_writing(destination, subject, concept)
+        };
+
+        let prefix = self.prefix.as_ref().map(Lazy::get).transpose();
+        let med_names = self.med_names.as_ref().map(Lazy::get).transpose();
+        if let (Ok(prefix), Ok(med_names)) = (prefix, med_names) {
+            writing.prefix = prefix.cloned();
+            writing.med_names = med_names.cloned().unwrap_or_default();
+        } else {
+            // Under a name that is not known, nothing can be told to be the concept's.
+            writing.maker = None;
+            writing.prefix = Some(String::new());
+        }
+        Some(writing)
     }
+}
+
+/// With TYPE_NOM='NOM_CAS', each load case is saved as if it were a result of that name.
+fn by_case(saving: &Saving, whole: Writing) -> Vec<Writing> {
+    let solved = whole
+        .maker
+        .and_then(|maker| saving.unsolved.get(&saving.root(maker)));
+    let Some(solved) = solved.filter(|solved| !solved.cases.is_empty()) else {
+        return vec![whole];
+    };
+    let of_case = |(number, name): (i64, &String)| Writing {
+        prefix: Some(name.clone()),
+        saved_name: None,
+        case: Some(number),
+        ..whole.clone()
+    };
+    (1..).zip(&solved.cases).map(of_case).collect()
 }
 
 /// Notes what an IMPR_RESU writes to MED.
 pub fn survey(ws: &mut Workspace, request: &Request) {
-    let call = request
-        .parse_partly::<Surveyed>()
-        .filter(|call| call.format.word() == "MED");
-    let Some((&unit, items)) = call
-        .as_ref()
-        .and_then(|call| Some((call.unit.known()?, &call.items)))
-    else {
+    let Some(call) = request.parse_partly::<Surveyed>() else {
         return;
     };
-    let associated = ws.units.associated.get(&unit).cloned();
-    let destination = Destination { unit, associated };
+    let (Some(&unit), "MED") = (call.unit.known(), call.format.word()) else {
+        return;
+    };
+    let destination = ws.units.destination(unit);
     let Some(saving) = ws.learning() else { return };
-    for item in items {
-        let given = [
+
+    for item in &call.items {
+        let concepts = [
             (Subject::Mesh, &item.mesh),
             (Subject::Result, &item.result),
             (Subject::Field, &item.field),
         ];
-        let writing =
-            |(subject, given): (Subject, &Vec<Value>)| item.writing(&destination, subject, given);
-        saving
-            .writings
-            .extend(given.into_iter().filter_map(writing));
+        for (subject, given) in concepts {
+            let Some(writing) = item.writing(&destination, subject, given) else {
+                continue;
+            };
+            if subject == Subject::Result && item.naming.word() == "NOM_CAS" {
+                let cases = by_case(saving, writing);
+                saving.writings.extend(cases);
+            } else {
+                saving.writings.push(writing);
+            }
+        }
+    }
+}
+
+/// The path of `printMedFile`, whose parameter is spelt differently from class to class.
+#[derive(Deserialize)]
+pub enum PrintedPath {
+    #[serde(rename = "filename", alias = "fileName")]
+    Given(Lazy<String>),
+}
+
+impl PrintedPath {
+    /// `fort.80` is unit 80.
+    pub fn destination(&self, units: &Units) -> Result<Destination> {
+        let Self::Given(path) = self;
+        let path = path.get()?;
+        Ok(match Units::unit_named(path) {
+            Some(unit) => Destination {
+                unit,
+                associated: None,
+            },
+            None => units.destination_named(path).unwrap_or(Destination {
+                unit: NO_UNIT,
+                associated: Some(path.into()),
+            }),
+        })
+    }
+}
+
+#[derive(Deserialize)]
+struct SurveyedMethod {
+    #[serde(rename = "self")]
+    object: Value,
+    path: PrintedPath,
+    #[serde(rename = "medname")]
+    prefix: Option<Lazy<String>>,
+    #[serde(rename = "fields")]
+    fields: Lazy<Vec<String>>,
+}
+
+/// Notes what a `printMedFile` writes. It ignores the name of its object, and uses its number.
+pub fn survey_method(ws: &mut Workspace, request: &Request) {
+    let Some(call) = request.parse_partly::<SurveyedMethod>() else {
+        return;
+    };
+    let (Kind::Concept(concept), Ok(destination)) =
+        (&call.object.kind, call.path.destination(&ws.units))
+    else {
+        return;
+    };
+    let subject = match concept.kind {
+        K::Mesh => Subject::Mesh,
+        K::NodalField | K::CellField => Subject::Field,
+        K::Result(_) | K::Unknown => Subject::Result,
+        _ => return,
+    };
+
+    let mut writing = Writing {
+        saved_name: None,
+        fields: call.fields.known().cloned().unwrap_or_default(),
+        ..whole_writing(&destination, subject, concept)
+    };
+    match call.prefix.as_ref().map(Lazy::get) {
+        Some(Ok(prefix)) if !prefix.is_empty() => writing.prefix = Some(prefix.clone()),
+        Some(Err(_)) => {
+            writing.maker = None;
+            writing.prefix = Some(String::new());
+        }
+        Some(Ok(_)) | None => {}
+    }
+    if let Some(saving) = ws.learning() {
+        saving.writings.push(writing);
     }
 }

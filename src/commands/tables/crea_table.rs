@@ -193,7 +193,7 @@ impl FieldRows {
             StepColumn::Time,
             StepColumn::Number,
         ];
-        for occurrence in self.field.occurrences(ws, &columns)? {
+        for occurrence in self.field.occurrences(ws, &columns, Some(&self.places))? {
             let components = self
                 .components
                 .as_ref()

@@ -137,7 +137,7 @@ impl ExtremeRequest {
             StepColumn::Number,
             StepColumn::Time,
         ];
-        for Occurrence { field, mut source } in self.source.occurrences(ws, &columns)? {
+        for Occurrence { field, mut source } in self.source.occurrences(ws, &columns, None)? {
             if let Sampled::Field(given) = &self.source {
                 source = vec![
                     ("CHAMP_GD".into(), Cell::text(&given.concept.name)),

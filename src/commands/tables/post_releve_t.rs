@@ -325,7 +325,10 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     ];
     for action in &arguments.actions {
         let title = word("INTITULE", &format!("{:.16}", action.title));
-        for occurrence in action.field.occurrences(ws, &columns)? {
+        for occurrence in action
+            .field
+            .occurrences(ws, &columns, Some(&action.places))?
+        {
             for (before, after) in action
                 .rows(&occurrence.field)
                 .map_err(|problem| problem.at(action.span))?

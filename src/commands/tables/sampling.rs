@@ -1,10 +1,11 @@
 //! Reading some points of a field, or of the steps of a result, to put them in a table.
 
-use crate::commands::mesh::places::{cell_keywords, node_keywords};
+use crate::commands::mesh::places::{Places, cell_keywords, node_keywords};
 use crate::commands::prelude::*;
 use crate::commands::results::steps::{StepSelection, step_keywords};
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::engine::Field;
+use crate::engine::gaps::Coverage;
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::model::layout::Layout;
 use crate::model::table::Cell;
@@ -93,7 +94,27 @@ impl Sampled {
         &self,
         ws: &mut Workspace,
         columns: &[StepColumn],
+        places: Option<&Places>,
     ) -> Result<Vec<Occurrence>> {
+        let found = self.each_step(ws, columns)?;
+        if let Some(Occurrence { field, .. }) = found.first() {
+            let layout = &field.layout;
+            // A selection that is at fault is reported where it is read.
+            let wanted = places
+                .and_then(|places| places.some_entities(&layout.mesh, layout.support).ok()?);
+            let history = field.history();
+            let mut coverage = Coverage::of(&history).on(wanted.as_deref());
+            if let Self::Result { result, steps, .. } = self
+                && steps.is_all()
+            {
+                coverage = coverage.at_all_steps(result);
+            }
+            ws.defer_warnings(coverage.warning(), Span::NONE);
+        }
+        Ok(found)
+    }
+
+    fn each_step(&self, ws: &mut Workspace, columns: &[StepColumn]) -> Result<Vec<Occurrence>> {
         let (result, name, steps) = match self {
             Self::Result {
                 result,

@@ -37,6 +37,10 @@ struct Combination {
 }
 
 impl Recipe for Combination {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.terms]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         Makeup::Sum {
             terms: &self.terms,

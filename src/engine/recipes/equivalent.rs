@@ -69,6 +69,10 @@ struct Invariants {
 }
 
 impl Recipe for Invariants {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.tensors]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         Makeup::Invariants(&self.tensors)
     }
@@ -162,6 +166,10 @@ struct LargestPrincipal {
 }
 
 impl Recipe for LargestPrincipal {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.invariants]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         self.tensors
             .as_ref()

@@ -37,6 +37,10 @@ impl Interpolation {
 }
 
 impl Recipe for Interpolation {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.0]
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let (entities, places) = self.sources(block.entities);
         let mut plans: Vec<CellPlan> = Vec::new();

@@ -59,6 +59,10 @@ impl Lemaitre {
 }
 
 impl Recipe for Lemaitre {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.stress, &self.variables]
+    }
+
     /// The reader integrates up to the step asked for, from the last one that it gave.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let points = block.points;

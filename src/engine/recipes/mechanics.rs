@@ -209,6 +209,13 @@ impl FromDisplacements {
 }
 
 impl Recipe for Mechanics {
+    fn inputs(&self) -> Vec<&History> {
+        match &self.outcome {
+            FromDisplacements::PlasticStrain(stress) => vec![&self.displacements, stress],
+            _ => vec![&self.displacements],
+        }
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         if self.is_solid_strain {
             Makeup::Strain(&self.displacements, &self.model.mesh)

@@ -13,6 +13,10 @@ struct Merged {
 }
 
 impl Recipe for Merged {
+    fn inputs(&self) -> Vec<&History> {
+        self.parts.iter().collect()
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let names = names_at(&self.components, components);
         // For each part, its entities, and runs of points as (target, length).

@@ -57,6 +57,10 @@ fn extrapolate_levels(element: &Element, levels: usize, values: &[f64], out: &mu
 }
 
 impl Recipe for Extrapolation {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.0]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         Makeup::Extrapolated(&self.0)
     }
@@ -183,6 +187,10 @@ impl Average {
 }
 
 impl Recipe for Average {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.cells]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         if self.routes.is_empty() && !self.cells.has_holes() {
             Makeup::Mean(&self.cells)

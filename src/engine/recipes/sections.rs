@@ -28,6 +28,10 @@ struct SectionStresses {
 }
 
 impl Recipe for SectionStresses {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.forces]
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let layout = &self.forces.layout;
         let slots = block

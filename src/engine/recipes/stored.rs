@@ -111,6 +111,10 @@ struct View {
 }
 
 impl Recipe for View {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.history]
+    }
+
     fn makeup(&self) -> Makeup<'_> {
         Makeup::View(&self.history)
     }

@@ -16,6 +16,10 @@ struct Picked {
 }
 
 impl Recipe for Picked {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.all]
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let layout = &self.all.layout;
         let mut sources = Vec::with_capacity(block.points);
@@ -87,6 +91,10 @@ struct ExtremeLevel {
 }
 
 impl Recipe for ExtremeLevel {
+    fn inputs(&self) -> Vec<&History> {
+        vec![&self.all]
+    }
+
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let places: Vec<_> = self
             .all

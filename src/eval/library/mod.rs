@@ -1,22 +1,28 @@
 //! Python's built-ins, and the modules and methods that studies use.
 
 mod builtins;
-mod concepts;
+
 mod containers;
 mod exceptions;
 mod math;
 mod numpy;
+mod objects;
 mod os;
 mod text;
 
 pub use containers::{extend, is_mutating};
 pub use exceptions::{catches, exception_value};
 pub use math::formula_builtin;
+pub use objects::{as_command, changes_concept};
 
 use super::interpreter::{Interpreter, Keyword};
 use super::value::{Kind, Shared, Value};
 use super::{effects, exception, unsupported};
 use crate::diagnostic::{Result, Span};
+
+/// The classes of `code_aster.CA` that are known.
+const CLASSES: &str = "Mesh ElasticResult NonLinearResult ThermalResult ElasticResultDict \
+                       NonLinearResultDict ThermalResultDict";
 
 pub struct CallArguments {
     pub positional: Vec<Value>,
@@ -149,7 +155,7 @@ pub fn module(path: &str) -> Option<Kind> {
         "code_aster.Commands" | "code_aster.Cata.Commands" => "code_aster.Commands",
         "code_aster.Cata.Syntax" | "Cata.cata" | "Accas" => "code_aster.Cata",
         "math" | "numpy" | "os" | "os.path" | "sys" | "copy" | "collections" | "code_aster"
-        | "code_aster.CA" | "__future__" => path,
+        | "code_aster.CA" | "code_aster.Objects" | "__future__" => path,
         _ => return None,
     };
     Some(Kind::Library(name.into()))
@@ -161,6 +167,11 @@ pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
     match &module.kind {
         Kind::Library(name) if &**name == "math" => (math::exports(), true),
         Kind::Library(name) if &**name == "numpy" => (numpy::exports(), false),
+        Kind::Library(name) if matches!(&**name, "code_aster.CA" | "code_aster.Objects") => {
+            let class = |class| (class, Kind::Library(format!("{name}.{class}").into()));
+            let known = CLASSES.split_whitespace().chain(["init", "close"]);
+            (known.map(class).collect(), false)
+        }
         Kind::Library(name) => (Vec::new(), &**name == "code_aster.Commands"),
         _ => (Vec::new(), false),
     }
@@ -168,12 +179,14 @@ pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
 
 impl Interpreter<'_> {
     pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Result<Kind> {
-        let is_reading = matches!(owner.kind, Kind::Concept(_)) && name == "readMedFile";
-        let found = match if is_reading {
+        let needs_no_data = matches!(owner.kind, Kind::Concept(_))
+            && (objects::needs_no_data(name) || name == "userName");
+        let kind = if needs_no_data {
             &owner.kind
         } else {
             owner.known()?
-        } {
+        };
+        let found = match kind {
             Kind::Library(module)
                 if module.starts_with("code_aster") && self.command_named(name).is_some() =>
             {
@@ -191,7 +204,8 @@ impl Interpreter<'_> {
                      collections.OrderedDict",
                     &path,
                 ) || module.starts_with("code_aster")
-                    && matches!(name, "init" | "close" | "Mesh")
+                    && (matches!(name, "init" | "close") || is_listed(CLASSES, name))
+                    || objects::class_command(&path).is_some()
                     || &**module == "__future__";
                 let known = math::attribute(&path)
                     .or_else(|| numpy::attribute(&path))
@@ -202,7 +216,8 @@ impl Interpreter<'_> {
             }
             Kind::Array(array) => numpy::property(array, name, owner.span),
             Kind::Concept(concept) if name == "nom" => Some(Kind::text(&concept.name)),
-            Kind::Table(table) => concepts::table_property(table, name, owner.span),
+            Kind::Concept(concept) if name == "userName" => Some(Kind::text(concept.saved_name())),
+            Kind::Table(table) => objects::table_property(table, name, owner.span),
             _ => None,
         };
         let has_methods = !matches!(
@@ -218,7 +233,7 @@ impl Interpreter<'_> {
             && (containers::is_method(name)
                 || text::is_method(name)
                 || numpy::is_method(name)
-                || matches!(owner.kind, Kind::Concept(_)) && concepts::is_method(name));
+                || matches!(owner.kind, Kind::Concept(_)) && objects::is_method(name));
         match found {
             Some(kind) => Ok(kind),
             None if is_method => Ok(Kind::Method(Shared::new(Some((
@@ -264,7 +279,10 @@ impl Interpreter<'_> {
             Some(("code_aster", name)) if name.ends_with("init") || name.ends_with("close") => {
                 Kind::None
             }
-            Some(("code_aster", name)) if name.ends_with("Mesh") => concepts::empty_mesh(span),
+            Some(("code_aster", name)) if name.ends_with("Mesh") => objects::empty_mesh(span),
+            Some(("code_aster", name)) if name.ends_with("ResultDict") => {
+                Kind::results_by_name(Vec::new())?
+            }
             None if exceptions::is_class(path) => exceptions::instance(path, &arguments),
             None => return self.call_builtin(path, arguments),
             _ => return Err(unsupported(path)),
@@ -280,11 +298,12 @@ impl Interpreter<'_> {
         arguments: CallArguments,
     ) -> Result<Value> {
         let span = arguments.span;
-        if let (Kind::Concept(mesh), "readMedFile") = (&owner.kind, name) {
+        if let Kind::Concept(_) = &owner.kind
+            && objects::needs_no_data(name)
+        {
             return self
-                .host
-                .read_mesh(mesh, &arguments.positional, span)
-                .map(|()| Kind::None.at(span));
+                .object_method(owner, name, &arguments)
+                .map(|kind| kind.at(span));
         }
         let is_quick = matches!(
             name,
@@ -302,9 +321,9 @@ impl Interpreter<'_> {
             Kind::Array(array) => {
                 numpy::method(owner, array, name, arguments).map(|kind| kind.at(span))
             }
-            Kind::Concept(_) | Kind::Table(_) | Kind::Column(_) => {
-                concepts::method(owner, name, &arguments).map(|kind| kind.at(span))
-            }
+            Kind::Concept(_) | Kind::Table(_) | Kind::Column(_) => self
+                .object_method(owner, name, &arguments)
+                .map(|kind| kind.at(span)),
             _ => self.container_method(owner, name, &arguments),
         };
         match outcome {

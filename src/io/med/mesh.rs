@@ -22,6 +22,12 @@ pub(super) struct Tables<'a> {
 }
 
 impl Tables<'_> {
+    /// Whether the file gives names to the nodes or to some cells.
+    pub fn has_names(&self) -> bool {
+        let mut groups = self.cells.iter().map(|entry| entry.1).chain([self.nodes]);
+        groups.any(|group| group.datasets.contains_key("NOM"))
+    }
+
     /// The number of cells of a type, or of nodes.
     pub fn count(&self, kind: Option<CellType>) -> Result<usize> {
         let (what, table, width) =

@@ -19,9 +19,12 @@ pub use write::{FieldHeader, MedWriter};
 use super::hdf5::{Dataset, Group, Hdf5File};
 use crate::diagnostic::{Problem, Result, fail, problem, suggest};
 use crate::model::mesh::Entity;
+use crate::model::solver::{SolverVersion, is_internal_number};
 
 /// It has the layout of version 4.
 const LATEST_VERSION: i64 = 5;
+/// The attribute of the root in which Code_Aster writes its version.
+const DESCRIPTION: &str = "descripteur de fichier";
 const NO_PROFILE: &str = "MED_NO_PROFILE_INTERNAL";
 
 /// The group that holds the families of the nodes, or of the cells.
@@ -44,7 +47,8 @@ fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
             (&["NDT", "NOR", "PDT"], true)
         }
         [b"CHA", _, _, _, _, ..] => (&["NGA", "GAU", "PFL"], true),
-        [] | [b"ENS_MAA" | b"FAS" | b"PROFILS" | b"GAUSS" | b"CHA", ..] => (&[], true),
+        [] => (&[DESCRIPTION], true),
+        [b"ENS_MAA" | b"FAS" | b"PROFILS" | b"GAUSS" | b"CHA", ..] => (&[], true),
         _ => (&[], false),
     }
 }
@@ -110,6 +114,23 @@ impl MedFile {
             )
             .warning()
         })
+    }
+
+    /// The version of Code_Aster that wrote the file, if it did.
+    pub fn solver_version(&self) -> Option<SolverVersion> {
+        if let Some(version) = SolverVersion::parse(&self.root.text(DESCRIPTION)) {
+            return Some(version);
+        }
+        // Version 18 leaves the description out of a file that it opens first for NOM_PARA.
+        let has_numbered_mesh = self.mesh_names().into_iter().any(is_internal_number);
+        has_numbered_mesh.then_some(SolverVersion::UNDESCRIBED)
+    }
+
+    /// Whether a version of Code_Aster that knows nodes and cells only by number wrote the file.
+    pub fn is_numbered(&self) -> bool {
+        let has_names = |mesh: &str| self.tables(mesh).is_ok_and(|tables| tables.has_names());
+        self.solver_version().is_some_and(SolverVersion::is_modern)
+            && !self.mesh_names().into_iter().any(has_names)
     }
 
     pub fn in_file(&self, problem: Problem) -> Problem {

@@ -57,7 +57,10 @@ pub const CALC_FATIGUE: Command = Command {
         Some("FATIGUE_ALEA") => random::rules(survey, args),
         _ => Vec::new(),
     },
-    run: |ws, request| run(ws, request.parse()?, request.target()),
+    run: |ws, request| {
+        ws.defer_warnings(super::durability::factor_on_nonlinear(request), Span::NONE);
+        run(ws, request.parse()?, request.target())
+    },
     ..Command::BASE
 };
 

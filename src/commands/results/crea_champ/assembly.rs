@@ -6,6 +6,7 @@ use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
 use crate::commands::results::field_type::FieldType;
+use crate::engine::gaps::Coverage;
 use crate::engine::recipes::combination::{self, flattened};
 use crate::engine::recipes::stored::stored;
 use crate::engine::{Engine, Field, tensor_components};
@@ -67,8 +68,24 @@ pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = &'a FieldTerm>) -> Resul
     flattened(combination::weighted_sum(fields, weights)?)
 }
 
+/// Where a component comes in its quantity, whatever the order of NOM_CMP. One that is not known
+/// here comes after those that are, in the order given.
+fn rank_in_quantity(component: &str) -> usize {
+    let known = "SIXX SIYY SIZZ SIXY SIXZ SIYZ EPXX EPYY EPZZ EPXY EPXZ EPYZ N VY VZ MT MFY MFZ NXX \
+                 NYY NXY MXX MYY MXY QX QY DX DY DZ DRX DRY DRZ X Y Z TEMP TEMP_MIL TEMP_INF TEMP_SUP";
+    let numbered = || {
+        component
+            .strip_prefix(['X', 'V'])?
+            .parse::<u16>()
+            .ok()
+            .map(usize::from)
+    };
+    let rank = names(known).position(|name| name == component);
+    rank.or_else(numbered).unwrap_or(usize::MAX)
+}
+
 impl Assembly {
-    pub fn field(&self, engine: &Engine, kind: &FieldType) -> Result<Field> {
+    pub fn field(&self, ws: &mut Workspace, kind: &FieldType) -> Result<Field> {
         let mut draft = self.blank(kind)?;
         if let Some(sum) = self
             .as_sum()
@@ -83,7 +100,7 @@ impl Assembly {
         }
         for part in &self.parts {
             draft
-                .assemble(engine, part)
+                .assemble(ws.engine, part)
                 .map_err(|problem| problem.at(part.span))?;
         }
 
@@ -91,6 +108,15 @@ impl Assembly {
             draft.keep_given_places();
         } else {
             draft.complete(self.fills_zeros)?;
+        }
+        draft
+            .columns
+            .sort_by_cached_key(|name, _| rank_in_quantity(name));
+        for part in &self.parts {
+            ws.defer_warnings(
+                Coverage::of(&part.term.field.history()).warning(),
+                part.span,
+            );
         }
         let (components, columns) = draft.columns.into_iter().unzip();
         Ok(stored(&draft.layout, components, columns, true))

@@ -2,10 +2,11 @@
 
 use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, Selector, StepSelection};
+use crate::engine::gaps::Coverage;
 use crate::engine::recipes::combination::weighted_sum;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::ResultSet;
-use crate::engine::{Engine, Field};
+use crate::engine::{Field, Step};
 use crate::model::extreme::Extreme;
 
 #[derive(Deserialize)]
@@ -32,29 +33,33 @@ enum Kept {
     Magnitude,
     #[serde(rename = "INST")]
     Time,
+    #[serde(rename = "NUME_ORDRE")]
+    OrderNumber,
 }
 
 impl Kept {
-    fn of(self, value: f64, time: f64) -> f64 {
+    fn of(self, value: f64, step: Step) -> f64 {
         match self {
-            Self::Time if !value.is_nan() => time,
+            _ if value.is_nan() => value,
+            Self::Value => value,
             Self::Magnitude => value.abs(),
-            Self::Value | Self::Time => value,
+            Self::Time => step.time,
+            Self::OrderNumber => step.number as f64,
         }
     }
 }
 
 impl Extraction {
-    pub fn field(&self, engine: &Engine) -> Result<Field> {
+    pub fn field(&self, ws: &mut Workspace) -> Result<Field> {
         if let (Selector::Times(times), Interpolation::Linear) =
             (&self.steps.selector, self.interpolation)
         {
-            return self.between_steps(times[0]);
+            return self.between_steps(ws, times[0]);
         }
         let steps = self.steps.select(&self.result)?;
         match (self.extreme, &steps[..]) {
-            (Some(extreme), _) => self.envelope(engine, &steps, extreme),
-            (None, &[step]) => self.result.field(&self.name, step),
+            (Some(extreme), _) => self.envelope(ws, &steps, extreme),
+            (None, &[step]) => self.result.solver_field(&self.name, step),
             (None, _) => fail!(
                 MissingKeyword,
                 "one step must be selected, by NUME_ORDRE, INST, NUME_MODE or FREQ, and not {}",
@@ -63,40 +68,52 @@ impl Extraction {
         }
     }
 
-    fn between_steps(&self, time: f64) -> Result<Field> {
+    fn between_steps(&self, ws: &mut Workspace, time: f64) -> Result<Field> {
         let clock = Clock::new(self.result.steps.iter().map(|step| step.time));
         let (steps, weights): (Vec<usize>, Vec<f64>) = clock
             .bracket(time, self.steps.tolerance)?
             .into_iter()
             .unzip();
+        if let [before, after] = steps[..] {
+            let coverage = Coverage::default().between(&self.result, before, after);
+            ws.defer_warnings(coverage.warning(), Span::NONE);
+        }
         let fields = steps
             .iter()
-            .map(|&step| self.result.field(&self.name, step))
+            .map(|&step| self.result.solver_field(&self.name, step))
             .collect::<Result<_>>()?;
         weighted_sum(fields, weights)
     }
 
     /// Each component at each point, from the step where it is extreme.
-    fn envelope(&self, engine: &Engine, steps: &[usize], extreme: Extreme) -> Result<Field> {
+    fn envelope(&self, ws: &mut Workspace, steps: &[usize], extreme: Extreme) -> Result<Field> {
         let history = self.result.history(&self.name, steps)?;
+        let mut coverage = Coverage::of(&history);
+        if self.steps.is_all() {
+            coverage = coverage.at_all_steps(&self.result);
+        }
+        ws.defer_warnings(coverage.warning(), Span::NONE);
+
         let mut columns = Vec::new();
         for component in history.components() {
-            let mut best: Vec<(f64, f64)> = Vec::new();
+            let mut best: Vec<(f64, usize)> = Vec::new();
             for &step in steps {
-                let values = engine.values(&self.result.field(&self.name, step)?, component)?;
-                let time = self.result.steps.at(step).time;
+                let values = ws
+                    .engine
+                    .values(&self.result.field(&self.name, step)?, component)?;
+
                 if best.is_empty() {
-                    best = values.iter().map(|&value| (value, time)).collect();
+                    best = values.iter().map(|&value| (value, step)).collect();
                 }
                 for (held, value) in best.iter_mut().zip(values) {
                     if extreme.score(value) > extreme.score(held.0) || value.is_nan() {
-                        *held = (value, time);
+                        *held = (value, step);
                     }
                 }
             }
             columns.push(
                 best.into_iter()
-                    .map(|(value, time)| self.kept.of(value, time))
+                    .map(|(value, step)| self.kept.of(value, self.result.steps.at(step)))
                     .collect(),
             );
         }

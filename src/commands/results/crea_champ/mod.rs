@@ -32,7 +32,7 @@ fn declaration() -> Vec<Item> {
         step_keywords(USUAL_PRECISION),
         choice("INTERPOL", "NON LIN").or("NON"),
         choice("TYPE_MAXI", "MAXI MINI MAXI_ABS MINI_ABS").foreign_values("NORM_TRAN"),
-        choice("TYPE_RESU", "VALE VALE_ABS INST").or("VALE"),
+        choice("TYPE_RESU", "VALE VALE_ABS INST NUME_ORDRE").or("VALE"),
         foreign("MAILLAGE TABLE FISSURE CARA_ELEM CHARGE"),
     ];
     let values = keywords![
@@ -130,8 +130,8 @@ enum FieldOperation {
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let kind = FieldType::of(&arguments.kind)?;
     let field = match &arguments.operation {
-        FieldOperation::Extract(extraction) => extraction.field(ws.engine)?,
-        FieldOperation::Assemble(assembly) => assembly.field(ws.engine, &kind)?,
+        FieldOperation::Extract(extraction) => extraction.field(ws)?,
+        FieldOperation::Assemble(assembly) => assembly.field(ws, &kind)?,
         FieldOperation::Discretise(change) => change.field(ws.engine, &kind)?,
         FieldOperation::Combine { terms } => weighted_sum(terms)?,
     };

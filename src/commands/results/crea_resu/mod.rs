@@ -34,7 +34,7 @@ fn declaration() -> Vec<Item> {
         each("NUME_INIT NUME_FIN NUME_MODE", integer),
         real("FREQ"),
         tolerance_keywords(0.0),
-        idle("CARA_ELEM CHARGE AMOR_REDUIT"),
+        idle("CARA_ELEM CHARGE AMOR_REDUIT AXE"),
         foreign("NOM_CAS LIST_FREQ TYPE_MODE"),
     ];
     let case = keywords![

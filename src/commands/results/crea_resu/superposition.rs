@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use crate::commands::fatigue::warnings::scaled_nonlinear;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
 use crate::commands::results::steps::StepSelection;
@@ -82,6 +83,26 @@ impl LoadCase {
             .then(|| problem.help("without LIST_INST, every instant of the signals is taken")))
     }
 
+    /// The warning that the case is a step of a nonlinear solve, and is scaled. One whose factor is
+    /// always 1 is a residual stress, which is sound.
+    fn scaled_nonlinear(&self, times: &[f64]) -> Result<Option<Problem>> {
+        let caveats = self.result.concept.caveats();
+        let Some(cause) = caveats.nonlinearity() else {
+            return Ok(None);
+        };
+        if self
+            .signal_at(times)?
+            .iter()
+            .all(|value| self.factor * value == 1.0)
+        {
+            return Ok(None);
+        }
+        let warning = scaled_nonlinear("SUPERPOSITION", self.signal.span(), cause);
+        Ok(Some(warning.help(
+            "take the unit case from a linear solve, or solve the whole history",
+        )))
+    }
+
     fn signal_at(&self, times: &[f64]) -> Result<Arc<Vec<f64>>> {
         let bound = self.signal.bind(&["INST"])?;
         if let Some(curve) = self.signal.curve().filter(|curve| *curve.x == times) {
@@ -157,11 +178,11 @@ impl Superposition {
         let common = self.common_fields()?;
         let times = self.times()?;
         let signals = self.signals(&times)?;
-        for case in self.cases.iter().filter(|_| self.times.is_some()) {
-            ws.journal.warn_all(
-                Vec::from_iter(case.skipped_peaks(&times)?),
-                case.signal.span(),
-            );
+        for case in self.cases.iter() {
+            if self.times.is_some() {
+                ws.defer_warnings(case.skipped_peaks(&times)?, case.signal.span());
+            }
+            ws.defer_warnings(case.scaled_nonlinear(&times)?, case.signal.span());
         }
 
         let first = &self.cases[0].result;

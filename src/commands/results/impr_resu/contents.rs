@@ -84,7 +84,12 @@ impl Written {
         let mut prefix = String::new();
         if let Some(result) = &self.result {
             add_mesh(contents, &result.mesh, mesh_name(&result.concept))?;
-            prefix = med_prefix(self.prefix.as_ref().unwrap_or(&result.concept.name));
+            prefix = med_prefix(
+                &self
+                    .prefix
+                    .clone()
+                    .unwrap_or_else(|| result.concept.saved_name()),
+            );
         }
         for Selected { name, rank, steps } in self.fields(left_out)? {
             let usual = format!("{prefix}{name}");

@@ -2,8 +2,10 @@
 
 mod contents;
 mod listing;
+mod method;
 
 use listing::{Listing, listing_keywords};
+pub use method::PRINT_MED_FILE;
 
 use super::steps::{StepSelection, step_keywords};
 use super::tolerance::USUAL_PRECISION;
@@ -39,7 +41,7 @@ pub const IMPR_RESU: Command = Command {
                 node_keywords(),
                 idle(
                     "TOUT_CHAM TOUT_CMP IMPR_NOM_VARI INFO_MAILLAGE CARA_ELEM SOUS_TITRE PARTIE \
-                     NOM_PARA TOUT_PARA"
+                     NOM_PARA TOUT_PARA VISU_SP TYPE_NOM"
                 ),
             ]
         };
@@ -148,7 +150,7 @@ impl Written {
                 field: Field::clone(field),
             }];
             return Ok(vec![Selected {
-                name: field.concept.name.clone(),
+                name: field.concept.saved_name(),
                 rank: 0,
                 steps,
             }]);
@@ -271,16 +273,15 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             Err(problem) => return Err(problem.at(item.origin.span)),
         }
     }
-    for cause in left_out
-        .into_iter()
-        .filter(|cause| cause.code != Code::Deferred)
-    {
-        ws.journal.warn(
-            cause
-                .only_place()
-                .placed_first(arguments.span, "here")
-                .context("something is not written"),
-        );
-    }
+    warn_of_left_out(ws, left_out, arguments.span);
     Ok(Output::Nothing)
+}
+
+fn warn_of_left_out(ws: &mut Workspace, causes: Vec<Problem>, span: Span) {
+    for cause in causes {
+        if cause.code != Code::Deferred {
+            let warning = cause.only_place().placed_first(span, "here");
+            ws.journal.warn(warning.context("something is not written"));
+        }
+    }
 }

@@ -11,11 +11,12 @@ use values::MedValues;
 use crate::diagnostic::{Problem, Result, counted, fail, listed, problem};
 use crate::engine::Fields;
 use crate::engine::field::Source;
+use crate::engine::gaps::{Gap, Gaps, Missing, Selection};
 use crate::engine::result::Setting;
 use crate::io::med::{self, MedField, MedFile};
 use crate::model::element::Element;
 use crate::model::layout::{Layout, Support};
-use crate::model::mesh::{Entity, Mesh};
+use crate::model::mesh::{Entity, Mesh, sorted_set};
 
 /// Two Gauss points are the same within this, in the reference cell.
 const SAME_POINT: f64 = 1e-3;
@@ -25,8 +26,9 @@ const SAME_POINT: f64 = 1e-3;
 pub enum Absent {
     Zero,
     NotANumber,
-    /// The field does not cover those cells. A component is zero.
-    Uncovered,
+    /// The field does not cover those cells, and a component is zero. Each is noted as a gap, which
+    /// these keywords of IMPR_RESU made.
+    Uncovered(Selection),
 }
 
 pub struct MedRequest<'a> {
@@ -39,6 +41,55 @@ pub struct MedRequest<'a> {
     /// The name of each component, and its place in the file if it has one.
     pub components: Vec<(String, Option<usize>)>,
     pub absent: Absent,
+}
+
+impl MedRequest<'_> {
+    /// The components that the file does not have.
+    fn absent_components(&self) -> Vec<String> {
+        let absent = self.components.iter().filter(|(_, place)| place.is_none());
+        absent.map(|(name, _)| name.clone()).collect()
+    }
+
+    /// What a solver's file lacks of this field, given the solid cells that it has no value on.
+    fn gaps(&self, mut places: Vec<u32>, is_found: impl Fn(u32) -> bool) -> Gaps {
+        let mut gaps = Gaps::default();
+        let Absent::Uncovered(selection) = self.absent else {
+            return gaps;
+        };
+
+        // Many fields do not exist on shells and beams, or on all the nodes. These are missing only
+        // if the study selected places.
+        if let (Some(_), Ok(model)) = (selection.places, &self.setting.model) {
+            let structures = &model.structures.entities;
+            if self.support == Support::Nodes {
+                places = self
+                    .mesh
+                    .nodes_of(&[&model.gauss.entities[..], structures].concat());
+            } else {
+                places = sorted_set([&places[..], structures].concat());
+            }
+            places.retain(|&place| !is_found(place));
+        }
+
+        let field = self.stem.to_owned();
+        if !places.is_empty() {
+            let missing = Missing::Places(self.support.entity(), places);
+            gaps.push(Gap {
+                field: field.clone(),
+                missing,
+                span: selection.places,
+            });
+        }
+        let components = self.absent_components();
+        if !components.is_empty() {
+            gaps.push(Gap {
+                field,
+                missing: Missing::Components(components),
+                span: selection.components,
+            });
+        }
+        gaps
+    }
 }
 
 /// The blocks of a step that hold values on `support`.
@@ -189,11 +240,13 @@ fn source(
             support.code()
         );
     }
-    if let Some(&first) = missing.first() {
-        let fate = match request.absent {
-            Absent::Zero => "PROL_ZERO fills them with zeros, which count like any value",
-            Absent::NotANumber => "they hold NaN",
-            Absent::Uncovered => "they are left out",
+    if let Absent::Uncovered(_) = request.absent {
+        layout = layout.restricted(&covered);
+    } else if let Some(&first) = missing.first() {
+        let fate = if request.absent == Absent::Zero {
+            "PROL_ZERO fills them with zeros, which count like any value"
+        } else {
+            "they hold NaN"
         };
         let count = counted(missing.len(), "cell");
         let first = mesh.name(Entity::Cell, first);
@@ -205,10 +258,8 @@ fn source(
             )
             .warning(),
         );
-        if request.absent == Absent::Uncovered {
-            layout = layout.restricted(&covered);
-        }
     }
+    let gaps = request.gaps(missing, |entity| found[entity as usize].is_some());
     if !structures.is_empty() {
         let mut members: Vec<_> = layout.members().chain(structures).collect();
         members.sort_by_key(|member| member.0);
@@ -273,6 +324,7 @@ fn source(
     };
     Ok(Source {
         has_holes,
+        gaps,
         ..Source::new(&layout, names, 4, values)
     })
 }
@@ -286,13 +338,8 @@ pub fn read(
     warnings: &mut Vec<Problem>,
 ) -> Result<Fields> {
     let mut own = Vec::new();
-    let filled: Vec<&String> = request
-        .components
-        .iter()
-        .filter(|component| component.1.is_none())
-        .map(|component| &component.0)
-        .collect();
-    if !filled.is_empty() {
+    let filled = request.absent_components();
+    if !filled.is_empty() && !matches!(request.absent, Absent::Uncovered(_)) {
         let fate = if request.absent == Absent::NotANumber {
             "hold NaN"
         } else {

@@ -1,11 +1,15 @@
 //! Nodes, cells and their groups. Indices start at 0, and a cell's nodes are in Code_Aster's order.
 
+mod names;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
+
+pub use names::{ShortName, short_name};
 
 use super::cell::CellType;
 use super::tensor::Vector;
@@ -26,20 +30,14 @@ impl Entity {
     }
 }
 
-/// A name of at most eight bytes, padded with zeros.
-pub type ShortName = [u8; 8];
-
-pub fn short_name(name: &[u8]) -> ShortName {
-    std::array::from_fn(|i| name.get(i).copied().unwrap_or(0))
-}
-
 /// Members in the group's own order, or the reason why they are not known.
 pub type Members = Result<Arc<Vec<u32>>>;
 
 /// The names and groups of the nodes, or of the cells.
 #[derive(Default)]
 pub struct Labels {
-    /// Empty if they are `N1`, `N2`… or `M1`, `M2`…
+    /// The names in the mesh's file. Empty if they are `N1`, `N2`… or `M1`, `M2`… A numbered mesh
+    /// keeps them only to warn of a study that relies on them.
     pub names: Vec<ShortName>,
     /// DEFI_GROUP changes these under the models and fields that already hold the mesh.
     pub groups: RwLock<IndexMap<String, Members>>,
@@ -87,6 +85,8 @@ pub struct Mesh {
     pub is_from_result: bool,
     /// Whether a command made it, with names that its file may not have kept.
     pub has_lost_names: bool,
+    /// Whether nodes and cells are known by their positions alone, as from version 15 on.
+    pub is_numbered: bool,
     /// The number of coordinates that the file gave.
     pub dimension: usize,
     pub coordinates: Vec<Vector>,
@@ -117,6 +117,37 @@ impl Mesh {
             coordinates,
             ..Self::default()
         }
+    }
+
+    /// The same mesh with its cells in the order of [`CellType::shape_order`], as version 15 and
+    /// later read a MED file. Cells of one type keep their order.
+    pub fn ordered_by_shape(mut self) -> Self {
+        if self.kinds.is_sorted_by_key(|kind| kind.shape_order()) {
+            return self;
+        }
+        let mut old_cells: Vec<u32> = self.all(Entity::Cell).collect();
+        old_cells.sort_by_key(|&cell| self.kind(cell).shape_order());
+
+        let kinds = std::mem::take(&mut self.kinds);
+        let connectivity = std::mem::take(&mut self.connectivity);
+        self.ranks.clear();
+        self.counts = Default::default();
+        self.incidence = OnceLock::new();
+        let mut new_numbers = vec![0; old_cells.len()];
+        for (new, &old) in (0..).zip(&old_cells) {
+            self.push_cell(kinds[old as usize], connectivity.get(old).iter().copied());
+            new_numbers[old as usize] = new;
+        }
+
+        if !self.cells.names.is_empty() {
+            let names = old_cells.iter().map(|&old| self.cells.names[old as usize]);
+            self.cells.names = names.collect();
+        }
+        for members in self.cells.groups.get_mut().values_mut().flatten() {
+            let renumbered = members.iter().map(|&old| new_numbers[old as usize]);
+            *members = Arc::new(sorted_set(renumbered.collect()));
+        }
+        self
     }
 
     /// The same mesh, with its nodes at `coordinates`.
@@ -274,62 +305,6 @@ impl Mesh {
 
     pub fn labels(&self, entity: Entity) -> &Labels {
         [&self.nodes, &self.cells][entity as usize]
-    }
-
-    pub fn name(&self, entity: Entity, index: u32) -> String {
-        let mut name = Vec::new();
-        self.append_name(entity, index, &mut name);
-        String::from_utf8_lossy(&name).into_owned()
-    }
-
-    /// Adds the name to `text`, in UTF-8.
-    pub fn append_name(&self, entity: Entity, index: u32, text: &mut Vec<u8>) {
-        match self.labels(entity).names.get(index as usize) {
-            Some(name) => text.extend_from_slice(
-                String::from_utf8_lossy(name)
-                    .trim_end_matches('\0')
-                    .as_bytes(),
-            ),
-            None => {
-                text.push(b"NM"[entity as usize]);
-                text.extend_from_slice(itoa::Buffer::new().format(index + 1).as_bytes());
-            }
-        }
-    }
-
-    pub fn find(&self, entity: Entity, name: &str) -> Result<u32> {
-        let labels = self.labels(entity);
-        let name = name.trim_end();
-        let found = if labels.names.is_empty() {
-            let index = name
-                .get(1..)
-                .and_then(|digits| digits.parse::<u32>().ok()?.checked_sub(1));
-            index.filter(|index| {
-                self.all(entity).contains(index) && self.name(entity, *index) == name
-            })
-        } else {
-            let by_name = labels.by_name.get_or_init(|| {
-                labels
-                    .names
-                    .iter()
-                    .copied()
-                    .zip(self.all(entity))
-                    .rev()
-                    .collect()
-            });
-            by_name.get(&short_name(name.as_bytes())).copied()
-        };
-        found.ok_or_else(|| {
-            let examples = crate::diagnostic::listed(
-                self.all(entity)
-                    .take(3)
-                    .map(|index| self.name(entity, index)),
-            );
-            problem!(Mesh, "the mesh has no {} named {name}", entity.noun()).help(format!(
-                "it has {}, with names such as {examples}",
-                self.count(entity)
-            ))
-        })
     }
 
     pub fn group(&self, entity: Entity, name: &str) -> Members {

@@ -1,0 +1,91 @@
+//! Warns where NOEUD or MAILLE may name another node or cell than the study's author meant.
+
+use crate::commands::prelude::*;
+use crate::eval::{Concept, Data, Role};
+use crate::model::mesh::{Entity, Mesh};
+
+fn mesh_of(concept: &Arc<Concept>) -> Option<Arc<Mesh>> {
+    let candidates = [Some(concept), concept.ancestor(Role::Mesh)];
+    candidates
+        .into_iter()
+        .flatten()
+        .find_map(|mesh| match mesh.data() {
+            Ok(Data::Mesh(mesh)) => Some(mesh),
+            _ => None,
+        })
+}
+
+/// Every use of `keyword` in a call, at any depth.
+fn uses<'a>(args: &'a Args, keyword: &str) -> Vec<&'a Entry> {
+    let mut found = Vec::from_iter(args.entry(keyword));
+    for factor in args.entries.iter().flat_map(|entry| &entry.factors) {
+        found.extend(uses(factor, keyword));
+    }
+    found
+}
+
+/// The warning that a mesh which a command made was saved without its names.
+fn lost_names(mesh: &Mesh, entity: Entity) -> Option<Problem> {
+    // A file keeps the order of the nodes, which is all that a numbered mesh knows of them.
+    let keeps_order = mesh.is_numbered && entity == Entity::Node;
+    if !mesh.has_lost_names || keeps_order || !mesh.labels(entity).names.is_empty() {
+        return None;
+    }
+    let problem = problem!(
+        Mesh,
+        "{} has no names for the {}s, so they are named by their order there, which may not be \
+         the study's",
+        mesh.source.display(),
+        entity.noun()
+    );
+    Some(problem.help("use a group"))
+}
+
+/// The warning that the file of a numbered mesh gives `name` to another node or cell.
+fn misleading_name(mesh: &Mesh, entity: Entity, name: &str) -> Option<Problem> {
+    let in_file = mesh.named_in_file(entity, name)?;
+    let taken = mesh.find(entity, name).ok()?;
+    if in_file == taken {
+        return None;
+    }
+    let noun = entity.noun();
+    let problem = problem!(
+        Mesh,
+        "'{name}' is {noun} number {}, as in Code_Aster 15 and later, and not the {noun} that {} \
+         calls {name}",
+        taken + 1,
+        mesh.source.display()
+    );
+    Some(problem.help(format!(
+        "if you mean the file's {name}, write '{}', or better use a group",
+        in_file + 1
+    )))
+}
+
+pub fn warn_of_doubtful_names(ws: &mut Workspace, args: &Args) {
+    for (keyword, entity) in [("NOEUD", Entity::Node), ("MAILLE", Entity::Cell)] {
+        let entries = uses(args, keyword);
+        let Some(first) = entries.first() else {
+            continue;
+        };
+        let concepts = args.concepts();
+        let Some(mesh) = concepts.iter().find_map(|(_, concept)| mesh_of(concept)) else {
+            continue;
+        };
+
+        if let Some(warning) = lost_names(&mesh, entity) {
+            ws.journal.warn(warning.at(first.span));
+        }
+        let misleading = |entry: &&Entry| {
+            let mut names = entry.values.iter().filter_map(|value| value.text().ok());
+            Some(
+                names
+                    .find_map(|name| misleading_name(&mesh, entity, name))?
+                    .at(entry.span),
+            )
+        };
+        if let Some(warning) = entries.iter().find_map(misleading) {
+            ws.journal.warn(warning);
+        }
+    }
+}
