@@ -1,8 +1,9 @@
-//! Cutting a history into cycles. Every cycle counts as a whole one, but in [`count_once`].
+//! Cycle counting: from a history to its cycles. Only [`count_once`] gives half cycles.
 
 use super::gate::{Sample, keep_turning_points};
 
-/// Code_Aster starts at a later sample only if it is larger by this share.
+/// Code_Aster starts the rainflow count at a later sample only if that sample is larger by this
+/// fraction.
 const START_TOLERANCE: f64 = 1e-6;
 
 /// A way of counting cycles, as COMPTAGE names it.
@@ -62,21 +63,23 @@ impl Cycle {
     }
 }
 
-/// Rotates to the largest magnitude. A sample displaces an earlier one only by more than
-/// `tolerance`.
+/// Rotates `series` to start at its sample of largest magnitude. A later sample replaces an earlier
+/// one only if it is larger by more than the fraction `tolerance`.
 pub fn start_at_largest<T: Sample>(series: &mut [T], tolerance: f64) {
     let mut start = 0;
-    let mut held = 0.0;
+    let mut largest = 0.0;
+
     // Searching for each record in turn keeps the loop free of a dependency from sample to sample.
     let mut from = 0;
     while let Some(offset) = series[from..]
         .iter()
-        .position(|sample| sample.value().abs() > held * (1.0 + tolerance))
+        .position(|sample| sample.value().abs() > largest * (1.0 + tolerance))
     {
         start = from + offset;
-        held = series[start].value().abs();
+        largest = series[start].value().abs();
         from = start + 1;
     }
+
     series.rotate_left(start);
 }
 
@@ -91,6 +94,7 @@ pub fn start_at_largest<T: Sample>(series: &mut [T], tolerance: f64) {
 ///    a
 /// ```
 pub fn four_point<T: Sample>(points: &mut Vec<T>, record: &mut impl FnMut(T, T)) {
+    // The stack is `points[..height]`: it never overtakes the point being read.
     let mut height = 0;
     for index in 0..points.len() {
         let d = points[index];
@@ -108,11 +112,12 @@ pub fn four_point<T: Sample>(points: &mut Vec<T>, record: &mut impl FnMut(T, T))
     points.truncate(height);
 }
 
-/// Counts `series`, which it uses as working space, into `cycles`. A constant gives the cycle (x,
-/// x).
+/// Counts `series` into `cycles`, overwriting both. A constant history x gives one cycle, from x
+/// to x.
 pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     cycles.clear();
     let Some(&first) = series.first() else { return };
+
     match method {
         Counting::Rainflow | Counting::RainflowMax => rainflow(series, |points| {
             four_point(points, &mut |a, b| cycles.push(Cycle::between(a, b)))
@@ -123,6 +128,7 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
     if cycles.is_empty() {
         cycles.push(Cycle::between(first, first));
     }
+
     if method == Counting::RainflowMax {
         let widest = super::largest(cycles.iter().map(|cycle| cycle.amplitude()));
         let place = cycles
@@ -134,14 +140,16 @@ pub fn count(method: Counting, series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) {
 }
 
 /// ASTM E1049's count of a record that happens once. Returns the number of whole cycles, which come
-/// first. The others are the halves that the residue leaves.
+/// first in `cycles`. The rest are half cycles, one for each range of the residue.
 pub fn count_once(series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) -> usize {
     cycles.clear();
     keep_turning_points(series);
     if let [constant] = series[..] {
         cycles.push(Cycle::between(constant, constant));
     }
+
     four_point(series, &mut |a, b| cycles.push(Cycle::between(a, b)));
+
     let whole = cycles.len();
     cycles.extend(
         series
@@ -151,37 +159,44 @@ pub fn count_once(series: &mut Vec<f64>, cycles: &mut Vec<Cycle>) -> usize {
     whole
 }
 
-/// Applies the four-point rule to the history, and then to its residue followed by itself.
+/// The rainflow count of a history that repeats. `apply_rule` is the four-point rule.
 pub fn rainflow(series: &mut Vec<f64>, mut apply_rule: impl FnMut(&mut Vec<f64>)) {
     start_at_largest(series, START_TOLERANCE);
     keep_turning_points(series);
     apply_rule(series);
+
+    // Joining the residue to a copy of itself closes its cycles, as the next repetition would.
     series.extend_from_within(..);
     keep_turning_points(series);
     apply_rule(series);
 }
 
+/// The RCC-M's count: pairs the lowest point with the highest, and so on inward.
 fn rccm(series: &mut [f64], cycles: &mut Vec<Cycle>) {
     let mean = series.iter().sum::<f64>() / series.len() as f64;
     series.sort_unstable_by(f64::total_cmp);
+
     let half = series.len() / 2;
     cycles.extend((0..half).map(|i| Cycle::between(series[i], series[series.len() - 1 - i])));
+
+    // A middle point that is left over pairs with its mirror image about the mean.
     if series.len() % 2 == 1 {
         cycles.push(Cycle::between(series[half], 2.0 * mean - series[half]));
     }
 }
 
+/// The natural count: the larger range of points 1-2-3, then of 3-4-5, and so on. The first range
+/// wins a tie.
 fn natural(series: &[f64], cycles: &mut Vec<Cycle>) {
     for start in (0..series.len() - 1).step_by(2) {
         let first = Cycle::between(series[start], series[start + 1]);
         let second = series
             .get(start + 2)
             .map(|&last| Cycle::between(series[start + 1], last));
-        cycles.push(
-            second
-                .filter(|second| second.amplitude() > first.amplitude())
-                .unwrap_or(first),
-        );
+        cycles.push(match second {
+            Some(second) if second.amplitude() > first.amplitude() => second,
+            _ => first,
+        });
     }
 }
 

@@ -2,16 +2,17 @@
 
 use crate::model::tensor::Tensor;
 
-/// Rounding must not give a pure shear the negative sign, so that one must lead by this share.
+/// Compression must exceed tension by this fraction to give [`larger_principal`] its sign, so that
+/// rounding never makes a pure shear negative.
 pub const TIE: f64 = 1e-12;
 
-/// EQUI_GD.
+/// How a tensor is reduced to a signed scalar, as EQUI_GD names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 pub enum EquivalentValue {
-    /// The von Mises stress, with the sign of the trace.
+    /// The von Mises stress √(3/2 s:s) of the deviator s, with the sign of the trace.
     #[serde(rename = "VMIS_SG")]
     SignedStress,
-    /// The same for a strain.
+    /// The equivalent strain √(2/3 e:e) of the deviator e, with the sign of the trace.
     #[serde(rename = "INVA_2_SG")]
     SignedStrain,
     /// The principal value of largest magnitude, with its sign.
@@ -20,7 +21,7 @@ pub enum EquivalentValue {
 }
 
 impl EquivalentValue {
-    /// NaN for a tensor that is not finite.
+    /// The equivalent value of `tensor`, or NaN if the tensor is not finite.
     pub fn of(self, tensor: Tensor) -> f64 {
         match self {
             Self::SignedStress => tensor.signed(tensor.von_mises()),
@@ -34,7 +35,7 @@ impl EquivalentValue {
         }
     }
 
-    /// Its name as a component of a field.
+    /// The name of the field component that holds this value.
     pub fn component(self) -> &'static str {
         match self {
             Self::SignedStress => "VMIS_SG",
@@ -44,7 +45,7 @@ impl EquivalentValue {
     }
 }
 
-/// [`EquivalentValue::LargestPrincipal`], from the first principal value and the last.
+/// Whichever of the two extreme principal values has the larger magnitude, with its sign.
 #[inline(always)]
 pub fn larger_principal(lowest: f64, highest: f64) -> f64 {
     if -lowest > highest * (1.0 + TIE) || lowest.is_nan() {

@@ -5,7 +5,8 @@
 pub struct Gate {
     /// KT, which multiplies the history first.
     pub factor: f64,
-    /// DELTA_OSCI. With none, every sample is kept, turning point or not.
+    /// DELTA_OSCI: swings no larger than this are dropped. With `None`, every sample is kept,
+    /// turning point or not.
     pub threshold: Option<f64>,
 }
 
@@ -18,7 +19,9 @@ impl Gate {
 
     pub fn apply(&self, series: &mut Vec<f64>) {
         if self.factor != 1.0 {
-            series.iter_mut().for_each(|value| *value *= self.factor);
+            for value in series.iter_mut() {
+                *value *= self.factor;
+            }
         }
         if let Some(threshold) = self.threshold {
             keep_large_swings(series, threshold, 0.0);
@@ -37,22 +40,24 @@ impl Sample for f64 {
     }
 }
 
-/// Keeps the first sample, the last, and those where the direction reverses. A plateau keeps its
-/// first.
+/// Keeps the first sample, the last, and those where the direction reverses. Of a plateau, only the
+/// first sample is kept.
 pub fn keep_turning_points<T: Sample>(series: &mut Vec<T>) {
-    let Some(mut held) = series.first().copied() else {
+    let Some(mut previous) = series.first().copied() else {
         return;
     };
     let mut last = 0;
+
     let mut direction = 0_i8;
     for index in 1..series.len() {
         let sample = series[index];
-        let step =
-            i8::from(sample.value() > held.value()) - i8::from(sample.value() < held.value());
+        let step = i8::from(sample.value() > previous.value())
+            - i8::from(sample.value() < previous.value());
         if step != 0 {
+            // A reversal takes a new slot; a step in the same direction overwrites the last one.
             last += usize::from(step != direction);
             series[last] = sample;
-            held = sample;
+            previous = sample;
             direction = step;
         }
     }
@@ -68,9 +73,12 @@ pub fn keep_large_swings<T: Sample>(series: &mut Vec<T>, threshold: f64, slack: 
     let Some(first) = series.first().map(|first| first.value()) else {
         return;
     };
+
     let mut low = first;
     let mut high = first;
+    // `series[last]` is the running extreme.
     let mut last = 0;
+    // 1 when rising, −1 when falling, and 0 until the first swing above the threshold.
     let mut direction = 0.0;
     for index in 1..series.len() {
         let sample = series[index];

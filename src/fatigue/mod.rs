@@ -39,7 +39,8 @@ mod tests;
 
 use crate::model::tensor::Tensor;
 
-/// The tensors at one point through time. One that is not known is empty, and counts as zero.
+/// The histories of the tensors at one point. A history that is not known is empty, and counts as
+/// zero.
 #[derive(Clone, Copy, Default)]
 pub struct Loading<'a> {
     pub stress: &'a [Tensor],
@@ -47,6 +48,7 @@ pub struct Loading<'a> {
     pub plastic_strain: &'a [Tensor],
 }
 
+/// One of the three histories of a [`Loading`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TensorKind {
     Stress,
@@ -94,14 +96,17 @@ pub enum Search {
     #[default]
     #[serde(rename = "ASTER")]
     Local,
+    /// Code_Aster's search, followed by a [`sweep`] of all planes.
     #[serde(rename = "CONVERGEE")]
     Converged,
 }
 
+/// The largest of `values`, ignoring NaN; −∞ if there is none.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// The smallest of `values`, ignoring NaN; +∞ if there is none.
 pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::INFINITY, f64::min)
 }

@@ -1,20 +1,22 @@
 //! The instants at which a superposition of up to three signals can be extreme.
 //!
 //! Any component of the sum, at any point and on any plane, is linear in the signals. So it is
-//! extreme only at a corner of the convex hull of their samples, and these are few.
+//! extreme only at a vertex of the convex hull of their samples, and those vertices are few.
 
 use super::signals::Signals;
 use super::{largest, smallest};
 use crate::model::tensor::{Vector, cross, difference, dot, length};
 
-/// A sample is inside a face only by more than this, where each signal spans 1.
-const DEPTH: f64 = 1e-9;
-/// A hull with more faces would spare little.
+/// A sample must be this far from a face to count as inside or outside. Each signal is scaled to
+/// span 1.
+const FACE_TOLERANCE: f64 = 1e-9;
+/// A hull with more faces than this would save little work.
 const MOST_FACES: usize = 2000;
 
+/// A triangle of the hull.
 struct Face {
     corners: [Vector; 3],
-    /// Outward, of length 1; NaN if it has no area.
+    /// The outward unit normal; NaN if the face has no area.
     normal: Vector,
 }
 
@@ -27,6 +29,7 @@ impl Face {
         }
     }
 
+    /// The signed distance of `point` from the face's plane, positive outside.
     fn height(&self, point: Vector) -> f64 {
         dot(self.normal, difference(point, self.corners[0]))
     }
@@ -37,12 +40,14 @@ impl Face {
     }
 }
 
-/// Replaces the faces that `point` sees by a cone from their rim. The surface stays closed whatever
-/// the rounding, so what is inside all its faces is inside the hull.
-fn extend(faces: &mut Vec<Face>, point: Vector) {
+/// Grows the hull to take in `point`: the faces visible from it are replaced by a cone from their
+/// rim. The surface stays closed whatever the rounding, so a sample inside all the faces is inside
+/// the hull.
+fn add_to_hull(faces: &mut Vec<Face>, point: Vector) {
+    // An edge that two visible faces share is met once in each direction, and is not on the rim.
     let mut rim: Vec<[Vector; 2]> = Vec::new();
     for [from, to] in faces
-        .extract_if(.., |face| face.height(point) > DEPTH)
+        .extract_if(.., |face| face.height(point) > FACE_TOLERANCE)
         .flat_map(|face| face.edges())
     {
         match rim.iter().position(|&edge| edge == [to, from]) {
@@ -50,24 +55,25 @@ fn extend(faces: &mut Vec<Face>, point: Vector) {
             None => rim.push([from, to]),
         }
     }
+
     faces.extend(
         rim.into_iter()
             .map(|[from, to]| Face::new([from, to, point])),
     );
 }
 
-/// The samples as points. Those of fewer signals are followed by two on each missing axis, which
-/// give the hull a volume.
-fn points(signals: &Signals) -> Vec<Vector> {
+/// One point for each instant, whose coordinates are the signals scaled to 0..1. With fewer than
+/// three signals, two extra points on each missing axis come last, to give the hull a volume.
+fn scaled_points(signals: &Signals) -> Vec<Vector> {
     let mut points = vec![[0.0; 3]; signals.steps()];
     for (axis, (_, samples)) in signals.loads().iter().enumerate() {
         let low = smallest(samples.iter().copied());
         let span = (largest(samples.iter().copied()) - low).max(f64::MIN_POSITIVE);
-        points
-            .iter_mut()
-            .zip(samples.iter())
-            .for_each(|(point, sample)| point[axis] = (sample - low) / span);
+        for (point, sample) in points.iter_mut().zip(samples.iter()) {
+            point[axis] = (sample - low) / span;
+        }
     }
+
     let mean = [0, 1, 2]
         .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
     for axis in signals.loads().len()..3 {
@@ -79,12 +85,15 @@ fn points(signals: &Signals) -> Vec<Vector> {
     points
 }
 
-/// The increasing instants that may be corners. None for more than three signals, or many corners.
+/// The instants that may be vertices of the hull, in increasing order. `None` if there are more
+/// than three signals, or too many vertices.
 pub fn outline(signals: &Signals) -> Option<Vec<usize>> {
     if signals.loads().len() > 3 {
         return None;
     }
-    let points = points(signals);
+    let points = scaled_points(signals);
+
+    // Start from a flat hull: the two sides of a large triangle.
     let farthest = |distance: &dyn Fn(Vector) -> f64| {
         points
             .iter()
@@ -95,18 +104,24 @@ pub fn outline(signals: &Signals) -> Option<Vec<usize>> {
     let b = farthest(&|point| length(difference(point, a)))?;
     let c = farthest(&|point| length(cross(difference(point, a), difference(b, a))))?;
     let mut faces = vec![Face::new([a, b, c]), Face::new([a, c, b])];
+
     let mut candidates = Vec::new();
-    let is_inside =
-        |faces: &[Face], point: Vector| faces.iter().all(|face| face.height(point) < -DEPTH);
+    let is_inside = |faces: &[Face], point: Vector| {
+        faces
+            .iter()
+            .all(|face| face.height(point) < -FACE_TOLERANCE)
+    };
     for (instant, &point) in points.iter().enumerate() {
         if !is_inside(&faces, point) {
-            extend(&mut faces, point);
+            add_to_hull(&mut faces, point);
             candidates.push(instant);
         }
         if faces.is_empty() || faces.len() > MOST_FACES {
             return None;
         }
     }
+
+    // Drop the extra points, and the candidates that the hull has since grown past.
     candidates.retain(|&instant| instant < signals.steps() && !is_inside(&faces, points[instant]));
     Some(candidates)
 }

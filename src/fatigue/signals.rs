@@ -1,13 +1,13 @@
-//! The factors of a few unit loads through time.
+//! The signals that multiply a few unit loads through time, in a linear superposition.
 
 use std::sync::Arc;
 
 use crate::model::tensor::Tensor;
 
-/// A scale, and samples that are those of the study's function and no copy.
+/// One load's signal: a scale, and the samples, which are shared with the study's function.
 type Load = (f64, Arc<Vec<f64>>);
 
-/// There is at least one load, and all have as many samples.
+/// The signals of one or more loads, all with the same number of samples.
 #[derive(Clone)]
 pub struct Signals(Vec<Load>);
 
@@ -16,7 +16,7 @@ impl Signals {
         Self(loads)
     }
 
-    /// A single instant.
+    /// Signals of a single instant, with one of `factors` for each load.
     pub fn steady(factors: impl IntoIterator<Item = f64>) -> Self {
         Self(
             factors
@@ -27,7 +27,7 @@ impl Signals {
     }
 
     pub fn steps(&self) -> usize {
-        self.0.first().map_or(0, |load| load.1.len())
+        self.0.first().map_or(0, |(_, samples)| samples.len())
     }
 
     #[inline(always)]
@@ -35,7 +35,7 @@ impl Signals {
         &self.0
     }
 
-    /// The factor of each load.
+    /// The factor of each load at `step`.
     #[inline(always)]
     pub fn at(&self, step: usize) -> impl Iterator<Item = f64> {
         self.0
@@ -43,7 +43,7 @@ impl Signals {
             .map(move |(scale, samples)| scale * samples[step])
     }
 
-    /// The tensor at a point where the loads give the tensors `units`.
+    /// The tensor at `step`, at a point where the unit loads give the tensors `units`.
     #[inline(always)]
     pub fn sum(&self, units: &[Tensor], step: usize) -> Tensor {
         self.at(step)
@@ -51,6 +51,7 @@ impl Signals {
             .fold(Tensor::ZERO, |sum, (factor, &unit)| sum + unit * factor)
     }
 
+    /// The same signals at `steps` only. The samples stay shared if every step is kept.
     pub fn select(&self, steps: impl Iterator<Item = usize> + Clone) -> Self {
         if steps.clone().eq(0..self.steps()) {
             return self.clone();
@@ -67,7 +68,10 @@ impl Signals {
 
 impl PartialEq for Signals {
     fn eq(&self, other: &Self) -> bool {
-        let same = |(a, b): (&Load, &Load)| a.0 == b.0 && (Arc::ptr_eq(&a.1, &b.1) || a.1 == b.1);
+        let same = |((scale, samples), (other_scale, other_samples)): (&Load, &Load)| {
+            scale == other_scale
+                && (Arc::ptr_eq(samples, other_samples) || samples == other_samples)
+        };
         self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(same)
     }
 }
