@@ -1,9 +1,10 @@
 //! Haigh's diagram: the amplitude that can be endured, against the mean stress.
 
 /// Code_Aster's admissible factor where there is no vibration.
-const UNLIMITED: f64 = 1e10;
+const FACTOR_WITHOUT_VIBRATION: f64 = 1e10;
 
-/// The line from the endurance limit, at no mean, to no amplitude, at a strength.
+/// The shape of the diagram's boundary, which runs from the endurance limit at zero mean stress to
+/// zero amplitude at the material's strength.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 pub enum Haigh {
     #[serde(rename = "GOODMAN")]
@@ -13,7 +14,13 @@ pub enum Haigh {
 }
 
 impl Haigh {
-    /// The share of the endurance that a mean stress leaves.
+    /// The fraction of the endurance limit that remains at the mean stress m, for the strength Sᵤ.
+    ///
+    /// ```text
+    /// Goodman: 1 − m/Sᵤ        Gerber: 1 − (m/Sᵤ)²
+    /// ```
+    ///
+    /// Gerber's is what Code_Aster computes. Its manual U4.83.02 prints (1 − m/Sᵤ)².
     #[inline(always)]
     pub fn share(self, mean: f64, strength: f64) -> f64 {
         let ratio = mean / strength;
@@ -23,7 +30,8 @@ impl Haigh {
         }
     }
 
-    /// The factor by which a vibration of amplitude `modal` may be multiplied for an infinite life.
+    /// The factor by which a vibration of amplitude `modal`, about the mean stress `steady`, may be
+    /// multiplied for an infinite life. A compressive mean earns no credit.
     pub fn admissible_vibration(
         self,
         steady: f64,
@@ -32,7 +40,7 @@ impl Haigh {
         ultimate: f64,
     ) -> f64 {
         if modal == 0.0 {
-            return UNLIMITED;
+            return FACTOR_WITHOUT_VIBRATION;
         }
         endurance * self.share(steady.max(0.0), ultimate).max(0.0) / modal.abs()
     }

@@ -8,6 +8,15 @@ use crate::model::material::Material;
 
 pub const KNEE: &str = "WOHLER_COUDE";
 
+/// The S-N curve of a material's WOHLER_COUDE, with the slope k above the knee and k₂ below.
+///
+/// ```text
+/// S = SIGM_REFE · (NB_REFE/NB_COUDE)^(1/k) · COEF_RESIST · 10^(−z·ECART_TYPE/k)
+/// N = NB_COUDE·(S/s)^k for s ≥ S,    N = NB_COUDE·(S/s)^k₂ below
+/// ```
+///
+/// z is the standard normal quantile of PROBA_SURVIE. Miner's variants are those of Haibach,
+/// *Betriebsfestigkeit* (2006).
 pub fn curve(material: &Material) -> Result<PowerLaws> {
     let number = |name| material.number(KNEE, name);
     let optional = |name| material.optional(KNEE, name);
@@ -21,6 +30,7 @@ pub fn curve(material: &Material) -> Result<PowerLaws> {
         None => match material.text(KNEE, "MINER")? {
             "ELEMENTAIRE" => Some(slope),
             "HAIBACH" => Some(2.0 * slope - 1.0),
+            // ORIGINAL: no damage below the knee.
             _ => None,
         },
     };
@@ -31,6 +41,9 @@ pub fn curve(material: &Material) -> Result<PowerLaws> {
         Some(survival) => Normal::standard().inverse_cdf(survival) * number("ECART_TYPE")?,
         None => 0.0,
     };
+
+    // Both factors move the curve along the stress axis, so the knee and the cut-off keep their
+    // lives.
     let factor = optional("COEF_RESIST")?.unwrap_or(1.0) * 10.0_f64.powf(-scatter / slope);
     Ok(PowerLaws {
         lines: [upper].into_iter().chain(lower).collect(),

@@ -1,4 +1,14 @@
 //! Lemaitre-Sermage damage, integrated from one step to the next.
+//!
+//! With the von Mises stress q, the hydrostatic stress H, the cumulated plastic strain p, and
+//! k = 2s + 1, the damage D at step i is given by
+//!
+//! ```text
+//! σ*² = (2/3)(1 + ν)·q² + 3(1 − 2ν)·H²        Y = σ*² / (2·E·S)
+//! (1 − Dᵢ)^k = (1 − Dᵢ₋₁)^k − (k/2)·(Yᵢ₋₁^s + Yᵢ^s)·(pᵢ − pᵢ₋₁)
+//! ```
+//!
+//! Code_Aster's validation manual V9.01.110 has a worked example.
 
 use crate::model::tensor::Tensor;
 
@@ -16,11 +26,11 @@ pub const PROPERTIES: [(&str, &str); 5] = [
 pub struct Properties {
     pub young: f64,
     pub poisson: f64,
-    /// S
+    /// The damage strength S.
     pub strength: f64,
     /// The cumulated plastic strain above which damage grows.
     pub threshold: f64,
-    /// EXP_S
+    /// The exponent s, EXP_S.
     pub exponent: f64,
 }
 
@@ -37,26 +47,35 @@ impl Properties {
     }
 }
 
-/// A point after a step.
+/// The state of a point at the end of a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
+    /// H/q, or 0 where q is 0.
     pub triaxiality: f64,
+    /// The damage equivalent stress σ*.
     pub damage_stress: f64,
-    /// The rate of release of energy, divided by S.
+    /// Y: the energy release rate, divided by S.
     pub release_rate: f64,
     pub damage: f64,
     /// The sum of the damage over the steps so far.
     pub cumulated: f64,
     pub plastic_strain: f64,
-    /// An exponent and the release rate to that power, which the next step needs again.
-    pub raised: Option<(f64, f64)>,
+    /// Y^s, kept to save the next step a `powf`.
+    pub cached_power: Option<CachedPower>,
+}
+
+/// The release rate raised to an exponent, which can change with the temperature.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CachedPower {
+    exponent: f64,
+    value: f64,
 }
 
 impl State {
     fn release_rate_to(&self, exponent: f64) -> f64 {
-        match self.raised {
+        match self.cached_power {
             _ if exponent == 1.0 => self.release_rate,
-            Some((known, power)) if known == exponent => power,
+            Some(cached) if cached.exponent == exponent => cached.value,
             _ => self.release_rate.powf(exponent),
         }
     }
@@ -83,13 +102,18 @@ impl State {
         let mut now = Self::loaded(stress, plastic_strain, material);
         let s = material.exponent;
         let k = 2.0 * material.exponent + 1.0;
+
         let damage = if plastic_strain <= material.threshold {
             0.0
         } else if plastic_strain == self.plastic_strain {
             self.damage
         } else {
             let power = now.release_rate_to(s);
-            now.raised = Some((s, power));
+            now.cached_power = Some(CachedPower {
+                exponent: s,
+                value: power,
+            });
+
             let spent = k / 2.0
                 * (self.release_rate_to(s) + power)
                 * (plastic_strain - self.plastic_strain);

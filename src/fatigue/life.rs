@@ -20,45 +20,44 @@ pub const SAMPLED_LIVES: [f64; 20] = [
 
 /// Stands for the amplitude of a cycle that does no damage, whatever the curve gives at 0.
 pub const NO_DAMAGE: f64 = f64::NEG_INFINITY;
-/// A curve in Basquin's form is taken to be made for damages of a cycle from this up to 1.
+/// A curve with no end points, such as Basquin's, is assumed to be meant for damages per cycle from
+/// this up to 1.
 const SMALLEST_USUAL_DAMAGE: f64 = 1e-9;
-/// One in the cubic form is taken to reach this many times its endurance limit.
-const USUAL_SPAN: f64 = 20.0;
+/// A cubic curve is assumed to be meant for amplitudes up to this many times its endurance limit.
+const CUBIC_SPAN: f64 = 20.0;
 
-/// An amplitude is rounding below this share of the last point of a curve. The angles of the planes
-/// that are searched are rounded too, which leaves far more than the last digits of a real.
+/// An amplitude below this fraction of a table's last amplitude is rounding noise. The fraction is
+/// far above machine precision because the angles of the searched planes are rounded too.
 const ROUND_OFF: f64 = 1e-5;
-/// An amplitude is far below a curve when the first point is this many times as large, or the last
-/// point.
+/// An amplitude is far below a curve that starts at this many times the amplitude.
 const FAR_BELOW_START: f64 = 50.0;
+/// An amplitude is also far below a curve that ends at this many times the amplitude.
 const FAR_BELOW_END: f64 = 1e5;
 
+/// A life curve: the number of cycles N to failure at an amplitude s.
 #[derive(Clone)]
 pub enum Life {
     /// The life as a function of the amplitude. It is infinite below `limit`.
-    Function {
-        life: Bound,
-        limit: f64,
-    },
-    /// A damage of `factor · s^exponent`.
-    Basquin {
-        factor: f64,
-        exponent: f64,
-    },
-    /// log₁₀ N is a cubic in log₁₀(`scale` · s), for `scale` · s from `limit` up.
+    Function { life: Bound, limit: f64 },
+    /// Basquin's law: `1/N = factor · s^exponent`.
+    Basquin { factor: f64, exponent: f64 },
+    /// `log₁₀ N = A0 + A1·x + A2·x² + A3·x³`, with `x = log₁₀(scale · s)`. The life is infinite
+    /// where `scale · s` is below `limit`.
     Cubic {
         coefficients: [f64; 4],
         scale: f64,
         limit: f64,
     },
-    /// The amplitudes at [`SAMPLED_LIVES`].
+    /// A formula that gives the amplitude from the life, tabulated at [`SAMPLED_LIVES`].
     Inverse(Box<[f64; 20]>),
     /// A curve with a knee, or that of a standard.
     Design(PowerLaws),
+    /// The strain-life equation of MANSON_BASQUIN.
     Strain(StrainLife),
 }
 
-/// How far along their curves the amplitudes of one point went.
+/// The largest amplitudes at which one point read its life curves, for the warnings about
+/// amplitudes that are off a curve.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Reach {
     pub largest: f64,
@@ -72,12 +71,14 @@ impl Reach {
         self.beyond = self.beyond.max(other.beyond);
     }
 
+    /// Records that `life` was read at `amplitude`.
     pub fn note(&mut self, life: &Life, amplitude: f64) {
         self.largest = self.largest.max(amplitude);
         self.note_beyond(life, amplitude);
     }
 
-    /// For an amplitude on a second curve, whose units are not those of the first.
+    /// Records `amplitude` only if it is past the end of `life`. Called alone for a second curve,
+    /// whose amplitudes are not in the units of `largest`.
     pub fn note_beyond(&mut self, life: &Life, amplitude: f64) {
         if life.curve().is_some_and(|curve| amplitude > curve.last()) {
             self.beyond = self.beyond.max(amplitude);
@@ -86,7 +87,8 @@ impl Reach {
 }
 
 impl Life {
-    /// With an endurance limit at its first point, unless it is extended in a line to the left.
+    /// A life function. A table has an endurance limit at its first point, unless PROL_GAUCHE
+    /// extends it linearly.
     fn with_limit(life: Bound) -> Self {
         let limited = life
             .function
@@ -100,15 +102,17 @@ impl Life {
 
     /// WOHLER_COUDE or WOHLER_NORME, if a material has one.
     pub fn design(material: &Material) -> Option<Result<Self>> {
-        let curve = match [KNEE, STANDARD].map(|name| material.behaviours.contains_key(name)) {
-            [true, _] => knee::curve(material),
-            [_, true] => standards::curve(material),
-            _ => return None,
+        let curve = if material.behaviours.contains_key(KNEE) {
+            knee::curve(material)
+        } else if material.behaviours.contains_key(STANDARD) {
+            standards::curve(material)
+        } else {
+            return None;
         };
         Some(curve.map(Self::Design))
     }
 
-    /// The function WOHLER of a material, or the curve that stands for it.
+    /// The material's WOHLER function, or the design curve that replaces it.
     pub fn wohler(material: &Material) -> Result<Self> {
         if let Some(design) = Self::design(material) {
             return design;
@@ -164,11 +168,14 @@ impl Life {
                 function.bind(&function.parameters[..function.parameters.len().min(1)])?,
             ));
         }
+
+        // Code_Aster calls the life NBRUP, and its manual NBRUPT.
         let formula = function.bind(&["NBRUP", "NBRUPT"])?;
         let mut amplitudes = [0.0; 20];
         for (amplitude, life) in amplitudes.iter_mut().zip(SAMPLED_LIVES) {
             *amplitude = formula.at(&[life, life])?;
         }
+
         if amplitudes.iter().any(|&amplitude| amplitude <= 0.0) || amplitudes[0] > amplitudes[19] {
             fail!(
                 Function,
@@ -189,6 +196,7 @@ impl Life {
         }
     }
 
+    /// The table of points, if the life is tabulated.
     pub fn curve(&self) -> Option<&Curve> {
         if let Self::Function { life, .. } = self {
             life.function.curve()
@@ -208,7 +216,8 @@ impl Life {
         }
     }
 
-    /// About the amplitudes that the curve was made for; none if it is a formula.
+    /// Roughly the lowest and the highest amplitude that the curve is meant for. `None` for a
+    /// formula of the amplitude, and for a cubic with no endurance limit.
     pub fn range(&self) -> Option<(f64, f64)> {
         match self {
             Self::Function { .. } => self.curve().map(|curve| (curve.first(), curve.last())),
@@ -217,7 +226,7 @@ impl Life {
                 factor.powf(-1.0 / exponent),
             )),
             Self::Cubic { .. } => {
-                (self.limit() > 0.0).then(|| (self.limit(), USUAL_SPAN * self.limit()))
+                (self.limit() > 0.0).then(|| (self.limit(), CUBIC_SPAN * self.limit()))
             }
             Self::Inverse(amplitudes) => Some((amplitudes[0], amplitudes[19])),
             Self::Design(curve) => Some((
@@ -231,7 +240,8 @@ impl Life {
         }
     }
 
-    /// For a table that starts at lives beyond all use: the first amplitude of a usual life.
+    /// The amplitude at which a table falls to the longest usual life. `None` unless the table
+    /// starts at a longer life than that.
     fn usual_start(&self) -> Option<f64> {
         let curve = self.curve()?;
         let longest = 1.0 / SMALLEST_USUAL_DAMAGE;
@@ -240,19 +250,21 @@ impl Life {
             .iter()
             .position(|&life| life <= longest)
             .filter(|&after| after > 0)?;
-        let share =
+
+        let fraction =
             (longest / curve.y[after - 1]).ln() / (curve.y[after] / curve.y[after - 1]).ln();
-        Some(curve.x[after - 1] * (curve.x[after] / curve.x[after - 1]).powf(share))
-            .filter(|start| start.is_finite())
+        let start = curve.x[after - 1] * (curve.x[after] / curve.x[after - 1]).powf(fraction);
+        start.is_finite().then_some(start)
     }
 
-    /// Amplitudes that are all below this suggest other units than the curve's.
+    /// If all amplitudes are below this one, the loads are probably not in the curve's units.
     pub fn far_below(&self) -> Option<f64> {
         let (low, high) = self.range()?;
         Some((self.usual_start().unwrap_or(low) / FAR_BELOW_START).max(high / FAR_BELOW_END))
     }
 
-    /// Whether an amplitude is left of a curve that stops there, and is only rounding.
+    /// Whether `amplitude` is rounding noise to the left of a table that is not extended. Such an
+    /// amplitude does no damage, where a real one would be an error.
     fn is_round_off(&self, amplitude: f64) -> bool {
         self.curve().is_some_and(|curve| {
             curve.shape.left == Extension::Excluded
@@ -261,8 +273,8 @@ impl Life {
         })
     }
 
-    /// The number of cycles, which may be infinite. A curve extended to the right can make it
-    /// negative.
+    /// The number of cycles to failure, which may be infinite. A table extended to the right can
+    /// give a negative number.
     pub fn cycles(&self, amplitude: f64) -> Result<f64> {
         let life = match self {
             _ if amplitude == NO_DAMAGE => f64::INFINITY,
@@ -288,8 +300,9 @@ impl Life {
                 let x = (amplitude * scale).log10();
                 10.0_f64.powf(a0 + x * (a1 + x * (a2 + x * a3)))
             }
-            Self::Inverse(amplitudes) => inverse(amplitudes, amplitude)?,
+            Self::Inverse(amplitudes) => interpolate_life(amplitudes, amplitude)?,
         };
+
         if life > 0.0 || self.curve().is_some_and(|curve| amplitude > curve.last()) {
             return Ok(life);
         }
@@ -308,7 +321,9 @@ impl Life {
     }
 }
 
-fn inverse(amplitudes: &[f64; 20], amplitude: f64) -> Result<f64> {
+/// The life at `amplitude`, interpolated on logarithmic axes between the `amplitudes` at
+/// [`SAMPLED_LIVES`].
+fn interpolate_life(amplitudes: &[f64; 20], amplitude: f64) -> Result<f64> {
     match amplitudes.iter().position(|&sampled| sampled > amplitude) {
         Some(0) => Ok(f64::INFINITY),
         Some(after) => {

@@ -22,11 +22,11 @@ use crate::diagnostic::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CountingMethod {
-    /// Of a history that repeats.
+    /// Whole cycles only, for a history that repeats.
     Repeating(Counting),
-    /// ASTM's, with half cycles.
+    /// ASTM E1049's count of a record that happens once, with half cycles.
     Once,
-    /// The loops of a material that yields.
+    /// The hysteresis loops of a material that yields.
     Loops,
 }
 
@@ -44,14 +44,14 @@ impl CountingMethod {
 #[derive(Default)]
 pub struct Count {
     pub cycles: Vec<Cycle>,
-    /// How many of the last are halves.
+    /// How many of the cycles, at the end of the list, are half cycles.
     pub halves: usize,
     /// Only for [`CountingMethod::Loops`].
     pub loops: Loops,
 }
 
 impl Count {
-    /// 1 for a whole cycle, and 0.5 for a half.
+    /// The weight of `cycles[rank]`: 1 for a whole cycle, and 0.5 for a half.
     pub fn weight(&self, rank: usize) -> f64 {
         if rank + self.halves < self.cycles.len() {
             1.0
@@ -72,6 +72,7 @@ impl Counter {
     /// Counts `series`, which it uses as working space.
     pub fn count(&self, series: &mut Vec<f64>, count: &mut Count) {
         self.gate.apply(series);
+
         count.halves = 0;
         match self.method {
             CountingMethod::Repeating(method) => counting::count(method, series, &mut count.cycles),
@@ -91,7 +92,8 @@ impl Counter {
 /// From cycles to damage.
 #[derive(Clone)]
 pub struct Law {
-    /// It takes the place of the other links, but for the life that is shown.
+    /// If present, this gives the damage instead of the other links. `life` then serves only for
+    /// reports and warnings.
     pub plasticity: Option<Plasticity>,
     pub notch: Option<Notch>,
     pub mean_stress: Option<MeanStress>,
@@ -116,8 +118,8 @@ impl Law {
         self.notch.is_none() && self.mean_stress.is_none()
     }
 
-    /// Whether a cycle's damage is that of its corrected amplitude on the life curve, whatever came
-    /// before.
+    /// Whether each cycle's damage depends only on its own corrected amplitude, through the life
+    /// curve.
     pub fn reads_cycles_alike(&self) -> bool {
         matches!(self.sum, Sum::Miner) && self.plasticity.is_none() && !self.has_uncorrected_limit()
     }
@@ -125,7 +127,9 @@ impl Law {
     /// Whether the endurance limit is compared with the amplitude before the mean-stress rule.
     fn has_uncorrected_limit(&self) -> bool {
         matches!(self.life, Life::Cubic { .. })
-            && self.mean_stress.is_some_and(MeanStress::spares_cubic_limit)
+            && self
+                .mean_stress
+                .is_some_and(MeanStress::tests_cubic_limit_uncorrected)
     }
 
     /// The amplitude at which the life curve is read; 0 if the cycle is known to do no damage.
@@ -134,9 +138,11 @@ impl Law {
         let factor = self
             .notch
             .map_or(1.0, |notch| notch.factor(cycle.max - cycle.min));
-        let amplitude = self
-            .mean_stress
-            .map_or(Ok(cycle.amplitude()), |rule| rule.amplitude(cycle))?;
+        let amplitude = match self.mean_stress {
+            Some(rule) => rule.amplitude(cycle)?,
+            None => cycle.amplitude(),
+        };
+
         let is_harmless =
             self.has_uncorrected_limit() && factor * cycle.amplitude() < self.life.limit();
         Ok(if is_harmless { 0.0 } else { factor * amplitude })
@@ -148,7 +154,7 @@ impl Law {
         let mut largest = 0.0;
         for &cycle in cycles {
             let amplitude = self.corrected_amplitude(cycle)?;
-            if let Some((life, amplitude)) = self.sum.after(largest, amplitude)? {
+            if let Some((life, amplitude)) = self.sum.hardened_reading(largest, amplitude)? {
                 reach.note_beyond(life, amplitude);
                 record(life.damage(amplitude)?);
             } else {
@@ -160,32 +166,33 @@ impl Law {
         Ok(reach)
     }
 
-    /// Gives `record` each cycle of a count as it is read: its amplitude on the life curve, and its
-    /// damage, of which a half cycle has half.
+    /// Gives `record` two values for each cycle of `count`: the amplitude at which the life curve
+    /// is read, and the damage, halved for a half cycle.
     pub fn read(&self, count: &Count, mut record: impl FnMut(f64, f64)) -> Result<Reach> {
-        let Some(plasticity) = &self.plasticity else {
-            let mut damages = Vec::with_capacity(count.cycles.len());
-            let reach = self.damages(&count.cycles, |damage| damages.push(damage))?;
-            for (rank, (&cycle, damage)) in count.cycles.iter().zip(damages).enumerate() {
-                record(
-                    self.corrected_amplitude(cycle)?.max(0.0),
-                    count.weight(rank) * damage,
-                );
+        if let Some(plasticity) = &self.plasticity {
+            let mut reach = Reach::default();
+            for local in plasticity.loops(&count.loops, 1.0) {
+                reach.note(&self.life, local.strain_amplitude);
+                record(local.strain_amplitude, plasticity.damage(local)?);
             }
             return Ok(reach);
-        };
-        let mut reach = Reach::default();
-        for local in plasticity.loops(&count.loops, 1.0) {
-            reach.note(&self.life, local.strain_amplitude);
-            record(local.strain_amplitude, plasticity.damage(local)?);
+        }
+
+        let mut damages = Vec::with_capacity(count.cycles.len());
+        let reach = self.damages(&count.cycles, |damage| damages.push(damage))?;
+        for (rank, (&cycle, damage)) in count.cycles.iter().zip(damages).enumerate() {
+            record(
+                self.corrected_amplitude(cycle)?.max(0.0),
+                count.weight(rank) * damage,
+            );
         }
         Ok(reach)
     }
 
     fn cycle_damage(&self, cycle: Cycle, amplitude: f64) -> Result<f64> {
         match self.life {
-            // A negative mean may lower the amplitude below the limit, which has been tested
-            // already.
+            // The limit was tested before the correction. A negative mean may since have lowered
+            // the amplitude below it, so the curve is read without its limit.
             Life::Cubic {
                 coefficients,
                 scale,

@@ -3,7 +3,7 @@
 use crate::diagnostic::Result;
 use crate::model::material::Material;
 
-/// CORR_KE.
+/// A notch rule, as CORR_KE names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 pub enum NotchRule {
     /// The RCC-M's factor Ke.
@@ -14,6 +14,7 @@ pub enum NotchRule {
 /// A rule with the constants of a material.
 #[derive(Clone, Copy, Debug)]
 pub enum Notch {
+    /// The constants SM, N_KE and M_KE.
     Rccm { allowable: f64, n: f64, m: f64 },
 }
 
@@ -29,7 +30,13 @@ impl Notch {
         }
     }
 
-    /// What multiplies the amplitude of a cycle of this range.
+    /// The RCC-M's Ke, which multiplies the amplitude of a cycle of range r.
+    ///
+    /// ```text
+    /// Ke = 1                                          r ≤ 3·SM
+    /// Ke = 1 + (1/n − 1)·(r/(3·SM) − 1)/(m − 1)       in between
+    /// Ke = 1/n                                        r ≥ 3·m·SM
+    /// ```
     pub fn factor(self, range: f64) -> f64 {
         let Self::Rccm { allowable, n, m } = self;
         let ratio = range / (3.0 * allowable);

@@ -1,10 +1,19 @@
 //! CORR_PLAS: the local stresses and strains of a history that an elastic solve gave.
 //!
+//! An elastic stress x gives the local stress σ on the cyclic curve ε = σ/E + (σ/K)^(1/n), by
+//!
+//! ```text
+//! σ²/E + w·σ·(σ/K)^(1/n) = x²/E        w = 1 (Neuber), or 2/(1 + n) (Glinka)
+//! ```
+//!
+//! See Modarres, Amiri and Jackson, *Probabilistic Physics of Failure Approach to Reliability*
+//! (2017). The material's memory follows the FKM guidelines:
+//!
 //! ```text
 //!        x₂                Each turning point is reached by a Masing branch from the
 //!       /  \    x          point under it on the stack. Once x goes past x₁, the loop
 //!      /    \  /           x₁-x₂ is closed and forgotten, and the branch that led to
-//!   x₀       x₁            it goes on. That is the material's memory.
+//!   x₀       x₁            it goes on.
 //! ```
 
 use super::counting::{Cycle, start_at_largest};
@@ -23,33 +32,37 @@ pub enum PlasticityRule {
     Glinka,
 }
 
-/// The way to a turning point.
+/// The stretch of the stress-strain path that ends at one turning point.
 #[derive(Clone, Copy)]
 pub struct Branch {
     /// The elastic stress at its end.
     pub end: f64,
-    /// The turning point where it starts. None for a first loading.
+    /// The index of the turning point where the branch starts; `None` for a first loading.
     pub from: Option<u32>,
-    /// What the cyclic curve is read at: the elastic stress, or half its change on a Masing branch.
+    /// The elastic stress at which the cyclic curve is read: `end` on a first loading, and half the
+    /// change of stress on a Masing branch.
     pub reach: f64,
 }
 
-/// A history's branches and loops, which do not change when it is multiplied.
+/// A history's branches and closed loops. Scaling the history does not change which loops close.
 #[derive(Default)]
 pub struct Loops {
     pub branches: Vec<Branch>,
-    /// The last branch of each loop, in the order of their closing. It starts at the loop's other
-    /// tip.
+    /// The index of each loop's last branch, in the order in which the loops close. That branch
+    /// runs from one tip of the loop to the other.
     pub closed: Vec<u32>,
+    /// The turning points whose loops are still open.
     stack: Vec<u32>,
 }
 
 impl Loops {
     /// Counts a gated `series`, which it uses as working space.
     pub fn count(&mut self, series: &mut Vec<f64>) {
+        // Starting and ending at the largest load closes every loop.
         start_at_largest(series, 0.0);
         series.extend_from_within(..series.len().min(1));
         keep_turning_points(series);
+
         let Self {
             branches,
             closed,
@@ -58,6 +71,7 @@ impl Loops {
         branches.clear();
         closed.clear();
         stack.clear();
+
         for (index, &end) in (0..).zip(series.iter()) {
             while let [.., first, second] = stack[..] {
                 let tip = series[second as usize];
@@ -67,11 +81,14 @@ impl Loops {
                 closed.push(second);
                 stack.truncate(stack.len() - 2);
             }
+
             let from = stack.last().copied();
             let reach = from.map_or(end, |from| (end - series[from as usize]) / 2.0);
             branches.push(Branch { end, from, reach });
             stack.push(index);
         }
+
+        // A constant history gets one loop, of zero range.
         if let [Branch { end, .. }] = branches[..] {
             branches.push(Branch {
                 end,
@@ -82,7 +99,7 @@ impl Loops {
         }
     }
 
-    /// The two tips of a loop.
+    /// The indices of the two tips of the loop whose last branch is `last`.
     pub fn tips(&self, last: u32) -> [usize; 2] {
         [self.branches[last as usize].from.unwrap_or(last), last].map(|tip| tip as usize)
     }
@@ -95,7 +112,8 @@ impl Loops {
         })
     }
 
-    /// Turns the local stress at the reach of each branch into that at its end.
+    /// Chains the branches by Masing's rule, σ = σ₀ + 2·g((x − x₀)/2), where g is the local stress.
+    /// `stresses` holds g at each branch's `reach` on entry, and σ at its end on return.
     pub fn add_up(&self, stresses: &mut [f64]) {
         for (index, branch) in self.branches.iter().enumerate() {
             if let Some(from) = branch.from {
@@ -105,23 +123,25 @@ impl Loops {
     }
 }
 
-/// A closed loop in the material.
+/// A closed hysteresis loop of the local stress and strain.
 #[derive(Clone, Copy, Debug)]
 pub struct LocalLoop {
     pub stress: Cycle,
     pub strain_amplitude: f64,
 }
 
+/// Neuber's or Glinka's rule, with the constants of a material.
 #[derive(Clone, Copy, Debug)]
 pub struct Plasticity {
     pub rule: PlasticityRule,
     pub life: StrainLife,
-    /// K and n of the cyclic curve.
+    /// K of the cyclic curve.
     pub hardening: f64,
+    /// n of the cyclic curve.
     pub exponent: f64,
-    /// Of the plastic work, against the elastic.
+    /// w, the weight of the plastic work against the elastic.
     pub weight: f64,
-    /// Morrow's or Smith, Watson and Topper's.
+    /// Morrow's correction, or Smith, Watson and Topper's.
     pub mean_stress: Option<MeanStressRule>,
 }
 
@@ -141,7 +161,7 @@ impl Plasticity {
         })
     }
 
-    /// The rule is `σ² + exp(offset) · σ^power = x²`. This gives the offset and the power.
+    /// The offset and the power of the rule, once written as `σ² + exp(offset) · σ^power = x²`.
     pub fn plastic_term(&self) -> (f64, f64) {
         (
             (self.weight * self.life.young).ln() - self.hardening.ln() / self.exponent,
@@ -149,19 +169,21 @@ impl Plasticity {
         )
     }
 
-    /// On the cyclic curve, for an elastic stress.
+    /// The local stress σ that the rule gives for an elastic stress x.
     pub fn local_stress(&self, elastic: f64) -> f64 {
         if elastic == 0.0 {
             return 0.0;
         }
+
+        // Dividing the rule by x² leaves a sum of two exponentials in ln σ that equals 1.
         let (offset, power) = self.plastic_term();
-        let target = 2.0 * elastic.abs().ln();
-        root([-target, offset - target], [2.0, power])
+        let log_target = 2.0 * elastic.abs().ln();
+        root([-log_target, offset - log_target], [2.0, power])
             .exp()
             .copysign(elastic)
     }
 
-    /// Each loop of a history that is multiplied by `factor`.
+    /// The local loops of the history, once multiplied by `factor`.
     pub fn loops(&self, loops: &Loops, factor: f64) -> Vec<LocalLoop> {
         let mut stresses: Vec<f64> = loops
             .branches
@@ -169,6 +191,7 @@ impl Plasticity {
             .map(|branch| self.local_stress(factor * branch.reach))
             .collect();
         loops.add_up(&mut stresses);
+
         let local = |&last: &u32| {
             let [first, second] = loops.tips(last).map(|tip| stresses[tip]);
             let stress = Cycle::between(first, second);
@@ -181,7 +204,7 @@ impl Plasticity {
         loops.closed.iter().map(local).collect()
     }
 
-    /// The equation of the life of a loop, and its target.
+    /// The strain-life equation that applies to a loop, and the value of its left side.
     #[inline]
     pub fn equation(
         &self,
@@ -194,14 +217,17 @@ impl Plasticity {
             Some(MeanStressRule::Morrow) if stress.mean() >= self.life.strength => {
                 return Err(overloaded(stress.mean(), "SIGM_F", self.life.strength));
             }
-            Some(MeanStressRule::Morrow) => (self.life.about(stress.mean()), strain_amplitude),
-            Some(_) => (self.life.of_product(), stress.max * strain_amplitude),
+            Some(MeanStressRule::Morrow) => (self.life.morrow(stress.mean()), strain_amplitude),
+            Some(_) => (
+                self.life.smith_watson_topper(),
+                stress.max * strain_amplitude,
+            ),
             None => (self.life.plain, strain_amplitude),
         })
     }
 
     pub fn damage(&self, local: LocalLoop) -> Result<f64> {
-        self.equation(local)
-            .map(|(equation, target)| equation.damage(target))
+        let (equation, target) = self.equation(local)?;
+        Ok(equation.damage(target))
     }
 }

@@ -1,6 +1,6 @@
 //! An S-N curve made of straight lines on logarithmic axes.
 
-/// `N = life · (amplitude / s)^slope`, for s from `start` on.
+/// One line of an S-N curve: `N = life · (amplitude / s)^slope`, for amplitudes s from `start` up.
 #[derive(Clone, Copy, Debug)]
 pub struct PowerLaw {
     pub start: f64,
@@ -31,7 +31,8 @@ impl PowerLaw {
         }
     }
 
-    /// The line of another slope that goes on from its start, which is at this `life`.
+    /// The line of another `slope` that continues this one below its start. `life` is the life at
+    /// that knee.
     pub fn bent(self, life: f64, slope: f64) -> Self {
         Self::through(self.start, life, slope)
     }
@@ -41,12 +42,12 @@ impl PowerLaw {
 pub struct PowerLaws {
     /// From the shortest lives to the longest. There is no damage below the start of the last.
     pub lines: Vec<PowerLaw>,
-    /// The standard, its edition and the class, if it is taken from one.
+    /// The standard, its edition and the class, if the curve is taken from one.
     pub source: Option<String>,
 }
 
 impl PowerLaws {
-    /// The same curve, with every amplitude multiplied.
+    /// The same curve, with every amplitude multiplied by `factor`.
     pub fn scaled(mut self, factor: f64) -> Self {
         for line in &mut self.lines {
             line.start *= factor;
@@ -67,11 +68,14 @@ impl PowerLaws {
         })
     }
 
-    /// The lowest amplitude whose life is no longer than this.
+    /// The lowest amplitude whose life is at most `life`.
     pub fn amplitude_at(&self, life: f64) -> f64 {
-        let reached = |line: &PowerLaw| {
-            Some(line.amplitude_at(life)).filter(|&amplitude| amplitude >= line.start)
-        };
-        self.lines.iter().find_map(reached).unwrap_or(self.limit())
+        for line in &self.lines {
+            let amplitude = line.amplitude_at(life);
+            if amplitude >= line.start {
+                return amplitude;
+            }
+        }
+        self.limit()
     }
 }

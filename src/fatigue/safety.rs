@@ -1,55 +1,64 @@
-//! COEF_SECU: the smallest factor on the loads at which the damage reaches what is admitted.
+//! COEF_SECU: the smallest factor on the loads at which the damage reaches the admissible one.
 
-/// The span in which it is sought.
+/// The factor is sought between this and [`LARGEST_FACTOR`].
 pub const SMALLEST_FACTOR: f64 = 1e-3;
 pub const LARGEST_FACTOR: f64 = 1e3;
-/// The width of the last bracket, as a share of the factor.
+/// The width of the last bracket, as a fraction of the factor.
 const TOLERANCE: f64 = 2e-7;
 
-/// The logarithm of a factor, and that of its damage over the admitted one.
+/// One evaluation of the damage.
 #[derive(Clone, Copy)]
 struct Trial {
-    at: f64,
+    log_factor: f64,
+    /// ln(damage / admissible damage), which is 0 at the root.
     excess: f64,
 }
 
-/// The factor, if it is below `ceiling`, and else `ceiling`. `damage` must not fall as the factor
-/// grows, and gives None for a factor that would be an error.
+/// The safety factor, or `ceiling` if that is lower. `damage` must not fall as the factor grows,
+/// and gives `None` for a factor that would be an error, which counts as too much damage.
 ///
-/// A damage is nearly a power of the factor, so secants on logarithms find it in a few trials. It
-/// can jump, so the root is kept in a bracket, which is halved at every third trial.
+/// The damage is nearly a power of the factor, so secants on logarithms find the root in a few
+/// trials. The damage can jump, so the root is kept in a bracket, bisected at every third trial.
 pub fn safety_factor(
     admitted: f64,
     ceiling: f64,
     mut damage: impl FnMut(f64) -> Option<f64>,
 ) -> f64 {
-    let mut trial = |at: f64| {
-        let excess = damage(at.exp())
-            .filter(|damage| !damage.is_nan())
-            .map_or(f64::INFINITY, |damage| (damage / admitted).ln());
-        Trial { at, excess }
+    let mut trial = |log_factor: f64| {
+        let excess = match damage(log_factor.exp()) {
+            Some(damage) if !damage.is_nan() => (damage / admitted).ln(),
+            _ => f64::INFINITY,
+        };
+        Trial { log_factor, excess }
     };
+
     let floor = SMALLEST_FACTOR.ln();
     let mut high = trial(ceiling.ln());
     if high.excess < 0.0 {
         return ceiling;
     }
     let mut low = Trial {
-        at: floor,
+        log_factor: floor,
         excess: f64::NEG_INFINITY,
     };
+
     let mut was_high = None;
     for count in 0.. {
-        if high.at - low.at <= TOLERANCE {
+        let width = high.log_factor - low.log_factor;
+        if width <= TOLERANCE {
             break;
         }
-        let share = low.excess / (low.excess - high.excess);
-        let is_halved = count % 3 == 2 || !low.excess.is_finite() || !high.excess.is_finite();
-        let at = low.at + (high.at - low.at) * if is_halved { 0.5 } else { share };
+
+        let secant = low.excess / (low.excess - high.excess);
+        let bisects = count % 3 == 2 || !low.excess.is_finite() || !high.excess.is_finite();
+        let guess = low.log_factor + width * if bisects { 0.5 } else { secant };
+        // Stay clear of both ends, so that every trial narrows the bracket.
         let next = trial(
-            at.max(low.at + TOLERANCE / 2.0)
-                .min(high.at - TOLERANCE / 2.0),
+            guess
+                .max(low.log_factor + TOLERANCE / 2.0)
+                .min(high.log_factor - TOLERANCE / 2.0),
         );
+
         let is_high = next.excess >= 0.0;
         let (moved, kept) = if is_high {
             (&mut high, &mut low)
@@ -57,15 +66,16 @@ pub fn safety_factor(
             (&mut low, &mut high)
         };
         *moved = next;
-        // An end that stays would slow the secants down, unless it weighs less each time.
+        // An end that stays put twice in a row would slow the secants down, so halve its weight.
         if was_high.replace(is_high) == Some(is_high) {
             kept.excess /= 2.0;
         }
     }
-    if low.at == floor {
+
+    if low.log_factor == floor {
         SMALLEST_FACTOR
     } else {
-        high.at.exp().min(ceiling)
+        high.log_factor.exp().min(ceiling)
     }
 }
 

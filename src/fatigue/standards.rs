@@ -12,9 +12,9 @@ use crate::model::material::{Material, Property};
 pub const STANDARD: &str = "WOHLER_NORME";
 pub const STANDARD_NAMES: &str = "EC3 EC3_CISA IIW DNV_AIR DNV_PROT_CATH DNV_CORR_LIBRE";
 
-/// A class is the range at this life.
+/// A numbered class is the stress range, in MPa, at this life.
 const CLASS_LIFE: f64 = 2e6;
-/// In mm. A thinner part gains nothing.
+/// The thickness, in mm, above which the strength is reduced. A thinner part gains nothing.
 const REFERENCE_THICKNESS: f64 = 25.0;
 
 const EUROCODE_CLASSES: [f64; 14] = [
@@ -22,8 +22,10 @@ const EUROCODE_CLASSES: [f64; 14] = [
 ];
 const EUROCODE_SHEAR_CLASSES: [f64; 2] = [80., 100.];
 
-/// For each class, the logarithms of the constants in air, under cathodic protection, past the knee
-/// and in free corrosion, then the exponent of the thickness.
+/// The classes of DNVGL-RP-C203 (April 2016), whose lines are `N = 10^A / R^m` at the range R.
+///
+/// The columns are A in air, A under cathodic protection, A past the knee of both, A in free
+/// corrosion, and the thickness exponent.
 const DNV_CLASSES: [(&str, [f64; 5]); 14] = [
     ("B1", [15.117, 14.917, 17.146, 12.436, 0.0]),
     ("B2", [14.885, 14.685, 16.856, 12.262, 0.0]),
@@ -41,7 +43,7 @@ const DNV_CLASSES: [(&str, [f64; 5]); 14] = [
     ("W3", [10.970, 10.570, 13.617, 10.493, 0.25]),
 ];
 
-/// NORME.
+/// A standard's family of curves, as NORME names it.
 #[derive(Clone, Copy, Deserialize)]
 pub enum Standard {
     #[serde(rename = "EC3")]
@@ -58,10 +60,10 @@ pub enum Standard {
     DnvCorroding,
 }
 
-/// A class of a standard.
+/// The curve of one class, or detail category, of a standard.
 pub struct Detail {
     lines: Vec<PowerLaw>,
-    /// Of the thickness effect, if the standard gives one.
+    /// The exponent of the thickness effect, if the standard gives one.
     pub exponent: Option<f64>,
 }
 
@@ -83,16 +85,19 @@ impl Standard {
             Self::EurocodeShear => listed(EUROCODE_SHEAR_CLASSES.map(readable)),
             Self::Iiw => "the integers from 12 to 125, and 225".into(),
             Self::DnvAir | Self::DnvProtected | Self::DnvCorroding => {
-                listed(DNV_CLASSES.map(|class| format!("'{}'", class.0)))
+                listed(DNV_CLASSES.map(|(name, _)| format!("'{name}'")))
             }
         }
     }
 
+    /// The curve of a class C of Eurocode 3 or the IIW: `N = 2·10⁶ · (C/R)^m` at the range R, down
+    /// to the knee or the cut-off. `None` if the standard has no such class.
     fn numbered(self, class: f64) -> Option<Detail> {
         let line =
             |slope: f64, longest: f64| PowerLaw::through(class, CLASS_LIFE, slope).up_to(longest);
         let is_iiw_class =
             class.fract() == 0.0 && (12.0..=125.0).contains(&class) || class == 225.0;
+
         let (lines, exponent) = match self {
             Self::Eurocode if EUROCODE_CLASSES.contains(&class) => {
                 let upper = line(3.0, 5e6);
@@ -110,12 +115,14 @@ impl Standard {
         Some(Detail { lines, exponent })
     }
 
+    /// The curve of a class of DNV. `None` if the standard has no such class.
     fn lettered(self, class: &str) -> Option<Detail> {
         let (_, [air, protected, lower, corroding, exponent]) =
-            *DNV_CLASSES.iter().find(|known| known.0 == class)?;
+            *DNV_CLASSES.iter().find(|&&(name, _)| name == class)?;
         let line =
             |constant: f64, slope: f64| PowerLaw::through(1.0, 10.0_f64.powf(constant), slope);
         let slope = if class.starts_with('B') { 4.0 } else { 3.0 };
+
         let (lines, exponent) = match self {
             Self::DnvAir => (
                 vec![line(air, slope).up_to(1e7), line(lower, 5.0)],
@@ -157,6 +164,14 @@ impl Standard {
     }
 }
 
+/// The S-N curve of a material's WOHLER_NORME, in amplitudes and in the study's unit of stress.
+///
+/// An amplitude s is read on the standard's curve at this range in MPa, where u is 1 MPa in the
+/// study's unit, t the thickness in mm and e its exponent:
+///
+/// ```text
+/// R = (2s/u) · GAMMA_MF · (max(t, 25)/25)^e / COEF_RESIST
+/// ```
 pub fn curve(material: &Material) -> Result<PowerLaws> {
     let optional = |name| material.optional(STANDARD, name);
     let name = IntoDeserializer::<Problem>::into_deserializer(material.text(STANDARD, "NORME")?);
@@ -172,6 +187,7 @@ pub fn curve(material: &Material) -> Result<PowerLaws> {
         optional("EPAIS_MM")?.map_or(1.0, |given| (given / REFERENCE_THICKNESS).max(1.0));
     let exponent = optional("EXP_EPAIS")?.or(detail.exponent).unwrap_or(0.0);
     let penalty = optional("GAMMA_MF")?.unwrap_or(1.0) * thickness.powf(exponent);
+
     let curve = PowerLaws {
         lines: detail.lines,
         source: Some(format!("{}, class {class}", standard.title())),

@@ -1,4 +1,13 @@
-//! MANSON_BASQUIN: the life at a strain amplitude, with or without the stresses of its loop.
+//! MANSON_BASQUIN: the life N at a strain amplitude εa, with or without the stresses of its loop.
+//!
+//! ```text
+//! no correction            εa      = (σf/E)·(2N)^b + εf·(2N)^c
+//! Morrow                   εa      = ((σf − σm)/E)·(2N)^b + εf·(2N)^c
+//! Smith, Watson, Topper    σmax·εa = (σf²/E)·(2N)^2b + σf·εf·(2N)^(b+c)
+//! ```
+//!
+//! See Modarres, Amiri and Jackson, *Probabilistic Physics of Failure Approach to Reliability*
+//! (2017).
 
 use super::two_powers::root;
 use crate::diagnostic::{Result, problem};
@@ -15,11 +24,13 @@ pub struct LifeEquation {
 }
 
 impl LifeEquation {
-    /// 1/N. It is 0 for a target that is not positive.
+    /// The damage 1/N of one cycle, or 0 if `target` is not positive.
     pub fn damage(self, target: f64) -> f64 {
         if target <= 0.0 {
             return 0.0;
         }
+
+        // The root is ln(1/2N).
         2.0 * root(
             [self.elastic, self.plastic].map(|factor| factor.ln() - target.ln()),
             self.slopes,
@@ -27,6 +38,7 @@ impl LifeEquation {
         .exp()
     }
 
+    /// The left side of the equation at a given life.
     pub fn target_at(self, life: f64) -> f64 {
         self.elastic * (2.0 * life).powf(-self.slopes[0])
             + self.plastic * (2.0 * life).powf(-self.slopes[1])
@@ -36,9 +48,9 @@ impl LifeEquation {
 #[derive(Clone, Copy, Debug)]
 pub struct StrainLife {
     pub young: f64,
-    /// σf
+    /// The fatigue strength coefficient σf.
     pub strength: f64,
-    /// With the strain amplitude as its target.
+    /// The equation with no mean-stress correction.
     pub plain: LifeEquation,
 }
 
@@ -57,6 +69,7 @@ impl StrainLife {
                 return Err(problem.label(material.span, "the material is defined here"));
             }
         };
+
         let strength = number("SIGM_F")?;
         let slopes = [-number("EXP_B")?, -number("EXP_C")?];
         Ok(Self {
@@ -70,16 +83,16 @@ impl StrainLife {
         })
     }
 
-    /// Morrow's, for a mean stress below the strength.
-    pub fn about(self, mean: f64) -> LifeEquation {
+    /// Morrow's equation. `mean` must be below σf.
+    pub fn morrow(self, mean: f64) -> LifeEquation {
         LifeEquation {
             elastic: (self.strength - mean) / self.young,
             ..self.plain
         }
     }
 
-    /// Smith, Watson and Topper's, whose target is the highest stress times the strain amplitude.
-    pub fn of_product(self) -> LifeEquation {
+    /// Smith, Watson and Topper's equation, whose target is σmax·εa.
+    pub fn smith_watson_topper(self) -> LifeEquation {
         let LifeEquation {
             elastic,
             plastic,

@@ -1,11 +1,12 @@
-//! The sum: whether the damage of a cycle depends on the cycles before it.
+//! Damage accumulation: Miner's rule, or Taheri's, in which a cycle's damage depends on the cycles
+//! before it.
 
 use super::life::Life;
 use crate::diagnostic::Result;
 use crate::model::function::Bound;
 
-/// In Code_Aster, a cycle is smaller than an earlier one only by more than this.
-const SAME_AMPLITUDE: f64 = 1e-13;
+/// In Code_Aster, a cycle counts as smaller than an earlier one only if it is smaller by this much.
+const AMPLITUDE_TOLERANCE: f64 = 1e-13;
 
 #[derive(Clone)]
 pub enum Sum {
@@ -15,28 +16,29 @@ pub enum Sum {
     Taheri(Box<Hardening>),
 }
 
-/// What Taheri's methods do with such a cycle.
+/// How Taheri's methods read a cycle that is smaller than an earlier one.
 #[derive(Clone)]
 pub struct Hardening {
-    /// The stress amplitude, of the largest strain amplitude so far and the cycle's own.
+    /// TAHERI_NAPPE: the stress amplitude, as a function of the largest strain amplitude so far and
+    /// of the cycle's own.
     pub stress: Bound,
     /// TAHERI_MANSON turns that stress back into a strain. TAHERI_MIXTE does not.
     pub strain: Option<Bound>,
-    /// The curve on which the outcome is read.
+    /// The curve on which that strain, or that stress, is read.
     pub life: Life,
 }
 
 impl Sum {
-    /// Where a cycle is read if the `largest` amplitude before it makes a difference: a curve, and
-    /// an amplitude.
-    pub fn after(&self, largest: f64, amplitude: f64) -> Result<Option<(&Life, f64)>> {
+    /// The curve and the amplitude that give a cycle's damage, if the `largest` amplitude before it
+    /// has hardened the material. `None` if the cycle is read on the usual life curve.
+    pub fn hardened_reading(&self, largest: f64, amplitude: f64) -> Result<Option<(&Life, f64)>> {
         match self {
-            Self::Taheri(hardening) if amplitude <= largest - SAME_AMPLITUDE => {
+            Self::Taheri(hardening) if amplitude <= largest - AMPLITUDE_TOLERANCE => {
                 let stress = hardening.stress.at(&[largest, amplitude])?;
-                let amplitude = hardening
-                    .strain
-                    .as_ref()
-                    .map_or(Ok(stress), |strain| strain.at(&[stress]))?;
+                let amplitude = match &hardening.strain {
+                    Some(strain) => strain.at(&[stress])?,
+                    None => stress,
+                };
                 Ok(Some((&hardening.life, amplitude)))
             }
             Self::Taheri(_) | Self::Miner => Ok(None),
@@ -66,7 +68,7 @@ mod tests {
             strain: None,
             life,
         }));
-        assert_eq!(sum.after(0.02, 0.01).unwrap().unwrap().1, 300.0);
-        assert!(sum.after(0.02, 0.02).unwrap().is_none());
+        assert_eq!(sum.hardened_reading(0.02, 0.01).unwrap().unwrap().1, 300.0);
+        assert!(sum.hardened_reading(0.02, 0.02).unwrap().is_none());
     }
 }
