@@ -6,22 +6,31 @@ use super::life::Life;
 use super::notch::Notch;
 use crate::diagnostic::Result;
 
-/// Code_Aster sums this many trapezoids, up to this many standard deviations.
+/// Code_Aster integrates the damage over this many trapezoids.
 const INTERVALS: usize = 300;
+/// The integral ends at this many standard deviations.
 const DEVIATIONS: f64 = 10.0;
 /// Nearly no cycle is above this many standard deviations.
 pub const LARGEST_LIKELY: f64 = 5.0;
 
+/// The spectral moments λ₀, λ₂ and λ₄ of a stress.
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {
     pub zeroth: f64,
     pub second: f64,
-    /// With it, peaks are counted. Without it, crossings of levels.
+    /// With λ₄, peaks are counted (PIC). Without it, level crossings are (NIVEAU).
     pub fourth: Option<f64>,
 }
 
 impl Moments {
-    /// The number of cycles per unit of time and of amplitude.
+    /// The number of cycles of amplitude x, per unit of time and of amplitude, as in Code_Aster's
+    /// POST_FATI_ALEA. With σ = √λ₀, the irregularity I = λ₂/√(λ₀λ₄) and w = √(1 − I²):
+    ///
+    /// ```text
+    /// crossings: n(x) = √(λ₂/λ₀³)/2π · x·exp(−x²/2λ₀)
+    /// peaks:     n(x) = √(λ₄/(λ₂λ₀))/(2π)^(3/2) · [w·exp(−x²/(2λ₀w²))
+    ///                   + √(π/2)·(I·x/σ)·exp(−x²/2λ₀)·erfc(−I·x/(√2·w·σ))]
+    /// ```
     fn rate(self, x: f64) -> f64 {
         let Self {
             zeroth,
@@ -32,6 +41,7 @@ impl Moments {
         let Some(fourth) = fourth else {
             return (second / zeroth.powi(3)).sqrt() * x * rayleigh / TAU;
         };
+
         let irregularity = second / (zeroth * fourth).sqrt();
         let width = (1.0 - irregularity * irregularity)
             .max(f64::MIN_POSITIVE)
@@ -43,7 +53,7 @@ impl Moments {
         (fourth / (second * zeroth)).sqrt() / TAU.powf(1.5) * (broad + narrow)
     }
 
-    /// How many cycles in a unit of time have an amplitude above this one.
+    /// The number of cycles per unit of time whose amplitude is above `amplitude`.
     pub fn rate_above(self, amplitude: f64) -> f64 {
         let step = DEVIATIONS * self.zeroth.sqrt() / INTERVALS as f64;
         (0..INTERVALS)
@@ -51,7 +61,7 @@ impl Moments {
             .sum()
     }
 
-    /// The damage per unit of time.
+    /// The damage per unit of time: the integral of n(x)/N(x), by trapezoids.
     pub fn damage_rate(self, life: &Life, notch: Option<Notch>) -> Result<f64> {
         let start = if let Life::Cubic { limit, .. } = life {
             *limit
@@ -59,16 +69,21 @@ impl Moments {
             0.0
         };
         let step = (DEVIATIONS * self.zeroth.sqrt() - start).max(0.0) / INTERVALS as f64;
+
         let mut points = Vec::new();
         for index in 0..=INTERVALS {
             let x = start + index as f64 * step;
+            // Code_Aster takes Ke at the range x, not 2x, and stretches the abscissa with it.
             let amplitude = x * notch.map_or(1.0, |notch| notch.factor(x));
             points.push((amplitude, self.rate(x) * life.damage(amplitude)?));
         }
-        Ok(points
-            .windows(2)
-            .map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0)
-            .sum())
+
+        let trapezoid = |pair: &[(f64, f64)]| {
+            let (left, left_height) = pair[0];
+            let (right, right_height) = pair[1];
+            (right - left) * (left_height + right_height) / 2.0
+        };
+        Ok(points.windows(2).map(trapezoid).sum())
     }
 }
 

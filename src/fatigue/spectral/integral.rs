@@ -1,8 +1,9 @@
 //! The damage of amplitudes that follow Weibull's law, on any life curve.
 //!
-//! With u = (x / scale)^shape, the mean damage of a cycle is `∫ d(x) · shape · u · exp(−u) d ln x`.
-//! Only `d` has kinks and jumps, and it is the same at every point. So the axis of ln x is cut into
-//! bands once, with points that follow `d`, and a law only weighs them.
+//! With u = (x / scale)^shape, and d(x) the damage of a cycle of amplitude x, the mean damage of a
+//! cycle is `∫ d(x) · shape · u · exp(−u) d ln x`. Only d has kinks and jumps, and d is the same at
+//! every point of the mesh. So the axis of ln x is cut into bands, whose quadrature points are
+//! fitted to d once. Each Weibull term then only reweights those points.
 
 use std::collections::hash_map::Entry;
 
@@ -16,53 +17,61 @@ use crate::fatigue::life::Life;
 use crate::model::curve::Extension;
 use crate::simd::lanes::{Instructions, Reals, WIDEST, with_lanes};
 
-/// A band is this wide in ln x, and starts as this many pieces: enough to follow exp(−u) while it
-/// counts.
-const BAND: f64 = 0.5;
-const PIECES: u32 = 5;
-/// The integral ends at this u. It starts where the rest is a negligible share of it, or at the
-/// smallest u.
+/// The width of a band, in ln x.
+const BAND_WIDTH: f64 = 0.5;
+/// A band starts as this many pieces: enough to follow exp(−u) wherever it is not negligible.
+const INITIAL_PIECES: u32 = 5;
+/// The integral is summed downward from this u.
 const LARGEST_U: f64 = 120.0;
+/// The sum stops at this u, if it has not stopped before.
 const SMALLEST_U: f64 = 1e-9;
-const NEGLIGIBLE: f64 = 1e-6;
-/// A piece is halved until Gauss's rule agrees with Simpson's, which sees its ends, within this.
-const AGREEMENT: f64 = 1e-7;
+/// The sum stops at a band that adds less than this fraction.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+/// A piece is halved until Gauss's rule and Simpson's agree within this fraction. Simpson's rule
+/// reads the ends of the piece, so it notices a jump that Gauss's points miss.
+const QUADRATURE_TOLERANCE: f64 = 1e-7;
 const SIMPSON_INTERVALS: u32 = 16;
-const NARROWEST: f64 = 1e-9;
+const NARROWEST_PIECE: f64 = 1e-9;
 const MOST_HALVINGS: usize = 20_000;
-/// The vector exponential takes nothing beyond this.
+/// The vector exponential is not valid for an argument of larger magnitude.
 const LARGEST_EXPONENT: f64 = 600.0;
 
-/// The damage of one cycle, which is at most 1. A table that ends is taken to stay level.
+/// The damage of one cycle, capped at 1. A table that is not extended to the right keeps its last
+/// life, since some amplitudes always pass its end.
 fn cycle_damage(life: &Life, amplitude: f64) -> Result<f64> {
-    let ending = life
+    let unextended = life
         .curve()
         .filter(|curve| curve.shape.right == Extension::Excluded);
     let cycles = match life {
         Life::Function { life, limit } if amplitude >= *limit => {
-            life.at_or_infinite(&[ending.map_or(amplitude, |curve| amplitude.min(curve.last()))])?
+            let on_table = unextended.map_or(amplitude, |curve| amplitude.min(curve.last()));
+            life.at_or_infinite(&[on_table])?
         }
-        // The cubic form fails only where its life is too short for a real.
+        // The cubic form fails only where its life underflows to 0.
         Life::Cubic { .. } => life.cycles(amplitude).unwrap_or(0.0),
         _ => life.cycles(amplitude)?,
     };
     Ok(1.0 / cycles.max(1.0))
 }
 
-/// Points of one band. Their number is a multiple of [`WIDEST`].
+/// The quadrature points of one band. Their number is a multiple of [`WIDEST`].
 #[derive(Default)]
 struct Band {
+    /// ln x at each point.
     logarithms: Vec<f64>,
-    /// The weight of each, times the damage of a cycle there.
+    /// The quadrature weight of each point, times the damage of a cycle there.
     weights: Vec<f64>,
 }
 
 impl Band {
     fn new(life: &Life, index: i32) -> Result<Self> {
-        let [start, end] = [index, index + 1].map(|index| BAND * f64::from(index));
+        let [start, end] = [index, index + 1].map(|index| BAND_WIDTH * f64::from(index));
         let mut cuts: Vec<f64> = life.corners().into_iter().map(f64::ln).collect();
         cuts.retain(|&corner| start < corner && corner < end);
-        cuts.extend((0..=PIECES).map(|piece| start + BAND * f64::from(piece) / f64::from(PIECES)));
+        cuts.extend(
+            (0..=INITIAL_PIECES)
+                .map(|piece| start + BAND_WIDTH * f64::from(piece) / f64::from(INITIAL_PIECES)),
+        );
         cuts.sort_by(f64::total_cmp);
 
         let damage = |logarithm: f64| cycle_damage(life, logarithm.exp());
@@ -73,14 +82,18 @@ impl Band {
             let points = gauss_points(low, high)
                 .map(|(at, weight)| Ok((at, weight * damage(at)?)))
                 .collect::<Result<Vec<_>>>()?;
-            let gauss: f64 = points.iter().map(|point| point.1).sum();
+            let gauss: f64 = points.iter().map(|&(_, weight)| weight).sum();
             let error = (simpson(damage, low, high)? - gauss).abs();
-            if high - low > NARROWEST && error > AGREEMENT * gauss + f64::MIN_POSITIVE {
+
+            if high - low > NARROWEST_PIECE
+                && error > QUADRATURE_TOLERANCE * gauss + f64::MIN_POSITIVE
+            {
                 pieces.extend([(low, low.midpoint(high)), (low.midpoint(high), high)]);
                 halvings += 1;
             } else if gauss > 0.0 {
-                band.logarithms.extend(points.iter().map(|point| point.0));
-                band.weights.extend(points.iter().map(|point| point.1));
+                band.logarithms.extend(points.iter().map(|&(at, _)| at));
+                band.weights
+                    .extend(points.iter().map(|&(_, weight)| weight));
             }
             if halvings > MOST_HALVINGS {
                 fail!(Limit, "the life curve is too rough to be integrated");
@@ -90,12 +103,14 @@ impl Band {
         Ok(band)
     }
 
-    /// Its part of the mean damage of a cycle, from the logarithm `floor` up.
+    /// This band's part of the mean damage of a cycle, leaving out the points whose ln x is below
+    /// `floor`.
     fn weigh(&self, shape: f64, log_scale: f64, floor: f64) -> f64 {
         with_lanes!(Instructions::default(), (simd, band: &'a Band = self, shape: f64 = shape,
             log_scale: f64 = log_scale, floor: f64 = floor) -> f64 {
             let zero = Reals::splat(simd, 0.0);
-            // As many sums on every processor, so that all give the same digits.
+            // Keep `WIDEST` partial sums whatever the vector width, so that every processor gives
+            // the same digits.
             let mut sums = [0.0; WIDEST];
             for at in (0..band.weights.len()).step_by(<S as pulp::Simd>::F64_LANES) {
                 let logarithm = Reals::load(simd, &band.logarithms, at);
@@ -111,9 +126,9 @@ impl Band {
     }
 }
 
-/// Its ends are read just inside, since a corner belongs to one side only.
+/// Simpson's rule. The ends are read just inside, since the damage may jump exactly there.
 fn simpson(damage: impl Fn(f64) -> Result<f64>, low: f64, high: f64) -> Result<f64> {
-    let inset = (NARROWEST / 1000.0).min((high - low) / 4.0);
+    let inset = (NARROWEST_PIECE / 1000.0).min((high - low) / 4.0);
     let step = (high - low) / f64::from(SIMPSON_INTERVALS);
     let mut sum = damage(low + inset)? + damage(high - inset)?;
     for index in 1..SIMPSON_INTERVALS {
@@ -123,7 +138,8 @@ fn simpson(damage: impl Fn(f64) -> Result<f64>, low: f64, high: f64) -> Result<f
     Ok(sum * step / 3.0)
 }
 
-/// What has been worked out of one life curve. No result depends on what that is.
+/// Integrates the damage on one life curve, and caches what it can reuse. No result depends on what
+/// is in the cache.
 #[derive(Default)]
 pub struct Integrator {
     bands: FxHashMap<i32, Band>,
@@ -132,28 +148,32 @@ pub struct Integrator {
 }
 
 impl Integrator {
+    /// The mean damage of a cycle on Basquin's curve A·x^β: `A · scale^β · Γ(1 + β / shape)`.
     fn basquin(&mut self, factor: f64, exponent: f64, term: Weibull) -> f64 {
         let constant = |shape: f64| factor.ln() + ln_gamma(1.0 + exponent / shape);
-        let usual = self
+        let [exponential, rayleigh] = *self
             .constants
             .get_or_insert_with(|| [constant(1.0), constant(2.0)]);
         let constant = match term.shape {
-            1.0 => usual[0],
-            2.0 => usual[1],
+            1.0 => exponential,
+            2.0 => rayleigh,
             other => constant(other),
         };
         (constant + exponent * term.scale.ln()).exp()
     }
 
+    /// The mean damage of a cycle on any curve, counting only the amplitudes from `lowest` up.
     fn numerical(&mut self, life: &Life, term: Weibull, lowest: f64) -> Result<f64> {
         let log_scale = term.scale.ln();
         if !log_scale.is_finite() {
             return Ok(f64::NAN);
         }
+
         let floor = lowest.max(life.limit()).ln();
-        let band_at = |logarithm: f64| (logarithm / BAND).floor() as i32;
+        let band_at = |logarithm: f64| (logarithm / BAND_WIDTH).floor() as i32;
         let first = band_at(floor.max(log_scale + SMALLEST_U.ln() / term.shape));
         let last = band_at(log_scale + LARGEST_U.ln() / term.shape);
+
         let mut sum = 0.0;
         for index in (first..=last).rev() {
             let band = match self.bands.entry(index) {
@@ -162,28 +182,29 @@ impl Integrator {
             };
             let part = band.weigh(term.shape, log_scale, floor);
             sum += part;
-            // Below the scale, each band has less than the one above it.
-            if BAND * f64::from(index) < log_scale && part < NEGLIGIBLE * sum {
+
+            // Below the scale, each band adds less than the one above it.
+            if BAND_WIDTH * f64::from(index) < log_scale && part < NEGLIGIBLE_SHARE * sum {
                 break;
             }
         }
         Ok(sum)
     }
 
-    /// The damage in a second. `life` must be the same at every call.
+    /// The damage per second. `life` must be the same at every call.
     pub fn damage_rate(&mut self, life: &Life, law: &AmplitudeLaw) -> Result<f64> {
         let mut total = 0.0;
         for &term in law {
-            total += term.rate
-                * match *life {
-                    Life::Basquin { factor, exponent } => self.basquin(factor, exponent, term),
-                    _ => self.numerical(life, term, 0.0)?,
-                };
+            let mean_damage = match *life {
+                Life::Basquin { factor, exponent } => self.basquin(factor, exponent, term),
+                _ => self.numerical(life, term, 0.0)?,
+            };
+            total += term.rate * mean_damage;
         }
         Ok(total)
     }
 
-    /// The part of that which is due to amplitudes past the last point of a table.
+    /// The damage per second that is due to amplitudes past the last point of a table.
     pub fn rate_beyond(&mut self, life: &Life, law: &AmplitudeLaw) -> Result<f64> {
         let Some(curve) = life.curve() else {
             return Ok(0.0);

@@ -1,7 +1,7 @@
-//! The damage of a stationary Gaussian stress, from its power spectral density.
+//! The damage of a stationary Gaussian stress, from its power spectral density (PSD).
 //!
 //! ```text
-//! psd ─ response ─▶ moments ─ methods ─▶ amplitudes ─ integral ─▶ damage a second
+//! psd ─ response ─▶ moments ─ methods ─▶ amplitudes ─ integral ─▶ damage per second
 //! ```
 
 pub mod integral;
@@ -19,7 +19,7 @@ use gauss_quad::legendre::GaussLegendre;
 const ORDERS: [i32; 4] = [0, 1, 2, 4];
 const GAUSS_POINTS: usize = 8;
 
-/// The points of Gauss and Legendre between two bounds, with their weights.
+/// The Gauss-Legendre points between two bounds, each with its weight.
 fn gauss_points(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
     static RULE: LazyLock<GaussLegendre> =
         LazyLock::new(|| GaussLegendre::new(const { NonZeroUsize::new(GAUSS_POINTS).unwrap() }));
@@ -28,7 +28,8 @@ fn gauss_points(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
     pairs.map(move |&(node, weight)| (low + half * (1.0 + node), half * weight))
 }
 
-/// Of the orders 0, 1, 2 and 4, in rad/s.
+/// The moments `λₙ = ∫ (2πf)ⁿ·G(f) df` of a one-sided PSD G, for n = 0, 1, 2 and 4. They are in
+/// rad/s, as in Code_Aster.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SpectralMoments(pub [f64; 4]);
 
@@ -37,17 +38,20 @@ impl SpectralMoments {
         self.0.iter().all(|&moment| moment > 0.0)
     }
 
-    /// The root mean square.
+    /// The standard deviation, or root mean square: σ = √λ₀.
     pub fn deviation(self) -> f64 {
-        self.0[0].sqrt()
+        let [zeroth, ..] = self.0;
+        zeroth.sqrt()
     }
 
-    /// The upward crossings of zero in a second.
+    /// The upward zero crossings per second: ν₀ = √(λ₂/λ₀)/2π.
     pub fn crossings(self) -> f64 {
-        (self.0[2] / self.0[0]).sqrt() / TAU
+        let [zeroth, _, second, _] = self.0;
+        (second / zeroth).sqrt() / TAU
     }
 
-    /// α₁ and α₂. Any signal has α₂ ≤ α₁ ≤ 1, but for rounding.
+    /// The bandwidth parameters α₁ = λ₁/√(λ₀λ₂) and α₂ = λ₂/√(λ₀λ₄). Any signal has α₂ ≤ α₁ ≤ 1,
+    /// but rounding can break that order.
     pub fn raw_bandwidths(self) -> [f64; 2] {
         let [zeroth, first, second, fourth] = self.0;
         [
@@ -56,14 +60,15 @@ impl SpectralMoments {
         ]
     }
 
-    /// The same, in that order.
+    /// α₁ and α₂, clipped so that α₂ ≤ α₁ ≤ 1.
     pub fn bandwidths(self) -> [f64; 2] {
-        let [first, second] = self.raw_bandwidths();
-        [first.min(1.0), second.min(first).min(1.0)]
+        let [alpha_1, alpha_2] = self.raw_bandwidths();
+        [alpha_1.min(1.0), alpha_2.min(alpha_1).min(1.0)]
     }
 
-    /// The crossings over the peaks.
+    /// The irregularity factor α₂: the number of upward zero crossings per peak.
     pub fn irregularity(self) -> f64 {
-        self.bandwidths()[1]
+        let [_, alpha_2] = self.bandwidths();
+        alpha_2
     }
 }

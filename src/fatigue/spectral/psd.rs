@@ -11,17 +11,18 @@ use crate::model::function::Function;
 /// The ends of a piece differ by at most this factor on a logarithmic axis.
 const WIDEST_RATIO: f64 = 2.0;
 
-/// It is zero outside its points.
+/// A PSD, tabulated against the frequency. It is zero outside the table.
 #[derive(Clone)]
 pub struct Psd(Curve);
 
-/// What keeps a curve from being a PSD.
+/// Why a curve cannot be a PSD, as the end of a sentence; `None` if it can.
 fn fault(curve: &Curve) -> Option<&'static str> {
     let axes = [(&curve.x, curve.shape.x), (&curve.y, curve.shape.y)];
     let has_log_of_zero = |(values, scale): &(&std::sync::Arc<Vec<f64>>, Scale)| {
         *scale == Scale::Log && values.contains(&0.0)
     };
-    if axes.iter().any(|axis| axis.1 == Scale::Discrete) {
+
+    if axes.iter().any(|&(_, scale)| scale == Scale::Discrete) {
         Some("has INTERPOL='NON'")
     } else if curve.x.len() < 2 {
         Some("has a single point")
@@ -45,6 +46,7 @@ impl Psd {
                 .label(function.span, "it is defined here")
                 .help("a PSD is a tabulated function of FREQ, one-sided and per Hz")
         };
+
         let curve = function
             .curve()
             .ok_or_else(|| refusal("is not tabulated"))?;
@@ -54,10 +56,13 @@ impl Psd {
                 function.parameters.concat()
             )));
         }
-        fault(curve).map_or_else(|| Ok(Self(curve.clone())), |fault| Err(refusal(fault)))
+        if let Some(fault) = fault(curve) {
+            return Err(refusal(fault));
+        }
+        Ok(Self(curve.clone()))
     }
 
-    /// Its highest frequency.
+    /// The highest frequency of the table.
     pub fn last(&self) -> f64 {
         self.0.last()
     }
@@ -67,6 +72,7 @@ impl Psd {
         if !(self.0.first()..=self.0.last()).contains(&frequency) {
             return 0.0;
         }
+
         let after = x.partition_point(|&knot| knot < frequency).max(1);
         let share = match shape.x {
             Scale::Log => (frequency / x[after - 1]).ln() / (x[after] / x[after - 1]).ln(),
@@ -78,7 +84,8 @@ impl Psd {
         }
     }
 
-    /// Whether one rule of Gauss cannot follow it, or a resonance, between two frequencies.
+    /// Whether the piece from `low` to `high` is too wide for one Gauss rule to follow the PSD, or
+    /// the peak of a nearby resonance.
     fn is_too_wide(&self, low: f64, high: f64, resonances: &[Resonance]) -> bool {
         let are_apart = |a: f64, b: f64| a.max(b) > WIDEST_RATIO * a.min(b);
         let is_near = |resonance: &Resonance| {
@@ -90,7 +97,8 @@ impl Psd {
             || resonances.iter().any(is_near)
     }
 
-    /// Frequencies, each with the variance that it stands for.
+    /// The quadrature points: each is a frequency, with the variance that it stands for. They are
+    /// closer together around `resonances`.
     pub fn samples(&self, resonances: &[Resonance]) -> Vec<(f64, f64)> {
         let mut pieces: Vec<_> = self.0.x.windows(2).map(|ends| (ends[0], ends[1])).collect();
         let mut samples = Vec::new();
@@ -115,9 +123,12 @@ impl Psd {
         }))
     }
 
-    /// A line that draws it.
+    /// The points `[frequency, density]` that plot the PSD.
     pub fn outline(&self) -> Vec<[f64; 2]> {
-        let inner = self.samples(&[]).into_iter().map(|sample| sample.0);
+        let inner = self
+            .samples(&[])
+            .into_iter()
+            .map(|(frequency, _)| frequency);
         let mut frequencies: Vec<f64> = inner.chain(self.0.x.iter().copied()).collect();
         frequencies.sort_by(f64::total_cmp);
         frequencies

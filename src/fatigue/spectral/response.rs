@@ -1,7 +1,15 @@
-//! The response of modes to random loads, and the moments of Preumont's von Mises PSD.
+//! The response of modes to random loads, and the moments of the von Mises PSD of Preumont and
+//! Piéfort, J. Vib. Acoust. 116 (1994), in the modal form of Segalman and others, J. Sound Vib. 230
+//! (2000).
 //!
-//! A moment is `Σ C[i, j] · V[i, j]` over the pairs of modes. `C` holds the integrals over the
-//! frequencies and is made once; `V` is the von Mises product of two modes' stresses at a point.
+//! ```text
+//! λₙ = Σᵢ Σⱼ Cₙ[i, j] · V[i, j]
+//! Cₙ[i, j] = Σ over the loads of pᵢ·pⱼ · ∫ ωⁿ · Re(Hᵢ · conj Hⱼ) · G df
+//! V[i, j] = 1.5 · dev sᵢ : dev sⱼ
+//! ```
+//!
+//! G is a load's PSD. Mode i has the load factor pᵢ, the transfer function Hᵢ, and the stress sᵢ at
+//! a point. `C` is computed once, so a point's cost does not depend on the number of frequencies.
 
 use std::f64::consts::TAU;
 
@@ -16,16 +24,18 @@ const ROOT_3: f64 = 1.732_050_807_568_877_2;
 /// A deviator has this many coordinates.
 pub const COORDINATES: usize = 5;
 
+/// The natural frequency and the damping of a mode.
 #[derive(Clone, Copy)]
 pub struct Resonance {
     /// In Hz.
     pub frequency: f64,
-    /// As a ratio of the critical one.
+    /// The damping ratio ξ, as a fraction of critical damping.
     pub damping: f64,
 }
 
 impl Resonance {
-    /// The real and the imaginary part of the amplitude under a unit modal load.
+    /// The real and imaginary parts of `H = 1 / (ωᵢ² − ω² + 2iξ·ωᵢ·ω)`, the mode's amplitude under
+    /// a unit modal load.
     fn transfer(self, frequency: f64) -> [f64; 2] {
         let real = TAU * TAU * (self.frequency - frequency) * (self.frequency + frequency);
         let imaginary = 2.0 * self.damping * TAU * TAU * self.frequency * frequency;
@@ -34,13 +44,15 @@ impl Resonance {
     }
 }
 
+/// A random load, projected on the modes.
 pub struct ModalLoad {
     pub psd: Psd,
-    /// What a unit of it gives to each mode, over the mode's mass.
+    /// pᵢ: the generalised force of a unit load on each mode, divided by the modal mass.
     pub factors: Vec<f64>,
 }
 
-/// Axes in which the von Mises stress is the length.
+/// The coordinates of a tensor's deviator, in axes where its length is the von Mises stress. `V` is
+/// then a dot product.
 #[inline(always)]
 pub fn coordinates(Tensor([xx, yy, zz, xy, xz, yz]): Tensor) -> [f64; COORDINATES] {
     [
@@ -52,9 +64,10 @@ pub fn coordinates(Tensor([xx, yy, zz, xy, xz, yz]): Tensor) -> [f64; COORDINATE
     ]
 }
 
+/// The response of a structure's modes to its random loads.
 pub struct Response {
     pub resonances: Vec<Resonance>,
-    /// They are not correlated.
+    /// The loads, which are uncorrelated.
     loads: Vec<ModalLoad>,
     /// `C` of each order for the pairs (0, 0), (1, 0), (1, 1)…, doubled where the modes differ.
     pairs: Vec<[f64; 4]>,
@@ -68,6 +81,7 @@ impl Response {
             loads,
             pairs: Vec::new(),
         };
+
         let mut pairs = vec![[0.0; 4]; count * (count + 1) / 2];
         for load in &response.loads {
             for (frequency, variance) in load.psd.samples(&response.resonances) {
@@ -75,8 +89,9 @@ impl Response {
                 let amplitudes = response.amplitudes(load, frequency);
                 let indices = (0..count).flat_map(|i| (0..=i).map(move |j| (i, j)));
                 for (pair, (i, j)) in pairs.iter_mut().zip(indices) {
-                    let product =
-                        amplitudes[i][0] * amplitudes[j][0] + amplitudes[i][1] * amplitudes[j][1];
+                    let [real_i, imaginary_i] = amplitudes[i];
+                    let [real_j, imaginary_j] = amplitudes[j];
+                    let product = real_i * real_j + imaginary_i * imaginary_j;
                     let product = if i == j { product } else { 2.0 * product };
                     *pair = std::array::from_fn(|order| pair[order] + weights[order] * product);
                 }
@@ -86,7 +101,7 @@ impl Response {
         response
     }
 
-    /// The complex amplitude of each mode under a unit of a load.
+    /// The complex amplitude pᵢ·Hᵢ of each mode, under a unit of `load` at `frequency`.
     fn amplitudes(&self, load: &ModalLoad, frequency: f64) -> Vec<[f64; 2]> {
         let modes = self.resonances.iter().zip(&load.factors);
         modes
@@ -94,8 +109,8 @@ impl Response {
             .collect()
     }
 
-    /// Adds the moments of `points` to `out`. `rows` has, mode after mode, a row for each of the
-    /// [`coordinates`]; their length is a multiple of [`WIDEST`].
+    /// Appends the moments of `points` points to `out`. `rows` holds, mode after mode, one row for
+    /// each of the [`coordinates`]. A row's length is a multiple of [`WIDEST`].
     pub fn moments(&self, rows: &[f64], points: usize, out: &mut Vec<SpectralMoments>) {
         let modes = self.resonances.len();
         debug_assert!(rows.len().is_multiple_of(WIDEST * COORDINATES * modes));
@@ -116,14 +131,17 @@ impl Response {
         });
     }
 
-    /// The von Mises PSD at a point whose modes have these `stresses`, as a line.
+    /// The points `[frequency, density]` that plot the von Mises PSD, where the modes have these
+    /// `stresses`.
     pub fn stress_psd(&self, stresses: &[Tensor]) -> Vec<[f64; 2]> {
         let samples = self
             .loads
             .iter()
             .flat_map(|load| load.psd.samples(&self.resonances));
-        let mut frequencies: Vec<f64> = samples.map(|sample| sample.0).collect();
+        let mut frequencies: Vec<f64> = samples.map(|(frequency, _)| frequency).collect();
         frequencies.sort_by(f64::total_cmp);
+
+        // The squared von Mises stress of a complex tensor is the sum of those of its two parts.
         let density = |load: &ModalLoad, frequency: f64| {
             let amplitudes = self.amplitudes(load, frequency);
             let squared = |part: usize| {
@@ -140,6 +158,7 @@ impl Response {
     }
 }
 
+/// `Σ Cₙ[i, j] · V[i, j]` for each order n, with one point in each lane.
 #[inline(always)]
 fn sum_pairs<S: Simd>(
     pairs: &[[f64; 4]],
