@@ -1,11 +1,12 @@
-//! Measures of a tensor history that need no plane, and the criteria made of them.
+//! Measures of a tensor history that need no plane, and Crossland's and Papadopoulos's criteria,
+//! which are made of them.
 
 use super::largest;
 use crate::model::tensor::Tensor;
 
 /// Code_Aster grows its sphere by this share of the distance to a point outside it.
-const GROWTH: f64 = 0.05;
-/// It takes a point for inside when it is out by less than this stress.
+const SPHERE_GROWTH: f64 = 0.05;
+/// Code_Aster counts a point as inside the sphere when it is outside by less than this stress.
 const SPHERE_TOLERANCE: f64 = 1e-3;
 
 fn mean(history: &[Tensor]) -> Tensor {
@@ -15,15 +16,18 @@ fn mean(history: &[Tensor]) -> Tensor {
         * (1.0 / history.len() as f64)
 }
 
-/// The largest `measure` of the difference between two instants. `measure` must be a semi-norm, so
-/// that pairs which are both near the mean can be left out.
-fn widest(history: &[Tensor], measure: impl Fn(Tensor) -> f64) -> f64 {
+/// The largest `measure` of the difference between two instants.
+///
+/// `measure` must be a semi-norm. The triangle inequality then rules out the pairs whose instants
+/// are both near the mean.
+fn diameter(history: &[Tensor], measure: impl Fn(Tensor) -> f64) -> f64 {
     let centre = mean(history);
     let mut by_distance: Vec<(f64, Tensor)> = history
         .iter()
         .map(|&tensor| (measure(tensor - centre), tensor))
         .collect();
-    by_distance.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    by_distance.sort_unstable_by(|(a, _), (b, _)| b.total_cmp(a));
+
     let mut widest = 0.0_f64;
     for (index, &(distance, tensor)) in by_distance.iter().enumerate() {
         for &(other_distance, other) in &by_distance[index + 1..] {
@@ -38,34 +42,37 @@ fn widest(history: &[Tensor], measure: impl Fn(Tensor) -> f64) -> f64 {
 
 /// The largest von Mises equivalent of the difference between two instants.
 pub fn von_mises_range(history: &[Tensor]) -> f64 {
-    widest(history, Tensor::von_mises)
+    diameter(history, Tensor::von_mises)
 }
 
 /// The largest Tresca equivalent of the difference between two instants.
 pub fn tresca_range(history: &[Tensor]) -> f64 {
-    widest(history, Tensor::tresca)
+    diameter(history, Tensor::tresca)
 }
 
 /// Code_Aster's estimate of the radius of the sphere around the deviators, in the norm ‖·‖/√2.
 ///
-/// It can be 0.6 % above the true radius. Its tolerance is absolute.
+/// The instants are visited in a loop, and the sphere grows and moves towards each one that is
+/// outside, until all are inside. The estimate can be 0.6 % above the true radius.
 pub fn sphere_radius(history: &[Tensor]) -> f64 {
     let mut centre = mean(history).deviator();
     let mut radius = 0.0_f64;
-    let mut quiet_visits = 0;
+    let mut inside_in_a_row = 0;
+
     for &tensor in history.iter().cycle().skip(1) {
         let offset = tensor.deviator() - centre;
         let distance = offset.norm() / std::f64::consts::SQRT_2;
-        let grown = radius + GROWTH * (distance - radius);
-        // With huge stresses the increment can be lost in rounding, which must end the iteration
-        // too.
+        let grown = radius + SPHERE_GROWTH * (distance - radius);
+
+        // With huge stresses the growth can be lost in rounding. The point then counts as inside,
+        // or the loop would never end.
         if distance - radius > SPHERE_TOLERANCE && grown > radius {
             radius = grown;
-            quiet_visits = 0;
+            inside_in_a_row = 0;
             centre = centre + offset * ((distance - radius) / distance);
         } else {
-            quiet_visits += 1;
-            if quiet_visits >= history.len() {
+            inside_in_a_row += 1;
+            if inside_in_a_row >= history.len() {
                 break;
             }
         }
@@ -73,19 +80,25 @@ pub fn sphere_radius(history: &[Tensor]) -> f64 {
     radius
 }
 
-/// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear.
+/// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear τ.
+///
+/// ```text
+/// margin = τ + P·(τ₀ − d₀/√3)/(d₀/3) − τ₀
+/// ```
 pub struct Endurance {
+    /// P, the largest hydrostatic stress, positive in tension.
     pub pressure: f64,
     /// Negative when the life is infinite.
     pub margin: f64,
 }
 
 impl Endurance {
+    /// Crossland's τ: the von Mises range over 2√3. Papadopoulos's τ is [`sphere_radius`].
     pub fn crossland_shear(stress: &[Tensor]) -> f64 {
         von_mises_range(stress) / (2.0 * 3.0_f64.sqrt())
     }
 
-    /// `tension` and `torsion` are the endurance limits D0 and TAU0.
+    /// `shear` is τ. `tension` and `torsion` are the endurance limits d₀ (D0) and τ₀ (TAU0).
     pub fn new(stress: &[Tensor], shear: f64, tension: f64, torsion: f64) -> Self {
         let pressure = largest(stress.iter().map(|tensor| tensor.pressure()));
         let slope = (torsion - tension / 3.0_f64.sqrt()) / (tension / 3.0);
@@ -96,7 +109,7 @@ impl Endurance {
     }
 }
 
-/// How many times a history goes to both of its extremes, taken as a loop.
+/// How many cycles a history holds: the number of its round trips between its two extremes.
 pub fn repetitions(history: &[Tensor]) -> usize {
     let farthest_from = |origin: Tensor| {
         history
@@ -104,17 +117,18 @@ pub fn repetitions(history: &[Tensor]) -> usize {
             .copied()
             .max_by(|a, b| (*a - origin).norm().total_cmp(&(*b - origin).norm()))
     };
-    let Some(one) = farthest_from(mean(history)) else {
+    let Some(first_extreme) = farthest_from(mean(history)) else {
         return 0;
     };
-    let other = farthest_from(one).unwrap_or(one);
-    let near = 0.1 * (one - other).norm();
-    let end = |&tensor: &Tensor| {
-        [one, other]
+    let second_extreme = farthest_from(first_extreme).unwrap_or(first_extreme);
+
+    let near = 0.1 * (first_extreme - second_extreme).norm();
+    let extreme_near = |&tensor: &Tensor| {
+        [first_extreme, second_extreme]
             .iter()
-            .position(|&end| (tensor - end).norm() < near)
+            .position(|&extreme| (tensor - extreme).norm() < near)
     };
-    let mut visits: Vec<usize> = history.iter().filter_map(end).collect();
+    let mut visits: Vec<usize> = history.iter().filter_map(extreme_near).collect();
     visits.dedup();
     visits.len() / 2
 }

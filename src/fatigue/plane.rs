@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use crate::model::tensor::{Tensor, Vector};
 
+/// The number of planes in [`GRID`].
 pub const GRID_SIZE: usize = 209;
 
 /// The weights that give one scalar from the six components of a tensor.
@@ -11,7 +12,7 @@ pub const GRID_SIZE: usize = 209;
 pub struct Projection(pub [f64; 6]);
 
 impl Projection {
-    /// A ↦ a·A n
+    /// The projection of a tensor A to the scalar a·A n.
     pub fn new(a: Vector, n: Vector) -> Self {
         let pair = |i: usize, j: usize| a[i] * n[j] + a[j] * n[i];
         Self([
@@ -24,7 +25,7 @@ impl Projection {
         ])
     }
 
-    /// The vector kernels sum in the same order and with the same roundings.
+    /// Projects `tensor`. The vector kernels sum in the same order, with the same roundings.
     #[inline(always)]
     pub fn of(&self, tensor: &Tensor) -> f64 {
         (1..6).fold(self.0[0] * tensor.0[0], |sum, i| {
@@ -52,7 +53,13 @@ impl Angle {
     }
 }
 
-/// The plane of normal (sin γ cos φ, sin γ sin φ, cos γ), with two axes u and v in it.
+/// The plane of angles (γ, φ), with its normal n and its axes u and v, as in Code_Aster.
+///
+/// ```text
+/// n = (sin γ cos φ, sin γ sin φ, cos γ)
+/// u = (−sin φ, cos φ, 0)
+/// v = (−cos γ cos φ, −cos γ sin φ, sin γ)
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Plane {
     pub gamma: f64,
@@ -87,6 +94,7 @@ impl Plane {
         Projection::new(self.normal, self.normal)
     }
 
+    /// The shear of a tensor A in the plane: (u·A n, v·A n).
     #[inline(always)]
     pub fn shear(&self, tensor: &Tensor) -> [f64; 2] {
         [self.along_u.of(tensor), self.along_v.of(tensor)]
@@ -95,6 +103,8 @@ impl Plane {
 
 /// The planes that every search starts from, ring by ring. The rounded steps are Code_Aster's.
 pub static GRID: LazyLock<Vec<Plane>> = LazyLock::new(|| {
+    // The number of planes and their step in φ, for γ = 0°, 10°, … 80°. The ring at 90° is like
+    // that at 80°, and the later rings mirror the earlier ones.
     let rings = [
         (1, 180.0),
         (3, 60.0),
@@ -106,6 +116,7 @@ pub static GRID: LazyLock<Vec<Plane>> = LazyLock::new(|| {
         (17, 10.588),
         (18, 10.0),
     ];
+
     let ring = |index: usize| {
         let (count, step) = rings[index.min(18 - index).min(8)];
         (0..count).map(move |i| {
@@ -134,7 +145,7 @@ impl std::ops::Deref for Pattern {
 }
 
 impl Pattern {
-    /// The place of the plane that a pattern of nine is built around.
+    /// The index of the central plane in a pattern of nine.
     pub const CENTRE: usize = 4;
 
     /// Three by three planes, `step` degrees apart on the sphere.
@@ -149,7 +160,7 @@ impl Pattern {
         }
     }
 
-    /// The other eight of a pattern of nine.
+    /// The eight planes around the centre of a pattern of nine.
     pub fn without_centre(planes: &[Plane]) -> [Plane; 8] {
         std::array::from_fn(|index| planes[index + usize::from(index >= Self::CENTRE)])
     }

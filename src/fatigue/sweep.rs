@@ -1,24 +1,29 @@
 //! The converged search: the plane of largest value among all planes, not only near a grid's best.
 //!
-//! Planes are taken on a lattice of 0.5°. Every fourth line of it is evaluated first, then all of
-//! it around the planes that came near the best, and last a finer and finer pattern around the very
-//! best.
+//! The planes lie on a lattice of 0.5° in γ and φ. The search has three stages:
+//!
+//! 1. Evaluate the coarse planes, on every fourth line of the lattice.
+//! 2. Evaluate the whole lattice around the coarse planes that come near the best.
+//! 3. Climb from the best few planes, in smaller and smaller steps.
 
 use super::plane::{Angle, Plane};
 use crate::diagnostic::Result;
 
-/// A climb ends when a step gains less than this share.
+/// A climb halves its step when a move gains less than this fraction.
 const SMALLEST_GAIN: f64 = 1e-9;
 
 /// Gives a value to each plane.
 pub type Evaluate<'a> = dyn FnMut(&[Plane], &mut [f64]) -> Result<()> + 'a;
 
-const LINES: usize = 360;
+/// The lattice has this many intervals in each angle, of `SPACING` degrees.
+const INTERVALS: usize = 360;
 const SPACING: f64 = 0.5;
+/// The coarse planes are this many intervals apart.
 const STRIDE: usize = 4;
-/// How many of the lattice's best planes are looked at more closely.
+/// How many of the lattice's best planes a climb starts from.
 const FINALISTS: usize = 12;
 
+/// A plane, with the value that the search maximises.
 #[derive(Clone, Copy)]
 pub struct Found {
     pub plane: Plane,
@@ -38,6 +43,7 @@ impl Found {
 /// The best of `start` and a square of planes around it, `reach` steps each way.
 fn best_around(start: Found, step: f64, reach: i32, evaluate: &mut Evaluate) -> Result<Found> {
     let Plane { gamma, phi, .. } = start.plane;
+    // A step in φ covers less of the sphere near the poles, so it is widened there.
     let phi_step = step / gamma.sin().abs().max(2.0 * step);
     let angles = |centre: f64, step: f64| {
         (-reach..=reach)
@@ -49,6 +55,7 @@ fn best_around(start: Found, step: f64, reach: i32, evaluate: &mut Evaluate) -> 
         .iter()
         .flat_map(|&g| phis.iter().map(move |&p| Plane::new(g, p)))
         .collect();
+
     let mut values = vec![0.0; planes.len()];
     evaluate(&planes, &mut values)?;
     Ok(planes
@@ -80,64 +87,67 @@ pub fn climb(start: Found, evaluate: &mut Evaluate) -> Result<Found> {
 
 /// A search in progress.
 pub struct Sweep {
+    /// The angle of each line of the lattice.
     angles: Vec<Angle>,
-    /// For each plane of the lattice; NaN until it is evaluated.
+    /// The value of each plane, in rows of equal γ; NaN until the plane is evaluated.
     values: Vec<f64>,
 }
 
 impl Sweep {
+    /// Starts a search by evaluating the coarse planes.
     pub fn coarse(evaluate: &mut Evaluate) -> Result<Self> {
-        let angles = (0..=LINES)
+        let angles = (0..=INTERVALS)
             .map(|line| Angle::degrees(line as f64 * SPACING))
             .collect();
         let mut sweep = Self {
             angles,
-            values: vec![f64::NAN; (LINES + 1) * (LINES + 1)],
+            values: vec![f64::NAN; (INTERVALS + 1) * (INTERVALS + 1)],
         };
-        sweep.visit(&Self::coarse_places().collect::<Vec<_>>(), evaluate)?;
+        sweep.visit(&Self::coarse_indices().collect::<Vec<_>>(), evaluate)?;
         Ok(sweep)
     }
 
-    fn coarse_places() -> impl Iterator<Item = usize> {
-        (0..=LINES).step_by(STRIDE).flat_map(|row| {
-            (0..=LINES)
+    fn coarse_indices() -> impl Iterator<Item = usize> {
+        (0..=INTERVALS).step_by(STRIDE).flat_map(|row| {
+            (0..=INTERVALS)
                 .step_by(STRIDE)
-                .map(move |column| row * (LINES + 1) + column)
+                .map(move |column| row * (INTERVALS + 1) + column)
         })
     }
 
     /// The share of the coarse planes whose value is positive.
     pub fn positive_share(&self) -> f64 {
-        Self::coarse_places()
-            .filter(|&place| self.values[place] > 0.0)
+        Self::coarse_indices()
+            .filter(|&index| self.values[index] > 0.0)
             .count() as f64
-            / Self::coarse_places().count() as f64
+            / Self::coarse_indices().count() as f64
     }
 
-    fn plane(&self, place: usize) -> Plane {
+    fn plane(&self, index: usize) -> Plane {
         Plane::new(
-            self.angles[place / (LINES + 1)],
-            self.angles[place % (LINES + 1)],
+            self.angles[index / (INTERVALS + 1)],
+            self.angles[index % (INTERVALS + 1)],
         )
     }
 
-    fn visit(&mut self, places: &[usize], evaluate: &mut Evaluate) -> Result<()> {
+    /// Evaluates the planes at these indices of the lattice.
+    fn visit(&mut self, indices: &[usize], evaluate: &mut Evaluate) -> Result<()> {
         let mut planes = Vec::new();
         let mut values = [0.0; 256];
-        for places in places.chunks(values.len()) {
+        for indices in indices.chunks(values.len()) {
             planes.clear();
-            planes.extend(places.iter().map(|&place| self.plane(place)));
-            evaluate(&planes, &mut values[..places.len()])?;
-            places
-                .iter()
-                .zip(values)
-                .for_each(|(&place, value)| self.values[place] = value);
+            planes.extend(indices.iter().map(|&index| self.plane(index)));
+            evaluate(&planes, &mut values[..indices.len()])?;
+            for (&index, value) in indices.iter().zip(values) {
+                self.values[index] = value;
+            }
         }
         Ok(())
     }
 
-    /// Looks closely wherever a coarse plane is within the fraction `margin` of the best, or
-    /// everywhere if there is no margin. The outcome is `known`, unless a plane beats it.
+    /// Ends the search. The lattice is filled in around each coarse plane that is within the
+    /// fraction `margin` of the best, or everywhere if there is no margin. Returns `known`, unless
+    /// a plane beats it.
     pub fn finish(
         mut self,
         known: Found,
@@ -145,31 +155,35 @@ impl Sweep {
         evaluate: &mut Evaluate,
     ) -> Result<Found> {
         let best =
-            super::largest(Self::coarse_places().map(|place| self.values[place])).max(known.value);
+            super::largest(Self::coarse_indices().map(|index| self.values[index])).max(known.value);
         let floor = margin.map_or(f64::NEG_INFINITY, |margin| best - margin * best.abs());
-        let near = |line: usize| line.saturating_sub(STRIDE - 1)..=(line + STRIDE - 1).min(LINES);
+
+        let near =
+            |line: usize| line.saturating_sub(STRIDE - 1)..=(line + STRIDE - 1).min(INTERVALS);
         let mut wanted = vec![false; self.values.len()];
-        for place in Self::coarse_places().filter(|&place| self.values[place] > floor) {
-            for row in near(place / (LINES + 1)) {
-                wanted[row * (LINES + 1)..][near(place % (LINES + 1))].fill(true);
+        for index in Self::coarse_indices().filter(|&index| self.values[index] > floor) {
+            for row in near(index / (INTERVALS + 1)) {
+                wanted[row * (INTERVALS + 1)..][near(index % (INTERVALS + 1))].fill(true);
             }
         }
-        let mut places: Vec<usize> = (0..wanted.len()).filter(|&place| wanted[place]).collect();
-        self.visit(
-            &places
-                .iter()
-                .copied()
-                .filter(|&place| self.values[place].is_nan())
-                .collect::<Vec<_>>(),
-            evaluate,
-        )?;
-        places.sort_by(|&a, &b| self.values[b].total_cmp(&self.values[a]));
-        let finalists = places.iter().take(FINALISTS).map(|&place| Found {
-            plane: self.plane(place),
-            value: self.values[place],
+        let mut indices: Vec<usize> = (0..wanted.len()).filter(|&index| wanted[index]).collect();
+
+        let unvisited: Vec<usize> = indices
+            .iter()
+            .copied()
+            .filter(|&index| self.values[index].is_nan())
+            .collect();
+        self.visit(&unvisited, evaluate)?;
+
+        indices.sort_by(|&a, &b| self.values[b].total_cmp(&self.values[a]));
+        let finalists = indices.iter().take(FINALISTS).map(|&index| Found {
+            plane: self.plane(index),
+            value: self.values[index],
         });
-        finalists.chain([known]).try_fold(known, |best, start| {
-            Ok(best.best_of(climb(start, evaluate)?))
-        })
+        let mut winner = known;
+        for start in finalists.chain([known]) {
+            winner = winner.best_of(climb(start, evaluate)?);
+        }
+        Ok(winner)
     }
 }

@@ -4,43 +4,49 @@ use super::{CycleEquivalent, NonPeriodicCriterion};
 use crate::fatigue::{Loading, Search, largest};
 use crate::model::tensor::Tensor;
 
-/// What rounding cannot bridge.
-const MARGIN: f64 = 1.0 - 1e-9;
+/// Lowers the endurance limit slightly, so that rounding never prunes a plane that does damage.
+const PRUNING_MARGIN: f64 = 1.0 - 1e-9;
 
+/// Bounds on the ranges of the shear at one point, over all planes.
 #[derive(Clone, Copy)]
 pub struct Ceiling {
     /// A cycle of the scaled path with a smaller range does no damage, whatever its normal term.
     pub harmless_range: f64,
-    /// No plane has a larger range.
+    /// An upper bound on the range of the scaled path, on any plane.
     largest_range: f64,
-    /// Once an equivalent this large is seen, the warnings need not know the harmless ones.
+    /// Pruning may start once an equivalent this large has been seen. Until then, the warnings
+    /// about small amplitudes need the equivalents of the harmless cycles too.
     pub telling: f64,
 }
 
 impl Ceiling {
-    /// None for a curve with no limit, for a formula, and for the converged search, which steers by
-    /// the amplitudes below the limit.
+    /// `None` for a curve with no endurance limit, for a formula, and for the converged search,
+    /// which steers by the amplitudes below the limit.
     pub fn new(criterion: &NonPeriodicCriterion, loading: Loading) -> Option<Self> {
         let limit = criterion.life.limit();
         if limit == 0.0 || criterion.search == Search::Converged {
             return None;
         }
+
         let (coefficients, deviator_share) = match criterion.equivalent {
             // No normal stress is farther from the pressure than 2/3 of the von Mises stress.
             CycleEquivalent::Matake(k) | CycleEquivalent::FatemiSocie(k) => (k, 2.0 / 3.0),
             CycleEquivalent::DangVan(k) => (k, 0.0),
             CycleEquivalent::Formula(_) => return None,
         };
+        // The bounds hold only if the equivalent grows with the shear and with the normal term.
         if coefficients.sensitivity < 0.0
             || coefficients.correction <= 0.0
             || coefficients.hardening <= 0.0
         {
             return None;
         }
+
+        // At the largest possible normal term, the equivalent is linear in the range of the shear.
         let normal_term = |stress: &Tensor| stress.pressure() + deviator_share * stress.von_mises();
         let normal = largest(loading.stress.iter().map(normal_term));
-        let at_rest = criterion.named(0.0, normal);
-        let slope = (criterion.named(limit, normal) - at_rest) / limit;
+        let intercept = criterion.named(0.0, normal);
+        let slope = (criterion.named(limit, normal) - intercept) / limit;
 
         // On any plane the shear stays within a circle, whose square holds the box of the path.
         let path = loading.of(criterion.path);
@@ -48,8 +54,9 @@ impl Ceiling {
             path.iter().fold(Tensor::ZERO, |sum, &tensor| sum + tensor) * (1.0 / path.len() as f64);
         let radius =
             largest(path.iter().map(|&tensor| (tensor - middle).von_mises())) / 3.0_f64.sqrt();
+
         Some(Self {
-            harmless_range: criterion.scale() * (MARGIN * limit - at_rest) / slope,
+            harmless_range: criterion.scale() * (PRUNING_MARGIN * limit - intercept) / slope,
             largest_range: criterion.scale() * 2.0 * std::f64::consts::SQRT_2 * radius,
             telling: criterion
                 .life
@@ -59,6 +66,7 @@ impl Ceiling {
         })
     }
 
+    /// Whether no plane of the point can be damaged.
     pub fn is_harmless(self) -> bool {
         self.largest_range < self.harmless_range
     }

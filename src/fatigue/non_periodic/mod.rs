@@ -27,7 +27,7 @@ pub enum CycleEquivalent {
     Matake(Coefficients),
     DangVan(Coefficients),
     FatemiSocie(Coefficients),
-    /// Bound to [`VertexQuantity::parameters`].
+    /// FORMULE_GRDEQ, bound to [`VertexQuantity::parameters`].
     Formula(Bound),
 }
 
@@ -45,7 +45,7 @@ pub struct NonPeriodicCriterion {
     pub path: TensorKind,
 }
 
-/// A cycle on a plane.
+/// A cycle on a plane, with its two vertices and its damage.
 pub struct Counted {
     pub high: Peak,
     pub low: Peak,
@@ -71,6 +71,7 @@ impl NonPeriodicCriterion {
                 VertexQuantity::among(&formula.function.parameters)
             }
         };
+
         let first_needed = TensorKind::ALL
             .into_iter()
             .find(|&kind| quantities.iter().any(|quantity| quantity.needs(kind)));
@@ -80,6 +81,7 @@ impl NonPeriodicCriterion {
         } else {
             first_needed.unwrap_or(TensorKind::Stress)
         };
+
         Self {
             equivalent,
             life,
@@ -95,7 +97,8 @@ impl NonPeriodicCriterion {
         kind == self.path || self.quantities.iter().any(|quantity| quantity.needs(kind))
     }
 
-    /// Code_Aster multiplies a strain path by this, so that its absolute thresholds suit it.
+    /// The factor on the shear path. Code_Aster magnifies strains, so that thresholds made for
+    /// stresses suit them too.
     pub fn scale(&self) -> f64 {
         if self.path == TensorKind::Stress {
             1.0
@@ -104,7 +107,13 @@ impl NonPeriodicCriterion {
         }
     }
 
-    /// The equivalent of a named criterion, from the range of the shear and the larger normal term.
+    /// The equivalent of a named criterion, as Code_Aster modifies it for variable amplitudes; NaN
+    /// for a formula. `normal` is the larger of the normal terms at the cycle's two vertices.
+    ///
+    /// ```text
+    /// Matake, Dang Van:  correction · (hardening · range/2 + sensitivity · max(normal, 0))
+    /// Fatemi and Socie:  correction · hardening · range · (1 + sensitivity · max(normal, 0))
+    /// ```
     #[inline(always)]
     pub fn named(&self, range: f64, normal: f64) -> f64 {
         match self.equivalent {
@@ -121,6 +130,7 @@ impl NonPeriodicCriterion {
         }
     }
 
+    /// The scaled shear on `plane` at each instant.
     pub fn shear_path(&self, loading: Loading, plane: &Plane) -> Vec<[f64; 2]> {
         loading
             .of(self.path)
@@ -139,6 +149,7 @@ impl NonPeriodicCriterion {
             &mut Vec::new(),
             &mut |high, low| pairs.push((high, low)),
         );
+
         let counted = pairs.into_iter().map(|(high, low)| {
             let at = |quantity: VertexQuantity, peak: Peak| match quantity {
                 VertexQuantity::Shear | VertexQuantity::ShearStrain => peak.value / self.scale(),
@@ -147,14 +158,16 @@ impl NonPeriodicCriterion {
                     .of(&loading.at(TensorKind::Stress, peak.instant)),
                 _ => quantity.at(loading, peak.instant),
             };
+
             let equivalent = if let CycleEquivalent::Formula(formula) = &self.equivalent {
-                let mut offered = [0.0; 2 * VertexQuantity::COUNT];
+                let mut arguments = [0.0; 2 * VertexQuantity::COUNT];
                 for &quantity in &self.quantities {
-                    offered[2 * quantity as usize..][..2]
+                    arguments[2 * quantity as usize..][..2]
                         .copy_from_slice(&[at(quantity, high), at(quantity, low)]);
                 }
-                formula.at(&offered)?
+                formula.at(&arguments)?
             } else {
+                // `new` lists a named criterion's shear first, and its normal term second.
                 let shear = self.quantities[0];
                 let normal = self.quantities[1];
                 self.named(
@@ -162,6 +175,7 @@ impl NonPeriodicCriterion {
                     at(normal, high).max(at(normal, low)),
                 )
             };
+
             Ok(Counted {
                 high,
                 low,
@@ -177,11 +191,11 @@ impl NonPeriodicCriterion {
 pub trait Damages {
     fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()>;
 
-    /// Over all the planes so far.
+    /// The largest amplitudes over all the planes evaluated so far.
     fn reach(&self) -> Reach;
 }
 
-/// One plane and one cycle at a time.
+/// The reference implementation, which takes one plane and one cycle at a time.
 #[cfg(test)]
 pub struct PlainDamages<'a> {
     pub criterion: &'a NonPeriodicCriterion,
@@ -194,9 +208,9 @@ impl Damages for PlainDamages<'_> {
     fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()> {
         for (plane, out) in planes.iter().zip(out) {
             let cycles = self.criterion.cycles(self.loading, plane)?;
-            cycles
-                .iter()
-                .for_each(|cycle| self.reach.note(&self.criterion.life, cycle.equivalent));
+            for cycle in &cycles {
+                self.reach.note(&self.criterion.life, cycle.equivalent);
+            }
             *out = cycles.iter().map(|cycle| cycle.damage).sum();
         }
         Ok(())

@@ -9,6 +9,11 @@ use crate::fatigue::sweep::{Found, Sweep};
 /// Two damages closer than this are equal.
 const TIE: f64 = 100.0 * f64::EPSILON;
 
+/// The converged search looks closely around the coarse planes within this fraction of the largest
+/// damage.
+const SWEEP_MARGIN: f64 = 0.7;
+
+/// The largest damage at a point, and the planes that have it.
 #[derive(Clone, Copy, Debug)]
 pub struct WorstPlanes {
     pub damage: f64,
@@ -16,27 +21,29 @@ pub struct WorstPlanes {
     pub planes: [Plane; 2],
 }
 
-/// The earliest plane of largest damage, and the last other plane that ties with it. Both carry the
-/// largest damage. The centre of a pattern is not evaluated again if it is `known`.
+/// Code_Aster's first and second choice among `planes`: the earliest plane of largest damage, and
+/// the last other plane that ties with it, or else the same plane again. Both carry the largest
+/// damage. The centre of a pattern is not evaluated again if it is `known`.
 fn choices(
     planes: &[Plane],
     known: Option<Found>,
     damages: &mut impl Damages,
 ) -> Result<[Found; 2]> {
     let values = &mut [0.0; GRID_SIZE][..planes.len()];
-    match known.filter(|known| planes.len() == 9 && known.plane == planes[Pattern::CENTRE]) {
-        Some(centre) => {
+    match known {
+        Some(centre) if planes.len() == 9 && centre.plane == planes[Pattern::CENTRE] => {
             damages.on_planes(&Pattern::without_centre(planes), &mut values[..8])?;
             values[8] = centre.value;
             values[Pattern::CENTRE..].rotate_right(1);
         }
-        None => damages.on_planes(planes, values)?,
+        _ => damages.on_planes(planes, values)?,
     }
-    let first = (1..values.len()).fold(0, |held, index| {
-        if values[index] > values[held] {
+
+    let first = (1..values.len()).fold(0, |leader, index| {
+        if values[index] > values[leader] {
             index
         } else {
-            held
+            leader
         }
     });
     let second =
@@ -47,7 +54,8 @@ fn choices(
     }))
 }
 
-/// Bringing φ into [0, π] mirrors a normal whose y is negative, as Code_Aster does.
+/// The pattern of one refinement step. Bringing φ into [0, π] mirrors a normal whose y is negative,
+/// as Code_Aster does.
 fn around(plane: &Plane, step: f64) -> Pattern {
     if plane.gamma == 0.0 {
         return Pattern::at_pole(5.0);
@@ -59,18 +67,22 @@ fn around(plane: &Plane, step: f64) -> Pattern {
     )
 }
 
-/// Two refinements from the grid: one always takes first choices, the other second choices.
+/// Finds the planes of largest damage. Code_Aster refines twice from the grid: one refinement
+/// always takes the first of [`choices`], and the other always the second.
 pub fn search(criterion: &NonPeriodicCriterion, damages: &mut impl Damages) -> Result<WorstPlanes> {
     let [mut first, mut second] = choices(&GRID, None, damages)?;
     for step in [2.0, 1.0, 0.5, 0.25] {
-        let next = choices(&around(&first.plane, step), Some(first), damages)?;
+        let [first_choice, second_choice] =
+            choices(&around(&first.plane, step), Some(first), damages)?;
         second = if second.plane == first.plane {
-            next[1]
+            second_choice
         } else {
-            choices(&around(&second.plane, step), None, damages)?[1]
+            let [_, own_second_choice] = choices(&around(&second.plane, step), None, damages)?;
+            own_second_choice
         };
-        first = next[0];
+        first = first_choice;
     }
+
     let mut outcome = match first.value - second.value {
         lead if lead > TIE => WorstPlanes {
             damage: first.value,
@@ -85,17 +97,25 @@ pub fn search(criterion: &NonPeriodicCriterion, damages: &mut impl Damages) -> R
             planes: [first.plane, second.plane],
         },
     };
+
     if criterion.search == Search::Converged && damages.reach().largest > 0.0 {
         let sweep = Sweep::coarse(&mut |planes, out| damages.on_planes(planes, out))?;
+
         // Near the endurance limit the damaged planes form islands, which the coarse planes can
-        // miss.
+        // miss. The whole lattice is then evaluated.
         let has_islands =
             sweep.positive_share() < 0.1 && damages.reach().largest > 0.8 * criterion.life.limit();
+        let margin = if has_islands {
+            None
+        } else {
+            Some(SWEEP_MARGIN)
+        };
+
         let known = Found {
             plane: outcome.planes[0],
             value: outcome.damage,
         };
-        let best = sweep.finish(known, (!has_islands).then_some(0.7), &mut |planes, out| {
+        let best = sweep.finish(known, margin, &mut |planes, out| {
             damages.on_planes(planes, out)
         })?;
         if best.value > outcome.damage {

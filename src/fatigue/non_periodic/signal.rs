@@ -15,6 +15,7 @@ pub const FLAT: f64 = 2e-5;
 /// reversal.
 pub const SLACK: f64 = 1e-7;
 
+/// How the path is projected to a signal, as PROJECTION names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 pub enum Axes {
     /// The coordinate along one diagonal of the box.
@@ -25,6 +26,7 @@ pub enum Axes {
     Two,
 }
 
+/// A value of the signal, with its instant, at which the other quantities are read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Peak {
     pub value: f64,
@@ -39,8 +41,9 @@ impl Sample for Peak {
 
 /// The direction along which a path is measured, and whether the signal is a signed distance.
 ///
-/// `extents` is asked, unless the box is flat, for how far the outer points reach along the
-/// diagonals in the quadrants NE, SW, SE and NW.
+/// The direction is the diagonal of the bounding box along which the outer points spread farther.
+/// `extents` gives how far they reach in the quadrants NE, SW, SE and NW. It is not called for a
+/// flat box.
 #[inline(always)]
 pub fn direction(
     width: f64,
@@ -54,6 +57,7 @@ pub fn direction(
     if height < FLAT {
         return ([1.0, 0.0], true);
     }
+
     let [north_east, south_west, south_east, north_west] = extents();
     let sign = if north_east + south_west > south_east + north_west {
         1.0
@@ -64,13 +68,15 @@ pub fn direction(
     ([width * scale, sign * height * scale], axes == Axes::Two)
 }
 
+/// Reduces a shear path to a scalar signal, measured from the centre of its bounding box.
 pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
     let (low, high) = bounding_box(path);
     let width = high[0] - low[0];
     let height = high[1] - low[1];
     let centred = |&[u, v]: &Point| (u - (low[0] + high[0]) / 2.0, v - (low[1] + high[1]) / 2.0);
-    // Measured from the sides, so that rounding keeps the points on the two that are farthest
-    // apart.
+
+    // A point is outer if the farthest corner is at least the box's longer side away. Measuring
+    // from the sides keeps the points on the two farthest sides outer, whatever the rounding.
     let is_outer = |&&[u, v]: &&Point| {
         let across = (u - low[0]).max(high[0] - u);
         let up = (v - low[1]).max(high[1] - v);
@@ -79,12 +85,14 @@ pub fn project(path: &[Point], axes: Axes) -> Vec<f64> {
     let extents = || {
         let mut extents = [0.0_f64; 4];
         for (a, b) in path.iter().filter(is_outer).map(centred) {
+            // The index in the order NE, SW, SE, NW.
             let quadrant = [[1, 3], [2, 0]][usize::from(a >= 0.0)][usize::from(b >= 0.0)];
             extents[quadrant] = extents[quadrant].max(width.mul_add(a.abs(), height * b.abs()));
         }
         extents
     };
     let (axis, is_distance) = direction(width, height, axes, extents);
+
     let value = |(a, b): (f64, f64)| {
         let along = axis[0].mul_add(a, axis[1] * b);
         let distance = a.mul_add(a, b * b).sqrt();
@@ -105,14 +113,15 @@ fn keep_reversals(peaks: &mut Vec<Peak>) {
     for index in 1..peaks.len() {
         let before = peaks[last].value;
         let peak = peaks[index];
-        if peaks
+        let reverses = peaks
             .get(index + 1)
-            .is_none_or(|next| (peak.value - before) * (next.value - peak.value) < -SLACK)
-        {
+            .is_none_or(|next| (peak.value - before) * (next.value - peak.value) < -SLACK);
+        if reverses {
             last += 1;
             peaks[last] = peak;
         }
     }
+
     peaks.truncate(last + 1);
     keep_turning_points(peaks);
 }
@@ -124,8 +133,10 @@ fn repeat_residue(residue: &mut Vec<Peak>) {
     let first = rise(0, 1);
     let last = rise(count - 2, count - 1);
     let joint = rise(count - 1, 0);
+
     let last_reverses = last * joint < 0.0;
     let first_reverses = last_reverses == (last * first > 0.0);
+
     residue.extend_from_within(usize::from(!first_reverses)..);
     if !last_reverses {
         residue.remove(count - 1);
@@ -147,6 +158,7 @@ pub fn count(
             record(b, a)
         }
     };
+
     peaks.clear();
     peaks.extend(
         signal
@@ -157,6 +169,7 @@ pub fn count(
     keep_large_swings(peaks, threshold, SLACK);
     start_at_largest(peaks, START_TOLERANCE);
     keep_reversals(peaks);
+
     four_point(peaks, &mut ordered);
     if peaks.len() > 1 {
         repeat_residue(peaks);

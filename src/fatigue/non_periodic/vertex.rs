@@ -3,22 +3,29 @@
 use crate::fatigue::Loading;
 use crate::fatigue::TensorKind::{self, PlasticStrain, Strain, Stress};
 
+/// A quantity at the instant of one vertex of a cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VertexQuantity {
+    /// The projected signal, on a stress path.
     Shear,
+    /// The projected signal, on a strain path: a tensor shear strain, half the engineering one.
     ShearStrain,
     NormalStress,
     Pressure,
     EquivalentStress,
     EquivalentStrain,
     PrincipalStress,
+    /// |w·ε w|, with w the direction of `PrincipalStress`.
     StrainAlongStress,
     PrincipalStrain,
+    /// |w·σ w|, with w the direction of `PrincipalStrain`.
     StressAlongStrain,
     PrincipalPlasticStrain,
+    /// |w·σ w|, with w the direction of `PrincipalPlasticStrain`.
     StressAlongPlasticStrain,
 }
 
+/// Each quantity, its name in a formula and the tensors that it needs, in the order of the enum.
 const TABLE: [(VertexQuantity, &str, &[TensorKind]); VertexQuantity::COUNT] = [
     (VertexQuantity::Shear, "TAUPR", &[Stress]),
     (VertexQuantity::ShearStrain, "EPSPR", &[Strain]),
@@ -57,7 +64,7 @@ impl VertexQuantity {
     pub fn parameters() -> Vec<String> {
         TABLE
             .iter()
-            .flat_map(|entry| [1, 2].map(|vertex| format!("{}_{vertex}", entry.1)))
+            .flat_map(|(_, stem, _)| [1, 2].map(|vertex| format!("{stem}_{vertex}")))
             .collect()
     }
 
@@ -70,16 +77,17 @@ impl VertexQuantity {
         };
         TABLE
             .iter()
-            .filter(|entry| is_used(entry.1))
-            .map(|entry| entry.0)
+            .filter(|(_, stem, _)| is_used(stem))
+            .map(|&(quantity, ..)| quantity)
             .collect()
     }
 
     pub fn needs(self, kind: TensorKind) -> bool {
-        TABLE[self as usize].2.contains(&kind)
+        let (_, _, tensors) = TABLE[self as usize];
+        tensors.contains(&kind)
     }
 
-    /// Whether it makes the shear strain the path that is counted.
+    /// Whether a formula that reads this quantity has its cycles counted on the shear strain.
     pub fn follows_strain(self) -> bool {
         matches!(self, Self::ShearStrain | Self::StrainAlongStress)
     }

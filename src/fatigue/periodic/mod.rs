@@ -1,4 +1,7 @@
 //! Multiaxial fatigue under a periodic load: the whole history is one cycle.
+//!
+//! A search finds two critical planes. On each, the criterion turns a few quantities of the history
+//! into one equivalent value, and the life curve turns that value into a life.
 
 mod quantity;
 mod search;
@@ -14,22 +17,27 @@ use crate::model::function::Bound;
 use crate::model::tensor::Vector;
 use crate::simd::vectorised;
 
-/// Two maxima differ only by more than this share of the stresses.
-const NOISE: f64 = 1e-9;
+/// Our maximum and Code_Aster's count as equal within this fraction of the tensors' magnitude.
+const MAXIMUM_TOLERANCE: f64 = 1e-9;
 
 /// The constants of Matake's, Dang Van's or Fatemi and Socie's criterion.
 #[derive(Clone, Copy, Debug)]
 pub struct Coefficients {
     /// The weight of the normal stress, or of the pressure.
     pub sensitivity: f64,
-    /// Brings the outcome onto a curve measured in tension.
+    /// The factor that makes the equivalent comparable with a life curve measured in tension.
     pub correction: f64,
     /// COEF_PREECROU, which multiplies the shear.
     pub hardening: f64,
 }
 
 impl Coefficients {
-    /// Matake's and Dang Van's equivalent stress. A negative normal term is dropped.
+    /// Matake's and Dang Van's equivalent stress, as Code_Aster modifies them. `normal` is the
+    /// largest normal stress for Matake, and the largest hydrostatic stress for Dang Van.
+    ///
+    /// ```text
+    /// correction · (hardening · shear_amplitude + sensitivity · max(normal, 0))
+    /// ```
     #[inline(always)]
     pub fn equivalent(self, shear_amplitude: f64, normal: f64) -> f64 {
         self.correction
@@ -38,11 +46,12 @@ impl Coefficients {
     }
 }
 
+/// How the equivalent value is computed on a plane.
 #[derive(Clone)]
 pub enum PeriodicEquivalent {
     Matake(Coefficients),
     DangVan(Coefficients),
-    /// Both formulas are bound to [`PeriodicQuantity::NAMES`].
+    /// FORMULE_GRDEQ and FORMULE_CRITIQUE, both bound to [`PeriodicQuantity::NAMES`].
     Formula {
         value: Bound,
         critical: Option<Bound>,
@@ -52,19 +61,19 @@ pub enum PeriodicEquivalent {
 #[derive(Clone)]
 pub struct PeriodicCriterion {
     pub equivalent: PeriodicEquivalent,
-    /// With none, every life is 10⁷ cycles.
+    /// With no life curve, every life is 10⁷ cycles, as in Code_Aster.
     pub life: Option<Life>,
     pub search: Search,
     /// The quantities that the equivalent is made of.
     pub declared: Vec<PeriodicQuantity>,
-    /// Those that FORMULE_CRITIQUE is made of, if its search is run.
+    /// The quantities that FORMULE_CRITIQUE is made of; empty if its search is not run.
     critical: Vec<PeriodicQuantity>,
 }
 
 /// What a criterion finds on one of its two planes.
 #[derive(Clone, Copy, Debug)]
 pub struct OnPlane {
-    /// Zero if no plane was sought.
+    /// The plane's normal, or zero if no plane was sought.
     pub normal: Vector,
     /// In the order of [`PeriodicQuantity::NAMES`]; 0 for those not computed.
     pub quantities: [f64; PeriodicQuantity::COUNT],
@@ -72,6 +81,7 @@ pub struct OnPlane {
     pub life: f64,
 }
 
+/// What a criterion finds at one point.
 pub struct CriticalPlanes {
     pub planes: [OnPlane; 2],
     pub reach: Reach,
@@ -81,7 +91,7 @@ pub struct CriticalPlanes {
 
 impl PeriodicCriterion {
     pub fn new(equivalent: PeriodicEquivalent, life: Option<Life>, search: Search) -> Self {
-        let of = |formula: &Bound| {
+        let quantities_of = |formula: &Bound| {
             formula
                 .function
                 .parameters
@@ -104,15 +114,20 @@ impl PeriodicCriterion {
                 ],
                 vec![],
             ),
-            PeriodicEquivalent::Formula { value, critical } => {
-                (of(value), critical.as_ref().map(of).unwrap_or_default())
-            }
+            PeriodicEquivalent::Formula { value, critical } => (
+                quantities_of(value),
+                critical.as_ref().map(quantities_of).unwrap_or_default(),
+            ),
         };
-        critical.retain(|_| {
-            declared
-                .iter()
-                .any(|quantity| quantity.family() == Family::Critical)
-        });
+
+        // FORMULE_CRITIQUE is ignored unless the equivalent reads something on its planes.
+        let reads_critical_planes = declared
+            .iter()
+            .any(|quantity| quantity.family() == Family::Critical);
+        if !reads_critical_planes {
+            critical.clear();
+        }
+
         Self {
             equivalent,
             life,
@@ -122,43 +137,45 @@ impl PeriodicCriterion {
         }
     }
 
+    /// Whether the equivalent reads a quantity of this family.
     pub fn has(&self, family: Family) -> bool {
         self.declared
             .iter()
             .any(|quantity| quantity.family() == family)
     }
 
+    /// Whether this is Matake's or Dang Van's criterion, and not a formula.
     pub fn is_named(&self) -> bool {
         !matches!(self.equivalent, PeriodicEquivalent::Formula { .. })
     }
 
-    pub fn needs(&self, kind: TensorKind) -> bool {
-        self.is_named() && kind == TensorKind::Strain
-            || self
-                .declared
-                .iter()
-                .chain(&self.critical)
-                .any(|quantity| quantity.needs(kind))
+    /// The quantities that the equivalent and FORMULE_CRITIQUE read.
+    fn all_quantities(&self) -> impl Iterator<Item = &PeriodicQuantity> {
+        self.declared.iter().chain(&self.critical)
     }
 
-    /// Whether it reads the elastic strain, for which a missing plastic strain counts as zero.
+    /// Whether the criterion needs the history of this tensor. Matake's and Dang Van's need the
+    /// strain only for their outputs.
+    pub fn needs(&self, kind: TensorKind) -> bool {
+        self.is_named() && kind == TensorKind::Strain
+            || self.all_quantities().any(|quantity| quantity.needs(kind))
+    }
+
+    /// Whether the criterion reads the elastic strain, for which a missing plastic strain counts as
+    /// zero.
     pub fn reads_elastic_strain(&self) -> bool {
-        self.declared
-            .iter()
-            .chain(&self.critical)
-            .any(|quantity| quantity.is_elastic())
+        self.all_quantities().any(|quantity| quantity.is_elastic())
     }
 
     /// Whether the total strain enters only through the elastic strain.
     pub fn reads_strain_only_as_elastic(&self) -> bool {
         self.reads_elastic_strain()
             && self
-                .declared
-                .iter()
-                .chain(&self.critical)
+                .all_quantities()
                 .all(|quantity| quantity.is_elastic() || !quantity.needs(TensorKind::Strain))
     }
 
+    /// The planes of one point, with their equivalents and their lives.
     pub fn evaluate(
         &self,
         loading: Loading,
@@ -176,33 +193,37 @@ impl PeriodicCriterion {
         loading: Loading,
         amplitudes: &mut impl Amplitudes,
     ) -> Result<CriticalPlanes> {
-        let mut blank = OnPlane {
+        // The quantities that need no plane are the same on both.
+        let mut common = OnPlane {
             normal: [0.0; 3],
             quantities: [0.0; PeriodicQuantity::COUNT],
             equivalent: 0.0,
             life: 1e7,
         };
         for quantity in self
-            .declared
-            .iter()
-            .chain(&self.critical)
+            .all_quantities()
             .filter(|quantity| quantity.family() == Family::Free)
         {
-            blank.quantities[quantity.index()] = quantity.of_history(loading);
+            common.quantities[quantity.index()] = quantity.of_history(loading);
         }
+
         let mut outcome = CriticalPlanes {
-            planes: [blank; 2],
+            planes: [common; 2],
             reach: Reach::default(),
             differs_from_aster: false,
         };
+
         if self.has(Family::Shear) {
             let found = search::largest_shear(loading.stress, self.search, amplitudes)?;
-            for (side, found) in outcome.planes.iter_mut().zip(found) {
-                side.normal = found.plane.normal;
-                side.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()] = found.value;
-                outcome.differs_from_aster |= self.normal_parts(loading, &found.plane, side);
+            for (on_plane, found) in outcome.planes.iter_mut().zip(found) {
+                on_plane.normal = found.plane.normal;
+                on_plane.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()] = found.value;
+                outcome.differs_from_aster |=
+                    self.add_normal_parts(loading, &found.plane, on_plane);
             }
         }
+
+        // If both searches run, the normals reported are those of this one.
         if let PeriodicEquivalent::Formula {
             critical: Some(formula),
             ..
@@ -212,19 +233,19 @@ impl PeriodicCriterion {
             let planes = search::critical(
                 formula,
                 &self.critical,
-                blank.quantities,
+                common.quantities,
                 loading,
                 self.search,
                 amplitudes,
             )?;
-            for (side, plane) in outcome.planes.iter_mut().zip(planes) {
-                side.normal = plane.normal;
+            for (on_plane, plane) in outcome.planes.iter_mut().zip(planes) {
+                on_plane.normal = plane.normal;
                 for quantity in self
                     .declared
                     .iter()
                     .filter(|quantity| quantity.family() == Family::Critical)
                 {
-                    let value = &mut side.quantities[quantity.index()..=quantity.index()];
+                    let value = &mut on_plane.quantities[quantity.index()..=quantity.index()];
                     quantity.on_planes(loading, &[plane], amplitudes, value);
                 }
             }
@@ -232,16 +253,18 @@ impl PeriodicCriterion {
         Ok(outcome)
     }
 
-    /// For many points at once, so that a formula is evaluated on columns.
+    /// Fills in the equivalents. Takes many points at once, so that a formula is evaluated on
+    /// columns.
     pub fn add_equivalents(&self, outcomes: &mut [CriticalPlanes]) -> Result<()> {
         let (coefficients, normal) = match &self.equivalent {
             PeriodicEquivalent::Matake(k) => (k, PeriodicQuantity::NORMAL_MAX),
             PeriodicEquivalent::DangVan(k) => (k, PeriodicQuantity::PRESSURE),
             PeriodicEquivalent::Formula { value, .. } => return self.add_formula(value, outcomes),
         };
-        for side in outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes) {
-            let shear = side.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()];
-            side.equivalent = coefficients.equivalent(shear, side.quantities[normal.index()]);
+        for on_plane in outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes) {
+            let shear = on_plane.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()];
+            on_plane.equivalent =
+                coefficients.equivalent(shear, on_plane.quantities[normal.index()]);
         }
         Ok(())
     }
@@ -249,48 +272,62 @@ impl PeriodicCriterion {
     fn add_formula(&self, formula: &Bound, outcomes: &mut [CriticalPlanes]) -> Result<()> {
         let mut columns: [Vec<f64>; PeriodicQuantity::COUNT] = std::array::from_fn(|_| Vec::new());
         for index in self.declared.iter().map(|quantity| quantity.index()) {
-            let sides = outcomes.iter().flat_map(|outcome| &outcome.planes);
-            columns[index] = sides.map(|side| side.quantities[index]).collect();
+            let planes = outcomes.iter().flat_map(|outcome| &outcome.planes);
+            columns[index] = planes.map(|on_plane| on_plane.quantities[index]).collect();
         }
+
         let mut values = vec![0.0; 2 * outcomes.len()];
         formula.columns(
             &columns.each_ref().map(Vec::as_slice),
             &mut values,
             &mut Vec::new(),
         )?;
-        let sides = outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes);
-        sides
-            .zip(values)
-            .for_each(|(side, value)| side.equivalent = value);
+
+        let planes = outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes);
+        for (on_plane, value) in planes.zip(values) {
+            on_plane.equivalent = value;
+        }
         Ok(())
     }
 
+    /// Fills in the lives, from the equivalents.
     pub fn add_lives(&self, outcome: &mut CriticalPlanes) -> Result<()> {
         let Some(life) = &self.life else {
             return Ok(());
         };
-        for side in &mut outcome.planes {
-            outcome.reach.note(life, side.equivalent);
-            side.life = life.cycles(side.equivalent)?;
+        for on_plane in &mut outcome.planes {
+            outcome.reach.note(life, on_plane.equivalent);
+            on_plane.life = life.cycles(on_plane.equivalent)?;
         }
         Ok(())
     }
 
     /// Fills in the maximum and mean of the normal stress and strain. Returns whether the criterion
     /// uses a maximum that Code_Aster gets wrong.
-    fn normal_parts(&self, loading: Loading, plane: &Plane, side: &mut OnPlane) -> bool {
+    fn add_normal_parts(&self, loading: Loading, plane: &Plane, on_plane: &mut OnPlane) -> bool {
         let projection = plane.along_normal();
         let mut differs = false;
-        for (history, quantity) in [
-            (loading.stress, PeriodicQuantity::NORMAL_MAX),
-            (loading.strain, PeriodicQuantity::NORMAL_STRAIN_MAX),
+        for (history, max_quantity, mean_quantity) in [
+            (
+                loading.stress,
+                PeriodicQuantity::NORMAL_MAX,
+                PeriodicQuantity::NORMAL_MEAN,
+            ),
+            (
+                loading.strain,
+                PeriodicQuantity::NORMAL_STRAIN_MAX,
+                PeriodicQuantity::NORMAL_STRAIN_MEAN,
+            ),
         ] {
             if history.is_empty() {
                 continue;
             }
+
             let mut maximum = f64::NEG_INFINITY;
             let mut sum = 0.0;
-            let mut aster = 0.0_f64;
+            // Code_Aster compares each magnitude with a signed running value, so that 100, −150,
+            // 20 gives 20.
+            let mut aster_maximum = 0.0_f64;
             vectorised(
                 #[inline(always)]
                 || {
@@ -298,20 +335,26 @@ impl PeriodicCriterion {
                         let value = projection.of(tensor);
                         maximum = if value > maximum { value } else { maximum };
                         sum += value;
-                        aster = if value.abs() > aster { value } else { aster };
+                        aster_maximum = if value.abs() > aster_maximum {
+                            value
+                        } else {
+                            aster_maximum
+                        };
                     }
                 },
             );
-            side.quantities[quantity.index()] = maximum;
-            side.quantities[quantity.index() + 1] = sum / history.len() as f64;
+            on_plane.quantities[max_quantity.index()] = maximum;
+            on_plane.quantities[mean_quantity.index()] = sum / history.len() as f64;
+
+            // Matake's criterion drops a negative maximum, so a difference below 0 is harmless.
             let floor = if matches!(self.equivalent, PeriodicEquivalent::Matake(_)) {
                 0.0
             } else {
                 f64::NEG_INFINITY
             };
-            let noise = NOISE * (maximum.abs() + history[0].norm());
-            differs |= self.declared.contains(&quantity)
-                && (maximum.max(floor) - aster.max(floor)).abs() > noise;
+            let noise = MAXIMUM_TOLERANCE * (maximum.abs() + history[0].norm());
+            differs |= self.declared.contains(&max_quantity)
+                && (maximum.max(floor) - aster_maximum.max(floor)).abs() > noise;
         }
         differs
     }

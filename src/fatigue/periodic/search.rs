@@ -1,89 +1,96 @@
-//! Code_Aster's two searches for the planes of a periodic criterion.
+//! Code_Aster's two searches for the planes of a periodic criterion: by shear amplitude, and by
+//! FORMULE_CRITIQUE.
 //!
-//! Their oddities decide its results, so they are kept: a normal with a negative y is mirrored, the
-//! last step is 1° and not 0.25°, and the runner-up of a scan is not its second best.
+//! Their oddities decide Code_Aster's results, so they are kept: a normal with a negative y is
+//! mirrored, the last step is 1° and not 0.25°, and the runner-up of a scan is not its second best.
 
 use super::{Family, PeriodicQuantity};
 use crate::diagnostic::Result;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
-use crate::fatigue::sweep::{Found, Sweep, climb};
+use crate::fatigue::sweep::{Evaluate, Found, Sweep, climb};
 use crate::fatigue::{Loading, Search, circle};
 use crate::model::function::Bound;
 use crate::model::tensor::Tensor;
 
 /// Code_Aster takes a normal within this many radians of Z for the pole.
-const POLE: f64 = 1e-7;
-/// It takes a smaller amplitude for none.
+const POLE_TOLERANCE: f64 = 1e-7;
+/// Code_Aster ignores the planes of the grid whose amplitude is no larger than this.
 const NO_SHEAR: f64 = 1e-7;
-/// On its grid, a plane leads another only by more than this share.
+/// On the grid, a plane's amplitude beats another's only by more than this fraction.
 const GRID_TIE: f64 = 1e-7;
-/// Elsewhere, by more than rounding.
-const ROUNDING: f64 = 1e-12;
+/// In a pattern or a scan, a plane beats another only by more than this fraction, so that the
+/// earlier of two equal planes wins whatever the rounding.
+const ROUNDING_TIE: f64 = 1e-12;
 /// A converged plane replaces another only if it is better by this share.
 const CONVERGED_TIE: f64 = 1e-6;
+/// The converged search looks closely around the coarse planes within this fraction of the best
+/// shear amplitude.
+const SHEAR_SWEEP_MARGIN: f64 = 0.02;
+/// The same margin, for the value of FORMULE_CRITIQUE.
+const FORMULA_SWEEP_MARGIN: f64 = 0.15;
 
 /// Gives the shear amplitude of a history on planes.
 pub trait Amplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]);
 
-    /// On a pattern of nine, but for its centre.
+    /// The amplitudes on a pattern of nine planes, without its centre.
     fn around_centre(&mut self, history: &[Tensor], pattern: &Pattern) -> [f64; 8] {
         let mut values = [0.0; 8];
         self.on_planes(history, &Pattern::without_centre(pattern), &mut values);
         values
     }
 
-    /// On the grid. A plane that is well below the second best may be given 0.
+    /// The amplitudes on the grid. A plane that is well below the second best may be given 0.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
         self.on_planes(history, &GRID, out);
     }
 }
 
-/// One plane and one instant at a time.
+/// The reference implementation, which takes one plane and one instant at a time.
 pub struct PlainAmplitudes;
 
 impl Amplitudes for PlainAmplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]) {
         for (plane, out) in planes.iter().zip(out) {
-            *out = circle::amplitude(
-                &history
-                    .iter()
-                    .map(|tensor| plane.shear(tensor))
-                    .collect::<Vec<_>>(),
-            );
+            let path: Vec<_> = history.iter().map(|tensor| plane.shear(tensor)).collect();
+            *out = circle::amplitude(&path);
         }
     }
 }
 
-/// The angles of a plane's normal, or of its mirror image in y = 0; none at the pole.
+/// The angles (γ, φ) of a plane's normal, mirrored if its y is negative; `None` at the pole.
 fn angles(plane: &Plane) -> Option<(f64, f64)> {
     let [x, y, z] = plane.normal;
     let gamma = z.clamp(-1.0, 1.0).acos();
-    (gamma >= POLE).then(|| (gamma, y.abs().atan2(x)))
+    (gamma >= POLE_TOLERANCE).then(|| (gamma, y.abs().atan2(x)))
 }
 
 /// The best two planes of the grid. The earlier plane wins a tie.
 fn best_two(amplitudes: &[f64; GRID_SIZE]) -> [Found; 2] {
-    let [mut best, mut second] = [(0, 0.0); 2];
+    let [mut best, mut second] = [0; 2];
+    let [mut best_value, mut second_value] = [0.0; 2];
     for (index, &amplitude) in amplitudes
         .iter()
         .enumerate()
         .filter(|(_, amplitude)| **amplitude > NO_SHEAR)
     {
-        if amplitude - best.1 > GRID_TIE * amplitude {
-            second = best;
-            best = (index, amplitude);
-        } else if amplitude - second.1 > GRID_TIE * amplitude {
-            second = (index, amplitude);
+        if amplitude - best_value > GRID_TIE * amplitude {
+            (second, second_value) = (best, best_value);
+            (best, best_value) = (index, amplitude);
+        } else if amplitude - second_value > GRID_TIE * amplitude {
+            (second, second_value) = (index, amplitude);
         }
     }
-    [best, second].map(|(index, value)| Found {
+
+    [(best, best_value), (second, second_value)].map(|(index, value)| Found {
         plane: GRID[index],
         value,
     })
 }
 
+/// Moves a plane of the grid four times, each time to the best plane of a pattern around it.
 fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes) -> Found {
+    // In degrees: the pattern's step, and the opening of the cone that replaces it at the pole.
     for (step, opening) in [
         (2.0, Some(5.0)),
         (1.0, Some(1.0)),
@@ -95,19 +102,21 @@ fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes)
             (None, Some(opening)) => Pattern::at_pole(opening),
             (None, None) => continue,
         };
+
         let mut values = [0.0; 9];
         if pattern.len() == 9 && found.plane.normal[1] >= 0.0 && found.value > 0.0 {
-            // The centre is the plane held, whose amplitude is known.
+            // The centre is the current plane, not mirrored, so its amplitude is known.
             let [a, b, c, d, e, f, g, h] = amplitudes.around_centre(stress, &pattern);
             values = [a, b, c, d, found.value, e, f, g, h];
         } else {
             amplitudes.on_planes(stress, &pattern, &mut values[..pattern.len()]);
         }
-        let best = (1..pattern.len()).fold(0, |held, i| {
-            if values[i] > values[held] * (1.0 + ROUNDING) {
+
+        let best = (1..pattern.len()).fold(0, |leader, i| {
+            if values[i] > values[leader] * (1.0 + ROUNDING_TIE) {
                 i
             } else {
-                held
+                leader
             }
         });
         found = Found {
@@ -118,7 +127,8 @@ fn refine(stress: &[Tensor], mut found: Found, amplitudes: &mut impl Amplitudes)
     found
 }
 
-/// The two planes of largest shear amplitude. The second may end with the larger one.
+/// The two planes of largest shear amplitude. They are not sorted after their refinement, so the
+/// second may have the larger amplitude.
 pub fn largest_shear(
     stress: &[Tensor],
     search: Search,
@@ -130,6 +140,7 @@ pub fn largest_shear(
     if search == Search::Local || first.value == 0.0 {
         return Ok([first, second]);
     }
+
     let evaluate = &mut |planes: &[Plane], out: &mut [f64]| {
         amplitudes.on_planes(stress, planes, out);
         Ok(())
@@ -141,8 +152,10 @@ pub fn largest_shear(
     } else {
         first
     };
-    let global = Sweep::coarse(evaluate)?.finish(better, Some(0.02), evaluate)?;
-    // Shear has its maxima in pairs of equal amplitude, which are both kept where they were found.
+    let global = Sweep::coarse(evaluate)?.finish(better, Some(SHEAR_SWEEP_MARGIN), evaluate)?;
+
+    // The shear amplitude has its maxima in equal pairs. A local plane is kept unless the global
+    // one clearly beats it, so that a pair stays a pair.
     let is_beaten = |found: Found| global.value > found.value * (1.0 + CONVERGED_TIE);
     Ok(match (is_beaten(first), is_beaten(second)) {
         (true, true) => [global, better],
@@ -151,21 +164,25 @@ pub fn largest_shear(
     })
 }
 
-/// The plane that set the last record in a list, and the one that set the record before.
-fn scan(planes: &[Plane], evaluate: &mut crate::fatigue::sweep::Evaluate) -> Result<[Found; 2]> {
+/// Goes through `planes` in order. Returns the last plane to beat all those before it, and the
+/// plane that did so before that one.
+fn scan(planes: &[Plane], evaluate: &mut Evaluate) -> Result<[Found; 2]> {
     let values = &mut [0.0; GRID_SIZE][..planes.len()];
     evaluate(planes, values)?;
+
     let mut record = f64::EPSILON;
-    let mut places = [0, 0];
+    let [mut winner, mut runner_up] = [0; 2];
     for (index, &value) in values.iter().enumerate() {
-        if value - record > (10.0 * f64::EPSILON).max(ROUNDING * value) {
+        if value - record > (10.0 * f64::EPSILON).max(ROUNDING_TIE * value) {
             record = value;
-            places = [index, places[0]];
+            runner_up = winner;
+            winner = index;
         }
     }
-    Ok(places.map(|place| Found {
-        plane: planes[place],
-        value: values[place],
+
+    Ok([winner, runner_up].map(|index| Found {
+        plane: planes[index],
+        value: values[index],
     }))
 }
 
@@ -190,19 +207,18 @@ pub fn critical(
         }
         formula.columns(&columns.each_ref().map(Vec::as_slice), out, &mut scratch)
     };
-    let around = |found: Found| {
-        angles(&found.plane).map_or_else(
-            || Pattern::at_pole(5.0),
-            |(gamma, phi)| Pattern::around(gamma, phi, 2.0),
-        )
+
+    let around = |found: Found| match angles(&found.plane) {
+        Some((gamma, phi)) => Pattern::around(gamma, phi, 2.0),
+        None => Pattern::at_pole(5.0),
     };
     let [winner, _] = scan(&GRID, evaluate)?;
     let [_, runner_up] = scan(&around(winner), evaluate)?;
-    let last = scan(&around(runner_up), evaluate)?;
+    let [first, second] = scan(&around(runner_up), evaluate)?;
     if search == Search::Local {
-        return Ok(last.map(|found| found.plane));
+        return Ok([first.plane, second.plane]);
     }
-    Ok([Sweep::coarse(evaluate)?
-        .finish(last[0], Some(0.15), evaluate)?
-        .plane; 2])
+
+    let global = Sweep::coarse(evaluate)?.finish(first, Some(FORMULA_SWEEP_MARGIN), evaluate)?;
+    Ok([global.plane; 2])
 }
