@@ -4,11 +4,12 @@ use std::ops::{Add, BitAnd, BitOr, Deref, DerefMut, Div, Mul, Neg, Not, Sub};
 
 use pulp::Simd;
 
-/// The most lanes of any instruction set. Buffers are padded by at least this.
+/// The number of lanes of the widest instruction set. Buffers are padded by at least this many
+/// values.
 pub const WIDEST: usize = 8;
 
-/// Rows of [`WIDEST`] values that each fill one line of the cache. A vector across two lines costs
-/// two accesses.
+/// `N` rows of [`WIDEST`] values, each of which fills one cache line. A vector that lies across two
+/// lines would cost two accesses.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Aligned<const N: usize>(pub [[f64; WIDEST]; N]);
@@ -17,7 +18,7 @@ impl<const N: usize> Aligned<N> {
     pub const ZERO: Self = Self([[0.0; WIDEST]; N]);
 }
 
-/// An instruction set that this processor has.
+/// An instruction set that this processor has. The default is the widest.
 #[derive(Clone, Copy, Debug)]
 pub struct Instructions(pub(crate) pulp::Arch);
 
@@ -28,6 +29,7 @@ impl Default for Instructions {
 }
 
 impl Instructions {
+    /// The instruction sets to test: the widest first, and the scalar one last.
     #[cfg(test)]
     pub fn all() -> Vec<Self> {
         let mut all = vec![pulp::Arch::new()];
@@ -41,7 +43,12 @@ impl Instructions {
 }
 
 /// `with_lanes!(instructions, (simd, a: A = x, b: B = y) -> R { … })` compiles the body for each
-/// instruction set and runs the chosen one. All that the body calls must be `#[inline(always)]`.
+/// instruction set, and runs it on the chosen one.
+///
+/// The body is a generic function and not a closure, so it sees only the arguments that are listed.
+/// `S` names the type of `simd`, and `'a` the lifetime of the borrowed arguments, of which there
+/// must be one at least. Everything that the body calls must be `#[inline(always)]`, or it is
+/// compiled for the baseline instructions.
 macro_rules! with_lanes {
     ($instructions:expr, ($simd:ident $(, $name:ident: $kind:ty = $value:expr)*) -> $output:ty $body:block) => {{
         struct Kernel<'a> { $($name: $kind,)* }
@@ -59,21 +66,23 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
-/// Reals that start on a line of the cache.
+/// A growable array of reals that starts on a cache line. It dereferences to all of its room, so
+/// its user keeps the count of the values.
 #[derive(Default)]
-pub struct Buffer(Vec<Line>);
+pub struct Buffer(Vec<CacheLine>);
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-struct Line([f64; WIDEST]);
+struct CacheLine([f64; WIDEST]);
 
 impl Buffer {
-    /// Makes sure that it holds `length` values and a padding, without ever shrinking it.
+    /// Makes room for `length` values and more than two vectors of padding. The buffer never
+    /// shrinks, and keeps its contents.
     #[inline(always)]
     pub fn reserve(&mut self, length: usize) {
         let lines = length / WIDEST + 3;
         if self.0.len() < lines {
-            self.0.resize(lines, Line([0.0; WIDEST]));
+            self.0.resize(lines, CacheLine([0.0; WIDEST]));
         }
     }
 }
@@ -94,12 +103,15 @@ impl DerefMut for Buffer {
     }
 }
 
+/// One `f64` in each lane. The first field is pulp's token for the instruction set.
 #[derive(Clone, Copy)]
 pub struct Reals<S: Simd>(pub(super) S, pub(super) S::f64s);
 
+/// One truth value in each lane, as a comparison of [`Reals`] gives.
 #[derive(Clone, Copy)]
 pub struct Mask<S: Simd>(pub(super) S, pub(super) S::m64s);
 
+/// Implements each operator, lane by lane, with the named method of [`Simd`].
 macro_rules! binary {
     ($($kind:ident: $trait:ident $method:ident $simd:ident;)*) => {$(
         impl<S: Simd> $trait for $kind<S> {
@@ -149,6 +161,7 @@ impl<S: Simd> Not for Mask<S> {
     }
 }
 
+/// Defines each method of two vectors, lane by lane, with the named method of [`Simd`].
 macro_rules! methods {
     ($($method:ident -> $kind:ident $simd:ident;)*) => {$(
         #[inline(always)]
@@ -167,17 +180,19 @@ impl<S: Simd> Reals<S> {
         equals -> Mask equal_f64s;
     }
 
+    /// `value` in every lane.
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
         Self(simd, simd.splat_f64s(value))
     }
 
-    /// `value` in every lane.
+    /// [`Self::splat`] with the instruction set of `self`, whose own values are ignored.
     #[inline(always)]
     pub fn all(self, value: f64) -> Self {
         Self::splat(self.0, value)
     }
 
+    /// Loads one whole vector from index `at` on.
     #[inline(always)]
     pub fn load(simd: S, values: &[f64], at: usize) -> Self {
         Self(
@@ -186,7 +201,7 @@ impl<S: Simd> Reals<S> {
         )
     }
 
-    /// The lanes past the end of `values` are zero.
+    /// As [`Self::load`], but the lanes past the end of `values` are zero.
     #[inline(always)]
     pub fn load_padded(simd: S, values: &[f64], at: usize) -> Self {
         if at + S::F64_LANES <= values.len() {
@@ -195,12 +210,13 @@ impl<S: Simd> Reals<S> {
         Self(simd, simd.partial_load_f64s(&values[at..]))
     }
 
+    /// Stores one whole vector from index `at` on.
     #[inline(always)]
     pub fn store(self, values: &mut [f64], at: usize) {
         values[at..at + S::F64_LANES].copy_from_slice(self.lanes());
     }
 
-    /// The lanes past the end of `values` are left out.
+    /// As [`Self::store`], but the lanes past the end of `values` are left out.
     #[inline(always)]
     pub fn store_clipped(self, values: &mut [f64], at: usize) {
         if at + S::F64_LANES <= values.len() {
@@ -223,7 +239,7 @@ impl<S: Simd> Reals<S> {
         self
     }
 
-    /// `self · factor + term`, rounded once.
+    /// `self · factor + term`, rounded once if the processor has a fused multiply-add.
     #[inline(always)]
     pub fn mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0, self.0.mul_add_f64s(self.1, factor.1, term.1))
@@ -239,26 +255,34 @@ impl<S: Simd> Reals<S> {
         Self(self.0, self.0.sqrt_f64s(self.1))
     }
 
+    /// The maximum over the lanes.
     #[inline(always)]
     pub fn largest(self) -> f64 {
         self.0.reduce_max_f64s(self.1)
     }
 
+    /// The minimum over the lanes.
     #[inline(always)]
     pub fn smallest(self) -> f64 {
         self.0.reduce_min_f64s(self.1)
     }
 
     /// The natural logarithm of positive, normal numbers.
+    ///
+    /// With x = 2ᵉ·m, m in [√½, √2) and r = (m − 1)/(m + 1):
+    ///
+    /// ln x = e·ln 2 + 2 atanh r = e·ln 2 + 2 (r + r³/3 + r⁵/5 + …)
     #[inline(always)]
     pub fn ln(self) -> Self {
-        // x = 2ᵉ·m with m in [√½, √2), and ln m = 2 atanh((m − 1)/(m + 1)).
+        // The shift makes the exponent field step at √½ instead of 1. That field then becomes a
+        // real by being placed in the low bits of 2⁵², less the bias of 1023.
         const LOW: u64 = std::f64::consts::FRAC_1_SQRT_2.to_bits();
         const TWO_TO_52: f64 = (1_u64 << 52) as f64;
         let shifted = self.map_bits(|bits| bits.wrapping_add(1.0_f64.to_bits() - LOW));
         let exponent = shifted.map_bits(|bits| bits >> 52 | TWO_TO_52.to_bits())
             - self.all(TWO_TO_52 + 1023.0);
         let mantissa = shifted.map_bits(|bits| (bits & ((1 << 52) - 1)) + LOW);
+
         let ratio = (mantissa - self.all(1.0)) / (mantissa + self.all(1.0));
         const SERIES: [f64; 10] = [
             2.0,
@@ -279,10 +303,13 @@ impl<S: Simd> Reals<S> {
     }
 
     /// The exponential of numbers between −700 and 700.
+    ///
+    /// With x = k·ln 2 + r and k the nearest integer, exp x = 2ᵏ (1 + r + r²/2! + …).
     #[inline(always)]
     pub fn exp(self) -> Self {
-        // x = k·ln 2 + r. Adding ROUND leaves k in the low bits.
+        /// Adding this rounds a real to an integer, which is left in the low bits.
         const ROUND: f64 = (3_u64 << 51) as f64;
+        /// The part of ln 2 that `LN_2` loses in rounding.
         const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         const SERIES: [f64; 14] = {
             let mut series = [1.0; 14];
@@ -293,16 +320,21 @@ impl<S: Simd> Reals<S> {
             }
             series
         };
+
         let rounded = self.mul_add(self.all(std::f64::consts::LOG2_E), self.all(ROUND));
         let k = rounded - self.all(ROUND);
         let rest = k.mul_add(
             self.all(-LN_2_REST),
             k.mul_add(self.all(-std::f64::consts::LN_2), self),
         );
+
+        // 2ᵏ is made by writing k and the bias into the exponent field.
         rest.polynomial(&SERIES) * rounded.map_bits(|bits| bits.wrapping_add(1023) << 52)
     }
 
-    /// Of an even number of coefficients, lowest first. The odd and even terms run side by side.
+    /// Evaluates a polynomial with an even number of coefficients, the lowest power first. Horner's
+    /// rule runs on the even and the odd terms side by side, which halves the chain of dependent
+    /// operations.
     #[inline(always)]
     pub fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
         let squared = self * self;
@@ -317,18 +349,20 @@ impl<S: Simd> Reals<S> {
 }
 
 impl<S: Simd> Mask<S> {
+    /// `if_set` in the lanes of the mask, and `if_clear` in the others.
     #[inline(always)]
     pub fn select(self, if_set: Reals<S>, if_clear: Reals<S>) -> Reals<S> {
         Reals(self.0, self.0.select_f64s(self.1, if_set.1, if_clear.1))
     }
 
+    /// Whether every lane is set.
     #[inline(always)]
     pub fn is_full(self) -> bool {
         self.bits() == live_lanes::<S>(usize::MAX)
     }
 }
 
-/// The bits of the lanes that hold one of the `remaining` values.
+/// One bit for each lane that holds a value, when `remaining` values are left to process.
 #[inline(always)]
 pub fn live_lanes<S: Simd>(remaining: usize) -> u32 {
     (1 << remaining.min(S::F64_LANES)) - 1

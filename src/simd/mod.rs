@@ -4,8 +4,11 @@
 pub mod lanes;
 pub mod shuffles;
 
-/// Runs `work`, which must be marked `#[inline(always)]`. The bound `FnOnce` matters: a closure of
-/// another kind is called through a shim, which is compiled for the baseline instructions only.
+/// Runs `work` compiled for the widest instructions that the processor has, so that its plain loops
+/// are vectorised. The closure must be marked `#[inline(always)]`.
+///
+/// The bound `FnOnce` matters: a closure of another kind is called through a shim, which is
+/// compiled for the baseline instructions only.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
@@ -14,6 +17,8 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 /// Asks for `values` to be brought into the cache, for a use that comes soon.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T]) {
+    // One request for each cache line. The range is longer because `values` may start within a
+    // line.
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of_val(values) + 48).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

@@ -1,5 +1,5 @@
-//! What moves values between lanes. pulp has no portable form of these, so each has one for
-//! AVX-512, one for AVX2, and a plain one.
+//! Operations that move values between lanes. pulp has no portable form of these, so they are
+//! written for AVX-512 (`V4`), for AVX2 (`V3`), and in plain Rust for the other instruction sets.
 
 use pulp::Simd;
 #[cfg(target_arch = "x86_64")]
@@ -7,14 +7,14 @@ use pulp::x86::{V3, V4};
 
 use super::lanes::{Mask, Reals, WIDEST};
 
-/// `simd`, if it is the instruction set `T`. This is decided when compiling.
+/// Returns `simd` as the instruction set `T`, if that is its type. The compiler removes the test.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn as_set<T: Simd>(simd: impl Simd) -> Option<T> {
+fn downcast<T: Simd>(simd: impl Simd) -> Option<T> {
     (&simd as &dyn std::any::Any).downcast_ref().copied()
 }
 
-/// For each byte, the places of its bits that are set.
+/// For each byte, the positions of its set bits, lowest first and followed by zeros.
 pub static SET_BITS: [[u32; WIDEST]; 256] = {
     let mut table = [[0; WIDEST]; 256];
     let mut entry = 0;
@@ -29,7 +29,8 @@ pub static SET_BITS: [[u32; WIDEST]; 256] = {
     table
 };
 
-/// For each choice among four lanes, the 32-bit halves of those that are chosen.
+/// For each selection among four lanes, the indices of the 32-bit halves of the selected lanes.
+/// AVX2 can permute by a variable only in units of 32 bits.
 #[cfg(target_arch = "x86_64")]
 static CHOSEN_HALVES: [[u32; 8]; 16] = {
     let mut table = [[0; 8]; 16];
@@ -44,15 +45,17 @@ static CHOSEN_HALVES: [[u32; 8]; 16] = {
 };
 
 impl<S: Simd> Reals<S> {
-    /// The first and the second values of a pair for each lane.
+    /// Loads one pair of neighbours for each lane, from index `at` on. Returns the first values of
+    /// the pairs, then the second values.
     #[inline(always)]
     pub fn load_pairs(simd: S, values: &[f64], at: usize) -> [Self; 2] {
         let both = [
             Self::load(simd, values, at).1,
             Self::load(simd, values, at + S::F64_LANES).1,
         ];
+
         #[cfg(target_arch = "x86_64")]
-        if let Some(V4 { avx512f, .. }) = as_set(simd) {
+        if let Some(V4 { avx512f, .. }) = downcast(simd) {
             let [front, back] = [bytemuck::cast(both[0]), bytemuck::cast(both[1])];
             let firsts = bytemuck::cast([0_u64, 2, 4, 6, 8, 10, 12, 14]);
             let seconds = bytemuck::cast([1_u64, 3, 5, 7, 9, 11, 13, 15]);
@@ -63,8 +66,9 @@ impl<S: Simd> Reals<S> {
                 Self(simd, bytemuck::cast(seconds)),
             ];
         }
+
         #[cfg(target_arch = "x86_64")]
-        if let Some(V3 { avx, .. }) = as_set(simd) {
+        if let Some(V3 { avx, .. }) = downcast(simd) {
             let [front, back] = [bytemuck::cast(both[0]), bytemuck::cast(both[1])];
             let even_pairs = avx._mm256_permute2f128_pd::<0x20>(front, back);
             let odd_pairs = avx._mm256_permute2f128_pd::<0x31>(front, back);
@@ -75,6 +79,7 @@ impl<S: Simd> Reals<S> {
                 Self(simd, bytemuck::cast(seconds)),
             ];
         }
+
         let mut halves = [[0.0; WIDEST]; 2];
         for (index, &value) in bytemuck::cast_slice::<_, f64>(&both).iter().enumerate() {
             halves[index % 2][index / 2] = value;
@@ -85,22 +90,26 @@ impl<S: Simd> Reals<S> {
         ]
     }
 
-    /// Stores the lanes whose bit is set, side by side from `at`. It may overwrite a whole vector
-    /// there.
+    /// Stores the lanes whose bit is set, side by side from index `at` on. The rest of a whole
+    /// vector there may be overwritten.
     #[inline(always)]
     pub fn store_selected(self, bits: u32, values: &mut [f64], at: usize) {
         let out = &mut values[at..at + S::F64_LANES];
+
         #[cfg(target_arch = "x86_64")]
-        if let Some(V4 { avx512f, .. }) = as_set(self.0) {
+        if let Some(V4 { avx512f, .. }) = downcast(self.0) {
             let packed = avx512f._mm512_maskz_compress_pd(bits as u8, bytemuck::cast(self.1));
             return out.copy_from_slice(&bytemuck::cast::<_, [f64; 8]>(packed));
         }
+
         #[cfg(target_arch = "x86_64")]
-        if let Some(V3 { avx2, .. }) = as_set(self.0) {
+        if let Some(V3 { avx2, .. }) = downcast(self.0) {
             let halves = bytemuck::cast(CHOSEN_HALVES[bits as usize % 16]);
             let packed = avx2._mm256_permutevar8x32_ps(bytemuck::cast(self.1), halves);
             return out.copy_from_slice(&bytemuck::cast::<_, [f64; 4]>(packed));
         }
+
+        // Every lane is written, and kept only if `next` then moves past it.
         let mut next = 0;
         for (lane, &value) in self.lanes().iter().enumerate() {
             out[next % S::F64_LANES] = value;
@@ -115,9 +124,11 @@ impl<S: Simd> Mask<S> {
     pub fn bits(self) -> u32 {
         let bytes = bytemuck::bytes_of(&self.1);
         #[cfg(target_arch = "x86_64")]
-        if let Some(V3 { avx, .. }) = as_set(self.0) {
+        if let Some(V3 { avx, .. }) = downcast(self.0) {
             return avx._mm256_movemask_pd(bytemuck::pod_read_unaligned(bytes)) as u32;
         }
+
+        // A mask of one byte already has a bit for each lane. Any other has 64 bits for each.
         match bytes {
             &[bits] => bits.into(),
             bytes => (0..S::F64_LANES).fold(0, |bits, lane| {
@@ -152,7 +163,8 @@ mod tests {
         for on in Instructions::all() {
             with_lanes!(on, (simd, values: &'a [f64] = &VALUES) -> () {
                 for choice in 0..1_u32 << S::F64_LANES {
-                    let flags: Vec<f64> = (0..WIDEST).map(|lane| f64::from(choice >> lane & 1)).collect();
+                    let flag = |lane: usize| f64::from(choice >> lane & 1);
+                    let flags: Vec<f64> = (0..WIDEST).map(flag).collect();
                     let is_chosen = Reals::splat(simd, 0.0).below(Reals::load(simd, &flags, 0));
                     assert_eq!(is_chosen.bits(), choice);
 
