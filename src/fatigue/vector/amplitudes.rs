@@ -1,4 +1,7 @@
-//! The shear amplitude of one history on many planes, a plane to a lane.
+//! The shear amplitude of one history on many planes, with one plane in each lane.
+//!
+//! On a plane, the shear traces a path in the axes (u, v). Its amplitude is the radius of the
+//! smallest circle around that path. The reference is `periodic::PlainAmplitudes`.
 
 use std::sync::LazyLock;
 
@@ -10,89 +13,111 @@ use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
 use crate::model::tensor::Tensor;
 use crate::simd::lanes::{Aligned, Instructions, Mask, Reals, WIDEST, with_lanes};
 
-/// Near ties are settled to 10⁻⁷, and a chain of them through the grid cannot span this margin.
-const MARGIN: f64 = 1e-4;
+/// A plane of the grid is skipped only if its bound is below the second best amplitude by this
+/// share. The search takes amplitudes within 10⁻⁷ for ties, and a chain of such ties through the
+/// whole grid spans less than this margin.
+const PRUNING_MARGIN: f64 = 1e-4;
 
-/// The weights of [`WIDEST`] planes along u and along v, a row for each component.
+/// The weights that project a tensor on the axes u and v of [`WIDEST`] planes. Each axis has a row
+/// for each component of the tensor, and a lane for each plane.
 type Weights = [Aligned<6>; 2];
 
-/// The last plane is repeated to fill the lanes.
+/// Lays out the weights of `count` planes in lanes. The last plane is repeated to fill the lanes.
 #[inline(always)]
 fn transposed<'a>(count: usize, plane: impl Fn(usize) -> &'a Plane) -> Weights {
     let mut weights = [Aligned::ZERO; 2];
     for lane in 0..WIDEST {
         let plane = plane(lane.min(count - 1));
         for (rows, projection) in weights.iter_mut().zip([&plane.along_u, &plane.along_v]) {
-            rows.0
-                .iter_mut()
-                .zip(projection.0)
-                .for_each(|(row, weight)| row[lane] = weight);
+            for (row, weight) in rows.0.iter_mut().zip(projection.0) {
+                row[lane] = weight;
+            }
         }
     }
     weights
 }
 
-/// No shear depends on the pressure, and that along u on xx − yy alone of the normal stresses. So
-/// with these in their place, u takes four products and v five.
+/// Replaces the normal components by their differences, which makes a projection cheaper.
+///
+/// A shear does not depend on the pressure. Of the normal components, u needs only xx − yy, and v
+/// only xx − zz and yy − zz. So u takes four products and v five, instead of six each.
 fn reduced(&Tensor([xx, yy, zz, xy, xz, yz]): &Tensor) -> Tensor {
     Tensor([xx - zz, yy - zz, xx - yy, xy, xz, yz])
 }
 
-/// For [`reduced`] tensors.
+/// The weights of the planes of the grid, for [`reduced`] tensors.
 static GRID_WEIGHTS: LazyLock<Vec<Weights>> = LazyLock::new(|| {
     let weights = |planes: &[Plane]| {
         let [mut u, v] = transposed(planes.len(), |lane| &planes[lane]);
+        // The weight of xx now applies to xx − yy, which is the third component.
         u.0[2] = u.0[0];
         [u, v]
     };
     GRID.chunks(WIDEST).map(weights).collect()
 });
 
+/// One point of a shear path in each lane.
 #[derive(Clone, Copy)]
-struct ShearPoints<S: Simd>(Reals<S>, Reals<S>);
+struct ShearPoints<S: Simd> {
+    u: Reals<S>,
+    v: Reals<S>,
+}
 
 impl<S: Simd> ShearPoints<S> {
     #[inline(always)]
     fn squared_distance(self, other: Self) -> Reals<S> {
-        let u = self.0 - other.0;
-        let v = self.1 - other.1;
+        let u = self.u - other.u;
+        let v = self.v - other.v;
         u.mul_add(u, v * v)
     }
 
+    /// Takes `other` in the lanes of `mask`.
     #[inline(always)]
     fn replaced(self, mask: Mask<S>, other: Self) -> Self {
-        Self(mask.select(other.0, self.0), mask.select(other.1, self.1))
+        Self {
+            u: mask.select(other.u, self.u),
+            v: mask.select(other.v, self.v),
+        }
     }
 }
 
+/// One circle in each lane.
 #[derive(Clone, Copy)]
 struct Circles<S: Simd> {
     centre: ShearPoints<S>,
     squared_radius: Reals<S>,
-    /// Two of the points that decide it. The third is the last one taken in.
+    /// Two of the three points that define the circle. The third is the point that was added last.
     support: [ShearPoints<S>; 2],
 }
 
 impl<S: Simd> Circles<S> {
-    /// As `circle::around_three`.
+    /// The smallest circle around three points: `circle::around_three`, with masks for its
+    /// branches.
     #[inline(always)]
     fn around(a: ShearPoints<S>, b: ShearPoints<S>, c: ShearPoints<S>) -> Self {
         let ab = a.squared_distance(b);
         let ac = a.squared_distance(c);
         let bc = b.squared_distance(c);
+
+        // Unless the triangle is acute, its longest side is a diameter.
         let on_ab = (ac + bc).at_most(ab);
         let on_ac = (ab + bc).at_most(ac);
         let on_bc = (ab + ac).at_most(bc);
+
+        // Otherwise the centre lies off the middle of ab, by `offset` times the length of that
+        // side. Measuring from the nearer end keeps the area accurate when the triangle is thin.
         let near = b.replaced(ac.below(bc), a);
-        let area = (b.0 - a.0) * (c.1 - near.1) - (b.1 - a.1) * (c.0 - near.0);
-        let offset = (c.0 - a.0).mul_add(c.0 - b.0, (c.1 - a.1) * (c.1 - b.1)) / (area + area);
+        let area = (b.u - a.u) * (c.v - near.v) - (b.v - a.v) * (c.u - near.u);
+        let offset = (c.u - a.u).mul_add(c.u - b.u, (c.v - a.v) * (c.v - b.v)) / (area + area);
         let offset = (on_ab | on_ac | on_bc).select(ab.all(0.0), offset);
+
+        // The chord pq is the diameter if there is one, and else ab.
         let p = a.replaced(on_bc & !(on_ab | on_ac), b);
         let q = b.replaced((on_ac | on_bc) & !on_ab, c);
-        let centre = ShearPoints(
-            (p.0 + q.0) * 0.5 - offset * (q.1 - p.1),
-            (p.1 + q.1) * 0.5 + offset * (q.0 - p.0),
-        );
+        let centre = ShearPoints {
+            u: (p.u + q.u) * 0.5 - offset * (q.v - p.v),
+            v: (p.v + q.v) * 0.5 + offset * (q.u - p.u),
+        };
         Self {
             centre,
             squared_radius: p.squared_distance(q) * offset.mul_add(offset, ab.all(0.25)),
@@ -100,6 +125,7 @@ impl<S: Simd> Circles<S> {
         }
     }
 
+    /// Takes `other` in the lanes of `mask`.
     #[inline(always)]
     fn replaced(self, mask: Mask<S>, other: Self) -> Self {
         Self {
@@ -118,17 +144,22 @@ impl<S: Simd> Circles<S> {
     }
 }
 
-/// The shear paths of a vector of planes.
+/// The shear paths of one history, with one plane in each lane.
 struct Paths<'a, S: Simd> {
     simd: S,
+    /// The rows of u and of v at each instant.
     points: &'a [Aligned<2>],
+    /// The centre of the bounding box.
     centre: ShearPoints<S>,
-    /// The lanes whose amplitude follows from the bounding box, and that amplitude.
-    is_settled: Mask<S>,
-    settled: Reals<S>,
+    /// The lanes whose path counts as a point or a segment, and so needs no enclosing circle.
+    is_degenerate: Mask<S>,
+    /// The amplitude in those lanes: zero, or half the diagonal of the box.
+    box_amplitude: Reals<S>,
 }
 
 impl<'a, S: Simd> Paths<'a, S> {
+    /// Projects `history` into `points`, on the planes of `weights` from `lane` on. `IS_REDUCED`
+    /// says that the tensors are [`reduced`].
     #[inline(always)]
     fn project<const IS_REDUCED: bool>(
         simd: S,
@@ -146,6 +177,7 @@ impl<'a, S: Simd> Paths<'a, S> {
         {
             *row = Reals::load(simd, weights, lane);
         }
+
         let mut left = zero.all(f64::INFINITY);
         let mut right = zero.all(f64::NEG_INFINITY);
         let mut bottom = left;
@@ -162,6 +194,7 @@ impl<'a, S: Simd> Paths<'a, S> {
                     v = rows[1][axis].mul_add(zero.all(tensor[axis]), v);
                 }
             }
+
             u.store(us, 0);
             v.store(vs, 0);
             left = left.min(u);
@@ -169,31 +202,38 @@ impl<'a, S: Simd> Paths<'a, S> {
             bottom = bottom.min(v);
             top = top.max(v);
         }
-        let centre = ShearPoints((left + right) * 0.5, (bottom + top) * 0.5);
-        let diagonal = ShearPoints(right, top)
-            .squared_distance(ShearPoints(left, bottom))
+
+        // The short cuts of `circle::amplitude`, for a box that is tiny, far away or thin.
+        let centre = ShearPoints {
+            u: (left + right) * 0.5,
+            v: (bottom + top) * 0.5,
+        };
+        let origin = ShearPoints { u: zero, v: zero };
+        let diagonal = ShearPoints { u: right, v: top }
+            .squared_distance(ShearPoints { u: left, v: bottom })
             .sqrt();
         let is_negligible = diagonal.below(zero.all(NEGLIGIBLE));
-        let is_far = (diagonal * diagonal)
-            .below(centre.squared_distance(ShearPoints(zero, zero)) * (THIN * THIN));
-        let is_settled =
-            is_negligible | is_far | (right - left).min(top - bottom).below(diagonal * THIN);
+        let is_far = (diagonal * diagonal).below(centre.squared_distance(origin) * (THIN * THIN));
+        let is_thin = (right - left).min(top - bottom).below(diagonal * THIN);
         Self {
             simd,
             points,
             centre,
-            is_settled,
-            settled: is_negligible.select(zero, diagonal * 0.5),
+            is_degenerate: is_negligible | is_far | is_thin,
+            box_amplitude: is_negligible.select(zero, diagonal * 0.5),
         }
     }
 
-    /// The farthest point of each path, and its squared distance.
+    /// The point of each path that is farthest from `from`, and its squared distance.
     #[inline(always)]
     fn farthest(&self, from: ShearPoints<S>) -> (ShearPoints<S>, Reals<S>) {
         let mut farthest = from;
-        let mut largest = from.0.all(-1.0);
+        let mut largest = from.u.all(-1.0);
         for Aligned([us, vs]) in self.points {
-            let point = ShearPoints(Reals::load(self.simd, us, 0), Reals::load(self.simd, vs, 0));
+            let point = ShearPoints {
+                u: Reals::load(self.simd, us, 0),
+                v: Reals::load(self.simd, vs, 0),
+            };
             let distance = point.squared_distance(from);
             farthest = farthest.replaced(largest.below(distance), point);
             largest = largest.max(distance);
@@ -201,47 +241,60 @@ impl<'a, S: Simd> Paths<'a, S> {
         (farthest, largest)
     }
 
-    /// No amplitude exceeds the radius of the circle centred on the box.
+    /// A cheap bound on the amplitude: the radius of the enclosing circle that is centred on the
+    /// box.
     #[inline(always)]
     fn upper_bound(&self) -> Reals<S> {
-        self.is_settled
-            .select(self.settled, self.farthest(self.centre).1.sqrt())
+        let (_, squared_radius) = self.farthest(self.centre);
+        self.is_degenerate
+            .select(self.box_amplitude, squared_radius.sqrt())
     }
 
-    /// As `circle::amplitude`.
+    /// The radius of the smallest circle around each path. It must equal `circle::amplitude`.
     #[inline(always)]
     fn amplitude(&self) -> Reals<S> {
-        let mut is_open = !self.is_settled;
-        if is_open.bits() & ((1 << S::F64_LANES) - 1) == 0 {
-            return self.settled;
+        let mut is_growing = !self.is_degenerate;
+        if is_growing.bits() & ((1 << S::F64_LANES) - 1) == 0 {
+            return self.box_amplitude;
         }
-        let first = self.farthest(self.centre).0;
+
+        // Two points that are far apart give a first diameter.
+        let (first, _) = self.farthest(self.centre);
         let (mut newest, squared_diameter) = self.farthest(first);
-        let centre = ShearPoints((first.0 + newest.0) * 0.5, (first.1 + newest.1) * 0.5);
+        let centre = ShearPoints {
+            u: (first.u + newest.u) * 0.5,
+            v: (first.v + newest.v) * 0.5,
+        };
         let mut circles = Circles {
             centre,
             squared_radius: squared_diameter * 0.25,
             support: [first; 2],
         };
+
+        // Each circle grows to take in the farthest point, until no point is outside.
         loop {
             let (point, distance) = self.farthest(circles.centre);
-            is_open = is_open & (circles.squared_radius * OUTSIDE).below(distance);
-            if is_open.bits() == 0 {
+            is_growing = is_growing & (circles.squared_radius * OUTSIDE).below(distance);
+            if is_growing.bits() == 0 {
                 return self
-                    .is_settled
-                    .select(self.settled, circles.squared_radius.sqrt());
+                    .is_degenerate
+                    .select(self.box_amplitude, circles.squared_radius.sqrt());
             }
+
+            // The smallest circle around four points is the largest of those around three of them.
             let [a, b] = circles.support;
             let grown = Circles::around(a, b, point)
                 .larger(Circles::around(a, newest, point))
                 .larger(Circles::around(b, newest, point));
-            is_open = is_open & circles.squared_radius.below(grown.squared_radius);
-            circles = circles.replaced(is_open, grown);
-            newest = newest.replaced(is_open, point);
+            // Rounding can keep a circle from growing, which must end its lane too.
+            is_growing = is_growing & circles.squared_radius.below(grown.squared_radius);
+            circles = circles.replaced(is_growing, grown);
+            newest = newest.replaced(is_growing, point);
         }
     }
 }
 
+/// The vector form of [`Amplitudes`], with its working space.
 #[derive(Default)]
 pub struct VectorAmplitudes {
     pub instructions: Instructions,
@@ -250,7 +303,7 @@ pub struct VectorAmplitudes {
 }
 
 impl VectorAmplitudes {
-    /// The amplitudes on up to [`WIDEST`] planes.
+    /// The amplitudes on `count` planes, which must be no more than [`WIDEST`].
     fn measure<'p>(
         &mut self,
         history: &[Tensor],
@@ -258,22 +311,33 @@ impl VectorAmplitudes {
         plane: impl Fn(usize) -> &'p Plane,
     ) -> [f64; WIDEST] {
         self.points.resize(history.len(), Aligned::ZERO);
-        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = history, weights: &'a Weights = &transposed(count, plane), count: usize = count) -> [f64; WIDEST] {
+        with_lanes!(self.instructions, (
+            simd,
+            points: &'a mut [Aligned<2>] = &mut self.points,
+            history: &'a [Tensor] = history,
+            weights: &'a Weights = &transposed(count, plane),
+            count: usize = count
+        ) -> [f64; WIDEST] {
             let mut values = [0.0; WIDEST];
             for lane in (0..count).step_by(S::F64_LANES) {
-                Paths::project::<false>(simd, history, weights, lane, points).amplitude().store(&mut values, lane);
+                let paths = Paths::project::<false>(simd, history, weights, lane, points);
+                paths.amplitude().store(&mut values, lane);
             }
             values
         })
     }
 
-    /// The same on the planes of the grid at `places`.
-    fn on_places(&mut self, history: &[Tensor], places: &[usize], out: &mut [f64; GRID_SIZE]) {
+    /// Measures up to [`WIDEST`] planes of the grid, whose indices are `places`, into `out`.
+    fn measure_on_grid(
+        &mut self,
+        history: &[Tensor],
+        places: &[usize],
+        out: &mut [f64; GRID_SIZE],
+    ) {
         let values = self.measure(history, places.len(), |lane| &GRID[places[lane]]);
-        places
-            .iter()
-            .zip(values)
-            .for_each(|(&place, value)| out[place] = value);
+        for (&place, value) in places.iter().zip(values) {
+            out[place] = value;
+        }
     }
 }
 
@@ -281,9 +345,9 @@ impl Amplitudes for VectorAmplitudes {
     fn on_planes(&mut self, history: &[Tensor], planes: &[Plane], out: &mut [f64]) {
         for (planes, out) in planes.chunks(WIDEST).zip(out.chunks_mut(WIDEST)) {
             let values = self.measure(history, planes.len(), |lane| &planes[lane]);
-            out.iter_mut()
-                .zip(values)
-                .for_each(|(out, value)| *out = value);
+            for (out, value) in out.iter_mut().zip(values) {
+                *out = value;
+            }
         }
     }
 
@@ -293,20 +357,29 @@ impl Amplitudes for VectorAmplitudes {
         })
     }
 
-    /// Bounds every plane, measures the most promising of each lane, then only those planes whose
-    /// bound comes near the second best of these.
+    /// The search needs only the best two planes, so those that cannot be among them are left at 0.
     fn on_grid(&mut self, history: &[Tensor], out: &mut [f64; GRID_SIZE]) {
         self.points.resize(history.len(), Aligned::ZERO);
         self.reduced.clear();
         self.reduced.extend(history.iter().map(reduced));
+
+        // Bound the amplitude on every plane.
         let mut bounds = [0.0; GRID_SIZE.next_multiple_of(WIDEST)];
-        with_lanes!(self.instructions, (simd, points: &'a mut [Aligned<2>] = &mut self.points, history: &'a [Tensor] = &self.reduced, bounds: &'a mut [f64] = &mut bounds) -> () {
+        with_lanes!(self.instructions, (
+            simd,
+            points: &'a mut [Aligned<2>] = &mut self.points,
+            history: &'a [Tensor] = &self.reduced,
+            bounds: &'a mut [f64] = &mut bounds
+        ) -> () {
             for (weights, bounds) in GRID_WEIGHTS.iter().zip(bounds.chunks_exact_mut(WIDEST)) {
                 for lane in (0..WIDEST).step_by(S::F64_LANES) {
-                    Paths::project::<true>(simd, history, weights, lane, points).upper_bound().store(bounds, lane);
+                    let paths = Paths::project::<true>(simd, history, weights, lane, points);
+                    paths.upper_bound().store(bounds, lane);
                 }
             }
         });
+
+        // Measure the leaders: in each lane, the plane with the highest bound.
         let mut leaders: [usize; WIDEST] = std::array::from_fn(|lane| lane);
         for place in WIDEST..GRID_SIZE {
             let leader = &mut leaders[place % WIDEST];
@@ -317,23 +390,27 @@ impl Amplitudes for VectorAmplitudes {
             };
         }
         out.fill(0.0);
-        self.on_places(history, &leaders, out);
-        let (_, second) = leaders
-            .iter()
-            .fold((0.0_f64, 0.0_f64), |(best, second), &place| {
-                (best.max(out[place]), second.max(best.min(out[place])))
-            });
-        let floor = second * (1.0 - MARGIN);
+        self.measure_on_grid(history, &leaders, out);
+
+        let mut best = 0.0_f64;
+        let mut second = 0.0_f64;
+        for &place in &leaders {
+            second = second.max(best.min(out[place]));
+            best = best.max(out[place]);
+        }
+
+        // Measure the other planes only if their bound comes near the second best leader.
+        let floor = second * (1.0 - PRUNING_MARGIN);
         let mut places = [0; GRID_SIZE];
         let mut count = 0;
-        for place in (0..GRID_SIZE)
-            .filter(|&place| bounds[place] > floor && leaders[place % WIDEST] != place)
-        {
-            places[count] = place;
-            count += 1;
+        for place in 0..GRID_SIZE {
+            if bounds[place] > floor && leaders[place % WIDEST] != place {
+                places[count] = place;
+                count += 1;
+            }
         }
-        places[..count]
-            .chunks(WIDEST)
-            .for_each(|places| self.on_places(history, places, out));
+        for places in places[..count].chunks(WIDEST) {
+            self.measure_on_grid(history, places, out);
+        }
     }
 }

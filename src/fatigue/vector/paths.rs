@@ -1,8 +1,12 @@
-//! From a history of tensors to the signal of its shear on a plane, with vectors along time.
+//! From a history of tensors to the signal of its shear on a plane, with vectors along time. The
+//! reference is [`signal::project`].
+//!
+//! The shear traces a path in the axes (u, v) of the plane. The signal is measured from the centre
+//! of the path's bounding box, along the diagonal that the path follows best.
 
 use pulp::Simd;
 
-use super::rainflow::untag;
+use super::rainflow::{Origin, untag};
 use crate::fatigue::non_periodic::signal::{self, Axes};
 use crate::fatigue::plane::{Plane, Projection};
 use crate::fatigue::signals::Signals;
@@ -12,15 +16,15 @@ use crate::simd::lanes::{Aligned, Buffer, Reals, WIDEST};
 
 /// A superposition of up to this many loads is projected through its unit tensors.
 const FEW_LOADS: usize = 3;
-/// What rounding cannot bridge.
-const MARGIN: f64 = 1.0 + 1e-9;
+/// Raises a threshold slightly, so that rounding never takes an inner point for an outer one.
+const ROUNDING_MARGIN: f64 = 1.0 + 1e-9;
 
-/// A superposition at one point.
+/// A history at one point that is a sum of unit tensors, each multiplied by a signal.
 #[derive(Clone, Copy)]
 pub struct UnitLoads<'a> {
-    /// No more than [`FEW_LOADS`].
+    /// The signals of the loads, of which there are no more than [`FEW_LOADS`].
     pub signals: &'a Signals,
-    /// The instants at which it can be extreme.
+    /// The instants at which a component of the sum can be extreme.
     pub outline: &'a [usize],
     /// The stress, the strain and the plastic strain of each load.
     pub units: Loading<'a>,
@@ -34,15 +38,20 @@ pub struct InstantRows {
     components: Vec<Aligned<6>>,
     /// The unit tensors of a superposition. A projection of a sum is the sum of their projections.
     units: Option<[Tensor; FEW_LOADS]>,
-    /// A row for each of them, at all the instants and at those of the outline.
+    /// A row of factors for each load: at all the instants, and at those of the outline.
     loads: Vec<Aligned<FEW_LOADS>>,
     outline: Vec<Aligned<FEW_LOADS>>,
-    /// The signals that these rows were last filled from, and at which instants. The next point
-    /// most often has the same.
-    source: Option<(Signals, Vec<usize>)>,
+    /// What `loads` and `outline` were last filled from. The next point upper often has the same.
+    source: Option<RowSource>,
 }
 
-fn fill<const N: usize>(
+struct RowSource {
+    signals: Signals,
+    instants: Vec<usize>,
+}
+
+/// Fills `groups` with `factor(row, instant)` at each of `instants`.
+fn fill_groups<const N: usize>(
     groups: &mut Vec<Aligned<N>>,
     instants: &[usize],
     factor: impl Fn(usize, usize) -> f64,
@@ -58,7 +67,10 @@ fn fill<const N: usize>(
 
 /// `Σ weights[i] · rows[i]` at each instant of a group.
 #[derive(Clone, Copy)]
-struct Combination<S: Simd, const N: usize>(S, [Reals<S>; N]);
+struct Combination<S: Simd, const N: usize> {
+    simd: S,
+    weights: [Reals<S>; N],
+}
 
 impl<S: Simd, const N: usize> Combination<S, N> {
     #[inline(always)]
@@ -67,9 +79,13 @@ impl<S: Simd, const N: usize> Combination<S, N> {
         for (lanes, weight) in lanes.iter_mut().zip(weights) {
             *lanes = Reals::splat(simd, weight);
         }
-        Self(simd, lanes)
+        Self {
+            simd,
+            weights: lanes,
+        }
     }
 
+    /// Writes the sum at every instant to `out`.
     #[inline(always)]
     fn fill(&self, groups: &[Aligned<N>], out: &mut [f64]) {
         for (group, out) in groups.iter().zip(out.as_chunks_mut::<WIDEST>().0) {
@@ -79,11 +95,12 @@ impl<S: Simd, const N: usize> Combination<S, N> {
         }
     }
 
+    /// The sum at one vector of the instants of `group`, from `lane` on.
     #[inline(always)]
     fn of(&self, group: &Aligned<N>, lane: usize) -> Reals<S> {
-        let mut sum = self.1[0] * Reals::load(self.0, &group.0[0], lane);
-        for (weight, row) in self.1[1..].iter().zip(&group.0[1..]) {
-            sum = weight.mul_add(Reals::load(self.0, row, lane), sum);
+        let mut sum = self.weights[0] * Reals::load(self.simd, &group.0[0], lane);
+        for (weight, row) in self.weights[1..].iter().zip(&group.0[1..]) {
+            sum = weight.mul_add(Reals::load(self.simd, row, lane), sum);
         }
         sum
     }
@@ -91,25 +108,30 @@ impl<S: Simd, const N: usize> Combination<S, N> {
 
 /// The lowest and the highest value met in each lane.
 #[derive(Clone, Copy)]
-struct Extremes<S: Simd>(Reals<S>, Reals<S>);
+struct Extremes<S: Simd> {
+    low: Reals<S>,
+    high: Reals<S>,
+}
 
 impl<S: Simd> Extremes<S> {
     #[inline(always)]
     fn new(simd: S) -> Self {
-        Self(
-            Reals::splat(simd, f64::INFINITY),
-            Reals::splat(simd, f64::NEG_INFINITY),
-        )
+        Self {
+            low: Reals::splat(simd, f64::INFINITY),
+            high: Reals::splat(simd, f64::NEG_INFINITY),
+        }
     }
 
     #[inline(always)]
-    fn meet(&mut self, value: Reals<S>) {
-        *self = Self(self.0.min(value), self.1.max(value));
+    fn include(&mut self, value: Reals<S>) {
+        self.low = self.low.min(value);
+        self.high = self.high.max(value);
     }
 }
 
+/// The combination of the loads' factors that gives the projection `along` of their sum.
 #[inline(always)]
-fn of_units<S: Simd>(
+fn projected_units<S: Simd>(
     simd: S,
     [a, b, c]: &[Tensor; FEW_LOADS],
     along: &Projection,
@@ -118,7 +140,7 @@ fn of_units<S: Simd>(
 }
 
 impl InstantRows {
-    /// The tensor `kind` times `scale`, at `instants`.
+    /// Lays out the tensor `kind` times `scale`, at `instants`.
     pub fn fill(
         &mut self,
         loading: Loading,
@@ -135,30 +157,36 @@ impl InstantRows {
         else {
             self.units = None;
             let history = loading.of(kind);
-            return fill(&mut self.components, instants, |axis, instant| {
+            fill_groups(&mut self.components, instants, |axis, instant| {
                 scale * history[instant].0[axis]
             });
+            return;
         };
+
         self.units = Some(std::array::from_fn(|load| units.at(kind, load) * scale));
         if self
             .source
             .as_ref()
-            .is_some_and(|source| source.0 == *signals && source.1 == instants)
+            .is_some_and(|source| source.signals == *signals && source.instants == instants)
         {
             return;
         }
-        self.source = Some((signals.clone(), instants.to_vec()));
+
+        self.source = Some(RowSource {
+            signals: signals.clone(),
+            instants: instants.to_vec(),
+        });
         let factor = |load: usize, instant: usize| {
             signals
                 .loads()
                 .get(load)
                 .map_or(0.0, |(factor, samples)| factor * samples[instant])
         };
-        fill(&mut self.loads, instants, factor);
-        fill(&mut self.outline, outline, factor);
+        fill_groups(&mut self.loads, instants, factor);
+        fill_groups(&mut self.outline, outline, factor);
     }
 
-    /// The number of instants, with the filling.
+    /// The number of instants, rounded up to whole groups.
     pub fn len(&self) -> usize {
         WIDEST
             * if self.units.is_some() {
@@ -168,7 +196,7 @@ impl InstantRows {
             }
     }
 
-    /// Prepares the normal part on `planes`.
+    /// Prepares the normal component of the tensor on each of `planes`, in `work`.
     #[inline(always)]
     pub fn normal_parts<'a, S: Simd>(
         &'a self,
@@ -189,9 +217,16 @@ impl InstantRows {
                 None => Combination::new(simd, along.0).fill(&self.components, out),
             }
         }
+
         match self.units {
-            Some(_) => NormalParts::Summed(work.as_chunks().0, &self.loads),
-            None => NormalParts::Listed(work, stride),
+            Some(_) => NormalParts::Summed {
+                weights: work.as_chunks().0,
+                groups: &self.loads,
+            },
+            None => NormalParts::Listed {
+                values: work,
+                stride,
+            },
         }
     }
 
@@ -210,12 +245,18 @@ impl InstantRows {
             ];
             return ShearPath::new(simd, &axes, &self.components, points);
         };
+
         let axes = [
-            of_units(simd, units, &plane.along_u),
-            of_units(simd, units, &plane.along_v),
+            projected_units(simd, units, &plane.along_u),
+            projected_units(simd, units, &plane.along_v),
         ];
+        // The outline is enough for the bounding box, and the box often shows that the plane is
+        // harmless. So the other points are computed only on demand.
         ShearPath {
-            whole: Some((axes, &self.loads)),
+            whole: Some(SummedPath {
+                axes,
+                groups: &self.loads,
+            }),
             ..ShearPath::new(simd, &axes, &self.outline, points)
         }
     }
@@ -223,29 +264,32 @@ impl InstantRows {
 
 /// The normal part of a tensor on a few planes.
 pub enum NormalParts<'a> {
-    /// Plane after plane, at each of so many instants.
-    Listed(&'a [f64], usize),
-    /// The weights of the loads on each plane, and their factors.
-    Summed(&'a [[f64; FEW_LOADS]], &'a [Aligned<FEW_LOADS>]),
+    /// Computed at every instant: plane after plane, with `stride` values for each.
+    Listed { values: &'a [f64], stride: usize },
+    /// Computed on demand, from the weights of the loads on each plane and their rows of factors.
+    Summed {
+        weights: &'a [[f64; FEW_LOADS]],
+        groups: &'a [Aligned<FEW_LOADS>],
+    },
 }
 
 impl NormalParts<'_> {
-    /// At the plane and the instant of each tag.
+    /// Writes to `out` the value at the origin of each tag, whose signal is the index of a plane.
     #[inline(always)]
     pub fn read(&self, tags: &[f64], out: &mut [f64]) {
         match *self {
-            Self::Listed(values, stride) => {
+            Self::Listed { values, stride } => {
                 for (out, &tag) in out.iter_mut().zip(tags) {
-                    let (plane, instant) = untag(tag);
-                    *out = values[plane * stride + instant];
+                    let Origin { signal, instant } = untag(tag);
+                    *out = values[signal * stride + instant];
                 }
             }
-            Self::Summed(weights, groups) => {
+            Self::Summed { weights, groups } => {
                 for (out, &tag) in out.iter_mut().zip(tags) {
-                    let (plane, instant) = untag(tag);
+                    let Origin { signal, instant } = untag(tag);
                     let [a, b, c] = &groups[instant / WIDEST].0;
                     let lane = instant % WIDEST;
-                    let [x, y, z] = weights[plane];
+                    let [x, y, z] = weights[signal];
                     *out = z.mul_add(c[lane], y.mul_add(b[lane], x * a[lane]));
                 }
             }
@@ -253,15 +297,22 @@ impl NormalParts<'_> {
     }
 }
 
-type Summed<'a, S> = ([Combination<S, FEW_LOADS>; 2], &'a [Aligned<FEW_LOADS>]);
+/// The shear path of a superposition, whose points are computed on demand.
+#[derive(Clone, Copy)]
+struct SummedPath<'a, S: Simd> {
+    /// The weights of the loads along u and along v.
+    axes: [Combination<S, FEW_LOADS>; 2],
+    groups: &'a [Aligned<FEW_LOADS>],
+}
 
-/// A path with the corners of its box.
+/// The path of the shear on one plane, with its bounding box.
 pub struct ShearPath<'a, S: Simd> {
     simd: S,
-    /// All its points, or those of its outline.
+    /// The rows of u and of v: at every instant, or only at those of the outline.
     points: &'a [Aligned<2>],
-    /// What gives all the points, if only the outline is kept.
-    whole: Option<Summed<'a, S>>,
+    /// The path at every instant, if `points` holds only the outline.
+    whole: Option<SummedPath<'a, S>>,
+    /// The lowest and the highest corner of the box.
     low: [f64; 2],
     high: [f64; 2],
 }
@@ -283,23 +334,23 @@ impl<'a, S: Simd> ShearPath<'a, S> {
                 let v = axes[1].of(group, lane);
                 u.store(us, lane);
                 v.store(vs, lane);
-                across.meet(u);
-                up.meet(v);
+                across.include(u);
+                up.include(v);
             }
         }
         Self {
             simd,
             points,
             whole: None,
-            low: [across.0.smallest(), up.0.smallest()],
-            high: [across.1.largest(), up.1.largest()],
+            low: [across.low.smallest(), up.low.smallest()],
+            high: [across.high.largest(), up.high.largest()],
         }
     }
 
-    /// Gives `visit` each vector of points, with its first instant.
+    /// Calls `visit(first_instant, u, v)` for each vector of points of the whole path.
     #[inline(always)]
-    fn each_point(&self, mut visit: impl FnMut(usize, Reals<S>, Reals<S>)) {
-        if let Some((axes, groups)) = &self.whole {
+    fn visit_points(&self, mut visit: impl FnMut(usize, Reals<S>, Reals<S>)) {
+        if let Some(SummedPath { axes, groups }) = &self.whole {
             for (index, group) in groups.iter().enumerate() {
                 for lane in (0..WIDEST).step_by(S::F64_LANES) {
                     visit(
@@ -311,6 +362,7 @@ impl<'a, S: Simd> ShearPath<'a, S> {
             }
             return;
         }
+
         for (index, Aligned([us, vs])) in self.points.iter().enumerate() {
             for lane in (0..WIDEST).step_by(S::F64_LANES) {
                 visit(
@@ -322,19 +374,20 @@ impl<'a, S: Simd> ShearPath<'a, S> {
         }
     }
 
+    /// The width and the height of the box.
     #[inline(always)]
     fn sides(&self) -> [f64; 2] {
         [self.high[0] - self.low[0], self.high[1] - self.low[1]]
     }
 
-    /// No cycle of the signal has a larger range.
+    /// The length of the box's diagonal. No cycle of the signal has a larger range.
     #[inline(always)]
     pub fn diagonal(&self) -> f64 {
         let [width, height] = self.sides();
         (width * width + height * height).sqrt()
     }
 
-    /// A point, from the centre of the box.
+    /// The coordinates of points from the centre of the box.
     #[inline(always)]
     fn centred(&self, u: Reals<S>, v: Reals<S>) -> (Reals<S>, Reals<S>) {
         (
@@ -343,10 +396,10 @@ impl<'a, S: Simd> ShearPath<'a, S> {
         )
     }
 
-    /// How far all the points reach along the diagonals, outer or not and in any quadrant. These
-    /// are upper bounds of [`Self::extents`].
+    /// Upper bounds of [`Self::extents`]: how far the path goes each way along each diagonal,
+    /// counting every point, whether or not it is outer and whatever its quadrant.
     #[inline(always)]
-    fn reaches(&self) -> [f64; 4] {
+    fn extent_bounds(&self) -> [f64; 4] {
         let [width, height] = self.sides();
         let mut rising = Extremes::new(self.simd);
         let mut falling = Extremes::new(self.simd);
@@ -356,54 +409,65 @@ impl<'a, S: Simd> ShearPath<'a, S> {
                     Reals::load(self.simd, us, lane),
                     Reals::load(self.simd, vs, lane),
                 );
-                rising.meet(a.all(width).mul_add(a, b * height));
-                falling.meet(a.all(width).mul_add(a, b * -height));
+                rising.include(a.all(width).mul_add(a, b * height));
+                falling.include(a.all(width).mul_add(a, b * -height));
             }
         }
-        let reaches = [
-            rising.1.largest(),
-            -rising.0.smallest(),
-            falling.1.largest(),
-            -falling.0.smallest(),
+
+        let bounds = [
+            rising.high.largest(),
+            -rising.low.smallest(),
+            falling.high.largest(),
+            -falling.low.smallest(),
         ];
-        reaches.map(|reach| reach.max(0.0))
+        bounds.map(|bound| bound.max(0.0))
     }
 
-    /// Lower bounds of [`Self::extents`] that choose the same diagonal, at the least cost.
+    /// Values that choose the same diagonal as [`Self::extents`], at the least cost.
+    ///
+    /// The choice compares NE + SW with SE + NW. Lower bounds of the extents can stand for them, if
+    /// the lower bounds of one pair already beat the upper bounds of the other.
     #[inline(always)]
     fn deciding_extents(&self) -> [f64; 4] {
-        let most = self.reaches();
-        let decides = |least: [f64; 4]| {
-            least[0] + least[1] > most[2] + most[3] || most[0] + most[1] <= least[2] + least[3]
+        let upper = self.extent_bounds();
+        let decides = |lower: [f64; 4]| {
+            lower[0] + lower[1] > upper[2] + upper[3] || upper[0] + upper[1] <= lower[2] + lower[3]
         };
-        // A reach above half the square of the longer side is that of an outer point of its
-        // quadrant.
+
+        // An upper bound above half the square of the longer side comes from an outer point of the
+        // right quadrant, and so is exact.
         let [width, height] = self.sides();
-        let exact = MARGIN * width.max(height) * width.max(height) / 2.0;
-        let least = most.map(|reach| if reach > exact { reach } else { 0.0 });
-        if decides(least) {
-            return least;
+        let exact_above = ROUNDING_MARGIN * width.max(height) * width.max(height) / 2.0;
+        let lower = upper.map(|bound| if bound > exact_above { bound } else { 0.0 });
+        if decides(lower) {
+            return lower;
         }
-        let least = Self {
+
+        // Next try the stored points, and only then compute the whole path.
+        let stored = Self {
             whole: None,
             ..*self
-        }
-        .extents();
-        if self.whole.is_none() || decides(least) {
-            least
+        };
+        let lower = stored.extents();
+        if self.whole.is_none() || decides(lower) {
+            lower
         } else {
             self.extents()
         }
     }
 
-    /// As in [`signal::project`].
+    /// How far the outer points go along the diagonals, in the quadrants NE, SW, SE and NW, as in
+    /// [`signal::project`].
+    ///
+    /// A point is *outer* if its distance from the farthest corner of the box is at least the
+    /// longer side. At (a, b) from the centre, its extent is width · |a| + height · |b|.
     #[inline(always)]
     fn extents(&self) -> [f64; 4] {
         let [width, height] = self.sides();
         let zero = Reals::splat(self.simd, 0.0);
         let outer = zero.all(width.max(height) * width.max(height));
         let mut extents = [zero; 4];
-        self.each_point(
+        self.visit_points(
             #[inline(always)]
             |_, u, v| {
                 let across = (u - zero.all(self.low[0])).max(zero.all(self.high[0]) - u);
@@ -412,6 +476,7 @@ impl<'a, S: Simd> ShearPath<'a, S> {
                 let extent = outer
                     .at_most(across.mul_add(across, up * up))
                     .select(zero.all(width).mul_add(a.abs(), b.abs() * height), zero);
+
                 let is_east = zero.at_most(a);
                 let is_north = zero.at_most(b);
                 let east = is_east.select(extent, zero);
@@ -430,15 +495,18 @@ impl<'a, S: Simd> ShearPath<'a, S> {
         ]
     }
 
-    /// [`signal::project`], into `out`. A distance is left squared, with its sign: it then has the
-    /// same peaks, and only they need a root. Returns whether it is.
+    /// Writes the signal of [`signal::project`] to `out`, which is padded.
+    ///
+    /// Returns true if the signal is a signed distance, which is then left as a signed square. The
+    /// squares have their peaks at the same instants, so only the peaks need [`take_roots`].
     #[inline(always)]
     pub fn signal(&self, axes: Axes, out: &mut [f64]) -> bool {
         let [width, height] = self.sides();
         let extents = self.deciding_extents();
         let (axis, is_distance) = signal::direction(width, height, axes, || extents);
+
         if is_distance {
-            self.each_point(
+            self.visit_points(
                 #[inline(always)]
                 |at, u, v| {
                     let (a, b) = self.centred(u, v);
@@ -451,7 +519,7 @@ impl<'a, S: Simd> ShearPath<'a, S> {
                 },
             );
         } else {
-            self.each_point(
+            self.visit_points(
                 #[inline(always)]
                 |at, u, v| {
                     let (a, b) = self.centred(u, v);

@@ -1,4 +1,6 @@
-//! The total damage of a count, which may be read again with its cycles multiplied.
+//! Reads counted cycles on a life curve. The reference is [`Law::read`].
+//!
+//! The cycles can be scaled by a factor, so that the search for a safety factor counts only once.
 
 use super::life::VectorLife;
 use super::plasticity::LoopScratch;
@@ -11,6 +13,7 @@ use crate::simd::lanes::{Buffer, Instructions};
 /// Cycles are read on the life curve this many at a time.
 const BATCH: usize = 1024;
 
+/// The working space for turning cycles into damages.
 #[derive(Default)]
 pub struct CycleReader {
     pub instructions: Instructions,
@@ -22,8 +25,9 @@ pub struct CycleReader {
 }
 
 impl CycleReader {
-    /// Gives `record` the damages of `cycles`, each multiplied by `factor`, some at a time.
-    pub fn each(
+    /// Scales `cycles` by `factor`, and passes their damages to `record` in order, a batch at a
+    /// time.
+    pub fn damages_in_batches(
         &mut self,
         law: &Law,
         life: &VectorLife,
@@ -40,6 +44,7 @@ impl CycleReader {
             self.cycles.extend(cycles.iter().map(scaled));
             return law.damages(&self.cycles, |damage| record(&[damage]));
         }
+
         self.amplitudes.reserve(BATCH);
         self.damages.reserve(BATCH);
         let mut largest = 0.0;
@@ -61,12 +66,13 @@ impl CycleReader {
             )?;
             record(&self.damages[..batch.len()]);
         }
+
         let mut reach = Reach::default();
         reach.note(&law.life, largest);
         Ok(reach)
     }
 
-    /// The sum of what [`Law::read`] gives, for a history that is multiplied by `factor`.
+    /// Miner's sum of the damages that [`Law::read`] gives, for the history multiplied by `factor`.
     pub fn total(
         &mut self,
         law: &Law,
@@ -86,13 +92,13 @@ impl CycleReader {
                 },
             ));
         }
+
         let (whole, halves) = count.cycles.split_at(count.cycles.len() - count.halves);
         let mut total = 0.0;
         let mut reach = Reach::default();
         for (cycles, weight) in [(whole, 1.0), (halves, 0.5)] {
-            reach.merge(self.each(law, life, cycles, factor, |damages| {
-                total += weight * damages.iter().sum::<f64>()
-            })?);
+            let add = |damages: &[f64]| total += weight * damages.iter().sum::<f64>();
+            reach.merge(self.damages_in_batches(law, life, cycles, factor, add)?);
         }
         Ok((total, reach))
     }
