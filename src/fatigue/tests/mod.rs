@@ -25,6 +25,7 @@ const COEFFICIENTS: Coefficients = Coefficients {
     hardening: 1.0,
 };
 
+/// Runs the same `cases` every time, and writes no file of failures.
 fn seeded(cases: u32) -> Config {
     Config {
         cases,
@@ -35,11 +36,12 @@ fn seeded(cases: u32) -> Config {
     }
 }
 
+/// Whether two values agree to a relative `tolerance`.
 fn is_close(a: f64, b: f64, tolerance: f64) -> bool {
     a == b || (a - b).abs() <= tolerance * a.abs().max(b.abs())
 }
 
-/// Reals, or a few round values that make ties and plateaus.
+/// A history of arbitrary reals, or of a few round values that make ties and plateaus.
 fn signal() -> impl Strategy<Value = Vec<f64>> {
     prop_oneof![
         vec(-300.0..300.0, 1..120),
@@ -68,6 +70,7 @@ fn history() -> impl Strategy<Value = Vec<Tensor>> {
     prop_oneof![vec(tensor(), 2..40), summed]
 }
 
+/// An S-N curve of four points, with both axes on `scale`, and extended to the left by `left`.
 fn tabulated_life(scale: Scale, left: Extension) -> Life {
     let shape = Shape {
         x: scale,
@@ -90,10 +93,12 @@ fn tabulated_life(scale: Scale, left: Extension) -> Life {
     Life::from_function(&Arc::new(function)).unwrap()
 }
 
+/// An argument for [`life_number`].
 fn life() -> impl Strategy<Value = usize> {
     0..6_usize
 }
 
+/// One of six life curves, which between them take the different paths of the vector kernel.
 fn life_number(number: usize) -> Life {
     match number {
         0 => Life::Basquin {
