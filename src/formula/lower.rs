@@ -1,4 +1,8 @@
-//! From a Python expression to an evalexpr tree.
+//! Lowers a Python expression to an evalexpr tree.
+//!
+//! In the tree, a parameter and an external function are named by their index. An operation that
+//! evalexpr lacks, or defines otherwise than Python, is a call of a function that `program`
+//! provides.
 
 use std::sync::Arc;
 
@@ -34,6 +38,7 @@ pub fn lower(
         .children()
         .first()?
         .clone();
+
     let mut lowering = Lowering {
         parameters,
         division,
@@ -46,6 +51,7 @@ pub fn lower(
     Program::from_tree(tree, &lowering.spans, lowering.externals)
 }
 
+/// The state of one lowering. A method that returns None gives up on the whole expression.
 struct Lowering<'a> {
     parameters: &'a [String],
     division: Division,
@@ -59,18 +65,22 @@ struct Lowering<'a> {
 
 struct Lowered {
     node: Node,
-    /// Whether Python might hold this as an integer.
+    /// Whether Python might hold the value as an integer, which changes what `/` does in Python 2.
     maybe_integer: bool,
 }
 
 impl Lowering<'_> {
+    /// Makes a node, which may be an integer if all its children may.
     fn node(&mut self, operator: Operator, children: Vec<Lowered>, span: Span) -> Option<Lowered> {
         let maybe_integer = children.iter().all(|child| child.maybe_integer);
         let mut node = self.leaf.clone();
         *node.operator_mut() = operator;
         *node.children_mut() = children.into_iter().map(|child| child.node).collect();
         self.spans.push(span);
-        (self.spans.len() < LARGEST_TREE).then_some(Lowered {
+        if self.spans.len() >= LARGEST_TREE {
+            return None;
+        }
+        Some(Lowered {
             node,
             maybe_integer,
         })
@@ -89,6 +99,7 @@ impl Lowering<'_> {
         })
     }
 
+    /// Makes a call of the function `name`. evalexpr takes the arguments as one tuple.
     fn function(&mut self, name: &str, arguments: Vec<Lowered>, span: Span) -> Option<Lowered> {
         let maybe_integer = match name {
             "<" | "<=" | "==" | "!=" | ">" | ">=" | "not" | "floor" | "ceil" | "trunc"
@@ -99,6 +110,7 @@ impl Lowering<'_> {
             "//" | "%" | "**" => arguments.iter().all(|argument| argument.maybe_integer),
             _ => false,
         };
+
         let tuple = self.node(Operator::Tuple, arguments, span)?;
         let call = self.node(
             Operator::FunctionIdentifier {
@@ -113,18 +125,23 @@ impl Lowering<'_> {
         })
     }
 
-    fn all<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expr>) -> Option<Vec<Lowered>> {
+    fn exprs<'e>(
+        &mut self,
+        expressions: impl IntoIterator<Item = &'e Expr>,
+    ) -> Option<Vec<Lowered>> {
         expressions
             .into_iter()
             .map(|expr| self.expr(expr))
             .collect()
     }
 
+    /// Lowers `operands`, and calls the function `name` on them.
     fn apply(&mut self, name: &str, operands: &[Expr], span: Span) -> Option<Lowered> {
-        let arguments = self.all(operands)?;
+        let arguments = self.exprs(operands)?;
         self.function(name, arguments, span)
     }
 
+    /// The index of the parameter that `expr` names, if it names one.
     fn parameter(&self, expr: &Expr) -> Option<usize> {
         let ExprKind::Name(name) = &expr.kind else {
             return None;
@@ -134,7 +151,8 @@ impl Lowering<'_> {
             .position(|parameter| parameter == &**name)
     }
 
-    fn outer(&mut self, expr: &Expr) -> Option<Binding> {
+    /// What `expr` stands for outside the formula. None if it depends on a parameter.
+    fn binding(&mut self, expr: &Expr) -> Option<Binding> {
         let mut is_free = true;
         expr.walk(&mut |node| {
             is_free &= !matches!(node, crate::syntax::Node::Expr(e) if self.parameter(e).is_some())
@@ -157,12 +175,13 @@ impl Lowering<'_> {
                 ..variable
             });
         }
+
         match &expr.kind {
             ExprKind::Bool(value) => self.constant(f64::from(*value), true, span),
             ExprKind::Int(value) => self.constant(*value as f64, true, span),
             ExprKind::Float(value) => self.constant(*value, false, span),
             ExprKind::Name(_) | ExprKind::Attribute(..) | ExprKind::Index(_) => {
-                match self.outer(expr)? {
+                match self.binding(expr)? {
                     Binding::Integer(value) => self.constant(value as f64, true, span),
                     Binding::Real(value) => self.constant(value, false, span),
                     _ => None,
@@ -187,11 +206,12 @@ impl Lowering<'_> {
     }
 
     fn binary(&mut self, operator: Binary, pair: &[Expr; 2], span: Span) -> Option<Lowered> {
-        let operands = self.all(pair)?;
+        let operands = self.exprs(pair)?;
         match operator {
             Binary::Add => self.node(Operator::Add, operands, span),
             Binary::Subtract => self.node(Operator::Sub, operands, span),
             Binary::Multiply => self.node(Operator::Mul, operands, span),
+            // Python 2 floors a quotient of integers, and the tree has only reals.
             Binary::Divide
                 if matches!(self.division, Division::Floor(_))
                     && operands.iter().all(|x| x.maybe_integer) =>
@@ -205,6 +225,7 @@ impl Lowering<'_> {
         }
     }
 
+    /// Lowers a chain such as `a < b < c` to `a < b and b < c`.
     fn comparisons(
         &mut self,
         first: &Expr,
@@ -214,8 +235,9 @@ impl Lowering<'_> {
         let mut left = first;
         let mut chain = None;
         for (comparison, right) in links {
+            // In the order of `Comparator`, whose `in` and `is` have no meaning here.
             let name = ["==", "!=", "<", "<=", ">", ">="].get(*comparison as usize)?;
-            let operands = self.all([left, right])?;
+            let operands = self.exprs([left, right])?;
             let link = self.function(name, operands, span)?;
             chain = Some(match chain {
                 Some(before) => self.function("and", vec![before, link], span)?,
@@ -227,15 +249,16 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, callee: &Expr, arguments: &[Argument], span: Span) -> Option<Lowered> {
-        let positional = arguments.iter().map(|argument| {
-            if let Argument::Positional(expr) = argument {
-                Some(expr)
-            } else {
-                None
-            }
-        });
-        let arguments: Vec<&Expr> = positional.collect::<Option<_>>()?;
-        let name = match (self.outer(callee)?, arguments.len()) {
+        let mut positional = Vec::new();
+        for argument in arguments {
+            let Argument::Positional(expr) = argument else {
+                return None;
+            };
+            positional.push(expr);
+        }
+        let arguments = positional;
+
+        let name = match (self.binding(callee)?, arguments.len()) {
             (Binding::External(external), count) if count == external.arity => {
                 self.externals.push(external);
                 (self.externals.len() - 1).to_string()
@@ -255,6 +278,7 @@ impl Lowering<'_> {
                 });
             }
             (Binding::Builtin("int"), 1) => "trunc".to_owned(),
+            // Python 2 rounds a tie away from zero, and the tree rounds it to even.
             (Binding::Builtin("round"), 1) if !matches!(self.division, Division::Floor(_)) => {
                 "round".to_owned()
             }
@@ -268,7 +292,8 @@ impl Lowering<'_> {
             }
             _ => return None,
         };
-        let arguments = self.all(arguments)?;
+
+        let arguments = self.exprs(arguments)?;
         self.function(&name, arguments, span)
     }
 }

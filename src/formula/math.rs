@@ -5,6 +5,7 @@ use std::f64::consts::{E, PI, TAU};
 pub type UnaryFunction = fn(f64) -> f64;
 pub type BinaryFunction = fn(f64, f64) -> f64;
 
+/// The constants of Python's `math`.
 pub const CONSTANTS: [(&str, f64); 5] = [
     ("pi", PI),
     ("e", E),
@@ -65,8 +66,9 @@ pub const BINARY: [(&str, BinaryFunction); 7] = [
     }),
 ];
 
+/// The entry for `name` in one of the tables above.
 pub fn named<T: Copy>(table: &[(&'static str, T)], name: &str) -> Option<(&'static str, T)> {
-    table.iter().find(|entry| entry.0 == name).copied()
+    table.iter().find(|(known, _)| *known == name).copied()
 }
 
 /// `x % y`, which has the sign of `y`.

@@ -9,12 +9,12 @@ use super::math;
 use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::simd::vectorised;
 
-/// The values evaluated at a time, so that every intermediate column stays in the first cache.
+/// How many rows are evaluated at a time, so that every intermediate column stays in the L1 cache.
 const CHUNK: usize = 256;
 
 type Callback = dyn Fn(&[f64]) -> Result<f64> + Send + Sync;
 
-/// A function that a formula calls and does not look into.
+/// A function that a formula calls as a black box.
 pub struct External {
     pub arity: usize,
     /// About how many operations a call takes.
@@ -22,6 +22,7 @@ pub struct External {
     pub call: Box<Callback>,
 }
 
+/// What one step of a program computes.
 #[derive(Clone, Copy)]
 enum Operation {
     Constant(f64),
@@ -67,14 +68,22 @@ impl Operation {
             _ if name.starts_with(|c: char| c.is_ascii_digit()) => {
                 Self::External(name.parse().ok()?)
             }
-            (_, 1) => Self::Unary(math::named(&math::UNARY, name)?.1),
-            _ => Self::Binary(math::named(&math::BINARY, name)?.1),
+            (_, 1) => {
+                let (_, function) = math::named(&math::UNARY, name)?;
+                Self::Unary(function)
+            }
+            _ => {
+                let (_, function) = math::named(&math::BINARY, name)?;
+                Self::Binary(function)
+            }
         })
     }
 
+    /// The result for up to three operands; `If` is `y if x else z`. Gives NaN where Python would
+    /// raise, and passes on the NaN of any operand that Python would have evaluated.
     #[inline(always)]
     fn apply(self, x: f64, y: f64, z: f64) -> f64 {
-        let poisoned = |value: f64| {
+        let unless_nan = |value: f64| {
             if x.is_nan() || y.is_nan() {
                 f64::NAN
             } else {
@@ -83,11 +92,12 @@ impl Operation {
         };
         let finite = |value: f64| {
             if value.is_finite() {
-                poisoned(value)
+                unless_nan(value)
             } else {
                 f64::NAN
             }
         };
+
         match self {
             Self::Constant(value) => value,
             Self::Add => x + y,
@@ -97,8 +107,8 @@ impl Operation {
             Self::Divide => x / y,
             Self::Negate => -x,
             Self::Abs => x.abs(),
-            Self::Min => poisoned(if y < x { y } else { x }),
-            Self::Max => poisoned(if y > x { y } else { x }),
+            Self::Min => unless_nan(if y < x { y } else { x }),
+            Self::Max => unless_nan(if y > x { y } else { x }),
             Self::And | Self::Or | Self::If if x.is_nan() => x,
             Self::And if x == 0.0 => x,
             Self::Or if x != 0.0 => x,
@@ -112,14 +122,23 @@ impl Operation {
 }
 
 thread_local! {
-    /// Set while a caller only wants a value. Finding a cause evaluates again, so doing that at
-    /// each level of formulas inside formulas would take exponential time.
+    /// Set while a caller only wants a value. Finding the cause of a failure evaluates the formula
+    /// again, so doing that at each level of nested formulas would take exponential time.
     static IS_CAUSE_IGNORED: Cell<bool> = const { Cell::new(false) };
-    /// A limit that a call has hit. No other call is made, and the evaluation ends with it.
-    static LIMIT_HIT: Cell<Option<Problem>> = const { Cell::new(None) };
+    /// The error of an external call that ran into a limit. While it is set no other call is made,
+    /// and the evaluation ends with this error.
+    static LIMIT_REACHED: Cell<Option<Problem>> = const { Cell::new(None) };
 }
 
-/// One node of the tree. Its operands are earlier steps.
+/// Fails with the limit that an external call has run into, if any, and clears it.
+fn check_limit() -> Result<()> {
+    match LIMIT_REACHED.take() {
+        Some(problem) => Err(problem),
+        None => Ok(()),
+    }
+}
+
+/// One node of the tree. Its operands are the indices of earlier steps.
 struct Instruction {
     operation: Operation,
     operands: Vec<usize>,
@@ -128,12 +147,15 @@ struct Instruction {
 
 /// A formula ready to evaluate, from any thread. It gives finite values or an error.
 pub struct Program {
+    /// None if the whole formula is one external function.
     tree: Option<Node>,
+    /// The nodes of the tree, children first. The last step gives the result.
     steps: Vec<Instruction>,
     externals: Vec<Arc<External>>,
 }
 
 impl Program {
+    /// `spans` holds the span of each node of `tree`, children first.
     pub(super) fn from_tree(
         tree: Node,
         spans: &[Span],
@@ -151,7 +173,7 @@ impl Program {
         })
     }
 
-    /// A formula that is evaluated elsewhere as a whole.
+    /// A formula that is one call of `external`, on all the parameters.
     pub fn external(external: External, span: Span) -> Self {
         let step = |operation, operands| Instruction {
             operation,
@@ -200,6 +222,7 @@ impl Program {
         Some(vec![self.steps.len() - 1])
     }
 
+    /// About how many operations one evaluation takes.
     pub fn cost(&self) -> usize {
         self.externals
             .iter()
@@ -208,18 +231,21 @@ impl Program {
             })
     }
 
+    /// Applies one operation. An external call that fails gives NaN.
     fn apply(&self, operation: Operation, operands: &[f64]) -> f64 {
         let operand = |index: usize| operands.get(index).copied().unwrap_or(0.0);
         match operation {
             Operation::External(_) if operands.iter().any(|x| x.is_nan()) => f64::NAN,
             Operation::External(index) => {
                 let outer = IS_CAUSE_IGNORED.replace(true);
-                let value = LIMIT_HIT
-                    .take()
-                    .map_or_else(|| (self.externals[index].call)(operands), Err);
+                let outcome = match LIMIT_REACHED.take() {
+                    Some(problem) => Err(problem),
+                    None => (self.externals[index].call)(operands),
+                };
                 IS_CAUSE_IGNORED.set(outer);
-                value.unwrap_or_else(|problem| {
-                    LIMIT_HIT.set((problem.code == Code::Limit).then_some(problem));
+
+                outcome.unwrap_or_else(|problem| {
+                    LIMIT_REACHED.set((problem.code == Code::Limit).then_some(problem));
                     f64::NAN
                 })
             }
@@ -241,10 +267,11 @@ impl Program {
             }
             None => (self.externals[0].call)(arguments)?,
         };
-        LIMIT_HIT.take().map_or(Ok(value), Err)
+        check_limit()?;
+        Ok(value)
     }
 
-    /// One finite value.
+    /// One finite value, or an error that points at the cause.
     pub fn value(&self, arguments: &[f64]) -> Result<f64> {
         let value = self.unchecked_value(arguments)?;
         match self.tree {
@@ -267,31 +294,43 @@ impl Program {
     ) -> Result<()> {
         let row = |row: usize| columns.iter().map(|column| column[row]).collect::<Vec<_>>();
         if self.tree.is_none() {
-            return out
-                .iter_mut()
-                .enumerate()
-                .try_for_each(|(index, out)| self.value(&row(index)).map(|value| *out = value));
+            for (index, out) in out.iter_mut().enumerate() {
+                *out = self.value(&row(index))?;
+            }
+            return Ok(());
         }
+
         scratch.resize(self.steps.len() * CHUNK, 0.0);
-        let finite = vectorised(
+        let are_finite = vectorised(
             #[inline(always)]
             || {
                 for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
-                    self.chunk(columns, chunk * CHUNK, out, scratch);
+                    self.evaluate_chunk(columns, chunk * CHUNK, out, scratch);
                 }
+                // Unlike `all`, a fold has no early exit, and so is vectorised.
                 out.iter()
                     .fold(true, |finite, value| finite & value.is_finite())
             },
         );
-        LIMIT_HIT.take().map_or(Ok(()), Err)?;
-        match out.iter().position(|value| finite || !value.is_finite()) {
-            Some(index) if !finite => Err(self.diagnose(&row(index))),
-            _ => Ok(()),
+
+        check_limit()?;
+        if !are_finite && let Some(index) = out.iter().position(|value| !value.is_finite()) {
+            return Err(self.diagnose(&row(index)));
         }
+        Ok(())
     }
 
+    /// Evaluates the rows from `first` on into `out`. `registers` holds a column of [`CHUNK`]
+    /// values for each step, except that parameters are read in place and the last step writes to
+    /// `out`.
     #[inline(always)]
-    fn chunk(&self, columns: &[&[f64]], first: usize, out: &mut [f64], registers: &mut [f64]) {
+    fn evaluate_chunk(
+        &self,
+        columns: &[&[f64]],
+        first: usize,
+        out: &mut [f64],
+        registers: &mut [f64],
+    ) {
         let count = out.len();
         for (index, step) in self.steps.iter().enumerate() {
             let (earlier, rest) = registers.split_at_mut(index * CHUNK);
@@ -304,8 +343,9 @@ impl Program {
                 Operation::Parameter(parameter) => &columns[parameter][first..first + count],
                 _ => &earlier[operand * CHUNK..][..count],
             };
+
             // Each listed operation gets a loop of its own, which the compiler vectorises.
-            macro_rules! each {
+            macro_rules! on_columns {
                 ($operation:expr) => {{
                     let [x, y, z] =
                         [0, 1, 2].map(|i| column(step.operands[i.min(step.operands.len() - 1)]));
@@ -314,7 +354,9 @@ impl Program {
                     }
                 }};
             }
+
             match step.operation {
+                // The register of a constant is still filled from the first chunk.
                 Operation::Constant(value) if first == 0 || index + 1 == self.steps.len() => {
                     target.fill(value)
                 }
@@ -325,29 +367,29 @@ impl Program {
                 Operation::External(_) => {
                     let mut operands = vec![0.0; step.operands.len()];
                     for (row, target) in target.iter_mut().enumerate() {
-                        operands
-                            .iter_mut()
-                            .zip(&step.operands)
-                            .for_each(|(value, &operand)| *value = column(operand)[row]);
+                        for (value, &operand) in operands.iter_mut().zip(&step.operands) {
+                            *value = column(operand)[row];
+                        }
                         *target = self.apply(step.operation, &operands);
                     }
                 }
-                Operation::Add => each!(Operation::Add),
-                Operation::Subtract => each!(Operation::Subtract),
-                Operation::Multiply => each!(Operation::Multiply),
-                Operation::Divide => each!(Operation::Divide),
-                Operation::Negate => each!(Operation::Negate),
-                Operation::Abs => each!(Operation::Abs),
-                Operation::Min => each!(Operation::Min),
-                Operation::Max => each!(Operation::Max),
-                Operation::If => each!(Operation::If),
-                other => each!(other),
+                Operation::Add => on_columns!(Operation::Add),
+                Operation::Subtract => on_columns!(Operation::Subtract),
+                Operation::Multiply => on_columns!(Operation::Multiply),
+                Operation::Divide => on_columns!(Operation::Divide),
+                Operation::Negate => on_columns!(Operation::Negate),
+                Operation::Abs => on_columns!(Operation::Abs),
+                Operation::Min => on_columns!(Operation::Min),
+                Operation::Max => on_columns!(Operation::Max),
+                Operation::If => on_columns!(Operation::If),
+                other => on_columns!(other),
             }
         }
     }
 
     /// Finds the operation that made the value at `arguments` NaN or infinite.
     fn diagnose(&self, arguments: &[f64]) -> Problem {
+        // Evaluate again, and keep the value of every step.
         let mut values: Vec<f64> = Vec::new();
         let operands = |step: &Instruction, values: &[f64]| {
             step.operands.iter().map(|&i| values[i]).collect::<Vec<_>>()
@@ -358,18 +400,19 @@ impl Program {
                 operation => self.apply(operation, &operands(step, &values)),
             });
         }
-        if let Some(limit) = LIMIT_HIT.take() {
+        if let Some(limit) = LIMIT_REACHED.take() {
             return limit;
         }
+
+        // Go down from the result through operands that are not finite. The step that has none is
+        // the cause. The branch that an `if` does not take is never to blame.
         let mut step = &self.steps[self.steps.len() - 1];
         loop {
-            let not_taken = matches!(step.operation, Operation::If).then(|| {
-                if values[step.operands[0]] == 0.0 {
-                    1
-                } else {
-                    2
-                }
-            });
+            let not_taken = match step.operation {
+                Operation::If if values[step.operands[0]] == 0.0 => Some(1),
+                Operation::If => Some(2),
+                _ => None,
+            };
             let culprit = step
                 .operands
                 .iter()
@@ -378,6 +421,7 @@ impl Program {
             let Some((_, &culprit)) = culprit else { break };
             step = &self.steps[culprit];
         }
+
         let operands = operands(step, &values);
         let shown =
             crate::diagnostic::listed(operands.iter().map(|&x| crate::diagnostic::readable(x)));
