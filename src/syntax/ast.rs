@@ -5,8 +5,10 @@ use std::sync::Arc;
 use crate::diagnostic::Span;
 
 pub type Name = Arc<str>;
+/// A block of statements.
 pub type Suite = Vec<Statement>;
 
+/// A whole command file.
 #[derive(Debug)]
 pub struct Module {
     pub body: Suite,
@@ -16,10 +18,12 @@ pub struct Module {
 /// What `/` does between two integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Division {
+    /// The quotient is a real, as in Python 3.
     True,
-    /// The file has syntax that only Python 2 accepts, at this span.
+    /// The quotient is rounded down: the file has syntax that only Python 2 accepts, at this span.
     Floor(Span),
-    /// The syntax suits both, but this name is from the versions of Code_Aster that ran Python 2.
+    /// The syntax suits both Pythons, but the name at this span is from the versions of Code_Aster
+    /// that ran Python 2.
     Doubtful(Span),
 }
 
@@ -29,6 +33,7 @@ pub struct Statement {
     pub span: Span,
 }
 
+/// A statement of Python 2 or 3. A field `otherwise` holds its `else` block.
 #[derive(Debug)]
 pub enum StatementKind {
     Expression(Expr),
@@ -36,12 +41,14 @@ pub enum StatementKind {
         targets: Vec<Expr>,
         value: Expr,
     },
+    /// `target += value`, and the like.
     Augmented {
         target: Expr,
         operator: Binary,
         value: Expr,
     },
     If {
+        /// The condition and the block of the `if` and of each `elif`.
         branches: Vec<(Expr, Suite)>,
         otherwise: Suite,
     },
@@ -63,6 +70,7 @@ pub enum StatementKind {
         finally: Suite,
     },
     With {
+        /// Each context manager, with its `as` target.
         items: Vec<(Expr, Option<Expr>)>,
         body: Suite,
     },
@@ -70,6 +78,7 @@ pub enum StatementKind {
         function: Arc<FunctionDefinition>,
         decorators: Vec<Expr>,
     },
+    /// A `class`, an `async def` or a `type` alias, of which only the name is kept.
     Class(Name),
     Return(Option<Expr>),
     Raise(Option<Expr>),
@@ -86,6 +95,7 @@ pub enum StatementKind {
         module: Name,
         names: Vec<Alias>,
     },
+    /// Python 2's `print`.
     Print(Vec<Expr>),
     /// Python 2's `exec`.
     Exec,
@@ -99,6 +109,7 @@ pub enum StatementKind {
     Continue,
 }
 
+/// `except class as name:`
 #[derive(Debug)]
 pub struct Handler {
     pub class: Option<Expr>,
@@ -106,6 +117,7 @@ pub struct Handler {
     pub body: Suite,
 }
 
+/// `path as name`, in an import.
 #[derive(Debug)]
 pub struct Alias {
     pub path: Name,
@@ -151,6 +163,7 @@ pub enum ExprKind {
     Int(i64),
     Float(f64),
     Str(Arc<str>),
+    /// An f-string.
     Formatted(Vec<Piece>),
     Name(Name),
     Tuple(Vec<Expr>),
@@ -163,13 +176,16 @@ pub enum ExprKind {
     Binary(Binary, Box<[Expr; 2]>),
     And(Box<[Expr; 2]>),
     Or(Box<[Expr; 2]>),
+    /// A chain such as `a < b <= c`: the first operand, then each operator with its right operand.
     Compare(Box<Expr>, Vec<(Comparator, Expr)>),
-    /// The condition, then the two values.
+    /// The condition, the value if it is true, and the value if it is false.
     Conditional(Box<[Expr; 3]>),
     Lambda(Arc<FunctionDefinition>),
     Call(Box<Expr>, Vec<Argument>),
     Attribute(Box<Expr>, Name),
+    /// `value[index]`
     Index(Box<[Expr; 2]>),
+    /// `start:stop:step`
     Slice(Box<[Option<Expr>; 3]>),
     Comprehension(Box<Comprehension>),
     /// `name := value`
@@ -178,9 +194,11 @@ pub enum ExprKind {
     Unsupported(&'static str),
 }
 
+/// A part of an f-string.
 #[derive(Debug)]
 pub enum Piece {
     Text(String),
+    /// `{value!conversion:format}`
     Field {
         value: Expr,
         conversion: Option<char>,
@@ -191,7 +209,9 @@ pub enum Piece {
 #[derive(Debug)]
 pub enum Argument {
     Positional(Expr),
+    /// `name=value`, with the span of the name.
     Named(Name, Span, Expr),
+    /// `**keywords`
     Unpacked(Expr),
 }
 
@@ -211,6 +231,7 @@ pub enum Collection {
     Dict,
 }
 
+/// A `for` or an `if` of a comprehension.
 #[derive(Debug)]
 pub enum Clause {
     For { target: Expr, iterable: Expr },
@@ -243,6 +264,7 @@ pub enum Binary {
 }
 
 impl Binary {
+    /// In the order of the variants, which [`Self::symbol`] relies on.
     const SYMBOLS: [(&str, Self); 13] = [
         ("+", Self::Add),
         ("-", Self::Subtract),
@@ -262,12 +284,13 @@ impl Binary {
     pub fn from_symbol(symbol: &str) -> Option<Self> {
         Self::SYMBOLS
             .iter()
-            .find(|entry| entry.0 == symbol)
-            .map(|entry| entry.1)
+            .find(|(known, _)| *known == symbol)
+            .map(|&(_, operator)| operator)
     }
 
     pub fn symbol(self) -> &'static str {
-        Self::SYMBOLS[self as usize].0
+        let (symbol, _) = Self::SYMBOLS[self as usize];
+        symbol
     }
 }
 

@@ -27,7 +27,8 @@ pub fn parse_module(text: &str, span: Span) -> std::result::Result<Module, Vec<P
         builder: Builder::new(span),
         problems: Vec::new(),
     };
-    let body = reader.block(0, 0);
+
+    let body = reader.read_block(0, 0);
     if reader.problems.is_empty() {
         Ok(Module {
             body,
@@ -38,6 +39,7 @@ pub fn parse_module(text: &str, span: Span) -> std::result::Result<Module, Vec<P
     }
 }
 
+/// Reads the logical lines of a file in order, and gathers the errors of all of them.
 struct BlockReader<'a> {
     text: &'a str,
     span: Span,
@@ -47,12 +49,14 @@ struct BlockReader<'a> {
 }
 
 impl BlockReader<'_> {
-    fn block(&mut self, indent: usize, depth: usize) -> Suite {
+    /// Reads lines until one is indented by less than `indent`. `depth` counts the enclosing
+    /// blocks. A line that fails is noted and skipped, with the lines under it.
+    fn read_block(&mut self, indent: usize, depth: usize) -> Suite {
         let mut block = Suite::new();
         let mut decorators = Vec::new();
         let mut last_failed = false;
         while let Some(line) = self.lines.next_if(|line| line.indent >= indent) {
-            let outcome = self.line(&line, indent, depth, &mut block, &mut decorators);
+            let outcome = self.read_line(&line, indent, depth, &mut block, &mut decorators);
             let failed = outcome.is_err();
             if let Err(problem) = outcome {
                 // The `else` of an `if` that did not parse is no second mistake.
@@ -66,7 +70,9 @@ impl BlockReader<'_> {
         block
     }
 
-    fn line(
+    /// Adds one line to `block`, with its body if it is a header. `decorators` holds those that
+    /// wait for their definition.
+    fn read_line(
         &mut self,
         line: &LogicalLine,
         indent: usize,
@@ -82,6 +88,7 @@ impl BlockReader<'_> {
                 "the indentation of this line matches no block"
             );
         }
+
         self.builder.base = span;
         self.builder.depth = 0;
         let mut pairs = self
@@ -90,16 +97,19 @@ impl BlockReader<'_> {
         let Some(first) = pairs.peek() else {
             return Ok(());
         };
+
         if first.as_rule() == Rule::decorator {
             decorators.push(self.builder.next_expr(&mut first.into_inner())?);
         } else if is_header(first.as_rule()) {
             pairs.next();
+            // The body is the rest of the line, as in `if x: y = 1`, or else the block below.
             let mut body = self.simple_statements(pairs)?;
             if body.is_empty() {
-                body = self.indented(span, indent, depth)?;
+                body = self.indented_block(span, indent, depth)?;
             }
+            // Reading the body has moved the base to other lines.
             self.builder.base = span;
-            self.compound(first, body, block, std::mem::take(decorators))?;
+            self.add_compound(first, body, block, std::mem::take(decorators))?;
         } else {
             block.extend(self.simple_statements(pairs)?);
         }
@@ -113,7 +123,8 @@ impl BlockReader<'_> {
             .collect()
     }
 
-    fn indented(&mut self, header: Span, indent: usize, depth: usize) -> Result<Suite> {
+    /// Reads the block that must follow `header`, whose own indentation is `indent`.
+    fn indented_block(&mut self, header: Span, indent: usize, depth: usize) -> Result<Suite> {
         if depth >= DEEPEST_NESTING {
             fail!(
                 Limit,
@@ -122,7 +133,7 @@ impl BlockReader<'_> {
             );
         }
         match self.lines.peek().map(|line| line.indent) {
-            Some(inner) if inner > indent => Ok(self.block(inner, depth + 1)),
+            Some(inner) if inner > indent => Ok(self.read_block(inner, depth + 1)),
             _ => fail!(
                 Syntax,
                 at = header,
@@ -132,7 +143,7 @@ impl BlockReader<'_> {
     }
 
     /// Adds a compound statement to `block`, or one more clause to its last statement.
-    fn compound(
+    fn add_compound(
         &mut self,
         header: Pair,
         body: Suite,
@@ -144,6 +155,7 @@ impl BlockReader<'_> {
         let rule = header.as_rule();
         let mut parts = header.clone().into_inner();
         let otherwise = Suite::new();
+
         let kind = match rule {
             Rule::if_header => StatementKind::If {
                 branches: vec![(builder.next_expr(&mut parts)?, body)],
@@ -231,6 +243,7 @@ impl BlockReader<'_> {
     }
 }
 
+/// Adds an `elif`, `else`, `except` or `finally` to the statement before it, which is `last`.
 fn add_clause(
     builder: &mut Builder,
     header: Pair,
@@ -261,6 +274,7 @@ fn add_clause(
             *otherwise = body;
         }
         (Rule::except_header, Some(Try { handlers, .. })) => {
+            // The comma of `except Class, name:` is a part of its own.
             if parts.len() == 3 {
                 builder.saw_python2(&header);
             }
@@ -279,6 +293,7 @@ fn add_clause(
     Ok(())
 }
 
+/// Whether a line of this rule ends in `:` and has a body.
 fn is_header(rule: Rule) -> bool {
     use Rule::*;
     let starts = [
@@ -302,6 +317,7 @@ fn is_header(rule: Rule) -> bool {
     starts.contains(&rule) || others.contains(&rule)
 }
 
+/// Whether a function with this body is a generator.
 fn yields(body: &[Statement]) -> bool {
     let mut found = false;
     walk(body, &mut |node| {

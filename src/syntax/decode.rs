@@ -1,11 +1,11 @@
-//! Text files as users save them.
+//! Decodes a text file, whatever encoding and line ends the user's editor gave it.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Result, fail};
 
-/// UTF-16 with no byte-order mark: the files read here are mostly ASCII, so every other byte is
-/// zero.
+/// Recognises UTF-16 that has no byte-order mark. The files read here are mostly ASCII, so every
+/// other byte is then zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |first: usize| {
@@ -15,10 +15,14 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
             .filter(|&&byte| byte == 0)
             .count()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|(first, _)| zeros(*first) * 4 > head.len())
-        .map(|pair| pair.1)
+
+    if zeros(1) * 4 > head.len() {
+        Some(UTF_16LE)
+    } else if zeros(0) * 4 > head.len() {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 /// Turns `\r\n`, `\r\r\n` and a lone `\r` into `\n`, in place, since a logger's file is large.
@@ -43,24 +47,25 @@ fn unify_line_ends(bytes: &mut Vec<u8>) {
 /// Decodes UTF-8, UTF-16, or else Windows-1252 (which holds Latin-1). Every line then ends in `\n`.
 pub fn decode(bytes: impl Into<Vec<u8>>) -> Result<String> {
     let mut bytes = bytes.into();
-    let marked = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
-    let other = match marked {
+
+    // Valid UTF-8 is kept as it is, without a copy.
+    let detected = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
+    let conversion = match detected {
         Some((encoding, _)) if encoding == UTF_8 && std::str::from_utf8(&bytes).is_ok() => None,
-        Some((encoding, mark)) => Some((encoding, mark)),
-        None => std::str::from_utf8(&bytes)
-            .is_err()
-            .then_some((WINDOWS_1252, 0)),
+        Some((encoding, mark_length)) => Some((encoding, mark_length)),
+        None if std::str::from_utf8(&bytes).is_ok() => None,
+        None => Some((WINDOWS_1252, 0)),
     };
-    if let Some((encoding, mark)) = other {
-        bytes = encoding
-            .decode_without_bom_handling(&bytes[mark..])
-            .0
-            .into_owned()
-            .into_bytes();
+    if let Some((encoding, mark_length)) = conversion {
+        let (text, _) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+        bytes = text.into_owned().into_bytes();
     }
+
     if bytes.contains(&b'\r') {
         unify_line_ends(&mut bytes);
     }
+
+    // Any bytes decode as Windows-1252, so a binary file is known by its zeros.
     let Some(mut text) = String::from_utf8(bytes)
         .ok()
         .filter(|text| !text.contains('\0'))
@@ -70,7 +75,8 @@ pub fn decode(bytes: impl Into<Vec<u8>>) -> Result<String> {
             "it is not text in UTF-8, UTF-16, Latin-1 or Windows-1252"
         );
     };
-    // DOS editors end a file with Ctrl-Z.
+
+    // DOS editors end a file with Ctrl-Z, and UTF-8 that was kept may still have its mark.
     text.truncate(text.trim_end_matches('\u{1a}').len());
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     Ok(text)

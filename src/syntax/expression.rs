@@ -22,6 +22,7 @@ const OLD_NAMES: [&str; 6] = [
     "xrange",
 ];
 
+/// Python's operators, from the loosest binding to the tightest.
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
     PrattParser::new()
@@ -94,6 +95,7 @@ impl Builder {
         Ok(Expr { kind, span })
     }
 
+    /// Builds a name, and notes the first that is one of [`OLD_NAMES`].
     pub fn name(&mut self, pair: &Pair) -> Name {
         if self.old_name.is_none() && OLD_NAMES.contains(&pair.as_str()) {
             self.old_name = Some(self.span(pair));
@@ -101,10 +103,13 @@ impl Builder {
         pair.as_str().into()
     }
 
+    /// Builds a flat run of operands and operators into a tree, by their precedence.
     fn operators(&mut self, mut pairs: Pairs<Rule>, span: Span) -> Result<Expr> {
         if pairs.len() == 1 {
             return self.next_expr(&mut pairs);
         }
+
+        // The tree is walked by recursion, so its depth must be bounded.
         let outer_depth = self.depth;
         self.depth += pairs.len() / 2 + 1;
         if self.depth > DEEPEST_EXPRESSION {
@@ -115,6 +120,8 @@ impl Builder {
                  limit"
             );
         }
+
+        // The parser holds all four closures at once, and each needs the builder.
         let builder = std::cell::RefCell::new(&mut *self);
         let result = PRECEDENCE
             .map_primary(|pair| {
@@ -130,6 +137,7 @@ impl Builder {
             .map_postfix(|operand, operator| builder.borrow_mut().postfix(operand?, operator))
             .map_infix(|left, operator, right| builder.borrow_mut().infix(left?, operator, right?))
             .parse(pairs);
+
         self.depth = outer_depth;
         Ok(result?.expr)
     }
@@ -176,7 +184,7 @@ impl Builder {
 
     fn infix(&mut self, left: Operand, operator: Pair, right: Operand) -> Result<Operand> {
         let span = left.outer.to(right.outer);
-        let is_bare = left.outer == left.expr.span;
+        let is_unparenthesised = left.outer == left.expr.span;
         let left = left.expr;
         let right = right.expr;
         let kind = match operator.as_rule() {
@@ -189,9 +197,10 @@ impl Builder {
                 right,
             ])),
             Rule::comparison => {
+                // `a < b < c` is one chain, and `(a < b) < c` is not.
                 let link = (self.comparison(&operator), right);
                 match left.kind {
-                    ExprKind::Compare(first, mut links) if is_bare => {
+                    ExprKind::Compare(first, mut links) if is_unparenthesised => {
                         links.push(link);
                         ExprKind::Compare(first, links)
                     }
@@ -222,6 +231,7 @@ impl Builder {
             ">=" => Comparator::GreaterOrEqual,
             "in" => Comparator::In,
             text if text.starts_with("not") => Comparator::NotIn,
+            // The only inner pair that is left is the `not` of `is not`.
             _ if !pair.clone().into_inner().is_empty() => Comparator::IsNot,
             _ => Comparator::Is,
         }
@@ -242,6 +252,7 @@ impl Builder {
                 }
                 Rule::unpacked => Argument::Unpacked(self.next_expr(&mut pair.into_inner())?),
                 Rule::clauses => {
+                    // In `f(x for x in y)`, the clauses make a generator of the argument before.
                     let Some(Argument::Positional(element)) = arguments.pop() else {
                         continue;
                     };
@@ -253,7 +264,7 @@ impl Builder {
                 }
                 _ => {
                     if let Some(Argument::Named(name, _, value)) = arguments.last() {
-                        decimal_comma(name, value.span.to(self.span(&pair)), &pair)?;
+                        refuse_decimal_comma(name, value.span.to(self.span(&pair)), &pair)?;
                     }
                     Argument::Positional(self.expr(pair)?)
                 }
@@ -286,6 +297,7 @@ impl Builder {
                 _ => items.push(self.expr(part)?),
             }
         }
+
         Ok(match items.len() {
             _ if is_list => Expr {
                 kind: ExprKind::List(items),
@@ -299,6 +311,7 @@ impl Builder {
         })
     }
 
+    /// Builds `start:stop:step`, or a plain index if there is no colon.
     fn slice(&mut self, pair: Pair, span: Span) -> Result<Expr> {
         let mut bounds = [None, None, None];
         let mut colons = 0;
@@ -308,6 +321,7 @@ impl Builder {
                 _ => bounds[colons] = Some(self.expr(part)?),
             }
         }
+
         Ok(match bounds {
             [Some(index), ..] if colons == 0 => index,
             bounds => Expr {
@@ -317,6 +331,7 @@ impl Builder {
         })
     }
 
+    /// Builds a dict, a set, or a comprehension of either.
     fn braces(&mut self, pair: Pair) -> Result<ExprKind> {
         let span = self.span(&pair);
         let mut entries = Vec::new();
@@ -336,6 +351,7 @@ impl Builder {
                     _ => fail!(Syntax, at = span, "`**` cannot be used in a comprehension"),
                 };
             }
+
             let mut parts = part.into_inner();
             let first = self.next(&mut parts)?;
             match parts.next() {
@@ -346,6 +362,7 @@ impl Builder {
                 None => members.push(self.expr(first)?),
             }
         }
+
         match (entries.is_empty(), members.is_empty()) {
             (_, true) => Ok(ExprKind::Dict(entries)),
             (true, false) => Ok(ExprKind::Set(members)),
@@ -357,6 +374,7 @@ impl Builder {
         }
     }
 
+    /// Builds a comprehension of `element`, whose `for` and `if` clauses are in `pair`.
     fn comprehension(
         &mut self,
         collection: Collection,
@@ -384,17 +402,19 @@ impl Builder {
         })))
     }
 
+    /// Builds the parameters of a `def` or a `lambda`.
     pub fn parameters(&mut self, pair: Pair) -> Result<Vec<Parameter>> {
         let mut parameters = Vec::new();
-        let mut plain = ParameterKind::Ordinary;
+        let mut unstarred_kind = ParameterKind::Ordinary;
         for parameter in pair.into_inner() {
             let mut name = None;
-            let mut kind = plain;
+            let mut kind = unstarred_kind;
             let mut default = None;
             for part in parameter.into_inner() {
                 match part.as_rule() {
                     Rule::stars if part.as_str() == "*" => {
-                        (kind, plain) = (ParameterKind::Rest, ParameterKind::KeywordOnly)
+                        kind = ParameterKind::Rest;
+                        unstarred_kind = ParameterKind::KeywordOnly;
                     }
                     Rule::stars => kind = ParameterKind::Keywords,
                     Rule::name => name = Some(part.as_str().into()),
@@ -402,18 +422,22 @@ impl Builder {
                     _ => default = Some(self.expr(part)?),
                 }
             }
-            parameters.extend(name.map(|name| Parameter {
-                name,
-                kind,
-                default,
-            }));
+
+            // A bare `*` or `/` is only a separator.
+            if let Some(name) = name {
+                parameters.push(Parameter {
+                    name,
+                    kind,
+                    default,
+                });
+            }
         }
         Ok(parameters)
     }
 }
 
 /// Refuses `NU=0,3`, where `next` is the 3.
-fn decimal_comma(name: &str, span: Span, next: &Pair) -> Result<()> {
+fn refuse_decimal_comma(name: &str, span: Span, next: &Pair) -> Result<()> {
     let before = next.get_input()[..next.as_span().start()].trim_end_matches(' ');
     let follows_digit = before
         .strip_suffix(',')

@@ -5,15 +5,19 @@
 
 use crate::diagnostic::{Result, Span, fail, problem};
 
+/// The limit on nested brackets and on nested blocks, which keeps recursion within the stack.
 pub const DEEPEST_NESTING: usize = 100;
 
+/// One line as Python sees it, which brackets, triple quotes or `\` may carry over line breaks.
 pub struct LogicalLine {
+    /// In columns, with a tab stop every eight.
     pub indent: usize,
+    /// Byte offsets in the text, without the indentation.
     pub start: usize,
     pub end: usize,
 }
 
-/// The offset just after the string that opens at `start`.
+/// The offset just after the string that opens at `start`. None if the string is never closed.
 fn string_end(text: &[u8], start: usize) -> Option<usize> {
     let triple = [text[start]; 3];
     let quote = if text[start..].starts_with(&triple) {
@@ -21,6 +25,7 @@ fn string_end(text: &[u8], start: usize) -> Option<usize> {
     } else {
         &triple[..1]
     };
+
     let mut at = start + quote.len();
     loop {
         match *text.get(at)? {
@@ -32,6 +37,7 @@ fn string_end(text: &[u8], start: usize) -> Option<usize> {
     }
 }
 
+/// The offset of the next line break, or else of the end of the text.
 fn line_end(text: &[u8], from: usize) -> usize {
     text[from..]
         .iter()
@@ -44,9 +50,11 @@ pub fn check_nesting(text: &str, whole: Span) -> Result<()> {
     scan(text.as_bytes(), 0, whole, false).map(drop)
 }
 
-/// The end of the logical line that starts at `start`, or else of the text.
+/// Matches the brackets and quotes from `start` on, and returns the offset where it stops: the end
+/// of the logical line if `one_line`, and else the end of the text. `whole` is the span of `text`.
 fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize> {
     let byte_span = |at: usize| whole.part(at, at + 1);
+    // The offsets of the brackets that are not closed yet.
     let mut open: Vec<usize> = Vec::new();
     let mut lambdas = 0;
     let mut at = start;
@@ -89,6 +97,7 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
             b'l' if text[at..].starts_with(b"lambda ") => lambdas += 1,
             _ => {}
         }
+
         if open.len() > DEEPEST_NESTING || lambdas > 10 * DEEPEST_NESTING {
             fail!(
                 Limit,
@@ -98,6 +107,7 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
         }
         at += 1;
     }
+
     match open.last() {
         Some(&first) => fail!(
             Syntax,
@@ -109,6 +119,7 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
     }
 }
 
+/// The logical lines of `text`, whose span is `whole`. Blank lines and comment lines are left out.
 pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<LogicalLine>> {
     let text = text.as_bytes();
     let mut lines = Vec::new();

@@ -20,8 +20,11 @@ pub struct Builder {
     pub base: Span,
     /// How many operators stand above the node being built.
     pub depth: usize,
+    /// The first syntax that only Python 2 accepts.
     pub python2: Option<Span>,
+    /// The first name that Code_Aster dropped before it moved to Python 3.
     pub old_name: Option<Span>,
+    /// Whether an import or an f-string shows that `/` is Python 3's.
     pub true_division: bool,
 }
 
@@ -36,16 +39,19 @@ impl Builder {
         }
     }
 
+    /// The span of `pair` in the source, without its trailing white space.
     pub fn span(&self, pair: &Pair) -> Span {
         let start = pair.as_span().start();
         self.base
             .part(start, start + pair.as_str().trim_end().len())
     }
 
+    /// Notes that only Python 2 accepts the syntax of `pair`.
     pub fn saw_python2(&mut self, pair: &Pair) {
         self.python2 = self.python2.or(Some(self.span(pair)));
     }
 
+    /// What `/` means in the text that has been parsed so far.
     pub fn division(&self) -> Division {
         match (self.python2, self.old_name) {
             _ if self.true_division => Division::True,
@@ -73,6 +79,7 @@ impl Builder {
         parsed
     }
 
+    /// Builds the next pair as an expression.
     pub fn next_expr(&mut self, pairs: &mut Pairs<Rule>) -> Result<Expr> {
         let pair = self.next(pairs)?;
         self.expr(pair)
@@ -86,10 +93,12 @@ impl Builder {
     }
 }
 
+/// The error for a `text` that stops parsing at offset `at`, with a hint for the common mistakes.
 fn unexpected(text: &str, at: usize, base: Span) -> Problem {
     let rest = text[at..].trim_start();
     let at = text.len() - rest.len();
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
+
     let Some(first) = rest.chars().next().filter(|&c| c != '#') else {
         let last = text[..at]
             .trim_end()
@@ -99,11 +108,13 @@ fn unexpected(text: &str, at: usize, base: Span) -> Problem {
         let opens_block = ["if ", "elif ", "else", "for ", "while ", "def "]
             .iter()
             .any(|word| text.starts_with(word));
-        let help = opens_block.then(|| "is a `:` missing?".to_owned());
-        return problem!(Syntax, "the text ends too early")
-            .at(base.part(last, at))
-            .maybe_help(help);
+        let problem = problem!(Syntax, "the text ends too early").at(base.part(last, at));
+        if opens_block {
+            return problem.help("is a `:` missing?");
+        }
+        return problem;
     };
+
     let length = if is_word(first) {
         rest.find(|c| !is_word(c)).unwrap_or(rest.len())
     } else {
@@ -111,6 +122,7 @@ fn unexpected(text: &str, at: usize, base: Span) -> Problem {
     };
     let word: String = rest[..length].chars().take(40).collect();
     let problem = problem!(Syntax, "unexpected `{word}`").at(base.part(at, at + length));
+
     let follows_value = text[..at]
         .trim_end()
         .ends_with(|c| is_word(c) || ")]}'\".".contains(c));

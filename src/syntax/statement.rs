@@ -4,11 +4,17 @@ use super::ast::{Alias, Expr, ExprKind, Statement, StatementKind};
 use super::parser::{Builder, Pair, Rule};
 use crate::diagnostic::{Result, fail};
 
+/// Fails unless a value can be assigned to `target`.
 fn check_target(target: &Expr) -> Result<()> {
     match &target.kind {
         ExprKind::Name(_) | ExprKind::Index(_) | ExprKind::Attribute(..) => Ok(()),
         ExprKind::Starred(inner) => check_target(inner),
-        ExprKind::Tuple(items) | ExprKind::List(items) => items.iter().try_for_each(check_target),
+        ExprKind::Tuple(items) | ExprKind::List(items) => {
+            for item in items {
+                check_target(item)?;
+            }
+            Ok(())
+        }
         _ => fail!(Syntax, at = target.span, "nothing can be assigned to this"),
     }
 }
@@ -25,11 +31,13 @@ impl Builder {
     pub fn simple_statement(&mut self, pair: Pair) -> Result<Statement> {
         let span = self.span(&pair);
         let rule = pair.as_rule();
+        // Only Python 2 has these statements, and `raise Class, value`.
         if matches!(rule, Rule::print | Rule::exec)
             || rule == Rule::raise && pair.clone().into_inner().len() > 2
         {
             self.saw_python2(&pair);
         }
+
         let mut parts = pair.into_inner();
         let mut optional =
             |builder: &mut Self| parts.next().map(|part| builder.expr(part)).transpose();
@@ -62,6 +70,7 @@ impl Builder {
             Rule::import_from => {
                 let module = self.next(&mut parts)?.as_str();
                 let names: Vec<Alias> = parts.map(alias).collect();
+                // Either import shows that `/` is Python 3's.
                 self.true_division |= module.starts_with("code_aster.Commands")
                     || module == "__future__"
                         && names.iter().any(|alias| &*alias.path == "division");
@@ -77,6 +86,8 @@ impl Builder {
         Ok(Statement { kind, span })
     }
 
+    /// Builds an assignment of any kind, or an expression on its own: the grammar has one rule for
+    /// both.
     fn assignment(&mut self, parts: Vec<Pair>) -> Result<StatementKind> {
         let mut targets = Vec::new();
         let mut operator = None;
@@ -90,13 +101,19 @@ impl Builder {
                 _ => targets.push(self.expr(part)?),
             }
         }
+
         let Some(value) = targets.pop() else {
             return Ok(StatementKind::Pass);
         };
-        targets.iter().try_for_each(check_target)?;
+        for target in &targets {
+            check_target(target)?;
+        }
+
         Ok(match operator {
             _ if targets.is_empty() && has_hint => {
-                check_target(&value).map(|()| StatementKind::Pass)?
+                // A bare annotation, such as `x: int`, does nothing.
+                check_target(&value)?;
+                StatementKind::Pass
             }
             _ if targets.is_empty() => StatementKind::Expression(value),
             Some(operator) => StatementKind::Augmented {

@@ -2,23 +2,29 @@
 
 use super::ast::{Argument, Clause, Expr, ExprKind, Piece, Statement, StatementKind};
 
+/// What a walk visits.
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
     Statement(&'a Statement),
     Expr(&'a Expr),
 }
 
+/// Calls `visit` on each statement and expression of `block`, a parent before its children.
 pub fn walk<'a>(block: &'a [Statement], visit: &mut dyn FnMut(Node<'a>)) {
     for statement in block {
         visit(Node::Statement(statement));
         let (expressions, blocks) = statement.parts();
-        expressions.into_iter().for_each(|expr| expr.walk(visit));
-        blocks.into_iter().for_each(|block| walk(block, visit));
+        for expr in expressions {
+            expr.walk(visit);
+        }
+        for block in blocks {
+            walk(block, visit);
+        }
     }
 }
 
 impl Statement {
-    /// The expressions and the blocks directly inside it.
+    /// The expressions and the blocks that are directly inside this statement.
     pub fn parts(&self) -> (Vec<&Expr>, Vec<&[Statement]>) {
         use StatementKind::*;
         match &self.kind {
@@ -29,10 +35,10 @@ impl Statement {
                 branches,
                 otherwise,
             } => (
-                branches.iter().map(|branch| &branch.0).collect(),
+                branches.iter().map(|(condition, _)| condition).collect(),
                 branches
                     .iter()
-                    .map(|branch| &branch.1[..])
+                    .map(|(_, body)| &body[..])
                     .chain([&otherwise[..]])
                     .collect(),
             ),
@@ -60,7 +66,10 @@ impl Statement {
                     .chain([&body[..], otherwise, finally])
                     .collect(),
             ),
-            With { items, body } => (items.iter().map(|item| &item.0).collect(), vec![body]),
+            With { items, body } => (
+                items.iter().map(|(manager, _)| manager).collect(),
+                vec![body],
+            ),
             Return(expr) | Raise(expr) => (expr.iter().collect(), vec![]),
             Assert { condition, .. } => (vec![condition], vec![]),
             Print(items) => (items.iter().collect(), vec![]),
@@ -71,26 +80,47 @@ impl Statement {
 }
 
 impl Expr {
+    /// Calls `visit` on this expression, then on those inside it.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(Node<'a>)) {
         use ExprKind::*;
         visit(Node::Expr(self));
         let mut inner = |expr: &'a Expr| expr.walk(visit);
         match &self.kind {
-            Tuple(items) | List(items) | Set(items) => items.iter().for_each(inner),
-            Dict(entries) => entries
-                .iter()
-                .flat_map(|(key, value)| key.iter().chain([value]))
-                .for_each(inner),
+            Tuple(items) | List(items) | Set(items) => {
+                for item in items {
+                    inner(item);
+                }
+            }
+            Dict(entries) => {
+                for (key, value) in entries {
+                    if let Some(key) = key {
+                        inner(key);
+                    }
+                    inner(value);
+                }
+            }
             Starred(expr) | Unary(_, expr) | Attribute(expr, _) => inner(expr),
             Binary(_, pair) | And(pair) | Or(pair) | Index(pair) | Named(pair) => {
-                pair.iter().for_each(inner)
+                for operand in pair.iter() {
+                    inner(operand);
+                }
             }
-            Compare(first, links) => [&**first]
-                .into_iter()
-                .chain(links.iter().map(|link| &link.1))
-                .for_each(inner),
-            Conditional(parts) => parts.iter().for_each(inner),
-            Slice(bounds) => bounds.iter().flatten().for_each(inner),
+            Compare(first, links) => {
+                inner(first);
+                for (_, operand) in links {
+                    inner(operand);
+                }
+            }
+            Conditional(parts) => {
+                for part in parts.iter() {
+                    inner(part);
+                }
+            }
+            Slice(bounds) => {
+                for bound in bounds.iter().flatten() {
+                    inner(bound);
+                }
+            }
             Call(callee, arguments) => {
                 inner(callee);
                 for Argument::Positional(expr)
@@ -107,11 +137,13 @@ impl Expr {
                     inner(expr);
                 }
             }
-            Formatted(pieces) => pieces.iter().for_each(|piece| {
-                if let Piece::Field { value, .. } = piece {
-                    inner(value);
+            Formatted(pieces) => {
+                for piece in pieces {
+                    if let Piece::Field { value, .. } = piece {
+                        inner(value);
+                    }
                 }
-            }),
+            }
             _ => {}
         }
     }
