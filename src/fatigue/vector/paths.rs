@@ -41,7 +41,7 @@ pub struct InstantRows {
     /// A row of factors for each load: at all the instants, and at those of the outline.
     loads: Vec<Aligned<FEW_LOADS>>,
     outline: Vec<Aligned<FEW_LOADS>>,
-    /// What `loads` and `outline` were last filled from. The next point upper often has the same.
+    /// What `loads` and `outline` were last filled from. The next point most often has the same.
     source: Option<RowSource>,
 }
 
