@@ -1,4 +1,6 @@
-//! Curves made from curves. Values between points come from direct evaluation.
+//! Operations on tabulated curves: combining, joining, inverting, differentiating, integrating.
+//!
+//! Between its points, a curve is read as a call `F(x)` reads it: see [`Reading::Direct`].
 
 use serde::Deserialize;
 
@@ -22,7 +24,7 @@ pub enum Overlap {
     Right,
 }
 
-/// Sorted, and each once.
+/// The abscissae of all the curves, sorted and without duplicates.
 pub fn all_abscissae<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64> {
     let mut all: Vec<f64> = curves
         .into_iter()
@@ -34,27 +36,31 @@ pub fn all_abscissae<'a>(curves: impl IntoIterator<Item = &'a Curve>) -> Vec<f64
     all
 }
 
-/// The integral from the first abscissa to each.
+/// The running integral of y, from the first abscissa to each of the others.
+///
+/// Simpson's rule takes the first step as a trapezoid. It then integrates the parabola through the
+/// last three points, whose steps h₁ and h₂ may differ:
+///
+/// Sₖ = Sₖ₋₂ + h/6 · [(2 − h₂/h₁) yₖ₋₂ + h²/(h₁h₂) yₖ₋₁ + (2 − h₁/h₂) yₖ], with h = h₁ + h₂
 pub fn integrals(x: &[f64], y: &[f64], method: Integration) -> Vec<f64> {
     let mut sums = vec![0.0; x.len()];
     for k in 1..x.len() {
-        let last = x[k] - x[k - 1];
+        let h2 = x[k] - x[k - 1];
         sums[k] = if method == Integration::Trapezoids || k == 1 {
-            sums[k - 1] + last * (y[k - 1] + y[k]) / 2.0
+            sums[k - 1] + h2 * (y[k - 1] + y[k]) / 2.0
         } else {
-            let first = x[k - 1] - x[k - 2];
-            let width = first + last;
-            let weighted = (2.0 - last / first) * y[k - 2]
-                + width * width / (first * last) * y[k - 1]
-                + (2.0 - first / last) * y[k];
-            sums[k - 2] + width / 6.0 * weighted
+            let h1 = x[k - 1] - x[k - 2];
+            let h = h1 + h2;
+            let weighted =
+                (2.0 - h2 / h1) * y[k - 2] + h * h / (h1 * h2) * y[k - 1] + (2.0 - h1 / h2) * y[k];
+            sums[k - 2] + h / 6.0 * weighted
         };
     }
     sums
 }
 
 impl Shape {
-    fn excluded(self) -> Self {
+    fn without_extensions(self) -> Self {
         Self {
             left: Extension::Excluded,
             right: Extension::Excluded,
@@ -87,9 +93,10 @@ impl Curve {
         )
     }
 
-    /// No point is added at a zero.
+    /// The absolute value at each point. No point is added where the curve crosses zero.
     pub fn magnitude(&self) -> Result<Self> {
-        let kept = |extension| {
+        // A linear extension could run below zero.
+        let exclude_linear = |extension| {
             if extension == Extension::Linear {
                 Extension::Excluded
             } else {
@@ -97,28 +104,31 @@ impl Curve {
             }
         };
         Ok(Self {
-            shape: self.shape.with_extensions(kept),
+            shape: self.shape.with_extensions(exclude_linear),
             ..self.map(f64::abs)?
         })
     }
 
-    /// The two curves joined by `operation`, at all their abscissae. At each end the range stops
-    /// with the curve that stops first, unless that one has an extension.
-    pub fn merged(&self, new: &Self, operation: impl Fn(f64, f64) -> f64) -> Result<Self> {
-        let (short, long) = if new.first() >= self.first() {
-            (new, self)
+    /// Combines the ordinates of two curves by `operation`, at the abscissae of both.
+    ///
+    /// At each end the result stops where the shorter curve does, unless that curve has an
+    /// extension. The result interpolates as `other` does.
+    pub fn merged(&self, other: &Self, operation: impl Fn(f64, f64) -> f64) -> Result<Self> {
+        let (short, long) = if other.first() >= self.first() {
+            (other, self)
         } else {
-            (self, new)
+            (self, other)
         };
         let left = if short.shape.left == Extension::Excluded {
             short
         } else {
             long
         };
-        let (short, long) = if new.last() <= self.last() {
-            (new, self)
+
+        let (short, long) = if other.last() <= self.last() {
+            (other, self)
         } else {
-            (self, new)
+            (self, other)
         };
         let right = if short.shape.right == Extension::Excluded {
             short
@@ -126,7 +136,7 @@ impl Curve {
             long
         };
 
-        let mut x = all_abscissae([self, new]);
+        let mut x = all_abscissae([self, other]);
         x.retain(|x| (left.first()..=right.last()).contains(x));
         if x.is_empty() {
             fail!(
@@ -134,44 +144,48 @@ impl Curve {
                 "the functions have no abscissa in common, and their extensions are EXCLU"
             );
         }
-        let pairs = self.values_at(&x)?.into_iter().zip(new.values_at(&x)?);
+
+        let pairs = self.values_at(&x)?.into_iter().zip(other.values_at(&x)?);
         let y = pairs.map(|(a, b)| operation(a, b)).collect();
-        Self::new(
-            x,
-            y,
-            Shape {
-                left: left.shape.left,
-                right: right.shape.right,
-                ..new.shape
-            },
-        )
+        let shape = Shape {
+            left: left.shape.left,
+            right: right.shape.right,
+            ..other.shape
+        };
+        Self::new(x, y, shape)
     }
 
-    /// The points of the two, one after the other.
+    /// Concatenates two curves. `overlap` says which keeps its points where both have some.
     pub fn joined(&self, other: &Self, overlap: Overlap) -> Result<Self> {
         if (self.shape.x, self.shape.y) != (other.shape.x, other.shape.y) {
             fail!(Function, "functions whose INTERPOL differ cannot be joined");
         }
+
         let (left, right) = if self.first() < other.first() {
             (self, other)
         } else {
             (other, self)
         };
+        // The result has the first `taken` points of `left`, and all but `skipped` of `right`.
         let (taken, skipped) = match overlap {
             Overlap::Right => (left.x.partition_point(|&x| x < right.first()), 0),
             Overlap::Left => (left.x.len(), right.x.partition_point(|&x| x <= left.last())),
         };
+
+        let starting = if taken > 0 { left } else { right };
+        let ending = if skipped < right.x.len() { right } else { left };
         let shape = Shape {
-            left: if taken > 0 { left } else { right }.shape.left,
-            right: if skipped < right.x.len() { right } else { left }
-                .shape
-                .right,
+            left: starting.shape.left,
+            right: ending.shape.right,
             ..left.shape
         };
+
         let x = [&left.x[..taken], &right.x[skipped..]].concat();
-        Self::new(x, [&left.y[..taken], &right.y[skipped..]].concat(), shape)
+        let y = [&left.y[..taken], &right.y[skipped..]].concat();
+        Self::new(x, y, shape)
     }
 
+    /// The inverse function: the curve with its axes swapped.
     pub fn inverse(&self) -> Result<Self> {
         let mut x = self.y.to_vec();
         let mut y = self.x.to_vec();
@@ -185,30 +199,30 @@ impl Curve {
                 "a function has an inverse only if it is strictly monotonic"
             );
         }
-        let kept = |extension| {
+
+        // A constant extension has no inverse.
+        let exclude_constant = |extension| {
             if extension == Extension::Constant {
                 Extension::Excluded
             } else {
                 extension
             }
         };
-        Self::new(
-            x,
-            y,
-            Shape {
-                x: self.shape.y,
-                y: self.shape.x,
-                ..self.shape.with_extensions(kept)
-            },
-        )
+        let shape = Shape {
+            x: self.shape.y,
+            y: self.shape.x,
+            ..self.shape.with_extensions(exclude_constant)
+        };
+        Self::new(x, y, shape)
     }
 
-    /// By central differences, and by the end segment at an end.
+    /// The derivative by central differences, and by one-sided ones at the two ends.
     pub fn derivative(&self) -> Result<Self> {
         let last = self.x.len() - 1;
         if last == 0 {
             fail!(Function, "a function of one point has no derivative");
         }
+
         let slope = |k: usize| {
             let before = k.saturating_sub(1);
             let after = (k + 1).min(last);
@@ -217,18 +231,24 @@ impl Curve {
         Self::new(
             self.x.to_vec(),
             (0..=last).map(slope).collect(),
-            self.shape.excluded(),
+            self.shape.without_extensions(),
         )
     }
 
+    /// The antiderivative whose value at the first abscissa is `start`.
     pub fn primitive(&self, start: f64, method: Integration) -> Result<Self> {
         let y = integrals(&self.x, &self.y, method)
             .into_iter()
             .map(|sum| start + sum);
-        Self::new(self.x.to_vec(), y.collect(), self.shape.excluded())
+        Self::new(
+            self.x.to_vec(),
+            y.collect(),
+            self.shape.without_extensions(),
+        )
     }
 
-    /// The part from `start` to `end`. A point that `is_near` a bound gives way to it.
+    /// The part of the curve from `start` to `end`, with a point at each bound. An existing point
+    /// that `is_near` a bound is dropped.
     pub fn cut(&self, start: f64, end: f64, is_near: impl Fn(f64, f64) -> bool) -> Result<Self> {
         if start >= end {
             fail!(
@@ -236,20 +256,21 @@ impl Curve {
                 "an interval must end after it starts, but goes from {start} to {end}"
             );
         }
+
         let is_inside = |x: f64| start < x && x < end && !is_near(x, start) && !is_near(x, end);
         let inner = self
             .x
             .iter()
             .copied()
             .zip(self.y.iter().copied())
-            .filter(|point| is_inside(point.0));
+            .filter(|&(x, _)| is_inside(x));
         let first = (start, self.at(start, Reading::Direct)?);
         let last = (end, self.at(end, Reading::Direct)?);
         let (x, y) = [first].into_iter().chain(inner).chain([last]).unzip();
         Self::new(x, y, self.shape)
     }
 
-    /// The mean over its range of what `measure` makes of each ordinate.
+    /// The mean of `measure(y)` over the curve's range: ∫ measure(y) dx / (last − first).
     pub fn mean(&self, method: Integration, measure: impl Fn(f64) -> f64) -> f64 {
         let y: Vec<f64> = self.y.iter().map(|&y| measure(y)).collect();
         integrals(&self.x, &y, method)[y.len() - 1] / (self.last() - self.first())

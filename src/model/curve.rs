@@ -6,12 +6,13 @@ use serde::Deserialize;
 
 use crate::diagnostic::{Problem, Result, fail, problem, readable};
 
-/// A call `F(x)` snaps to a point that is within this share of its segment.
-const SNAP: f64 = 1e-6;
+/// A call `F(x)` snaps to a tabulated point if x is this close, as a fraction of the segment.
+const SNAP_TOLERANCE: f64 = 1e-6;
 
-/// √ε, with ε = 2⁻⁵².
+/// √ε, with ε = 2⁻⁵²: the same tolerance when a command reads the curve.
 const ROOT_EPSILON: f64 = 1.0 / (1 << 26) as f64;
 
+/// INTERPOL: how one axis is interpolated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 pub enum Scale {
     #[default]
@@ -24,6 +25,7 @@ pub enum Scale {
     Discrete,
 }
 
+/// PROL_GAUCHE or PROL_DROITE: how a curve is extrapolated beyond one end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 pub enum Extension {
     #[default]
@@ -35,7 +37,7 @@ pub enum Extension {
     Linear,
 }
 
-/// How a curve goes between its points and beyond them.
+/// How a curve is interpolated and extrapolated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
     pub x: Scale,
@@ -44,19 +46,21 @@ pub struct Shape {
     pub right: Extension,
 }
 
+/// Code_Aster evaluates a curve by slightly different rules, depending on the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
     /// As a command reads a curve: a linear extension is straight in x and y even on LOG axes.
     Command,
-    /// As a call `F(x)` does: it extends in the curve's own axes, and snaps to a point that is
-    /// near.
+    /// As a call `F(x)` reads a curve: a linear extension is straight in the curve's own axes, and
+    /// x snaps to a nearby point.
     Direct,
 }
 
-/// Those of a long signal are held once, by its file, its function and the results made of it.
+/// Abscissae or ordinates. They are shared, so that a long signal's file, its function and the
+/// results made from that function hold a single copy.
 pub type Samples = Arc<Vec<f64>>;
 
-/// At least one point, all finite, with strictly increasing abscissae.
+/// A tabulated function: at least one point, all finite, with strictly increasing abscissae.
 #[derive(Clone, Debug)]
 pub struct Curve {
     pub x: Samples,
@@ -69,6 +73,7 @@ impl Curve {
         Self::sharing(x.into(), y.into(), shape)
     }
 
+    /// Like [`Self::new`], for samples that are already shared.
     pub fn sharing(x: Samples, y: Samples, shape: Shape) -> Result<Self> {
         if x.len() != y.len() || x.is_empty() {
             fail!(
@@ -78,19 +83,21 @@ impl Curve {
                 x.len()
             );
         }
-        let mut broken = x
+
+        let mut non_finite = x
             .iter()
             .zip(y.iter())
             .enumerate()
             .filter(|(_, (x, y))| !(x.is_finite() && y.is_finite()));
-        if let Some((index, (x, y))) = broken.next() {
+        if let Some((index, (x, y))) = non_finite.next() {
             fail!(
                 Data,
                 "point {} of the function is ({x}, {y}); NaN or infinite points: {}",
                 index + 1,
-                broken.count() + 1
+                non_finite.count() + 1
             );
         }
+
         if let Some(index) = x.windows(2).position(|pair| pair[0] >= pair[1]) {
             let before = readable(x[index]);
             let after = readable(x[index + 1]);
@@ -100,6 +107,7 @@ impl Curve {
                 index + 2
             );
         }
+
         Ok(Self { x, y, shape })
     }
 
@@ -107,16 +115,18 @@ impl Curve {
         interpolate(&self.x, |index| Ok(self.y[index]), self.shape, x, reading)
     }
 
+    /// The first abscissa.
     pub fn first(&self) -> f64 {
         self.x[0]
     }
 
+    /// The last abscissa.
     pub fn last(&self) -> f64 {
         self.x[self.x.len() - 1]
     }
 }
 
-fn outside(knots: &[f64], x: f64) -> Problem {
+fn out_of_range(knots: &[f64], x: f64) -> Problem {
     let (side, keyword) = if x < knots[0] {
         ("below", "PROL_GAUCHE")
     } else {
@@ -134,8 +144,8 @@ fn outside(knots: &[f64], x: f64) -> Problem {
     ))
 }
 
-/// The value at `x` of the curve through `(knots[i], ordinate(i))`. Only the ordinates needed are
-/// asked for.
+/// The value at `x` of the curve through `(knots[i], ordinate(i))`. Only the ordinates that are
+/// needed are computed, since each may be costly or fail: in a nappe, each reads another curve.
 pub fn interpolate(
     knots: &[f64],
     ordinate: impl Fn(usize) -> Result<f64>,
@@ -146,50 +156,59 @@ pub fn interpolate(
     if x.is_nan() {
         fail!(Data, "a function is read at NaN");
     }
+
+    // If x is at an end or past it: that end's index, and its extension.
     let last = knots.len() - 1;
     let beyond = if x <= knots[0] {
         Some((0, shape.left))
+    } else if x >= knots[last] {
+        Some((last, shape.right))
     } else {
-        (x >= knots[last]).then_some((last, shape.right))
+        None
     };
+
+    // The segment from k to k + 1 contains x, or else is the end segment on x's side.
     let k = knots
         .partition_point(|&knot| knot <= x)
         .clamp(1, last.max(1))
         - 1;
+
     let width = if last == 0 {
         x.abs()
     } else {
         knots[k + 1] - knots[k]
     };
     let tolerance = if reading == Reading::Direct && last > 0 {
-        SNAP
+        SNAP_TOLERANCE
     } else {
         ROOT_EPSILON
     };
     let is_near = |index: usize| {
         (x - knots[index]).abs() <= tolerance * if width == 0.0 { 1.0 } else { width }
     };
-    let mut scales = (shape.x, shape.y);
+
+    let (mut x_scale, mut y_scale) = (shape.x, shape.y);
     match beyond {
         Some((end, _)) if x == knots[end] => return ordinate(end),
         Some((end, Extension::Excluded)) => {
             return if is_near(end) {
                 ordinate(end)
             } else {
-                Err(outside(knots, x))
+                Err(out_of_range(knots, x))
             };
         }
         Some((end, extension)) if extension == Extension::Constant || last == 0 => {
             return ordinate(end);
         }
-        Some(_) if reading == Reading::Command => scales = (Scale::Linear, Scale::Linear),
+        Some(_) if reading == Reading::Command => {
+            (x_scale, y_scale) = (Scale::Linear, Scale::Linear)
+        }
         _ => {}
     }
-    let is_discrete = scales.0 == Scale::Discrete || scales.1 == Scale::Discrete;
-    if let Some(index) = [k, k + 1]
-        .into_iter()
-        .find(|&index| (reading == Reading::Direct || is_discrete) && is_near(index))
-    {
+
+    let is_discrete = x_scale == Scale::Discrete || y_scale == Scale::Discrete;
+    let snaps = reading == Reading::Direct || is_discrete;
+    if snaps && let Some(index) = [k, k + 1].into_iter().find(|&index| is_near(index)) {
         return ordinate(index);
     }
     if is_discrete {
@@ -199,6 +218,8 @@ pub fn interpolate(
             readable(x)
         );
     }
+
+    // The curve is straight in (u, v), which are x and y, or their logarithms on a LOG axis.
     let scaled = |value: f64, scale: Scale, smallest: f64| match scale {
         Scale::Log if value < smallest => Err(problem!(
             Function,
@@ -208,12 +229,13 @@ pub fn interpolate(
         Scale::Log => Ok(value.ln()),
         _ => Ok(value),
     };
-    let u0 = scaled(knots[k], scales.0, f64::EPSILON)?;
-    let u1 = scaled(knots[k + 1], scales.0, f64::EPSILON)?;
-    let v0 = scaled(ordinate(k)?, scales.1, f64::EPSILON)?;
-    let v1 = scaled(ordinate(k + 1)?, scales.1, f64::EPSILON)?;
-    let v = v0 + (scaled(x, scales.0, f64::MIN_POSITIVE)? - u0) * (v1 - v0) / (u1 - u0);
-    Ok(if scales.1 == Scale::Log { v.exp() } else { v })
+    let u0 = scaled(knots[k], x_scale, f64::EPSILON)?;
+    let u1 = scaled(knots[k + 1], x_scale, f64::EPSILON)?;
+    let v0 = scaled(ordinate(k)?, y_scale, f64::EPSILON)?;
+    let v1 = scaled(ordinate(k + 1)?, y_scale, f64::EPSILON)?;
+    let u = scaled(x, x_scale, f64::MIN_POSITIVE)?;
+    let v = v0 + (u - u0) * (v1 - v0) / (u1 - u0);
+    Ok(if y_scale == Scale::Log { v.exp() } else { v })
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The four extremes that Code_Aster's commands pick by.
+//! The four kinds of extreme that a command can select: MAXI, MINI, MAXI_ABS and MINI_ABS.
 
 use serde::Deserialize;
 
@@ -15,7 +15,7 @@ pub enum Extreme {
 }
 
 impl Extreme {
-    /// What is compared: the value, or its magnitude.
+    /// The quantity that is compared: the value itself, or its magnitude.
     pub fn measure(self, value: f64) -> f64 {
         match self {
             Self::Highest | Self::Lowest => value,
@@ -23,7 +23,7 @@ impl Extreme {
         }
     }
 
-    /// A number that is highest for the extreme value.
+    /// A key to maximise: the extreme value has the highest score.
     pub fn score(self, value: f64) -> f64 {
         match self {
             Self::Highest | Self::Largest => self.measure(value),

@@ -1,9 +1,13 @@
-//! Which cells have which components. A MED file lists those of all, and stores zeros for the rest.
+//! Which families of elements carry which components of a field.
+//!
+//! A MED file lists the components of all families together, and stores zeros where a cell lacks
+//! one. Those zeros must not be taken for values.
 
 use super::modelisation::Family;
 
 pub const BEAM_FORCES: [&str; 6] = ["N", "VY", "VZ", "MT", "MFY", "MFZ"];
 pub const SHELL_FORCES: [&str; 8] = ["NXX", "NYY", "NXY", "MXX", "MYY", "MXY", "QX", "QY"];
+/// The stresses in a beam's cross-section.
 const SECTION_STRESSES: [&str; 8] = [
     "SN", "SVY", "SVZ", "SMT", "SMFY", "SMFZ", "SIXXMIN", "SIXXMAX",
 ];
@@ -21,7 +25,7 @@ pub fn has_sub_points(field: &str) -> bool {
     stems.iter().any(|stem| field.starts_with(stem))
 }
 
-/// Tells the families that have a component of the field of this name. None if all may.
+/// A test for the families of elements that carry `component` of `field`. None if any family may.
 pub fn carriers(field: &str, component: &str) -> Option<fn(Family) -> bool> {
     if BEAM_FORCES.contains(&component) || SECTION_STRESSES.contains(&component) {
         Some(|family| family == Family::Beam)

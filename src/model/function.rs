@@ -7,8 +7,12 @@ use super::curve::{Curve, Reading, Shape, interpolate};
 use crate::diagnostic::{Result, Span, fail, listed, problem};
 use crate::formula::{External, Program};
 
+/// A formula with more parameters than this is evaluated row by row.
+const MAX_COLUMNS: usize = 40;
+
 type Compiler = dyn Fn() -> Result<Arc<Program>> + Send + Sync;
 
+/// How a function is defined.
 pub enum Form {
     Constant(f64),
     Curve(Curve),
@@ -22,11 +26,13 @@ pub enum Form {
     Formula(Box<Compiler>),
 }
 
+/// A real function of named parameters.
 pub struct Function {
     pub parameters: Vec<String>,
+    /// NOM_RESU: the name of the quantity that the function gives.
     pub result: String,
     pub form: Form,
-    /// Where it is defined.
+    /// Where the study defines the function.
     pub span: Span,
 }
 
@@ -55,7 +61,7 @@ impl Function {
         }
     }
 
-    /// Checks that every parameter is among `offered`.
+    /// The position in `offered` of each of the function's parameters. Fails if one is missing.
     pub fn check_parameters<S: AsRef<str>>(&self, offered: &[S]) -> Result<Vec<usize>> {
         let position = |name: &String| {
             offered
@@ -77,19 +83,19 @@ impl Function {
         self.parameters.iter().map(position).collect()
     }
 
-    /// Prepares evaluation by a command, which offers values of these names.
+    /// Prepares evaluation by a command, which will pass one value for each name in `offered`.
     pub fn bind<S: AsRef<str>>(self: &Arc<Self>, offered: &[S]) -> Result<Bound> {
-        self.bound(self.check_parameters(offered)?, Reading::Command)
+        self.bind_places(self.check_parameters(offered)?, Reading::Command)
     }
 
     /// Prepares evaluation with arguments in the order of the function's own parameters.
     pub fn in_order(self: &Arc<Self>, reading: Reading) -> Result<Bound> {
-        self.bound((0..self.parameters.len()).collect(), reading)
+        self.bind_places((0..self.parameters.len()).collect(), reading)
     }
 
-    fn bound(self: &Arc<Self>, places: Vec<usize>, reading: Reading) -> Result<Bound> {
-        let program = if let Form::Formula(link) = &self.form {
-            Some(link()?)
+    fn bind_places(self: &Arc<Self>, places: Vec<usize>, reading: Reading) -> Result<Bound> {
+        let program = if let Form::Formula(compile) = &self.form {
+            Some(compile()?)
         } else {
             None
         };
@@ -130,11 +136,13 @@ impl Function {
     }
 }
 
-/// A function whose parameters have been matched with the values that its user offers.
+/// A function ready to evaluate: its parameters are matched with the values that its caller offers.
 #[derive(Clone)]
 pub struct Bound {
     pub function: Arc<Function>,
+    /// The compiled formula, if the function is a formula.
     program: Option<Arc<Program>>,
+    /// For each parameter, its position among the offered values.
     places: Vec<usize>,
     reading: Reading,
 }
@@ -167,38 +175,38 @@ impl Bound {
         value.map_err(|problem| problem.label(self.function.span, "the function is defined here"))
     }
 
-    /// The same for a life, which a formula may give as `inf`.
+    /// Like [`Self::at`], but accepts +∞, which a life formula may return.
     pub fn at_or_infinite(&self, offered: &[f64]) -> Result<f64> {
         let Some(program) = &self.program else {
             return self.at(offered);
         };
+
         let arguments: Vec<f64> = self.places.iter().map(|&place| offered[place]).collect();
         match program.unchecked_value(&arguments)? {
             value if value > f64::NEG_INFINITY => Ok(value),
+            // NaN or −∞: the checked evaluation reports the error.
             _ => program.value(&arguments),
         }
     }
 
-    /// The value for each row of the offered columns. Those that the function does not take may be
-    /// empty.
+    /// Evaluates the function for each row of the offered columns. A column that the function does
+    /// not take may be empty.
     pub fn columns(
         &self,
         offered: &[&[f64]],
         out: &mut [f64],
         scratch: &mut Vec<f64>,
     ) -> Result<()> {
-        if let Some(program) = self
-            .program
-            .as_ref()
-            .filter(|_| self.places.len() <= MOST_COLUMNS)
+        if let Some(program) = &self.program
+            && self.places.len() <= MAX_COLUMNS
         {
-            let mut columns: [&[f64]; MOST_COLUMNS] = [&[]; MOST_COLUMNS];
-            columns
-                .iter_mut()
-                .zip(&self.places)
-                .for_each(|(column, &place)| *column = offered[place]);
+            let mut columns: [&[f64]; MAX_COLUMNS] = [&[]; MAX_COLUMNS];
+            for (column, &place) in columns.iter_mut().zip(&self.places) {
+                *column = offered[place];
+            }
             return program.columns(&columns[..self.places.len()], out, scratch);
         }
+
         for (row, out) in out.iter_mut().enumerate() {
             scratch.clear();
             scratch.extend(
@@ -211,6 +219,3 @@ impl Bound {
         Ok(())
     }
 }
-
-/// A formula with more parameters is evaluated row by row.
-const MOST_COLUMNS: usize = 40;

@@ -1,4 +1,5 @@
-//! Code_Aster's families of Gauss points, in its order.
+//! Code_Aster's Gauss quadrature rules. The points are listed in Code_Aster's order, which is the
+//! order of the values in a field.
 
 use super::cell::{CellShape, CellType};
 use super::shape::{mean, reference_nodes};
@@ -7,16 +8,27 @@ use super::tensor::Vector;
 /// Points of the reference cell, with their weights.
 type Quadrature = Vec<(Vector, f64)>;
 
+/// The Gauss-Legendre rule of 2 or 3 points on [−1, 1], as abscissae and weights.
 fn line(count: usize) -> Vec<(f64, f64)> {
-    let two = 1.0 / 3.0_f64.sqrt();
-    let three = 0.6_f64.sqrt();
     if count == 2 {
-        vec![(-two, 1.0), (two, 1.0)]
+        let x = outer_abscissa(2);
+        vec![(-x, 1.0), (x, 1.0)]
     } else {
-        vec![(-three, 5.0 / 9.0), (0.0, 8.0 / 9.0), (three, 5.0 / 9.0)]
+        let x = outer_abscissa(3);
+        vec![(-x, 5.0 / 9.0), (0.0, 8.0 / 9.0), (x, 5.0 / 9.0)]
     }
 }
 
+/// The positive abscissa of the Gauss-Legendre rule of 2 or 3 points.
+fn outer_abscissa(count: usize) -> f64 {
+    if count == 2 {
+        1.0 / 3.0_f64.sqrt()
+    } else {
+        0.6_f64.sqrt()
+    }
+}
+
+/// The three points whose barycentric coordinates are the permutations of (u, u, 1 − 2u).
 fn triangle(u: f64, weight: f64) -> Quadrature {
     [
         [u, u, 0.0],
@@ -33,6 +45,7 @@ fn triangle7() -> Quadrature {
     [middle, ring(15.0_f64.sqrt()), ring(-15.0_f64.sqrt())].concat()
 }
 
+/// The four points whose barycentric coordinates are the permutations of (u, u, u, 1 − 3u).
 fn tetrahedron(u: f64, weight: f64) -> Quadrature {
     let v = 1.0 - 3.0 * u;
     [[u, u, u], [u, u, v], [u, v, u], [v, u, u]]
@@ -44,6 +57,7 @@ fn tetrahedron(u: f64, weight: f64) -> Quadrature {
 fn tetrahedron15() -> Quadrature {
     let root = 15.0_f64.sqrt();
     let ring = |root: f64| tetrahedron((7.0 - root) / 34.0, (2665.0 + 14.0 * root) / 226_800.0);
+
     let u = (5.0 - root) / 20.0;
     let v = 0.5 - u;
     let edges = [
@@ -54,6 +68,7 @@ fn tetrahedron15() -> Quadrature {
         [v, u, v],
         [v, v, u],
     ];
+
     let middle = vec![([0.25; 3], 8.0 / 405.0)];
     [
         middle,
@@ -64,7 +79,7 @@ fn tetrahedron15() -> Quadrature {
     .concat()
 }
 
-/// `section`, a rule in two dimensions, at each point of a line along x.
+/// The product of a line rule of `count` points along x and the plane rule `section` in (y, z).
 fn extruded(count: usize, section: &Quadrature) -> Quadrature {
     line(count)
         .into_iter()
@@ -83,6 +98,7 @@ fn pyramid10() -> Quadrature {
         ([0.0, 0.0, 0.6772327888861374], 0.07582792211376127),
         ([0.0, 0.0, 0.1251369531087465], 0.1379222683930349),
     ];
+
     let ring =
         |corners: [[f64; 2]; 4], z: f64, weight: f64| corners.map(|[x, y]| ([x, y, z], weight));
     let upper = ring(
@@ -95,6 +111,7 @@ fn pyramid10() -> Quadrature {
         0.0392482838988154,
         0.04234606044708394,
     );
+
     [&axis[..], &upper, &lower].concat()
 }
 
@@ -102,6 +119,8 @@ fn pyramid27() -> Quadrature {
     let b = 0.848418011;
     let c = 0.652816472;
     let d = 1.106412899;
+
+    // Four points at the height z, where the pyramid's section has shrunk by 1 − z.
     let ring = |directions: [[f64; 2]; 4], r: f64, z: f64| {
         directions
             .map(|[x, y]| [x * r * (1.0 - z), y * r * (1.0 - z), z])
@@ -109,6 +128,7 @@ fn pyramid27() -> Quadrature {
     };
     let cross = |r, z| ring([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]], r, z);
     let diagonal = |r, z| ring([[0.5, 0.5], [-0.5, 0.5], [-0.5, -0.5], [0.5, -0.5]], r, z);
+
     let families = [
         (vec![[0.0, 0.0, 0.5]], 0.788073483),
         (
@@ -133,6 +153,7 @@ fn pyramid27() -> Quadrature {
             0.032303742,
         ),
     ];
+
     let weighted = |(points, k): (Vec<Vector>, f64)| {
         points
             .into_iter()
@@ -149,6 +170,8 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
             weight,
         )]
     };
+    // The nodes of a quadrangle, drawn towards its centre. `weights` has one value for the four
+    // corners, one for the four mid-sides and one for the centre.
     let at_nodes = |name: &str, scale: f64, weights: &[f64]| -> Option<Quadrature> {
         let nodes = reference_nodes(CellType::named(name)?)
             .into_iter()
@@ -165,6 +188,7 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
             .flat_map(|(y, w)| line(n).into_iter().map(move |(z, v)| ([y, z, 0.0], w * v)))
             .collect()
     };
+
     Some(match (kind.shape(), count) {
         (CellShape::Triangle, 1) => centre(0.5),
         (CellShape::Triangle, 3) => triangle(1.0 / 6.0, 1.0 / 6.0),
@@ -175,10 +199,10 @@ pub fn rule(kind: CellType, count: usize) -> Option<Quadrature> {
         }
         (CellShape::Triangle, 7) => triangle7(),
         (CellShape::Quadrangle, 1) => centre(4.0),
-        (CellShape::Quadrangle, 4) => at_nodes("QUAD4", line(2)[1].0, &[1.0])?,
+        (CellShape::Quadrangle, 4) => at_nodes("QUAD4", outer_abscissa(2), &[1.0])?,
         (CellShape::Quadrangle, 9) => at_nodes(
             "QUAD9",
-            line(3)[2].0,
+            outer_abscissa(3),
             &[25.0 / 81.0, 40.0 / 81.0, 64.0 / 81.0],
         )?,
         (CellShape::Tetrahedron, 1) => centre(1.0 / 6.0),

@@ -5,6 +5,7 @@ use std::ops::{Add, Mul};
 use super::cell::{CellShape, CellType};
 use super::tensor::Vector;
 
+/// The corners of the reference cell, in Code_Aster's order.
 fn corners(shape: CellShape) -> Vec<Vector> {
     let square = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
     let corners: Vec<[i8; 3]> = match shape {
@@ -28,9 +29,10 @@ fn corners(shape: CellShape) -> Vec<Vector> {
         .collect()
 }
 
-/// For each node, the corners whose mean it is.
+/// For each node of a cell, the corners whose centroid is that node.
 pub fn parents(kind: CellType) -> Vec<Vec<usize>> {
-    let further = match kind.shape() {
+    // One word for each node after the corners. Its digits are corners, numbered from 1.
+    let higher_order = match kind.shape() {
         CellShape::Point | CellShape::Segment => "",
         CellShape::Triangle => "12 23 31 123",
         CellShape::Quadrangle => "12 23 34 41 1234",
@@ -41,19 +43,21 @@ pub fn parents(kind: CellType) -> Vec<Vec<usize>> {
             "12 23 34 41 15 26 37 48 56 67 78 85 1234 1265 2376 3487 4158 5678 12345678"
         }
     };
-    let further = further.split_whitespace().map(|digits| {
+    let higher_order = higher_order.split_whitespace().map(|digits| {
         digits
             .bytes()
             .map(|digit| usize::from(digit - b'1'))
             .collect()
     });
+
     (0..kind.corners())
         .map(|corner| vec![corner])
-        .chain(further)
+        .chain(higher_order)
         .take(kind.nodes())
         .collect()
 }
 
+/// The centroid of the points.
 pub fn mean(points: impl ExactSizeIterator<Item = Vector>) -> Vector {
     let count = points.len() as f64;
     points
@@ -69,7 +73,7 @@ pub fn reference_nodes(kind: CellType) -> Vec<Vector> {
         .collect()
 }
 
-/// A value with its gradient.
+/// A dual number: a value and its gradient, which sums and products carry along.
 #[derive(Clone, Copy)]
 pub struct Dual(pub f64, pub Vector);
 
@@ -102,20 +106,26 @@ impl Mul for Dual {
 fn monomials(shape: CellShape, nodes: usize) -> Vec<[usize; 3]> {
     let degree = if nodes == corners(shape).len() { 1 } else { 2 };
     let is_flat = matches!(shape, CellShape::Triangle | CellShape::Quadrangle);
+
+    // The cells of 8, 15 and 20 nodes are serendipity elements, which lack the highest terms.
     let belongs = |&[x, y, z]: &[usize; 3]| match shape {
         _ if x.max(y).max(z) > degree || is_flat && z > 0 => false,
         CellShape::Triangle | CellShape::Tetrahedron => x + y + z <= degree,
         CellShape::Prism => y + z <= degree && (nodes != 15 || x + y + z < 4),
         _ => !matches!(nodes, 8 | 20) || x / 2 + y / 2 + z / 2 <= 1,
     };
+
     (0..27)
         .map(|i| [i / 9, i / 3 % 3, i % 3])
         .filter(belongs)
         .collect()
 }
 
+/// The shape functions of a pyramid of 5 or 13 nodes. They are rational, with 1 − z as divisor.
 fn pyramid(nodes: usize, [x, y, z]: [Dual; 3]) -> Vec<Dual> {
     let k = Dual::constant;
+
+    // a, b, c and d each vanish on one triangular face.
     let side = |sx: f64, sy: f64| k(sx) * x + k(sy) * y + z + k(-1.0);
     let [a, b, c, d] = [
         side(1.0, 1.0),
@@ -123,12 +133,16 @@ fn pyramid(nodes: usize, [x, y, z]: [Dual; 3]) -> Vec<Dual> {
         side(-1.0, -1.0),
         side(1.0, -1.0),
     ];
+
+    // Each q vanishes on the two triangular faces that do not touch its corner of the base.
     let height = 1.0 - z.0;
     let inverse = Dual(1.0 / height, [0.0, 0.0, 1.0 / (height * height)]);
     let q = [b * c, c * d, d * a, a * b].map(|product| product * inverse);
     if nodes == 5 {
         return q.map(|q| q * k(0.25)).into_iter().chain([z]).collect();
     }
+
+    // In the order of the nodes: the base's corners, the apex, the base's edges, the rising edges.
     let base = q
         .iter()
         .zip([x, y, k(-1.0) * x, k(-1.0) * y])
@@ -144,6 +158,8 @@ fn pyramid(nodes: usize, [x, y, z]: [Dual; 3]) -> Vec<Dual> {
 }
 
 /// The shape functions of the cell made of the first `nodes` nodes of `kind`, at each of `points`.
+///
+/// The result is indexed by point, then by node.
 pub fn shape_functions(kind: CellType, nodes: usize, points: &[Vector]) -> Vec<Vec<Dual>> {
     let variables =
         |point: &Vector| [0, 1, 2].map(|i| Dual(point[i], [0, 1, 2].map(|j| f64::from(i == j))));
@@ -153,6 +169,7 @@ pub fn shape_functions(kind: CellType, nodes: usize, points: &[Vector]) -> Vec<V
             .map(|point| pyramid(nodes, variables(point)))
             .collect();
     }
+
     let exponents = monomials(kind.shape(), nodes);
     let basis = |point: &Vector| -> Vec<Dual> {
         let factors = |powers: &[usize; 3]| {
@@ -169,19 +186,23 @@ pub fn shape_functions(kind: CellType, nodes: usize, points: &[Vector]) -> Vec<V
             })
             .collect()
     };
+
+    // A shape function is 1 at its own node and 0 at the others, so its coefficients are a column
+    // of the inverse of the matrix of the monomials at the nodes.
     let at_nodes = reference_nodes(kind)[..nodes]
         .iter()
-        .map(|node| basis(node).iter().map(|m| m.0).collect())
+        .map(|node| basis(node).iter().map(|&Dual(value, _)| value).collect())
         .collect();
     let coefficients = invert(at_nodes);
     let combine = |basis: &[Dual], node: usize| {
         basis
             .iter()
             .zip(&coefficients)
-            .fold(Dual::constant(0.0), |sum, (&m, row)| {
-                sum + m * Dual::constant(row[node])
+            .fold(Dual::constant(0.0), |sum, (&monomial, row)| {
+                sum + monomial * Dual::constant(row[node])
             })
     };
+
     points
         .iter()
         .map(basis)
@@ -189,27 +210,32 @@ pub fn shape_functions(kind: CellType, nodes: usize, points: &[Vector]) -> Vec<V
         .collect()
 }
 
-/// The inverse of a small regular matrix, by Gauss-Jordan elimination.
+/// The inverse of a small non-singular matrix, by Gauss-Jordan elimination.
 pub fn invert(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let size = rows.len();
-    rows.iter_mut()
-        .enumerate()
-        .for_each(|(i, row)| row.extend((0..size).map(|j| f64::from(i == j))));
+
+    // Reducing [A | I] leaves [I | A⁻¹].
+    for (i, row) in rows.iter_mut().enumerate() {
+        row.extend((0..size).map(|j| f64::from(i == j)));
+    }
+
     for column in 0..size {
-        let best =
+        let pivot_row =
             (column..size).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
-        rows.swap(column, best.unwrap_or(column));
+        rows.swap(column, pivot_row.unwrap_or(column));
+
         let pivot: Vec<f64> = rows[column]
             .iter()
             .map(|value| value / rows[column][column])
             .collect();
         for row in &mut rows {
             let factor = row[column];
-            row.iter_mut()
-                .zip(&pivot)
-                .for_each(|(value, pivot)| *value -= factor * pivot);
+            for (value, pivot) in row.iter_mut().zip(&pivot) {
+                *value -= factor * pivot;
+            }
         }
         rows[column] = pivot;
     }
+
     rows.into_iter().map(|row| row[size..].to_vec()).collect()
 }

@@ -1,24 +1,30 @@
-//! The axes of a shell cell, and whether values of two cells may be averaged.
+//! The wall and the local axes of a shell cell, and whether two cells' values may be averaged.
 
 use super::mesh::Mesh;
 use super::tensor::{Vector, cross, difference, dot, length, unit};
 
-/// A direction is along the normal if less than this share of it is in the plane.
-const ALONG_NORMAL: f64 = 1e-6;
-/// The normals of two cells of a smooth shell have at least this cosine.
-const LEAST_COSINE: f64 = 0.9;
-/// Their axes turn by no more than this, as twice a sine.
-const LARGEST_TURN: f64 = 0.1;
+/// A direction counts as normal to a cell if its projection on the cell is a smaller fraction of
+/// its length than this.
+const MIN_PROJECTION: f64 = 1e-6;
+/// In a smooth shell, the cosine between the normals of adjacent cells is at least this.
+const MIN_NORMAL_COSINE: f64 = 0.9;
+/// In a smooth shell, 2 sin θ is at most this, where θ is the in-plane rotation between the axes of
+/// adjacent cells.
+const MAX_AXIS_ROTATION: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wall {
     pub thickness: f64,
-    /// From the meshed surface to the middle of the wall, along the normal.
+    /// The distance from the meshed surface to the middle of the wall, along the normal.
     pub offset: f64,
 }
 
 impl Wall {
-    /// On the top face and on the bottom one, the stress for a unit force and a unit moment.
+    /// On the top face and on the bottom face, the stress for a unit force N and a unit moment M:
+    ///
+    /// σ = N/t ± 6 (M − e·N)/t², with t the thickness and e the offset
+    ///
+    /// The third factor is zero, and gives the result the layout of a beam section's factors.
     pub fn stress_factors(self) -> Vec<[f64; 3]> {
         let bending = 6.0 / (self.thickness * self.thickness);
         let face = |sign: f64| {
@@ -32,7 +38,7 @@ impl Wall {
     }
 }
 
-/// The axes in which a cell gives its tensors and its forces.
+/// The local axes in which a shell cell gives its tensors and its forces.
 #[derive(Clone, Copy)]
 pub struct ShellAxes {
     x: Vector,
@@ -41,7 +47,8 @@ pub struct ShellAxes {
 }
 
 impl ShellAxes {
-    /// None if `direction` is along the normal, or the cell has no area.
+    /// The axes whose x is the projection of `direction` on the cell. None if `direction` is along
+    /// the normal, or the cell has no area.
     pub fn of(mesh: &Mesh, cell: u32, direction: Vector) -> Option<Self> {
         let corner = |rank: usize| mesh.position(mesh.cell(cell)[rank]);
         let normal = unit(match mesh.kind(cell).corners() {
@@ -54,21 +61,27 @@ impl ShellAxes {
                 difference(corner(3), corner(1)),
             ),
         });
+
         let in_plane = difference(
             direction,
             normal.map(|value| value * dot(direction, normal)),
         );
         let x = unit(in_plane);
-        (length(in_plane) > ALONG_NORMAL * length(direction)).then(|| Self {
-            x,
-            y: cross(normal, x),
-            normal,
-        })
+        if length(in_plane) > MIN_PROJECTION * length(direction) {
+            Some(Self {
+                x,
+                y: cross(normal, x),
+                normal,
+            })
+        } else {
+            None
+        }
     }
 
+    /// Whether two cells' axes agree closely enough for their values to be averaged.
     pub fn continues(&self, other: &Self) -> bool {
-        dot(self.normal, other.normal) >= LEAST_COSINE
+        dot(self.normal, other.normal) >= MIN_NORMAL_COSINE
             && dot(self.x, other.x) > 0.0
-            && (dot(self.x, other.y) - dot(self.y, other.x)).abs() <= LARGEST_TURN
+            && (dot(self.x, other.y) - dot(self.y, other.x)).abs() <= MAX_AXIS_ROTATION
     }
 }

@@ -21,7 +21,7 @@ impl Cell {
         Self::Text(text.trim_end().into())
     }
 
-    /// A real. NaN is an empty cell, and so is the largest real, which stands for an infinite life.
+    /// A cell for a real. NaN gives an empty cell, as does `f64::MAX` (an infinite life).
     pub fn real(value: f64) -> Self {
         if value.is_nan() || value == f64::MAX {
             Self::Empty
@@ -46,8 +46,9 @@ impl Cell {
         }
     }
 
-    /// The order of a sort, in which an empty cell counts as 0 or as no text.
+    /// Compares two cells for sorting. An empty cell counts as 0, or as the empty string.
     pub fn order(&self, other: &Self) -> Ordering {
+        // Adding 0 turns −0 into +0, which `total_cmp` would otherwise tell apart.
         let number = |cell: &Self| cell.number().unwrap_or(0.0) + 0.0;
         number(self).total_cmp(&number(other)).then_with(|| {
             self.as_text()
@@ -57,13 +58,13 @@ impl Cell {
     }
 }
 
-/// The cells past the end of a column are empty.
+/// A column may be shorter than its table; the cells past its end are empty.
 #[derive(Clone, Debug)]
 pub enum Column {
     Cells(Vec<Cell>),
-    /// Compact, for the millions of cycles of a long signal.
+    /// Reals alone, stored compactly for the millions of cycles of a long signal.
     Reals(Vec<f64>),
-    /// The integers from 1 to this.
+    /// The integers from 1 to this count.
     Numbering(usize),
 }
 
@@ -79,7 +80,7 @@ impl Column {
         }
     }
 
-    fn extent(&self) -> usize {
+    fn stored_rows(&self) -> usize {
         match self {
             Self::Cells(cells) => cells.len(),
             Self::Reals(values) => values.len(),
@@ -87,8 +88,9 @@ impl Column {
         }
     }
 
+    /// The cells that are not empty.
     pub fn filled(&self) -> impl Iterator<Item = Cell> {
-        (0..self.extent())
+        (0..self.stored_rows())
             .map(|row| self.get(row))
             .filter(|cell| *cell != Cell::Empty)
     }
@@ -112,11 +114,15 @@ impl Table {
     }
 
     pub fn rows(&self) -> usize {
-        self.columns.values().map(Column::extent).max().unwrap_or(0)
+        self.columns
+            .values()
+            .map(Column::stored_rows)
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn column(&self, name: &str) -> Result<&Column> {
-        // Version 11 had one critical plane, and named its normal VNMX, VNMY, VNMZ.
+        // Code_Aster 11 had one critical plane, and named its normal VNMX, VNMY, VNMZ.
         let renamed = || {
             self.columns
                 .get(&format!("VNM1{}", name.strip_prefix("VNM")?))
@@ -133,27 +139,35 @@ impl Table {
             })
     }
 
-    /// Sets a cell, and makes its column and its row if need be.
+    /// Sets a cell, adding its column and its row if they do not exist yet.
     pub fn set(&mut self, row: usize, name: &str, cell: Cell) {
         if !self.columns.contains_key(name) {
             self.columns
                 .insert(name.to_owned(), Column::Cells(Vec::new()));
         }
+
+        // A compact column cannot hold any cell, so it is expanded first.
         let column = &mut self.columns[name];
         if !matches!(column, Column::Cells(_)) {
-            *column = Column::Cells((0..column.extent()).map(|row| column.get(row)).collect());
+            *column = Column::Cells(
+                (0..column.stored_rows())
+                    .map(|row| column.get(row))
+                    .collect(),
+            );
         }
+
         if let Column::Cells(cells) = column {
             cells.resize(cells.len().max(row + 1), Cell::Empty);
             cells[row] = cell;
         }
     }
 
+    /// Appends a row, given as the names of columns with their cells.
     pub fn push<S: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = (S, Cell)>) {
         let row = self.rows();
-        cells
-            .into_iter()
-            .for_each(|(name, cell)| self.set(row, name.as_ref(), cell));
+        for (name, cell) in cells {
+            self.set(row, name.as_ref(), cell);
+        }
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (&String, Cell)> {
@@ -187,12 +201,13 @@ impl Table {
         })
     }
 
-    /// Sorts on the keys in turn. Rows with equal keys keep their order.
+    /// Sorts the rows by the columns `keys`, in turn. Rows with equal keys keep their order.
     pub fn sorted(&self, keys: &[String], is_descending: bool) -> Result<Self> {
         let keys = keys
             .iter()
             .map(|key| self.column(key))
             .collect::<Result<Vec<_>>>()?;
+
         let mut rows: Vec<usize> = (0..self.rows()).collect();
         rows.sort_by(|&a, &b| {
             let order = keys
@@ -213,6 +228,7 @@ impl Table {
     pub fn trimmed(mut self) -> Self {
         self.columns
             .retain(|_, column| column.filled().next().is_some());
+
         let rows: Vec<usize> = (0..self.rows())
             .filter(|&row| self.row(row).any(|(_, cell)| cell != Cell::Empty))
             .collect();

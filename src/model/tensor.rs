@@ -1,19 +1,25 @@
-//! Symmetric tensors of order two.
+//! Vectors and symmetric second-order tensors, with their invariants and principal values.
 
 use std::ops::{Add, Mul, Sub};
 
-/// The cubic is not trusted where its discriminant, in units of the deviator, is below this.
+/// The closed-form eigenvalues are inaccurate when two nearly coincide: when 4 − t² is below this,
+/// with t the isolated root in [`Tensor::distinct_principal_values`].
 pub const CLOSE_ROOTS: f64 = 1e-4;
-/// Nor where the deviator is outside these bounds, or below this share of the pressure.
+/// The closed form is not used if the deviator's size, von Mises / 3, is below this.
 pub const SMALLEST_DEVIATOR: f64 = 1e-8;
+/// The closed form is not used if the deviator's size is above this, lest its cube overflow.
 pub const LARGEST_DEVIATOR: f64 = 1e90;
+/// The closed form is not used if the deviator's size is below this fraction of the pressure.
 pub const SMALLEST_SHARE: f64 = 1e-3;
-/// Code_Aster gives no principal values where no component is above this.
+
+/// Code_Aster gives zeros for the principal values if no component exceeds this in magnitude.
 const NULL_TENSOR: f64 = 1e-9;
-/// Jacobi's rotations end when the squared shears are this share of the squared norm.
-const DIAGONAL: f64 = 1e-30;
-/// Code_Aster's threshold for skipping a rotation shrinks by this at each sweep.
-const TIGHTENING: f64 = 1e-4;
+
+/// Jacobi's method has converged when the squared shears are this fraction of the squared norm.
+const JACOBI_TOLERANCE: f64 = 1e-30;
+/// Code_Aster's threshold for skipping a rotation is multiplied by this at each sweep.
+const SKIP_THRESHOLD_DECAY: f64 = 1e-4;
+const MAX_SWEEPS: usize = 12;
 
 pub type Vector = [f64; 3];
 
@@ -44,7 +50,7 @@ pub fn length(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// XX, YY, ZZ, XY, XZ, YZ. Shear strains are not doubled.
+/// A symmetric tensor, as XX, YY, ZZ, XY, XZ, YZ. Shear strains are not doubled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub struct Tensor(pub [f64; 6]);
@@ -59,6 +65,7 @@ pub struct Principal {
 impl Tensor {
     pub const ZERO: Self = Self([0.0; 6]);
 
+    /// `value` times the identity.
     pub fn spherical(value: f64) -> Self {
         Self([value, value, value, 0.0, 0.0, 0.0])
     }
@@ -77,7 +84,7 @@ impl Tensor {
         self - Self::spherical(self.pressure())
     }
 
-    /// The sum of all nine products.
+    /// The double contraction A:B = Σ Aᵢⱼ Bᵢⱼ.
     pub fn contract(self, other: Self) -> f64 {
         let a = self.0;
         let b = other.0;
@@ -112,6 +119,7 @@ impl Tensor {
         }
     }
 
+    /// The largest principal value minus the smallest.
     pub fn tresca(self) -> f64 {
         let [low, _, high] = self.principal_values();
         high - low
@@ -122,7 +130,7 @@ impl Tensor {
         dot(a, cross(b, c))
     }
 
-    /// n·A n.
+    /// The normal component along the unit vector `n`: n·A·n.
     pub fn along(self, n: Vector) -> f64 {
         dot(n, self.rows().map(|row| dot(row, n)))
     }
@@ -138,8 +146,13 @@ impl Tensor {
             .all(|component| component.abs() <= NULL_TENSOR)
     }
 
-    /// The eigenvalues in ascending order, from the deviator's cubic and with no branch, so that a
-    /// loop over tensors vectorises. They are NaN where two are too close for that to be accurate.
+    /// The eigenvalues in ascending order, from the deviator's characteristic cubic. They are NaN
+    /// where that would be inaccurate, chiefly where two nearly coincide.
+    ///
+    /// In units of von Mises / 3, the deviator's eigenvalues solve t³ − 3t = det. Newton's method
+    /// finds the root t that is farthest from the others, which are then −t/2 ± √(3 − ¾t²).
+    ///
+    /// The code compiles without branches, so that a loop over tensors vectorises.
     #[inline(always)]
     pub fn distinct_principal_values(self) -> [f64; 3] {
         let mean = self.trace() / 3.0;
@@ -148,9 +161,12 @@ impl Tensor {
         let [a, b, c, d, e, f] = [xx - mean, yy - mean, zz - mean, xy, xz, yz];
         let determinant = (a * (b * c - f * f) - d * (d * c - e * f) + e * (d * f - b * e))
             / (scale * scale * scale);
-        // In units of `scale`, the root farthest from the others solves t³ − 3t = |determinant|.
+
+        // Solve for |det|, so that the isolated root lies between √3 and 2. The first guess is a
+        // straight line through that range.
         let newton = |t: f64| (2.0 * t * t * t + determinant.abs()) / (3.0 * t * t - 3.0);
         let far = newton(newton(newton(1.737 + 0.134 * determinant.abs())));
+
         let is_accurate = (4.0 - far * far > CLOSE_ROOTS)
             & (scale > SMALLEST_DEVIATOR)
             & (scale < LARGEST_DEVIATOR)
@@ -160,6 +176,8 @@ impl Tensor {
         } else {
             f64::NAN
         };
+
+        // `0.0 * spread` carries a NaN into the third root too.
         let [near, middle, far] = [-0.5 * far - spread, -0.5 * far + spread, far + 0.0 * spread];
         let [low, middle, high] = if determinant < 0.0 {
             [-far, -middle, -near]
@@ -183,49 +201,58 @@ impl Tensor {
         }
     }
 
-    /// The eigenvalues in ascending order. Equal ones keep the order of [`Self::jacobi`].
+    /// The eigenvalues and eigenvectors, by ascending value. Equal values keep the order of
+    /// [`Self::jacobi`].
     pub fn principal(self) -> [Principal; 3] {
         let mut principal = self.jacobi();
+        // Adding 0 turns −0 into +0, which `total_cmp` would otherwise tell apart.
         principal.sort_by(|a, b| (a.value + 0.0).total_cmp(&(b.value + 0.0)));
         principal
     }
 
-    /// The eigenvalues in the places where cyclic Jacobi rotations leave them.
+    /// The eigenvalues and eigenvectors, unsorted, as cyclic Jacobi rotations leave them.
     ///
     /// Code_Aster's SIPR1 is the first of these, and its eigenvectors have these signs, so the
     /// order of the rotations and the rule that skips one are part of the result.
     pub fn jacobi(self) -> [Principal; 3] {
         let mut m = self.rows();
         let mut vectors = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let negligible = DIAGONAL * self.contract(self);
+        let negligible = JACOBI_TOLERANCE * self.contract(self);
         let mut threshold = 1.0;
-        for _ in 0..12 {
+
+        for _ in 0..MAX_SWEEPS {
             if m[0][1].powi(2) + m[0][2].powi(2) + m[1][2].powi(2) <= negligible {
                 break;
             }
-            threshold *= TIGHTENING;
+
+            threshold *= SKIP_THRESHOLD_DECAY;
             for (i, j, k) in [(0, 1, 2), (0, 2, 1), (1, 2, 0)] {
-                let off = m[i][j];
+                let shear = m[i][j];
                 let gap = m[i][i] - m[j][j];
-                if off * off <= threshold * (m[i][i] * m[j][j]).abs() {
+                if shear * shear <= threshold * (m[i][i] * m[j][j]).abs() {
                     continue;
                 }
-                let tangent = 2.0 * off / (gap.abs() + (gap * gap + 4.0 * off * off).sqrt());
+
+                // The rotation of at most 45° that cancels m[i][j].
+                let tangent = 2.0 * shear / (gap.abs() + (gap * gap + 4.0 * shear * shear).sqrt());
                 let tangent = if gap >= 0.0 { tangent } else { -tangent };
                 let cosine = 1.0 / (1.0 + tangent * tangent).sqrt();
-                let turn =
+                let rotate =
                     |a: f64, b: f64| (cosine * (a + tangent * b), cosine * (b - tangent * a));
-                m[i][i] += tangent * off;
-                m[j][j] -= tangent * off;
+
+                m[i][i] += tangent * shear;
+                m[j][j] -= tangent * shear;
                 m[i][j] = 0.0;
                 m[j][i] = 0.0;
-                (m[i][k], m[j][k]) = turn(m[i][k], m[j][k]);
+                (m[i][k], m[j][k]) = rotate(m[i][k], m[j][k]);
                 (m[k][i], m[k][j]) = (m[i][k], m[j][k]);
-                let turned = [0, 1, 2].map(|axis| turn(vectors[i][axis], vectors[j][axis]));
-                vectors[i] = turned.map(|pair| pair.0);
-                vectors[j] = turned.map(|pair| pair.1);
+
+                let rotated = [0, 1, 2].map(|axis| rotate(vectors[i][axis], vectors[j][axis]));
+                vectors[i] = rotated.map(|(along_i, _)| along_i);
+                vectors[j] = rotated.map(|(_, along_j)| along_j);
             }
         }
+
         [0, 1, 2].map(|i| Principal {
             value: m[i][i],
             direction: vectors[i],
