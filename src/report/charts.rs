@@ -8,13 +8,14 @@ use plotters::prelude::*;
 use super::html::element;
 use super::numbers::{linear_ticks, logarithmic_ticks, rounded};
 
-/// An axis spans at least this share of its values, and this much in all.
-const NARROWEST_SHARE: f64 = 1e-3;
-const NARROWEST: f64 = 1e-100;
+/// The least half-width of an axis, as a fraction of its highest value.
+const MIN_RELATIVE_HALF_WIDTH: f64 = 1e-3;
+/// An axis with a half-width no larger than this goes from −1 to 1 instead.
+const MIN_HALF_WIDTH: f64 = 1e-100;
 
-const TICKS: u32 = 7;
-/// A longer line is drawn through the extremes of this many stretches.
-const STRETCHES: usize = 400;
+const MAX_TICKS: u32 = 7;
+/// A long line is cut into this many buckets of points, and drawn through the extremes of each.
+const BUCKETS: usize = 400;
 
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 90, 160),
@@ -27,31 +28,36 @@ const COLOURS: [RGBColor; 6] = [
 
 #[derive(Default)]
 pub struct Chart {
+    /// The titles of the x and y axes.
     pub axes: [String; 2],
     /// Whether the coordinates are decimal logarithms.
     pub is_logarithmic: bool,
     /// Whether both axes have the same scale.
     pub is_square: bool,
-    /// A line with a name gets into the legend.
+    /// Each line's name and points. A line with an empty name is left out of the legend.
     pub lines: Vec<(String, Vec<[f64; 2]>)>,
+    /// Single points, drawn as dots.
     pub marks: Vec<[f64; 2]>,
 }
 
-/// The envelope of a line of `count` points: those at which a coordinate is extreme in its stretch.
+/// Reduces a line of `count` points to its envelope: in each bucket, the points where x or y is
+/// highest or lowest. The peaks of a long signal therefore stay visible.
 pub fn thinned(count: usize, point: impl Fn(usize) -> [f64; 2]) -> Vec<[f64; 2]> {
-    let length = count.div_ceil(STRETCHES).max(1);
+    let bucket_size = count.div_ceil(BUCKETS).max(1);
     let mut kept = Vec::new();
-    for first in (0..count).step_by(length) {
+    for first in (0..count).step_by(bucket_size) {
         let mut extremes = [(first, f64::NEG_INFINITY); 4];
-        for index in first..count.min(first + length) {
+        for index in first..count.min(first + bucket_size) {
             let [x, y] = point(index);
-            for (extreme, value) in extremes.iter_mut().zip([x, -x, y, -y]) {
-                if value > extreme.1 {
-                    *extreme = (index, value);
+            for ((best_index, best), value) in extremes.iter_mut().zip([x, -x, y, -y]) {
+                if value > *best {
+                    *best_index = index;
+                    *best = value;
                 }
             }
         }
-        let mut indices = extremes.map(|extreme| extreme.0).to_vec();
+
+        let mut indices = extremes.map(|(index, _)| index).to_vec();
         indices.sort_unstable();
         indices.dedup();
         kept.extend(indices.into_iter().map(&point));
@@ -59,6 +65,7 @@ pub fn thinned(count: usize, point: impl Fn(usize) -> [f64; 2]) -> Vec<[f64; 2]>
     kept
 }
 
+/// Rejects NaN, infinities and values so large that arithmetic on an axis could overflow.
 fn is_drawable(point: &[f64; 2]) -> bool {
     point.iter().all(|value| value.abs() < 1e150)
 }
@@ -99,42 +106,46 @@ impl Chart {
             linear_ticks
         };
         Axis {
-            ticks: ticks(range.start, range.end, TICKS),
+            ticks: ticks(range.start, range.end, MAX_TICKS),
             range,
         }
     }
 
-    /// The ranges of both axes, which are never empty.
+    /// The ranges of the two axes, each of non-zero width. None if there is nothing to draw.
     fn ranges(&self) -> Option<[Range<f64>; 2]> {
         let points = self
             .lines
             .iter()
-            .flat_map(|line| &line.1)
+            .flat_map(|(_, points)| points)
             .chain(&self.marks);
         let (low, high) = crate::model::mesh::bounds(
             points
                 .filter(|point| is_drawable(point))
                 .map(|&[x, y]| [x, y, 0.0]),
         );
-        let half = |axis: usize| {
+
+        // 0.54 rather than 0.5 leaves a margin around the data.
+        let half_width = |axis: usize| {
             (0.54 * (high[axis] - low[axis]))
-                .max(NARROWEST_SHARE * high[axis].abs())
-                .max(NARROWEST)
+                .max(MIN_RELATIVE_HALF_WIDTH * high[axis].abs())
+                .max(MIN_HALF_WIDTH)
         };
         let range = |axis: usize| {
             let middle = (low[axis] + high[axis]) / 2.0;
             let half = if self.is_square {
-                half(0).max(half(1))
+                half_width(0).max(half_width(1))
             } else {
-                half(axis)
+                half_width(axis)
             };
-            if half > NARROWEST {
+            if half > MIN_HALF_WIDTH {
                 middle - half..middle + half
             } else {
                 -1.0..1.0
             }
         };
-        (low[0] <= high[0]).then(|| [range(0), range(1)])
+
+        let has_points = low[0] <= high[0];
+        has_points.then(|| [range(0), range(1)])
     }
 
     fn draw(
@@ -142,13 +153,14 @@ impl Chart {
         svg: &mut String,
         [x, y]: [Range<f64>; 2],
     ) -> Result<(), Box<dyn std::error::Error>> {
-        let area = SVGBackend::with_string(svg, (if self.is_square { 324 } else { 480 }, 300))
-            .into_drawing_area();
+        let width = if self.is_square { 324 } else { 480 };
+        let area = SVGBackend::with_string(svg, (width, 300)).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
             .margin(12)
             .x_label_area_size(42)
             .y_label_area_size(66)
             .build_cartesian_2d(self.axis(x), self.axis(y))?;
+
         let label = |value: &f64| {
             if self.is_logarithmic {
                 rounded(10.0_f64.powf(*value), 4)
@@ -167,6 +179,7 @@ impl Chart {
             .bold_line_style(BLACK.mix(0.1))
             .label_style(("sans-serif", 14))
             .draw()?;
+
         for ((name, points), &colour) in self.lines.iter().zip(COLOURS.iter().cycle()) {
             let series = chart.draw_series(LineSeries::new(
                 points
@@ -181,9 +194,11 @@ impl Chart {
                 });
             }
         }
+
         let marks = self.marks.iter().filter(|mark| is_drawable(mark));
         chart.draw_series(marks.map(|&[x, y]| Circle::new((x, y), 4, COLOURS[1].filled())))?;
-        if self.lines.iter().any(|line| !line.0.is_empty()) {
+
+        if self.lines.iter().any(|(name, _)| !name.is_empty()) {
             chart
                 .configure_series_labels()
                 .position(SeriesLabelPosition::UpperRight)
@@ -193,7 +208,7 @@ impl Chart {
         Ok(area.present()?)
     }
 
-    /// A figure with its caption. It is empty if there is nothing to draw.
+    /// The chart as an HTML figure with a caption, or an empty string if there is nothing to draw.
     pub fn figure(&self, caption: &str) -> String {
         let mut svg = String::new();
         match self.ranges().map(|ranges| self.draw(&mut svg, ranges)) {

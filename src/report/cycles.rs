@@ -1,4 +1,5 @@
-//! The cycles of a point, as an analyst reads them: ranked, in a matrix, cumulated, and along time.
+//! The report's views of the cycles counted at a point: a ranked table, range-mean matrices, the
+//! cumulative spectrum, and the growth of damage in time.
 
 use rustc_hash::FxHashMap;
 
@@ -7,23 +8,24 @@ use super::numbers::{figure, round_step, rounded};
 use crate::diagnostic::{counted, readable};
 use crate::workspace::{Closeup, CountedCycle, CountedHistory};
 
-const LISTED: usize = 8;
-/// The matrix has at most about this many classes each way.
+/// The table lists this many cycles, and sums the others.
+const LISTED_CYCLES: usize = 8;
+/// A matrix has at most about this many classes each way.
 const CLASSES: u32 = 9;
 /// Only this many of the most damaging cycles are placed in time.
-const MOST_DATED: usize = 100_000;
+const MAX_DATED_CYCLES: usize = 100_000;
 
-/// A cycle through all the occurrences of its event.
+/// A counted cycle, with its count and its damage summed over all the occurrences of its event.
 #[derive(Clone, Copy)]
 pub struct Applied<'a> {
-    /// From 1.
+    /// The event's number, from 1.
     pub event: usize,
     pub cycle: &'a CountedCycle,
     pub count: f64,
     pub damage: f64,
 }
 
-/// The most damaging first, and then the largest.
+/// The cycles of all events, by decreasing damage and then by decreasing amplitude.
 pub fn ranked(closeup: &Closeup) -> Vec<Applied<'_>> {
     let mut all = Vec::new();
     for (event, history) in (1..).zip(&closeup.events) {
@@ -34,6 +36,7 @@ pub fn ranked(closeup: &Closeup) -> Vec<Applied<'_>> {
             damage: history.repetitions * cycle.damage,
         }));
     }
+
     all.sort_unstable_by(|a, b| {
         b.damage
             .total_cmp(&a.damage)
@@ -42,16 +45,17 @@ pub fn ranked(closeup: &Closeup) -> Vec<Applied<'_>> {
     all
 }
 
-/// The number and the damage of some cycles.
+/// The total count and the total damage of `cycles`.
 fn totals(cycles: &[Applied]) -> [f64; 2] {
     cycles.iter().fold([0.0; 2], |[count, damage], cycle| {
         [count + cycle.count, damage + cycle.damage]
     })
 }
 
+/// The table of the most damaging cycles. `cycles` must be ranked.
 pub fn listing(cycles: &[Applied]) -> String {
     let [_, total] = totals(cycles);
-    let sums = |[count, damage]: [f64; 2]| {
+    let total_cells = |[count, damage]: [f64; 2]| {
         let share = if total > 0.0 {
             format!("{:.1} %", 100.0 * damage / total)
         } else {
@@ -66,7 +70,7 @@ pub fn listing(cycles: &[Applied]) -> String {
             applied.cycle.amplitude,
         ]
         .map(|value| rounded(value, 4));
-        let [count, damage, share] = sums([applied.count, applied.damage]);
+        let [count, damage, share] = total_cells([applied.count, applied.damage]);
         [
             applied.event.to_string(),
             min,
@@ -77,8 +81,8 @@ pub fn listing(cycles: &[Applied]) -> String {
             share,
         ]
     };
-    let sum = |name: String, cycles: &[Applied]| {
-        let [count, damage, share] = sums(totals(cycles));
+    let summary_row = |name: String, cycles: &[Applied]| {
+        let [count, damage, share] = total_cells(totals(cycles));
         [
             name,
             String::new(),
@@ -89,10 +93,16 @@ pub fn listing(cycles: &[Applied]) -> String {
             share,
         ]
     };
-    let (first, rest) = cycles.split_at(LISTED.min(cycles.len()));
+
+    let (first, rest) = cycles.split_at(LISTED_CYCLES.min(cycles.len()));
     let mut rows: Vec<_> = first.iter().map(row).collect();
-    rows.extend((!rest.is_empty()).then(|| sum(counted(rest.len(), "other"), rest)));
-    rows.extend((cycles.len() > 1).then(|| sum("all".into(), cycles)));
+    if !rest.is_empty() {
+        rows.push(summary_row(counted(rest.len(), "other"), rest));
+    }
+    if cycles.len() > 1 {
+        rows.push(summary_row("all".into(), cycles));
+    }
+
     table(
         "cycles",
         [
@@ -108,9 +118,9 @@ pub fn listing(cycles: &[Applied]) -> String {
     )
 }
 
-/// Past `most` cycles, one last row has the number and the damage of the others.
-pub fn csv(file: &str, cycles: &[Applied], most: usize) -> String {
-    let (first, rest) = cycles.split_at(most.min(cycles.len()));
+/// A CSV link to the first `max_cycles` cycles. A last row sums the rest.
+pub fn csv(file: &str, cycles: &[Applied], max_cycles: usize) -> String {
+    let (first, rest) = cycles.split_at(max_cycles.min(cycles.len()));
     let row = |applied: &Applied| {
         let CountedCycle {
             min,
@@ -128,6 +138,7 @@ pub fn csv(file: &str, cycles: &[Applied], most: usize) -> String {
         ]
         .map(csv_number)
     };
+
     let [count, damage] = totals(rest).map(csv_number);
     let others = (!rest.is_empty()).then(|| {
         [
@@ -139,6 +150,7 @@ pub fn csv(file: &str, cycles: &[Applied], most: usize) -> String {
             damage,
         ]
     });
+
     csv_link(
         "the cycles",
         file,
@@ -154,8 +166,9 @@ pub fn csv(file: &str, cycles: &[Applied], most: usize) -> String {
     )
 }
 
-/// Equal classes between round bounds.
+/// The classes of one axis of a matrix. They have equal widths and round bounds.
 struct Classes {
+    /// The lower bound of the first class, in units of `width`.
     first: f64,
     width: f64,
     count: usize,
@@ -166,6 +179,8 @@ impl Classes {
         let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| {
             (low.min(value), high.max(value))
         });
+
+        // The span has a floor, since all the values may be equal.
         let width = round_step((high - low).max(1e-3 * high.abs()).max(1e-100), CLASSES);
         let first = (low / width).floor();
         let count = (((high / width).floor() - first) as usize).min(CLASSES as usize) + 1;
@@ -176,10 +191,12 @@ impl Classes {
         }
     }
 
-    fn rank(&self, value: f64) -> usize {
+    /// The index of the class that holds `value`.
+    fn index_of(&self, value: f64) -> usize {
         (((value / self.width).floor() - self.first) as usize).min(self.count - 1)
     }
 
+    /// The header cell of a class, which shows its lower bound.
     fn heading(&self, rank: usize) -> String {
         element(
             "th",
@@ -188,27 +205,30 @@ impl Classes {
     }
 }
 
-/// The sum of `value` in each class of range and of mean, written by `shown`.
+/// A range-mean matrix. Each cell sums `value` over its cycles, and is written by `format_sum`.
 fn matrix(
     cycles: &[Applied],
     value: fn(&Applied) -> f64,
-    shown: impl Fn(f64) -> String,
+    format_sum: impl Fn(f64) -> String,
     caption: &str,
 ) -> String {
     let range = |applied: &Applied| applied.cycle.max - applied.cycle.min;
     let mean = |applied: &Applied| applied.cycle.max.midpoint(applied.cycle.min);
     let ranges = Classes::new(cycles.iter().map(range));
     let means = Classes::new(cycles.iter().map(mean));
+
     let mut sums = vec![vec![0.0; means.count]; ranges.count];
     for applied in cycles {
-        sums[ranges.rank(range(applied))][means.rank(mean(applied))] += value(applied);
+        sums[ranges.index_of(range(applied))][means.index_of(mean(applied))] += value(applied);
     }
+
+    // The style sheet shades a cell by `--share`. The square root keeps small sums visible.
     let largest = sums.iter().flatten().copied().fold(0.0, f64::max);
     let cell = |&sum: &f64| {
         if sum > 0.0 {
             element(
                 &format!("td style=\"--share:{:.2}\"", (sum / largest).sqrt()),
-                &shown(sum),
+                &format_sum(sum),
             )
         } else {
             element("td", "")
@@ -221,6 +241,7 @@ fn matrix(
             sums.iter().map(cell).collect::<String>()
         )
     };
+
     let rows: String = sums.iter().enumerate().rev().map(row).collect();
     let columns: String = (0..means.count).map(|rank| means.heading(rank)).collect();
     let caption = element(
@@ -235,11 +256,13 @@ fn matrix(
     )
 }
 
+/// The range-mean matrices of the number of cycles and, if there is any, of the damage.
 pub fn matrices(cycles: &[Applied]) -> String {
     let [_, total] = totals(cycles);
     if cycles.len() < 2 {
         return String::new();
     }
+
     let count = |count: f64| {
         if count < 1e4 {
             rounded(count, 4)
@@ -260,20 +283,22 @@ pub fn matrices(cycles: &[Applied]) -> String {
     markup
 }
 
-/// Steps that give, for each amplitude on the curve, how many cycles reach it.
+/// The cumulative spectrum, as a staircase of `[cycles, amplitude]`: how many cycles reach each
+/// amplitude. Amplitudes are those at which the life curve is read.
 pub fn exceedances(cycles: &[Applied]) -> Vec<[f64; 2]> {
     let mut points: Vec<[f64; 2]> = cycles
         .iter()
         .map(|applied| [applied.count, applied.cycle.amplitude])
         .collect();
-    points.retain(|point| point[1] > 0.0);
-    points.sort_unstable_by(|a, b| b[1].total_cmp(&a[1]));
+    points.retain(|&[_, amplitude]| amplitude > 0.0);
+    points.sort_unstable_by(|[_, a], [_, b]| b.total_cmp(a));
+
     let mut steps = Vec::new();
     let mut total = 0.0;
-    let mut drawn = points.first().map_or(1.0, |largest| largest[0].min(1.0));
+    let mut drawn = points.first().map_or(1.0, |&[count, _]| count.min(1.0));
     for (rank, &[count, amplitude]) in points.iter().enumerate() {
         total += count;
-        // On a logarithmic axis, steps closer than this are one.
+        // A step of less than 3 % would not show on a logarithmic axis, so it joins the next.
         if rank == 0 || rank + 1 == points.len() || total > 1.03 * drawn {
             steps.extend([[drawn, amplitude], [total, amplitude]]);
             drawn = total;
@@ -282,10 +307,14 @@ pub fn exceedances(cycles: &[Applied]) -> Vec<[f64; 2]> {
     steps
 }
 
-/// The instant of each of `cycles`, which are those of `history`. A count keeps only the values of
-/// the tips, so each is sought among the turning points, and equal ones are taken in turn.
+/// The index in `history` of the instant at which each of `cycles` ends.
+///
+/// Counting usually keeps only the values of a cycle's two tips, so each tip is looked up among the
+/// turning points. Equal tips take the matching instants in order of time.
 fn instants(history: &CountedHistory, cycles: &[&CountedCycle]) -> Vec<usize> {
     let last = history.times.len().saturating_sub(1);
+
+    // For the bits of each tip's value, the instants that have it, the earliest last.
     let mut tips: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     if let Some(factor) = history.factor {
         tips.extend(
@@ -294,7 +323,8 @@ fn instants(history: &CountedHistory, cycles: &[&CountedCycle]) -> Vec<usize> {
                 .flat_map(|cycle| [cycle.min, cycle.max])
                 .map(|tip| (tip.to_bits(), Vec::new())),
         );
-        let values = &history.series[0].1;
+
+        let (_, values) = &history.series[0];
         for (instant, &value) in values.iter().enumerate().rev() {
             let is_turning = instant == 0 || instant == last || {
                 let rise = value - values[instant - 1];
@@ -305,6 +335,7 @@ fn instants(history: &CountedHistory, cycles: &[&CountedCycle]) -> Vec<usize> {
             }
         }
     }
+
     let mut take = |tip: f64| tips.get_mut(&tip.to_bits())?.pop();
     let instant = |cycle: &&CountedCycle| {
         cycle
@@ -316,27 +347,33 @@ fn instants(history: &CountedHistory, cycles: &[&CountedCycle]) -> Vec<usize> {
     cycles.iter().map(instant).collect()
 }
 
-/// Times, and the damage so far in one occurrence of an event.
+/// The damage accumulated during one occurrence of the event of this `number`, as
+/// `[time, damage]`. `cycles` must be ranked.
 pub fn growth(history: &CountedHistory, number: usize, cycles: &[Applied]) -> Vec<[f64; 2]> {
-    let own = cycles
+    let damaging = cycles
         .iter()
         .filter(|applied| applied.event == number && applied.damage > 0.0);
-    let own: Vec<&CountedCycle> = own.map(|applied| applied.cycle).take(MOST_DATED).collect();
-    let (Some(&start), Some(&end), true) = (
-        history.times.first(),
-        history.times.last(),
-        !own.is_empty() && history.cycles.len() > 1,
-    ) else {
+    let damaging: Vec<&CountedCycle> = damaging
+        .map(|applied| applied.cycle)
+        .take(MAX_DATED_CYCLES)
+        .collect();
+    if damaging.is_empty() || history.cycles.len() <= 1 {
+        return Vec::new();
+    }
+    let (Some(&start), Some(&end)) = (history.times.first(), history.times.last()) else {
         return Vec::new();
     };
-    let mut dated: Vec<(usize, f64)> = instants(history, &own)
+
+    let mut dated: Vec<(usize, f64)> = instants(history, &damaging)
         .into_iter()
-        .zip(own.iter().map(|cycle| cycle.damage))
+        .zip(damaging.iter().map(|cycle| cycle.damage))
         .collect();
-    dated.sort_by_key(|cycle| cycle.0);
-    // The many small cycles that are not placed are spread evenly.
-    let rest =
-        history.damage() / history.repetitions - dated.iter().map(|cycle| cycle.1).sum::<f64>();
+    dated.sort_by_key(|&(instant, _)| instant);
+
+    // The damage of the many small cycles that are not dated is spread evenly over the instants.
+    let dated_damage: f64 = dated.iter().map(|&(_, damage)| damage).sum();
+    let rest = history.damage() / history.repetitions - dated_damage;
+
     let mut points = vec![[start, 0.0]];
     let mut total = 0.0;
     for (instant, damage) in dated {

@@ -1,4 +1,4 @@
-//! The section of a page on one CALC_FATIGUE.
+//! The report's section on one CALC_FATIGUE: its verdict, picture, hot spots and close-ups.
 
 use super::html::{csv_link, csv_number, csv_text, element, folded, table, titled};
 use super::numbers::figure;
@@ -9,8 +9,10 @@ use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 use crate::workspace::{Assessment, HotSpot};
 
-const MOST_GROUPS: usize = 60;
+/// The table of groups has at most this many rows.
+const MAX_GROUPS: usize = 60;
 
+/// The table of the hot spots, and its CSV link.
 fn hot_spots(assessment: &Assessment) -> String {
     let spots = || (1..).zip(&assessment.hot_spots);
     let row = |(rank, spot): (usize, &HotSpot)| {
@@ -22,7 +24,7 @@ fn hot_spots(assessment: &Assessment) -> String {
             listed(&spot.groups),
         ]
     };
-    let saved = |(rank, spot): (usize, &HotSpot)| {
+    let csv_row = |(rank, spot): (usize, &HotSpot)| {
         let [x, y, z] = spot.position.map(csv_number);
         [
             rank.to_string(),
@@ -34,6 +36,7 @@ fn hot_spots(assessment: &Assessment) -> String {
             csv_text(&spot.groups.join(" ")),
         ]
     };
+
     let file = format!("{}-hot-spots", assessment.name);
     table(
         "spots",
@@ -57,21 +60,24 @@ fn hot_spots(assessment: &Assessment) -> String {
             "z",
             "groups",
         ],
-        spots().map(saved),
+        spots().map(csv_row),
     )
 }
 
-/// Those of a node or a cell. At a joint, a cell has only its own sides of its nodes.
+/// The field's points that belong to one node or cell. Where cells meet at a joint, each cell has
+/// only its own sides of the shared nodes.
 fn points_of(layout: &Layout, kind: Entity, member: u32) -> impl Iterator<Item = usize> {
-    let has_nodes = layout.support == Support::Nodes && kind == Entity::Cell;
-    let nodes = if has_nodes {
-        layout.mesh.cell(member)
+    // In a nodal field, a cell's points are those of its nodes.
+    let through_nodes = layout.support == Support::Nodes && kind == Entity::Cell;
+    let (nodes, itself) = if through_nodes {
+        (layout.mesh.cell(member), None)
     } else {
-        &[]
+        (&[][..], Some(member))
     };
-    let entities = nodes.iter().copied().chain((!has_nodes).then_some(member));
+    let entities = nodes.iter().copied().chain(itself);
+
     let is_own = move |&point: &usize| {
-        !has_nodes
+        !through_nodes
             || layout
                 .sides()
                 .get(point)
@@ -82,32 +88,33 @@ fn points_of(layout: &Layout, kind: Entity, member: u32) -> impl Iterator<Item =
         .filter(is_own)
 }
 
-/// The worst point of each group of the mesh that has a value, the worst first.
+/// The table of each mesh group's worst point, the worst first. A group with no value is left out.
 fn groups(assessment: &Assessment) -> String {
     let layout = &assessment.layout;
     let mesh = &layout.mesh;
     let severity = |point: usize| assessment.measure.severity(assessment.values[point]);
-    let is_nodal = layout.support == Support::Nodes;
+    let kinds: &[Entity] = if layout.support == Support::Nodes {
+        &[Entity::Cell, Entity::Node]
+    } else {
+        &[Entity::Cell]
+    };
+
     let mut worst = Vec::new();
-    for kind in [Entity::Cell]
-        .into_iter()
-        .chain(is_nodal.then_some(Entity::Node))
-    {
+    for &kind in kinds {
         for (name, members) in mesh.groups(kind) {
             let points = members
                 .iter()
                 .flat_map(|&member| points_of(layout, kind, member));
+            // On a tie, the first point wins.
             let point = points.max_by(|&a, &b| severity(a).total_cmp(&severity(b)).then(b.cmp(&a)));
-            worst.extend(point.map(|point| (format!("{name} ({}s)", kind.noun()), point)));
+            if let Some(point) = point {
+                worst.push((format!("{name} ({}s)", kind.noun()), point));
+            }
         }
     }
-    worst.sort_by(|a, b| severity(b.1).total_cmp(&severity(a.1)));
-    let more = (worst.len() > MOST_GROUPS).then(|| {
-        element(
-            "p",
-            &format!("The worst {MOST_GROUPS} of {} are shown.", worst.len()),
-        )
-    });
+    worst.sort_by(|&(_, a), &(_, b)| severity(b).total_cmp(&severity(a)));
+
+    let count = worst.len();
     let row = |(name, point): (String, usize)| {
         [
             name,
@@ -115,11 +122,18 @@ fn groups(assessment: &Assessment) -> String {
             layout.describe(point),
         ]
     };
-    table(
+    let mut markup = table(
         "groups",
         ["group", assessment.component, "place"],
-        worst.into_iter().take(MOST_GROUPS).map(row),
-    ) + &more.unwrap_or_default()
+        worst.into_iter().take(MAX_GROUPS).map(row),
+    );
+    if count > MAX_GROUPS {
+        markup += &element(
+            "p",
+            &format!("The worst {MAX_GROUPS} of {count} are shown."),
+        );
+    }
+    markup
 }
 
 pub fn section(assessment: &Assessment, budget: &mut Budget) -> String {
@@ -129,22 +143,20 @@ pub fn section(assessment: &Assessment, budget: &mut Budget) -> String {
         "p",
         &format!("{}; {}.", assessment.method.title, text::extent(assessment)),
     );
-    markup.extend(
-        text::notes(assessment, figure)
-            .iter()
-            .map(|note| element("p class=\"note\"", note)),
-    );
-    markup.extend(
-        budget
-            .picture()
-            .map(|bytes| picture::figure(assessment, bytes)),
-    );
+    for note in text::notes(assessment, figure) {
+        markup += &element("p class=\"note\"", &note);
+    }
+
+    if let Some(bytes) = budget.picture() {
+        markup += &picture::figure(assessment, bytes);
+    }
     markup += &hot_spots(assessment);
     markup += &titled("h3", "The worst value of each group", &groups(assessment));
     markup += &calculation::section(&assessment.method);
+
     for (rank, spot) in assessment.hot_spots.iter().enumerate() {
         if let Some(closeups) = &assessment.closeups
-            && let Some(most) = budget.closeup(rank)
+            && let Some(max_cycles) = budget.closeup(rank)
         {
             let title = format!(
                 "Hot spot {}: {}, {} = {}",
@@ -157,7 +169,7 @@ pub fn section(assessment: &Assessment, budget: &mut Budget) -> String {
                 closeups,
                 rank,
                 &format!("{}-{}", assessment.name, rank + 1),
-                most,
+                max_cycles,
             );
             markup += &if rank == 0 {
                 titled("h3", &title, &closeup)
@@ -166,5 +178,6 @@ pub fn section(assessment: &Assessment, budget: &mut Budget) -> String {
             };
         }
     }
+
     format!("<section>\n{markup}</section>\n")
 }

@@ -1,4 +1,5 @@
-//! Pieces of a page. Each takes plain text, so that what a study says stays text.
+//! Building blocks of the HTML report. Text is escaped here, so that nothing in a study can become
+//! markup; only the parameters `markup`, `tag` and `class` are inserted as they are.
 
 use base64::Engine;
 
@@ -9,13 +10,13 @@ pub fn base64(bytes: &[u8]) -> String {
     base64::engine::general_purpose::STANDARD.encode(bytes)
 }
 
-/// `tag` may have attributes.
+/// An element that holds `text`. `tag` may include attributes, as in `p class="note"`.
 pub fn element(tag: &str, text: &str) -> String {
     let name = tag.split(' ').next().unwrap_or(tag);
     format!("<{tag}>{}</{name}>\n", escape_markup(text))
 }
 
-/// Nothing if it has no row. `class` says what it holds.
+/// A table of the CSS class `class`, or an empty string if there are no rows.
 pub fn table<const N: usize>(
     class: &str,
     headings: [&str; N],
@@ -31,11 +32,12 @@ pub fn table<const N: usize>(
     if body.is_empty() {
         return body;
     }
+
     let head = headings.map(|heading| element("th", heading)).concat();
     format!("<table class=\"{class}\"><thead><tr>{head}</tr></thead>\n{body}</table>\n")
 }
 
-/// A heading and the markup that follows it; nothing if that is empty.
+/// A heading followed by `markup`, or an empty string if `markup` is empty.
 pub fn titled(tag: &str, title: &str, markup: &str) -> String {
     if markup.is_empty() {
         String::new()
@@ -44,7 +46,7 @@ pub fn titled(tag: &str, title: &str, markup: &str) -> String {
     }
 }
 
-/// The same, folded on a screen.
+/// Like [`titled`], but collapsed on screen until the reader opens it.
 pub fn folded(title: &str, markup: &str) -> String {
     if markup.is_empty() {
         return String::new();
@@ -61,11 +63,13 @@ pub fn csv_number(value: f64) -> String {
     }
 }
 
+/// Text as a cell of a CSV file, which a spreadsheet will not take for a formula.
 pub fn csv_text(text: &str) -> String {
     protected(text)
 }
 
-/// A link that saves a CSV file, whose cells are made by the two functions above.
+/// A link that saves a CSV file embedded in the page, or an empty string if there are no rows.
+/// The cells must come from [`csv_number`] or [`csv_text`].
 pub fn csv_link<const N: usize>(
     what: &str,
     file: &str,
@@ -79,6 +83,7 @@ pub fn csv_link<const N: usize>(
     if lines.is_empty() {
         return lines;
     }
+
     let data = base64(format!("{}\n{lines}", headings.join(",")).as_bytes());
     let file = file.replace(
         |letter: char| !letter.is_ascii_alphanumeric() && letter != '-',

@@ -1,15 +1,16 @@
-//! Figures with the digits that they deserve, and round values for axes.
+//! Rounds numbers for display, and picks round values for the ticks of axes.
 
 use crate::diagnostic::readable;
 
-/// Fatigue knows no more than this many digits.
+/// The significant digits shown for a result. A fatigue estimate is not accurate to more.
 const DIGITS: usize = 3;
 
 fn to_digits(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// A damage, a life or a factor. One that is near 1 keeps the digits that tell on which side.
+/// Formats a damage, a life or a safety factor. A value that would round to 1 keeps more digits,
+/// since the verdict depends on which side of 1 it lies.
 pub fn figure(value: f64) -> String {
     match to_digits(value, DIGITS) {
         1.0 => readable(value),
@@ -17,11 +18,12 @@ pub fn figure(value: f64) -> String {
     }
 }
 
+/// Formats `value` to `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
     readable(to_digits(value, digits))
 }
 
-/// 1, 2 or 5 times a power of ten, which cuts `span` into at most `count` parts.
+/// The smallest step of 1, 2 or 5 times a power of ten that cuts `span` into at most `count` parts.
 pub fn round_step(span: f64, count: u32) -> f64 {
     let least = span / f64::from(count);
     let decade = 10.0_f64.powf(least.log10().floor());
@@ -36,22 +38,29 @@ pub fn round_step(span: f64, count: u32) -> f64 {
 pub fn linear_ticks(low: f64, high: f64, count: u32) -> Vec<f64> {
     let step = round_step(high - low, count);
     let first = (low / step).ceil();
+    // Adding 0 turns −0 into +0, so that no label reads "-0".
     let ticks = (0..=count).map(|rank| (first + f64::from(rank)) * step + 0.0);
     ticks.filter(|&tick| tick <= high).collect()
 }
 
-/// The decimal logarithms of round values, between two such logarithms.
+/// Round values for a logarithmic axis. The bounds and the ticks are decimal logarithms.
 pub fn logarithmic_ticks(low: f64, high: f64, count: u32) -> Vec<f64> {
     let decades = high - low;
+
+    // Less than a decade: evenly spaced values.
     if decades < 0.9 {
         let ticks = linear_ticks(10.0_f64.powf(low), 10.0_f64.powf(high), count.min(6));
         return ticks.into_iter().map(f64::log10).collect();
     }
+
+    // Many decades: powers of ten alone.
     if 3.0 * decades > f64::from(count) + 1.0 {
         let step = (decades / f64::from(count)).ceil();
         let ticks = (0..=count).map(|rank| ((low / step).ceil() + f64::from(rank)) * step);
         return ticks.filter(|&tick| tick <= high).collect();
     }
+
+    // A few decades: 1, 2 and 5 in each.
     let starts = (0..=count).map(|rank| low.floor() + f64::from(rank));
     let ticks = starts.flat_map(|start| [1.0_f64, 2.0, 5.0].map(|factor| start + factor.log10()));
     ticks.filter(|tick| (low..=high).contains(tick)).collect()

@@ -1,4 +1,5 @@
-//! The results at a point, on the terminal and on the page. Those of one loop are ranked together.
+//! Presents the results computed at single points, on the terminal and in the report. Results that
+//! come from one call in a loop are ranked together.
 
 use indexmap::IndexMap;
 
@@ -9,25 +10,29 @@ use super::{calculation, closeup};
 use crate::diagnostic::{counted, readable};
 use crate::workspace::{Measure, PointResult};
 
-/// A call with more results than this has a ranked table, and only so many are shown in full.
-const FEW: usize = 5;
-/// The rows of that table on the terminal, and on the page.
-const PRINTED: usize = 20;
-const LISTED: usize = 1000;
+/// At most this many results of a call are shown in full. A call with more gets a ranked table.
+const DETAILED_RESULTS: usize = 5;
+/// The most rows of the ranked table on the terminal.
+const TERMINAL_ROWS: usize = 20;
+/// The most rows of the ranked table in the report.
+const PAGE_ROWS: usize = 1000;
+/// The most rows of the ranked table's CSV file.
+const CSV_ROWS: usize = 20 * PAGE_ROWS;
 
-/// The results of one call, the worst first. Each has its name, with its number if there are
-/// several.
+/// The named results of one call in the study, the worst first. If there are several, each name
+/// ends with the result's number.
 pub struct Ranking<'a>(pub Vec<(String, &'a PointResult)>);
 
+/// Groups the results by the call that made them.
 pub fn rankings(results: &[PointResult]) -> Vec<Ranking<'_>> {
     let mut calls: IndexMap<_, Vec<&PointResult>> = IndexMap::new();
-    results
-        .iter()
-        .for_each(|result| calls.entry(result.span()).or_default().push(result));
+    for result in results {
+        calls.entry(result.span()).or_default().push(result);
+    }
     calls.into_values().map(Ranking::new).collect()
 }
 
-/// With its unit.
+/// The result's life with its unit, "unlimited", or an empty string if no life is known.
 pub fn life(result: &PointResult) -> String {
     match (result.life(), result.extent, result.damage) {
         (Some(life), Some((_, unit)), _) => format!("{} {}", figure(life), unit.plural()),
@@ -36,11 +41,13 @@ pub fn life(result: &PointResult) -> String {
     }
 }
 
-/// The damage is written by `number`.
+/// The damage, the life and the safety factor in one phrase. `number` formats the damage and the
+/// factor.
 fn verdict(result: &PointResult, number: fn(f64) -> String) -> String {
     let Some(damage) = result.damage else {
         return "no damage is asked for".into();
     };
+
     let life = match life(result) {
         life if life.is_empty() => life,
         life if result.life().is_some() => format!(", for a life of {life}"),
@@ -56,6 +63,7 @@ fn verdict(result: &PointResult, number: fn(f64) -> String) -> String {
     )
 }
 
+/// The method's title, and the place if the result has one.
 fn subject(result: &PointResult) -> String {
     let place = result.place().map(|place| format!("; {place}"));
     format!("{}{}", result.method.title, place.unwrap_or_default())
@@ -63,9 +71,9 @@ fn subject(result: &PointResult) -> String {
 
 impl<'a> Ranking<'a> {
     fn new(results: Vec<&'a PointResult>) -> Self {
-        let is_alone = results.len() == 1;
+        let is_single = results.len() == 1;
         let named = |(number, result): (usize, &'a PointResult)| {
-            let name = if is_alone {
+            let name = if is_single {
                 result.name().to_owned()
             } else {
                 format!("{} #{number}", result.name())
@@ -73,22 +81,25 @@ impl<'a> Ranking<'a> {
             (name, result)
         };
         let mut all: Vec<_> = (1..).zip(results).map(named).collect();
+
+        // A result with no damage goes last.
         let severity = |result: &PointResult| {
             result
                 .damage
                 .map_or(-1.0, |damage| Measure::Damage.severity(damage))
         };
-        all.sort_by(|a, b| severity(b.1).total_cmp(&severity(a.1)));
+        all.sort_by(|(_, a), (_, b)| severity(b).total_cmp(&severity(a)));
         Self(all)
     }
 
+    /// Whether there are too many results to show each in full.
     pub fn is_loop(&self) -> bool {
-        self.0.len() > FEW
+        self.0.len() > DETAILED_RESULTS
     }
 
-    /// Those that are shown in full.
+    /// The worst results, which are shown in full.
     pub fn worst(&self) -> &[(String, &'a PointResult)] {
-        &self.0[..FEW.min(self.0.len())]
+        &self.0[..DETAILED_RESULTS.min(self.0.len())]
     }
 
     fn heading(&self) -> String {
@@ -100,6 +111,7 @@ impl<'a> Ranking<'a> {
         )
     }
 
+    /// The results as the terminal shows them.
     pub fn text(&self) -> String {
         let mut text = String::from("\n");
         if !self.is_loop() {
@@ -109,19 +121,22 @@ impl<'a> Ranking<'a> {
                     subject(result),
                     verdict(result, readable)
                 );
-                text.extend(result.notes.iter().map(|note| format!("  {note}\n")));
+                for note in &result.notes {
+                    text += &format!("  {note}\n");
+                }
             }
             return text;
         }
+
         text += &format!("{}\n", self.heading());
         let width = self
             .0
             .iter()
-            .take(PRINTED)
+            .take(TERMINAL_ROWS)
             .map(|(name, _)| name.chars().count())
             .max()
             .unwrap_or(0);
-        for (rank, (name, result)) in (1..=PRINTED).zip(&self.0) {
+        for (rank, (name, result)) in (1..=TERMINAL_ROWS).zip(&self.0) {
             let place = result
                 .place()
                 .map(|place| format!("; {place}"))
@@ -131,15 +146,16 @@ impl<'a> Ranking<'a> {
                 verdict(result, readable)
             );
         }
-        if self.0.len() > PRINTED {
+        if self.0.len() > TERMINAL_ROWS {
             text += &format!(
                 "  and {} more, which --json and --report list\n",
-                self.0.len() - PRINTED
+                self.0.len() - TERMINAL_ROWS
             );
         }
         text
     }
 
+    /// The ranked table, and its CSV link.
     fn table(&self) -> String {
         let row = |(rank, (name, result)): (usize, &(String, &PointResult))| {
             let [damage, safety] =
@@ -153,7 +169,7 @@ impl<'a> Ranking<'a> {
                 result.place().unwrap_or_default(),
             ]
         };
-        let saved = |(name, result): &(String, &PointResult)| {
+        let csv_row = |(name, result): &(String, &PointResult)| {
             let [damage, life, safety] = [result.damage, result.life(), result.safety]
                 .map(|value| value.map(csv_number).unwrap_or_default());
             [
@@ -164,19 +180,22 @@ impl<'a> Ranking<'a> {
                 csv_text(&result.place().unwrap_or_default()),
             ]
         };
-        let rows = (1..=LISTED).zip(&self.0).map(row);
+
+        let (_, worst) = self.0[0];
+        let rows = (1..=PAGE_ROWS).zip(&self.0).map(row);
         table(
             "ranking",
             ["rank", "result", "damage", "life", "safety factor", "place"],
             rows,
         ) + &csv_link(
             "the ranking",
-            self.0[0].1.name(),
+            worst.name(),
             ["result", "damage", "life", "safety_factor", "place"],
-            self.0.iter().take(20 * LISTED).map(saved),
+            self.0.iter().take(CSV_ROWS).map(csv_row),
         )
     }
 
+    /// The results as the report shows them.
     pub fn section(&self, budget: &mut Budget) -> String {
         let mut markup = String::new();
         if self.is_loop() {
@@ -185,27 +204,23 @@ impl<'a> Ranking<'a> {
                 + &element("p", &format!("{}.", self.heading()))
                 + &self.table());
         }
+
         for (rank, (name, result)) in self.worst().iter().enumerate() {
             markup += &element(if self.is_loop() { "h3" } else { "h2" }, name);
             markup += &element("p class=\"verdict\"", &verdict(result, figure));
-            markup += &element(
-                "p",
-                &format!(
-                    "{}.",
-                    [vec![subject(result)], result.notes.clone()]
-                        .concat()
-                        .join("; ")
-                ),
-            );
+            let details = [vec![subject(result)], result.notes.clone()].concat();
+            markup += &element("p", &format!("{}.", details.join("; ")));
+
             if !self.is_loop() || rank == 0 {
                 markup += &calculation::section(&result.method);
             }
             if let Some(closeups) = &result.closeup
-                && let Some(most) = budget.closeup(rank)
+                && let Some(max_cycles) = budget.closeup(rank)
             {
-                markup += &closeup::section(closeups, 0, name, most);
+                markup += &closeup::section(closeups, 0, name, max_cycles);
             }
         }
+
         format!("<section>\n{markup}</section>\n")
     }
 }

@@ -7,15 +7,18 @@ use crate::model::mesh::Entity;
 use crate::model::side::{Fibre, Side};
 use crate::workspace::Assessment;
 
-/// The point whose value is seen from the side of the normal, and from the other.
+/// The field's points whose values colour the two sides of a surface: first the side that the
+/// normal points to, then the other.
 pub type Shown = [Option<u32>; 2];
 
 #[derive(Clone, Copy)]
 pub struct Triangle {
     pub nodes: [u32; 3],
+    /// The points shown at each corner.
     pub shown: [Shown; 3],
 }
 
+/// The point with the more severe value. Any point is worse than none, and `one` wins a tie.
 fn worse(assessment: &Assessment, one: Option<u32>, other: Option<u32>) -> Option<u32> {
     let severity = |point: Option<u32>| {
         point.map(|point| {
@@ -31,11 +34,12 @@ fn worse(assessment: &Assessment, one: Option<u32>, other: Option<u32>) -> Optio
     }
 }
 
-/// The worst point of a node or a cell, on top and below. At a node, only the sides count that
-/// `cell` has there.
+/// The worst point of a node or a cell, seen from above and from below. At a node, only the sides
+/// that `cell` has there count.
 fn shown(assessment: &Assessment, entity: u32, cell: u32) -> Shown {
     let layout = &assessment.layout;
     let dimension = layout.mesh.kind(cell).dimension();
+
     let mut shown = [None; 2];
     for point in layout.points_of(entity) {
         let side = layout.sides().get(point);
@@ -56,7 +60,8 @@ fn shown(assessment: &Assessment, entity: u32, cell: u32) -> Shown {
     shown
 }
 
-/// A cell has the colour of its worst point. Values at nodes are blended across each face.
+/// A triangle of `cell`. Each corner shows its node's worst point in a nodal field, and the cell's
+/// worst point in any other.
 fn coloured(assessment: &Assessment, cell: u32, nodes: [u32; 3]) -> Triangle {
     let is_nodal = assessment.layout.support == Support::Nodes;
     Triangle {
@@ -65,8 +70,8 @@ fn coloured(assessment: &Assessment, cell: u32, nodes: [u32; 3]) -> Triangle {
     }
 }
 
-/// Whether a line or a surface is drawn, which a skin or an edge is only if it has values of its
-/// own.
+/// Whether a cell is drawn. A cell that is only a face or an edge of another is drawn only if it
+/// has values of its own.
 fn is_drawn(layout: &Layout, cell: u32) -> bool {
     let is_own = |side: &Side| side.cell == cell;
     let has_sides = |&node: &u32| {
@@ -75,26 +80,33 @@ fn is_drawn(layout: &Layout, cell: u32) -> bool {
             .get(layout.points_of(node))
             .is_some_and(|sides| sides.iter().any(is_own))
     };
-    layout.mesh.stands_alone(cell)
-        || if layout.support == Support::Nodes {
-            layout.mesh.cell(cell).iter().any(has_sides)
-        } else {
-            layout.contains(cell)
-        }
+
+    if layout.mesh.stands_alone(cell) {
+        true
+    } else if layout.support == Support::Nodes {
+        layout.mesh.cell(cell).iter().any(has_sides)
+    } else {
+        layout.contains(cell)
+    }
 }
 
+/// The visible faces of the mesh, as triangles.
 pub fn skin(assessment: &Assessment) -> Vec<Triangle> {
     let mesh = &assessment.layout.mesh;
     let is_solid = |cell: u32| mesh.kind(cell).dimension() == 3;
+
     let mut triangles = Vec::new();
     for cell in mesh
         .all(Entity::Cell)
         .filter(|&cell| is_drawn(&assessment.layout, cell))
     {
         for corners in mesh.kind(cell).faces() {
+            // A face between two solids is hidden.
             if is_solid(cell) && mesh.cells_across(cell, corners).any(is_solid) {
                 continue;
             }
+
+            // Cut the face into a fan of triangles.
             for second in 1..corners.len() - 1 {
                 let nodes = [0, second, second + 1].map(|corner| mesh.cell(cell)[corners[corner]]);
                 triangles.push(coloured(assessment, cell, nodes));
@@ -104,7 +116,7 @@ pub fn skin(assessment: &Assessment) -> Vec<Triangle> {
     triangles
 }
 
-/// Each is a triangle whose last two corners are the same.
+/// The beams of the mesh, each as a degenerate triangle whose last two corners are the same.
 pub fn beams(assessment: &Assessment) -> Vec<Triangle> {
     let layout = &assessment.layout;
     let mesh = &layout.mesh;
@@ -121,14 +133,16 @@ pub fn beams(assessment: &Assessment) -> Vec<Triangle> {
     mesh.all(Entity::Cell).filter(is_beam).map(line).collect()
 }
 
-/// Merges the nodes in each box of a grid. A merged node keeps the worst point, so that no hot spot
-/// fades.
+/// Vertex clustering: merges the nodes in each box of a grid, and drops the triangles that
+/// collapse. A merged node keeps the worst point of its box, so that no hot spot fades.
 fn merged(assessment: &Assessment, triangles: &[Triangle], spacing: f64) -> Vec<Triangle> {
     let mesh = &assessment.layout.mesh;
     let key = |node: u32| {
         mesh.position(node)
             .map(|value| (value / spacing).floor() as i64)
     };
+
+    // For each box, its first node and its worst points.
     let mut boxes: FxHashMap<[i64; 3], (u32, Shown)> = FxHashMap::default();
     for (node, shown) in triangles
         .iter()
@@ -136,34 +150,42 @@ fn merged(assessment: &Assessment, triangles: &[Triangle], spacing: f64) -> Vec<
     {
         boxes
             .entry(key(node))
-            .and_modify(|kept| {
-                kept.1 = [0, 1].map(|side| worse(assessment, kept.1[side], shown[side]))
+            .and_modify(|(_, worst)| {
+                *worst = [0, 1].map(|side| worse(assessment, worst[side], shown[side]))
             })
             .or_insert((node, shown));
     }
+
     let merged = triangles
         .iter()
         .map(|triangle| triangle.nodes.map(|node| boxes[&key(node)]))
-        .filter(|[a, b, c]| a.0 != b.0 && b.0 != c.0 && a.0 != c.0);
+        .filter(|[(a, _), (b, _), (c, _)]| a != b && b != c && a != c);
     merged
         .map(|corners| Triangle {
-            nodes: corners.map(|corner| corner.0),
-            shown: corners.map(|corner| corner.1),
+            nodes: corners.map(|(node, _)| node),
+            shown: corners.map(|(_, shown)| shown),
         })
         .collect()
 }
 
-/// The same surface in at most `most` triangles.
-pub fn coarsened(assessment: &Assessment, whole: &[Triangle], most: usize) -> Vec<Triangle> {
+/// The surface `whole`, reduced to at most `max_triangles` triangles.
+pub fn coarsened(
+    assessment: &Assessment,
+    whole: &[Triangle],
+    max_triangles: usize,
+) -> Vec<Triangle> {
     let mut spacing = assessment.layout.mesh.size() / 2000.0;
     let mut triangles = Vec::new();
     for _ in 0..40 {
         triangles = merged(assessment, whole, spacing);
-        if triangles.len() <= most {
+        if triangles.len() <= max_triangles {
             break;
         }
-        spacing *= (triangles.len() as f64 / most as f64).sqrt().max(1.2);
+        // The number of triangles falls as the square of the spacing.
+        spacing *= (triangles.len() as f64 / max_triangles as f64)
+            .sqrt()
+            .max(1.2);
     }
-    triangles.truncate(most);
+    triangles.truncate(max_triangles);
     triangles
 }
