@@ -1,4 +1,4 @@
-//! NumPy's arrays, of one dimension or two.
+//! NumPy arrays of one or two dimensions: their storage, operators and indexing.
 
 use std::sync::{Arc, Weak};
 
@@ -10,7 +10,8 @@ use super::{exception, limits, operators, unsupported};
 use crate::diagnostic::{Problem, Result};
 use crate::syntax::ast::{Binary, Comparator, Unary};
 
-/// The type of the items, all of which are held as reals.
+/// An array's `dtype`. Items of every type are stored as reals. The variants are in order of
+/// promotion, so the `max` of two types is the type of their mix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Items {
     Bool,
@@ -21,17 +22,18 @@ pub enum Items {
 
 #[derive(Clone, Default)]
 pub struct Array {
-    /// Row after row.
+    /// The items, row after row.
     pub values: Vec<f64>,
-    /// The length of a row, in two dimensions.
+    /// The length of a row. None for an array of one dimension.
     pub width: Option<usize>,
     pub items: Items,
-    /// The arrays that in NumPy would share their memory with this one. A slice is a copy here, so
-    /// changing one of them makes the others unknown.
-    family: Arc<Mutex<Vec<Weak<Shared<Array>>>>>,
+    /// The arrays that in NumPy would share their memory with this one. A view is a copy here, so
+    /// changing one array makes its aliases unknown, rather than leave them silently stale.
+    aliases: Arc<Mutex<Vec<Weak<Shared<Array>>>>>,
 }
 
 impl Items {
+    /// A stored item as a Python value of this type.
     pub fn value(self, value: f64) -> Kind {
         match self {
             Self::Bool => Kind::Bool(value != 0.0),
@@ -40,8 +42,13 @@ impl Items {
         }
     }
 
+    /// Casts a real to this type, as `astype` does.
     pub fn convert(self, value: f64) -> f64 {
-        [f64::from(value != 0.0), value.trunc(), value][self as usize]
+        match self {
+            Self::Bool => f64::from(value != 0.0),
+            Self::Int => value.trunc(),
+            Self::Float => value,
+        }
     }
 }
 
@@ -51,7 +58,7 @@ impl Array {
             values,
             width,
             items,
-            family: Arc::default(),
+            aliases: Arc::default(),
         }
     }
 
@@ -72,21 +79,23 @@ impl Array {
                 Kind::List(_) | Kind::Tuple(_) | Kind::Range(_) | Kind::Array(_)
             )
         };
+
         let mut items = match value.known()? {
             Kind::Array(shared) => {
                 return Ok(Self {
-                    family: Arc::default(),
+                    aliases: Arc::default(),
                     ..shared.read().clone()
                 });
             }
             _ if is_sequence(value) => value.items()?,
             _ => vec![value.clone()],
         };
-        let width = items
-            .first()
-            .filter(|first| is_sequence(first))
-            .map(Value::length)
-            .transpose()?;
+
+        // A sequence of sequences has two dimensions, and is flattened.
+        let width = match items.first() {
+            Some(first) if is_sequence(first) => Some(first.length()?),
+            _ => None,
+        };
         if let Some(width) = width {
             limits::check_size(width.saturating_mul(items.len()), limits::ITEMS)?;
             let row = |row: &Value| {
@@ -98,15 +107,13 @@ impl Array {
             };
             items = items.iter().map(row).collect::<Result<Vec<_>>>()?.concat();
         }
-        let kind = items
-            .iter()
-            .map(items_of)
-            .try_fold(None, |widest, kind| kind.map(|kind| widest.max(Some(kind))))?;
-        Ok(Self::new(
-            items.iter().filter_map(Value::number).collect(),
-            width,
-            kind.unwrap_or_default(),
-        ))
+
+        let mut widest = None;
+        for item in &items {
+            widest = widest.max(Some(items_of(item)?));
+        }
+        let values = items.iter().filter_map(Value::number).collect();
+        Ok(Self::new(values, width, widest.unwrap_or_default()))
     }
 
     pub fn rows(&self) -> usize {
@@ -141,54 +148,57 @@ impl Array {
         Kind::Array(Shared::new(self))
     }
 
-    /// The array as a view of `base`.
+    /// The array as a view of `base`: it becomes an alias of `base` and of its other views.
     pub fn into_view(self, base: &Arc<Shared<Self>>) -> Kind {
-        let family = base.read().family.clone();
+        let aliases = base.read().aliases.clone();
         let view = Shared::new(Self {
-            family: family.clone(),
+            aliases: aliases.clone(),
             ..self
         });
-        let mut members = family.lock();
+
+        // Forget the views that have been dropped, but only when the list would otherwise grow.
+        let mut members = aliases.lock();
         if members.len() == members.capacity() {
             members.retain(|member| member.strong_count() > 0);
         }
-        let is_first = members.is_empty();
-        members.extend(
-            is_first
-                .then(|| Arc::downgrade(base))
-                .into_iter()
-                .chain([Arc::downgrade(&view)]),
-        );
+        if members.is_empty() {
+            members.push(Arc::downgrade(base));
+        }
+        members.push(Arc::downgrade(&view));
         Kind::Array(view)
     }
 }
 
-fn spoil_relatives(array: &Arc<Shared<Array>>, cause: impl Fn() -> Arc<Problem>) {
-    let family = array.read().family.clone();
-    for relative in std::mem::take(&mut *family.lock())
+/// Makes unknown every other array that in NumPy would share its memory with `array`.
+fn spoil_aliases(array: &Arc<Shared<Array>>, cause: impl Fn() -> Arc<Problem>) {
+    let aliases = array.read().aliases.clone();
+    for alias in std::mem::take(&mut *aliases.lock())
         .iter()
         .filter_map(Weak::upgrade)
         .filter(|other| !Arc::ptr_eq(other, array))
     {
-        relative.spoil(&cause());
+        alias.spoil(&cause());
     }
 }
 
+/// Makes an array and its aliases unknown.
 pub fn spoil(array: &Arc<Shared<Array>>, cause: &Arc<Problem>) {
     array.spoil(cause);
-    spoil_relatives(array, || cause.clone());
+    spoil_aliases(array, || cause.clone());
 }
 
-/// Applies `function` item by item. An operand of one item goes with every item of the other.
+/// Applies `function` item by item. An operand of one item is broadcast to every item of the other.
+/// `result_type` gives the result's type from the wider of the operands' types.
 pub fn zip(
     left: &Value,
     right: &Value,
-    items: impl Fn(Items) -> Items,
+    result_type: impl Fn(Items) -> Items,
     function: impl Fn(f64, f64) -> f64,
 ) -> Result<Array> {
     let a = Array::of(left)?;
     let b = Array::of(right)?;
-    let items = items(a.items.max(b.items));
+    let items = result_type(a.items.max(b.items));
+
     match (&a.values[..], &b.values[..]) {
         (_, &[y]) => Ok(a.map(items, |x| function(x, y))),
         (&[x], _) => Ok(b.map(items, |y| function(x, y))),
@@ -223,6 +233,7 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
         matches!(&value.kind, Kind::Bool(_))
             || matches!(&value.kind, Kind::Array(a) if a.read().items == Items::Bool)
     });
+    // On booleans, `&` and `*` mean "and", and `|` and `+` mean "or".
     let function = match operator {
         Binary::BitAnd | Binary::Multiply if are_masks => Some(f64::min as fn(f64, f64) -> f64),
         Binary::BitOr | Binary::Add if are_masks => Some(f64::max as _),
@@ -230,107 +241,104 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
     };
     let function = function
         .ok_or_else(|| unsupported(format_args!("`{}` on numpy arrays", operator.symbol())))?;
-    Ok(zip(
-        left,
-        right,
-        |items| {
-            if operator == Binary::Divide {
-                Items::Float
-            } else {
-                items
-            }
-        },
-        function,
-    )?
-    .into_kind())
+
+    let result_type = |items| {
+        if operator == Binary::Divide {
+            Items::Float
+        } else {
+            items
+        }
+    };
+    Ok(zip(left, right, result_type, function)?.into_kind())
 }
 
 pub fn compare(comparison: Comparator, left: &Value, right: &Value) -> Result<Kind> {
-    Ok(zip(
-        left,
-        right,
-        |_| Items::Bool,
-        |x, y| operators::holds(comparison, x.partial_cmp(&y)).into(),
-    )?
-    .into_kind())
+    let holds = |x: f64, y: f64| operators::holds(comparison, x.partial_cmp(&y)).into();
+    Ok(zip(left, right, |_| Items::Bool, holds)?.into_kind())
 }
 
-/// The places along one axis that an index picks, and whether the axis remains.
-fn axis(index: &Value, length: usize) -> Result<(Vec<usize>, bool)> {
-    match index.known()? {
-        Kind::Slice(slice) => Ok((
-            positions(**slice, length)?
-                .iter()
-                .map(|place| place as usize)
-                .collect(),
-            true,
-        )),
-        Kind::Array(_) | Kind::List(_) => match Array::of(index)? {
-            Array {
+/// What an index picks along one axis.
+struct AxisSelection {
+    places: Vec<usize>,
+    /// False for an integer index, which removes the axis from the result.
+    keeps_axis: bool,
+}
+
+fn select_along(index: &Value, length: usize) -> Result<AxisSelection> {
+    let places = match index.known()? {
+        Kind::Slice(slice) => positions(**slice, length)?
+            .iter()
+            .map(|place| place as usize)
+            .collect(),
+        Kind::Array(_) | Kind::List(_) => {
+            let Array {
                 values,
-                width: None,
-                items: Items::Bool,
+                width,
+                items,
                 ..
-            } if values.len() == length => {
-                Ok(((0..length).filter(|&i| values[i] != 0.0).collect(), true))
-            }
-            Array {
-                values,
-                width: None,
-                items: Items::Int,
-                ..
-            } => Ok((
-                values
+            } = Array::of(index)?;
+            match (items, width) {
+                (Items::Bool, None) if values.len() == length => {
+                    (0..length).filter(|&i| values[i] != 0.0).collect()
+                }
+                (Items::Int, None) => values
                     .iter()
                     .map(|&i| position(i as i64, length))
                     .collect::<Result<_>>()?,
-                true,
-            )),
-            _ => Err(unsupported("this numpy index")),
-        },
-        Kind::Int(index) => Ok((vec![position(*index, length)?], false)),
-        _ => Err(unsupported("this numpy index")),
-    }
+                _ => return Err(unsupported("this numpy index")),
+            }
+        }
+        Kind::Int(index) => vec![position(*index, length)?],
+        _ => return Err(unsupported("this numpy index")),
+    };
+    Ok(AxisSelection {
+        places,
+        keeps_axis: !matches!(index.kind, Kind::Int(_)),
+    })
 }
 
-/// The places of the values that an index picks, and the shape that they take.
+/// The places in `array.values` that an index picks, and the shape of the result.
 fn select(array: &Array, index: &Value) -> Result<(Vec<usize>, Vec<usize>)> {
     let indices = if let Kind::Tuple(indices) = &index.kind {
         indices.read().clone()
     } else {
         vec![index.clone()]
     };
+
+    // NumPy pairs up two lists of indices instead of crossing them, which is not supported.
     let is_fancy = |index: &Value| matches!(index.kind, Kind::Array(_) | Kind::List(_));
     let (rows, columns) = match (&indices[..], array.width) {
         ([row], width) => (
-            axis(row, array.rows())?,
-            ((0..width.unwrap_or(1)).collect(), width.is_some()),
+            select_along(row, array.rows())?,
+            AxisSelection {
+                places: (0..width.unwrap_or(1)).collect(),
+                keeps_axis: width.is_some(),
+            },
         ),
-        ([row, column], Some(width)) if !(is_fancy(row) && is_fancy(column)) => {
-            (axis(row, array.rows())?, axis(column, width)?)
-        }
+        ([row, column], Some(width)) if !(is_fancy(row) && is_fancy(column)) => (
+            select_along(row, array.rows())?,
+            select_along(column, width)?,
+        ),
         _ => return Err(unsupported("this numpy index")),
     };
-    limits::check_size(
-        rows.0.len().saturating_mul(columns.0.len()),
-        limits::NUMBERS,
-    )?;
-    let places = rows.0.iter().flat_map(|row| {
+    let count = rows.places.len().saturating_mul(columns.places.len());
+    limits::check_size(count, limits::NUMBERS)?;
+
+    let width = array.width.unwrap_or(1);
+    let places = rows.places.iter().flat_map(|row| {
         columns
-            .0
+            .places
             .iter()
-            .map(move |column| row * array.width.unwrap_or(1) + column)
+            .map(move |column| row * width + column)
     });
-    Ok((
-        places.collect(),
-        [&rows, &columns]
-            .into_iter()
-            .filter(|axis| axis.1)
-            .map(|axis| axis.0.len())
-            .collect(),
-    ))
+    let shape = [&rows, &columns]
+        .into_iter()
+        .filter(|axis| axis.keeps_axis)
+        .map(|axis| axis.places.len());
+    Ok((places.collect(), shape.collect()))
 }
 
+/// `array[index]`
 pub fn item(shared: &Arc<Shared<Array>>, index: &Value) -> Result<Kind> {
     let array = shared.read();
     if let (Kind::Int(index), None) = (&index.kind, array.width) {
@@ -338,12 +346,15 @@ pub fn item(shared: &Arc<Shared<Array>>, index: &Value) -> Result<Kind> {
             .items
             .value(array.values[position(*index, array.values.len())?]));
     }
+
     let (places, shape) = select(&array, index)?;
     let part = Array::new(
         places.iter().map(|&place| array.values[place]).collect(),
         shape.get(1).copied(),
         array.items,
     );
+
+    // As in NumPy, a list or a mask gives a copy, and a slice gives a view.
     Ok(match index.kind {
         _ if shape.is_empty() => part.items.value(part.values[0]),
         Kind::Array(_) | Kind::List(_) => part.into_kind(),
@@ -351,24 +362,26 @@ pub fn item(shared: &Arc<Shared<Array>>, index: &Value) -> Result<Kind> {
     })
 }
 
+/// `array[index] = value`
 pub fn set_item(shared: &Arc<Shared<Array>>, index: &Value, value: &Value) -> Result<()> {
     let (places, _) = select(&shared.read(), index)?;
     let new = Array::of(value)?.values;
     if new.len() != 1 && new.len() != places.len() {
         return Err(unsupported("numpy broadcasting"));
     }
+
     change(shared, |array| {
-        places
-            .iter()
-            .zip(new.iter().cycle())
-            .for_each(|(&place, &value)| array.values[place] = array.items.convert(value))
+        for (&place, &value) in places.iter().zip(new.iter().cycle()) {
+            array.values[place] = array.items.convert(value);
+        }
     });
     Ok(())
 }
 
+/// Edits an array in place, which makes its aliases unknown.
 pub fn change(shared: &Arc<Shared<Array>>, edit: impl FnOnce(&mut Array)) {
     edit(&mut shared.write());
-    spoil_relatives(shared, || {
+    spoil_aliases(shared, || {
         Arc::new(unsupported(
             "a numpy array that shares its memory with one that was changed",
         ))

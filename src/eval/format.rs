@@ -5,9 +5,11 @@ use super::{exception, limits, unsupported};
 use crate::diagnostic::Result;
 use crate::io::number::{format_real, shortest_real};
 
-const WIDEST: usize = 10_000;
+/// The largest width or precision that a format may ask for.
+const MAX_WIDTH: usize = 10_000;
 
-fn write_all<'v>(
+/// Writes a container's items between its brackets. Only a dict's items have keys.
+fn write_items<'v>(
     out: &mut String,
     [open, close]: [&str; 2],
     items: impl Iterator<Item = (Option<&'v Value>, &'v Value)>,
@@ -15,7 +17,9 @@ fn write_all<'v>(
 ) -> Result<()> {
     *out += open;
     for (index, (key, value)) in items.enumerate() {
-        *out += if index > 0 { ", " } else { "" };
+        if index > 0 {
+            *out += ", ";
+        }
         if let Some(key) = key {
             write_repr(out, key, depth)?;
             *out += ": ";
@@ -27,7 +31,9 @@ fn write_all<'v>(
 }
 
 fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
-    let depth = limits::check_size(out.len(), limits::TEXT).and(limits::check_nesting(depth))?;
+    limits::check_size(out.len(), limits::TEXT)?;
+    let depth = limits::check_nesting(depth)?;
+
     match value.known()? {
         Kind::None => *out += "None",
         Kind::Bool(truth) => *out += if *truth { "True" } else { "False" },
@@ -46,19 +52,19 @@ fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
                 .replace(quote, &format!("\\{quote}"));
             *out += &format!("{quote}{escaped}{quote}");
         }
-        Kind::List(items) => write_all(
+        Kind::List(items) => write_items(
             out,
             ["[", "]"],
             items.read().iter().map(|item| (None, item)),
             depth,
         )?,
-        Kind::Tuple(items) => write_all(
+        Kind::Tuple(items) => write_items(
             out,
             ["(", if items.read().len() == 1 { ",)" } else { ")" }],
             items.read().iter().map(|item| (None, item)),
             depth,
         )?,
-        Kind::Dict(dict) => write_all(
+        Kind::Dict(dict) => write_items(
             out,
             ["{", "}"],
             dict.read()
@@ -77,21 +83,27 @@ fn write_repr(out: &mut String, value: &Value, depth: usize) -> Result<()> {
     Ok(())
 }
 
+/// Python's `repr`.
 pub fn repr(value: &Value) -> Result<String> {
     let mut out = String::new();
-    write_repr(&mut out, value, 0).map(|()| out)
+    write_repr(&mut out, value, 0)?;
+    Ok(out)
 }
 
 /// Python's `str`.
 pub fn to_text(value: &Value) -> Result<String> {
     match &value.kind {
         Kind::Str(text) => Ok(text.to_string()),
-        Kind::Exception(instance) => Ok(instance.1.clone()),
+        Kind::Exception(instance) => {
+            let (_class, message) = &**instance;
+            Ok(message.clone())
+        }
         _ => repr(value),
     }
 }
 
-/// Text for a person, which may differ from Python's since no value depends on it.
+/// A value as text for a message. Unlike [`to_text`] this never fails, and it may differ from
+/// Python's text, since no result depends on it.
 pub fn shown(value: &Value) -> String {
     to_text(value).unwrap_or_else(|_| match &value.kind {
         Kind::Concept(concept) => format!("<{}, {}>", concept.name, concept.kind.noun()),
@@ -103,43 +115,58 @@ pub fn shown(value: &Value) -> String {
     })
 }
 
+/// Python's format specification: `[[fill]align][sign][0][width][grouping][.precision][style]`.
 #[derive(Default)]
 struct Spec {
     fill: Option<char>,
     align: Option<char>,
     sign: Option<char>,
     width: usize,
-    groups: Option<char>,
+    grouping: Option<char>,
     precision: Option<usize>,
     style: Option<char>,
 }
 
+/// Consumes the next character if it is one of `among`, which must be ASCII.
 fn take(rest: &mut &str, among: &str) -> Option<char> {
     let first = rest.chars().next().filter(|&first| among.contains(first))?;
     *rest = &rest[1..];
     Some(first)
 }
 
+/// Splits `text` after its leading digits.
+fn split_digits(text: &str) -> (&str, &str) {
+    let end = text.find(|c: char| !c.is_ascii_digit());
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+/// Consumes a width or a precision. No digits at all give 0.
 fn take_number(rest: &mut &str) -> Result<usize> {
-    let (digits, after) = rest.split_at(
-        rest.find(|c: char| !c.is_ascii_digit())
-            .unwrap_or(rest.len()),
-    );
+    let (digits, after) = split_digits(rest);
     *rest = after;
-    limits::check_size(
-        if digits.is_empty() {
-            0
-        } else {
-            digits.parse().unwrap_or(usize::MAX)
-        },
-        WIDEST,
-    )
+    let number = if digits.is_empty() {
+        0
+    } else {
+        digits.parse().unwrap_or(usize::MAX)
+    };
+    limits::check_size(number, MAX_WIDTH)
+}
+
+/// Consumes `.precision`, if that comes next.
+fn take_precision(rest: &mut &str) -> Result<Option<usize>> {
+    if take(rest, ".").is_some() {
+        Ok(Some(take_number(rest)?))
+    } else {
+        Ok(None)
+    }
 }
 
 impl Spec {
     fn parse(text: &str) -> Result<Self> {
         let mut spec = Self::default();
         let mut rest = text;
+
+        // The first character is a fill only if an alignment follows it.
         let mut letters = text.chars();
         if let (Some(fill), Some(align @ ('<' | '>' | '^' | '='))) =
             (letters.next(), letters.next())
@@ -149,17 +176,17 @@ impl Spec {
             rest = letters.as_str();
         }
         spec.align = spec.align.or_else(|| take(&mut rest, "<>^="));
+
         spec.sign = take(&mut rest, "+- ").filter(|&sign| sign != '-');
         if take(&mut rest, "0").is_some() {
             spec.fill = spec.fill.or(Some('0'));
             spec.align = spec.align.or(Some('='));
         }
         spec.width = take_number(&mut rest)?;
-        spec.groups = take(&mut rest, ",_");
-        spec.precision = take(&mut rest, ".")
-            .map(|_| take_number(&mut rest))
-            .transpose()?;
+        spec.grouping = take(&mut rest, ",_");
+        spec.precision = take_precision(&mut rest)?;
         spec.style = take(&mut rest, "sdeEfFgG%xXob");
+
         if rest.is_empty() {
             Ok(spec)
         } else {
@@ -167,6 +194,7 @@ impl Spec {
         }
     }
 
+    /// A number's magnitude as text, with neither sign nor padding.
     fn digits(&self, value: &Value) -> Result<String> {
         let magnitude = value.real()?.abs();
         let precision = self.precision.unwrap_or(6);
@@ -176,6 +204,7 @@ impl Spec {
                 .map(i64::unsigned_abs)
                 .map_err(|_| exception("ValueError", "this format needs an integer"))
         };
+
         let digits = match (self.style, &value.kind) {
             (Some('d'), _) | (None, Kind::Int(_) | Kind::Bool(_)) => whole()?.to_string(),
             (Some('x'), _) => format!("{:x}", whole()?),
@@ -185,68 +214,56 @@ impl Spec {
             (Some('%'), _) => format_real(magnitude * 100.0, 'f', precision) + "%",
             (Some(style), _) => format_real(magnitude, style, precision),
             (None, _) if self.precision.is_none() => shortest_real(magnitude),
-            (None, _) => match format_real(magnitude, 'g', precision) {
-                whole
-                    if whole.bytes().all(|byte| byte.is_ascii_digit())
-                        && whole.len() < precision =>
-                {
-                    whole + ".0"
-                }
-                whole if whole.bytes().all(|byte| byte.is_ascii_digit()) => {
+            // A precision with no style is like `g`, but a whole number keeps its ".0".
+            (None, _) => {
+                let text = format_real(magnitude, 'g', precision);
+                if !text.bytes().all(|byte| byte.is_ascii_digit()) {
+                    text
+                } else if text.len() < precision {
+                    text + ".0"
+                } else {
                     return Err(unsupported("this format of a real"));
                 }
-                text => text,
-            },
+            }
         };
-        let Some(separator) = self.groups else {
+
+        let Some(separator) = self.grouping else {
             return Ok(digits);
         };
-        let (whole, rest) = digits.split_at(
-            digits
-                .find(|c: char| !c.is_ascii_digit())
-                .unwrap_or(digits.len()),
-        );
-        let grouped = whole.char_indices().flat_map(|(i, digit)| {
-            (i > 0 && (whole.len() - i) % 3 == 0)
-                .then_some(separator)
-                .into_iter()
-                .chain([digit])
-        });
-        Ok(grouped.collect::<String>() + rest)
+        let (whole, rest) = split_digits(&digits);
+        let mut grouped = String::new();
+        for (i, digit) in whole.char_indices() {
+            if i > 0 && (whole.len() - i) % 3 == 0 {
+                grouped.push(separator);
+            }
+            grouped.push(digit);
+        }
+        Ok(grouped + rest)
     }
 
     fn apply(&self, value: &Value) -> Result<String> {
         let is_text = matches!(self.style, None | Some('s'))
             && (value.number().is_none() || self.style.is_some());
         let (sign, body) = if is_text {
-            (
-                None,
-                to_text(value)?
-                    .chars()
-                    .take(self.precision.unwrap_or(usize::MAX))
-                    .collect(),
-            )
+            let max_length = self.precision.unwrap_or(usize::MAX);
+            (None, to_text(value)?.chars().take(max_length).collect())
         } else {
-            (
-                if value.real()?.is_sign_negative() && !value.real()?.is_nan() {
-                    Some('-')
-                } else {
-                    self.sign
-                },
-                self.digits(value)?,
-            )
+            let number = value.real()?;
+            let is_negative = number.is_sign_negative() && !number.is_nan();
+            let sign = if is_negative { Some('-') } else { self.sign };
+            (sign, self.digits(value)?)
         };
+
         let sign: String = sign.into_iter().collect();
         let room = self.width.saturating_sub(sign.len() + body.chars().count());
         let padding = |count: usize| self.fill.unwrap_or(' ').to_string().repeat(count);
-        Ok(
-            match self.align.unwrap_or(if is_text { '<' } else { '>' }) {
-                '<' => sign + &body + &padding(room),
-                '^' => padding(room / 2) + &sign + &body + &padding(room - room / 2),
-                '=' => sign + &padding(room) + &body,
-                _ => padding(room) + &sign + &body,
-            },
-        )
+        let align = self.align.unwrap_or(if is_text { '<' } else { '>' });
+        Ok(match align {
+            '<' => sign + &body + &padding(room),
+            '^' => padding(room / 2) + &sign + &body + &padding(room - room / 2),
+            '=' => sign + &padding(room) + &body,
+            _ => padding(room) + &sign + &body,
+        })
     }
 }
 
@@ -262,31 +279,35 @@ pub fn field(value: &Value, conversion: Option<char>, spec: &str) -> Result<Stri
 
 /// `template % values`
 pub fn percent(template: &str, values: &Value) -> Result<String> {
-    let mut items = if matches!(values.kind, Kind::Tuple(_)) {
+    let items = if matches!(values.kind, Kind::Tuple(_)) {
         values.items()?
     } else {
         vec![values.clone()]
-    }
-    .into_iter();
+    };
+    let mut items = items.into_iter();
+
     let mut out = String::new();
     let mut rest = template;
     while let Some((before, after)) = rest.split_once('%') {
         limits::check_size(out.len(), limits::TEXT)?;
         out += before;
         rest = after;
+
+        // Parse `%[(name)][flags][width][.precision]style`.
         let named = rest
             .strip_prefix('(')
             .and_then(|inner| inner.split_once(')'));
-        rest = named.map_or(rest, |named| named.1);
+        if let Some((_, after_name)) = named {
+            rest = after_name;
+        }
         let flags: String = std::iter::from_fn(|| take(&mut rest, "-+ 0")).collect();
         let mut spec = Spec {
             width: take_number(&mut rest)?,
             sign: ['+', ' '].into_iter().find(|&sign| flags.contains(sign)),
             ..Spec::default()
         };
-        spec.precision = take(&mut rest, ".")
-            .map(|_| take_number(&mut rest))
-            .transpose()?;
+        spec.precision = take_precision(&mut rest)?;
+        // Python accepts C's length modifiers, and ignores them.
         take(&mut rest, "lh");
         let style = take(&mut rest, "%srdiueEfFgGxXo")
             .ok_or_else(|| unsupported(format_args!("the format '{template:.40}'")))?;
@@ -294,28 +315,31 @@ pub fn percent(template: &str, values: &Value) -> Result<String> {
             out.push('%');
             continue;
         }
+
         let mut value = match named {
             Some((name, _)) => values.item(&Kind::text(name).at(values.span))?,
             None => items
                 .next()
                 .ok_or_else(|| exception("TypeError", "the format needs more values"))?,
         };
+
+        // Translate the conversion into a format specification.
         spec.style = Some(style);
         spec.align = Some(if flags.contains('-') { '<' } else { '>' });
         match style {
-            'r' => (spec.style, value.kind) = (Some('s'), Kind::text(repr(&value)?)),
+            'r' => {
+                value.kind = Kind::text(repr(&value)?);
+                spec.style = Some('s');
+            }
             'd' | 'i' | 'u' if spec.precision.is_some() => {
                 return Err(unsupported(format_args!("the format '{template:.40}'")));
             }
             'd' | 'i' | 'u' => {
-                (spec.style, value.kind) = (
-                    Some('d'),
-                    Kind::Int(
-                        value
-                            .integer()
-                            .or_else(|_| value.real().map(|real| real as i64))?,
-                    ),
-                )
+                let truncated = value
+                    .integer()
+                    .or_else(|_| value.real().map(|real| real as i64))?;
+                value.kind = Kind::Int(truncated);
+                spec.style = Some('d');
             }
             _ => {}
         }
@@ -325,6 +349,8 @@ pub fn percent(template: &str, values: &Value) -> Result<String> {
         }
         out += &spec.apply(&value)?;
     }
+
+    // Python lets a dict or a list go unused, since either could serve named fields.
     if items.len() > 0 && !matches!(values.known()?, Kind::Dict(_) | Kind::List(_)) {
         Err(exception(
             "TypeError",
@@ -339,16 +365,20 @@ pub fn percent(template: &str, values: &Value) -> Result<String> {
 pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Result<String> {
     let mut out = String::new();
     let mut rest = template;
-    let mut next = 0..;
+    let mut automatic_numbers = 0_usize..;
     while let Some(at) = rest.find(['{', '}']) {
         limits::check_size(out.len(), limits::TEXT)?;
         out += &rest[..at];
         rest = &rest[at..];
+
+        // A doubled brace stands for itself.
         if rest.starts_with("{{") || rest.starts_with("}}") {
             out += &rest[..1];
             rest = &rest[2..];
             continue;
         }
+
+        // Parse `{name!conversion:spec}`. A field nested in another is not supported.
         let unknown = || unsupported(format_args!("the format '{template:.40}'"));
         let (inner, after) = rest
             .strip_prefix('{')
@@ -357,12 +387,13 @@ pub fn braces(template: &str, argument: impl Fn(&str) -> Option<Value>) -> Resul
             .ok_or_else(unknown)?;
         let (head, spec) = inner.split_once(':').unwrap_or((inner, ""));
         let (name, conversion) = head.split_once('!').unwrap_or((head, ""));
-        let value = argument(&if name.is_empty() {
-            next.next().unwrap_or(0_usize).to_string()
+
+        let key = if name.is_empty() {
+            automatic_numbers.next().unwrap_or(0).to_string()
         } else {
             name.to_owned()
-        })
-        .ok_or_else(unknown)?;
+        };
+        let value = argument(&key).ok_or_else(unknown)?;
         out = out + &field(&value, conversion.chars().next(), spec)?;
         rest = after;
     }

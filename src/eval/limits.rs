@@ -8,14 +8,15 @@ pub const STEPS: u64 = if cfg!(fuzzing) {
 } else {
     200_000_000
 };
-/// The same, for one evaluation of a formula that calls Python.
+/// The limit on steps for one evaluation of a formula that calls Python.
 pub const FORMULA_STEPS: u64 = 10_000_000;
-/// Calls in progress, as in Python.
+/// Nested calls. This is Python's default recursion limit.
 pub const CALLS: usize = 1000;
-/// Statements and expressions in progress.
+/// Nested statements and expressions being evaluated, across all calls.
 pub const DEPTH: usize = 12_000;
+/// Files included from one another.
 pub const INCLUDES: usize = 32;
-/// Containers inside containers.
+/// The depth of containers inside containers.
 pub const NESTING: usize = 100;
 /// Items of a list, a tuple or a dict.
 pub const ITEMS: usize = 10_000_000;
@@ -26,6 +27,7 @@ pub const TEXT: usize = 64 << 20;
 /// Bytes by which Python's values may make the process grow.
 pub const MEMORY: u64 = 512 << 20;
 
+/// Returns `size`, or fails if it exceeds `limit`.
 pub fn check_size(size: usize, limit: usize) -> Result<usize> {
     if size > limit {
         fail!(
@@ -36,6 +38,7 @@ pub fn check_size(size: usize, limit: usize) -> Result<usize> {
     Ok(size)
 }
 
+/// Returns the depth one level further in, or fails if that exceeds [`NESTING`].
 pub fn check_nesting(depth: usize) -> Result<usize> {
     if depth >= NESTING {
         fail!(
@@ -47,36 +50,39 @@ pub fn check_nesting(depth: usize) -> Result<usize> {
 }
 
 /// The resident size of the process in bytes; 0 where the system does not tell.
-fn resident() -> u64 {
+fn resident_bytes() -> u64 {
     let text = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    text.split_once("VmRSS:")
-        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok())
-        .unwrap_or(0)
-        << 10
+    let kibibytes = text
+        .split_once("VmRSS:")
+        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<u64>().ok());
+    kibibytes.unwrap_or(0) << 10
 }
 
-/// What is left to spend.
+/// Counts evaluation steps. From time to time it checks them against their limit, and the growth of
+/// the process against [`MEMORY`].
 pub struct Budget {
     limit: u64,
     spent: u64,
     next_inspection: u64,
-    /// The size of the process at the first inspection since it last grew for another reason.
+    /// The resident size that growth is measured from. The first inspection sets it, and so does
+    /// the first after each [`Self::forgive_memory`].
     baseline: Option<u64>,
 }
 
 impl Budget {
-    const BETWEEN_INSPECTIONS: u64 = 200_000;
+    const STEPS_BETWEEN_INSPECTIONS: u64 = 200_000;
 
     pub fn new(limit: u64) -> Self {
         Self {
             limit,
             spent: 0,
-            next_inspection: Self::BETWEEN_INSPECTIONS,
+            next_inspection: Self::STEPS_BETWEEN_INSPECTIONS,
             baseline: None,
         }
     }
 
-    /// Must come before the work, so that what the work allocates is seen by the next inspection.
+    /// Counts `steps`. Call this before doing the work, so that the next inspection sees the memory
+    /// that the work allocates.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.spent += steps as u64;
@@ -97,8 +103,9 @@ impl Budget {
                 self.limit
             );
         }
-        self.next_inspection = self.spent + Self::BETWEEN_INSPECTIONS;
-        let now = resident();
+
+        self.next_inspection = self.spent + Self::STEPS_BETWEEN_INSPECTIONS;
+        let now = resident_bytes();
         if now > *self.baseline.get_or_insert(now) + MEMORY {
             fail!(
                 Limit,
@@ -109,7 +116,8 @@ impl Budget {
         Ok(())
     }
 
-    /// What a command has allocated for its fields is not held against Python.
+    /// Resets the memory baseline, so that the fields a command has just allocated do not count
+    /// as Python values.
     pub fn forgive_memory(&mut self) {
         self.baseline = None;
     }

@@ -1,4 +1,4 @@
-//! Variables.
+//! Python's scopes: where variables are stored, and how a name is looked up.
 
 use std::sync::Arc;
 
@@ -15,7 +15,8 @@ pub struct Scope {
     /// The names declared `global` or `nonlocal`, with the scope that holds each.
     redirected: RwLock<Vec<(Name, Arc<Scope>)>>,
     pub parent: Option<Arc<Scope>>,
-    /// For the study's scope: why a name that is not defined is opaque, and no error.
+    /// Set in the global scope once code that was not evaluated may have defined names. An
+    /// undefined name is then an opaque value with this cause, rather than an error.
     unknown_names: RwLock<Option<Arc<Problem>>>,
 }
 
@@ -38,26 +39,30 @@ impl Scope {
         self.chain().last().unwrap_or(self)
     }
 
+    /// The cause given to [`Self::open`], if undefined names are opaque rather than errors.
     pub fn unknown_names(self: &Arc<Self>) -> Option<Arc<Problem>> {
         self.globals().unknown_names.read().clone()
     }
 
-    /// From now on, any name may have been defined by something that was not evaluated.
+    /// Records that code which was not evaluated may have defined any name.
     pub fn open(self: &Arc<Self>, cause: Arc<Problem>) {
         *self.globals().unknown_names.write() = Some(cause);
     }
 
+    /// A variable of this scope alone, ignoring those around it.
     pub fn own(&self, name: &str) -> Option<Value> {
         self.variables.read().get(name).cloned()
     }
 
+    /// The scope that holds `name`, if this scope declares it `global` or `nonlocal`.
     fn redirection(&self, name: &str) -> Option<Arc<Self>> {
+        // The global scope redirects nothing, so it need not take the lock.
         self.parent.as_ref()?;
         self.redirected
             .read()
             .iter()
-            .find(|entry| &*entry.0 == name)
-            .map(|entry| entry.1.clone())
+            .find(|(declared, _)| &**declared == name)
+            .map(|(_, holder)| holder.clone())
     }
 
     pub fn get(self: &Arc<Self>, name: &str) -> Option<Value> {
@@ -71,28 +76,27 @@ impl Scope {
     pub fn set(&self, name: &Name, value: Value) {
         let target = self.redirection(name);
         let mut variables = target.as_deref().unwrap_or(self).variables.write();
-        match variables.get_mut(name) {
-            Some(slot) => *slot = value,
-            None => drop(variables.insert(name.clone(), value)),
+        if let Some(slot) = variables.get_mut(name) {
+            *slot = value;
+        } else {
+            variables.insert(name.clone(), value);
         }
     }
 
     pub fn remove(&self, name: &str) {
-        self.redirection(name)
-            .as_deref()
-            .unwrap_or(self)
-            .variables
-            .write()
-            .remove(name);
+        let target = self.redirection(name);
+        let holder = target.as_deref().unwrap_or(self);
+        holder.variables.write().remove(name);
     }
 
+    /// Declares `name` as `global` or `nonlocal`: the scope `to` holds it.
     pub fn redirect(&self, name: &Name, to: &Arc<Self>) {
         if self.parent.is_some() && self.redirection(name).is_none() {
             self.redirected.write().push((name.clone(), to.clone()));
         }
     }
 
-    /// Its own variables, by name.
+    /// This scope's own variables, sorted by name.
     pub fn entries(&self) -> Vec<(Name, Value)> {
         let mut entries: Vec<_> = self
             .variables
@@ -100,11 +104,12 @@ impl Scope {
             .iter()
             .map(|(name, value)| (name.clone(), value.clone()))
             .collect();
-        entries.sort_by(|a, b| a.0.cmp(&b.0));
+        entries.sort_by(|(a, _), (b, _)| a.cmp(b));
         entries
     }
 
-    /// Functions and formulas hold the scope that holds them, so it must be emptied to be freed.
+    /// Drops all the variables. A function or a formula refers to the scope that stores it, and
+    /// that cycle of `Arc`s would otherwise never be freed.
     pub fn clear(&self) {
         drop(std::mem::take(&mut *self.variables.write()));
     }

@@ -8,7 +8,8 @@ use crate::eval::limits::{self, Budget};
 use crate::eval::value::{Dict, Kind, Shared, Value};
 use crate::eval::{exception, format, operators, unsupported};
 
-/// Whether a method of this name may change its owner, be it one that is evaluated or not.
+/// Whether a method of this name may change its object. This also covers methods that the
+/// interpreter does not evaluate.
 pub fn is_mutating(name: &str) -> bool {
     let prefixes = [
         "set", "add", "update", "clear", "remove", "pop", "resize", "__set", "__i", "__del",
@@ -28,6 +29,7 @@ pub fn is_mutating(name: &str) -> bool {
         || prefixes.iter().any(|prefix| name.starts_with(prefix))
 }
 
+/// Whether `name` is a method of lists, tuples, dicts or sets.
 pub fn is_method(name: &str) -> bool {
     name == "append"
         || is_listed(
@@ -37,16 +39,20 @@ pub fn is_method(name: &str) -> bool {
         )
 }
 
+/// Appends to a list, within the limit on its size.
 pub fn extend(items: &Shared<Vec<Value>>, more: Vec<Value>) -> Result<()> {
     let mut items = items.write();
-    limits::check_size(items.len() + more.len(), limits::ITEMS).map(|_| items.extend(more))
+    limits::check_size(items.len() + more.len(), limits::ITEMS)?;
+    items.extend(more);
+    Ok(())
 }
 
+/// Python's `copy.copy`, or `copy.deepcopy` if `is_deep`.
 pub fn copy(value: &Value, is_deep: bool, budget: &mut Budget, depth: usize) -> Result<Kind> {
-    let depth = budget
-        .spend(1 + value.weight())
-        .and(limits::check_nesting(depth))?;
-    let mut inner = |item: Value| {
+    budget.spend(1 + value.weight())?;
+    let depth = limits::check_nesting(depth)?;
+
+    let mut copy_item = |item: Value| {
         if is_deep && item.opacity().is_none() {
             Ok(copy(&item, true, budget, depth)?.at(item.span))
         } else {
@@ -57,23 +63,24 @@ pub fn copy(value: &Value, is_deep: bool, budget: &mut Budget, depth: usize) -> 
         Kind::List(_) => value
             .items()?
             .into_iter()
-            .map(inner)
+            .map(copy_item)
             .collect::<Result<_>>()
             .map(Kind::list),
         Kind::Tuple(_) => value
             .items()?
             .into_iter()
-            .map(inner)
+            .map(copy_item)
             .collect::<Result<_>>()
             .map(Kind::tuple),
         Kind::Dict(_) => Kind::dict(
             pairs(value)?
                 .into_iter()
-                .map(|(key, item)| Ok((key, inner(item)?)))
+                .map(|(key, item)| Ok((key, copy_item(item)?)))
                 .collect::<Result<Vec<_>>>()?,
         ),
         Kind::Set(_) => Kind::set(value.members()?),
         Kind::Array(_) => Array::of(value).map(Array::into_kind),
+        // A concept inside a container is shared with the copy, but cannot itself be copied.
         Kind::Concept(_) if depth == 1 => Err(unsupported("the copy of a concept")),
         other => Ok(other.clone()),
     }
@@ -87,14 +94,15 @@ fn dict_method(
 ) -> Result<Value> {
     let span = arguments.span;
     let or_none = |default: &[Value]| default.first().cloned().unwrap_or(Kind::None.at(span));
+
     let kind = match (name, &arguments.positional[..]) {
         ("update", others) => {
             let keywords = keywords_as_dict(arguments.keywords.clone())?.at(span);
-            others.iter().chain([&keywords]).try_for_each(|other| {
-                pairs(other)?
-                    .into_iter()
-                    .try_for_each(|(key, value)| owner.set_item(&key, value))
-            })?;
+            for other in others.iter().chain([&keywords]) {
+                for (key, value) in pairs(other)? {
+                    owner.set_item(&key, value)?;
+                }
+            }
             Kind::None
         }
         ("get", [key, default @ ..]) => {
@@ -102,7 +110,8 @@ fn dict_method(
         }
         ("setdefault", [key, default @ ..]) => {
             let value = dict.read().get(key)?.unwrap_or_else(|| or_none(default));
-            return owner.set_item(key, value.clone()).map(|()| value);
+            owner.set_item(key, value.clone())?;
+            return Ok(value);
         }
         ("pop", [key, default @ ..]) => {
             let key_in_dict = key.key()?;
@@ -110,7 +119,7 @@ fn dict_method(
                 .write()
                 .entries
                 .shift_remove(&key_in_dict)
-                .map(|entry| entry.1);
+                .map(|(_, value)| value);
             return found
                 .or(default.first().cloned())
                 .ok_or_else(|| exception("KeyError", format::shown(key)));
@@ -118,7 +127,7 @@ fn dict_method(
         ("has_key", [key]) => Kind::Bool(dict.read().get(key)?.is_some()),
         ("keys" | "iterkeys", []) => Kind::list(dict.read().keys()),
         ("values" | "itervalues", []) => {
-            Kind::list(pairs(owner)?.into_iter().map(|entry| entry.1).collect())
+            Kind::list(pairs(owner)?.into_iter().map(|(_, value)| value).collect())
         }
         ("items" | "iteritems", []) => Kind::list(
             pairs(owner)?
@@ -132,12 +141,18 @@ fn dict_method(
 }
 
 impl Interpreter<'_> {
-    /// The places of the items that equal `wanted`: all of them, or the first.
-    fn places(&mut self, owner: &Value, wanted: &Value, limit: usize) -> Result<Vec<usize>> {
-        let equals = owner.items()?.into_iter().enumerate().map(|(place, item)| {
-            Ok(operators::equal(&item, wanted, &mut self.budget, 0)?.then_some(place))
-        });
-        equals.filter_map(Result::transpose).take(limit).collect()
+    /// The indices of the first `limit` items of `owner` that equal `wanted`.
+    fn indices_of(&mut self, owner: &Value, wanted: &Value, limit: usize) -> Result<Vec<usize>> {
+        let mut indices = Vec::new();
+        for (index, item) in owner.items()?.into_iter().enumerate() {
+            if indices.len() == limit {
+                break;
+            }
+            if operators::equal(&item, wanted, &mut self.budget, 0)? {
+                indices.push(index);
+            }
+        }
+        Ok(indices)
     }
 
     pub(super) fn container_method(
@@ -148,10 +163,13 @@ impl Interpreter<'_> {
     ) -> Result<Value> {
         let span = arguments.span;
         let index = |place: usize| Kind::Int(place as i64).at(span);
+
+        // The methods that return a value return early; the others give None.
         match (&owner.kind, name, &arguments.positional[..]) {
             (Kind::List(items), "append", [item]) => extend(items, vec![item.clone()])?,
             (Kind::List(items), "extend", [more]) => extend(items, more.items()?)?,
             (Kind::List(_), "insert", [place, item]) => {
+                // As `owner[place:place] = [item]`.
                 let place = Some(place.integer()?);
                 owner.set_item(
                     &Kind::Slice([place, place, None].into()).at(span),
@@ -164,9 +182,9 @@ impl Interpreter<'_> {
                     .first()
                     .cloned()
                     .unwrap_or(Kind::Int(-1).at(span));
-                return owner
-                    .item(&place)
-                    .and_then(|item| owner.delete_item(&place).map(|()| item));
+                let item = owner.item(&place)?;
+                owner.delete_item(&place)?;
+                return Ok(item);
             }
             (Kind::List(items), "sort", []) => {
                 let [key, reverse] = arguments.named("sort", ["key", "reverse"])?;
@@ -178,15 +196,17 @@ impl Interpreter<'_> {
             (Kind::Dict(dict) | Kind::Set(dict), "clear", []) => dict.write().entries.clear(),
             (_, "copy", []) => return Ok(copy(owner, false, &mut self.budget, 0)?.at(span)),
             (Kind::Dict(dict), ..) => return dict_method(owner, dict, name, arguments),
-            (Kind::Set(set), "add", [member]) => member
-                .key()
-                .and_then(|_| set.write().insert(member.clone(), Kind::None.at(span)))?,
+            (Kind::Set(set), "add", [member]) => {
+                // Fail on an unhashable member before locking the set, which may be that member.
+                member.key()?;
+                set.write().insert(member.clone(), Kind::None.at(span))?;
+            }
             (Kind::List(_) | Kind::Tuple(_) | Kind::Range(_), "count", [wanted]) => {
-                return Ok(index(self.places(owner, wanted, usize::MAX)?.len()));
+                return Ok(index(self.indices_of(owner, wanted, usize::MAX)?.len()));
             }
             (Kind::List(_), "remove", [wanted])
             | (Kind::List(_) | Kind::Tuple(_) | Kind::Range(_), "index", [wanted]) => {
-                let found = self.places(owner, wanted, 1)?.pop();
+                let found = self.indices_of(owner, wanted, 1)?.pop();
                 let place = index(found.ok_or_else(|| {
                     exception(
                         "ValueError",

@@ -1,4 +1,5 @@
-//! Exceptions. One in flight is a problem whose message starts with its class.
+//! Python's exceptions. A raised exception travels as a [`Problem`] whose message starts with its
+//! class, as in `ValueError: math domain error`.
 
 use std::sync::Arc;
 
@@ -7,7 +8,9 @@ use crate::diagnostic::{Code, Problem};
 use crate::eval::format;
 use crate::eval::value::{Kind, Value};
 
-const CLASSES: &str = "BaseException Exception StandardError ArithmeticError AssertionError AttributeError EOFError \
+/// Python's built-in classes of exceptions and warnings.
+const CLASSES: &str = "BaseException Exception StandardError ArithmeticError \
+     AssertionError AttributeError EOFError \
      EnvironmentError FileExistsError FileNotFoundError FloatingPointError IOError ImportError \
      IndexError KeyError KeyboardInterrupt LookupError MemoryError ModuleNotFoundError NameError \
      NotImplementedError OSError OverflowError PermissionError RecursionError RuntimeError \
@@ -19,25 +22,20 @@ const CLASSES: &str = "BaseException Exception StandardError ArithmeticError Ass
      RuntimeWarning UserWarning";
 
 pub fn is_class(name: &str) -> bool {
+    // The two tests of case spare most names the search through the list.
     name.starts_with(|c: char| c.is_ascii_uppercase())
         && name.ends_with(|c: char| c.is_ascii_lowercase())
         && is_listed(CLASSES, name)
 }
 
+/// The value of `class(arguments…)`.
 pub fn instance(class: &str, arguments: &CallArguments) -> Kind {
-    Kind::Exception(Arc::new((
-        class.to_owned(),
-        arguments
-            .positional
-            .iter()
-            .map(format::shown)
-            .collect::<Vec<_>>()
-            .join(", "),
-    )))
+    let texts: Vec<String> = arguments.positional.iter().map(format::shown).collect();
+    Kind::Exception(Arc::new((class.to_owned(), texts.join(", "))))
 }
 
-/// The class and the message.
-fn parts(problem: &Problem) -> (&str, &str) {
+/// The class and the message of the exception that a study sees for `problem`.
+fn class_and_message(problem: &Problem) -> (&str, &str) {
     match problem.code {
         Code::Python => problem
             .message
@@ -50,15 +48,16 @@ fn parts(problem: &Problem) -> (&str, &str) {
     }
 }
 
+/// The value that `except … as name` binds.
 pub fn exception_value(problem: &Problem) -> Value {
-    let (class, message) = parts(problem);
+    let (class, message) = class_and_message(problem);
     Kind::Exception(Arc::new((class.to_owned(), message.to_owned()))).at(problem.span())
 }
 
 /// Whether `except handled:` catches the problem. A class that is not known is taken to be
 /// Code_Aster's own, or the study's.
 pub fn catches(handled: &Value, problem: &Problem) -> bool {
-    let class = parts(problem).0;
+    let (class, _) = class_and_message(problem);
     match &handled.kind {
         Kind::Tuple(classes) => classes
             .read()
@@ -75,6 +74,6 @@ pub fn catches(handled: &Value, problem: &Problem) -> bool {
             }
             name => name == class,
         },
-        _ => problem.code != Code::Python && class != "NameError" || class == "Exception",
+        _ => (problem.code != Code::Python && class != "NameError") || class == "Exception",
     }
 }
