@@ -15,6 +15,7 @@ from pathlib import Path
 # The folders of `cases` whose subjects are finished. The others describe what is still to be built.
 FINISHED = (
     "commands",
+    "current",
     "durability",
     "extensions",
     "fields",
@@ -22,7 +23,6 @@ FINISHED = (
     "periodic",
     "spectral",
     "structures",
-    "durability",
     "uniaxial",
     "workflows",
 )
@@ -47,9 +47,16 @@ def recorded_cases(cases: Path) -> None:
         require(done.returncode == 0 and totals.endswith(" 0 skipped"), f"{name}: {totals}", done.stdout)
 
 
-def field_reports(folder: Path) -> None:
-    done = subprocess.run([sys.executable, folder / "judge.py", sys.argv[1], folder], capture_output=True, text=True)
-    require(done.returncode == 0, f"field-reports: {done.stdout.splitlines()[-1]}", done.stdout + done.stderr)
+def judged(judge: Path, folder: Path) -> None:
+    done = subprocess.run([sys.executable, judge, sys.argv[1], folder], capture_output=True, text=True)
+    verdict = f"{folder.name}, by {judge.name}: {done.stdout.splitlines()[-1]}"
+    require(done.returncode == 0, verdict, done.stdout + done.stderr)
+
+
+def field_reports(cases: Path) -> None:
+    for name in ("field-reports", "field-reports-2", "everyday"):
+        judged(cases / "field-reports" / "judge.py", cases / name)
+    judged(cases / "everyday" / "judge_check.py", cases / "everyday")
 
 
 def validation_suite(upstream: Path) -> None:
@@ -102,7 +109,7 @@ def planted_mistakes(upstream: Path, scratch: Path) -> None:
 def main() -> None:
     folder = Path(sys.argv[2])
     recorded_cases(folder / "cases")
-    field_reports(folder / "cases" / "field-reports")
+    field_reports(folder / "cases")
     validation_suite(folder / "upstream")
     with tempfile.TemporaryDirectory() as scratch:
         corpus(folder / "upstream", Path(scratch))

@@ -54,6 +54,7 @@ fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) 
                 flatten(&item, depth + 1, room, out)?;
             }
         }
+        Kind::Path(path) => out.push(Kind::Str(path.clone()).at(value.span)),
         _ => out.push(value.clone()),
     }
     Ok(())

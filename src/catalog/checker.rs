@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
             .map(|key| key.0.name)
             .chain(self.undecided.iter().flat_map(|items| all_names(items)));
         let absent: Vec<&'static str> = usable.filter(|&known| !self.args.has(known)).collect();
-        let mut conditions: Vec<Condition> = self
+        let conditions: Vec<Condition> = self
             .elsewhere
             .iter()
             .filter(|block| declares(block.1, &name))
@@ -206,10 +206,15 @@ impl<'a> Checker<'a> {
             return None;
         }
         let mut meant = None;
-        let problem = match conditions.pop() {
-            Some(condition) => {
-                let problem = problem!(Conflict, "{name} applies only where {condition}")
-                    .label(span, "given here");
+        let problem = match conditions.last() {
+            Some(&condition) => {
+                let places: Vec<String> = conditions.iter().map(Condition::to_string).collect();
+                let problem = problem!(
+                    Conflict,
+                    "{name} applies only where {}",
+                    places.join(", or where ")
+                )
+                .label(span, "given here");
                 let (Condition::Is(keyword, _)
                 | Condition::IsNot(keyword, _)
                 | Condition::Has(keyword)

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use indexmap::IndexMap;
 use parking_lot::Mutex;
 
 use super::blocks::{Demand, Engine};
@@ -11,7 +10,7 @@ use super::field::History;
 use super::materials::MaterialField;
 use super::recipes::mechanics::{point_volumes, shape_slopes};
 use crate::diagnostic::{Result, fail, problem};
-use crate::io::med::{MedField, MedFile, result_prefix};
+
 use crate::model::cell::CellType;
 use crate::model::element::Element;
 use crate::model::finite_elements::Model;
@@ -19,77 +18,16 @@ use crate::model::mesh::Entity;
 use crate::model::modelisation::Modelisation;
 use crate::model::tensor::{Vector, dot};
 
-/// The parameters that IMPR_RESU's NOM_PARA must save.
-pub const PARAMETERS: [&str; 4] = [
-    "MASS_GENE",
-    "FACT_PARTICI_DX",
-    "FACT_PARTICI_DY",
-    "FACT_PARTICI_DZ",
-];
-/// Code_Aster writes a larger number for one that it has not computed.
-const LARGEST_PARAMETER: f64 = 1e100;
 /// Cells are summed this many at a time, whatever the threads and the memory, so that no sum
 /// depends on those.
 const CELLS: usize = 2048;
 /// This many shapes are in memory together.
 const MODES: usize = 8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Inertia {
     pub mass: f64,
     pub participation: Vector,
-}
-
-/// What the file of some modes says beside their fields.
-#[derive(Clone, Default)]
-pub struct SavedModes {
-    /// By order number.
-    pub inertias: BTreeMap<i64, Inertia>,
-    /// For each field, the name of its result in the file.
-    pub prefixes: IndexMap<String, String>,
-    /// The frequencies between which the solver sought every mode, if it was given a band.
-    pub band: Option<[f64; 2]>,
-}
-
-impl SavedModes {
-    /// Notes that the field `name` is read from `field`. Each of `steps` is an index there, and an
-    /// order number in the result.
-    pub fn note(
-        &mut self,
-        name: &str,
-        file: &MedFile,
-        field: &MedField,
-        steps: impl Iterator<Item = (usize, i64)>,
-    ) -> Result<()> {
-        self.prefixes
-            .insert(name.to_owned(), result_prefix(&field.name).to_owned());
-        if name != "DEPL" && self.prefixes.contains_key("DEPL") {
-            return Ok(());
-        }
-        let parameters = PARAMETERS
-            .iter()
-            .map(|parameter| file.parameter(&field.name, parameter))
-            .collect::<Result<Vec<_>>>()?;
-        for (index, number) in steps {
-            let values = parameters
-                .iter()
-                .filter_map(|values| values.get(&field.steps[index].key).copied());
-            let values: Vec<f64> = values
-                .filter(|value| value.abs() <= LARGEST_PARAMETER)
-                .collect();
-            match values[..] {
-                [mass, x, y, z] if mass > 0.0 => self.inertias.insert(
-                    number,
-                    Inertia {
-                        mass,
-                        participation: [x, y, z],
-                    },
-                ),
-                _ => self.inertias.remove(&number),
-            };
-        }
-        Ok(())
-    }
 }
 
 /// Integrals of one mode over some cells.

@@ -19,6 +19,7 @@ pub mod materials;
 pub mod moved;
 pub mod recipes;
 pub mod result;
+pub mod saved_modes;
 pub mod sides;
 mod solids;
 mod steps;

@@ -193,6 +193,11 @@ impl Interpreter<'_> {
         right: &Value,
         span: Span,
     ) -> Result<Kind> {
+        let is_path = |value: &Value| matches!(value.kind, Kind::Path(_));
+        if operator == Binary::Divide && (is_path(left) || is_path(right)) {
+            return Ok(library::joined_path([left.text()?, right.text()?]));
+        }
+
         let is_integer = |value: &Value| {
             matches!(&value.kind, Kind::Int(_) | Kind::Bool(_))
                 || matches!(&value.kind, Kind::Array(array) if !array.read().is_real())

@@ -93,7 +93,7 @@ pub fn repr(value: &Value) -> Result<String> {
 /// Python's `str`.
 pub fn to_text(value: &Value) -> Result<String> {
     match &value.kind {
-        Kind::Str(text) => Ok(text.to_string()),
+        Kind::Str(text) | Kind::Path(text) => Ok(text.to_string()),
         Kind::Exception(instance) => {
             let (_class, message) = &**instance;
             Ok(message.clone())

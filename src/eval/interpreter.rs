@@ -1,6 +1,6 @@
 //! The interpreter's state, and what it asks of the study that it runs in.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,6 +10,7 @@ use super::limits::{self, Budget};
 use super::scope::Scope;
 use super::value::{Kind, Value};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, fail, problem};
+use crate::io::sheet::NoDataCode;
 use crate::syntax::ast::{Division, Module, Name};
 
 const BEYOND_THE_SUBSET: &str = "the program evaluates only a part of Python; write the value into the \
@@ -108,8 +109,14 @@ pub trait Host {
     fn print(&mut self, text: &str);
     /// Where a file that the study names is. It need not exist.
     fn locate(&mut self, name: &str) -> Result<PathBuf>;
+    /// The same, in every pass, and without taking the file for an input.
+    fn place_of(&self, _name: &str) -> Result<PathBuf> {
+        Err(super::unsupported("the place of a file"))
+    }
     /// Gives a warning that matters only to a study which has a fatigue command.
     fn warn_if_assessed(&mut self, _warning: Problem) {}
+    /// Notes a suspect value of a file that Python has read at `span`.
+    fn note_no_data(&mut self, _code: NoDataCode, _path: &Path, _span: Span) {}
     /// Notes that code which may write a file is not run.
     fn skip_file_writing(&mut self, _cause: Problem) {}
     /// Whether the study is known to have been solved by version 14 or an earlier one.

@@ -27,6 +27,8 @@ pub enum Kind {
     Int(i64),
     Float(f64),
     Str(Arc<str>),
+    /// A `pathlib.Path`, which serves wherever a text does.
+    Path(Arc<str>),
     Tuple(Arc<Shared<Vec<Value>>>),
     List(Arc<Shared<Vec<Value>>>),
     Dict(Arc<Shared<Dict>>),
@@ -252,6 +254,7 @@ impl Value {
             Kind::Int(_) => "int",
             Kind::Float(_) => "float",
             Kind::Str(_) => "str",
+            Kind::Path(_) => "Path",
             Kind::Tuple(_) => "tuple",
             Kind::List(_) => "list",
             Kind::Dict(_) => "dict",
@@ -320,7 +323,7 @@ impl Value {
     }
 
     pub fn text(&self) -> Result<&str> {
-        if let Kind::Str(text) = &self.kind {
+        if let Kind::Str(text) | Kind::Path(text) = &self.kind {
             Ok(text)
         } else {
             Err(self.mismatch("a string"))

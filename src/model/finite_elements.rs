@@ -34,6 +34,15 @@ fn reach(modelisation: &str) -> usize {
     }
 }
 
+/// The cells of one MODELISATION.
+pub struct ModelPart {
+    pub modelisation: String,
+    /// Whether they are shells or beams that are computed.
+    pub is_structural: bool,
+    /// Sorted.
+    pub cells: Vec<u32>,
+}
+
 #[derive(Clone)]
 pub struct Model {
     pub mesh: Arc<Mesh>,
@@ -41,12 +50,11 @@ pub struct Model {
     pub gauss: Arc<Layout>,
     /// Those of the shells and beams, without sub-points.
     pub structures: Arc<Layout>,
-    /// Their modelisations, with the numbers of cells.
-    pub structural: Vec<(String, usize)>,
+
     /// For each cell of the mesh. All the states of one model share it.
     families: Arc<Vec<Option<Family>>>,
-    /// The modelisations that are not computed, with their numbers of cells.
-    pub left_out: Vec<(String, usize)>,
+    /// The elements that are not solids: the shells and beams first, then those that are not computed.
+    pub not_solid: Arc<Vec<ModelPart>>,
     /// For each cell of the mesh that is solid.
     modelisations: Vec<Option<Modelisation>>,
 }
@@ -89,16 +97,16 @@ impl Model {
                 };
             }
         }
-        let mut left_out: IndexMap<String, usize> = IndexMap::new();
-        let mut structural: IndexMap<&str, usize> = IndexMap::new();
+        let mut left_out: IndexMap<&str, Vec<u32>> = IndexMap::new();
+        let mut structural: IndexMap<&str, Vec<u32>> = IndexMap::new();
         let mut cells = Vec::new();
         let mut structures = Vec::new();
         for (cell, assigned) in (0..).zip(&assigned) {
             match assigned {
                 Assigned::Solid(..) => cells.push(cell),
-                Assigned::Other(name) => *left_out.entry((*name).to_owned()).or_default() += 1,
+                Assigned::Other(name) => left_out.entry(name).or_default().push(cell),
                 Assigned::Structural(name, family, points) => {
-                    *structural.entry(name).or_default() += 1;
+                    structural.entry(name).or_default().push(cell);
                     let is_curved = *family == Family::Layered { is_curved: true };
                     structures.push((
                         cell,
@@ -112,6 +120,17 @@ impl Model {
                 Assigned::Nothing => {}
             }
         }
+        let mut not_solid = Vec::new();
+        for (is_structural, parts) in [(true, structural), (false, left_out)] {
+            for (name, cells) in parts {
+                not_solid.push(ModelPart {
+                    modelisation: name.to_owned(),
+                    is_structural,
+                    cells,
+                });
+            }
+        }
+
         let solid = |assigned: &Assigned| match *assigned {
             Assigned::Solid(modelisation, points) => Some((modelisation, usize::from(points))),
             Assigned::Nothing | Assigned::Structural(..) | Assigned::Other(_) => None,
@@ -126,12 +145,8 @@ impl Model {
             mesh: mesh.clone(),
             gauss: Layout::new(mesh, Support::Gauss, cells, points),
             structures: Layout::formed(mesh, Support::Gauss, structures),
-            structural: structural
-                .into_iter()
-                .map(|(name, count)| (name.to_owned(), count))
-                .collect(),
             families: Arc::new(assigned.iter().map(family).collect()),
-            left_out: left_out.into_iter().collect(),
+            not_solid: Arc::new(not_solid),
             modelisations: assigned
                 .iter()
                 .map(|assigned| Some(solid(assigned)?.0))
@@ -196,7 +211,7 @@ impl Model {
 
     /// Whether it has shells or beams.
     pub fn has_structures(&self) -> bool {
-        !self.structural.is_empty()
+        !self.structures.entities.is_empty()
     }
 
     /// Whether both come from one AFFE_MODELE.

@@ -39,7 +39,7 @@ use crate::engine::Engine;
 use crate::engine::result::Setting;
 use crate::eval::{CallId, Caveat, Caveats, Fingerprint};
 use crate::io::med::MedFile;
-use crate::io::sheet::{DataFile, Separator};
+use crate::io::sheet::{DataFile, NoDataCode, Separator, lone_extreme};
 use crate::model::material::Material;
 use crate::syntax::ast::Module;
 
@@ -109,6 +109,8 @@ pub struct SoFar {
     pub calls: u32,
     /// Why some code that may write a file was not run, if any was.
     pub skipped_writing: Option<Problem>,
+    /// The suspect values of the files read so far. One is told if it ends up in a history.
+    pub no_data_codes: Vec<NoDataCode>,
 }
 
 /// A file of numbers, and how it is split.
@@ -118,6 +120,8 @@ pub struct DataKey {
     pub separator: Option<Separator>,
     /// With no separator: whether commas may be it, and whether one column will do.
     pub detection: [bool; 2],
+    /// How many lines at its top are left out as a title.
+    pub title_lines: usize,
 }
 
 pub struct Workspace<'a> {
@@ -192,6 +196,28 @@ impl<'a> Workspace<'a> {
         for warning in warnings {
             self.add_caveat(Caveat::Always(warning.at(span)));
         }
+    }
+
+    pub fn note_no_data(&mut self, code: NoDataCode, path: &Path, span: Span) {
+        let warning = code.warning.context(path.display()).at(span);
+        self.so_far
+            .no_data_codes
+            .push(NoDataCode { warning, ..code });
+    }
+
+    /// Attaches a caveat to the function being made if `values` hold the no-data code of some file,
+    /// even scaled: a lone extreme at the same sample.
+    pub fn look_for_no_data(&mut self, values: &[f64]) {
+        if self.so_far.no_data_codes.is_empty() {
+            return;
+        }
+        let sample = lone_extreme(values);
+        let code = self
+            .so_far
+            .no_data_codes
+            .iter()
+            .rfind(|code| Some(code.sample) == sample);
+        self.defer_warnings(code.map(|code| code.warning.clone()), Span::NONE);
     }
 
     pub fn record_point(&mut self, mut result: PointResult) {

@@ -11,7 +11,7 @@ mod provenance;
 mod reference;
 mod registry;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use dictionaries::Expansion;
@@ -26,6 +26,7 @@ use crate::diagnostic::{Code, Problem, Result, Sources, Span, problem};
 use crate::eval::{
     Call, CallId, Caveats, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance,
 };
+use crate::io::sheet::NoDataCode;
 use crate::workspace::{Pass, Sharding, Workspace};
 
 /// Commands that are not declared, and whose result is a mesh.
@@ -273,12 +274,22 @@ impl Workspace<'_> {
         if outcome.is_ok() {
             warn_of_doubtful_names(self, &args);
             self.warn_of_skipped_writing(&call);
-            if matches!(command.class, Class::Fatigue | Class::Output) {
-                let mut caveats = Request::new(&args, &call, provenance).caveats();
-                caveats.merge(&self.so_far.new_caveats);
-                self.journal.warn_all(caveats.warnings(), call.name_span);
-            }
         }
+        // `check` computes no damage, but gives the caveats that it knows.
+        let is_put_off = outcome
+            .as_ref()
+            .is_err_and(|cause| cause.code == Code::Deferred);
+        let gives_caveats = match command.class {
+            Class::Fatigue => outcome.is_ok() || is_put_off,
+            Class::Output => outcome.is_ok(),
+            Class::Definition | Class::Data | Class::Test => false,
+        };
+        if gives_caveats {
+            let mut caveats = Request::new(&args, &call, provenance).caveats();
+            caveats.merge(&self.so_far.new_caveats);
+            self.journal.warn_all(caveats.warnings(), call.name_span);
+        }
+
         let data = match outcome {
             Ok(Output::Concept(data)) => Ok(data),
             Ok(Output::Effect(effect)) => {
@@ -361,10 +372,18 @@ impl Host for Workspace<'_> {
         }
     }
 
+    fn place_of(&self, name: &str) -> Result<PathBuf> {
+        Ok(self.units.find(Path::new(name)))
+    }
+
     fn warn_if_assessed(&mut self, warning: Problem) {
         if self.survey.has_fatigue {
             self.journal.warn(warning);
         }
+    }
+
+    fn note_no_data(&mut self, code: NoDataCode, path: &Path, span: Span) {
+        Workspace::note_no_data(self, code, path, span);
     }
 
     fn skip_file_writing(&mut self, cause: Problem) {

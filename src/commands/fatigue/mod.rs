@@ -3,6 +3,7 @@
 pub mod calc_fatigue;
 mod closeups;
 mod criterion_keywords;
+mod curve_warnings;
 mod damage_keywords;
 mod durability;
 pub mod lost_reversal;

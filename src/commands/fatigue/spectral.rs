@@ -1,17 +1,24 @@
 //! What POST_FATI_ALEA and FATIGUE_ALEA share.
 
+use super::curve_warnings::{doubtful_on_the_left, is_off_curve, left_of_table};
 use crate::commands::prelude::*;
+use crate::eval::Derivation;
 use crate::fatigue::life::Life;
+use crate::fatigue::random::LARGEST_LIKELY;
 use crate::fatigue::spectral::integral::Integrator;
 use crate::fatigue::spectral::methods::AmplitudeLaw;
 use crate::fatigue::spectral::psd::Psd;
-use crate::model::curve::Extension;
+use crate::model::curve::{Extension, Scale};
 use crate::model::function::Function;
 
 pub const SPECTRAL_METHODS: &str = "BANDE_ETROITE DIRLIK TOVO_BENASCIUTTI ZHAO_BAKER";
 
 /// The amplitudes past the end of a table may give this share of the damage without a word.
 const LARGEST_SHARE_BEYOND: f64 = 0.01;
+
+/// Over a segment where frequency and level both change by more than this factor, linear and
+/// logarithmic interpolation differ.
+const LARGEST_LINEAR_RATIO: f64 = 2.0;
 
 pub fn psd(function: &Lazy<Of<Function>>) -> Result<Psd> {
     Psd::new(function.get()?).map_err(|problem| function.origin.asks(problem))
@@ -40,6 +47,62 @@ pub fn beyond_table(life: &Life, law: &AmplitudeLaw, place: &str) -> Result<Opti
     Ok(Some(problem.warning().help(
         "they are read on its extension; give it points at shorter lives",
     )))
+}
+
+/// The warning that too much of the damage at `place` comes from left of a table's first point.
+pub fn before_table(
+    life: &Life,
+    law: &AmplitudeLaw,
+    deviation: f64,
+    place: &str,
+) -> Result<Option<Problem>> {
+    let Some(curve) = doubtful_on_the_left(life) else {
+        return Ok(None);
+    };
+    if is_off_curve(life, LARGEST_LIKELY * deviation) {
+        return Ok(None);
+    }
+    let mut integrator = Integrator::default();
+    let share = 1.0
+        - integrator.rate_from(life, law, curve.first())? / integrator.damage_rate(life, law)?;
+    Ok(left_of_table(curve, share, place))
+}
+
+/// The warning that a PSD looks like the breakpoints of a test specification, which are joined on
+/// log axes, and that the study does not say how to join them.
+pub fn unstated_interpolation(function: &Lazy<Of<Function>>) -> Option<Problem> {
+    let given = function.known()?;
+    let curve = given
+        .curve()
+        .filter(|curve| curve.shape.y == Scale::Linear)?;
+    let made = given.concept.derivation.read().clone()?;
+    let mut calls = Derivation::ancestors([&*made]).into_iter().chain([&*made]);
+    if calls.any(|call| call.given(|keyword| keyword == "INTERPOL").next().is_some()) {
+        return None;
+    }
+
+    let is_large = |pair: &[f64]| {
+        let [low, high] = [pair[0].min(pair[1]), pair[0].max(pair[1])];
+        low > 0.0 && high > LARGEST_LINEAR_RATIO * low
+    };
+    let (frequencies, _) = curve
+        .x
+        .windows(2)
+        .zip(curve.y.windows(2))
+        .find(|(x, y)| is_large(x) && is_large(y))?;
+    let problem = problem!(
+        Data,
+        "the PSD has no INTERPOL, so from {} to {} Hz it is a straight line on linear axes; a \
+         specification's breakpoints are joined on log axes, which gives another damage",
+        readable(frequencies[0]),
+        readable(frequencies[1])
+    );
+    let problem = problem.warning().at(function.origin.span);
+    Some(
+        problem.help(
+            "give the function INTERPOL='LOG', or INTERPOL='LIN' if the straight line is meant",
+        ),
+    )
 }
 
 pub fn too_broad(place: &str) -> Problem {

@@ -3,106 +3,8 @@
 use crate::commands::prelude::*;
 use crate::engine::result::{Setting, ShellValues};
 use crate::fatigue::invariants;
-use crate::fatigue::life::{Life, Reach};
-use crate::model::curve::Scale;
-use crate::model::function::Bound;
+
 use crate::model::tensor::Tensor;
-
-/// An amplitude is far above a curve at this many times its last point.
-const FAR_ABOVE_END: f64 = 100.0;
-
-/// The warning that even the `largest` amplitude is nowhere near a life curve.
-pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
-    let (low, high) = life.range()?;
-    if matches!(life, Life::Design(_) | Life::Strain(_)) && largest > high {
-        let problem = problem!(
-            Data,
-            "the largest amplitude, {}{place}, has a life below 1 cycle",
-            readable(largest)
-        );
-        return Some(problem.warning().help(
-            "check UNITE_CONTRAINTE, or that the loads and the curve have the same units: Pa \
-             against MPa is a factor of a million",
-        ));
-    }
-    let side = match largest {
-        _ if largest > FAR_ABOVE_END * high => "above",
-        _ if largest > 0.0 && largest < life.far_below()? => "below",
-        _ => return None,
-    };
-    let largest = readable(largest);
-    let low = readable(low);
-    let high = readable(high);
-    let problem = problem!(
-        Data,
-        "the largest amplitude, {largest}{place}, is far {side} the life curve, which spans {low} \
-         to {high}"
-    );
-    Some(problem.warning().help(
-        "check that the loads, E and the curve have the same units: GPa against MPa is a factor \
-         of a thousand, and Pa against MPa of a million",
-    ))
-}
-
-/// The warning that amplitudes are past the last point of a life curve.
-pub fn beyond_curve(largest: f64, place: &str, is_negative: bool) -> Problem {
-    let outcome = if is_negative {
-        "the life there is negative, and so is the damage, as in Code_Aster"
-    } else {
-        "where the extension leaves no life, a cycle has the damage 1"
-    };
-    problem!(
-        Data,
-        "amplitudes up to {}{place} are beyond the last point of the life curve",
-        readable(largest)
-    )
-    .warning()
-    .help(format!("PROL_DROITE extends the curve; {outcome}"))
-}
-
-/// The warning that a Wöhler table goes in straight lines across decades of life.
-pub fn linear_lives(life: &Life) -> Option<Problem> {
-    let Life::Function {
-        life: Bound { function, .. },
-        ..
-    } = life
-    else {
-        return None;
-    };
-    let curve = function
-        .curve()
-        .filter(|curve| curve.shape.y == Scale::Linear && function.parameters == ["SIGM"])?;
-    let decades = |a: f64, b: f64| {
-        if a > 0.0 && b > 0.0 {
-            (a / b).log10().abs()
-        } else {
-            0.0
-        }
-    };
-    let widest = curve
-        .y
-        .windows(2)
-        .map(|pair| decades(pair[0], pair[1]))
-        .fold(0.0, f64::max);
-    let whole = decades(curve.y[0], curve.y[curve.y.len() - 1]);
-    (widest >= 2.0 || widest >= 1.0 && whole >= 3.0).then(|| {
-        problem!(
-            Data,
-            "the life curve is interpolated linearly across {widest:.1} decades of life, which \
-             overrates the life between its points"
-        )
-        .warning()
-        .label(function.span, "the curve is defined here")
-        .help("a Wöhler curve usually has INTERPOL='LOG', or INTERPOL=('LIN', 'LOG')")
-    })
-}
-
-/// The warnings about a single history on its life curve.
-pub fn curve_warnings(life: &Life, reach: Reach, is_negative: bool) -> Vec<Problem> {
-    let off_curve = wrong_units(life, reach.largest, "")
-        .or_else(|| (reach.beyond > 0.0).then(|| beyond_curve(reach.beyond, "", is_negative)));
-    off_curve.into_iter().chain(linear_lives(life)).collect()
-}
 
 /// The warning that no cycle is left of a history which varies, if a gate may be why.
 pub fn closed_gate(threshold: Option<f64>) -> Option<Problem> {
@@ -207,24 +109,4 @@ pub fn missing_plastic_strain() -> Problem {
 
 pub fn constant_history() -> Problem {
     problem!(Data, "the history is constant, so it holds no real cycle").warning()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn pascals_on_a_curve_in_megapascals() {
-        let life = Life::Basquin {
-            factor: 1e-12,
-            exponent: 3.0,
-        };
-        assert!(wrong_units(&life, 200.0, "").is_none());
-        assert!(
-            wrong_units(&life, 200e6, "")
-                .unwrap()
-                .message
-                .contains("far above")
-        );
-    }
 }

@@ -160,6 +160,8 @@ impl Tabulation {
         x: impl Into<Samples>,
         y: impl Into<Samples>,
     ) -> Result<Curve> {
+        let y = y.into();
+        ws.look_for_no_data(&y);
         self.shaped_curve(ws, x, y, self.shape.get())
     }
 

@@ -20,7 +20,7 @@ pub const DEFI_MATERIAU: Command = Command {
     keywords: declaration,
     returns: |_| Some(K::Material),
     rules,
-    run: |_, request| run(request.parse()?),
+    run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
 };
 
@@ -214,7 +214,7 @@ pub(super) fn property(value: Lazy<Value>) -> Property {
     }
 }
 
-fn run(arguments: Arguments) -> Result<Output> {
+fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let base = arguments.base.or(arguments.reused);
     let mut behaviours = base.map(|base| base.behaviours.clone()).unwrap_or_default();
     // New constants of elasticity replace the old ones, in whichever form those were given.
@@ -269,5 +269,10 @@ fn run(arguments: Arguments) -> Result<Output> {
     design_curves::check_single_curves(&material, |name| {
         places.iter().find(|place| place.0 == name)?.1
     })?;
+    let curve_span = places.iter().find_map(|place| place.1);
+    ws.defer_warnings(
+        design_curves::suspect_constants(&material),
+        curve_span.unwrap_or(material.span),
+    );
     Ok(Output::Concept(Data::Material(Arc::new(material))))
 }

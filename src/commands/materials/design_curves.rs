@@ -183,3 +183,72 @@ pub fn check_single_curves(
     }
     Ok(())
 }
+
+/// A constant that is valid, and more likely a slip when it is below some value.
+struct Suspect {
+    behaviour: &'static str,
+    name: &'static str,
+    below: f64,
+    effect: &'static str,
+    help: &'static str,
+}
+
+const SUSPECTS: [Suspect; 3] = [
+    Suspect {
+        behaviour: STANDARD,
+        name: "EPAIS_MM",
+        below: 0.5,
+        effect: "may be in metres, and then misses the reduction for a thick plate",
+        help: "it is in millimetres, whatever the units of the mesh",
+    },
+    Suspect {
+        behaviour: STANDARD,
+        name: "GAMMA_MF",
+        below: 1.0,
+        effect: "raises the strength, and so lowers the damage",
+        help: "the partial factor divides the strength, and is 1 or more",
+    },
+    Suspect {
+        behaviour: KNEE,
+        name: "PROBA_SURVIE",
+        below: 0.5,
+        effect: "gives a longer life than the median; it may be the probability of failure",
+        help: "it is the probability of survival, such as 0.977",
+    },
+];
+
+/// The warnings about constants that are probably inverted, or in another unit.
+pub fn suspect_constants(material: &Material) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    for Suspect {
+        behaviour,
+        name,
+        below,
+        effect,
+        help,
+    } in SUSPECTS
+    {
+        if let Ok(value) = material.number(behaviour, name)
+            && value < below
+        {
+            warnings.push(problem!(Data, "{name} = {} {effect}", readable(value)).help(help));
+        }
+    }
+
+    // No metal's fatigue strength coefficient comes near a tenth of its modulus.
+    if let (Ok(strength), Ok(modulus)) = (
+        material.number(STRAIN_LIFE, "SIGM_F"),
+        material.number("ELAS", "E"),
+    ) && strength > modulus / 10.0
+    {
+        let [strength, modulus] = [strength, modulus].map(readable);
+        let problem = problem!(
+            Data,
+            "SIGM_F = {strength} is over a tenth of E = {modulus}, so the strain life is meaningless"
+        );
+        warnings.push(problem.help(
+            "check that both have the same units: GPa against MPa is a factor of a thousand",
+        ));
+    }
+    warnings
+}

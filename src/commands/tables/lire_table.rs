@@ -2,6 +2,7 @@
 
 use super::text::Remarks;
 use crate::commands::prelude::*;
+use crate::io::sheet::NoDataCode;
 use crate::io::sheet::table::{TextFormat, TextTable, tables};
 use crate::io::text::{LARGEST_DATA, read_text};
 
@@ -73,6 +74,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             in_file(warning)
                 .help("a line with fewer cells than the one before, or a title, ends a table"),
         );
+    }
+    for (name, column) in &table.columns {
+        let values: Vec<f64> = column.filled().filter_map(|cell| cell.number()).collect();
+        if let Some(code) = NoDataCode::find(&values, |row| format!("value {} of {name}", row + 1))
+        {
+            ws.note_no_data(code, &path, unit.span());
+        }
     }
     if !arguments.remarks.title().is_empty() {
         table.title = arguments.remarks.title();

@@ -208,11 +208,11 @@ impl SideRequest<'_> {
         }
         if !shells.is_empty() {
             let shells = merged(shells, 0.0)?;
-            let smoothness = Smoothness::new(
-                self.model(),
-                Some(self.characteristics),
-                &shells.layout.entities,
-            );
+            // A joint stays one when the shells on its other side are not selected.
+            let mesh = &self.result.mesh;
+            let neighbourhood = mesh.cells_with(&mesh.nodes_of(&shells.layout.entities));
+            let smoothness =
+                Smoothness::new(self.model(), Some(self.characteristics), &neighbourhood);
             let is_wanted =
                 |node: u32| mean_forces.is_none_or(|means| !means.history.layout.contains(node));
             parts.push(gathered(&shells, is_wanted, |node| {

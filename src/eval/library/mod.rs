@@ -8,12 +8,14 @@ mod math;
 mod numpy;
 mod objects;
 mod os;
+mod pathlib;
 mod text;
 
 pub use containers::{extend, is_mutating};
 pub use exceptions::{catches, exception_value};
 pub use math::formula_builtin;
 pub use objects::{as_command, changes_concept};
+pub use pathlib::joined as joined_path;
 
 use super::interpreter::{Interpreter, Keyword};
 use super::value::{Kind, Shared, Value};
@@ -155,7 +157,7 @@ pub fn module(path: &str) -> Option<Kind> {
         "code_aster.Commands" | "code_aster.Cata.Commands" => "code_aster.Commands",
         "code_aster.Cata.Syntax" | "Cata.cata" | "Accas" => "code_aster.Cata",
         "math" | "numpy" | "os" | "os.path" | "sys" | "copy" | "collections" | "code_aster"
-        | "code_aster.CA" | "code_aster.Objects" | "__future__" => path,
+        | "code_aster.CA" | "code_aster.Objects" | "pathlib" | "__future__" => path,
         _ => return None,
     };
     Some(Kind::Library(name.into()))
@@ -197,11 +199,15 @@ impl Interpreter<'_> {
             {
                 builtin(name)
             }
+            Kind::Library(module) if &**module == "code_aster.CA" && name == "basedir" => {
+                return self.resolved(".");
+            }
+            Kind::Path(path) => pathlib::property(path, name),
             Kind::Library(module) => {
                 let path = format!("{module}.{name}");
                 let is_function = is_listed(
                     "code_aster.CA code_aster.Commands sys.exit copy.copy copy.deepcopy \
-                     collections.OrderedDict",
+                     collections.OrderedDict pathlib.Path pathlib.PurePath pathlib.PosixPath pathlib.Path.cwd",
                     &path,
                 ) || module.starts_with("code_aster")
                     && (matches!(name, "init" | "close") || is_listed(CLASSES, name))
@@ -233,6 +239,7 @@ impl Interpreter<'_> {
             && (containers::is_method(name)
                 || text::is_method(name)
                 || numpy::is_method(name)
+                || matches!(owner.kind, Kind::Path(_)) && pathlib::is_method(name)
                 || matches!(owner.kind, Kind::Concept(_)) && objects::is_method(name));
         match found {
             Some(kind) => Ok(kind),
@@ -268,6 +275,7 @@ impl Interpreter<'_> {
             Some(("numpy", "loadtxt")) => self.load_text(&arguments)?,
             Some(("numpy", name)) => numpy::call(name, &arguments)?,
             Some(("os", name)) => self.call_os(name, &arguments)?,
+            Some(("pathlib", name)) => self.call_pathlib(name, &arguments)?,
             Some(("copy", name)) => containers::copy(
                 &arguments.exactly::<1>(path)?[0],
                 name == "deepcopy",
@@ -318,6 +326,9 @@ impl Interpreter<'_> {
         )?;
         let outcome = match owner.known()? {
             Kind::Str(text) => text::method(text, name, &arguments).map(|kind| kind.at(span)),
+            Kind::Path(path) => self
+                .path_method(path, name, &arguments)
+                .map(|kind| kind.at(span)),
             Kind::Array(array) => {
                 numpy::method(owner, array, name, arguments).map(|kind| kind.at(span))
             }

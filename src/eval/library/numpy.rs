@@ -535,7 +535,13 @@ impl Interpreter<'_> {
             None => Ok((0..width).collect()),
         };
         let (values, width) = DataFile::parse(&text, separator)
-            .and_then(|file| file.matrix(picked))
+            .and_then(|file| {
+                let (values, width) = file.matrix(picked)?;
+                for code in file.no_data_codes(&values, width) {
+                    self.host.note_no_data(code, &path, arguments.span);
+                }
+                Ok((values, width))
+            })
             .map_err(|problem| {
                 problem!(
                     Python,

@@ -204,13 +204,18 @@ impl Integrator {
         Ok(total)
     }
 
+    /// The damage per second that is due to the amplitudes from `lowest` up.
+    pub fn rate_from(&mut self, life: &Life, law: &AmplitudeLaw, lowest: f64) -> Result<f64> {
+        let part = |&term: &Weibull| Ok(term.rate * self.numerical(life, term, lowest)?);
+        law.iter().map(part).sum()
+    }
+
     /// The damage per second that is due to amplitudes past the last point of a table.
     pub fn rate_beyond(&mut self, life: &Life, law: &AmplitudeLaw) -> Result<f64> {
-        let Some(curve) = life.curve() else {
-            return Ok(0.0);
-        };
-        let part = |&term: &Weibull| Ok(term.rate * self.numerical(life, term, curve.last())?);
-        law.iter().map(part).sum()
+        match life.curve() {
+            Some(curve) => self.rate_from(life, law, curve.last()),
+            None => Ok(0.0),
+        }
     }
 }
 

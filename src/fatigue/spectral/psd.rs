@@ -62,6 +62,11 @@ impl Psd {
         Ok(Self(curve.clone()))
     }
 
+    /// The lowest frequency of the table.
+    pub fn first(&self) -> f64 {
+        self.0.first()
+    }
+
     /// The highest frequency of the table.
     pub fn last(&self) -> f64 {
         self.0.last()

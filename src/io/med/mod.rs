@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use field::{MedField, MedStep, ValueBlock};
-pub use parameters::result_prefix;
+pub use parameters::{ParameterSet, result_prefix};
 use parking_lot::Mutex;
 pub use placement::Placement;
 use rustc_hash::FxHashMap;

@@ -163,6 +163,8 @@ struct Reading {
     gap: Option<Gap>,
     /// Of the last line of text before the present block.
     header_width: usize,
+    /// The block that held the data when the header first came again.
+    data_block: Option<usize>,
 }
 
 impl Reading {
@@ -183,16 +185,57 @@ impl Reading {
         });
     }
 
-    fn text(&mut self, line: usize, cells: &[&str], contents: &[Content]) {
-        let is_header = |heading: &(usize, Vec<String>)| {
-            heading.1 == cells
-                && self
-                    .file
-                    .blocks
-                    .first()
-                    .is_some_and(|first| heading.0 < first.line(0))
+    /// Whether these cells also stand above the first rows of data.
+    fn is_repeated_header(&mut self, cells: &[&str]) -> bool {
+        let Some((line, _)) = self
+            .file
+            .headings
+            .iter()
+            .find(|(_, heading)| heading == cells)
+        else {
+            return false;
         };
-        if self.file.headings.iter().any(is_header) && !cells[0].starts_with('#') {
+        if self.file.blocks.is_empty() {
+            return false;
+        }
+        let data = self.data_block.unwrap_or_else(|| self.file.main_block());
+        let is_above_data = *line < self.file.blocks[data].line(0);
+        if is_above_data {
+            self.data_block = Some(data);
+        }
+        is_above_data
+    }
+
+    /// Forgets the lines between the last rows and a header that comes again. They are the title
+    /// of the next section, which a rig changes by writing its clock there.
+    fn forget_section_title(&mut self) {
+        let Some(data) = self.data_block else { return };
+        let blocks = &mut self.file.blocks;
+        let is_title = |block: &Block| {
+            !block.has_plain_row && block.pattern.key > 0 && !block.is_like(&blocks[data])
+        };
+        let titles = blocks[data + 1..]
+            .iter()
+            .rev()
+            .take_while(|block| is_title(block))
+            .count();
+        let kept = blocks.len() - titles;
+
+        // A row that has gone wrong is no title.
+        let gaps = blocks[kept..].iter().map(|block| block.gap).chain(self.gap);
+        if gaps.into_iter().any(|gap| matches!(gap, Gap::Broken(_))) {
+            return;
+        }
+        blocks.truncate(kept);
+        let last = &blocks[kept - 1];
+        let last_row = last.line(last.rows - 1);
+        self.file.stray_lines.retain(|&line| line <= last_row);
+        self.gap = Some(Gap::Pause(last_row + 1));
+    }
+
+    fn text(&mut self, line: usize, cells: &[&str], contents: &[Content]) {
+        if !cells[0].starts_with('#') && self.is_repeated_header(cells) {
+            self.forget_section_title();
             return self.interrupt(Gap::Pause(line));
         }
         let has_same_width = self
@@ -298,6 +341,12 @@ impl DataFile {
     }
 
     pub fn parse(text: &str, separator: Separator) -> Result<Self> {
+        Self::parse_below_title(text, separator, 0)
+    }
+
+    /// The same, with the first `title` lines left out whatever they hold.
+    pub fn parse_below_title(text: &str, separator: Separator, title: usize) -> Result<Self> {
+        let title_length: usize = text.split_inclusive('\n').take(title).map(str::len).sum();
         let file = Self {
             separator: Some(separator),
             ..Self::default()
@@ -306,12 +355,13 @@ impl DataFile {
             file,
             gap: Some(Gap::Text),
             header_width: 0,
+            data_block: None,
         };
         let mut contents = Vec::new();
-        split(text, separator, |line, cells| {
+        split(&text[title_length..], separator, |line, cells| {
             contents.clear();
             contents.extend(cells.iter().map(|cell| Content::of(cell)));
-            reading.line(line, cells, &contents)
+            reading.line(title + line, cells, &contents)
         })?;
         let mut file = reading.file;
         file.drop_headings();

@@ -7,6 +7,8 @@
 mod blocks;
 mod column;
 mod detection;
+mod header;
+mod no_data;
 mod records;
 mod signal;
 mod spelling;
@@ -16,6 +18,8 @@ mod tests;
 
 pub use blocks::DataFile;
 pub use detection::{any_separator, usual_separator};
+pub use header::title_lines;
+pub use no_data::{NoDataCode, lone_extreme};
 pub use records::Separator;
 pub use signal::{Columns, Place};
 

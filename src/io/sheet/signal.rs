@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::blocks::{Block, DataFile, Gap};
 use super::column::{CellColumn, Flaw};
+use super::header::plain_name;
 use super::is_marker;
+use super::no_data::NoDataCode;
 use super::records::Separator;
 use crate::diagnostic::{Problem, Result, counted, fail, listed, problem};
 use crate::model::curve::Samples;
@@ -27,6 +29,7 @@ pub struct Columns {
     pub x: Samples,
     pub y: Samples,
     pub warnings: Vec<Problem>,
+    pub no_data: Option<NoDataCode>,
 }
 
 impl Place {
@@ -48,6 +51,17 @@ fn flawed(block: &Block, column: usize, flaw: &Flaw) -> Problem {
             "line {line} has `{text}` in column {column}, which is read, and that is no number"
         ),
     }
+}
+
+/// The warning that the ordinates go on for `lost` more samples from the row `end`.
+fn values_without_abscissae(block: &Block, end: usize, lost: usize) -> Problem {
+    let problem = problem!(
+        Data,
+        "the abscissae end before line {}, and the values go on: {} are lost, with their damage",
+        block.line(end),
+        counted(lost, "sample")
+    );
+    problem.help("if this channel has its own column of times, name that with COLONNE_PARA")
 }
 
 impl Block {
@@ -129,6 +143,10 @@ impl DataFile {
         }
     }
 
+    pub fn rows(&self, block: usize) -> usize {
+        self.blocks.get(block).map_or(0, |block| block.rows)
+    }
+
     pub fn width(&self, block: usize) -> usize {
         self.blocks
             .get(block)
@@ -138,12 +156,7 @@ impl DataFile {
     /// The column of a block that has this header, whatever its case.
     pub fn column_named(&self, block: usize, name: &str) -> Result<usize> {
         let block = self.block(block)?;
-        let plain = |text: &str| {
-            text.split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" ")
-                .to_lowercase()
-        };
+
         let is_blank = self.separator == Some(Separator::Blanks);
         let names = |cells: &Vec<String>| {
             let mut names = cells.clone();
@@ -177,7 +190,7 @@ impl DataFile {
 
         for (line, names) in &lines {
             match (0..names.len())
-                .filter(|&place| plain(&names[place]) == plain(name))
+                .filter(|&place| plain_name(&names[place]) == plain_name(name))
                 .collect::<Vec<_>>()[..]
             {
                 [] => {}
@@ -352,10 +365,13 @@ impl DataFile {
             let mut share = |column: usize| block.columns[column].values.share();
             signal.x = place.abscissae.map(&mut share).unwrap_or_default();
             signal.y = share(place.ordinates);
+            signal.no_data = NoDataCode::find(&signal.y, |row| format!("line {}", block.line(row)));
             return Ok(signal);
         }
 
         let mut stray_lines = Vec::new();
+        // For each block: the sample at which it starts, and the first row that is read.
+        let mut starts = Vec::new();
         for index in blocks.clone() {
             let block = &self.blocks[index];
             let full = block.full_rows(place);
@@ -383,7 +399,19 @@ impl DataFile {
                 }
                 stray_lines.push(block.line(0));
             }
-            stray_lines.extend((end < block.rows).then(|| block.line(end)));
+            // One value past the last abscissa is a last line that was cut short.
+            let lost = block.columns[place.ordinates]
+                .values
+                .len()
+                .saturating_sub(end);
+            if lost > 1 {
+                signal
+                    .warnings
+                    .push(values_without_abscissae(block, end, lost));
+            } else if end < block.rows {
+                stray_lines.push(block.line(end));
+            }
+            starts.push((signal.y.len(), index, start));
 
             Arc::make_mut(&mut signal.y).extend(self.finite_values(
                 block,
@@ -398,6 +426,11 @@ impl DataFile {
                 );
             }
         }
+        signal.no_data = NoDataCode::find(&signal.y, |sample| {
+            let (first, index, row) = starts[starts.partition_point(|start| start.0 <= sample) - 1];
+            format!("line {}", self.blocks[index].line(row + sample - first))
+        });
+
         // Stamps count from the first that is read.
         if let (Some(column), Some(&first)) = (place.abscissae, signal.x.first())
             && self.blocks[blocks.start].columns[column].epoch.is_some()
@@ -412,6 +445,24 @@ impl DataFile {
         stray_lines.retain(|line| !self.stray_lines.contains(line));
         self.stray_lines.extend(stray_lines);
         Ok(signal)
+    }
+
+    /// The no-data codes of a matrix of this `width`, which [`Self::matrix`] gave.
+    pub fn no_data_codes(&self, values: &[f64], width: usize) -> Vec<NoDataCode> {
+        let line_of = |mut row: usize| {
+            for block in &self.blocks {
+                if row < block.rows {
+                    return format!("line {}", block.line(row));
+                }
+                row -= block.rows;
+            }
+            String::new()
+        };
+        let in_column = |column: usize| {
+            let values: Vec<f64> = values.iter().skip(column).step_by(width).copied().collect();
+            NoDataCode::find(&values, line_of)
+        };
+        (0..width).filter_map(in_column).collect()
     }
 
     /// The rows of all the blocks, one after another, and their width: as NumPy reads a file.

@@ -1,9 +1,12 @@
 //! What CALC_FATIGUE says about its input and about the field that it computed.
 
-use crate::commands::fatigue::spectral::too_broad;
-use crate::commands::fatigue::warnings::{
-    aster_maximum, beyond_curve, closed_gate, linear_lives, wrong_units,
+use super::structures::Structures;
+use crate::commands::fatigue::curve_warnings::{
+    beyond_curve, closeup_left_of_table, doubtful_on_the_left, is_off_curve, shape_warnings,
+    wrong_units,
 };
+use crate::commands::fatigue::spectral::too_broad;
+use crate::commands::fatigue::warnings::{aster_maximum, closed_gate};
 use crate::commands::prelude::*;
 use crate::engine::Steps;
 use crate::engine::damage::{Finding, Findings, Tally};
@@ -12,39 +15,56 @@ use crate::fatigue::life::Life;
 use crate::model::layout::Layout;
 use crate::workspace::{Assessment, Closeup};
 
-/// The warning that names the cells which are not computed.
-fn left_out(result: &ResultSet, has_structures: bool) -> Option<Problem> {
-    let is_face = result.setting.shells == ShellValues::OneFaceAlone;
-    let model = result.setting.model.as_ref().ok().filter(|_| !is_face)?;
-    let structural = if has_structures {
-        &[][..]
-    } else {
-        &model.structural
-    };
-    let all = structural.iter().chain(&model.left_out);
-    let parts: Vec<String> = all
-        .map(|(name, count)| format!("{} of {name}", counted(*count, "cell")))
-        .collect();
-    let computed = if has_structures {
+/// The warning that counts the selected cells which are not computed.
+fn left_out(result: &ResultSet, structures: &Structures) -> Option<Problem> {
+    if result.setting.shells == ShellValues::OneFaceAlone {
+        return None;
+    }
+    let model = result.setting.model.as_ref().ok()?;
+    if model.not_solid.is_empty() {
+        return None;
+    }
+    let (selected, _) = structures.selection(result).ok()?;
+
+    let mut parts = Vec::new();
+    let mut help = None;
+    for part in model.not_solid.iter() {
+        let is_selected = |cell: &&u32| selected.binary_search(cell).is_ok();
+        let count = part.cells.iter().filter(is_selected).count();
+        if count == 0 || part.is_structural && structures.are_given() {
+            continue;
+        }
+        parts.push(format!(
+            "{} of {}",
+            counted(count, "cell"),
+            part.modelisation
+        ));
+        if part.is_structural {
+            help = Some("CARA_ELEM, an extension, brings in the shells and the beams".to_owned());
+        }
+    }
+    if parts.is_empty() {
+        return None;
+    }
+
+    let computed = if structures.are_given() {
         "solids, shells and beams"
     } else {
         "solid cells"
     };
-    let help = (!structural.is_empty())
-        .then(|| "CARA_ELEM, an extension, brings in the shells and the beams".to_owned());
-    (!parts.is_empty()).then(|| {
+    Some(
         problem!(
             Data,
             "only {computed} are computed; left out: {}",
             listed(parts)
         )
-        .maybe_help(help)
-    })
+        .maybe_help(help),
+    )
 }
 
 /// The warnings about a result that is to be read at `steps`, with or without its shells and beams.
-pub fn input_warnings(result: &ResultSet, steps: &Steps, has_structures: bool) -> Vec<Problem> {
-    let mut warnings = Vec::from_iter(left_out(result, has_structures));
+pub fn input_warnings(result: &ResultSet, steps: &Steps, structures: &Structures) -> Vec<Problem> {
+    let mut warnings = Vec::from_iter(left_out(result, structures));
     let mut backward = steps
         .iter()
         .zip(steps.iter().skip(1))
@@ -63,6 +83,32 @@ pub fn input_warnings(result: &ResultSet, steps: &Steps, has_structures: bool) -
         warnings.push(problem.help("the history follows the order numbers, not the times"));
     }
     warnings
+}
+
+/// The largest amplitude at which the curve of a material was read.
+pub fn largest_amplitude(findings: &Findings, material: usize) -> f64 {
+    findings
+        .get(Finding::Loaded(material))
+        .map_or(0.0, |tally| tally.value)
+}
+
+/// The warning that the worst damage comes from left of a life table. `closeup` is given the worst
+/// point, and is called only if one of `lives` is such a table.
+pub fn worst_left_of_table<'a>(
+    assessment: &Assessment,
+    mut lives: impl Iterator<Item = &'a Life>,
+    closeup: impl FnOnce(usize) -> Result<Closeup>,
+) -> Option<Problem> {
+    let worst = assessment.hot_spots.first()?;
+    lives.find_map(doubtful_on_the_left)?;
+    let closeup = closeup(worst.point).ok()?;
+
+    let cycles = closeup.events.iter().flat_map(|event| &event.cycles);
+    let largest = cycles.map(|cycle| cycle.amplitude).fold(0.0, f64::max);
+    if is_off_curve(closeup.life.as_ref()?, largest) {
+        return None;
+    }
+    closeup_left_of_table(&closeup, &format!(" at {}", worst.place))
 }
 
 /// Each finding, said once. `lives` holds the curve of each material that was used.
@@ -102,7 +148,11 @@ pub fn finding_warnings(
             findings.get(Finding::NegativeLife).is_some(),
         ));
     }
-    warnings.extend(lives.iter().flatten().filter_map(|life| linear_lives(life)));
+    for (material, life) in lives.iter().enumerate() {
+        if let Some(life) = life {
+            warnings.extend(shape_warnings(life, largest_amplitude(findings, material)));
+        }
+    }
 
     let mut say = |finding: Finding, words: &dyn Fn(Tally) -> Problem| {
         warnings.extend(findings.get(finding).map(words))

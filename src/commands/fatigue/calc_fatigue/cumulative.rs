@@ -1,26 +1,35 @@
 //! TYPE_CALCUL='CUMUL_DOMMAGE'.
 
-use super::conclusion::{conclude, finding_warnings, gate_warning, input_warnings};
+use super::conclusion::{
+    conclude, finding_warnings, gate_warning, input_warnings, largest_amplitude, row,
+    worst_left_of_table,
+};
 use super::cumulative_details::{closeup, method_steps, print_details};
 use super::cumulative_events::DutyCycle;
 use super::materials::material_choice;
+use super::option::ReadTensor;
+use crate::commands::fatigue::curve_warnings::{is_off_curve, shear_curve, strength_units};
 use crate::commands::fatigue::damage_keywords::{
-    CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
+    CounterKeywords, DamageMethod, LawKeywords, METHODS, corrections, counting_keyword, first,
+    taheri_keywords,
 };
 use crate::commands::fatigue::durability::{
     Durability, durability_keywords, repetitions_keyword, twice_the_mean,
 };
 use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects, tensors_behind};
-use crate::commands::fatigue::warnings::plane_strains;
+use crate::commands::fatigue::warnings::{plane_strains, thermal_strain};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::Field;
 use crate::engine::damage::{Cumulative, Pointwise};
+use crate::engine::gaps::Coverage;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::ResultKind;
 use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
+use crate::fatigue::standards::STANDARD;
 use crate::fatigue::vector::VectorLife;
+use crate::model::material::Material;
 use crate::model::surface::Z;
 use crate::workspace::{Assessment, LifeUnit, Measure, Method};
 
@@ -85,6 +94,27 @@ impl Arguments {
         Ok(counter)
     }
 
+    /// The warning that a standard's curve is not for the stress that is counted.
+    fn unsuitable_stress(&self, material: &Material) -> Option<Problem> {
+        if *self.law.method.known()? != DamageMethod::Wohler {
+            return None;
+        }
+        if let Some(warning) = shear_curve(material, "on a field every EQUI_GD is") {
+            return Some(warning);
+        }
+        if !material.behaviours.contains_key(STANDARD) || self.duty.names_its_value() {
+            return None;
+        }
+        let problem = problem!(
+            Data,
+            "the curve of WOHLER_NORME is for a principal stress, and by default the signed von \
+             Mises stress is counted, which can give half the damage"
+        );
+        Some(problem.help(
+            "add EQUI_GD='PRIN_ABS' to HISTOIRE, or EQUI_GD='VMIS_SG' to keep the von Mises stress",
+        ))
+    }
+
     fn job(&self, warnings: &mut Vec<Problem>) -> Result<Cumulative> {
         let (events, planes) = self.duty.read(self.durability.repetitions, warnings)?;
         let result = &self.duty.events[0].result;
@@ -97,6 +127,7 @@ impl Arguments {
         )?;
         let mut laws = Vec::new();
         for material in materials {
+            warnings.extend(self.unsuitable_stress(&material));
             let law = self.law.law_of(&Ok(material)).map_err(first)?;
             let life = VectorLife::new(&law.life);
             laws.push((law, life));
@@ -115,8 +146,17 @@ impl Arguments {
     fn input_warnings(&self) -> Vec<Problem> {
         let mut all = Vec::new();
         for result in self.duty.events.iter().map(|event| &event.result) {
-            let mut own = input_warnings(result, &result.steps, self.duty.structures.are_given());
-            own.extend(plane_strains(&result.setting).filter(|_| !self.duty.option.reads_stress()));
+            let mut own = input_warnings(result, &result.steps, &self.duty.structures);
+            if !self.duty.option.reads_stress() {
+                own.extend(plane_strains(&result.setting));
+            }
+            if self.duty.option.tensor == ReadTensor::TotalStrain {
+                let remedy = format!("OPTION='DOMA_{}_EPME'", self.duty.option.support.code());
+                own.extend(
+                    thermal_strain(&result.setting, &remedy)
+                        .map(|warning| self.duty.option.locate(warning)),
+                );
+            }
             if self.law.plasticity.is_some() && result.kind == ResultKind::Nonlinear {
                 let problem = problem!(
                     Data,
@@ -124,7 +164,7 @@ impl Arguments {
                      plastic already"
                 );
                 own.push(
-                    problem.help("if the solve yields, use its strains, with a DOMA_…_EPSI option"),
+                    problem.help("if the solve yields, use its strains, with a DOMA_…_EPME option"),
                 );
             }
             own.retain(|problem| {
@@ -242,6 +282,16 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let span = arguments.span;
     let mut warnings = arguments.input_warnings();
     let job = Arc::new(arguments.job(&mut warnings)?);
+    let events = arguments.duty.events.iter();
+    let coverage = events.fold(Coverage::default(), |coverage, event| {
+        coverage.at_all_steps(&event.result)
+    });
+    warnings.extend(
+        arguments
+            .duty
+            .structures
+            .unsaved(coverage, job.events.iter().map(|event| &event.history)),
+    );
     warnings.extend(twice_the_mean(
         &arguments.law,
         job.laws.iter().map(|(law, _)| &law.life),
@@ -263,6 +313,19 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         job.counter.gate.threshold,
     ));
     warnings.extend(arguments.lost_reversal(&job, &columns[0]));
+    for (material, (law, _)) in job.laws.iter().enumerate() {
+        let largest = largest_amplitude(&computed.findings, material);
+        if !is_off_curve(&law.life, largest) {
+            warnings.extend(strength_units(law.mean_stress, largest));
+        }
+    }
+    let assessment = arguments.assessment(name, &job, columns);
+    let closeup_at = |point| closeup(&job, point, &row(columns, point));
+    warnings.extend(worst_left_of_table(
+        &assessment,
+        lives.into_iter().flatten(),
+        closeup_at,
+    ));
     ws.journal.warn_all(warnings, span);
 
     if arguments.remarks.wants_details() {
@@ -274,7 +337,6 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             columns,
         )?;
     }
-    let assessment = arguments.assessment(name, &job, columns);
     let kept = job.clone();
     conclude(ws, assessment, &columns[0], columns, move |point, row| {
         closeup(&kept, point, row)

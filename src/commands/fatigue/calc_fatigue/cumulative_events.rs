@@ -86,6 +86,11 @@ fn is_thin(result: &ResultSet, layout: &Layout, point: usize) -> bool {
 }
 
 impl DutyCycle {
+    /// Whether the study writes EQUI_GD.
+    pub fn names_its_value(&self) -> bool {
+        self.events.iter().any(|event| event.value.is_some())
+    }
+
     /// The history of the equivalent value, or that of the stress if there is none.
     fn history(
         &self,

@@ -13,6 +13,7 @@ use crate::commands::prelude::*;
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::engine::Field;
 use crate::engine::damage::{COMPONENTS, Multiaxial, MultiaxialCriterion};
+use crate::engine::gaps::Coverage;
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::padded;
 use crate::engine::result::ResultKind;
@@ -247,11 +248,13 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         criteria: used,
         criterion_of_point,
     });
-    warnings.extend(input_warnings(
-        result,
-        &job.steps,
-        input.structures.are_given(),
-    ));
+    warnings.extend(input_warnings(result, &job.steps, &input.structures));
+    let coverage = Coverage::default().at_steps_from(result, input.first_number(&job.steps));
+    warnings.extend(
+        input
+            .structures
+            .unsaved(coverage, job.histories.all.iter().flatten()),
+    );
     ws.journal.warn_all(warnings, result.span());
 
     let computed = ws

@@ -8,7 +8,7 @@ use crate::commands::results::tolerance::{Closeness, Tolerance};
 use crate::engine::damage::{MultiaxialCriterion, TensorHistories};
 use crate::engine::materials::MaterialField;
 use crate::engine::result::ResultSet;
-use crate::engine::{Deriver, History};
+use crate::engine::{Deriver, History, Steps};
 use crate::fatigue::TensorKind;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Mesh;
@@ -128,6 +128,18 @@ impl MultiaxialInput {
         Ok(steps)
     }
 
+    /// The order number from which the study asks for every step, given the `steps` that are read.
+    pub fn first_number(&self, steps: &Steps) -> i64 {
+        match (&self.start, steps.get(0)) {
+            (CycleStart::At { time, .. }, Some(first))
+                if Tolerance::USUAL.accepts(first.time, time.value) =>
+            {
+                first.number
+            }
+            _ => 1,
+        }
+    }
+
     fn field_name(&self, kind: TensorKind) -> &'static str {
         match (kind, self.option) {
             (TensorKind::Stress, MultiaxialOption::GaussPoints) => "SIEF_ELGA",
@@ -224,9 +236,7 @@ impl MultiaxialInput {
             // values.
             Some(nodes)
                 if support == Support::Nodes
-                    && model.is_none_or(|model| {
-                        model.left_out.is_empty() && !model.has_structures()
-                    }) =>
+                    && model.is_none_or(|model| model.not_solid.is_empty()) =>
             {
                 Layout::nodes(&self.result.mesh, nodes)
             }

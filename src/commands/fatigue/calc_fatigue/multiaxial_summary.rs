@@ -1,6 +1,6 @@
 //! The assessment of a FATIGUE_MULTI field, and the close look at its worst point.
 
-use super::conclusion::conclude;
+use super::conclusion::{conclude, row, worst_left_of_table};
 use crate::commands::fatigue::closeups::{self, OnFirstPlane};
 use crate::commands::fatigue::criterion_keywords::CriterionKeywords;
 use crate::commands::fatigue::method;
@@ -111,6 +111,15 @@ pub fn assess(
         ws.journal
             .warn_all(Vec::from_iter(repeated), keywords.load.origin.span);
     }
+    if job.steps.len() > 1 {
+        let lives = job.criteria.iter().filter_map(MultiaxialCriterion::life);
+        let warning = worst_left_of_table(&assessment, lives, |point| {
+            closeup(job, point, &row(columns, point))
+        });
+        ws.journal
+            .warn_all(Vec::from_iter(warning), keywords.name.origin.span);
+    }
+
     let job = job.clone();
     conclude(ws, assessment, values, columns, move |point, row| {
         closeup(&job, point, row)

@@ -6,11 +6,13 @@ use super::option::DamageOption;
 use super::random_loads::{Excitation, LoadKeywords, Structure, load_keyword};
 use super::random_modes::{check_modes, inertias, modal_stresses, other_prefix};
 use super::structures::{Reading, Structures, worst_field};
+use crate::commands::fatigue::curve_warnings::shear_curve;
 use crate::commands::fatigue::damage_keywords::{LawKeywords, first};
-use crate::commands::fatigue::spectral::{SPECTRAL_METHODS, beyond_table};
+use crate::commands::fatigue::spectral::{SPECTRAL_METHODS, before_table, beyond_table};
 use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
 use crate::engine::damage::{Pointwise, RANDOM_COMPONENTS, RandomVibration};
+use crate::engine::gaps::Coverage;
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::stored;
 use crate::engine::result::{ResultKind, ResultSet};
@@ -215,9 +217,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let Arguments { modes, span, .. } = arguments;
     check_modes(modes).map_err(|problem| modes.locate(problem))?;
     let resonances = arguments.resonances()?;
-    let mut warnings = input_warnings(modes, &Steps::default(), arguments.structures.are_given());
+    let mut warnings = input_warnings(modes, &Steps::default(), &arguments.structures);
     let stresses = arguments.stresses(&mut warnings)?;
     warnings.extend(other_prefix(modes));
+    warnings.extend(
+        arguments
+            .structures
+            .unsaved(Coverage::default().at_all_steps(modes), [&stresses]),
+    );
     ws.journal.warn_all(warnings, modes.span());
 
     let (inertias, origin) = inertias(ws.engine, modes)
@@ -244,6 +251,10 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         &stresses.layout,
         modes,
     )?;
+    let shear_curves = materials
+        .iter()
+        .filter_map(|material| shear_curve(material, "FATIGUE_ALEA counts"));
+    ws.journal.warn_all(shear_curves.collect(), *span);
     let life = |material: &Arc<_>| {
         Ok(arguments
             .law
@@ -281,18 +292,28 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     );
     assessment.repetitions = job.duration;
     assessment.life_unit = LifeUnit::Second;
+    let is_excited = arguments
+        .loads
+        .iter()
+        .any(|load| !load.moves_no_mode(&structure));
     assessment.loads = summaries;
     assessment.remark = Some(origin.to_owned());
     assessment.note_curves(&job.lives);
 
     let lives: Vec<_> = job.lives.iter().map(Some).collect();
-    let mut warnings = finding_warnings(&computed.findings, layout, &lives);
-    if let Some(worst) = assessment.hot_spots.first() {
+    let mut warnings = Vec::new();
+    // Modes that no load moves have their own warning, and stresses that are mere rounding.
+    if is_excited && let Some(worst) = assessment.hot_spots.first() {
+        warnings = finding_warnings(&computed.findings, layout, &lives);
         let (moments, life) = at_point(&job, worst.point)?;
-        warnings.extend(beyond_table(
+        let amplitudes = job.method.amplitudes(moments);
+        let place = format!(" at {}", worst.place);
+        warnings.extend(beyond_table(life, &amplitudes, &place)?);
+        warnings.extend(before_table(
             life,
-            &job.method.amplitudes(moments),
-            &format!(" at {}", worst.place),
+            &amplitudes,
+            moments.deviation(),
+            &place,
         )?);
     }
     ws.journal.warn_all(warnings, *span);

@@ -1,11 +1,12 @@
 //! EXCIT of FATIGUE_ALEA: the random loads, and what each gives to the modes.
 
-use crate::commands::fatigue::spectral::psd;
+use crate::commands::fatigue::spectral::{psd, unstated_interpolation};
 use crate::commands::mesh::places::{Places, node_keywords};
 use crate::commands::prelude::*;
 use crate::engine::Engine;
 use crate::engine::inertia::Inertia;
 use crate::engine::result::ResultSet;
+use crate::fatigue::spectral::psd::Psd;
 use crate::fatigue::spectral::response::ModalLoad;
 use crate::model::function::Function;
 use crate::model::mesh::Entity;
@@ -16,6 +17,8 @@ use crate::workspace::RandomLoad;
 const CLAMPED: f64 = 1e-9;
 /// The modes should reach this many times the highest frequency of a load.
 const MARGIN: f64 = 1.5;
+/// An effective mass below this share of that along all three axes is rounding.
+const NEGLIGIBLE_MASS: f64 = 1e-6;
 
 pub fn load_keyword() -> Key {
     let keywords = keywords![
@@ -81,6 +84,47 @@ pub struct Structure<'a> {
 }
 
 impl Structure<'_> {
+    /// Σ mᵢ (Γᵢ · d)² over the modes, with Γ their participations and d the direction.
+    fn effective_mass(&self, direction: Vector) -> f64 {
+        let of_mode =
+            |inertia: &Inertia| inertia.mass * dot(inertia.participation, direction).powi(2);
+        self.inertias.iter().map(of_mode).sum()
+    }
+
+    /// The warnings that the PSD may excite modes which were not computed.
+    fn uncovered_band(&self, psd: &Psd) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        let band = self.modes.saved_modes.band;
+        if let Some([start, _]) = band
+            && start > psd.first()
+        {
+            let [start, first] = [start, psd.first()].map(readable);
+            let problem = problem!(
+                Data,
+                "CALC_MODES sought modes from {start} Hz, and the PSD starts at {first} Hz: a \
+                 mode below the band is left out, so the damage may be far too low"
+            );
+            warnings.push(problem.help("start the band at or below the PSD's first frequency"));
+        }
+
+        // A search by band finds every mode in it, so none lies between the highest and its end.
+        let highest = self.modes.steps.times().iter().copied().fold(0.0, f64::max);
+        let (reach, words) = match band {
+            Some([_, end]) => (end, "they were sought up to"),
+            None => (highest, "the highest is at"),
+        };
+        if reach < MARGIN * psd.last() {
+            let [reach, last] = [reach, psd.last()].map(readable);
+            let problem = problem!(
+                Data,
+                "the modes do not cover the band: {words} {reach} Hz, and the PSD goes up to {last} Hz"
+            );
+            warnings
+                .push(problem.help("compute the modes up to 1.5 times the PSD's last frequency"));
+        }
+        warnings
+    }
+
     /// How far a node moves along a direction in each mode.
     fn motions(&self, engine: &Engine, node: u32, direction: Vector) -> Result<Vec<f64>> {
         let name = self.modes.mesh.name(Entity::Node, node);
@@ -141,6 +185,20 @@ impl Excitation {
         }
     }
 
+    /// Whether the load shakes the supports in a direction that no mode responds to.
+    pub fn moves_no_mode(&self, structure: &Structure) -> bool {
+        let (Some(_), Ok(direction)) = (&self.keywords.acceleration, self.keywords.direction())
+        else {
+            return false;
+        };
+        let axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let in_all: f64 = axes
+            .into_iter()
+            .map(|axis| structure.effective_mass(axis))
+            .sum();
+        structure.effective_mass(direction) <= NEGLIGIBLE_MASS * in_all
+    }
+
     /// The load on the modes, and what the summary says of it.
     pub fn on(
         &self,
@@ -160,25 +218,20 @@ impl Excitation {
             fail!(MissingKeyword, "EXCIT needs DSP_ACCE or DSP_FORCE");
         };
         let psd = psd(function)?;
-        let highest = structure
-            .modes
-            .steps
-            .times()
-            .iter()
-            .copied()
-            .fold(0.0, f64::max);
-        if highest < MARGIN * psd.last() {
-            let [highest, last] = [highest, psd.last()].map(readable);
+        let psd_warnings = unstated_interpolation(function)
+            .into_iter()
+            .chain(structure.uncovered_band(&psd));
+        warnings.extend(psd_warnings.map(|warning| warning.at(function.origin.span)));
+        if self.moves_no_mode(structure) {
             let problem = problem!(
                 Data,
-                "the modes do not cover the band: the highest is at {highest} Hz, and the PSD \
-                 goes up to {last} Hz"
+                "the modes have no effective mass along DIRECTION, so this load gives no stress \
+                 and no damage"
             );
-            warnings.push(
-                problem
-                    .at(function.origin.span)
-                    .help("compute the modes up to 1.5 times the PSD's last frequency"),
-            );
+            warnings.push(problem.at(self.keywords.direction.origin.span).help(
+                "check DIRECTION, or compute more modes: the quasi-static response of those left \
+                 out is not counted",
+            ));
         }
 
         let mut summary = RandomLoad {
@@ -200,12 +253,7 @@ impl Excitation {
                 .collect()
         } else {
             let along = |inertia: &Inertia| dot(inertia.participation, direction);
-            summary.effective_mass = Some(
-                inertias
-                    .clone()
-                    .map(|inertia| inertia.mass * along(inertia).powi(2))
-                    .sum(),
-            );
+            summary.effective_mass = Some(structure.effective_mass(direction));
             inertias
                 .map(|inertia| -self.gravity.unwrap_or(1.0) * along(inertia))
                 .collect()

@@ -3,9 +3,10 @@
 use std::f64::consts::TAU;
 
 use crate::commands::prelude::*;
-use crate::engine::inertia::{Inertia, ModalSums, Modes, PARAMETERS};
+use crate::engine::inertia::{Inertia, ModalSums, Modes};
 use crate::engine::recipes::mechanics::{FromDisplacements, from_displacements};
 use crate::engine::result::ResultSet;
+use crate::engine::saved_modes::PARAMETERS;
 use crate::engine::{Deriver, Engine, History};
 use crate::model::layout::Support;
 use crate::model::modelisation::Hypothesis;
@@ -117,10 +118,9 @@ pub fn other_prefix(modes: &ResultSet) -> Option<Problem> {
 fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
     let model = modes.setting.model.clone()?;
     let others: Vec<&String> = model
-        .structural
+        .not_solid
         .iter()
-        .chain(&model.left_out)
-        .map(|cells| &cells.0)
+        .map(|part| &part.modelisation)
         .collect();
     if !others.is_empty() {
         fail!(
@@ -161,6 +161,9 @@ fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
 
 /// The mass and the participation of each mode, and how they were found.
 pub fn inertias(engine: &Engine, modes: &ResultSet) -> Result<(Vec<Inertia>, &'static str)> {
+    if let Some(ambiguity) = &modes.saved_modes.ambiguity {
+        return Err(ambiguity.clone());
+    }
     let saved = modes
         .steps
         .iter()

@@ -4,11 +4,13 @@ use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
 use crate::diagnostic::Code;
 use crate::engine::characteristics::Characteristics;
+use crate::engine::gaps::Coverage;
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::stored;
-use crate::engine::result::ResultSet;
+use crate::engine::result::{ResultSet, ShellValues};
 use crate::engine::sides::{SideRequest, WORST_COMPONENTS, Worst};
 use crate::engine::{Field, History};
+use crate::eval::Role;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, sorted_set};
 use crate::model::modelisation::Family;
@@ -77,7 +79,7 @@ impl Structures {
     }
 
     /// The cells selected, and the nodes if these are what is named.
-    fn selection(&self, result: &ResultSet) -> Result<(Vec<u32>, Option<Vec<u32>>)> {
+    pub fn selection(&self, result: &ResultSet) -> Result<(Vec<u32>, Option<Vec<u32>>)> {
         let mesh = &result.mesh;
         if !self.places.has_nodes() {
             return Ok((self.places.cells(mesh)?, None));
@@ -103,6 +105,54 @@ impl Structures {
         Ok(history.restricted(&selection.entities))
     }
 
+    /// Fails if, with no CARA_ELEM, the selection has only shells and beams.
+    fn check_has_solids(&self, result: &Given<Of<ResultSet>>) -> Result<()> {
+        let setting = &result.setting;
+        let (Ok(model), ShellValues::SubPoints) = (&setting.model, setting.shells) else {
+            return Ok(());
+        };
+        // A selection that is at fault is reported where it is read.
+        let (true, Ok((cells, _))) = (model.has_structures(), self.selection(result)) else {
+            return Ok(());
+        };
+        let has_solid = cells.iter().any(|&cell| model.gauss.contains(cell));
+        if has_solid || !cells.iter().any(|&cell| model.structures.contains(cell)) {
+            return Ok(());
+        }
+
+        let given = result.concept.ancestor(Role::Characteristics);
+        let name = given.map_or("…", |characteristics| &characteristics.name);
+        let problem = problem!(
+            MissingKeyword,
+            "the selection has only shells or beams, which CALC_FATIGUE computes only if it is given CARA_ELEM"
+        );
+        Err(result.locate(problem).help(format!(
+            "add CARA_ELEM={name} to this call; it is an extension, which Code_Aster does not have"
+        )))
+    }
+
+    /// The one warning about all that the calculation reads and the solver's file lacks. `coverage`
+    /// has the steps that are read.
+    pub fn unsaved<'a>(
+        &self,
+        coverage: Coverage<'a>,
+        histories: impl IntoIterator<Item = &'a History>,
+    ) -> Option<Problem> {
+        let histories: Vec<&History> = histories.into_iter().collect();
+        let layout = &histories.first()?.layout;
+        let has_gaps = histories.iter().any(|history| !history.gaps.is_empty());
+        let wanted = if has_gaps {
+            self.places
+                .some_entities(&layout.mesh, layout.support)
+                .ok()?
+        } else {
+            None
+        };
+
+        let coverage = histories.into_iter().fold(coverage, Coverage::and);
+        coverage.on(wanted.as_deref()).warning()
+    }
+
     /// The stress on every side of the selection. None without CARA_ELEM.
     pub fn stresses(
         &self,
@@ -110,7 +160,7 @@ impl Structures {
         warnings: &mut Vec<Problem>,
     ) -> Result<Option<History>> {
         let Some(characteristics) = &self.characteristics else {
-            return Ok(None);
+            return self.check_has_solids(reading.result).map(|()| None);
         };
         let result = reading.result;
         let model = result

@@ -3,11 +3,13 @@
 use super::conclusion::{conclude, finding_warnings, input_warnings};
 use super::option::DamageOption;
 use super::structures::{Reading, Structures, worst_field};
+use crate::commands::fatigue::curve_warnings::{idle_strength, table_fault};
 use crate::commands::fatigue::damage_keywords::needed_by;
 use crate::commands::fatigue::method::{places, step};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::damage::Vibration;
+use crate::engine::gaps::Coverage;
 use crate::engine::recipes::equivalent::equivalent;
 use crate::engine::recipes::stored::{narrowed, stored};
 use crate::engine::result::{ResultKind, ResultSet};
@@ -179,6 +181,17 @@ impl VibratingLoads {
         }
         let mut of_modes = Vec::new();
         for &number in numbers.iter() {
+            // If only some modes were saved, their order numbers still say which they are.
+            if modes.step_gap.is_some() {
+                let Some(position) = modes.steps.numbered(number) else {
+                    let problem = problem!(Field, "mode {number} was not saved");
+                    return Err(numbers
+                        .locate(problem)
+                        .help("have the study's IMPR_RESU save every mode"));
+                };
+                of_modes.push(position);
+                continue;
+            }
             if number as usize > modes.steps.len() {
                 fail!(
                     Field,
@@ -287,7 +300,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         ..
     } = arguments;
     let structures = &arguments.structures;
-    let mut warnings = input_warnings(&loads.steady, &loads.steady.steps, structures.are_given());
+    let mut warnings = input_warnings(&loads.steady, &loads.steady.steps, structures);
     let job = Vibration {
         stresses: loads.stresses(arguments.option, structures, &mut warnings)?,
         weights: loads.weights.clone(),
@@ -296,6 +309,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         ultimate: strengths.ultimate()?,
     };
     let layout = &job.stresses.layout;
+    warnings.extend(structures.unsaved(
+        Coverage::default().at_all_steps(&loads.steady),
+        [&job.stresses],
+    ));
+    warnings.extend(idle_strength("SU", job.ultimate, job.endurance));
+    if let Ok(life) = Life::wohler(strengths.material.get()?) {
+        warnings.extend(table_fault(&life));
+    }
     ws.journal.warn_all(warnings, loads.steady.span());
 
     let computed = ws.shards.compute(ws.engine, name, &job, *span)?;

@@ -1,8 +1,10 @@
 //! From the moments of a random stress to its cycles, and to their damage.
 
+use crate::commands::fatigue::curve_warnings::{
+    curve_warnings, doubtful_on_the_left, is_off_curve, left_of_table,
+};
 use crate::commands::fatigue::method;
-use crate::commands::fatigue::spectral::{beyond_table, too_broad};
-use crate::commands::fatigue::warnings::curve_warnings;
+use crate::commands::fatigue::spectral::{before_table, beyond_table, too_broad};
 use crate::commands::prelude::*;
 use crate::fatigue::life::Reach;
 use crate::fatigue::model::Law;
@@ -129,16 +131,42 @@ impl RandomCycles {
         let mut reach = Reach::default();
         reach.note(&law.life, LARGEST_LIKELY * deviation);
         let rate = match self {
-            Self::Counted(moments) => moments.damage_rate(&law.life, law.notch)?,
+            Self::Counted(moments) => {
+                let rate = moments.damage_rate(&law.life, law.notch)?;
+                if let Some(curve) = doubtful_on_the_left(&law.life)
+                    && !is_off_curve(&law.life, reach.largest)
+                {
+                    warnings.extend(left_of_table(
+                        curve,
+                        self.damage_below(law, curve.first())? / rate,
+                        "",
+                    ));
+                }
+                rate
+            }
             Self::Estimated(amplitudes) => {
                 // What is beyond the curve is weighed by its damage.
                 reach.beyond = 0.0;
                 warnings.extend(beyond_table(&law.life, amplitudes, "")?);
+                warnings.extend(before_table(&law.life, amplitudes, deviation, "")?);
                 Integrator::default().damage_rate(&law.life, amplitudes)?
             }
         };
         warnings.extend(curve_warnings(&law.life, reach, false));
         Ok(rate)
+    }
+
+    /// About the damage in a second of the amplitudes below `limit`, by the midpoint rule.
+    fn damage_below(&self, law: &Law, limit: f64) -> Result<f64> {
+        const SLICES: u32 = 200;
+        let edge = |slice: u32| limit * f64::from(slice) / f64::from(SLICES);
+        let mut damage = 0.0;
+        for slice in 0..SLICES {
+            let [low, high] = [edge(slice), edge(slice + 1)];
+            damage += (self.rate_above(low) - self.rate_above(high))
+                * law.life.damage(low.midpoint(high))?;
+        }
+        Ok(damage)
     }
 
     pub fn rate_above(&self, amplitude: f64) -> f64 {

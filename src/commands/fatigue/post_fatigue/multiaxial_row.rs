@@ -1,9 +1,10 @@
 //! The one row of a multiaxial POST_FATIGUE.
 
-use crate::commands::fatigue::method::{curves, step};
-use crate::commands::fatigue::warnings::{
-    aster_maximum, closed_gate, curve_warnings, missing_plastic_strain,
+use crate::commands::fatigue::curve_warnings::{
+    curve_warnings, cycles_left_of_table, doubtful_on_the_left, is_off_curve,
 };
+use crate::commands::fatigue::method::{curves, step};
+use crate::commands::fatigue::warnings::{aster_maximum, closed_gate, missing_plastic_strain};
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
 use crate::fatigue::invariants::{Endurance, sphere_radius};
@@ -116,9 +117,18 @@ impl InvariantCriterion {
             reach.note(life, amplitude);
             values.push(("DOMMAGE", life.damage(amplitude)?));
             warnings.extend(curve_warnings(life, reach, false));
+            warnings.extend(single_cycle_left_of_table(life, amplitude));
         }
         Ok(values)
     }
+}
+
+/// The warning that the one cycle of a periodic load is left of a life table.
+fn single_cycle_left_of_table(life: &Life, amplitude: f64) -> Option<Problem> {
+    if is_off_curve(life, amplitude) {
+        return None;
+    }
+    cycles_left_of_table(life, [(amplitude, 1.0)].into_iter(), "")
 }
 
 fn periodic(
@@ -157,6 +167,9 @@ fn periodic(
             .iter()
             .flat_map(|life| curve_warnings(life, outcome.reach, first.life < 0.0)),
     );
+    if let Some(life) = &criterion.life {
+        warnings.extend(single_cycle_left_of_table(life, outcome.reach.largest));
+    }
     warnings.extend(outcome.differs_from_aster.then(|| aster_maximum("1 point")));
     if criterion.reads_elastic_strain() && loading.strain.is_empty() {
         warnings.push(problem!(
@@ -179,6 +192,13 @@ fn non_periodic(
     let mut damages = PlaneDamages::new(criterion, life, loading, None, &mut scratch);
     let outcome = non_periodic::search(criterion, &mut damages)?;
     warnings.extend(curve_warnings(&criterion.life, damages.reach(), false));
+    if doubtful_on_the_left(&criterion.life).is_some()
+        && !is_off_curve(&criterion.life, damages.reach().largest)
+    {
+        let cycles = criterion.cycles(loading, &outcome.planes[0])?;
+        let cycles = cycles.iter().map(|cycle| (cycle.equivalent, cycle.damage));
+        warnings.extend(cycles_left_of_table(&criterion.life, cycles, ""));
+    }
     if damages.reach().largest == 0.0 {
         warnings.extend(closed_gate(Some(criterion.threshold)));
     }

@@ -2,13 +2,16 @@
 
 use super::cycle_table::{CountedEvent, cycle_table};
 use super::histories::{Signal, history_keyword, tabulated};
+use crate::commands::fatigue::curve_warnings::{
+    curve_warnings, cycles_left_of_table, is_off_curve, shear_curve, strength_units,
+};
 use crate::commands::fatigue::damage_keywords::{
     CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
 };
 use crate::commands::fatigue::durability::{
     self, Durability, durability_keywords, lack, repetitions_keyword, twice_the_mean,
 };
-use crate::commands::fatigue::warnings::{closed_gate, constant_history, curve_warnings};
+use crate::commands::fatigue::warnings::{closed_gate, constant_history};
 use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
 use crate::fatigue::counting::Counting;
@@ -166,6 +169,21 @@ impl ScalarHistory {
 }
 
 impl Arguments {
+    /// The warning that a curve for shear meets a history which is known to be of another stress.
+    fn unsuitable_stress(&self) -> Option<Problem> {
+        let is_no_shear = |event: &ScalarHistory| match &event.signal {
+            ScalarSignal::Stress(signal) => {
+                names("SIXX SIYY SIZZ VMIS VMIS_SG PRIN_1 PRIN_2 PRIN_3")
+                    .any(|name| signal.result == name)
+            }
+            ScalarSignal::Strain(_) => false,
+        };
+        if !self.events.iter().any(is_no_shear) {
+            return None;
+        }
+        shear_curve(self.law.material.known()?, "the history is")
+    }
+
     fn closeup(
         &self,
         counter: Counter,
@@ -243,6 +261,26 @@ fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
     })
 }
 
+/// The warning that much of the damage comes from left of a life table.
+fn left_of_table(law: &Law, events: &[CountedEvent]) -> Option<Problem> {
+    let curve = law.life.curve()?;
+    // A correction can take a small cycle onto the curve, which its damage then shows.
+    let at_first_point = (1.0 + 1e-9) / curve.y[0];
+    let cycles = events.iter().flat_map(|event| {
+        let cycles = event.count.cycles.iter().zip(&event.damages).enumerate();
+        cycles.map(move |(rank, (cycle, &damage))| {
+            let is_on_curve = damage > event.count.weight(rank) * at_first_point;
+            let amplitude = if is_on_curve {
+                f64::INFINITY
+            } else {
+                cycle.amplitude()
+            };
+            (amplitude, event.repetitions * damage)
+        })
+    });
+    cycles_left_of_table(&law.life, cycles, "")
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointResult)> {
     let counter = arguments.counter.counter(Counting::Rainflow);
     let mut events = Vec::new();
@@ -268,6 +306,11 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
         reach.merge(own);
     }
     let mut warnings = curve_warnings(&law.life, reach, false);
+    if !is_off_curve(&law.life, reach.largest) {
+        warnings.extend(strength_units(law.mean_stress, reach.largest));
+        warnings.extend(left_of_table(&law, &events));
+    }
+    warnings.extend(arguments.unsuitable_stress());
     warnings.extend(twice_the_mean(&arguments.law, [&law.life].into_iter()));
     ws.journal.warn_all(warnings, arguments.span);
     let total: f64 = events.iter().map(CountedEvent::share).sum();

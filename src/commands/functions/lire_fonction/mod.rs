@@ -119,7 +119,12 @@ impl Signal {
     ) -> Result<(Samples, Samples)> {
         let is_extended =
             self.ordinates.is_some() || self.abscissae.is_some() || self.step.is_some();
-        let file = source.open(ws, is_extended, self.step.is_some())?;
+        // INDIC_PARA counts the blocks from the top of the file, so none is then taken for a title.
+        let header = match &self.ordinates {
+            Some(column) if !abscissae.origin.is_given => column.text().ok(),
+            _ => None,
+        };
+        let file = source.open(ws, is_extended, self.step.is_some(), header)?;
         let y = match (&self.ordinates, self.step) {
             (Some(column), _) => ColumnChoice::named(column)?,
             (None, Some(_)) if !self.index.origin.is_given => ColumnChoice::only(self.index.span()),
@@ -150,9 +155,13 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     match kind {
         FunctionKind::Curve(signal) => {
             let (x, y) = signal.points(ws, &source, &abscissae)?;
+            let has_repeats = x.is_sorted() && x.windows(2).any(|pair| pair[0] == pair[1]);
+            let help = has_repeats.then(|| {
+                "if the clock is rounded to more than its step, give that step as PAS".to_owned()
+            });
             let curve = tabulation
                 .curve(ws, x, y)
-                .map_err(|problem| source.in_file(ws, problem))?;
+                .map_err(|problem| source.in_file(ws, problem.maybe_help(help)))?;
             Ok(tabulation.function(vec![parameter], ANY_RESULT, Form::Curve(curve)))
         }
         FunctionKind::Nappe {
@@ -161,7 +170,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             curves: ordinates,
             shape,
         } => {
-            let file = source.open(ws, false, false)?;
+            let file = source.open(ws, false, false, None)?;
             let values = file.column(ws, &ColumnChoice::indexed(&abscissae))?;
             let mut curves = Vec::new();
             for Ordinates { index } in ordinates {

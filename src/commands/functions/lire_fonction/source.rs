@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use super::Index;
 use crate::commands::prelude::*;
 use crate::io::npy;
-use crate::io::sheet::{Columns, DataFile, Place, Separator, any_separator, usual_separator};
+use crate::io::sheet::{
+    Columns, DataFile, Place, Separator, any_separator, title_lines, usual_separator,
+};
 use crate::io::text::{LARGEST_DATA, read_bytes, read_text};
 use crate::model::curve::Samples;
 use crate::workspace::DataKey;
@@ -185,6 +187,22 @@ impl ColumnChoice {
     }
 }
 
+/// The warning that an array is so wide that its signals are probably its rows.
+fn transposed(array: &DataFile) -> Option<Problem> {
+    let (rows, columns) = (array.rows(0), array.width(0));
+    if rows >= 10 || columns <= 10 * rows {
+        return None;
+    }
+    let problem = problem!(
+        Data,
+        "the array has {} and {columns} columns, so it may be transposed: a signal is a column, \
+         and this one has only {}",
+        counted(rows, "row"),
+        counted(rows, "sample")
+    );
+    Some(problem.help("save it as numpy.save(name, array.T)"))
+}
+
 /// A file that has been read.
 pub struct OpenFile {
     key: DataKey,
@@ -201,23 +219,39 @@ impl Source {
         }
     }
 
-    /// With `detects`, a separator that is not given may be a comma too.
+    /// With `detects`, a separator that is not given may be a comma too. All above the line that
+    /// holds the name `header` is left out.
     pub fn open(
         &self,
         ws: &mut Workspace,
         detects: bool,
         may_be_one_column: bool,
+        header: Option<&str>,
     ) -> Result<OpenFile> {
         let path = ws
             .input(*self.unit)
             .map_err(|problem| self.unit.locate(problem))?;
         let given = separator(self.separator.text()?)?;
-        let key = DataKey {
+        let mut key = DataKey {
             path: path.clone(),
             separator: given,
             detection: [detects, may_be_one_column].map(|asks| asks && given.is_none()),
+            title_lines: 0,
         };
-        if !ws.data_files.contains_key(&key) {
+
+        // Several channels of one file are read from one parse.
+        let serves = |(known, (file, _)): &(&DataKey, &(DataFile, Span))| match header {
+            Some(name) => {
+                key == DataKey {
+                    title_lines: 0,
+                    ..DataKey::clone(known)
+                } && file.starts_with_header_of(name)
+            }
+            None => **known == key,
+        };
+        if let Some((known, _)) = ws.data_files.iter().find(serves) {
+            key = known.clone();
+        } else {
             let file = match self.format {
                 DataFormat::Numpy => {
                     npy::parse(&read_bytes(&path, LARGEST_DATA)?).map(DataFile::from_columns)
@@ -229,11 +263,22 @@ impl Source {
                         None if detects => any_separator(&text, may_be_one_column),
                         None => Ok(usual_separator(&text)),
                     };
-                    separator.and_then(|separator| DataFile::parse(&text, separator))
+                    separator.and_then(|separator| {
+                        key.title_lines =
+                            header.map_or(0, |name| title_lines(&text, separator, name));
+                        DataFile::parse_below_title(&text, separator, key.title_lines)
+                    })
                 }
             };
             let file = file.map_err(|problem| problem.context(path.display()))?;
-            ws.data_files.insert(key.clone(), (file, self.span));
+            ws.data_files
+                .entry(key.clone())
+                .or_insert((file, self.span));
+        }
+
+        if let (DataFormat::Numpy, Some((file, _))) = (self.format, ws.data_files.get(&key)) {
+            let warning = transposed(file).map(|warning| warning.context(path.display()));
+            ws.defer_warnings(warning, self.span);
         }
         Ok(OpenFile {
             key,
@@ -266,6 +311,9 @@ impl OpenFile {
         let mut columns = read(file, &is_free).map_err(|problem| in_file(problem).at(span))?;
         ws.journal
             .warn_all(columns.warnings.drain(..).map(in_file).collect(), self.span);
+        if let Some(code) = columns.no_data.take() {
+            ws.note_no_data(code, &self.key.path, self.span);
+        }
         Ok(columns)
     }
 
