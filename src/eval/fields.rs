@@ -178,9 +178,9 @@ impl Interpreter<'_> {
         };
         let keywords = vec![
             keyword("reuse", Kind::Concept(slot.result.clone())),
-            keyword("field", Kind::Concept(field.clone())),
-            keyword("name", Kind::text(&slot.name)),
-            keyword("value", Kind::Int(slot.number)),
+            keyword("FIELD", Kind::Concept(field.clone())),
+            keyword("NAME", Kind::text(&slot.name)),
+            keyword("VALUE", Kind::Int(slot.number)),
         ];
         let arguments = CallArguments {
             positional: Vec::new(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::saving::Destination;
+use super::saving::{Destination, NO_UNIT};
 use crate::diagnostic::{Result, problem};
 use crate::io::text;
 
@@ -105,13 +105,23 @@ impl Units {
             .ok()
     }
 
-    /// The unit that DEFI_FICHIER has tied to this path, if there is one.
-    pub fn destination_named(&self, path: &str) -> Option<Destination> {
-        let (&unit, _) = self
+    /// Where a study writes that names a file by its path: `fort.80` is unit 80, and another path
+    /// is the unit that DEFI_FICHIER has tied to it, if there is one.
+    pub fn destination_of_path(&self, path: &str) -> Destination {
+        if let Some(unit) = Self::unit_named(path) {
+            return Destination {
+                unit,
+                associated: None,
+            };
+        }
+        let tied = self
             .associated
             .iter()
-            .find(|(_, tied)| *tied == Path::new(path))?;
-        Some(self.destination(unit))
+            .find(|(_, tied)| *tied == Path::new(path));
+        Destination {
+            unit: tied.map_or(NO_UNIT, |(&unit, _)| unit),
+            associated: Some(path.into()),
+        }
     }
 
     /// A unit, with the file that DEFI_FICHIER has tied to it at this point of the study.

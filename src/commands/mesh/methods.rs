@@ -12,9 +12,9 @@ pub const READ_FILE: Command = Command {
     keywords: || {
         keywords![
             concept("reuse", &[K::Mesh]).lazy(),
-            text("filename").required(),
-            text("meshname"),
-            idle("verbose")
+            text("FILENAME").required(),
+            text("MESHNAME"),
+            idle("VERBOSE")
         ]
     },
     returns: |_| Some(K::Mesh),
@@ -28,10 +28,10 @@ pub const SET_GROUP: Command = Command {
     class: Class::Definition,
     keywords: || {
         keywords![
-            concept("self", &[K::Mesh]).lazy(),
-            text("group_name").required(),
-            each("node_ids cell_ids", |name| integer(name).many().lazy()),
-            idle("localNumbering"),
+            concept("SELF", &[K::Mesh]).lazy(),
+            text("GROUP_NAME").required(),
+            each("NODE_IDS CELL_IDS", |name| integer(name).many().lazy()),
+            idle("LOCALNUMBERING"),
         ]
     },
     run: set_group,
@@ -40,9 +40,9 @@ pub const SET_GROUP: Command = Command {
 
 #[derive(Deserialize)]
 struct MeshFile {
-    #[serde(rename = "filename")]
+    #[serde(rename = "FILENAME")]
     path: Given<String>,
-    #[serde(rename = "meshname")]
+    #[serde(rename = "MESHNAME")]
     name: Option<String>,
 }
 
@@ -70,13 +70,13 @@ fn read_file(ws: &mut Workspace, request: &Request) -> Result<Output> {
 
 #[derive(Deserialize)]
 struct NewGroup {
-    #[serde(rename = "self")]
+    #[serde(rename = "SELF")]
     mesh: Lazy<Of<Mesh>>,
-    #[serde(rename = "group_name")]
+    #[serde(rename = "GROUP_NAME")]
     name: Given<String>,
-    #[serde(rename = "node_ids")]
+    #[serde(rename = "NODE_IDS")]
     nodes: Lazy<Vec<i64>>,
-    #[serde(rename = "cell_ids")]
+    #[serde(rename = "CELL_IDS")]
     cells: Lazy<Vec<i64>>,
 }
 

@@ -40,7 +40,7 @@ pub const NEW_RESULT: Command = Command {
 pub const ALLOCATE: Command = Command {
     names: "allocate resize",
     class: Class::Definition,
-    keywords: || idle("self size"),
+    keywords: || idle("SELF SIZE"),
     ..Command::BASE
 };
 
@@ -60,11 +60,11 @@ pub const SET_FIELD: Command = Command {
     keywords: || {
         keywords![
             concept("reuse", RESULTS),
-            concept("field", FIELDS).required(),
-            text("name").required(),
-            real("value").required(),
-            choice("para", "NUME_ORDRE INST").open().or("NUME_ORDRE"),
-            foreign("crit prec"),
+            concept("FIELD", FIELDS).required(),
+            text("NAME").required(),
+            real("VALUE").required(),
+            choice("PARA", "NUME_ORDRE INST").open().or("NUME_ORDRE"),
+            foreign("CRIT PREC"),
         ]
     },
     run: |_, request| set_field(request.parse()?),
@@ -76,8 +76,8 @@ pub const SET_TIME: Command = Command {
     keywords: || {
         keywords![
             concept("reuse", RESULTS),
-            real("time").required(),
-            integer("index").required()
+            real("TIME").required(),
+            integer("INDEX").required()
         ]
     },
     run: |_, request| {
@@ -99,10 +99,10 @@ pub const SET_SETTING: Command = Command {
     keywords: || {
         keywords![
             concept("reuse", RESULTS),
-            concept("model", &[K::Model]).lazy(),
-            concept("mater", &[K::MaterialField]).lazy(),
-            concept("cara_elem", &[K::Characteristics]).lazy(),
-            idle("index exists_ok"),
+            concept("MODEL", &[K::Model]).lazy(),
+            concept("MATER", &[K::MaterialField]).lazy(),
+            concept("CARA_ELEM", &[K::Characteristics]).lazy(),
+            idle("INDEX EXISTS_OK"),
         ]
     },
     run: |_, request| set_setting(request.parse()?),
@@ -113,9 +113,9 @@ pub const SET_SETTING: Command = Command {
 struct NewTime {
     #[serde(rename = "reuse")]
     result: Of<ResultSet>,
-    #[serde(rename = "time")]
+    #[serde(rename = "TIME")]
     time: f64,
-    #[serde(rename = "index")]
+    #[serde(rename = "INDEX")]
     number: i64,
 }
 
@@ -123,14 +123,14 @@ struct NewTime {
 struct NewField {
     #[serde(rename = "reuse")]
     result: Of<ResultSet>,
-    #[serde(rename = "field")]
+    #[serde(rename = "FIELD")]
     field: Given<Of<Field>>,
-    #[serde(rename = "name")]
+    #[serde(rename = "NAME")]
     name: String,
     /// The order number, or the time.
-    #[serde(rename = "value")]
+    #[serde(rename = "VALUE")]
     step: f64,
-    #[serde(rename = "para")]
+    #[serde(rename = "PARA")]
     parameter: String,
 }
 
@@ -173,11 +173,11 @@ fn set_field(arguments: NewField) -> Result<Output> {
 struct NewSetting {
     #[serde(rename = "reuse")]
     result: Of<ResultSet>,
-    #[serde(rename = "model")]
+    #[serde(rename = "MODEL")]
     model: Option<Lazy<Of<Model>>>,
-    #[serde(rename = "mater")]
+    #[serde(rename = "MATER")]
     materials: Option<Lazy<Of<MaterialField>>>,
-    #[serde(rename = "cara_elem")]
+    #[serde(rename = "CARA_ELEM")]
     characteristics: Option<Lazy<Of<Characteristics>>>,
 }
 

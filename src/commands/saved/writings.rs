@@ -4,8 +4,8 @@ use crate::commands::prelude::*;
 use crate::engine::gaps::Selection;
 use crate::engine::result::Part;
 use crate::eval::{Concept, Kind, Role};
-use crate::workspace::Units;
-use crate::workspace::saving::{Destination, NO_UNIT, Saving, Subject, Writing, WrittenMesh};
+
+use crate::workspace::saving::{Destination, Saving, Subject, Writing, WrittenMesh};
 
 /// Any of these may be at fault or unknown.
 #[derive(Deserialize)]
@@ -203,39 +203,15 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
     }
 }
 
-/// The path of `printMedFile`, whose parameter is spelt differently from class to class.
-#[derive(Deserialize)]
-pub enum PrintedPath {
-    #[serde(rename = "filename", alias = "fileName")]
-    Given(Lazy<String>),
-}
-
-impl PrintedPath {
-    /// `fort.80` is unit 80.
-    pub fn destination(&self, units: &Units) -> Result<Destination> {
-        let Self::Given(path) = self;
-        let path = path.get()?;
-        Ok(match Units::unit_named(path) {
-            Some(unit) => Destination {
-                unit,
-                associated: None,
-            },
-            None => units.destination_named(path).unwrap_or(Destination {
-                unit: NO_UNIT,
-                associated: Some(path.into()),
-            }),
-        })
-    }
-}
-
 #[derive(Deserialize)]
 struct SurveyedMethod {
-    #[serde(rename = "self")]
+    #[serde(rename = "SELF")]
     object: Value,
-    path: PrintedPath,
-    #[serde(rename = "medname")]
+    #[serde(rename = "FILENAME")]
+    path: Lazy<String>,
+    #[serde(rename = "MEDNAME")]
     prefix: Option<Lazy<String>>,
-    #[serde(rename = "fields")]
+    #[serde(rename = "FIELDS")]
     fields: Lazy<Vec<String>>,
 }
 
@@ -244,11 +220,10 @@ pub fn survey_method(ws: &mut Workspace, request: &Request) {
     let Some(call) = request.parse_partly::<SurveyedMethod>() else {
         return;
     };
-    let (Kind::Concept(concept), Ok(destination)) =
-        (&call.object.kind, call.path.destination(&ws.units))
-    else {
+    let (Kind::Concept(concept), Some(path)) = (&call.object.kind, call.path.known()) else {
         return;
     };
+    let destination = ws.units.destination_of_path(path);
     let subject = match concept.kind {
         K::Mesh => Subject::Mesh,
         K::NodalField | K::CellField => Subject::Field,

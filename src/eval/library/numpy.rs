@@ -555,6 +555,10 @@ impl Interpreter<'_> {
         let items = item_type(dtype)?.unwrap_or_default();
         // As in NumPy, a single row or a single column gives an array of one dimension.
         let width = Some(width).filter(|&width| width > 1 && width < values.len());
+        let values = values
+            .into_iter()
+            .map(|value| items.convert(value))
+            .collect();
         let array = Array::new(values, width, items);
         if unpack.map_or(Ok(false), Value::truth)? {
             Ok(array.transposed().into_kind())

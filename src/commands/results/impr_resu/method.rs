@@ -17,11 +17,11 @@ pub const PRINT_MED_FILE: Command = Command {
     class: Class::Output,
     keywords: || {
         keywords![
-            any("self"),
-            each("filename fileName medname", text),
-            one_of("filename fileName"),
-            text("fields").many(),
-            idle("local internalVar version mode"),
+            any("SELF"),
+            text("FILENAME").required(),
+            text("MEDNAME"),
+            text("FIELDS").many(),
+            idle("LOCAL INTERNALVAR VERSION MODE"),
         ]
     },
     survey: writings::survey_method,
@@ -31,12 +31,13 @@ pub const PRINT_MED_FILE: Command = Command {
 
 #[derive(Deserialize)]
 struct Arguments {
-    #[serde(rename = "self")]
+    #[serde(rename = "SELF")]
     object: Value,
-    path: writings::PrintedPath,
-    #[serde(rename = "medname")]
+    #[serde(rename = "FILENAME")]
+    path: String,
+    #[serde(rename = "MEDNAME")]
     prefix: Option<String>,
-    #[serde(rename = "fields")]
+    #[serde(rename = "FIELDS")]
     names: Option<Vec<String>>,
     // The method has none of these keywords, so they select everything.
     #[serde(rename = "NOM_CHAM_MED")]
@@ -75,7 +76,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
 
     let path = ws
         .units
-        .destination_path(&arguments.path.destination(&ws.units)?);
+        .destination_path(&ws.units.destination_of_path(&arguments.path));
     let empty = Pending::Med(FileContents::default(), MED_VERSION);
     let mut left_out = Vec::new();
     let protected = ws.units.protected();

@@ -14,7 +14,7 @@ use crate::eval::value::{Kind, Value};
 enum Receiver {
     /// It is changed in place, so the command gets it as `reuse`.
     Changed,
-    /// The command gets it as `self`.
+    /// The command gets it as `SELF`.
     Kept,
 }
 
@@ -159,7 +159,8 @@ pub fn class_command(path: &str) -> Option<&'static str> {
     }
 }
 
-/// Moves the arguments that are given by place among the keywords.
+/// Moves the arguments that are given by place among the keywords, and writes all their names in
+/// capitals, as those of any command are.
 fn name_arguments(arguments: &mut CallArguments, command: &str, parameters: &str) -> Result<()> {
     let mut names = parameters.split_whitespace();
     for value in std::mem::take(&mut arguments.positional) {
@@ -167,6 +168,9 @@ fn name_arguments(arguments: &mut CallArguments, command: &str, parameters: &str
             return Err(unsupported(format_args!("this call of {command}")));
         };
         arguments.keywords.push(keyword(name, value, arguments));
+    }
+    for keyword in &mut arguments.keywords {
+        keyword.name = keyword.name.to_uppercase().into();
     }
     Ok(())
 }
@@ -215,7 +219,7 @@ pub fn as_command(function: &Value, arguments: &mut CallArguments) -> Result<Opt
     name_arguments(arguments, command, signature.parameters)?;
     let receiver = match signature.receiver {
         Receiver::Changed => "reuse",
-        Receiver::Kept => "self",
+        Receiver::Kept => "SELF",
     };
     arguments
         .keywords
