@@ -63,7 +63,7 @@ pub struct Choices {
 
 pub enum Type {
     Real { min: f64, max: f64 },
-    Integer { min: i64 },
+    Integer { min: i64, max: i64 },
     Text,
     Choice(Choices),
     Concept(&'static [ConceptKind]),
@@ -112,7 +112,7 @@ pub fn real(name: &'static str) -> Key {
 }
 
 pub fn integer(name: &'static str) -> Key {
-    key(name, Type::Integer { min: i64::MIN })
+    key(name, Type::Integer { min: i64::MIN, max: i64::MAX })
 }
 
 pub fn text(name: &'static str) -> Key {
@@ -298,7 +298,8 @@ impl Key {
 
     pub fn within(self, min: f64, max: f64) -> Self {
         let kind = if matches!(self.kind, Type::Integer { .. }) {
-            Type::Integer { min: min as i64 }
+            // The cast turns an infinite bound into the largest integer.
+Type::Integer { min: min as i64, max: max as i64 }
         } else {
             Type::Real { min, max }
         };

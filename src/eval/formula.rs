@@ -129,6 +129,23 @@ impl Formula {
         })
     }
 
+    /// The names of the body that are neither parameters, nor keywords, nor the library's, and
+    /// that the study has defined.
+    fn study_names(&self) -> Vec<(Name, Span)> {
+        let mut names: Vec<(Name, Span)> = Vec::new();
+        self.body.walk(&mut |node| {
+            if let Node::Expr(Expr { kind: ExprKind::Name(name), span }) = node
+                && !self.parameters.iter().any(|parameter| **name == *parameter)
+                && self.scope.own(name).is_none()
+                && self.scope.get(name).is_some()
+                && names.iter().all(|(known, _)| known != name)
+            {
+                names.push((name.clone(), *span));
+            }
+        });
+        names
+    }
+
     /// A name that is defined nowhere is an error even on a branch that is never taken.
     fn check_names(&self) -> Result<()> {
         let mut has_own_names = false;
@@ -232,14 +249,15 @@ fn parse(text: &Value, sources: &Sources) -> Result<Expr> {
     })
 }
 
-/// The formula `text` of these `parameters`, which sees the `outer` names as they are now.
+/// The formula `text` of these `parameters`, which sees the `outer` names as they are now. Also
+/// returns the variables that the formula takes straight from the study.
 pub fn define_formula(
     call: &Call,
     text: &Value,
     parameters: Vec<String>,
     outer: &[(Name, Value)],
     sources: &Sources,
-) -> Result<Function> {
+) -> Result<(Function, Vec<(Name, Span)>)> {
     let body = parse(text, sources)?;
     let scope = Scope::new(Some(&call.scope));
     let (math, _) = library::exports(&Kind::Library("math".into()).at(call.span));
@@ -273,10 +291,12 @@ pub fn define_formula(
         division: call.division,
         compiled: OnceLock::new(),
     });
-    Ok(Function {
+    let study_names = formula.study_names();
+    let function = Function {
         parameters,
         result: "TOUTRESU".into(),
         form: Form::Formula(Box::new(move || formula.link())),
         span: call.name_span,
-    })
+    };
+    Ok((function, study_names))
 }

@@ -10,6 +10,7 @@ mod provenance;
 #[cfg(test)]
 mod reference;
 mod registry;
+mod retired;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -212,8 +213,9 @@ impl Workspace<'_> {
                 is_tolerant: command.is_tolerant,
             },
         );
-        let request = Request::new(args, call, provenance);
-        (command.survey)(self, &request);
+        if self.is_strict { problems.extend(retired::retired_keywords(args)); }
+ let request = Request::new(args, call, provenance);
+ (command.survey)(self, &request);
         if command.class == Class::Fatigue {
             saved::needs::survey_need(self, &request);
         }

@@ -52,5 +52,15 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let outer: Vec<_> = outer
         .map(|keyword| (keyword.name.clone(), keyword.value.clone()))
         .collect();
-    Ok(define_formula(request.call, &expression, parameters, &outer, ws.sources)?.into())
+    let (function, study_names) = define_formula(request.call, &expression, parameters, &outer, ws.sources)?;
+
+    if ws.is_strict {
+        for (name, span) in study_names {
+            let warning = problem!(Extension, "Code_Aster 18 does not let a formula see {name}")
+                .at(span)
+                .help(format!("add the keyword {name}={name} to FORMULE"));
+            ws.journal.warn(warning);
+        }
+    }
+    Ok(function.into())
 }

@@ -21,6 +21,11 @@ const CLASSES: &str = "BaseException Exception StandardError ArithmeticError \
      PendingDeprecationWarning UnicodeWarning Warning DeprecationWarning FutureWarning \
      RuntimeWarning UserWarning";
 
+/// `OSError`, under its three names, and its subclasses.
+const OS_ERRORS: &str = "OSError IOError EnvironmentError FileExistsError FileNotFoundError \
+     PermissionError TimeoutError BlockingIOError BrokenPipeError ConnectionError \
+     IsADirectoryError NotADirectoryError";
+
 pub fn is_class(name: &str) -> bool {
     // The two tests of case spare most names the search through the list.
     name.starts_with(|c: char| c.is_ascii_uppercase())
@@ -64,13 +69,14 @@ pub fn catches(handled: &Value, problem: &Problem) -> bool {
             .iter()
             .any(|handled| !matches!(handled.kind, Kind::Tuple(_)) && catches(handled, problem)),
         Kind::Library(name) => match &**name {
-            "BaseException" | "Exception" | "StandardError" => true,
+            "BaseException" => true,
+"Exception" | "StandardError" => !is_listed("BaseException SystemExit KeyboardInterrupt GeneratorExit", class),
             "ArithmeticError" => {
-                is_listed("ArithmeticError ZeroDivisionError OverflowError", class)
+                is_listed("ArithmeticError ZeroDivisionError OverflowError FloatingPointError", class)
             }
             "LookupError" => is_listed("LookupError IndexError KeyError", class),
             "OSError" | "IOError" | "EnvironmentError" => {
-                is_listed("OSError IOError FileNotFoundError", class)
+                is_listed(OS_ERRORS, class)
             }
             name => name == class,
         },
