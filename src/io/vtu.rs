@@ -19,9 +19,13 @@ const CODES: [u8; CellType::COUNT] = [
 ];
 
 /// Which of Code_Aster's nodes is VTK's node `node`.
+///
+/// Prisms follow VTK 9.7, where the normal of the first triangle points to the second, as in
+/// Code_Aster. Up to 9.6 a linear prism has it point away. No order suits both, since VTK's reader
+/// turns no cell over, whatever version the file states.
 pub fn aster_node(kind: CellType, node: usize) -> usize {
     match kind.shape() {
-        CellShape::Prism => [0, 2, 1, 3, 5, 4, 8, 7, 6, 14, 13, 12, 9, 11, 10, 17, 16, 15][node],
+        CellShape::Prism if node >= 9 => [12, 13, 14, 9, 10, 11, 15, 16, 17][node - 9],
         CellShape::Hexahedron if node >= 12 => {
             [16, 17, 18, 19, 12, 13, 14, 15, 24, 22, 21, 23, 20, 25, 26][node - 12]
         }
@@ -65,7 +69,7 @@ pub fn write(
     {
         writeln!(
             out,
-            "<!-- Prisms have the node order of VTK up to 9.6, and are inside out in 9.7. -->"
+            "<!-- Prisms have the node order of VTK 9.7, and have negative volumes before it. -->"
         )?;
     }
     writeln!(

@@ -113,14 +113,7 @@ impl CellBlock {
                 self.width
             );
         }
-        // meshio has VTK's order, but turns the plain wedge to Gmsh's, which is Code_Aster's.
-        let place = |rank: usize| {
-            if name == "wedge" {
-                rank
-            } else {
-                aster_node(kind, rank)
-            }
-        };
+        // meshio's order is that of VTK 9.7.
         let mut ordered = vec![0; self.width];
         for nodes in indices(&self.nodes, mesh.count(Entity::Node), name, Entity::Node)?
             .chunks_exact(self.width)
@@ -128,7 +121,7 @@ impl CellBlock {
             nodes
                 .iter()
                 .enumerate()
-                .for_each(|(rank, &node)| ordered[place(rank)] = node);
+                .for_each(|(rank, &node)| ordered[aster_node(kind, rank)] = node);
             mesh.push_cell(kind, ordered.iter().copied());
         }
         Ok(())
