@@ -2,7 +2,8 @@
 PYTHON := PYTHONPATH=python .venv/bin/python
 # The native module links to no libpython.
 export PYO3_BUILD_EXTENSION_MODULE := 1
-# HDF5 is built from its sources.
+# HDF5 is built from its sources, even where Code_Aster's environment names another.
+unexport HDF5_DIR
 TOOLS := gcc libc6-dev make cmake
 
 demo: build

@@ -112,7 +112,13 @@ pub fn real(name: &'static str) -> Key {
 }
 
 pub fn integer(name: &'static str) -> Key {
-    key(name, Type::Integer { min: i64::MIN, max: i64::MAX })
+    key(
+        name,
+        Type::Integer {
+            min: i64::MIN,
+            max: i64::MAX,
+        },
+    )
 }
 
 pub fn text(name: &'static str) -> Key {
@@ -299,7 +305,10 @@ impl Key {
     pub fn within(self, min: f64, max: f64) -> Self {
         let kind = if matches!(self.kind, Type::Integer { .. }) {
             // The cast turns an infinite bound into the largest integer.
-Type::Integer { min: min as i64, max: max as i64 }
+            Type::Integer {
+                min: min as i64,
+                max: max as i64,
+            }
         } else {
             Type::Real { min, max }
         };

@@ -36,7 +36,7 @@ impl Type {
                 Some(format!("at least {}", readable(min)))
             }
             Self::Integer { min, max } if max < i64::MAX => Some(format!("from {min} to {max}")),
-Self::Integer { min, .. } if min > i64::MIN => Some(format!("at least {min}")),
+            Self::Integer { min, .. } if min > i64::MIN => Some(format!("at least {min}")),
             _ => None,
         }
     }
@@ -107,7 +107,11 @@ fn check_value(key: &Key, value: &Value, policy: Policy) -> Option<Problem> {
         (Type::Integer { min, max }, _, Some(number))
             if number.fract() == 0.0 && number.abs() < 9e18 =>
         {
-            if (*min..=*max).contains(&(number as i64)) { None } else { out_of_range(number) }
+            if (*min..=*max).contains(&(number as i64)) {
+                None
+            } else {
+                out_of_range(number)
+            }
         }
         (_, _, Some(number)) if key.takes_real && number.is_finite() => None,
         (Type::Any, ..) | (Type::Text, Kind::Str(_), _) | (Type::Factor(_), Kind::Dict(_), _) => {

@@ -134,7 +134,10 @@ impl Formula {
     fn study_names(&self) -> Vec<(Name, Span)> {
         let mut names: Vec<(Name, Span)> = Vec::new();
         self.body.walk(&mut |node| {
-            if let Node::Expr(Expr { kind: ExprKind::Name(name), span }) = node
+            if let Node::Expr(Expr {
+                kind: ExprKind::Name(name),
+                span,
+            }) = node
                 && !self.parameters.iter().any(|parameter| **name == *parameter)
                 && self.scope.own(name).is_none()
                 && self.scope.get(name).is_some()

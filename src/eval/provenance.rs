@@ -3,6 +3,7 @@
 
 use crate::diagnostic::Span;
 use crate::engine::result::ResultKind;
+pub use crate::io::fingerprint::Fingerprint;
 
 /// One execution of a call. It is the same in every pass over the study.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,8 +14,6 @@ pub struct CallId {
     /// 0 for what it returns, and from 1 for the concepts that it is given by `CO`.
     pub output: u32,
 }
-
-pub type Fingerprint = [u8; 32];
 
 #[derive(Clone, Copy, Default)]
 pub struct Provenance {

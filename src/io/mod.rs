@@ -1,5 +1,6 @@
 //! File formats. Every reader takes its input to be hostile, and says what is wrong with it.
 
+pub mod fingerprint;
 pub mod hdf5;
 pub mod mail;
 pub mod med;

@@ -1,9 +1,10 @@
 //! Opening input files, and reading text from them.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::path::Path;
 
+use super::fingerprint::InputFile;
 use crate::diagnostic::{Problem, Result, fail, listed, problem};
 use crate::syntax::decode;
 
@@ -90,9 +91,12 @@ pub fn unpacked_head(path: &Path) -> Result<Vec<u8>> {
 
 /// The bytes of a file, decompressed if it is gzipped.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let file = open(path)?;
+    let input = InputFile::new(open(path)?).map_err(|error| cannot_read(path, error))?;
     let head = head(path)?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let (mut file, size) = (&input.file, input.size);
+    // On Windows, reading at an offset moves the cursor.
+    file.rewind().map_err(|error| cannot_read(path, error))?;
+
     let mut bytes = Vec::new();
     if head.starts_with(LFS_MAGIC) {
         return Err(cannot_read(path, LFS_CAUSE));
@@ -108,6 +112,9 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
             .take(limit + 1)
             .read_to_end(&mut bytes)
             .map_err(|error| cannot_read(path, error))?;
+        input
+            .check_unchanged()
+            .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
     }
     if size.max(bytes.len() as u64) > limit {
         fail!(

@@ -1,6 +1,8 @@
-//! All that differs between systems. `unix` and `windows` offer the same names, and `linux` holds
-//! tunings that the others go without.
+//! All that differs between systems. `windows` offers the names of `unix` and `child`, and `linux`
+//! holds tunings that the others go without.
 
+#[cfg(unix)]
+mod child;
 #[cfg(target_os = "linux")]
 mod linux;
 #[cfg(unix)]
@@ -8,13 +10,19 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
+#[cfg(unix)]
+pub use child::{Child, allow_memory, allow_time, is_child};
 #[cfg(target_os = "linux")]
 pub use linux::{advise_huge_pages, keep_apart, tune_heap};
 #[cfg(unix)]
-pub use unix::{FileExt, close_checked, guard_process, is_same_file, rename_over, temporary_files};
+pub use unix::{
+    FileExt, close_checked, ignore_file_size_signal, is_same_file, rename_over, status_changed,
+    temporary_files,
+};
 #[cfg(windows)]
 pub use windows::{
-    FileExt, close_checked, guard_process, is_same_file, rename_over, temporary_files,
+    Child, FileExt, allow_memory, allow_time, close_checked, ignore_file_size_signal, is_child,
+    is_same_file, rename_over, status_changed, temporary_files,
 };
 
 #[cfg(not(target_os = "linux"))]
@@ -30,14 +38,15 @@ mod untuned {
 #[cfg(not(target_os = "linux"))]
 pub use untuned::{advise_huge_pages, keep_apart, tune_heap};
 
-/// What the program does when a library fails in a way that is no error. Neither may allocate.
-#[derive(Clone, Copy)]
-#[cfg_attr(windows, expect(dead_code, reason = "Windows has no such signals"))]
-pub struct Watchers {
-    /// If it returns, the crash takes its usual course.
-    pub on_crash: fn(),
-    /// For each second of the processor's time, so that a slow disk does not count.
-    pub on_busy_second: fn(),
+/// Why a [`Child`] gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(windows, expect(dead_code, reason = "Windows has no child"))]
+pub enum ChildFailure {
+    Crashed,
+    /// It used up the time that it was allowed.
+    Stuck,
+    /// It was sent this signal from outside.
+    Stopped(i32),
 }
 
 /// Ends the process at once, with no exit handler.

@@ -1,28 +1,11 @@
 //! Files and signals on Linux and macOS.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::fd::IntoRawFd;
 pub use std::os::unix::fs::FileExt;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
-use std::sync::OnceLock;
-
-use libc::c_int;
-
-use super::Watchers;
-
-const CRASHES: [c_int; 5] = [
-    libc::SIGSEGV,
-    libc::SIGBUS,
-    libc::SIGFPE,
-    libc::SIGILL,
-    libc::SIGABRT,
-];
-
-static WATCHERS: OnceLock<Watchers> = OnceLock::new();
-/// What each of [`CRASHES`] did before, which is how Rust reports an overflow of its stack.
-static FORMER_ACTIONS: OnceLock<[libc::sigaction; CRASHES.len()]> = OnceLock::new();
 
 /// False if either does not exist.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
@@ -55,51 +38,13 @@ pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
     std::fs::rename(from, to)
 }
 
-extern "C" fn on_crash(signal: c_int) {
-    WATCHERS.get().inspect(|watchers| (watchers.on_crash)());
-    // The fault comes again on return, and meets the former action.
-    let rank = CRASHES.iter().position(|&crash| crash == signal);
-    if let Some((actions, rank)) = FORMER_ACTIONS.get().zip(rank) {
-        // SAFETY: the action is one that the system gave.
-        unsafe { libc::sigaction(signal, &actions[rank], std::ptr::null_mut()) };
-    }
+/// When the file or its name last changed, in seconds and nanoseconds. No program can set it back.
+pub fn status_changed(metadata: &Metadata) -> Option<(i64, i64)> {
+    Some((metadata.ctime(), metadata.ctime_nsec()))
 }
 
-extern "C" fn on_timer(_: c_int) {
-    WATCHERS
-        .get()
-        .inspect(|watchers| (watchers.on_busy_second)());
-}
-
-/// Returns the former action.
-fn handle(signal: c_int, handler: extern "C" fn(c_int)) -> libc::sigaction {
-    // SAFETY: zeros are a valid action with an empty mask, and the handlers allocate nothing.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        let mut former = action;
-        action.sa_sigaction = handler as libc::sighandler_t;
-        action.sa_flags = libc::SA_ONSTACK | libc::SA_RESTART;
-        libc::sigaction(signal, &action, &mut former);
-        former
-    }
-}
-
-pub fn guard_process(watchers: Watchers) {
-    // SAFETY: ignoring a signal has no precondition. A write past the size limit then fails like
-    // any other.
+/// Makes a write past the limit on a file's size fail like any other, and not end the process.
+pub fn ignore_file_size_signal() {
+    // SAFETY: ignoring a signal has no precondition.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-
-    WATCHERS.get_or_init(|| watchers);
-    FORMER_ACTIONS.get_or_init(|| CRASHES.map(|signal| handle(signal, on_crash)));
-    handle(libc::SIGVTALRM, on_timer);
-    let second = libc::timeval {
-        tv_sec: 1,
-        tv_usec: 0,
-    };
-    let timer = libc::itimerval {
-        it_interval: second,
-        it_value: second,
-    };
-    // SAFETY: the timer's signal has its handler.
-    unsafe { libc::setitimer(libc::ITIMER_VIRTUAL, &timer, std::ptr::null_mut()) };
 }

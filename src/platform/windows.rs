@@ -6,7 +6,7 @@ use std::os::windows::fs::FileExt as _;
 use std::path::Path;
 use std::time::Duration;
 
-use super::Watchers;
+use super::ChildFailure;
 
 /// A file that another program holds is tried again this many times, after this long each.
 const RETRIES: u32 = 20;
@@ -80,5 +80,31 @@ pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
     })
 }
 
-/// Nothing is watched, so a damaged file that makes libhdf5 crash ends the program.
-pub fn guard_process(_: Watchers) {}
+/// Windows keeps no such time.
+pub fn status_changed(_: &std::fs::Metadata) -> Option<(i64, i64)> {
+    None
+}
+
+pub fn ignore_file_size_signal() {}
+
+/// Windows cannot copy a process, so the work is done in this one, with no limit. A damaged file
+/// that makes libhdf5 crash or spin does so here.
+pub struct Child(Vec<u8>);
+
+impl Child {
+    pub fn start(work: impl FnOnce() -> Vec<u8>) -> io::Result<Self> {
+        Ok(Self(work()))
+    }
+
+    pub fn finish(self) -> Result<Vec<u8>, ChildFailure> {
+        Ok(self.0)
+    }
+}
+
+pub fn is_child() -> bool {
+    false
+}
+
+pub fn allow_time(_: Duration) {}
+
+pub fn allow_memory(_: u64) {}

@@ -7,6 +7,7 @@ use super::html::{element, table, titled};
 use super::text::Totals;
 use crate::diagnostic::{Sources, listed};
 use crate::eval::{ConceptKind, Derivation};
+use crate::io::fingerprint;
 use crate::study::Record;
 
 const MOST_CONCEPTS: usize = 400;
@@ -47,23 +48,12 @@ fn concepts(all: &[&Derivation]) -> String {
     ) + &more.unwrap_or_default()
 }
 
-/// Its size, and its BLAKE3 as `b3sum` prints it.
-fn checksum(path: &Path) -> std::io::Result<[String; 2]> {
-    let mut hasher = blake3::Hasher::new();
-    hasher.update_reader(std::io::BufReader::with_capacity(
-        1 << 20,
-        std::fs::File::open(path)?,
-    ))?;
-    Ok([
-        hasher.count().to_string(),
-        hasher.finalize().to_hex().to_string(),
-    ])
-}
-
 fn files(inputs: &[PathBuf]) -> String {
     let row = |path: &PathBuf| {
-        let [size, sum] =
-            checksum(path).unwrap_or_else(|error| ["-".into(), format!("not readable: {error}")]);
+        let [size, sum] = match fingerprint::whole(path) {
+            Ok((size, hash)) => [size.to_string(), hash.to_string()],
+            Err(error) => ["-".into(), format!("not readable: {error}")],
+        };
         [path.display().to_string(), size, sum]
     };
     table(

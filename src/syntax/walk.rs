@@ -67,12 +67,17 @@ impl Statement {
                     .collect(),
             ),
             With { items, body } => (
-                items.iter().flat_map(|(manager, target)| std::iter::once(manager).chain(target)).collect(),
+                items
+                    .iter()
+                    .flat_map(|(manager, target)| std::iter::once(manager).chain(target))
+                    .collect(),
                 vec![body],
             ),
             Return(expr) | Raise(expr) => (expr.iter().collect(), vec![]),
-            Assert { condition, message } => (std::iter::once(condition).chain(message).collect(), vec![]),
-Def { decorators, .. } => (decorators.iter().collect(), vec![]),
+            Assert { condition, message } => {
+                (std::iter::once(condition).chain(message).collect(), vec![])
+            }
+            Def { decorators, .. } => (decorators.iter().collect(), vec![]),
             Print(items) => (items.iter().collect(), vec![]),
             Unsupported { body, .. } => (vec![], vec![body]),
             _ => (vec![], vec![]),

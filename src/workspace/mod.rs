@@ -30,7 +30,7 @@ use rustc_hash::FxHashMap;
 use saving::Saving;
 pub use shards::{Sharding, Shards};
 pub use solver::Solver;
-pub use solves::{RECORD_NAME, SolveRecord, content_fingerprint};
+pub use solves::{RECORD_NAME, SolveRecord};
 pub use staging::{Staged, cannot_write, discard_staged_files};
 pub use units::{Declared, Units, file_name};
 

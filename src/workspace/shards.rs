@@ -13,12 +13,9 @@ use super::units::Units;
 use crate::diagnostic::{Result, Span, fail, listed, problem};
 use crate::engine::damage::{Computed, Pointwise};
 use crate::engine::{Engine, Shard};
-use crate::platform::FileExt;
+use crate::io::fingerprint::{Fingerprint, of_shard_input};
 
 const FORMAT_VERSION: u32 = 1;
-/// A larger input is known by its size, its date and samples of its bytes, since hashing it would
-/// read all of it.
-const LARGEST_HASHED: u64 = 4 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sharding {
@@ -28,48 +25,19 @@ pub enum Sharding {
     Merge,
 }
 
-type Hash = [u8; 32];
-
 #[derive(Serialize, Deserialize)]
 struct ShardFile {
     shard: Shard,
     /// Of the command files, and of which file each unit and result stands for.
-    study: Hash,
+    study: Fingerprint,
     /// Each file that was read, from the study's folder.
-    inputs: Vec<(PathBuf, Hash)>,
+    inputs: Vec<(PathBuf, Fingerprint)>,
     /// By the place of the command and the number of times that it had run before.
     results: BTreeMap<(u32, usize), Computed>,
 }
 
-fn fingerprint(path: &Path) -> Hash {
-    let mut hasher = blake3::Hasher::new();
-    if let Ok((metadata, file)) =
-        std::fs::File::open(path).and_then(|file| Ok((file.metadata()?, file)))
-    {
-        let size = metadata.len();
-        let mut sample = [0; 1024];
-        if size <= LARGEST_HASHED {
-            let _ = hasher.update_reader(&file);
-        } else {
-            let modified = metadata
-                .modified()
-                .ok()
-                .and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
-            let modified = modified.unwrap_or_default();
-            hasher.update(
-                format!("{size} {} {}", modified.as_secs(), modified.subsec_nanos()).as_bytes(),
-            );
-            for offset in (0..64).map(|index| (size - 1024) / 63 * index) {
-                let _ = file.read_exact_at(&mut sample, offset);
-                hasher.update(&sample);
-            }
-        }
-    }
-    hasher.finalize().into()
-}
-
 /// The fingerprint of a study, before it is run. It does not depend on where its folder is mounted.
-fn study_fingerprint(units: &Units) -> Hash {
+fn study_fingerprint(units: &Units) -> Fingerprint {
     let mut hasher = blake3::Hasher::new();
     let overrides = units
         .overrides
@@ -86,7 +54,7 @@ fn study_fingerprint(units: &Units) -> Hash {
         .chain(overrides)
         .chain(results)
     {
-        hasher.update(role.as_bytes()).update(&fingerprint(path));
+        hasher.update(role.as_bytes()).update(&of_shard_input(path));
     }
     hasher.finalize().into()
 }
@@ -95,7 +63,7 @@ fn study_fingerprint(units: &Units) -> Hash {
 pub struct Shards {
     pub mode: Sharding,
     folder: PathBuf,
-    study: Hash,
+    study: Fingerprint,
     results: BTreeMap<(u32, usize), Computed>,
     runs: BTreeMap<u32, usize>,
 }
@@ -104,7 +72,7 @@ impl Shards {
     /// `units` has recorded the study's own files, and no other yet.
     pub fn new(mode: Sharding, out: &Path, units: &Units) -> Self {
         let study = if mode == Sharding::Whole {
-            Hash::default()
+            Fingerprint::default()
         } else {
             study_fingerprint(units)
         };
@@ -126,7 +94,7 @@ impl Shards {
         &self,
         shard: Shard,
         units: &Units,
-        known: &mut BTreeMap<PathBuf, Hash>,
+        known: &mut BTreeMap<PathBuf, Fingerprint>,
     ) -> std::result::Result<ShardFile, String> {
         let bytes = std::fs::read(self.path(shard)).map_err(|_| "missing")?;
         let partial = || "partial or damaged".to_owned();
@@ -155,10 +123,10 @@ impl Shards {
                 "stale, since the study, its options or a file that they name changed".into(),
             );
         }
-        let has_changed = |(path, hash): &&(PathBuf, Hash)| {
+        let has_changed = |(path, hash): &&(PathBuf, Fingerprint)| {
             *known
                 .entry(path.clone())
-                .or_insert_with(|| fingerprint(&units.folder.join(path)))
+                .or_insert_with(|| of_shard_input(&units.folder.join(path)))
                 != *hash
         };
         match contents.inputs.iter().find(has_changed) {
@@ -308,7 +276,7 @@ impl Shards {
         let inputs = units
             .used
             .iter()
-            .map(|path| (relative(path), fingerprint(path)))
+            .map(|path| (relative(path), of_shard_input(path)))
             .collect();
         let contents = ShardFile {
             shard,

@@ -5,7 +5,7 @@
 //! second does not, the study was edited and not solved again.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -14,31 +14,10 @@ use super::staging::{Staged, cannot_write};
 use super::units::file_name;
 use crate::diagnostic::{Problem, Result, problem};
 use crate::eval::Fingerprint;
-use crate::io::text;
-use crate::platform::FileExt;
+use crate::io::{fingerprint, text};
 
 pub const RECORD_NAME: &str = ".solves.json";
 const FORMAT_VERSION: u32 = 1;
-
-/// A file is known by its size and by this many samples, evenly spaced, which cover a small one
-/// whole. Its date says nothing.
-const SAMPLES: u64 = 256;
-const SAMPLE_SIZE: u64 = 4096;
-
-pub fn content_fingerprint(path: &Path) -> Fingerprint {
-    let mut hasher = blake3::Hasher::new();
-    if let Ok((metadata, file)) = File::open(path).and_then(|file| Ok((file.metadata()?, file))) {
-        let size = metadata.len();
-        hasher.update(&size.to_le_bytes());
-        let spacing = size.div_ceil(SAMPLES).max(SAMPLE_SIZE);
-        let mut sample = [0; SAMPLE_SIZE as usize];
-        for offset in (0..size).step_by(spacing as usize) {
-            let length = file.read_at(&mut sample, offset).unwrap_or(0);
-            hasher.update(&sample[..length]);
-        }
-    }
-    hasher.finalize().into()
-}
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Solve {
@@ -122,8 +101,10 @@ impl SolveRecord {
             .and_modify(|rank| *rank += 1)
             .or_insert(1);
         let key = format!("{key}, call {rank}");
-        let contents: Vec<Fingerprint> =
-            files.iter().map(|path| content_fingerprint(path)).collect();
+        let contents: Vec<Fingerprint> = files
+            .iter()
+            .map(|path| fingerprint::sampled(path))
+            .collect();
         let now = Solve {
             inputs: blake3::Hash::from(inputs).to_string(),
             files: blake3::hash(contents.as_flattened()).to_string(),

@@ -5,9 +5,10 @@ use blake3::Hasher;
 
 use crate::catalog::{Args, names};
 use crate::eval::{Concept, Data, Fingerprint, Kind, Role, Value};
+use crate::io::fingerprint::sampled;
 use crate::model::curve::Reading;
 use crate::model::function::Form;
-use crate::workspace::{Workspace, content_fingerprint};
+use crate::workspace::Workspace;
 
 const WITHOUT_EFFECT: &str =
     "INFO TITRE identifier FATIGUE CISA_PLAN_CRIT DOMMA_LEMAITRE RCCM RCCM_FO";
@@ -100,7 +101,7 @@ pub fn of_outcome(ws: &Workspace, keywords: Fingerprint, data: Option<&Data>) ->
                 .iter()
                 .filter(|path| !ws.outputs.is_own(path))
             {
-                hasher.update(&content_fingerprint(path));
+                hasher.update(&sampled(path));
             }
         }
     }

@@ -213,9 +213,11 @@ impl Workspace<'_> {
                 is_tolerant: command.is_tolerant,
             },
         );
-        if self.is_strict { problems.extend(retired::retired_keywords(args)); }
- let request = Request::new(args, call, provenance);
- (command.survey)(self, &request);
+        if self.is_strict {
+            problems.extend(retired::retired_keywords(args));
+        }
+        let request = Request::new(args, call, provenance);
+        (command.survey)(self, &request);
         if command.class == Class::Fatigue {
             saved::needs::survey_need(self, &request);
         }

@@ -52,7 +52,8 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let outer: Vec<_> = outer
         .map(|keyword| (keyword.name.clone(), keyword.value.clone()))
         .collect();
-    let (function, study_names) = define_formula(request.call, &expression, parameters, &outer, ws.sources)?;
+    let (function, study_names) =
+        define_formula(request.call, &expression, parameters, &outer, ws.sources)?;
 
     if ws.is_strict {
         for (name, span) in study_names {

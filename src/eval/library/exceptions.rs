@@ -70,14 +70,16 @@ pub fn catches(handled: &Value, problem: &Problem) -> bool {
             .any(|handled| !matches!(handled.kind, Kind::Tuple(_)) && catches(handled, problem)),
         Kind::Library(name) => match &**name {
             "BaseException" => true,
-"Exception" | "StandardError" => !is_listed("BaseException SystemExit KeyboardInterrupt GeneratorExit", class),
-            "ArithmeticError" => {
-                is_listed("ArithmeticError ZeroDivisionError OverflowError FloatingPointError", class)
-            }
+            "Exception" | "StandardError" => !is_listed(
+                "BaseException SystemExit KeyboardInterrupt GeneratorExit",
+                class,
+            ),
+            "ArithmeticError" => is_listed(
+                "ArithmeticError ZeroDivisionError OverflowError FloatingPointError",
+                class,
+            ),
             "LookupError" => is_listed("LookupError IndexError KeyError", class),
-            "OSError" | "IOError" | "EnvironmentError" => {
-                is_listed(OS_ERRORS, class)
-            }
+            "OSError" | "IOError" | "EnvironmentError" => is_listed(OS_ERRORS, class),
             name => name == class,
         },
         _ => (problem.code != Code::Python && class != "NameError") || class == "Exception",

@@ -103,8 +103,10 @@ pub fn call(name: &str, arguments: &CallArguments) -> Result<Kind> {
             if a == b {
                 return Ok(Kind::Bool(true));
             }
-            if a.is_infinite() || b.is_infinite() { return Ok(Kind::Bool(false)); }
-let relative = relative?.unwrap_or(DEFAULT_REL_TOL);
+            if a.is_infinite() || b.is_infinite() {
+                return Ok(Kind::Bool(false));
+            }
+            let relative = relative?.unwrap_or(DEFAULT_REL_TOL);
             let absolute = absolute?.unwrap_or(0.0);
             let tolerance = (relative * a.abs().max(b.abs())).max(absolute);
             return Ok(Kind::Bool((a - b).abs() <= tolerance));

@@ -484,10 +484,15 @@ pub fn call(name: &str, arguments: &CallArguments) -> Result<Kind> {
         ("append", [_, _]) => joined(name, values),
         ("dot", [x, y]) if !are_scalars(&values[..1]) && !are_scalars(&values[1..]) => {
             // Unlike `*`, a dot product does not stretch an array of one item.
- let lengths = [x.items()?.len(), y.items()?.len()];
- match array::zip(x, y, |items| items, |x, y| x * y)? {
- products if products.width.is_none() && lengths[0] != lengths[1] => Err(problem!(Python, "ValueError: shapes ({},) and ({},) not aligned", lengths[0], lengths[1])),
- products if products.width.is_none() => call_on_array("sum", products),
+            let lengths = [x.items()?.len(), y.items()?.len()];
+            match array::zip(x, y, |items| items, |x, y| x * y)? {
+                products if products.width.is_none() && lengths[0] != lengths[1] => Err(problem!(
+                    Python,
+                    "ValueError: shapes ({},) and ({},) not aligned",
+                    lengths[0],
+                    lengths[1]
+                )),
+                products if products.width.is_none() => call_on_array("sum", products),
                 _ => Err(unsupported("a numpy product of matrices")),
             }
         }

@@ -108,15 +108,15 @@ impl Slot {
 }
 
 /// A string of `size` bytes, the last of which is NUL.
-fn text_type(size: usize) -> hdf5::Result<Datatype> {
-    let datatype: Datatype = object!(H5Tcopy(*globals::H5T_C_S1))?;
-    call!(H5Tset_size(datatype.id(), size))?;
+pub(super) fn text_type(size: usize) -> hdf5::Result<Datatype> {
+    let datatype: Datatype = object(|| unsafe { H5Tcopy(*globals::H5T_C_S1) })?;
+    call(|| unsafe { H5Tset_size(datatype.id(), size) })?;
     Ok(datatype)
 }
 
 fn group_settings() -> hdf5::Result<PropertyList> {
-    let settings: PropertyList = object!(H5Pcreate(*globals::H5P_GROUP_CREATE))?;
-    call!(H5Pset_obj_track_times(settings.id(), 0))?;
+    let settings: PropertyList = object(|| unsafe { H5Pcreate(*globals::H5P_GROUP_CREATE) })?;
+    call(|| unsafe { H5Pset_obj_track_times(settings.id(), 0) })?;
     Ok(settings)
 }
 
@@ -133,12 +133,14 @@ struct Maker {
 impl Maker {
     fn new(datasets: usize) -> hdf5::Result<Self> {
         let ordered_group = group_settings()?;
-        call!(H5Pset_link_creation_order(
-            ordered_group.id(),
-            H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED
-        ))?;
+        call(|| unsafe {
+            H5Pset_link_creation_order(
+                ordered_group.id(),
+                H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED,
+            )
+        })?;
         // An ordered group is never compact, since libhdf5 may shuffle a header when it adds to it.
-        call!(H5Pset_link_phase_change(ordered_group.id(), 0, 0))?;
+        call(|| unsafe { H5Pset_link_phase_change(ordered_group.id(), 0, 0) })?;
 
         let dataset = DatasetCreate::build()
             .layout(Layout::Contiguous)
@@ -171,19 +173,23 @@ impl Maker {
             Attribute::Text(bytes) => (text_type(bytes.len())?, bytes.clone()),
         };
         let name = c_string(name.as_bytes())?;
-        let attribute: hdf5::Attribute = object!(H5Acreate2(
-            owner.id(),
-            name.as_ptr(),
-            datatype.id(),
-            self.scalar.id(),
-            H5P_DEFAULT,
-            H5P_DEFAULT
-        ))?;
-        call!(H5Awrite(
-            attribute.id(),
-            datatype.id(),
-            bytes.as_ptr().cast::<c_void>()
-        ))
+        let attribute: hdf5::Attribute = object(|| unsafe {
+            H5Acreate2(
+                owner.id(),
+                name.as_ptr(),
+                datatype.id(),
+                self.scalar.id(),
+                H5P_DEFAULT,
+                H5P_DEFAULT,
+            )
+        })?;
+        call(|| unsafe {
+            H5Awrite(
+                attribute.id(),
+                datatype.id(),
+                bytes.as_ptr().cast::<c_void>(),
+            )
+        })
         .map(drop)
     }
 
@@ -202,15 +208,17 @@ impl Maker {
         let name = c_string(name.as_bytes())?;
         let datatype = new.slot.datatype()?;
         let space = Dataspace::try_new(new.length)?;
-        let dataset: hdf5::Dataset = object!(H5Dcreate2(
-            parent.id(),
-            name.as_ptr(),
-            datatype.id(),
-            space.id(),
-            H5P_DEFAULT,
-            self.dataset.id(),
-            H5P_DEFAULT,
-        ))?;
+        let dataset: hdf5::Dataset = object(|| unsafe {
+            H5Dcreate2(
+                parent.id(),
+                name.as_ptr(),
+                datatype.id(),
+                space.id(),
+                H5P_DEFAULT,
+                self.dataset.id(),
+                H5P_DEFAULT,
+            )
+        })?;
         if new.length > 0 {
             self.offsets[new.number] = dataset.offset().ok_or("a dataset was given no place")?;
         }
@@ -229,13 +237,15 @@ impl Maker {
         } else {
             &self.group
         };
-        object!(H5Gcreate2(
-            parent.id(),
-            name.as_ptr(),
-            H5P_DEFAULT,
-            settings.id(),
-            H5P_DEFAULT
-        ))
+        object(|| unsafe {
+            H5Gcreate2(
+                parent.id(),
+                name.as_ptr(),
+                H5P_DEFAULT,
+                settings.id(),
+                H5P_DEFAULT,
+            )
+        })
     }
 
     fn fill(&mut self, group: &hdf5::Group, new: &NewGroup) -> hdf5::Result<()> {

@@ -1,16 +1,18 @@
 //! Says where the values of a dataset are. Those that are not plain bytes in the file, such as
 //! compressed or big-endian ones, are first decoded into a temporary file.
 
-use hdf5::dataset::{DatasetCreate, Layout};
+use hdf5::dataset::DatasetCreate;
 use hdf5::{Dataspace, Datatype, Hyperslab, SliceOrIndex, globals};
-use hdf5_sys::h5d::H5Dread;
+use hdf5_sys::h5d::{H5D_layout_t, H5Dread};
 use hdf5_sys::h5p::{H5P_DEFAULT, H5Pget_external_count};
-use hdf5_sys::h5s::H5S_ALL;
+use hdf5_sys::h5s::{H5S_ALL, H5Sget_simple_extent_npoints};
 
 use super::datatype::{self, TypeClass};
 use super::filters::Pipeline;
-use super::library::call;
-use super::{Dataset, Hdf5File, Scalar, watch};
+use super::library::{H5Pget_layout, call};
+use super::scan::Structure;
+use super::unpack::Chunked;
+use super::{Dataset, Scalar, limits};
 use crate::platform::FileExt;
 
 /// Deflate packs no better than this, so a dataset that claims more is taken to be corrupt.
@@ -56,7 +58,7 @@ fn product(lengths: &[usize]) -> u64 {
 
 /// What the header of a dataset says of its values.
 struct Values<'a> {
-    file: &'a Hdf5File,
+    file: &'a Structure<'a>,
     dataset: &'a hdf5::Dataset,
     datatype: Datatype,
     /// What their bytes are, if they need no conversion.
@@ -141,14 +143,16 @@ impl Values<'_> {
         } else {
             *globals::H5T_IEEE_F64LE
         };
-        call!(H5Dread(
-            self.dataset.id(),
-            wanted,
-            in_memory.id(),
-            in_file,
-            H5P_DEFAULT,
-            bytes.as_mut_ptr().cast()
-        ))?;
+        call(|| unsafe {
+            H5Dread(
+                self.dataset.id(),
+                wanted,
+                in_memory.id(),
+                in_file,
+                H5P_DEFAULT,
+                bytes.as_mut_ptr().cast(),
+            )
+        })?;
         Ok(bytes)
     }
 
@@ -162,6 +166,11 @@ impl Values<'_> {
             step = step.div_ceil(chunk_rows).min(MOST_CHUNKS_IN_PIECE) * chunk_rows;
         }
 
+        limits::allow_work_on(
+            self.count
+                .saturating_mul(self.width())
+                .max(chunk.map_or(0, product).saturating_mul(self.width())),
+        );
         let (spill, start) = self
             .file
             .spill
@@ -169,7 +178,6 @@ impl Values<'_> {
         for first in (0..rows).step_by(step as usize) {
             let bytes = self.read_rows(first..rows.min(first + step as usize))?;
             spill.write_all_at(&bytes, start + first as u64 * row_size)?;
-            watch::step();
         }
         Ok(self.found_at(start, true))
     }
@@ -203,6 +211,7 @@ impl Values<'_> {
             )));
         }
 
+        limits::allow_work_on(self.size().min(self.file.size));
         let pipeline = Pipeline::of(settings)?;
         let stored = self.check_chunks(&pipeline, chunk_size)?;
         self.check_room(
@@ -213,7 +222,30 @@ impl Values<'_> {
                 BEST_COMPRESSION
             },
         )?;
-        let decoded = pipeline.decoding(chunk_size as usize, || self.decode(Some(&chunk)));
+
+        let decoded = if pipeline.is_compressed() {
+            limits::allow_work_on(self.size().max(chunk_size));
+            let chunked = Chunked {
+                dataset: self.dataset,
+                settings,
+                pipeline: &pipeline,
+                shape: &self.shape,
+                chunk: &chunk,
+            };
+            let copy = chunked.decompressed_copy(chunk_size as usize);
+            copy.map_err(Fault::from).and_then(|(dataset, datatype)| {
+                let values = Values {
+                    dataset: &dataset,
+                    datatype,
+                    space: self.space.clone(),
+                    shape: self.shape.clone(),
+                    ..*self
+                };
+                values.decode(Some(&chunk))
+            })
+        } else {
+            self.decode(Some(&chunk))
+        };
         decoded.map_err(|fault| {
             pipeline
                 .unknown_filter()
@@ -236,10 +268,15 @@ impl Values<'_> {
     }
 }
 
+fn has_layout(settings: &DatasetCreate, layout: H5D_layout_t) -> hdf5::Result<bool> {
+    Ok(call(|| unsafe { H5Pget_layout(settings.id()) })? == layout as i32)
+}
+
 /// How a dataset is stored, which must be within its file.
 fn settings(dataset: &hdf5::Dataset) -> Result<DatasetCreate, Fault> {
     let settings = dataset.create_plist()?;
-    if settings.get_layout()? == Layout::Virtual || call!(H5Pget_external_count(settings.id()))? > 0
+    if has_layout(&settings, H5D_layout_t::H5D_VIRTUAL)?
+        || call(|| unsafe { H5Pget_external_count(settings.id()) })? > 0
     {
         return Err(Fault::Refused(
             "has its values stored outside the file (external or virtual storage)".into(),
@@ -249,7 +286,7 @@ fn settings(dataset: &hdf5::Dataset) -> Result<DatasetCreate, Fault> {
 }
 
 /// None if the dataset holds neither numbers nor names.
-pub fn locate(file: &Hdf5File, dataset: &hdf5::Dataset) -> Result<Option<Dataset>, Fault> {
+pub fn locate(file: &Structure, dataset: &hdf5::Dataset) -> Result<Option<Dataset>, Fault> {
     let datatype = dataset.dtype()?;
     let class = datatype::class(&datatype)?;
     if matches!(class, TypeClass::VariableText | TypeClass::Other) {
@@ -268,7 +305,8 @@ pub fn locate(file: &Hdf5File, dataset: &hdf5::Dataset) -> Result<Option<Dataset
 
     let space = dataset.space()?;
     let shape = space.shape();
-    let count = if space.is_null() { 0 } else { product(&shape) };
+    let is_empty = call(|| unsafe { H5Sget_simple_extent_npoints(space.id()) })? == 0;
+    let count = if is_empty { 0 } else { product(&shape) };
     let values = Values {
         file,
         dataset,
@@ -281,7 +319,7 @@ pub fn locate(file: &Hdf5File, dataset: &hdf5::Dataset) -> Result<Option<Dataset
     let found = match (offset, settings) {
         _ if count == 0 => values.found_at(0, false),
         (Some(offset), _) => values.contiguous(offset)?,
-        (None, Some(settings)) if settings.get_layout()? == Layout::Chunked => {
+        (None, Some(settings)) if has_layout(&settings, H5D_layout_t::H5D_CHUNKED)? => {
             values.decode_chunks(&settings)?
         }
         (None, _) => {

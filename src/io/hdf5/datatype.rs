@@ -1,10 +1,10 @@
 //! What the values of a dataset or an attribute are.
 
 use hdf5::{Datatype, globals};
-use hdf5_sys::h5t::{H5T_class_t, H5Tequal, H5Tget_class, H5Tis_variable_str};
+use hdf5_sys::h5t::{H5T_class_t, H5Tequal, H5Tis_variable_str};
 
 use super::Scalar;
-use super::library::call;
+use super::library::{H5Tget_class, call};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TypeClass {
@@ -20,15 +20,20 @@ pub enum TypeClass {
 const WIDEST_NUMBER: usize = 16;
 
 pub fn class(datatype: &Datatype) -> hdf5::Result<TypeClass> {
-    // SAFETY: the identifier is live, and the lock is held.
-    let class = match hdf5::sync::sync(|| unsafe { H5Tget_class(datatype.id()) }) {
-        H5T_class_t::H5T_INTEGER => TypeClass::Integer,
-        H5T_class_t::H5T_FLOAT => TypeClass::Real,
-        H5T_class_t::H5T_STRING if call!(H5Tis_variable_str(datatype.id()))? > 0 => {
+    const INTEGER: i32 = H5T_class_t::H5T_INTEGER as i32;
+    const FLOAT: i32 = H5T_class_t::H5T_FLOAT as i32;
+    const STRING: i32 = H5T_class_t::H5T_STRING as i32;
+    const ARRAY: i32 = H5T_class_t::H5T_ARRAY as i32;
+
+    // SAFETY: the identifier is live.
+    let class = match call(|| unsafe { H5Tget_class(datatype.id()) })? {
+        INTEGER => TypeClass::Integer,
+        FLOAT => TypeClass::Real,
+        STRING if call(|| unsafe { H5Tis_variable_str(datatype.id()) })? > 0 => {
             TypeClass::VariableText
         }
-        H5T_class_t::H5T_STRING => TypeClass::Text,
-        H5T_class_t::H5T_ARRAY => TypeClass::Array,
+        STRING => TypeClass::Text,
+        ARRAY => TypeClass::Array,
         _ => TypeClass::Other,
     };
     if matches!(class, TypeClass::Integer | TypeClass::Real) && datatype.size() > WIDEST_NUMBER {
@@ -49,6 +54,6 @@ pub fn plain(datatype: &Datatype, class: TypeClass) -> hdf5::Result<Option<Scala
         (TypeClass::Real, 8) => (*globals::H5T_IEEE_F64LE, Scalar::F64),
         _ => return Ok(None),
     };
-    let is_standard = call!(H5Tequal(datatype.id(), standard))? > 0;
+    let is_standard = call(|| unsafe { H5Tequal(datatype.id(), standard) })? > 0;
     Ok(is_standard.then_some(scalar))
 }

@@ -1,91 +1,97 @@
 //! Calls into libhdf5 that the `hdf5` crate does not make, or makes only for names in UTF-8.
+//!
+//! A file can put any number into what C calls an enum, and a Rust enum that holds an unlisted number
+//! is undefined behaviour. So the functions that return one are declared here with a plain integer.
 
-use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::path::Path;
-use std::sync::Once;
 
-use hdf5::file::{FileAccess, FileAccessBuilder, FileCreate};
-use hdf5::h5check;
+use hdf5::file::{FileAccess, FileCreate};
 use hdf5::sync::sync;
 use hdf5_sys::h5::{H5_index_t, H5_iter_order_t, herr_t};
-use hdf5_sys::h5f::{H5F_ACC_RDONLY, H5F_ACC_TRUNC, H5Fcreate, H5Fopen};
+use hdf5_sys::h5f::{H5F_ACC_TRUNC, H5Fcreate};
 use hdf5_sys::h5i::{H5I_type_t, hid_t};
 use hdf5_sys::h5l::{H5L_info2_t, H5L_type_t, H5Lget_val, H5Literate2};
 use hdf5_sys::h5o::{H5O_token_t, H5Oopen_by_token};
 use hdf5_sys::h5p::{H5P_DEFAULT, H5Pset_file_locking};
 
-use super::filters;
-
 unsafe extern "C" {
     /// `hdf5_sys` declares this with a pointer for its mask.
     fn H5PLset_loading_state(mask: c_uint) -> herr_t;
+    /// `hdf5_sys` lacks this.
+    pub fn H5Dget_chunk_storage_size(dataset: hid_t, corner: *const u64, size: *mut u64) -> herr_t;
+    fn H5Iget_type(object: hid_t) -> c_int;
+    pub fn H5Pget_layout(settings: hid_t) -> c_int;
+    pub fn H5Tget_class(datatype: hid_t) -> c_int;
 }
 
-/// Makes a raw call under the library's lock, and turns its status into a result.
-macro_rules! call {
-    ($call:expr) => {
-        // SAFETY: each use passes live identifiers, and pointers to values that outlive the call.
-        hdf5::sync::sync(|| hdf5::h5check(unsafe { $call }))
-    };
-}
-
-/// The same for a call that returns a new object, which is closed when it is dropped.
-macro_rules! object {
-    ($call:expr) => {
-        // SAFETY: as for `call!`; and the identifier is new, so nothing else closes it.
-        hdf5::sync::sync(|| unsafe { hdf5::from_id(hdf5::h5check($call)?) })
-    };
-}
-
-pub(super) use {call, object};
-
-/// Bars plug-ins, which a file could otherwise have loaded, and adds the filters that the build
-/// lacks.
-fn prepare() {
-    static PREPARED: Once = Once::new();
+/// Makes a raw call under the library's lock. A negative status becomes the library's error.
+pub fn call<T: Copy + Into<i64>>(raw_call: impl FnOnce() -> T) -> hdf5::Result<T> {
     sync(|| {
-        PREPARED.call_once(|| {
-            // SAFETY: the call takes no pointer, and the lock is held.
-            unsafe { H5PLset_loading_state(0) };
-            filters::register();
-        });
-    });
+        let status = raw_call();
+        hdf5::h5check::<hid_t>(status.into()).map(|_| status)
+    })
+}
+
+/// A handle of the `hdf5` crate, which closes its object when it is dropped.
+pub trait Handle: Sized {
+    fn take(id: hid_t) -> hdf5::Result<Self>;
+}
+
+// The crate's own trait for these types is private.
+macro_rules! handles {
+    ($($name:ident),*) => {$(
+        impl Handle for hdf5::$name {
+            fn take(id: hid_t) -> hdf5::Result<Self> {
+                // SAFETY: `from_id` checks that the identifier is live and of this type.
+                unsafe { hdf5::from_id(id) }
+            }
+        }
+    )*};
+}
+handles!(
+    Attribute,
+    Dataset,
+    Datatype,
+    File,
+    Group,
+    Object,
+    PropertyList
+);
+
+/// As [`call`], for a call that returns a new object.
+pub fn object<T: Handle>(raw_call: impl FnOnce() -> hid_t) -> hdf5::Result<T> {
+    sync(|| T::take(call(raw_call)?))
+}
+
+/// Bars plug-ins, which a file could otherwise have loaded. This copy of the library is linked
+/// statically, so no other user of HDF5 in the process is affected.
+pub fn bar_plugins() -> hdf5::Result<()> {
+    // SAFETY: the call takes no pointer.
+    call(|| unsafe { H5PLset_loading_state(0) }).map(drop)
 }
 
 pub fn c_string(bytes: &[u8]) -> hdf5::Result<CString> {
     CString::new(bytes).map_err(|_| "a name holds a NUL character".into())
 }
 
-/// Files are not locked: many cluster file systems have no locks, and a viewer may hold one.
-fn access(settings: &mut FileAccessBuilder) -> hdf5::Result<FileAccess> {
-    prepare();
-    let access = settings.sec2().finish()?;
-    call!(H5Pset_file_locking(access.id(), 0, 1))?;
-    Ok(access)
-}
-
-pub fn open(path: &Path) -> hdf5::Result<hdf5::File> {
-    let name = c_string(path.as_os_str().as_encoded_bytes())?;
-    let access = access(&mut FileAccess::build())?;
-    object!(H5Fopen(name.as_ptr(), H5F_ACC_RDONLY, access.id()))
-}
-
-/// A file in the format of HDF5 1.8, the newest that the MED library takes, and with no dates.
+/// A file in the format of HDF5 1.8, the newest that the MED library takes, and with no dates. It
+/// is not locked, since many cluster file systems have no locks.
 pub fn create(path: &Path) -> hdf5::Result<hdf5::File> {
     use hdf5::file::LibraryVersion::V18;
     let name = c_string(path.as_os_str().as_encoded_bytes())?;
-    let access = access(FileAccess::build().libver_bounds(V18, V18))?;
+    let access = FileAccess::build()
+        .libver_bounds(V18, V18)
+        .sec2()
+        .finish()?;
     let creation = FileCreate::build().obj_track_times(false).finish()?;
-    object!(H5Fcreate(
-        name.as_ptr(),
-        H5F_ACC_TRUNC,
-        creation.id(),
-        access.id()
-    ))
+    // SAFETY: the identifiers and the name outlive the calls.
+    call(|| unsafe { H5Pset_file_locking(access.id(), 0, 1) })?;
+    object(|| unsafe { H5Fcreate(name.as_ptr(), H5F_ACC_TRUNC, creation.id(), access.id()) })
 }
 
-/// Where an object is in its file. Opening it so follows no link.
-pub type Address = H5O_token_t;
+/// Where an object is in its file: the bytes of an `H5O_token_t`. Opening it so follows no link.
+pub type Address = [u8; 16];
 
 pub struct Link {
     /// In no known encoding.
@@ -112,14 +118,15 @@ unsafe extern "C" fn add_link(
     // SAFETY: the library gives a string and its link, and `links` gave the listing.
     let listing = unsafe { &mut *listing.cast::<Listing>() };
     let name = unsafe { CStr::from_ptr(name) }.to_bytes().to_vec();
-    let is_hard = unsafe { (*info).type_ } == H5L_type_t::H5L_TYPE_HARD;
+    let link_type = unsafe { (&raw const (*info).type_).cast::<c_int>().read() };
+    let is_hard = link_type == H5L_type_t::H5L_TYPE_HARD as c_int;
     let address = is_hard.then(|| unsafe { (&raw const (*info).u).cast::<Address>().read() });
 
     let Some(room) = listing.room.checked_sub(name.len() as u64 + 1) else {
         return STOP;
     };
     listing.room = room;
-    let is_soft = unsafe { (*info).type_ } == H5L_type_t::H5L_TYPE_SOFT;
+    let is_soft = link_type == H5L_type_t::H5L_TYPE_SOFT as c_int;
     listing.links.push(Link {
         name,
         address,
@@ -134,14 +141,16 @@ pub fn links(group: &hdf5::Group, file_size: u64) -> hdf5::Result<Vec<Link>> {
         links: Vec::new(),
         room: file_size,
     };
-    let status = call!(H5Literate2(
-        group.id(),
-        H5_index_t::H5_INDEX_NAME,
-        H5_iter_order_t::H5_ITER_NATIVE,
-        std::ptr::null_mut(),
-        Some(add_link),
-        (&raw mut listing).cast(),
-    ))?;
+    let status = call(|| unsafe {
+        H5Literate2(
+            group.id(),
+            H5_index_t::H5_INDEX_NAME,
+            H5_iter_order_t::H5_ITER_NATIVE,
+            std::ptr::null_mut(),
+            Some(add_link),
+            (&raw mut listing).cast(),
+        )
+    })?;
     if status == 0 {
         Ok(listing.links)
     } else {
@@ -154,13 +163,15 @@ pub fn soft_target(group: &hdf5::Group, name: &[u8]) -> hdf5::Result<Vec<u8>> {
     const LONGEST_PATH: usize = 4096;
     let name = CString::new(name).map_err(|_| "a name holds a zero byte")?;
     let mut path = vec![0_u8; LONGEST_PATH];
-    call!(H5Lget_val(
-        group.id(),
-        name.as_ptr(),
-        path.as_mut_ptr().cast(),
-        LONGEST_PATH,
-        H5P_DEFAULT
-    ))?;
+    call(|| unsafe {
+        H5Lget_val(
+            group.id(),
+            name.as_ptr(),
+            path.as_mut_ptr().cast(),
+            LONGEST_PATH,
+            H5P_DEFAULT,
+        )
+    })?;
     path.truncate(path.iter().position(|&byte| byte == 0).unwrap_or(0));
     Ok(path)
 }
@@ -172,15 +183,18 @@ pub enum Member {
 }
 
 pub fn member(file: &hdf5::File, address: Address) -> hdf5::Result<Member> {
-    // SAFETY: the identifier is new, and the object that takes it is of its type.
-    sync(|| unsafe {
-        let id = h5check(H5Oopen_by_token(file.id(), address))?;
-        match hdf5_sys::h5i::H5Iget_type(id) {
-            H5I_type_t::H5I_GROUP => hdf5::from_id(id).map(Member::Group),
-            H5I_type_t::H5I_DATASET => hdf5::from_id(id).map(Member::Dataset),
-            _ => hdf5::from_id::<hdf5::Object>(id).map(|_| Member::NamedType),
-        }
-    })
+    // SAFETY: a token is 16 plain bytes, and the identifiers are live.
+    let token = unsafe { std::mem::transmute::<Address, H5O_token_t>(address) };
+    let id = call(|| unsafe { H5Oopen_by_token(file.id(), token) })?;
+    let kind = call(|| unsafe { H5Iget_type(id) })?;
+
+    if kind == H5I_type_t::H5I_GROUP as c_int {
+        object(|| id).map(Member::Group)
+    } else if kind == H5I_type_t::H5I_DATASET as c_int {
+        object(|| id).map(Member::Dataset)
+    } else {
+        object::<hdf5::Object>(|| id).map(|_| Member::NamedType)
+    }
 }
 
 /// What the library says of a failure, from the call that was made down to the root of the trouble.
@@ -233,8 +247,8 @@ mod tests {
     }
 
     #[test]
-    fn a_missing_file_gives_the_error_of_the_system() {
-        let error = open(Path::new("no such file.med")).unwrap_err();
+    fn a_missing_folder_gives_the_error_of_the_system() {
+        let error = create(Path::new("no such folder/file.med")).unwrap_err();
         assert_eq!(
             system_error(&error).unwrap().kind(),
             std::io::ErrorKind::NotFound

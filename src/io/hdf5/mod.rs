@@ -1,28 +1,35 @@
 //! HDF5 files, through the `hdf5` crate.
 //!
 //! libhdf5 holds one lock, so it only walks or creates the structure of a file, and says where each
-//! dataset's bytes are. Those are then read or written directly, from any thread.
+//! dataset's bytes are. Those are then read or written directly, from any thread. The walk is done
+//! in a child process, since a damaged file can make the library crash: see `read.rs`.
+//!
+//! Each raw call passes live identifiers, and pointers to values that outlive the call.
 
 mod attributes;
 mod create;
 mod dataset;
 mod datatype;
+mod driver;
 mod filters;
 mod library;
+mod limits;
 mod read;
 mod scan;
 mod spill;
 mod szip;
-pub mod watch;
+mod unpack;
 
 use std::collections::BTreeMap;
 
 pub use create::{NewGroup, Slot, create};
 pub use read::{Hdf5File, SIGNATURE};
 
+use serde::{Deserialize, Serialize};
+
 use crate::diagnostic::{Result, problem};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Attribute {
     Integer(i64),
     Real(f64),
@@ -30,7 +37,7 @@ pub enum Attribute {
 }
 
 /// The type of a dataset's values, which are little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scalar {
     Byte,
     I32,
@@ -50,7 +57,7 @@ impl Scalar {
 }
 
 /// `length` values that are known to lie within the file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Dataset {
     pub scalar: Scalar,
     pub length: usize,
@@ -59,13 +66,13 @@ pub struct Dataset {
     is_spilled: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Group {
     /// The bytes of its path in the file.
     path: Vec<u8>,
     /// None for the root.
     address: Option<library::Address>,
-    attributes: BTreeMap<&'static str, Attribute>,
+    attributes: BTreeMap<String, Attribute>,
     pub groups: BTreeMap<String, Group>,
     pub datasets: BTreeMap<String, Dataset>,
 }

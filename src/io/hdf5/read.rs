@@ -1,17 +1,22 @@
 //! An HDF5 file open for reading.
+//!
+//! Each scan of its structure is made by a child process, which sends back a [`Group`] and ends.
+//! Every read is followed by a check that the file has not changed.
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use tempfile::NamedTempFile;
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 
-use super::scan::{Plan, scan};
+use super::scan::{Plan, Structure, scan};
 use super::spill::Spill;
-use super::{Dataset, Group, Scalar, library, watch};
+use super::{Dataset, Group, Scalar, driver, library, limits};
 use crate::diagnostic::{Problem, Result, problem};
+use crate::io::fingerprint::InputFile;
 use crate::io::text;
-use crate::platform::FileExt;
+use crate::platform::{Child, ChildFailure, FileExt};
 
 pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -23,23 +28,42 @@ const HEAD: u64 = 128;
 const QUOTED: usize = 24;
 
 pub struct Hdf5File {
-    path: PathBuf,
-    pub(super) structure: hdf5::File,
-    /// The same file, from which any thread reads values.
-    file: File,
-    pub(super) size: u64,
-    pub(super) spill: Spill,
+    input: InputFile,
+    spill: Spill,
+    /// Held during a scan, which may add to the spill.
+    scanning: Mutex<()>,
 }
 
-/// A decompressed copy of a gzipped file.
-fn inflate(file: File) -> std::io::Result<NamedTempFile> {
-    let mut copy = NamedTempFile::new()?;
+/// What a child process sends back when it cannot read the structure.
+#[derive(Serialize, Deserialize)]
+struct ScanError {
+    message: String,
+    help: Option<String>,
+}
+
+/// A decompressed copy of a gzipped file. It has no name, and lasts while it is open.
+fn inflate(file: File) -> std::io::Result<File> {
+    let mut copy = tempfile::tempfile()?;
     let limit = file.metadata()?.len().saturating_mul(LARGEST_INFLATION);
     std::io::copy(
         &mut flate2::read::MultiGzDecoder::new(file).take(limit),
         &mut copy,
     )?;
     Ok(copy)
+}
+
+fn lost_child(failure: ChildFailure) -> Problem {
+    match failure {
+        ChildFailure::Crashed => problem!(Med, "it is damaged, in a way that libhdf5 fails on"),
+        ChildFailure::Stuck => problem!(
+            Med,
+            "it is damaged, in a way that sends libhdf5 round in a loop"
+        ),
+        ChildFailure::Stopped(signal) => problem!(
+            File,
+            "the process that was listing it was stopped by signal {signal}"
+        ),
+    }
 }
 
 /// Why libhdf5 did not open a file of `size` bytes that starts with `head`.
@@ -65,8 +89,6 @@ fn refusal(error: &hdf5::Error, head: &[u8], size: u64) -> Problem {
             Med,
             "it is not an HDF5 file, as a MED file is; it starts with \"{start}\""
         )
-    } else if let Some(error) = library::system_error(error) {
-        problem!(Med, "{error}")
     } else {
         problem!(
             Med,
@@ -79,48 +101,80 @@ fn refusal(error: &hdf5::Error, head: &[u8], size: u64) -> Problem {
 impl Hdf5File {
     pub fn open(path: &Path) -> Result<Self> {
         let failure = |error: std::io::Error| text::cannot_read(path, error);
-        let is_gzipped = text::head(path)?.starts_with(text::GZIP_MAGIC);
-        // The copy loses its name at the end of this function, and lasts while it is open.
-        let copy = if is_gzipped {
-            Some(inflate(text::open(path)?).map_err(failure)?)
-        } else {
-            None
-        };
-        let plain = copy.as_ref().map_or(path, NamedTempFile::path);
-
-        let file = text::open(plain)?;
-        let size = file.metadata().map_err(failure)?.len();
-        match watch::reading(path, || library::open(plain)) {
-            Ok(structure) => Ok(Self {
-                path: path.to_owned(),
-                structure,
-                file,
-                size,
-                spill: Spill::default(),
-            }),
-            Err(error) => {
-                let problem = refusal(&error, &text::head(plain)?, size);
-                Err(problem.context(format_args!("cannot read {}", path.display())))
-            }
+        let mut file = text::open(path)?;
+        if text::head(path)?.starts_with(text::GZIP_MAGIC) {
+            file = inflate(file).map_err(failure)?;
         }
+        Ok(Self {
+            input: InputFile::new(file).map_err(failure)?,
+            spill: Spill::new(),
+            scanning: Mutex::default(),
+        })
+    }
+
+    /// The part of [`Self::scan`] that calls libhdf5.
+    fn scan_unguarded(&self, start: &Group, plan: Plan) -> Result<Group> {
+        let size = self.input.size;
+        limits::allow_work_on(0);
+        let scanned = library::bar_plugins().and_then(|()| {
+            driver::with_open(&self.input, |file| {
+                scan(
+                    &Structure {
+                        file,
+                        size,
+                        spill: &self.spill,
+                    },
+                    start,
+                    plan,
+                )
+            })
+        });
+
+        scanned.unwrap_or_else(|error| {
+            let mut head = vec![0; size.min(HEAD) as usize];
+            Err(match self.input.file.read_exact_at(&mut head, 0) {
+                Ok(()) => refusal(&error, &head, size),
+                Err(error) => problem!(Med, "{error}"),
+            })
+        })
     }
 
     /// The structure of `start`, or of the root, as far down as `plan` goes.
     pub fn scan(&self, start: Option<&Group>, plan: Plan) -> Result<Group> {
-        watch::reading(&self.path, || {
-            scan(self, start.unwrap_or(&Group::default()), plan)
-        })
+        let work = || {
+            let scanned = self.scan_unguarded(start.unwrap_or(&Group::default()), plan);
+            let answer = scanned.map_err(|problem| ScanError {
+                message: problem.message.clone(),
+                help: problem.help.clone(),
+            });
+            postcard::to_stdvec(&answer).unwrap_or_default()
+        };
+
+        // Under the library's lock, no other thread is half-way through a call when it is copied.
+        let _scanning = self.scanning.lock();
+        let child = hdf5::sync::sync(|| Child::start(work))
+            .map_err(|error| problem!(Limit, "no process could be started to list it: {error}"))?;
+        let answer = child.finish();
+
+        // A file that is being written looks damaged, so that cause comes first.
+        self.input.check_unchanged()?;
+        let answer: std::result::Result<Group, ScanError> =
+            postcard::from_bytes(&answer.map_err(lost_child)?)
+                .map_err(|_| lost_child(ChildFailure::Crashed))?;
+        answer.map_err(|error| problem!(Med, "{}", error.message).maybe_help(error.help))
     }
 
     fn read(&self, dataset: Dataset, first: usize, out: &mut [u8]) -> Result<()> {
-        let file = self
-            .spill
-            .file()
-            .filter(|_| dataset.is_spilled)
-            .unwrap_or(&self.file);
         let offset = dataset.offset + (first * dataset.scalar.size()) as u64;
-        file.read_exact_at(out, offset)
-            .map_err(|error| problem!(Med, "its values cannot be read: {error}"))
+        let outcome = if dataset.is_spilled {
+            self.spill
+                .file()
+                .and_then(|file| file.read_exact_at(out, offset))
+        } else {
+            self.input.file.read_exact_at(out, offset)
+        };
+        self.input.check_unchanged()?;
+        outcome.map_err(|error| problem!(Med, "its values cannot be read: {error}"))
     }
 
     /// The values from `first` on, which must be within the dataset.

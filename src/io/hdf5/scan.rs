@@ -2,7 +2,8 @@
 
 use super::dataset::{self, Fault};
 use super::library::{self, Address, Link, Member};
-use super::{Group, Hdf5File, attributes, clean_text, watch};
+use super::spill::Spill;
+use super::{Group, attributes, clean_text, limits};
 use crate::diagnostic::{Problem, Result, fail, problem};
 
 const DEEPEST: usize = 8;
@@ -13,8 +14,16 @@ const SMALLEST_LINK: u64 = 12;
 /// Says which attributes to read from the group at a path, and whether to go into it.
 pub type Plan = fn(&[&[u8]]) -> (&'static [&'static str], bool);
 
+/// A file that libhdf5 has open.
+pub struct Structure<'a> {
+    pub file: &'a hdf5::File,
+    /// In bytes.
+    pub size: u64,
+    pub spill: &'a Spill,
+}
+
 struct Scanner<'a> {
-    file: &'a Hdf5File,
+    structure: &'a Structure<'a>,
     plan: Plan,
     /// How many more members may be opened. Links can make a small file look endless.
     budget: u64,
@@ -27,11 +36,11 @@ fn damaged(path: &[u8]) -> impl FnOnce(hdf5::Error) -> Problem {
         } else {
             clean_text(path)
         };
-        problem!(
-            Med,
-            "it is damaged at {place}: {}",
-            library::root_cause(&error)
-        )
+        let mut cause = library::root_cause(&error);
+        if cause.contains("memory allocation failed") {
+            cause = "a length in it asks for more memory than is allowed".into();
+        }
+        problem!(Med, "it is damaged at {place}: {cause}")
     }
 }
 
@@ -79,7 +88,7 @@ impl Scanner<'_> {
             )
         };
         let start = if target.starts_with(b"/") {
-            self.file.structure.group("/")
+            self.structure.file.group("/")
         } else {
             Ok(owner.clone())
         };
@@ -96,14 +105,14 @@ impl Scanner<'_> {
                 fail!(Med, "its links go round in a loop at {}", name())
             };
             self.budget = left;
-            watch::step();
-            let links = library::links(group, self.file.size).map_err(damaged(path))?;
+            limits::note_progress();
+            let links = library::links(group, self.structure.size).map_err(damaged(path))?;
             let next = links
                 .iter()
                 .find(|next| next.name == part)
                 .ok_or_else(lost)?;
             let found = self.resolve(group, next, path, depth + 1)?;
-            place = library::member(&self.file.structure, found).map_err(damaged(path))?;
+            place = library::member(self.structure.file, found).map_err(damaged(path))?;
             address = Some(found);
         }
         address.ok_or_else(lost)
@@ -118,7 +127,8 @@ impl Scanner<'_> {
     ) -> Result<Group> {
         let parts: Vec<&[u8]> = path.split(|&byte| byte == b'/').skip(1).collect();
         let (wanted, descends) = (self.plan)(&parts);
-        let attributes = attributes::read(opened, wanted, self.file.size).map_err(damaged(path))?;
+        let attributes =
+            attributes::read(opened, wanted, self.structure.size).map_err(damaged(path))?;
         let mut group = Group {
             path: path.to_vec(),
             address,
@@ -129,24 +139,24 @@ impl Scanner<'_> {
             return Ok(group);
         }
 
-        for link in library::links(opened, self.file.size).map_err(damaged(path))? {
+        for link in library::links(opened, self.structure.size).map_err(damaged(path))? {
             let inner = [path, b"/", &link.name].concat();
             let address = self.resolve(opened, &link, &inner, 0)?;
             if parts.len() > DEEPEST || self.budget == 0 {
                 fail!(Med, "its links go round in a loop at {}", clean_text(path));
             }
             self.budget -= 1;
-            watch::step();
+            limits::note_progress();
 
             let name = clean_text(&link.name);
-            match library::member(&self.file.structure, address).map_err(damaged(&inner))? {
+            match library::member(self.structure.file, address).map_err(damaged(&inner))? {
                 Member::Group(member) => {
                     group
                         .groups
                         .insert(name, self.group(&member, Some(address), &inner, false)?);
                 }
                 Member::Dataset(member) => {
-                    let dataset = dataset::locate(self.file, &member)
+                    let dataset = dataset::locate(self.structure, &member)
                         .map_err(|fault| not_read(&inner, fault))?;
                     group
                         .datasets
@@ -160,12 +170,16 @@ impl Scanner<'_> {
 }
 
 /// `start` again, with what is in it.
-pub fn scan(file: &Hdf5File, start: &Group, plan: Plan) -> Result<Group> {
-    let budget = MOST_MEMBERS.min(file.size / SMALLEST_LINK);
-    let mut scanner = Scanner { file, plan, budget };
+pub fn scan(structure: &Structure, start: &Group, plan: Plan) -> Result<Group> {
+    let budget = MOST_MEMBERS.min(structure.size / SMALLEST_LINK);
+    let mut scanner = Scanner {
+        structure,
+        plan,
+        budget,
+    };
     let opened = match start.address {
-        Some(address) => library::member(&file.structure, address),
-        None => file.structure.group("/").map(Member::Group),
+        Some(address) => library::member(structure.file, address),
+        None => structure.file.group("/").map(Member::Group),
     };
     match opened.map_err(damaged(&start.path))? {
         Member::Group(opened) => scanner.group(&opened, start.address, &start.path, true),

@@ -192,7 +192,6 @@ pub fn decode(chunk: &[u8], parameters: [u32; 4], most: usize) -> Option<Vec<u8>
     let mut bits = Bits { bytes, position: 0 };
     let mut decoded = Vec::new();
     for first in (0..samples).step_by(line_length) {
-        super::watch::step();
         let count = line_length.min(samples - first);
         for sample in coding.line(&mut bits, count, first + count == samples)? {
             if options & IS_BIG_ENDIAN == 0 {

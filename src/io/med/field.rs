@@ -40,6 +40,7 @@ pub struct MedStep {
     pub blocks: Vec<ValueBlock>,
 }
 
+#[derive(Clone)]
 pub struct MedField {
     pub name: String,
     pub mesh: String,
@@ -70,7 +71,14 @@ impl MedFile {
                 .find(|field| field.0.trim_end_matches('_') == name.trim_end_matches('_'))
         });
         let (name, header) = found.ok_or_else(|| self.lacks_field(name))?;
-        self.read_field(name, header)
+
+        // Listing the steps takes a child process, so it is done once.
+        let mut listed = self.listed_fields.lock();
+        let field = listed
+            .entry(name.clone())
+            .or_insert_with(|| self.read_field(name, header));
+        field
+            .clone()
             .map_err(|problem| self.in_file(problem.context(format_args!("field {name}"))))
     }
 

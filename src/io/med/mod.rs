@@ -59,6 +59,7 @@ pub struct MedFile {
     hdf5: Hdf5File,
     root: Group,
     profiles: Mutex<FxHashMap<String, Arc<Vec<u32>>>>,
+    listed_fields: Mutex<FxHashMap<String, Result<MedField>>>,
 }
 
 impl MedFile {
@@ -70,6 +71,7 @@ impl MedFile {
             hdf5,
             root: Group::default(),
             profiles: Mutex::default(),
+            listed_fields: Mutex::default(),
         };
         file.read_root().map_err(|problem| file.in_file(problem))?;
         Ok(file)
