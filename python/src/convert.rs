@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dommage::binding::Datum;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyMemoryError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyModule, PyString, PyTuple};
 
@@ -26,12 +26,30 @@ pub fn python_error(error: dommage::Error) -> PyErr {
     })
 }
 
+/// An empty list with room for `count` items. On Python's own thread, a plain allocation that fails
+/// would end the interpreter.
+fn room_for<T>(count: usize) -> PyResult<Vec<T>> {
+    let mut list = Vec::new();
+    match list.try_reserve_exact(count) {
+        Ok(()) => Ok(list),
+        Err(_) => Err(PyMemoryError::new_err(format!(
+            "no memory is left for {count} values"
+        ))),
+    }
+}
+
+pub fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
+    let mut copy = room_for(values.len())?;
+    copy.extend_from_slice(values);
+    Ok(copy)
+}
+
 fn array(array: &PyReadonlyArrayDyn<f64>, is_integer: bool) -> PyResult<Datum> {
     let width = (array.ndim() > 1)
         .then(|| array.shape()[array.ndim() - 1])
         .filter(|&width| width > 0);
     Ok(Datum::Array {
-        values: array.as_slice()?.to_vec(),
+        values: copied(array.as_slice()?)?,
         width,
         is_integer,
     })
@@ -61,10 +79,11 @@ pub fn keywords_of(dict: &Bound<PyDict>, depth: usize) -> PyResult<Vec<(String, 
 
 pub fn from_python(object: &Bound<PyAny>, depth: usize) -> PyResult<Datum> {
     let items = || {
-        object
-            .try_iter()?
-            .map(|item| from_python(&item?, depth + 1))
-            .collect::<PyResult<_>>()
+        let mut items = room_for(object.len()?)?;
+        for item in object.try_iter()? {
+            items.push(from_python(&item?, depth + 1)?);
+        }
+        PyResult::Ok(items)
     };
     Ok(if depth > DEEPEST {
         return Err(PyTypeError::new_err("a keyword's value is nested too deep"));

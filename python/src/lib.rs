@@ -7,16 +7,21 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use dommage::Counting;
-use dommage::binding::{self, ArrayResult, CellBlock, CommandCall, NodalArray, StudyRequest, Task};
+use dommage::binding::{
+    self, ArrayResult, CellBlock, CommandCall, Halt, NodalArray, StudyRequest, Task,
+};
 use numpy::{
     PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods,
 };
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use convert::{keywords_of, python_error, to_python};
+use convert::{copied, keywords_of, python_error, to_python};
 use objects::{Handle, Run};
+
+/// A shorter signal is counted on the caller's thread, since starting another would take longer.
+const LONG_SIGNAL: usize = 1 << 16;
 
 #[global_allocator]
 static ALLOCATOR: dommage::Allocator = dommage::Allocator;
@@ -31,8 +36,16 @@ fn supervised<T: Send + 'static>(
         interruption = Python::attach(|py| py.check_signals()).err();
         interruption.is_some()
     };
-    let Some((outcome, reply)) = py.detach(|| binding::supervise(work, should_stop)) else {
-        return Err(interruption.unwrap_or_else(|| PyKeyboardInterrupt::new_err(())));
+    let (outcome, reply) = match py.detach(|| binding::supervise(work, should_stop)) {
+        Ok(answer) => answer,
+        Err(Halt::Interrupted) => {
+            return Err(interruption.unwrap_or_else(|| PyKeyboardInterrupt::new_err(())));
+        }
+        Err(Halt::OutOfMemory) => {
+            return Err(PyMemoryError::new_err(
+                "the calculation ran out of memory; dommage.configure(memory=…, threads=…) makes it use less",
+            ));
+        }
     };
     if !reply.printed.is_empty() || !reply.warnings.is_empty() {
         py.import("dommage._messages")?
@@ -96,25 +109,25 @@ fn result_from_arrays(
         Ok(CellBlock {
             name,
             width: nodes.shape()[1],
-            nodes: nodes.as_slice()?.to_vec(),
+            nodes: copied(nodes.as_slice()?)?,
         })
     };
     let field = |(name, values): (String, PyReadonlyArray3<f64>)| {
         Ok(NodalArray {
             name,
             shape: values.as_array().dim().into(),
-            values: values.as_slice()?.to_vec(),
+            values: copied(values.as_slice()?)?,
         })
     };
     let group =
-        |(name, members): (String, PyReadonlyArray1<i64>)| Ok((name, members.as_slice()?.to_vec()));
+        |(name, members): (String, PyReadonlyArray1<i64>)| Ok((name, copied(members.as_slice()?)?));
     let arrays = ArrayResult {
         name,
-        points: points.as_slice()?.to_vec(),
+        points: copied(points.as_slice()?)?,
         cells: cells.into_iter().map(block).collect::<PyResult<_>>()?,
         groups: groups.into_iter().map(group).collect::<PyResult<_>>()?,
         fields: fields.into_iter().map(field).collect::<PyResult<_>>()?,
-        times: times.as_slice()?.to_vec(),
+        times: copied(times.as_slice()?)?,
     };
     supervised(points.py(), |_| arrays.build()).map(Handle)
 }
@@ -126,7 +139,7 @@ fn count_cycles<'py>(
     signal: PyReadonlyArray1<f64>,
     method: &str,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let signal = signal.as_slice()?;
+    let signal = copied(signal.as_slice()?)?;
     let counting = match method {
         "RAINFLOW" => Some(Counting::Rainflow),
         "RAINFLOW_MAX" => Some(Counting::RainflowMax),
@@ -139,21 +152,28 @@ fn count_cycles<'py>(
             )));
         }
     };
-    let rows = py.detach(|| match counting {
+    let is_long = signal.len() >= LONG_SIGNAL;
+    let count = move || match counting {
         Some(counting) => {
-            let rows = dommage::count_cycles(signal, counting)?
+            let rows = dommage::count_cycles(&signal, counting)?
                 .into_iter()
                 .map(|cycle| [cycle.min, cycle.max]);
             Ok(rows.collect::<Vec<_>>().into_flattened())
         }
         None => {
-            let rows = dommage::count_astm(signal)?
+            let rows = dommage::count_astm(&signal)?
                 .into_iter()
                 .map(|(cycle, count)| [cycle.min, cycle.max, count]);
             Ok(rows.collect::<Vec<_>>().into_flattened())
         }
-    });
-    Ok(PyArray1::from_vec(py, rows.map_err(python_error)?))
+    };
+
+    let rows = if is_long {
+        supervised(py, move |_| count())?
+    } else {
+        py.detach(count).map_err(python_error)?
+    };
+    Ok(PyArray1::from_vec(py, rows))
 }
 
 #[pyfunction]

@@ -72,9 +72,10 @@ impl Handle {
     }
 
     fn coordinates<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let subject = self.0.clone();
         Ok(PyArray1::from_vec(
             py,
-            py.detach(|| self.0.coordinates()).map_err(python_error)?,
+            supervised(py, move |_| subject.coordinates())?,
         ))
     }
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::declaration::Usage;
+use super::declaration::{Item, Usage};
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::eval::{Call, Concept, Kind, Value, limits};
+use crate::eval::{Array, Call, Concept, Keyword, Kind, Shared, Value, limits};
 use crate::syntax::ast::Name;
 
 /// One keyword. One value and a sequence of one value are the same thing.
@@ -35,7 +35,7 @@ pub struct Args {
 
 /// `room` bounds the values, since a list may hold the same long list many times.
 fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) -> Result<()> {
-    *room = limits::NUMBERS - limits::check_size(limits::NUMBERS - *room + 1, limits::NUMBERS)?;
+    let before = *room;
     match &value.kind {
         Kind::None => {}
         Kind::Tuple(items) | Kind::List(items) if value.opacity().is_none() && depth < 3 => {
@@ -57,10 +57,27 @@ fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) 
         Kind::Path(path) => out.push(Kind::Str(path.clone()).at(value.span)),
         _ => out.push(value.clone()),
     }
+    // A row costs only what its items do. Anything else, even an empty row, costs one.
+    if *room == before {
+        *room = limits::NUMBERS - limits::check_size(limits::NUMBERS - *room + 1, limits::NUMBERS)?;
+    }
     Ok(())
 }
 
 impl Entry {
+    /// Its one value, if that is an array which was kept whole: see `Key::packed`.
+    pub fn packed(&self) -> Option<&Arc<Shared<Array>>> {
+        match &self.values[..] {
+            [
+                value @ Value {
+                    kind: Kind::Array(array),
+                    ..
+                },
+            ] if value.opacity().is_none() => Some(array),
+            _ => None,
+        }
+    }
+
     fn new(
         name: Name,
         name_span: Span,
@@ -158,6 +175,21 @@ impl Entry {
     }
 }
 
+/// Whether a keyword is declared `Key::packed`, and is given a long array of finite numbers.
+fn is_kept_whole(keyword: &Keyword, declared: &[Item]) -> bool {
+    const SHORTEST: usize = 1000;
+    let Ok(Kind::Array(array)) = keyword.value.known() else {
+        return false;
+    };
+    let numbers = &array.read().values;
+    let is_packed =
+        |item: &Item| matches!(item, Item::Key(key) if key.is_packed && key.name == &*keyword.name);
+
+    (SHORTEST..=limits::NUMBERS).contains(&numbers.len())
+        && declared.iter().any(is_packed)
+        && numbers.iter().all(|number| number.is_finite())
+}
+
 /// The first reason that will not go away in a later pass, else the first.
 fn strongest(reasons: impl Iterator<Item = Problem>) -> Option<Problem> {
     let mut delay = None;
@@ -171,7 +203,8 @@ fn strongest(reasons: impl Iterator<Item = Problem>) -> Option<Problem> {
 }
 
 impl Args {
-    pub fn of(call: &Call) -> Result<Self> {
+    /// `declared` are the keywords of the command, if it has a declaration.
+    pub fn of(call: &Call, declared: &[Item]) -> Result<Self> {
         let mut args = Self {
             name: call.name.into(),
             span: call.name_span,
@@ -180,6 +213,16 @@ impl Args {
         };
         let mut room = limits::NUMBERS;
         for keyword in &call.keywords {
+            if is_kept_whole(keyword, declared) {
+                let empty = Entry::made(&keyword.name, Kind::None, keyword.span);
+                args.push(Entry {
+                    name_span: keyword.name_span,
+                    values: vec![keyword.value.clone()],
+                    ..empty
+                });
+                continue;
+            }
+
             args.push(Entry::new(
                 keyword.name.clone(),
                 keyword.name_span,

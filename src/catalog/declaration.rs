@@ -85,6 +85,8 @@ pub struct Key {
     pub takes_real: bool,
     /// Whether a factor has no keywords but those declared, even in a command that has.
     pub is_closed: bool,
+    /// See [`Self::packed`].
+    pub is_packed: bool,
 }
 
 fn key(name: &'static str, kind: Type) -> Key {
@@ -98,6 +100,7 @@ fn key(name: &'static str, kind: Type) -> Key {
         is_added: false,
         takes_real: false,
         is_closed: false,
+        is_packed: false,
     }
 }
 
@@ -299,6 +302,15 @@ impl Key {
         Self {
             is_closed: true,
             ..self
+        }
+    }
+
+    /// For any number of reals with no bound, which the command takes as a `Vec<f64>`. A long array
+    /// is then not cut into values, each of which takes five times the memory of its number.
+    pub fn packed(self) -> Self {
+        Self {
+            is_packed: true,
+            ..self.many()
         }
     }
 

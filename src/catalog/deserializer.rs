@@ -245,7 +245,12 @@ impl<'de> Deserializer<'de> for Input<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.focus {
-            Focus::Keyword(entry) => visitor.visit_seq(SeqDeserializer::new(self.items(entry))),
+            Focus::Keyword(entry) => match entry.packed() {
+                Some(array) => {
+                    visitor.visit_seq(SeqDeserializer::new(array.read().values.iter().copied()))
+                }
+                None => visitor.visit_seq(SeqDeserializer::new(self.items(entry))),
+            },
             Focus::Absent(_) => visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<Self>())),
             Focus::Whole | Focus::Item(..) => {
                 visitor.visit_seq(SeqDeserializer::new(std::iter::once(self)))

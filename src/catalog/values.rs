@@ -139,6 +139,9 @@ fn check_value(key: &Key, value: &Value, policy: Policy) -> Option<Problem> {
 /// The problems of `entry`. Those whose code is `PassedOver` are not mistakes.
 pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
     let mut problems = Vec::new();
+    if key.is_packed && entry.packed().is_some() {
+        return problems;
+    }
     let count = entry.values.len();
     if !key.count.contains(&count) && entry.values.iter().all(|value| value.opacity().is_none()) {
         let expected = match (*key.count.start(), *key.count.end()) {

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 
 use crate::platform;
 
-/// It ends the program with an error when the memory runs out.
+/// When the memory runs out, it ends the program with an error. In a host it ends only the calculation.
 pub struct Allocator;
 
 impl Allocator {
@@ -16,7 +16,10 @@ impl Allocator {
 
 fn advised(address: *mut u8, size: usize) -> *mut u8 {
     if address.is_null() {
-        super::signals::leave_for_lack_of_memory(size);
+        if super::signals::owns_process() || platform::is_child() {
+            super::signals::leave_for_lack_of_memory(size);
+        }
+        crate::engine::abandon::abandon_this_thread();
     } else {
         platform::advise_huge_pages(address, size);
     }

@@ -33,6 +33,31 @@ enum Status {
     BadInput = 2,
 }
 
+/// The endings of the files of a study, which a report or a summary never has.
+const STUDY_ENDINGS: [&str; 9] = [
+    "comm", "export", "py", "mail", "med", "mmed", "rmed", "astk", "mess",
+];
+
+/// Refuses to replace a file of a study, as `--junit a.comm b.comm` would if its value were forgotten.
+fn check_named(path: &Path) -> Result<()> {
+    let ending = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    // The further command files of a study end in .com0, .com1 and so on.
+    let is_of_study =
+        STUDY_ENDINGS.contains(&ending.as_str()) || ending.len() == 4 && ending.starts_with("com");
+    if is_of_study && path.is_file() {
+        return Err(
+            cannot_write(path, "it would replace a file of a study").help(
+                "--json and --junit take the name of the file to write, as in --junit report.xml",
+            ),
+        );
+    }
+    Ok(())
+}
+
 /// Prepares a file that an option names. A device or a pipe cannot be renamed over, so it is
 /// written at once.
 fn stage_named(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<Option<Staged>> {

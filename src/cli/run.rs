@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::arguments::RunOptions;
 use super::progress::Bar;
 use super::terminal::{Terminal, reserve_stdout, say, say_alone, tell};
-use super::{Status, stage_named};
+use super::{Status, check_named, stage_named};
 use crate::diagnostic::{Result, Sources};
 use crate::report;
 use crate::study::{Settings, Study};
@@ -18,6 +18,9 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         tell("a shard writes no report or summary; give --report and --json to `dommage merge`");
     }
     let json = options.json.filter(|_| !is_shard);
+    if let Some(path) = &json {
+        check_named(path)?;
+    }
     let prints_json = json.as_ref().is_some_and(|path| path.as_os_str() == "-");
     if prints_json {
         reserve_stdout();

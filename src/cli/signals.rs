@@ -1,12 +1,15 @@
 //! Turns signals into exit statuses.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Status, terminal};
 use crate::platform;
 use crate::workspace::discard_staged_files;
 
 const INTERRUPTED: i32 = 130;
+
+static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
 
 fn leave(words: &str, status: i32) {
     discard_staged_files(|| {
@@ -37,7 +40,13 @@ pub fn leave_for_lack_of_memory(size: usize) {
     );
 }
 
+/// Whether the process is the `dommage` program, and not a host of the library.
+pub fn owns_process() -> bool {
+    OWNS_PROCESS.load(Ordering::Relaxed)
+}
+
 pub fn guard() {
+    OWNS_PROCESS.store(true, Ordering::Relaxed);
     // Without the handler an interruption only leaves hidden temporary files behind.
     let _ = ctrlc::set_handler(|| leave("interrupted; no unfinished output is kept", INTERRUPTED));
     platform::ignore_file_size_signal();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::terminal::{Terminal, say, show};
-use super::{Status, junit, stage_named};
+use super::{Status, check_named, junit, stage_named};
 use crate::diagnostic::{Problem, Result, Sources, problem};
 use crate::io::text::cannot_read;
 use crate::report::text::Totals;
@@ -45,6 +45,9 @@ fn run_case(path: &Path, sources: &Sources) -> Result<Record> {
 }
 
 pub fn test(paths: &[PathBuf], junit_path: Option<&Path>) -> Result<Status> {
+    if let Some(path) = junit_path {
+        check_named(path)?;
+    }
     let mut cases = Vec::new();
     for path in paths {
         if std::fs::metadata(path)

@@ -17,7 +17,10 @@ impl Crew {
         let spawn = |worker: rayon::ThreadBuilder| {
             std::thread::Builder::new()
                 .stack_size(STACK_SIZE)
-                .spawn(|| worker.run())
+                .spawn(|| {
+                    super::abandon::own_this_thread();
+                    worker.run()
+                })
                 .map(|thread| threads.push(thread))
         };
         let pool = rayon::ThreadPoolBuilder::new()

@@ -52,6 +52,13 @@ impl<T> Assignment<T> {
             .for_each(|&cell| self.of_cell[cell as usize] = index as u32 + 1);
     }
 
+    pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Assignment<U> {
+        Assignment {
+            items: self.items.iter().map(convert).collect(),
+            of_cell: self.of_cell.clone(),
+        }
+    }
+
     pub fn index(&self, cell: u32) -> Option<usize> {
         (*self.of_cell.get(cell as usize)? as usize).checked_sub(1)
     }

@@ -4,6 +4,7 @@
 //! or cells and asks for some components, step after step. Memory therefore follows the block size
 //! and not the file. No value depends on which block its point is in.
 
+pub mod abandon;
 mod blocks;
 pub mod characteristics;
 mod crew;

@@ -9,7 +9,7 @@ use super::scope::Scope;
 use super::statements::Flow;
 use super::value::{Kind, Value};
 use super::{library, limits};
-use crate::diagnostic::{Problem, Result, Span};
+use crate::diagnostic::{Problem, Result, Span, problem};
 use crate::syntax::ast::{Argument, Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::{Node, walk};
 
@@ -208,7 +208,12 @@ impl Interpreter<'_> {
         let mut effects = Effects::default();
         let mut may_leave_loop = false;
         for block in blocks {
-            walk(block, &mut |node| effects.visit(node));
+            walk(block, &mut |node| {
+                if let Node::Statement(statement) = node {
+                    self.host.note_unknown(cause, statement.span, &self.scope);
+                }
+                effects.visit(node);
+            });
             may_leave_loop |= leaves_loop(block);
         }
         let returns = effects.returns && self.calls > 0;
@@ -226,6 +231,31 @@ impl Interpreter<'_> {
         } else {
             Flow::Next
         })
+    }
+
+    /// A statement that does not parse may have set any variable that it names, so `check` finds no
+    /// fault in how those are used. The error of syntax has been told.
+    pub(super) fn skip_broken(&mut self, words: &[Name], span: Span) -> Flow {
+        let cause = Arc::new(problem!(Deferred, "this does not parse").at(span));
+        for word in words {
+            let is_variable = match self.scope.get(word) {
+                Some(value) => !matches!(value.kind, Kind::Library(_) | Kind::Command(_)),
+                None => self.command_named(word).is_none() && library::builtin(word).is_none(),
+            };
+            if is_variable {
+                self.scope.set(word, Kind::Opaque(cause.clone()).at(span));
+            }
+        }
+
+        let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&&**word));
+        if has(&["import", "INCLUDE", "POURSUITE", "exec"]) {
+            self.scope.open(cause.clone());
+        }
+        if self.calls > 0 && has(&["return"]) {
+            Flow::CallUnknown(cause)
+        } else {
+            Flow::Next
+        }
     }
 
     /// Gives up on an expression that may or may not be evaluated.

@@ -15,6 +15,14 @@ use crate::syntax::ast::{
 impl Interpreter<'_> {
     pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
         let outcome = self.nested(|this| this.evaluate(expr));
+        if let Ok(Value {
+            kind: Kind::Opaque(cause),
+            ..
+        }) = &outcome
+            && !matches!(expr.kind, ExprKind::Name(_))
+        {
+            self.host.note_unknown(cause, expr.span, &self.scope);
+        }
         self.settle(outcome, expr.span)
     }
 

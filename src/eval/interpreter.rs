@@ -45,7 +45,7 @@ pub struct Call {
     pub target: Target,
     /// Whether a `try` would catch its errors.
     pub is_guarded: bool,
-    pub(super) scope: Arc<Scope>,
+    pub scope: Arc<Scope>,
     pub(super) division: Division,
 }
 
@@ -119,6 +119,8 @@ pub trait Host {
     fn note_no_data(&mut self, _code: NoDataCode, _path: &Path, _span: Span) {}
     /// Notes that code which may write a file is not run.
     fn skip_file_writing(&mut self, _cause: Problem) {}
+    /// Notes that the unknown value of this cause goes through `code`, which sees `scope`.
+    fn note_unknown(&mut self, _cause: &Problem, _code: Span, _scope: &Arc<Scope>) {}
     /// Whether the study is known to have been solved by version 14 or an earlier one.
     fn has_old_solver(&self) -> bool {
         false
@@ -302,7 +304,9 @@ impl<'h> Interpreter<'h> {
             self.unevaluated.insert(span);
             problem = problem.help(BEYOND_THE_SUBSET);
         }
-        Ok(self.doubt.insert(Arc::new(problem.at(span))).clone())
+        let cause = Arc::new(problem.at(span));
+        self.host.note_unknown(&cause, span, &self.scope);
+        Ok(self.doubt.insert(cause).clone())
     }
 
     /// Warns that the study prints or asserts a value which is unknown because some Python was not

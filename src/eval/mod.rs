@@ -35,8 +35,9 @@ pub use format::shown;
 pub use formula::define_formula;
 pub use interpreter::{Call, Effect, Host, Interpreter, Keyword, Variables};
 pub use library::module;
-pub use provenance::{CallId, Fingerprint, Provenance};
-pub use value::{Kind, Shared, Value};
+pub use provenance::{CallId, InputHash, InputHasher, Provenance};
+pub use scope::Scope;
+pub use value::{Closure, Kind, Shared, Value};
 
 use crate::diagnostic::{Problem, problem};
 

@@ -224,6 +224,7 @@ impl Interpreter<'_> {
             StatementKind::Unsupported { what, .. } => {
                 return Err(unsupported(format_args!("the statement `{what}`")));
             }
+            StatementKind::Broken(words) => return Ok(self.skip_broken(words, span)),
             StatementKind::Pass => {}
             StatementKind::Break => return Ok(Flow::Break),
             StatementKind::Continue => return Ok(Flow::Continue),

@@ -100,7 +100,7 @@ pub fn of_shard_input(path: &Path) -> Fingerprint {
 pub struct InputFile {
     pub file: File,
     pub size: u64,
-    modified: Option<SystemTime>,
+    pub modified: Option<SystemTime>,
     samples: Fingerprint,
     /// The last time of status change at which the samples were seen to be the same.
     status_changed: Mutex<Option<(i64, i64)>>,

@@ -14,7 +14,7 @@ pub mod material;
 pub mod mesh;
 pub mod modelisation;
 pub mod section;
-mod shape;
+pub mod shape;
 pub mod shell;
 pub mod side;
 pub mod solver;

@@ -1,4 +1,4 @@
-//! The free surface of a model, and its normal at each node.
+//! The free surface of a model, and its normals at each node.
 
 use super::cell::CellType;
 use super::finite_elements::Model;
@@ -16,8 +16,11 @@ const NO_NORMAL: f64 = 1e-6;
 /// The axis X is too near a normal whose cosine with it is above this.
 const NEAR_X: f64 = 0.9;
 
-/// For each node on a free face, the sum of the outward normals of those faces.
-pub struct Surface(Vec<Option<Vector>>);
+/// Two faces are of one smooth surface if the cosine between their normals is above this.
+const SMOOTH: f64 = 0.7;
+
+/// The outward normal of each free face at each of its nodes, sorted by node.
+pub struct Surface(Vec<(u32, Vector)>);
 
 /// The corners of each face of a cell, or of each edge in two dimensions, then all its nodes.
 fn borders(kind: CellType) -> Vec<(Vec<usize>, Vec<usize>)> {
@@ -76,12 +79,15 @@ impl Surface {
                 .coordinates
                 .iter()
                 .fold(0.0, |largest, point| point[0].max(largest));
-        let mut sums = vec![None; mesh.count(Entity::Node)];
+        let mut normals = Vec::new();
+        let mut is_plane_stress = vec![false; mesh.count(Entity::Node)];
         for cell in mesh.all(Entity::Cell).filter(|&cell| is_solid(cell)) {
             let nodes = mesh.cell(cell);
             let hypothesis = model.map_or(Hypothesis::Solid, |model| model.hypothesis(cell));
             if hypothesis == Hypothesis::PlaneStress {
-                nodes.iter().for_each(|&node| sums[node as usize] = Some(Z));
+                for &node in nodes {
+                    is_plane_stress[node as usize] = true;
+                }
                 continue;
             }
             for (corners, members) in &borders[mesh.kind(cell).index()] {
@@ -93,23 +99,58 @@ impl Surface {
                     continue;
                 }
                 let normal = outward_normal(mesh, cell, corners);
-                for &rank in members {
-                    let sum = sums[nodes[rank] as usize].get_or_insert([0.0; 3]);
-                    *sum = [0, 1, 2].map(|axis| sum[axis] + normal[axis]);
-                }
+                normals.extend(members.iter().map(|&rank| (nodes[rank], normal)));
             }
         }
-        Ok(Self(sums))
+
+        // In plane stress the free surface is the plane itself.
+        normals.retain(|&(node, _)| !is_plane_stress[node as usize]);
+        let in_plane = mesh
+            .all(Entity::Node)
+            .filter(|&node| is_plane_stress[node as usize]);
+        normals.extend(in_plane.map(|node| (node, Z)));
+        normals.sort_by_key(|&(node, _)| node);
+        Ok(Self(normals))
+    }
+
+    fn faces_at(&self, node: u32) -> &[(u32, Vector)] {
+        let start = self.0.partition_point(|&(other, _)| other < node);
+        let count = self.0[start..].partition_point(|&(other, _)| other == node);
+        &self.0[start..start + count]
     }
 
     pub fn has(&self, node: u32) -> bool {
-        self.0[node as usize].is_some()
+        !self.faces_at(node).is_empty()
     }
 
-    pub fn normal(&self, node: u32) -> Vector {
-        self.0[node as usize]
-            .filter(|&sum| length(sum) >= NO_NORMAL)
-            .map_or(Z, unit)
+    /// The mean normal of each group of faces that join smoothly at a node: one on a smooth
+    /// surface, and several on a sharp edge, as where the surface meets a plane of symmetry.
+    pub fn normals(&self, node: u32) -> Vec<Vector> {
+        let mut left: Vec<Vector> = self
+            .faces_at(node)
+            .iter()
+            .map(|&(_, normal)| normal)
+            .collect();
+        // A face of no area has no normal, and would make a group of its own.
+        left.retain(|&normal| length(normal) > 0.0);
+
+        let mut means = Vec::new();
+        while !left.is_empty() {
+            let mut group = vec![left.remove(0)];
+            let mut next = 0;
+            while let Some(&member) = group.get(next) {
+                group.extend(left.extract_if(.., |other| dot(member, *other) > SMOOTH));
+                next += 1;
+            }
+
+            let sum: Vector = [0, 1, 2].map(|axis| group.iter().map(|normal| normal[axis]).sum());
+            means.push(if length(sum) >= NO_NORMAL {
+                unit(sum)
+            } else {
+                Z
+            });
+        }
+        if means.is_empty() { vec![Z] } else { means }
     }
 }
 

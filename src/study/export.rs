@@ -65,6 +65,21 @@ fn expand_variables(path: &str, lookup: impl Fn(&str) -> Option<String>) -> Opti
     Some(expanded + rest)
 }
 
+/// A path without the `host:` or `user@host:` that ASTK puts before it. The file is a local one.
+fn without_host(path: &str) -> &str {
+    let is_host = |host: &str| {
+        // One letter is a drive of Windows.
+        host.len() > 1
+            && host
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "@._-".contains(c))
+    };
+    match path.split_once(':') {
+        Some((host, rest)) if is_host(host) && rest.contains('/') => rest,
+        _ => path,
+    }
+}
+
 fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declared> {
     let place = |(offset, word): (usize, &str)| span.part(offset, offset + word.len());
     let (kind, path, flags, unit) = match *words {
@@ -98,7 +113,7 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
     let (last_offset, last) = path[path.len() - 1];
     let written = line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']);
     let expanded = expand_variables(written, |name| std::env::var(name).ok());
-    let path = PathBuf::from(expanded.as_deref().unwrap_or(written));
+    let path = PathBuf::from(without_host(expanded.as_deref().unwrap_or(written)));
     Ok(Declared {
         kind: kind.1.to_owned(),
         path,
@@ -171,6 +186,13 @@ mod tests {
         assert_eq!(expand("$RUN/${RUN}_a.med").unwrap(), "r1/r1_a.med");
         assert_eq!(expand("$RUN/$OTHER.med"), None);
         assert_eq!(expand("${RUN"), None);
+    }
+
+    #[test]
+    fn a_host_is_dropped_and_a_drive_is_not() {
+        assert_eq!(without_host("me@node-1.lan:/data/a.med"), "/data/a.med");
+        assert_eq!(without_host("C:/data/a.med"), "C:/data/a.med");
+        assert_eq!(without_host("log_10:30.txt"), "log_10:30.txt");
     }
 
     #[test]

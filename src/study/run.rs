@@ -9,8 +9,10 @@ use crate::commands::{find_solver, load_module, unsaved_needs};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem, suggest};
 use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::{Interpreter, Variables};
+use crate::io::text::{LARGEST_STUDY, read_text};
 use crate::model::solver::SolverVersion;
 use crate::syntax::ast::{Division, Module};
+use crate::syntax::parse_leniently;
 use crate::workspace::{
     Assessment, Check, Journal, Listener, Method, Outputs, Pass, PointResult, RECORD_NAME,
     Sharding, Shards, Staged, Verdict, Workspace,
@@ -87,7 +89,10 @@ pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .stack_size(STACK_SIZE)
-            .spawn_scoped(scope, work);
+            .spawn_scoped(scope, || {
+                crate::engine::abandon::own_this_thread();
+                work()
+            });
         let thread =
             thread.map_err(|error| problem!(Limit, "no thread could be started: {error}"))?;
         thread.join().map_err(|_| own_fault())
@@ -173,9 +178,34 @@ fn note_python2(ws: &mut Workspace, files: &Files) {
     }
 }
 
+/// Tells of each input that is not where the export says, and for which a file of the same name
+/// beside the study was read. That is usual for a study that was moved.
+fn tell_of_moved_inputs(ws: &mut Workspace) {
+    for declared in ws.units.declared.iter().filter(|file| file.is_input) {
+        let found = ws.units.find(&declared.path);
+        if ws.units.folder.join(&declared.path).exists() || !ws.units.used.contains(&found) {
+            continue;
+        }
+
+        let words = format!(
+            "{} does not exist, so {} is read",
+            declared.path.display(),
+            found.display()
+        );
+        if declared.path.to_string_lossy().contains('$') {
+            let warning = problem!(File, "{words}, which may be another file");
+            ws.journal
+                .warn(warning.help("set the environment variable that the export names"));
+        } else {
+            ws.journal.listener.note(&words);
+        }
+    }
+}
+
 fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
     if !ws.journal.has_errors() {
         ws.report_unread_numbers();
+        tell_of_moved_inputs(ws);
         check_result_names(ws);
         no_command(ws)
             .into_iter()
@@ -247,6 +277,25 @@ impl Study {
         (files.len() == self.files.len()).then_some(files)
     }
 
+    /// Adds to the errors of syntax those of the statements that do parse. Warnings are left out,
+    /// since they may follow from a statement that is missing.
+    fn check_what_parses(&self, ws: &mut Workspace) {
+        let mut files = Vec::new();
+        for path in &self.files {
+            let Ok(text) = read_text(path, LARGEST_STUDY) else {
+                return;
+            };
+            let name = path.to_string_lossy();
+            let (module, _) = parse_leniently(&text, ws.sources.add(&name, &text));
+            files.push((name.into_owned(), Arc::new(module)));
+        }
+        check_all(ws, &files);
+
+        let problems = &mut ws.journal.problems;
+        problems.retain(|problem| problem.is_error() && problem.code != Code::MissingResult);
+        problems.sort_by_key(Problem::span);
+    }
+
     /// Every problem that shows without a data file.
     pub fn check(&self, is_strict: bool, sources: &Sources) -> Vec<Problem> {
         let engine = Engine::new(Some(1), None, None);
@@ -267,6 +316,13 @@ impl Study {
             no_command(&ws)
                 .into_iter()
                 .for_each(|problem| ws.journal.warn(problem));
+        } else if ws
+            .journal
+            .problems
+            .iter()
+            .all(|problem| problem.code == Code::Syntax)
+        {
+            self.check_what_parses(&mut ws);
         }
         let goes_further = ws.survey.has_other_commands
             || ws.journal.problems.iter().any(Problem::is_unknown_value);

@@ -104,6 +104,8 @@ pub enum StatementKind {
         what: &'static str,
         body: Suite,
     },
+    /// A statement that does not parse, with the words in it and in its block.
+    Broken(Vec<Name>),
     Pass,
     Break,
     Continue,

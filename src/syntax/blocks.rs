@@ -7,7 +7,7 @@ use std::vec::IntoIter;
 use pest::iterators::Pairs;
 
 use super::ast::{
-    Expr, ExprKind, FunctionDefinition, Handler, Module, Statement, StatementKind, Suite,
+    Expr, ExprKind, FunctionDefinition, Handler, Module, Name, Statement, StatementKind, Suite,
 };
 use super::layout::{DEEPEST_NESTING, LogicalLine, logical_lines};
 use super::parser::{Builder, Pair, Rule};
@@ -16,27 +16,27 @@ use crate::diagnostic::{Problem, Result, Span, fail, problem};
 
 /// Parses a whole file, which stands at `span`. The errors are those of every line that has one.
 pub fn parse_module(text: &str, span: Span) -> std::result::Result<Module, Vec<Problem>> {
-    let lines = logical_lines(text, span)
-        .map_err(|problem| vec![problem])?
-        .into_iter()
-        .peekable();
+    match parse_leniently(text, span) {
+        (module, problems) if problems.is_empty() => Ok(module),
+        (_, problems) => Err(problems),
+    }
+}
+
+/// The same, with a [`StatementKind::Broken`] in the place of each statement that does not parse.
+pub fn parse_leniently(text: &str, span: Span) -> (Module, Vec<Problem>) {
+    let lines = logical_lines(text, span).into_iter().peekable();
     let mut reader = BlockReader {
         text,
         span,
         lines,
         builder: Builder::new(span),
         problems: Vec::new(),
+        is_out_of_step: false,
     };
 
     let body = reader.read_block(0, 0);
-    if reader.problems.is_empty() {
-        Ok(Module {
-            body,
-            division: reader.builder.division(),
-        })
-    } else {
-        Err(reader.problems)
-    }
+    let division = reader.builder.division();
+    (Module { body, division }, reader.problems)
 }
 
 /// Reads the logical lines of a file in order, and gathers the errors of all of them.
@@ -46,6 +46,8 @@ struct BlockReader<'a> {
     lines: Peekable<IntoIter<LogicalLine>>,
     builder: Builder,
     problems: Vec<Problem>,
+    /// Whether the end of a line has been guessed, so that later errors of syntax may follow from that.
+    is_out_of_step: bool,
 }
 
 impl BlockReader<'_> {
@@ -60,10 +62,18 @@ impl BlockReader<'_> {
             let failed = outcome.is_err();
             if let Err(problem) = outcome {
                 // The `else` of an `if` that did not parse is no second mistake.
-                if !(last_failed && problem.message.ends_with("continues nothing")) {
+                let is_stray_clause = last_failed && problem.message.ends_with("continues nothing");
+                if !is_stray_clause && !self.is_out_of_step {
                     self.problems.push(problem);
                 }
+                self.is_out_of_step |= line.fault.is_some();
+
                 while self.lines.next_if(|line| line.indent > indent).is_some() {}
+                let end = self.lines.peek().map_or(self.text.len(), |next| next.start);
+                block.push(Statement {
+                    kind: StatementKind::Broken(words(&self.text[line.start..end])),
+                    span: self.span.part(line.start, line.end),
+                });
             }
             last_failed = failed;
         }
@@ -81,6 +91,9 @@ impl BlockReader<'_> {
         decorators: &mut Vec<Expr>,
     ) -> Result<()> {
         let span = self.span.part(line.start, line.end);
+        if let Some(fault) = &line.fault {
+            return Err(fault.clone());
+        }
         if line.indent != indent {
             fail!(
                 Syntax,
@@ -291,6 +304,17 @@ fn add_clause(
         }
     }
     Ok(())
+}
+
+/// Each word of a text that could be a name, once.
+fn words(text: &str) -> Vec<Name> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let names = words.filter(|word| word.starts_with(|c: char| !c.is_numeric()));
+    names
+        .collect::<indexmap::IndexSet<&str>>()
+        .into_iter()
+        .map(Name::from)
+        .collect()
 }
 
 /// Whether a line of this rule ends in `:` and has a body.

@@ -3,7 +3,7 @@
 //! It also matches brackets and quotes, which gives better messages than the grammar would, and
 //! bounds their nesting before the grammar recurses into it.
 
-use crate::diagnostic::{Result, Span, fail, problem};
+use crate::diagnostic::{Code, Problem, Result, Span, fail, problem};
 
 /// The limit on nested brackets and on nested blocks, which keeps recursion within the stack.
 pub const DEEPEST_NESTING: usize = 100;
@@ -15,6 +15,8 @@ pub struct LogicalLine {
     /// Byte offsets in the text, without the indentation.
     pub start: usize,
     pub end: usize,
+    /// Why its brackets or quotes do not match. Its end is then a guess.
+    pub fault: Option<Problem>,
 }
 
 /// The offset just after the string that opens at `start`. None if the string is never closed.
@@ -119,8 +121,34 @@ fn scan(text: &[u8], start: usize, whole: Span, one_line: bool) -> Result<usize>
     }
 }
 
+/// The offset of the line break before the next line that starts a command, as `a = COMMAND(` does.
+/// After brackets or quotes that do not match, that is where the next statement surely starts.
+fn next_command(text: &[u8], from: usize) -> usize {
+    let starts_command = |line: &[u8]| {
+        let Some(bracket) = line.iter().position(|&byte| byte == b'(') else {
+            return false;
+        };
+        let callee = line[..bracket]
+            .rsplit(|&byte| byte == b'=')
+            .next()
+            .unwrap_or_default()
+            .trim_ascii();
+        !line[0].is_ascii_whitespace()
+            && line[0] != b'#'
+            && callee.first().is_some_and(u8::is_ascii_uppercase)
+            && callee
+                .iter()
+                .all(|&byte| byte.is_ascii_uppercase() || byte == b'_')
+    };
+    let mut at = line_end(text, from);
+    while at < text.len() && !starts_command(&text[at + 1..line_end(text, at + 1)]) {
+        at = line_end(text, at + 1);
+    }
+    at
+}
+
 /// The logical lines of `text`, whose span is `whole`. Blank lines and comment lines are left out.
-pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<LogicalLine>> {
+pub fn logical_lines(text: &str, whole: Span) -> Vec<LogicalLine> {
     let text = text.as_bytes();
     let mut lines = Vec::new();
     let mut at = 0;
@@ -133,16 +161,21 @@ pub fn logical_lines(text: &str, whole: Span) -> Result<Vec<LogicalLine>> {
             b'\\' if text.get(at + 1) == Some(&b'\n') => at += 1,
             b'#' => at = line_end(text, at) - 1,
             _ => {
-                let end = scan(text, at, whole, true)?;
+                let (end, fault) = match scan(text, at, whole, true) {
+                    Ok(end) => (end, None),
+                    Err(fault) if fault.code == Code::Limit => (text.len(), Some(fault)),
+                    Err(fault) => (next_command(text, at), Some(fault)),
+                };
                 lines.push(LogicalLine {
                     indent,
                     start: at,
                     end,
+                    fault,
                 });
                 at = end - 1;
             }
         }
         at += 1;
     }
-    Ok(lines)
+    lines
 }

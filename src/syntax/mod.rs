@@ -10,7 +10,7 @@ mod parser;
 mod statement;
 mod walk;
 
-pub use blocks::parse_module;
+pub use blocks::{parse_leniently, parse_module};
 pub use decode::decode;
 pub use parser::parse_expression;
 pub use walk::{Node, walk};

@@ -37,7 +37,8 @@ pub use units::{Declared, Units, file_name};
 use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem};
 use crate::engine::Engine;
 use crate::engine::result::Setting;
-use crate::eval::{CallId, Caveat, Caveats, Fingerprint};
+use crate::eval::{CallId, Caveat, Caveats, InputHash};
+use crate::io::fingerprint::Fingerprint;
 use crate::io::med::MedFile;
 use crate::io::sheet::{DataFile, NoDataCode, Separator, lone_extreme};
 use crate::model::material::Material;
@@ -100,7 +101,15 @@ pub struct SoFar {
     /// The result that has taken each field of each file, with its name.
     pub taken: FxHashMap<(PathBuf, String), (CallId, String)>,
     /// Of the definition of each group that DEFI_GROUP has made.
-    pub groups: FxHashMap<String, Fingerprint>,
+    pub groups: FxHashMap<String, InputHash>,
+    /// Of the members of each group that a mesh's file defines.
+    pub groups_in_files: FxHashMap<String, Fingerprint>,
+    /// Of each input file that has been read whole for it.
+    pub file_hashes: FxHashMap<PathBuf, Fingerprint>,
+    /// Of the code through which each unknown value has gone, by the place where it arose.
+    pub unknown_values: FxHashMap<Span, Fingerprint>,
+    /// How many times each piece of code has been added to those.
+    pub unknown_code_runs: FxHashMap<Span, u32>,
     /// The files and the fields that the present command has taken for a result solved elsewhere.
     pub just_taken: (Vec<PathBuf>, Vec<String>),
     /// The caveats that the present command attaches to its result.

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use super::staging::{Staged, cannot_write};
 use super::units::file_name;
 use crate::diagnostic::{Problem, Result, problem};
-use crate::eval::Fingerprint;
+use crate::eval::InputHash;
+use crate::io::fingerprint::Fingerprint;
 use crate::io::{fingerprint, text};
 
 pub const RECORD_NAME: &str = ".solves.json";
@@ -21,8 +22,22 @@ const FORMAT_VERSION: u32 = 1;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Solve {
+    /// By the first rule of what counts, which every release can compare.
     inputs: String,
+    /// By the current rule. A record that an earlier release wrote lacks it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inputs_2: Option<String>,
     files: String,
+}
+
+impl Solve {
+    /// Compares by the latest rule that this stored record has.
+    fn has_inputs_of(&self, now: &Self) -> bool {
+        match self.inputs_2 {
+            Some(_) => self.inputs_2 == now.inputs_2,
+            None => self.inputs == now.inputs,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,7 +89,7 @@ impl SolveRecord {
         folder: &Path,
         name: &str,
         in_file: &str,
-        inputs: Fingerprint,
+        inputs: InputHash,
         files: &[PathBuf],
     ) -> Option<Problem> {
         let mut warning = None;
@@ -106,14 +121,15 @@ impl SolveRecord {
             .map(|path| fingerprint::sampled(path))
             .collect();
         let now = Solve {
-            inputs: blake3::Hash::from(inputs).to_string(),
+            inputs: blake3::Hash::from(inputs.by_first_rule).to_string(),
+            inputs_2: Some(blake3::Hash::from(inputs.current).to_string()),
             files: blake3::hash(contents.as_flattened()).to_string(),
         };
 
         let solves = self.solves.get_or_insert_default();
         match solves.get(&key) {
             Some(before) if *before == now => warning,
-            Some(before) if before.files == now.files => {
+            Some(before) if before.files == now.files && !before.has_inputs_of(&now) => {
                 let help = format!(
                     "solve again with Code_Aster; if the edit cannot change {name}, delete {}",
                     folder.join(RECORD_NAME).display()

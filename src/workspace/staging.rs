@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Problem, Result, problem};
 use crate::platform;
@@ -86,7 +87,20 @@ impl Staged {
 
     /// Gives all the files their names, or none if one is incomplete or would replace an input.
     pub fn publish(files: Vec<Self>, inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let mut places = FxHashSet::default();
         for staged in &files {
+            // The temporary file is beside its target, so its folder exists and has one true name.
+            let folder = staged
+                .path
+                .parent()
+                .and_then(|folder| folder.canonicalize().ok());
+            if !places.insert((folder, staged.target.file_name())) {
+                return Err(cannot_write(
+                    &staged.target,
+                    "two outputs of this run have that name, and one would replace the other",
+                )
+                .help("give one of them another name"));
+            }
             Self::check_target(&staged.target, inputs)?;
             staged
                 .file

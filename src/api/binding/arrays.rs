@@ -15,6 +15,8 @@ use crate::model::cell::CellType;
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh, sorted_set};
+use crate::model::shape::{mean, parents};
+use crate::model::tensor::{difference, length};
 
 /// meshio's names, and Code_Aster's.
 const CELLS: [(&str, &str); 20] = [
@@ -89,6 +91,19 @@ fn indices(numbers: &[i64], count: usize, what: &str, entity: Entity) -> Result<
     numbers.iter().map(index).collect()
 }
 
+/// Whether a node of a cell is far from the middle of its `parents`, the corners of its edge or face.
+fn has_misplaced_node(mesh: &Mesh, parents: &[Vec<usize>], nodes: &[u32]) -> bool {
+    /// As a share of the side. A quarter-point node is 0.25 away, and one on an arc of 90° is 0.21.
+    const FARTHEST: f64 = 0.4;
+    let position = |rank: usize| mesh.position(nodes[rank]);
+    parents.iter().enumerate().any(|(rank, corners)| {
+        let middle = mean(corners.iter().copied().map(position));
+        let distance = |rank: usize| length(difference(position(rank), middle));
+        let side = 2.0 * corners.iter().copied().map(distance).fold(0.0, f64::max);
+        side > 0.0 && distance(rank) > FARTHEST * side
+    })
+}
+
 impl CellBlock {
     fn add_to(&self, mesh: &mut Mesh) -> Result<()> {
         let name = &self.name;
@@ -115,6 +130,8 @@ impl CellBlock {
         }
         // meshio's order is that of VTK 9.7.
         let mut ordered = vec![0; self.width];
+        let parents = parents(kind);
+        let mut disordered = 0;
         for nodes in indices(&self.nodes, mesh.count(Entity::Node), name, Entity::Node)?
             .chunks_exact(self.width)
         {
@@ -122,7 +139,19 @@ impl CellBlock {
                 .iter()
                 .enumerate()
                 .for_each(|(rank, &node)| ordered[aster_node(kind, rank)] = node);
+            disordered += usize::from(has_misplaced_node(mesh, &parents, &ordered));
             mesh.push_cell(kind, ordered.iter().copied());
+        }
+
+        // One cell may be badly curved. Most of them are not, unless the order is another program's.
+        if 2 * disordered * self.width > self.nodes.len() {
+            let problem = problem!(
+                Mesh,
+                "the nodes of the {name} cells are not in VTK's order: mid-side nodes lie far from their sides"
+            );
+            return Err(problem.help(
+                "meshio leaves some cells, such as wedge18, in Gmsh's order; reorder their columns",
+            ));
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ pub use concepts::{ColumnValues, Handle};
 pub use declarations::declarations;
 pub use session::{CommandCall, call, evaluate};
 pub use study::{StudyRequest, StudyRun, write_report};
-pub use task::{Reply, Task, configure, supervise};
+pub use task::{Halt, Reply, Task, configure, supervise};
 pub use values::{Callback, Datum};
 
 pub use crate::cli::main_with as main;

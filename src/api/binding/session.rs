@@ -23,6 +23,23 @@ const MOST_WARNINGS: usize = 200;
 /// The units of DEFI_FICHIER, and what has been written to them.
 static FILES: LazyLock<Mutex<(Units, Outputs)>> = LazyLock::new(|| Mutex::new(no_files()));
 
+/// The lock by which commands take turns to use [`FILES`]. It is replaced if its holder may never end.
+static TURN: LazyLock<Mutex<Arc<Mutex<()>>>> = LazyLock::new(Mutex::default);
+
+/// Lets later commands go on after one whose thread was abandoned.
+pub(super) fn forget_abandoned_call() {
+    *TURN.lock() = Arc::default();
+}
+
+/// The files, of which the units stay behind too, in case they are never given back.
+fn take_files() -> (Units, Outputs) {
+    let mut files = FILES.lock();
+    (
+        files.0.clone(),
+        std::mem::replace(&mut files.1, no_files().1),
+    )
+}
+
 fn no_files() -> (Units, Outputs) {
     let mut outputs = Outputs::new(PathBuf::new());
     outputs.keeps_paths = true;
@@ -123,10 +140,9 @@ pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum,
         "CALC_FATIGUE" | "POST_FATIGUE" | "POST_FATI_ALEA"
     );
     // Long calculations run side by side. They read no unit, since their inputs hold their files.
-    let mut kept = uses_files.then(|| FILES.lock());
-    let (units, outputs) = kept
-        .as_mut()
-        .map_or_else(no_files, |kept| std::mem::replace(kept, no_files()));
+    let turn = TURN.lock().clone();
+    let _turn = uses_files.then(|| turn.lock());
+    let (units, outputs) = if uses_files { take_files() } else { no_files() };
     let engine = task.engine();
     let mut ws = Workspace::new(
         Pass::Run,
@@ -140,8 +156,8 @@ pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum,
 
     // The files are kept even if the command is interrupted.
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| perform(&mut ws, call)));
-    if let Some(kept) = &mut kept {
-        **kept = (ws.units, ws.outputs);
+    if uses_files {
+        *FILES.lock() = (ws.units, ws.outputs);
     }
     let outcome = outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
     let Journal {

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use crate::api::Error;
 use crate::cli::Bar;
 use crate::diagnostic::{Problem, Sources, problem};
-use crate::engine::{Engine, Progress, STACK_SIZE};
+use crate::engine::{Engine, Progress, STACK_SIZE, abandon};
 use crate::report::text;
 use crate::workspace::{Check, Listener};
 
@@ -101,11 +101,18 @@ pub(super) fn located(problem: Problem) -> Error {
     Error::located(&problem, &SOURCES)
 }
 
-/// Runs `work`, and asks `should_stop` meanwhile. None if that said so.
+/// Why work was given up.
+pub enum Halt {
+    Interrupted,
+    OutOfMemory,
+}
+
+/// Runs `work`, and asks `should_stop` meanwhile.
 pub fn supervise<T: Send + 'static>(
     work: impl FnOnce(&mut Task) -> Result<T, Error> + Send + 'static,
     mut should_stop: impl FnMut() -> bool,
-) -> Option<(Result<T, Error>, Reply)> {
+) -> Result<(Result<T, Error>, Reply), Halt> {
+    let abandoned_before = abandon::abandoned_threads();
     let watch = Arc::new(Watch {
         is_stopped: AtomicBool::new(false),
         bar: std::io::stderr().is_terminal().then(Bar::default),
@@ -118,10 +125,11 @@ pub fn supervise<T: Send + 'static>(
         reply: Reply::default(),
     };
     let (sender, receiver) = mpsc::channel();
-    let failure = |problem: Problem| Some((Err(located(problem)), Reply::default()));
+    let failure = |problem: Problem| Ok((Err(located(problem)), Reply::default()));
     let thread = std::thread::Builder::new()
         .stack_size(STACK_SIZE)
         .spawn(move || {
+            abandon::own_this_thread();
             let outcome = work(&mut task);
             let _ = sender.send((outcome, task.reply));
         });
@@ -130,13 +138,18 @@ pub fn supervise<T: Send + 'static>(
     }
     loop {
         match receiver.recv_timeout(POLL) {
-            Ok(answer) => return Some(answer),
+            Ok(answer) => return Ok(answer),
             Err(RecvTimeoutError::Disconnected) => return failure(crate::study::own_fault()),
+            Err(RecvTimeoutError::Timeout) if abandon::abandoned_threads() > abandoned_before => {
+                watch.is_stopped.store(true, Ordering::Relaxed);
+                super::session::forget_abandoned_call();
+                return Err(Halt::OutOfMemory);
+            }
             Err(RecvTimeoutError::Timeout) if should_stop() => break,
             Err(RecvTimeoutError::Timeout) => {}
         }
     }
     watch.is_stopped.store(true, Ordering::Relaxed);
     let _ = receiver.recv_timeout(GRACE);
-    None
+    Err(Halt::Interrupted)
 }

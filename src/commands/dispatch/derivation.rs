@@ -24,6 +24,19 @@ fn stated_value(value: &Value) -> String {
 }
 
 fn stated_values(entry: &Entry) -> String {
+    if let Some(array) = entry.packed() {
+        let numbers = &array.read().values;
+        let first = numbers
+            .iter()
+            .take(MOST_VALUES)
+            .map(|&number| shown(&Kind::Float(number).at(entry.span)));
+        return format!(
+            "({}, … {} values in all)",
+            first.collect::<Vec<_>>().join(", "),
+            numbers.len()
+        );
+    }
+
     let values: Vec<String> = entry
         .values
         .iter()

@@ -1,5 +1,6 @@
 //! From a call to its outcome: check it, then run it, put it off to the next pass, or pass it over.
 
+mod code_hash;
 mod derivation;
 mod dictionaries;
 mod fingerprint;
@@ -26,6 +27,7 @@ use crate::catalog::{self, Args, Item, Names, Policy};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, problem};
 use crate::eval::{
     Call, CallId, Caveats, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance,
+    Scope,
 };
 use crate::io::sheet::NoDataCode;
 use crate::workspace::{Pass, Sharding, Workspace};
@@ -76,8 +78,13 @@ impl Workspace<'_> {
             // A result that was solved elsewhere depends on its call, and not on its file.
             let data = concept.data().ok();
             if !matches!(&data, Some(Data::Result(result)) if result.saved.is_some()) {
-                provenance.fingerprint =
-                    fingerprint::of_outcome(self, provenance.fingerprint, data.as_ref());
+                provenance.fingerprint = fingerprint::of_outcome(
+                    self,
+                    args,
+                    call,
+                    provenance.fingerprint,
+                    data.as_ref(),
+                );
             }
         }
         // Code_Aster names a result that has no name after the first variable that a command
@@ -258,12 +265,13 @@ impl Workspace<'_> {
     }
 
     fn run_call(&mut self, call: Call) -> Result<Effect> {
-        let mut args = Args::of(&call)?;
+        let declared = find(call.name);
+        let mut args = Args::of(&call, declared.map_or(&[], |(_, items)| items))?;
         self.survey.has_effect = true;
         self.units.just_read.clear();
         self.so_far.new_caveats = Caveats::default();
 
-        let Some((command, items)) = find(call.name) else {
+        let Some((command, items)) = declared else {
             let provenance = provenance::of_call(self, None, &args, &call);
             return Ok(self.pass_over(&args, &Request::new(&args, &call, provenance)));
         };
@@ -400,6 +408,12 @@ impl Host for Workspace<'_> {
             ));
         }
         self.so_far.skipped_writing = Some(cause);
+    }
+
+    fn note_unknown(&mut self, cause: &Problem, code: Span, scope: &Arc<Scope>) {
+        if self.so_far.takes_fingerprints {
+            code_hash::note_unknown(self, cause, code, scope);
+        }
     }
 
     fn has_old_solver(&self) -> bool {

@@ -68,9 +68,42 @@ pub fn before_table(
     Ok(left_of_table(curve, share, place))
 }
 
+/// What a PSD gives cause to say.
+pub fn psd_warnings(function: &Lazy<Of<Function>>) -> Vec<Problem> {
+    let warnings = [
+        unstated_interpolation(function),
+        ignored_extension(function),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+/// The warning that a PSD asks to go on above 0 past one of its ends.
+fn ignored_extension(function: &Lazy<Of<Function>>) -> Option<Problem> {
+    let curve = function.known()?.curve()?;
+    let goes_on = |extension: Extension, level: Option<&f64>| {
+        extension != Extension::Excluded && level.is_some_and(|&level| level > 0.0)
+    };
+    let (keyword, side, end) = if goes_on(curve.shape.right, curve.y.last()) {
+        ("PROL_DROITE", "above", curve.last())
+    } else if goes_on(curve.shape.left, curve.y.first()) && curve.first() > 0.0 {
+        ("PROL_GAUCHE", "below", curve.first())
+    } else {
+        return None;
+    };
+
+    let problem = problem!(
+        Data,
+        "a PSD is zero outside its points, so its {keyword} is not used: no load {side} {} Hz is counted",
+        readable(end)
+    );
+    Some(problem.warning().at(function.origin.span).help(format!(
+        "give it points over the whole band of the load, and no {keyword}"
+    )))
+}
+
 /// The warning that a PSD looks like the breakpoints of a test specification, which are joined on
 /// log axes, and that the study does not say how to join them.
-pub fn unstated_interpolation(function: &Lazy<Of<Function>>) -> Option<Problem> {
+fn unstated_interpolation(function: &Lazy<Of<Function>>) -> Option<Problem> {
     let given = function.known()?;
     let curve = given
         .curve()

@@ -14,9 +14,7 @@ pub const DEFI_FONCTION: Command = Command {
         keywords![
             parameter("NOM_PARA").required(),
             text("NOM_RESU").or(ANY_RESULT),
-            each("VALE VALE_C", |name| real(name).many()),
-            real("ABSCISSE").many(),
-            real("ORDONNEE").many(),
+            each("VALE VALE_C ABSCISSE ORDONNEE", |name| real(name).packed()),
             each("VALE_PARA VALE_FONC", |name| concept(name, &[K::RealList])),
             one_of("VALE VALE_C ABSCISSE VALE_PARA"),
             all_or_none("ABSCISSE ORDONNEE"),

@@ -9,9 +9,11 @@ use crate::commands::prelude::*;
 use crate::commands::results::steps::{Clock, Interpolation, StepSelection, step_keywords};
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywords};
+use crate::commands::tables::lire_table::LIRE_TABLE;
 use crate::diagnostic::Code;
 use crate::engine::gaps::Coverage;
 use crate::engine::result::{Part, ResultKind, ResultSet};
+use crate::eval::Derivation;
 use crate::model::function::Form;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
@@ -118,7 +120,16 @@ struct PointHistory {
 }
 
 impl TwoColumns {
-    fn points(&self) -> Result<(Vec<f64>, Vec<f64>)> {
+    /// Whether the table is, or is made from, one that was read from a file.
+    fn is_from_file(&self) -> bool {
+        let Some(made) = self.table.concept.derivation.read().clone() else {
+            return false;
+        };
+        let mut calls = Derivation::ancestors([&*made]).into_iter().chain([&*made]);
+        calls.any(|call| call.command == LIRE_TABLE.names)
+    }
+
+    fn points(&self, ws: &mut Workspace) -> Result<(Vec<f64>, Vec<f64>)> {
         let column = |name: &Given<String>| {
             self.table
                 .column(name)
@@ -127,6 +138,32 @@ impl TwoColumns {
         let x = column(&self.x)?;
         let y = column(&self.y)?;
         let rows = filters::rows(&self.table, &self.filters, FilterFamily::Lookup)?;
+
+        // A computed table has rows of several kinds, so its empty cells are no lost samples.
+        if self.is_from_file() {
+            let is_whole =
+                |&row: &usize| x.get(row).number().is_some() && y.get(row).number().is_some();
+            let end = rows.iter().rposition(is_whole).unwrap_or(0);
+            let start = rows.iter().position(is_whole).unwrap_or(0);
+            let has_half =
+                |&&row: &&usize| x.get(row).number().is_some() != y.get(row).number().is_some();
+            let mut lost = rows[start..end].iter().filter(has_half);
+            if let Some(first) = lost.next() {
+                let warning = problem!(
+                    Data,
+                    "{} or {} is empty in {} of the table (first row {}); those samples are left out, with their damage",
+                    *self.x,
+                    *self.y,
+                    counted(lost.count() + 1, "row"),
+                    first + 1
+                );
+                ws.defer_warnings(
+                    [warning.help("fill the cells, or delete their rows if they hold no peak")],
+                    self.y.span(),
+                );
+            }
+        }
+
         Ok(rows
             .into_iter()
             .filter_map(|row| x.get(row).number().zip(y.get(row).number()))
@@ -264,7 +301,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     } = arguments;
     let ((x, y), own_parameter, result) = match &source {
         PointSource::Table { columns } => {
-            (columns.points()?, columns.x.as_str(), columns.y.as_str())
+            (columns.points(ws)?, columns.x.as_str(), columns.y.as_str())
         }
         PointSource::Result { point } => {
             let parameter = point.result.kind.parameter().unwrap_or("INST");

@@ -1,5 +1,7 @@
 //! AFFE_CARA_ELEM.
 
+use std::collections::BTreeMap;
+
 use super::places::{Places, cell_keywords};
 use crate::commands::prelude::*;
 use crate::diagnostic::Code;
@@ -145,13 +147,35 @@ impl ShellPart {
     }
 }
 
-impl BeamPart {
+/// The sizes of a beam's section, by their names in CARA.
+#[derive(Clone)]
+struct BeamSizes {
+    shape: String,
+    sizes: Vec<(String, f64)>,
+}
+
+impl BeamSizes {
+    /// Code_Aster keeps the wall that an `earlier` occurrence of the same SECTION gave to a cell,
+    /// unless this one gives another.
+    fn after(mut self, earlier: Option<&Self>) -> Self {
+        if let Some(earlier) = earlier.filter(|earlier| earlier.shape == self.shape) {
+            let walls = earlier
+                .sizes
+                .iter()
+                .filter(|(name, _)| matches!(name.as_str(), "EP" | "EPY" | "EPZ"));
+            self.sizes.extend(walls.cloned());
+        }
+        self
+    }
+
     /// The value of the first of `names` that is given.
     fn size(&self, names: &[&str]) -> Checked<Option<f64>> {
-        let mut given = self.names.iter().zip(&self.values);
-        let found = given.find(|(name, _)| names.contains(&name.as_str()));
+        let found = self
+            .sizes
+            .iter()
+            .find(|(name, _)| names.contains(&name.as_str()));
         found
-            .map(|(name, &value)| positive(name, value))
+            .map(|(name, value)| positive(name, *value))
             .transpose()
     }
 
@@ -176,18 +200,6 @@ impl BeamPart {
     }
 
     fn section(&self) -> Checked<Section> {
-        if self.table.is_given {
-            return defect("the section comes from TABLE_CARA".into(), NO_POINTS);
-        }
-        if self.variation.is_given && self.variation.word() != "CONSTANT" {
-            return defect(
-                format!("the section has VARI_SECT='{}'", self.variation.word()),
-                NO_POINTS,
-            );
-        }
-        if self.names.len() != self.values.len() {
-            return defect("CARA and VALE have different lengths".into(), CORRECT_IT);
-        }
         let needed = |names: &[&str]| self.needed(names, CORRECT_IT);
         match self.shape.as_str() {
             "RECTANGLE" => {
@@ -219,6 +231,34 @@ impl BeamPart {
     }
 }
 
+impl BeamPart {
+    fn sizes(&self) -> Checked<BeamSizes> {
+        if self.table.is_given {
+            return defect("the section comes from TABLE_CARA".into(), NO_POINTS);
+        }
+        if self.variation.is_given && self.variation.word() != "CONSTANT" {
+            return defect(
+                format!("the section has VARI_SECT='{}'", self.variation.word()),
+                NO_POINTS,
+            );
+        }
+        if self.names.len() != self.values.len() {
+            return defect("CARA and VALE have different lengths".into(), CORRECT_IT);
+        }
+
+        let sizes = self
+            .names
+            .iter()
+            .cloned()
+            .zip(self.values.iter().copied())
+            .collect();
+        Ok(BeamSizes {
+            shape: self.shape.clone(),
+            sizes,
+        })
+    }
+}
+
 fn run(
     Arguments {
         model,
@@ -242,11 +282,27 @@ fn run(
             .shells
             .assign(&cells(&part.places)?, part.shell(), |_, _| false);
     }
+
+    let mut sizes: Assignment<Checked<BeamSizes>> = Assignment::default();
     for part in &beams {
-        characteristics
-            .beams
-            .assign(&cells(&part.places)?, part.section(), |_, _| false);
+        let mut by_earlier_sizes: BTreeMap<Option<usize>, Vec<u32>> = BTreeMap::new();
+        for &cell in cells(&part.places)?.iter() {
+            by_earlier_sizes
+                .entry(sizes.index(cell))
+                .or_default()
+                .push(cell);
+        }
+        for cells in by_earlier_sizes.values() {
+            let earlier = sizes
+                .get(cells[0])
+                .and_then(|earlier| earlier.as_ref().ok());
+            let merged = part.sizes().map(|own| own.after(earlier));
+            sizes.assign(cells, merged, |_, _| false);
+        }
     }
+    let section = |sizes: &Checked<BeamSizes>| sizes.clone()?.section();
+    characteristics.beams = sizes.map(section);
+
     Ok(Output::Concept(Data::Characteristics(Arc::new(
         characteristics,
     ))))

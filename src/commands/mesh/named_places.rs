@@ -1,4 +1,4 @@
-//! Warns where NOEUD or MAILLE may name another node or cell than the study's author meant.
+//! Warns where a name may stand for another node, cell or group than the study's author meant.
 
 use crate::commands::prelude::*;
 use crate::eval::{Concept, Data, Role};
@@ -62,14 +62,57 @@ fn misleading_name(mesh: &Mesh, entity: Entity, name: &str) -> Option<Problem> {
     )))
 }
 
+/// The warnings that groups are named as older versions of Code_Aster spelt them.
+fn groups_spelt_as_before(args: &Args, mesh: &Mesh, warnings: &mut Vec<Problem>) {
+    for entry in &args.entries {
+        for factor in &entry.factors {
+            groups_spelt_as_before(factor, mesh, warnings);
+        }
+        let entity = if entry.name.contains("GROUP_MA") {
+            Entity::Cell
+        } else if entry.name.contains("GROUP_NO") {
+            Entity::Node
+        } else {
+            continue;
+        };
+
+        for name in entry.values.iter().filter_map(|value| value.text().ok()) {
+            if let Some(own) = mesh.group_spelt_as_before(entity, name.trim_end()) {
+                let warning = problem!(
+                    Mesh,
+                    "{name} is taken for the group '{own}', as in Code_Aster 14"
+                );
+                warnings.push(warning.at(entry.span).help(format!(
+                    "Code_Aster 18 keeps the names of groups as they are, and needs '{own}'"
+                )));
+            }
+        }
+    }
+}
+
 pub fn warn_of_doubtful_names(ws: &mut Workspace, args: &Args) {
+    let concepts = args.concepts();
+    let Some(mesh) = concepts.iter().find_map(|(_, concept)| mesh_of(concept)) else {
+        return;
+    };
+
+    let mut warnings = Vec::new();
+    groups_spelt_as_before(args, &mesh, &mut warnings);
+    for warning in warnings {
+        // A group may be named many times, and is told of once.
+        if !ws
+            .journal
+            .problems
+            .iter()
+            .any(|told| told.message == warning.message)
+        {
+            ws.journal.warn(warning);
+        }
+    }
+
     for (keyword, entity) in [("NOEUD", Entity::Node), ("MAILLE", Entity::Cell)] {
         let entries = uses(args, keyword);
         let Some(first) = entries.first() else {
-            continue;
-        };
-        let concepts = args.concepts();
-        let Some(mesh) = concepts.iter().find_map(|(_, concept)| mesh_of(concept)) else {
             continue;
         };
 

@@ -121,7 +121,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let file = open_unit(ws, &arguments.unit)?;
     ws.learn_solver(&file);
     let field = file.field(name).map_err(|problem| name.locate(problem))?;
-    let mut warnings = Vec::from_iter(check_mesh(&file, &field.mesh, mesh)?);
+    let mut warnings = Vec::from_iter(check_mesh(&file, &[&field], mesh)?);
 
     let model = model
         .as_ref()

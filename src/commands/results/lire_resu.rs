@@ -255,7 +255,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         let mut warnings = Vec::new();
         if checked_meshes.insert(field.mesh.clone()) {
             warnings.extend(
-                check_mesh(&file, &field.mesh, mesh)
+                check_mesh(&file, &[&field], mesh)
                     .map_err(|problem| arguments.unit.locate(problem))?,
             );
         }

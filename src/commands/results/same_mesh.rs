@@ -1,7 +1,9 @@
 //! Values are matched by position, so a file's own mesh, if it has one, must be the study's.
 
 use crate::commands::prelude::*;
-use crate::io::med::MedFile;
+use crate::io::med::{MedField, MedFile};
+use crate::model::cell::CellType;
+use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh, sorted_set};
 use crate::model::tensor::{difference, length};
 
@@ -50,16 +52,23 @@ fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     ))
 }
 
-/// Whether a line or a surface cell that is no skin lists its nodes in another order.
-fn has_turned_cells(ours: &Mesh, theirs: &Mesh) -> bool {
-    let pairs = |dimension| {
-        cells_by_type(ours, Some(dimension))
-            .into_iter()
-            .zip(cells_by_type(theirs, Some(dimension)))
+/// The cells whose values would be put at other points, since `theirs` gives them other nodes or the
+/// same in another order. Skin cells have no values, and MODI_MAILLAGE often turns them. A solid
+/// counts only for a field that `is_on_cells`: at its nodes, the order makes no difference.
+fn turned_cells(ours: &Mesh, theirs: &Mesh, is_on_cells: bool) -> Vec<u32> {
+    let mut their_cells = vec![Vec::new(); CellType::COUNT];
+    for cell in theirs.all(Entity::Cell) {
+        their_cells[theirs.kind(cell).index()].push(cell);
+    }
+
+    let is_turned = |&cell: &u32| {
+        let kind = ours.kind(cell);
+        let theirs_differs = their_cells[kind.index()]
+            .get(ours.rank(cell) as usize)
+            .is_some_and(|&other| theirs.cell(other) != ours.cell(cell));
+        theirs_differs && (is_on_cells || kind.dimension() < 3) && ours.stands_alone(cell)
     };
-    pairs(1)
-        .chain(pairs(2))
-        .any(|(a, b)| ours.cell(a) != theirs.cell(b) && ours.stands_alone(a))
+    ours.all(Entity::Cell).filter(is_turned).collect()
 }
 
 /// How the places of the nodes differ, if they do.
@@ -82,12 +91,17 @@ fn moved_nodes(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     ))
 }
 
-/// Other cells are an error. Nodes that have moved give a warning.
-pub fn check_mesh(file: &MedFile, name: &str, mesh: &Mesh) -> Result<Option<Problem>> {
+/// Compares `mesh` with the one that `fields` have in their file. Other cells are an error. Cells
+/// that are turned, and nodes that have moved, give a warning.
+pub fn check_mesh(file: &MedFile, fields: &[&MedField], mesh: &Mesh) -> Result<Option<Problem>> {
     let names = file.mesh_names();
-    if !names.contains(&name) || mesh.source == file.path && names.len() == 1 {
+    let Some(name) = fields.first().map(|field| field.mesh.as_str()) else {
+        return Ok(None);
+    };
+    if !names.contains(&name) || file.is_source_of(mesh) && names.len() == 1 {
         return Ok(None);
     }
+
     let theirs = file.mesh(Some(name), &mut Vec::new())?;
     let other = |why: String| {
         problem!(
@@ -96,18 +110,57 @@ pub fn check_mesh(file: &MedFile, name: &str, mesh: &Mesh) -> Result<Option<Prob
             file.path.display()
         )
     };
-    match other_cells(mesh, &theirs) {
-        Some(why) => Err(other(why)),
-        None if mesh.has_lost_orientation && has_turned_cells(mesh, &theirs) => {
-            let problem = other(
-                "MODI_MAILLAGE has turned cells over, so their values are not at the right points"
-                    .into(),
-            );
-            Ok(Some(problem.warning().help(
-                "for shells and beams, read the mesh from this file",
-            )))
-        }
-        None if mesh.lost_coordinates.is_some() => Ok(None),
-        None => Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning())),
+    if let Some(why) = other_cells(mesh, &theirs) {
+        return Err(other(why));
     }
+
+    let mut blocks = fields
+        .iter()
+        .flat_map(|field| &field.steps)
+        .flat_map(|step| &step.blocks);
+    let is_on_cells = blocks.any(|block| block.support != Support::Nodes);
+    if let turned @ [first, ..] = &turned_cells(mesh, &theirs, is_on_cells)[..] {
+        let why = if mesh.has_lost_orientation {
+            "MODI_MAILLAGE has turned cells over".to_owned()
+        } else {
+            format!(
+                "{} are turned or in another order (first {})",
+                counted(turned.len(), "cell"),
+                mesh.name(Entity::Cell, *first)
+            )
+        };
+        let warning = other(format!(
+            "{why}, so their values are not at the right points"
+        ));
+        return Ok(Some(warning.warning().help(
+            "read the mesh from this file, or solve again on the study's mesh",
+        )));
+    }
+
+    if mesh.lost_coordinates.is_some() {
+        return Ok(None);
+    }
+    Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning()))
+}
+
+/// Compares the meshes of two results whose values are to be added place by place. `what` names the
+/// results, as in `the events`. Other cells are an error, and nodes that are elsewhere a warning.
+pub fn check_shared_mesh(first: &Mesh, other: &Mesh, what: &str) -> Result<Option<Problem>> {
+    if first.is_state_of(other) {
+        return Ok(None);
+    }
+    let differ = |why: String| {
+        problem!(Mesh, "{what} are not on the same mesh, and their values are added by the number of each place: {why}")
+            .help("solve them all on one mesh, or bring them onto one with PROJ_CHAMP")
+    };
+    if let Some(why) = other_cells(first, other) {
+        return Err(differ(why));
+    }
+
+    let turned = turned_cells(first, other, true).len();
+    if turned > 0 {
+        let why = format!("{} are turned or in another order", counted(turned, "cell"));
+        return Ok(Some(differ(why).warning()));
+    }
+    Ok(moved_nodes(first, other).map(|why| differ(why).warning()))
 }

@@ -2,7 +2,7 @@
 
 use super::files::{self, advice, places, written_fields};
 use crate::commands::prelude::*;
-use crate::eval::{CallId, Fingerprint, Provenance};
+use crate::eval::{CallId, InputHash, Provenance};
 use crate::io::med::MedFile;
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
@@ -150,7 +150,7 @@ pub fn announce(
     command: &str,
     what: &str,
     mesh: &Mesh,
-    (fingerprint, span): (Fingerprint, Span),
+    (fingerprint, span): (InputHash, Span),
 ) {
     ws.journal.listener.note(&format!(
         "{name}: {command} is not run; the {what} taken from {}",

@@ -15,7 +15,7 @@ use crate::engine::gaps::{Coverage, Selection, StepGap};
 use crate::engine::recipes::med::Absent;
 use crate::engine::result::{Part, ResultKind, ResultSet, Series, Setting};
 use crate::engine::{Field, Fields};
-use crate::eval::{CallId, Fingerprint};
+use crate::eval::{CallId, InputHash};
 use crate::io::med::{MedField, MedFile};
 use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
@@ -29,9 +29,14 @@ struct SavedField {
     selection: Selection,
 }
 
+/// Whether a damage can be computed from the field of this name.
+fn is_useful(name: &str) -> bool {
+    is_computed_with(name) || name.starts_with("EFGE")
+}
+
 impl SavedField {
     fn is_useful(&self) -> bool {
-        is_computed_with(&self.name) || self.name.starts_with("EFGE")
+        is_useful(&self.name)
     }
 
     /// Sets the steps of `series` that the file has.
@@ -70,7 +75,7 @@ pub struct SavedResult {
 }
 
 impl SavedResult {
-    fn open(holdings: Vec<Holding>, warnings: Vec<Problem>) -> Result<Self> {
+    fn open(holdings: Vec<Holding>, mut warnings: Vec<Problem>) -> Result<Self> {
         let mut fields: Vec<SavedField> = Vec::new();
         for Holding {
             file,
@@ -93,7 +98,13 @@ impl SavedResult {
                         earlier.field
                     }
                     None => match file.field(in_file) {
-                        Err(_) if !is_computed_with(name) => continue,
+                        // A field that no damage is computed from need not be readable.
+                        Err(problem) if !is_useful(name) => {
+                            if problem.message.contains("it is damaged") {
+                                warnings.push(problem.warning());
+                            }
+                            continue;
+                        }
                         field => field?,
                     },
                 };
@@ -189,7 +200,12 @@ impl SavedResult {
         for SavedField { file, field, .. } in &self.fields {
             if seen.insert((&file.path, &field.mesh)) {
                 // A file keeps the first state of a mesh that it is given.
-                let elsewhere = check_mesh(file, &field.mesh, mesh)?;
+                let on_that_mesh = self
+                    .fields
+                    .iter()
+                    .filter(|other| other.file.path == file.path && other.field.mesh == field.mesh);
+                let fields: Vec<&MedField> = on_that_mesh.map(|saved| &saved.field).collect();
+                let elsewhere = check_mesh(file, &fields, mesh)?;
                 self.warnings
                     .extend(elsewhere.filter(|_| !ws.survey.saving.moves_nodes));
             }
@@ -325,7 +341,7 @@ pub struct Making<'a> {
     pub name: &'a str,
     pub command: &'a str,
     pub span: Span,
-    pub fingerprint: Fingerprint,
+    pub fingerprint: InputHash,
     pub kind: ResultKind,
     pub mesh: Arc<Mesh>,
     pub setting: Setting,
@@ -358,10 +374,16 @@ pub fn saved_fields(
         let written = sought.written(ws, &mut Vec::new());
         written.and_then(|holdings| SavedResult::open(holdings, Vec::new()))
     };
-    saved.map_or_else(
-        |_| IndexMap::new(),
-        |mut saved| saved.series(result, Part::Real, request.call.name_span),
-    )
+    let span = request.call.name_span;
+    match saved {
+        Ok(mut saved) => saved.series(result, Part::Real, span),
+        Err(problem) => {
+            if problem.message.contains("it is damaged") {
+                ws.journal.warn(problem.at(span));
+            }
+            IndexMap::new()
+        }
+    }
 }
 
 /// A field that the study saved by CHAM_GD. `quantity` is such as `SIEF`, if it is known.

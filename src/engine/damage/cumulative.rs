@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::event::{Event, GatheredEvent};
 use super::gather::are_finite;
-use super::{Finding, Part, Pointwise, Wanted, not_finite};
+use super::{Finding, Part, Pointwise, SurfacePlanes, Wanted, not_finite};
 use crate::diagnostic::Result;
 use crate::engine::blocks::Demand;
 use crate::fatigue::life::Reach;
@@ -38,13 +38,6 @@ impl LawChoice {
             Self::OfPoint(laws) => &laws[point..=point],
         }
     }
-}
-
-/// The planes that are normal to a surface.
-pub struct SurfacePlanes {
-    /// For each point, two axes in the surface.
-    pub tangents: Vec<[Vector; 2]>,
-    pub count: usize,
 }
 
 pub struct Cumulative {
@@ -114,11 +107,16 @@ impl Cumulative {
     }
 
     fn direction(&self, point: usize, plane: usize) -> Vector {
-        self.planes.as_ref().map_or([0.0; 3], |planes| {
-            let [u, v] = planes.tangents[point];
-            let (sin, cos) = (plane as f64 * std::f64::consts::PI / planes.count as f64).sin_cos();
-            [0, 1, 2].map(|axis| u[axis] * cos + v[axis] * sin)
-        })
+        self.planes
+            .as_ref()
+            .map_or([0.0; 3], |planes| planes.direction(point, plane))
+    }
+
+    /// An equivalent value counts as one plane.
+    fn planes_at(&self, point: usize) -> usize {
+        self.planes
+            .as_ref()
+            .map_or(1, |planes| planes.count_at(point))
     }
 
     fn longest(&self) -> usize {
@@ -140,9 +138,9 @@ impl Cumulative {
         }
     }
 
-    /// All the points of a trial at once. Returns false if that does not suit, or if one is at
-    /// fault.
-    fn together(
+    /// Counts all the trial's points in one SIMD batch. Returns false if the law has no batched
+    /// form or a point fails; the caller then counts them one by one, to find which.
+    fn try_count_batch(
         &self,
         gathered: &[GatheredEvent],
         trial: &Trial,
@@ -203,7 +201,7 @@ impl Cumulative {
 
     /// One point of a trial. Each event is counted once, and its cycles serve the safety factor
     /// too.
-    fn alone(
+    fn count_point(
         &self,
         gathered: &[GatheredEvent],
         trial: &Trial,
@@ -277,7 +275,7 @@ impl Cumulative {
         }
     }
 
-    /// All the trials of some points of a part, which have the same laws.
+    /// All the trials of some points of a part, which have the same laws and as many planes.
     fn run(
         &self,
         gathered: &[GatheredEvent],
@@ -299,20 +297,20 @@ impl Cumulative {
             work.found
                 .iter_mut()
                 .for_each(|found| found.reach = Reach::default());
-            for plane in 0..self.planes.as_ref().map_or(1, |planes| planes.count) {
+            for plane in 0..self.planes_at(numbers[0]) {
                 let trial = Trial {
                     points: points.clone(),
                     law,
                     plane,
                 };
-                let left = if self.together(gathered, &trial, work, part) {
+                let left = if self.try_count_batch(gathered, &trial, work, part) {
                     0
                 } else {
                     points.len()
                 };
                 for offset in 0..left {
                     if !work.found[offset].has_failed
-                        && let Err(problem) = self.alone(gathered, &trial, offset, work, part)
+                        && let Err(problem) = self.count_point(gathered, &trial, offset, work, part)
                     {
                         work.found[offset].has_failed = true;
                         part.fail(points.start + offset, problem)?;
@@ -405,9 +403,13 @@ impl Pointwise for Cumulative {
         while start < count {
             let laws = self.laws_at(part.numbers[start]);
             let longest = (start + (BATCH_SAMPLES / self.longest()).max(1)).min(count);
-            let has_other_laws =
-                |&index: &usize| self.laws.len() > 1 && self.laws_at(part.numbers[index]) != laws;
-            let end = (start..longest).find(has_other_laws).unwrap_or(longest);
+            let planes = self.planes_at(part.numbers[start]);
+            let has_other_trials = |&index: &usize| {
+                let point = part.numbers[index];
+                self.laws.len() > 1 && self.laws_at(point) != laws
+                    || self.planes_at(point) != planes
+            };
+            let end = (start..longest).find(has_other_trials).unwrap_or(longest);
             self.run(gathered, start..end, work, part)?;
             (part.advance)(end - start);
             start = end;

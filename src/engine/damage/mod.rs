@@ -11,17 +11,19 @@ mod means;
 mod multiaxial;
 mod random;
 mod schedule;
+mod surface_planes;
 mod vibration;
 
 use std::ops::Range;
 
 pub use criterion::{COMPONENTS, MultiaxialCriterion, place_of};
-pub use cumulative::{Cumulative, LawChoice, SurfacePlanes};
+pub use cumulative::{Cumulative, LawChoice};
 pub use event::Event;
 pub use findings::{Finding, Findings, Tally};
 pub use histories::TensorHistories;
 pub use multiaxial::Multiaxial;
 pub use random::{RANDOM_COMPONENTS, RandomVibration};
+pub use surface_planes::SurfacePlanes;
 pub use vibration::Vibration;
 
 use super::blocks::Demand;

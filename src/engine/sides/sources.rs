@@ -133,7 +133,8 @@ impl SideRequest<'_> {
             "it has forces at their nodes, so an ELNO or a nodal OPTION would work; or save \
              SIEF_ELGA"
         } else if self.model().is(cells[0], Family::is_shell) {
-            "save SIEF_ELGA; nothing is derived from DEPL on a shell"
+            "save SIEF_ELGA, with CARA_ELEM or VISU_SP='NON' in the RESU of IMPR_RESU; nothing is \
+             derived from DEPL on a shell"
         } else {
             "save EFGE_ELNO; nothing is derived from DEPL on a beam"
         };
@@ -215,6 +216,24 @@ impl SideRequest<'_> {
         Ok(())
     }
 
+    /// The warning that the shells may have a temperature which varies through their wall. One that
+    /// is known here is a plain TEMP, which does not.
+    fn heat_through_the_wall(&self) -> Option<Problem> {
+        let materials = self.result.setting.materials.as_ref().ok()?;
+        if !materials.has_thermal_strain() || materials.temperatures.is_ok() {
+            return None;
+        }
+        let problem = problem!(
+            Data,
+            "the shells have a temperature, and their stresses are taken from their forces, which miss \
+         any part of it that is not linear through the wall: the damage may be far too low"
+        );
+        Some(
+            problem
+                .help("save SIEF_ELGA, with CARA_ELEM or VISU_SP='NON' in the RESU of IMPR_RESU"),
+        )
+    }
+
     /// There is at least one.
     pub(super) fn inputs(&self, warnings: &mut Vec<Problem>) -> Result<Vec<Input>> {
         let model = self.model();
@@ -236,6 +255,12 @@ impl SideRequest<'_> {
             inputs.push(self.solid_stresses(&solids, warnings)?);
         }
         self.shell_inputs(shells, &mut inputs)?;
+        if inputs
+            .iter()
+            .any(|input| input.holding == Holding::ShellForces)
+        {
+            warnings.extend(self.heat_through_the_wall());
+        }
         self.beam_inputs(beams, &mut inputs, warnings)?;
         if inputs.is_empty() {
             return Err(Self::empty_selection());

@@ -112,6 +112,11 @@ impl Hdf5File {
         })
     }
 
+    /// Its size and its date when it was opened.
+    pub fn state(&self) -> (u64, Option<std::time::SystemTime>) {
+        (self.input.size, self.input.modified)
+    }
+
     /// The part of [`Self::scan`] that calls libhdf5.
     fn scan_unguarded(&self, start: &Group, plan: Plan) -> Result<Group> {
         let size = self.input.size;

@@ -129,6 +129,7 @@ impl MedFile {
         };
         let mut mesh = Mesh::new(tables.dimension, (0..nodes).map(position).collect());
         mesh.source = self.path.clone();
+        mesh.source_state = Some(self.hdf5.state());
         let mut parts = Vec::new();
         for &(kind, group) in &tables.cells {
             let count = tables.count(Some(kind))?;
@@ -165,8 +166,7 @@ impl MedFile {
             } else {
                 &mut mesh.cells.names
             } = names;
-            let groups =
-                self.groups(entity, tables.families, &parts, &mut mesh.aliases, warnings)?;
+            let groups = self.groups(entity, tables.families, &parts)?;
             mesh.labels(entity).groups.write().extend(
                 groups
                     .into_iter()
@@ -237,8 +237,6 @@ impl MedFile {
         entity: Entity,
         families: Option<&Group>,
         parts: &[(&Group, usize)],
-        aliases: &mut BTreeMap<String, String>,
-        warnings: &mut Vec<Problem>,
     ) -> Result<BTreeMap<String, Vec<u32>>> {
         let mut members: FxHashMap<i64, Vec<u32>> = FxHashMap::default();
         let mut first = 0;
@@ -261,7 +259,7 @@ impl MedFile {
             first += count as u32;
         }
         let mut groups = BTreeMap::<String, Vec<u32>>::new();
-        let mut renamed = BTreeMap::new();
+
         for (_, family) in families
             .into_iter()
             .flat_map(|families| families.groups_in(family_folder(entity)))
@@ -272,46 +270,15 @@ impl MedFile {
             ) else {
                 continue;
             };
-            let names = self.read_names(table, 80, |slot| (clean_text(slot), plain_name(slot)))?;
-            for (name, plain) in names.into_iter().filter(|name| !name.0.is_empty()) {
-                if plain != name {
-                    renamed.insert(name, plain.clone());
+            for name in self.name_table(table, 80)? {
+                if !name.is_empty() {
+                    groups.entry(name).or_default().extend(members);
                 }
-                groups.entry(plain).or_default().extend(members);
             }
-        }
-        let by_letter = |name: &String| name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        aliases.extend(
-            renamed
-                .iter()
-                .map(|(name, plain)| (by_letter(name), plain.clone())),
-        );
-        if !renamed.is_empty() {
-            let changes = listed(renamed.iter().map(|(old, new)| format!("'{old}' to {new}")));
-            warnings
-                .push(problem!(Mesh, "groups are renamed as Code_Aster does: {changes}").warning());
         }
         Ok(groups
             .into_iter()
             .map(|(name, members)| (name, crate::model::mesh::sorted_set(members)))
             .collect())
     }
-}
-
-/// The name of a group as Code_Aster has it: each byte that is no letter or digit becomes `_`.
-fn plain_name(slot: &[u8]) -> String {
-    let name = slot
-        .split(|&byte| byte == 0)
-        .next()
-        .unwrap_or_default()
-        .trim_ascii_end();
-    name.iter()
-        .map(|&byte| {
-            if byte.is_ascii_alphanumeric() {
-                char::from(byte)
-            } else {
-                '_'
-            }
-        })
-        .collect()
 }

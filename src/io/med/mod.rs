@@ -18,7 +18,7 @@ pub use write::{FieldHeader, MedWriter};
 
 use super::hdf5::{Dataset, Group, Hdf5File};
 use crate::diagnostic::{Problem, Result, fail, problem, suggest};
-use crate::model::mesh::Entity;
+use crate::model::mesh::{Entity, Mesh};
 use crate::model::solver::{SolverVersion, is_internal_number};
 
 /// It has the layout of version 4.
@@ -133,6 +133,11 @@ impl MedFile {
         let has_names = |mesh: &str| self.tables(mesh).is_ok_and(|tables| tables.has_names());
         self.solver_version().is_some_and(SolverVersion::is_modern)
             && !self.mesh_names().into_iter().any(has_names)
+    }
+
+    /// Whether `mesh` was read from this file, as it is now.
+    pub fn is_source_of(&self, mesh: &Mesh) -> bool {
+        mesh.source == self.path && mesh.source_state == Some(self.hdf5.state())
     }
 
     pub fn in_file(&self, problem: Problem) -> Problem {

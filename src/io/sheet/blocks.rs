@@ -4,7 +4,7 @@
 //! here as they are there, but a row may also hold words, stamps and empty cells. Such a cell
 //! matters only if its column is read.
 
-use super::column::{CellColumn, ColumnValues, Content};
+use super::column::{CellColumn, ColumnValues, Content, Flaw};
 use super::records::{Separator, split};
 use super::spelling::Evidence;
 use crate::diagnostic::{Result, counted, fail};
@@ -23,6 +23,11 @@ pub enum Gap {
     Broken(usize),
     Text,
 }
+
+/// The labels that a spreadsheet's user gives to a row below the samples.
+const TOTALS: [&str; 9] = [
+    "sum", "total", "mean", "average", "min", "max", "rms", "somme", "moyenne",
+];
 
 /// What the first row of a block looks like.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -61,6 +66,8 @@ pub struct Block {
     starts: Vec<(usize, usize)>,
     pub columns: Vec<CellColumn>,
     pub is_read: bool,
+    /// The first of its last rows whose label is not like those above, as that of a row of totals.
+    pub odd_label: Option<Flaw>,
 }
 
 impl Block {
@@ -76,6 +83,7 @@ impl Block {
                 .take(width)
                 .collect(),
             is_read: false,
+            odd_label: None,
         }
     }
 
@@ -89,6 +97,28 @@ impl Block {
         first_line + row - first_row
     }
 
+    /// Notes the text that starts the next row.
+    fn note_label(&mut self, label: &str) {
+        let first_label = self.columns[0].leading_flaw.as_ref();
+        let follows_clock =
+            first_label.is_some_and(|first| first.text.starts_with(char::is_numeric));
+        let is_total = || {
+            TOTALS
+                .iter()
+                .any(|word| label.trim_end_matches(':').eq_ignore_ascii_case(word))
+        };
+
+        if label.starts_with(char::is_alphabetic) && (follows_clock || is_total()) {
+            let row = self.rows;
+            self.odd_label.get_or_insert_with(|| Flaw {
+                row,
+                text: format!("{label:.40}"),
+            });
+        } else {
+            self.odd_label = None;
+        }
+    }
+
     fn push(&mut self, line: usize, cells: &[&str], contents: &[Content]) {
         if self
             .starts
@@ -96,6 +126,9 @@ impl Block {
             .is_none_or(|&(row, first)| first + self.rows - row != line)
         {
             self.starts.push((self.rows, line));
+        }
+        if self.pattern.key > 0 && self.rows > 0 {
+            self.note_label(cells[0]);
         }
         for (place, column) in self.columns.iter_mut().enumerate() {
             let content = contents.get(place).copied().unwrap_or(Content::Missing);
@@ -377,6 +410,27 @@ impl DataFile {
             .unwrap_or(0)
     }
 
+    /// Notes each row that is taken for a heading, because of a text in it, though it stands
+    /// between a header and the rows and has their cells.
+    fn note_lost_first_rows(&mut self, are_rows: &[bool]) {
+        for (pair, are_rows) in self.blocks.windows(2).zip(are_rows.windows(2)) {
+            let (row, data) = (&pair[0], &pair[1]);
+            let line = row.line(0);
+            let is_header = |(header_line, cells): &(usize, Vec<String>)| {
+                header_line + 1 == line
+                    && cells.len() == data.pattern.width
+                    && cells.iter().all(|cell| Content::of(cell) == Content::Word)
+            };
+            if are_rows == [false, true]
+                && data.line(0) == line + 1
+                && row.pattern.width == data.pattern.width
+                && self.headings.iter().any(is_header)
+            {
+                self.stray_lines.push(line);
+            }
+        }
+    }
+
     /// Drops the blocks that are titles or metadata: those with no plain row, unless they look like
     /// the main one.
     fn drop_headings(&mut self) {
@@ -388,6 +442,8 @@ impl DataFile {
             .iter()
             .map(|block| block.has_plain_row || block.is_like(main))
             .collect();
+        self.note_lost_first_rows(&are_rows);
+
         let mut gap = None;
         for (mut block, is_rows) in std::mem::take(&mut self.blocks).into_iter().zip(are_rows) {
             if is_rows {
@@ -422,6 +478,8 @@ impl DataFile {
                 Gap::Text
             });
         }
+        self.stray_lines.sort_unstable();
+        self.stray_lines.dedup();
         let first_row = self.blocks.first().map_or(0, |block| block.line(0));
         self.first_intruder = self.first_intruder.filter(|&line| line > first_row);
     }

@@ -3,7 +3,7 @@
 use super::column::Content;
 use super::records::Separator;
 use super::spelling::parse_number;
-use crate::diagnostic::{Result, problem};
+use crate::diagnostic::{Problem, Result, problem};
 
 /// A file is judged by this many of its last lines, which are rows whatever its heading.
 const SAMPLE: usize = 200;
@@ -129,4 +129,21 @@ fn one_column_or_two(text: &str, has_commas: bool) -> Result<Separator> {
         }
         _ => Ok(Separator::Mark(b';')),
     }
+}
+
+/// The warning that rows such as `100,5` were cut at their comma because the header has one, though
+/// only the header's is followed by a blank, as in the one name `F, kN`.
+pub fn doubtful_commas(text: &str, separator: Separator) -> Option<Problem> {
+    let is_one_number = |line: &str| is_number(line) && !line.trim().contains(' ');
+    if separator != Separator::Mark(b',') || !sample(text).all(is_one_number) {
+        return None;
+    }
+    let header = text
+        .lines()
+        .take_while(|line| !is_one_number(line))
+        .last()?;
+    header.contains(", ").then(|| {
+        problem!(Data, "the rows are read as two columns, but their comma may be a decimal mark, under the one header `{:.40}`; the decimals would then be lost", header.trim())
+            .help("give SEPAR=',' for two columns, or SEPAR=';' for one")
+    })
 }

@@ -17,7 +17,7 @@ pub mod table;
 mod tests;
 
 pub use blocks::DataFile;
-pub use detection::{any_separator, usual_separator};
+pub use detection::{any_separator, doubtful_commas, usual_separator};
 pub use header::title_lines;
 pub use no_data::{NoDataCode, lone_extreme};
 pub use records::Separator;

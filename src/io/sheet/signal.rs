@@ -64,6 +64,17 @@ fn values_without_abscissae(block: &Block, end: usize, lost: usize) -> Problem {
     problem.help("if this channel has its own column of times, name that with COLONNE_PARA")
 }
 
+/// The warning that a block ends with rows that may be no samples.
+fn row_of_totals(block: &Block) -> Option<Problem> {
+    let Flaw { row, text } = block.odd_label.as_ref()?;
+    let problem = problem!(
+        Data,
+        "line {} starts with `{text}`, unlike the rows above, and is read as a sample: a total there would give a false cycle",
+        block.line(*row)
+    );
+    Some(problem.help("if it is no sample, delete it or start it with #"))
+}
+
 impl Block {
     /// Fails on the first cell of `rows` that holds no value.
     fn check(&self, place: usize, rows: &Range<usize>) -> Result<()> {
@@ -355,6 +366,10 @@ impl DataFile {
         self.check_place(place)?;
         let mut signal = Columns::default();
         let blocks = self.blocks_of(place, is_free, &mut signal.warnings)?;
+        signal
+            .warnings
+            .extend(row_of_totals(&self.blocks[blocks.end - 1]));
+
         let block = &mut self.blocks[place.block];
         if blocks.len() == 1
             && place

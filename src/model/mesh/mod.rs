@@ -2,14 +2,13 @@
 
 mod names;
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 
-pub use names::{ShortName, short_name};
+pub use names::{ShortName, older_spellings, short_name};
 
 use super::cell::CellType;
 use super::tensor::Vector;
@@ -80,6 +79,8 @@ impl Lists {
 pub struct Mesh {
     /// The file that it was read from.
     pub source: std::path::PathBuf,
+    /// The size and the date that a MED file had then. A Python session may see it written again.
+    pub source_state: Option<(u64, Option<std::time::SystemTime>)>,
     /// Whether it was taken from a solver's result, and so has the groups that the study goes on to
     /// make.
     pub is_from_result: bool,
@@ -100,8 +101,7 @@ pub struct Mesh {
     moves: usize,
     pub nodes: Labels,
     pub cells: Labels,
-    /// A group whose name had accents is also known with one `_` for each letter, not each byte.
-    pub aliases: BTreeMap<String, String>,
+
     kinds: Vec<CellType>,
     /// The place of each cell among those of its type, which is how MED refers to it.
     ranks: Vec<u32>,
@@ -253,6 +253,11 @@ impl Mesh {
         self.connectivity.get(cell)
     }
 
+    /// The nodes of every cell in turn.
+    pub fn all_cell_nodes(&self) -> &[u32] {
+        &self.connectivity.items
+    }
+
     pub fn position(&self, node: u32) -> Vector {
         self.coordinates[node as usize]
     }
@@ -307,12 +312,25 @@ impl Mesh {
         [&self.nodes, &self.cells][entity as usize]
     }
 
+    /// The one group that older versions of Code_Aster call `name`, if no group has that very name.
+    pub fn group_spelt_as_before(&self, entity: Entity, name: &str) -> Option<String> {
+        let groups = self.labels(entity).groups.read_recursive();
+        if groups.contains_key(name) {
+            return None;
+        }
+        let mut candidates = groups
+            .keys()
+            .filter(|own| older_spellings(own).iter().any(|older| older == name));
+        let first = candidates.next()?;
+        candidates.next().is_none().then(|| first.clone())
+    }
+
     pub fn group(&self, entity: Entity, name: &str) -> Members {
-        let groups = self.labels(entity).groups.read();
         let name = name.trim_end();
+        let groups = self.labels(entity).groups.read_recursive();
         let found = groups
             .get(name)
-            .or_else(|| groups.get(self.aliases.get(name)?));
+            .or_else(|| groups.get(&self.group_spelt_as_before(entity, name)?));
         found.cloned().unwrap_or_else(|| {
             let heading = format!("its groups of {}s are", entity.noun());
             Err(problem!(

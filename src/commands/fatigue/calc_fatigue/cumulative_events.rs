@@ -3,6 +3,7 @@
 use super::option::{DamageOption, nodal_stress};
 use super::structures::{Reading, Structures};
 use crate::commands::prelude::*;
+use crate::commands::results::same_mesh::check_shared_mesh;
 use crate::engine::History;
 use crate::engine::damage::{Event, SurfacePlanes};
 use crate::engine::materials::MaterialField;
@@ -11,7 +12,7 @@ use crate::engine::result::ResultSet;
 use crate::fatigue::equivalent::EquivalentValue;
 use crate::model::layout::Layout;
 use crate::model::side::Fibre;
-use crate::model::surface::{Surface, Z, tangents};
+use crate::model::surface::{Surface, Z};
 
 pub const USUAL_PLANES: usize = 18;
 
@@ -157,23 +158,18 @@ impl DutyCycle {
         histories
             .iter_mut()
             .for_each(|history| *history = history.restricted(&nodes));
-        let of_node = |&node: &u32| layout.points_of(node).map(move |point| (node, point));
-        let normal = |(node, point)| {
-            if is_thin(result, &layout, point) {
-                Z
-            } else {
-                surface.normal(node)
+
+        let mut planes = SurfacePlanes::new(self.planes.unwrap_or(USUAL_PLANES));
+        for &node in &nodes {
+            for point in layout.points_of(node) {
+                if is_thin(result, &layout, point) {
+                    planes.add_point(&[Z]);
+                } else {
+                    planes.add_point(&surface.normals(node));
+                }
             }
-        };
-        Ok(SurfacePlanes {
-            tangents: nodes
-                .iter()
-                .flat_map(of_node)
-                .map(normal)
-                .map(tangents)
-                .collect(),
-            count: self.planes.unwrap_or(USUAL_PLANES),
-        })
+        }
+        Ok(planes)
     }
 
     /// `repetitions` are those of the whole duty cycle.
@@ -202,6 +198,10 @@ impl DutyCycle {
                     )
                     .help("GROUP_MA selects cells that they all cover"));
             }
+            let mismatch =
+                check_shared_mesh(&self.events[0].result.mesh, &result.mesh, "the events")
+                    .map_err(|problem| result.locate(problem))?;
+            warnings.extend(mismatch.map(|warning| result.locate(warning)));
             histories.push(history);
         }
         let is_on_surface = value.is_none() || self.keeps_surface.value == Some(true);

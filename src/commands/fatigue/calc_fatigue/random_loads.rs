@@ -1,6 +1,6 @@
 //! EXCIT of FATIGUE_ALEA: the random loads, and what each gives to the modes.
 
-use crate::commands::fatigue::spectral::{psd, unstated_interpolation};
+use crate::commands::fatigue::spectral::{psd, psd_warnings};
 use crate::commands::mesh::places::{Places, node_keywords};
 use crate::commands::prelude::*;
 use crate::engine::Engine;
@@ -218,10 +218,10 @@ impl Excitation {
             fail!(MissingKeyword, "EXCIT needs DSP_ACCE or DSP_FORCE");
         };
         let psd = psd(function)?;
-        let psd_warnings = unstated_interpolation(function)
+        let own = psd_warnings(function)
             .into_iter()
             .chain(structure.uncovered_band(&psd));
-        warnings.extend(psd_warnings.map(|warning| warning.at(function.origin.span)));
+        warnings.extend(own.map(|warning| warning.at(function.origin.span)));
         if self.moves_no_mode(structure) {
             let problem = problem!(
                 Data,

@@ -5,7 +5,7 @@ mod cycles;
 use cycles::{MomentRow, RandomCounting, RandomCycles, all_moments, needed};
 
 use super::damage_keywords::{LawKeywords, first};
-use super::spectral::{SPECTRAL_METHODS, psd, unstated_interpolation};
+use super::spectral::{SPECTRAL_METHODS, psd, psd_warnings};
 use super::{closeups, method};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
@@ -215,10 +215,7 @@ impl Arguments {
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let law = arguments.law.law().map_err(first)?;
     if let MomentSource::Psd(function) = &arguments.moments {
-        ws.journal.warn_all(
-            Vec::from_iter(unstated_interpolation(function)),
-            arguments.span,
-        );
+        ws.journal.warn_all(psd_warnings(function), arguments.span);
     }
     let columns = arguments.columns();
     let mut table = Table {

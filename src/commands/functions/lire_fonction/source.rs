@@ -6,7 +6,8 @@ use super::Index;
 use crate::commands::prelude::*;
 use crate::io::npy;
 use crate::io::sheet::{
-    Columns, DataFile, Place, Separator, any_separator, title_lines, usual_separator,
+    Columns, DataFile, Place, Separator, any_separator, doubtful_commas, title_lines,
+    usual_separator,
 };
 use crate::io::text::{LARGEST_DATA, read_bytes, read_text};
 use crate::model::curve::Samples;
@@ -264,6 +265,11 @@ impl Source {
                         None => Ok(usual_separator(&text)),
                     };
                     separator.and_then(|separator| {
+                        if given.is_none() && may_be_one_column {
+                            let warning = doubtful_commas(&text, separator)
+                                .map(|warning| warning.context(path.display()));
+                            ws.journal.warn_all(Vec::from_iter(warning), self.span);
+                        }
                         key.title_lines =
                             header.map_or(0, |name| title_lines(&text, separator, name));
                         DataFile::parse_below_title(&text, separator, key.title_lines)

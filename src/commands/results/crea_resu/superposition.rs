@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use crate::commands::fatigue::warnings::scaled_nonlinear;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::tensor_prefix;
+use crate::commands::results::same_mesh::check_shared_mesh;
 use crate::commands::results::steps::StepSelection;
 use crate::diagnostic::Code;
 use crate::engine::recipes::combination::combination;
@@ -179,6 +180,10 @@ impl Superposition {
         let times = self.times()?;
         let signals = self.signals(&times)?;
         for case in self.cases.iter() {
+            let mismatch =
+                check_shared_mesh(&self.cases[0].result.mesh, &case.result.mesh, "the cases")
+                    .map_err(|problem| problem.at(case.signal.span()))?;
+            ws.defer_warnings(mismatch, case.signal.span());
             if self.times.is_some() {
                 ws.defer_warnings(case.skipped_peaks(&times)?, case.signal.span());
             }

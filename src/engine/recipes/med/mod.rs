@@ -50,10 +50,35 @@ impl MedRequest<'_> {
         absent.map(|(name, _)| name.clone()).collect()
     }
 
+    /// The nodes of the solids on which a stress, a strain or a displacement has no value, if any.
+    fn nodes_without_value(&self, is_found: impl Fn(u32) -> bool) -> Option<Vec<u32>> {
+        let is_mechanical = ["SI", "EP", "DEPL"]
+            .iter()
+            .any(|start| self.stem.starts_with(start));
+        if self.support != Support::Nodes
+            || !is_mechanical
+            || self.mesh.all(Entity::Node).all(&is_found)
+        {
+            return None;
+        }
+        let mut nodes = self
+            .mesh
+            .nodes_of(&self.setting.model.as_ref().ok()?.gauss.entities);
+        nodes.retain(|&node| !is_found(node));
+        (!nodes.is_empty()).then_some(nodes)
+    }
+
     /// What a solver's file lacks of this field, given the solid cells that it has no value on.
     fn gaps(&self, mut places: Vec<u32>, is_found: impl Fn(u32) -> bool) -> Gaps {
         let mut gaps = Gaps::default();
         let Absent::Uncovered(selection) = self.absent else {
+            if let Some(nodes) = self.nodes_without_value(is_found) {
+                gaps.push(Gap {
+                    field: self.stem.to_owned(),
+                    missing: Missing::Places(Entity::Node, nodes),
+                    span: None,
+                });
+            }
             return gaps;
         };
 
