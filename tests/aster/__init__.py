@@ -1,0 +1,1 @@
+"""Tests against the real Code_Aster, which `make test-aster` installs and runs."""
