@@ -1,4 +1,4 @@
-.PHONY: demo build native test lint stubs bench
+.PHONY: demo build native test test-aster lint stubs bench
 PYTHON := PYTHONPATH=python .venv/bin/python
 # The native module links to no libpython.
 export PYO3_BUILD_EXTENSION_MODULE := 1
@@ -24,6 +24,11 @@ test: .venv/installed native
 	scripts/install-packages libmed-tools chromium
 	cargo test --locked --workspace
 	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
+
+# Whole studies, run by the real Code_Aster and by dommage, and compared.
+test-aster: .venv/installed native
+	scripts/install-aster
+	$(PYTHON) -m unittest discover --start-directory tests/aster --top-level-directory .
 
 lint: .venv/installed
 	scripts/install-packages $(TOOLS)
