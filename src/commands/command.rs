@@ -13,6 +13,9 @@ use crate::model::function::Function;
 use crate::model::table::Table;
 use crate::workspace::{Pass, Survey, Workspace};
 
+/// What messages call a result that the study assigns to no name.
+pub const UNNAMED: &str = "unnamed";
+
 pub struct Command {
     /// Several commands may share one declaration.
     pub names: Names,
@@ -169,7 +172,7 @@ impl<'a> Request<'a> {
             .name
             .as_deref()
             .or(reused)
-            .unwrap_or("unnamed")
+            .unwrap_or(UNNAMED)
     }
 
     /// The caveats of all the concepts that the call is given.

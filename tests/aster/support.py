@@ -90,7 +90,8 @@ def differences(found, expected):
         yield f"dommage wrote {sorted(found)}, and Code_Aster {sorted(expected)}"
         return
     for name, components in expected.items():
-        if list(found[name]) != list(components):
+        # Older versions had D_CUMULE in their ENDO fields, and dommage keeps it: see docs/compatibility.md.
+        if [component for component in found[name] if component != "D_CUMULE"] != list(components):
             yield f"{name}: dommage has the components {list(found[name])}, and Code_Aster {list(components)}"
         telling = components.keys() & DAMAGES or components.keys()
         if not any(value for component in telling for value in components[component].values()):

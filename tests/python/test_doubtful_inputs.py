@@ -30,7 +30,7 @@ class DoubtfulInputs(Case):
     def test_a_life_table_with_swapped_columns(self):
         # Read as given, N = 1e4 / ∛s.
         self.close(self.uniaxial([125, -125], material=with_curve((1.0, 1e4, 1e9, 10.0))), 5e-4)
-        self.assertEqual(self.stderr.count("may be swapped"), 1, self.stderr)
+        self.warned_once("may be swapped")
 
     def test_a_life_that_rises(self):
         self.close(self.uniaxial([100, -100], material=with_curve((10, 1e9, 100, 1e5, 200, 1e6, 1e4, 1))), 1e-5)

@@ -118,6 +118,10 @@ fn linear_lives(life: &Life) -> Option<Problem> {
 
 /// The warnings about a single history on its life curve.
 pub fn curve_warnings(life: &Life, reach: Reach, is_negative: bool) -> Vec<Problem> {
+    // A table that is itself at fault explains all the rest.
+    if table_fault(life).is_some() {
+        return shape_warnings(life, reach.largest);
+    }
     let off_curve = wrong_units(life, reach.largest, "")
         .or_else(|| (reach.beyond > 0.0).then(|| beyond_curve(reach.beyond, "", is_negative)));
     off_curve

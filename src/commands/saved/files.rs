@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
+use crate::commands::command::UNNAMED;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::{field_name, is_derived, is_primary, med_prefix};
 use crate::engine::result::ResultKind;
@@ -237,9 +238,17 @@ pub fn split_choice(path: PathBuf) -> (PathBuf, Option<String>) {
     }
 }
 
+/// What [`advice`] needs in a loop: Code_Aster stops at a second field of the same name in a file.
+pub const ADVICE_IN_A_LOOP: &str = "since it is in a loop, put in that _F a NOM_RESU_MED that differs at each turn, such as NOM_RESU_MED=f'case{i}'";
+
 /// The line that would save a concept. `characteristics` names the CARA_ELEM of a result on shells
 /// or beams, whose fields with sub-points version 18 refuses to save without it.
 pub fn advice(subject: Subject, name: &str, characteristics: Option<&str>) -> String {
+    if name == UNNAMED {
+        let advice = advice(subject, "…", characteristics);
+        return format!("give it a name and, with that name for the dots, {advice}");
+    }
+
     let keyword = match subject {
         Subject::Mesh => "MAILLAGE",
         Subject::Result => "RESULTAT",

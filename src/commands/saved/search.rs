@@ -348,7 +348,14 @@ impl Sought<'_> {
             .unsolved
             .get(&ws.survey.saving.root(self.maker));
         let characteristics = solved.and_then(|solved| solved.characteristics.as_deref());
-        advice(Subject::Result, self.name, characteristics)
+        let advice = advice(Subject::Result, self.name, characteristics);
+
+        let mut solves = ws.survey.saving.unsolved.keys();
+        if solves.any(|other| other.span == self.maker.span && other.count != self.maker.count) {
+            format!("{advice}; {}", files::ADVICE_IN_A_LOOP)
+        } else {
+            advice
+        }
     }
 
     /// The files to search, when no IMPR_RESU leads to its fields.

@@ -281,7 +281,8 @@ fn warn_of_left_out(ws: &mut Workspace, causes: Vec<Problem>, span: Span) {
     for cause in causes {
         if cause.code != Code::Deferred {
             let warning = cause.only_place().placed_first(span, "here");
-            ws.journal.warn(warning.context("something is not written"));
+            ws.journal
+                .warn(warning.context("a part of this output is left out"));
         }
     }
 }
