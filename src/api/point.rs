@@ -3,10 +3,10 @@
 use super::Error;
 use crate::diagnostic::problem;
 use crate::fatigue::counting::{Counting, Cycle};
+use crate::fatigue::criteria::{Coefficients, crossland, dang_van, matake, papadopoulos};
 use crate::fatigue::gate::Gate;
-use crate::fatigue::invariants::{Endurance, sphere_radius};
 use crate::fatigue::model::{Counter, CountingMethod};
-use crate::fatigue::periodic::{self, Coefficients, PeriodicEquivalent};
+use crate::fatigue::periodic::{self, PeriodicEquivalent};
 use crate::fatigue::vector::count_signal;
 use crate::fatigue::{Loading, Search};
 use crate::model::tensor::Tensor;
@@ -145,27 +145,28 @@ impl Criterion {
                 sensitivity,
                 correction,
             } => on_critical_plane(
-                PeriodicEquivalent::Matake(coefficients(sensitivity, correction)),
+                PeriodicEquivalent::Named(&matake::PERIODIC, coefficients(sensitivity, correction)),
                 &stress,
             )?,
             Self::DangVan {
                 sensitivity,
                 correction,
             } => on_critical_plane(
-                PeriodicEquivalent::DangVan(coefficients(sensitivity, correction)),
+                PeriodicEquivalent::Named(
+                    &dang_van::PERIODIC,
+                    coefficients(sensitivity, correction),
+                ),
                 &stress,
             )?,
             Self::Crossland { tension, torsion } => {
-                Endurance::new(
-                    &stress,
-                    Endurance::crossland_shear(&stress),
-                    tension,
-                    torsion,
-                )
-                .margin
+                crossland::CRITERION
+                    .evaluate(&stress, tension, torsion)
+                    .margin
             }
             Self::Papadopoulos { tension, torsion } => {
-                Endurance::new(&stress, sphere_radius(&stress), tension, torsion).margin
+                papadopoulos::CRITERION
+                    .evaluate(&stress, tension, torsion)
+                    .margin
             }
         };
         if value.is_finite() {

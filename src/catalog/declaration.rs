@@ -8,6 +8,11 @@ pub fn names(list: Names) -> impl Iterator<Item = &'static str> + Clone {
     list.split_ascii_whitespace()
 }
 
+/// A list of names that is made from a table. Declarations are built once, so it is never freed.
+pub fn joined(list: impl IntoIterator<Item = &'static str>) -> Names {
+    list.into_iter().collect::<Vec<_>>().join(" ").leak()
+}
+
 pub enum Item {
     Key(Key),
     Block(Condition, Vec<Item>),

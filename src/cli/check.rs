@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::arguments::CheckFormat;
-use super::terminal::{say, show};
+use super::terminal::{say, show, tell};
 use crate::diagnostic::{Sources, counted};
 use crate::study::Study;
 
@@ -16,15 +16,16 @@ pub fn check(files: &[PathBuf], format: CheckFormat, is_strict: bool) -> Status 
     for path in files {
         let sources = Sources::default();
         let file = path.display().to_string();
-        for problem in Study::open_for_check(path, &sources).map_or_else(
-            |problem| vec![problem],
-            |study| study.check(is_strict, &sources),
-        ) {
-            *(if problem.is_error() {
-                &mut errors
+        let problems = match Study::open_for_check(path, &sources) {
+            Ok(study) => study.check(is_strict, &sources),
+            Err(problem) => vec![problem],
+        };
+        for problem in problems {
+            if problem.is_error() {
+                errors += 1;
             } else {
-                &mut warnings
-            }) += 1;
+                warnings += 1;
+            }
             match format {
                 CheckFormat::Human => show(&problem, &sources),
                 CheckFormat::Short => say(&format!("{}\n", problem.line(&sources, &file))),
@@ -32,13 +33,16 @@ pub fn check(files: &[PathBuf], format: CheckFormat, is_strict: bool) -> Status 
             }
         }
     }
+    let totals = format!(
+        "{} checked: {}, {}",
+        counted(files.len(), "file"),
+        counted(errors, "error"),
+        counted(warnings, "warning")
+    );
     match format {
-        CheckFormat::Human => say(&format!(
-            "{} checked: {}, {}\n",
-            counted(files.len(), "file"),
-            counted(errors, "error"),
-            counted(warnings, "warning")
-        )),
+        CheckFormat::Human => say(&format!("{totals}\n")),
+        // Its stdout holds one line for each problem, and nothing else.
+        CheckFormat::Short if errors > 0 => tell(&totals),
         CheckFormat::Short => {}
         CheckFormat::Json => say(&format!("{:#}\n", serde_json::Value::Array(objects))),
     }

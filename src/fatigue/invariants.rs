@@ -1,7 +1,6 @@
 //! Measures of a tensor history that need no plane, and Crossland's and Papadopoulos's criteria,
 //! which are made of them.
 
-use super::largest;
 use crate::model::tensor::Tensor;
 
 /// Code_Aster grows its sphere by this share of the distance to a point outside it.
@@ -78,35 +77,6 @@ pub fn sphere_radius(history: &[Tensor]) -> f64 {
         }
     }
     radius
-}
-
-/// Crossland's criterion or Papadopoulos's, which differ only in their measure of shear τ.
-///
-/// ```text
-/// margin = τ + P·(τ₀ − d₀/√3)/(d₀/3) − τ₀
-/// ```
-pub struct Endurance {
-    /// P, the largest hydrostatic stress, positive in tension.
-    pub pressure: f64,
-    /// Negative when the life is infinite.
-    pub margin: f64,
-}
-
-impl Endurance {
-    /// Crossland's τ: the von Mises range over 2√3. Papadopoulos's τ is [`sphere_radius`].
-    pub fn crossland_shear(stress: &[Tensor]) -> f64 {
-        von_mises_range(stress) / (2.0 * 3.0_f64.sqrt())
-    }
-
-    /// `shear` is τ. `tension` and `torsion` are the endurance limits d₀ (D0) and τ₀ (TAU0).
-    pub fn new(stress: &[Tensor], shear: f64, tension: f64, torsion: f64) -> Self {
-        let pressure = largest(stress.iter().map(|tensor| tensor.pressure()));
-        let slope = (torsion - tension / 3.0_f64.sqrt()) / (tension / 3.0);
-        Self {
-            pressure,
-            margin: shear + slope * pressure - torsion,
-        }
-    }
 }
 
 /// How many cycles a history holds: the number of its round trips between its two extremes.

@@ -6,6 +6,7 @@
 
 pub mod circle;
 pub mod counting;
+pub mod criteria;
 pub mod equivalent;
 pub mod gate;
 pub mod haigh;

@@ -31,7 +31,7 @@ pub struct Found {
 }
 
 impl Found {
-    fn best_of(self, other: Self) -> Self {
+    pub fn best_of(self, other: Self) -> Self {
         if other.value > self.value {
             other
         } else {
@@ -63,6 +63,15 @@ fn best_around(start: Found, step: f64, reach: i32, evaluate: &mut Evaluate) -> 
         .zip(values)
         .map(|(plane, value)| Found { plane, value })
         .fold(start, Found::best_of))
+}
+
+/// Goes uphill from a plane of Code_Aster's grid, with steps from 4° down to 0.5°.
+pub fn approach(start: Found, evaluate: &mut Evaluate) -> Result<Found> {
+    let mut best = start;
+    for step in [4.0_f64, 4.0, 2.0, 2.0, 1.0, 0.5] {
+        best = best_around(best, step.to_radians(), 1, evaluate)?;
+    }
+    Ok(best)
 }
 
 /// Goes uphill from `start`, with steps from 0.125° down to 0.004°.

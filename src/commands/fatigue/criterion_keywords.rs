@@ -3,9 +3,10 @@
 use super::damage_keywords::Built;
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
+use crate::fatigue::criteria::{Coefficients, Correction, ON_PLANES, PlaneCriterion};
 use crate::fatigue::life::Life;
 use crate::fatigue::non_periodic::Axes;
-use crate::fatigue::periodic::{Coefficients, Family};
+use crate::fatigue::periodic::Family;
 use crate::fatigue::{Search, non_periodic, periodic};
 use crate::model::function::{Bound, Function};
 use crate::model::material::Material;
@@ -42,19 +43,54 @@ pub enum LoadType {
     NonPeriodic,
 }
 
-/// CRITERE. The declarations pair each ending with its TYPE_CHARGE.
-#[derive(Clone, Copy, PartialEq, Deserialize)]
+impl LoadType {
+    /// A criterion's value of CRITERE under this load, if it serves for it.
+    fn word_of(self, criterion: &PlaneCriterion) -> Option<&'static str> {
+        match self {
+            Self::Periodic => criterion.periodic.as_ref().map(|form| form.word),
+            Self::NonPeriodic => criterion.non_periodic.as_ref().map(|form| form.word),
+        }
+    }
+
+    /// The values of CRITERE of the criteria on planes that Code_Aster has, or of those it lacks.
+    pub fn criteria(self, are_extensions: bool) -> impl Iterator<Item = &'static str> {
+        let chosen = ON_PLANES
+            .iter()
+            .filter(move |criterion| criterion.is_extension == are_extensions);
+        chosen.filter_map(move |criterion| self.word_of(criterion))
+    }
+}
+
+/// The keyword CRITERE: the criteria on planes, and the `others` that the command has.
+pub fn criterion_keyword(load: LoadType, others: impl IntoIterator<Item = &'static str>) -> Key {
+    choice("CRITERE", joined(load.criteria(false).chain(others)))
+        .added_values(joined(load.criteria(true)))
+        .required()
+}
+
+/// CRITERE. The declarations pair each word with its TYPE_CHARGE.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
 pub enum CriterionName {
-    #[serde(rename = "MATAKE_MODI_AC", alias = "MATAKE_MODI_AV")]
-    Matake,
-    #[serde(rename = "DANG_VAN_MODI_AC", alias = "DANG_VAN_MODI_AV")]
-    DangVan,
-    #[serde(rename = "FATESOCI_MODI_AV")]
-    FatemiSocie,
-    #[serde(rename = "FORMULE_CRITERE")]
+    OnPlanes(&'static PlaneCriterion),
     Formula,
-    #[serde(rename = "VMIS_TRESCA")]
     Ranges,
+}
+
+impl TryFrom<String> for CriterionName {
+    type Error = String;
+
+    fn try_from(word: String) -> std::result::Result<Self, String> {
+        let on_planes = ON_PLANES
+            .iter()
+            .find(|criterion| criterion.words().any(|own| own == word));
+        match (word.as_str(), on_planes) {
+            (_, Some(criterion)) => Ok(Self::OnPlanes(criterion)),
+            ("FORMULE_CRITERE", _) => Ok(Self::Formula),
+            ("VMIS_TRESCA", _) => Ok(Self::Ranges),
+            _ => Err(format!("{word} is no criterion on planes")),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -114,12 +150,10 @@ fn both<A, B>(a: Result<A>, b: Result<B>) -> Built<(A, B)> {
 type MaybeMaterial = Result<Arc<Material>>;
 
 impl CriterionKeywords {
-    /// `sensitivity` and `correction` name two constants of CISA_PLAN_CRIT.
     fn coefficients(
         &self,
+        criterion: &PlaneCriterion,
         material: &MaybeMaterial,
-        sensitivity: &str,
-        correction: &str,
     ) -> Result<Coefficients> {
         let material = material.clone()?;
         let number = |name| {
@@ -127,23 +161,17 @@ impl CriterionKeywords {
                 .number("CISA_PLAN_CRIT", name)
                 .map_err(|problem| self.name.origin.asks(problem))
         };
+
+        let sensitivity = number(criterion.sensitivity)?;
+        let correction = match criterion.correction {
+            Correction::Given(name) => number(name)?,
+            Correction::Derived(of_sensitivity) => of_sensitivity(sensitivity),
+        };
         Ok(Coefficients {
-            sensitivity: number(sensitivity)?,
-            correction: number(correction)?,
+            sensitivity,
+            correction,
             hardening: *self.hardening.get()?,
         })
-    }
-
-    fn matake(&self, material: &MaybeMaterial) -> Result<Coefficients> {
-        self.coefficients(material, "MATAKE_A", "COEF_FLEX_TORS")
-    }
-
-    fn dang_van(&self, material: &MaybeMaterial) -> Result<Coefficients> {
-        self.coefficients(material, "D_VAN_A", "COEF_CISA_TRAC")
-    }
-
-    fn fatemi_socie(&self, material: &MaybeMaterial) -> Result<Coefficients> {
-        self.coefficients(material, "FATSOC_A", "COEF_CISA_TRAC")
     }
 
     /// FORMULE_CRITIQUE, if `equivalent` has a quantity of its planes.
@@ -205,10 +233,10 @@ impl CriterionKeywords {
     /// The life curve; none for a formula when no curve is named.
     fn life(&self, name: CriterionName, material: &MaybeMaterial) -> Result<Option<Life>> {
         let (curve, keyword) = match name {
-            CriterionName::Matake | CriterionName::DangVan => {
-                (LifeCurve::Wohler, &self.name.origin)
+            CriterionName::OnPlanes(criterion) if criterion.reads_strain_curve => {
+                (LifeCurve::MansonCoffin, &self.name.origin)
             }
-            CriterionName::FatemiSocie => (LifeCurve::MansonCoffin, &self.name.origin),
+            CriterionName::OnPlanes(_) => (LifeCurve::Wohler, &self.name.origin),
             CriterionName::Ranges => return Ok(None),
             CriterionName::Formula => {
                 let named = [&self.field_curve, &self.point_curve]
@@ -238,16 +266,15 @@ impl CriterionKeywords {
         search: Search,
     ) -> Built<MultiaxialCriterion> {
         let equivalent = match name {
-            CriterionName::Matake => self
-                .matake(material)
-                .map(periodic::PeriodicEquivalent::Matake),
-            CriterionName::DangVan => self
-                .dang_van(material)
-                .map(periodic::PeriodicEquivalent::DangVan),
-            CriterionName::FatemiSocie => Err(problem!(
-                Conflict,
-                "this criterion needs TYPE_CHARGE='NON_PERIODIQUE'"
-            )),
+            CriterionName::OnPlanes(criterion) => match &criterion.periodic {
+                Some(form) => self
+                    .coefficients(criterion, material)
+                    .map(|constants| periodic::PeriodicEquivalent::Named(form, constants)),
+                None => Err(problem!(
+                    Conflict,
+                    "this criterion needs TYPE_CHARGE='NON_PERIODIQUE'"
+                )),
+            },
             CriterionName::Formula => self.periodic_formula(),
             CriterionName::Ranges => return Ok(MultiaxialCriterion::Ranges),
         };
@@ -264,15 +291,15 @@ impl CriterionKeywords {
         search: Search,
     ) -> Built<MultiaxialCriterion> {
         let equivalent = match name {
-            CriterionName::Matake => self
-                .matake(material)
-                .map(non_periodic::CycleEquivalent::Matake),
-            CriterionName::DangVan => self
-                .dang_van(material)
-                .map(non_periodic::CycleEquivalent::DangVan),
-            CriterionName::FatemiSocie => self
-                .fatemi_socie(material)
-                .map(non_periodic::CycleEquivalent::FatemiSocie),
+            CriterionName::OnPlanes(criterion) => match &criterion.non_periodic {
+                Some(form) => self
+                    .coefficients(criterion, material)
+                    .map(|constants| non_periodic::CycleEquivalent::Named(form, constants)),
+                None => Err(problem!(
+                    Conflict,
+                    "this criterion needs TYPE_CHARGE='PERIODIQUE'"
+                )),
+            },
             CriterionName::Formula => self.non_periodic_formula(),
             CriterionName::Ranges => return Ok(MultiaxialCriterion::Ranges),
         };

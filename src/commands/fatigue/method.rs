@@ -248,18 +248,7 @@ fn non_periodic(criterion: &NonPeriodicCriterion) -> Vec<MethodStep> {
         path: _,
     } = criterion;
     let (words, coefficients) = match equivalent {
-        CycleEquivalent::Matake(k) => (
-            "Matake's: the shear of each cycle, with its largest normal stress",
-            Some(k),
-        ),
-        CycleEquivalent::DangVan(k) => (
-            "Dang Van's: the shear of each cycle, with its largest pressure",
-            Some(k),
-        ),
-        CycleEquivalent::FatemiSocie(k) => (
-            "Fatemi and Socie's: the shear strain of each cycle, with its largest normal stress",
-            Some(k),
-        ),
+        CycleEquivalent::Named(form, coefficients) => (form.sentence, Some(coefficients)),
         CycleEquivalent::Formula(_) => ("the study's formula, on each cycle", None),
     };
     let projection = match axes {
@@ -293,15 +282,9 @@ pub fn multiaxial(criteria: &[MultiaxialCriterion]) -> Vec<MethodStep> {
         Some(MultiaxialCriterion::NonPeriodic(criterion, _)) => non_periodic(criterion),
         Some(MultiaxialCriterion::Periodic(criterion)) => {
             let (words, coefficients) = match &criterion.equivalent {
-                PeriodicEquivalent::Matake(k) => (
-                    "Matake's: the largest shear amplitude, with the largest normal stress on its \
-                     plane",
-                    Some(k),
-                ),
-                PeriodicEquivalent::DangVan(k) => (
-                    "Dang Van's: the largest shear amplitude, with the largest pressure",
-                    Some(k),
-                ),
+                PeriodicEquivalent::Named(form, coefficients) => {
+                    (form.sentence, Some(coefficients))
+                }
                 PeriodicEquivalent::Formula { .. } => ("the study's formula", None),
             };
             let mut steps = vec![

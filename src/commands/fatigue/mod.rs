@@ -2,7 +2,7 @@
 
 pub mod calc_fatigue;
 mod closeups;
-mod criterion_keywords;
+pub mod criterion_keywords;
 mod curve_warnings;
 mod damage_keywords;
 mod durability;

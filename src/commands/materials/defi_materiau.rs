@@ -5,8 +5,10 @@ use indexmap::IndexMap;
 use super::design_curves;
 use super::elasticity::add_young_and_poisson;
 use super::other_behaviours::OTHER_BEHAVIOURS;
+use crate::commands::fatigue::criterion_keywords::LoadType;
 use crate::commands::prelude::*;
 use crate::eval::{Data, Kind};
+use crate::fatigue::criteria::{Constant, ON_PLANES};
 use crate::fatigue::knee::KNEE;
 use crate::fatigue::standards::STANDARD;
 use crate::fatigue::strain_life::STRAIN_LIFE;
@@ -41,8 +43,33 @@ pub const DEFI_COMPOSITE: Command = Command {
     ..Command::BASE
 };
 
-/// Code_Aster's bound on the ratio of the endurances in tension and in torsion: √3, rounded up.
-const LARGEST_RATIO: f64 = 1.7321;
+/// CISA_PLAN_CRIT: a criterion, and its constants.
+fn critical_plane_keywords() -> Vec<Item> {
+    let words = |are_extensions| {
+        joined(
+            LoadType::Periodic
+                .criteria(are_extensions)
+                .chain(LoadType::NonPeriodic.criteria(are_extensions)),
+        )
+    };
+    let mut items = keywords![
+        choice("CRITERE", words(false))
+            .added_values(words(true))
+            .required()
+    ];
+
+    for criterion in ON_PLANES {
+        let constants = criterion.constants.iter().map(|Constant { name, range }| {
+            Item::Key(real(name).within(*range.start(), *range.end()).required())
+        });
+        items.push(when(
+            "CRITERE",
+            joined(criterion.words()),
+            constants.collect(),
+        ));
+    }
+    items
+}
 
 fn function(name: &'static str) -> Key {
     concept(name, FUNCTIONS).or_real()
@@ -86,35 +113,6 @@ fn declaration() -> Vec<Item> {
         needs("A0 E_REFE"),
         all_or_none("D0 TAU0"),
     ];
-    let ratio = |name| real(name).within(1.0, LARGEST_RATIO).required();
-    let critical_plane = keywords![
-        choice(
-            "CRITERE",
-            "MATAKE_MODI_AC DANG_VAN_MODI_AC MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV"
-        )
-        .required(),
-        when(
-            "CRITERE",
-            "MATAKE_MODI_AC MATAKE_MODI_AV",
-            keywords![
-                each("MATAKE_A MATAKE_B", |name| real(name).required()),
-                ratio("COEF_FLEX_TORS")
-            ]
-        ),
-        when(
-            "CRITERE",
-            "DANG_VAN_MODI_AC DANG_VAN_MODI_AV",
-            keywords![
-                each("D_VAN_A D_VAN_B", |name| real(name).required()),
-                ratio("COEF_CISA_TRAC")
-            ]
-        ),
-        when(
-            "CRITERE",
-            "FATESOCI_MODI_AV",
-            keywords![real("FATSOC_A").required(), ratio("COEF_CISA_TRAC")]
-        ),
-    ];
     let rccm = |declare: fn(&'static str) -> Key| {
         keywords![
             each("SM SU N_KE M_KE", declare),
@@ -133,7 +131,7 @@ fn declaration() -> Vec<Item> {
         behaviour("ELAS", elastic),
         behaviour("ELAS_FO", elastic_functions),
         behaviour("FATIGUE", fatigue),
-        behaviour("CISA_PLAN_CRIT", critical_plane),
+        behaviour("CISA_PLAN_CRIT", critical_plane_keywords()),
         behaviour("RCCM", rccm(real)),
         behaviour("RCCM_FO", rccm(function)),
         behaviour("DOMMA_LEMAITRE", lemaitre),

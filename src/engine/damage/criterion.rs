@@ -3,9 +3,9 @@
 use super::{Finding, Findings};
 use crate::diagnostic::Result;
 use crate::fatigue::invariants::{tresca_range, von_mises_range};
-use crate::fatigue::non_periodic::Damages;
+
 use crate::fatigue::periodic::CriticalPlanes;
-use crate::fatigue::vector::{self, PlaneDamages, UnitLoads, VectorAmplitudes, VectorLife};
+use crate::fatigue::vector::{self, UnitLoads, VectorAmplitudes, VectorLife};
 use crate::fatigue::{Loading, TensorKind, non_periodic, periodic};
 use crate::model::tensor::Tensor;
 
@@ -32,6 +32,17 @@ pub enum MultiaxialCriterion {
     NonPeriodic(non_periodic::NonPeriodicCriterion, VectorLife),
     /// VMIS_TRESCA
     Ranges,
+}
+
+/// One point that a criterion is to assess.
+pub(super) struct AtPoint<'a> {
+    pub point: usize,
+    /// The index of its material.
+    pub material: usize,
+    pub loading: Loading<'a>,
+    pub superposed: Option<UnitLoads<'a>>,
+    /// Called now and then during a long search.
+    pub heartbeat: &'a dyn Fn(),
 }
 
 #[derive(Default)]
@@ -95,7 +106,7 @@ impl MultiaxialCriterion {
         }
     }
 
-    /// Whether its equivalent depends on a strain. Matake's and Dang Van's only list one.
+    /// Whether its equivalent depends on a strain. A named periodic criterion only lists one.
     pub fn depends_on_strain(&self) -> bool {
         let is_named = matches!(self, Self::Periodic(criterion) if criterion.is_named());
         !is_named && (self.needs(TensorKind::Strain) || self.needs(TensorKind::PlasticStrain))
@@ -122,29 +133,37 @@ impl MultiaxialCriterion {
         }
     }
 
-    /// Fills `out` with the [`Self::outputs`] of the point `point`, whose material has the index
-    /// `material`.
+    /// Fills `out` with the [`Self::outputs`] of one point.
     pub(super) fn evaluate(
         &self,
-        loading: Loading,
-        superposed: Option<UnitLoads>,
+        at: AtPoint,
         kernels: &mut Kernels,
         out: &mut [f64],
         findings: &mut Findings,
-        (point, material): (usize, usize),
     ) -> Result<()> {
+        let AtPoint {
+            point,
+            material,
+            loading,
+            superposed,
+            heartbeat,
+        } = at;
         match self {
             Self::Periodic(criterion) => {
                 let outcome = criterion.evaluate(loading, &mut kernels.amplitudes)?;
                 record_planes(&outcome, out, findings, (point, material));
             }
             Self::NonPeriodic(criterion, life) => {
-                let mut damages =
-                    PlaneDamages::new(criterion, life, loading, superposed, &mut kernels.damages);
-                let outcome = non_periodic::search(criterion, &mut damages)?;
+                let (outcome, reach) = criterion.evaluate(
+                    life,
+                    loading,
+                    superposed,
+                    &mut kernels.damages,
+                    heartbeat,
+                )?;
                 let [[a, b, c], [x, y, z]] = outcome.planes.map(|plane| plane.normal);
                 out.copy_from_slice(&[a, b, c, outcome.damage, x, y, z]);
-                findings.note_reach(damages.reach(), material, point);
+                findings.note_reach(reach, material, point);
             }
             Self::Ranges => out.copy_from_slice(&[
                 von_mises_range(loading.stress),
@@ -165,21 +184,25 @@ impl MultiaxialCriterion {
             strain: &zero,
             plastic_strain: &zero,
         };
+        let at = AtPoint {
+            point: 0,
+            material: 0,
+            loading,
+            superposed: None,
+            heartbeat: &|| {},
+        };
         if self
             .evaluate(
-                loading,
-                None,
+                at,
                 &mut Kernels::default(),
                 &mut values,
                 &mut Findings::default(),
-                (0, 0),
             )
             .is_ok()
         {
-            self.outputs()
-                .into_iter()
-                .zip(values)
-                .for_each(|(place, value)| all[place] = value);
+            for (place, value) in self.outputs().into_iter().zip(values) {
+                all[place] = value;
+            }
         }
         all
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::criterion::{COMPONENTS, Kernels, MultiaxialCriterion, record_planes};
+use super::criterion::{AtPoint, COMPONENTS, Kernels, MultiaxialCriterion, record_planes};
 use super::gather::are_finite;
 use super::histories::TensorHistories;
 use super::{Finding, Part, Pointwise, Wanted, not_finite};
@@ -92,8 +92,9 @@ impl Multiaxial {
         Ok((loading_of(histories), loading_of(own)))
     }
 
-    /// The points `run` of a part, which have one criterion.
-    fn periodic(
+    /// The points `run` of a part, which share a criterion that is a formula. These are the stages of
+    /// `PeriodicCriterion::evaluate`, with the formula evaluated on all the points at once.
+    fn periodic_formula(
         &self,
         criterion: &PeriodicCriterion,
         gathered: &[Vec<Tensor>; 3],
@@ -121,12 +122,12 @@ impl Multiaxial {
         let width = self.columns();
         for (index, outcome) in indices.into_iter().zip(&mut outcomes) {
             // Each point alone then tells which is at fault.
-            let alone = if has_failed {
+            let retried = if has_failed {
                 criterion.add_equivalents(std::slice::from_mut(outcome))
             } else {
                 Ok(())
             };
-            match alone.and_then(|()| criterion.add_lives(outcome)) {
+            match retried.and_then(|()| criterion.add_lives(outcome)) {
                 Ok(()) => {
                     let out = &mut part.values[index * width..][..width];
                     record_planes(
@@ -142,7 +143,8 @@ impl Multiaxial {
         Ok(())
     }
 
-    fn alone(
+    /// The point `index` of a part, for a criterion that takes points one by one.
+    fn one_point(
         &self,
         gathered: &[Vec<Tensor>; 3],
         work: &mut Scratch,
@@ -155,14 +157,15 @@ impl Multiaxial {
         let material = self.criterion_at(point);
         let width = part.values.len() / part.numbers.len();
         let out = &mut part.values[index * width..][..width];
-        self.criteria[material].evaluate(
+        let advance = part.advance;
+        let at = AtPoint {
+            point,
+            material,
             loading,
             superposed,
-            &mut work.kernels,
-            out,
-            &mut part.findings,
-            (point, material),
-        )
+            heartbeat: &|| advance(0),
+        };
+        self.criteria[material].evaluate(at, &mut work.kernels, out, &mut part.findings)
     }
 }
 
@@ -220,15 +223,25 @@ impl Pointwise for Multiaxial {
         while start < part.numbers.len() {
             let material = self.criterion_at(part.numbers[start]);
             let mut end = start + 1;
-            if let MultiaxialCriterion::Periodic(criterion) = &self.criteria[material] {
+            if let MultiaxialCriterion::Periodic(criterion) = &self.criteria[material]
+                && !criterion.is_named()
+            {
                 let next = part.numbers[start..].iter().take(PERIODIC_RUN);
                 end = start
                     + next
                         .take_while(|&&point| self.criterion_at(point) == material)
                         .count();
-                self.periodic(criterion, gathered, work, part, start..end)?;
-            } else if let Err(problem) = self.alone(gathered, work, part, start) {
-                part.fail(start, problem)?;
+                self.periodic_formula(criterion, gathered, work, part, start..end)?;
+            } else {
+                // The points of a periodic criterion are quick, so their progress is told together.
+                if matches!(self.criteria[material], MultiaxialCriterion::Periodic(_)) {
+                    end = part.numbers.len().min(start + PERIODIC_RUN);
+                }
+                for index in start..end {
+                    if let Err(problem) = self.one_point(gathered, work, part, index) {
+                        part.fail(index, problem)?;
+                    }
+                }
             }
             (part.advance)(end - start);
             start = end;

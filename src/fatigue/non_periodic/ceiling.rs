@@ -16,7 +16,7 @@ pub struct Ceiling {
     largest_range: f64,
     /// Pruning may start once an equivalent this large has been seen. Until then, the warnings
     /// about small amplitudes need the equivalents of the harmless cycles too.
-    pub telling: f64,
+    pub pruning_threshold: f64,
 }
 
 impl Ceiling {
@@ -28,11 +28,8 @@ impl Ceiling {
             return None;
         }
 
-        let (coefficients, deviator_share) = match criterion.equivalent {
-            // No normal stress is farther from the pressure than 2/3 of the von Mises stress.
-            CycleEquivalent::Matake(k) | CycleEquivalent::FatemiSocie(k) => (k, 2.0 / 3.0),
-            CycleEquivalent::DangVan(k) => (k, 0.0),
-            CycleEquivalent::Formula(_) => return None,
+        let CycleEquivalent::Named(form, coefficients) = criterion.equivalent else {
+            return None;
         };
         // The bounds hold only if the equivalent grows with the shear and with the normal term.
         if coefficients.sensitivity < 0.0
@@ -43,10 +40,12 @@ impl Ceiling {
         }
 
         // At the largest possible normal term, the equivalent is linear in the range of the shear.
-        let normal_term = |stress: &Tensor| stress.pressure() + deviator_share * stress.von_mises();
+        let normal_term =
+            |stress: &Tensor| stress.pressure() + form.deviator_share * stress.von_mises();
         let normal = largest(loading.stress.iter().map(normal_term));
-        let intercept = criterion.named(0.0, normal);
-        let slope = (criterion.named(limit, normal) - intercept) / limit;
+        let equivalent = |range| form.combination.equivalent(coefficients, range, normal);
+        let intercept = equivalent(0.0);
+        let slope = (equivalent(limit) - intercept) / limit;
 
         // On any plane the shear stays within a circle, whose square holds the box of the path.
         let path = loading.of(criterion.path);
@@ -58,7 +57,7 @@ impl Ceiling {
         Some(Self {
             harmless_range: criterion.scale() * (PRUNING_MARGIN * limit - intercept) / slope,
             largest_range: criterion.scale() * 2.0 * std::f64::consts::SQRT_2 * radius,
-            telling: criterion
+            pruning_threshold: criterion
                 .life
                 .far_below()
                 .unwrap_or(0.0)

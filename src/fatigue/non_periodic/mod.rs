@@ -9,13 +9,14 @@ pub mod signal;
 mod vertex;
 
 pub use ceiling::Ceiling;
-pub use search::search;
+pub use search::{WorstPlanes, search};
 pub use signal::Axes;
 pub use vertex::VertexQuantity;
 
+use super::criteria::{Coefficients, CycleForm};
 use super::life::{Life, Reach};
-use super::periodic::Coefficients;
 use super::plane::Plane;
+use super::vector::{PlaneDamages, PlaneScratch, UnitLoads, VectorLife};
 use super::{Loading, Search, TensorKind};
 use crate::diagnostic::Result;
 use crate::model::function::Bound;
@@ -24,9 +25,7 @@ use signal::Peak;
 /// The equivalent quantity of a cycle.
 #[derive(Clone)]
 pub enum CycleEquivalent {
-    Matake(Coefficients),
-    DangVan(Coefficients),
-    FatemiSocie(Coefficients),
+    Named(&'static CycleForm, Coefficients),
     /// FORMULE_GRDEQ, bound to [`VertexQuantity::parameters`].
     Formula(Bound),
 }
@@ -62,11 +61,7 @@ impl NonPeriodicCriterion {
         search: Search,
     ) -> Self {
         let quantities = match &equivalent {
-            CycleEquivalent::Matake(_) => vec![VertexQuantity::Shear, VertexQuantity::NormalStress],
-            CycleEquivalent::DangVan(_) => vec![VertexQuantity::Shear, VertexQuantity::Pressure],
-            CycleEquivalent::FatemiSocie(_) => {
-                vec![VertexQuantity::ShearStrain, VertexQuantity::NormalStress]
-            }
+            CycleEquivalent::Named(form, _) => vec![form.shear, form.normal],
             CycleEquivalent::Formula(formula) => {
                 VertexQuantity::among(&formula.function.parameters)
             }
@@ -107,27 +102,22 @@ impl NonPeriodicCriterion {
         }
     }
 
-    /// The equivalent of a named criterion, as Code_Aster modifies it for variable amplitudes; NaN
-    /// for a formula. `normal` is the larger of the normal terms at the cycle's two vertices.
+    /// The planes of largest damage at one point, and the largest amplitudes met on the way.
     ///
-    /// ```text
-    /// Matake, Dang Van:  correction · (hardening · range/2 + sensitivity · max(normal, 0))
-    /// Fatemi and Socie:  correction · hardening · range · (1 + sensitivity · max(normal, 0))
-    /// ```
-    #[inline(always)]
-    pub fn named(&self, range: f64, normal: f64) -> f64 {
-        match self.equivalent {
-            CycleEquivalent::Matake(k) | CycleEquivalent::DangVan(k) => {
-                k.equivalent(range / 2.0, normal)
-            }
-            CycleEquivalent::FatemiSocie(k) => {
-                k.correction
-                    * k.hardening
-                    * range
-                    * (1.0 + k.sensitivity * if normal > 0.0 { normal } else { 0.0 })
-            }
-            CycleEquivalent::Formula(_) => f64::NAN,
-        }
+    /// `superposed` gives the unit loads of which `loading` is a sum, if it is one. `heartbeat` is
+    /// called between batches of planes, since one point of a long history can take seconds.
+    pub fn evaluate(
+        &self,
+        life: &VectorLife,
+        loading: Loading,
+        superposed: Option<UnitLoads>,
+        scratch: &mut PlaneScratch,
+        heartbeat: &dyn Fn(),
+    ) -> Result<(WorstPlanes, Reach)> {
+        let mut damages =
+            PlaneDamages::new(self, life, loading, superposed, scratch).with_heartbeat(heartbeat);
+        let planes = search(self, &mut damages)?;
+        Ok((planes, damages.reach()))
     }
 
     /// The scaled shear on `plane` at each instant.
@@ -159,21 +149,20 @@ impl NonPeriodicCriterion {
                 _ => quantity.at(loading, peak.instant),
             };
 
-            let equivalent = if let CycleEquivalent::Formula(formula) = &self.equivalent {
-                let mut arguments = [0.0; 2 * VertexQuantity::COUNT];
-                for &quantity in &self.quantities {
-                    arguments[2 * quantity as usize..][..2]
-                        .copy_from_slice(&[at(quantity, high), at(quantity, low)]);
+            let equivalent = match &self.equivalent {
+                CycleEquivalent::Formula(formula) => {
+                    let mut arguments = [0.0; 2 * VertexQuantity::COUNT];
+                    for &quantity in &self.quantities {
+                        arguments[2 * quantity as usize..][..2]
+                            .copy_from_slice(&[at(quantity, high), at(quantity, low)]);
+                    }
+                    formula.at(&arguments)?
                 }
-                formula.at(&arguments)?
-            } else {
-                // `new` lists a named criterion's shear first, and its normal term second.
-                let shear = self.quantities[0];
-                let normal = self.quantities[1];
-                self.named(
-                    at(shear, high) - at(shear, low),
-                    at(normal, high).max(at(normal, low)),
-                )
+                CycleEquivalent::Named(form, coefficients) => {
+                    let range = at(form.shear, high) - at(form.shear, low);
+                    let normal = at(form.normal, high).max(at(form.normal, low));
+                    form.combination.equivalent(*coefficients, range, normal)
+                }
             };
 
             Ok(Counted {

@@ -9,6 +9,7 @@ mod search;
 pub use quantity::{Family, PeriodicQuantity};
 pub use search::{Amplitudes, PlainAmplitudes};
 
+use super::criteria::{Coefficients, PeriodicForm, PlaneChoice};
 use super::life::{Life, Reach};
 use super::plane::Plane;
 use super::{Loading, Search, TensorKind};
@@ -20,37 +21,10 @@ use crate::simd::vectorised;
 /// Our maximum and Code_Aster's count as equal within this fraction of the tensors' magnitude.
 const MAXIMUM_TOLERANCE: f64 = 1e-9;
 
-/// The constants of Matake's, Dang Van's or Fatemi and Socie's criterion.
-#[derive(Clone, Copy, Debug)]
-pub struct Coefficients {
-    /// The weight of the normal stress, or of the pressure.
-    pub sensitivity: f64,
-    /// The factor that makes the equivalent comparable with a life curve measured in tension.
-    pub correction: f64,
-    /// COEF_PREECROU, which multiplies the shear.
-    pub hardening: f64,
-}
-
-impl Coefficients {
-    /// Matake's and Dang Van's equivalent stress, as Code_Aster modifies them. `normal` is the
-    /// largest normal stress for Matake, and the largest hydrostatic stress for Dang Van.
-    ///
-    /// ```text
-    /// correction · (hardening · shear_amplitude + sensitivity · max(normal, 0))
-    /// ```
-    #[inline(always)]
-    pub fn equivalent(self, shear_amplitude: f64, normal: f64) -> f64 {
-        self.correction
-            * (self.hardening * shear_amplitude
-                + self.sensitivity * if normal > 0.0 { normal } else { 0.0 })
-    }
-}
-
 /// How the equivalent value is computed on a plane.
 #[derive(Clone)]
 pub enum PeriodicEquivalent {
-    Matake(Coefficients),
-    DangVan(Coefficients),
+    Named(&'static PeriodicForm, Coefficients),
     /// FORMULE_GRDEQ and FORMULE_CRITIQUE, both bound to [`PeriodicQuantity::NAMES`].
     Formula {
         value: Bound,
@@ -100,20 +74,9 @@ impl PeriodicCriterion {
                 .collect::<Vec<_>>()
         };
         let (declared, mut critical) = match &equivalent {
-            PeriodicEquivalent::Matake(_) => (
-                vec![
-                    PeriodicQuantity::SHEAR_AMPLITUDE,
-                    PeriodicQuantity::NORMAL_MAX,
-                ],
-                vec![],
-            ),
-            PeriodicEquivalent::DangVan(_) => (
-                vec![
-                    PeriodicQuantity::SHEAR_AMPLITUDE,
-                    PeriodicQuantity::PRESSURE,
-                ],
-                vec![],
-            ),
+            PeriodicEquivalent::Named(form, _) => {
+                (vec![PeriodicQuantity::SHEAR_AMPLITUDE, form.normal], vec![])
+            }
             PeriodicEquivalent::Formula { value, critical } => (
                 quantities_of(value),
                 critical.as_ref().map(quantities_of).unwrap_or_default(),
@@ -144,7 +107,7 @@ impl PeriodicCriterion {
             .any(|quantity| quantity.family() == family)
     }
 
-    /// Whether this is Matake's or Dang Van's criterion, and not a formula.
+    /// Whether this is one of `criteria`, and not a formula.
     pub fn is_named(&self) -> bool {
         !matches!(self.equivalent, PeriodicEquivalent::Formula { .. })
     }
@@ -154,10 +117,11 @@ impl PeriodicCriterion {
         self.declared.iter().chain(&self.critical)
     }
 
-    /// Whether the criterion needs the history of this tensor. Matake's and Dang Van's need the
-    /// strain only for their outputs.
+    /// Whether the criterion needs the history of this tensor. Code_Aster's named criteria need
+    /// the strain, only for their outputs.
     pub fn needs(&self, kind: TensorKind) -> bool {
-        self.is_named() && kind == TensorKind::Strain
+        let lists_strain = matches!(self.equivalent, PeriodicEquivalent::Named(form, _) if form.plane == PlaneChoice::LargestShear);
+        lists_strain && kind == TensorKind::Strain
             || self.all_quantities().any(|quantity| quantity.needs(kind))
     }
 
@@ -213,7 +177,17 @@ impl PeriodicCriterion {
             differs_from_aster: false,
         };
 
-        if self.has(Family::Shear) {
+        if let PeriodicEquivalent::Named(form, coefficients) = self.equivalent
+            && form.plane == PlaneChoice::LargestEquivalent
+        {
+            let equivalent = |shear, normal| (form.equivalent)(coefficients, shear, normal);
+            let (plane, shear) =
+                search::largest_equivalent(loading.stress, equivalent, self.search, amplitudes)?;
+            common.normal = plane.normal;
+            common.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()] = shear;
+            self.add_normal_parts(loading, &plane, &mut common);
+            outcome.planes = [common; 2];
+        } else if self.has(Family::Shear) {
             let found = search::largest_shear(loading.stress, self.search, amplitudes)?;
             for (on_plane, found) in outcome.planes.iter_mut().zip(found) {
                 on_plane.normal = found.plane.normal;
@@ -256,15 +230,17 @@ impl PeriodicCriterion {
     /// Fills in the equivalents. Takes many points at once, so that a formula is evaluated on
     /// columns.
     pub fn add_equivalents(&self, outcomes: &mut [CriticalPlanes]) -> Result<()> {
-        let (coefficients, normal) = match &self.equivalent {
-            PeriodicEquivalent::Matake(k) => (k, PeriodicQuantity::NORMAL_MAX),
-            PeriodicEquivalent::DangVan(k) => (k, PeriodicQuantity::PRESSURE),
+        let (form, coefficients) = match &self.equivalent {
+            PeriodicEquivalent::Named(form, coefficients) => (form, *coefficients),
             PeriodicEquivalent::Formula { value, .. } => return self.add_formula(value, outcomes),
         };
         for on_plane in outcomes.iter_mut().flat_map(|outcome| &mut outcome.planes) {
             let shear = on_plane.quantities[PeriodicQuantity::SHEAR_AMPLITUDE.index()];
-            on_plane.equivalent =
-                coefficients.equivalent(shear, on_plane.quantities[normal.index()]);
+            on_plane.equivalent = (form.equivalent)(
+                coefficients,
+                shear,
+                on_plane.quantities[form.normal.index()],
+            );
         }
         Ok(())
     }
@@ -346,8 +322,8 @@ impl PeriodicCriterion {
             on_plane.quantities[max_quantity.index()] = maximum;
             on_plane.quantities[mean_quantity.index()] = sum / history.len() as f64;
 
-            // Matake's criterion drops a negative maximum, so a difference below 0 is harmless.
-            let floor = if matches!(self.equivalent, PeriodicEquivalent::Matake(_)) {
+            // A named criterion drops a negative maximum, so a difference below 0 is harmless.
+            let floor = if self.is_named() {
                 0.0
             } else {
                 f64::NEG_INFINITY

@@ -1,14 +1,14 @@
-//! Code_Aster's two searches for the planes of a periodic criterion: by shear amplitude, and by
-//! FORMULE_CRITIQUE.
+//! The searches for the planes of a periodic criterion. Two are Code_Aster's: by shear amplitude, and
+//! by FORMULE_CRITIQUE. The third, by the equivalent itself, serves the criteria that it lacks.
 //!
-//! Their oddities decide Code_Aster's results, so they are kept: a normal with a negative y is
+//! Code_Aster's oddities decide its results, so they are kept: a normal with a negative y is
 //! mirrored, the last step is 1° and not 0.25°, and the runner-up of a scan is not its second best.
 
 use super::{Family, PeriodicQuantity};
 use crate::diagnostic::Result;
 use crate::fatigue::plane::{GRID, GRID_SIZE, Pattern, Plane};
-use crate::fatigue::sweep::{Evaluate, Found, Sweep, climb};
-use crate::fatigue::{Loading, Search, circle};
+use crate::fatigue::sweep::{Evaluate, Found, Sweep, approach, climb};
+use crate::fatigue::{Loading, Search, circle, largest};
 use crate::model::function::Bound;
 use crate::model::tensor::Tensor;
 
@@ -221,4 +221,52 @@ pub fn critical(
 
     let global = Sweep::coarse(evaluate)?.finish(first, Some(FORMULA_SWEEP_MARGIN), evaluate)?;
     Ok([global.plane; 2])
+}
+
+/// The plane on which `equivalent`, of the shear amplitude and the largest normal stress, is largest;
+/// and the shear amplitude there.
+pub fn largest_equivalent(
+    stress: &[Tensor],
+    equivalent: impl Fn(f64, f64) -> f64,
+    search: Search,
+    amplitudes: &mut impl Amplitudes,
+) -> Result<(Plane, f64)> {
+    /// The equivalent has several hills, so this many planes of the grid are followed to their tops.
+    const STARTS: usize = 8;
+
+    let evaluate = &mut |planes: &[Plane], out: &mut [f64]| {
+        amplitudes.on_planes(stress, planes, out);
+        for (plane, out) in planes.iter().zip(out) {
+            let projection = plane.along_normal();
+            *out = equivalent(
+                *out,
+                largest(stress.iter().map(|tensor| projection.of(tensor))),
+            );
+        }
+        Ok(())
+    };
+
+    let mut values = [0.0; GRID_SIZE];
+    evaluate(&GRID, &mut values)?;
+    let mut starts: Vec<Found> = GRID
+        .iter()
+        .zip(values)
+        .map(|(&plane, value)| Found { plane, value })
+        .collect();
+    starts.sort_by(|a, b| b.value.total_cmp(&a.value));
+
+    let mut best = starts[0];
+    for &start in &starts[..STARTS] {
+        best = best.best_of(approach(start, evaluate)?);
+    }
+    best = match search {
+        Search::Local => climb(best, evaluate)?,
+        Search::Converged => {
+            Sweep::coarse(evaluate)?.finish(best, Some(FORMULA_SWEEP_MARGIN), evaluate)?
+        }
+    };
+
+    let mut shear = [0.0];
+    amplitudes.on_planes(stress, &[best.plane], &mut shear);
+    Ok((best.plane, shear[0]))
 }

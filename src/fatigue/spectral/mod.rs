@@ -10,22 +10,28 @@ pub mod psd;
 pub mod response;
 
 use std::f64::consts::TAU;
-use std::num::NonZeroUsize;
-use std::sync::LazyLock;
-
-use gauss_quad::legendre::GaussLegendre;
 
 /// The orders of the moments.
 const ORDERS: [i32; 4] = [0, 1, 2, 4];
-const GAUSS_POINTS: usize = 8;
+/// The eight-point Gauss-Legendre rule on [−1, 1]: each node, with its weight. From Abramowitz and
+/// Stegun, Handbook of Mathematical Functions, table 25.4.
+const GAUSS_RULE: [(f64, f64); 8] = [
+    (-0.960_289_856_497_536_3, 0.101_228_536_290_376_26),
+    (-0.796_666_477_413_626_7, 0.222_381_034_453_374_48),
+    (-0.525_532_409_916_329, 0.313_706_645_877_887_27),
+    (-0.183_434_642_495_649_8, 0.362_683_783_378_362),
+    (0.183_434_642_495_649_8, 0.362_683_783_378_362),
+    (0.525_532_409_916_329, 0.313_706_645_877_887_27),
+    (0.796_666_477_413_626_7, 0.222_381_034_453_374_48),
+    (0.960_289_856_497_536_3, 0.101_228_536_290_376_26),
+];
 
 /// The Gauss-Legendre points between two bounds, each with its weight.
 fn gauss_points(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
-    static RULE: LazyLock<GaussLegendre> =
-        LazyLock::new(|| GaussLegendre::new(const { NonZeroUsize::new(GAUSS_POINTS).unwrap() }));
     let half = (high - low) / 2.0;
-    let pairs = RULE.as_node_weight_pairs().iter();
-    pairs.map(move |&(node, weight)| (low + half * (1.0 + node), half * weight))
+    GAUSS_RULE
+        .iter()
+        .map(move |&(node, weight)| (low + half * (1.0 + node), half * weight))
 }
 
 /// The moments `λₙ = ∫ (2πf)ⁿ·G(f) df` of a one-sided PSD G, for n = 0, 1, 2 and 4. They are in

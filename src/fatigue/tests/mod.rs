@@ -11,8 +11,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::criteria::{Coefficients, dang_van, fatemi_socie, matake};
 use super::life::Life;
-use super::periodic::Coefficients;
 use super::power_laws::{PowerLaw, PowerLaws};
 use crate::diagnostic::Span;
 use crate::model::curve::{Curve, Extension, Scale, Shape};

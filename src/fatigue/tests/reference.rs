@@ -212,7 +212,7 @@ proptest! {
         let mut amplitudes = VectorAmplitudes::default();
         let [local, converged] = [Search::Local, Search::Converged].map(|search| {
             let criterion = periodic::PeriodicCriterion::new(
-                periodic::PeriodicEquivalent::Matake(COEFFICIENTS),
+                periodic::PeriodicEquivalent::Named(&matake::PERIODIC, COEFFICIENTS),
                 None,
                 search,
             );
@@ -250,7 +250,7 @@ proptest! {
         let vector_life = VectorLife::new(&life_number(life));
         let criteria = [Search::Local, Search::Converged].map(|search| {
             non_periodic::NonPeriodicCriterion::new(
-                non_periodic::CycleEquivalent::Matake(COEFFICIENTS),
+                non_periodic::CycleEquivalent::Named(&matake::NON_PERIODIC, COEFFICIENTS),
                 life_number(life),
                 axes,
                 0.0,

@@ -131,7 +131,7 @@ proptest! {
     #[test]
     fn the_periodic_search_matches_the_reference(stress in history()) {
         let criterion = periodic::PeriodicCriterion::new(
-            periodic::PeriodicEquivalent::Matake(COEFFICIENTS),
+            periodic::PeriodicEquivalent::Named(&matake::PERIODIC, COEFFICIENTS),
             None,
             Search::Local,
         );
@@ -177,9 +177,9 @@ proptest! {
             hardening: 1.0,
         };
         let equivalent = [
-            CycleEquivalent::Matake(COEFFICIENTS),
-            CycleEquivalent::DangVan(COEFFICIENTS),
-            CycleEquivalent::FatemiSocie(on_strain),
+            CycleEquivalent::Named(&matake::NON_PERIODIC, COEFFICIENTS),
+            CycleEquivalent::Named(&dang_van::NON_PERIODIC, COEFFICIENTS),
+            CycleEquivalent::Named(&fatemi_socie::NON_PERIODIC, on_strain),
         ][kind]
             .clone();
         let criterion = non_periodic::NonPeriodicCriterion::new(
@@ -243,7 +243,7 @@ proptest! {
         );
         let stress: Vec<Tensor> = (0..steps).map(|step| signals.sum(&units, step)).collect();
         let criterion = non_periodic::NonPeriodicCriterion::new(
-            CycleEquivalent::Matake(COEFFICIENTS),
+            CycleEquivalent::Named(&matake::NON_PERIODIC, COEFFICIENTS),
             life_number(life),
             Axes::Two,
             0.0,

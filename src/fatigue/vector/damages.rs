@@ -11,6 +11,7 @@ use super::life::VectorLife;
 use super::paths::{InstantRows, UnitLoads, take_roots};
 use super::rainflow::{Point, Rainflow, tag, untag};
 use crate::diagnostic::Result;
+use crate::fatigue::criteria::Combination;
 use crate::fatigue::life::Reach;
 use crate::fatigue::non_periodic::Ceiling;
 use crate::fatigue::non_periodic::signal::{self, Peak, SLACK};
@@ -87,6 +88,7 @@ pub struct PlaneDamages<'a> {
     /// Bounds for skipping the planes that stay below the endurance limit, if the criterion has
     /// any.
     ceiling: Option<Ceiling>,
+    heartbeat: &'a dyn Fn(),
 }
 
 impl<'a> PlaneDamages<'a> {
@@ -150,7 +152,13 @@ impl<'a> PlaneDamages<'a> {
             work,
             largest: 0.0,
             ceiling: Ceiling::new(criterion, loading),
+            heartbeat: &|| {},
         }
+    }
+
+    /// Has `heartbeat` called before each plane of a long history, so that the work can be stopped.
+    pub fn with_heartbeat(self, heartbeat: &'a dyn Fn()) -> Self {
+        Self { heartbeat, ..self }
     }
 
     /// Fills `out` with Miner's sum on each of `planes`, whose signals are counted together.
@@ -161,7 +169,7 @@ impl<'a> PlaneDamages<'a> {
         // the warnings about the life curve.
         let mut harmless = 0.0;
         if let Some(ceiling) = self.ceiling
-            && self.largest >= ceiling.telling
+            && self.largest >= ceiling.pruning_threshold
         {
             if ceiling.is_harmless() {
                 out.fill(0.0);
@@ -226,6 +234,9 @@ impl Damages for PlaneDamages<'_> {
     fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()> {
         let size = (BATCH_SAMPLES / self.work.instants.len().max(1)).clamp(1, 64);
         for (planes, out) in planes.chunks(size).zip(out.chunks_mut(size)) {
+            if size == 1 {
+                (self.heartbeat)();
+            }
             self.on_batch(planes, out)?;
         }
         Ok(())
@@ -359,7 +370,7 @@ impl PlaneScratch {
 
         // A named criterion has two quantities, a shear and a normal term. It takes the range of
         // the first, and the larger value of the second.
-        if !matches!(criterion.equivalent, CycleEquivalent::Formula(_)) {
+        if let CycleEquivalent::Named(form, coefficients) = criterion.equivalent {
             let column = |quantity: usize, vertex: usize| {
                 &self.at_vertices[2 * criterion.quantities[quantity] as usize + vertex][..cycles]
             };
@@ -376,15 +387,15 @@ impl PlaneScratch {
             let pairs = self.equivalents.iter_mut().zip(terms);
 
             // A loop for each kind lets the compiler vectorise it.
-            match criterion.equivalent {
-                CycleEquivalent::Matake(k) | CycleEquivalent::DangVan(k) => {
+            match form.combination {
+                Combination::Sum => {
                     for (out, (range, normal)) in pairs {
-                        *out = k.equivalent(range / 2.0, normal);
+                        *out = Combination::Sum.equivalent(coefficients, range, normal);
                     }
                 }
-                _ => {
+                Combination::Product => {
                     for (out, (range, normal)) in pairs {
-                        *out = criterion.named(range, normal);
+                        *out = Combination::Product.equivalent(coefficients, range, normal);
                     }
                 }
             }

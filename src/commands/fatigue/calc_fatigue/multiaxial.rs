@@ -6,7 +6,8 @@ use super::multiaxial_input::MultiaxialInput;
 use super::multiaxial_summary::{assess, ranking};
 use super::structures::{FOR_STRAINS, no_strains, worst_field};
 use crate::commands::fatigue::criterion_keywords::{
-    self as criteria, CURVES, CriterionKeywords, CriterionName, formula,
+    self as criteria, CURVES, CriterionKeywords, CriterionName, LoadType, criterion_keyword,
+    formula,
 };
 use crate::commands::fatigue::damage_keywords::first;
 use crate::commands::prelude::*;
@@ -23,6 +24,8 @@ use crate::model::layout::Layout;
 /// identifier.
 pub const WHOLE_MODEL: &str = "(version-8)";
 
+const OTHER_CRITERIA: [&str; 2] = ["FORMULE_CRITERE", "VMIS_TRESCA"];
+
 pub fn declaration() -> Vec<Item> {
     let life = || {
         keywords![
@@ -36,15 +39,16 @@ pub fn declaration() -> Vec<Item> {
         ]
     };
     let periodic = keywords![
-        choice(
-            "CRITERE",
-            "MATAKE_MODI_AC DANG_VAN_MODI_AC FORMULE_CRITERE VMIS_TRESCA"
-        )
-        .required(),
+        criterion_keyword(LoadType::Periodic, OTHER_CRITERIA),
         when(
             "CRITERE",
-            "MATAKE_MODI_AC DANG_VAN_MODI_AC",
+            joined(LoadType::Periodic.criteria(false)),
             keywords![choice("METHODE", "CERCLE_EXACT").required()]
+        ),
+        when(
+            "CRITERE",
+            joined(LoadType::Periodic.criteria(true)),
+            keywords![choice("METHODE", "CERCLE_EXACT")]
         ),
         when(
             "CRITERE",
@@ -66,11 +70,7 @@ pub fn declaration() -> Vec<Item> {
         ),
     ];
     let non_periodic = keywords![
-        choice(
-            "CRITERE",
-            "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE VMIS_TRESCA"
-        )
-        .required(),
+        criterion_keyword(LoadType::NonPeriodic, OTHER_CRITERIA),
         unless("CRITERE", "VMIS_TRESCA", criteria::projection_keywords()),
         when("CRITERE", "FORMULE_CRITERE", life()),
     ];
@@ -119,12 +119,12 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
     });
 
     let name = &keywords.name.origin;
-    problems.extend(
-        no_strains(args, name)
-            .filter(|_| keywords.name.known() == Some(&CriterionName::FatemiSocie)),
-    );
+    if matches!(keywords.name.known(), Some(CriterionName::OnPlanes(criterion)) if criterion.reads_strain_curve)
+    {
+        problems.extend(no_strains(args, name));
+    }
     let needs_material =
-        name.word.is_some() && keywords.name.known() != Some(&CriterionName::Ranges);
+        name.word.is_some() && !matches!(keywords.name.known(), Some(CriterionName::Ranges));
     if needs_material && !args.has("CHAM_MATER") && !args.may_mean("CHAM_MATER") {
         problems.push(
             problem!(MissingKeyword, "CRITERE='{}' needs CHAM_MATER", name.word()).at(name.span),
@@ -150,7 +150,7 @@ struct Criteria<'a> {
 impl<'a> Criteria<'a> {
     fn new(arguments: &'a Arguments) -> Result<Self> {
         let keywords = &arguments.criterion;
-        let reads_material = *keywords.name.get()? != CriterionName::Ranges;
+        let reads_material = !matches!(keywords.name.get()?, CriterionName::Ranges);
         let field = arguments.materials.as_ref().filter(|_| reads_material);
         let materials = match field {
             Some(field) => field.materials.items.iter().cloned().map(Ok).collect(),

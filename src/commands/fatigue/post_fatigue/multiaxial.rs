@@ -4,16 +4,17 @@ use super::histories::{
     PlasticStrainSignals, StrainSignals, StressSignals, history_keyword, tensors,
 };
 use super::histories::{TensorSignals, tabulated};
-use super::multiaxial_row::{self, Invariant, InvariantCriterion, NamedValues};
+use super::multiaxial_row::{self, EnduranceCheck, Invariant, NamedValues};
 use crate::commands::fatigue::closeups::{self, OnFirstPlane, tensor_history};
 use crate::commands::fatigue::criterion_keywords::{
-    self as criteria, CURVES, CriterionKeywords, LifeCurve, LoadType, formula,
+    self as criteria, CURVES, CriterionKeywords, LifeCurve, LoadType, criterion_keyword, formula,
 };
 use crate::commands::fatigue::damage_keywords::{Built, first};
 use crate::commands::fatigue::method;
 use crate::commands::fatigue::warnings::{constant_history, repeated_cycles};
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
+use crate::fatigue::criteria::ON_INVARIANTS;
 use crate::fatigue::life::Life;
 use crate::fatigue::{Loading, TensorKind};
 use crate::model::material::Material;
@@ -45,12 +46,9 @@ pub fn declaration() -> Vec<Item> {
         all_or_none(TENSORS[1]),
         all_or_none(TENSORS[2]),
     ];
+    let on_invariants = ON_INVARIANTS.iter().map(|criterion| criterion.word);
     let periodic = keywords![
-        choice(
-            "CRITERE",
-            "MATAKE_MODI_AC DANG_VAN_MODI_AC CROSSLAND PAPADOPOULOS FORMULE_CRITERE"
-        )
-        .required(),
+        criterion_keyword(LoadType::Periodic, on_invariants.chain(["FORMULE_CRITERE"])),
         choice("METHODE", "CERCLE_EXACT"),
         when(
             "CRITERE",
@@ -62,11 +60,7 @@ pub fn declaration() -> Vec<Item> {
         ),
     ];
     let non_periodic = keywords![
-        choice(
-            "CRITERE",
-            "MATAKE_MODI_AV DANG_VAN_MODI_AV FATESOCI_MODI_AV FORMULE_CRITERE"
-        )
-        .required(),
+        criterion_keyword(LoadType::NonPeriodic, ["FORMULE_CRITERE"]),
         criteria::projection_keywords(),
         when(
             "CRITERE",
@@ -121,7 +115,7 @@ struct PointCriterionKeywords {
 }
 
 enum PointCriterion {
-    Invariant(InvariantCriterion),
+    Invariant(EnduranceCheck),
     Shared(Box<MultiaxialCriterion>),
 }
 
@@ -137,7 +131,7 @@ impl PointCriterionKeywords {
         }
     }
 
-    fn invariant(&self, invariant: Invariant) -> Result<InvariantCriterion> {
+    fn invariant(&self, invariant: Invariant) -> Result<EnduranceCheck> {
         let material = self.material()?;
         let name = &self.invariant.origin;
         let curve = &self.shared.point_curve;
@@ -164,7 +158,7 @@ impl PointCriterionKeywords {
             .known()
             .copied()
             .unwrap_or(tension / torsion);
-        Ok(InvariantCriterion {
+        Ok(EnduranceCheck {
             invariant,
             tension,
             torsion,

@@ -7,11 +7,11 @@ use crate::commands::fatigue::method::{curves, step};
 use crate::commands::fatigue::warnings::{aster_maximum, closed_gate, missing_plastic_strain};
 use crate::commands::prelude::*;
 use crate::engine::damage::MultiaxialCriterion;
-use crate::fatigue::invariants::{Endurance, sphere_radius};
+use crate::fatigue::criteria::{InvariantCriterion, ON_INVARIANTS};
 use crate::fatigue::life::{Life, Reach};
-use crate::fatigue::non_periodic::Damages;
+
 use crate::fatigue::periodic::{Family, PeriodicQuantity};
-use crate::fatigue::vector::{self, PlaneDamages, VectorAmplitudes, VectorLife};
+use crate::fatigue::vector::{self, VectorAmplitudes, VectorLife};
 use crate::fatigue::{Loading, non_periodic, periodic};
 use crate::model::table::{Cell, Table};
 use crate::model::tensor::{Tensor, Vector};
@@ -43,15 +43,26 @@ fn normal(columns: [&'static str; 3], normal: Vector) -> impl Iterator<Item = (&
     columns.into_iter().zip(normal)
 }
 
+/// CRITERE, if it names a criterion that seeks no plane.
 #[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub enum Invariant {
-    Crossland,
-    Papadopoulos,
+#[serde(try_from = "String")]
+pub struct Invariant(&'static InvariantCriterion);
+
+impl TryFrom<String> for Invariant {
+    type Error = String;
+
+    fn try_from(word: String) -> std::result::Result<Self, String> {
+        let found = ON_INVARIANTS
+            .iter()
+            .find(|criterion| criterion.word == word);
+        found
+            .map(|criterion| Self(criterion))
+            .ok_or_else(|| format!("{word} seeks a plane"))
+    }
 }
 
-/// A criterion that seeks no plane.
-pub struct InvariantCriterion {
+/// A criterion that seeks no plane, with the constants of a material.
+pub struct EnduranceCheck {
     pub invariant: Invariant,
     /// The endurance limits.
     pub tension: f64,
@@ -62,7 +73,7 @@ pub struct InvariantCriterion {
     pub life: Option<Life>,
 }
 
-impl InvariantCriterion {
+impl EnduranceCheck {
     pub fn method_steps(&self) -> Vec<MethodStep> {
         let Self {
             invariant,
@@ -71,12 +82,8 @@ impl InvariantCriterion {
             correction,
             life,
         } = self;
-        let shear = match invariant {
-            Invariant::Crossland => "Crossland's: half the largest chord of the deviator's path",
-            Invariant::Papadopoulos => {
-                "Papadopoulos's: the radius of the sphere around the deviator's path"
-            }
-        };
+        let Invariant(criterion) = invariant;
+        let shear = criterion.sentence;
         let [tension, torsion, correction] = [*tension, *torsion, *correction].map(readable);
         let mut steps = vec![
             step(
@@ -98,16 +105,13 @@ impl InvariantCriterion {
     }
 
     pub fn evaluate(&self, stress: &[Tensor], warnings: &mut Vec<Problem>) -> Result<NamedValues> {
-        let (column, shear) = match self.invariant {
-            Invariant::Crossland => ("AMPLI_CISSION", Endurance::crossland_shear(stress)),
-            Invariant::Papadopoulos => ("RAYON_SPHERE", sphere_radius(stress)),
-        };
-        let endurance = Endurance::new(stress, shear, self.tension, self.torsion);
+        let Invariant(criterion) = self.invariant;
+        let endurance = criterion.evaluate(stress, self.tension, self.torsion);
         let range = 2.0 * (endurance.margin + self.torsion) * self.correction;
         let mut values = vec![
             ("VALE_CRITERE", endurance.margin),
             ("PRES_HYDRO_MAX", endurance.pressure),
-            (column, shear),
+            (criterion.column, endurance.shear),
             ("VALE_MIN", 0.0),
             ("VALE_MAX", range),
         ];
@@ -189,17 +193,17 @@ fn non_periodic(
     warnings: &mut Vec<Problem>,
 ) -> Result<NamedValues> {
     let mut scratch = vector::PlaneScratch::default();
-    let mut damages = PlaneDamages::new(criterion, life, loading, None, &mut scratch);
-    let outcome = non_periodic::search(criterion, &mut damages)?;
-    warnings.extend(curve_warnings(&criterion.life, damages.reach(), false));
+    let (outcome, reach) = criterion.evaluate(life, loading, None, &mut scratch, &|| {})?;
+
+    warnings.extend(curve_warnings(&criterion.life, reach, false));
     if doubtful_on_the_left(&criterion.life).is_some()
-        && !is_off_curve(&criterion.life, damages.reach().largest)
+        && !is_off_curve(&criterion.life, reach.largest)
     {
         let cycles = criterion.cycles(loading, &outcome.planes[0])?;
         let cycles = cycles.iter().map(|cycle| (cycle.equivalent, cycle.damage));
         warnings.extend(cycles_left_of_table(&criterion.life, cycles, ""));
     }
-    if damages.reach().largest == 0.0 {
+    if reach.largest == 0.0 {
         warnings.extend(closed_gate(Some(criterion.threshold)));
     }
 
