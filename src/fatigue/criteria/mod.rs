@@ -7,6 +7,7 @@
 pub mod crossland;
 pub mod dang_van;
 pub mod fatemi_socie;
+pub mod findley;
 pub mod matake;
 pub mod papadopoulos;
 
@@ -22,6 +23,7 @@ pub const ON_PLANES: &[&PlaneCriterion] = &[
     &matake::CRITERION,
     &dang_van::CRITERION,
     &fatemi_socie::CRITERION,
+    &findley::CRITERION,
 ];
 /// The criteria that need no plane. Only POST_FATIGUE has them.
 pub const ON_INVARIANTS: &[&InvariantCriterion] =
