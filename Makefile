@@ -1,4 +1,4 @@
-.PHONY: demo build native test test-aster lint stubs bench
+.PHONY: demo build native test test-aster lint stubs bench bench-kernels
 PYTHON := PYTHONPATH=python .venv/bin/python
 # The native module links to no libpython.
 export PYO3_BUILD_EXTENSION_MODULE := 1
@@ -16,13 +16,13 @@ build:
 # The program, the tests, and the native module where the Python package of this checkout finds it.
 native:
 	scripts/install-packages $(TOOLS)
-	cargo build --locked --workspace --all-targets
+	cargo build --locked --workspace --exclude dommage-core --all-targets
 	install target/debug/lib_native.so python/dommage/_native.abi3.so
 
 # The tests also read dommage's outputs with other programs.
 test: .venv/installed native
 	scripts/install-packages libmed-tools chromium
-	cargo test --locked --workspace
+	cargo test --locked --workspace --exclude dommage-core
 	$(PYTHON) -m unittest discover --start-directory tests/python --top-level-directory .
 
 # Whole studies, run by the real Code_Aster and by dommage, and compared.
@@ -40,6 +40,10 @@ lint: .venv/installed
 
 stubs: .venv/installed native
 	$(PYTHON) -m scripts.make_stubs
+
+# Each vector kernel beside its plain reference. It needs no C compiler, and runs for a few seconds.
+bench-kernels:
+	cargo bench --locked -p dommage-core
 
 bench: build .venv/installed target/bench/release
 	scripts/install-packages time gmsh

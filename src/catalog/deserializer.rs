@@ -18,22 +18,22 @@ use super::typed::{Origin, Parcel, ParcelKind};
 use crate::diagnostic::{Problem, Result, problem};
 use crate::eval::{Kind, Value};
 
-impl Error for Problem {
-    fn custom<T: std::fmt::Display>(message: T) -> Self {
-        problem!(WrongValue, "{message}")
-    }
-}
-
 impl Args {
     /// The keywords that `T` names. It fails if one that is needed is not known.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        self.obstacle().map_or(Ok(()), Err)?;
+        #[cfg(test)]
+        super::shape::record::<T>();
+        if let Some(obstacle) = self.obstacle() {
+            return Err(obstacle);
+        }
         T::deserialize(Input::whole(self, false)).map_err(|problem| problem.at(self.span))
     }
 
     /// The same for keywords that may be at fault or unknown, so each field of `T` should be a
     /// `Lazy`. A keyword that may be misspelt is then unknown, and not absent.
     pub fn parse_partly<T: DeserializeOwned>(&self) -> Option<T> {
+        #[cfg(test)]
+        super::shape::record::<T>();
         T::deserialize(Input::whole(self, true)).ok()
     }
 }
@@ -277,7 +277,9 @@ impl<'de> Deserializer<'de> for Input<'_> {
     /// Every keyword of a `_F`, whatever its name.
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.within(|keywords| {
-            keywords.owner.hidden.clone().map_or(Ok(()), Err)?;
+            if let Some(cause) = &keywords.owner.hidden {
+                return Err(cause.clone());
+            }
             let entries = keywords.owner.entries.iter();
             let entries = entries.map(|entry| (&*entry.name, keywords.on(Focus::Keyword(entry))));
             visitor.visit_map(MapDeserializer::new(entries))

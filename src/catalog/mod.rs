@@ -6,6 +6,8 @@ mod checker;
 mod declaration;
 mod deserializer;
 pub mod page;
+#[cfg(test)]
+pub mod shape;
 mod typed;
 mod values;
 

@@ -186,7 +186,7 @@ impl<'a> Request<'a> {
 
     /// What a concept made by this call descends from.
     pub fn lineage(&self) -> Lineage {
-        super::dispatch::lineage(self.args)
+        super::origin::lineage::lineage(self.args)
     }
 }
 

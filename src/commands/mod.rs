@@ -13,11 +13,13 @@ mod fatigue;
 mod functions;
 mod materials;
 mod mesh;
+mod origin;
 mod prelude;
 mod results;
 mod saved;
 mod spectra;
 mod tables;
+mod traits;
 
 pub use control::load_module;
 pub use saved::needs::unsaved_needs;

@@ -82,6 +82,13 @@ pub struct Details {
     pub help: Option<String>,
 }
 
+/// Keywords are read through serde, whose errors are wrong values.
+impl serde::de::Error for Problem {
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        Self::new(Code::WrongValue, message.to_string())
+    }
+}
+
 impl std::ops::Deref for Problem {
     type Target = Details;
 

@@ -13,27 +13,38 @@ use super::recipes::nodal::{averaged, extrapolated};
 use super::recipes::stored::{narrowed, view};
 use super::result::{ResultKind, ResultSet, Setting, ShellValues};
 use crate::diagnostic::{Problem, Result, counted, fail, problem};
+use crate::model::field_name::{FieldName, Quantity};
 use crate::model::layout::{CellForm, Layout, Support};
 use crate::model::mesh::Entity;
 use crate::model::modelisation::Hypothesis;
 
 /// The fields that `name` is computed from. None for a field that only a solver gives.
 fn inputs(name: &str) -> Vec<String> {
-    let Some((stem, support)) = name.split_once('_') else {
+    let name = FieldName::parse(name);
+    let Some(support) = name.support else {
         return Vec::new();
     };
-    let same_support = |stem: &str| vec![format!("{stem}_{support}")];
-    match (stem, support) {
-        (_, "NOEU") => vec![format!("{stem}_ELNO")],
-        ("EFGE" | "SIPO" | "SIPM", _) => Vec::new(),
-        ("SIEQ", _) => same_support("SIGM"),
-        ("EPEQ", _) => same_support("EPSI"),
-        ("EPMQ", _) => same_support("EPME"),
-        (_, "ELNO") => vec![format!("{stem}_ELGA")],
-        ("SIGM", _) => same_support("SIEF"),
-        ("EPSI" | "EPME", _) => vec!["DEPL".into()],
-        ("EPSP", _) => vec!["DEPL".into(), "SIEF_ELGA".into()],
-        ("ENDO", _) => vec!["SIGM_ELGA".into(), "VARI_ELGA".into()],
+    if support == Support::Nodes {
+        return vec![name.on(Support::CellNodes)];
+    }
+    if name.quantity.is_of_structures() {
+        return Vec::new();
+    }
+    if let Some(tensor) = name.quantity.tensor_of_invariants() {
+        return vec![name.of(tensor)];
+    }
+    if support == Support::CellNodes {
+        return vec![name.on(Support::Gauss)];
+    }
+
+    match name.quantity {
+        Quantity::Stress => vec![name.of(Quantity::SolverStress)],
+        Quantity::TotalStrain | Quantity::MechanicalStrain => vec!["DEPL".into()],
+        Quantity::PlasticStrain => vec!["DEPL".into(), name.of(Quantity::SolverStress)],
+        Quantity::Damage => vec![
+            name.of(Quantity::Stress),
+            name.of(Quantity::InternalVariables),
+        ],
         _ => Vec::new(),
     }
 }
@@ -91,6 +102,7 @@ impl<'a> Deriver<'a> {
         for &step in steps {
             held += usize::from(result.held(name, step)?.is_some());
         }
+
         let derived = if held == steps.len() {
             Fields::default()
         } else if held == 0 {
@@ -116,14 +128,16 @@ impl<'a> Deriver<'a> {
                 .map(|&step| self.result.find(name, step).ok()?)
                 .collect::<Option<Fields>>()
         };
-        let twin = if name.starts_with("SIGM") {
-            name.replace("SIGM", "SIEF")
-        } else {
-            name.replace("SIEF", "SIGM")
+        let parsed = FieldName::parse(name);
+        let twin = match parsed.quantity {
+            Quantity::Stress => Some(parsed.of(Quantity::SolverStress)),
+            Quantity::SolverStress => Some(parsed.of(Quantity::Stress)),
+            _ => None,
         };
-        let fields = all(name).or_else(|| all(&twin))?;
+        let fields = all(name).or_else(|| all(&twin?))?;
+
         let mut history = self.restricted(fields);
-        if name.starts_with("SIGM") {
+        if parsed.quantity == Quantity::Stress {
             history = history.and_then(|history| self.setting.tensor_part(name, history));
         }
         Some(history.map(|history| narrowed(&history)))
@@ -162,20 +176,18 @@ impl<'a> Deriver<'a> {
     /// Adds what the solver saved on the shells and beams where nothing is `computed`.
     fn completed(&self, name: &str, steps: &[usize], computed: Fields) -> Result<Fields> {
         let layout = computed.first().layout.clone();
-        let model = self
-            .setting
-            .model
-            .as_ref()
-            .ok()
-            .filter(|_| layout.support != Support::Nodes);
-        let Some(mut cells) = model.map(|model| model.structures.entities.clone()) else {
+        let Ok(model) = &self.setting.model else {
             return Ok(computed);
         };
+        let mut cells = model.structures.entities.clone();
         cells.retain(|&cell| !layout.contains(cell));
-        let saved = (!cells.is_empty())
-            .then(|| self.stand_in(name, steps)?.ok())
-            .flatten();
-        let saved = saved
+        if layout.support == Support::Nodes || cells.is_empty() {
+            return Ok(computed);
+        }
+
+        let saved = self
+            .stand_in(name, steps)
+            .and_then(Result::ok)
             .map(History::new)
             .transpose()?
             .map(|saved| saved.restricted(&cells));
@@ -189,8 +201,8 @@ impl<'a> Deriver<'a> {
 
     /// A history without the cells that are not `kept`, unless there is no other.
     fn keeping(history: &History, kept: impl Fn(CellForm) -> bool) -> Option<History> {
-        let members = history.layout.members().filter(|member| kept(member.2));
-        let cells: Vec<u32> = members.map(|member| member.0).collect();
+        let members = history.layout.members().filter(|&(_, _, form)| kept(form));
+        let cells: Vec<u32> = members.map(|(cell, ..)| cell).collect();
         (!cells.is_empty()).then(|| history.restricted(&cells))
     }
 
@@ -242,18 +254,21 @@ impl<'a> Deriver<'a> {
     }
 
     fn compute(&mut self, name: &str, steps: &[usize]) -> Result<Fields> {
-        let (stem, support) = name.split_once('_').unwrap_or((name, ""));
+        let FieldName {
+            quantity, support, ..
+        } = FieldName::parse(name);
         let input = inputs(name).into_iter().next().unwrap_or_default();
-        match (stem, support) {
-            (_, "NOEU") => {
+        match (quantity, support) {
+            (_, Some(Support::Nodes)) => {
                 let cell_nodes = self.input(&input, steps)?;
                 self.mean(name, &cell_nodes)
             }
-            ("EFGE" | "SIPO" | "SIPM", _) => Err(Self::unsaved(name, "shells and beams")),
-            ("SIEQ" | "EPEQ" | "EPMQ", _) => {
-                equivalent(&self.input(&input, steps)?, stem == "SIEQ")
-            }
-            (_, "ELNO") => {
+            _ if quantity.is_of_structures() => Err(Self::unsaved(name, "shells and beams")),
+            _ if quantity.tensor_of_invariants().is_some() => equivalent(
+                &self.input(&input, steps)?,
+                quantity == Quantity::StressInvariants,
+            ),
+            (_, Some(Support::CellNodes)) => {
                 let flat = Self::keeping(&self.input(&input, steps)?, |form| !form.is_curved);
                 let unsaved = || {
                     Self::unsaved(name, "COQUE_3D cells").help(format!(
@@ -262,21 +277,25 @@ impl<'a> Deriver<'a> {
                 };
                 flat.map(|gauss| extrapolated(&gauss)).ok_or_else(unsaved)
             }
-            ("SIGM", _) => {
+            (Quantity::Stress, _) => {
                 let stress = self.input(&input, steps)?;
                 let stress = self.setting.tensor_part(name, stress)?;
                 Ok(view(&stress, stress.tensor_components()?))
             }
-            ("SIEF", _) if self.holds("DEPL", steps[0]) => {
+            (Quantity::SolverStress, _) if self.holds("DEPL", steps[0]) => {
                 self.mechanics(name, FromDisplacements::Stress, steps)
             }
-            ("EPSI", _) => self.mechanics(name, FromDisplacements::TotalStrain, steps),
-            ("EPME", _) => self.mechanics(name, FromDisplacements::MechanicalStrain, steps),
-            ("EPSP", _) => {
+            (Quantity::TotalStrain, _) => {
+                self.mechanics(name, FromDisplacements::TotalStrain, steps)
+            }
+            (Quantity::MechanicalStrain, _) => {
+                self.mechanics(name, FromDisplacements::MechanicalStrain, steps)
+            }
+            (Quantity::PlasticStrain, _) => {
                 let stress = self.input("SIEF_ELGA", steps)?;
                 self.mechanics(name, FromDisplacements::PlasticStrain(stress), steps)
             }
-            ("ENDO", _) => self.damage(steps),
+            (Quantity::Damage, _) => self.damage(steps),
             _ => Err(self.result.lacks(name, steps[0])),
         }
     }
@@ -300,9 +319,12 @@ impl<'a> Deriver<'a> {
         steps: &[usize],
     ) -> Result<Fields> {
         let model = self.setting.model.clone()?;
-        self.setting.other_frame.clone().map_or(Ok(()), Err)?;
+        if let Some(problem) = &self.setting.other_frame {
+            return Err(problem.clone());
+        }
         model.mesh.check_coordinates()?;
         let displacements = self.input("DEPL", steps)?;
+
         let mut gauss: Arc<Layout> = self
             .cells
             .map_or(model.gauss.clone(), |cells| model.gauss.restricted(cells));
@@ -310,6 +332,7 @@ impl<'a> Deriver<'a> {
         if model.has_structures() && (gauss.entities.is_empty() || is_face) {
             return Err(Self::unsaved(name, "shells and beams"));
         }
+
         let cells = || gauss.entities.iter().copied();
         match &outcome {
             FromDisplacements::PlasticStrain(stress) => {
@@ -352,10 +375,10 @@ impl<'a> Deriver<'a> {
             }
             _ => {}
         }
-        if let (Ok(materials), false) = (
-            &self.setting.materials,
-            matches!(outcome, FromDisplacements::TotalStrain),
-        ) {
+
+        if let Ok(materials) = &self.setting.materials
+            && !matches!(outcome, FromDisplacements::TotalStrain)
+        {
             materials.check_imposed_strains(&gauss.entities)?;
         }
         let times = steps.iter().map(|&step| self.result.time(step)).collect();
@@ -386,12 +409,14 @@ impl<'a> Deriver<'a> {
                 self.result.kind.name()
             );
         }
+
         let before = self.damage_start(steps[0]);
         let start = before
             .map(|before| self.result.history("ENDO_ELGA", &[before]))
             .transpose()?;
         let run = before.unwrap_or(steps[0])..steps[steps.len() - 1] + 1;
         let all: Vec<usize> = run.clone().collect();
+
         let stress = self.input("SIGM_ELGA", &all)?;
         let stress = self.setting.solid_part("SIGM_ELGA", stress)?;
         let variables = self.input("VARI_ELGA", &all)?;

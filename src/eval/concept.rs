@@ -6,9 +6,8 @@ use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 
 use super::caveat::Caveats;
-use super::derivation::Derivation;
 use super::fields::Slot;
-use super::provenance::Provenance;
+use super::origin::{Derivation, Lineage, Provenance, Role};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::engine::characteristics::Characteristics;
 use crate::engine::materials::MaterialField;
@@ -114,30 +113,6 @@ impl Data {
             Self::Field(field) => Self::Field(Arc::new(moved::field(&field, mesh))),
             other => other,
         }
-    }
-}
-
-/// A part that an earlier concept plays for a later one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Mesh,
-    Model,
-    Materials,
-    Characteristics,
-    /// TEMP_CALCULEE of a load.
-    Temperature,
-    /// The list that DEFI_LIST_INST was given.
-    Times,
-}
-
-/// The concepts that one was made from, even through commands that were passed over. This is how a
-/// solver that is given only matrices still has a model.
-#[derive(Clone, Default)]
-pub struct Lineage(pub [Option<Arc<Concept>>; 6]);
-
-impl Lineage {
-    pub fn get(&self, role: Role) -> Option<&Arc<Concept>> {
-        self.0[role as usize].as_ref()
     }
 }
 

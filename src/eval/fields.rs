@@ -6,7 +6,7 @@ use super::caveat::{Caveat, Caveats};
 use super::concept::{Concept, ConceptKind, Data};
 use super::interpreter::{Interpreter, Keyword, Target};
 use super::library::CallArguments;
-use super::provenance::Provenance;
+use super::origin::Provenance;
 use super::unsupported;
 use super::value::{Kind, Value};
 use crate::diagnostic::{Problem, Result, Span, problem};

@@ -11,7 +11,7 @@ mod array;
 mod calls;
 mod caveat;
 mod concept;
-mod derivation;
+
 mod effects;
 mod expressions;
 mod fields;
@@ -22,20 +22,22 @@ mod items;
 mod library;
 pub mod limits;
 mod operators;
-mod provenance;
+pub mod origin;
 mod scope;
 mod statements;
 mod value;
 
 pub use array::{Array, Items};
 pub use caveat::{Caveat, Caveats};
-pub use concept::{Concept, ConceptKind, Data, Lineage, Role};
-pub use derivation::{Derivation, StatedKeyword};
+pub use concept::{Concept, ConceptKind, Data};
+
 pub use format::shown;
 pub use formula::define_formula;
 pub use interpreter::{Call, Effect, Host, Interpreter, Keyword, Variables};
 pub use library::module;
-pub use provenance::{CallId, InputHash, InputHasher, Provenance};
+pub use origin::{
+    CallId, Derivation, InputHash, InputHasher, Lineage, Provenance, Role, StatedKeyword,
+};
 pub use scope::Scope;
 pub use value::{Closure, Kind, Shared, Value};
 

@@ -102,7 +102,7 @@ pub struct Law {
 }
 
 impl Law {
-    #[cfg(test)]
+    #[allow(dead_code, reason = "only the tests and the kernel benchmark use it")]
     pub fn plain(life: Life) -> Self {
         Self {
             plasticity: None,

@@ -5,6 +5,7 @@ pub mod cell;
 pub mod curve;
 pub mod element;
 pub mod extreme;
+pub mod field_name;
 pub mod finite_elements;
 pub mod forces;
 pub mod function;

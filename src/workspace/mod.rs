@@ -7,7 +7,7 @@ mod journal;
 mod method;
 mod outputs;
 mod point_result;
-pub mod saving;
+
 mod shards;
 mod solver;
 mod solves;
@@ -18,6 +18,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use crate::eval::origin::saving;
 pub use assessment::{Assessment, LifeUnit, Measure, RandomLoad, event_shares};
 pub use closeup::{Closeup, Closeups, CountedCycle, CountedHistory};
 pub use hot_spots::HotSpot;

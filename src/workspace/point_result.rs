@@ -62,7 +62,7 @@ impl PointResult {
         };
         let extraction = Derivation::ancestors([call])
             .into_iter()
-            .rfind(|made| made.command == "RECU_FONCTION")?;
+            .rfind(|made| made.extracts_history)?;
         let words: Vec<String> = extraction
             .given(is_place)
             .map(|keyword| format!("{}={}", keyword.name, keyword.value))

@@ -3,6 +3,7 @@
 mod checker;
 mod contract;
 mod encodings;
+mod layers;
 mod limits;
 mod mutations;
 mod outputs;

@@ -3,7 +3,8 @@
 import numpy as np
 
 from scripts import medfile
-from tests.python.support import CURVE, Case, function, matrices, multiaxial, reading
+
+from .support import CURVE, Case, function, matrices, multiaxial, reading
 
 K = 0.3
 FINDLEY = f"""

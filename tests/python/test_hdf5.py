@@ -185,6 +185,7 @@ class Reading(Case):
         makers = {
             "shuffle, deflate, checksum": options(chunks=(500,), shuffle=True, compression="gzip", fletcher32=True),
             "szip": options(chunks=(1000,), compression="szip"),
+            "scale and offset, then deflate": options(chunks=(1000,), scaleoffset=3, compression="gzip"),
             "scale and offset": options(chunks=(1000,), scaleoffset=3),
             "n-bit": packed,
             "gaps": with_gaps,

@@ -247,6 +247,7 @@ impl ArrayResult {
             name: name.clone(),
             kind,
             command: "result_from_arrays",
+            extracts_history: false,
             span: Span::NONE,
             keywords: Vec::new(),
             content: format!(

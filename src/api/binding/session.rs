@@ -135,10 +135,7 @@ fn perform(ws: &mut Workspace, call: Call) -> Result<Value> {
 pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum, Error> {
     let (call, mut warnings) = request.into_call().map_err(located)?;
     let span = call.name_span;
-    let uses_files = !matches!(
-        call.name,
-        "CALC_FATIGUE" | "POST_FATIGUE" | "POST_FATI_ALEA"
-    );
+    let uses_files = find(call.name).is_none_or(|(command, _)| command.class != Class::Fatigue);
     // Long calculations run side by side. They read no unit, since their inputs hold their files.
     let turn = TURN.lock().clone();
     let _turn = uses_files.then(|| turn.lock());

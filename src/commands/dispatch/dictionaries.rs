@@ -2,13 +2,10 @@
 //! run once for each of its results, so that each has a provenance of its own.
 
 use crate::catalog::{Names, names};
+use crate::commands::traits::{self, Trait};
 use crate::diagnostic::{Result, Span};
 use crate::eval::{Call, Keyword, Kind, Value};
 
-/// The commands that work on each result of a dictionary, and return a dictionary.
-const MAPPING: Names = "CALC_CHAMP PROJ_CHAMP";
-/// The commands that solve several cases, and return a result for each.
-const SOLVING: Names = "CALC_THER_MULT CALC_MECA_MULT";
 /// The keywords of RESU that IMPR_RESU still reads for a dictionary. It saves every field and step.
 const KEPT_IN_RESU: Names = "CARA_ELEM VISU_SP";
 
@@ -108,11 +105,10 @@ fn case_names(call: &Call) -> Vec<Value> {
 }
 
 pub fn expand(mut call: Call) -> Result<Expansion> {
-    let is_among = |commands: Names| names(commands).any(|name| name == call.name);
     let mut keys = Vec::new();
-    if is_among(SOLVING) {
+    if traits::kind_of_cases(call.name).is_some() {
         keys = case_names(&call);
-    } else if is_among(MAPPING) {
+    } else if Trait::MapsDictionary.holds_for(call.name) {
         let source = call
             .keywords
             .iter()

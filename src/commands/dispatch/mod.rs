@@ -1,13 +1,13 @@
 //! From a call to its outcome: check it, then run it, put it off to the next pass, or pass it over.
 
-mod code_hash;
-mod derivation;
+#[cfg(test)]
+mod agreement;
 mod dictionaries;
-mod fingerprint;
+
 mod legacy;
-mod lineage;
+
 mod names;
-mod provenance;
+
 #[cfg(test)]
 mod reference;
 mod registry;
@@ -17,13 +17,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use dictionaries::Expansion;
-pub use lineage::lineage;
+
 pub use registry::{COMMANDS, find};
 
 use super::command::{Change, Class, Command, Output, Request};
 use super::mesh::named_places::warn_of_doubtful_names;
+use super::origin::{code_hash, derivation, input_hash, provenance};
 use super::saved;
-use crate::catalog::{self, Args, Item, Names, Policy};
+use super::traits::{self, Trait};
+use crate::catalog::{self, Args, Item, Policy};
 use crate::diagnostic::{Code, Problem, Result, Sources, Span, problem};
 use crate::eval::{
     Call, CallId, Caveats, Concept, ConceptKind, Data, Effect, Host, Kind, Lineage, Provenance,
@@ -31,13 +33,6 @@ use crate::eval::{
 };
 use crate::io::sheet::NoDataCode;
 use crate::workspace::{Pass, Sharding, Workspace};
-
-/// Commands that are not declared, and whose result is a mesh.
-const MESH_MAKERS: Names = "\
-    CREA_MAILLAGE ASSE_MAILLAGE POST_MAIL_XFEM readGmshFile readGibiFile buildFromMedCouplingMesh \
-    convertToLinear convertToQuadratic convertToBiQuadratic convertToCubic refine fix restrict \
-    getOctreeMesh buildArc buildCube buildCylinder buildDisk buildParallelepiped buildPointCloud \
-    buildRectangle buildRing buildSpline1D buildSquare buildTube";
 
 /// The result of a call. With `reuse` it is the concept given, changed in place.
 fn result(args: &Args, request: &Request, kind: ConceptKind, data: Result<Data>) -> Arc<Concept> {
@@ -78,13 +73,8 @@ impl Workspace<'_> {
             // A result that was solved elsewhere depends on its call, and not on its file.
             let data = concept.data().ok();
             if !matches!(&data, Some(Data::Result(result)) if result.saved.is_some()) {
-                provenance.fingerprint = fingerprint::of_outcome(
-                    self,
-                    args,
-                    call,
-                    provenance.fingerprint,
-                    data.as_ref(),
-                );
+                provenance.fingerprint =
+                    input_hash::of_outcome(self, args, call, provenance.fingerprint, data.as_ref());
             }
         }
         // Code_Aster names a result that has no name after the first variable that a command
@@ -140,7 +130,7 @@ impl Workspace<'_> {
             None => problem!(PassedOver, "{} is not computed", call.name),
         };
         let cause = cause.at(call.name_span);
-        if call.name.starts_with("IMPR_") && self.pass == Pass::Run {
+        if traits::writes_file(call.name) && self.pass == Pass::Run {
             self.journal
                 .warn(cause.clone().context("nothing is written"));
         }
@@ -168,8 +158,7 @@ impl Workspace<'_> {
             );
         }
 
-        let is_mesh = catalog::names(MESH_MAKERS).any(|name| name == call.name);
-        let kind = if is_mesh {
+        let kind = if Trait::MakesMesh.holds_for(call.name) {
             ConceptKind::Mesh
         } else {
             ConceptKind::Unknown
@@ -194,9 +183,9 @@ impl Workspace<'_> {
         if call.is_guarded || last.code == Code::Limit {
             return Err(last);
         }
-        errors
-            .into_iter()
-            .for_each(|error| self.journal.report(error));
+        for error in errors {
+            self.journal.report(error);
+        }
         if self.pass == Pass::Run {
             return Err(last);
         }
@@ -223,6 +212,7 @@ impl Workspace<'_> {
         if self.is_strict {
             problems.extend(retired::retired_keywords(args));
         }
+
         let request = Request::new(args, call, provenance);
         (command.survey)(self, &request);
         if command.class == Class::Fatigue {
@@ -234,7 +224,10 @@ impl Workspace<'_> {
                 .filter(|problem| !problem.is_unknown_value()),
         );
         self.raise(call, problems)?;
-        args.obstacle().map_or(Ok(()), Err)?;
+        if let Some(obstacle) = args.obstacle() {
+            return Err(obstacle);
+        }
+
         let is_sharded_test =
             command.class == Class::Test && matches!(self.shards.mode, Sharding::One(_));
         if self.pass != Pass::Run && command.class != Class::Definition || is_sharded_test {
@@ -305,7 +298,9 @@ impl Workspace<'_> {
         let data = match outcome {
             Ok(Output::Concept(data)) => Ok(data),
             Ok(Output::Effect(effect)) => {
-                provenance::changed(&args).inspect(|mesh| mesh.set_provenance(provenance));
+                if let Some(changed) = provenance::changed(&args) {
+                    changed.set_provenance(provenance);
+                }
                 return Ok(effect);
             }
             Ok(Output::Nothing) => return Ok(Effect::Value(Kind::None)),
@@ -316,7 +311,9 @@ impl Workspace<'_> {
             Err(problem) => return Err(problem),
         };
         Ok(match ((command.returns)(&args), data) {
-            (None, Err(cause)) if call.name == "INCLUDE" => Effect::UnknownNames(cause),
+            (None, Err(cause)) if Trait::DefinesNames.holds_for(call.name) => {
+                Effect::UnknownNames(cause)
+            }
             (None, Err(cause)) => Effect::Value(Kind::Opaque(Arc::new(cause))),
             (kind, data) => {
                 let request = Request::new(&args, &call, provenance);

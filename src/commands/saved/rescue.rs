@@ -5,6 +5,7 @@ use super::meshes::{self, saved_mesh};
 use super::results::{Making, SavedResult, saved_field};
 use super::search::Sought;
 use crate::commands::prelude::*;
+use crate::commands::traits::Trait;
 use crate::diagnostic::Code;
 use crate::engine::result::{ResultKind, ResultSet, Setting, ShellValues};
 use crate::eval::{CallId, Concept, Data, Role};
@@ -47,7 +48,9 @@ fn help(concept: &Concept, args: &Args) -> Option<String> {
             ));
         }
         _ if concept.provenance().result_kind.is_some() => Subject::Result,
-        K::Unknown if &*args.name == "PROJ_CHAMP" && args.has("CHAM_GD") => Subject::Field,
+        K::Unknown if Trait::Projects.holds_for(&args.name) && args.has("CHAM_GD") => {
+            Subject::Field
+        }
         _ => return None,
     };
     let characteristics = concept.ancestor(Role::Characteristics);
@@ -73,7 +76,7 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
                 .clone(),
         ),
     });
-    let stays_in_place = &*args.name != "PROJ_CHAMP" && !args.has("RESTREINT");
+    let stays_in_place = !Trait::Projects.holds_for(&args.name) && !args.has("RESTREINT");
     let mut setting = Setting::default();
     let may_be_inelastic = concept
         .provenance()
@@ -105,17 +108,19 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
             }
         }
     }
-    if &*args.name == "CALC_MECA_MULT" {
+    if Trait::SetsTemperatures.holds_for(&args.name) {
         setting.materials = Err(problem!(
             PassedOver,
-            "the temperatures that CALC_MECA_MULT gives to the materials are not known"
+            "the temperatures that {} gives to the materials are not known",
+            args.name
         )
         .at(args.span));
     }
-    if &*args.name == "MODI_REPERE" {
+    if Trait::TurnsAxes.holds_for(&args.name) {
         let problem = problem!(
             PassedOver,
-            "nothing is derived from a DEPL that MODI_REPERE may have turned"
+            "nothing is derived from a DEPL that {} may have turned",
+            args.name
         );
         setting.other_frame = Some(problem.at(args.span));
     }
@@ -242,7 +247,8 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
     // A solver has searched already.
     let is_searched = cause.code == Code::MissingResult && ws.so_far.solved.contains_key(&maker);
     // A history that the study assembles itself follows its edits, which a saved copy would not.
-    let lacks_its_solve = cause.code == Code::MissingResult && &*args.name == "CREA_RESU";
+    let lacks_its_solve =
+        cause.code == Code::MissingResult && Trait::AssemblesResult.holds_for(&args.name);
     if cause.code == Code::Deferred || provenance.is_from_fatigue || is_searched || lacks_its_solve
     {
         return;

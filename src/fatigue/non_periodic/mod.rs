@@ -185,14 +185,13 @@ pub trait Damages {
 }
 
 /// The reference implementation, which takes one plane and one cycle at a time.
-#[cfg(test)]
+#[allow(dead_code, reason = "only the tests and the kernel benchmark use it")]
 pub struct PlainDamages<'a> {
     pub criterion: &'a NonPeriodicCriterion,
     pub loading: Loading<'a>,
     pub reach: Reach,
 }
 
-#[cfg(test)]
 impl Damages for PlainDamages<'_> {
     fn on_planes(&mut self, planes: &[Plane], out: &mut [f64]) -> Result<()> {
         for (plane, out) in planes.iter().zip(out) {

@@ -18,9 +18,9 @@ pub use table::table_property;
 
 use super::{CallArguments, is_listed, list_of};
 use crate::diagnostic::{Problem, Result, Span};
-use crate::eval::concept::{Concept, Data, Role};
 use crate::eval::interpreter::Interpreter;
 use crate::eval::value::{Kind, Value};
+use crate::eval::{Concept, Data, Role};
 use crate::eval::{limits, unsupported};
 
 /// The methods that give a concept, which the checker follows even if no data is known yet.

@@ -1,9 +1,9 @@
 //! Which call made a concept, and from what. Names cannot say it: a loop or a `def` gives many
 //! concepts the same one.
 
+use super::{InputHash, InputHasher};
 use crate::diagnostic::Span;
 use crate::engine::result::ResultKind;
-use crate::io::fingerprint::Fingerprint;
 
 /// One execution of a call. It is the same in every pass over the study.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,46 +13,6 @@ pub struct CallId {
     pub count: u32,
     /// 0 for what it returns, and from 1 for the concepts that it is given by `CO`.
     pub output: u32,
-}
-
-/// A hash of all that a concept depends on. `.solves.json` stores that of each solve.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct InputHash {
-    pub current: Fingerprint,
-    /// By the first rule of what counts, to compare with the records that were made by that rule.
-    pub by_first_rule: Fingerprint,
-}
-
-/// Makes an [`InputHash`]. What counts by only one rule is added to that member alone.
-#[derive(Default)]
-pub struct InputHasher {
-    pub current: blake3::Hasher,
-    pub by_first_rule: blake3::Hasher,
-}
-
-impl InputHasher {
-    pub fn add_bytes(&mut self, bytes: &[u8]) {
-        self.current.update(bytes);
-        self.by_first_rule.update(bytes);
-    }
-
-    /// A NUL ends the text, so that two texts cannot pass for one.
-    pub fn add_text(&mut self, text: &str) {
-        self.add_bytes(text.as_bytes());
-        self.add_bytes(&[0]);
-    }
-
-    pub fn add_hash(&mut self, hash: &InputHash) {
-        self.current.update(&hash.current);
-        self.by_first_rule.update(&hash.by_first_rule);
-    }
-
-    pub fn finish(&self) -> InputHash {
-        InputHash {
-            current: self.current.finalize().into(),
-            by_first_rule: self.by_first_rule.finalize().into(),
-        }
-    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -2,21 +2,15 @@
 
 use std::sync::Arc;
 
-use super::fingerprint;
-use crate::catalog::{Args, Names, names};
+use super::input_hash;
+use crate::catalog::Args;
 use crate::commands::command::{Change, Class, Command};
+use crate::commands::traits::{self, Trait};
 use crate::diagnostic::{Code, Span};
 use crate::engine::result::ResultKind;
 use crate::eval::{Call, CallId, Concept, ConceptKind, Provenance, Role};
 use crate::workspace::saving::{Kinship, Unsolved};
 use crate::workspace::{Pass, Workspace};
-
-/// Commands that are not declared, and that only add fields to the result which they reuse.
-const ANNOTATING: Names = "CALC_ERREUR CALC_META CALC_FERRAILLAGE";
-
-/// Commands that are not declared, and that make a result from a RESULTAT.
-const TRANSFORMING: Names = "PROJ_CHAMP MODI_REPERE CALC_ERREUR CALC_META REST_COND_TRAN \
-                             REST_SOUS_STRUC REST_SPEC_TEMP POST_CHAM_XFEM COMB_FOURIER";
 
 /// The `output` of an execution that cannot be matched with one of the first pass.
 const UNCOUNTABLE: u32 = u32::MAX / 2;
@@ -24,16 +18,19 @@ const UNCOUNTABLE: u32 = u32::MAX / 2;
 pub fn change(command: Option<&Command>, args: &Args) -> Change {
     match command {
         Some(command) => (command.change)(args),
-        None if names(ANNOTATING).any(|name| name == &*args.name) => Change::Annotation,
+        None if Trait::OnlyAddsFields.holds_for(&args.name) => Change::Annotation,
         None => Change::Values,
     }
 }
 
 /// The concept that a call changes in place.
 pub fn changed(args: &Args) -> Option<&Arc<Concept>> {
-    let changes_its_mesh = matches!(&*args.name, "MODI_MAILLAGE" | "DEFI_GROUP");
-    let mesh = args.concept("MAILLAGE").filter(|_| changes_its_mesh);
-    mesh.or(args.concept("reuse"))
+    if Trait::ChangesItsMesh.holds_for(&args.name)
+        && let Some(mesh) = args.concept("MAILLAGE")
+    {
+        return Some(mesh);
+    }
+    args.concept("reuse")
 }
 
 pub fn next_id(ws: &mut Workspace, span: Span) -> CallId {
@@ -59,25 +56,23 @@ fn result_kind(command: Option<&Command>, args: &Args) -> Option<ResultKind> {
             match args.text("TYPE_CALCUL") {
                 Some("TRAN") => Some(ResultKind::Transient),
                 Some("HARM") => Some(ResultKind::Harmonic),
-                _ => named()
-                    .or(of_input("RESULTAT"))
-                    .filter(|_| &*args.name != "RECU_FONCTION"),
+                _ if Trait::ExtractsHistory.holds_for(&args.name) => None,
+                _ => named().or(of_input("RESULTAT")),
             }
         }
-        None if &*args.name == "CALC_THER_MULT" => Some(ResultKind::Thermal),
-        None if &*args.name == "CALC_MECA_MULT" => Some(ResultKind::Nonlinear),
-        None if names(TRANSFORMING).any(|name| name == &*args.name) => {
-            named().or(of_input("RESULTAT"))
-        }
-        _ => None,
+        None if Trait::TransformsResult.holds_for(&args.name) => named().or(of_input("RESULTAT")),
+        None => traits::kind_of_cases(&args.name),
+        Some(_) => None,
     }
 }
 
 fn kinship(args: &Args) -> Option<Kinship> {
-    match &*args.name {
-        "CALC_CHAMP" | "CALC_ELEM" | "CALC_NO" => Some(Kinship::Derived),
-        "EXTR_RESU" if !args.has("RESTREINT") => Some(Kinship::Extracted),
-        _ => None,
+    if Trait::DerivesFields.holds_for(&args.name) {
+        Some(Kinship::Derived)
+    } else if Trait::ExtractsResult.holds_for(&args.name) && !args.has("RESTREINT") {
+        Some(Kinship::Extracted)
+    } else {
+        None
     }
 }
 
@@ -85,7 +80,7 @@ fn kinship(args: &Args) -> Option<Kinship> {
 fn imposes_by_multipliers(args: &Args) -> bool {
     let is_condition =
         |keyword: &str| keyword.ends_with("_IMPO") || keyword.starts_with("LIAISON_");
-    args.name.starts_with("AFFE_CHAR_MECA")
+    Trait::MakesMechanicalLoad.holds_for(&args.name)
         && args.entries.iter().any(|entry| is_condition(&entry.name))
 }
 
@@ -99,7 +94,11 @@ pub fn of_call(
     let id = next_id(ws, call.name_span);
     let before = changed(args).map(|concept| concept.provenance());
     let change = change(command, args);
-    let kept = before.filter(|_| change != Change::Values);
+    let kept = if change == Change::Values {
+        None
+    } else {
+        before
+    };
     let is_fatigue = command.is_some_and(|command| command.class == Class::Fatigue);
     let inputs: Vec<Provenance> = args
         .concepts()
@@ -122,9 +121,9 @@ pub fn of_call(
     };
     if ws.so_far.takes_fingerprints {
         if before.is_none() || change != Change::Annotation {
-            provenance.fingerprint = fingerprint::of_keywords(ws, args);
+            provenance.fingerprint = input_hash::of_keywords(ws, args);
         }
-        fingerprint::note_groups(ws, args);
+        input_hash::note_groups(ws, args);
     }
 
     if let (Some(saving), Some(maker)) = (ws.learning(), provenance.maker) {
@@ -140,7 +139,9 @@ pub fn of_call(
         .and_then(|parent| parent.provenance().maker);
     if let (Some(saving), true) = (ws.learning(), provenance.maker == Some(id)) {
         match parent.zip(kinship(args)) {
-            Some(parent) => drop(saving.parents.insert(id, parent)),
+            Some(parent) => {
+                saving.parents.insert(id, parent);
+            }
             None => saving
                 .superseded
                 .extend(before.and_then(|before| before.maker)),
@@ -163,9 +164,8 @@ pub fn note(ws: &mut Workspace, concept: &Concept) {
         return;
     };
     saving.passed_over.insert(maker);
-    if let Some(kind) = provenance
-        .result_kind
-        .filter(|_| !saving.parents.contains_key(&maker))
+    if let Some(kind) = provenance.result_kind
+        && !saving.parents.contains_key(&maker)
     {
         let name = concept.name.clone();
         saving.unsolved.entry(maker).or_insert(Unsolved {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::catalog::{Args, Entry};
+use crate::commands::traits::Trait;
 use crate::eval::{Concept, ConceptKind, Lineage, Role};
 
 /// The keywords that say where PROJ_CHAMP puts its result, under their names in all versions.
@@ -15,7 +16,7 @@ fn role(command: &str, keyword: &str, concept: &Concept) -> Option<Role> {
         (ConceptKind::MaterialField, _) | (_, "CHAM_MATER") => Role::Materials,
         (ConceptKind::Characteristics, _) => Role::Characteristics,
         (_, "TEMP_CALCULEE") => Role::Temperature,
-        (ConceptKind::RealList, "LIST_INST") if command == "DEFI_LIST_INST" => Role::Times,
+        (ConceptKind::RealList, "LIST_INST") if Trait::WrapsTimes.holds_for(command) => Role::Times,
         _ => return None,
     })
 }
@@ -23,10 +24,10 @@ fn role(command: &str, keyword: &str, concept: &Concept) -> Option<Role> {
 /// The concepts of a call that bear on where its result stands.
 fn parents(args: &Args) -> Vec<(&Entry, &Arc<Concept>)> {
     let mut concepts = match args.factors("RESTREINT") {
-        [restriction] if &*args.name == "EXTR_RESU" => restriction.concepts(),
+        [restriction] if Trait::ExtractsResult.holds_for(&args.name) => restriction.concepts(),
         _ => args.concepts(),
     };
-    if &*args.name == "PROJ_CHAMP" {
+    if Trait::Projects.holds_for(&args.name) {
         concepts.retain(|(entry, _)| PROJECTION_TARGETS.contains(&&*entry.name));
     }
     // The concepts of `CO` are outputs, and the only ones that have no lineage yet.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::concept::ConceptKind;
 use crate::diagnostic::Span;
+use crate::eval::ConceptKind;
 
 /// A chain of calls is followed no further back than this.
 const DEEPEST: usize = 64;
@@ -31,6 +31,8 @@ pub struct Derivation {
     pub name: String,
     pub kind: ConceptKind,
     pub command: &'static str,
+    /// Whether it takes the history of one point from a result, so that its keywords name a place.
+    pub extracts_history: bool,
     /// Of the whole call.
     pub span: Span,
     pub keywords: Vec<StatedKeyword>,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::catalog::{Args, Entry, Usage};
+use crate::commands::traits::Trait;
 use crate::diagnostic::{counted, listed, readable};
 use crate::eval::{Call, Concept, Data, Derivation, Kind, StatedKeyword, Value, shown};
 use crate::fatigue::life::Life;
@@ -108,6 +109,7 @@ pub fn note(ws: &mut Workspace, concept: &Concept, args: &Args, call: &Call) {
         name: concept.name.clone(),
         kind: concept.kind,
         command: call.name,
+        extracts_history: Trait::ExtractsHistory.holds_for(call.name),
         span: call.span,
         keywords,
         content: concept
