@@ -11,13 +11,14 @@ use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::commands::tables::filters::{self, Filter, FilterFamily, filter_keywords};
 use crate::commands::tables::lire_table::LIRE_TABLE;
 use crate::diagnostic::Code;
+use crate::engine::History;
 use crate::engine::gaps::Coverage;
 use crate::engine::result::{Part, ResultKind, ResultSet};
 use crate::eval::Derivation;
 use crate::model::function::Form;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
-use crate::model::table::Table;
+use crate::model::table::{Column, Table};
 
 pub const RECU_FONCTION: Command = Command {
     names: "RECU_FONCTION",
@@ -129,6 +130,35 @@ impl TwoColumns {
         calls.any(|call| call.command == LIRE_TABLE.names)
     }
 
+    /// Warns of the rows with only one of their two numbers, between the first and the last
+    /// complete row.
+    fn warn_of_lost_samples(&self, ws: &mut Workspace, x: &Column, y: &Column, rows: &[usize]) {
+        let has_x = |row: usize| x.get(row).number().is_some();
+        let has_y = |row: usize| y.get(row).number().is_some();
+        let is_complete = |&row: &usize| has_x(row) && has_y(row);
+        let start = rows.iter().position(is_complete).unwrap_or(0);
+        let end = rows.iter().rposition(is_complete).unwrap_or(0);
+        let mut lost = rows[start..end]
+            .iter()
+            .filter(|&&row| has_x(row) != has_y(row));
+        let Some(first) = lost.next() else {
+            return;
+        };
+
+        let warning = problem!(
+            Data,
+            "{} or {} is empty in {} of the table (first row {}); those samples are left out, with their damage",
+            *self.x,
+            *self.y,
+            counted(lost.count() + 1, "row"),
+            first + 1
+        );
+        ws.defer_warnings(
+            [warning.help("fill the cells, or delete their rows if they hold no peak")],
+            self.y.span(),
+        );
+    }
+
     fn points(&self, ws: &mut Workspace) -> Result<(Vec<f64>, Vec<f64>)> {
         let column = |name: &Given<String>| {
             self.table
@@ -141,27 +171,7 @@ impl TwoColumns {
 
         // A computed table has rows of several kinds, so its empty cells are no lost samples.
         if self.is_from_file() {
-            let is_whole =
-                |&row: &usize| x.get(row).number().is_some() && y.get(row).number().is_some();
-            let end = rows.iter().rposition(is_whole).unwrap_or(0);
-            let start = rows.iter().position(is_whole).unwrap_or(0);
-            let has_half =
-                |&&row: &&usize| x.get(row).number().is_some() != y.get(row).number().is_some();
-            let mut lost = rows[start..end].iter().filter(has_half);
-            if let Some(first) = lost.next() {
-                let warning = problem!(
-                    Data,
-                    "{} or {} is empty in {} of the table (first row {}); those samples are left out, with their damage",
-                    *self.x,
-                    *self.y,
-                    counted(lost.count() + 1, "row"),
-                    first + 1
-                );
-                ws.defer_warnings(
-                    [warning.help("fill the cells, or delete their rows if they hold no peak")],
-                    self.y.span(),
-                );
-            }
+            self.warn_of_lost_samples(ws, x, y, &rows);
         }
 
         Ok(rows
@@ -172,7 +182,8 @@ impl TwoColumns {
 }
 
 impl PointHistory {
-    /// At a node of a cell, Code_Aster takes no SOUS_POINT, and gives the first.
+    /// The sub-point that SOUS_POINT chooses, at the place whose first sub-point is `first`. At a
+    /// node of a cell, Code_Aster takes no SOUS_POINT, and gives the first.
     fn level_of(&self, ws: &mut Workspace, layout: &Layout, first: usize) -> Result<usize> {
         let is_at_node = layout.support == Support::CellNodes && self.gauss_point.is_none();
         let (cell, _) = layout.locate(first);
@@ -189,9 +200,9 @@ impl PointHistory {
         sub_point(layout, first, &self.level)
     }
 
-    fn points(&self, ws: &mut Workspace, part: Part) -> Result<(Vec<f64>, Vec<f64>)> {
+    /// A harmonic field can be read only if its real and imaginary parts were both saved.
+    fn check_both_parts_saved(&self, result: &ResultSet) -> Result<()> {
         let field = &self.field;
-        let result = self.result.part(part);
         if result.kind == ResultKind::Harmonic && !result.has(field) {
             let problem = problem!(
                 PassedOver,
@@ -203,53 +214,97 @@ impl PointHistory {
                  NOM_CHAM_MED",
             ));
         }
-        let times = self.steps.selector.times();
-        let interpolates = self.interpolation == Interpolation::Linear && !times.is_empty();
+        Ok(())
+    }
+
+    /// The indices of the steps to read. An interpolation may need any of them.
+    fn steps_to_read(&self, result: &ResultSet, interpolates: bool) -> Result<Vec<usize>> {
         let mut steps = if interpolates {
             result.all_steps()
         } else {
             self.steps.select(result)?
         };
-        if steps.len() == result.steps.len() && result.has(field) {
-            steps.retain(|&step| !matches!(result.find(field, step), Ok(None)));
+
+        // When every step is selected, those that lack the field are skipped.
+        if steps.len() == result.steps.len() && result.has(&self.field) {
+            steps.retain(|&step| !matches!(result.find(&self.field, step), Ok(None)));
         }
+        Ok(steps)
+    }
+
+    /// The index in `layout` of the point that the keywords name.
+    fn find_point(&self, ws: &mut Workspace, layout: &Layout) -> Result<usize> {
+        let first_of = |entity: Entity, members: Vec<u32>| {
+            if members.len() > 1 {
+                let count = counted(members.len(), entity.noun());
+                let warning = problem!(
+                    Mesh,
+                    "the selection has {count}, of which the first is taken"
+                );
+                ws.journal.warn(warning.at(self.span));
+            }
+            Ok(members[0])
+        };
+        let point = self.places.point(layout, self.gauss_point, first_of)?;
+        self.level_of(ws, layout, point)
+    }
+
+    fn warn_of_strains(&self, ws: &mut Workspace, result: &ResultSet) {
+        let field = &self.field;
+        if field.starts_with("EP") {
+            ws.defer_warnings(plane_strains(&result.setting), self.span);
+        }
+
+        // Thermal expansion is part of the total strain, but changes no shear.
+        let is_total_strain = field.starts_with("EPSI") || field.starts_with("EPEQ");
+        let is_shear = matches!(&self.component[..], "EPXY" | "EPXZ" | "EPYZ" | "INVA_2");
+        if is_total_strain && !is_shear {
+            ws.defer_warnings(
+                thermal_strain(&result.setting, "EPME or EPMQ"),
+                field.span(),
+            );
+        }
+    }
+
+    /// In a fatigue study, warns if a signed invariant misses a reversal of the tensor behind it.
+    fn warn_of_lost_reversal(
+        &self,
+        ws: &mut Workspace,
+        result: &ResultSet,
+        history: &History,
+        point: usize,
+        values: &[f64],
+    ) {
+        if ws.survey.has_fatigue
+            && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG")
+            && let Some(tensors) = tensors_behind(result, &self.field)
+        {
+            let values_at = |_| Ok(values.to_vec());
+            let warning = lost_reversal(&tensors, history, &self.component, &[point], values_at);
+            ws.defer_warnings(warning, self.span);
+        }
+    }
+
+    /// The instants or the frequencies, and the value of the component at each.
+    fn points(&self, ws: &mut Workspace, part: Part) -> Result<(Vec<f64>, Vec<f64>)> {
+        let field = &self.field;
+        let result = self.result.part(part);
+        self.check_both_parts_saved(result)?;
+
+        let times = self.steps.selector.times();
+        let interpolates = self.interpolation == Interpolation::Linear && !times.is_empty();
+        let steps = self.steps_to_read(result, interpolates)?;
         let history = result
             .whole_history(field, &steps)
             .map_err(|problem| field.locate(problem))?;
 
         self.places.check_known(result, field, &history.layout)?;
-        let first_of = |entity: Entity, members: Vec<u32>| {
-            if members.len() > 1 {
-                let count = counted(members.len(), entity.noun());
-                ws.journal.warn(
-                    problem!(
-                        Mesh,
-                        "the selection has {count}, of which the first is taken"
-                    )
-                    .at(self.span),
-                );
-            }
-            Ok(members[0])
-        };
-        let point = self
-            .places
-            .point(&history.layout, self.gauss_point, first_of)?;
-        let point = self.level_of(ws, &history.layout, point)?;
+        let point = self.find_point(ws, &history.layout)?;
         history.check_holds(&self.component, point)?;
-        if field.starts_with("EP") {
-            ws.defer_warnings(plane_strains(&result.setting), self.span);
-        }
-        if field.starts_with("EPSI") || field.starts_with("EPEQ") {
-            let is_shear = matches!(&self.component[..], "EPXY" | "EPXZ" | "EPYZ" | "INVA_2");
-            if !is_shear {
-                ws.defer_warnings(
-                    thermal_strain(&result.setting, "EPME or EPMQ"),
-                    field.span(),
-                );
-            }
-        }
+        self.warn_of_strains(ws, result);
 
-        let place = [history.layout.locate(point).0];
+        let (entity, _) = history.layout.locate(point);
+        let place = [entity];
         let mut coverage = Coverage::of(&history)
             .on(Some(&place))
             .of_components(std::slice::from_ref(&self.component));
@@ -259,34 +314,25 @@ impl PointHistory {
                 .at_held_steps(result, field, steps.len());
         }
 
-        let stored = steps.iter().map(|&step| result.steps.at(step).time);
+        let stored_times = steps.iter().map(|&step| result.steps.at(step).time);
         let values = history.at_point(&self.component, point)?;
-        if ws.survey.has_fatigue
-            && matches!(self.component.as_str(), "VMIS_SG" | "INVA_2SG")
-            && let Some(tensors) = tensors_behind(result, field)
-        {
-            let values_at = |_| Ok(values.clone());
-            let warning = lost_reversal(&tensors, &history, &self.component, &[point], values_at);
-            ws.defer_warnings(warning, self.span);
-        }
+        self.warn_of_lost_reversal(ws, result, &history, point, &values);
         if !interpolates {
             ws.defer_warnings(coverage.warning(), self.span);
-            return Ok((stored.collect(), values));
+            return Ok((stored_times.collect(), values));
         }
 
-        let clock = Clock::new(stored);
+        let clock = Clock::new(stored_times);
         let mut interpolated = Vec::new();
         for &time in &times {
             let around = clock.bracket(time, self.steps.tolerance)?;
             if let [(before, _), (after, _)] = around[..] {
                 coverage = coverage.between(result, steps[before], steps[after]);
             }
-            interpolated.push(
-                around
-                    .into_iter()
-                    .map(|(step, weight)| weight * values[step])
-                    .sum(),
-            );
+            let terms = around
+                .into_iter()
+                .map(|(step, weight)| weight * values[step]);
+            interpolated.push(terms.sum());
         }
         ws.defer_warnings(coverage.warning(), self.span);
         Ok((times, interpolated))
@@ -299,6 +345,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         parameter,
         tabulation,
     } = arguments;
+
     let ((x, y), own_parameter, result) = match &source {
         PointSource::Table { columns } => {
             (columns.points(ws)?, columns.x.as_str(), columns.y.as_str())
@@ -313,6 +360,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         }
     };
     let parameter = parameter.unwrap_or_else(|| own_parameter.to_owned());
+
     if let PointSource::Result { point } = &source
         && point.result.kind == ResultKind::Harmonic
     {
@@ -325,6 +373,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         }
         return tabulation.complex(ws, parameter, result, x, [y, imaginary]);
     }
+
     let curve = tabulation.curve(ws, x, y)?;
     Ok(tabulation.function(vec![parameter], result, Form::Curve(curve)))
 }

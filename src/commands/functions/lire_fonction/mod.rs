@@ -2,7 +2,7 @@
 
 mod source;
 
-use source::{ColumnChoice, Source, survey};
+use source::{ColumnChoice, OpenOptions, Source, survey};
 
 use super::shape::{ANY_RESULT, INNER, InnerShape, OWN, Tabulation, parameter, shape_keywords};
 use crate::commands::prelude::*;
@@ -98,6 +98,7 @@ struct Ordinates {
     index: Index,
 }
 
+/// The keywords that choose the columns of a function of one parameter.
 #[derive(Deserialize)]
 struct Signal {
     #[serde(rename = "INDIC_RESU")]
@@ -117,14 +118,21 @@ impl Signal {
         source: &Source,
         abscissae: &Index,
     ) -> Result<(Samples, Samples)> {
-        let is_extended =
+        // COLONNE, COLONNE_PARA and PAS are our additions to Code_Aster's keywords.
+        let uses_extensions =
             self.ordinates.is_some() || self.abscissae.is_some() || self.step.is_some();
         // INDIC_PARA counts the blocks from the top of the file, so none is then taken for a title.
         let header = match &self.ordinates {
             Some(column) if !abscissae.origin.is_given => column.text().ok(),
             _ => None,
         };
-        let file = source.open(ws, is_extended, self.step.is_some(), header)?;
+        let options = OpenOptions {
+            detects_commas: uses_extensions,
+            may_be_one_column: self.step.is_some(),
+            header,
+        };
+        let file = source.open(ws, options)?;
+
         let y = match (&self.ordinates, self.step) {
             (Some(column), _) => ColumnChoice::named(column)?,
             (None, Some(_)) if !self.index.origin.is_given => ColumnChoice::only(self.index.span()),
@@ -138,9 +146,12 @@ impl Signal {
             }
             (None, None) => Some(ColumnChoice::indexed(abscissae)),
         };
-        let (x, y) = file.signal(ws, x.as_ref(), &y)?;
-        let sampled = |step: f64| Arc::new((0..y.len()).map(|rank| rank as f64 * step).collect());
-        Ok((self.step.map_or(x, sampled), y))
+
+        let (mut x, y) = file.signal(ws, x.as_ref(), &y)?;
+        if let Some(step) = self.step {
+            x = Arc::new((0..y.len()).map(|rank| rank as f64 * step).collect());
+        }
+        Ok((x, y))
     }
 }
 
@@ -152,16 +163,19 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         kind,
         tabulation,
     } = arguments;
+
     match kind {
         FunctionKind::Curve(signal) => {
             let (x, y) = signal.points(ws, &source, &abscissae)?;
             let has_repeats = x.is_sorted() && x.windows(2).any(|pair| pair[0] == pair[1]);
-            let help = has_repeats.then(|| {
-                "if the clock is rounded to more than its step, give that step as PAS".to_owned()
-            });
-            let curve = tabulation
-                .curve(ws, x, y)
-                .map_err(|problem| source.in_file(ws, problem.maybe_help(help)))?;
+            let curve = tabulation.curve(ws, x, y).map_err(|mut problem| {
+                if has_repeats {
+                    problem = problem.help(
+                        "if the clock is rounded to more than its step, give that step as PAS",
+                    );
+                }
+                source.in_file(ws, problem)
+            })?;
             Ok(tabulation.function(vec![parameter], ANY_RESULT, Form::Curve(curve)))
         }
         FunctionKind::Nappe {
@@ -170,8 +184,9 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             curves: ordinates,
             shape,
         } => {
-            let file = source.open(ws, false, false, None)?;
+            let file = source.open(ws, OpenOptions::default())?;
             let values = file.column(ws, &ColumnChoice::indexed(&abscissae))?;
+
             let mut curves = Vec::new();
             for Ordinates { index } in ordinates {
                 let (x, y) = file.signal(
@@ -182,6 +197,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 let curve = tabulation.shaped_curve(ws, x, y, shape.get());
                 curves.push(curve.map_err(|problem| source.in_file(ws, problem))?);
             }
+
             let nappe = tabulation.nappe(ws, values.to_vec(), curves)?;
             Ok(tabulation.function(vec![parameter, inner_parameter], ANY_RESULT, nappe))
         }

@@ -33,7 +33,7 @@ enum DataFormat {
     Numpy,
 }
 
-/// None where it is left to the reader.
+/// The separator that SEPAR names. None if it is to be found from the text of the file.
 fn separator(text: &str) -> Result<Option<Separator>> {
     match (text, Separator::written(text)) {
         ("None", _) => Ok(None),
@@ -44,24 +44,25 @@ fn separator(text: &str) -> Result<Option<Separator>> {
 }
 
 pub fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
-    let given = args.value("SEPAR").and_then(|value| value.text().ok());
-    let wrong_separator = given
-        .and_then(|text| separator(text).err())
-        .map(|problem| problem.at(args.span_of("SEPAR")));
-    let wrong_column = |keyword: &str| {
-        let value = args.value(keyword).filter(|value| value.known().is_ok())?;
-        Some(Column::of(value).err()?.at(args.span_of(keyword)))
-    };
-    wrong_separator
-        .into_iter()
-        .chain(
-            ["COLONNE", "COLONNE_PARA"]
-                .into_iter()
-                .filter_map(wrong_column),
-        )
-        .collect()
+    let mut problems = Vec::new();
+    if let Some(value) = args.value("SEPAR")
+        && let Ok(text) = value.text()
+        && let Err(problem) = separator(text)
+    {
+        problems.push(problem.at(args.span_of("SEPAR")));
+    }
+    for keyword in ["COLONNE", "COLONNE_PARA"] {
+        if let Some(value) = args.value(keyword)
+            && value.known().is_ok()
+            && let Err(problem) = Column::of(value)
+        {
+            problems.push(problem.at(args.span_of(keyword)));
+        }
+    }
+    problems
 }
 
+/// The keywords that [`survey`] reads, whose values may not be known yet.
 #[derive(Deserialize)]
 struct Surveyed {
     #[serde(rename = "UNITE")]
@@ -89,14 +90,12 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
     };
     let file = call.unit.known().map(|&unit| ws.units.input_name(unit));
     let of_curves = call.curves.into_iter().map(|curve| curve.ordinates);
-    for index in [call.abscissae, call.ordinates, call.inner]
+    let indices = [call.abscissae, call.ordinates, call.inner]
         .into_iter()
-        .chain(of_curves)
-        .flatten()
-    {
-        ws.survey
-            .blocks
-            .insert((file.clone(), index.known().map(|index| index.0)));
+        .chain(of_curves);
+    for index in indices.flatten() {
+        let block = index.known().map(|&(block, _)| block);
+        ws.survey.blocks.insert((file.clone(), block));
     }
 }
 
@@ -104,11 +103,11 @@ enum Column {
     /// From 0.
     Numbered(usize),
     Named(String),
-    /// That of a file which has one.
+    /// The column of a file that has only one.
     Only,
 }
 
-/// Numbers that are too low become numbers that no file has.
+/// Turns a rank from 1 into an index from 0. A rank below 1 becomes an index that no file has.
 fn from_zero(from_one: i64) -> usize {
     usize::try_from(from_one.saturating_sub(1)).unwrap_or(usize::MAX)
 }
@@ -167,7 +166,8 @@ impl ColumnChoice {
         }
     }
 
-    /// Its block and its column. `other_block` is that of the column which goes with it.
+    /// The indices of the block and of the column. `other_block` is the block of the signal's other
+    /// column, and serves if this choice names none.
     fn locate(&self, file: &DataFile, other_block: Option<usize>) -> Result<(usize, usize)> {
         let block = self
             .block
@@ -189,7 +189,7 @@ impl ColumnChoice {
 }
 
 /// The warning that an array is so wide that its signals are probably its rows.
-fn transposed(array: &DataFile) -> Option<Problem> {
+fn transposition_warning(array: &DataFile) -> Option<Problem> {
     let (rows, columns) = (array.rows(0), array.width(0));
     if rows >= 10 || columns <= 10 * rows {
         return None;
@@ -204,15 +204,27 @@ fn transposed(array: &DataFile) -> Option<Problem> {
     Some(problem.help("save it as numpy.save(name, array.T)"))
 }
 
+/// How freely a text file is read. The default suits a call with only Code_Aster's keywords.
+#[derive(Clone, Copy, Default)]
+pub struct OpenOptions<'a> {
+    /// Whether a separator that is not given may be a comma too.
+    pub detects_commas: bool,
+    /// Whether a file with a single column will do.
+    pub may_be_one_column: bool,
+    /// The name of a column. The lines above the one that holds it are left out as a title.
+    pub header: Option<&'a str>,
+}
+
 /// A file that has been read.
 pub struct OpenFile {
     key: DataKey,
-    /// As the study names it.
+    /// The name that the study gives the file.
     name: PathBuf,
     span: Span,
 }
 
 impl Source {
+    /// Puts the path of the file before the message of `problem`.
     pub fn in_file(&self, ws: &mut Workspace, problem: Problem) -> Problem {
         match ws.input(*self.unit) {
             Ok(path) => problem.context(path.display()),
@@ -220,15 +232,8 @@ impl Source {
         }
     }
 
-    /// With `detects`, a separator that is not given may be a comma too. All above the line that
-    /// holds the name `header` is left out.
-    pub fn open(
-        &self,
-        ws: &mut Workspace,
-        detects: bool,
-        may_be_one_column: bool,
-        header: Option<&str>,
-    ) -> Result<OpenFile> {
+    /// Parses the file, unless an earlier command has done so in the same way.
+    pub fn open(&self, ws: &mut Workspace, options: OpenOptions) -> Result<OpenFile> {
         let path = ws
             .input(*self.unit)
             .map_err(|problem| self.unit.locate(problem))?;
@@ -236,22 +241,14 @@ impl Source {
         let mut key = DataKey {
             path: path.clone(),
             separator: given,
-            detection: [detects, may_be_one_column].map(|asks| asks && given.is_none()),
+            detection: [options.detects_commas, options.may_be_one_column]
+                .map(|is_asked| is_asked && given.is_none()),
             title_lines: 0,
         };
 
         // Several channels of one file are read from one parse.
-        let serves = |(known, (file, _)): &(&DataKey, &(DataFile, Span))| match header {
-            Some(name) => {
-                key == DataKey {
-                    title_lines: 0,
-                    ..DataKey::clone(known)
-                } && file.starts_with_header_of(name)
-            }
-            None => **known == key,
-        };
-        if let Some((known, _)) = ws.data_files.iter().find(serves) {
-            key = known.clone();
+        if let Some(known) = find_parsed(ws, &key, options.header) {
+            key = known;
         } else {
             let file = match self.format {
                 DataFormat::Numpy => {
@@ -259,21 +256,7 @@ impl Source {
                 }
                 DataFormat::Text => {
                     let text = read_text(&path, LARGEST_DATA)?;
-                    let separator = match given {
-                        Some(given) => Ok(given),
-                        None if detects => any_separator(&text, may_be_one_column),
-                        None => Ok(usual_separator(&text)),
-                    };
-                    separator.and_then(|separator| {
-                        if given.is_none() && may_be_one_column {
-                            let warning = doubtful_commas(&text, separator)
-                                .map(|warning| warning.context(path.display()));
-                            ws.journal.warn_all(Vec::from_iter(warning), self.span);
-                        }
-                        key.title_lines =
-                            header.map_or(0, |name| title_lines(&text, separator, name));
-                        DataFile::parse_below_title(&text, separator, key.title_lines)
-                    })
+                    self.parse_text(ws, &text, &mut key, options)
                 }
             };
             let file = file.map_err(|problem| problem.context(path.display()))?;
@@ -283,7 +266,8 @@ impl Source {
         }
 
         if let (DataFormat::Numpy, Some((file, _))) = (self.format, ws.data_files.get(&key)) {
-            let warning = transposed(file).map(|warning| warning.context(path.display()));
+            let warning =
+                transposition_warning(file).map(|warning| warning.context(path.display()));
             ws.defer_warnings(warning, self.span);
         }
         Ok(OpenFile {
@@ -292,10 +276,59 @@ impl Source {
             span: self.span,
         })
     }
+
+    /// Parses the text of the file, and notes in `key` how many lines were left out as a title.
+    fn parse_text(
+        &self,
+        ws: &mut Workspace,
+        text: &str,
+        key: &mut DataKey,
+        options: OpenOptions,
+    ) -> Result<DataFile> {
+        let separator = match key.separator {
+            Some(given) => given,
+            None if options.detects_commas => any_separator(text, options.may_be_one_column)?,
+            None => usual_separator(text),
+        };
+        if key.separator.is_none()
+            && options.may_be_one_column
+            && let Some(warning) = doubtful_commas(text, separator)
+        {
+            ws.journal
+                .warn(warning.context(key.path.display()).at(self.span));
+        }
+
+        key.title_lines = options
+            .header
+            .map_or(0, |name| title_lines(text, separator, name));
+        DataFile::parse_below_title(text, separator, key.title_lines)
+    }
+}
+
+/// The key of an earlier parse that can stand for `key`. With a `header`, that parse may have left
+/// out a title of any length, provided that it starts at this header.
+fn find_parsed(ws: &Workspace, key: &DataKey, header: Option<&str>) -> Option<DataKey> {
+    for (known, (file, _)) in &ws.data_files {
+        let is_match = match header {
+            Some(name) => {
+                let untitled = DataKey {
+                    title_lines: 0,
+                    ..known.clone()
+                };
+                untitled == *key && file.starts_with_header_of(name)
+            }
+            None => known == key,
+        };
+        if is_match {
+            return Some(known.clone());
+        }
+    }
+    None
 }
 
 impl OpenFile {
-    /// Calls `read` on the file, with a test of whether no command asks for a block.
+    /// Calls `read` on the file, and reports its warnings. `read` also gets a test of whether a
+    /// block is free, which means that no command asks for it.
     fn read(
         &self,
         ws: &mut Workspace,
@@ -310,11 +343,13 @@ impl OpenFile {
             };
             !ws.survey.blocks.iter().any(asks)
         };
+
         let (file, _) = ws
             .data_files
             .get_mut(&self.key)
             .ok_or_else(|| problem!(Internal, "the file is no longer open"))?;
         let mut columns = read(file, &is_free).map_err(|problem| in_file(problem).at(span))?;
+
         ws.journal
             .warn_all(columns.warnings.drain(..).map(in_file).collect(), self.span);
         if let Some(code) = columns.no_data.take() {
@@ -339,25 +374,27 @@ impl OpenFile {
         Ok(read?.y)
     }
 
+    /// The abscissae and the ordinates. Columns of two different blocks are read one by one.
     pub fn signal(
         &self,
         ws: &mut Workspace,
         x: Option<&ColumnChoice>,
         y: &ColumnChoice,
     ) -> Result<(Samples, Samples)> {
-        if let Some(x) = x.filter(|x| {
-            x.block
-                .zip(y.block)
-                .is_some_and(|(one, other)| one != other)
-        }) {
+        if let Some(x) = x
+            && let (Some(x_block), Some(y_block)) = (x.block, y.block)
+            && x_block != y_block
+        {
             return Ok((self.column(ws, x)?, self.column(ws, y)?));
         }
+
         let Columns { x, y, .. } = self.read(ws, y.span, |file, is_free| {
             let (block, ordinates) = y.locate(file, x.and_then(|x| x.block))?;
             let abscissae = x
                 .map(|x| x.locate(file, Some(block)))
                 .transpose()?
-                .map(|place| place.1);
+                .map(|(_, column)| column);
+
             if abscissae == Some(ordinates) && y.block.is_none() {
                 let problem = problem!(
                     Conflict,
