@@ -28,7 +28,10 @@ pub const CALC_FONCTION: Command = Command {
             .obstacle()
             .is_some_and(|cause| cause.code == Code::PassedOver);
         let is_real = |kind: K| kind == K::Function || kind == K::RealList;
-        let has_real_operands = args.concepts().iter().all(|given| is_real(given.1.kind));
+        let has_real_operands = args
+            .concepts()
+            .iter()
+            .all(|(_, concept)| is_real(concept.kind));
         let is_known = !is_passed_over && (has_real_operands || args.has("EXTRACTION"));
         Some(if is_known { K::Function } else { K::Unknown })
     },
@@ -99,13 +102,13 @@ struct Arguments {
 fn run(arguments: Arguments) -> Result<Output> {
     let outcome = arguments.operation.apply()?;
     let mut curve = outcome.curve;
-    if let Some(samples) = arguments
-        .samples
-        .filter(|_| arguments.operation.is_merging())
+    if let Some(samples) = arguments.samples
+        && arguments.operation.takes_samples()
     {
         curve = Curve::new(samples.to_vec(), curve.values_at(&samples)?, curve.shape)?;
     }
     curve.shape = arguments.reshaping.apply(curve.shape);
+
     let (parameters, form) = match arguments.parameter.or(outcome.parameter) {
         Some(parameter) => (vec![parameter], Form::Curve(curve)),
         None => (Vec::new(), Form::Constant(curve.y[0])),

@@ -119,10 +119,11 @@ pub struct Primitive {
     method: Integration,
 }
 
-/// Each is the derivative of the one before.
+/// Displacement, velocity and acceleration: each is the derivative of the one before.
 const MOTIONS: [&str; 3] = ["DEPL", "VITE", "ACCE"];
 
 /// The operand whose names and shape an outcome takes: the first that is not a constant.
+/// Fails if two operands have different parameters.
 fn leader(operands: &[Operand]) -> Result<&Operand> {
     let mut varying = operands
         .iter()
@@ -143,9 +144,11 @@ fn leader(operands: &[Operand]) -> Result<&Operand> {
     Ok(first)
 }
 
-fn merged(terms: &[Term], operation: fn(f64, f64) -> f64) -> Result<Operand> {
+/// Scales each term by its COEF, and merges the terms two at a time with `operation`.
+fn merge_terms(terms: &[Term], operation: fn(f64, f64) -> f64) -> Result<Operand> {
     let operands = Operand::all(terms.iter().map(|term| &term.function))?;
     let leader = leader(&operands)?;
+
     let mut outcome: Option<Curve> = None;
     for (term, operand) in terms.iter().zip(&operands) {
         let scaled = operand.curve.map(|y| term.factor.unwrap_or(1.0) * y)?;
@@ -154,6 +157,7 @@ fn merged(terms: &[Term], operation: fn(f64, f64) -> f64) -> Result<Operand> {
             None => scaled,
         });
     }
+
     let curve = outcome.unwrap_or_else(|| leader.curve.clone());
     Ok(leader.with(Curve {
         shape: leader.curve.shape,
@@ -161,32 +165,36 @@ fn merged(terms: &[Term], operation: fn(f64, f64) -> f64) -> Result<Operand> {
     }))
 }
 
-/// At all the abscissae of all the functions, their values folded by `operation`.
-fn folded(functions: &[Value], operation: fn(f64, f64) -> f64) -> Result<Operand> {
+/// Folds the values of the functions with `operation`, at every abscissa that one of them has.
+fn fold_pointwise(functions: &[Value], operation: fn(f64, f64) -> f64) -> Result<Operand> {
     let operands = Operand::all(functions)?;
     let leader = leader(&operands)?;
+
     let x = all_abscissae(operands.iter().map(|operand| &operand.curve));
     let mut y = operands[0].curve.values_at(&x)?;
     for operand in &operands[1..] {
         let values = operand.curve.values_at(&x)?;
-        y.iter_mut()
-            .zip(values)
-            .for_each(|(y, value)| *y = operation(*y, value));
+        for (y, value) in y.iter_mut().zip(values) {
+            *y = operation(*y, value);
+        }
     }
     Ok(leader.with(Curve::new(x, y, leader.curve.shape)?))
 }
 
-fn changed(function: &Value, change: impl Fn(&Curve) -> Result<Curve>) -> Result<Operand> {
+fn map_curve(function: &Value, change: impl Fn(&Curve) -> Result<Curve>) -> Result<Operand> {
     let operand = Operand::of(function)?;
     Ok(operand.with(change(&operand.curve)?))
 }
 
-/// The name of a displacement, a speed or an acceleration that is derived `order` times.
-fn renamed(mut outcome: Operand, order: isize) -> Operand {
-    let rank = MOTIONS
+/// Renames a result that is one of [`MOTIONS`] after `order` derivations: VITE becomes ACCE for 1,
+/// and DEPL for -1.
+fn rename_motion(mut outcome: Operand, order: isize) -> Operand {
+    if let Some(rank) = MOTIONS
         .iter()
-        .position(|name| outcome.result.starts_with(name));
-    if let Some(name) = rank.and_then(|rank| MOTIONS.get(rank.checked_add_signed(order)?)) {
+        .position(|name| outcome.result.starts_with(name))
+        && let Some(new_rank) = rank.checked_add_signed(order)
+        && let Some(name) = MOTIONS.get(new_rank)
+    {
         outcome.result = (*name).to_owned();
     }
     outcome
@@ -231,6 +239,7 @@ impl Composition {
                 outer.parameter()
             );
         }
+
         let y = outer.curve.values_at(&inner.curve.y)?;
         Ok(Operand {
             parameter: inner.parameter,
@@ -240,50 +249,57 @@ impl Composition {
 }
 
 impl Operation {
-    /// Whether LIST_PARA applies to it.
-    pub fn is_merging(&self) -> bool {
+    /// Whether the outcome is resampled on LIST_PARA, which the other operations ignore.
+    pub fn takes_samples(&self) -> bool {
         matches!(self, Self::Sum(_) | Self::Product(_))
     }
 
     pub fn apply(&self) -> Result<Operand> {
         match self {
-            Self::Sum(terms) => merged(terms, |a, b| a + b),
-            Self::Product(terms) => merged(terms, |a, b| a * b),
-            Self::Power(power) => changed(&power.function, |curve| {
+            Self::Sum(terms) => merge_terms(terms, |a, b| a + b),
+            Self::Product(terms) => merge_terms(terms, |a, b| a * b),
+            Self::Power(power) => map_curve(&power.function, |curve| {
                 curve.map(|y| y.powi(power.exponent))
             }),
-            Self::Magnitude(term) => changed(&term.function, Curve::magnitude),
+            Self::Magnitude(term) => map_curve(&term.function, Curve::magnitude),
             Self::Extraction(extraction) => extraction.apply(),
             Self::Envelope(Envelope {
                 functions,
                 side: Side::Upper,
-            }) => folded(functions, f64::max),
+            }) => fold_pointwise(functions, f64::max),
             Self::Envelope(Envelope {
                 functions,
                 side: Side::Lower,
-            }) => folded(functions, f64::min),
+            }) => fold_pointwise(functions, f64::min),
             Self::Mean(Mean { functions }) => {
-                let sum = folded(functions, |a, b| a + b)?;
+                let sum = fold_pointwise(functions, |a, b| a + b)?;
                 Ok(sum.with(sum.curve.map(|y| y / functions.len() as f64)?))
             }
-            Self::Joining(Joining { functions, overlap }) => {
-                let both = Operand::all([&functions.0, &functions.1])?;
-                Ok(leader(&both)?.with(both[0].curve.joined(&both[1].curve, *overlap)?))
+            Self::Joining(Joining {
+                functions: (first, second),
+                overlap,
+            }) => {
+                let both = Operand::all([first, second])?;
+                let leader = leader(&both)?;
+                Ok(leader.with(both[0].curve.joined(&both[1].curve, *overlap)?))
             }
             Self::Composition(composition) => composition.apply(),
             Self::Inverse(term) => Ok(Operand {
                 result: ANY_RESULT.to_owned(),
-                ..changed(&term.function, Curve::inverse)?
+                ..map_curve(&term.function, Curve::inverse)?
             }),
-            Self::Derivative(term) => Ok(renamed(changed(&term.function, Curve::derivative)?, 1)),
+            Self::Derivative(term) => {
+                let derivative = map_curve(&term.function, Curve::derivative)?;
+                Ok(rename_motion(derivative, 1))
+            }
             Self::Primitive(Primitive {
                 function,
                 start,
                 method,
-            }) => Ok(renamed(
-                changed(function, |curve| curve.primitive(*start, *method))?,
-                -1,
-            )),
+            }) => {
+                let primitive = map_curve(function, |curve| curve.primitive(*start, *method))?;
+                Ok(rename_motion(primitive, -1))
+            }
         }
     }
 }
