@@ -27,24 +27,25 @@ pub const CALC_FONC_INTERP: Command = Command {
         ]
     },
     returns: |args| {
-        Some(
-            if args
-                .concept("FONCTION")
-                .is_none_or(|source| source.kind == K::Unknown)
-            {
-                K::Unknown
-            } else if args.has("NOM_PARA_FONC") {
-                K::Nappe
-            } else {
-                K::Function
-            },
-        )
+        let is_unknown = args
+            .concept("FONCTION")
+            .is_none_or(|source| source.kind == K::Unknown);
+        Some(if is_unknown {
+            K::Unknown
+        } else if args.has("NOM_PARA_FONC") {
+            K::Nappe
+        } else {
+            K::Function
+        })
     },
     rules: |_, args| {
-        let function = args
-            .value("FONCTION")
-            .and_then(|value| Of::<Function>::from_value(value).ok());
-        Vec::from_iter(function.and_then(|function| function.in_order(Reading::Command).err()))
+        if let Some(value) = args.value("FONCTION")
+            && let Ok(function) = Of::<Function>::from_value(value)
+            && let Err(problem) = function.in_order(Reading::Command)
+        {
+            return vec![problem];
+        }
+        Vec::new()
     },
     run: |ws, request| run(ws, request.parse()?),
     ..Command::BASE
@@ -83,6 +84,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         .parameter
         .or(source.parameters.first().cloned())
         .unwrap_or_else(|| "TOUTPARA".into());
+
     let Some(second) = arguments.inner_parameter else {
         if source.parameters.len() > 1 {
             fail!(
@@ -92,6 +94,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 listed(&source.parameters)
             );
         }
+
         let mut y = vec![0.0; x.len()];
         let sampled = source
             .in_order(Reading::Command)?
@@ -101,10 +104,12 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         return Ok(tabulation.function(vec![first], ANY_RESULT, Form::Curve(curve)));
     };
 
+    // With a second parameter, the outcome is a nappe: one curve for each value of the first.
     let parameters = vec![first, second];
     let bound = source.bind(&parameters)?;
     let inner = abscissae(arguments.inner_values, arguments.inner_list);
     check_size(x.len().saturating_mul(inner.len()), NUMBERS)?;
+
     let mut curves = Vec::new();
     for &outer in &x {
         let y = inner

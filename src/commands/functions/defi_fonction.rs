@@ -2,7 +2,7 @@
 
 use super::shape::{self, ANY_RESULT, OWN, Tabulation, parameter, shape_keywords};
 use crate::commands::prelude::*;
-use crate::model::curve::Scale;
+use crate::model::curve::{Curve, Scale};
 use crate::model::function::{Form, Function};
 
 pub const DEFI_FONCTION: Command = Command {
@@ -105,6 +105,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         scales,
         tabulation,
     } = arguments;
+
     let (place, points) = match points {
         GivenPoints::Pairs(values) => (values.span(), shape::unzip(&values)),
         GivenPoints::Complex(values) => {
@@ -117,7 +118,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 )
             };
             let [x, real, imaginary] =
-                [0, 1, 2].map(|place| points.iter().map(|point| point[place]).collect());
+                [0, 1, 2].map(|part| points.iter().map(|point| point[part]).collect());
             return tabulation.complex(ws, parameter, ANY_RESULT, x, [real, imaginary]);
         }
         GivenPoints::Columns { x, y } => (x.span(), Ok((x.value, y))),
@@ -126,14 +127,18 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let curve = points
         .and_then(|(x, y)| tabulation.curve(ws, x, y))
         .map_err(|problem| problem.at(place))?;
+    check_log_axes(&curve, place, scales.span)?;
+    Ok(tabulation.function(vec![parameter], ANY_RESULT, Form::Curve(curve)))
+}
 
+/// Refuses a value that is not positive on a LOG axis.
+fn check_log_axes(curve: &Curve, points_span: Span, scales_span: Span) -> Result<()> {
     for (values, scale, axis) in [
         (&curve.x, curve.shape.x, "abscissa"),
         (&curve.y, curve.shape.y, "ordinate"),
     ] {
-        if let Some(index) = values
-            .iter()
-            .position(|&value| scale == Scale::Log && value <= 0.0)
+        if scale == Scale::Log
+            && let Some(index) = values.iter().position(|&value| value <= 0.0)
         {
             let value = readable(values[index]);
             let problem = problem!(
@@ -141,8 +146,10 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 "the {axis} of point {} is {value}, which a LOG axis cannot hold",
                 index + 1
             );
-            return Err(problem.at(place).label(scales.span, "the axis is LOG"));
+            return Err(problem
+                .at(points_span)
+                .label(scales_span, "the axis is LOG"));
         }
     }
-    Ok(tabulation.function(vec![parameter], ANY_RESULT, Form::Curve(curve)))
+    Ok(())
 }

@@ -93,13 +93,13 @@ enum Spacing {
     Step(f64),
 }
 
-/// Code_Aster lets a step miss the end of its interval by this share of itself.
+/// Code_Aster lets the last step miss the end of its interval by this fraction of a step.
 const SLACK: f64 = 1e-3;
 
 #[derive(Debug, PartialEq)]
 struct Steps {
     step: f64,
-    /// The number of values before the end.
+    /// The number of values strictly between the start and the end.
     inner: usize,
     has_short_end: bool,
 }
@@ -126,6 +126,7 @@ impl Spacing {
                 readable(end)
             );
         }
+
         let count = (length / step).round();
         let has_short_end = (length - count * step).abs() > SLACK * step.abs();
         let inner = if has_short_end {
@@ -145,6 +146,7 @@ fn run(ws: &mut Workspace, arguments: Arguments, kind: K) -> Result<Output> {
     let is_integer = kind == K::IntegerList;
     let mut values = arguments.values;
     values.extend(arguments.start);
+
     for Interval { end, spacing, span } in arguments.intervals {
         let start = values[values.len() - 1];
         let Steps {
@@ -156,6 +158,7 @@ fn run(ws: &mut Workspace, arguments: Arguments, kind: K) -> Result<Output> {
             .map_err(|problem| problem.at(span))?;
         check_size(values.len().saturating_add(inner), NUMBERS)
             .map_err(|problem| problem.at(span))?;
+
         if is_integer && (step.fract() != 0.0 || (end - start) % step != 0.0) {
             fail!(
                 WrongValue,
@@ -164,30 +167,26 @@ fn run(ws: &mut Workspace, arguments: Arguments, kind: K) -> Result<Output> {
             );
         }
         if has_short_end {
-            ws.journal.warn(
-                problem!(
-                    WrongValue,
-                    "PAS does not divide the interval, so its last step is shorter"
-                )
-                .at(span),
+            let warning = problem!(
+                WrongValue,
+                "PAS does not divide the interval, so its last step is shorter"
             );
+            ws.journal.warn(warning.at(span));
         }
+
         // Each value is the one before plus the step, as in Code_Aster, so that the same instants
         // are found.
-        let next = |value: &f64| {
-            Some(if (value + step).abs() <= f64::EPSILON {
-                0.0
-            } else {
-                value + step
-            })
-        };
-        values.extend(
-            std::iter::successors(Some(start), next)
-                .skip(1)
-                .take(inner)
-                .chain([end]),
-        );
+        let mut value = start;
+        for _ in 0..inner {
+            value += step;
+            if value.abs() <= f64::EPSILON {
+                value = 0.0;
+            }
+            values.push(value);
+        }
+        values.push(end);
     }
+
     if is_integer && !values.is_sorted_by(|a, b| a < b) {
         fail!(WrongValue, "the integers of a list must increase strictly");
     }

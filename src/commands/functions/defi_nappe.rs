@@ -2,9 +2,10 @@
 
 use indexmap::IndexSet;
 
+use super::operand::constant_curve;
 use super::shape::{self, ANY_RESULT, OWN, OwnShape, Tabulation, parameter, shape_keywords};
 use crate::commands::prelude::*;
-use crate::model::curve::{Curve, Extension, Shape};
+use crate::model::curve::Curve;
 use crate::model::function::{Form, Function};
 
 pub const DEFI_NAPPE: Command = Command {
@@ -58,15 +59,10 @@ struct InnerPoints {
 }
 
 fn curve_of(function: &Function) -> Result<Curve> {
-    let Form::Constant(value) = function.form else {
-        return function.history().cloned();
-    };
-    let level = Shape {
-        left: Extension::Constant,
-        right: Extension::Constant,
-        ..Shape::default()
-    };
-    Curve::new(vec![1.0], vec![value], level)
+    match function.form {
+        Form::Constant(value) => constant_curve(value),
+        _ => function.history().cloned(),
+    }
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
@@ -78,6 +74,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         inner_parameter,
         tabulation,
     } = arguments;
+
     let mut curves = functions
         .iter()
         .map(|function| curve_of(function))
@@ -105,6 +102,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         .map(|&name| name.clone())
         .or(inner_parameter)
         .unwrap_or_else(|| parameter.clone());
+
     let form = tabulation
         .nappe(ws, values.to_vec(), curves)
         .map_err(|problem| values.locate(problem))?;

@@ -44,16 +44,17 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         .iter()
         .map(|name| name.trim().to_owned())
         .collect();
-    let outer = request
+
+    // The other keywords give values to the names that the expression uses.
+    let bindings: Vec<_> = request
         .call
         .keywords
         .iter()
-        .filter(|keyword| !matches!(&*keyword.name, "NOM_PARA" | "VALE"));
-    let outer: Vec<_> = outer
+        .filter(|keyword| !matches!(&*keyword.name, "NOM_PARA" | "VALE"))
         .map(|keyword| (keyword.name.clone(), keyword.value.clone()))
         .collect();
     let (function, study_names) =
-        define_formula(request.call, &expression, parameters, &outer, ws.sources)?;
+        define_formula(request.call, &expression, parameters, &bindings, ws.sources)?;
 
     if ws.is_strict {
         for (name, span) in study_names {

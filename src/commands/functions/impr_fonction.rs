@@ -54,6 +54,7 @@ struct Arguments {
     span: Span,
 }
 
+/// One occurrence of COURBE.
 #[derive(Deserialize)]
 struct Printed {
     #[serde(rename = "FONCTION")]
@@ -85,14 +86,15 @@ impl Printed {
         }
     }
 
-    /// NaN, which is an empty cell, where the function has no value.
+    /// The function at each of `x`. Where it has no value, NaN stands for an empty cell.
     fn values(&self, ws: &mut Workspace, x: &[f64]) -> Result<Vec<f64>> {
         let function = self.function()?.in_order(Reading::Command)?;
         let values: Vec<f64> = x
             .iter()
             .map(|&x| function.at(&[x]).unwrap_or(f64::NAN))
             .collect();
-        let mut undefined = x.iter().zip(&values).filter(|point| point.1.is_nan());
+
+        let mut undefined = x.iter().zip(&values).filter(|(_, y)| y.is_nan());
         if let Some((&first, _)) = undefined.next() {
             let count = counted(undefined.count() + 1, "cell");
             let warning = problem!(
@@ -100,16 +102,14 @@ impl Printed {
                 "the curve has no value at {}, which leaves {count} empty",
                 readable(first)
             );
-            ws.journal.warn(
-                warning
-                    .at(self.span)
-                    .maybe_help(function.at(&[first]).err().map(|why| why.message.clone())),
-            );
+            let reason = function.at(&[first]).err().map(|why| why.message.clone());
+            ws.journal.warn(warning.at(self.span).maybe_help(reason));
         }
         Ok(values)
     }
 }
 
+/// The abscissae and then the values of each curve, with their headings.
 fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f64>)>> {
     if let [
         Printed {
@@ -132,6 +132,7 @@ fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f6
         }
         return Ok(vec![("Absc".into(), x.clone()), ("Ordo".into(), y.clone())]);
     }
+
     let first = curves[0].function()?;
     let samples = curves
         .iter()
@@ -143,40 +144,29 @@ fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f6
             "this has no points of its own, and no LIST_PARA is given"
         )
     };
-    let mut columns = vec![(
-        first
-            .parameters
-            .first()
-            .cloned()
-            .unwrap_or_else(|| "TOUTPARA".into()),
-        x.clone(),
-    )];
+
+    let parameter = first.parameters.first().map_or("TOUTPARA", String::as_str);
+    let mut columns = vec![(parameter.to_owned(), x.clone())];
     for (rank, curve) in curves.iter().enumerate() {
-        columns.push((
-            format!("{}_{rank}", curve.function()?.result),
-            curve.values(ws, &x)?,
-        ));
+        let heading = format!("{}_{rank}", curve.function()?.result);
+        columns.push((heading, curve.values(ws, &x)?));
     }
     Ok(columns)
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let columns = columns(ws, &arguments.curves)?.into_iter();
-    let mut table = Table {
-        columns: columns
-            .map(|(name, values)| (name, Column::Reals(values)))
-            .collect(),
-        title: arguments.remarks.title(),
-    };
-    table
-        .title
-        .extend(arguments.subtitle.outcome.unwrap_or_default());
-    table.title.extend(
-        arguments
-            .curves
-            .iter()
-            .filter_map(|curve| curve.legend.word.clone()),
-    );
+    let columns = columns(ws, &arguments.curves)?
+        .into_iter()
+        .map(|(name, values)| (name, Column::Reals(values)))
+        .collect();
+
+    let mut title = arguments.remarks.title();
+    title.extend(arguments.subtitle.outcome.unwrap_or_default());
+    for curve in &arguments.curves {
+        title.extend(curve.legend.word.clone());
+    }
+    let table = Table { columns, title };
+
     let style = arguments.style.get()?;
     append(
         ws,

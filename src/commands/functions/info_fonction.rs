@@ -78,13 +78,12 @@ struct Window {
 fn add_extremes(table: &mut Table, function: &Operand, curve: &Curve, interval: &[(String, Cell)]) {
     let lowest = smallest(curve.y.iter().copied());
     let highest = largest(curve.y.iter().copied());
+
     for (kind, extreme) in [("MINI", lowest), ("MAXI", highest)] {
-        for (&x, &y) in curve
-            .x
-            .iter()
-            .zip(curve.y.iter())
-            .filter(|point| *point.1 == extreme)
-        {
+        for (&x, &y) in curve.x.iter().zip(curve.y.iter()) {
+            if y != extreme {
+                continue;
+            }
             let mut row = vec![
                 ("FONCTION".into(), Cell::text(&function.name)),
                 ("TYPE".into(), Cell::text(kind)),
@@ -107,6 +106,7 @@ impl Extremes {
                 self.bounds.len()
             )
         };
+
         let mut table = Table::default();
         for function in Operand::all(&self.functions)? {
             if intervals.is_empty() {
@@ -115,18 +115,14 @@ impl Extremes {
             for (rank, &[start, end]) in (1..).zip(intervals) {
                 let part = function
                     .curve
-                    .cut(start, end, |x, bound| Tolerance::USUAL.accepts(x, bound));
+                    .cut(start, end, |x, bound| Tolerance::USUAL.accepts(x, bound))
+                    .map_err(|problem| self.bounds.locate(problem))?;
                 let interval = [
                     ("INTERVALLE".to_owned(), Cell::Integer(rank)),
                     (format!("{}_MIN", function.parameter()), Cell::Real(start)),
                     (format!("{}_MAX", function.parameter()), Cell::Real(end)),
                 ];
-                add_extremes(
-                    &mut table,
-                    &function,
-                    &part.map_err(|problem| self.bounds.locate(problem))?,
-                    &interval,
-                );
+                add_extremes(&mut table, &function, &part, &interval);
             }
         }
         Ok(table)
@@ -134,12 +130,13 @@ impl Extremes {
 }
 
 impl Window {
-    /// The cells of both kinds of row.
+    /// The cells of RMS and of ECART_TYPE together. Each of these keywords leaves some out.
     fn row(&self) -> Result<[(&'static str, Cell); 7]> {
         let Operand { name, curve, .. } = Operand::of(&self.function)?;
         let start = self.start.unwrap_or(curve.first());
         let end = self.end.unwrap_or(curve.last());
         let part = curve.cut(start, end, |x, bound| self.tolerance.accepts(x, bound))?;
+
         let mean = part.mean(*self.method, |y| y);
         let rms_about = |centre: f64| part.mean(*self.method, |y| (y - centre).powi(2)).sqrt();
         Ok([
@@ -154,11 +151,12 @@ impl Window {
     }
 }
 
-fn rows(windows: &[Window], left_out: &[&str]) -> Result<Table> {
+/// A row for each window, without the columns `left_out`.
+fn window_table(windows: &[Window], left_out: &[&str]) -> Result<Table> {
     let mut table = Table::default();
     for window in windows {
         let row = window.row().map_err(|problem| problem.at(window.span))?;
-        table.push(row.into_iter().filter(|cell| !left_out.contains(&cell.0)));
+        table.push(row.into_iter().filter(|(name, _)| !left_out.contains(name)));
     }
     Ok(table)
 }
@@ -166,8 +164,8 @@ fn rows(windows: &[Window], left_out: &[&str]) -> Result<Table> {
 fn run(arguments: Arguments) -> Result<Output> {
     let table = match arguments.question {
         Question::Extremes(extremes) => extremes.table()?,
-        Question::Rms(windows) => rows(&windows, &["MOYENNE", "ECART_TYPE"])?,
-        Question::Deviation(windows) => rows(&windows, &["RMS"])?,
+        Question::Rms(windows) => window_table(&windows, &["MOYENNE", "ECART_TYPE"])?,
+        Question::Deviation(windows) => window_table(&windows, &["RMS"])?,
     };
     Ok(table.into())
 }

@@ -5,16 +5,27 @@ use crate::eval::{Data, Kind};
 use crate::model::curve::{Curve, Extension, Shape};
 use crate::model::function::Form;
 
-/// Anything that Code_Aster takes there, though only real functions of one parameter are computed.
+/// The kinds that Code_Aster takes as operands. Only real functions of one parameter are computed.
 pub const OPERANDS: &[K] = &[K::Function, K::ComplexFunction, K::Nappe, K::Formula];
+
+/// A constant as a curve: one point, extended flat on both sides.
+pub fn constant_curve(value: f64) -> Result<Curve> {
+    let shape = Shape {
+        left: Extension::Constant,
+        right: Extension::Constant,
+        ..Shape::default()
+    };
+    Curve::new(vec![1.0], vec![value], shape)
+}
 
 /// A curve with its names.
 #[derive(Clone)]
 pub struct Operand {
-    /// Of the concept.
+    /// The name of the concept.
     pub name: String,
     /// None for a constant.
     pub parameter: Option<String>,
+    /// NOM_RESU.
     pub result: String,
     pub curve: Curve,
 }
@@ -35,16 +46,10 @@ impl Operand {
         let Data::Function(function) = concept.data()? else {
             return Err(not_computed());
         };
+
         let curve = match &function.form {
             Form::Curve(curve) => curve.clone(),
-            Form::Constant(value) => {
-                let shape = Shape {
-                    left: Extension::Constant,
-                    right: Extension::Constant,
-                    ..Shape::default()
-                };
-                Curve::new(vec![1.0], vec![*value], shape)?
-            }
+            Form::Constant(value) => constant_curve(*value)?,
             Form::Nappe { .. } | Form::Formula(_) => return Err(not_computed()),
         };
         Ok(Self {
@@ -69,6 +74,7 @@ impl Operand {
         }
     }
 
+    /// The name of the parameter. Code_Aster calls that of a constant TOUTPARA.
     pub fn parameter(&self) -> &str {
         self.parameter.as_deref().unwrap_or("TOUTPARA")
     }

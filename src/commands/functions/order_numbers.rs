@@ -33,7 +33,8 @@ struct Range {
 }
 
 impl OrderNumbers {
-    /// In stored order, each once. The bounds have no tolerance.
+    /// The order numbers of the steps inside the intervals, in stored order and each once. The
+    /// bounds have no tolerance.
     pub fn numbers(&self) -> Result<Vec<f64>> {
         let parameter = self.parameter.as_str();
         if self.result.kind.parameter() != Some(parameter) {
@@ -43,10 +44,13 @@ impl OrderNumbers {
                 "the parameter {parameter} is not computed"
             );
         }
+
         let is_inside = |time: f64| {
-            self.intervals
-                .iter()
-                .any(|range| (range.bounds.0..=range.bounds.1).contains(&time))
+            self.intervals.iter().any(
+                |&Range {
+                     bounds: (low, high),
+                 }| (low..=high).contains(&time),
+            )
         };
         let inside = self.result.steps.iter().filter(|step| is_inside(step.time));
         let numbers: Vec<f64> = inside.map(|step| step.number as f64).collect();

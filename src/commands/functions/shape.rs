@@ -52,7 +52,7 @@ pub struct InnerShape {
     right: Extension,
 }
 
-/// One scale stands for both axes.
+/// `scales` is INTERPOL: the scale of x and then of y, or one scale for both.
 fn shape(scales: &[Scale], left: Extension, right: Extension) -> Shape {
     let x = scales.first().copied().unwrap_or_default();
     let y = scales.last().copied().unwrap_or_default();
@@ -137,19 +137,20 @@ impl Tabulation {
         items: Arc<Vec<T>>,
         what: &str,
     ) -> (Samples, Arc<Vec<T>>) {
+        // Faulty points are left as they are, for the curve to refuse.
         let is_faulty = || keys.len() != items.len() || keys.iter().any(|key| key.is_nan());
         if self.verification == Some(Verification::Increasing) || keys.is_sorted() || is_faulty() {
             return (keys, items);
         }
-        ws.journal.warn(
-            problem!(
-                Function,
-                "the {what} are not in increasing order, and are sorted"
-            )
-            .at(self.span),
+
+        let warning = problem!(
+            Function,
+            "the {what} are not in increasing order, and are sorted"
         );
+        ws.journal.warn(warning.at(self.span));
+
         let mut pairs: Vec<(f64, T)> = keys.iter().copied().zip(items.iter().cloned()).collect();
-        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        pairs.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         let (keys, items) = pairs.into_iter().unzip();
         (Arc::new(keys), Arc::new(items))
     }
@@ -165,7 +166,7 @@ impl Tabulation {
         self.shaped_curve(ws, x, y, self.shape.get())
     }
 
-    /// One of the curves of a nappe.
+    /// A curve with a shape of its own, such as one of the curves of a nappe.
     pub fn shaped_curve(
         &self,
         ws: &mut Workspace,
@@ -186,8 +187,10 @@ impl Tabulation {
                 values.len()
             );
         }
+
         let (values, curves) =
             self.sorted(ws, values.into(), curves.into(), "values of the parameter");
+        // The values must pass the same checks as the abscissae of a curve.
         let Curve {
             x: values, shape, ..
         } = Curve::sharing(values.clone(), values, self.shape.get())?;
@@ -203,7 +206,7 @@ impl Tabulation {
         self.named(parameters, result, form).into()
     }
 
-    /// The same for the complex function that has the points `x`, and a real and an imaginary part.
+    /// As [`Self::function`], for a complex function with the abscissae `x`.
     pub fn complex(
         self,
         ws: &mut Workspace,
@@ -231,7 +234,7 @@ impl Tabulation {
     }
 }
 
-/// The name of a result that has no other.
+/// The default of NOM_RESU.
 pub const ANY_RESULT: &str = "TOUTRESU";
 
 /// The abscissae and the ordinates of x₁, y₁, x₂, y₂…
