@@ -125,15 +125,15 @@ impl ListColumn {
             .map(|text| format!("{text:.width$}"))
             .collect();
         let cells = cells(&self.reals, &self.integers, &texts);
-        if table.columns.contains_key(&self.name)
-            || !self.rows.is_empty() && self.rows.len() != cells.len()
-        {
+        let has_wrong_rows = !self.rows.is_empty() && self.rows.len() != cells.len();
+        if table.columns.contains_key(&self.name) || has_wrong_rows {
             fail!(
                 Table,
                 "the column {} is given twice, or NUME_LIGN does not have one row for each value",
                 self.name
             );
         }
+
         for (index, cell) in cells.into_iter().enumerate() {
             let row = self.rows.get(index).map_or(index, |&row| row as usize - 1);
             table.set(check_size(row, ITEMS)?, &self.name, cell);
@@ -158,7 +158,7 @@ impl FunctionColumns {
 }
 
 /// The cells that name a point and give its coordinates.
-fn place(layout: &Layout, point: usize) -> Row {
+fn place_cells(layout: &Layout, point: usize) -> Row {
     let name = |entity, index| Cell::text(&layout.mesh.name(entity, index));
     let (owner, local) = layout.locate(point);
     let within = match layout.node(point) {
@@ -174,13 +174,14 @@ fn place(layout: &Layout, point: usize) -> Row {
             ("SOUS_POINT".into(), Cell::Integer(1)),
         ]
     };
+
     if layout.mesh.lost_coordinates.is_none() {
-        let names = ["COOR_X", "COOR_Y", "COOR_Z"].map(String::from);
-        row.extend(
-            names
-                .into_iter()
-                .zip(layout.position(point).map(Cell::real)),
-        );
+        for (heading, coordinate) in ["COOR_X", "COOR_Y", "COOR_Z"]
+            .into_iter()
+            .zip(layout.position(point))
+        {
+            row.push((heading.into(), Cell::real(coordinate)));
+        }
     }
     row
 }
@@ -199,26 +200,20 @@ impl FieldRows {
                 .as_ref()
                 .unwrap_or(&occurrence.field.components);
             let layout = self.places.restrict(&occurrence.field.layout)?;
-            check_size(
-                (table.rows() + layout.points()) * (components.len() + PLACE_COLUMNS),
-                MOST_CELLS,
-            )?;
+            let row_count = table.rows() + layout.points();
+            check_size(row_count * (components.len() + PLACE_COLUMNS), MOST_CELLS)?;
             let excerpt = Excerpt::new(&occurrence.field, &layout, components)?;
 
             for point in 0..layout.points() {
-                let mut row = Row::from_iter(
-                    self.title
-                        .as_ref()
-                        .map(|title| ("INTITULE".into(), Cell::text(title))),
-                );
+                let mut row = Row::new();
+                if let Some(title) = &self.title {
+                    row.push(("INTITULE".into(), Cell::text(title)));
+                }
                 row.extend(occurrence.source.clone());
-                row.extend(place(&layout, point));
-                row.extend(
-                    components
-                        .iter()
-                        .cloned()
-                        .zip(excerpt.at(point).into_iter().map(Cell::real)),
-                );
+                row.extend(place_cells(&layout, point));
+                for (component, value) in components.iter().zip(excerpt.at(point)) {
+                    row.push((component.clone(), Cell::real(value)));
+                }
                 table.push(row);
             }
         }

@@ -54,7 +54,7 @@ struct ExtremeRequest {
 }
 
 /// The cells that say where a point is, for the extreme `heading`, such as `MAX_DX`.
-fn place(layout: &Layout, point: usize, heading: &str) -> Row {
+fn place_cells(layout: &Layout, point: usize, heading: &str) -> Row {
     let (entity, local) = layout.locate(point);
     let name = Cell::text(&layout.mesh.name(layout.support.entity(), entity));
     if layout.support == Support::Nodes {
@@ -72,12 +72,12 @@ pub fn extreme_point(values: &[f64], extreme: Extreme) -> Option<(usize, f64)> {
         .iter()
         .copied()
         .enumerate()
-        .filter(|point| !point.1.is_nan());
-    points.reduce(|best, next| {
-        if extreme.score(next.1) > extreme.score(best.1) {
-            next
+        .filter(|(_, value)| !value.is_nan());
+    points.reduce(|(best_point, best), (point, value)| {
+        if extreme.score(value) > extreme.score(best) {
+            (point, value)
         } else {
-            best
+            (best_point, best)
         }
     })
 }
@@ -87,9 +87,8 @@ impl ExtremeRequest {
         let mut row = Row::new();
         for component in &self.components {
             let values = engine.values(field, component)?;
-            if let Some(point) = values
-                .iter()
-                .position(|value| value.is_nan() && !field.has_holes)
+            if !field.has_holes
+                && let Some(point) = values.iter().position(|value| value.is_nan())
             {
                 fail!(
                     Data,
@@ -97,6 +96,7 @@ impl ExtremeRequest {
                     field.layout.describe(point)
                 );
             }
+
             for (word, extreme) in [("MAX", Extreme::Highest), ("MIN", Extreme::Lowest)] {
                 let Some((point, value)) = extreme_point(&values, extreme) else {
                     fail!(
@@ -106,17 +106,18 @@ impl ExtremeRequest {
                 };
                 let heading = format!("{word}_{component}");
                 row.push((heading.clone(), Cell::Real(value)));
-                row.extend(place(&field.layout, point, &heading));
+                row.extend(place_cells(&field.layout, point, &heading));
             }
         }
         Ok(row)
     }
 
-    /// The field on each group, with the cell that names it.
+    /// The field on each group, with the table cell that names the group.
     fn parts(&self, field: &Field) -> Result<Vec<((String, Cell), Field)>> {
         if self.groups.is_empty() {
             return Ok(vec![(("TOUT".into(), Cell::text("TOUT")), field.clone())]);
         }
+
         let mesh = &field.layout.mesh;
         let part = |group: &String| {
             let cells = sorted_set(mesh.group(Entity::Cell, group)?.to_vec());
@@ -146,13 +147,10 @@ impl ExtremeRequest {
                 ];
             }
             for (group, part) in self.parts(&field)? {
-                table.push(
-                    source
-                        .iter()
-                        .cloned()
-                        .chain([group])
-                        .chain(self.extremes(ws.engine, &part)?),
-                );
+                let mut row = source.clone();
+                row.push(group);
+                row.extend(self.extremes(ws.engine, &part)?);
+                table.push(row);
             }
         }
         Ok(())

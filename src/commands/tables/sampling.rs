@@ -22,7 +22,7 @@ pub fn sampled_keywords() -> Vec<Item> {
     ]
 }
 
-/// The same, on some cells or nodes.
+/// The keywords of [`Sampled`], and those that choose some cells or nodes.
 pub fn field_part_keywords() -> Vec<Item> {
     keywords![sampled_keywords(), cell_keywords(), node_keywords()]
 }
@@ -89,7 +89,8 @@ impl StepColumn {
 }
 
 impl Sampled {
-    /// The one field, or the result's at each step selected that has it.
+    /// The field that is given, or the result's field at each selected step that has it. Warns if
+    /// the solver did not save all that `places` asks for.
     pub fn occurrences(
         &self,
         ws: &mut Workspace,
@@ -102,6 +103,7 @@ impl Sampled {
             // A selection that is at fault is reported where it is read.
             let wanted = places
                 .and_then(|places| places.some_entities(&layout.mesh, layout.support).ok()?);
+
             let history = field.history();
             let mut coverage = Coverage::of(&history).on(wanted.as_deref());
             if let Self::Result { result, steps, .. } = self
@@ -129,6 +131,7 @@ impl Sampled {
                 }]);
             }
         };
+
         let mut found = Vec::new();
         for index in steps.select(result)? {
             if result.find(name, index)?.is_none() {
@@ -140,6 +143,7 @@ impl Sampled {
                     .warn(lack.help("that step is left out of the table"));
                 continue;
             }
+
             let source = columns
                 .iter()
                 .flat_map(|column| column.cells(result, name, index))
@@ -162,18 +166,19 @@ pub struct Excerpt {
 
 impl Excerpt {
     pub fn new(field: &Field, layout: &Arc<Layout>, components: &[String]) -> Result<Self> {
-        components
-            .iter()
-            .try_for_each(|component| field.component(component).map(drop))?;
+        for component in components {
+            field.component(component)?;
+        }
         let values = field
             .history()
             .rows(&layout.entities, components)
             .read(0)?
             .to_vec();
+
         let mut broken = values
             .iter()
             .enumerate()
-            .filter(|(_, value)| value.is_infinite() || value.is_nan() && !field.has_holes);
+            .filter(|(_, value)| value.is_infinite() || (value.is_nan() && !field.has_holes));
         if let Some((index, value)) = broken.next() {
             let component = &components[index / layout.points()];
             let place = layout.describe(index % layout.points());
@@ -189,6 +194,7 @@ impl Excerpt {
         })
     }
 
+    /// The value of each component at one point.
     pub fn at(&self, point: usize) -> Vec<f64> {
         self.values[point..]
             .iter()
