@@ -237,10 +237,10 @@ fn add_column(table: &mut Table, name: &str, column: Vec<Cell>) -> Result<()> {
 fn rename(table: &mut Table, old: &str, new: &str) -> Result<()> {
     table.column(old)?;
     let place = table.columns.get_index_of(old).unwrap_or(0);
-    let renamed = table.columns.replace_index(place, new.to_owned());
-    renamed
-        .map(drop)
-        .map_err(|_| problem!(Table, "the table already has a column {new}"))
+    if table.columns.replace_index(place, new.to_owned()).is_err() {
+        fail!(Table, "the table already has a column {new}");
+    }
+    Ok(())
 }
 
 impl RowKeys {
@@ -248,6 +248,7 @@ impl RowKeys {
     fn of(&self, table: &Table, names: &[String]) -> Result<Vec<String>> {
         let format = self.format.as_ref().map(real_format).transpose()?;
         let columns = columns(table, names)?;
+
         let part = |cell: Cell| match (cell.number(), format) {
             (Some(number), Some(format)) => format.apply(number),
             // Adding zero makes −0 the same as 0.
@@ -283,6 +284,7 @@ impl ComputedColumn {
                 listed(parameters)
             );
         }
+
         let bound = self.function.in_order(Reading::Direct)?;
         let columns = columns(table, inputs)?;
         let cell = |row: usize| {
@@ -290,20 +292,24 @@ impl ComputedColumn {
                 .iter()
                 .map(|column| column.get(row).number())
                 .collect();
-            arguments.map_or(Ok(Cell::Empty), |arguments| {
-                bound.at(&arguments).map(Cell::Real)
-            })
+            match arguments {
+                Some(arguments) => bound.at(&arguments).map(Cell::Real),
+                None => Ok(Cell::Empty),
+            }
         };
         (0..table.rows()).map(cell).collect()
     }
 }
 
 impl Join {
+    /// Merges two rows when their key, made of the columns `names`, occurs once in each table.
+    /// The remaining rows of the other table are appended, unless RESTREINT drops them.
     fn apply(&self, table: &mut Table, names: &[String]) -> Result<()> {
         let own_keys = self.keys.of(table, names)?;
         let other_keys = self.keys.of(&self.other, names)?;
         let own_rows = rows_by_key(&own_keys);
         let other_rows = rows_by_key(&other_keys);
+
         for name in self.other.columns.keys() {
             table
                 .columns
@@ -316,7 +322,9 @@ impl Join {
             match own_rows.get(key).map(Vec::as_slice) {
                 _ if names.is_empty() => table.push(filled),
                 Some(&[own]) if other_rows[key].len() == 1 => {
-                    filled.for_each(|(name, cell)| table.set(own, name, cell))
+                    for (name, cell) in filled {
+                        table.set(own, name, cell);
+                    }
                 }
                 _ if self.drops_unmatched => {}
                 _ => table.push(filled),
@@ -324,6 +332,32 @@ impl Join {
         }
         Ok(())
     }
+}
+
+/// A row for each reduction of the columns `names`. With `reuse`, they follow the table's rows.
+fn summarise(
+    table: &Table,
+    names: &[String],
+    reductions: &[Given<Reduction>],
+    is_reused: bool,
+) -> Result<Table> {
+    let mut summary = if is_reused {
+        table.clone()
+    } else {
+        Table::default()
+    };
+    for reduction in reductions {
+        let mut row = vec![("TYPE_CALCUL", Cell::text(reduction.origin.word()))];
+        for name in names {
+            let numbers = table
+                .column(name)?
+                .filled()
+                .filter_map(|cell| cell.number());
+            row.push((name, reduction.of(numbers).map_or(Cell::Empty, Cell::Real)));
+        }
+        summary.push(row);
+    }
+    Ok(summary)
 }
 
 impl TableAction {
@@ -367,23 +401,7 @@ impl TableAction {
             }
             TableOperation::Join(join) => join.apply(&mut table, names)?,
             TableOperation::Summarise { reductions } => {
-                let mut summary = if is_reused {
-                    table.clone()
-                } else {
-                    Table::default()
-                };
-                for reduction in reductions {
-                    let mut row = vec![("TYPE_CALCUL", Cell::text(reduction.origin.word()))];
-                    for name in names {
-                        let value = reduction.of(table
-                            .column(name)?
-                            .filled()
-                            .filter_map(|cell| cell.number()));
-                        row.push((name, value.map_or(Cell::Empty, Cell::Real)));
-                    }
-                    summary.push(row);
-                }
-                table = summary;
+                table = summarise(&table, names, reductions, is_reused)?;
             }
         }
         Ok(table)
@@ -397,6 +415,7 @@ fn run(arguments: Arguments) -> Result<Output> {
             .apply(table, arguments.reuse.is_given)
             .map_err(|problem| problem.at(action.span))?;
     }
+
     let mut table = table.trimmed();
     if table.rows() == 0 {
         fail!(Table, "the actions leave the table empty");

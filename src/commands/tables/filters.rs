@@ -92,6 +92,7 @@ enum RowTest {
     },
 }
 
+/// Keeps the rows whose number in `column` is the extreme among `rows`.
 fn keep_extreme(column: &Column, rows: &mut Vec<usize>, extreme: Extreme, family: FilterFamily) {
     let score = |row: &usize| column.get(*row).number().map(|value| extreme.score(value));
     let best = rows.iter().filter_map(score).reduce(f64::max);
@@ -102,6 +103,8 @@ fn keep_extreme(column: &Column, rows: &mut Vec<usize>, extreme: Extreme, family
 }
 
 impl Filter {
+    /// The two families pass the numbers to the tolerance in opposite orders, so a relative
+    /// tolerance scales with the cell in one and with the filter's value in the other.
     fn is_equal(&self, cell: &Cell, value: &Cell, family: FilterFamily) -> bool {
         match (cell.number(), value.number(), family) {
             (Some(number), Some(value), FilterFamily::Lookup)
@@ -127,9 +130,11 @@ impl Filter {
         self.texts.iter().map(compile).collect()
     }
 
+    /// Removes from `rows` those that do not pass.
     fn apply(&self, table: &Table, rows: &mut Vec<usize>, family: FilterFamily) -> Result<()> {
         let column = table.column(&self.column)?;
         let values = cells(&self.reals, &self.integers, &self.texts);
+
         let equals = |cell: &Cell| {
             values
                 .iter()

@@ -89,10 +89,14 @@ pub struct StyleKeywords {
 impl StyleKeywords {
     pub fn get(&self) -> Result<Style> {
         let default = Style::default();
+        // Only the format TABLEAU lets a study choose its marks.
         let mark = |value: &Option<Value>| {
-            let text = value.as_ref()?.text().ok()?;
-            (self.format == TableFormat::Tableau).then(|| text.to_owned())
+            if self.format != TableFormat::Tableau {
+                return None;
+            }
+            value.as_ref()?.text().ok().map(str::to_owned)
         };
+
         Ok(Style {
             format: self.format,
             reals: real_format(&self.reals)?,
@@ -115,6 +119,7 @@ impl Arguments {
         if let Some(sorting) = &self.sorting {
             table = sorting.apply(&table)?;
         }
+
         let Some(columns) = &self.columns else {
             return Ok(table);
         };
@@ -135,8 +140,8 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     if table.title.is_empty() {
         table.title.push(arguments.table.concept.name.clone());
     }
+
     let style = arguments.style.get()?;
     let text = render(&table.trimmed(), &style);
-
     append(ws, arguments.unit, &text, style.extension(), arguments.span)
 }

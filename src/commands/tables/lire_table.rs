@@ -1,4 +1,4 @@
-//! LIRE_TABLE.
+//! LIRE_TABLE: a table from a text file.
 
 use super::text::Remarks;
 use crate::commands::prelude::*;
@@ -49,32 +49,36 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         .input(unit.value)
         .map_err(|problem| unit.locate(problem))?;
     let in_file = |problem: Problem| unit.locate(problem.context(path.display()));
-    let all = tables(
+    let file_tables = tables(
         &read_text(&path, LARGEST_DATA)?,
         arguments.separator.text()?,
         *format,
     )
     .map_err(in_file)?;
-    let Some(found) = all.get(rank.value - 1) else {
+
+    let Some(found) = file_tables.get(rank.value - 1) else {
         fail!(
             Table,
             at = rank.span(),
             "{} has {}, and no table {}",
             path.display(),
-            counted(all.len(), "table"),
+            counted(file_tables.len(), "table"),
             rank.value
         )
     };
     let mut table = found
         .read(*format, arguments.renaming.is_given)
         .map_err(in_file)?;
-    if let Some(line) = all.get(rank.value).and_then(TextTable::stray_rows) {
+
+    // What looks like the next table may be the rest of this one. The rank counts from 1.
+    if let Some(line) = file_tables.get(rank.value).and_then(TextTable::stray_rows) {
         let warning = problem!(Data, "the rows from about line {line} are left unread");
         ws.journal.warn(
             in_file(warning)
                 .help("a line with fewer cells than the one before, or a title, ends a table"),
         );
     }
+
     for (name, column) in &table.columns {
         let values: Vec<f64> = column.filled().filter_map(|cell| cell.number()).collect();
         if let Some(code) = NoDataCode::find(&values, |row| format!("value {} of {name}", row + 1))
@@ -82,6 +86,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             ws.note_no_data(code, &path, unit.span());
         }
     }
+
     if !arguments.remarks.title().is_empty() {
         table.title = arguments.remarks.title();
     }

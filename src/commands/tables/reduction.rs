@@ -1,4 +1,4 @@
-//! One value made of many.
+//! Reduces many values to one: a sum, a mean or an extreme.
 
 use crate::commands::prelude::*;
 
@@ -25,23 +25,28 @@ pub enum Reduction {
 }
 
 impl Reduction {
-    /// NaN if one of the values is, and none if there is no value.
+    /// Returns NaN if one of the values is NaN, and None if there is no value.
     pub fn of(self, values: impl Iterator<Item = f64>) -> Option<f64> {
         let takes_magnitudes = matches!(
             self,
             Self::SumOfMagnitudes | Self::LargestMagnitude | Self::SmallestMagnitude
         );
         let combine = |a: f64, b: f64| match self {
+            // `max` and `min` would drop a NaN; the sum keeps it.
             _ if a.is_nan() || b.is_nan() => a + b,
             Self::Sum | Self::SumOfMagnitudes | Self::Mean => a + b,
             Self::Highest | Self::LargestMagnitude => a.max(b),
             Self::Lowest | Self::SmallestMagnitude => a.min(b),
         };
-        let mut count = 0_usize;
-        let values = values.inspect(|_| count += 1);
-        let reduced = values
-            .map(|value| if takes_magnitudes { value.abs() } else { value })
-            .reduce(combine)?;
+
+        let mut values = values.map(|value| if takes_magnitudes { value.abs() } else { value });
+        let mut reduced = values.next()?;
+        let mut count = 1_usize;
+        for value in values {
+            reduced = combine(reduced, value);
+            count += 1;
+        }
+
         Some(if self == Self::Mean {
             reduced / count as f64
         } else {

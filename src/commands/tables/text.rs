@@ -22,6 +22,7 @@ pub fn append(
         ws.print(text);
         return Ok(Output::Nothing);
     }
+
     let path = ws.units.output_path(unit);
     let empty = Pending::Text(String::new());
     if let Pending::Text(file) =
@@ -52,7 +53,7 @@ impl Remarks {
     }
 }
 
-/// FORMAT_R.
+/// Parses the value of FORMAT_R.
 pub fn real_format(text: &Given<String>) -> Result<RealFormat> {
     let refusal = || {
         problem!(
