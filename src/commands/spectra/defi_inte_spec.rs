@@ -65,6 +65,7 @@ struct Arguments {
     filtered: Vec<Keyed<Filtered>>,
 }
 
+/// A spectral density, with the terms of the matrix that take it.
 #[derive(Deserialize)]
 struct Keyed<T> {
     keys: TermKeys,
@@ -117,7 +118,7 @@ impl Tabulated {
 }
 
 impl Noise {
-    /// The last frequency is moved to FREQ_MAX.
+    /// A constant level, every PAS from FREQ_MIN. The last frequency is moved to FREQ_MAX.
     fn points(&self) -> Result<Points> {
         let steps = ((self.highest - self.lowest) / self.step).floor();
         if steps < 1.0 {
@@ -126,6 +127,7 @@ impl Noise {
                 "FREQ_MAX must be at least one PAS above FREQ_MIN"
             );
         }
+
         let steps = check_size(steps as usize, NUMBERS)?;
         let inner = (0..steps).map(|rank| self.lowest + rank as f64 * self.step);
         Ok((
@@ -136,21 +138,24 @@ impl Noise {
 }
 
 impl Filtered {
+    /// The Kanai–Tajimi spectrum, for the level S₀, the centre frequency f₀ and the damping ξ:
+    ///
+    /// S(f) = 2π S₀ (f₀⁴ + 4ξ² f₀² f²) / ((f₀² − f²)² + 4ξ² f₀² f²)
     fn points(&self) -> Result<Points> {
         let (frequencies, _) = self.noise.points()?;
-        let centre = self.centre.powi(2);
+        let centre_squared = self.centre.powi(2);
         let density = |&frequency: &f64| {
-            let square = frequency.powi(2);
-            let damped = 4.0 * self.damping.powi(2) * centre * square;
-            TAU * self.noise.level * (centre * centre + damped)
-                / ((centre - square).powi(2) + damped)
+            let squared = frequency.powi(2);
+            let damped = 4.0 * self.damping.powi(2) * centre_squared * squared;
+            TAU * self.noise.level * (centre_squared * centre_squared + damped)
+                / ((centre_squared - squared).powi(2) + damped)
         };
         let values = frequencies.iter().map(density).collect();
         Ok((frequencies, values))
     }
 }
 
-fn add<T>(
+fn add_terms<T>(
     matrix: &mut SpectralMatrix,
     terms: &[Keyed<T>],
     points: fn(&T) -> Result<Points>,
@@ -174,8 +179,8 @@ fn add<T>(
 
 fn run(arguments: Arguments) -> Result<Output> {
     let mut matrix = SpectralMatrix::default();
-    add(&mut matrix, &arguments.tabulated, Tabulated::points)?;
-    add(&mut matrix, &arguments.white, Noise::points)?;
-    add(&mut matrix, &arguments.filtered, Filtered::points)?;
+    add_terms(&mut matrix, &arguments.tabulated, Tabulated::points)?;
+    add_terms(&mut matrix, &arguments.white, Noise::points)?;
+    add_terms(&mut matrix, &arguments.filtered, Filtered::points)?;
     Ok(Output::Concept(Data::Spectrum(Arc::new(matrix))))
 }

@@ -1,4 +1,4 @@
-//! LIRE_INTE_SPEC.
+//! LIRE_INTE_SPEC: a spectral matrix from a text file.
 
 use crate::commands::prelude::*;
 use crate::eval::Data;

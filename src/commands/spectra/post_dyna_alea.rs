@@ -89,8 +89,9 @@ impl MomentRequest {
     fn terms(&self) -> Result<Vec<&Term>> {
         let terms = self.matrix.terms.iter();
         let find = |key: &[Channel; 2]| {
-            let is_it = |term: &&Term| term.key == *key || term.key.iter().eq(key.iter().rev());
-            terms.clone().find(is_it).ok_or_else(|| {
+            // The term (j, i) stands for (i, j), since only real parts are kept.
+            let has_key = |term: &&Term| term.key == *key || term.key.iter().eq(key.iter().rev());
+            terms.clone().find(has_key).ok_or_else(|| {
                 let held = listed(terms.clone().map(|term| describe(&term.key)));
                 problem!(Data, "the matrix has no term {}", describe(key))
                     .help(format!("its terms are: {held}"))
@@ -103,7 +104,7 @@ impl MomentRequest {
         }
     }
 
-    /// By the names of their columns.
+    /// The moments of a term, and its statistics if it is diagonal, by the names of their columns.
     fn values(&self, term: &Term) -> Result<BTreeMap<String, f64>> {
         let moment = |order: i32| self.matrix.moment(term, order);
         let orders = (0..=4).chain(self.orders.iter().copied());
@@ -113,6 +114,7 @@ impl MomentRequest {
         if !term.is_diagonal() {
             return Ok(values);
         }
+
         if let Some(index) = term.values.iter().position(|&value| value < 0.0) {
             let frequency = readable(self.matrix.frequencies[index]);
             fail!(
@@ -121,6 +123,7 @@ impl MomentRequest {
                 describe(&term.key)
             );
         }
+
         let statistics = Statistics([0, 1, 2, 3, 4].map(moment));
         let mut add = |name: &str, value: f64| values.insert(name.to_owned(), value);
         add("ECART", statistics.deviation());
@@ -128,17 +131,16 @@ impl MomentRequest {
         add("FREQ_APPAR", statistics.apparent_frequency());
         add("NB_EXTREMA_P_S", statistics.extrema_per_second());
         add("FACT_IRRE", statistics.irregularity());
+
         if let Some(duration) = self.duration {
             let factor = statistics.peak_factor(duration, self.fractile);
             add("FACT_PIC", factor);
-            add(
-                if self.fractile == MEDIAN {
-                    "MAX_MOY"
-                } else {
-                    "MAX_FRACT"
-                },
-                factor * statistics.deviation(),
-            );
+            let heading = if self.fractile == MEDIAN {
+                "MAX_MOY"
+            } else {
+                "MAX_FRACT"
+            };
+            add(heading, factor * statistics.deviation());
         }
         Ok(values)
     }
@@ -152,10 +154,16 @@ impl MomentRequest {
                 .map(|(name, value)| (name, Cell::real(value)));
             table.push(key_cells(&term.key).into_iter().chain(values));
         }
+
+        // The columns that name the term come first, in their order; the others follow by name.
         let is_key = |name: &String| name.ends_with("_I") || name.ends_with("_J");
-        table
-            .columns
-            .sort_by_cached_key(|name, _| (!is_key(name)).then(|| name.clone()));
+        table.columns.sort_by_cached_key(|name, _| {
+            if is_key(name) {
+                None
+            } else {
+                Some(name.clone())
+            }
+        });
         Ok(table)
     }
 }

@@ -39,6 +39,7 @@ fn channels(numbers: &[i64], nodes: &[String], components: &[String]) -> Result<
             components.len()
         );
     }
+
     let place = |(node, component): (&String, &String)| Channel::Place {
         node: node.clone(),
         component: component.clone(),
@@ -53,7 +54,7 @@ fn channels(numbers: &[i64], nodes: &[String], components: &[String]) -> Result<
 }
 
 impl TermKeys {
-    /// With no J, the terms are diagonal.
+    /// The row and the column of each term. With no J, the terms are diagonal.
     pub fn get(&self) -> Result<Vec<[Channel; 2]>> {
         let rows = channels(&self.row_numbers, &self.row_nodes, &self.row_components)?;
         let mut columns = channels(
@@ -64,6 +65,7 @@ impl TermKeys {
         if columns.is_empty() {
             columns.clone_from(&rows);
         }
+
         if rows.len() != columns.len() {
             fail!(
                 WrongValue,
