@@ -56,12 +56,12 @@ pub struct Expectation {
     reference_texts: Vec<String>,
     #[serde(rename = "REFERENCE")]
     source: Option<String>,
-    /// For the recorded value, and then for finding an instant.
+    /// The precision for the recorded value, and then the one for finding an instant.
     #[serde(rename = "TOLE_MACHINE")]
     machine_precisions: Vec<f64>,
     #[serde(rename = "PRECISION")]
     reference_precision: f64,
-    /// For the values, and then for finding an instant.
+    /// The criterion for the values, and then the one for finding an instant.
     #[serde(rename = "CRITERE")]
     closeness: Vec<Closeness>,
     #[serde(rename = "VALE_ABS")]
@@ -87,6 +87,7 @@ fn magnitude(cell: &Cell) -> Cell {
     }
 }
 
+/// The distance between two numbers. Other cells are either equal or infinitely far apart.
 fn gap(computed: &Cell, expected: &Cell) -> f64 {
     match (computed.number(), expected.number()) {
         (Some(computed), Some(expected)) => (computed - expected).abs(),
@@ -130,11 +131,12 @@ impl Expectation {
         if computed.number().is_some() != expected.number().is_some() {
             fail!(WrongType, "text is compared with a number");
         }
+
         let is_relative = self.is_relative();
-        let scale = expected
-            .number()
-            .filter(|_| is_relative)
-            .map_or(1.0, f64::abs);
+        let scale = match expected.number() {
+            Some(number) if is_relative => number.abs(),
+            _ => 1.0,
+        };
         let gap = gap(computed, &expected);
         Ok(Some(Comparison {
             source: source.to_owned(),
@@ -151,6 +153,41 @@ impl Expectation {
         }))
     }
 
+    /// Compares with VALE_CALC, the value that an earlier run recorded.
+    fn compare_recorded(
+        &self,
+        computed: &Cell,
+        recorded: Vec<Cell>,
+        tested: Tested,
+    ) -> Result<Option<Comparison>> {
+        // A recorded zero is compared only on the scale that ORDRE_GRANDEUR gives it.
+        let is_zero = tested == Tested::Other
+            && self
+                .recorded_reals
+                .first()
+                .is_some_and(|value| value.abs() <= f64::EPSILON);
+        let scale = match self.order_of_magnitude {
+            Some(order) if is_zero && !self.is_relative() => order.abs(),
+            _ => 1.0,
+        };
+        let precision = self
+            .machine_precisions
+            .first()
+            .copied()
+            .unwrap_or(USUAL_PRECISION);
+
+        let mut comparison =
+            self.compare("NON_REGRESSION", computed, recorded, scale * precision)?;
+        if is_zero
+            && self.order_of_magnitude.is_none()
+            && let Some(comparison) = &mut comparison
+        {
+            comparison.verdict = Verdict::Skipped;
+        }
+        Ok(comparison)
+    }
+
+    /// Checks `computed` against the recorded value and the reference, where they are given.
     pub fn judge(&self, what: String, computed: &Cell, tested: Tested) -> Result<Check> {
         let computed = if self.takes_magnitude {
             magnitude(computed)
@@ -168,36 +205,12 @@ impl Expectation {
             &self.reference_texts,
         );
         if self.takes_magnitude && tested == Tested::Other {
-            recorded
-                .iter_mut()
-                .chain(&mut references)
-                .for_each(|cell| *cell = magnitude(cell));
+            for cell in recorded.iter_mut().chain(&mut references) {
+                *cell = magnitude(cell);
+            }
         }
 
-        // A recorded zero is compared only on the scale that ORDRE_GRANDEUR gives it.
-        let is_zero = tested == Tested::Other
-            && self
-                .recorded_reals
-                .first()
-                .is_some_and(|value| value.abs() <= f64::EPSILON);
-        let scale = self
-            .order_of_magnitude
-            .filter(|_| is_zero && !self.is_relative())
-            .map_or(1.0, f64::abs);
-        let tolerance = scale
-            * self
-                .machine_precisions
-                .first()
-                .copied()
-                .unwrap_or(USUAL_PRECISION);
-        let mut recorded = self.compare("NON_REGRESSION", &computed, recorded, tolerance)?;
-        if let Some(comparison) = recorded
-            .as_mut()
-            .filter(|_| is_zero && self.order_of_magnitude.is_none())
-        {
-            comparison.verdict = Verdict::Skipped;
-        }
-
+        let recorded = self.compare_recorded(&computed, recorded, tested)?;
         let source = self.source.as_deref().unwrap_or("NON_DEFINI");
         let reference = self.compare(source, &computed, references, self.reference_precision)?;
         Ok(Check {

@@ -3,33 +3,35 @@
 use crate::commands::prelude::*;
 use crate::workspace::Check;
 
-/// Each check, or why it was not made, with its place.
 #[derive(Default)]
-pub struct Occurrences(Vec<(Origin, Result<Check>)>);
+pub struct Occurrences {
+    /// Each check, or why it was not made, with its place.
+    outcomes: Vec<(Origin, Result<Check>)>,
+}
 
 impl Occurrences {
     pub fn add<T>(&mut self, occurrences: &[Lazy<T>], check: impl Fn(&T) -> Result<Check>) {
-        let made = occurrences
-            .iter()
-            .map(|occurrence| (occurrence.origin.clone(), occurrence.get().and_then(&check)));
-        self.0.extend(made);
-    }
-
-    /// For a keyword whose checks are not computed.
-    pub fn add_untested(&mut self, occurrences: &[Given<Value>]) {
         for occurrence in occurrences {
-            let untested = || problem!(PassedOver, "{} is not tested", occurrence.origin.keyword);
-            self.0.push((
-                occurrence.origin.clone(),
-                Err(occurrence.known().err().unwrap_or_else(untested)),
-            ));
+            let outcome = occurrence.get().and_then(&check);
+            self.outcomes.push((occurrence.origin.clone(), outcome));
         }
     }
 
-    /// Records them in the order of the study. One whose value is not known is skipped.
+    /// Adds the occurrences of a keyword whose checks are not computed.
+    pub fn add_untested(&mut self, occurrences: &[Given<Value>]) {
+        for occurrence in occurrences {
+            let cause = match occurrence.known() {
+                Ok(_) => problem!(PassedOver, "{} is not tested", occurrence.origin.keyword),
+                Err(unknown) => unknown,
+            };
+            self.outcomes.push((occurrence.origin.clone(), Err(cause)));
+        }
+    }
+
+    /// Records the checks in the order of the study. A check whose value is not known is skipped.
     pub fn record(mut self, ws: &mut Workspace) -> Result<Output> {
-        self.0.sort_by_key(|(origin, _)| origin.rank);
-        for (origin, outcome) in self.0 {
+        self.outcomes.sort_by_key(|(origin, _)| origin.rank);
+        for (origin, outcome) in self.outcomes {
             match outcome {
                 Ok(check) => ws.journal.record(check),
                 Err(cause) if cause.is_unknown_value() => {

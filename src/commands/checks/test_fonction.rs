@@ -57,6 +57,8 @@ impl FunctionValue {
         let Self {
             function, values, ..
         } = self;
+
+        // For each parameter of the function, the position of its value in VALE_PARA.
         let places = match &self.names {
             Some(names) if function.parameters.len() > 1 => function.check_parameters(names)?,
             _ => (0..function.parameters.len()).collect(),
@@ -72,6 +74,7 @@ impl FunctionValue {
                 listed(&function.parameters)
             )
         };
+
         let value = function.in_order(Reading::Direct)?.at(&arguments)?;
         let what = format!(
             "{}({})",

@@ -176,7 +176,7 @@ fn judge(expectation: &Expectation, concept: &Concept, (what, value): Measured) 
     )
 }
 
-fn only(entity: Entity, members: Vec<u32>) -> Result<u32> {
+fn single_member(entity: Entity, members: Vec<u32>) -> Result<u32> {
     match members[..] {
         [member] => Ok(member),
         _ => fail!(
@@ -198,15 +198,17 @@ impl FieldValue {
             .component
             .as_ref()
             .map_or(&field.components[..], std::slice::from_ref);
-        let mut partial = Vec::new();
+
+        let mut by_component = Vec::new();
         for component in components {
             let values = engine.values(field, component)?.into_iter();
-            partial
-                .extend(reduction.of(values.filter(|value| !(field.has_holes && value.is_nan()))));
+            let present = values.filter(|value| !(field.has_holes && value.is_nan()));
+            by_component.extend(reduction.of(present));
         }
         let value = reduction
-            .of(partial.into_iter())
+            .of(by_component.into_iter())
             .ok_or_else(|| problem!(Field, "the field has no value"))?;
+
         let subject = self.component.as_deref().unwrap_or("all components");
         Ok((
             format!("{} of {subject}", reduction.origin.word()),
@@ -214,7 +216,7 @@ impl FieldValue {
         ))
     }
 
-    fn of(&self, engine: &Engine, field: &Field) -> Result<Measured> {
+    fn measure(&self, engine: &Engine, field: &Field) -> Result<Measured> {
         if let Some(reduction) = &self.reduction {
             return self.reduced(engine, field, reduction);
         }
@@ -224,7 +226,10 @@ impl FieldValue {
                 "a value of a field needs NOM_CMP or TYPE_TEST"
             )
         };
-        let point = self.places.point(&field.layout, self.gauss_point, only)?;
+
+        let point = self
+            .places
+            .point(&field.layout, self.gauss_point, single_member)?;
         let point = sub_point(&field.layout, point, &self.level)?;
         field.history().check_holds(component, point)?;
         Ok((
@@ -239,7 +244,7 @@ impl FieldCheck {
         judge(
             &self.expectation,
             &self.field.concept,
-            self.value.of(engine, &self.field)?,
+            self.value.measure(engine, &self.field)?,
         )
     }
 }
@@ -251,6 +256,7 @@ impl ResultCheck {
             .step
             .select(result, self.expectation.time_tolerance())?[0];
         let step = result.steps.at(index);
+
         let (what, value) = match &self.subject {
             StepSubject::Field(name) if result.saved.is_some() && !result.has(name) => {
                 fail!(
@@ -261,7 +267,7 @@ impl ResultCheck {
             StepSubject::Field(name) => {
                 let field = result.whole_field(name, index)?;
                 self.value.places.check_known(result, name, &field.layout)?;
-                let (what, value) = self.value.of(engine, &field)?;
+                let (what, value) = self.value.measure(engine, &field)?;
                 (format!("{name} {what}"), value)
             }
             StepSubject::Parameter(name) => {
@@ -274,6 +280,7 @@ impl ResultCheck {
                 (name.clone(), value)
             }
         };
+
         judge(
             &self.expectation,
             &result.concept,
@@ -298,6 +305,7 @@ impl MeshCheck {
             MeshCount::NodesInGroup => mesh.group(Entity::Node, group)?.len(),
             MeshCount::CellsInGroup => mesh.group(Entity::Cell, group)?.len(),
         };
+
         let what = format!("{} {group}", self.count.origin.word());
         judge(
             &self.expectation,

@@ -46,6 +46,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         reduction,
         expectation,
     } = arguments;
+
     let name = heading.as_str();
     let column = table
         .column(name)
@@ -72,7 +73,8 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             else {
                 fail!(Table, "the column {name} has no number in the rows left")
             };
-            let value = if matches!(cells[0].1, Cell::Integer(_)) {
+            let (_, first_cell) = &cells[0];
+            let value = if matches!(first_cell, Cell::Integer(_)) {
                 Cell::Integer(value as i64)
             } else {
                 Cell::Real(value)
@@ -80,6 +82,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             (format!("{} of {name}", reduction.origin.word()), value)
         }
     };
+
     let what = format!("{} {what}", table.concept.name);
     ws.journal
         .record(expectation.judge(what, &value, Tested::Other)?);
