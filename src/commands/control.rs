@@ -36,14 +36,13 @@ pub const POURSUITE: Command = Command {
     class: Class::Definition,
     keywords: start_keywords,
     run: |ws, request| {
+        if ws.so_far.has_begun {
+            return Ok(Output::Nothing);
+        }
         let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
             .at(request.call.name_span)
             .help("list the earlier command files in the .export, in their order");
-        Ok(if ws.so_far.has_begun {
-            Output::Nothing
-        } else {
-            Output::Effect(Effect::UnknownNames(cause))
-        })
+        Ok(Output::Effect(Effect::UnknownNames(cause)))
     },
     ..Command::BASE
 };
@@ -99,30 +98,27 @@ pub const DETRUIRE: Command = Command {
 #[derive(Deserialize)]
 struct Destruction {
     #[serde(rename = "CONCEPT")]
-    occurrences: Vec<Doomed>,
-    doomed: Doomed,
+    occurrences: Vec<ConceptNames>,
+    /// NOM given directly, outside CONCEPT.
+    direct: ConceptNames,
 }
 
 #[derive(Deserialize)]
-struct Doomed {
+struct ConceptNames {
     #[serde(rename = "NOM")]
     values: Vec<Value>,
 }
 
 fn destroy(arguments: Destruction) -> Output {
-    let values = arguments
-        .occurrences
-        .into_iter()
-        .chain([arguments.doomed])
-        .flat_map(|doomed| doomed.values);
-    let concepts = values.filter_map(|value| {
-        if let Kind::Concept(concept) = value.kind {
-            Some(concept)
-        } else {
-            None
+    let mut concepts = Vec::new();
+    for names in arguments.occurrences.into_iter().chain([arguments.direct]) {
+        for value in names.values {
+            if let Kind::Concept(concept) = value.kind {
+                concepts.push(concept);
+            }
         }
-    });
-    Output::Effect(Effect::Unbind(concepts.collect()))
+    }
+    Output::Effect(Effect::Unbind(concepts))
 }
 
 #[derive(Deserialize)]
@@ -167,14 +163,16 @@ fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Ou
         }
         path => path?,
     };
+
     if !ws.modules.contains_key(&path) {
         let module = load_module(&path, ws.sources).map_err(|mut problems| {
+            // A command fails with one problem, so the earlier ones are reported here.
             let last = problems
                 .pop()
                 .unwrap_or_else(|| problem!(Syntax, "the file does not parse"));
-            problems
-                .into_iter()
-                .for_each(|problem| ws.journal.report(problem));
+            for problem in problems {
+                ws.journal.report(problem);
+            }
             last
         })?;
         ws.modules.insert(path.clone(), Arc::new(module));

@@ -54,7 +54,7 @@ enum Access {
     Old,
 }
 
-/// The units that Code_Aster chooses from, the last first.
+/// With no UNITE, Code_Aster takes the highest of these units that is free.
 const FREE_UNITS: std::ops::Range<i64> = 20..100;
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
@@ -64,9 +64,11 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         path,
         access,
     } = arguments;
+
     // A unit whose file is not known must not fall back on an earlier one.
     let unknown = |_| format!("unknown-file-of-unit-{}", unit.unwrap_or(0));
     let path = path.map(|path| PathBuf::from(path.outcome.unwrap_or_else(unknown)));
+
     if action == FileAction::Free {
         ws.units
             .associated
@@ -80,6 +82,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         .ok_or_else(|| problem!(File, "no unit is free"))?;
     let path = path.unwrap_or_else(|| format!("fort.{unit}").into());
     ws.units.associated.insert(unit, path);
+
     let path = ws.units.output_path(unit);
     match *access {
         Access::New if access.origin.is_given || ws.outputs.keeps_paths => {
