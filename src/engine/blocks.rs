@@ -6,15 +6,15 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-use super::crew::Crew;
 use super::field::{Field, History};
+use super::workers::Workers;
 use crate::diagnostic::Result;
 use crate::model::layout::{Layout, Support};
 
 /// The stack of every thread that may run the interpreter, whose depth is limited to fit in it.
 pub const STACK_SIZE: usize = 96 << 20;
 
-/// Hears how a long calculation advances, from any thread.
+/// Receives the progress of a long calculation, from any thread.
 pub trait Progress: Send + Sync {
     fn start(&self, what: &str, points: usize);
     fn advance(&self, points: usize);
@@ -41,9 +41,9 @@ impl Shard {
 /// What a calculation takes for each point.
 #[derive(Clone, Copy)]
 pub struct Demand {
-    /// Its working space, in reals.
+    /// The working space of a point, in reals.
     pub reals: usize,
-    /// The part of that which reading takes.
+    /// The part of `reals` that reading takes.
     pub reading: usize,
     /// The working space of a thread, whatever its block, in reals.
     pub scratch: usize,
@@ -52,7 +52,7 @@ pub struct Demand {
     /// Whether reading a point costs about as much as computing it. Long reads then matter more
     /// than the cache.
     pub is_light: bool,
-    /// About the share of its time that goes into gathering.
+    /// About the share of the calculation's time that goes into gathering.
     pub gathering: f64,
 }
 
@@ -76,7 +76,7 @@ pub struct Engine {
     memory: usize,
     progress: Option<Arc<dyn Progress>>,
     /// Started by the first calculation that has more than one block.
-    crew: OnceLock<Option<Crew>>,
+    workers: OnceLock<Option<Workers>>,
 }
 
 impl Engine {
@@ -94,7 +94,7 @@ impl Engine {
             threads,
             memory: memory.unwrap_or(Self::DEFAULT_MEMORY),
             progress,
-            crew: OnceLock::new(),
+            workers: OnceLock::new(),
         }
     }
 
@@ -125,6 +125,7 @@ impl Engine {
             .div_ceil(count.max(1))
             .max(demand.grain)
             .min(self.capacity(demand));
+
         let mut blocks = Vec::new();
         let mut start = slots.start;
         while start < slots.end {
@@ -139,9 +140,9 @@ impl Engine {
     }
 
     pub(super) fn advance(&self, points: usize) {
-        self.progress
-            .iter()
-            .for_each(|progress| progress.advance(points));
+        if let Some(progress) = &self.progress {
+            progress.advance(points);
+        }
     }
 
     /// Runs `work` on every block of `slots`, in order of starting. Each thread has a state of its
@@ -166,8 +167,9 @@ impl Engine {
         )
     }
 
-    /// The same on any `blocks`, which have `points` in all. Each thread runs `then` when it finds
-    /// no block left. Threads stay idle if the memory is short of their working space.
+    /// Like [`Self::for_each_block`], on any `blocks`, which have `points` in all. Each thread runs
+    /// `then` when it finds no block left. Threads stay idle if the memory is short of their
+    /// working space.
     pub(super) fn for_each_then<W: Default, B: Sync>(
         &self,
         what: &str,
@@ -180,11 +182,12 @@ impl Engine {
         let next = AtomicUsize::new(0);
         let failures = Mutex::new(Vec::new());
         let most_workers = (self.memory / (8 * demand.scratch).max(1)).max(1);
-        let workers = AtomicUsize::new(0);
+        let started = AtomicUsize::new(0);
         let worker = || {
-            if workers.fetch_add(1, Ordering::Relaxed) >= most_workers {
+            if started.fetch_add(1, Ordering::Relaxed) >= most_workers {
                 return;
             }
+
             let mut state = W::default();
             while failures.lock().is_empty()
                 && let rank = next.fetch_add(1, Ordering::Relaxed)
@@ -200,26 +203,40 @@ impl Engine {
                 failures.lock().push((blocks.len(), problem));
             }
         };
-        self.progress
-            .iter()
-            .for_each(|progress| progress.start(what, points));
-        match (blocks.len() > 1 && self.threads > 1)
-            .then(|| self.crew.get_or_init(|| Crew::start(self.threads - 1)))
-        {
-            Some(Some(crew)) => crew.run(worker),
-            _ => worker(),
+
+        if let Some(progress) = &self.progress {
+            progress.start(what, points);
         }
-        self.progress.iter().for_each(|progress| progress.finish());
-        failures
-            .into_inner()
-            .into_iter()
-            .min_by_key(|failure| failure.0)
-            .map_or(Ok(()), |failure| Err(failure.1))
+        if blocks.len() > 1
+            && self.threads > 1
+            && let Some(workers) = self.workers()
+        {
+            workers.run(worker);
+        } else {
+            worker();
+        }
+        if let Some(progress) = &self.progress {
+            progress.finish();
+        }
+
+        let failures = failures.into_inner();
+        match failures.into_iter().min_by_key(|&(rank, _)| rank) {
+            Some((_, earliest)) => Err(earliest),
+            None => Ok(()),
+        }
+    }
+
+    /// None if the system refuses a thread. The calling thread then works alone.
+    fn workers(&self) -> Option<&Workers> {
+        self.workers
+            .get_or_init(|| Workers::start(self.threads - 1))
+            .as_ref()
     }
 
     /// One component of a field, at all its points.
     pub fn values(&self, field: &Field, component: &str) -> Result<Vec<f64>> {
         field.component(component)?;
+
         let history = field.history();
         let layout = &field.layout;
         let values = Mutex::new(vec![0.0; layout.points()]);

@@ -7,7 +7,6 @@
 pub mod abandon;
 mod blocks;
 pub mod characteristics;
-mod crew;
 pub mod damage;
 mod derive;
 pub mod export;
@@ -24,6 +23,7 @@ pub mod saved_modes;
 pub mod sides;
 mod solids;
 mod steps;
+mod workers;
 
 pub use blocks::{Engine, Progress, STACK_SIZE, Shard};
 pub use derive::Deriver;

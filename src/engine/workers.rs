@@ -5,24 +5,26 @@ use std::thread::JoinHandle;
 use super::STACK_SIZE;
 use crate::platform::keep_apart;
 
-pub struct Crew {
+pub struct Workers {
     pool: rayon::ThreadPool,
     threads: Vec<JoinHandle<()>>,
 }
 
-impl Crew {
+impl Workers {
     /// None if the system refuses a thread.
     pub fn start(count: usize) -> Option<Self> {
         let mut threads = Vec::new();
         let spawn = |worker: rayon::ThreadBuilder| {
-            std::thread::Builder::new()
+            let thread = std::thread::Builder::new()
                 .stack_size(STACK_SIZE)
                 .spawn(|| {
                     super::abandon::own_this_thread();
                     worker.run()
-                })
-                .map(|thread| threads.push(thread))
+                })?;
+            threads.push(thread);
+            Ok(())
         };
+
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(count)
             .spawn_handler(spawn)
@@ -31,7 +33,7 @@ impl Crew {
         Some(Self { pool, threads })
     }
 
-    /// Runs `work` on each of its threads and on this one, and waits for them all.
+    /// Runs `work` on each worker and on the calling thread, and waits for them all.
     pub fn run(&self, work: impl Fn() + Sync) {
         let release = keep_apart(&self.threads);
         let start = || {
@@ -62,9 +64,11 @@ mod tests {
 
     #[test]
     fn every_thread_works_and_may_use_every_core() {
-        let crew = Crew::start(3).unwrap();
+        let workers = Workers::start(3).unwrap();
         let seen = Mutex::new(Vec::new());
-        (0..2).for_each(|_| crew.run(|| seen.lock().push(allowed_cores())));
+        for _ in 0..2 {
+            workers.run(|| seen.lock().push(allowed_cores()));
+        }
         assert_eq!(seen.into_inner(), vec![allowed_cores(); 8]);
     }
 }
