@@ -52,10 +52,10 @@ pub struct Cumulative {
     pub admitted: Option<f64>,
 }
 
-/// What the trials of one point have found.
+/// What the trials of one point have observed, beside the damage.
 #[derive(Clone, Default)]
-struct Found {
-    /// By the law that is being tried.
+struct Observations {
+    /// The largest amplitudes under the law that is being tried.
     reach: Reach,
     varies: bool,
     has_false_cycles: bool,
@@ -70,9 +70,10 @@ pub struct Scratch {
     results: Vec<PointDamage>,
     /// One for each event.
     counts: Vec<Count>,
-    /// For each point of a run: the share of each event in the present trial, and all else.
+    /// For each point of a run, the damage of each event in the present trial.
     shares: Vec<f64>,
-    found: Vec<Found>,
+    /// One for each point of a run.
+    observed: Vec<Observations>,
 }
 
 /// A law and a plane, on some points of a part.
@@ -89,11 +90,12 @@ impl Cumulative {
 
     /// The columns of the events' shares, which follow that of the damage.
     pub fn share_columns(&self) -> Range<usize> {
-        1..if self.events.len() > 1 {
-            1 + self.events.len()
+        let count = if self.events.len() > 1 {
+            self.events.len()
         } else {
-            1
-        }
+            0
+        };
+        1..1 + count
     }
 
     pub fn safety_column(&self) -> Option<usize> {
@@ -119,7 +121,7 @@ impl Cumulative {
             .map_or(1, |planes| planes.count_at(point))
     }
 
-    fn longest(&self) -> usize {
+    fn most_steps(&self) -> usize {
         self.events
             .iter()
             .map(|event| event.steps.len())
@@ -128,13 +130,13 @@ impl Cumulative {
     }
 
     /// Notes a history that varies, or that Taheri's count misreads.
-    fn note_shape(&self, history: &[f64], law: &Law, found: &mut Found) {
+    fn note_shape(&self, history: &[f64], law: &Law, observed: &mut Observations) {
         let counts_every_sample =
             self.counter.gate.threshold.is_none() && matches!(law.sum, Sum::Taheri(_));
         let goes_on = |three: &[f64]| (three[1] - three[0]) * (three[2] - three[1]) >= 0.0;
         if history.iter().any(|&value| value != history[0]) {
-            found.varies = true;
-            found.has_false_cycles |= counts_every_sample && history.windows(3).any(goes_on);
+            observed.varies = true;
+            observed.has_false_cycles |= counts_every_sample && history.windows(3).any(goes_on);
         }
     }
 
@@ -149,32 +151,29 @@ impl Cumulative {
     ) -> bool {
         let (law, life) = &self.laws[trial.law];
         if self.admitted.is_some()
-            || self.longest() > LONG_HISTORY
+            || self.most_steps() > LONG_HISTORY
             || !UniaxialBatch::suits(&self.counter, law)
         {
             return false;
         }
+
         let first = part.points.start;
+        let points = first + trial.points.start..first + trial.points.end;
         work.results
             .resize(trial.points.len(), PointDamage::default());
         for (rank, (event, gathered)) in self.events.iter().zip(gathered).enumerate() {
-            let histories = event
-                .stored(
-                    gathered,
-                    first + trial.points.start..first + trial.points.end,
-                )
-                .unwrap_or_else(|| {
+            let histories = match event.stored(gathered, points.clone()) {
+                Some(histories) => histories,
+                None => {
                     work.histories.clear();
                     for index in trial.points.clone() {
-                        event.append(
-                            gathered,
-                            first + index,
-                            self.direction(part.numbers[index], trial.plane),
-                            &mut work.histories,
-                        );
+                        let direction = self.direction(part.numbers[index], trial.plane);
+                        event.append(gathered, first + index, direction, &mut work.histories);
                     }
                     &work.histories
-                });
+                }
+            };
+
             if !are_finite(histories)
                 || work
                     .batch
@@ -183,24 +182,21 @@ impl Cumulative {
             {
                 return false;
             }
-            for (offset, (result, history)) in work
-                .results
-                .iter()
-                .zip(histories.chunks_exact(event.steps.len()))
-                .enumerate()
-            {
+
+            let histories = histories.chunks_exact(event.steps.len());
+            for (offset, (result, history)) in work.results.iter().zip(histories).enumerate() {
                 work.shares[offset * self.events.len() + rank] = event.repetitions * result.damage;
-                work.found[offset]
+                work.observed[offset]
                     .reach
                     .note(&law.life, result.largest_amplitude);
-                self.note_shape(history, law, &mut work.found[offset]);
+                self.note_shape(history, law, &mut work.observed[offset]);
             }
         }
         true
     }
 
-    /// One point of a trial. Each event is counted once, and its cycles serve the safety factor
-    /// too.
+    /// Counts one point of a trial. Each event is counted once, and its cycles serve the safety
+    /// factor too.
     fn count_point(
         &self,
         gathered: &[GatheredEvent],
@@ -212,6 +208,7 @@ impl Cumulative {
         let (law, life) = &self.laws[trial.law];
         let index = trial.points.start + offset;
         let direction = self.direction(part.numbers[index], trial.plane);
+
         work.counts.resize_with(self.events.len(), Count::default);
         for (rank, (event, gathered)) in self.events.iter().zip(gathered).enumerate() {
             let history = &mut work.histories;
@@ -224,7 +221,8 @@ impl Cumulative {
                     .unwrap_or(0);
                 return Err(not_finite(history[step], event.steps.at(step).number));
             }
-            self.note_shape(history, law, &mut work.found[offset]);
+            self.note_shape(history, law, &mut work.observed[offset]);
+
             let count = &mut work.counts[rank];
             if history.len() <= LONG_HISTORY && UniaxialBatch::suits(&self.counter, law) {
                 work.batch.count(&self.counter, history, count);
@@ -233,14 +231,15 @@ impl Cumulative {
             }
             let (damage, reach) = work.reader.total(law, life, count, 1.0)?;
             work.shares[offset * self.events.len() + rank] = event.repetitions * damage;
-            work.found[offset].reach.merge(reach);
+            work.observed[offset].reach.merge(reach);
         }
 
         if let Some((admitted, column)) = self.admitted.zip(self.safety_column()) {
             let smallest = &mut part.values[index * self.columns() + column];
             *smallest = safety_factor(admitted, *smallest, |factor| {
                 let share = |(event, count): (&Event, &Count)| {
-                    Some(event.repetitions * work.reader.total(law, life, count, factor).ok()?.0)
+                    let (damage, _) = work.reader.total(law, life, count, factor).ok()?;
+                    Some(event.repetitions * damage)
                 };
                 self.events.iter().zip(&work.counts).map(share).sum()
             });
@@ -262,21 +261,42 @@ impl Cumulative {
                 row[0] = total;
                 if width > 1 {
                     let direction = self.direction(part.numbers[index], trial.plane);
-                    row[self.share_columns()]
-                        .iter_mut()
-                        .zip(shares)
-                        .for_each(|(out, share)| *out = *share);
-                    row[self.normal_columns()]
-                        .iter_mut()
-                        .zip(direction)
-                        .for_each(|(out, value)| *out = value);
+                    for (out, share) in row[self.share_columns()].iter_mut().zip(shares) {
+                        *out = *share;
+                    }
+                    for (out, value) in row[self.normal_columns()].iter_mut().zip(direction) {
+                        *out = value;
+                    }
                 }
             }
         }
     }
 
-    /// All the trials of some points of a part, which have the same laws and as many planes.
-    fn run(
+    /// Fills `work.shares` with the damages of a trial. A point that fails is noted in `part`, and
+    /// is not counted alone again.
+    fn count_trial(
+        &self,
+        gathered: &[GatheredEvent],
+        trial: &Trial,
+        work: &mut Scratch,
+        part: &mut Part,
+    ) -> Result<()> {
+        if self.try_count_batch(gathered, trial, work, part) {
+            return Ok(());
+        }
+        for offset in 0..trial.points.len() {
+            if !work.observed[offset].has_failed
+                && let Err(problem) = self.count_point(gathered, trial, offset, work, part)
+            {
+                work.observed[offset].has_failed = true;
+                part.fail(trial.points.start + offset, problem)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs all the trials of some points of a part, which have the same laws and as many planes.
+    fn run_trials(
         &self,
         gathered: &[GatheredEvent],
         points: Range<usize>,
@@ -285,44 +305,34 @@ impl Cumulative {
     ) -> Result<()> {
         work.shares.clear();
         work.shares.resize(points.len() * self.events.len(), 0.0);
-        work.found.clear();
-        work.found.resize(points.len(), Found::default());
+        work.observed.clear();
+        work.observed.resize(points.len(), Observations::default());
         if let Some(column) = self.safety_column() {
-            points
-                .clone()
-                .for_each(|index| part.values[index * self.columns() + column] = LARGEST_FACTOR);
+            for index in points.clone() {
+                part.values[index * self.columns() + column] = LARGEST_FACTOR;
+            }
         }
+
         let numbers = &part.numbers[points.clone()];
         for (rank, &law) in self.laws_at(numbers[0]).iter().enumerate() {
-            work.found
-                .iter_mut()
-                .for_each(|found| found.reach = Reach::default());
+            for observed in &mut work.observed {
+                observed.reach = Reach::default();
+            }
             for plane in 0..self.planes_at(numbers[0]) {
                 let trial = Trial {
                     points: points.clone(),
                     law,
                     plane,
                 };
-                let left = if self.try_count_batch(gathered, &trial, work, part) {
-                    0
-                } else {
-                    points.len()
-                };
-                for offset in 0..left {
-                    if !work.found[offset].has_failed
-                        && let Err(problem) = self.count_point(gathered, &trial, offset, work, part)
-                    {
-                        work.found[offset].has_failed = true;
-                        part.fail(points.start + offset, problem)?;
-                    }
-                }
+                self.count_trial(gathered, &trial, work, part)?;
                 self.keep_worse(&trial, rank == 0 && plane == 0, work, part);
             }
+
             let reaches = || {
                 numbers
                     .iter()
                     .copied()
-                    .zip(work.found.iter().map(|found| found.reach))
+                    .zip(work.observed.iter().map(|observed| observed.reach))
             };
             part.findings.note_above(
                 Finding::Loaded(law),
@@ -335,10 +345,11 @@ impl Cumulative {
                 reaches().map(|(point, reach)| (point, reach.beyond)),
             );
         }
-        for (&point, found) in numbers.iter().zip(&work.found) {
-            if !found.varies {
+
+        for (&point, observed) in numbers.iter().zip(&work.observed) {
+            if !observed.varies {
                 part.findings.note(Finding::Constant, point, 0.0);
-            } else if found.has_false_cycles {
+            } else if observed.has_false_cycles {
                 part.findings.note(Finding::FalseCycles, point, 0.0);
             }
         }
@@ -359,22 +370,23 @@ impl Pointwise for Cumulative {
     }
 
     fn demand(&self) -> Demand {
-        let kept: usize = self.events.iter().map(|event| event.footprints().0).sum();
+        let kept: usize = self.events.iter().map(|event| event.footprint().kept).sum();
         let reading = self
             .events
             .iter()
-            .map(|event| event.footprints().1)
+            .map(|event| event.footprint().reading)
             .max()
             .unwrap_or(0);
         let is_simple = self.planes.is_none()
             && self.admitted.is_none()
             && !self.events.iter().any(Event::is_summed);
+
         Demand {
             reals: kept + reading + 8,
             reading,
-            grain: (50_000 / self.longest()).clamp(1, 512),
+            grain: (50_000 / self.most_steps()).clamp(1, 512),
             is_light: true,
-            scratch: (2 + self.events.len()) * self.longest(),
+            scratch: (2 + self.events.len()) * self.most_steps(),
             gathering: if is_simple { 0.7 } else { 0.0 },
         }
     }
@@ -386,10 +398,10 @@ impl Pointwise for Cumulative {
             advance: &advance,
             ..wanted.clone()
         };
-        self.events
-            .iter()
-            .zip(out)
-            .try_for_each(|(event, out)| event.gather(&wanted, out))
+        for (event, out) in self.events.iter().zip(out) {
+            event.gather(&wanted, out)?;
+        }
+        Ok(())
     }
 
     fn compute(
@@ -401,16 +413,18 @@ impl Pointwise for Cumulative {
         let count = part.points.len();
         let mut start = 0;
         while start < count {
+            // A run of points ends where the batch is full, or where the trials change.
             let laws = self.laws_at(part.numbers[start]);
-            let longest = (start + (BATCH_SAMPLES / self.longest()).max(1)).min(count);
+            let limit = (start + (BATCH_SAMPLES / self.most_steps()).max(1)).min(count);
             let planes = self.planes_at(part.numbers[start]);
             let has_other_trials = |&index: &usize| {
                 let point = part.numbers[index];
                 self.laws.len() > 1 && self.laws_at(point) != laws
                     || self.planes_at(point) != planes
             };
-            let end = (start..longest).find(has_other_trials).unwrap_or(longest);
-            self.run(gathered, start..end, work, part)?;
+            let end = (start..limit).find(has_other_trials).unwrap_or(limit);
+
+            self.run_trials(gathered, start..end, work, part)?;
             (part.advance)(end - start);
             start = end;
         }

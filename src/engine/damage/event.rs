@@ -13,8 +13,8 @@ use crate::model::tensor::{Tensor, Vector};
 use crate::simd::lanes::Instructions;
 use crate::simd::vectorised;
 
-/// What is gathered of a point, and what makes its history of that.
-enum Way {
+/// What is gathered at a point, and what is needed to turn that into the point's history.
+enum Gathering {
     /// The history itself.
     Stored(EquivalentValue),
     /// The tensor of each unit load.
@@ -24,18 +24,26 @@ enum Way {
 }
 
 pub struct Event {
-    /// It holds the equivalent value, or the tensors of a normal stress.
+    /// Holds the equivalent value, or the tensors of a normal stress.
     pub history: History,
     pub steps: Steps,
-    /// A factor on its damage.
+    /// A factor on the event's damage.
     pub repetitions: f64,
-    way: Way,
+    gathering: Gathering,
 }
 
 #[derive(Default)]
 pub struct GatheredEvent {
     scalars: Vec<f64>,
     tensors: Vec<Tensor>,
+}
+
+/// The memory that an event takes for each point, in reals.
+pub(super) struct Footprint {
+    /// What is gathered, and kept until the point is counted.
+    pub kept: usize,
+    /// The working space of the reader.
+    pub reading: usize,
 }
 
 impl Event {
@@ -51,29 +59,28 @@ impl Event {
         } else {
             Some(history.clone())
         };
-        let way = match (
-            equivalent,
-            tensors.and_then(|tensors| tensors.superposition()),
-        ) {
-            (Some(value), None) => Way::Stored(value),
+        let superposition = tensors.and_then(|tensors| tensors.superposition());
+
+        let gathering = match (equivalent, superposition) {
+            (Some(value), None) => Gathering::Stored(value),
             (Some(value), Some(sum)) => {
-                Way::Equivalent(value, TensorReader::new(sum.units), sum.signals)
+                Gathering::Equivalent(value, TensorReader::new(sum.units), sum.signals)
             }
-            (None, None) => Way::Normal(TensorReader::new(history.clone()), None),
-            (None, Some(sum)) => Way::Normal(TensorReader::new(sum.units), Some(sum.signals)),
+            (None, None) => Gathering::Normal(TensorReader::new(history.clone()), None),
+            (None, Some(sum)) => Gathering::Normal(TensorReader::new(sum.units), Some(sum.signals)),
         };
         Self {
             history,
             steps,
             repetitions,
-            way,
+            gathering,
         }
     }
 
     pub fn equivalent(&self) -> Option<EquivalentValue> {
-        match self.way {
-            Way::Stored(value) | Way::Equivalent(value, ..) => Some(value),
-            Way::Normal(..) => None,
+        match self.gathering {
+            Gathering::Stored(value) | Gathering::Equivalent(value, ..) => Some(value),
+            Gathering::Normal(..) => None,
         }
     }
 
@@ -84,32 +91,42 @@ impl Event {
     }
 
     pub(super) fn is_summed(&self) -> bool {
-        matches!(self.way, Way::Equivalent(..) | Way::Normal(_, Some(_)))
+        matches!(
+            self.gathering,
+            Gathering::Equivalent(..) | Gathering::Normal(_, Some(_))
+        )
     }
 
-    /// For each point, the reals that are gathered, and those that reading them takes.
-    pub(super) fn footprints(&self) -> (usize, usize) {
-        match &self.way {
-            Way::Stored(_) => (self.steps.len(), self.history.footprint()),
-            Way::Normal(reader, None) => (6 * self.steps.len(), reader.footprint()),
-            Way::Equivalent(_, reader, signals) | Way::Normal(reader, Some(signals)) => {
-                (6 * signals.loads().len(), reader.footprint())
-            }
+    pub(super) fn footprint(&self) -> Footprint {
+        match &self.gathering {
+            Gathering::Stored(_) => Footprint {
+                kept: self.steps.len(),
+                reading: self.history.footprint(),
+            },
+            Gathering::Normal(reader, None) => Footprint {
+                kept: 6 * self.steps.len(),
+                reading: reader.footprint(),
+            },
+            Gathering::Equivalent(_, reader, signals)
+            | Gathering::Normal(reader, Some(signals)) => Footprint {
+                kept: 6 * signals.loads().len(),
+                reading: reader.footprint(),
+            },
         }
     }
 
     pub(super) fn gather(&self, wanted: &Wanted, out: &mut GatheredEvent) -> Result<()> {
-        match &self.way {
-            Way::Stored(value) => {
+        match &self.gathering {
+            Gathering::Stored(value) => {
                 gather::scalars(&self.history, value.component(), wanted, &mut out.scalars)
             }
-            Way::Equivalent(_, reader, _) | Way::Normal(reader, _) => {
+            Gathering::Equivalent(_, reader, _) | Gathering::Normal(reader, _) => {
                 reader.gather(wanted, &mut out.tensors)
             }
         }
     }
 
-    /// The histories of some of the points gathered, if these are what was gathered.
+    /// The histories of some of the points gathered. None if tensors were gathered instead.
     pub(super) fn stored<'a>(
         &self,
         gathered: &'a GatheredEvent,
@@ -131,29 +148,29 @@ impl Event {
     ) {
         let own = |count: usize| &gathered.tensors[point * count..][..count];
         let along = Projection::new(direction, direction);
-        match &self.way {
-            Way::Stored(_) => {
+
+        match &self.gathering {
+            Gathering::Stored(_) => {
                 out.extend_from_slice(self.stored(gathered, point..point + 1).unwrap_or_default())
             }
-            Way::Equivalent(value, _, signals) => summed_history(
+            Gathering::Equivalent(value, _, signals) => summed_history(
                 Instructions::default(),
                 *value,
                 signals,
                 own(signals.loads().len()),
                 out,
             ),
-            Way::Normal(_, None) => vectorised(
+            Gathering::Normal(_, None) => vectorised(
                 #[inline(always)]
                 || {
                     let first = out.len();
                     out.resize(first + self.steps.len(), 0.0);
-                    out[first..]
-                        .iter_mut()
-                        .zip(own(self.steps.len()))
-                        .for_each(|(out, tensor)| *out = along.of(tensor));
+                    for (out, tensor) in out[first..].iter_mut().zip(own(self.steps.len())) {
+                        *out = along.of(tensor);
+                    }
                 },
             ),
-            Way::Normal(_, Some(signals)) => summed_scalars(
+            Gathering::Normal(_, Some(signals)) => summed_scalars(
                 signals,
                 own(signals.loads().len()).iter().map(|unit| along.of(unit)),
                 out,
@@ -161,7 +178,7 @@ impl Event {
         }
     }
 
-    /// The history at one point of its layout.
+    /// The history at one point of the event's layout.
     pub fn at_point(&self, point: usize, direction: Vector) -> Result<Vec<f64>> {
         let (entity, local) = self.history.layout.locate(point);
         let mut gathered = GatheredEvent::default();
@@ -173,6 +190,7 @@ impl Event {
             },
             &mut gathered,
         )?;
+
         let mut history = Vec::new();
         self.append(&gathered, 0, direction, &mut history);
         Ok(history)
