@@ -11,7 +11,8 @@ pub enum Finding {
     Failed,
     /// The history does not vary.
     Constant,
-    /// Its value is the largest amplitude, on the life curve of the material with this index.
+    /// The tally's value is the largest amplitude on the life curve of the material with this
+    /// index.
     Loaded(usize),
     /// An amplitude is past the last point of a life curve.
     BeyondCurve,
@@ -36,7 +37,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    fn with(self, new: Self) -> Self {
+    fn merged(self, new: Self) -> Self {
         let is_worse = new.value > self.value || new.value == self.value && new.point < self.point;
         Self {
             count: self.count + new.count,
@@ -52,7 +53,7 @@ pub struct Findings(BTreeMap<Finding, Tally>);
 impl Findings {
     fn add(&mut self, finding: Finding, new: Tally) {
         let tally = self.0.entry(finding).or_insert(Tally { count: 0, ..new });
-        *tally = tally.with(new);
+        *tally = tally.merged(new);
     }
 
     pub fn note(&mut self, finding: Finding, point: usize, value: f64) {
@@ -74,13 +75,13 @@ impl Findings {
         points: impl Iterator<Item = (usize, f64)>,
     ) {
         let tallies = points
-            .filter(|point| point.1 > floor)
+            .filter(|&(_, value)| value > floor)
             .map(|(point, value)| Tally {
                 count: 1,
                 point,
                 value,
             });
-        if let Some(tally) = tallies.reduce(Tally::with) {
+        if let Some(tally) = tallies.reduce(Tally::merged) {
             self.add(finding, tally);
         }
     }
@@ -95,10 +96,9 @@ impl Findings {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        other
-            .0
-            .iter()
-            .for_each(|(&finding, &tally)| self.add(finding, tally));
+        for (&finding, &tally) in &other.0 {
+            self.add(finding, tally);
+        }
     }
 
     pub fn get(&self, finding: Finding) -> Option<Tally> {

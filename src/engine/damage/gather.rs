@@ -16,6 +16,7 @@ pub fn are_finite(values: &[f64]) -> bool {
     vectorised(
         #[inline(always)]
         || {
+            // No early exit, so that the loop vectorises.
             values
                 .iter()
                 .fold(true, |all, value| all & value.is_finite())
@@ -37,11 +38,12 @@ pub fn scalars(
     let stride = rows.points + TILE;
     let mut tile = vec![0.0; TILE * stride];
     out.resize(window.len() * steps, 0.0);
+
     for first in (0..steps).step_by(TILE) {
         let count = TILE.min(steps - first);
-        (first..)
-            .zip(tile.chunks_exact_mut(stride).take(count))
-            .try_for_each(|(step, row)| rows.read_into(step, row))?;
+        for (step, row) in (first..).zip(tile.chunks_exact_mut(stride).take(count)) {
+            rows.read_into(step, row)?;
+        }
         vectorised(
             #[inline(always)]
             || {
@@ -50,10 +52,11 @@ pub fn scalars(
                 for (point, history) in out.chunks_exact_mut(steps).enumerate() {
                     match history[first..].first_chunk_mut::<TILE>() {
                         Some(line) => *line = std::array::from_fn(|row| rows[row][point]),
-                        None => history[first..]
-                            .iter_mut()
-                            .zip(&rows)
-                            .for_each(|(value, row)| *value = row[point]),
+                        None => {
+                            for (value, row) in history[first..].iter_mut().zip(&rows) {
+                                *value = row[point];
+                            }
+                        }
                     }
                 }
             },
@@ -63,7 +66,7 @@ pub fn scalars(
     Ok(())
 }
 
-/// The same for a tensor.
+/// Gathers the histories of a tensor, as [`scalars`] does those of one component.
 pub enum TensorReader {
     Plain(History),
     Mean(NodalMean),
@@ -74,7 +77,7 @@ impl TensorReader {
         NodalMean::of(&history).map_or(Self::Plain(history), Self::Mean)
     }
 
-    /// Its working space, in reals for each point.
+    /// The reader's working space, in reals for each point.
     pub fn footprint(&self) -> usize {
         match self {
             Self::Plain(history) => history.footprint() + 6 * TENSOR_TILE,
@@ -87,16 +90,19 @@ impl TensorReader {
             Self::Plain(history) => history,
             Self::Mean(mean) => return mean.gather(wanted, out),
         };
+
         let mut rows = history.tensors(wanted.entities)?;
         let steps = history.steps();
         out.resize(wanted.window.len() * steps, Tensor::ZERO);
         let stride = 6 * rows.points + TILE;
         let mut tile = vec![0.0; TENSOR_TILE * stride];
+
         for first in (0..steps).step_by(TENSOR_TILE) {
             let count = TENSOR_TILE.min(steps - first);
             for (step, row) in (first..first + count).zip(tile.chunks_exact_mut(stride)) {
                 rows.read_into(step, row)?;
             }
+
             let tensors: [Tensors; TENSOR_TILE] =
                 std::array::from_fn(|row| Tensors::of(&tile[row * stride..], rows.points));
             for (history, point) in out.chunks_exact_mut(steps).zip(wanted.window.clone()) {

@@ -16,7 +16,7 @@ use crate::model::tensor::Tensor;
 /// The stress, the strain and the plastic strain, of which a criterion may need only some.
 pub struct TensorHistories {
     pub all: [Option<History>; 3],
-    /// If they are all sums with these signals, only their unit loads are gathered.
+    /// If the histories are all sums with these signals, only their unit loads are gathered.
     pub(super) signals: Option<Signals>,
     /// The instants at which such sums can be extreme, once they are asked for.
     outline: OnceLock<Option<Vec<usize>>>,
@@ -28,15 +28,13 @@ impl TensorHistories {
         let sums = all
             .each_ref()
             .map(|history| history.as_ref()?.superposition());
-        let signals = sums
-            .iter()
-            .flatten()
-            .next()
-            .map(|sum| sum.signals.clone())
-            .filter(|signals| {
-                let sharing = sums.iter().flatten().filter(|sum| sum.signals == *signals);
-                sharing.count() == all.iter().flatten().count()
-            });
+        let shared_by_all = |signals: &Signals| {
+            let sharing = sums.iter().flatten().filter(|sum| sum.signals == *signals);
+            sharing.count() == all.iter().flatten().count()
+        };
+        let first = sums.iter().flatten().next();
+        let signals = first.map(|sum| sum.signals.clone()).filter(shared_by_all);
+
         let read = if signals.is_some() {
             sums.map(|sum| Some(sum?.units))
         } else {
@@ -76,12 +74,12 @@ impl TensorHistories {
             advance: &|done| (wanted.advance)(share * done),
             ..wanted.clone()
         };
-        let mut known = self
-            .readers
-            .iter()
-            .zip(out)
-            .filter_map(|(reader, out)| Some((reader.as_ref()?, out)));
-        known.try_for_each(|(reader, out)| reader.gather(&wanted, out))
+        for (reader, out) in self.readers.iter().zip(out) {
+            if let Some(reader) = reader {
+                reader.gather(&wanted, out)?;
+            }
+        }
+        Ok(())
     }
 
     /// The histories that the tensors gathered at one point stand for.
@@ -123,6 +121,7 @@ impl TensorHistories {
         };
         let mut gathered = Default::default();
         self.gather(&wanted, &mut gathered)?;
+
         Ok(self
             .expand(
                 gathered.each_ref().map(Vec::as_slice),

@@ -26,24 +26,25 @@ pub enum Slots {
 /// again, into `count` equal blocks.
 fn divide(nodes: &mut [(u32, Vector)], count: usize, blocks: &mut Vec<Slots>) {
     if count <= 1 || nodes.len() < 2 {
-        return blocks.push(Slots::Listed(sorted_set(
-            nodes.iter().map(|node| node.0).collect(),
-        )));
+        let slots = nodes.iter().map(|&(slot, _)| slot).collect();
+        blocks.push(Slots::Listed(sorted_set(slots)));
+        return;
     }
-    let (low, high) = bounds(nodes.iter().map(|node| node.1));
+
+    let (low, high) = bounds(nodes.iter().map(|&(_, position)| position));
     let longest = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])));
     let axis = longest.unwrap_or(0);
 
     let half = count / 2;
     let middle = (nodes.len() * half / count).max(1);
-    nodes.select_nth_unstable_by(middle, |a, b| a.1[axis].total_cmp(&b.1[axis]));
+    nodes.select_nth_unstable_by(middle, |(_, a), (_, b)| a[axis].total_cmp(&b[axis]));
     let (first, second) = nodes.split_at_mut(middle);
     divide(first, half, blocks);
     divide(second, count - half, blocks);
 }
 
 impl Engine {
-    /// The blocks of a calculation on `slots`, and what it then demands.
+    /// The blocks of a calculation on `slots`, and the calculation's demand with those blocks.
     pub(super) fn plan(
         &self,
         layout: &Layout,
@@ -59,6 +60,7 @@ impl Engine {
         if !(needs_cells && runs.len() > 1 && runs.get(runs.len() / 2).is_some_and(is_scattered)) {
             return (runs.into_iter().map(Slots::Run).collect(), demand);
         }
+
         // The nodes of one shard are scattered however they are grouped.
         let is_whole = slots.len() == layout.entities.len();
         let spared = if is_whole {
@@ -70,6 +72,7 @@ impl Engine {
             reals: demand.reals - spared,
             ..demand
         };
+
         let count = layout
             .points_in(slots.clone())
             .len()

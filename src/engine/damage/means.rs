@@ -35,29 +35,35 @@ pub struct NodalMean {
     /// The cells that count.
     cells: Arc<Layout>,
     gauss: History,
-    /// What `gauss` is the total strain of, if it is one, and their mesh.
+    /// If `gauss` is a total strain, the displacements that give it and their mesh.
     displacements: Option<(History, Arc<Mesh>)>,
     /// The memory for the displacements of a block, kept for the next.
     spare: Mutex<Vec<Vec<Aligned<3>>>>,
 }
 
-/// For each node of a mesh, its place among some.
-struct Places(Vec<u32>);
+/// For each node of a mesh, its place in a list of nodes, or [`ABSENT`].
+struct Places {
+    of_node: Vec<u32>,
+}
 
 impl Places {
     fn new(mesh: &Mesh, nodes: &[u32]) -> Self {
         let mut places = vec![ABSENT; mesh.count(Entity::Node)];
-        (0..)
-            .zip(nodes)
-            .for_each(|(place, &node)| places[node as usize] = place);
-        Self(places)
+        for (place, &node) in (0..).zip(nodes) {
+            places[node as usize] = place;
+        }
+        Self { of_node: places }
     }
 
-    /// Those of the nodes of each cell.
+    /// The places of the nodes of each cell.
     fn of(&self, mesh: &Mesh, cells: &[u32]) -> Vec<u32> {
         let mut places = Vec::new();
         for &cell in cells {
-            places.extend(mesh.cell(cell).iter().map(|&node| self.0[node as usize]));
+            places.extend(
+                mesh.cell(cell)
+                    .iter()
+                    .map(|&node| self.of_node[node as usize]),
+            );
         }
         places
     }
@@ -78,6 +84,7 @@ fn read_tile<const N: usize>(
     for (step, row) in steps.zip(buffer.chunks_exact_mut(stride)) {
         rows.read_into(step, row)?;
     }
+
     vectorised(
         #[inline(always)]
         || {
@@ -119,6 +126,7 @@ impl Sums<'_> {
             let start = 6 * (place as usize * self.steps + first);
             start..start + 6 * width
         };
+
         for (rank, &place) in places[..nodes].iter().enumerate() {
             if let Some(&next) = places.get(rank + nodes).filter(|&&next| next != ABSENT) {
                 prefetch(&self.values[run(next)]);
@@ -126,6 +134,7 @@ impl Sums<'_> {
             if place == ABSENT {
                 continue;
             }
+
             let sums = &mut self.values[run(place)];
             for lane in (0..width).step_by(S::F64_LANES) {
                 let mut tensor = [Reals::splat(simd, 0.0); 6];
@@ -135,16 +144,16 @@ impl Sums<'_> {
                         *sum = *sum + Reals::load(simd, row, lane) * weight;
                     }
                 }
+
                 if width == WIDEST {
                     for (value, sums) in tensor.iter().zip(sums.as_chunks_mut::<WIDEST>().0) {
                         (Reals::load(simd, sums, lane) + *value).store(sums, lane);
                     }
                 } else {
                     for (value, sums) in tensor.iter().zip(sums.chunks_exact_mut(width)) {
-                        sums[lane..]
-                            .iter_mut()
-                            .zip(value.lanes())
-                            .for_each(|(sum, value)| *sum += value);
+                        for (sum, value) in sums[lane..].iter_mut().zip(value.lanes()) {
+                            *sum += value;
+                        }
                     }
                 }
             }
@@ -159,9 +168,9 @@ impl Sums<'_> {
                 let mut rows = [0.0; 6 * WIDEST];
                 for (history, count) in self.values.chunks_exact_mut(6 * self.steps).zip(counts) {
                     for run in history.chunks_mut(6 * WIDEST) {
-                        rows.iter_mut()
-                            .zip(&*run)
-                            .for_each(|(mean, sum)| *mean = sum / count);
+                        for (mean, sum) in rows.iter_mut().zip(&*run) {
+                            *mean = sum / count;
+                        }
                         let width = run.len() / 6;
                         for (step, tensor) in run.as_chunks_mut::<6>().0.iter_mut().enumerate() {
                             *tensor = std::array::from_fn(|axis| rows[axis * width + step]);
@@ -186,6 +195,8 @@ fn strain<S: Simd>(simd: S, slopes: &[Vector], motions: &[Aligned<3>], out: &mut
                 }
             }
         }
+
+        // The strain is the symmetric part of the gradient.
         for (row, (i, j)) in out
             .0
             .iter_mut()
@@ -208,28 +219,36 @@ impl NodalMean {
             return None;
         };
         let gauss = cell_nodes.steps_of(gauss).unviewed();
+
         let displacements = match gauss.makeup() {
             Makeup::Strain(displacements, mesh) => {
                 Some((gauss.steps_of(displacements), mesh.clone()))
             }
             _ => None,
         };
+
         let is_same_tensor = !gauss.layout.has_sub_points()
             && gauss.tensor_components().ok()? == history.tensor_components().ok()?;
-        (is_same_tensor && (displacements.is_some() || gauss.footprint() < LIGHT_FIELD)).then(
-            || Self {
-                cells: cell_nodes.layout.clone(),
-                gauss,
-                displacements,
-                spare: Mutex::default(),
-            },
-        )
+        let is_cheap_to_read = displacements.is_some() || gauss.footprint() < LIGHT_FIELD;
+        if !(is_same_tensor && is_cheap_to_read) {
+            return None;
+        }
+        Some(Self {
+            cells: cell_nodes.layout.clone(),
+            gauss,
+            displacements,
+            spare: Mutex::default(),
+        })
     }
 
-    /// Its working space for each node of a scattered block, in reals.
+    /// The working space for each node of a scattered block, in reals.
     pub fn footprint(&self) -> usize {
         let motions = 4 * self.gauss.steps().next_multiple_of(WIDEST);
-        LIGHT_READING + self.displacements.as_ref().map_or(0, |_| SCATTER * motions)
+        if self.displacements.is_some() {
+            LIGHT_READING + SCATTER * motions
+        } else {
+            LIGHT_READING
+        }
     }
 
     pub fn gather(&self, wanted: &Wanted, out: &mut Vec<Tensor>) -> Result<()> {
@@ -250,14 +269,17 @@ impl NodalMean {
             Some((displacements, mesh)) => Some(self.motions(displacements, mesh, &cells)?),
             None => None,
         };
+
         let mut counts = vec![0.0; nodes.len()];
         let mut scratch = Default::default();
-        for some in cells.chunks(CELLS_AT_A_TIME) {
-            let elements = some.iter().map(|&cell| self.gauss.layout.element(cell));
+        for batch_cells in cells.chunks(CELLS_AT_A_TIME) {
+            let elements = batch_cells
+                .iter()
+                .map(|&cell| self.gauss.layout.element(cell));
             let batch = Batch {
-                cells: some,
+                cells: batch_cells,
                 elements: elements.collect::<Result<_>>()?,
-                places: places.of(mesh, some),
+                places: places.of(mesh, batch_cells),
             };
             match &motions {
                 Some(motions) => batch.add_strains(motions, &mut sums)?,
@@ -266,12 +288,13 @@ impl NodalMean {
             for &place in batch.places.iter().filter(|&&place| place != ABSENT) {
                 counts[place as usize] += 1.0;
             }
-            (wanted.advance)(some.len() as f64 / cells.len() as f64);
+            (wanted.advance)(batch_cells.len() as f64 / cells.len() as f64);
         }
+
         sums.finish(&counts);
-        self.spare
-            .lock()
-            .extend(motions.map(|motions| motions.tiles));
+        if let Some(motions) = motions {
+            self.spare.lock().push(motions.tiles);
+        }
         Ok(())
     }
 
@@ -290,6 +313,7 @@ impl NodalMean {
             tiles = Vec::with_capacity(count * nodes.len() * 9 / 8);
         }
         tiles.resize(count * nodes.len(), Aligned::ZERO);
+
         let mut buffer = Vec::new();
         for (nodes, tiles) in nodes
             .chunks(NODES_AT_A_TIME)
@@ -306,6 +330,7 @@ impl NodalMean {
                 )?;
             }
         }
+
         Ok(Motions {
             mesh,
             places: Places::new(mesh, &nodes),
@@ -326,7 +351,7 @@ struct Motions<'a> {
 struct Batch<'a> {
     cells: &'a [u32],
     elements: Vec<&'static Element>,
-    /// Of the nodes of each cell, among the sums.
+    /// The places of the nodes of each cell among the sums.
     places: Vec<u32>,
 }
 

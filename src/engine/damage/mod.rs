@@ -41,10 +41,9 @@ impl Computed {
     /// Adds the points that come next.
     pub fn append(&mut self, next: Self) {
         self.columns.resize(next.columns.len(), Vec::new());
-        self.columns
-            .iter_mut()
-            .zip(next.columns)
-            .for_each(|(column, more)| column.extend(more));
+        for (column, more) in self.columns.iter_mut().zip(next.columns) {
+            column.extend(more);
+        }
         self.findings.merge(&next.findings);
     }
 }
@@ -55,13 +54,13 @@ pub struct Wanted<'a> {
     entities: &'a [u32],
     /// Among the points of `entities`.
     window: Range<usize>,
-    /// Hears what further share of the gathering is done.
+    /// Reports that a further share of the gathering is done.
     advance: &'a dyn Fn(f64),
 }
 
 /// Some of the points whose histories were gathered together, and what is found for them.
 pub struct Part<'a> {
-    /// Among those gathered.
+    /// Among the points that were gathered.
     points: Range<usize>,
     /// The number of each of these points in the layout, increasing.
     numbers: &'a [usize],
@@ -70,7 +69,7 @@ pub struct Part<'a> {
     findings: Findings,
     /// The first point that has no value, and why.
     failure: Option<(usize, Problem)>,
-    /// Hears how many more points are done.
+    /// Reports that so many more points are done.
     advance: &'a dyn Fn(usize),
 }
 
@@ -81,14 +80,15 @@ impl Part<'_> {
         if problem.code == Code::Limit || problem.is_unknown_value() {
             return Err(problem);
         }
-        self.findings
-            .note(Finding::Failed, self.numbers[index], 0.0);
+
+        let point = self.numbers[index];
+        self.findings.note(Finding::Failed, point, 0.0);
         if self
             .failure
             .as_ref()
-            .is_none_or(|first| self.numbers[index] < first.0)
+            .is_none_or(|&(first, _)| point < first)
         {
-            self.failure = Some((self.numbers[index], problem));
+            self.failure = Some((point, problem));
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ use crate::simd::lanes::WIDEST;
 pub const RANDOM_COMPONENTS: [&str; 4] = ["DOMA", "ECART", "FREQ_APPAR", "FACT_IRRE"];
 
 /// Nodes that are only read are taken this many at a time, so that their modes stay in the cache.
-const RUN: usize = 2048;
+const NODES_AT_A_TIME: usize = 2048;
 
 pub struct RandomVibration {
     /// A step for each mode.
@@ -29,7 +29,8 @@ pub struct RandomVibration {
     pub choice: LawChoice,
 }
 
-/// Fills the row of one coordinate. It is a constant, so that the loop computes no other.
+/// Fills the row of one coordinate. The coordinate is a constant, so that the loop computes no
+/// other.
 fn fill_row<const COORDINATE: usize>(stresses: &Tensors, rows: &mut [f64]) {
     let stride = rows.len() / COORDINATES;
     stresses.map(
@@ -56,6 +57,7 @@ impl RandomVibration {
         // Rows a power of two apart would compete for the same lines of the cache.
         let stride = points.next_multiple_of(WIDEST) + WIDEST;
         rows.resize(self.stresses.steps() * COORDINATES * stride, 0.0);
+
         for (mode, rows) in rows.chunks_exact_mut(COORDINATES * stride).enumerate() {
             let stresses = reader.read_tensors(mode)?;
             fill_row::<0>(&stresses, rows);
@@ -104,19 +106,20 @@ impl Pointwise for RandomVibration {
     fn demand(&self) -> Demand {
         let reading = self.stresses.footprint();
         let working = reading + COORDINATES * self.stresses.steps();
-        let (each, scratch) = if self.is_read_in_runs() {
-            (0, RUN * working)
+        let (per_point, scratch) = if self.is_read_in_runs() {
+            (0, NODES_AT_A_TIME * working)
         } else {
             (working, 0)
         };
-        let is_closed = |life: &Life| matches!(life, Life::Basquin { .. });
+
+        let has_closed_form = |life: &Life| matches!(life, Life::Basquin { .. });
         Demand {
-            reals: each + 12,
+            reals: per_point + 12,
             reading,
             scratch,
             grain: 256,
             is_light: false,
-            gathering: if self.lives.iter().all(is_closed) {
+            gathering: if self.lives.iter().all(has_closed_form) {
                 0.8
             } else {
                 0.3
@@ -128,13 +131,16 @@ impl Pointwise for RandomVibration {
         out.clear();
         let count = wanted.entities.len();
         let mut rows = Vec::new();
-        for run in wanted
-            .entities
-            .chunks(if self.is_read_in_runs() { RUN } else { count })
-        {
+        let run_length = if self.is_read_in_runs() {
+            NODES_AT_A_TIME
+        } else {
+            count
+        };
+        for run in wanted.entities.chunks(run_length) {
             self.moments(run, &mut rows, out)?;
             (wanted.advance)(run.len() as f64 / count as f64);
         }
+
         out.truncate(wanted.window.end);
         out.drain(..wanted.window.start);
         Ok(())
@@ -158,6 +164,7 @@ impl Pointwise for RandomVibration {
             if !moments.are_positive() {
                 continue;
             }
+
             let (damage, life) = match self.damage(point, moments, integrators) {
                 Ok(worst) => worst,
                 Err(problem) => {
@@ -172,6 +179,7 @@ impl Pointwise for RandomVibration {
                 moments.irregularity(),
             ];
             part.values[index * values.len()..][..values.len()].copy_from_slice(&values);
+
             part.findings.note(
                 Finding::Loaded(life),
                 point,

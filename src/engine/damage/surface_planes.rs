@@ -56,7 +56,11 @@ impl SurfacePlanes {
                 let (sin, cos) = angle.sin_cos();
                 [0, 1, 2].map(|axis| u[axis] * cos + v[axis] * sin)
             }
-            None => groups[plane - groups.len() * self.count][2],
+            // The planes of the groups' own normals come after all the fans.
+            None => {
+                let [_, _, normal] = groups[plane - groups.len() * self.count];
+                normal
+            }
         }
     }
 }

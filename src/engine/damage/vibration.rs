@@ -46,10 +46,8 @@ impl Pointwise for Vibration {
 
     fn compute(&self, stresses: &Vec<f64>, (): &mut (), part: &mut Part) -> Result<()> {
         let steps = self.stresses.steps();
-        for (index, stresses) in stresses[part.points.start * steps..part.points.end * steps]
-            .chunks_exact(steps)
-            .enumerate()
-        {
+        let histories = &stresses[part.points.start * steps..part.points.end * steps];
+        for (index, stresses) in histories.chunks_exact(steps).enumerate() {
             if let Some(place) = stresses.iter().position(|value| !value.is_finite()) {
                 let owner = if place == 0 {
                     "the steady load".into()
@@ -62,20 +60,19 @@ impl Pointwise for Vibration {
                 )?;
                 continue;
             }
+
+            let steady = stresses[0];
             let modal = stresses[1..]
                 .iter()
                 .zip(&self.weights)
                 .map(|(stress, weight)| weight * stress.abs())
                 .sum();
-            part.values[index] = self.correction.admissible_vibration(
-                stresses[0],
-                modal,
-                self.endurance,
-                self.ultimate,
-            );
-            if stresses[0] > self.ultimate {
+            part.values[index] =
+                self.correction
+                    .admissible_vibration(steady, modal, self.endurance, self.ultimate);
+            if steady > self.ultimate {
                 part.findings
-                    .note(Finding::Overloaded, part.numbers[index], stresses[0]);
+                    .note(Finding::Overloaded, part.numbers[index], steady);
             }
         }
         (part.advance)(part.points.len());
