@@ -32,7 +32,7 @@ pub trait Recipe: Send + Sync {
         Makeup::Opaque
     }
 
-    /// The histories that it reads.
+    /// The histories that the recipe reads.
     fn inputs(&self) -> Vec<&History> {
         Vec::new()
     }
@@ -47,7 +47,7 @@ pub struct Source {
     pub footprint: usize,
     /// Whether NaN stands for a component that a point does not have.
     pub has_holes: bool,
-    /// What the files behind it lack.
+    /// What the files behind the field lack.
     pub gaps: Gaps,
 }
 
@@ -153,7 +153,7 @@ pub fn tensor_components(prefix: &str, dimension: usize) -> Vec<String> {
 pub struct History {
     fields: Fields,
     pub layout: Arc<Layout>,
-    /// What the files behind it lack.
+    /// What the files behind the history lack.
     pub gaps: Gaps,
 }
 
@@ -162,6 +162,7 @@ impl History {
         let Some(first) = fields.get(0) else {
             fail!(Field, "there is no step")
         };
+
         let mut layouts: Vec<_> = fields.runs().map(|(field, _)| &field.layout).collect();
         layouts.dedup();
         if layouts.len() > 1 {
@@ -170,6 +171,7 @@ impl History {
                 "the field does not cover the same points at every step"
             );
         }
+
         Ok(Self {
             layout: first.layout.clone(),
             gaps: fields.gaps(),
@@ -177,12 +179,17 @@ impl History {
         })
     }
 
-    /// One field for each recipe that it is made of.
+    /// One field for each recipe that the history is made of.
     fn sources(&self) -> impl Iterator<Item = &Field> {
         self.fields.runs().map(|(field, _)| field)
     }
 
-    /// The recipe of a step, and which of its steps that is.
+    fn first_source(&self) -> &Source {
+        let (source, _) = self.source(0);
+        source
+    }
+
+    /// The recipe of a step, and the number of that step within the recipe.
     fn source(&self, step: usize) -> (&Source, usize) {
         let (first, offset) = self
             .fields
@@ -200,9 +207,9 @@ impl History {
         }
     }
 
-    /// Its fields, unless it covers only a part of them.
+    /// The fields, unless the history covers only a part of them.
     pub fn whole_fields(&self) -> Option<&Fields> {
-        let is_whole = self.layout == self.source(0).0.layout && self.gaps == self.fields.gaps();
+        let is_whole = self.layout == self.first_source().layout && self.gaps == self.fields.gaps();
         is_whole.then_some(&self.fields)
     }
 
@@ -211,7 +218,7 @@ impl History {
     }
 
     pub fn components(&self) -> &[String] {
-        &self.source(0).0.components
+        &self.first_source().components
     }
 
     /// The working space of [`Self::rows`], in reals for each point.
@@ -223,9 +230,9 @@ impl History {
             .unwrap_or(0)
     }
 
-    /// What the one recipe of all its steps is made of.
+    /// What the recipe is made of, if all the steps have the same recipe.
     pub(super) fn makeup(&self) -> Makeup<'_> {
-        let (source, _) = self.source(0);
+        let source = self.first_source();
         if self
             .sources()
             .all(|field| std::ptr::eq(&*field.source, source))
@@ -236,18 +243,18 @@ impl History {
         }
     }
 
-    /// Which steps of their recipes its steps are.
+    /// For each step of the history, the number of that step within its recipe.
     pub(super) fn recipe_steps(&self) -> impl Iterator<Item = usize> + Clone {
         self.fields
             .runs()
             .flat_map(|(first, count)| first.step..first.step + count)
     }
 
-    /// The steps of `inner`, an input of its recipe, that its own are made of.
+    /// The steps of `inner` that this history is made of. `inner` is an input of its recipe.
     pub(super) fn steps_of(&self, inner: &Self) -> Self {
-        let is_whole = self.fields.runs().count() == 1
-            && self.source(0).1 == 0
-            && self.steps() == inner.steps();
+        let (_, first_step) = self.source(0);
+        let is_whole =
+            self.fields.runs().count() == 1 && first_step == 0 && self.steps() == inner.steps();
         if is_whole {
             return inner.clone();
         }
@@ -273,7 +280,7 @@ impl History {
         self.sources().any(|field| field.has_holes)
     }
 
-    /// Whether its values are in memory, so that reading them is a copy.
+    /// Whether the values are in memory, so that reading them is a copy.
     pub fn is_stored(&self) -> bool {
         self.sources().all(|field| field.footprint == 0)
     }
@@ -287,6 +294,7 @@ impl History {
             .components()
             .iter()
             .any(|name| matches!(name.get(2..), Some("XZ" | "YZ")));
+
         candidates
             .into_iter()
             .find(|names| holds(names) && (names.len() == 6 || !has_third_axis))
@@ -358,7 +366,7 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    /// The number of components that it reads.
+    /// The number of components that are read.
     pub fn width(&self) -> usize {
         self.components.len()
     }
@@ -366,10 +374,14 @@ impl Rows<'_> {
     pub fn read_into(&mut self, step: usize, out: &mut [f64]) -> Result<()> {
         let (source, step) = self.history.source(step);
         let out = &mut out[..self.components.len() * self.points];
+        if out.is_empty() {
+            return Ok(());
+        }
+
         let reader = match &mut self.open {
-            _ if out.is_empty() => return Ok(()),
             Some((open, reader)) if std::ptr::eq(*open, source) => reader,
             stale => {
+                // Frees the old reader's working space before the new reader takes its own.
                 *stale = None;
                 let components = self
                     .components
@@ -381,9 +393,8 @@ impl Rows<'_> {
                     entities: &self.entities,
                     points: self.points,
                 };
-                &mut stale
-                    .insert((source, source.recipe.open(block, &components)?))
-                    .1
+                let (_, reader) = stale.insert((source, source.recipe.open(block, &components)?));
+                reader
             }
         };
         reader(step, out)

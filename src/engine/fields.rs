@@ -33,9 +33,8 @@ impl Fields {
             first,
             count,
         };
-        Self {
-            runs: Vec::from_iter((count > 0).then_some(run)),
-        }
+        let runs = if count > 0 { vec![run] } else { Vec::new() };
+        Self { runs }
     }
 
     /// One more than the last position that has a field.
@@ -66,7 +65,7 @@ impl Fields {
         self.runs.iter().map(|run| (&run.first, run.count))
     }
 
-    /// What the files behind any of them lack.
+    /// What the files behind any of the fields lack.
     pub fn gaps(&self) -> Gaps {
         let mut gaps = Gaps::default();
         for run in &self.runs {
@@ -83,6 +82,7 @@ impl Fields {
             last.count += 1;
             return;
         }
+
         let new = Run {
             start: position,
             first: field,
@@ -90,8 +90,11 @@ impl Fields {
         };
         let place = self.runs.partition_point(|run| run.end() <= position);
         let Some(old) = self.runs.get(place).filter(|run| run.start <= position) else {
-            return self.runs.insert(place, new);
+            self.runs.insert(place, new);
+            return;
         };
+
+        // The new field replaces a step of an old run, which splits around it.
         let kept = position - old.start;
         let before = Run {
             count: kept,

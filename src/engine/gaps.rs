@@ -39,25 +39,26 @@ pub struct Gap {
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Gaps(Vec<Arc<Gap>>);
+pub struct Gaps {
+    list: Vec<Arc<Gap>>,
+}
 
 impl Gaps {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.list.is_empty()
     }
 
     pub fn push(&mut self, gap: Gap) {
-        self.merge(&Self(vec![Arc::new(gap)]));
+        self.merge(&Self {
+            list: vec![Arc::new(gap)],
+        });
     }
 
     pub fn merge(&mut self, other: &Self) {
-        for gap in &other.0 {
-            if !self
-                .0
-                .iter()
-                .any(|known| Arc::ptr_eq(known, gap) || known == gap)
-            {
-                self.0.push(gap.clone());
+        for gap in &other.list {
+            let is_same = |known: &Arc<Gap>| Arc::ptr_eq(known, gap) || known == gap;
+            if !self.list.iter().any(is_same) {
+                self.list.push(gap.clone());
             }
         }
     }
@@ -65,7 +66,7 @@ impl Gaps {
     /// The gaps that remain for a calculation which is limited to some sorted cells.
     pub fn within(&self, mesh: &Mesh, cells: &[u32]) -> Self {
         let mut remaining = Self::default();
-        for gap in &self.0 {
+        for gap in &self.list {
             let mut gap = Gap::clone(gap);
             if let Missing::Places(entity, places) = &mut gap.missing {
                 let kept = match entity {
@@ -83,8 +84,8 @@ impl Gaps {
     }
 }
 
-/// That the steps of a result were selected when it was saved. The order numbers that are there
-/// show which are missing between them.
+/// Records that only selected steps of a result were saved. The saved order numbers show which
+/// steps are missing between them.
 #[derive(Clone, Copy)]
 pub struct StepGap {
     /// The keyword of IMPR_RESU that selects them.
@@ -103,6 +104,7 @@ impl ResultSet {
         let Some(gap) = self.step_gap else {
             return false;
         };
+
         let from = from.max(gap.first);
         let numbers = self
             .steps
@@ -220,8 +222,10 @@ impl<'a> Coverage<'a> {
                 let is_affected = |read: &String| !is_of_tensor(read) || missing.contains(read);
                 let is_missed =
                     self.components.is_empty() || self.components.iter().any(is_affected);
-                return is_missed
-                    .then(|| format!("{field} without {}, taken as 0", listed(missing)));
+                if !is_missed {
+                    return None;
+                }
+                return Some(format!("{field} without {}, taken as 0", listed(missing)));
             }
             Missing::Places(entity, places) => (*entity, places),
         };
@@ -248,12 +252,14 @@ impl<'a> Coverage<'a> {
             .map(|(words, span)| (words.clone(), Some(*span)))
             .collect();
         for history in &self.histories {
-            for gap in &history.gaps.0 {
+            for gap in &history.gaps.list {
                 if let Some(words) = self.missed(history, gap) {
                     parts.push((words, gap.span));
                 }
             }
         }
+
+        // The same words are said once.
         let parts: indexmap::IndexMap<String, Option<Span>> = parts.into_iter().collect();
         if parts.is_empty() {
             return None;

@@ -9,18 +9,20 @@ use crate::fatigue::signals::Signals;
 use crate::model::mesh::Mesh;
 use crate::model::tensor::Tensor;
 
-/// Each step of a recipe is made of the same step of the history that it names, but for a sum.
+/// How a recipe derives from its input. Except in a sum, each step of the recipe is made of the
+/// same step of the input.
 pub enum Makeup<'a> {
+    /// No shorter way through the recipe is known.
     Opaque,
-    /// Some of its components.
+    /// Some components of the input.
     View(&'a History),
-    /// The invariants of its tensors.
+    /// The invariants of the input's tensors.
     Invariants(&'a History),
-    /// Its values at the Gauss points, taken to the nodes of each cell.
+    /// Values at the Gauss points, taken to the nodes of each cell.
     Extrapolated(&'a History),
-    /// The mean at each node of its values at the nodes of the cells.
+    /// The mean at each node of values at the nodes of the cells.
     Mean(&'a History),
-    /// The total strain of its displacements, in solids of three dimensions.
+    /// The total strain of displacements, in solids of three dimensions.
     Strain(&'a History, &'a Arc<Mesh>),
     /// A sum of the steps of `terms`.
     Sum {
@@ -38,7 +40,7 @@ pub struct Superposed {
 }
 
 impl History {
-    /// The history that it is a view of, or itself.
+    /// The history behind any views, on the points of this history.
     pub(super) fn unviewed(&self) -> Self {
         match self.makeup() {
             Makeup::View(inner) => self.steps_of(inner).on(&self.layout).unviewed(),
@@ -46,7 +48,7 @@ impl History {
         }
     }
 
-    /// The tensors whose invariants it holds, if it computes them.
+    /// The tensors from which this history computes its invariants, if it does.
     pub fn underlying_tensors(&self) -> Option<Self> {
         let own = self.unviewed();
         match own.makeup() {
@@ -55,7 +57,7 @@ impl History {
         }
     }
 
-    /// Its unit loads and their signals, if it is a superposition or is linear in one.
+    /// The unit loads and their signals, if the history is a superposition or is linear in one.
     pub fn superposition(&self) -> Option<Superposed> {
         let own = self.unviewed();
         let through = |inner: &Self, derive: fn(&Self) -> super::Fields| {
@@ -65,6 +67,7 @@ impl History {
                 ..sum
             })
         };
+
         let sum = match own.makeup() {
             Makeup::Sum { terms, signals } => Superposed {
                 units: terms.clone(),
@@ -80,8 +83,8 @@ impl History {
         })
     }
 
-    /// The tensor at one point, as a function of the step. That of a superposition holds no
-    /// history.
+    /// The tensor at one point, as a function of the step. For a superposition, only the tensors of
+    /// the unit loads are kept.
     pub fn tensor_at(&self, entity: u32, local: usize) -> Result<impl Fn(usize) -> Tensor + use<>> {
         let sum = self.superposition();
         let read = sum.as_ref().map_or(self, |sum| &sum.units);
@@ -90,6 +93,7 @@ impl History {
             .map(|step| Ok(rows.read_tensors(step)?.at(local)))
             .collect::<Result<Vec<_>>>()?;
         drop(rows);
+
         Ok(move |step| match &sum {
             Some(sum) => sum.signals.sum(&tensors, step),
             None => tensors[step],

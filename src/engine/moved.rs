@@ -32,10 +32,12 @@ pub fn materials(materials: &MaterialField, mesh: &Arc<Mesh>) -> Arc<MaterialFie
 }
 
 fn series(series: &Series, mesh: &Arc<Mesh>) -> Series {
+    // A history needs one layout at all its steps, so the series moves a run at a time.
     let are_alike = |a: &Option<Field>, b: &Option<Field>| match (a, b) {
         (Some(a), Some(b)) => a.layout == b.layout && a.components == b.components,
         _ => false,
     };
+
     let mut moved = Vec::new();
     let series = series.clone()?;
     let fields: Vec<_> = (0..series.len()).map(|step| series.get(step)).collect();

@@ -16,13 +16,23 @@ pub struct Step {
 #[derive(Clone, Default)]
 pub struct Steps {
     times: Arc<Vec<f64>>,
-    /// The number and the mode of each. Empty while both count from 1, as the samples of a signal
-    /// do.
-    numbers: Vec<(i64, i64)>,
+    /// Empty while the order numbers and the modes both count from 1, as for the samples of a
+    /// signal.
+    numbers: Vec<Numbering>,
 }
 
-fn in_sequence(index: usize) -> (i64, i64) {
-    (index as i64 + 1, index as i64 + 1)
+#[derive(Clone, Copy, PartialEq)]
+struct Numbering {
+    number: i64,
+    mode: i64,
+}
+
+fn in_sequence(index: usize) -> Numbering {
+    let number = index as i64 + 1;
+    Numbering {
+        number,
+        mode: number,
+    }
 }
 
 impl Steps {
@@ -43,7 +53,7 @@ impl Steps {
     }
 
     pub fn at(&self, index: usize) -> Step {
-        let (number, mode) = self
+        let Numbering { number, mode } = self
             .numbers
             .get(index)
             .copied()
@@ -74,11 +84,11 @@ impl Steps {
             return (index < self.len()).then_some(index);
         }
         self.numbers
-            .binary_search_by_key(&number, |step| step.0)
+            .binary_search_by_key(&number, |step| step.number)
             .ok()
     }
 
-    /// Those at these increasing indices.
+    /// The steps at these increasing indices.
     pub fn select(&self, indices: &[usize]) -> Self {
         if indices.len() == self.len() {
             return self.clone();
@@ -91,8 +101,12 @@ impl Steps {
     }
 
     pub fn push(&mut self, step: Step) {
-        let numbers = (step.number, step.mode);
+        let numbers = Numbering {
+            number: step.number,
+            mode: step.mode,
+        };
         if !self.numbers.is_empty() || numbers != in_sequence(self.len()) {
+            // The first step out of sequence spells out the numbers of all the earlier steps.
             self.numbers
                 .extend((self.numbers.len()..self.times.len()).map(in_sequence));
             self.numbers.push(numbers);
@@ -104,7 +118,9 @@ impl Steps {
 impl FromIterator<Step> for Steps {
     fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
         let mut all = Self::default();
-        steps.into_iter().for_each(|step| all.push(step));
+        for step in steps {
+            all.push(step);
+        }
         all
     }
 }
