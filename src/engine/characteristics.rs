@@ -21,10 +21,10 @@ pub struct Defect {
 
 #[derive(Clone)]
 pub struct Shell {
-    /// None if it is a function of the place.
+    /// None if the thickness or the offset is a function of the place.
     pub wall: Option<Wall>,
     pub layers: usize,
-    /// What gives the x axis.
+    /// The vector that gives the shell's x axis.
     pub direction: Vector,
 }
 
@@ -43,13 +43,19 @@ impl Characteristics {
     }
 }
 
+/// What must agree between shell cells for a mean over them to have a meaning.
+struct Shape {
+    axes: ShellAxes,
+    wall: Option<Wall>,
+}
+
 /// Tells the nodes where a mean over some shell cells has a meaning.
 pub struct Smoothness<'a> {
     mesh: &'a Mesh,
     /// Sorted.
     cells: Vec<u32>,
-    /// For each of them, unless it is not known.
-    shapes: Vec<Option<(ShellAxes, Option<Wall>)>>,
+    /// The shape of each of `cells`, if it is known.
+    shapes: Vec<Option<Shape>>,
 }
 
 impl<'a> Smoothness<'a> {
@@ -61,15 +67,19 @@ impl<'a> Smoothness<'a> {
             .copied()
             .filter(|&cell| model.is(cell, Family::is_shell))
             .collect();
+
         let shape = |&cell: &u32| match characteristics {
             Some(characteristics) => {
                 let shell = characteristics.shell(cell)?;
-                Some((
-                    ShellAxes::of(mesh, cell, shell.direction)?,
-                    Some(shell.wall?),
-                ))
+                Some(Shape {
+                    axes: ShellAxes::of(mesh, cell, shell.direction)?,
+                    wall: Some(shell.wall?),
+                })
             }
-            None => Some((ShellAxes::of(mesh, cell, USUAL_DIRECTION)?, None)),
+            None => Some(Shape {
+                axes: ShellAxes::of(mesh, cell, USUAL_DIRECTION)?,
+                wall: None,
+            }),
         };
         Self {
             mesh,
@@ -83,11 +93,15 @@ impl<'a> Smoothness<'a> {
         let shapes: Vec<_> = around
             .filter_map(|cell| Some(&self.shapes[self.cells.binary_search(cell).ok()?]))
             .collect();
+
+        // Every pair of cells must agree.
         (1..shapes.len()).all(|rank| {
             shapes[..rank]
                 .iter()
                 .all(|other| match (shapes[rank], other) {
-                    (Some(one), Some(other)) => one.1 == other.1 && one.0.continues(&other.0),
+                    (Some(one), Some(other)) => {
+                        one.wall == other.wall && one.axes.continues(&other.axes)
+                    }
                     _ => false,
                 })
         })

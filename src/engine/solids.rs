@@ -20,21 +20,19 @@ impl Setting {
         is_layered && self.shells != ShellValues::SubPoints
     }
 
-    /// The part of a history on the cells that `suit`, without the forces of the others.
+    /// The part of a history on the cells for which `suits` holds, without the forces of shells
+    /// and beams. None if nothing is left.
     fn part(
         &self,
         history: History,
         suits: impl Fn(Family, &Layout, u32) -> bool,
     ) -> Result<Option<History>> {
         let layout = &history.layout;
-        let model = self
-            .model
-            .as_ref()
-            .ok()
-            .filter(|model| model.has_structures());
-        let Some(model) = model.filter(|_| layout.support != Support::Nodes) else {
-            return Ok(Some(history));
+        let model = match &self.model {
+            Ok(model) if model.has_structures() && layout.support != Support::Nodes => model,
+            _ => return Ok(Some(history)),
         };
+
         let mut cells = layout.entities.clone();
         cells.retain(|&cell| model.is(cell, |family| suits(family, layout, cell)));
         let mut components = history.components().to_vec();
@@ -42,6 +40,7 @@ impl Setting {
         if cells.is_empty() || components.is_empty() {
             return Ok(None);
         }
+
         let part = history.restricted(&cells);
         if components.len() == history.components().len() {
             return Ok(Some(part));
@@ -90,14 +89,15 @@ impl Setting {
                 .any(|&cell| self.is_face(cell)),
             Support::Gauss | Support::CellNodes => self.is_face(entity),
         };
+
         let mut members: Vec<_> = match self.shells {
             ShellValues::SubPoints => return Ok(solids),
             ShellValues::OneFace => solids.members().collect(),
             ShellValues::OneFaceAlone => Vec::new(),
         };
-        members.extend(held.members().filter(|member| is_on_face(member.0)));
-        members.sort_by_key(|member| member.0);
-        members.dedup_by_key(|member| member.0);
+        members.extend(held.members().filter(|&(entity, ..)| is_on_face(entity)));
+        members.sort_by_key(|&(entity, ..)| entity);
+        members.dedup_by_key(|&mut (entity, ..)| entity);
         Ok(Layout::formed(&held.mesh, held.support, members))
     }
 }

@@ -28,6 +28,7 @@ impl SideRequest<'_> {
             .take(3)
             .map(|&cell| mesh.name(Entity::Cell, cell));
         let more = if cells.len() > 3 { "…" } else { "" };
+
         let mut groups = mesh.groups(Entity::Cell);
         groups.retain(|(_, members)| {
             members
@@ -37,8 +38,9 @@ impl SideRequest<'_> {
         let groups = if groups.is_empty() {
             String::new()
         } else {
-            format!(", in {}", listed(groups.iter().map(|group| &group.0)))
+            format!(", in {}", listed(groups.iter().map(|(name, _)| name)))
         };
+
         Problem::new(
             code,
             format!(
@@ -78,6 +80,7 @@ impl SideRequest<'_> {
             Some(Err(defect)) => return Some(defect.clone()),
             Some(Ok(shell)) => shell,
         };
+
         let mut materials = settings
             .iter()
             .filter_map(|setting| setting.materials.as_ref().ok()?.materials.get(cell));
@@ -93,21 +96,24 @@ impl SideRequest<'_> {
                 "correct VECTEUR or ANGL_REP in AFFE_CARA_ELEM",
             );
         }
-        self.wall_defect(cell)
-            .filter(|_| self.support == Support::Nodes)
+        if self.support == Support::Nodes {
+            self.wall_defect(cell)
+        } else {
+            None
+        }
     }
 
     fn wall_defect(&self, cell: u32) -> Option<Defect> {
-        self.characteristics
-            .shell(cell)
-            .filter(|shell| shell.wall.is_none())?;
+        if self.characteristics.shell(cell)?.wall.is_some() {
+            return None;
+        }
         defect(
             "the thickness or the offset is a function",
             "save SIEF_ELGA of a shell that has sub-points, and take an ELGA or an ELNO option",
         )
     }
 
-    /// What any shell or beam among `cells` needs.
+    /// Checks that CARA_ELEM describes every shell and beam among `cells`.
     pub(super) fn check_structures(&self, cells: &[u32]) -> Result<()> {
         if cells.is_empty() {
             return Ok(());
@@ -121,26 +127,33 @@ impl SideRequest<'_> {
                 )
                 .help("give the CARA_ELEM that the solver had"));
         }
+
         let settings = self.settings();
         self.refuse(cells, |cell| {
-            match (
-                self.model().is(cell, Family::is_shell),
-                self.characteristics.beams.get(cell),
-            ) {
-                (true, _) => self.shell_defect(cell, &settings),
-                (false, None) => defect("CARA_ELEM has no POUTRE", CORRECT_IT),
-                (false, Some(section)) => section.as_ref().err().cloned(),
+            if self.model().is(cell, Family::is_shell) {
+                return self.shell_defect(cell, &settings);
+            }
+            match self.characteristics.beams.get(cell) {
+                None => defect("CARA_ELEM has no POUTRE", CORRECT_IT),
+                Some(section) => section.as_ref().err().cloned(),
             }
         })
     }
 
-    /// What they need if their stresses come from forces.
+    /// Checks that the stresses of shells and beams can be derived from their forces.
     pub(super) fn check_elastic(&self, cells: &[u32]) -> Result<()> {
+        if cells.is_empty() {
+            return Ok(());
+        }
         self.refuse(cells, |cell| {
-            self.wall_defect(cell)
-                .filter(|_| self.model().is(cell, Family::is_shell))
+            if self.model().is(cell, Family::is_shell) {
+                self.wall_defect(cell)
+            } else {
+                None
+            }
         })?;
-        for setting in self.settings().into_iter().filter(|_| !cells.is_empty()) {
+
+        for setting in self.settings() {
             let behaviours = setting.behaviours.clone()?;
             self.refuse(cells, |cell| {
                 let relation = behaviours
@@ -156,12 +169,14 @@ impl SideRequest<'_> {
         Ok(())
     }
 
-    /// That the sub-points which were saved are those of the layers.
+    /// Checks that the sub-points which were saved are those of the layers.
     pub(super) fn check_layers(&self, layout: &Layout) -> Result<()> {
         self.refuse(&layout.entities, |cell| {
             let layers = self.characteristics.shell(cell)?.layers;
             let saved = layout.form(cell).sub_points / 3;
-            (saved != layers).then_some(())?;
+            if saved == layers {
+                return None;
+            }
             defect(
                 &format!(
                     "the result has {}, and COQUE_NCOU is {layers},",

@@ -1,8 +1,8 @@
 //! The histories of stress on a model of solids, shells and beams.
 //!
-//! A place has a few of them, and keeps the worst. A solid has one, a shell two, a beam one for
-//! each point of its section. Here each becomes a point of an ordinary field, so the kernels, the
-//! threads and the shards take them as they take a solid's.
+//! A place has a few histories, its sides, and keeps the worst. A solid has one side, a shell two,
+//! and a beam one for each point of its section. Here each side becomes a point of an ordinary
+//! field, so the kernels, the threads and the shards take sides as they take a solid's points.
 //!
 //! ```text
 //! sources ─▶ inputs ─▶ sides of the cells ─▶ sides of the nodes ─▶ damage of each ─▶ worst
@@ -32,17 +32,17 @@ use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
 use crate::model::side::{Fibre, Side};
 
-/// What is asked for.
+/// The steps and the places at which the stresses on the sides are wanted.
 pub struct SideRequest<'a> {
     pub result: &'a ResultSet,
     pub steps: &'a [usize],
     pub characteristics: &'a Characteristics,
     pub support: Support,
-    /// Sorted. Those that are no element are of no account.
+    /// Sorted. Cells that are no element of the model are ignored.
     pub cells: Vec<u32>,
     /// The sorted nodes that are wanted, if not all those of the cells.
     pub nodes: Option<Vec<u32>>,
-    /// A mean over cells is then a side for each of their materials.
+    /// If given, a mean over cells makes a side for each of their materials.
     pub materials: Option<&'a MaterialField>,
 }
 
@@ -105,22 +105,21 @@ impl SideRequest<'_> {
     ) -> Result<History> {
         let Characteristics { shells, beams, .. } = self.characteristics;
         if *holding == Holding::BeamForces {
-            let factors = beams
+            let factors: Vec<StressFactors> = beams
                 .items
                 .iter()
-                .map(|section| section.as_ref().map(|section| section.stress_factors()));
-            let factors: Vec<StressFactors> = factors
+                .map(|section| section.as_ref().map(|section| section.stress_factors()))
                 .map(|factors| factors.unwrap_or_default().into())
                 .collect();
             return section_stresses(history, OF_BEAM, |cell| {
                 factors[beams.index(cell).unwrap_or(0)].clone()
             });
         }
-        let factors = shells
+
+        let factors: Vec<StressFactors> = shells
             .items
             .iter()
-            .map(|shell| Some(shell.as_ref().ok()?.wall?.stress_factors()));
-        let factors: Vec<StressFactors> = factors
+            .map(|shell| Some(shell.as_ref().ok()?.wall?.stress_factors()))
             .map(|factors| factors.unwrap_or_default().into())
             .collect();
         section_stresses(history, OF_SHELL, |entity| {
@@ -139,12 +138,14 @@ impl SideRequest<'_> {
         };
         let stresses = match input.holding {
             Holding::SolidStresses => input.history.clone(),
+            // The top face is the last sub-point, and the bottom face the first.
             Holding::SubPoints => placed(picked(&input.history, |_, count| vec![count - 1, 0])?)?,
             Holding::ShellForces | Holding::BeamForces => {
                 let history = placed(input.history.clone())?;
                 self.of_forces(&Input { history, ..*input }, |cell| cell)?
             }
         };
+
         labelled(&stresses, |cell, rank| Side {
             fibre: input.holding.fibre(rank),
             cell,
@@ -165,11 +166,12 @@ impl SideRequest<'_> {
         )
     }
 
-    /// The stress on every side. That of a superposition is one too.
+    /// The stress on every side. If the result is a superposition, so is the stress.
     pub fn stresses(mut self, warnings: &mut Vec<Problem>) -> Result<History> {
         let model: Arc<Model> = self.result.setting.model.clone()?;
         self.cells.retain(|&cell| model.family(cell).is_some());
         let inputs = self.inputs(warnings)?;
+
         let sums: Option<Vec<_>> = inputs
             .iter()
             .map(|input| input.history.superposition())
@@ -178,6 +180,8 @@ impl SideRequest<'_> {
         else {
             return self.assemble(&inputs, warnings);
         };
+
+        // The sides of the unit loads are assembled, and only then summed.
         let units = inputs.iter().zip(&sums).map(|(input, sum)| Input {
             history: sum.units.clone(),
             ..*input

@@ -18,7 +18,7 @@ use crate::model::side::{Fibre, Side};
 
 /// The sides of some cells, at those of their nodes that are `wanted`: their means where
 /// `is_smooth` holds, and elsewhere those of each cell.
-fn gathered(
+fn sides_at_nodes(
     cells: &History,
     wanted: impl Fn(u32) -> bool,
     is_smooth: impl Fn(u32) -> bool,
@@ -28,18 +28,16 @@ fn gathered(
     let mut routes = vec![0; layout.points()];
     let mut members = Vec::new();
     let mut sides = Vec::new();
-    for node in mesh
-        .nodes_of(&layout.entities)
-        .into_iter()
-        .filter(|&node| wanted(node))
-    {
+    for node in mesh.nodes_of(&layout.entities) {
+        if !wanted(node) {
+            continue;
+        }
         let is_mean = is_smooth(node);
         let first = sides.len();
-        for &cell in mesh
-            .cells_around(node)
-            .iter()
-            .filter(|&&cell| layout.contains(cell))
-        {
+        for &cell in mesh.cells_around(node) {
+            if !layout.contains(cell) {
+                continue;
+            }
             let count = layout.form(cell).sub_points;
             let rank = mesh
                 .cell(cell)
@@ -47,6 +45,8 @@ fn gathered(
                 .position(|&own| own == node)
                 .unwrap_or(0);
             let start = layout.points_of(cell).start + rank * count;
+
+            // In a mean, all the cells add to the sides of the first cell.
             if !is_mean || sides.len() == first {
                 sides.extend(
                     layout.sides()[start..start + count]
@@ -55,11 +55,11 @@ fn gathered(
                 );
             }
             let offset = (sides.len() - first - count) as u32;
-            routes[start..start + count]
-                .iter_mut()
-                .zip(offset..)
-                .for_each(|(route, own)| *route = own);
+            for (route, own) in routes[start..start + count].iter_mut().zip(offset..) {
+                *route = own;
+            }
         }
+
         members.push((
             node,
             1,
@@ -69,6 +69,7 @@ fn gathered(
             },
         ));
     }
+
     History::new(routed(
         cells,
         &Layout::formed(mesh, Support::Nodes, members).with_sides(sides),
@@ -106,7 +107,7 @@ impl SideRequest<'_> {
         })
     }
 
-    /// The faces from EFGE_NOEU, and the nodes where it has no meaning.
+    /// The faces from EFGE_NOEU, and the nodes where that mean has no meaning.
     fn of_mean_forces(
         &self,
         input: &Input,
@@ -131,6 +132,7 @@ impl SideRequest<'_> {
             );
             warnings.push(problem.help("cracks most often start there; save EFGE_ELNO"));
         }
+
         let input = Input {
             history: input.history.restricted(&smooth),
             ..*input
@@ -149,6 +151,7 @@ impl SideRequest<'_> {
         else {
             return Ok(all);
         };
+
         let layout = &all.layout;
         let mut sides = Vec::new();
         let mut repeated = BTreeMap::new();
@@ -170,6 +173,7 @@ impl SideRequest<'_> {
                 repeated.insert(node, ranks);
             }
         }
+
         let all = picked(&all, move |node, count| {
             repeated
                 .get(&node)
@@ -181,6 +185,18 @@ impl SideRequest<'_> {
             &all,
             all.components().to_vec(),
         ))
+    }
+
+    /// The sides of shell cells at their nodes, but for the nodes that `mean_forces` serves.
+    fn shell_sides(&self, shells: &History, mean_forces: Option<&Input>) -> Result<History> {
+        // A joint stays one when the shells on its other side are not selected.
+        let mesh = &self.result.mesh;
+        let neighbourhood = mesh.cells_with(&mesh.nodes_of(&shells.layout.entities));
+        let smoothness = Smoothness::new(self.model(), Some(self.characteristics), &neighbourhood);
+
+        let is_wanted =
+            |node: u32| mean_forces.is_none_or(|means| !means.history.layout.contains(node));
+        sides_at_nodes(shells, is_wanted, |node| smoothness.is_smooth(node))
     }
 
     pub(super) fn on_nodes(
@@ -197,8 +213,10 @@ impl SideRequest<'_> {
                 (Holding::SolidStresses, Support::Nodes) => {
                     parts.push(self.as_means(&input.history, input.holding)?)
                 }
-                (Holding::SolidStresses, _) => parts
-                    .push(self.as_means(&History::new(averaged(&input.history))?, input.holding)?),
+                (Holding::SolidStresses, _) => {
+                    let means = History::new(averaged(&input.history))?;
+                    parts.push(self.as_means(&means, input.holding)?)
+                }
                 (_, Support::Nodes) => mean_forces = Some(input),
                 (Holding::SubPoints | Holding::ShellForces, _) => {
                     shells.push(self.on_cells(input)?)
@@ -206,18 +224,9 @@ impl SideRequest<'_> {
                 (Holding::BeamForces, _) => beams.push(self.on_cells(input)?),
             }
         }
+
         if !shells.is_empty() {
-            let shells = merged(shells, 0.0)?;
-            // A joint stays one when the shells on its other side are not selected.
-            let mesh = &self.result.mesh;
-            let neighbourhood = mesh.cells_with(&mesh.nodes_of(&shells.layout.entities));
-            let smoothness =
-                Smoothness::new(self.model(), Some(self.characteristics), &neighbourhood);
-            let is_wanted =
-                |node: u32| mean_forces.is_none_or(|means| !means.history.layout.contains(node));
-            parts.push(gathered(&shells, is_wanted, |node| {
-                smoothness.is_smooth(node)
-            })?);
+            parts.push(self.shell_sides(&merged(shells, 0.0)?, mean_forces)?);
         }
         let mut joints = Vec::new();
         if let Some(input) = mean_forces {
@@ -226,13 +235,14 @@ impl SideRequest<'_> {
             parts.push(faces);
         }
         if !beams.is_empty() {
-            parts.push(gathered(&merged(beams, 0.0)?, |_| true, |_| false)?);
+            parts.push(sides_at_nodes(&merged(beams, 0.0)?, |_| true, |_| false)?);
         }
 
         parts.retain(|part| part.layout.points() > 0);
-        let all = (!parts.is_empty())
-            .then(|| merged(parts, 0.0))
-            .ok_or_else(Self::empty_selection)??;
+        if parts.is_empty() {
+            return Err(Self::empty_selection());
+        }
+        let all = merged(parts, 0.0)?;
         let mut nodes = self
             .nodes
             .clone()

@@ -41,7 +41,7 @@ impl SideRequest<'_> {
     }
 
     /// Adds the input that `name` gives, and takes the cells that it serves out of `cells`.
-    fn take(
+    fn take_input(
         &self,
         name: &str,
         holding: Holding,
@@ -51,6 +51,7 @@ impl SideRequest<'_> {
         let Some(history) = self.held(name, holding)? else {
             return Ok(());
         };
+
         let layout = &history.layout;
         let serves = |&cell: &u32| {
             let levels = layout.form(cell).sub_points;
@@ -67,6 +68,7 @@ impl SideRequest<'_> {
         if served.is_empty() {
             return Ok(());
         }
+
         let history = History::new(whole_view(
             &history.restricted(&served),
             holding.components(),
@@ -77,6 +79,16 @@ impl SideRequest<'_> {
         }
         inputs.push(Input { holding, history });
         Ok(())
+    }
+
+    /// SIGM_NOEU on the nodes of `cells`, if the result has it at them all.
+    fn nodal_stresses(&self, cells: &[u32]) -> Option<History> {
+        let nodes = self.result.mesh.nodes_of(cells);
+        let mean = Deriver::new(self.result)
+            .input("SIGM_NOEU", self.steps)
+            .ok()?
+            .restricted(&nodes);
+        (mean.layout.points() == nodes.len()).then_some(mean)
     }
 
     fn solid_stresses(&self, cells: &[u32], warnings: &mut Vec<Problem>) -> Result<Input> {
@@ -90,24 +102,22 @@ impl SideRequest<'_> {
             "SIGM_ELNO"
         };
         let covers = |history: &History| history.layout.entities.len() == cells.len();
-        let mut found = deriver.input(name, self.steps).ok().filter(covers).map(Ok);
-        found.get_or_insert_with(|| deriver.derive(name, self.steps).and_then(History::new));
-        warnings.append(&mut deriver.warnings);
-        let nodes = self.result.mesh.nodes_of(cells);
-        let at_nodes = || {
-            let mean = Deriver::new(self.result)
-                .input("SIGM_NOEU", self.steps)
-                .ok()?
-                .restricted(&nodes);
-            (mean.layout.points() == nodes.len()).then_some(mean)
+        let mut found = match deriver.input(name, self.steps) {
+            Ok(history) if covers(&history) => Ok(history),
+            _ => deriver.derive(name, self.steps).and_then(History::new),
         };
-        let is_found = matches!(&found, Some(Ok(history)) if covers(history));
-        let mean = (!is_found && self.support == Support::Nodes)
-            .then(at_nodes)
-            .flatten();
-        let history = match mean.map(Ok).or(found) {
-            Some(Ok(history)) if is_found || history.layout.support == Support::Nodes => history,
-            Some(Err(problem)) if problem.code != Code::Field && !problem.is_unknown_value() => {
+        warnings.append(&mut deriver.warnings);
+
+        let is_complete = found.as_ref().is_ok_and(covers);
+        if !is_complete
+            && self.support == Support::Nodes
+            && let Some(mean) = self.nodal_stresses(cells)
+        {
+            found = Ok(mean);
+        }
+        let history = match found {
+            Ok(history) if is_complete || history.layout.support == Support::Nodes => history,
+            Err(problem) if problem.code != Code::Field && !problem.is_unknown_value() => {
                 return Err(problem);
             }
             _ => {
@@ -123,6 +133,7 @@ impl SideRequest<'_> {
         })
     }
 
+    /// The error for shells or beams that no field serves.
     fn no_source(&self, cells: &[u32]) -> Problem {
         let is_at_nodes = |name: &&str| {
             self.result
@@ -153,9 +164,10 @@ impl SideRequest<'_> {
         warnings: &mut Vec<Problem>,
     ) -> Result<()> {
         let count = beams.len();
+        // The number of beams that EFGE_ELNO serves.
         let mut exact = 0;
         for name in self.forces() {
-            self.take(name, Holding::BeamForces, &mut beams, inputs)?;
+            self.take_input(name, Holding::BeamForces, &mut beams, inputs)?;
             if *name == FORCES[0] {
                 exact = count - beams.len();
             }
@@ -163,6 +175,7 @@ impl SideRequest<'_> {
         if !beams.is_empty() {
             return Err(self.no_source(&beams));
         }
+
         if count > 0 {
             warnings.push(problem!(
                 Data,
@@ -190,14 +203,16 @@ impl SideRequest<'_> {
 
     fn shell_inputs(&self, mut shells: Vec<u32>, inputs: &mut Vec<Input>) -> Result<()> {
         for name in ["SIEF_ELGA", "SIGM_ELGA"] {
-            self.take(name, Holding::SubPoints, &mut shells, inputs)?;
+            self.take_input(name, Holding::SubPoints, &mut shells, inputs)?;
         }
         for name in self.forces() {
-            self.take(name, Holding::ShellForces, &mut shells, inputs)?;
+            self.take_input(name, Holding::ShellForces, &mut shells, inputs)?;
         }
         if shells.is_empty() {
             return Ok(());
         }
+
+        // The last resort is the mean of the forces at the nodes.
         let nodes = self.result.mesh.nodes_of(&shells);
         let means = self
             .held("EFGE_NOEU", Holding::ShellForces)?
@@ -207,6 +222,7 @@ impl SideRequest<'_> {
         else {
             return Err(self.no_source(&shells));
         };
+
         self.check_elastic(&shells)?;
         let history = History::new(whole_view(&means, Holding::ShellForces.components()))?;
         inputs.push(Input {
@@ -216,8 +232,8 @@ impl SideRequest<'_> {
         Ok(())
     }
 
-    /// The warning that the shells may have a temperature which varies through their wall. One that
-    /// is known here is a plain TEMP, which does not.
+    /// The warning that the shells may have a temperature which varies through their wall. A
+    /// temperature that is known here is a plain TEMP, which does not.
     fn heat_through_the_wall(&self) -> Option<Problem> {
         let materials = self.result.setting.materials.as_ref().ok()?;
         if !materials.has_thermal_strain() || materials.temperatures.is_ok() {
@@ -234,7 +250,7 @@ impl SideRequest<'_> {
         )
     }
 
-    /// There is at least one.
+    /// The fields that serve the selected cells. There is at least one.
     pub(super) fn inputs(&self, warnings: &mut Vec<Problem>) -> Result<Vec<Input>> {
         let model = self.model();
         let setting = &self.result.setting;
@@ -242,6 +258,7 @@ impl SideRequest<'_> {
         if setting.shells == ShellValues::OneFaceAlone {
             cells.retain(|&cell| setting.is_face(cell));
         }
+
         let is_solid =
             |&cell: &u32| model.family(cell) == Some(Family::Solid) || setting.is_face(cell);
         let (solids, structures): (Vec<u32>, Vec<u32>) = cells.into_iter().partition(is_solid);
@@ -262,6 +279,7 @@ impl SideRequest<'_> {
             warnings.extend(self.heat_through_the_wall());
         }
         self.beam_inputs(beams, &mut inputs, warnings)?;
+
         if inputs.is_empty() {
             return Err(Self::empty_selection());
         }

@@ -10,7 +10,9 @@ pub const WORST_COMPONENTS: [&str; 3] = ["DOMA", "DOMA_SUP", "DOMA_INF"];
 /// For each place, its worst side: of all, of those on top, and of those below.
 pub struct Worst {
     pub places: Arc<Layout>,
-    sides: [Vec<usize>; 3],
+    of_all: Vec<usize>,
+    on_top: Vec<usize>,
+    below: Vec<usize>,
 }
 
 impl Worst {
@@ -36,19 +38,18 @@ impl Worst {
             };
             layout.places().map(worst).collect()
         };
+
         Self {
             places: layout.with_sub_points(|_| 1),
-            sides: [
-                among(|_| true),
-                among(Fibre::counts_on_top),
-                among(Fibre::counts_below),
-            ],
+            of_all: among(|_| true),
+            on_top: among(Fibre::counts_on_top),
+            below: among(Fibre::counts_below),
         }
     }
 
-    /// A column at the worst side of each place. An empty one stays empty.
+    /// A column at the worst side of each place. An empty column stays empty.
     pub fn pick(&self, column: &[f64]) -> Vec<f64> {
-        self.sides[0]
+        self.of_all
             .iter()
             .filter_map(|&point| column.get(point).copied())
             .collect()
@@ -64,7 +65,7 @@ impl Worst {
 
     /// The [`WORST_COMPONENTS`], from the value of each side.
     pub fn columns(&self, values: &[f64]) -> Vec<Vec<f64>> {
-        self.sides
+        [&self.of_all, &self.on_top, &self.below]
             .iter()
             .map(|sides| sides.iter().map(|&point| values[point]).collect())
             .collect()
