@@ -168,6 +168,7 @@ fn locate(
                 members.len()
             );
         }
+
         for place in 0..block.entities {
             let rank = block
                 .profile
@@ -179,17 +180,17 @@ fn locate(
     Ok(places)
 }
 
-/// The file's Gauss point for each of Code_Aster's, found by their coordinates.
+/// The file's Gauss point for each of Code_Aster's, found by their coordinates. Empty if the
+/// file's order is kept.
 fn gauss_order(
     file: &MedFile,
     block: &med::ValueBlock,
     warnings: &mut Vec<Problem>,
 ) -> Result<Vec<usize>> {
-    let Some(element) = block
-        .kind
-        .and_then(|kind| Element::get(kind, block.points))
-        .filter(|_| block.points > 1)
-    else {
+    if block.points <= 1 {
+        return Ok(Vec::new());
+    }
+    let Some(element) = block.kind.and_then(|kind| Element::get(kind, block.points)) else {
         return Ok(Vec::new());
     };
     let theirs = file.gauss_points(block)?.unwrap_or_default();
@@ -203,6 +204,7 @@ fn gauss_order(
         .iter()
         .map(matching)
         .collect::<Option<Vec<usize>>>();
+
     let name = element.kind.name();
     if order.is_some() && !file.has_usual_reference(block, element) {
         let problem = problem!(
@@ -214,6 +216,7 @@ fn gauss_order(
             "values at the Gauss points stay right; their places, and values at the nodes, may not",
         ));
     }
+
     match &order {
         Some(order) if order.is_sorted() => return Ok(Vec::new()),
         Some(_) => warnings.push(
@@ -235,7 +238,70 @@ fn gauss_order(
     Ok(order.unwrap_or_default())
 }
 
-/// Steps whose blocks have the same shape, the first of which has the order number `number`.
+/// The warning that the file has no value on the `missing` cells, if there are any.
+fn missing_cells_warning(request: &MedRequest, missing: &[u32], number: i64) -> Option<Problem> {
+    let first = request.mesh.name(Entity::Cell, *missing.first()?);
+    let count = counted(missing.len(), "cell");
+    let fate = if request.absent == Absent::Zero {
+        "PROL_ZERO fills them with zeros, which count like any value"
+    } else {
+        "they hold NaN"
+    };
+    let problem = problem!(
+        Data,
+        "the file has no value on {count} of the model (first {first}, order number {number}); \
+         {fate}"
+    );
+    Some(problem.warning())
+}
+
+/// The warning that some components are not in the file, unless they are noted as a gap instead.
+fn filled_components_warning(request: &MedRequest) -> Option<Problem> {
+    let filled = request.absent_components();
+    if filled.is_empty() {
+        return None;
+    }
+    let fate = match request.absent {
+        Absent::Uncovered(_) => return None,
+        Absent::NotANumber => "hold NaN",
+        Absent::Zero => "are filled with zeros (PROL_ZERO)",
+    };
+    let problem = problem!(
+        Data,
+        "{} not read from the file and {fate} at every point and step: {}",
+        counted(filled.len(), "component") + " are",
+        listed(filled)
+    );
+    Some(problem.warning())
+}
+
+/// Fails unless `block` has as many points on a node or a cell as `layout` has.
+fn check_point_count(
+    request: &MedRequest,
+    layout: &Layout,
+    entity: u32,
+    block: &med::ValueBlock,
+    number: i64,
+) -> Result<()> {
+    let expected = layout.points_of(entity).len();
+    if block.points == expected {
+        return Ok(());
+    }
+
+    let name = request.mesh.name(request.support.entity(), entity);
+    let kind = block.kind.map_or("node", |kind| kind.name());
+    let count = block.entities;
+    let problem = problem!(
+        Med,
+        "the file has {} points on {name}, where the model has {expected} Gauss points or nodes \
+         ({count} {kind} cells, order number {number})",
+        block.points
+    );
+    Err(problem
+        .help("MODELISATION must be the solver's; those that end in _SI have fewer Gauss points"))
+}
+
+/// The source for steps whose blocks have the same shape. The first has the order number `number`.
 fn source(
     file: &Arc<MedFile>,
     steps: Vec<Vec<med::ValueBlock>>,
@@ -248,12 +314,14 @@ fn source(
     let blocks = &steps[0];
     let found = locate(mesh, support.entity(), blocks)?;
     let is_found = |entity: &u32| found[*entity as usize].is_some();
+    let block_index = |entity: u32| found[entity as usize].map(|(index, _)| index as usize);
+    let block_of = |cell: u32| block_index(cell).map(|index| &blocks[index]);
+
     let mut layout = match support {
         Support::Nodes => Layout::nodes(mesh, mesh.all(Entity::Node).filter(is_found).collect()),
         _ => request.setting.model.clone()?.layout(support),
     };
     layout = request.without_bare_places(&layout);
-    let block_of = |cell: u32| found[cell as usize].map(|place| &blocks[place.0 as usize]);
     let structures = request.structures(block_of, warnings)?;
     let (covered, missing): (Vec<u32>, Vec<u32>) =
         layout.entities.iter().copied().partition(is_found);
@@ -265,29 +333,16 @@ fn source(
             support.code()
         );
     }
+
     if let Absent::Uncovered(_) = request.absent {
         layout = layout.restricted(&covered);
-    } else if let Some(&first) = missing.first() {
-        let fate = if request.absent == Absent::Zero {
-            "PROL_ZERO fills them with zeros, which count like any value"
-        } else {
-            "they hold NaN"
-        };
-        let count = counted(missing.len(), "cell");
-        let first = mesh.name(Entity::Cell, first);
-        warnings.push(
-            problem!(
-                Data,
-                "the file has no value on {count} of the model (first {first}, order number \
-                 {number}); {fate}"
-            )
-            .warning(),
-        );
+    } else {
+        warnings.extend(missing_cells_warning(request, &missing, number));
     }
-    let gaps = request.gaps(missing, |entity| found[entity as usize].is_some());
+    let gaps = request.gaps(missing, |entity| is_found(&entity));
     if !structures.is_empty() {
         let mut members: Vec<_> = layout.members().chain(structures).collect();
-        members.sort_by_key(|member| member.0);
+        members.sort_by_key(|&(entity, ..)| entity);
         layout = Layout::formed(mesh, support, members);
     }
 
@@ -295,23 +350,9 @@ fn source(
     let mut orders: Vec<Option<Vec<usize>>> = vec![None; blocks.len()];
     let mut gauss_orders = BTreeMap::new();
     for &entity in &covered {
-        let index = found[entity as usize].map_or(0, |place| place.0 as usize);
+        let index = block_index(entity).unwrap_or(0);
         let block = &blocks[index];
-        let expected = layout.points_of(entity).len();
-        if block.points != expected {
-            let name = mesh.name(support.entity(), entity);
-            let kind = block.kind.map_or("node", |kind| kind.name());
-            let count = block.entities;
-            return Err(problem!(
-                Med,
-                "the file has {} points on {name}, where the model has {expected} Gauss points or \
-                 nodes ({count} {kind} cells, order number {number})",
-                block.points
-            )
-            .help(
-                "MODELISATION must be the solver's; those that end in _SI have fewer Gauss points",
-            ));
-        }
+        check_point_count(request, &layout, entity, block, number)?;
         if orders[index].is_none() {
             orders[index] = Some(match (support, block.kind) {
                 (Support::CellNodes, Some(kind)) => {
@@ -324,6 +365,7 @@ fn source(
             });
         }
     }
+
     let places = layout
         .entities
         .iter()
@@ -362,52 +404,32 @@ pub fn read(
     request: &MedRequest,
     warnings: &mut Vec<Problem>,
 ) -> Result<Fields> {
-    let mut own = Vec::new();
-    let filled = request.absent_components();
-    if !filled.is_empty() && !matches!(request.absent, Absent::Uncovered(_)) {
-        let fate = if request.absent == Absent::NotANumber {
-            "hold NaN"
-        } else {
-            "are filled with zeros (PROL_ZERO)"
-        };
-        own.push(
-            problem!(
-                Data,
-                "{} not read from the file and {fate} at every point and step: {}",
-                counted(filled.len(), "component") + " are",
-                listed(filled)
-            )
-            .warning(),
-        );
-    }
+    let mut own_warnings = Vec::new();
+    own_warnings.extend(filled_components_warning(request));
+
     let steps: Vec<(i64, Vec<med::ValueBlock>)> = steps
         .iter()
-        .map(|&step| {
-            (
-                field.steps[step].number,
-                blocks_on(&field.steps[step], request.support),
-            )
-        })
+        .map(|&index| &field.steps[index])
+        .map(|step| (step.number, blocks_on(step, request.support)))
         .collect();
+    let in_field = |problem: Problem| {
+        problem.context(format_args!("{} in {}", field.name, file.path.display()))
+    };
     let mut fields = Vec::new();
-    for run in steps.chunk_by(|a, b| have_same_shape(&a.1, &b.1)) {
-        let source = source(
-            file,
-            run.iter().map(|step| step.1.clone()).collect(),
-            run[0].0,
-            request,
-            &mut own,
-        );
-        fields.extend(
-            source
-                .map_err(|problem| {
-                    problem.context(format_args!("{} in {}", field.name, file.path.display()))
-                })?
-                .steps(run.len()),
-        );
+    for run in steps.chunk_by(|(_, a), (_, b)| have_same_shape(a, b)) {
+        let (first_number, _) = run[0];
+        let blocks = run.iter().map(|(_, blocks)| blocks.clone()).collect();
+        let source =
+            source(file, blocks, first_number, request, &mut own_warnings).map_err(in_field)?;
+        fields.extend(source.steps(run.len()));
     }
+
     // Profiles that change from step to step would repeat a warning many times.
-    own.dedup_by(|a, b| a.message.get(..20) == b.message.get(..20));
-    warnings.extend(own.into_iter().map(|warning| warning.context(&field.name)));
+    own_warnings.dedup_by(|a, b| a.message.get(..20) == b.message.get(..20));
+    warnings.extend(
+        own_warnings
+            .into_iter()
+            .map(|warning| warning.context(&field.name)),
+    );
     Ok(fields.into_iter().collect())
 }

@@ -34,7 +34,7 @@ impl MedRequest<'_> {
         }
     }
 
-    /// Whether a node or a cell has a component. One outside the model is taken to have it.
+    /// Whether a node or a cell has a component. One outside the model has every component.
     fn has(&self, model: &Model, entity: u32, component: &str) -> bool {
         let carries = carriers(self.stem, component);
         let on_cell = |&cell: &u32| {
@@ -45,6 +45,7 @@ impl MedRequest<'_> {
         if self.support != Support::Nodes {
             return on_cell(&entity).unwrap_or(true);
         }
+
         let around = model.mesh.cells_around(entity).iter().filter_map(on_cell);
         carries.is_none() || around.reduce(|a, b| a || b).unwrap_or(true)
     }
@@ -52,7 +53,7 @@ impl MedRequest<'_> {
     fn has_any(&self, model: &Model, entity: u32) -> bool {
         self.components
             .iter()
-            .any(|component| self.has(model, entity, &component.0))
+            .any(|(name, _)| self.has(model, entity, name))
     }
 
     /// A layout without the nodes or the cells that have none of the components.
@@ -65,7 +66,7 @@ impl MedRequest<'_> {
         layout.restricted(&entities)
     }
 
-    /// For each component, whether each slot lacks it. Empty for one that all have.
+    /// For each component, whether each slot lacks it. Empty for a component that all have.
     pub(super) fn holes(&self, layout: &Layout) -> Vec<Vec<bool>> {
         let lacks = |(name, _): &(String, _)| {
             let model = self.structural_model()?;
@@ -109,18 +110,18 @@ impl MedRequest<'_> {
         block_of: impl Fn(u32) -> Option<&'b ValueBlock>,
         warnings: &mut Vec<Problem>,
     ) -> Result<Vec<(u32, usize, CellForm)>> {
-        let Some(model) = self
-            .structural_model()
-            .filter(|_| self.support != Support::Nodes)
-        else {
+        if self.support == Support::Nodes {
+            return Ok(Vec::new());
+        }
+        let Some(model) = self.structural_model() else {
             return Ok(Vec::new());
         };
         let mut members = Vec::new();
-        let mut odd = None;
+        let mut first_mismatch = None;
         for (cell, points, form) in model
             .structures
             .members()
-            .filter(|member| self.has_any(model, member.0))
+            .filter(|&(cell, ..)| self.has_any(model, cell))
         {
             let Some(block) = block_of(cell) else {
                 continue;
@@ -137,10 +138,11 @@ impl MedRequest<'_> {
                 self.check_layers(cell, sub_points)?;
                 members.push((cell, places, CellForm { sub_points, ..form }));
             } else {
-                odd.get_or_insert((cell, block.points, places));
+                first_mismatch.get_or_insert((cell, block.points, places));
             }
         }
-        if let Some((cell, found, expected)) = odd {
+
+        if let Some((cell, found, expected)) = first_mismatch {
             let name = self.mesh.name(Entity::Cell, cell);
             let problem = problem!(
                 Med,
@@ -157,10 +159,10 @@ impl MedRequest<'_> {
         &self,
         block_of: impl Fn(u32) -> Option<&'b ValueBlock>,
     ) -> Result<()> {
-        let Some(model) = self
-            .structural_model()
-            .filter(|_| self.support == Support::CellNodes)
-        else {
+        if self.support != Support::CellNodes {
+            return Ok(());
+        }
+        let Some(model) = self.structural_model() else {
             return Ok(());
         };
         let is_discarded = |&cell: &u32| {

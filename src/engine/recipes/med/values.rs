@@ -23,22 +23,39 @@ pub(super) struct MedValues {
     pub orders: Vec<Vec<usize>>,
     pub components: Vec<Option<usize>>,
     pub filler: f64,
-    /// For each component, whether each slot lacks it. Empty for one that all have.
+    /// For each component, whether each slot lacks it. Empty for a component that all have.
     pub holes: Vec<Vec<bool>>,
 }
 
-/// One read of the file, and where its parts go: (from, to, length).
+/// Consecutive values of a block of the file, and their place in a row.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Piece {
+    block: usize,
+    from: usize,
+    to: usize,
+    length: usize,
+}
+
+/// Consecutive values of a window, and their place in a row.
+#[derive(Clone, Copy)]
+struct Segment {
+    from: usize,
+    to: usize,
+    length: usize,
+}
+
+/// One read of the file, and where its parts go.
 struct Window {
     block: usize,
     start: usize,
     length: usize,
-    copies: Vec<(usize, usize, usize)>,
+    copies: Vec<Segment>,
     /// The values of the short parts, one by one: (from, to).
     singles: Vec<(u32, u32)>,
 }
 
 impl Window {
-    /// Whether it can be read straight into its place.
+    /// Whether the window can be read straight into its place.
     fn is_direct(&self) -> bool {
         self.copies.len() == 1 && self.singles.is_empty()
     }
@@ -47,7 +64,10 @@ impl Window {
         if self.is_direct() {
             return;
         }
-        for (from, to, length) in self.copies.extract_if(.., |copy| copy.2 < SHORTEST_COPY) {
+        for Segment { from, to, length } in self
+            .copies
+            .extract_if(.., |copy| copy.length < SHORTEST_COPY)
+        {
             self.singles
                 .extend((from as u32..).zip(to as u32..).take(length));
         }
@@ -58,23 +78,46 @@ impl MedValues {
     /// The points of a block that lack a component.
     fn holes_in(&self, block: Block, component: usize) -> Vec<Range<usize>> {
         let lacks = &self.holes[component];
+        if lacks.is_empty() {
+            return Vec::new();
+        }
+
         let mut holes = Vec::new();
         let mut start = 0;
         for slot in block
             .entities
             .iter()
-            .take(lacks.len())
             .filter_map(|&entity| block.layout.slot(entity))
         {
             let end = start + block.layout.points_in(slot..slot + 1).len();
-            holes.extend(lacks[slot].then_some(start..end));
+            if lacks[slot] {
+                holes.push(start..end);
+            }
             start = end;
         }
         holes
     }
 
-    fn windows(&self, block: Block) -> (Vec<Window>, bool) {
-        let mut pieces = Vec::<(usize, usize, usize, usize)>::new();
+    /// The pieces of the file that fill a block, and whether they fill all of it.
+    fn pieces(&self, block: Block) -> (Vec<Piece>, bool) {
+        let mut pieces: Vec<Piece> = Vec::new();
+        let mut add = |block: usize, from: usize, to: usize, length: usize| {
+            if let Some(last) = pieces.last_mut()
+                && last.block == block
+                && last.from + last.length == from
+                && last.to + last.length == to
+            {
+                last.length += length;
+            } else {
+                pieces.push(Piece {
+                    block,
+                    from,
+                    to,
+                    length,
+                });
+            }
+        };
+
         let mut target = 0;
         let mut is_complete = true;
         for slot in block
@@ -83,69 +126,82 @@ impl MedValues {
             .filter_map(|&entity| block.layout.slot(entity))
         {
             let count = block.layout.points_in(slot..slot + 1).len();
-            let mut add = |index: usize, from: usize, to: usize, length: usize| match pieces
-                .last_mut()
-            {
-                Some(last) if (last.0, last.1 + last.3, last.2 + last.3) == (index, from, to) => {
-                    last.3 += length
-                }
-                _ => pieces.push((index, from, to, length)),
-            };
             match self.places[slot].map(|(index, place)| (index as usize, place as usize * count)) {
                 Some((index, first)) if self.orders[index].is_empty() => {
                     add(index, first, target, count)
                 }
-                Some((index, first)) => (target..)
-                    .zip(&self.orders[index])
-                    .for_each(|(to, from)| add(index, first + from, to, 1)),
+                Some((index, first)) => {
+                    for (to, from) in (target..).zip(&self.orders[index]) {
+                        add(index, first + from, to, 1);
+                    }
+                }
                 None => is_complete = false,
             }
             target += count;
         }
-        pieces.sort_unstable();
-        let mut windows: Vec<Window> = Vec::new();
-        for (block, from, to, length) in pieces {
-            match windows.last_mut() {
-                Some(last)
-                    if last.block == block
-                        && from <= last.start + last.length + LARGEST_GAP
-                        && from + length - last.start <= LONGEST_READ =>
-                {
-                    last.length = from + length - last.start;
-                    last.copies.push((from - last.start, to, length));
-                }
-                _ => windows.push(Window {
-                    block,
-                    start: from,
-                    length,
-                    copies: vec![(0, to, length)],
-                    singles: Vec::new(),
-                }),
-            }
-        }
-        windows.iter_mut().for_each(Window::split_short_copies);
-        (windows, is_complete)
+        (pieces, is_complete)
     }
+}
+
+/// Groups the pieces that lie close in the file, so that few reads fetch them all.
+fn windows(mut pieces: Vec<Piece>) -> Vec<Window> {
+    pieces.sort_unstable();
+    let mut windows: Vec<Window> = Vec::new();
+    for Piece {
+        block,
+        from,
+        to,
+        length,
+    } in pieces
+    {
+        if let Some(last) = windows.last_mut()
+            && last.block == block
+            && from <= last.start + last.length + LARGEST_GAP
+            && from + length - last.start <= LONGEST_READ
+        {
+            last.length = from + length - last.start;
+            last.copies.push(Segment {
+                from: from - last.start,
+                to,
+                length,
+            });
+        } else {
+            windows.push(Window {
+                block,
+                start: from,
+                length,
+                copies: vec![Segment {
+                    from: 0,
+                    to,
+                    length,
+                }],
+                singles: Vec::new(),
+            });
+        }
+    }
+
+    for window in &mut windows {
+        window.split_short_copies();
+    }
+    windows
 }
 
 impl Recipe for MedValues {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let (windows, is_complete) = self.windows(block);
+        let (pieces, is_complete) = self.pieces(block);
+        let windows = windows(pieces);
         let lacking = |&component: &usize| self.holes_in(block, component);
         let holes: Vec<_> = components.iter().map(lacking).collect();
         let components: Vec<Option<usize>> = components
             .iter()
             .map(|&component| self.components[component])
             .collect();
-        let mut scratch = vec![
-            0.0;
-            windows
-                .iter()
-                .filter(|window| !window.is_direct())
-                .map(|window| window.length)
-                .max()
-                .unwrap_or(0)
-        ];
+        let longest_indirect = windows
+            .iter()
+            .filter(|window| !window.is_direct())
+            .map(|window| window.length)
+            .max();
+        let mut scratch = vec![0.0; longest_indirect.unwrap_or(0)];
         let points = block.points;
         Ok(Box::new(move |step, out| {
             for (row, component) in out.chunks_exact_mut(points).zip(&components) {
@@ -156,15 +212,16 @@ impl Recipe for MedValues {
                 for window in &windows {
                     let block = &self.steps[step][window.block];
                     let first = component * block.entities * block.points + window.start;
-                    if let [(_, to, length)] = window.copies[..]
+                    if let [Segment { to, length, .. }] = window.copies[..]
                         && window.is_direct()
                     {
                         self.file.values(block, first, &mut row[to..to + length])?;
                         continue;
                     }
+
                     self.file
                         .values(block, first, &mut scratch[..window.length])?;
-                    for &(from, to, length) in &window.copies {
+                    for &Segment { from, to, length } in &window.copies {
                         row[to..to + length].copy_from_slice(&scratch[from..from + length]);
                     }
                     for &(from, to) in &window.singles {
@@ -172,10 +229,11 @@ impl Recipe for MedValues {
                     }
                 }
             }
+
             for (row, holes) in out.chunks_exact_mut(points).zip(&holes) {
-                holes
-                    .iter()
-                    .for_each(|hole| row[hole.clone()].fill(f64::NAN));
+                for hole in holes {
+                    row[hole.clone()].fill(f64::NAN);
+                }
             }
             Ok(())
         }))
