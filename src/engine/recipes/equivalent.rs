@@ -3,7 +3,7 @@
 use super::{owned, scatter};
 use crate::diagnostic::Result;
 use crate::engine::Fields;
-use crate::engine::field::{Block, History, Reader, Recipe, Source};
+use crate::engine::field::{Block, History, Reader, Recipe, Source, Tensors};
 use crate::engine::makeup::Makeup;
 use crate::fatigue::equivalent::{EquivalentValue, larger_principal};
 use crate::fatigue::vector::equivalents;
@@ -18,6 +18,21 @@ const DIRECTIONS: [&str; 9] = [
     "VECT_3_Z",
 ];
 
+// The places of the components among `all_components`.
+const VMIS: usize = 0;
+const TRESCA: usize = 1;
+const PRIN_1: usize = 2;
+const PRIN_2: usize = 3;
+const PRIN_3: usize = 4;
+const VMIS_SG: usize = 5;
+const VECT_1_X: usize = 6;
+const VECT_3_Z: usize = 14;
+const TRSIG: usize = 15;
+const TRIAX: usize = 16;
+const INVA_2: usize = 17;
+const INVA_2SG: usize = 18;
+const COMPONENT_COUNT: usize = 19;
+
 /// The components of a stress, then those that only a strain has.
 fn all_components() -> Vec<&'static str> {
     [
@@ -29,37 +44,62 @@ fn all_components() -> Vec<&'static str> {
 }
 
 /// In the order of [`all_components`].
-fn invariants(tensor: Tensor, with_principal: bool) -> [f64; 19] {
+fn invariants(tensor: Tensor, with_principal: bool) -> [f64; COMPONENT_COUNT] {
     let mises = tensor.von_mises();
     let strain = tensor.equivalent_strain();
     let trace = tensor.trace();
-    let mut values = [0.0; 19];
-    [values[0], values[5], values[15], values[17], values[18]] = [
-        mises,
-        tensor.signed(mises),
-        trace,
-        strain,
-        tensor.signed(strain),
-    ];
-    values[16] = if mises <= HYDROSTATIC * trace.abs() {
+
+    let mut values = [0.0; COMPONENT_COUNT];
+    values[VMIS] = mises;
+    values[VMIS_SG] = tensor.signed(mises);
+    values[TRSIG] = trace;
+    values[INVA_2] = strain;
+    values[INVA_2SG] = tensor.signed(strain);
+    values[TRIAX] = if mises <= HYDROSTATIC * trace.abs() {
         0.0
     } else {
         trace / (3.0 * mises)
     };
     if !mises.is_finite() {
-        return [f64::NAN; 19];
+        return [f64::NAN; COMPONENT_COUNT];
     }
+
     if with_principal && !tensor.is_null() {
         let principal = tensor.principal();
-        values[1] = principal[2].value - principal[0].value;
-        values[2..5].copy_from_slice(&principal.map(|principal| principal.value));
-        values[6..15].copy_from_slice(
+        values[TRESCA] = principal[2].value - principal[0].value;
+        values[PRIN_1..=PRIN_3].copy_from_slice(&principal.map(|principal| principal.value));
+        values[VECT_1_X..=VECT_3_Z].copy_from_slice(
             principal
                 .map(|principal| principal.direction)
                 .as_flattened(),
         );
     }
     values
+}
+
+/// Fills `row` with the principal value at `place`, which is one of `PRIN_1` to `PRIN_3`.
+fn principal_values(tensors: &Tensors, place: usize, row: &mut [f64]) {
+    tensors.map(
+        row,
+        #[inline(always)]
+        |tensor| {
+            let [low, middle, high] = tensor.distinct_principal_values();
+            if place == PRIN_1 {
+                low
+            } else if place == PRIN_2 {
+                middle
+            } else {
+                high
+            }
+        },
+    );
+
+    // The vectorised formula gives NaN where it is in doubt. Those points take the slow way.
+    for (point, value) in row.iter_mut().enumerate() {
+        if value.is_nan() {
+            *value = invariants(tensors.at(point), true)[place];
+        }
+    }
 }
 
 struct Invariants {
@@ -82,56 +122,36 @@ impl Recipe for Invariants {
             .iter()
             .map(|&component| self.places[component])
             .collect();
-        let with_principal = places.iter().any(|place| matches!(place, 1..=4 | 6..=14));
+        let with_principal = places
+            .iter()
+            .any(|place| matches!(*place, TRESCA..=PRIN_3 | VECT_1_X..=VECT_3_Z));
         let mut rows = self.tensors.tensors(block.entities)?;
         let points = block.points;
+
         Ok(Box::new(move |step, out| {
             let tensors = rows.read_tensors(step)?;
             match places[..] {
-                [5] => tensors.map(
+                [VMIS_SG] => tensors.map(
                     out,
                     #[inline(always)]
                     |tensor| tensor.signed(tensor.von_mises()),
                 ),
-                [18] => tensors.map(
+                [INVA_2SG] => tensors.map(
                     out,
                     #[inline(always)]
                     |tensor| tensor.signed(tensor.equivalent_strain()),
                 ),
-                _ if places.iter().all(|place| matches!(place, 2..=4)) => {
+                _ if places.iter().all(|place| matches!(*place, PRIN_1..=PRIN_3)) => {
                     for (&place, row) in places.iter().zip(out.chunks_exact_mut(points.max(1))) {
-                        tensors.map(
-                            row,
-                            #[inline(always)]
-                            |tensor| {
-                                let [low, middle, high] = tensor.distinct_principal_values();
-                                if place == 2 {
-                                    low
-                                } else if place == 3 {
-                                    middle
-                                } else {
-                                    high
-                                }
-                            },
-                        );
-                        let doubtful = row
-                            .iter_mut()
-                            .enumerate()
-                            .filter(|(_, value)| value.is_nan());
-                        doubtful.for_each(|(point, value)| {
-                            *value = invariants(tensors.at(point), true)[place]
-                        });
+                        principal_values(&tensors, place, row);
                     }
                 }
-                _ => (0..points).for_each(|point| {
-                    scatter(
-                        &invariants(tensors.at(point), with_principal),
-                        &places,
-                        point,
-                        points,
-                        out,
-                    )
-                }),
+                _ => {
+                    for point in 0..points {
+                        let values = invariants(tensors.at(point), with_principal);
+                        scatter(&values, &places, point, points, out);
+                    }
+                }
             }
             Ok(())
         }))
@@ -142,21 +162,19 @@ pub fn equivalent(tensors: &History, is_stress: bool) -> Result<Fields> {
     tensors.tensor_components()?;
     let all = all_components();
     let places: Vec<usize> = if is_stress {
-        (0..17).collect()
+        (VMIS..=TRIAX).collect()
     } else {
-        [17, 2, 3, 4, 18].into_iter().chain(6..15).collect()
+        [INVA_2, PRIN_1, PRIN_2, PRIN_3, INVA_2SG]
+            .into_iter()
+            .chain(VECT_1_X..=VECT_3_Z)
+            .collect()
     };
     let names = owned(&places.iter().map(|&place| all[place]).collect::<Vec<_>>());
-    Ok(Source::new(
-        &tensors.layout,
-        names,
-        tensors.footprint(),
-        Invariants {
-            tensors: tensors.clone(),
-            places,
-        },
-    )
-    .steps(tensors.steps()))
+    let recipe = Invariants {
+        tensors: tensors.clone(),
+        places,
+    };
+    Ok(Source::new(&tensors.layout, names, tensors.footprint(), recipe).steps(tensors.steps()))
 }
 
 struct LargestPrincipal {
@@ -190,12 +208,13 @@ impl Recipe for LargestPrincipal {
                 Ok(())
             }));
         }
+
         let mut rows = self.invariants.rows(block.entities, &["PRIN_1", "PRIN_3"]);
         Ok(Box::new(move |step, out| {
             let (lowest, highest) = rows.read(step)?.split_at(out.len());
-            out.iter_mut()
-                .zip(lowest.iter().zip(highest))
-                .for_each(|(out, (&low, &high))| *out = larger_principal(low, high));
+            for (out, (&low, &high)) in out.iter_mut().zip(lowest.iter().zip(highest)) {
+                *out = larger_principal(low, high);
+            }
             Ok(())
         }))
     }

@@ -11,22 +11,26 @@ use crate::engine::field::{Block, History, Reader, Recipe, Source};
 use crate::engine::materials::Behaviours;
 use crate::engine::result::Setting;
 use crate::fatigue::lemaitre::{PROPERTIES, Properties, State};
+use crate::model::layout::Layout;
 use crate::model::mesh::Entity;
 
 const COMPONENTS: [&str; 5] = ["TRIAX", "SI_ENDO", "COENDO", "DOM_LEM", "D_CUMULE"];
 
 /// Which internal variable of a RELATION is the cumulated plastic strain, counted from 1.
 fn plastic_variable(relation: &str, variables: usize) -> Option<usize> {
-    let first = "VMIS_ISOT_LINE VMIS_ISOT_TRAC VISC_ISOT_LINE VISC_ISOT_TRAC LEMAITRE \
+    let in_first_variable = "VMIS_ISOT_LINE VMIS_ISOT_TRAC VISC_ISOT_LINE VISC_ISOT_TRAC LEMAITRE \
                  VMIS_ECMI_LINE VMIS_ECMI_TRAC VMIS_CIN1_CHAB VISC_CIN1_CHAB VMIS_CIN2_CHAB \
                  VISC_CIN2_CHAB ROUSSELIER ROUSS_PR ROUSS_VISC";
     match relation {
         "MONOCRISTAL" => variables.checked_sub(1),
         "POLYCRISTAL" => Some(7),
-        _ => first
+        _ if in_first_variable
             .split_whitespace()
-            .any(|known| known == relation)
-            .then_some(1),
+            .any(|known| known == relation) =>
+        {
+            Some(1)
+        }
+        _ => None,
     }
 }
 
@@ -63,7 +67,7 @@ impl Recipe for Lemaitre {
         vec![&self.stress, &self.variables]
     }
 
-    /// The reader integrates up to the step asked for, from the last one that it gave.
+    /// The reader integrates up to the step asked for, from the last step that it gave.
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let points = block.points;
         let components = components.to_vec();
@@ -75,6 +79,7 @@ impl Recipe for Lemaitre {
         let mut properties = self
             .properties
             .rows(block.entities, self.properties.components());
+
         let row_of_cell = |&cell: &u32| {
             std::iter::repeat_n(
                 self.behaviours.index(cell).unwrap_or(0),
@@ -82,11 +87,14 @@ impl Recipe for Lemaitre {
             )
         };
         let plastic_rows: Vec<usize> = block.entities.iter().flat_map(row_of_cell).collect();
+
         let initial = self.initial_rows(block)?;
         let mut states = vec![State::default(); points];
         let mut next = 0;
         Ok(Box::new(move |wanted, out| {
-            for step in if wanted + 1 < next { 0 } else { next }..=wanted {
+            // Going back to an earlier step means integrating again from the start.
+            let first = if wanted + 1 < next { 0 } else { next };
+            for step in first..=wanted {
                 let plastic = variables.read(step)?;
                 let plastic = |point: usize| plastic[plastic_rows[point] * points + point];
                 next = step + 1;
@@ -104,6 +112,7 @@ impl Recipe for Lemaitre {
                     }
                     continue;
                 }
+
                 let stress = stress.read_tensors(step)?;
                 let properties = properties.read(step)?;
                 for (point, state) in states.iter_mut().enumerate() {
@@ -115,9 +124,11 @@ impl Recipe for Lemaitre {
                         })),
                     );
                 }
-                if let Some(point) = states.iter().position(|state| {
+
+                let is_not_finite = |state: &State| {
                     !(state.release_rate + state.plastic_strain + state.damage).is_finite()
-                }) {
+                };
+                if let Some(point) = states.iter().position(is_not_finite) {
                     let place = self.stress.layout.restricted(&entities).describe(point);
                     let number = self.steps[step].number;
                     fail!(
@@ -127,41 +138,29 @@ impl Recipe for Lemaitre {
                     );
                 }
             }
-            for (point, s) in states.iter().enumerate() {
-                scatter(
-                    &[
-                        s.triaxiality,
-                        s.damage_stress,
-                        s.release_rate,
-                        s.damage,
-                        s.cumulated,
-                    ],
-                    &components,
-                    point,
-                    points,
-                    out,
-                );
+
+            for (point, state) in states.iter().enumerate() {
+                let values = [
+                    state.triaxiality,
+                    state.damage_stress,
+                    state.release_rate,
+                    state.damage,
+                    state.cumulated,
+                ];
+                scatter(&values, &components, point, points, out);
             }
             Ok(())
         }))
     }
 }
 
-/// The damage at consecutive `steps`. The first is the starting state: all zeros, unless `start` is
-/// given.
-pub fn lemaitre(
-    stress: &History,
+/// For each relation, the component of `variables` that is the cumulated plastic strain. Fails if a
+/// cell of `layout` has none.
+fn plastic_components(
+    layout: &Layout,
+    behaviours: &Behaviours,
     variables: &History,
-    start: Option<History>,
-    setting: &Setting,
-    steps: &[Step],
-) -> Result<Fields> {
-    let stress = stress.restricted(&variables.layout.entities);
-    let stress = start.as_ref().map_or(stress.clone(), |start| {
-        stress.restricted(&start.layout.entities)
-    });
-    let layout = stress.layout.clone();
-    let behaviours = setting.behaviours.clone()?;
+) -> Result<Vec<String>> {
     let count = variables.components().len();
     let mut plastic_components = vec![variables.components()[0].clone(); behaviours.items.len()];
     for cells in layout
@@ -184,6 +183,7 @@ pub fn lemaitre(
                  cells out",
             ));
         };
+
         plastic_components[index] = format!("V{variable}");
         if !variables.components().contains(&plastic_components[index]) {
             fail!(
@@ -193,6 +193,26 @@ pub fn lemaitre(
             );
         }
     }
+    Ok(plastic_components)
+}
+
+/// The damage at consecutive `steps`. The first is the starting state: all zeros, unless `start` is
+/// given.
+pub fn lemaitre(
+    stress: &History,
+    variables: &History,
+    start: Option<History>,
+    setting: &Setting,
+    steps: &[Step],
+) -> Result<Fields> {
+    let mut stress = stress.restricted(&variables.layout.entities);
+    if let Some(start) = &start {
+        stress = stress.restricted(&start.layout.entities);
+    }
+    let layout = stress.layout.clone();
+    let behaviours = setting.behaviours.clone()?;
+    let plastic_components = plastic_components(&layout, &behaviours, variables)?;
+
     // The starting state reads no property, so its own time need not have a temperature.
     let times = (0..steps.len())
         .map(|step| steps[step.max(1).min(steps.len() - 1)].time)
@@ -203,6 +223,7 @@ pub fn lemaitre(
         &PROPERTIES.map(|(behaviour, name)| Wanted::Property(behaviour, name)),
         times,
     )?;
+
     let footprint = 12 + stress.footprint() + variables.footprint() + properties.footprint();
     let recipe = Lemaitre {
         stress,

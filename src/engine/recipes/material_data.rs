@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Result, fail, problem};
+use crate::diagnostic::{Problem, Result, fail, problem};
 use crate::engine::field::{Block, History, Reader, Recipe, Rows, Source};
 use crate::engine::materials::{MaterialField, Temperature};
 use crate::model::element::Element;
@@ -45,6 +45,7 @@ impl PropertyRule {
             .help("give AFFE_MATERIAU an AFFE_VARC with NOM_VARC='TEMP'")),
             _ => function.bind(&["TEMP", "INST"]),
         };
+
         Ok(match (wanted, temperature) {
             (Wanted::Property(behaviour, name), _) => match material.function(behaviour, name)? {
                 function if matches!(function.form, Form::Constant(_)) => {
@@ -74,21 +75,60 @@ struct Zone {
     temperature: Option<Arc<Temperature>>,
 }
 
+impl Zone {
+    /// The zone of `cell`. Fails if its temperature is needed and is not known at one of `times`.
+    fn new(field: &MaterialField, cell: u32, wanted: &[Wanted], times: &[f64]) -> Result<Self> {
+        let material = &field.materials.items[field.material_index(cell)?];
+        let is_constant = |&wanted: &Wanted| {
+            let rule = PropertyRule::new(wanted, material, None);
+            !matches!(wanted, Wanted::ThermalStrain)
+                && matches!(rule, Ok(PropertyRule::Constant(_)))
+        };
+        let temperature = if wanted.iter().all(is_constant) {
+            None
+        } else {
+            field
+                .temperatures
+                .as_ref()
+                .map_err(Problem::clone)?
+                .get(cell)
+        };
+
+        let rules = wanted
+            .iter()
+            .map(|&wanted| PropertyRule::new(wanted, material, temperature))
+            .collect::<Result<_>>()?;
+        if let Some(temperature) = temperature {
+            for &time in times {
+                temperature.bracket(time)?;
+            }
+        }
+        Ok(Self {
+            rules,
+            temperature: temperature.cloned(),
+        })
+    }
+}
+
 struct PropertyFields {
     field: Arc<MaterialField>,
-    zones: IndexMap<(Option<usize>, Option<usize>), Zone>,
+    zones: IndexMap<ZoneKey, Zone>,
     times: Vec<f64>,
 }
 
-fn zone_key(field: &MaterialField, cell: u32) -> (Option<usize>, Option<usize>) {
-    (
-        field.materials.index(cell),
-        field
-            .temperatures
-            .as_ref()
-            .ok()
-            .and_then(|temperatures| temperatures.index(cell)),
-    )
+/// The indices of a cell's material and of its temperature.
+#[derive(PartialEq, Eq, Hash)]
+struct ZoneKey {
+    material: Option<usize>,
+    temperature: Option<usize>,
+}
+
+fn zone_key(field: &MaterialField, cell: u32) -> ZoneKey {
+    let temperatures = field.temperatures.as_ref().ok();
+    ZoneKey {
+        material: field.materials.index(cell),
+        temperature: temperatures.and_then(|temperatures| temperatures.index(cell)),
+    }
 }
 
 /// The temperature at the Gauss points of the cells of one zone.
@@ -119,6 +159,7 @@ impl<'a> Thermometer<'a> {
                 mesh.name(layout.support.entity(), missing)
             );
         }
+
         let nodes = cells.iter().flat_map(|&cell| mesh.cell(cell)).enumerate();
         let places = nodes
             .map(|(index, node)| {
@@ -147,11 +188,11 @@ impl<'a> Thermometer<'a> {
         self.nodal.clear();
         self.nodal.extend_from_slice(self.rows.read(before)?);
         if weight != 0.0 {
-            self.nodal
-                .iter_mut()
-                .zip(self.rows.read(after)?)
-                .for_each(|(value, next)| *value += weight * (next - *value));
+            for (value, next) in self.nodal.iter_mut().zip(self.rows.read(after)?) {
+                *value += weight * (next - *value);
+            }
         }
+
         let mut places = &self.places[..];
         out.clear();
         for element in &self.elements {
@@ -160,7 +201,7 @@ impl<'a> Thermometer<'a> {
                 shape
                     .iter()
                     .zip(places)
-                    .map(|(n, &place)| n * self.nodal[place])
+                    .map(|(weight, &place)| weight * self.nodal[place])
                     .sum::<f64>()
             }));
         }
@@ -170,6 +211,7 @@ impl<'a> Thermometer<'a> {
 
 impl Recipe for PropertyFields {
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
+        // For each zone, its cells in the block and their points.
         let mut members: IndexMap<_, (Vec<u32>, Vec<Range<usize>>)> = IndexMap::new();
         let mut start = 0;
         for &cell in block.entities {
@@ -179,6 +221,7 @@ impl Recipe for PropertyFields {
             ranges.push(start..end);
             start = end;
         }
+
         let mut parts = Vec::new();
         for (key, (cells, ranges)) in members {
             let zone = &self.zones[&key];
@@ -193,6 +236,7 @@ impl Recipe for PropertyFields {
                 ranges.into_iter().flatten().collect::<Vec<usize>>(),
             ));
         }
+
         let components = components.to_vec();
         let points = block.points;
         let mut temperatures = Vec::new();
@@ -235,54 +279,20 @@ pub fn properties(
             "the material field and the result are on different meshes"
         );
     }
+
     let mut zones = IndexMap::new();
     for &cell in &gauss.entities {
         if let indexmap::map::Entry::Vacant(slot) = zones.entry(zone_key(field, cell)) {
-            let material = &field.materials.items[field.material_index(cell)?];
-            let is_constant = |wanted: &Wanted| {
-                matches!(
-                    (wanted, PropertyRule::new(*wanted, material, None)),
-                    (
-                        Wanted::Property(..) | Wanted::Nothing,
-                        Ok(PropertyRule::Constant(_))
-                    )
-                )
-            };
-            let temperature = match &field.temperatures {
-                _ if wanted.iter().all(is_constant) => None,
-                Ok(temperatures) => temperatures.get(cell),
-                Err(cause) => return Err(cause.clone()),
-            };
-            let rules = wanted
-                .iter()
-                .map(|&wanted| PropertyRule::new(wanted, material, temperature))
-                .collect::<Result<_>>()?;
-            temperature
-                .map(|temperature| {
-                    times
-                        .iter()
-                        .try_for_each(|&time| temperature.bracket(time).map(drop))
-                })
-                .transpose()?;
-            slot.insert(Zone {
-                rules,
-                temperature: temperature.cloned(),
-            });
+            slot.insert(Zone::new(field, cell, wanted, &times)?);
         }
     }
+
     let names = (0..wanted.len()).map(|row| row.to_string()).collect();
     let steps = times.len();
-    History::new(
-        Source::new(
-            gauss,
-            names,
-            6,
-            PropertyFields {
-                field: field.clone(),
-                zones,
-                times,
-            },
-        )
-        .steps(steps),
-    )
+    let recipe = PropertyFields {
+        field: field.clone(),
+        zones,
+        times,
+    };
+    History::new(Source::new(gauss, names, 6, recipe).steps(steps))
 }

@@ -33,12 +33,15 @@ struct Mechanics {
     displacements: History,
     /// Young's modulus, Poisson's ratio and the thermal strain.
     properties: Option<History>,
-    /// Whether it is the total strain, on solids of three dimensions only.
+    /// Whether the outcome is the total strain, on solids of three dimensions only.
     is_solid_strain: bool,
 }
 
-/// A vector with a fourth component, which is not used and makes it fill a register.
+/// A vector with a fourth component, which is not used and makes the vector fill a register.
 type Padded = [f64; 4];
+
+/// The most nodes that a cell has, those of a HEXA27.
+const MOST_NODES: usize = 27;
 
 /// `Σ values[i] ⊗ gradients[i]`, as a row for each component of the values.
 #[inline(always)]
@@ -68,6 +71,7 @@ struct Frame {
 }
 
 impl Frame {
+    /// None if the cell is flat at the point.
     #[inline(always)]
     fn new(element: &Element, point: usize, nodes: &[Padded]) -> Option<Self> {
         let [mut a, mut b, mut c] = gradient(&element.gradients[point], nodes);
@@ -76,10 +80,14 @@ impl Frame {
             b[2] = 0.0;
             c = [0.0, 0.0, 1.0];
         }
+
         let volume = dot(a, cross(b, c));
         let inverse_jacobian =
             [cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|value| value / volume));
-        (volume != 0.0).then(|| Self {
+        if volume == 0.0 {
+            return None;
+        }
+        Some(Self {
             inverse_jacobian,
             radius: first_at(element, point, nodes),
             volume: volume.abs(),
@@ -115,7 +123,7 @@ impl Frame {
     }
 }
 
-/// The frame at each Gauss point of a cell.
+/// Gives `keep` the frame at each Gauss point of a cell.
 #[inline(always)]
 fn frames(
     mesh: &Mesh,
@@ -123,7 +131,7 @@ fn frames(
     element: &Element,
     mut keep: impl FnMut(usize, Frame),
 ) -> Result<()> {
-    let mut positions = [[0.0; 4]; 27];
+    let mut positions = [[0.0; 4]; MOST_NODES];
     for (position, &node) in positions.iter_mut().zip(mesh.cell(cell)) {
         position[..3].copy_from_slice(&mesh.position(node));
     }
@@ -172,6 +180,7 @@ pub fn shape_slopes(
 }
 
 impl FromDisplacements {
+    /// The outcome at a point that has the strain `total`. Only a plastic strain reads `stress`.
     #[inline(always)]
     fn of(
         &self,
@@ -182,8 +191,10 @@ impl FromDisplacements {
     ) -> Tensor {
         let is_plane_stress = hypothesis == Hypothesis::PlaneStress;
         if is_plane_stress {
+            // The strain across the plane is the one at which σzz = 0.
             total.0[2] = -nu / (1.0 - nu) * (total.0[0] + total.0[1] - 2.0 * thermal) + thermal;
         }
+
         let mechanical = total - Tensor::spherical(thermal);
         let mut tensor = match self {
             Self::TotalStrain => return total,
@@ -197,7 +208,9 @@ impl FromDisplacements {
                 mechanical - (stress * (1.0 + nu) - Tensor::spherical(nu * trace)) * (1.0 / young)
             }
         };
+
         if is_plane_stress {
+            // No stress acts across the plane, and a plastic strain keeps the volume.
             tensor.0[2] = if matches!(self, Self::Stress) {
                 0.0
             } else {
@@ -241,9 +254,10 @@ impl Recipe for Mechanics {
                     .map(|node| nodes.partition_point(|other| other < node)),
             );
         }
+
         let dimension = cells
             .iter()
-            .map(|cell| cell.1.dimension())
+            .map(|(_, hypothesis)| hypothesis.dimension())
             .max()
             .unwrap_or(3);
         let mut displacements = self
@@ -258,6 +272,7 @@ impl Recipe for Mechanics {
         } else {
             None
         };
+
         let components = components.to_vec();
         let mut motions: Vec<Padded> = vec![[0.0; 4]; nodes.len()];
         Ok(Box::new(move |step, out| {
@@ -270,18 +285,19 @@ impl Recipe for Mechanics {
                 .as_mut()
                 .map(|rows| rows.read_tensors(step))
                 .transpose()?;
+
             for (axis, row) in displacements.chunks_exact(nodes.len()).enumerate() {
-                motions
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(motion, &value)| motion[axis] = value);
+                for (motion, &value) in motions.iter_mut().zip(row) {
+                    motion[axis] = value;
+                }
             }
+
             vectorised(
                 #[inline(always)]
                 || {
                     let mut places = places.iter();
                     let mut point = 0;
-                    let mut at_nodes = [[0.0; 4]; 27];
+                    let mut at_nodes = [[0.0; 4]; MOST_NODES];
                     for &(element, hypothesis) in &cells {
                         for (at_node, &place) in at_nodes[..element.nodes.len()]
                             .iter_mut()
@@ -289,6 +305,7 @@ impl Recipe for Mechanics {
                         {
                             *at_node = motions[place];
                         }
+
                         for local in 0..element.points.len() {
                             let total =
                                 all_frames[point].strain(element, local, &at_nodes, hypothesis);
@@ -308,6 +325,23 @@ impl Recipe for Mechanics {
     }
 }
 
+/// Fails unless every node of the cells of `gauss` has a displacement.
+fn check_displacements(mesh: &Mesh, gauss: &Layout, displacements: &History) -> Result<()> {
+    let mut lacking = mesh
+        .nodes_of(&gauss.entities)
+        .into_iter()
+        .filter(|&node| !displacements.layout.contains(node));
+    if let Some(node) = lacking.next() {
+        fail!(
+            Field,
+            "DEPL has no value at node {}, nor at {} more of the cells to compute",
+            mesh.name(Entity::Node, node),
+            lacking.count()
+        );
+    }
+    Ok(())
+}
+
 /// The tensor on `gauss`, a part of the model, at each step of `displacements`.
 pub fn from_displacements(
     outcome: FromDisplacements,
@@ -317,19 +351,8 @@ pub fn from_displacements(
     materials: &Result<Arc<MaterialField>>,
     times: Vec<f64>,
 ) -> Result<Fields> {
-    let mut lacking = model
-        .mesh
-        .nodes_of(&gauss.entities)
-        .into_iter()
-        .filter(|&node| !displacements.layout.contains(node));
-    if let Some(node) = lacking.next() {
-        fail!(
-            Field,
-            "DEPL has no value at node {}, nor at {} more of the cells to compute",
-            model.mesh.name(Entity::Node, node),
-            lacking.count()
-        );
-    }
+    check_displacements(&model.mesh, gauss, &displacements)?;
+
     let has_plane_stress = gauss
         .entities
         .iter()
@@ -354,14 +377,13 @@ pub fn from_displacements(
         FromDisplacements::TotalStrain if !has_plane_stress => None,
         _ => Some(properties(&materials.clone()?, gauss, &wanted, times)?),
     };
-    let components = tensor_components(
-        if matches!(outcome, FromDisplacements::Stress) {
-            "SI"
-        } else {
-            "EP"
-        },
-        model.dimension(),
-    );
+
+    let prefix = if matches!(outcome, FromDisplacements::Stress) {
+        "SI"
+    } else {
+        "EP"
+    };
+    let components = tensor_components(prefix, model.dimension());
     let is_solid_strain = matches!(outcome, FromDisplacements::TotalStrain)
         && gauss
             .entities
@@ -369,17 +391,12 @@ pub fn from_displacements(
             .all(|&cell| model.hypothesis(cell) == Hypothesis::Solid);
     let steps = displacements.steps();
     let footprint = 40 + 4 * displacements.footprint();
-    Ok(Source::new(
-        gauss,
-        components,
-        footprint,
-        Mechanics {
-            outcome,
-            model: model.clone(),
-            displacements,
-            properties,
-            is_solid_strain,
-        },
-    )
-    .steps(steps))
+    let recipe = Mechanics {
+        outcome,
+        model: model.clone(),
+        displacements,
+        properties,
+        is_solid_strain,
+    };
+    Ok(Source::new(gauss, components, footprint, recipe).steps(steps))
 }
