@@ -8,6 +8,7 @@ use crate::engine::makeup::Makeup;
 use crate::fatigue::signals::Signals;
 use crate::simd::vectorised;
 
+/// A recipe that needs more reals than this for each point is replaced by its values.
 const LARGEST_FOOTPRINT: usize = 2_000;
 
 /// The field itself, or its values in memory if its recipe has grown large. A loop that adds to a
@@ -16,6 +17,7 @@ pub fn flattened(field: Field) -> Result<Field> {
     if field.footprint <= LARGEST_FOOTPRINT {
         return Ok(field);
     }
+
     let engine = crate::engine::Engine::new(Some(1), None, None);
     let columns = field
         .components
@@ -55,19 +57,20 @@ impl Recipe for Combination {
         let terms = (0..self.terms.steps())
             .map(|term| Ok(rows.read(term)?.to_vec()))
             .collect::<Result<Vec<_>>>()?;
+
         Ok(Box::new(move |step, out| {
             let mut weights = self.signals.at(step);
             let first = weights.next().unwrap_or(0.0);
             vectorised(
                 #[inline(always)]
                 || {
-                    out.iter_mut()
-                        .zip(&terms[0])
-                        .for_each(|(sum, value)| *sum = first * value);
+                    for (sum, value) in out.iter_mut().zip(&terms[0]) {
+                        *sum = first * value;
+                    }
                     for (term, weight) in terms[1..].iter().zip(weights) {
-                        out.iter_mut()
-                            .zip(term)
-                            .for_each(|(sum, value)| *sum += weight * value);
+                        for (sum, value) in out.iter_mut().zip(term) {
+                            *sum += weight * value;
+                        }
                     }
                 },
             );
@@ -76,16 +79,17 @@ impl Recipe for Combination {
     }
 }
 
-/// Each of `terms` has its signal. They are read once for each block.
+/// Each of `terms` has its signal. The terms are read once for each block.
 pub fn combination(terms: Vec<Field>, signals: Signals) -> Result<Fields> {
     let Some(first) = terms.first() else {
         fail!(Field, "there is no field to combine")
     };
     let components = first.components.clone();
-    if let Some(other) = terms.iter().find(|term| {
+    let has_other_components = |term: &&Field| {
         term.components.len() != components.len()
             || components.iter().any(|name| term.component(name).is_err())
-    }) {
+    };
+    if let Some(other) = terms.iter().find(has_other_components) {
         fail!(
             Field,
             "fields with different components cannot be combined: {} and {}",
@@ -96,6 +100,7 @@ pub fn combination(terms: Vec<Field>, signals: Signals) -> Result<Fields> {
     if terms.iter().any(|term| term.layout != first.layout) {
         fail!(Field, "fields on different points cannot be combined");
     }
+
     let footprint = terms
         .iter()
         .map(|term| term.footprint + components.len().min(6))

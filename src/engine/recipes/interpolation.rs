@@ -8,18 +8,24 @@ use crate::engine::Fields;
 use crate::engine::field::{Block, History, Reader, Recipe, Source};
 use crate::model::layout::{Layout, Support};
 
-struct Interpolation(History);
+struct Interpolation {
+    nodal: History,
+}
 
-/// Where the values at the nodes of a cell are among those read, and each point's weights for
-/// them. There are no weights if the points are the nodes.
-type CellPlan = (Vec<usize>, Option<&'static [Vec<f64>]>);
+/// How the values at the points of one cell follow from those that are read.
+struct CellPlan {
+    /// Where the values at the cell's nodes are among those read.
+    places: Vec<usize>,
+    /// For each point, the weight of each node. None if the points are the nodes.
+    weights: Option<&'static [Vec<f64>]>,
+}
 
 impl Interpolation {
     /// The entities to read for some cells, and where the nodes of each cell are among their
     /// points.
     fn sources(&self, cells: &[u32]) -> (Vec<u32>, Vec<Vec<usize>>) {
-        let mesh = &self.0.layout.mesh;
-        if self.0.layout.support == Support::Nodes {
+        let mesh = &self.nodal.layout.mesh;
+        if self.nodal.layout.support == Support::Nodes {
             let nodes = mesh.nodes_of(cells);
             let place = |node: &u32| nodes.partition_point(|other| other < node);
             let places = cells
@@ -28,6 +34,7 @@ impl Interpolation {
                 .collect();
             return (nodes, places);
         }
+
         let mut next = 0..;
         let places = cells
             .iter()
@@ -38,33 +45,34 @@ impl Interpolation {
 
 impl Recipe for Interpolation {
     fn inputs(&self) -> Vec<&History> {
-        vec![&self.0]
+        vec![&self.nodal]
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
         let (entities, places) = self.sources(block.entities);
         let mut plans: Vec<CellPlan> = Vec::new();
         for (&cell, places) in block.entities.iter().zip(places) {
-            let element =
-                (block.layout.support == Support::Gauss).then(|| block.layout.element(cell));
-            plans.push((
-                places,
-                element.transpose()?.map(|element| &element.shape[..]),
-            ));
+            let weights = if block.layout.support == Support::Gauss {
+                Some(&block.layout.element(cell)?.shape[..])
+            } else {
+                None
+            };
+            plans.push(CellPlan { places, weights });
         }
+
         let mut rows = self
-            .0
-            .rows(&entities, &names_at(self.0.components(), components));
+            .nodal
+            .rows(&entities, &names_at(self.nodal.components(), components));
         Ok(Box::new(move |step, out| {
             let width = rows.points;
             let mut out = out.iter_mut();
             for values in rows.read(step)?.chunks_exact(width) {
-                for (places, weights) in &plans {
+                for CellPlan { places, weights } in &plans {
                     let at_nodes = places.iter().map(|&place| values[place]);
                     let Some(weights) = weights else {
-                        at_nodes
-                            .zip(out.by_ref())
-                            .for_each(|(value, out)| *out = value);
+                        for (value, out) in at_nodes.zip(out.by_ref()) {
+                            *out = value;
+                        }
                         continue;
                     };
                     for (weights, out) in weights.iter().zip(out.by_ref()) {
@@ -84,7 +92,9 @@ impl Recipe for Interpolation {
 /// NOEU or ELNO to the points of `target`, by each cell's own shape functions. `nodal` has values
 /// at every node of its cells.
 pub fn interpolated(nodal: &History, target: &Arc<Layout>) -> Fields {
-    let recipe = Interpolation(nodal.clone());
+    let recipe = Interpolation {
+        nodal: nodal.clone(),
+    };
     Source::new(
         target,
         nodal.components().to_vec(),

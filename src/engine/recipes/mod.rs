@@ -26,8 +26,7 @@ fn owned(names: &[&str]) -> Vec<String> {
 /// Puts the wanted `values` of one point into their rows.
 #[inline(always)]
 fn scatter(values: &[f64], components: &[usize], point: usize, points: usize, out: &mut [f64]) {
-    components
-        .iter()
-        .enumerate()
-        .for_each(|(row, &component)| out[row * points + point] = values[component]);
+    for (row, &component) in components.iter().enumerate() {
+        out[row * points + point] = values[component];
+    }
 }

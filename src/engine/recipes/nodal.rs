@@ -12,7 +12,9 @@ use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Mesh;
 use crate::simd::vectorised;
 
-struct Extrapolation(History);
+struct Extrapolation {
+    gauss: History,
+}
 
 /// Extrapolates a run of cells of one element. `weights` holds, for each point, its weight at each
 /// node.
@@ -25,15 +27,15 @@ fn extrapolate<const NODES: usize>(weights: &[f64], values: &[f64], out: &mut [f
     {
         let mut sums = [0.0; NODES];
         for (weights, value) in weights.iter().zip(values) {
-            sums.iter_mut()
-                .zip(weights)
-                .for_each(|(sum, weight)| *sum += weight * value);
+            for (sum, weight) in sums.iter_mut().zip(weights) {
+                *sum += weight * value;
+            }
         }
         *out = sums;
     }
 }
 
-/// The same for cells that have sub-points, each of which is extrapolated on its own.
+/// Like [`extrapolate`], for cells that have sub-points. Each level is extrapolated on its own.
 #[inline(always)]
 fn extrapolate_levels(element: &Element, levels: usize, values: &[f64], out: &mut [f64]) {
     let nodes = element.nodes.len();
@@ -48,9 +50,9 @@ fn extrapolate_levels(element: &Element, levels: usize, values: &[f64], out: &mu
             .zip(values.chunks_exact(levels))
         {
             for (weight, sums) in weights.iter().zip(out.chunks_exact_mut(levels)) {
-                sums.iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += weight * value);
+                for (sum, value) in sums.iter_mut().zip(values) {
+                    *sum += weight * value;
+                }
             }
         }
     }
@@ -58,31 +60,31 @@ fn extrapolate_levels(element: &Element, levels: usize, values: &[f64], out: &mu
 
 impl Recipe for Extrapolation {
     fn inputs(&self) -> Vec<&History> {
-        vec![&self.0]
+        vec![&self.gauss]
     }
 
     fn makeup(&self) -> Makeup<'_> {
-        Makeup::Extrapolated(&self.0)
+        Makeup::Extrapolated(&self.gauss)
     }
 
     fn open<'a>(&'a self, block: Block, components: &[usize]) -> Result<Reader<'a>> {
-        let mut rows = self
-            .0
-            .rows(block.entities, &names_at(self.0.components(), components));
+        let layout = &self.gauss.layout;
+        let mut rows = self.gauss.rows(
+            block.entities,
+            &names_at(self.gauss.components(), components),
+        );
+
+        // Runs of cells that have the same element and as many sub-points.
         let elements = block
             .entities
             .iter()
-            .map(|&cell| {
-                Ok((
-                    self.0.layout.element(cell)?,
-                    self.0.layout.form(cell).sub_points,
-                ))
-            })
+            .map(|&cell| Ok((layout.element(cell)?, layout.form(cell).sub_points)))
             .collect::<Result<Vec<_>>>()?;
         let runs: Vec<_> = elements
-            .chunk_by(|a, b| std::ptr::eq(a.0, b.0) && a.1 == b.1)
+            .chunk_by(|&(a, a_levels), &(b, b_levels)| std::ptr::eq(a, b) && a_levels == b_levels)
             .map(|run| (run[0], run.len()))
             .collect();
+
         let width = components.len();
         Ok(Box::new(move |step, mut out| {
             let mut values = rows.read(step)?;
@@ -97,6 +99,8 @@ impl Recipe for Extrapolation {
                         let out = out
                             .split_off_mut(..cells * element.nodes.len() * levels)
                             .unwrap_or_default();
+
+                        // A size that is known at compile time lets the inner loops unroll.
                         macro_rules! for_sizes {
                             ($($nodes:literal)*) => {
                                 match element.nodes.len() {
@@ -126,7 +130,9 @@ pub fn extrapolated(gauss: &History) -> Fields {
         &layout,
         gauss.components().to_vec(),
         footprint,
-        Extrapolation(gauss.clone()),
+        Extrapolation {
+            gauss: gauss.clone(),
+        },
     );
     Source {
         has_holes: gauss.has_holes(),
@@ -137,7 +143,8 @@ pub fn extrapolated(gauss: &History) -> Fields {
 
 struct Average {
     cells: History,
-    /// For each of their points, which point of its node it counts in. Empty if a node has one.
+    /// For each point of the cells, which point of its node it counts in. Empty if each node has
+    /// one point.
     routes: Vec<u32>,
 }
 
@@ -156,6 +163,21 @@ pub fn is_compact(mesh: &Mesh, nodes: &[u32], cells: &[u32]) -> bool {
         .map(|&node| mesh.cells_around(node).len())
         .sum();
     2 * own >= cells.iter().map(|&cell| mesh.cell(cell).len()).sum()
+}
+
+/// How many of `cells`, which are those around `nodes`, are read together. Cells that are far apart
+/// in the file are all read at once, since each batch of them would pass over the whole file.
+fn cells_at_a_time(mesh: &Mesh, nodes: &[u32], cells: &[u32]) -> usize {
+    let span = cells
+        .last()
+        .zip(cells.first())
+        .map_or(0, |(last, first)| last - first);
+    let is_spread = span as usize > 3 * cells.len() / 2 && is_compact(mesh, nodes, cells);
+    if is_spread {
+        cells.len()
+    } else {
+        CELLS_AT_A_TIME
+    }
 }
 
 impl Average {
@@ -204,19 +226,8 @@ impl Recipe for Average {
         let mesh = &layout.mesh;
         let mut cells = mesh.cells_with(block.entities);
         cells.retain(|&cell| layout.contains(cell));
-        // Cells that are far apart in the file are read together, since each part of them would
-        // pass over the whole of it.
-        let span = cells
-            .last()
-            .zip(cells.first())
-            .map_or(0, |(last, first)| last - first);
-        let is_spread =
-            span as usize > 3 * cells.len() / 2 && is_compact(mesh, block.entities, &cells);
-        let cells_at_a_time = if is_spread {
-            cells.len()
-        } else {
-            CELLS_AT_A_TIME
-        };
+        let cells_at_a_time = cells_at_a_time(mesh, block.entities, &cells);
+
         let members = block
             .entities
             .iter()
@@ -225,30 +236,26 @@ impl Recipe for Average {
         let names = names_at(self.cells.components(), components);
         let points = block.points;
         let has_holes = self.cells.has_holes();
+
         // With holes, each component has counts of its own.
-        let mut counts = vec![
-            0.0;
-            if has_holes {
-                names.len() * points
-            } else {
-                points
-            }
-        ];
+        let count_rows = if has_holes { names.len() } else { 1 };
+        let mut counts = vec![0.0; count_rows * points];
         let mut parts = Vec::new();
         for cells in cells.chunks(cells_at_a_time) {
             let targets = self.targets(cells, &nodes);
-            targets
-                .iter()
-                .for_each(|&(_, sum)| counts[sum as usize] += 1.0);
+            for &(_, sum) in &targets {
+                counts[sum as usize] += 1.0;
+            }
             parts.push((self.cells.rows(cells, &names), targets));
         }
-        let mut values =
-            vec![0.0; names.len() * parts.iter().map(|part| part.0.points).max().unwrap_or(0)];
+        let most_points = parts.iter().map(|(rows, _)| rows.points).max().unwrap_or(0);
+        let mut values = vec![0.0; names.len() * most_points];
         Ok(Box::new(move |step, out| {
             out.fill(0.0);
             if has_holes {
                 counts.fill(0.0);
             }
+
             // A node adds its cells in mesh order, whatever the block.
             for (rows, targets) in &mut parts {
                 rows.read_into(step, &mut values)?;
@@ -261,26 +268,30 @@ impl Recipe for Average {
                         .iter()
                         .map(|&(point, sum)| (values[point as usize], sum as usize));
                     if has_holes {
-                        for (value, sum) in terms.filter(|term| !term.0.is_nan()) {
+                        for (value, sum) in terms.filter(|(value, _)| !value.is_nan()) {
                             sums[sum] += value;
                             counts[row * points + sum] += 1.0;
                         }
                     } else {
-                        terms.for_each(|(value, sum)| sums[sum] += value);
+                        for (value, sum) in terms {
+                            sums[sum] += value;
+                        }
                     }
                 }
             }
+
             for sums in out.chunks_exact_mut(counts.len()) {
-                sums.iter_mut()
-                    .zip(&counts)
-                    .for_each(|(sum, count)| *sum /= count);
+                for (sum, count) in sums.iter_mut().zip(&counts) {
+                    *sum /= count;
+                }
             }
             Ok(())
         }))
     }
 }
 
-/// ELNO to NOEU: the plain mean over the cells that have a value at the node. None has sub-points.
+/// ELNO to NOEU: the plain mean over the cells that have a value at the node. No cell may have
+/// sub-points.
 pub fn averaged(cell_nodes: &History) -> Fields {
     let mesh = &cell_nodes.layout.mesh;
     routed(

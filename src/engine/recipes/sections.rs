@@ -7,7 +7,7 @@ use crate::engine::field::{Block, History, Reader, Recipe, Source, tensor_compon
 
 /// For each side of a node or a cell, the stress for a unit value of each force that counts.
 pub type StressFactors = Arc<[[f64; 3]]>;
-/// For each component of the stress, the forces that count. With none it is zero.
+/// For each component of the stress, the forces that count. A component with none is zero.
 pub type Formulas = [&'static [&'static str]; 6];
 
 pub const OF_SHELL: Formulas = [
@@ -45,12 +45,14 @@ impl Recipe for SectionStresses {
                     .map(move |_| &self.factors[slot][..])
             })
             .collect();
+
         let formulas: Vec<_> = components
             .iter()
             .map(|&component| self.formulas[component])
             .collect();
         let mut rows = self.forces.rows(block.entities, &formulas.concat());
         let points = block.points;
+
         Ok(Box::new(move |step, out| {
             out.fill(0.0);
             let mut forces = rows.read(step)?.chunks_exact(factors.len());

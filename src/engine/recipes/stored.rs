@@ -20,24 +20,42 @@ struct Stored {
     elsewhere: Box<Elsewhere>,
 }
 
+/// Points of a block that are filled together.
+struct Run {
+    first_entity: u32,
+    /// The points in the columns. Empty if the entity is not stored.
+    stored: Range<usize>,
+    /// The number of points in the block.
+    count: usize,
+}
+
 impl Stored {
-    /// For each run of the block: its first entity, its points in the columns if it is there, and
-    /// their count.
-    fn runs(&self, block: Block) -> Vec<(u32, Range<usize>, usize)> {
-        if let Some(points) = self.layout.run_of(block.entities) {
-            return vec![(block.entities[0], points, block.points)];
+    fn runs(&self, block: Block) -> Vec<Run> {
+        if let Some(stored) = self.layout.run_of(block.entities) {
+            return vec![Run {
+                first_entity: block.entities[0],
+                stored,
+                count: block.points,
+            }];
         }
-        let mut runs: Vec<(u32, Range<usize>, usize)> = Vec::new();
+
+        let mut runs: Vec<Run> = Vec::new();
         for &entity in block.entities {
-            let points = self.layout.points_of(entity);
+            let stored = self.layout.points_of(entity);
             let count = block.layout.points_of(entity).len();
-            match runs.last_mut() {
-                Some((_, run, total))
-                    if run.start < run.end && !points.is_empty() && run.end == points.start =>
-                {
-                    (run.end, *total) = (points.end, *total + count)
-                }
-                _ => runs.push((entity, points, count)),
+            if let Some(last) = runs.last_mut()
+                && !last.stored.is_empty()
+                && !stored.is_empty()
+                && last.stored.end == stored.start
+            {
+                last.stored.end = stored.end;
+                last.count += count;
+            } else {
+                runs.push(Run {
+                    first_entity: entity,
+                    stored,
+                    count,
+                });
             }
         }
         runs
@@ -50,12 +68,15 @@ impl Recipe for Stored {
         let components = components.to_vec();
         Ok(Box::new(move |_, mut out| {
             for &component in &components {
-                for (entity, points, count) in &runs {
-                    let out = out.split_off_mut(..*count).unwrap_or_default();
-                    match &self.columns[component] {
-                        _ if points.is_empty() => out.fill((self.elsewhere)(*entity, component)),
-                        column if column.is_empty() => out.fill(0.0),
-                        column => out.copy_from_slice(&column[points.clone()]),
+                let column = &self.columns[component];
+                for run in &runs {
+                    let out = out.split_off_mut(..run.count).unwrap_or_default();
+                    if run.stored.is_empty() {
+                        out.fill((self.elsewhere)(run.first_entity, component));
+                    } else if column.is_empty() {
+                        out.fill(0.0);
+                    } else {
+                        out.copy_from_slice(&column[run.stored.clone()]);
                     }
                 }
             }
@@ -92,17 +113,12 @@ pub fn padded(
     columns: Vec<Vec<f64>>,
     elsewhere: Box<Elsewhere>,
 ) -> Field {
-    Source::new(
-        whole,
-        components,
-        0,
-        Stored {
-            layout: part.clone(),
-            columns,
-            elsewhere,
-        },
-    )
-    .single()
+    let recipe = Stored {
+        layout: part.clone(),
+        columns,
+        elsewhere,
+    };
+    Source::new(whole, components, 0, recipe).single()
 }
 
 struct View {
@@ -129,10 +145,10 @@ impl Recipe for View {
 
 /// The fields of a history, on its own layout.
 pub fn narrowed(history: &History) -> Fields {
-    history.whole_fields().map_or_else(
-        || view(history, history.components().to_vec()),
-        Fields::clone,
-    )
+    match history.whole_fields() {
+        Some(fields) => fields.clone(),
+        None => view(history, history.components().to_vec()),
+    }
 }
 
 /// Some components of a history, on its own layout.
@@ -140,7 +156,7 @@ pub fn view(history: &History, components: Vec<String>) -> Fields {
     view_on(&history.layout, history, components)
 }
 
-/// The same, for components that every point of the history has.
+/// Like [`view`], for components that every point of the history has.
 pub fn whole_view(history: &History, components: Vec<String>) -> Fields {
     let recipe = View {
         history: history.clone(),

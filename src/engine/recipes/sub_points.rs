@@ -35,6 +35,7 @@ impl Recipe for Picked {
                 start += form.sub_points;
             }
         }
+
         let mut rows = self
             .all
             .rows(block.entities, &names_at(self.all.components(), components));
@@ -43,17 +44,17 @@ impl Recipe for Picked {
                 .chunks_exact_mut(sources.len())
                 .zip(rows.read(step)?.chunks_exact(start))
             {
-                out.iter_mut()
-                    .zip(&sources)
-                    .for_each(|(out, &source)| *out = all[source as usize]);
+                for (out, &source) in out.iter_mut().zip(&sources) {
+                    *out = all[source as usize];
+                }
             }
             Ok(())
         }))
     }
 }
 
-/// `choice` is given a node or a cell with its number of sub-points, and says which are kept, from
-/// 0.
+/// `choice` is given a node or a cell with its number of sub-points, and returns the ranks of
+/// those to keep, counted from 0.
 pub fn picked(
     all: &History,
     choice: impl Fn(u32, usize) -> Vec<usize> + Send + Sync + 'static,
@@ -72,12 +73,12 @@ pub fn picked(
 }
 
 /// The extreme value, or magnitude, and its rank. The lowest rank wins a tie, and NaN wins over all.
-fn among(sought: Extreme, values: &[f64]) -> (f64, usize) {
-    let better = |best: (f64, usize), next: (f64, usize)| {
-        if sought.score(next.0) > sought.score(best.0) || next.0.is_nan() {
-            next
+fn extreme_among(sought: Extreme, values: &[f64]) -> (f64, usize) {
+    let better = |(best, best_rank): (f64, usize), (next, next_rank): (f64, usize)| {
+        if sought.score(next) > sought.score(best) || next.is_nan() {
+            (next, next_rank)
         } else {
-            best
+            (best, best_rank)
         }
     };
     let measured = values.iter().map(|&value| sought.measure(value));
@@ -104,10 +105,12 @@ impl Recipe for ExtremeLevel {
             .collect();
         let mut rows = self.all.rows(block.entities, &[&self.component]);
         let components = components.to_vec();
+
         Ok(Box::new(move |step, out| {
             let values = rows.read(step)?;
             for (point, place) in places.iter().enumerate() {
-                let (value, rank) = among(self.sought, &values[place.clone()]);
+                let (value, rank) = extreme_among(self.sought, &values[place.clone()]);
+                // A layer has three sub-points, at the levels −1, 0 and 1.
                 let layer = (rank / 3 + 1) as f64;
                 let level = (rank % 3) as f64 - 1.0;
                 let found = [
