@@ -10,7 +10,6 @@ use super::field::History;
 use super::materials::MaterialField;
 use super::recipes::mechanics::{point_volumes, shape_slopes};
 use crate::diagnostic::{Result, fail, problem};
-
 use crate::model::cell::CellType;
 use crate::model::element::Element;
 use crate::model::finite_elements::Model;
@@ -20,9 +19,9 @@ use crate::model::tensor::{Vector, dot};
 
 /// Cells are summed this many at a time, whatever the threads and the memory, so that no sum
 /// depends on those.
-const CELLS: usize = 2048;
+const CELLS_AT_A_TIME: usize = 2048;
 /// This many shapes are in memory together.
-const MODES: usize = 8;
+const MODES_AT_A_TIME: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Inertia {
@@ -93,10 +92,9 @@ impl Modes<'_> {
             .rows(nodes, &["DX", "DY", "DZ"][..self.model.dimension()]);
         let mut shape = vec![[0.0; 3]; self.model.mesh.count(Entity::Node)];
         for (axis, row) in rows.read(mode)?.chunks_exact(nodes.len()).enumerate() {
-            nodes
-                .iter()
-                .zip(row)
-                .for_each(|(&node, &value)| shape[node as usize][axis] = value);
+            for (&node, &value) in nodes.iter().zip(row) {
+                shape[node as usize][axis] = value;
+            }
         }
         Ok(shape)
     }
@@ -114,6 +112,7 @@ impl Modes<'_> {
             let density = material.number("ELAS", "RHO")?;
             let element = mass_element(mesh.kind(cell))?;
             point_volumes(mesh, cell, element, &mut volumes)?;
+
             for (shape, sums) in shapes.iter().zip(&mut *sums) {
                 for (point, volume) in volumes.iter().enumerate() {
                     let moved = element.position(
@@ -151,6 +150,7 @@ impl Modes<'_> {
             let own = volumes.iter().zip(slopes.chunks_exact(element.nodes.len()));
             points.extend(own.map(|(&volume, slopes)| (cell, volume, slopes.to_vec())));
         }
+
         let mut rows = self.stresses.tensors(cells)?;
         for ((mode, shape), sums) in (first..).zip(shapes).zip(sums) {
             let stresses = rows.read_tensors(mode)?;
@@ -172,7 +172,9 @@ impl Modes<'_> {
             .map(|mode| self.shape(mode))
             .collect::<Result<Vec<_>>>()?;
         let cells = &self.model.gauss.entities;
-        let blocks: Vec<&[u32]> = cells.chunks(CELLS).collect();
+        let blocks: Vec<&[u32]> = cells.chunks(CELLS_AT_A_TIME).collect();
+
+        // Keyed by each block's first cell, so that the blocks are added in mesh order.
         let found = Mutex::new(BTreeMap::new());
         let work = |(): &mut (), cells: &&[u32]| {
             let mut sums = vec![ModalSums::default(); shapes.len()];
@@ -189,10 +191,9 @@ impl Modes<'_> {
 
         let mut totals = vec![ModalSums::default(); shapes.len()];
         for block in found.into_inner().into_values() {
-            totals
-                .iter_mut()
-                .zip(block)
-                .for_each(|(total, part)| total.add(part));
+            for (total, part) in totals.iter_mut().zip(block) {
+                total.add(part);
+            }
         }
         Ok(totals)
     }
@@ -207,10 +208,11 @@ impl Modes<'_> {
         {
             fail!(Field, "node {} has no DEPL", mesh.name(Entity::Node, bare));
         }
+
         let count = self.shapes.steps();
         let mut all = Vec::new();
-        for first in (0..count).step_by(MODES) {
-            all.extend(self.sums_of(engine, first..count.min(first + MODES))?);
+        for first in (0..count).step_by(MODES_AT_A_TIME) {
+            all.extend(self.sums_of(engine, first..count.min(first + MODES_AT_A_TIME))?);
         }
         Ok(all)
     }

@@ -32,24 +32,22 @@ impl<T> Default for Assignment<T> {
 impl<T> Assignment<T> {
     /// `item` is kept only if `is_same` holds for none of the earlier ones.
     pub fn assign(&mut self, cells: &[u32], item: T, is_same: impl Fn(&T, &T) -> bool) {
-        let index = self
-            .items
-            .iter()
-            .position(|other| is_same(other, &item))
-            .unwrap_or_else(|| {
+        let index = match self.items.iter().position(|other| is_same(other, &item)) {
+            Some(index) => index,
+            None => {
                 self.items.push(item);
                 self.items.len() - 1
-            });
-        self.of_cell.resize(
-            cells
-                .iter()
-                .map(|&cell| cell as usize + 1)
-                .fold(self.of_cell.len(), usize::max),
-            0,
-        );
-        cells
+            }
+        };
+
+        let length = cells
             .iter()
-            .for_each(|&cell| self.of_cell[cell as usize] = index as u32 + 1);
+            .map(|&cell| cell as usize + 1)
+            .fold(self.of_cell.len(), usize::max);
+        self.of_cell.resize(length, 0);
+        for &cell in cells {
+            self.of_cell[cell as usize] = index as u32 + 1;
+        }
     }
 
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Assignment<U> {
@@ -93,7 +91,8 @@ pub struct ExternalVariable {
 }
 
 impl ExternalVariable {
-    /// Whether it strains a material, or changes its elasticity, in a way that is not computed.
+    /// Whether the variable strains a material, or changes its elasticity, in a way that is not
+    /// computed.
     fn strains(&self, material: &Material) -> bool {
         let has_coefficient = |name: &str| {
             material.has("ELAS", name)
@@ -117,10 +116,10 @@ impl MaterialField {
             material.has("ELAS", "ALPHA") && !matches!(material.number("ELAS", "ALPHA"), Ok(0.0))
         };
         // A temperature that is not known was given all the same.
-        let has_temperature = self
-            .temperatures
-            .as_ref()
-            .map_or(true, |given| !given.items.is_empty());
+        let has_temperature = match &self.temperatures {
+            Ok(given) => !given.items.is_empty(),
+            Err(_) => true,
+        };
         has_temperature && self.materials.items.iter().any(expands)
     }
 
@@ -144,6 +143,7 @@ impl MaterialField {
                         .index(cell)
                         .is_some_and(|index| strained[index])
             };
+
             if cells.iter().any(is_strained) {
                 let problem = problem!(
                     MissingResult,
@@ -185,6 +185,7 @@ impl MaterialField {
             }
         }
         found.sort_unstable();
+
         if found.is_empty() {
             fail!(
                 MissingProperty,
@@ -212,18 +213,21 @@ pub struct Temperature {
 impl Temperature {
     /// The two steps that give the temperature at `time`, and the weight of the second.
     pub fn bracket(&self, time: f64) -> Result<(usize, usize, f64)> {
-        let time = self
-            .clock
-            .as_ref()
-            .map_or(Ok(time), |clock| clock.at(&[time]))?;
+        let time = match &self.clock {
+            Some(clock) => clock.at(&[time])?,
+            None => time,
+        };
         let [first, .., last] = self.times[..] else {
             return Ok((0, 0, 0.0));
         };
+
         let margin = TIME_MARGIN * (last - first);
-        let (extension, keyword) = match time {
-            _ if time < first - margin => (self.left, "PROL_GAUCHE"),
-            _ if time > last + margin => (self.right, "PROL_DROITE"),
-            _ => (Extension::Linear, ""),
+        let (extension, keyword) = if time < first - margin {
+            (self.left, "PROL_GAUCHE")
+        } else if time > last + margin {
+            (self.right, "PROL_DROITE")
+        } else {
+            (Extension::Linear, "")
         };
         if extension == Extension::Excluded {
             let time = readable(time);
@@ -235,20 +239,17 @@ impl Temperature {
             )
             .help(format!("{keyword} of AFFE_VARC can extend it")));
         }
+
         let before = self
             .times
             .partition_point(|&known| known <= time)
             .clamp(1, self.times.len() - 1)
             - 1;
-        let weight = (time - self.times[before]) / (self.times[before + 1] - self.times[before]);
-        Ok((
-            before,
-            before + 1,
-            if extension == Extension::Constant {
-                weight.clamp(0.0, 1.0)
-            } else {
-                weight
-            },
-        ))
+        let after = before + 1;
+        let mut weight = (time - self.times[before]) / (self.times[after] - self.times[before]);
+        if extension == Extension::Constant {
+            weight = weight.clamp(0.0, 1.0);
+        }
+        Ok((before, after, weight))
     }
 }

@@ -72,7 +72,7 @@ impl ResultKind {
     }
 }
 
-/// Of a complex value.
+/// A part of a complex value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
 pub enum Part {
     #[serde(rename = "REEL")]
@@ -95,7 +95,7 @@ pub struct Setting {
     pub other_frame: Option<Problem>,
     pub characteristics: Option<Arc<Characteristics>>,
     pub shells: ShellValues,
-    /// For a superposition, those of its other cases.
+    /// For a superposition, the settings of its other cases.
     pub others: Vec<Self>,
 }
 
@@ -200,8 +200,10 @@ impl ResultSet {
 
     /// The field if the result holds it at that step, or its solver saved it.
     pub fn find(&self, name: &str, step: usize) -> Result<Option<Field>> {
-        self.held(name, step)?
-            .map_or_else(|| self.saved(name, step), |field| Ok(Some(field)))
+        match self.held(name, step)? {
+            Some(field) => Ok(Some(field)),
+            None => self.saved(name, step),
+        }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -220,8 +222,8 @@ impl ResultSet {
             .filter(|name| !self.fields.contains_key(*name));
         self.fields
             .iter()
-            .filter(|field| field.1.is_ok())
-            .map(|field| field.0)
+            .filter(|(_, series)| series.is_ok())
+            .map(|(name, _)| name)
             .chain(saved)
             .collect()
     }
@@ -241,6 +243,7 @@ impl ResultSet {
                 listed(self.names())
             ),
         };
+
         let help = match name {
             "DEPL" | "TEMP" | "SIEF_ELGA" | "VARI_ELGA" if self.saved.is_some() => {
                 "the solver's IMPR_RESU must save it"
@@ -276,6 +279,7 @@ impl ResultSet {
         let Ok(series) = series else {
             return;
         };
+
         for (step, field) in fields {
             series.set(step, field);
         }
@@ -286,6 +290,7 @@ impl ResultSet {
         if let Some(position) = self.steps.numbered(number) {
             return position;
         }
+
         let position = self
             .steps
             .iter()
@@ -310,6 +315,7 @@ impl ResultSet {
         };
         *self = self
             .with_series(&|_, series| Some(series.as_ref().map(shifted).map_err(Problem::clone)));
+
         let mut steps: Vec<Step> = self.steps.iter().collect();
         steps.insert(position, step);
         self.steps = steps.into_iter().collect();
@@ -325,7 +331,7 @@ impl ResultSet {
         }
     }
 
-    /// A part of a harmonic result. Any other is its own real part.
+    /// A part of a harmonic result. Any other result is its own real part.
     pub fn part(&self, part: Part) -> &Self {
         self.parts.get(part as usize).unwrap_or(self)
     }
@@ -353,7 +359,10 @@ impl ResultSet {
     pub fn extract(&self, steps: &[usize], is_kept: &impl Fn(&str) -> bool) -> Self {
         let pick = |fields: &Fields| steps.iter().map(|&step| fields.get(step)).collect();
         let picked = |name: &str, series: &Series| {
-            is_kept(name).then(|| series.as_ref().map(pick).map_err(Problem::clone))
+            if !is_kept(name) {
+                return None;
+            }
+            Some(series.as_ref().map(pick).map_err(Problem::clone))
         };
         Self {
             steps: self.steps.select(steps),

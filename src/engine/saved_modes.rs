@@ -16,7 +16,7 @@ pub const PARAMETERS: [&str; 4] = [
     "FACT_PARTICI_DY",
     "FACT_PARTICI_DZ",
 ];
-/// Code_Aster writes a larger number for one that it has not computed.
+/// Code_Aster writes a larger number for a parameter that it has not computed.
 const LARGEST_PARAMETER: f64 = 1e100;
 /// A field and the parameters of one mode have the same frequency within this fraction.
 const SAME_FREQUENCY: f64 = 1e-9;
@@ -25,7 +25,7 @@ const SAME_FREQUENCY: f64 = 1e-9;
 pub struct SavedModes {
     /// By order number.
     pub inertias: BTreeMap<i64, Inertia>,
-    /// Why there are none, if the file has several sets that may be theirs.
+    /// Why `inertias` is empty, if the file has several sets that may be theirs.
     pub ambiguity: Option<Problem>,
     /// For each field, the name of its result in the file.
     pub prefixes: IndexMap<String, String>,
@@ -80,6 +80,7 @@ fn saved_inertias(
     let mut distinct: Vec<_> = candidates.iter().map(|(_, set)| of_set(set)).collect();
     distinct.retain(|inertias| inertias.iter().any(Option::is_some));
     distinct.dedup();
+
     if distinct.len() > 1 {
         let problem = problem!(
             Data,
