@@ -13,9 +13,9 @@ use crate::workspace::Closeup;
 const LARGEST_STRAIN: f64 = 0.1;
 /// A strength of this many times the largest stress is likely in other units.
 const FAR_ABOVE_STRESS: f64 = 1e4;
-/// The cycles left of a table may give this share of the damage without a word.
+/// Amplitudes below a table's first point may give this share of the damage with no warning.
 const LARGEST_SHARE_LEFT: f64 = 0.01;
-/// An amplitude is far above a curve at this many times its last point.
+/// An amplitude of this many times a curve's last point is likely in other units.
 const FAR_ABOVE_END: f64 = 100.0;
 
 /// The warning that even the `largest` amplitude is nowhere near a life curve.
@@ -33,6 +33,7 @@ pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
              CORR_PLAS, check that the stresses and E have the same units",
         ));
     }
+
     if matches!(life, Life::Design(_) | Life::Strain(_)) && largest > high {
         let problem = problem!(
             Data,
@@ -44,10 +45,13 @@ pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
              against MPa is a factor of a million",
         ));
     }
-    let side = match largest {
-        _ if largest > FAR_ABOVE_END * high => "above",
-        _ if largest > 0.0 && largest < life.far_below()? => "below",
-        _ => return None,
+
+    let side = if largest > FAR_ABOVE_END * high {
+        "above"
+    } else if largest > 0.0 && largest < life.far_below()? {
+        "below"
+    } else {
+        return None;
     };
     let largest = readable(largest);
     let low = readable(low);
@@ -91,6 +95,7 @@ fn linear_lives(life: &Life) -> Option<Problem> {
     let curve = function
         .curve()
         .filter(|curve| curve.shape.y == Scale::Linear && function.parameters == ["SIGM"])?;
+
     let decades = |a: f64, b: f64| {
         if a > 0.0 && b > 0.0 {
             (a / b).log10().abs()
@@ -104,16 +109,22 @@ fn linear_lives(life: &Life) -> Option<Problem> {
         .map(|pair| decades(pair[0], pair[1]))
         .fold(0.0, f64::max);
     let whole = decades(curve.y[0], curve.y[curve.y.len() - 1]);
-    (widest >= 2.0 || widest >= 1.0 && whole >= 3.0).then(|| {
-        problem!(
-            Data,
-            "the life curve is interpolated linearly across {widest:.1} decades of life, which \
-             overrates the life between its points"
-        )
-        .warning()
-        .label(function.span, "the curve is defined here")
-        .help("a Wöhler curve usually has INTERPOL='LOG', or INTERPOL=('LIN', 'LOG')")
-    })
+    let is_coarse = widest >= 2.0 || (widest >= 1.0 && whole >= 3.0);
+    if !is_coarse {
+        return None;
+    }
+
+    let problem = problem!(
+        Data,
+        "the life curve is interpolated linearly across {widest:.1} decades of life, which \
+         overrates the life between its points"
+    );
+    Some(
+        problem
+            .warning()
+            .label(function.span, "the curve is defined here")
+            .help("a Wöhler curve usually has INTERPOL='LOG', or INTERPOL=('LIN', 'LOG')"),
+    )
 }
 
 /// The warnings about a single history on its life curve.
@@ -122,12 +133,15 @@ pub fn curve_warnings(life: &Life, reach: Reach, is_negative: bool) -> Vec<Probl
     if table_fault(life).is_some() {
         return shape_warnings(life, reach.largest);
     }
-    let off_curve = wrong_units(life, reach.largest, "")
-        .or_else(|| (reach.beyond > 0.0).then(|| beyond_curve(reach.beyond, "", is_negative)));
-    off_curve
-        .into_iter()
-        .chain(shape_warnings(life, reach.largest))
-        .collect()
+
+    let mut warnings = Vec::new();
+    if let Some(warning) = wrong_units(life, reach.largest, "") {
+        warnings.push(warning);
+    } else if reach.beyond > 0.0 {
+        warnings.push(beyond_curve(reach.beyond, "", is_negative));
+    }
+    warnings.extend(shape_warnings(life, reach.largest));
+    warnings
 }
 
 /// The warning that, from the first point of a table to its last, the life falls by a smaller
@@ -168,6 +182,7 @@ fn rising_life(life: &Life, largest: f64) -> Option<Problem> {
     if long <= short {
         return None;
     }
+
     let [low, short, high, long] = [low, short, high, long].map(readable);
     let problem = problem!(
         Data,
@@ -191,6 +206,7 @@ pub fn shape_warnings(life: &Life, largest: f64) -> Vec<Problem> {
     else {
         return Vec::new();
     };
+
     let fault = if life.curve().is_some() {
         table_fault(life)
     } else {
@@ -217,7 +233,7 @@ pub fn strength_units(mean_stress: Option<MeanStress>, largest: f64) -> Option<P
     idle_strength(name, constant, largest)
 }
 
-/// The same for a `strength` that is known by its keyword.
+/// The warning that the `strength` of the keyword `name` is far above the `largest` stress.
 pub fn idle_strength(name: &str, strength: f64, largest: f64) -> Option<Problem> {
     if !(largest > 0.0 && strength > FAR_ABOVE_STRESS * largest) {
         return None;
@@ -248,8 +264,8 @@ pub fn shear_curve(material: &Material, counted: &str) -> Option<Problem> {
     ))
 }
 
-/// The table of a life, if what it gives left of its first point overrates the damage: a straight
-/// extension of a curve on log axes, or a constant one with no endurance limit.
+/// The table of a life curve, if its extension below the first point overrates the damage: a
+/// straight extension of a curve on log axes, or a constant one with no endurance limit.
 pub fn doubtful_on_the_left(life: &Life) -> Option<&Curve> {
     life.curve().filter(|curve| match curve.shape.left {
         Extension::Linear => curve.shape.y != Scale::Linear,
@@ -263,6 +279,7 @@ pub fn left_of_table(curve: &Curve, share: f64, place: &str) -> Option<Problem> 
     if share.is_nan() || share <= LARGEST_SHARE_LEFT {
         return None;
     }
+
     let how = match curve.shape.left {
         Extension::Linear => "'LINEAIRE' extends it in a straight line, and not on its log axes",
         _ => "'CONSTANT' is no endurance limit on a strain curve",
@@ -279,13 +296,14 @@ pub fn left_of_table(curve: &Curve, share: f64, place: &str) -> Option<Problem> 
     )))
 }
 
-/// The same for cycles that were counted, each given as its amplitude and its damage.
+/// The warning of [`left_of_table`] for counted cycles, each given as its amplitude and its damage.
 pub fn cycles_left_of_table(
     life: &Life,
     cycles: impl Iterator<Item = (f64, f64)>,
     place: &str,
 ) -> Option<Problem> {
     let curve = doubtful_on_the_left(life)?;
+
     let mut left = 0.0;
     let mut total = 0.0;
     let mut is_loaded = false;
@@ -296,6 +314,7 @@ pub fn cycles_left_of_table(
             left += damage;
         }
     }
+
     // A history with no real cycle has a warning of its own.
     if !is_loaded {
         return None;
@@ -303,7 +322,7 @@ pub fn cycles_left_of_table(
     left_of_table(curve, left / total, place)
 }
 
-/// The same for the close-up of a point.
+/// The warning of [`left_of_table`] for the cycles in a point's close-up.
 pub fn closeup_left_of_table(closeup: &Closeup, place: &str) -> Option<Problem> {
     let cycles = closeup.events.iter().flat_map(|event| {
         event

@@ -14,17 +14,20 @@ use crate::model::tensor::Tensor;
 const SUSPECTS: usize = 3;
 /// Two deviators are opposed if the cosine between them is below this.
 const OPPOSED: f64 = -0.7;
-/// The true range must be this many times the one counted.
+/// A loss is reported if the true range is this many times the one counted.
 const LEAST_LOSS: f64 = 1.25;
-/// A point matters if its range is this share of the largest one met.
+/// A point matters if its range is at least this share of the largest among the suspects.
 const LEAST_SHARE: f64 = 0.5;
 
-/// The points to look at, given the damage of all.
+/// The points to look at, given the damage of all. The points are cut into [`SUSPECTS`] runs, and
+/// each run gives its most damaged point and its middle one.
 pub fn suspects(damages: &[f64]) -> Vec<usize> {
-    let share = damages.len().div_ceil(SUSPECTS).max(1);
-    let worst = |first: usize| {
-        let part = first..damages.len().min(first + share);
-        part.reduce(|worst, point| {
+    let run_length = damages.len().div_ceil(SUSPECTS).max(1);
+    let starts = (0..damages.len()).step_by(run_length);
+
+    let most_damaged = |start: usize| {
+        let run = start..damages.len().min(start + run_length);
+        run.reduce(|worst, point| {
             if damages[point] > damages[worst] {
                 point
             } else {
@@ -32,11 +35,10 @@ pub fn suspects(damages: &[f64]) -> Vec<usize> {
             }
         })
     };
-    let firsts = (0..damages.len()).step_by(share);
-    let others = firsts
+    let middles = starts
         .clone()
-        .map(|first| (first + share / 2).min(damages.len() - 1));
-    firsts.filter_map(worst).chain(others).collect()
+        .map(|start| (start + run_length / 2).min(damages.len() - 1));
+    starts.filter_map(most_damaged).chain(middles).collect()
 }
 
 /// The step of the largest deviator, and the step that is farthest from it.
@@ -47,7 +49,7 @@ fn extreme_steps(steps: usize, deviator: impl Fn(usize) -> Tensor) -> Option<(us
             .map(|gap| gap.contract(gap));
         distances
             .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .max_by(|(_, a), (_, b)| a.total_cmp(b))
             .map(|(step, _)| step)
     };
     let first = farthest(Tensor::ZERO)?;
@@ -60,8 +62,8 @@ fn reverses(one: Tensor, other: Tensor) -> bool {
         && (one - other).norm() > LEAST_LOSS * one.norm()
 }
 
-/// The tensors of which a result has the field `invariants`, such as SIEQ_ELGA, if they are to be
-/// had.
+/// The tensors from which the field `invariants`, such as SIEQ_ELGA, is computed, if the result
+/// holds them or can derive them.
 pub fn tensors_behind(result: &ResultSet, invariants: &str) -> Option<History> {
     let name = match invariants.split_at_checked(4)? {
         ("SIEQ", support) => format!("SIGM{support}"),
@@ -72,7 +74,16 @@ pub fn tensors_behind(result: &ResultSet, invariants: &str) -> Option<History> {
     Deriver::new(result).input(&name, &result.all_steps()).ok()
 }
 
-/// `counted` holds the `component` of the `tensors`, and `values_at` gives it at a point.
+/// A point where the shear reverses while the counted value keeps its sign.
+struct LostReversal {
+    point: usize,
+    /// The range of the deviator.
+    range: f64,
+}
+
+/// The warning that a reversal is lost at one of `points`; it names the one of largest range.
+///
+/// `counted` holds the `component` of the `tensors`, and `values_at` gives its history at a point.
 pub fn lost_reversal(
     tensors: &History,
     counted: &History,
@@ -80,34 +91,46 @@ pub fn lost_reversal(
     points: &[usize],
     values_at: impl Fn(usize) -> Result<Vec<f64>>,
 ) -> Option<Problem> {
+    if tensors.steps() != counted.steps() {
+        return None;
+    }
+
     let mut largest = 0.0_f64;
     let mut reversals = Vec::new();
-    for &point in points.iter().filter(|_| tensors.steps() == counted.steps()) {
+    for &point in points {
         let (entity, local) = counted.layout.locate(point);
         if tensors.layout.points_of(entity).len() <= local {
             continue;
         }
+
         let tensor = tensors.tensor_at(entity, local).ok()?;
         let deviator = |step| tensor(step).deviator();
         let (one, other) = extreme_steps(tensors.steps(), deviator)?;
         let range = (deviator(one) - deviator(other)).norm();
         largest = largest.max(range);
+
         if reverses(deviator(one), deviator(other)) {
             let values = values_at(point).ok()?;
             let highest = fatigue::largest(values.iter().copied());
-            let seen = highest - fatigue::smallest(values.iter().copied());
-            let is_lost = values[one] * values[other] > 0.0
-                && LEAST_LOSS * seen < (values[one] + values[other]).abs();
-            reversals.extend(is_lost.then_some((range, point)));
+            let counted_range = highest - fatigue::smallest(values.iter().copied());
+            let keeps_sign = values[one] * values[other] > 0.0;
+            let true_range = (values[one] + values[other]).abs();
+            if keeps_sign && LEAST_LOSS * counted_range < true_range {
+                reversals.push(LostReversal { point, range });
+            }
         }
     }
-    reversals.retain(|reversal| reversal.0 >= LEAST_SHARE * largest);
-    let &(_, point) = reversals.iter().min_by(|a, b| b.0.total_cmp(&a.0))?;
+
+    reversals.retain(|reversal| reversal.range >= LEAST_SHARE * largest);
+    // `min_by` in reverse order keeps the first of equal ranges, where `max_by` keeps the last.
+    let worst = reversals
+        .iter()
+        .min_by(|a, b| b.range.total_cmp(&a.range))?;
     let problem = problem!(
         Data,
         "the shear reverses at {}, as in torsion, but {component} keeps its sign there, so the \
          damage may be many times too low",
-        counted.layout.describe(point)
+        counted.layout.describe(worst.point)
     );
     Some(problem.warning().help(
         "Code_Aster counts it the same way; EQUI_GD='PLAN_CRIT' sees the reversal on the surface, \

@@ -8,12 +8,12 @@ use crate::fatigue::random::LARGEST_LIKELY;
 use crate::fatigue::spectral::integral::Integrator;
 use crate::fatigue::spectral::methods::AmplitudeLaw;
 use crate::fatigue::spectral::psd::Psd;
-use crate::model::curve::{Extension, Scale};
+use crate::model::curve::{Curve, Extension, Scale};
 use crate::model::function::Function;
 
 pub const SPECTRAL_METHODS: &str = "BANDE_ETROITE DIRLIK TOVO_BENASCIUTTI ZHAO_BAKER";
 
-/// The amplitudes past the end of a table may give this share of the damage without a word.
+/// The amplitudes past the end of a table may give this share of the damage with no warning.
 const LARGEST_SHARE_BEYOND: f64 = 0.01;
 
 /// Over a segment where frequency and level both change by more than this factor, linear and
@@ -29,9 +29,16 @@ pub fn psd(function: &Lazy<Of<Function>>) -> Result<Psd> {
 pub fn beyond_table(life: &Life, law: &AmplitudeLaw, place: &str) -> Result<Option<Problem>> {
     let mut integrator = Integrator::default();
     let share = integrator.rate_beyond(life, law)? / integrator.damage_rate(life, law)?;
-    let Some(curve) = life.curve().filter(|_| share > LARGEST_SHARE_BEYOND) else {
-        return Ok(None);
-    };
+    match life.curve() {
+        Some(curve) if share > LARGEST_SHARE_BEYOND => {
+            share_beyond_table(curve, share, place).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
+/// Words the outcome of [`beyond_table`]: a warning, or an error if the table is not extended.
+fn share_beyond_table(curve: &Curve, share: f64, place: &str) -> Result<Problem> {
     let problem = problem!(
         Data,
         "amplitudes past the last point of the life curve, {}, give {:.0} % of the damage{place}",
@@ -44,9 +51,9 @@ pub fn beyond_table(life: &Life, law: &AmplitudeLaw, place: &str) -> Result<Opti
              and check the units",
         ));
     }
-    Ok(Some(problem.warning().help(
-        "they are read on its extension; give it points at shorter lives",
-    )))
+    Ok(problem
+        .warning()
+        .help("they are read on its extension; give it points at shorter lives"))
 }
 
 /// The warning that too much of the damage at `place` comes from left of a table's first point.
@@ -62,13 +69,14 @@ pub fn before_table(
     if is_off_curve(life, LARGEST_LIKELY * deviation) {
         return Ok(None);
     }
+
     let mut integrator = Integrator::default();
-    let share = 1.0
-        - integrator.rate_from(life, law, curve.first())? / integrator.damage_rate(life, law)?;
+    let rate_on_table = integrator.rate_from(life, law, curve.first())?;
+    let share = 1.0 - rate_on_table / integrator.damage_rate(life, law)?;
     Ok(left_of_table(curve, share, place))
 }
 
-/// What a PSD gives cause to say.
+/// The warnings about the way a PSD is defined.
 pub fn psd_warnings(function: &Lazy<Of<Function>>) -> Vec<Problem> {
     let warnings = [
         unstated_interpolation(function),
@@ -77,15 +85,15 @@ pub fn psd_warnings(function: &Lazy<Of<Function>>) -> Vec<Problem> {
     warnings.into_iter().flatten().collect()
 }
 
-/// The warning that a PSD asks to go on above 0 past one of its ends.
+/// The warning that a PSD is extended past an end where its level is not zero.
 fn ignored_extension(function: &Lazy<Of<Function>>) -> Option<Problem> {
     let curve = function.known()?.curve()?;
-    let goes_on = |extension: Extension, level: Option<&f64>| {
+    let is_extended = |extension: Extension, level: Option<&f64>| {
         extension != Extension::Excluded && level.is_some_and(|&level| level > 0.0)
     };
-    let (keyword, side, end) = if goes_on(curve.shape.right, curve.y.last()) {
+    let (keyword, side, end) = if is_extended(curve.shape.right, curve.y.last()) {
         ("PROL_DROITE", "above", curve.last())
-    } else if goes_on(curve.shape.left, curve.y.first()) && curve.first() > 0.0 {
+    } else if is_extended(curve.shape.left, curve.y.first()) && curve.first() > 0.0 {
         ("PROL_GAUCHE", "below", curve.first())
     } else {
         return None;
@@ -108,13 +116,15 @@ fn unstated_interpolation(function: &Lazy<Of<Function>>) -> Option<Problem> {
     let curve = given
         .curve()
         .filter(|curve| curve.shape.y == Scale::Linear)?;
-    let made = given.concept.derivation.read().clone()?;
-    let mut calls = Derivation::ancestors([&*made]).into_iter().chain([&*made]);
+    let derivation = given.concept.derivation.read().clone()?;
+    let mut calls = Derivation::ancestors([&*derivation])
+        .into_iter()
+        .chain([&*derivation]);
     if calls.any(|call| call.given(|keyword| keyword == "INTERPOL").next().is_some()) {
         return None;
     }
 
-    let is_large = |pair: &[f64]| {
+    let changes_much = |pair: &[f64]| {
         let [low, high] = [pair[0].min(pair[1]), pair[0].max(pair[1])];
         low > 0.0 && high > LARGEST_LINEAR_RATIO * low
     };
@@ -122,7 +132,8 @@ fn unstated_interpolation(function: &Lazy<Of<Function>>) -> Option<Problem> {
         .x
         .windows(2)
         .zip(curve.y.windows(2))
-        .find(|(x, y)| is_large(x) && is_large(y))?;
+        .find(|(x, y)| changes_much(x) && changes_much(y))?;
+
     let problem = problem!(
         Data,
         "the PSD has no INTERPOL, so from {} to {} Hz it is a straight line on linear axes; a \

@@ -3,10 +3,10 @@
 use crate::commands::prelude::*;
 use crate::engine::result::{Setting, ShellValues};
 use crate::fatigue::invariants;
-
 use crate::model::tensor::Tensor;
 
-/// The warning that no cycle is left of a history which varies, if a gate may be why.
+/// The warning that DELTA_OSCI removed every cycle of a varying history. None unless the
+/// `threshold` is positive.
 pub fn closed_gate(threshold: Option<f64>) -> Option<Problem> {
     let threshold = readable(threshold.filter(|&threshold| threshold > 0.0)?);
     let problem = problem!(
@@ -23,15 +23,20 @@ pub fn closed_gate(threshold: Option<f64>) -> Option<Problem> {
 /// The warning that a periodic history holds several cycles.
 pub fn repeated_cycles(history: &[Tensor], place: &str) -> Option<Problem> {
     let count = invariants::repetitions(history);
-    (count > 1).then(|| {
-        problem!(
-            Data,
-            "the history holds {count} cycles{place}, but TYPE_CHARGE='PERIODIQUE' counts all of \
-             it as one cycle"
-        )
-        .warning()
-        .help("the damage is that of one cycle; TYPE_CHARGE='NON_PERIODIQUE' counts each")
-    })
+    if count <= 1 {
+        return None;
+    }
+
+    let problem = problem!(
+        Data,
+        "the history holds {count} cycles{place}, but TYPE_CHARGE='PERIODIQUE' counts all of it \
+         as one cycle"
+    );
+    Some(
+        problem
+            .warning()
+            .help("the damage is that of one cycle; TYPE_CHARGE='NON_PERIODIQUE' counts each"),
+    )
 }
 
 /// The warning that Code_Aster's maximum of the normal stress is not the true one.
@@ -50,14 +55,19 @@ pub fn aster_maximum(place: &str) -> Problem {
 
 /// The warning about the strains of a result that holds a face of shells.
 pub fn plane_strains(setting: &Setting) -> Option<Problem> {
-    (setting.shells != ShellValues::SubPoints).then(|| {
-        problem!(
-            Data,
-            "the strains of a shell have EPZZ = 0, so their equivalent value is too low"
-        )
-        .warning()
-        .help("a criterion on stresses does not have this fault")
-    })
+    if setting.shells == ShellValues::SubPoints {
+        return None;
+    }
+
+    let problem = problem!(
+        Data,
+        "the strains of a shell have EPZZ = 0, so their equivalent value is too low"
+    );
+    Some(
+        problem
+            .warning()
+            .help("a criterion on stresses does not have this fault"),
+    )
 }
 
 /// The warning that a total strain is read where some material expands with its temperature.
@@ -73,6 +83,7 @@ pub fn thermal_strain(setting: &Setting, remedy: &str) -> Option<Problem> {
     if !is_heated {
         return None;
     }
+
     let problem = problem!(
         Data,
         "the total strain is read, and the solve has a thermal strain: the free expansion does no \
