@@ -37,11 +37,11 @@ pub fn taheri_keywords() -> Vec<Item> {
     ]
 }
 
-/// What is made from keywords, or all that stands in its way. That is nothing if the checker has
-/// said it already.
+/// A value built from keywords, or every problem that prevents building it. The list is empty if
+/// the checker has already reported the cause.
 pub type Built<T> = std::result::Result<T, Vec<Problem>>;
 
-/// The first of the problems, for a run, whose keywords have passed their checks.
+/// The first problem of a failed [`Built`]. A run stops on one error, whereas `check` lists all.
 pub fn first(problems: Vec<Problem>) -> Problem {
     problems
         .into_iter()
@@ -72,7 +72,7 @@ impl CounterKeywords {
         self.method.is_some() || self.threshold.is_some() || self.concentration.is_some()
     }
 
-    /// It counts by the `usual` method if COMPTAGE is not given.
+    /// The gate and the counting method, which is `usual` if COMPTAGE is not given.
     pub fn counter(&self, usual: Counting) -> Counter {
         let gate = Gate {
             factor: self
@@ -81,25 +81,31 @@ impl CounterKeywords {
                 .map_or(Gate::OPEN.factor, |given| given.factor),
             threshold: self.threshold.or(Gate::OPEN.threshold),
         };
-        let is_named = |method: &Counting| {
-            self.method
-                .as_ref()
-                .is_some_and(|word| word == method.word())
+        Counter {
+            gate,
+            method: self.counting_method(usual),
+        }
+    }
+
+    fn counting_method(&self, usual: Counting) -> CountingMethod {
+        if self.plasticity.is_given {
+            return CountingMethod::Loops;
+        }
+        let Some(word) = &self.method else {
+            return CountingMethod::Repeating(usual);
         };
-        let named = [
+
+        let repeating = [
             Counting::Rainflow,
             Counting::RainflowMax,
             Counting::Rccm,
             Counting::Natural,
-        ]
-        .into_iter()
-        .find(is_named);
-        let method = match named {
-            _ if self.plasticity.is_given => CountingMethod::Loops,
-            None if self.method.is_some() => CountingMethod::Once,
-            _ => CountingMethod::Repeating(named.unwrap_or(usual)),
-        };
-        Counter { gate, method }
+        ];
+        match repeating.into_iter().find(|method| word == method.word()) {
+            Some(method) => CountingMethod::Repeating(method),
+            // The only other word of COMPTAGE is ASTM.
+            None => CountingMethod::Once,
+        }
     }
 }
 
@@ -124,7 +130,7 @@ impl DamageMethod {
         }
     }
 
-    /// How CALC_FATIGUE counts for it.
+    /// The counting that CALC_FATIGUE uses with this method if COMPTAGE is not given.
     pub fn usual_counting(self) -> Counting {
         match self {
             Self::Wohler | Self::MansonCoffin => Counting::Rainflow,
@@ -133,7 +139,8 @@ impl DamageMethod {
     }
 }
 
-/// The rules read these too, while some may be at fault.
+/// The keywords of the damage law. They are lazy because `check` reads them while some may be
+/// wrong.
 #[derive(Deserialize)]
 pub struct LawKeywords {
     #[serde(rename = "DOMMAGE")]
@@ -152,18 +159,27 @@ pub struct LawKeywords {
     cyclic_strain: Option<Lazy<Of<Function>>>,
 }
 
-/// The problems of the links of a law, so that all are told at once.
+/// Gathers the problems of the parts of a law, so that all are reported at once.
 #[derive(Default)]
-struct Faults(Vec<Problem>);
+struct Faults {
+    problems: Vec<Problem>,
+}
 
 impl Faults {
-    fn keep<T>(&mut self, link: Result<T>) -> Option<T> {
-        link.map_err(|problem| self.0.push(problem)).ok()
+    /// The part if it was built; otherwise its problem is recorded.
+    fn value_of<T>(&mut self, part: Result<T>) -> Option<T> {
+        match part {
+            Ok(part) => Some(part),
+            Err(problem) => {
+                self.problems.push(problem);
+                None
+            }
+        }
     }
 }
 
-/// Points a constant that a material lacks at the keyword that needs it. A wrong one is shown where
-/// it is.
+/// Places the problem of a missing material constant at the `keyword` that needs the constant. The
+/// problem of a wrong value keeps its own place, in the material.
 pub fn needed_by(keyword: &Origin, problem: Problem) -> Problem {
     if problem.code == Code::WrongValue {
         problem
@@ -172,13 +188,15 @@ pub fn needed_by(keyword: &Origin, problem: Problem) -> Problem {
     }
 }
 
-/// A rule with its constants from a material.
-fn link<R: Copy, T>(
+/// Builds a correction from its rule and the constants of a material.
+fn build_correction<R: Copy, T>(
     rule: &Lazy<R>,
     material: &Result<Arc<Material>>,
     new: fn(R, &Material) -> Result<T>,
 ) -> Result<T> {
-    new(*rule.get()?, &*material.clone()?).map_err(|problem| needed_by(&rule.origin, problem))
+    let chosen = *rule.get()?;
+    let material = material.clone()?;
+    new(chosen, &material).map_err(|problem| needed_by(&rule.origin, problem))
 }
 
 impl LawKeywords {
@@ -192,9 +210,10 @@ impl LawKeywords {
     /// The warning that a correction is given to a method that does not use it.
     pub fn idle_correction(&self) -> Option<Problem> {
         let correction = self.corrections().next()?;
-        self.method
-            .known()
-            .filter(|method| !method.reads_stress() && self.plasticity.is_none())?;
+        if self.method.known()?.reads_stress() || self.plasticity.is_some() {
+            return None;
+        }
+
         let problem = problem!(
             Conflict,
             "{} acts only on DOMMAGE='WOHLER', and has no effect here",
@@ -234,6 +253,7 @@ impl LawKeywords {
             .map_err(|problem| function.origin.asks(problem))
     }
 
+    /// How the damages of the cycles add up: by Miner's rule, or with Taheri's memory of hardening.
     fn sum(
         &self,
         method: DamageMethod,
@@ -248,11 +268,12 @@ impl LawKeywords {
                 &["X", "EPSI"],
             )
         };
+
         let hardening = match method {
             DamageMethod::Wohler | DamageMethod::MansonCoffin => return Some(Sum::Miner),
             DamageMethod::TaheriManson => {
-                let stress = faults.keep(stress());
-                let strain = faults.keep(self.taheri_function(
+                let stress = faults.value_of(stress());
+                let strain = faults.value_of(self.taheri_function(
                     self.cyclic_strain.as_ref(),
                     "TAHERI_FONC",
                     &["SIGM"],
@@ -264,8 +285,8 @@ impl LawKeywords {
                 }
             }
             DamageMethod::TaheriMixed => {
-                let life = faults.keep(self.life(material, Life::stress_life));
-                let stress = faults.keep(stress());
+                let life = faults.value_of(self.life(material, Life::stress_life));
+                let stress = faults.value_of(stress());
                 Hardening {
                     stress: stress?,
                     strain: None,
@@ -280,43 +301,50 @@ impl LawKeywords {
     pub fn law_of(&self, material: &Result<Arc<Material>>) -> Built<Law> {
         let method = *self.method.known().ok_or_else(Vec::new)?;
         let mut faults = Faults::default();
+
         let curve = if method.reads_stress() {
             Life::stress_life
         } else {
             Life::strain_life
         };
-        let life = faults.keep(self.life(material, curve));
+        let life = faults.value_of(self.life(material, curve));
         let sum = self.sum(method, life.as_ref(), material, &mut faults);
 
-        let notch = self.notch.as_ref().filter(|_| method.reads_stress());
-        let notch = notch.and_then(|rule| faults.keep(link(rule, material, Notch::new)));
-        let mean_stress = self.mean_stress.as_ref().filter(|_| method.reads_stress());
-        let mean_stress =
-            mean_stress.and_then(|rule| faults.keep(link(rule, material, MeanStress::new)));
+        let mut notch = None;
+        let mut mean_stress = None;
+        if method.reads_stress() {
+            if let Some(rule) = &self.notch {
+                notch = faults.value_of(build_correction(rule, material, Notch::new));
+            }
+            if let Some(rule) = &self.mean_stress {
+                mean_stress = faults.value_of(build_correction(rule, material, MeanStress::new));
+            }
+        }
 
-        let plasticity = self
-            .plasticity
-            .as_ref()
-            .filter(|_| method == DamageMethod::MansonCoffin && life.is_some());
-        let plasticity =
-            plasticity.and_then(|rule| faults.keep(link(rule, material, Plasticity::new)));
-        let rule = self
-            .mean_stress
-            .as_ref()
-            .and_then(|rule| rule.known().copied());
-        let plasticity = plasticity.map(|plasticity| Plasticity {
-            mean_stress: rule,
-            ..plasticity
-        });
+        let mut plasticity = None;
+        if let Some(rule) = &self.plasticity
+            && method == DamageMethod::MansonCoffin
+            && life.is_some()
+        {
+            plasticity = faults.value_of(build_correction(rule, material, Plasticity::new));
+        }
+        // A strain life corrects for the mean stress of each local loop, not of the counted cycle.
+        if let Some(plasticity) = &mut plasticity {
+            plasticity.mean_stress = self
+                .mean_stress
+                .as_ref()
+                .and_then(|rule| rule.known().copied());
+        }
+
         match (life, sum) {
-            (Some(life), Some(sum)) if faults.0.is_empty() => Ok(Law {
+            (Some(life), Some(sum)) if faults.problems.is_empty() => Ok(Law {
                 plasticity,
                 notch,
                 mean_stress,
                 life,
                 sum,
             }),
-            _ => Err(faults.0),
+            _ => Err(faults.problems),
         }
     }
 

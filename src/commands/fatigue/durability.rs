@@ -22,7 +22,7 @@ pub fn durability_keywords() -> Vec<Item> {
 
 #[derive(Deserialize)]
 pub struct Durability {
-    /// Of the whole duty cycle.
+    /// How many times the whole duty cycle is repeated.
     #[serde(rename = "NB_REPETITION")]
     pub repetitions: f64,
     #[serde(rename = "COEF_SECU")]
@@ -34,7 +34,11 @@ pub struct Durability {
 impl Durability {
     /// The damage for which a safety factor is sought, if one is.
     pub fn admitted(&self) -> Option<f64> {
-        self.wants_factor.then(|| self.admitted.unwrap_or(1.0))
+        if self.wants_factor {
+            Some(self.admitted.unwrap_or(1.0))
+        } else {
+            None
+        }
     }
 }
 
@@ -45,6 +49,7 @@ pub fn factor_on_nonlinear(request: &Request) -> Option<Problem> {
         #[serde(rename = "COEF_SECU")]
         factor: Origin,
     }
+
     let factor = request.parse_partly::<Asked>()?.factor;
     if factor.word() != "OUI" {
         return None;
@@ -64,10 +69,9 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
         #[serde(rename = "HISTOIRE")]
         all: Vec<Event>,
     }
-    if let Some([_, second, ..]) = request
-        .parse_partly::<Events>()
-        .as_ref()
-        .map(|events| &events.all[..])
+
+    if let Some(events) = request.parse_partly::<Events>()
+        && let Some(second) = events.all.get(1)
         && ws.is_strict
     {
         let problem = problem!(
@@ -80,8 +84,10 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
 
 /// A keyword as it is written, with its word if it has one.
 fn written(args: &Args, keyword: &str) -> String {
-    args.text(keyword)
-        .map_or(keyword.to_owned(), |word| format!("{keyword}='{word}'"))
+    match args.text(keyword) {
+        Some(word) => format!("{keyword}='{word}'"),
+        None => keyword.to_owned(),
+    }
 }
 
 /// The error that two keywords of a call do not go together.
@@ -97,18 +103,20 @@ pub fn conflict(args: &Args, one: &str, other: &str, help: &str) -> Problem {
     .help(help)
 }
 
+/// The error that `keyword` is given without what it needs.
 pub fn lack(args: &Args, keyword: &str, needed: &str) -> Problem {
     problem!(Conflict, "{} needs {needed}", written(args, keyword)).at(args.span_of(keyword))
 }
 
+/// Whether DOMMAGE is absent, or is known to be another method than `wanted`.
+fn lacks_method(law: &LawKeywords, wanted: DamageMethod) -> bool {
+    !law.method.origin.is_given || law.method.known().is_some_and(|method| *method != wanted)
+}
+
+/// What CORR_PLAS needs and excludes. `rule` is that of CORR_SIGM_MOYE.
 fn plasticity_rules(args: &Args, law: &LawKeywords, rule: Option<MeanStressRule>) -> Vec<Problem> {
     let mut problems = Vec::new();
-    if !law.method.origin.is_given
-        || law
-            .method
-            .known()
-            .is_some_and(|method| *method != DamageMethod::MansonCoffin)
-    {
+    if lacks_method(law, DamageMethod::MansonCoffin) {
         problems.push(lack(args, "CORR_PLAS", "DOMMAGE='MANSON_COFFIN'"));
     }
     if law.notch.is_some() {
@@ -141,47 +149,47 @@ fn plasticity_rules(args: &Args, law: &LawKeywords, rule: Option<MeanStressRule>
     problems
 }
 
-/// What both operators refuse.
+/// The error that, without CORR_PLAS, a mean-stress `rule` lacks the method that it works with.
+fn unsupported_mean_stress(
+    args: &Args,
+    law: &LawKeywords,
+    rule: MeanStressRule,
+) -> Option<Problem> {
+    let needed = if rule == MeanStressRule::Morrow {
+        "CORR_PLAS"
+    } else if rule.is_usual() || !lacks_method(law, DamageMethod::Wohler) {
+        return None;
+    } else if rule == MeanStressRule::Swt {
+        "DOMMAGE='WOHLER' or CORR_PLAS"
+    } else {
+        "DOMMAGE='WOHLER'"
+    };
+    Some(lack(args, "CORR_SIGM_MOYE", needed))
+}
+
+/// The combinations of keywords that both POST_FATIGUE and CALC_FATIGUE refuse.
 pub fn rules(args: &Args, law: &LawKeywords) -> Vec<Problem> {
-    let method = law.method.known().copied();
+    let mut problems = Vec::new();
     let rule = law
         .mean_stress
         .as_ref()
         .and_then(|rule| rule.known().copied());
-    let is_other_method =
-        !law.method.origin.is_given || method.is_some_and(|method| method != DamageMethod::Wohler);
-    let mut problems = Vec::new();
     if law.plasticity.is_some() {
-        problems = plasticity_rules(args, law, rule);
-    } else if rule == Some(MeanStressRule::Morrow) {
-        problems.push(lack(args, "CORR_SIGM_MOYE", "CORR_PLAS"));
-    } else if rule.is_some_and(|rule| !rule.is_usual()) && is_other_method {
-        let or_plasticity = if rule == Some(MeanStressRule::Swt) {
-            " or CORR_PLAS"
-        } else {
-            ""
-        };
-        problems.push(lack(
-            args,
-            "CORR_SIGM_MOYE",
-            &format!("DOMMAGE='WOHLER'{or_plasticity}"),
-        ));
+        problems.extend(plasticity_rules(args, law, rule));
+    } else if let Some(rule) = rule {
+        problems.extend(unsupported_mean_stress(args, law, rule));
     }
 
-    if matches!(
-        method,
-        Some(DamageMethod::TaheriManson | DamageMethod::TaheriMixed)
-    ) {
+    if let Some(DamageMethod::TaheriManson | DamageMethod::TaheriMixed) = law.method.known() {
         let help = "Taheri's damage depends on the order of whole cycles";
-        problems.extend(
-            (args.text("COMPTAGE") == Some("ASTM"))
-                .then(|| conflict(args, "COMPTAGE", "DOMMAGE", help)),
-        );
-        problems.extend(
-            (args.text("COEF_SECU") == Some("OUI"))
-                .then(|| conflict(args, "COEF_SECU", "DOMMAGE", help)),
-        );
+        if args.text("COMPTAGE") == Some("ASTM") {
+            problems.push(conflict(args, "COMPTAGE", "DOMMAGE", help));
+        }
+        if args.text("COEF_SECU") == Some("OUI") {
+            problems.push(conflict(args, "COEF_SECU", "DOMMAGE", help));
+        }
     }
+
     if args.has("DOMM_ADMI") && args.text("COEF_SECU") == Some("NON") && !args.may_mean("COEF_SECU")
     {
         problems.push(lack(args, "DOMM_ADMI", "COEF_SECU='OUI'"));
@@ -189,15 +197,17 @@ pub fn rules(args: &Args, law: &LawKeywords) -> Vec<Problem> {
     problems
 }
 
-/// The warning that a curve of a standard meets a mean-stress rule.
-pub fn twice_the_mean<'a>(
+/// The warning that CORR_SIGM_MOYE is applied to a standard's curve, which allows for the mean
+/// stress.
+pub fn mean_corrected_twice<'a>(
     law: &LawKeywords,
     mut lives: impl Iterator<Item = &'a Life>,
 ) -> Option<Problem> {
-    let rule = law
-        .mean_stress
-        .as_ref()
-        .filter(|_| lives.any(|life| life.source().is_some()))?;
+    let rule = law.mean_stress.as_ref()?;
+    if !lives.any(|life| life.source().is_some()) {
+        return None;
+    }
+
     let problem = problem!(
         Conflict,
         "the curve of WOHLER_NORME already allows for the mean stress, and CORR_SIGM_MOYE \

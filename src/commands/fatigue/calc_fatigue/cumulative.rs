@@ -14,17 +14,17 @@ use crate::commands::fatigue::damage_keywords::{
     taheri_keywords,
 };
 use crate::commands::fatigue::durability::{
-    Durability, durability_keywords, repetitions_keyword, twice_the_mean,
+    Durability, durability_keywords, mean_corrected_twice, repetitions_keyword,
 };
 use crate::commands::fatigue::lost_reversal::{lost_reversal, suspects, tensors_behind};
 use crate::commands::fatigue::warnings::{plane_strains, thermal_strain};
 use crate::commands::prelude::*;
 use crate::commands::tables::text::Remarks;
 use crate::engine::Field;
-use crate::engine::damage::{Cumulative, Pointwise};
+use crate::engine::damage::{Cumulative, Findings, Pointwise};
 use crate::engine::gaps::Coverage;
 use crate::engine::recipes::stored::stored;
-use crate::engine::result::ResultKind;
+use crate::engine::result::{ResultKind, ResultSet};
 use crate::engine::sides::{WORST_COMPONENTS, Worst};
 use crate::fatigue::model::Counter;
 use crate::fatigue::standards::STANDARD;
@@ -82,8 +82,8 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// With none of our extensions, every sample is counted, as in Code_Aster. With one, as in
-    /// POST_FATIGUE.
+    /// With none of our counting extensions, every sample is counted, as in Code_Aster. With any of
+    /// them, the history is first reduced to its turning points, as in POST_FATIGUE.
     fn counter(&self) -> Result<Counter> {
         let mut counter = self
             .counter
@@ -105,6 +105,7 @@ impl Arguments {
         if !material.behaviours.contains_key(STANDARD) || self.duty.names_its_value() {
             return None;
         }
+
         let problem = problem!(
             Data,
             "the curve of WOHLER_NORME is for a principal stress, and by default the signed von \
@@ -125,6 +126,7 @@ impl Arguments {
             layout,
             result,
         )?;
+
         let mut laws = Vec::new();
         for material in materials {
             warnings.extend(self.unsuitable_stress(&material));
@@ -132,6 +134,7 @@ impl Arguments {
             let life = VectorLife::new(&law.life);
             laws.push((law, life));
         }
+
         Ok(Cumulative {
             events,
             counter: self.counter()?,
@@ -142,38 +145,74 @@ impl Arguments {
         })
     }
 
-    /// What the results of the events give cause to say.
+    /// The warnings about the result of one event.
+    fn result_warnings(&self, result: &ResultSet) -> Vec<Problem> {
+        let option = &self.duty.option;
+        let mut warnings = input_warnings(result, &result.steps, &self.duty.structures);
+        if !option.reads_stress() {
+            warnings.extend(plane_strains(&result.setting));
+        }
+        if option.tensor == ReadTensor::TotalStrain {
+            let remedy = format!("OPTION='DOMA_{}_EPME'", option.support.code());
+            let warning = thermal_strain(&result.setting, &remedy);
+            warnings.extend(warning.map(|warning| option.locate(warning)));
+        }
+
+        if self.law.plasticity.is_some() && result.kind == ResultKind::Nonlinear {
+            let problem = problem!(
+                Data,
+                "CORR_PLAS takes its stresses to be elastic, and those of an EVOL_NOLI may be \
+                 plastic already"
+            );
+            warnings.push(
+                problem.help("if the solve yields, use its strains, with a DOMA_…_EPME option"),
+            );
+        }
+        warnings
+    }
+
+    /// The warnings about the results of all the events, without those that an earlier event gave.
     fn input_warnings(&self) -> Vec<Problem> {
-        let mut all = Vec::new();
+        let mut all: Vec<Problem> = Vec::new();
         for result in self.duty.events.iter().map(|event| &event.result) {
-            let mut own = input_warnings(result, &result.steps, &self.duty.structures);
-            if !self.duty.option.reads_stress() {
-                own.extend(plane_strains(&result.setting));
-            }
-            if self.duty.option.tensor == ReadTensor::TotalStrain {
-                let remedy = format!("OPTION='DOMA_{}_EPME'", self.duty.option.support.code());
-                own.extend(
-                    thermal_strain(&result.setting, &remedy)
-                        .map(|warning| self.duty.option.locate(warning)),
-                );
-            }
-            if self.law.plasticity.is_some() && result.kind == ResultKind::Nonlinear {
-                let problem = problem!(
-                    Data,
-                    "CORR_PLAS takes its stresses to be elastic, and those of an EVOL_NOLI may be \
-                     plastic already"
-                );
-                own.push(
-                    problem.help("if the solve yields, use its strains, with a DOMA_…_EPME option"),
-                );
-            }
-            own.retain(|problem| {
-                !all.iter()
-                    .any(|known: &Problem| known.message == problem.message)
-            });
-            all.extend(own.into_iter().map(|problem| result.locate(problem)));
+            let mut warnings = self.result_warnings(result);
+            warnings
+                .retain(|warning| !all.iter().any(|earlier| earlier.message == warning.message));
+            all.extend(warnings.into_iter().map(|warning| result.locate(warning)));
         }
         all
+    }
+
+    /// The one warning about the values that the `job` reads and the solver's files lack.
+    fn unsaved_warning(&self, job: &Cumulative) -> Option<Problem> {
+        let mut coverage = Coverage::default();
+        for event in &self.duty.events {
+            coverage = coverage.at_all_steps(&event.result);
+        }
+        let histories = job.events.iter().map(|event| &event.history);
+        self.duty.structures.unsaved(coverage, histories)
+    }
+
+    /// The warnings about what the computation met, given the `damages` of all the points.
+    fn outcome_warnings(
+        &self,
+        job: &Cumulative,
+        findings: &Findings,
+        damages: &[f64],
+    ) -> Vec<Problem> {
+        let lives: Vec<_> = job.laws.iter().map(|(law, _)| Some(&law.life)).collect();
+        let mut warnings = finding_warnings(findings, job.layout(), &lives);
+        let threshold = job.counter.gate.threshold;
+        warnings.extend(gate_warning(findings, job.layout(), lives.len(), threshold));
+        warnings.extend(self.lost_reversal(job, damages));
+
+        for (material, (law, _)) in job.laws.iter().enumerate() {
+            let largest = largest_amplitude(findings, material);
+            if !is_off_curve(&law.life, largest) {
+                warnings.extend(strength_units(law.mean_stress, largest));
+            }
+        }
+        warnings
     }
 
     /// The warning that the equivalent value misses a reversal in one of the events.
@@ -184,10 +223,11 @@ impl Arguments {
             .zip(&self.duty.events)
             .find_map(|(event, keywords)| {
                 let component = event.equivalent()?.component();
-                let of_structures = event
-                    .history
-                    .underlying_tensors()
-                    .filter(|_| self.duty.structures.are_given());
+                let of_structures = if self.duty.structures.are_given() {
+                    event.history.underlying_tensors()
+                } else {
+                    None
+                };
                 let invariants = self.duty.option.invariants_name();
                 let tensors =
                     of_structures.or_else(|| tensors_behind(&keywords.result, &invariants))?;
@@ -217,6 +257,7 @@ impl Arguments {
             layout,
             &columns[0],
         );
+
         assessment.repetitions = self.durability.repetitions;
         let repetitions: Vec<f64> = job.events.iter().map(|event| event.repetitions).collect();
         assessment.life_unit = LifeUnit::of_events(&repetitions, self.durability.repetitions);
@@ -224,6 +265,7 @@ impl Arguments {
         if let Some(column) = job.safety_column() {
             assessment.note_safety(&columns[column]);
         }
+
         if let Some(point) = assessment.hot_spots.first().map(|worst| worst.point) {
             assessment.shares = columns[job.share_columns()]
                 .iter()
@@ -238,24 +280,30 @@ impl Arguments {
     }
 }
 
-/// The field, which on sides has the worst of each place and its smallest safety factor.
+/// The names of the components that follow the damage, in the order of their columns.
+fn further_components(job: &Cumulative) -> Vec<String> {
+    let mut names: Vec<String> = job
+        .share_columns()
+        .map(|number| format!("DOMA_{number}"))
+        .collect();
+    if job.safety_column().is_some() {
+        names.push("COEF_SECU".to_owned());
+    }
+    let normal = ["VNMX", "VNMY", "VNMZ"].map(String::from);
+    names.extend(normal.into_iter().take(job.normal_columns().len()));
+    names
+}
+
+/// The field of the computed `columns`. A place of a shell or a beam has several sides: it takes
+/// the values of the most damaged side, and the smallest safety factor of any.
 fn field(job: &Cumulative, mut columns: Vec<Vec<f64>>) -> Field {
     let layout = &job.events[0].history.layout;
-    let shares = job.share_columns().map(|number| format!("DOMA_{number}"));
-    let safety = job.safety_column().map(|_| "COEF_SECU".to_owned());
-    let normal = ["VNMX", "VNMY", "VNMZ"]
-        .into_iter()
-        .take(job.normal_columns().len())
-        .map(String::from);
-    let further = shares.chain(safety).chain(normal);
+    let further = further_components(job);
     if layout.sides().is_empty() {
-        return stored(
-            layout,
-            ["DOMA".to_owned()].into_iter().chain(further).collect(),
-            columns,
-            false,
-        );
+        let names = ["DOMA".to_owned()].into_iter().chain(further);
+        return stored(layout, names.collect(), columns, false);
     }
+
     let worst = Worst::new(layout, |point| columns[0][point]);
     for (rank, column) in columns.iter_mut().enumerate().skip(1) {
         *column = if Some(rank) == job.safety_column() {
@@ -266,33 +314,19 @@ fn field(job: &Cumulative, mut columns: Vec<Vec<f64>>) -> Field {
     }
     let damages = worst.columns(&columns[0]);
     columns.splice(..1, damages);
-    stored(
-        &worst.places,
-        WORST_COMPONENTS
-            .map(String::from)
-            .into_iter()
-            .chain(further)
-            .collect(),
-        columns,
-        false,
-    )
+    let names = WORST_COMPONENTS
+        .map(String::from)
+        .into_iter()
+        .chain(further);
+    stored(&worst.places, names.collect(), columns, false)
 }
 
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let span = arguments.span;
     let mut warnings = arguments.input_warnings();
     let job = Arc::new(arguments.job(&mut warnings)?);
-    let events = arguments.duty.events.iter();
-    let coverage = events.fold(Coverage::default(), |coverage, event| {
-        coverage.at_all_steps(&event.result)
-    });
-    warnings.extend(
-        arguments
-            .duty
-            .structures
-            .unsaved(coverage, job.events.iter().map(|event| &event.history)),
-    );
-    warnings.extend(twice_the_mean(
+    warnings.extend(arguments.unsaved_warning(&job));
+    warnings.extend(mean_corrected_twice(
         &arguments.law,
         job.laws.iter().map(|(law, _)| &law.life),
     ));
@@ -304,28 +338,12 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .compute(ws.engine, name, &*job, span)
         .map_err(|problem| problem.placed_first(span, "here"))?;
     let columns = &computed.columns;
-    let lives: Vec<_> = job.laws.iter().map(|(law, _)| Some(&law.life)).collect();
-    let mut warnings = finding_warnings(&computed.findings, job.layout(), &lives);
-    warnings.extend(gate_warning(
-        &computed.findings,
-        job.layout(),
-        lives.len(),
-        job.counter.gate.threshold,
-    ));
-    warnings.extend(arguments.lost_reversal(&job, &columns[0]));
-    for (material, (law, _)) in job.laws.iter().enumerate() {
-        let largest = largest_amplitude(&computed.findings, material);
-        if !is_off_curve(&law.life, largest) {
-            warnings.extend(strength_units(law.mean_stress, largest));
-        }
-    }
+
+    let mut warnings = arguments.outcome_warnings(&job, &computed.findings, &columns[0]);
     let assessment = arguments.assessment(name, &job, columns);
     let closeup_at = |point| closeup(&job, point, &row(columns, point));
-    warnings.extend(worst_left_of_table(
-        &assessment,
-        lives.into_iter().flatten(),
-        closeup_at,
-    ));
+    let lives = job.laws.iter().map(|(law, _)| &law.life);
+    warnings.extend(worst_left_of_table(&assessment, lives, closeup_at));
     ws.journal.warn_all(warnings, span);
 
     if arguments.remarks.wants_details() {
@@ -337,9 +355,9 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             columns,
         )?;
     }
-    let kept = job.clone();
+    let shared_job = job.clone();
     conclude(ws, assessment, &columns[0], columns, move |point, row| {
-        closeup(&kept, point, row)
+        closeup(&shared_job, point, row)
     });
     Ok(field(&job, computed.columns))
 }

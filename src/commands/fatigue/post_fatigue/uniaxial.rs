@@ -9,7 +9,7 @@ use crate::commands::fatigue::damage_keywords::{
     CounterKeywords, LawKeywords, METHODS, corrections, counting_keyword, first, taheri_keywords,
 };
 use crate::commands::fatigue::durability::{
-    self, Durability, durability_keywords, lack, repetitions_keyword, twice_the_mean,
+    self, Durability, durability_keywords, lack, mean_corrected_twice, repetitions_keyword,
 };
 use crate::commands::fatigue::warnings::{closed_gate, constant_history};
 use crate::commands::fatigue::{closeups, method};
@@ -75,18 +75,27 @@ enum ScalarSignal {
     Strain(Signal),
 }
 
+impl ScalarSignal {
+    fn function(&self) -> &Signal {
+        let (Self::Stress(signal) | Self::Strain(signal)) = self;
+        signal
+    }
+}
+
 /// The warning that the history is not of the quantity that DOMMAGE reads.
 fn other_quantity(args: &Args, law: &LawKeywords) -> Option<Problem> {
-    let history = args
-        .factors("HISTOIRE")
-        .first()
-        .filter(|_| law.plasticity.is_none())?;
+    // CORR_PLAS reads a stress for a strain life on purpose.
+    if law.plasticity.is_some() {
+        return None;
+    }
+    let history = args.factors("HISTOIRE").first()?;
     let (other, reads) = if law.method.known()?.reads_stress() {
         ("EPSI", "a stress")
     } else {
         ("SIGM", "a strain")
     };
     let given = history.entry(other)?;
+
     let method = &law.method.origin;
     let problem = problem!(
         Conflict,
@@ -109,6 +118,7 @@ fn wrong_strain(args: &Args, law: &LawKeywords) -> Option<Problem> {
             .find_map(|event| Some(event.entry(name)?.name_span))
     };
     let strain = given("EPSI")?;
+
     let (problem, other) = match &law.plasticity {
         Some(rule) => (
             problem!(Conflict, "CORR_PLAS needs a history of elastic stress"),
@@ -135,6 +145,7 @@ pub fn rules(args: &Args) -> Vec<Problem> {
     problems.extend(other_quantity(args, &law));
     problems.extend(durability::rules(args, &law));
     problems.extend(wrong_strain(args, &law));
+
     let is_summed = ["DOMMAGE", "CUMUL"]
         .into_iter()
         .all(|name| args.has(name) || args.may_mean(name));
@@ -146,17 +157,18 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 
 impl ScalarHistory {
     fn count(&self, ws: &mut Workspace, counter: &Counter, call: Span) -> Result<Count> {
-        let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &self.signal;
-        let series = tabulated(signal)?.y.to_vec();
+        let series = tabulated(self.signal.function())?.y.to_vec();
         let is_constant = series.iter().all(|&value| value == series[0]);
         if is_constant {
             ws.journal.warn(constant_history().at(self.span));
         }
+
         let count = count_signal(counter, series);
         if !is_constant && count.cycles.iter().all(|cycle| cycle.amplitude() == 0.0) {
             ws.journal
                 .warn_all(Vec::from_iter(closed_gate(counter.gate.threshold)), call);
         }
+
         if count
             .cycles
             .iter()
@@ -171,14 +183,14 @@ impl ScalarHistory {
 impl Arguments {
     /// The warning that a curve for shear meets a history which is known to be of another stress.
     fn unsuitable_stress(&self) -> Option<Problem> {
-        let is_no_shear = |event: &ScalarHistory| match &event.signal {
+        let is_known_not_shear = |event: &ScalarHistory| match &event.signal {
             ScalarSignal::Stress(signal) => {
                 names("SIXX SIYY SIZZ VMIS VMIS_SG PRIN_1 PRIN_2 PRIN_3")
                     .any(|name| signal.result == name)
             }
             ScalarSignal::Strain(_) => false,
         };
-        if !self.events.iter().any(is_no_shear) {
+        if !self.events.iter().any(is_known_not_shear) {
             return None;
         }
         shear_curve(self.law.material.known()?, "the history is")
@@ -192,13 +204,14 @@ impl Arguments {
     ) -> Result<Closeups> {
         let mut signals = Vec::new();
         for (keywords, event) in self.events.iter().zip(events) {
-            let (ScalarSignal::Stress(signal) | ScalarSignal::Strain(signal)) = &keywords.signal;
+            let signal = keywords.signal.function();
             signals.push((
                 signal.origin.keyword.to_string(),
                 tabulated(signal)?.clone(),
                 event.repetitions,
             ));
         }
+
         Ok(Arc::new(move |_| {
             let events = signals
                 .iter()
@@ -223,39 +236,45 @@ impl Arguments {
         steps.extend(method::counter(counter));
         steps.extend(method::laws(law.as_slice()));
         steps.extend(self.durability.admitted().map(method::safety));
-        let words = ["UNIAXIAL", counter.method.word()]
-            .into_iter()
-            .chain(law.map(|_| self.law.method.origin.word()));
+
+        let mut words = vec!["UNIAXIAL", counter.method.word()];
+        if law.is_some() {
+            words.push(self.law.method.origin.word());
+        }
 
         let shares: Vec<f64> = events.iter().map(CountedEvent::share).collect();
         let cycles = events.iter().map(|event| event.count.cycles.len()).sum();
         let mut notes = vec![counted(cycles, "counted cycle")];
-        notes.extend(event_shares(&shares).map(|shares| format!("shares: {shares}")));
-        notes.extend(
-            law.and_then(|law| law.life.source())
-                .map(|source| format!("curve: {source}")),
-        );
+        if let Some(shares) = event_shares(&shares) {
+            notes.push(format!("shares: {shares}"));
+        }
+        if let Some(source) = law.and_then(|law| law.life.source()) {
+            notes.push(format!("curve: {source}"));
+        }
+
+        let damage = if law.is_some() {
+            Some(shares.iter().sum())
+        } else {
+            None
+        };
+        let life_unit = LifeUnit::of_events(&repetitions, self.durability.repetitions);
         Ok(PointResult {
-            extent: Some((
-                self.durability.repetitions,
-                LifeUnit::of_events(&repetitions, self.durability.repetitions),
-            )),
+            extent: Some((self.durability.repetitions, life_unit)),
             notes,
             closeup: Some(self.closeup(*counter, law.cloned(), events)?),
-            ..PointResult::new(
-                Method::new(listed(words), steps),
-                law.map(|_| shares.iter().sum()),
-            )
+            ..PointResult::new(Method::new(listed(words), steps), damage)
         })
     }
 }
 
+/// The safety factor: the smallest factor on the histories that gives the `admitted` damage.
 fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
     let life = VectorLife::new(&law.life);
     let mut reader = CycleReader::default();
     safety_factor(admitted, LARGEST_FACTOR, |factor| {
         let share = |event: &CountedEvent| {
-            Some(event.repetitions * reader.total(law, &life, &event.count, factor).ok()?.0)
+            let (damage, _) = reader.total(law, &life, &event.count, factor).ok()?;
+            Some(event.repetitions * damage)
         };
         events.iter().map(share).sum()
     })
@@ -265,11 +284,11 @@ fn smallest_factor(law: &Law, events: &[CountedEvent], admitted: f64) -> f64 {
 fn left_of_table(law: &Law, events: &[CountedEvent]) -> Option<Problem> {
     let curve = law.life.curve()?;
     // A correction can take a small cycle onto the curve, which its damage then shows.
-    let at_first_point = (1.0 + 1e-9) / curve.y[0];
+    let damage_at_first_point = (1.0 + 1e-9) / curve.y[0];
     let cycles = events.iter().flat_map(|event| {
         let cycles = event.count.cycles.iter().zip(&event.damages).enumerate();
         cycles.map(move |(rank, (cycle, &damage))| {
-            let is_on_curve = damage > event.count.weight(rank) * at_first_point;
+            let is_on_curve = damage > event.count.weight(rank) * damage_at_first_point;
             let amplitude = if is_on_curve {
                 f64::INFINITY
             } else {
@@ -279,6 +298,26 @@ fn left_of_table(law: &Law, events: &[CountedEvent]) -> Option<Problem> {
         })
     });
     cycles_left_of_table(&law.life, cycles, "")
+}
+
+/// The warnings about the life curve, and about how the cycles of the `events` lie on it.
+fn damage_warnings(
+    arguments: &Arguments,
+    law: &Law,
+    events: &[CountedEvent],
+    reach: Reach,
+) -> Vec<Problem> {
+    let mut warnings = curve_warnings(&law.life, reach, false);
+    if !is_off_curve(&law.life, reach.largest) {
+        warnings.extend(strength_units(law.mean_stress, reach.largest));
+        warnings.extend(left_of_table(law, events));
+    }
+    warnings.extend(arguments.unsuitable_stress());
+    warnings.extend(mean_corrected_twice(
+        &arguments.law,
+        [&law.life].into_iter(),
+    ));
+    warnings
 }
 
 pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointResult)> {
@@ -291,6 +330,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
             damages: Vec::new(),
         });
     }
+
     let method = &arguments.law.method.origin;
     if !method.is_given {
         let result = arguments.result(&counter, None, &events)?;
@@ -300,19 +340,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
     let law = arguments.law.law().map_err(first)?;
     let mut reach = Reach::default();
     for event in &mut events {
-        let (damages, own) = signal_damages(&law, &event.count)
+        let (damages, event_reach) = signal_damages(&law, &event.count)
             .map_err(|problem| problem.placed_first(method.span, "for this damage"))?;
         event.damages = damages;
-        reach.merge(own);
+        reach.merge(event_reach);
     }
-    let mut warnings = curve_warnings(&law.life, reach, false);
-    if !is_off_curve(&law.life, reach.largest) {
-        warnings.extend(strength_units(law.mean_stress, reach.largest));
-        warnings.extend(left_of_table(&law, &events));
-    }
-    warnings.extend(arguments.unsuitable_stress());
-    warnings.extend(twice_the_mean(&arguments.law, [&law.life].into_iter()));
+    let warnings = damage_warnings(arguments, &law, &events, reach);
     ws.journal.warn_all(warnings, arguments.span);
+
     let total: f64 = events.iter().map(CountedEvent::share).sum();
     if !total.is_finite() {
         fail!(
@@ -328,11 +363,17 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
         safety: factor,
         ..arguments.result(&counter, Some(&law), &events)?
     };
-    let total = arguments.total.is_given.then_some(total);
+
+    let total = if arguments.total.is_given {
+        Some(total)
+    } else {
+        None
+    };
     let mut table = cycle_table(events, &counter, Some(&law), total);
-    let last = [("DOMM_CUMU", total), ("COEF_SECU", factor)];
+    let last_row = [("DOMM_CUMU", total), ("COEF_SECU", factor)];
     table.push(
-        last.into_iter()
+        last_row
+            .into_iter()
             .filter_map(|(name, value)| Some((name, Cell::Real(value?)))),
     );
     Ok((table, result))
