@@ -43,12 +43,14 @@ pub type MomentRow = [Option<f64>; 4];
 const ROUNDING: f64 = 1e-9;
 const BANDWIDTH_ROUNDING: f64 = 1e-6;
 
+/// A moment that must be given and positive.
 pub fn needed(moment: Option<f64>) -> Result<f64> {
     moment
         .filter(|&moment| moment > 0.0)
         .ok_or_else(|| problem!(Data, "a spectral moment is missing or not positive"))
 }
 
+/// The four moments, checked to be those of a real signal.
 pub fn all_moments([zeroth, first, second, fourth]: MomentRow) -> Result<SpectralMoments> {
     let moments = SpectralMoments([
         needed(zeroth)?,
@@ -56,6 +58,7 @@ pub fn all_moments([zeroth, first, second, fourth]: MomentRow) -> Result<Spectra
         needed(second)?,
         needed(fourth)?,
     ]);
+
     let [alpha_1, alpha_2] = moments.raw_bandwidths();
     if alpha_2 > alpha_1 + BANDWIDTH_ROUNDING || alpha_1 > 1.0 + BANDWIDTH_ROUNDING {
         let [alpha_1, alpha_2] = [alpha_1, alpha_2].map(readable);
@@ -77,23 +80,27 @@ pub enum RandomCycles {
 
 impl RandomCounting {
     pub fn cycles(self, row: MomentRow, warnings: &mut Vec<Problem>) -> Result<RandomCycles> {
+        let [zeroth, _, second, fourth] = row;
         let fourth = match self {
             Self::Crossings => None,
-            Self::Peaks => Some(needed(row[3])?),
+            Self::Peaks => Some(needed(fourth)?),
             Self::Estimate(method) => {
                 let moments = all_moments(row)?;
-                warnings.extend(method.is_too_broad(moments).then(|| too_broad("")));
+                if method.is_too_broad(moments) {
+                    warnings.push(too_broad(""));
+                }
                 return Ok(RandomCycles::Estimated(method.amplitudes(moments)));
             }
         };
+
         let moments = Moments {
-            zeroth: needed(row[0])?,
-            second: needed(row[2])?,
+            zeroth: needed(zeroth)?,
+            second: needed(second)?,
             fourth,
         };
-        if fourth.is_some_and(|fourth| {
-            moments.second * moments.second > moments.zeroth * fourth * (1.0 + ROUNDING)
-        }) {
+        if let Some(fourth) = fourth
+            && moments.second * moments.second > moments.zeroth * fourth * (1.0 + ROUNDING)
+        {
             fail!(
                 Data,
                 "no signal has these moments: the square of the second exceeds the product of the \
@@ -130,33 +137,33 @@ impl RandomCycles {
     ) -> Result<f64> {
         let mut reach = Reach::default();
         reach.note(&law.life, LARGEST_LIKELY * deviation);
+
         let rate = match self {
             Self::Counted(moments) => {
                 let rate = moments.damage_rate(&law.life, law.notch)?;
                 if let Some(curve) = doubtful_on_the_left(&law.life)
                     && !is_off_curve(&law.life, reach.largest)
                 {
-                    warnings.extend(left_of_table(
-                        curve,
-                        self.damage_below(law, curve.first())? / rate,
-                        "",
-                    ));
+                    let share = self.damage_below(law, curve.first())? / rate;
+                    warnings.extend(left_of_table(curve, share, ""));
                 }
                 rate
             }
             Self::Estimated(amplitudes) => {
-                // What is beyond the curve is weighed by its damage.
+                // `beyond_table` warns by share of damage, in place of the warning on amplitudes.
                 reach.beyond = 0.0;
                 warnings.extend(beyond_table(&law.life, amplitudes, "")?);
                 warnings.extend(before_table(&law.life, amplitudes, deviation, "")?);
                 Integrator::default().damage_rate(&law.life, amplitudes)?
             }
         };
+
         warnings.extend(curve_warnings(&law.life, reach, false));
         Ok(rate)
     }
 
-    /// About the damage in a second of the amplitudes below `limit`, by the midpoint rule.
+    /// An estimate of the damage in a second from the amplitudes below `limit`, by the midpoint
+    /// rule.
     fn damage_below(&self, law: &Law, limit: f64) -> Result<f64> {
         const SLICES: u32 = 200;
         let edge = |slice: u32| limit * f64::from(slice) / f64::from(SLICES);
@@ -169,6 +176,7 @@ impl RandomCycles {
         Ok(damage)
     }
 
+    /// The number of cycles in a second whose amplitude exceeds `amplitude`.
     pub fn rate_above(&self, amplitude: f64) -> f64 {
         match self {
             Self::Counted(moments) => moments.rate_above(amplitude),

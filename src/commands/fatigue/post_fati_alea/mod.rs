@@ -89,6 +89,7 @@ enum MomentSource {
     },
 }
 
+/// Code_Aster's five columns, then those of our extensions.
 const COLUMNS: [&str; 9] = [
     "MOMENT_SPEC_0",
     "MOMENT_SPEC_2",
@@ -111,10 +112,12 @@ fn rules(args: &Args) -> Vec<Problem> {
         #[serde(rename = "CORR_KE")]
         notch: Origin,
     }
+
     let law = args.parse_partly::<LawKeywords>();
     let mut problems = law
         .and_then(|keywords| keywords.law().err())
         .unwrap_or_default();
+
     let Some(given) = args.parse_partly::<Spectral>() else {
         return problems;
     };
@@ -134,8 +137,28 @@ fn rules(args: &Args) -> Vec<Problem> {
     problems
 }
 
+/// The moments in each row of a table of POST_DYNA_ALEA, skipping the rows that hold none.
+fn table_moments(table: &Table, counting: RandomCounting) -> Result<Vec<MomentRow>> {
+    let (first, fourth) = match counting {
+        RandomCounting::Estimate(_) => (
+            Some(table.column("LAMBDA_01")?),
+            Some(table.column("LAMBDA_04")?),
+        ),
+        RandomCounting::Crossings | RandomCounting::Peaks => (None, table.column("LAMBDA_04").ok()),
+    };
+    let columns = [
+        Some(table.column("LAMBDA_00")?),
+        first,
+        Some(table.column("LAMBDA_02")?),
+        fourth,
+    ];
+
+    let rows = (0..table.rows()).map(|row| columns.map(|column| column?.get(row).number()));
+    Ok(rows.filter(|[zeroth, ..]| zeroth.is_some()).collect())
+}
+
 impl Arguments {
-    /// One for each row of the result.
+    /// The moments of each row of the result.
     fn rows(&self) -> Result<Vec<MomentRow>> {
         match self.moments {
             MomentSource::Numbers {
@@ -145,26 +168,7 @@ impl Arguments {
                 fourth,
             } => Ok(vec![[Some(zeroth), first, Some(second), fourth]]),
             MomentSource::Psd(ref function) => Ok(vec![psd(function)?.moments().0.map(Some)]),
-            MomentSource::Table(ref table) => {
-                let (first, fourth) = match *self.counting {
-                    RandomCounting::Estimate(_) => (
-                        Some(table.column("LAMBDA_01")?),
-                        Some(table.column("LAMBDA_04")?),
-                    ),
-                    RandomCounting::Crossings | RandomCounting::Peaks => {
-                        (None, table.column("LAMBDA_04").ok())
-                    }
-                };
-                let columns = [
-                    Some(table.column("LAMBDA_00")?),
-                    first,
-                    Some(table.column("LAMBDA_02")?),
-                    fourth,
-                ];
-                let rows =
-                    (0..table.rows()).map(|row| columns.map(|column| column?.get(row).number()));
-                Ok(rows.filter(|row| row[0].is_some()).collect())
-            }
+            MomentSource::Table(ref table) => table_moments(table, *self.counting),
         }
     }
 
@@ -195,6 +199,7 @@ impl Arguments {
             MomentSource::Psd(function) => Some(psd(function)?),
             MomentSource::Table(_) | MomentSource::Numbers { .. } => None,
         };
+
         let life = law.life.clone();
         let duration = self.duration;
         let closeup = move |_| {
@@ -203,6 +208,7 @@ impl Arguments {
                 duration * cycles.rate_above(amplitude)
             }))
         };
+
         Ok(PointResult {
             extent: Some((duration, LifeUnit::Second)),
             notes: vec![format!("RMS stress {}", readable(deviation))],
@@ -217,21 +223,25 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     if let MomentSource::Psd(function) = &arguments.moments {
         ws.journal.warn_all(psd_warnings(function), arguments.span);
     }
+
     let columns = arguments.columns();
     let mut table = Table {
         title: arguments.remarks.title(),
         ..Table::with_columns(columns.iter().copied())
     };
+
     let mut results = Vec::new();
     for row in arguments.rows()? {
+        let [zeroth, first, second, fourth] = row;
+        let complete = if row.iter().all(Option::is_some) {
+            Some(all_moments(row)?)
+        } else {
+            None
+        };
+
         let mut warnings = Vec::new();
-        let whole = row
-            .iter()
-            .all(Option::is_some)
-            .then(|| all_moments(row))
-            .transpose()?;
         let cycles = arguments.counting.cycles(row, &mut warnings)?;
-        let deviation = needed(row[0])?.sqrt();
+        let deviation = needed(zeroth)?.sqrt();
         let damage = arguments.duration * cycles.damage_rate(&law, deviation, &mut warnings)?;
         if !damage.is_finite() {
             fail!(
@@ -242,7 +252,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         results.push(arguments.result(&law, cycles, deviation, damage)?);
         ws.journal.warn_all(warnings, arguments.span);
 
-        let [zeroth, first, second, fourth] = row;
+        // In the order of `COLUMNS`.
         let values = [
             zeroth,
             second,
@@ -250,19 +260,16 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             Some(arguments.duration),
             Some(damage),
             first,
-            whole.map(SpectralMoments::deviation),
-            whole.map(SpectralMoments::crossings),
-            whole.map(SpectralMoments::irregularity),
+            complete.map(SpectralMoments::deviation),
+            complete.map(SpectralMoments::crossings),
+            complete.map(SpectralMoments::irregularity),
         ];
-        table.push(
-            columns
-                .iter()
-                .copied()
-                .zip(values.map(|value| value.map_or(Cell::Empty, Cell::Real))),
-        );
+        let cells = values.map(|value| value.map_or(Cell::Empty, Cell::Real));
+        table.push(columns.iter().copied().zip(cells));
     }
-    results
-        .into_iter()
-        .for_each(|result| ws.record_point(result));
+
+    for result in results {
+        ws.record_point(result);
+    }
     Ok(table.into())
 }

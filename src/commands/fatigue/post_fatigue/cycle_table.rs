@@ -7,13 +7,14 @@ use crate::model::table::{Cell, Column, Table};
 
 pub struct CountedEvent {
     pub count: Count,
-    /// Its own, times those of the duty cycle.
+    /// The event's own repetitions, times those of the duty cycle.
     pub repetitions: f64,
-    /// Of each cycle, in one occurrence. Empty if no damage is asked for.
+    /// The damage of each cycle in one occurrence of the event. Empty if no damage is asked for.
     pub damages: Vec<f64>,
 }
 
 impl CountedEvent {
+    /// The damage of all the repetitions of the event.
     pub fn share(&self) -> f64 {
         self.repetitions * self.damages.iter().sum::<f64>()
     }
@@ -27,15 +28,10 @@ impl CountedEvent {
             ("VALE_MIN", of_cycles(|cycle| cycle.min)),
             ("VALE_MAX", of_cycles(|cycle| cycle.max)),
         ];
+
         if counter.method == CountingMethod::Once {
-            columns.push((
-                "NB_CYCL",
-                Column::Reals(
-                    (0..cycles.len())
-                        .map(|rank| self.count.weight(rank))
-                        .collect(),
-                ),
-            ));
+            let weights = (0..cycles.len()).map(|rank| self.count.weight(rank));
+            columns.push(("NB_CYCL", Column::Reals(weights.collect())));
         }
         if let Some(plasticity) = law.and_then(|law| law.plasticity) {
             let local = plasticity.loops(loops, 1.0);
@@ -45,7 +41,10 @@ impl CountedEvent {
             columns.push(("SIGM_MAX", of_loops(|local| local.stress.max)));
             columns.push(("EPSI_AMPL", of_loops(|local| local.strain_amplitude)));
         }
-        columns.extend(law.map(|_| ("DOMMAGE", Column::Reals(self.damages))));
+        if law.is_some() {
+            columns.push(("DOMMAGE", Column::Reals(self.damages)));
+        }
+
         Table {
             columns: columns
                 .into_iter()
@@ -56,7 +55,8 @@ impl CountedEvent {
     }
 }
 
-/// With a `total`, each of several events ends with a row of its share.
+/// The cycles of all the events. If there are several events and a `total` damage, the rows of each
+/// end with one for its share of the total.
 pub fn cycle_table(
     mut events: Vec<CountedEvent>,
     counter: &Counter,
@@ -66,22 +66,21 @@ pub fn cycle_table(
     if events.len() == 1 {
         return events.remove(0).table(counter, law);
     }
+
     let mut table = Table::default();
     for (number, event) in (1..).zip(events) {
-        let named = || ("NUME_HIST", Cell::Integer(number));
+        let event_cell = || ("NUME_HIST", Cell::Integer(number));
         let share = event.share();
-        let own = event.table(counter, law);
-        for row in 0..own.rows() {
-            table.push(
-                [named()]
-                    .into_iter()
-                    .chain(own.row(row).map(|(name, cell)| (name.as_str(), cell))),
-            );
+        let cycles = event.table(counter, law);
+        for row in 0..cycles.rows() {
+            let cells = cycles.row(row).map(|(name, cell)| (name.as_str(), cell));
+            table.push([event_cell()].into_iter().chain(cells));
         }
+
         if let Some(total) = total {
             let part = if total == 0.0 { 0.0 } else { share / total };
             table.push([
-                named(),
+                event_cell(),
                 ("DOMM_HIST", Cell::Real(share)),
                 ("PART_HIST", Cell::Real(part)),
             ]);

@@ -87,7 +87,7 @@ pub fn tabulated(signal: &Signal) -> Result<&Curve> {
     points(signal, signal.span())
 }
 
-/// Each function must have points.
+/// Refuses each function of HISTOIRE that is not tabulated.
 pub fn rules(args: &Args) -> Vec<Problem> {
     let entries = args
         .factors("HISTOIRE")
@@ -103,35 +103,38 @@ pub fn rules(args: &Args) -> Vec<Problem> {
         .collect()
 }
 
-/// The abscissae, which all the signals must share; none if there is no signal.
+/// The abscissae, which all the signals must share; empty if there is no signal.
 pub fn times<'a>(signals: impl IntoIterator<Item = &'a Signal>) -> Result<&'a [f64]> {
     let mut signals = signals.into_iter();
-    let Some(leader) = signals.next() else {
+    let Some(first) = signals.next() else {
         return Ok(&[]);
     };
-    let times = &tabulated(leader)?.x;
+    let times = &tabulated(first)?.x;
+
     for signal in signals {
-        let own = &tabulated(signal)?.x;
-        if own != times {
+        let other_times = &tabulated(signal)?.x;
+        if other_times != times {
             let problem = problem!(
                 Conflict,
                 "{} and {} do not have the same abscissae",
                 signal.origin.keyword,
-                leader.origin.keyword
+                first.origin.keyword
             );
             return Err(problem
-                .label(signal.span(), counted(own.len(), "point"))
-                .label(leader.span(), counted(times.len(), "point"))
+                .label(signal.span(), counted(other_times.len(), "point"))
+                .label(first.span(), counted(times.len(), "point"))
                 .help("CALC_FONC_INTERP samples a function at given times"));
         }
     }
     Ok(times)
 }
 
-/// The tensor at each instant; none if it is not given.
+/// The tensor at each instant; empty if no component is given.
 pub fn tensors(signals: &impl TensorSignals) -> Result<Vec<Tensor>> {
     let components = signals.components();
-    let mut tensors = vec![Tensor::ZERO; times(components.into_iter().flatten())?.len()];
+    let instants = times(components.into_iter().flatten())?.len();
+
+    let mut tensors = vec![Tensor::ZERO; instants];
     for (axis, signal) in components.into_iter().enumerate() {
         let Some(signal) = signal else { continue };
         for (tensor, &value) in tensors.iter_mut().zip(tabulated(signal)?.y.iter()) {

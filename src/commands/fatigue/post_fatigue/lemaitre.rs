@@ -14,7 +14,7 @@ use crate::model::table::{Cell, Column, Table};
 use crate::model::tensor::Tensor;
 use crate::workspace::{Closeup, Method, PointResult};
 
-/// Code_Aster lets the damage grow from this far below EPSP_SEUIL, at a point.
+/// Code_Aster's POST_FATIGUE lets the damage grow from this far below EPSP_SEUIL.
 const THRESHOLD_SLACK: f64 = 1e-13;
 
 pub fn declaration() -> Vec<Item> {
@@ -91,6 +91,33 @@ fn material_at(properties: &[Bound], temperature: f64) -> Result<Properties> {
     })
 }
 
+/// The state of the damage at each of the `times`.
+fn integrate(
+    times: &[f64],
+    stress: &[Tensor],
+    plastic_strain: &[f64],
+    temperature: &[f64],
+    properties: &[Bound],
+) -> Result<Vec<State>> {
+    let mut states = Vec::<State>::new();
+    for (step, &time) in times.iter().enumerate() {
+        let material = material_at(properties, temperature[step])?;
+        let state = match states.last() {
+            Some(before) => before.advance(stress[step], plastic_strain[step], material),
+            None => State::loaded(stress[step], plastic_strain[step], material),
+        };
+        if !(state.damage + state.release_rate).is_finite() {
+            fail!(
+                Data,
+                "the damage at time {} is not finite; check E and S",
+                readable(time)
+            );
+        }
+        states.push(state);
+    }
+    Ok(states)
+}
+
 fn result(times: &[f64], stress: Vec<Tensor>, states: &[State]) -> PointResult {
     let law = "Lemaitre's damage, integrated along the cumulated plastic strain from EPSP_SEUIL \
                on, with S and EXP_S of the material at each temperature";
@@ -98,6 +125,7 @@ fn result(times: &[f64], stress: Vec<Tensor>, states: &[State]) -> PointResult {
         "QUELCONQUE, LEMAITRE".into(),
         vec![step("damage law", "DOMMAGE", law)],
     );
+
     let growth: Vec<[f64; 2]> = times
         .iter()
         .zip(states)
@@ -132,27 +160,13 @@ pub fn run(arguments: &Arguments) -> Result<(Table, PointResult)> {
             .flatten()
             .chain([plastic_strain, temperature]),
     )?;
+
     let stress = tensors(stress)?;
     let plastic_strain = &tabulated(plastic_strain)?.y;
     let temperature = &tabulated(temperature)?.y;
     let properties = arguments.material.properties()?;
 
-    let mut states = Vec::<State>::new();
-    for (step, &time) in times.iter().enumerate() {
-        let material = material_at(&properties, temperature[step])?;
-        let state = match states.last() {
-            Some(before) => before.advance(stress[step], plastic_strain[step], material),
-            None => State::loaded(stress[step], plastic_strain[step], material),
-        };
-        if !(state.damage + state.release_rate).is_finite() {
-            fail!(
-                Data,
-                "the damage at time {} is not finite; check E and S",
-                readable(time)
-            );
-        }
-        states.push(state);
-    }
+    let states = integrate(times, &stress, plastic_strain, temperature, &properties)?;
 
     let mut table = Table::default();
     table
@@ -162,7 +176,9 @@ pub fn run(arguments: &Arguments) -> Result<(Table, PointResult)> {
         "DOMMAGE".into(),
         Column::Reals(states.iter().map(|state| state.damage).collect()),
     );
-    if let Some(last) = states.last().filter(|_| arguments.total.is_given) {
+    if arguments.total.is_given
+        && let Some(last) = states.last()
+    {
         table.set(states.len(), "DOMM_CUMU", Cell::Real(last.cumulated));
     }
     Ok((table, result(times, stress, &states)))

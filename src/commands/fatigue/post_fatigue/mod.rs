@@ -64,12 +64,14 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
 fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let Arguments { loading, remarks } = request.parse()?;
     ws.defer_warnings(super::durability::factor_on_nonlinear(request), Span::NONE);
+
     let (mut table, result) = match loading {
         PointCalculation::Uniaxial(arguments) => uniaxial::run(ws, &arguments)?,
         PointCalculation::Multiaxial(arguments) => multiaxial::run(ws, &arguments)?,
         PointCalculation::Lemaitre(arguments) => lemaitre::run(&arguments)?,
     };
     ws.record_point(result);
+
     table.title = remarks.title();
     if remarks.wants_details() {
         ws.journal
