@@ -4,14 +4,14 @@ use super::conclusion::{conclude, finding_warnings, input_warnings};
 use super::materials::{material_choice, material_problems};
 use super::option::DamageOption;
 use super::random_loads::{Excitation, LoadKeywords, Structure, load_keyword};
-use super::random_modes::{check_modes, inertias, modal_stresses, other_prefix};
+use super::random_modes::{check_modes, inertias, mixed_normalisations, modal_stresses};
 use super::structures::{Reading, Structures, worst_field};
 use crate::commands::fatigue::curve_warnings::shear_curve;
 use crate::commands::fatigue::damage_keywords::{LawKeywords, first};
 use crate::commands::fatigue::spectral::{SPECTRAL_METHODS, before_table, beyond_table};
 use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
-use crate::engine::damage::{Pointwise, RANDOM_COMPONENTS, RandomVibration};
+use crate::engine::damage::{Findings, LawChoice, Pointwise, RANDOM_COMPONENTS, RandomVibration};
 use crate::engine::gaps::Coverage;
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::stored;
@@ -21,6 +21,7 @@ use crate::fatigue::life::Life;
 use crate::fatigue::spectral::SpectralMoments;
 use crate::fatigue::spectral::methods::{SpectralMethod, rate_above};
 use crate::fatigue::spectral::response::{Resonance, Response};
+use crate::model::layout::Layout;
 use crate::workspace::{Assessment, Closeup, LifeUnit, Measure, Method, MethodStep};
 
 /// A larger damping is more likely a percentage than a ratio.
@@ -63,6 +64,7 @@ pub struct Arguments {
     span: Span,
 }
 
+/// The error of a damping of 1 or more, or the warning of one that looks like a percentage.
 fn odd_damping(dampings: &Lazy<Vec<f64>>) -> Option<Problem> {
     let largest = dampings.known()?.iter().copied().fold(0.0, f64::max);
     let problem = if largest >= 1.0 {
@@ -71,19 +73,21 @@ fn odd_damping(dampings: &Lazy<Vec<f64>>) -> Option<Problem> {
             "AMOR_REDUIT must be below 1, not {}",
             readable(largest)
         )
-    } else {
+    } else if largest > LARGEST_USUAL_DAMPING {
         problem!(
             WrongValue,
             "a damping of {} is unusually large",
             readable(largest)
         )
         .warning()
+    } else {
+        return None;
     };
-    (largest > LARGEST_USUAL_DAMPING).then(|| {
+    Some(
         problem
             .at(dampings.origin.span)
-            .help("it is a ratio, not a percentage: 2 % is 0.02")
-    })
+            .help("it is a ratio, not a percentage: 2 % is 0.02"),
+    )
 }
 
 pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
@@ -92,6 +96,7 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
         #[serde(rename = "AMOR_REDUIT")]
         all: Lazy<Vec<f64>>,
     }
+
     let mut problems = Vec::from_iter(
         args.parse_partly::<Dampings>()
             .and_then(|dampings| odd_damping(&dampings.all)),
@@ -126,6 +131,8 @@ impl Arguments {
                 counted(frequencies.len(), "mode")
             );
         }
+
+        // The last damping serves all the remaining modes.
         let dampings = self
             .dampings
             .iter()
@@ -135,6 +142,26 @@ impl Arguments {
             .zip(dampings)
             .map(|(&frequency, &damping)| Resonance { frequency, damping })
             .collect())
+    }
+
+    /// The life curve of each material on the `layout`, and which apply at each point.
+    fn lives(&self, ws: &mut Workspace, layout: &Layout) -> Result<(Vec<Life>, LawChoice)> {
+        let (materials, choice) = material_choice(
+            self.materials.as_ref(),
+            &self.law.material,
+            layout,
+            &self.modes,
+        )?;
+        let shear_curves = materials
+            .iter()
+            .filter_map(|material| shear_curve(material, "FATIGUE_ALEA counts"));
+        ws.journal.warn_all(shear_curves.collect(), self.span);
+
+        let mut lives = Vec::new();
+        for material in materials {
+            lives.push(self.law.law_of(&Ok(material)).map_err(first)?.life);
+        }
+        Ok((lives, choice))
     }
 
     fn stresses(&self, warnings: &mut Vec<Problem>) -> Result<History> {
@@ -155,7 +182,7 @@ impl Arguments {
 }
 
 /// The moments at a point, and its most damaging curve.
-fn at_point(job: &RandomVibration, point: usize) -> Result<(SpectralMoments, &Life)> {
+fn moments_and_life(job: &RandomVibration, point: usize) -> Result<(SpectralMoments, &Life)> {
     let (entity, local) = job.layout().locate(point);
     let mut moments = Vec::new();
     job.moments(&[entity], &mut Vec::new(), &mut moments)?;
@@ -168,7 +195,8 @@ fn closeup(job: &RandomVibration, point: usize) -> Result<Closeup> {
     let stresses: Vec<_> = (0..job.stresses.steps())
         .map(job.stresses.tensor_at(entity, local)?)
         .collect();
-    let (moments, life) = at_point(job, point)?;
+
+    let (moments, life) = moments_and_life(job, point)?;
     let law = job.method.amplitudes(moments);
     let above = |amplitude| job.duration * rate_above(&law, amplitude);
     Ok(closeups::random(
@@ -196,6 +224,7 @@ fn method_steps(job: &RandomVibration, masses: &str) -> Vec<MethodStep> {
         )
     };
     let modes: Vec<String> = response.resonances.iter().map(mode).collect();
+
     let mut steps = vec![
         method::places(&stresses.layout),
         method::step("modes and dampings", "AMOR_REDUIT", modes.join(", ")),
@@ -213,13 +242,54 @@ fn method_steps(job: &RandomVibration, masses: &str) -> Vec<MethodStep> {
     steps
 }
 
+/// The warnings about what the computation met, and about the amplitudes of the worst point.
+fn outcome_warnings(
+    job: &RandomVibration,
+    findings: &Findings,
+    assessment: &Assessment,
+) -> Result<Vec<Problem>> {
+    let Some(worst) = assessment.hot_spots.first() else {
+        return Ok(Vec::new());
+    };
+    let lives: Vec<_> = job.lives.iter().map(Some).collect();
+    let mut warnings = finding_warnings(findings, &job.stresses.layout, &lives);
+
+    let (moments, life) = moments_and_life(job, worst.point)?;
+    let amplitudes = job.method.amplitudes(moments);
+    let place = format!(" at {}", worst.place);
+    warnings.extend(beyond_table(life, &amplitudes, &place)?);
+    warnings.extend(before_table(
+        life,
+        &amplitudes,
+        moments.deviation(),
+        &place,
+    )?);
+    Ok(warnings)
+}
+
+/// The field of the computed `columns`, of which the first is the damage. A place of a shell or a
+/// beam takes the values of its most damaged side.
+fn field(layout: &Arc<Layout>, columns: Vec<Vec<f64>>) -> Field {
+    let names = RANDOM_COMPONENTS.map(String::from);
+    if layout.sides().is_empty() {
+        return stored(layout, names.into(), columns, false);
+    }
+    let others: Vec<_> = names
+        .into_iter()
+        .zip(columns.iter().map(Vec::as_slice))
+        .skip(1)
+        .collect();
+    worst_field(layout, &columns[0], Measure::Damage, &others)
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let Arguments { modes, span, .. } = arguments;
     check_modes(modes).map_err(|problem| modes.locate(problem))?;
     let resonances = arguments.resonances()?;
+
     let mut warnings = input_warnings(modes, &Steps::default(), &arguments.structures);
     let stresses = arguments.stresses(&mut warnings)?;
-    warnings.extend(other_prefix(modes));
+    warnings.extend(mixed_normalisations(modes));
     warnings.extend(
         arguments
             .structures
@@ -227,7 +297,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     );
     ws.journal.warn_all(warnings, modes.span());
 
-    let (inertias, origin) = inertias(ws.engine, modes)
+    let (inertias, source_of_masses) = inertias(ws.engine, modes)
         .map_err(|problem| problem.placed_first(modes.span(), "these modes"))?;
     let structure = Structure {
         modes,
@@ -237,6 +307,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             Err(_) => stresses.tensor_components()?.len() / 2,
         },
     };
+
     let mut warnings = Vec::new();
     let loads = arguments
         .loads
@@ -245,29 +316,13 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let (loads, summaries) = loads.collect::<Result<(Vec<_>, Vec<_>)>>()?;
     ws.journal.warn_all(warnings, *span);
 
-    let (materials, choice) = material_choice(
-        arguments.materials.as_ref(),
-        &arguments.law.material,
-        &stresses.layout,
-        modes,
-    )?;
-    let shear_curves = materials
-        .iter()
-        .filter_map(|material| shear_curve(material, "FATIGUE_ALEA counts"));
-    ws.journal.warn_all(shear_curves.collect(), *span);
-    let life = |material: &Arc<_>| {
-        Ok(arguments
-            .law
-            .law_of(&Ok(Arc::clone(material)))
-            .map_err(first)?
-            .life)
-    };
+    let (lives, choice) = arguments.lives(ws, &stresses.layout)?;
     let job = Arc::new(RandomVibration {
         stresses,
         response: Response::new(resonances, loads),
         method: arguments.method.value,
         duration: arguments.duration,
-        lives: materials.iter().map(life).collect::<Result<_>>()?,
+        lives,
         choice,
     });
     let computed = ws
@@ -279,7 +334,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let damages = &computed.columns[0];
     let method = Method::new(
         format!("FATIGUE_ALEA, {}", arguments.method.origin.word()),
-        method_steps(&job, origin),
+        method_steps(&job, source_of_masses),
     );
     let mut assessment = Assessment::new(
         name,
@@ -292,44 +347,25 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     );
     assessment.repetitions = job.duration;
     assessment.life_unit = LifeUnit::Second;
+
+    assessment.loads = summaries;
+    assessment.remark = Some(source_of_masses.to_owned());
+    assessment.note_curves(&job.lives);
+
+    // If no load moves a mode, that has its own warning, and the stresses are mere rounding.
     let is_excited = arguments
         .loads
         .iter()
         .any(|load| !load.moves_no_mode(&structure));
-    assessment.loads = summaries;
-    assessment.remark = Some(origin.to_owned());
-    assessment.note_curves(&job.lives);
-
-    let lives: Vec<_> = job.lives.iter().map(Some).collect();
-    let mut warnings = Vec::new();
-    // Modes that no load moves have their own warning, and stresses that are mere rounding.
-    if is_excited && let Some(worst) = assessment.hot_spots.first() {
-        warnings = finding_warnings(&computed.findings, layout, &lives);
-        let (moments, life) = at_point(&job, worst.point)?;
-        let amplitudes = job.method.amplitudes(moments);
-        let place = format!(" at {}", worst.place);
-        warnings.extend(beyond_table(life, &amplitudes, &place)?);
-        warnings.extend(before_table(
-            life,
-            &amplitudes,
-            moments.deviation(),
-            &place,
-        )?);
+    if is_excited {
+        let warnings = outcome_warnings(&job, &computed.findings, &assessment)?;
+        ws.journal.warn_all(warnings, *span);
     }
-    ws.journal.warn_all(warnings, *span);
-    let kept = job.clone();
+
+    let shared_job = job.clone();
     conclude(ws, assessment, damages, &[], move |point, _| {
-        closeup(&kept, point)
+        closeup(&shared_job, point)
     });
 
-    let names = RANDOM_COMPONENTS.map(String::from);
-    if layout.sides().is_empty() {
-        return Ok(stored(layout, names.into(), computed.columns, false));
-    }
-    let others: Vec<_> = names
-        .into_iter()
-        .zip(computed.columns.iter().map(Vec::as_slice))
-        .skip(1)
-        .collect();
-    Ok(worst_field(layout, damages, Measure::Damage, &others))
+    Ok(field(layout, computed.columns))
 }

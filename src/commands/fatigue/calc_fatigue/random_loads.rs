@@ -16,7 +16,7 @@ use crate::workspace::RandomLoad;
 /// A node is clamped if it moves less than this share of the largest displacement.
 const CLAMPED: f64 = 1e-9;
 /// The modes should reach this many times the highest frequency of a load.
-const MARGIN: f64 = 1.5;
+const FREQUENCY_MARGIN: f64 = 1.5;
 /// An effective mass below this share of that along all three axes is rounding.
 const NEGLIGIBLE_MASS: f64 = 1e-6;
 
@@ -34,7 +34,7 @@ pub fn load_keyword() -> Key {
     factor("EXCIT", keywords).many().required()
 }
 
-/// The rules read these too, while some may be at fault.
+/// The keywords of a load. They are lazy because `check` reads them while some may be wrong.
 #[derive(Deserialize)]
 pub struct LoadKeywords {
     #[serde(rename = "DIRECTION")]
@@ -113,7 +113,7 @@ impl Structure<'_> {
             Some([_, end]) => (end, "they were sought up to"),
             None => (highest, "the highest is at"),
         };
-        if reach < MARGIN * psd.last() {
+        if reach < FREQUENCY_MARGIN * psd.last() {
             let [reach, last] = [reach, psd.last()].map(readable);
             let problem = problem!(
                 Data,
@@ -123,6 +123,22 @@ impl Structure<'_> {
                 .push(problem.help("compute the modes up to 1.5 times the PSD's last frequency"));
         }
         warnings
+    }
+
+    /// The largest absolute value of the `components` of a mode's shape, over all the nodes.
+    fn largest_displacement(
+        &self,
+        engine: &Engine,
+        mode: usize,
+        components: &[&str],
+    ) -> Result<f64> {
+        let shape = self.modes.whole_field("DEPL", mode)?;
+        let mut largest = 0.0;
+        for component in components {
+            let values = engine.values(&shape, component)?;
+            largest = values.into_iter().map(f64::abs).fold(largest, f64::max);
+        }
+        Ok(largest)
     }
 
     /// How far a node moves along a direction in each mode.
@@ -135,6 +151,7 @@ impl Structure<'_> {
         if !shapes.layout.contains(node) {
             fail!(Field, "node {name} has no DEPL");
         }
+
         let components = &["DX", "DY", "DZ"][..self.dimension];
         let mut rows = shapes.rows(&[node], components);
         let along = |mode| {
@@ -151,17 +168,10 @@ impl Structure<'_> {
         if motions.iter().any(|motion| !motion.is_finite()) {
             fail!(Field, "node {name} has no DEPL");
         }
+
+        // The node is free if it moves in any one mode.
         for (mode, motion) in motions.iter().enumerate() {
-            let shape = self.modes.whole_field("DEPL", mode)?;
-            let mut largest = 0.0;
-            for component in components {
-                largest = engine
-                    .values(&shape, component)?
-                    .into_iter()
-                    .map(f64::abs)
-                    .fold(largest, f64::max);
-            }
-            if motion.abs() >= CLAMPED * largest {
+            if motion.abs() >= CLAMPED * self.largest_displacement(engine, mode, components)? {
                 return Ok(motions);
             }
         }
@@ -192,11 +202,38 @@ impl Excitation {
             return false;
         };
         let axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let in_all: f64 = axes
+        let along_all_axes: f64 = axes
             .into_iter()
             .map(|axis| structure.effective_mass(axis))
             .sum();
-        structure.effective_mass(direction) <= NEGLIGIBLE_MASS * in_all
+        structure.effective_mass(direction) <= NEGLIGIBLE_MASS * along_all_axes
+    }
+
+    /// The warnings about the PSD of the load, and about how well the modes respond to the load.
+    fn warnings(
+        &self,
+        function: &Lazy<Of<Function>>,
+        psd: &Psd,
+        structure: &Structure,
+    ) -> Vec<Problem> {
+        let mut warnings: Vec<Problem> = psd_warnings(function)
+            .into_iter()
+            .chain(structure.uncovered_band(psd))
+            .map(|warning| warning.at(function.origin.span))
+            .collect();
+
+        if self.moves_no_mode(structure) {
+            let problem = problem!(
+                Data,
+                "the modes have no effective mass along DIRECTION, so this load gives no stress \
+                 and no damage"
+            );
+            warnings.push(problem.at(self.keywords.direction.origin.span).help(
+                "check DIRECTION, or compute more modes: the quasi-static response of those left \
+                 out is not counted",
+            ));
+        }
+        warnings
     }
 
     /// The load on the modes, and what the summary says of it.
@@ -214,25 +251,12 @@ impl Excitation {
                 "the model is plane, and DIRECTION has a part along Z"
             );
         }
+
         let Some(function) = self.keywords.spectra().next() else {
             fail!(MissingKeyword, "EXCIT needs DSP_ACCE or DSP_FORCE");
         };
         let psd = psd(function)?;
-        let own = psd_warnings(function)
-            .into_iter()
-            .chain(structure.uncovered_band(&psd));
-        warnings.extend(own.map(|warning| warning.at(function.origin.span)));
-        if self.moves_no_mode(structure) {
-            let problem = problem!(
-                Data,
-                "the modes have no effective mass along DIRECTION, so this load gives no stress \
-                 and no damage"
-            );
-            warnings.push(problem.at(self.keywords.direction.origin.span).help(
-                "check DIRECTION, or compute more modes: the quasi-static response of those left \
-                 out is not counted",
-            ));
-        }
+        warnings.extend(self.warnings(function, &psd, structure));
 
         let mut summary = RandomLoad {
             rms: psd.moments().deviation(),
@@ -241,6 +265,7 @@ impl Excitation {
             node: None,
             effective_mass: None,
         };
+        // A unit force gives a mode the load φ(node) · d / m, and a unit base acceleration −Γ · d.
         let inertias = structure.inertias.iter();
         let factors = if self.keywords.force.is_some() {
             let here = |problem: Problem| problem.at(self.node.span());

@@ -13,7 +13,7 @@ use crate::model::modelisation::Hypothesis;
 
 /// A mode below this share of the highest frequency is that of a rigid body.
 const RIGID: f64 = 1e-5;
-/// The strain energy of a mode and its kinetic energy agree within this.
+/// The strain energy of a mode and its kinetic energy must agree within this relative error.
 const ENERGY_TOLERANCE: f64 = 0.01;
 
 fn mode_name(modes: &ResultSet, index: usize) -> String {
@@ -35,6 +35,7 @@ pub fn check_modes(modes: &ResultSet) -> Result<()> {
              NUME_ORDRE",
         ));
     }
+
     let is_axisymmetric = modes.setting.model.as_ref().is_ok_and(|model| {
         model
             .gauss
@@ -51,7 +52,7 @@ pub fn check_modes(modes: &ResultSet) -> Result<()> {
     Ok(())
 }
 
-/// The stress of the modes at `steps`: one that is held, else what CALC_CHAMP would derive.
+/// The stress of the modes at `steps`: the one stored, else what CALC_CHAMP would derive.
 fn stresses_at(
     modes: &ResultSet,
     support: Support,
@@ -59,18 +60,20 @@ fn stresses_at(
     warnings: &mut Vec<Problem>,
 ) -> Result<History> {
     let names = ["SIGM", "SIEF"].map(|stem| format!("{stem}_{}", support.code()));
-    if let Some(held) = names
+    if let Some(stored) = names
         .iter()
         .find_map(|name| modes.history(name, steps).ok())
     {
-        return Ok(held);
+        return Ok(stored);
     }
+
     let mut deriver = Deriver::new(modes);
     let derived = deriver.input(&names[0], steps)?;
     warnings.append(&mut deriver.warnings);
     modes.setting.solid_part(&names[0], derived)
 }
 
+/// The stress of every mode. An error names the first mode that has none.
 pub fn modal_stresses(
     modes: &ResultSet,
     support: Support,
@@ -78,23 +81,17 @@ pub fn modal_stresses(
 ) -> Result<History> {
     let steps = modes.all_steps();
     stresses_at(modes, support, &steps, warnings).map_err(|problem| {
-        let alone = |&step: &usize| {
-            Some((
-                step,
-                stresses_at(modes, support, &[step], &mut Vec::new()).err()?,
-            ))
-        };
-        match steps.iter().find_map(alone) {
-            Some((step, cause)) => {
-                cause.context(format_args!("{} has no stress", mode_name(modes, step)))
+        for &step in &steps {
+            if let Err(cause) = stresses_at(modes, support, &[step], &mut Vec::new()) {
+                return cause.context(format_args!("{} has no stress", mode_name(modes, step)));
             }
-            None => problem,
         }
+        problem
     })
 }
 
 /// The warning that the stresses and the shapes may not have one normalisation.
-pub fn other_prefix(modes: &ResultSet) -> Option<Problem> {
+pub fn mixed_normalisations(modes: &ResultSet) -> Option<Problem> {
     let prefixes = &modes.saved_modes.prefixes;
     let own = prefixes.get("DEPL")?;
     let is_stress = |name: &str| {
@@ -105,6 +102,7 @@ pub fn other_prefix(modes: &ResultSet) -> Option<Problem> {
     let (name, other) = prefixes
         .iter()
         .find(|(name, prefix)| is_stress(name) && *prefix != own)?;
+
     let problem = problem!(
         Data,
         "{name} is read from the result {other}, and DEPL from {own}"
@@ -115,6 +113,7 @@ pub fn other_prefix(modes: &ResultSet) -> Option<Problem> {
     ))
 }
 
+/// The integrals over the model, such as mass and stiffness, of each mode.
 fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
     let model = modes.setting.model.clone()?;
     let others: Vec<&String> = model
@@ -129,27 +128,28 @@ fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
             listed(others)
         );
     }
-    modes.setting.other_frame.clone().map_or(Ok(()), Err)?;
+    if let Some(problem) = &modes.setting.other_frame {
+        return Err(problem.clone());
+    }
+
     let steps = modes.all_steps();
     let shapes = modes.whole_history("DEPL", &steps)?;
-    let held = modes
-        .whole_history("SIEF_ELGA", &steps)
-        .ok()
-        .filter(|held| held.layout == model.gauss);
     let materials = &modes.setting.materials;
-    let by_hooke = || {
-        let times = vec![0.0; steps.len()];
-        from_displacements(
-            FromDisplacements::Stress,
-            &model,
-            &model.gauss,
-            shapes.clone(),
-            materials,
-            times,
-        )
-        .and_then(History::new)
+    let stresses = match modes.whole_history("SIEF_ELGA", &steps) {
+        Ok(stored) if stored.layout == model.gauss => stored,
+        _ => {
+            let times = vec![0.0; steps.len()];
+            History::new(from_displacements(
+                FromDisplacements::Stress,
+                &model,
+                &model.gauss,
+                shapes.clone(),
+                materials,
+                times,
+            )?)?
+        }
     };
-    let stresses = held.map_or_else(by_hooke, Ok)?;
+
     Modes {
         model: &model,
         materials: &*materials.clone()?,
@@ -157,6 +157,29 @@ fn computed_sums(engine: &Engine, modes: &ResultSet) -> Result<Vec<ModalSums>> {
         stresses: &stresses,
     }
     .sums(engine)
+}
+
+/// Fails unless the stiffness of each mode is ω² times its computed mass, as it is if the solver
+/// had the same mass.
+fn check_energies(modes: &ResultSet, sums: &[ModalSums], remedy: &str) -> Result<()> {
+    for (index, sums) in sums.iter().enumerate() {
+        let angular_frequency = TAU * modes.steps.at(index).time;
+        let ratio = sums.stiffness / (angular_frequency.powi(2) * sums.mass);
+        if ratio.is_nan() || (ratio - 1.0).abs() > ENERGY_TOLERANCE {
+            let problem = problem!(
+                Data,
+                "the strain energy of {} is {} times its kinetic energy, so the mass that is \
+                 computed for it is wrong",
+                mode_name(modes, index),
+                readable(ratio)
+            );
+            return Err(problem.help(format!(
+                "check RHO and its unit. If the solver had point masses, springs, beams, shells \
+                 or a prestress, its own masses are needed: {remedy}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The mass and the participation of each mode, and how they were found.
@@ -174,6 +197,7 @@ pub fn inertias(engine: &Engine, modes: &ResultSet) -> Result<(Vec<Inertia>, &'s
             "modal masses and participations are those saved in the file",
         ));
     }
+
     let remedy = format!(
         "have the solver's IMPR_RESU save them, with NOM_PARA=({}) in the _F of the modes",
         PARAMETERS.map(|name| format!("'{name}'")).join(", ")
@@ -183,22 +207,8 @@ pub fn inertias(engine: &Engine, modes: &ResultSet) -> Result<(Vec<Inertia>, &'s
             .context("the modal masses were not saved, and cannot be computed")
             .help(remedy.clone())
     })?;
-    for (index, sums) in sums.iter().enumerate() {
-        let ratio = sums.stiffness / ((TAU * modes.steps.at(index).time).powi(2) * sums.mass);
-        if ratio.is_nan() || (ratio - 1.0).abs() > ENERGY_TOLERANCE {
-            let problem = problem!(
-                Data,
-                "the strain energy of {} is {} times its kinetic energy, so the mass that is \
-                 computed for it is wrong",
-                mode_name(modes, index),
-                readable(ratio)
-            );
-            return Err(problem.help(format!(
-                "check RHO and its unit. If the solver had point masses, springs, beams, shells \
-                 or a prestress, its own masses are needed: {remedy}"
-            )));
-        }
-    }
+    check_energies(modes, &sums, &remedy)?;
+
     let how = "modal masses and participations are computed from DEPL and RHO, and agree with the \
                strain energy";
     Ok((sums.into_iter().map(ModalSums::inertia).collect(), how))

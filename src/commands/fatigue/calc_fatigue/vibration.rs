@@ -87,28 +87,24 @@ struct Strengths {
 }
 
 impl Strengths {
-    /// The first abscissa of WOHLER, or where a design curve ends.
+    /// The endurance limit: that of a design curve, or else the first abscissa of WOHLER.
     fn endurance(&self) -> Result<f64> {
         let material = self.material.get()?;
         if let Some(design) = Life::design(material) {
             let limit = design.map_err(|problem| self.curve.asks(problem))?.limit();
-            let endless = || {
-                problem!(
-                    MissingProperty,
-                    "FATIGUE_VIBR needs an amplitude below which there is no damage, and this \
-                     curve has none"
-                )
-                .label(material.span, "the material is defined here")
-            };
-            return if limit > 0.0 {
-                Ok(limit)
-            } else {
-                Err(self.curve.asks(endless()))
-            };
+            if limit > 0.0 {
+                return Ok(limit);
+            }
+            let problem = problem!(
+                MissingProperty,
+                "FATIGUE_VIBR needs an amplitude below which there is no damage, and this curve \
+                 has none"
+            )
+            .label(material.span, "the material is defined here");
+            return Err(self.curve.asks(problem));
         }
-        let wohler = self
-            .material
-            .get()?
+
+        let wohler = material
             .function("FATIGUE", "WOHLER")
             .map_err(|problem| self.curve.asks(problem))?;
         let Some(curve) = wohler.curve() else {
@@ -128,6 +124,7 @@ impl Strengths {
     }
 }
 
+/// The error that FACT_PARTICI and NUME_MODE have different lengths.
 fn unequal_lists(history: &Args) -> Option<Problem> {
     let count = |keyword: &str| {
         history
@@ -136,8 +133,11 @@ fn unequal_lists(history: &Args) -> Option<Problem> {
             .map(|entry| entry.values.len())
     };
     let modes = count("NUME_MODE")?;
-    let weights = count("FACT_PARTICI")
-        .filter(|&weights| weights != modes && !history.may_mean("FACT_PARTICI"))?;
+    let weights = count("FACT_PARTICI")?;
+    if weights == modes || history.may_mean("FACT_PARTICI") {
+        return None;
+    }
+
     let problem = problem!(
         Conflict,
         "FACT_PARTICI needs one value for each of NUME_MODE"
@@ -158,6 +158,32 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 }
 
 impl VibratingLoads {
+    /// The index of the step that holds the mode `number` of NUME_MODE.
+    fn mode_step(&self, number: i64) -> Result<usize> {
+        let Self { modes, numbers, .. } = self;
+
+        // If only some modes were saved, their order numbers still say which they are.
+        if modes.step_gap.is_some() {
+            let Some(step) = modes.steps.numbered(number) else {
+                let problem = problem!(Field, "mode {number} was not saved");
+                return Err(numbers
+                    .locate(problem)
+                    .help("have the study's IMPR_RESU save every mode"));
+            };
+            return Ok(step);
+        }
+
+        if number as usize > modes.steps.len() {
+            fail!(
+                Field,
+                at = numbers.span(),
+                "there is no mode {number}; the result has {}",
+                modes.steps.len()
+            );
+        }
+        Ok(number as usize - 1)
+    }
+
     /// The invariants of the steady load, then of each mode.
     fn stresses(
         &self,
@@ -165,12 +191,7 @@ impl VibratingLoads {
         structures: &Structures,
         warnings: &mut Vec<Problem>,
     ) -> Result<History> {
-        let Self {
-            steady,
-            modes,
-            numbers,
-            ..
-        } = self;
+        let Self { steady, modes, .. } = self;
         if steady.steps.len() != 1 {
             fail!(
                 Data,
@@ -179,31 +200,14 @@ impl VibratingLoads {
                 steady.steps.len()
             );
         }
-        let mut of_modes = Vec::new();
-        for &number in numbers.iter() {
-            // If only some modes were saved, their order numbers still say which they are.
-            if modes.step_gap.is_some() {
-                let Some(position) = modes.steps.numbered(number) else {
-                    let problem = problem!(Field, "mode {number} was not saved");
-                    return Err(numbers
-                        .locate(problem)
-                        .help("have the study's IMPR_RESU save every mode"));
-                };
-                of_modes.push(position);
-                continue;
-            }
-            if number as usize > modes.steps.len() {
-                fail!(
-                    Field,
-                    at = numbers.span(),
-                    "there is no mode {number}; the result has {}",
-                    modes.steps.len()
-                );
-            }
-            of_modes.push(number as usize - 1);
-        }
+        let mode_steps = self
+            .numbers
+            .iter()
+            .map(|&number| self.mode_step(number))
+            .collect::<Result<Vec<_>>>()?;
+
         let mut fields = Vec::new();
-        for (result, steps) in [(steady, &[0][..]), (modes, &of_modes)] {
+        for (result, steps) in [(steady, &[0][..]), (modes, &mode_steps)] {
             let reading = Reading {
                 result,
                 steps,
@@ -220,6 +224,7 @@ impl VibratingLoads {
                 ),
             });
         }
+
         History::new(fields.into_iter().collect()).map_err(|_| {
             problem!(
                 Field,
@@ -230,24 +235,27 @@ impl VibratingLoads {
     }
 }
 
-/// Stresses are far below the endurance limit if it is this many times as large.
+/// Stresses this many times smaller than the endurance limit are likely in other units.
 const FAR_BELOW: f64 = 50.0;
 
 /// The warning that the `steady` stress is as far below the curve as the vibration is.
 fn wrong_units(steady: f64, endurance: f64) -> Option<Problem> {
-    (steady < endurance / FAR_BELOW).then(|| {
-        problem!(
-            Data,
-            "the steady stress, at most {}, and the vibration are both far below the endurance \
-             limit, {}",
-            readable(steady),
-            readable(endurance)
-        )
-        .help(
-            "check that the stresses, the curve and SU have the same units: Pa against MPa is a \
-             factor of a million",
-        )
-    })
+    let is_far_below = steady < endurance / FAR_BELOW;
+    if !is_far_below {
+        return None;
+    }
+
+    let problem = problem!(
+        Data,
+        "the steady stress, at most {}, and the vibration are both far below the endurance \
+         limit, {}",
+        readable(steady),
+        readable(endurance)
+    );
+    Some(problem.help(
+        "check that the stresses, the curve and SU have the same units: Pa against MPa is a \
+         factor of a million",
+    ))
 }
 
 fn method_steps(job: &Vibration) -> Vec<MethodStep> {
@@ -262,6 +270,7 @@ fn method_steps(job: &Vibration) -> Vec<MethodStep> {
         Haigh::Straight => "Goodman's line",
         Haigh::Parabola => "Gerber's parabola",
     };
+
     let [endurance, ultimate] = [*endurance, *ultimate].map(readable);
     vec![
         places(&stresses.layout),
@@ -308,6 +317,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         endurance: strengths.endurance()?,
         ultimate: strengths.ultimate()?,
     };
+
     let layout = &job.stresses.layout;
     warnings.extend(structures.unsaved(
         Coverage::default().at_all_steps(&loads.steady),
@@ -322,6 +332,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
     ws.journal
         .warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
+
     let factors = &computed.columns[0];
     if factors.iter().all(|&factor| factor > FAR_BELOW) {
         let steady = ws
@@ -331,6 +342,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         ws.journal
             .warn_all(Vec::from_iter(wrong_units(largest, job.endurance)), *span);
     }
+
     if arguments.remarks.wants_details() {
         for (point, factor) in factors.iter().enumerate() {
             ws.journal.listener.text(&format!(
@@ -339,12 +351,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             ));
         }
     }
+
     let method = Method::new(
         format!("FATIGUE_VIBR, {}", diagram.origin.word()),
         method_steps(&job),
     );
     let assessment = Assessment::new(name, method, "DOMA", Measure::Margin, 1, layout, factors);
     conclude(ws, assessment, factors, &[], |_, _| Ok(Closeup::default()));
+
     if structures.are_given() {
         return Ok(worst_field(layout, factors, Measure::Margin, &[]));
     }
