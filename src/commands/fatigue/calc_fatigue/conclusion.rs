@@ -31,7 +31,7 @@ fn left_out(result: &ResultSet, structures: &Structures) -> Option<Problem> {
     for part in model.not_solid.iter() {
         let is_selected = |cell: &&u32| selected.binary_search(cell).is_ok();
         let count = part.cells.iter().filter(is_selected).count();
-        if count == 0 || part.is_structural && structures.are_given() {
+        if count == 0 || (part.is_structural && structures.are_given()) {
             continue;
         }
         parts.push(format!(
@@ -64,25 +64,29 @@ fn left_out(result: &ResultSet, structures: &Structures) -> Option<Problem> {
 
 /// The warnings about a result that is to be read at `steps`, with or without its shells and beams.
 pub fn input_warnings(result: &ResultSet, steps: &Steps, structures: &Structures) -> Vec<Problem> {
-    let mut warnings = Vec::from_iter(left_out(result, structures));
+    let warnings = [left_out(result, structures), out_of_time_order(steps)];
+    warnings.into_iter().flatten().collect()
+}
+
+/// The warning that some steps have an earlier time than the step before.
+fn out_of_time_order(steps: &Steps) -> Option<Problem> {
     let mut backward = steps
         .iter()
         .zip(steps.iter().skip(1))
         .filter(|(before, step)| step.time < before.time);
-    if let Some((before, step)) = backward.next() {
-        let count = counted(backward.count() + 1, "step");
-        let time = readable(step.time);
-        let earlier = readable(before.time);
-        let problem = problem!(
-            Data,
-            "{count} out of time order: order number {} is at time {time}, after order number {} \
-             at {earlier}",
-            step.number,
-            before.number
-        );
-        warnings.push(problem.help("the history follows the order numbers, not the times"));
-    }
-    warnings
+    let (before, step) = backward.next()?;
+
+    let count = counted(backward.count() + 1, "step");
+    let time = readable(step.time);
+    let earlier = readable(before.time);
+    let problem = problem!(
+        Data,
+        "{count} out of time order: order number {} is at time {time}, after order number {} at \
+         {earlier}",
+        step.number,
+        before.number
+    );
+    Some(problem.help("the history follows the order numbers, not the times"))
 }
 
 /// The largest amplitude at which the curve of a material was read.
@@ -100,7 +104,9 @@ pub fn worst_left_of_table<'a>(
     closeup: impl FnOnce(usize) -> Result<Closeup>,
 ) -> Option<Problem> {
     let worst = assessment.hot_spots.first()?;
-    lives.find_map(doubtful_on_the_left)?;
+    if !lives.any(|life| doubtful_on_the_left(life).is_some()) {
+        return None;
+    }
     let closeup = closeup(worst.point).ok()?;
 
     let cycles = closeup.events.iter().flat_map(|event| &event.cycles);
@@ -111,81 +117,96 @@ pub fn worst_left_of_table<'a>(
     closeup_left_of_table(&closeup, &format!(" at {}", worst.place))
 }
 
-/// Each finding, said once. `lives` holds the curve of each material that was used.
+/// One warning for each kind of finding. `lives` holds the curve of each material that was used.
 pub fn finding_warnings(
     findings: &Findings,
     layout: &Layout,
     lives: &[Option<&Life>],
 ) -> Vec<Problem> {
-    let points = |tally: Tally, which: &str| {
-        format!(
-            "{} of the {} points ({which} {})",
-            tally.count,
-            layout.points(),
-            layout.describe(tally.point)
-        )
-    };
-    let unit_warning = |(index, life): (usize, &Option<&Life>)| {
-        let tally = findings.get(Finding::Loaded(index))?;
-        wrong_units(
-            (*life)?,
-            tally.value,
-            &format!(
+    let mut warnings = life_curve_warnings(findings, layout, lives);
+    warnings.extend(point_warnings(findings, layout));
+    warnings
+}
+
+/// How many points a tally counts, and the one that it singles out, after the words `which`.
+fn tallied_points(layout: &Layout, tally: Tally, which: &str) -> String {
+    format!(
+        "{} of the {} points ({which} {})",
+        tally.count,
+        layout.points(),
+        layout.describe(tally.point)
+    )
+}
+
+/// The warnings that the amplitudes are off the life curves, or that a curve has a wrong shape.
+fn life_curve_warnings(
+    findings: &Findings,
+    layout: &Layout,
+    lives: &[Option<&Life>],
+) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    for (material, life) in lives.iter().enumerate() {
+        if let Some(life) = life
+            && let Some(tally) = findings.get(Finding::Loaded(material))
+        {
+            let place = format!(
                 " at {}, over {}",
                 layout.describe(tally.point),
                 counted(tally.count, "point")
-            ),
-        )
-    };
-    let mut warnings: Vec<Problem> = lives.iter().enumerate().filter_map(unit_warning).collect();
-    if let Some(tally) = findings
-        .get(Finding::BeyondCurve)
-        .filter(|_| warnings.is_empty())
-    {
-        warnings.push(beyond_curve(
-            tally.value,
-            &format!(", at {},", points(tally, "the largest at")),
-            findings.get(Finding::NegativeLife).is_some(),
-        ));
+            );
+            warnings.extend(wrong_units(life, tally.value, &place));
+        }
     }
+
+    // Wrong units already explain amplitudes beyond the curve.
+    if warnings.is_empty()
+        && let Some(tally) = findings.get(Finding::BeyondCurve)
+    {
+        let place = format!(", at {},", tallied_points(layout, tally, "the largest at"));
+        let is_negative = findings.get(Finding::NegativeLife).is_some();
+        warnings.push(beyond_curve(tally.value, &place, is_negative));
+    }
+
     for (material, life) in lives.iter().enumerate() {
         if let Some(life) = life {
             warnings.extend(shape_warnings(life, largest_amplitude(findings, material)));
         }
     }
+    warnings
+}
 
-    let mut say = |finding: Finding, words: &dyn Fn(Tally) -> Problem| {
-        warnings.extend(findings.get(finding).map(words))
-    };
-    say(Finding::Constant, &|tally| {
-        problem!(
+/// The warnings about the findings that do not concern a life curve.
+fn point_warnings(findings: &Findings, layout: &Layout) -> Vec<Problem> {
+    let points_with =
+        |finding: Finding, which: &str| Some(tallied_points(layout, findings.get(finding)?, which));
+
+    let mut warnings = Vec::new();
+    if let Some(points) = points_with(Finding::Constant, "first") {
+        warnings.push(problem!(
             Data,
-            "the history is constant at {}, so it holds no real cycle there",
-            points(tally, "first")
-        )
-    });
-    say(Finding::AsterMaximum, &|tally| {
-        aster_maximum(&points(tally, "the most damaged is"))
-    });
-    say(Finding::Overloaded, &|tally| {
-        problem!(
+            "the history is constant at {points}, so it holds no real cycle there"
+        ));
+    }
+    if let Some(points) = points_with(Finding::AsterMaximum, "the most damaged is") {
+        warnings.push(aster_maximum(&points));
+    }
+    if let Some(points) = points_with(Finding::Overloaded, "the highest at") {
+        warnings.push(problem!(
             Data,
-            "the steady stress is above SU at {}, where no vibration is admissible",
-            points(tally, "the highest at")
-        )
-    });
-    say(Finding::TooBroad, &|tally| {
-        too_broad(&format!(" at {}", points(tally, "the most damaged is")))
-    });
-    say(Finding::FalseCycles, &|tally| {
-        problem!(
+            "the steady stress is above SU at {points}, where no vibration is admissible"
+        ));
+    }
+    if let Some(points) = points_with(Finding::TooBroad, "the most damaged is") {
+        warnings.push(too_broad(&format!(" at {points}")));
+    }
+    if let Some(points) = points_with(Finding::FalseCycles, "first") {
+        let problem = problem!(
             Data,
-            "the history has samples that are not turning points at {}; as in Code_Aster, \
-             Taheri's count makes small false cycles of them",
-            points(tally, "first")
-        )
-        .help("COMPTAGE='NATUREL' keeps only the turning points")
-    });
+            "the history has samples that are not turning points at {points}; as in Code_Aster, \
+             Taheri's count makes small false cycles of them"
+        );
+        warnings.push(problem.help("COMPTAGE='NATUREL' keeps only the turning points"));
+    }
     warnings
 }
 
@@ -200,7 +221,10 @@ pub fn gate_warning(
     let is_constant = findings
         .get(Finding::Constant)
         .is_some_and(|tally| tally.count == layout.points());
-    closed_gate(threshold).filter(|_| !is_loaded && !is_constant)
+    if is_loaded || is_constant {
+        return None;
+    }
+    closed_gate(threshold)
 }
 
 /// Records the assessment. For the report it keeps the `values`, and a way to look closely at each
@@ -219,7 +243,10 @@ pub fn conclude(
             .map(|spot| (spot.point, row(columns, spot.point)));
         let spots: Vec<_> = spots.collect();
         assessment.values = Arc::new(values.to_vec());
-        assessment.closeups = Some(Arc::new(move |rank| closeup(spots[rank].0, &spots[rank].1)));
+        assessment.closeups = Some(Arc::new(move |rank| {
+            let (point, row) = &spots[rank];
+            closeup(*point, row)
+        }));
     }
     ws.journal.assess(assessment);
 }

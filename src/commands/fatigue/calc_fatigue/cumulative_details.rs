@@ -7,7 +7,8 @@ use crate::commands::prelude::*;
 use crate::engine::damage::{Cumulative, Event, Pointwise};
 use crate::workspace::{Closeup, CountedHistory, MethodStep};
 
-/// Every event at a point, which has the values of `row`, on its worst plane.
+/// The history and the cycles of every event at a point, on its worst plane. `row` holds the
+/// computed values of the point.
 pub fn closeup(job: &Cumulative, point: usize, row: &[f64]) -> Result<Closeup> {
     let normal = row[job.normal_columns()].try_into().unwrap_or_default();
     let history = |event: &Event| {
@@ -18,10 +19,14 @@ pub fn closeup(job: &Cumulative, point: usize, row: &[f64]) -> Result<Closeup> {
             ..CountedHistory::default()
         })
     };
+
     let laws: Vec<_> = job
         .laws_at(point)
         .iter()
-        .map(|&index| &job.laws[index].0)
+        .map(|&index| {
+            let (law, _) = &job.laws[index];
+            law
+        })
         .collect();
     closeups::uniaxial(
         job.events.iter().map(history).collect::<Result<_>>()?,
@@ -39,21 +44,24 @@ pub fn method_steps(job: &Cumulative, is_on_surface: bool) -> Vec<MethodStep> {
         planes,
         admitted,
     } = job;
+
     let repetitions: Vec<f64> = events.iter().map(|event| event.repetitions).collect();
     let mut steps = vec![method::places(job.layout())];
-    steps.extend(
-        is_on_surface
-            .then(|| method::step("surface", "PEAU", "only the nodes of the free surface")),
-    );
+    if is_on_surface {
+        steps.push(method::step(
+            "surface",
+            "PEAU",
+            "only the nodes of the free surface",
+        ));
+    }
     steps.push(method::equivalent(
         events[0].equivalent(),
         planes.as_ref().map_or(0, |planes| planes.count),
     ));
     steps.push(method::events(&repetitions));
     steps.extend(method::counter(counter));
-    steps.extend(method::laws(
-        &laws.iter().map(|law| &law.0).collect::<Vec<_>>(),
-    ));
+    let laws: Vec<_> = laws.iter().map(|(law, _)| law).collect();
+    steps.extend(method::laws(&laws));
     steps.extend(admitted.map(method::safety));
     steps
 }
@@ -96,7 +104,9 @@ pub fn print_details(
         let Some((_, detail)) = closeup.worst_event() else {
             continue;
         };
-        let history: Vec<String> = detail.series[0].1.iter().copied().map(readable).collect();
+
+        let (_, values) = &detail.series[0];
+        let history: Vec<String> = values.iter().copied().map(readable).collect();
         text += &format!(
             "{}\n  history: {}\n",
             job.layout().describe(point),

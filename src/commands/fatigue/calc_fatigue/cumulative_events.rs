@@ -14,6 +14,7 @@ use crate::model::layout::Layout;
 use crate::model::side::Fibre;
 use crate::model::surface::{Surface, Z};
 
+/// The default of NB_PLAN.
 pub const USUAL_PLANES: usize = 18;
 
 /// EQUI_GD.
@@ -74,8 +75,9 @@ pub struct DutyCycle {
     pub structures: Structures,
 }
 
-/// Whether a point has a tensor in the axes of a shell or a beam, which is all surface.
-fn is_thin(result: &ResultSet, layout: &Layout, point: usize) -> bool {
+/// Whether a point belongs to a shell or a beam. Such a point is always on the surface, and its
+/// tensor is in local axes.
+fn is_on_structure(result: &ResultSet, layout: &Layout, point: usize) -> bool {
     match layout.sides().get(point) {
         Some(side) => side.fibre != Fibre::Solid || result.setting.is_face(side.cell),
         None => layout
@@ -114,6 +116,7 @@ impl DutyCycle {
             (None, Some(_)) => self.option.invariants(result),
             (None, None) => result.history(nodal_stress(result), &steps),
         };
+
         let history = history.map_err(|problem| result.locate(problem))?;
         if history.steps() < 2 {
             fail!(
@@ -122,6 +125,7 @@ impl DutyCycle {
                 "the result has one step, and a history needs two at least"
             );
         }
+
         let history = match value {
             Some(value) => with_component(history, value)?,
             None => history,
@@ -129,19 +133,21 @@ impl DutyCycle {
         self.structures.select(&history)
     }
 
-    /// Keeps the nodes of the free surface, and gives the axes there of each point.
+    /// Restricts the `histories` to the nodes of the free surface, and returns the planes to scan
+    /// at each of their points.
     fn keep_surface(&self, histories: &mut [History]) -> Result<SurfacePlanes> {
         let result = &self.events[0].result;
         result.mesh.check_coordinates()?;
         let surface = Surface::of(&result.mesh, result.setting.model.as_deref().ok())
             .map_err(|problem| result.locate(problem))?;
+
         let layout = histories[0].layout.clone();
         let mut nodes = layout.entities.clone();
         nodes.retain(|&node| {
             surface.has(node)
                 || layout
                     .points_of(node)
-                    .any(|point| is_thin(result, &layout, point))
+                    .any(|point| is_on_structure(result, &layout, point))
         });
         if nodes.is_empty() {
             let place = if self.structures.places.has_cells() {
@@ -155,14 +161,14 @@ impl DutyCycle {
                 "the selection has no node on the free surface"
             );
         }
-        histories
-            .iter_mut()
-            .for_each(|history| *history = history.restricted(&nodes));
+        for history in histories {
+            *history = history.restricted(&nodes);
+        }
 
         let mut planes = SurfacePlanes::new(self.planes.unwrap_or(USUAL_PLANES));
         for &node in &nodes {
             for point in layout.points_of(node) {
-                if is_thin(result, &layout, point) {
+                if is_on_structure(result, &layout, point) {
                     planes.add_point(&[Z]);
                 } else {
                     planes.add_point(&surface.normals(node));
@@ -172,7 +178,36 @@ impl DutyCycle {
         Ok(planes)
     }
 
-    /// `repetitions` are those of the whole duty cycle.
+    /// The history of each event. All must be on the same points of the same mesh.
+    fn histories(
+        &self,
+        value: Option<EquivalentValue>,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Vec<History>> {
+        let first_result = &self.events[0].result;
+        let mut histories: Vec<History> = Vec::new();
+        for EventKeywords { result, .. } in &self.events {
+            let history = self.history(result, value, warnings)?;
+            if let Some(first) = histories.first()
+                && (first.layout != history.layout
+                    || !first.layout.mesh.has_size_of(&history.layout.mesh))
+            {
+                return Err(problem!(Field, "the events do not have the same points")
+                    .label(result.span(), counted(history.layout.points(), "point"))
+                    .label(first_result.span(), counted(first.layout.points(), "point"))
+                    .help("GROUP_MA selects cells that they all cover"));
+            }
+
+            let mismatch = check_shared_mesh(&first_result.mesh, &result.mesh, "the events")
+                .map_err(|problem| result.locate(problem))?;
+            warnings.extend(mismatch.map(|warning| result.locate(warning)));
+            histories.push(history);
+        }
+        Ok(histories)
+    }
+
+    /// The events, and the planes to scan with PLAN_CRIT. `repetitions` are those of the whole duty
+    /// cycle.
     pub fn read(
         &self,
         repetitions: f64,
@@ -182,32 +217,16 @@ impl DutyCycle {
             .value
             .unwrap_or(CountedValue::usual(*self.option))
             .equivalent();
-        let mut histories: Vec<History> = Vec::new();
-        for EventKeywords { result, .. } in &self.events {
-            let history = self.history(result, value, warnings)?;
-            let is_elsewhere = |first: &History| {
-                first.layout != history.layout
-                    || !first.layout.mesh.has_size_of(&history.layout.mesh)
-            };
-            if let Some(first) = histories.first().filter(|first| is_elsewhere(first)) {
-                return Err(problem!(Field, "the events do not have the same points")
-                    .label(result.span(), counted(history.layout.points(), "point"))
-                    .label(
-                        self.events[0].result.span(),
-                        counted(first.layout.points(), "point"),
-                    )
-                    .help("GROUP_MA selects cells that they all cover"));
-            }
-            let mismatch =
-                check_shared_mesh(&self.events[0].result.mesh, &result.mesh, "the events")
-                    .map_err(|problem| result.locate(problem))?;
-            warnings.extend(mismatch.map(|warning| result.locate(warning)));
-            histories.push(history);
+        let mut histories = self.histories(value, warnings)?;
+
+        // Only PLAN_CRIT has no equivalent value. PEAU keeps the surface too, but scans no planes.
+        let mut planes = None;
+        if value.is_none() {
+            planes = Some(self.keep_surface(&mut histories)?);
+        } else if self.keeps_surface.value == Some(true) {
+            self.keep_surface(&mut histories)?;
         }
-        let is_on_surface = value.is_none() || self.keeps_surface.value == Some(true);
-        let planes = is_on_surface
-            .then(|| self.keep_surface(&mut histories))
-            .transpose()?;
+
         let event = |(history, event): (History, &EventKeywords)| {
             Event::new(
                 history,
@@ -216,9 +235,7 @@ impl DutyCycle {
                 repetitions * event.repetitions,
             )
         };
-        Ok((
-            histories.into_iter().zip(&self.events).map(event).collect(),
-            planes.filter(|_| value.is_none()),
-        ))
+        let events = histories.into_iter().zip(&self.events).map(event).collect();
+        Ok((events, planes))
     }
 }

@@ -28,6 +28,7 @@ struct NamedEquivalent {
 }
 
 impl Agreement {
+    /// The error that the events do not all count the same EQUI_GD.
     fn unlike_events(&self) -> Option<Problem> {
         let usual = CountedValue::usual(*self.option.known()?);
         let value = |event: &NamedEquivalent| {
@@ -37,12 +38,14 @@ impl Agreement {
                 Some(usual)
             }
         };
+
         let first = self.histories.first()?;
         let expected = value(first)?;
         let other = self
             .histories
             .iter()
             .find(|event| value(event).is_some_and(|own| own != expected))?;
+
         let problem = problem!(Conflict, "the events differ in EQUI_GD");
         Some(
             problem
@@ -51,10 +54,12 @@ impl Agreement {
         )
     }
 
+    /// The rules of PEAU, NB_PLAN and EQUI_GD='PLAN_CRIT'.
     fn surface_rules(&self, args: &Args) -> Vec<Problem> {
         let mut values = self.histories.iter().map(|event| &event.value);
         let plane = values.find(|value| value.known() == Some(&CountedValue::SurfacePlane));
         let option = self.option.known();
+
         let mut problems = Vec::new();
         if args.text("PEAU") == Some("OUI")
             && option.is_some_and(|option| option.support != Support::Nodes)
@@ -66,10 +71,8 @@ impl Agreement {
                 "the surface is made of nodes, so it needs a DOMA_NOEU option",
             ));
         }
-        if let Some(count) = args
-            .value("NB_PLAN")
-            .and_then(|count| count.integer().ok())
-            .filter(|&count| count > MOST_PLANES)
+        if let Some(count) = args.value("NB_PLAN").and_then(|count| count.integer().ok())
+            && count > MOST_PLANES
         {
             problems.push(
                 problem!(
@@ -79,17 +82,18 @@ impl Agreement {
                 .at(args.span_of("NB_PLAN")),
             );
         }
+
         let Some(plane) = plane else {
-            let is_known = self
+            let are_values_known = self
                 .histories
                 .iter()
                 .all(|event| event.value.known().is_some() || !event.value.origin.is_given);
-            problems.extend(
-                (args.has("NB_PLAN") && is_known)
-                    .then(|| lack(args, "NB_PLAN", "EQUI_GD='PLAN_CRIT'")),
-            );
+            if args.has("NB_PLAN") && are_values_known {
+                problems.push(lack(args, "NB_PLAN", "EQUI_GD='PLAN_CRIT'"));
+            }
             return problems;
         };
+
         let needs = |keyword: &str, word: &str| {
             problem!(Conflict, "EQUI_GD='PLAN_CRIT' needs {keyword}='{word}'")
                 .label(plane.origin.span, "given here")
@@ -104,6 +108,7 @@ impl Agreement {
         problems
     }
 
+    /// The errors of keywords that are for a strain while OPTION reads a stress, or the reverse.
     fn conflicts(&self) -> Vec<Problem> {
         let Some(is_stress) = self.option.known().map(|option| option.reads_stress()) else {
             return Vec::new();
@@ -151,6 +156,7 @@ impl Agreement {
             };
             problems.push(conflict(&self.law.method.origin, allowed));
         }
+
         for NamedEquivalent { value } in &self.histories {
             let allowed = match value.known() {
                 Some(CountedValue::SignedStrain) if is_stress => "VMIS_SG, PRIN_ABS",
@@ -167,6 +173,7 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
     let Some(agreement) = args.parse_partly::<Agreement>() else {
         return Vec::new();
     };
+
     let law = &agreement.law;
     let mut problems = material_problems(survey, args, law.material.content(), |material| {
         law.law_of(material).err().unwrap_or_default()

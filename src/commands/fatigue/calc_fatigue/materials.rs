@@ -24,6 +24,7 @@ pub fn material_problems(
     else {
         return check(&single);
     };
+
     let real_problems = |material: &Option<Arc<Material>>| {
         let mut problems = check(&material.clone().ok_or_else(no_material));
         problems.retain(|problem| !problem.is_unknown_value());
@@ -40,8 +41,8 @@ pub fn no_material() -> Problem {
     problem!(Deferred, "the material is not known")
 }
 
-/// Tells the solid cells, and the shells that count as such.
-fn solids(result: &ResultSet) -> impl Fn(u32) -> bool {
+/// A test of whether a cell is a solid, or a face of shells, which counts as one.
+fn solid_test(result: &ResultSet) -> impl Fn(u32) -> bool {
     let mesh = &result.mesh;
     let dimension = match &result.setting.model {
         Ok(model) => Some(model.dimension()),
@@ -52,7 +53,8 @@ fn solids(result: &ResultSet) -> impl Fn(u32) -> bool {
     };
     let has_solids = result.setting.shells != ShellValues::OneFaceAlone;
     move |cell| {
-        has_solids && Some(mesh.kind(cell).dimension()) == dimension || result.setting.is_face(cell)
+        let is_solid = has_solids && Some(mesh.kind(cell).dimension()) == dimension;
+        is_solid || result.setting.is_face(cell)
     }
 }
 
@@ -61,8 +63,16 @@ fn solids(result: &ResultSet) -> impl Fn(u32) -> bool {
 pub struct UsedMaterials<T> {
     /// Their indices in the material field.
     pub indices: IndexSet<usize>,
-    /// For each slot or each point of the layout, a place among those, or several.
+    /// For each slot or each point of the layout, the position in `indices` of its materials.
     pub places: Vec<T>,
+}
+
+impl<T> UsedMaterials<T> {
+    /// The position in `indices` of a material, which is added if it is new.
+    fn position_of(&mut self, index: usize) -> usize {
+        let (position, _) = self.indices.insert_full(index);
+        position
+    }
 }
 
 /// The indices of the materials of a cell, or of the cells around a node.
@@ -78,25 +88,26 @@ fn materials_at(
     }
 }
 
+/// The materials of each cell or node of a layout. A node may have several.
 fn all_materials(
     field: &MaterialField,
     layout: &Layout,
     result: &ResultSet,
 ) -> Result<UsedMaterials<Vec<usize>>> {
-    let is_solid = solids(result);
+    let is_solid = solid_test(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
         let here = materials_at(field, layout.support, entity, &is_solid)?;
         let places = here
             .into_iter()
-            .map(|index| used.indices.insert_full(index).0)
+            .map(|index| used.position_of(index))
             .collect();
         used.places.push(places);
     }
     Ok(used)
 }
 
-/// The same for each point, where a node may have only one.
+/// The one material of each point of a layout. Fails on a node between different materials.
 pub fn single_materials(
     field: &MaterialField,
     layout: &Layout,
@@ -105,12 +116,13 @@ pub fn single_materials(
     if !layout.sides().is_empty() {
         let mut used = UsedMaterials::default();
         for side in layout.sides() {
-            used.places
-                .push(used.indices.insert_full(field.material_index(side.cell)?).0);
+            let place = used.position_of(field.material_index(side.cell)?);
+            used.places.push(place);
         }
         return Ok(used);
     }
-    let is_solid = solids(result);
+
+    let is_solid = solid_test(result);
     let mut used = UsedMaterials::default();
     for &entity in &layout.entities {
         let [index] = materials_at(field, layout.support, entity, &is_solid)?[..] else {
@@ -123,7 +135,7 @@ pub fn single_materials(
                 problem.help("leave such nodes out of the selection, or use OPTION='DOMA_ELGA'")
             );
         };
-        let (place, _) = used.indices.insert_full(index);
+        let place = used.position_of(index);
         used.places.extend(layout.points_of(entity).map(|_| place));
     }
     Ok(used)
@@ -139,6 +151,7 @@ pub fn material_choice(
     let Some(field) = field else {
         return Ok((vec![single.content()?], LawChoice::One));
     };
+
     let used = if layout.sides().is_empty() {
         all_materials(field, layout, result)
             .map(|used| (used.indices, LawChoice::OfSlot(used.places)))

@@ -38,13 +38,11 @@ pub const CALC_FATIGUE: Command = Command {
         ]
     },
     returns: |args| {
-        Some(args.text("OPTION").map_or(K::Unknown, |option| {
-            if option.starts_with("DOMA_NOEU") {
-                K::NodalField
-            } else {
-                K::CellField
-            }
-        }))
+        Some(match args.text("OPTION") {
+            Some(option) if option.starts_with("DOMA_NOEU") => K::NodalField,
+            Some(_) => K::CellField,
+            None => K::Unknown,
+        })
     },
     survey: |ws, request| {
         structures::survey(ws, request);

@@ -14,7 +14,7 @@ pub enum ReadTensor {
     MechanicalStrain,
 }
 
-/// Such as `DOMA_ELGA_SIGM`.
+/// A value of OPTION, such as `DOMA_ELGA_SIGM`.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
 pub struct DamageOption {
@@ -53,7 +53,7 @@ impl DamageOption {
         self.tensor == ReadTensor::Stress
     }
 
-    /// The field that holds the invariants of its tensor.
+    /// The name of the field that holds the invariants of the option's tensor.
     pub fn invariants_name(self) -> String {
         let stem = match self.tensor {
             ReadTensor::Stress => "SIEQ",
@@ -75,10 +75,8 @@ impl DamageOption {
             (Support::Nodes, ReadTensor::TotalStrain) => "EPSI_NOEU",
             (Support::Nodes, ReadTensor::MechanicalStrain) => "EPME_NOEU",
         };
-        History::new(equivalent(
-            &result.history(tensor, &steps)?,
-            self.reads_stress(),
-        )?)
+        let tensors = result.history(tensor, &steps)?;
+        History::new(equivalent(&tensors, self.reads_stress())?)
     }
 }
 

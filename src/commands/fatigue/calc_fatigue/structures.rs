@@ -23,7 +23,7 @@ pub fn structure_keyword() -> Key {
     concept("CARA_ELEM", &[K::Characteristics]).added()
 }
 
-/// The error of something that needs strains, if CARA_ELEM is given.
+/// The error that the keyword `asker` needs strains, if CARA_ELEM is given.
 pub fn no_strains(args: &Args, asker: &Origin) -> Option<Problem> {
     let problem = problem!(
         Conflict,
@@ -45,10 +45,11 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
         #[serde(rename = "OPTION")]
         option: Origin,
     }
-    let is_usual = request.parse_partly::<Named>().is_some_and(|named| {
+
+    let runs_in_aster = request.parse_partly::<Named>().is_some_and(|named| {
         named.criterion.word() == "VMIS_TRESCA" && named.option.word() == "DOMA_NOEUD"
     });
-    if ws.is_strict && request.provenance.is_face && !is_usual {
+    if ws.is_strict && request.provenance.is_face && !runs_in_aster {
         let problem = problem!(
             Extension,
             "CALC_FATIGUE on a face of shells is an extension that Code_Aster does not have"
@@ -111,8 +112,11 @@ impl Structures {
         let (Ok(model), ShellValues::SubPoints) = (&setting.model, setting.shells) else {
             return Ok(());
         };
+        if !model.has_structures() {
+            return Ok(());
+        }
         // A selection that is at fault is reported where it is read.
-        let (true, Ok((cells, _))) = (model.has_structures(), self.selection(result)) else {
+        let Ok((cells, _)) = self.selection(result) else {
             return Ok(());
         };
         let has_solid = cells.iter().any(|&cell| model.gauss.contains(cell));
@@ -160,7 +164,8 @@ impl Structures {
         warnings: &mut Vec<Problem>,
     ) -> Result<Option<History>> {
         let Some(characteristics) = &self.characteristics else {
-            return self.check_has_solids(reading.result).map(|()| None);
+            self.check_has_solids(reading.result)?;
+            return Ok(None);
         };
         let result = reading.result;
         let model = result
@@ -168,12 +173,14 @@ impl Structures {
             .model
             .clone()
             .map_err(|problem| result.locate(problem))?;
+
         let (mut cells, nodes) = self
             .selection(result)
             .map_err(|problem| problem.at(self.places.span()))?;
         let is_left_out =
             |cell: &mut u32| !reading.takes_beams && model.family(*cell) == Some(Family::Beam);
         let beams: Vec<u32> = cells.extract_if(.., is_left_out).collect();
+
         let request = SideRequest {
             result,
             steps: reading.steps,
@@ -183,6 +190,7 @@ impl Structures {
             nodes,
             materials: reading.materials,
         };
+
         if !beams.is_empty() && self.places.has_cells() {
             let problem = request.fault(
                 Code::Conflict,
@@ -200,7 +208,8 @@ impl Structures {
     }
 }
 
-/// The field of the worst of `values` at each place, after the `columns` of that side.
+/// The field of the worst side of each place, as judged by `values`. Its components are the named
+/// `columns` on that side, then the [`WORST_COMPONENTS`].
 pub fn worst_field(
     layout: &Layout,
     values: &[f64],
@@ -210,11 +219,11 @@ pub fn worst_field(
     let worst = Worst::new(layout, |point| measure.severity(values[point]));
     let names = columns
         .iter()
-        .map(|column| column.0.clone())
+        .map(|(name, _)| name.clone())
         .chain(WORST_COMPONENTS.map(String::from));
     let picked = columns
         .iter()
-        .map(|column| worst.pick(column.1))
+        .map(|(_, column)| worst.pick(column))
         .chain(worst.columns(values));
     stored(&worst.places, names.collect(), picked.collect(), false)
 }
