@@ -54,9 +54,9 @@ pub const AFFE_CARA_ELEM: Command = Command {
     ..Command::BASE
 };
 
-const CORRECT_IT: &str = "correct AFFE_CARA_ELEM";
-const NO_POINTS: &str = "the extreme points of the section are not known; give a constant \
-                         RECTANGLE or CERCLE, or GENERALE with RY and RZ";
+const REMEDY_WRONG_VALUE: &str = "correct AFFE_CARA_ELEM";
+const REMEDY_UNKNOWN_SHAPE: &str = "the extreme points of the section are not known; give a \
+                                    constant RECTANGLE or CERCLE, or GENERALE with RY and RZ";
 
 #[derive(Deserialize)]
 struct Arguments {
@@ -112,21 +112,24 @@ fn positive(name: &str, size: f64) -> Checked<f64> {
     } else {
         defect(
             format!("{name} = {} is not positive", readable(size)),
-            CORRECT_IT,
+            REMEDY_WRONG_VALUE,
         )
     }
 }
 
 impl ShellPart {
     fn shell(&self) -> Checked<Shell> {
-        let thickness = self
-            .thickness
-            .map(|thickness| positive("EPAIS", thickness))
-            .transpose()?;
-        let wall = thickness.map(|thickness| Wall {
-            thickness,
-            offset: self.offset.unwrap_or(0.0),
-        });
+        let mut wall = None;
+        if let Some(thickness) = self.thickness {
+            let thickness = positive("EPAIS", thickness)?;
+            if !self.varying_offset.is_given {
+                wall = Some(Wall {
+                    thickness,
+                    offset: self.offset.unwrap_or(0.0),
+                });
+            }
+        }
+
         let direction = match (self.direction, self.angles) {
             (Some(direction), _) => direction.into(),
             (None, Some((alpha, beta))) => {
@@ -139,8 +142,9 @@ impl ShellPart {
             }
             (None, None) => USUAL_DIRECTION,
         };
+
         Ok(Shell {
-            wall: wall.filter(|_| !self.varying_offset.is_given),
+            wall,
             layers: positive("COQUE_NCOU", self.layers as f64)? as usize,
             direction,
         })
@@ -180,27 +184,29 @@ impl BeamSizes {
     }
 
     fn needed(&self, names: &[&str], remedy: &'static str) -> Checked<f64> {
-        let lack = || {
-            defect(
+        match self.size(names)? {
+            Some(size) => Ok(size),
+            None => defect(
                 format!("SECTION='{}' has no {}", self.shape, names[0]),
                 remedy,
-            )
-        };
-        self.size(names)?.map_or_else(lack, Ok)
+            ),
+        }
     }
 
-    /// What is left of `outer` inside so many walls; 0 if they are not given.
+    /// The size of the hole: `outer` less a number of `walls`, whose thickness is one of `names`.
+    /// It is 0 for a solid section, which has no such thickness.
     fn inside(&self, outer: f64, walls: f64, names: &[&str]) -> Checked<f64> {
         match self.size(names)?.map(|wall| outer - walls * wall) {
-            Some(inner) if inner < 0.0 => {
-                defect(format!("the walls {} overlap", names[0]), CORRECT_IT)
-            }
+            Some(inner) if inner < 0.0 => defect(
+                format!("the walls {} overlap", names[0]),
+                REMEDY_WRONG_VALUE,
+            ),
             inner => Ok(inner.unwrap_or(0.0)),
         }
     }
 
     fn section(&self) -> Checked<Section> {
-        let needed = |names: &[&str]| self.needed(names, CORRECT_IT);
+        let needed = |names: &[&str]| self.needed(names, REMEDY_WRONG_VALUE);
         match self.shape.as_str() {
             "RECTANGLE" => {
                 let width = needed(&["HY", "H"])?;
@@ -217,8 +223,8 @@ impl BeamSizes {
             }
             "GENERALE" => {
                 let reach = [
-                    self.needed(&["RY"], NO_POINTS)?,
-                    self.needed(&["RZ"], NO_POINTS)?,
+                    self.needed(&["RY"], REMEDY_UNKNOWN_SHAPE)?,
+                    self.needed(&["RZ"], REMEDY_UNKNOWN_SHAPE)?,
                 ];
                 Ok(Section::general(
                     needed(&["A"])?,
@@ -226,7 +232,7 @@ impl BeamSizes {
                     reach,
                 ))
             }
-            other => defect(format!("the section is a '{other}'"), NO_POINTS),
+            other => defect(format!("the section is a '{other}'"), REMEDY_UNKNOWN_SHAPE),
         }
     }
 }
@@ -234,16 +240,22 @@ impl BeamSizes {
 impl BeamPart {
     fn sizes(&self) -> Checked<BeamSizes> {
         if self.table.is_given {
-            return defect("the section comes from TABLE_CARA".into(), NO_POINTS);
+            return defect(
+                "the section comes from TABLE_CARA".into(),
+                REMEDY_UNKNOWN_SHAPE,
+            );
         }
         if self.variation.is_given && self.variation.word() != "CONSTANT" {
             return defect(
                 format!("the section has VARI_SECT='{}'", self.variation.word()),
-                NO_POINTS,
+                REMEDY_UNKNOWN_SHAPE,
             );
         }
         if self.names.len() != self.values.len() {
-            return defect("CARA and VALE have different lengths".into(), CORRECT_IT);
+            return defect(
+                "CARA and VALE have different lengths".into(),
+                REMEDY_WRONG_VALUE,
+            );
         }
 
         let sizes = self
@@ -259,39 +271,25 @@ impl BeamPart {
     }
 }
 
-fn run(
-    Arguments {
-        model,
-        shells,
-        beams,
-    }: Arguments,
-) -> Result<Output> {
-    let cells = |places: &Places| {
-        places
-            .cells(&model.mesh)
-            .map_err(|problem| problem.at(places.span()))
-    };
-    let mut characteristics = Characteristics {
-        model: model.content.clone(),
-        shells: Assignment::default(),
-        beams: Assignment::default(),
-        has_general_section: beams.iter().any(|part| part.shape == "GENERALE"),
-    };
-    for part in &shells {
-        characteristics
-            .shells
-            .assign(&cells(&part.places)?, part.shell(), |_, _| false);
-    }
+fn selected_cells(places: &Places, model: &Model) -> Result<Vec<u32>> {
+    places
+        .cells(&model.mesh)
+        .map_err(|problem| problem.at(places.span()))
+}
 
+/// The sizes of the section of each cell, after all the occurrences of POUTRE.
+fn beam_sizes(parts: &[BeamPart], model: &Model) -> Result<Assignment<Checked<BeamSizes>>> {
     let mut sizes: Assignment<Checked<BeamSizes>> = Assignment::default();
-    for part in &beams {
+    for part in parts {
+        // A cell may inherit a wall, so the cells are grouped by the sizes that they had before.
         let mut by_earlier_sizes: BTreeMap<Option<usize>, Vec<u32>> = BTreeMap::new();
-        for &cell in cells(&part.places)?.iter() {
+        for cell in selected_cells(&part.places, model)? {
             by_earlier_sizes
                 .entry(sizes.index(cell))
                 .or_default()
                 .push(cell);
         }
+
         for cells in by_earlier_sizes.values() {
             let earlier = sizes
                 .get(cells[0])
@@ -300,9 +298,25 @@ fn run(
             sizes.assign(cells, merged, |_, _| false);
         }
     }
-    let section = |sizes: &Checked<BeamSizes>| sizes.clone()?.section();
-    characteristics.beams = sizes.map(section);
+    Ok(sizes)
+}
 
+fn run(arguments: Arguments) -> Result<Output> {
+    let model = &arguments.model;
+    let mut shells = Assignment::default();
+    for part in &arguments.shells {
+        let cells = selected_cells(&part.places, model)?;
+        shells.assign(&cells, part.shell(), |_, _| false);
+    }
+    let section = |sizes: &Checked<BeamSizes>| sizes.clone()?.section();
+    let beams = beam_sizes(&arguments.beams, model)?.map(section);
+
+    let characteristics = Characteristics {
+        model: model.content.clone(),
+        shells,
+        beams,
+        has_general_section: arguments.beams.iter().any(|part| part.shape == "GENERALE"),
+    };
     Ok(Output::Concept(Data::Characteristics(Arc::new(
         characteristics,
     ))))

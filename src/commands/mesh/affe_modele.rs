@@ -68,6 +68,7 @@ fn run(Arguments { mesh, parts }: Arguments, version: Option<SolverVersion>) -> 
     }
 
     let model = Model::new(&mesh, &assignments);
+    // The Gauss points of some cells depend on the solver's version, where that is known.
     let of_version = model.with_chosen_points(|_, points| points.in_version(version?.major));
     Ok(Output::Concept(Data::Model(Arc::new(
         of_version.unwrap_or(model),

@@ -147,9 +147,10 @@ impl Creation {
 
     fn create(&self, ws: &mut Workspace, mesh: &Of<Mesh>, entity: Entity) -> Result<()> {
         let sources = self.sources(mesh, entity);
-        let names = self.names.as_ref().map_or(sources.clone(), |names| {
-            names.known().cloned().unwrap_or_default()
-        });
+        let names = match &self.names {
+            Some(names) => names.known().cloned().unwrap_or_default(),
+            None => sources.clone(),
+        };
         if !sources.is_empty() && !names.is_empty() && names.len() != sources.len() {
             fail!(
                 WrongValue,
@@ -157,6 +158,7 @@ impl Creation {
                 sources.len()
             );
         }
+
         for (index, name) in names.into_iter().enumerate() {
             if mesh.labels(entity).groups.read().contains_key(&name) {
                 if mesh.is_from_result || self.every_cell_group.is_given {
@@ -169,33 +171,48 @@ impl Creation {
                 );
             }
             let source = sources.get(index).map(String::as_str);
-            match self
-                .definition
-                .get()
-                .and_then(|definition| definition.members(mesh, entity, source))
-            {
-                Ok(members) if members.is_empty() => {
-                    ws.journal.warn(
-                        problem!(Data, "the group {name} is empty, and is not created")
-                            .at(self.span),
-                    );
-                }
-                Err(problem) if !problem.is_unknown_value() => return Err(problem),
-                group => {
-                    let group =
-                        group.or_else(|cause| saved_group(ws, mesh, entity, &name).ok_or(cause));
-                    if group.is_err() {
-                        ws.journal
-                            .passed_over
-                            .insert(format!("DEFI_GROUP ({name})"));
-                    }
-                    mesh.labels(entity)
-                        .groups
-                        .write()
-                        .insert(name, group.map(Arc::new));
-                }
-            }
+            self.add_group(ws, mesh, entity, name, source)?;
         }
+        Ok(())
+    }
+
+    /// Adds one group to the mesh. `source` is the group of cells that a group of nodes is made
+    /// from.
+    fn add_group(
+        &self,
+        ws: &mut Workspace,
+        mesh: &Of<Mesh>,
+        entity: Entity,
+        name: String,
+        source: Option<&str>,
+    ) -> Result<()> {
+        let members = self
+            .definition
+            .get()
+            .and_then(|definition| definition.members(mesh, entity, source));
+        let group = match members {
+            Ok(members) if members.is_empty() => {
+                let warning = problem!(Data, "the group {name} is empty, and is not created");
+                ws.journal.warn(warning.at(self.span));
+                return Ok(());
+            }
+            Ok(members) => Ok(members),
+            // Unknown members come from the solver's file, or else stop only what uses the group.
+            Err(cause) if cause.is_unknown_value() => {
+                saved_group(ws, mesh, entity, &name).ok_or(cause)
+            }
+            Err(problem) => return Err(problem),
+        };
+
+        if group.is_err() {
+            ws.journal
+                .passed_over
+                .insert(format!("DEFI_GROUP ({name})"));
+        }
+        mesh.labels(entity)
+            .groups
+            .write()
+            .insert(name, group.map(Arc::new));
         Ok(())
     }
 }
@@ -214,6 +231,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 mesh.labels(entity).groups.write().shift_remove(name);
             }
         }
+
         for (entity, creations) in [
             (Entity::Cell, arguments.new_cells),
             (Entity::Node, arguments.new_nodes),

@@ -15,7 +15,7 @@ pub struct Definition {
     region: Option<Region>,
     geometry: Geometry,
     #[serde(rename = "TYPE_APPUI")]
-    backing: Option<NodeRule>,
+    support_rule: Option<NodeRule>,
     #[serde(rename = "CRIT_NOEUD")]
     node_rule: NodeRule,
     combination: SetOperation,
@@ -29,7 +29,7 @@ pub struct Definition {
 enum Region {
     /// The nodes that are named.
     #[serde(rename = "APPUI")]
-    Backing,
+    NamedNodes,
     #[serde(rename = "SPHERE")]
     Ball,
     #[serde(rename = "CYLINDRE")]
@@ -118,12 +118,13 @@ enum Position {
     Middle,
 }
 
+/// A point or a direction, with 0 for the Z that a plane study leaves out.
 fn vector(values: &[f64]) -> Vector {
     [0, 1, 2].map(|axis| values.get(axis).copied().unwrap_or(0.0))
 }
 
 impl NodeRule {
-    /// The nodes of a cell that it looks at.
+    /// The nodes of a cell that the rule looks at.
     fn nodes(self, mesh: &Mesh, cell: u32) -> &[u32] {
         let nodes = mesh.cell(cell);
         let corners = mesh.kind(cell).corners();
@@ -136,6 +137,7 @@ impl NodeRule {
         }
     }
 
+    /// Whether enough nodes of a cell are marked for the cell to be in the group.
     fn accepts(self, mesh: &Mesh, cell: u32, is_marked: &[bool]) -> bool {
         let nodes = self.nodes(mesh, cell);
         let marked = nodes
@@ -151,28 +153,32 @@ impl NodeRule {
 }
 
 impl SetOperation {
+    /// The members of the combined groups; none if no operation is given.
     fn apply(&self, mesh: &Mesh, entity: Entity) -> Result<Option<Vec<u32>>> {
-        type Set = IndexSet<u32>;
-        let (names, combine): (_, fn(&mut Set, Set)) = match self {
-            Self::Union(names) => (names, |members, other| members.extend(other)),
-            Self::Intersection(names) => (names, |members, other| {
-                members.retain(|one| other.contains(one))
-            }),
-            Self::Difference(names) => (names, |members, other| {
-                members.retain(|one| !other.contains(one))
-            }),
-            Self::None => return Ok(None),
+        let (Self::Union(names) | Self::Intersection(names) | Self::Difference(names)) = self
+        else {
+            return Ok(None);
         };
-        let group = |name: &String| Ok(mesh.group(entity, name)?.iter().copied().collect::<Set>());
+        let group = |name: &str| -> Result<IndexSet<u32>> {
+            Ok(mesh.group(entity, name)?.iter().copied().collect())
+        };
+
         let mut members = group(&names[0])?;
         for name in &names[1..] {
-            combine(&mut members, group(name)?);
+            let other = group(name)?;
+            match self {
+                Self::Union(_) => members.extend(other),
+                Self::Intersection(_) => members.retain(|member| other.contains(member)),
+                Self::Difference(_) => members.retain(|member| !other.contains(member)),
+                Self::None => {}
+            }
         }
         Ok(Some(members.into_iter().collect()))
     }
 }
 
 impl Slice {
+    /// The members that are kept. Their ranks count from 1, and include both ends.
     fn of(&self, members: &[u32]) -> Result<Vec<u32>> {
         let count = members.len();
         let (first, last) = match self.position {
@@ -184,15 +190,14 @@ impl Slice {
                 self.last.map_or(count, |last| last as usize),
             ),
         };
-        let kept = members
-            .get(first.saturating_sub(1)..last)
-            .map(<[u32]>::to_vec);
-        kept.ok_or_else(|| {
-            problem!(
+
+        let Some(kept) = members.get(first.saturating_sub(1)..last) else {
+            fail!(
                 Mesh,
                 "the group has {count} members, so none are numbered {first} to {last}"
-            )
-        })
+            );
+        };
+        Ok(kept.to_vec())
     }
 }
 
@@ -204,21 +209,24 @@ impl Definition {
         let precision = geometry.precision.unwrap_or(0.0);
         let direction = vector(&geometry.axis);
         let axis = direction.map(|part| part / length(direction));
-        let from_axis = |offset: Vector| {
+        let distance_to_axis = |offset: Vector| {
             length(difference(
                 offset,
                 axis.map(|part| part * dot(offset, axis)),
             ))
         };
 
-        let holds: &dyn Fn(Vector) -> bool = match region {
+        // The offset is that of a node from the centre.
+        let is_inside: &dyn Fn(Vector) -> bool = match region {
             Region::Ball => &|offset| length(offset) <= radius,
-            Region::Cylinder => &|offset| from_axis(offset) <= radius,
+            Region::Cylinder => &|offset| distance_to_axis(offset) <= radius,
             Region::Slab => &|offset| dot(offset, axis).abs() <= geometry.half_width.unwrap_or(0.0),
             Region::Plane => &|offset| dot(offset, axis).abs() <= precision,
             Region::BallSurface => &|offset| (length(offset) - radius).abs() <= precision,
-            Region::CylinderSurface => &|offset| (from_axis(offset) - radius).abs() <= precision,
-            Region::Backing => {
+            Region::CylinderSurface => {
+                &|offset| (distance_to_axis(offset) - radius).abs() <= precision
+            }
+            Region::NamedNodes => {
                 let mut is_marked = vec![false; mesh.count(Entity::Node)];
                 for node in self.places.ordered(mesh, Entity::Node)? {
                     is_marked[node as usize] = true;
@@ -226,6 +234,7 @@ impl Definition {
                 return Ok(is_marked);
             }
         };
+
         mesh.check_coordinates()?;
         let centre = match &geometry.centre {
             Centre::Node(name) => mesh.position(mesh.find(Entity::Node, name)?),
@@ -236,13 +245,13 @@ impl Definition {
         Ok(mesh
             .coordinates
             .iter()
-            .map(|&position| holds(difference(position, centre)))
+            .map(|&position| is_inside(difference(position, centre)))
             .collect())
     }
 
     fn in_region(&self, mesh: &Mesh, entity: Entity, region: Region) -> Result<Vec<u32>> {
         let is_marked = self.marks(mesh, region)?;
-        let rule = self.backing.unwrap_or(self.node_rule);
+        let rule = self.support_rule.unwrap_or(self.node_rule);
         let is_member = |&member: &u32| match entity {
             Entity::Node => is_marked[member as usize],
             Entity::Cell => rule.accepts(mesh, member, &is_marked),
@@ -250,7 +259,7 @@ impl Definition {
         Ok(mesh.all(entity).filter(is_member).collect())
     }
 
-    /// `source` is the group of cells that a group of nodes is made from.
+    /// The members of the group. `source` is the group of cells that a group of nodes is made from.
     pub fn members(&self, mesh: &Mesh, entity: Entity, source: Option<&str>) -> Result<Vec<u32>> {
         let combined = self.combination.apply(mesh, entity)?;
         let mut members = if let Some(source) = source {
@@ -271,7 +280,10 @@ impl Definition {
         } else {
             self.slice.of(&self.places.ordered(mesh, entity)?)?
         };
-        if let Some(wanted) = self.cell_type.as_ref().filter(|wanted| *wanted != "TOUT") {
+
+        if let Some(wanted) = &self.cell_type
+            && wanted != "TOUT"
+        {
             members.retain(|&cell| {
                 let kind = mesh.kind(cell);
                 kind.name() == wanted || format!("{}D", kind.dimension()) == *wanted

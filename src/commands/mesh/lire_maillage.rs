@@ -69,7 +69,7 @@ pub(super) enum MeshFormat {
 }
 
 impl MeshFormat {
-    fn is_read(self) -> bool {
+    fn is_supported(self) -> bool {
         match self {
             Self::Med | Self::Aster => true,
             Self::Ideas | Self::Gmsh | Self::Gibi => false,
@@ -77,7 +77,8 @@ impl MeshFormat {
     }
 }
 
-/// The mesh as Code_Aster saved it.
+/// The mesh as Code_Aster saved it in a result file. `why` is the problem that kept the mesh's own
+/// file from being read, and is returned if no result has the mesh.
 pub(super) fn from_result(
     ws: &mut Workspace,
     request: &Request,
@@ -86,7 +87,10 @@ pub(super) fn from_result(
 ) -> Result<Mesh> {
     let target = request.target();
     let written = saved_mesh(ws, target, request.provenance, request.call.name_span)?;
-    let mesh = written.map_or_else(|| in_any_result(ws, request, why, warnings), Ok)?;
+    let mesh = match written {
+        Some(mesh) => mesh,
+        None => in_any_result(ws, request, why, warnings)?,
+    };
     ws.journal.listener.note(&format!(
         "{target}: the mesh is taken from {}",
         mesh.source.display()
@@ -94,7 +98,8 @@ pub(super) fn from_result(
     Ok(mesh)
 }
 
-/// The mesh named after the concept, or else the first, unless the study writes another there.
+/// The mesh of the first result file that is named after the concept, or else its first mesh. Fails
+/// if that could be another mesh which the study writes.
 fn in_any_result(
     ws: &mut Workspace,
     request: &Request,
@@ -102,15 +107,9 @@ fn in_any_result(
     warnings: &mut Vec<Problem>,
 ) -> Result<Mesh> {
     let target = request.target();
-    let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
-    let Some(path) = ws
-        .units
-        .result_files(None)
-        .0
-        .into_iter()
-        .chain(by_name)
-        .next()
-    else {
+    let (for_any_result, _) = ws.units.result_files(None);
+    let named_by_user = ws.units.results.iter().map(|(_, path)| path.clone());
+    let Some(path) = for_any_result.into_iter().chain(named_by_user).next() else {
         return Err(why);
     };
     let path = ws.units.record(path);
@@ -129,6 +128,7 @@ fn in_any_result(
     if written.any(is_another) {
         return Err(why.with_code(Code::PassedOver));
     }
+
     let mut mesh = ws.med_mesh(&file, name, warnings)?;
     mesh.is_from_result = true;
     Ok(mesh)
@@ -148,10 +148,12 @@ pub(super) fn read(
         .is_some_and(|ending| ending.to_string_lossy().ends_with("med"));
     let looks_like_text = !head.starts_with(&hdf5::SIGNATURE[..4]) && !is_named_med;
     let is_text = format.map_or(looks_like_text, |format| format == MeshFormat::Aster);
+
     if !is_text || head.starts_with(hdf5::SIGNATURE) {
         let file = ws.med_file(path)?;
         return ws.med_mesh(&file, name, warnings);
     }
+
     let mut mesh = mail::parse(&text::read_text(path, text::LARGEST_DATA)?, warnings)
         .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
     mesh.source = path.to_owned();
@@ -161,10 +163,11 @@ pub(super) fn read(
 
 fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Output> {
     let unit = &arguments.unit;
+    let is_supported = arguments.format.is_none_or(MeshFormat::is_supported)
+        && !ws.so_far.converted_meshes.contains(unit);
+
     let mut warnings = Vec::new();
-    let mesh = if !arguments.format.is_none_or(MeshFormat::is_read)
-        || ws.so_far.converted_meshes.contains(unit)
-    {
+    let mesh = if !is_supported {
         let why = problem!(
             File,
             "this mesh format is not read, and there is no MED result to take the mesh from"
@@ -184,6 +187,7 @@ fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Ou
             Err(why) => from_result(ws, request, why, &mut warnings),
         }
     };
+
     ws.journal.warn_all(warnings, arguments.span);
     let mesh = mesh.map_err(|problem| unit.locate(problem))?;
     Ok(Output::Concept(Data::Mesh(Arc::new(mesh))))

@@ -112,6 +112,7 @@ fn set_group(ws: &mut Workspace, request: &Request) -> Result<Output> {
         "setGroupOfNodes" => (Entity::Node, nodes),
         _ => (Entity::Cell, cells),
     };
+
     ws.so_far
         .groups
         .insert(name.value.clone(), request.provenance.fingerprint);
@@ -129,9 +130,12 @@ fn set_group(ws: &mut Workspace, request: &Request) -> Result<Output> {
             name.value
         );
     }
+
+    // Unknown members come from the solver's file, or else stop only what uses the group.
     let group = match members(mesh, entity, &numbers) {
         Err(cause) if cause.is_unknown_value() => saved_group(ws, mesh, entity, &name).ok_or(cause),
-        members => Ok(members?),
+        Err(problem) => return Err(problem),
+        Ok(members) => Ok(members),
     };
     mesh.labels(entity)
         .groups

@@ -6,6 +6,7 @@ use crate::eval::{Data, Effect, Kind};
 use crate::model::mesh::Mesh;
 use crate::workspace::Pass;
 
+/// The keywords that move nodes.
 const MOVES: Names = "DEFORME ECHELLE ROTATION TRANSLATION SYMETRIE MODI_BASE MODI_MAILLE \
                       EQUE_PIQUA PLAQ_TUBE TUBE_COUDE";
 
@@ -37,7 +38,7 @@ pub const MODI_MAILLAGE: Command = Command {
     ..Command::BASE
 };
 
-/// The mesh that a command changes in place, and returns. It need not be known.
+/// The mesh that a command changes in place, and returns. Its content need not be known.
 #[derive(Deserialize)]
 pub struct ChangedMesh {
     #[serde(rename = "MAILLAGE")]
@@ -64,16 +65,19 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let changed: ChangedMesh = request.parse()?;
     let moves_nodes = request.has_any(MOVES);
     ws.survey.saving.moves_nodes |= moves_nodes;
+
     let mesh = changed
         .value()
         .and_then(|mesh| Of::<Mesh>::from_value(mesh).ok());
-    let Some(mut mesh) = mesh.filter(|_| ws.pass == Pass::Run) else {
+    let (Pass::Run, Some(mut mesh)) = (ws.pass, mesh) else {
         return Ok(changed.into());
     };
+
     if request.has_any("ORIE_NORM_COQUE ORIE_LIGNE") {
         mesh.content = Arc::new(reoriented(ws, request, &mesh));
         mesh.concept.replace(Ok(Data::Mesh(mesh.content.clone())));
     }
+
     if moves_nodes {
         let coordinates = match moved_coordinates(ws, request, &mesh) {
             Err(problem) if !problem.is_unknown_value() => return Err(problem),

@@ -90,6 +90,7 @@ fn groups_spelt_as_before(args: &Args, mesh: &Mesh, warnings: &mut Vec<Problem>)
     }
 }
 
+/// Warns of the doubtful names of groups, nodes and cells in a call.
 pub fn warn_of_doubtful_names(ws: &mut Workspace, args: &Args) {
     let concepts = args.concepts();
     let Some(mesh) = concepts.iter().find_map(|(_, concept)| mesh_of(concept)) else {
@@ -99,13 +100,13 @@ pub fn warn_of_doubtful_names(ws: &mut Workspace, args: &Args) {
     let mut warnings = Vec::new();
     groups_spelt_as_before(args, &mesh, &mut warnings);
     for warning in warnings {
-        // A group may be named many times, and is told of once.
-        if !ws
+        // A group may be named many times, and gets one warning.
+        let is_repeated = ws
             .journal
             .problems
             .iter()
-            .any(|told| told.message == warning.message)
-        {
+            .any(|earlier| earlier.message == warning.message);
+        if !is_repeated {
             ws.journal.warn(warning);
         }
     }
@@ -119,15 +120,12 @@ pub fn warn_of_doubtful_names(ws: &mut Workspace, args: &Args) {
         if let Some(warning) = lost_names(&mesh, entity) {
             ws.journal.warn(warning.at(first.span));
         }
-        let misleading = |entry: &&Entry| {
+        let misleading = entries.iter().find_map(|entry| {
             let mut names = entry.values.iter().filter_map(|value| value.text().ok());
-            Some(
-                names
-                    .find_map(|name| misleading_name(&mesh, entity, name))?
-                    .at(entry.span),
-            )
-        };
-        if let Some(warning) = entries.iter().find_map(misleading) {
+            let warning = names.find_map(|name| misleading_name(&mesh, entity, name))?;
+            Some(warning.at(entry.span))
+        });
+        if let Some(warning) = misleading {
             ws.journal.warn(warning);
         }
     }

@@ -49,7 +49,7 @@ impl Places {
         places
     }
 
-    /// Of the first keyword that names some, or else of the command or the `_F`.
+    /// The span of the first keyword that names places, or else that of the command or the `_F`.
     pub fn span(&self) -> Span {
         let lists = [
             &self.cell_groups,
@@ -64,7 +64,7 @@ impl Places {
             .span()
     }
 
-    /// Those named one by one, then those of each group in its own order, each once.
+    /// The nodes or cells named one by one, then those of each group in its own order, each once.
     pub fn ordered(&self, mesh: &Mesh, entity: Entity) -> Result<Vec<u32>> {
         let (names, groups) = match entity {
             Entity::Node => (&self.nodes, &self.node_groups),
@@ -73,25 +73,26 @@ impl Places {
         if let ([], [group]) = (&names[..], &groups[..]) {
             return Ok(mesh.group(entity, group)?.to_vec());
         }
+
         let mut members = names
             .iter()
             .map(|name| mesh.find(entity, name))
             .collect::<Result<IndexSet<u32>>>()?;
-        groups.iter().try_for_each(|group| {
-            mesh.group(entity, group)
-                .map(|group| members.extend(group.iter()))
-        })?;
+        for group in groups.iter() {
+            members.extend(mesh.group(entity, group)?.iter());
+        }
         Ok(members.into_iter().collect())
     }
 
     /// The cells named, in mesh order; none if no cell is, or all are.
     pub fn some_cells(&self, mesh: &Mesh) -> Result<Option<Vec<u32>>> {
-        (self.has_cells() && !self.is_everything)
-            .then(|| self.ordered(mesh, Entity::Cell).map(sorted_set))
-            .transpose()
+        if self.is_everything || !self.has_cells() {
+            return Ok(None);
+        }
+        Ok(Some(sorted_set(self.ordered(mesh, Entity::Cell)?)))
     }
 
-    /// The same, with all the cells by default.
+    /// The cells named, in mesh order, or else all the cells.
     pub fn cells(&self, mesh: &Mesh) -> Result<Vec<u32>> {
         Ok(self
             .some_cells(mesh)?
@@ -118,14 +119,17 @@ impl Places {
         }
     }
 
+    /// The part of a layout that is selected.
     pub fn restrict(&self, layout: &Arc<Layout>) -> Result<Arc<Layout>> {
-        Ok(self
-            .some_entities(&layout.mesh, layout.support)?
-            .map_or(layout.clone(), |entities| layout.restricted(&entities)))
+        Ok(match self.some_entities(&layout.mesh, layout.support)? {
+            Some(entities) => layout.restricted(&entities),
+            None => layout.clone(),
+        })
     }
 
-    /// The point of a field that one node or one cell, with POINT or a node, stands for, at its
-    /// first sub-point. `pick` is given the members of the selection.
+    /// The index of the one point of a field that is selected, at its first sub-point. That is a
+    /// node, or a cell with its `gauss_point` (POINT) or one of its nodes. `pick` chooses among the
+    /// selected nodes or cells.
     pub fn point(
         &self,
         layout: &Layout,
@@ -133,21 +137,23 @@ impl Places {
         mut pick: impl FnMut(Entity, Vec<u32>) -> Result<u32>,
     ) -> Result<usize> {
         let mesh = &layout.mesh;
-        let mut one = |entity: Entity| match self.ordered(mesh, entity)? {
-            members if members.is_empty() => {
+        let mut pick_one = |entity: Entity| {
+            let members = self.ordered(mesh, entity)?;
+            if members.is_empty() {
                 fail!(
                     MissingKeyword,
                     "a value of a field on {} needs a {}",
                     layout.support.code(),
                     entity.noun()
-                )
+                );
             }
-            members => pick(entity, members),
+            pick(entity, members)
         };
-        let owner = one(layout.support.entity())?;
+
+        let owner = pick_one(layout.support.entity())?;
         let points = layout.points_of(owner);
-        let levels = layout.form(owner).sub_points;
-        let places = points.len() / levels;
+        let sub_points = layout.form(owner).sub_points;
+        let places = points.len() / sub_points;
         let name = mesh.name(layout.support.entity(), owner);
         if points.is_empty() {
             fail!(
@@ -156,10 +162,13 @@ impl Places {
                 layout.support.entity().noun()
             );
         }
+
         let local = match (layout.support, gauss_point) {
             (Support::Nodes, _) => Some(0),
-            (Support::CellNodes, None) => one(Entity::Node)
-                .map(|node| mesh.cell(owner).iter().position(|&other| other == node))?,
+            (Support::CellNodes, None) => {
+                let node = pick_one(Entity::Node)?;
+                mesh.cell(owner).iter().position(|&other| other == node)
+            }
             (Support::Gauss, None) if places > 1 => {
                 fail!(MissingKeyword, "a value at a Gauss point needs POINT")
             }
@@ -167,26 +176,28 @@ impl Places {
                 .ok()
                 .filter(|&local| local < places),
         };
-        local
-            .map(|local| points.start + local * levels)
-            .ok_or_else(|| {
-                problem!(
-                    Field,
-                    "cell {name} has no such node or point; it has {}",
-                    counted(places, "point")
-                )
-            })
+        let Some(local) = local else {
+            fail!(
+                Field,
+                "cell {name} has no such node or point; it has {}",
+                counted(places, "point")
+            );
+        };
+        Ok(points.start + local * sub_points)
     }
 }
 
-/// The point of SOUS_POINT, at the place whose `first` point is given. It is needed where there are
-/// several.
+/// The index of sub-point `number` (SOUS_POINT) at the place whose `first` sub-point is given. The
+/// number is required where there are several.
 pub fn sub_point(layout: &Layout, first: usize, number: &Given<Option<i64>>) -> Result<usize> {
     let (cell, _) = layout.locate(first);
     let count = layout.form(cell).sub_points;
+    if count == 1 {
+        return Ok(first);
+    }
+
     let name = || layout.mesh.name(Entity::Cell, cell);
     match number.value {
-        _ if count == 1 => Ok(first),
         Some(number @ 1..) if number as usize <= count => Ok(first + number as usize - 1),
         Some(wrong) => fail!(
             WrongValue,
@@ -204,7 +215,8 @@ pub fn sub_point(layout: &Layout, first: usize, number: &Given<Option<i64>>) -> 
 }
 
 impl Places {
-    /// Tells a shell or a beam on which the field `name` of a solver's result is not known.
+    /// Fails if the first cell selected is a shell or a beam on which the field `name` of a
+    /// solver's result is not known.
     pub fn check_known(&self, result: &ResultSet, name: &str, layout: &Layout) -> Result<()> {
         let (Ok(model), Some(_)) = (&result.setting.model, &result.saved) else {
             return Ok(());
@@ -218,6 +230,7 @@ impl Places {
         let Some(cell) = first.filter(is_lacking) else {
             return Ok(());
         };
+
         let problem = problem!(
             MissingResult,
             "{name} is not known on cell {}",
