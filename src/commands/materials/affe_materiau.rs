@@ -70,11 +70,13 @@ struct SurveyedPart {
     material: Lazy<Of<Material>>,
 }
 
+/// Notes the materials of the call for the rules of CALC_FATIGUE; `None` stands for an unknown one.
 fn survey(ws: &mut Workspace, request: &Request) {
     let parts = request
         .parse_partly::<Surveyed>()
         .map(|surveyed| surveyed.parts)
         .unwrap_or_default();
+
     let known = ws
         .survey
         .materials
@@ -116,8 +118,8 @@ struct MaterialPart {
     span: Span,
 }
 
-/// Of the variables only the temperature is read, and one that is not known stops only what needs
-/// it.
+/// One AFFE_VARC. Only the temperature is read, and a variable that is not known stops only the
+/// commands that need it.
 #[derive(Deserialize)]
 struct Variable {
     #[serde(rename = "NOM_VARC")]
@@ -147,21 +149,15 @@ impl TemperaturePart {
         temperatures: &mut Assignment<Arc<Temperature>>,
     ) -> Result<()> {
         let cells = self.places.cells(mesh)?;
-        let Some(Kind::Concept(source)) = self
-            .history
-            .as_ref()
-            .or(self.field.as_ref())
-            .map(|source| &source.kind)
-        else {
+        let given = self.history.as_ref().or(self.field.as_ref());
+        let Some(Kind::Concept(source)) = given.map(|source| &source.kind) else {
             return Ok(());
         };
-        let temperature =
-            self.options
-                .temperature(source, self.reference.unwrap_or(f64::NAN), mesh)?;
-        if let Some(history) = self
-            .history
-            .as_ref()
-            .filter(|_| temperature.times.len() == 1)
+
+        let reference = self.reference.unwrap_or(f64::NAN);
+        let temperature = self.options.temperature(source, reference, mesh)?;
+        if let Some(history) = &self.history
+            && temperature.times.len() == 1
         {
             ws.journal.warn(history.locate(problem!(
                 Data,
@@ -191,8 +187,8 @@ fn temperatures(
 }
 
 impl Variable {
-    /// None for the temperature.
-    fn other(&self, mesh: &Mesh) -> Option<ExternalVariable> {
+    /// The variable as the material field keeps it; none for the temperature.
+    fn unless_temperature(&self, mesh: &Mesh) -> Option<ExternalVariable> {
         Some(ExternalVariable {
             name: self.name.known().filter(|name| *name != "TEMP")?.clone(),
             cells: self
@@ -213,6 +209,7 @@ fn materials_of(
     if !earlier.mesh.has_size_of(mesh) {
         fail!(Mesh, at = earlier.span(), "CHAM_MATER is on another mesh");
     }
+
     let has_no_temperature = earlier
         .temperatures
         .as_ref()
@@ -241,6 +238,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         Some(earlier) => materials_of(ws, earlier, &mesh)?,
         None => Assignment::default(),
     };
+
     let mut old_references = Assignment::default();
     for part in arguments.parts {
         let cells = part
@@ -252,6 +250,8 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             a.total_cmp(b).is_eq()
         });
     }
+
+    // An unknown temperature is kept as a problem, for the commands that need one.
     let temperatures = match temperatures(ws, &arguments.variables, &mesh) {
         Err(problem) if !problem.is_unknown_value() => return Err(problem),
         temperatures => temperatures,
@@ -259,8 +259,9 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let variables = arguments
         .variables
         .iter()
-        .filter_map(|variable| variable.other(&mesh))
+        .filter_map(|variable| variable.unless_temperature(&mesh))
         .collect();
+
     let field = MaterialField {
         variables,
         mesh,

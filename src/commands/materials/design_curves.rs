@@ -42,36 +42,51 @@ pub fn declaration() -> Vec<Item> {
     ]
 }
 
-type Range = (&'static str, &'static str, fn(f64) -> bool, &'static str);
+/// The values allowed for a constant, where an end of the range is excluded.
+struct OpenRange {
+    behaviour: &'static str,
+    name: &'static str,
+    contains: fn(f64) -> bool,
+    in_words: &'static str,
+}
 
-/// The ranges that leave out an end.
-const OPEN_RANGES: [Range; 6] = [
-    (
-        KNEE,
-        "PROBA_SURVIE",
-        |value| 0.0 < value && value < 1.0,
-        "above 0 and below 1",
-    ),
-    (STRAIN_LIFE, "EXP_B", |value| value < 0.0, "below 0"),
-    (STRAIN_LIFE, "EXP_C", |value| value < 0.0, "below 0"),
-    (
-        STRAIN_LIFE,
-        "N_CYCL",
-        |value| 0.0 < value && value < 1.0,
-        "above 0 and below 1",
-    ),
-    (
-        "FATIGUE",
-        "GAMMA_WALKER",
-        |value| 0.0 < value && value <= 1.0,
-        "above 0 and at most 1",
-    ),
-    (
-        "FATIGUE",
-        "M_FKM",
-        |value| (0.0..1.0).contains(&value),
-        "at least 0 and below 1",
-    ),
+const OPEN_RANGES: [OpenRange; 6] = [
+    OpenRange {
+        behaviour: KNEE,
+        name: "PROBA_SURVIE",
+        contains: |value| 0.0 < value && value < 1.0,
+        in_words: "above 0 and below 1",
+    },
+    OpenRange {
+        behaviour: STRAIN_LIFE,
+        name: "EXP_B",
+        contains: |value| value < 0.0,
+        in_words: "below 0",
+    },
+    OpenRange {
+        behaviour: STRAIN_LIFE,
+        name: "EXP_C",
+        contains: |value| value < 0.0,
+        in_words: "below 0",
+    },
+    OpenRange {
+        behaviour: STRAIN_LIFE,
+        name: "N_CYCL",
+        contains: |value| 0.0 < value && value < 1.0,
+        in_words: "above 0 and below 1",
+    },
+    OpenRange {
+        behaviour: "FATIGUE",
+        name: "GAMMA_WALKER",
+        contains: |value| 0.0 < value && value <= 1.0,
+        in_words: "above 0 and at most 1",
+    },
+    OpenRange {
+        behaviour: "FATIGUE",
+        name: "M_FKM",
+        contains: |value| (0.0..1.0).contains(&value),
+        in_words: "at least 0 and below 1",
+    },
 ];
 
 fn number(args: &Args, name: &str) -> Option<f64> {
@@ -84,23 +99,22 @@ fn out_of_range(args: &Args, name: &str, allowed: &str) -> Option<Problem> {
 }
 
 fn knee_rules(knee: &Args) -> Option<Problem> {
+    // Haibach's second slope, 2 k − 1, must be positive.
     if knee.text("MINER") == Some("HAIBACH") && number(knee, "PENTE")? <= 0.5 {
         return out_of_range(knee, "PENTE", "above 0.5 with MINER='HAIBACH'");
     }
-    let life = number(
-        knee,
-        if knee.has("NB_COUDE") {
-            "NB_COUDE"
-        } else {
-            "NB_REFE"
-        },
-    )?;
-    (number(knee, "NB_COUPURE")? < life).then_some(())?;
-    out_of_range(
-        knee,
-        "NB_COUPURE",
-        &format!("at least the life at the knee, {}", readable(life)),
-    )
+
+    let knee_keyword = if knee.has("NB_COUDE") {
+        "NB_COUDE"
+    } else {
+        "NB_REFE"
+    };
+    let life = number(knee, knee_keyword)?;
+    if number(knee, "NB_COUPURE")? < life {
+        let allowed = format!("at least the life at the knee, {}", readable(life));
+        return out_of_range(knee, "NB_COUPURE", &allowed);
+    }
+    None
 }
 
 #[derive(Deserialize)]
@@ -132,22 +146,27 @@ fn standard_rules(curve: &Args) -> Option<Problem> {
 }
 
 pub fn rules(args: &Args) -> Vec<Problem> {
-    let out_of = |(behaviour, name, holds, allowed): Range| {
-        let factor = args.factors(behaviour).first()?;
-        out_of_range(factor, name, allowed)
-            .filter(|_| number(factor, name).is_some_and(|value| !holds(value)))
-    };
-    let mut problems: Vec<Problem> = OPEN_RANGES.into_iter().filter_map(out_of).collect();
+    let mut problems = Vec::new();
+    for range in OPEN_RANGES {
+        if let Some(factor) = args.factors(range.behaviour).first()
+            && let Some(value) = number(factor, range.name)
+            && !(range.contains)(value)
+        {
+            problems.extend(out_of_range(factor, range.name, range.in_words));
+        }
+    }
+
     problems.extend(args.factors(KNEE).iter().filter_map(knee_rules));
     problems.extend(args.factors(STANDARD).iter().filter_map(standard_rules));
     problems
 }
 
-/// Refuses two curves of one kind. `place` gives that of a behaviour in the call.
+/// Refuses two curves of one kind. `place` gives the span of a behaviour in the call.
 pub fn check_single_curves(
     material: &Material,
     place: impl Fn(&str) -> Option<Span>,
 ) -> Result<()> {
+    // For each kind: the behaviours that we add, then Code_Aster's keywords of FATIGUE.
     let kinds = [
         ("S-N", &[KNEE, STANDARD][..], "WOHLER A_BASQUIN A0"),
         ("strain", &[STRAIN_LIFE], "MANSON_COFFIN"),
@@ -163,6 +182,7 @@ pub fn check_single_curves(
             .copied()
             .chain(names(usual).filter(|name| material.has("FATIGUE", name)))
             .collect();
+
         if !added.is_empty() && all.len() > 1 {
             let span = added
                 .iter()
@@ -184,7 +204,7 @@ pub fn check_single_curves(
     Ok(())
 }
 
-/// A constant that is valid, and more likely a slip when it is below some value.
+/// A constant that is valid below some value, but is then more likely a mistake.
 struct Suspect {
     behaviour: &'static str,
     name: &'static str,

@@ -24,6 +24,7 @@ pub struct TemperatureOptions {
 }
 
 impl TemperatureOptions {
+    /// The temperature of `source`, which is a thermal result or a field that holds at all times.
     pub fn temperature(
         &self,
         source: &Arc<Concept>,
@@ -38,6 +39,7 @@ impl TemperatureOptions {
             }
             Err(_) => (Of::<Field>::new(source)?.history(), vec![0.0]),
         };
+
         if history.layout.support == Support::Gauss {
             fail!(
                 PassedOver,
@@ -55,6 +57,7 @@ impl TemperatureOptions {
                 "the times of the thermal result do not increase"
             );
         }
+
         let clock = self
             .clock
             .as_ref()
