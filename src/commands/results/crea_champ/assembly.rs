@@ -59,7 +59,7 @@ pub struct FieldTerm {
     factor: f64,
 }
 
-/// The weighted sum of whole fields, which reads nothing yet.
+/// The weighted sum of whole fields, which is lazy: no value is read yet.
 pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = &'a FieldTerm>) -> Result<Field> {
     let (fields, weights) = terms
         .into_iter()
@@ -87,12 +87,13 @@ fn rank_in_quantity(component: &str) -> usize {
 impl Assembly {
     pub fn field(&self, ws: &mut Workspace, kind: &FieldType) -> Result<Field> {
         let mut draft = self.blank(kind)?;
-        if let Some(sum) = self
-            .as_sum()
-            .filter(|sum| sum.layout == draft.layout && !sum.has_holes)
+        if let Some(sum) = self.as_sum()
+            && sum.layout == draft.layout
+            && !sum.has_holes
         {
             return Ok(sum);
         }
+
         for part in &self.values {
             draft
                 .assign(part)
@@ -112,6 +113,7 @@ impl Assembly {
         draft
             .columns
             .sort_by_cached_key(|name, _| rank_in_quantity(name));
+
         for part in &self.parts {
             ws.defer_warnings(
                 Coverage::of(&part.term.field.history()).warning(),
@@ -130,14 +132,18 @@ impl Assembly {
             .all(|part| part.places.is_everything && part.components.is_none());
         let (_, later) = self.parts.split_first()?;
         let is_sum = is_whole && later.iter().all(|part| part.adds);
-        is_sum.then(|| weighted_sum(self.parts.iter().map(|part| &part.term)).ok())?
+        if !is_sum {
+            return None;
+        }
+        weighted_sum(self.parts.iter().map(|part| &part.term)).ok()
     }
 
+    /// A draft on the whole support, with no value given yet.
     fn blank(&self, kind: &FieldType) -> Result<Draft> {
-        let mesh = self
-            .model
-            .as_ref()
-            .map_or_else(|| self.mesh.content(), |model| Ok(model.mesh.clone()))?;
+        let mesh = match &self.model {
+            Some(model) => model.mesh.clone(),
+            None => self.mesh.content()?,
+        };
         let layout = match (&self.model, kind.support) {
             (_, Support::Nodes) => Layout::nodes(&mesh, mesh.all(Entity::Node).collect()),
             _ if kind.is_map => {
@@ -146,12 +152,16 @@ impl Assembly {
             (Some(model), support) => model.layout(support),
             (None, _) => fail!(MissingKeyword, "a field on cells needs MODELE"),
         };
+
+        // A tensor on cells has all the components of the model, whether or not they are given.
         let mut draft = Draft {
             layout,
             columns: IndexMap::new(),
         };
-        let prefix = tensor_prefix(kind.quantity).filter(|_| kind.support != Support::Nodes);
-        if let (Some(prefix), Some(model)) = (prefix, &self.model) {
+        if kind.support != Support::Nodes
+            && let Some(prefix) = tensor_prefix(kind.quantity)
+            && let Some(model) = &self.model
+        {
             for component in tensor_components(prefix, model.dimension()) {
                 draft.column(&component);
             }
@@ -182,6 +192,7 @@ impl Draft {
                 part.values.len()
             );
         }
+
         let layout = self.layout.clone();
         let selected = part.places.restrict(&layout)?;
         for (component, &value) in part.components.iter().zip(&part.values) {
@@ -204,6 +215,7 @@ impl Draft {
                 "the assembly of a field from another support is not computed"
             );
         }
+
         let selected = part
             .places
             .restrict(&field.layout)?
@@ -250,6 +262,7 @@ impl Draft {
                 .any(|column| !column[whole.points_of(entity).start].is_nan())
         };
         let given: Vec<u32> = whole.entities.iter().copied().filter(is_given).collect();
+
         for column in self.columns.values_mut() {
             *column = given
                 .iter()
@@ -263,11 +276,7 @@ impl Draft {
     /// Makes sure that every point has a value.
     fn complete(&mut self, fills_zeros: bool) -> Result<()> {
         for (component, column) in &mut self.columns {
-            if let Some(point) = column
-                .iter()
-                .position(|value| value.is_nan())
-                .filter(|_| !fills_zeros)
-            {
+            if !fills_zeros && let Some(point) = column.iter().position(|value| value.is_nan()) {
                 let problem = problem!(
                     Field,
                     "{component} is given no value at {}",
@@ -275,10 +284,9 @@ impl Draft {
                 );
                 return Err(problem.help("PROL_ZERO='OUI' fills the rest with zeros"));
             }
-            column
-                .iter_mut()
-                .filter(|value| value.is_nan())
-                .for_each(|value| *value = 0.0);
+            for value in column.iter_mut().filter(|value| value.is_nan()) {
+                *value = 0.0;
+            }
         }
         Ok(())
     }

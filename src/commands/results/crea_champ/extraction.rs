@@ -56,6 +56,7 @@ impl Extraction {
         {
             return self.between_steps(ws, times[0]);
         }
+
         let steps = self.steps.select(&self.result)?;
         match (self.extreme, &steps[..]) {
             (Some(extreme), _) => self.envelope(ws, &steps, extreme),
@@ -78,6 +79,7 @@ impl Extraction {
             let coverage = Coverage::default().between(&self.result, before, after);
             ws.defer_warnings(coverage.warning(), Span::NONE);
         }
+
         let fields = steps
             .iter()
             .map(|&step| self.result.solver_field(&self.name, step))
@@ -96,26 +98,9 @@ impl Extraction {
 
         let mut columns = Vec::new();
         for component in history.components() {
-            let mut best: Vec<(f64, usize)> = Vec::new();
-            for &step in steps {
-                let values = ws
-                    .engine
-                    .values(&self.result.field(&self.name, step)?, component)?;
-
-                if best.is_empty() {
-                    best = values.iter().map(|&value| (value, step)).collect();
-                }
-                for (held, value) in best.iter_mut().zip(values) {
-                    if extreme.score(value) > extreme.score(held.0) || value.is_nan() {
-                        *held = (value, step);
-                    }
-                }
-            }
-            columns.push(
-                best.into_iter()
-                    .map(|(value, step)| self.kept.of(value, self.result.steps.at(step)))
-                    .collect(),
-            );
+            let extremes = self.extremes(ws, component, steps, extreme)?;
+            let kept = |(value, step)| self.kept.of(value, self.result.steps.at(step));
+            columns.push(extremes.into_iter().map(kept).collect());
         }
         Ok(stored(
             &history.layout,
@@ -123,5 +108,31 @@ impl Extraction {
             columns,
             false,
         ))
+    }
+
+    /// For each point, the extreme value of `component` and its step. A NaN at any step wins.
+    fn extremes(
+        &self,
+        ws: &Workspace,
+        component: &str,
+        steps: &[usize],
+        extreme: Extreme,
+    ) -> Result<Vec<(f64, usize)>> {
+        let mut best: Vec<(f64, usize)> = Vec::new();
+        for &step in steps {
+            let field = self.result.field(&self.name, step)?;
+            let values = ws.engine.values(&field, component)?;
+
+            if best.is_empty() {
+                best = values.iter().map(|&value| (value, step)).collect();
+            }
+            for ((best_value, best_step), value) in best.iter_mut().zip(values) {
+                if extreme.score(value) > extreme.score(*best_value) || value.is_nan() {
+                    *best_value = value;
+                    *best_step = step;
+                }
+            }
+        }
+        Ok(best)
     }
 }

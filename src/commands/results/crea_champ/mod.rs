@@ -35,12 +35,14 @@ fn declaration() -> Vec<Item> {
         choice("TYPE_RESU", "VALE VALE_ABS INST NUME_ORDRE").or("VALE"),
         foreign("MAILLAGE TABLE FISSURE CARA_ELEM CHARGE"),
     ];
+
     let values = keywords![
         places(),
         text("NOM_CMP").many().required(),
         real("VALE").many().required(),
         foreign("VALE_F VALE_I VALE_C")
     ];
+
     let parts = keywords![
         places(),
         concept("CHAM_GD", FIELDS).required(),
@@ -49,12 +51,14 @@ fn declaration() -> Vec<Item> {
         yes_no("CUMUL").or("NON"),
         foreign("COEF_C")
     ];
+
     let support = || {
         keywords![
             concept("MAILLAGE", &[K::Mesh]),
             at_least_one("MAILLAGE MODELE")
         ]
     };
+
     keywords![
         text("TYPE_CHAM").required(),
         choice("OPERATION", "EXTR AFFE ASSE COMB DISC")
@@ -135,6 +139,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         FieldOperation::Discretise(change) => change.field(ws.engine, &kind)?,
         FieldOperation::Combine { terms } => weighted_sum(terms)?,
     };
+
     if field.layout.support != kind.support {
         fail!(
             Conflict,

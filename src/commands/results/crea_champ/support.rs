@@ -30,14 +30,8 @@ fn covered(source: &Layout, target: &Arc<Layout>) -> Arc<Layout> {
             .all(|&node| source.contains(node)),
         Support::Gauss | Support::CellNodes => source.contains(cell),
     };
-    target.restricted(
-        &target
-            .entities
-            .iter()
-            .copied()
-            .filter(is_covered)
-            .collect::<Vec<_>>(),
-    )
+    let cells: Vec<u32> = target.entities.iter().copied().filter(is_covered).collect();
+    target.restricted(&cells)
 }
 
 impl Discretisation {
@@ -52,12 +46,14 @@ impl Discretisation {
                 "the field and the model are on different meshes"
             );
         }
+
         let whole = model.layout(support);
         let part = covered(&source.layout, &whole);
         let field = match source.layout.support {
             Support::Gauss => extrapolated(&source.restricted(&part.entities)).first(),
             Support::Nodes | Support::CellNodes => interpolated(source, &part).first(),
         };
+
         let mut lacking = whole.entities.iter().filter(|&&cell| !part.contains(cell));
         let Some(&first) = lacking.next() else {
             return Ok(field);
@@ -74,6 +70,7 @@ impl Discretisation {
                 .locate(problem)
                 .help("PROL_ZERO='OUI' gives them zeros"));
         }
+
         let columns = field
             .components
             .iter()

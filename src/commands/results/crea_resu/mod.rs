@@ -37,6 +37,7 @@ fn declaration() -> Vec<Item> {
         idle("CARA_ELEM CHARGE AMOR_REDUIT AXE"),
         foreign("NOM_CAS LIST_FREQ TYPE_MODE"),
     ];
+
     let case = keywords![
         concept("RESULTAT", RESULTS).required(),
         each("NUME_ORDRE NUME_MODE", integer),
@@ -47,6 +48,7 @@ fn declaration() -> Vec<Item> {
         tolerance_keywords(USUAL_PRECISION),
         concept("FONC_MULT", &[K::Function, K::Formula]).required(),
     ];
+
     keywords![
         choice("OPERATION", "AFFE ASSE")
             .added_values("SUPERPOSITION")

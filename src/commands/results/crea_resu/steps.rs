@@ -75,7 +75,7 @@ struct ShiftedResult {
 }
 
 /// Adds a step after the others, and returns its index.
-fn step_after(result: &mut ResultSet, time: f64, mode: Option<i64>) -> usize {
+fn push_step(result: &mut ResultSet, time: f64, mode: Option<i64>) -> usize {
     let number = result.steps.last().map_or(1, |last| last.number + 1);
     result.steps.push(Step {
         number,
@@ -101,8 +101,8 @@ impl PlacedField {
         }
     }
 
-    /// The step of `result` that this is for at `time`, if there is one already. None is after
-    /// `latest`.
+    /// The step of `result` that takes this field at `time`, if the step exists already. `latest`
+    /// is the result's latest time, which spares the search when steps come in order.
     fn known_step(&self, result: &ResultSet, time: f64, latest: f64) -> Option<usize> {
         match self.mode {
             Some(mode) => result.steps.iter().position(|step| step.mode == mode),
@@ -135,6 +135,7 @@ impl FieldSteps {
             let Some(name) = part.name.as_deref().or(self.name.as_deref()) else {
                 fail!(MissingKeyword, "CREA_RESU needs the keyword NOM_CHAM")
             };
+
             let layout = &part.field.layout;
             let has_one_support = is_derived(name) || matches!(name, "DEPL" | "VARI_ELGA");
             if has_one_support && Support::of_field(name) != layout.support
@@ -149,10 +150,12 @@ impl FieldSteps {
             part.setting.apply(&mut result.setting);
 
             for time in part.times().map_err(|problem| problem.at(part.span))? {
-                let step = part
-                    .known_step(&result, time, latest)
-                    .unwrap_or_else(|| step_after(&mut result, time, part.mode));
+                let step = match part.known_step(&result, time, latest) {
+                    Some(step) => step,
+                    None => push_step(&mut result, time, part.mode),
+                };
                 latest = latest.max(time);
+
                 if matches!(result.held(name, step), Ok(Some(_))) {
                     ws.journal.warn(
                         problem!(Field, "{name} is replaced at a step that had it already")
@@ -188,8 +191,9 @@ impl Joining {
                             readable(last.time)
                         )
                     }
-                    _ => step_after(&mut joined, time, None),
+                    _ => push_step(&mut joined, time, None),
                 };
+
                 let field = result
                     .field("TEMP", index)
                     .map_err(|problem| problem.at(*span))?;

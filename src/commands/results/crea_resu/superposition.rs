@@ -17,7 +17,7 @@ use crate::fatigue::signals::Signals;
 use crate::fatigue::{largest, smallest};
 use crate::model::function::Function;
 
-/// Of all the signals together.
+/// The limit on the samples of all the signals together.
 const MOST_SAMPLES: usize = 4 * NUMBERS;
 
 #[derive(Deserialize)]
@@ -57,6 +57,7 @@ impl LoadCase {
         let (Some(curve), [first, .., last]) = (self.signal.curve(), times) else {
             return Ok(None);
         };
+
         let sampled = self.signal_at(times)?;
         let inside = curve
             .x
@@ -65,9 +66,10 @@ impl LoadCase {
             .filter(|(time, _)| first < *time && *time < last);
         let whole: Vec<f64> = [sampled[0]]
             .into_iter()
-            .chain(inside.map(|point| *point.1))
+            .chain(inside.map(|(_, &value)| value))
             .chain(sampled.last().copied())
             .collect();
+
         let range = |values: &[f64]| {
             let highest = largest(values.iter().copied());
             readable(highest - smallest(values.iter().copied()))
@@ -79,9 +81,14 @@ impl LoadCase {
             range(&sampled),
             range(&whole)
         );
+
         let is_lossy = severity(sampled.to_vec()) < (1.0 - TOLERATED_LOSS) * severity(whole);
-        Ok(is_lossy
-            .then(|| problem.help("without LIST_INST, every instant of the signals is taken")))
+        if !is_lossy {
+            return Ok(None);
+        }
+        Ok(Some(problem.help(
+            "without LIST_INST, every instant of the signals is taken",
+        )))
     }
 
     /// The warning that the case is a step of a nonlinear solve, and is scaled. One whose factor is
@@ -98,6 +105,7 @@ impl LoadCase {
         {
             return Ok(None);
         }
+
         let warning = scaled_nonlinear("SUPERPOSITION", self.signal.span(), cause);
         Ok(Some(warning.help(
             "take the unit case from a linear solve, or solve the whole history",
@@ -109,6 +117,7 @@ impl LoadCase {
         if let Some(curve) = self.signal.curve().filter(|curve| *curve.x == times) {
             return Ok(curve.y.clone());
         }
+
         let mut values = vec![0.0; times.len()];
         bound.columns(&[times], &mut values, &mut Vec::new())?;
         Ok(Arc::new(values))
@@ -121,19 +130,20 @@ impl Superposition {
         if let Some(list) = &self.times {
             return Ok(list.content.clone());
         }
+
         let curves = self.cases.iter().filter_map(|case| case.signal.curve());
-        let mut clocks: Vec<_> = curves.map(|curve| &curve.x).collect();
-        clocks.dedup();
-        match clocks[..] {
+        let mut abscissae: Vec<_> = curves.map(|curve| &curve.x).collect();
+        abscissae.dedup();
+        match abscissae[..] {
             [] => fail!(
                 MissingKeyword,
                 "no FONC_MULT is tabulated, so LIST_INST must give the times"
             ),
             [common] => Ok(common.clone()),
             _ => {
-                let mut times: Vec<f64> = clocks
+                let mut times: Vec<f64> = abscissae
                     .iter()
-                    .flat_map(|clock| clock.iter().copied())
+                    .flat_map(|times| times.iter().copied())
                     .collect();
                 times.sort_by(f64::total_cmp);
                 times.dedup();
@@ -162,6 +172,7 @@ impl Superposition {
             .iter()
             .map(|case| Ok(case.step.select(&case.result)?[0]))
             .collect::<Result<Vec<_>>>()?;
+
         let in_every_case = |name: &str| -> Option<Vec<Field>> {
             self.cases
                 .iter()
@@ -175,24 +186,32 @@ impl Superposition {
             .collect())
     }
 
+    /// Fails if the cases are on different meshes, and warns of any that would skew the damage.
+    fn check_cases(&self, ws: &mut Workspace, times: &[f64]) -> Result<()> {
+        let first_mesh = &self.cases[0].result.mesh;
+        for case in self.cases.iter() {
+            let span = case.signal.span();
+            let mismatch = check_shared_mesh(first_mesh, &case.result.mesh, "the cases")
+                .map_err(|problem| problem.at(span))?;
+            ws.defer_warnings(mismatch, span);
+            if self.times.is_some() {
+                ws.defer_warnings(case.skipped_peaks(times)?, span);
+            }
+            ws.defer_warnings(case.scaled_nonlinear(times)?, span);
+        }
+        Ok(())
+    }
+
     pub fn result(&self, ws: &mut Workspace, kind: ResultKind) -> Result<ResultSet> {
         let common = self.common_fields()?;
         let times = self.times()?;
         let signals = self.signals(&times)?;
-        for case in self.cases.iter() {
-            let mismatch =
-                check_shared_mesh(&self.cases[0].result.mesh, &case.result.mesh, "the cases")
-                    .map_err(|problem| problem.at(case.signal.span()))?;
-            ws.defer_warnings(mismatch, case.signal.span());
-            if self.times.is_some() {
-                ws.defer_warnings(case.skipped_peaks(&times)?, case.signal.span());
-            }
-            ws.defer_warnings(case.scaled_nonlinear(&times)?, case.signal.span());
-        }
+        self.check_cases(ws, &times)?;
 
         let first = &self.cases[0].result;
         let mut result = ResultSet::new(kind, &first.mesh, first.setting.clone());
         result.steps = Steps::at_times(times);
+
         for (name, terms) in common
             .iter()
             .filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some())
@@ -201,6 +220,8 @@ impl Superposition {
                 .map_err(|problem| problem.context(name))?;
             result.fields.insert(name.to_string(), Ok(sums));
         }
+
+        // Forces and beam stresses that cannot be combined fail only the command that reads them.
         for (name, terms) in common
             .iter()
             .filter(|(name, _)| name.starts_with("EFGE") || name.starts_with("SIPO"))
@@ -211,6 +232,7 @@ impl Superposition {
                 sums.map_err(|problem| problem.context(name).with_code(Code::PassedOver)),
             );
         }
+
         result.setting.others.extend(
             self.cases[1..]
                 .iter()
@@ -225,6 +247,7 @@ impl Superposition {
                 listed(first.names())
             );
         }
+
         let saved = equivalents(&result, common.iter().map(|(name, _)| *name));
         Ok(ResultSet {
             saved: (!saved.is_empty()).then_some(saved),
