@@ -1,6 +1,6 @@
 //! What an occurrence of RESU adds to a MED or a VTK file.
 
-use super::{Dated, Selected, Written};
+use super::{DatedField, SelectedField, Written};
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::med_prefix;
 use crate::engine::export::{FileContents, Printed};
@@ -11,23 +11,21 @@ use crate::model::mesh::Mesh;
 
 /// A file takes a mesh once, even if its nodes move later.
 fn add_mesh(contents: &mut FileContents, mesh: &Arc<Mesh>, name: &str) -> Result<()> {
-    if !contents
+    if contents
         .meshes
         .values()
         .any(|known| known.is_state_of(mesh))
     {
-        mesh.check_coordinates()?;
-        let name = format!(
-            "{:.60}",
-            name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
-        );
-        let name = if contents.meshes.contains_key(&name) {
-            format!("{name}_{}", contents.meshes.len())
-        } else {
-            name
-        };
-        contents.meshes.insert(name, mesh.clone());
+        return Ok(());
     }
+    mesh.check_coordinates()?;
+
+    let plain_name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let mut name = format!("{plain_name:.60}");
+    if contents.meshes.contains_key(&name) {
+        name = format!("{name}_{}", contents.meshes.len());
+    }
+    contents.meshes.insert(name, mesh.clone());
     Ok(())
 }
 
@@ -40,28 +38,33 @@ fn mesh_name(concept: &Concept) -> &str {
 /// A MED file has no place for sub-points at the nodes of a cell.
 fn without_levels_at_nodes(
     name: &str,
-    steps: Vec<Dated>,
+    steps: Vec<DatedField>,
     left_out: &mut Vec<Problem>,
-) -> Vec<Dated> {
-    let has_levels = |step: &Dated| {
+) -> Vec<DatedField> {
+    let has_levels = |step: &DatedField| {
         step.field.layout.support == Support::CellNodes && step.field.layout.has_sub_points()
     };
     if !steps.iter().any(has_levels) {
         return steps;
     }
+
     let problem = problem!(
         Output,
         "{name} is left out on the shells that have sub-points"
     );
     left_out.push(problem.help("POST_CHAMP takes one face of them"));
-    let plain = |step: Dated| {
+
+    let plain = |step: DatedField| {
         let members = step
             .field
             .layout
             .members()
-            .filter(|member| member.2.sub_points == 1);
-        let cells: Vec<u32> = members.map(|member| member.0).collect();
-        (!cells.is_empty()).then(|| Dated {
+            .filter(|(_, _, form)| form.sub_points == 1);
+        let cells: Vec<u32> = members.map(|(cell, _, _)| cell).collect();
+        if cells.is_empty() {
+            return None;
+        }
+        Some(DatedField {
             field: narrowed(&step.field.history().restricted(&cells)).first(),
             ..step
         })
@@ -91,7 +94,8 @@ impl Written {
                     .unwrap_or_else(|| result.concept.saved_name()),
             );
         }
-        for Selected { name, rank, steps } in self.fields(left_out)? {
+
+        for SelectedField { name, rank, steps } in self.fields(left_out)? {
             let usual = format!("{prefix}{name}");
             let steps = without_levels_at_nodes(&name, steps, left_out);
             if steps.is_empty() {
@@ -102,12 +106,18 @@ impl Written {
         Ok(())
     }
 
-    fn add_field(&self, contents: &mut FileContents, name: &str, steps: &[Dated]) -> Result<()> {
+    fn add_field(
+        &self,
+        contents: &mut FileContents,
+        name: &str,
+        steps: &[DatedField],
+    ) -> Result<()> {
         let first = &steps[0].field;
         let components = self.components(first)?;
         if components.is_empty() {
             return Ok(());
         }
+
         let support = first.layout.support;
         let entities = self
             .places
@@ -121,6 +131,7 @@ impl Written {
                 entities: entities.clone(),
                 steps: Default::default(),
             });
+
         let has_same_support = printed
             .steps
             .values()
@@ -132,6 +143,7 @@ impl Written {
             );
             return Err(problem.help("NOM_CHAM_MED gives it another name"));
         }
+
         printed.steps.extend(
             steps
                 .iter()

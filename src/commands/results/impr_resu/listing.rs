@@ -1,6 +1,6 @@
 //! FORMAT='RESULTAT': the values of fields as text.
 
-use super::{Dated, NO_STEP, Selected, Written};
+use super::{DatedField, NO_STEP, SelectedField, Written};
 use crate::commands::prelude::*;
 use crate::commands::tables::post_elem::extreme_point;
 use crate::commands::tables::text::real_format;
@@ -11,7 +11,7 @@ use crate::model::extreme::Extreme;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 
-/// Of a column of names.
+/// The width of a column of names.
 const NAME_WIDTH: usize = 8;
 /// The most values that one field may list at one step.
 const MOST_VALUES: usize = 20_000_000;
@@ -42,7 +42,7 @@ pub struct Listing {
     wants_lowest: bool,
 }
 
-/// The values of one field at one step. NaN is one that is not listed.
+/// The values of one field at one step. NaN marks a value that is not listed.
 struct Values {
     layout: Arc<Layout>,
     components: Vec<String>,
@@ -71,6 +71,7 @@ impl Values {
         format!("{text:>width$}", width = self.reals.width)
     }
 
+    /// The cells that say where `point` is: its node or cell, its place in that, and its sub-point.
     fn place(&self, point: usize) -> Vec<String> {
         let (entity, local) = self.layout.place_of(point);
         let mesh = &self.layout.mesh;
@@ -82,7 +83,9 @@ impl Values {
                 .node(point)
                 .map(|node| mesh.name(Entity::Node, node)),
         };
-        let level = self.layout.locate(point).1 % self.layout.form(entity).sub_points + 1;
+        let (_, offset) = self.layout.locate(point);
+        let level = offset % self.layout.form(entity).sub_points + 1;
+
         let names = [mesh.name(self.layout.support.entity(), entity)]
             .into_iter()
             .chain(within)
@@ -90,34 +93,40 @@ impl Values {
         names.map(|name| format!("{name:NAME_WIDTH$}")).collect()
     }
 
-    fn table(&self, has_coordinates: bool) -> String {
+    /// The names of the columns, with the first `axes` coordinates.
+    fn header(&self, axes: usize) -> String {
         let places: &[&str] = match self.layout.support {
             Support::Nodes => &["NOEUD"],
             Support::Gauss => &["MAILLE", "POINT"],
             Support::CellNodes => &["MAILLE", "NOEUD"],
         };
-        let axes = if has_coordinates {
-            self.layout.mesh.dimension
-        } else {
-            0
-        };
+
         let names = ["X", "Y", "Z"]
             .into_iter()
             .take(axes)
             .chain(self.components.iter().map(String::as_str));
         let names = names.map(|name| format!("{name:>width$}", width = self.reals.width));
-        let mut text = line(
-            places
-                .iter()
-                .chain(self.has_sub_points.then_some(&"SOUS_POINT"))
-                .map(|name| format!("{name:NAME_WIDTH$}"))
-                .chain(names),
-        );
+        let places = places
+            .iter()
+            .chain(self.has_sub_points.then_some(&"SOUS_POINT"))
+            .map(|name| format!("{name:NAME_WIDTH$}"));
+        line(places.chain(names))
+    }
+
+    fn table(&self, has_coordinates: bool) -> String {
+        let axes = if has_coordinates {
+            self.layout.mesh.dimension
+        } else {
+            0
+        };
+
+        let mut text = self.header(axes);
         for point in 0..self.layout.points() {
             let values = self.columns.iter().map(|column| column[point]);
             if values.clone().all(f64::is_nan) {
                 continue;
             }
+
             let numbers = self
                 .layout
                 .position(point)
@@ -151,7 +160,7 @@ impl Values {
 }
 
 impl Listing {
-    fn values(&self, engine: &Engine, written: &Written, step: &Dated) -> Result<Values> {
+    fn values(&self, engine: &Engine, written: &Written, step: &DatedField) -> Result<Values> {
         let layout = written.places.restrict(&step.field.layout)?;
         let field = narrowed(&step.field.history().restricted(&layout.entities)).first();
         let components = written.components(&field)?;
@@ -162,9 +171,10 @@ impl Listing {
             );
             return Err(problem.help("select groups or components, or write to MED"));
         }
+
         let bounds =
             self.lowest.unwrap_or(f64::NEG_INFINITY)..=self.highest.unwrap_or(f64::INFINITY);
-        let listed = |value: f64| {
+        let within_bounds = |value: f64| {
             if bounds.contains(&value) {
                 value
             } else {
@@ -175,10 +185,11 @@ impl Listing {
             Ok(engine
                 .values(&field, name)?
                 .into_iter()
-                .map(listed)
+                .map(within_bounds)
                 .collect())
         };
         let columns = components.iter().map(column).collect::<Result<_>>()?;
+
         Ok(Values {
             has_sub_points: layout.has_sub_points(),
             layout,
@@ -188,10 +199,12 @@ impl Listing {
         })
     }
 
-    fn heading(written: &Written, name: &str, step: &Dated) -> String {
-        let Some(result) = written.result.as_ref().filter(|_| step.number != NO_STEP) else {
-            return format!("\n# {name}\n");
+    fn heading(written: &Written, name: &str, step: &DatedField) -> String {
+        let result = match &written.result {
+            Some(result) if step.number != NO_STEP => result,
+            _ => return format!("\n# {name}\n"),
         };
+
         let when = match result.kind.parameter() {
             Some(parameter) => format!("{parameter} {}", step.time),
             None => format!(
@@ -216,12 +229,14 @@ impl Listing {
         if written.field.is_none() && written.result.is_none() {
             fail!(PassedOver, "a mesh is not listed");
         }
-        for Selected { name, steps, .. } in written.fields(left_out)? {
+
+        for SelectedField { name, steps, .. } in written.fields(left_out)? {
             for step in &steps {
                 let values = self.values(ws.engine, written, step)?;
                 if values.components.is_empty() {
                     continue;
                 }
+
                 let mut text = Self::heading(written, &name, step);
                 if self.wants_highest {
                     text += &values.extremes("MAX", Extreme::Highest);

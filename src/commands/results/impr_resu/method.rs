@@ -51,6 +51,7 @@ struct Arguments {
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let object = &arguments.object;
     let written = Written {
+        // The object is at most one of these three.
         mesh: Of::from_value(object).ok(),
         field: Of::from_value(object).ok(),
         result: Of::from_value(object).ok(),

@@ -45,6 +45,7 @@ pub const IMPR_RESU: Command = Command {
                 ),
             ]
         };
+
         let items = |items: Vec<Item>| factor("RESU", items).many().required().lazy();
         keywords![
             choice("FORMAT", "MED RESULTAT")
@@ -100,6 +101,7 @@ struct Arguments {
     span: Span,
 }
 
+/// One occurrence of RESU.
 #[derive(Deserialize)]
 struct Written {
     #[serde(rename = "MAILLAGE")]
@@ -123,7 +125,7 @@ struct Written {
 }
 
 /// A field of a result, at one step.
-struct Dated {
+struct DatedField {
     number: i64,
     time: f64,
     field: Field,
@@ -133,28 +135,29 @@ struct Dated {
 const NO_STEP: i64 = -1;
 
 /// A field under its name in the study, at the steps selected.
-struct Selected {
+struct SelectedField {
     name: String,
-    /// Its place among those asked for.
+    /// The field's place among those asked for, which is also its place in NOM_CHAM_MED.
     rank: usize,
-    steps: Vec<Dated>,
+    steps: Vec<DatedField>,
 }
 
 impl Written {
-    /// The fields to write. Those that cannot be are added to `left_out`, with the reason.
-    fn fields(&self, left_out: &mut Vec<Problem>) -> Result<Vec<Selected>> {
+    /// The fields to write. For each that cannot be written, the reason is added to `left_out`.
+    fn fields(&self, left_out: &mut Vec<Problem>) -> Result<Vec<SelectedField>> {
         if let Some(field) = &self.field {
-            let steps = vec![Dated {
+            let steps = vec![DatedField {
                 number: NO_STEP,
                 time: 0.0,
                 field: Field::clone(field),
             }];
-            return Ok(vec![Selected {
+            return Ok(vec![SelectedField {
                 name: field.concept.saved_name(),
                 rank: 0,
                 steps,
             }]);
         }
+
         let Some(result) = &self.result else {
             return Ok(Vec::new());
         };
@@ -168,6 +171,7 @@ impl Written {
                 "PARTIE='{other}' is not computed"
             ),
         };
+
         let steps = self.steps.select(result)?;
         let names = self
             .names
@@ -187,7 +191,7 @@ impl Written {
             let dated = |&index: &usize| {
                 let Step { number, time, .. } = result.steps.at(index);
                 let field = result.find(&name, index).transpose()?;
-                Some(field.map(|field| Dated {
+                Some(field.map(|field| DatedField {
                     number,
                     time,
                     field,
@@ -197,7 +201,7 @@ impl Written {
                 Ok(fields) if fields.is_empty() => {
                     left_out.push(result.lacks(&name, steps.first().copied().unwrap_or(0)))
                 }
-                Ok(steps) => selected.push(Selected { name, rank, steps }),
+                Ok(steps) => selected.push(SelectedField { name, rank, steps }),
                 Err(cause) if cause.is_unknown_value() => left_out.push(cause.only_place()),
                 Err(problem) => return Err(problem),
             }
@@ -205,7 +209,7 @@ impl Written {
         Ok(selected)
     }
 
-    /// Those that are asked for and that `field` has. A result's other fields may have the rest.
+    /// The components asked for that `field` has. A result's other fields may have the rest.
     fn components(&self, field: &Field) -> Result<Vec<String>> {
         let wanted = self.components.as_ref().unwrap_or(&field.components);
         let held: Vec<String> = wanted
@@ -214,6 +218,7 @@ impl Written {
             .cloned()
             .collect();
         if held.is_empty() && self.result.is_none() {
+            // Asking for the component gives the error that names it.
             field.component(wanted.first().map_or("", String::as_str))?;
         }
         Ok(held)
@@ -228,6 +233,7 @@ impl Arguments {
             .split('.')
             .map(|number| number.trim().parse().unwrap_or(0));
         let asked: [i64; 3] = std::array::from_fn(|_| numbers.next().unwrap_or(0));
+
         let written = if asked[0] >= 4 { [4, 0, 0] } else { [3, 3, 1] };
         if written != asked {
             let [major, minor, release] = written;
@@ -253,6 +259,7 @@ impl Arguments {
                 return listings[rank].get()?.list(ws, item, left_out, write);
             }
         };
+
         let path = ws.units.output_path(self.unit);
         match ws
             .outputs
