@@ -13,7 +13,7 @@ use crate::commands::saved::results::saved_fields;
 use crate::diagnostic::Code;
 use crate::engine::gaps::Coverage;
 use crate::engine::recipes::stored::narrowed;
-use crate::engine::result::{ResultKind, ResultSet, Series};
+use crate::engine::result::{ResultKind, ResultSet, Series, Setting};
 use crate::engine::{Deriver, Fields, History};
 
 const STRESSES: &str = "SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU";
@@ -30,21 +30,22 @@ const LOOK_ALIKES: &str = "EPSG_ELGA EPSG_ELNO EPSG_NOEU EPSL_ELGA EPSL_ELNO EPS
 /// The default PRECISION of CALC_ELEM.
 const OLD_PRECISION: f64 = 1e-3;
 
-fn fields(name: &'static str, known: &'static str) -> Key {
+fn fields_keyword(name: &'static str, known: &'static str) -> Key {
     // Any other name of four letters and a support is taken to be a field that is not computed.
-    let is_shaped = |word: &str| {
+    let looks_like_field = |word: &str| {
         word.get(4..9)
             .is_some_and(|rest| ["_ELGA", "_ELNO", "_NOEU", "_ELEM", "_NODA"].contains(&rest))
             && !is_derived(word)
     };
     choice(name, known)
         .foreign_values(LOOK_ALIKES)
-        .plausible(is_shaped)
+        .plausible(looks_like_field)
         .many()
         .lazy()
 }
 
-fn shared(precision: f64) -> Vec<Item> {
+/// The keywords that CALC_CHAMP and CALC_ELEM both have.
+fn shared_keywords(precision: f64) -> Vec<Item> {
     keywords![
         concept("RESULTAT", RESULTS).required(),
         concept("reuse", RESULTS).lazy(),
@@ -65,11 +66,11 @@ pub const CALC_CHAMP: Command = Command {
     is_tolerant: false,
     keywords: || {
         keywords![
-            shared(USUAL_PRECISION),
-            fields("CONTRAINTE", STRESSES),
-            fields("DEFORMATION", STRAINS),
-            fields("CRITERES", CRITERIA),
-            fields("VARI_INTERNE", VARIABLES),
+            shared_keywords(USUAL_PRECISION),
+            fields_keyword("CONTRAINTE", STRESSES),
+            fields_keyword("DEFORMATION", STRAINS),
+            fields_keyword("CRITERES", CRITERIA),
+            fields_keyword("VARI_INTERNE", VARIABLES),
             each(
                 "ENERGIE FORCE PROPRIETES THERMIQUE ACOUSTIQUE HYDRAULIQUE DEPLACEMENT SECHAGE CHAM_UTIL",
                 |name| any(name).lazy()
@@ -93,8 +94,8 @@ pub const CALC_ELEM: Command = Command {
     is_tolerant: true,
     keywords: || {
         keywords![
-            shared(OLD_PRECISION),
-            fields("OPTION", DERIVED).open().required(),
+            shared_keywords(OLD_PRECISION),
+            fields_keyword("OPTION", DERIVED).open().required(),
             idle("TYPE_OPTION")
         ]
     },
@@ -116,7 +117,7 @@ struct Arguments {
     span: Span,
 }
 
-/// Each name keeps its place in the study.
+/// The names of the fields asked for. Each is a `Value`, so that a message can point at it.
 #[derive(Deserialize)]
 struct WantedFields {
     #[serde(rename = "CONTRAINTE")]
@@ -190,34 +191,38 @@ impl WantedFields {
     }
 }
 
+/// Refuses Lemaitre's damage on a result that is not nonlinear.
 fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
     let kind = source_kind(args);
-    let has_no_damage = matches!(kind, K::Result(kind) if kind != ResultKind::Nonlinear);
-    let Some(wanted) = args
-        .parse_partly::<WantedFields>()
-        .filter(|_| has_no_damage)
-    else {
+    if !matches!(kind, K::Result(kind) if kind != ResultKind::Nonlinear) {
+        return Vec::new();
+    }
+    let Some(wanted) = args.parse_partly::<WantedFields>() else {
         return Vec::new();
     };
-    let conflict = |value: &Value| {
-        let name = value
-            .text()
-            .ok()
-            .filter(|name| name.starts_with("ENDO_") && is_derived(name))?;
-        let problem =
-            problem!(Conflict, "{name} needs an EVOL_NOLI").label(value.span, "asked for here");
-        Some(problem.label(args.span_of("RESULTAT"), format!("this is {}", kind.noun())))
-    };
-    wanted.all().filter_map(conflict).collect()
+
+    let mut problems = Vec::new();
+    for value in wanted.all() {
+        if let Ok(name) = value.text()
+            && name.starts_with("ENDO_")
+            && is_derived(name)
+        {
+            let problem = problem!(Conflict, "{name} needs an EVOL_NOLI")
+                .label(value.span, "asked for here")
+                .label(args.span_of("RESULTAT"), format!("this is {}", kind.noun()));
+            problems.push(problem);
+        }
+    }
+    problems
 }
 
-/// The field of `history`, but for the steps that are not to store it.
+/// The fields of `history`, with a gap at a step where Code_Aster stores none.
 fn stored_steps(deriver: &Deriver, name: &str, steps: &[usize], history: &History) -> Fields {
     // The first step selected is the starting state of the damage, and has it only at the Gauss
     // points.
-    let is_start =
+    let skips_first =
         name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
-    let is_stored = |(rank, field)| (rank > 0 || !is_start).then_some(field);
+    let is_stored = |(rank, field)| (rank > 0 || !skips_first).then_some(field);
     narrowed(history)
         .into_iter()
         .enumerate()
@@ -230,7 +235,7 @@ struct Derivation<'a> {
     command: &'a str,
     span: Span,
     deriver: Deriver<'a>,
-    /// Of the source, sorted.
+    /// The selected steps of the source, sorted.
     steps: &'a [usize],
     is_reused: bool,
     /// Whether the call gives other materials than those of the source.
@@ -245,25 +250,27 @@ struct Derivation<'a> {
 impl Derivation<'_> {
     /// Whether the source's own field `name` is not what this call asks for.
     fn differs_from_source(&self, name: &str) -> bool {
-        let is_mean_over_some = self.deriver.cells.is_some() && name.ends_with("_NOEU");
+        let is_mean_over_some_cells = self.deriver.cells.is_some() && name.ends_with("_NOEU");
         let reads_materials = name == "SIEF_ELGA"
             || ["EPM", "EPSP", "ENDO"]
                 .iter()
                 .any(|stem| name.starts_with(stem));
-        is_mean_over_some || self.has_other_materials && reads_materials
+        is_mean_over_some_cells || self.has_other_materials && reads_materials
     }
 
-    /// A field of a new result. It is computed even if the source holds it. If its inputs were not
-    /// saved, the source's serves, unless this call would give other values.
-    fn anew(&mut self, name: &str, steps: &[usize]) -> Result<History> {
+    /// A field of a new result, which is computed even if the source holds it. If the field's
+    /// inputs were not saved, the source's field serves, unless this call would give other values.
+    fn recompute(&mut self, name: &str, steps: &[usize]) -> Result<History> {
         if !self.differs_from_source(name) {
             let fields = self.deriver.derive(name, steps)?;
             return self.deriver.restricted(fields);
         }
+
         let cause = match self.deriver.computed(name, steps) {
             Ok(fields) => return self.deriver.restricted(fields),
             Err(cause) => cause,
         };
+
         let own = self.own.get(name).and_then(|series| series.as_ref().ok());
         let saved = own.and_then(|own| {
             steps
@@ -278,7 +285,7 @@ impl Derivation<'_> {
         let history = if self.is_reused {
             self.deriver.input(name, steps)
         } else {
-            self.anew(name, steps)
+            self.recompute(name, steps)
         };
         let history = history
             .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
@@ -301,6 +308,49 @@ impl Derivation<'_> {
         Ok(self.steps.iter().map(|&step| series.get(step)).collect())
     }
 
+    /// Stores `fields`, which are at these `steps` of the source.
+    fn store(&mut self, name: &str, steps: &[usize], fields: &Fields) {
+        // A new result has only the selected steps, so its indices are not the source's.
+        let place = |step| {
+            if self.is_reused {
+                step
+            } else {
+                self.steps.partition_point(|&other| other < step)
+            }
+        };
+        let placed = steps
+            .iter()
+            .enumerate()
+            .filter_map(|(rank, &step)| Some((place(step), fields.get(rank)?)));
+        self.result.store(name, placed);
+    }
+
+    /// A field that is read from the saved file. A mean at the nodes is first tried from its inputs.
+    fn averaged_or_saved(&mut self, ws: &mut Workspace, name: &str) -> Result<Fields> {
+        if matches!(name, "EFGE_NOEU" | "SIPO_NOEU")
+            && let Ok(mean) = self.derive(ws, name, self.steps)
+        {
+            return Ok(mean);
+        }
+        self.as_saved(name)
+    }
+
+    fn warn_of_general_sections(&self, ws: &mut Workspace, span: Span) {
+        let characteristics = self.deriver.setting.characteristics.as_ref();
+        if characteristics.is_some_and(|given| given.has_general_section) {
+            let problem = problem!(
+                Difference,
+                "SIPM_ELNO is read as Code_Aster wrote it, which is 0 on a GENERALE section"
+            );
+            ws.journal.warn(
+                problem
+                    .at(span)
+                    .help("CALC_FATIGUE with CARA_ELEM computes the stresses there"),
+            );
+        }
+    }
+
+    /// Adds the field `name` to the result, or else the reason why the field is passed over.
     fn add(&mut self, ws: &mut Workspace, name: &str, span: Span) -> Result<()> {
         let source = self.deriver.result;
         let is_kept =
@@ -317,48 +367,19 @@ impl Derivation<'_> {
         }
 
         let (steps, outcome) = if !is_derived(name) {
-            let is_mean = matches!(name, "EFGE_NOEU" | "SIPO_NOEU");
-            let mean = is_mean.then(|| self.derive(ws, name, self.steps).ok());
-            (
-                self.steps,
-                mean.flatten().map_or_else(|| self.as_saved(name), Ok),
-            )
+            (self.steps, self.averaged_or_saved(ws, name))
         } else if missing.is_empty() {
             return Ok(());
         } else {
             (&missing[..], self.derive(ws, name, &missing))
         };
-        let characteristics = self.deriver.setting.characteristics.as_ref();
-        if name == "SIPM_ELNO"
-            && outcome.is_ok()
-            && characteristics.is_some_and(|given| given.has_general_section)
-        {
-            let problem = problem!(
-                Difference,
-                "SIPM_ELNO is read as Code_Aster wrote it, which is 0 on a GENERALE section"
-            );
-            ws.journal.warn(
-                problem
-                    .at(span)
-                    .help("CALC_FATIGUE with CARA_ELEM computes the stresses there"),
-            );
+        if name == "SIPM_ELNO" && outcome.is_ok() {
+            self.warn_of_general_sections(ws, span);
         }
+
         let cause = match outcome.map_err(|problem| problem.at(span)) {
             Ok(fields) => {
-                let place = |step| {
-                    if self.is_reused {
-                        step
-                    } else {
-                        self.steps.partition_point(|&other| other < step)
-                    }
-                };
-                self.result.store(
-                    name,
-                    steps
-                        .iter()
-                        .enumerate()
-                        .filter_map(|(rank, &step)| Some((place(step), fields.get(rank)?))),
-                );
+                self.store(name, steps, &fields);
                 return Ok(());
             }
             Err(cause) if cause.is_unknown_value() => cause,
@@ -374,12 +395,14 @@ impl Derivation<'_> {
         Ok(())
     }
 
-    fn pass_over(&mut self, ws: &mut Workspace, user_fields: &Given<Vec<UserField>>) {
+    /// Records why the fields of CHAM_UTIL are missing, for a command that asks for one later.
+    fn pass_over_user_fields(&mut self, ws: &mut Workspace, user_fields: &Given<Vec<UserField>>) {
         if user_fields.origin.is_given {
             ws.journal
                 .passed_over
                 .insert(format!("{} (CHAM_UTIL)", self.command));
         }
+
         let cause = user_fields.locate(problem!(PassedOver, "CHAM_UTIL is not computed"));
         for number in user_fields.iter().filter_map(|field| field.number.known()) {
             for support in ["ELGA", "ELNO", "NOEU", "ELEM"] {
@@ -392,16 +415,27 @@ impl Derivation<'_> {
     }
 }
 
+/// Whether `setting` has materials that would give other values than those which `source` holds.
+fn has_other_materials(source: &ResultSet, setting: &Setting) -> bool {
+    match (&source.setting.materials, &setting.materials) {
+        (Ok(old), Ok(new)) => !Arc::ptr_eq(old, new),
+        (Ok(_), Err(_)) => true,
+        // A result read with no materials has stresses of its own, unless DEPL gives others.
+        (Err(_), new) => new.is_ok() && source.has("DEPL") && source.kind != ResultKind::Nonlinear,
+    }
+}
+
 fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let arguments: Arguments = request.parse()?;
     let is_reused = arguments.reuse.is_given;
     let mut source = ResultSet::clone(&arguments.source);
     if source.kind == ResultKind::Harmonic {
-        return match is_reused {
-            true => Ok(source.into()),
-            false => fail!(PassedOver, "nothing is derived from a harmonic result"),
-        };
+        if !is_reused {
+            fail!(PassedOver, "nothing is derived from a harmonic result");
+        }
+        return Ok(source.into());
     }
+
     let is_derivable = |name: &Value| name.text().is_ok_and(|name| is_derived(name.trim_end()));
     let mut fallback = IndexMap::new();
     let mut own = IndexMap::new();
@@ -411,18 +445,11 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     } else if source.saved.is_none() && !arguments.wanted.all().all(is_derivable) {
         fallback = saved_fields(ws, request, &source);
     }
+
     let mut setting = source.setting.clone();
     arguments.setting.apply(&mut setting);
-    let has_other_materials = match (&source.setting.materials, &setting.materials) {
-        (Ok(old), Ok(new)) => !Arc::ptr_eq(old, new),
-        (Ok(_), Err(_)) => true,
-        // A result that was read with no materials has stresses of its own, unless DEPL gives others.
-        (Err(_), new) => new.is_ok() && source.has("DEPL") && source.kind != ResultKind::Nonlinear,
-    };
-    if setting
-        .model
-        .as_ref()
-        .is_ok_and(|model| !model.mesh.has_size_of(&source.mesh))
+    if let Ok(model) = &setting.model
+        && !model.mesh.has_size_of(&source.mesh)
     {
         let place = arguments
             .setting
@@ -442,6 +469,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let cells = places
         .some_cells(&source.mesh)
         .map_err(|problem| places.cell_groups.locate(problem))?;
+
     let result = if is_reused {
         source.clone()
     } else {
@@ -450,7 +478,11 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
             steps,
             cases: source.cases.clone(),
             saved_modes: source.saved_modes.clone(),
-            step_gap: source.step_gap.filter(|_| arguments.steps.is_all()),
+            step_gap: if arguments.steps.is_all() {
+                source.step_gap
+            } else {
+                None
+            },
             ..ResultSet::new(source.kind, &source.mesh, setting.clone())
         }
     };
@@ -464,7 +496,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mut derivation = Derivation {
         command: request.call.name,
         span: arguments.span,
-        has_other_materials,
+        has_other_materials: has_other_materials(&source, &setting),
         own,
         deriver,
         steps: &steps,
@@ -472,6 +504,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         fallback,
         result,
     };
+
     let mut seen = IndexSet::new();
     for value in arguments.wanted.all() {
         let name = value.text()?;
@@ -479,7 +512,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
             derivation.add(ws, name.trim_end(), value.span)?;
         }
     }
-    derivation.pass_over(ws, &arguments.user_fields);
+    derivation.pass_over_user_fields(ws, &arguments.user_fields);
     ws.journal
         .warn_all(derivation.deriver.warnings, arguments.span);
     Ok(derivation.result.into())

@@ -85,6 +85,7 @@ impl Kept {
             }
             KeptSteps::Every(period) => steps.retain(|step| (step + 1) % period == 0),
         }
+
         steps.sort_unstable();
         steps.dedup();
         if steps.is_empty() {
@@ -108,34 +109,35 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mut result = match &kept {
         Some(kept) => {
             // A step that is not among those saved for the source may be saved for the extract.
-            let is_doubtful =
-                |problem: &Problem| source.lacks_steps() && !problem.is_unknown_value();
-            let steps = kept
-                .steps(&source)
-                .map_err(|problem| match is_doubtful(&problem) {
-                    true => problem.with_code(Code::MissingResult).at(kept.span),
-                    false => problem.at(kept.span),
-                })?;
+            let steps = kept.steps(&source).map_err(|mut problem| {
+                if source.lacks_steps() && !problem.is_unknown_value() {
+                    problem = problem.with_code(Code::MissingResult);
+                }
+                problem.at(kept.span)
+            })?;
             source.extract(&steps, &|field| kept.has(field))
         }
         None => ResultSet::clone(&source),
     };
+
     // The study chose the steps that are kept, so none of them is missing.
     if kept.is_some_and(|kept| !kept.selection.is_all()) || result.steps.len() < source.steps.len()
     {
         result.step_gap = None;
         result.saved_modes.band = None;
     }
+
+    // The study may have saved fields for the extract that it did not save for the source.
     if result.saved.is_some() && result.parts.is_empty() {
         for (name, series) in saved_fields(ws, request, &result) {
-            let is_lacking = !result.names().contains(&&name);
-            match (is_lacking, is_primary(&name)) {
-                (true, true) => drop(result.fields.insert(name, series)),
-                (true, false) => {
-                    result.fields.shift_remove(&name);
-                    result.saved.get_or_insert_default().insert(name, series);
-                }
-                (false, _) => {}
+            if result.names().contains(&&name) {
+                continue;
+            }
+            if is_primary(&name) {
+                result.fields.insert(name, series);
+            } else {
+                result.fields.shift_remove(&name);
+                result.saved.get_or_insert_default().insert(name, series);
             }
         }
     }

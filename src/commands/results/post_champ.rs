@@ -70,6 +70,9 @@ struct LevelRequest {
     level: Level,
 }
 
+const LEVELS_PER_LAYER: usize = 3;
+
+/// In the order of the sub-points of a layer.
 #[derive(Clone, Copy, Deserialize)]
 enum Level {
     #[serde(rename = "INF")]
@@ -97,11 +100,12 @@ fn layered(deriver: &mut Deriver, name: &str, steps: &[usize]) -> Result<History
     let all = deriver
         .input(name, steps)
         .map_err(|problem| problem.with_code(Code::MissingResult))?;
+
     let members = all
         .layout
         .members()
-        .filter(|member| member.2.sub_points > 1);
-    let cells: Vec<u32> = members.map(|member| member.0).collect();
+        .filter(|(_, _, form)| form.sub_points > 1);
+    let cells: Vec<u32> = members.map(|(cell, _, _)| cell).collect();
     if cells.is_empty() {
         fail!(PassedOver, "{name} has no sub-points on the cells selected");
     }
@@ -114,20 +118,21 @@ impl LevelRequest {
         if let Some((cell, _, form)) = all
             .layout
             .members()
-            .find(|member| member.2.sub_points / 3 < layer)
+            .find(|(_, _, form)| form.sub_points / LEVELS_PER_LAYER < layer)
         {
             let name = all.layout.mesh.name(Entity::Cell, cell);
             let problem = problem!(
                 WrongValue,
                 "there is no layer {layer} in cell {name}, which has {}",
-                form.sub_points / 3
+                form.sub_points / LEVELS_PER_LAYER
             );
             return Err(self
                 .layer
                 .locate(problem)
                 .help("GROUP_MA selects the shells that have it"));
         }
-        let rank = 3 * (layer - 1) + self.level as usize;
+
+        let rank = LEVELS_PER_LAYER * (layer - 1) + self.level as usize;
         picked(all, move |_, _| vec![rank])
     }
 }
@@ -142,7 +147,8 @@ impl ExtremeRequest {
     }
 }
 
-/// What is `computed`, and on the other `cells` what was saved. It fails only on a wrong keyword.
+/// The `computed` field, completed on the other `cells` by the `saved` one. The outer error is a
+/// mistake in the study, and the inner one says why the field is not known.
 fn completed(
     computed: Result<History>,
     saved: Option<Series>,
@@ -155,12 +161,14 @@ fn completed(
             .collect::<Option<_>>()
     });
     let mut parts = Vec::from_iter(saved.and_then(|fields| History::new(fields).ok()));
+
     let mut cells = cells.to_vec();
     cells.retain(|&cell| !computed.as_ref().is_ok_and(|own| own.layout.contains(cell)));
-    parts
-        .iter_mut()
-        .for_each(|part| *part = part.restricted(&cells));
+    for part in &mut parts {
+        *part = part.restricted(&cells);
+    }
     parts.retain(|part| part.layout.points() > 0);
+
     match computed {
         Ok(own) => parts.insert(0, own),
         Err(problem) if !problem.is_unknown_value() => return Err(problem),
@@ -180,6 +188,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         .places
         .cells(&source.mesh)
         .map_err(|problem| problem.at(arguments.places.span()))?;
+
     let setting = Setting {
         shells: ShellValues::OneFaceAlone,
         ..source.setting.clone()
@@ -187,7 +196,11 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let mut result = ResultSet {
         steps: source.steps.select(&steps),
         cases: source.cases.clone(),
-        step_gap: source.step_gap.filter(|_| arguments.steps.is_all()),
+        step_gap: if arguments.steps.is_all() {
+            source.step_gap
+        } else {
+            None
+        },
         saved: source.saved.as_ref().map(|_| IndexMap::new()),
         ..ResultSet::new(source.kind, &source.mesh, setting)
     };
@@ -216,22 +229,28 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
         );
         computed.push((name, field.map_err(|problem| extreme.name.locate(problem))));
     }
+
     for (name, field) in computed {
         let series = completed(field, saved.shift_remove(&name), &cells, steps.len())?;
         result.fields.insert(name, series);
     }
-    // Such as on pipes, which have sub-points of another kind.
-    if result.fields.values().all(|series| {
+
+    // Nothing is computed on pipes, for instance, whose sub-points are of another kind.
+    let is_passed_over = |series: &Series| {
         series
             .as_ref()
             .is_err_and(|cause| cause.code == Code::PassedOver)
-    }) {
+    };
+    if result.fields.values().all(is_passed_over) {
         fail!(
             PassedOver,
             "POST_CHAMP is computed only on the sub-points of DKT, DST, Q4G and COQUE_3D"
         );
     }
-    result.saved = result.saved.map(|_| saved);
+
+    if result.saved.is_some() {
+        result.saved = Some(saved);
+    }
     ws.journal.warn_all(deriver.warnings, arguments.span);
     Ok(result.into())
 }
