@@ -34,12 +34,13 @@ struct Schedule {
     last_number: Origin,
 }
 
+/// Whether ARCHIVAGE keeps only some of the steps.
 #[derive(Deserialize)]
 enum ThinningKeyword {
     #[serde(rename = "LIST_INST", alias = "INST", alias = "PAS_ARCH")]
-    Some,
+    Given,
     #[serde(other)]
-    None,
+    Absent,
 }
 
 #[derive(Deserialize)]
@@ -78,7 +79,7 @@ impl Instants {
             .is_some_and(|wanted| is_at_least(time, latest(&wanted)))
     }
 
-    /// None if they are not known.
+    /// The instants that the solver is asked for. None if they are not known.
     pub fn wanted(&self) -> Option<Vec<f64>> {
         let schedule = self.increment.as_ref().unwrap_or(&self.direct);
         let Kind::Concept(list) = &schedule.list.as_ref()?.kind else {
@@ -87,6 +88,7 @@ impl Instants {
         if schedule.first_number.is_given || schedule.last_number.is_given {
             return None;
         }
+
         let times = Of::<Vec<f64>>::new(list.ancestor(Role::Times).unwrap_or(list)).ok()?;
         let first = schedule.first.known().copied().unwrap_or(f64::NEG_INFINITY);
         let last = schedule.last.known().copied().unwrap_or(f64::INFINITY);
@@ -118,11 +120,11 @@ impl Instants {
         let is_thinned = self
             .saving
             .iter()
-            .any(|saving| matches!(saving.keyword, ThinningKeyword::Some));
+            .any(|saving| matches!(saving.keyword, ThinningKeyword::Given));
         let in_file = Clock::new(saved.values().copied());
         missing.retain(|&time| has_all_steps && !is_thinned && lacks(&in_file, time));
 
-        // Such a solver may also cut its steps, and one that is continued has those before.
+        // An incremental solver may cut its steps, and a continued one has the earlier steps too.
         let earliest = wanted.iter().copied().fold(f64::INFINITY, f64::min);
         let end = latest(wanted);
         let is_unexpected =
@@ -134,12 +136,20 @@ impl Instants {
             .filter(|&time| lacks(&in_study, time) && is_unexpected(time))
             .collect();
 
-        let parts = [(missing, "it lacks"), (extra, "it also has")]
-            .into_iter()
-            .filter(|(times, _)| !times.is_empty());
-        parts
-            .map(|(times, words)| format!("{words} {}", listed(times.into_iter().map(readable))))
-            .reduce(|a, b| format!("{a}; {b}"))
+        let mut parts = Vec::new();
+        for (times, words) in [(missing, "it lacks"), (extra, "it also has")] {
+            if !times.is_empty() {
+                parts.push(format!(
+                    "{words} {}",
+                    listed(times.into_iter().map(readable))
+                ));
+            }
+        }
+        if parts.is_empty() {
+            None
+        } else {
+            Some(parts.join("; "))
+        }
     }
 }
 

@@ -83,6 +83,7 @@ impl MedStepKeywords {
                 .min()
                 .ok_or_else(|| clock.lacks(time));
         }
+
         let key = (
             self.point.unwrap_or(NO_NUMBER),
             self.order.unwrap_or(NO_NUMBER),
@@ -90,6 +91,8 @@ impl MedStepKeywords {
         if let Some(exact) = field.steps.iter().position(|step| step.key == key) {
             return Ok(exact);
         }
+
+        // A number that is not given matches any, provided that one step is left.
         let suits = |&index: &usize| {
             let (point, order) = field.steps[index].key;
             self.point.is_none_or(|given| given == point)
@@ -99,6 +102,7 @@ impl MedStepKeywords {
         if let [only] = matching[..] {
             return Ok(only);
         }
+
         let keys = listed(field.steps.iter().map(|step| format!("{:?}", step.key)));
         Err(problem!(
             Med,
@@ -118,6 +122,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     if kind.is_map {
         fail!(PassedOver, "a map is not read");
     }
+
     let file = open_unit(ws, &arguments.unit)?;
     ws.learn_solver(&file);
     let field = file.field(name).map_err(|problem| name.locate(problem))?;
@@ -130,6 +135,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     if let Some(given) = &arguments.model {
         adopt_points(&given.concept, &model);
     }
+
     let mut setting = Setting {
         model,
         ..Setting::default()
@@ -137,6 +143,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let (shells, guess) = shell_values(&file, &field, kind.quantity, &setting);
     setting.shells = shells;
     warnings.extend(guess);
+
     let reader = FieldReader {
         file: &file,
         mesh,

@@ -111,13 +111,17 @@ impl WantedField {
             NameInFile::Whole(name) => file.field(name).map_err(|problem| name.locate(problem)),
             NameInFile::OfResult(result) => {
                 let prefix = med_prefix(result);
-                let is_it = |known: &&str| {
+                let is_wanted = |known: &&str| {
                     known
                         .strip_prefix(&prefix)
                         .is_some_and(|rest| field_name(rest.trim_end_matches('_')) == self.name)
                 };
                 let usual = format!("{prefix}{}", self.name);
-                let name = file.field_names().into_iter().find(is_it).unwrap_or(&usual);
+                let name = file
+                    .field_names()
+                    .into_iter()
+                    .find(is_wanted)
+                    .unwrap_or(&usual);
                 file.field(name).map_err(|problem| result.locate(problem))
             }
         }
@@ -125,16 +129,17 @@ impl WantedField {
 }
 
 /// A step of a field in its file, with the number and the time that it takes in the result.
-struct Taken {
+struct TakenStep {
     index: usize,
     number: i64,
     time: f64,
 }
 
-fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
+fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<TakenStep>> {
     if let Selector::Cases(names) = &steps.selector {
         fail!(PassedOver, at = names.span(), "a MED file has no NOM_CAS");
     }
+
     let times = steps.selector.times();
     if !times.is_empty() {
         let clock = Clock::new(field.steps.iter().map(|step| step.time));
@@ -143,7 +148,7 @@ fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
                 .matches(time, steps.tolerance)
                 .min()
                 .ok_or_else(|| clock.lacks(time))?;
-            Ok(Taken {
+            Ok(TakenStep {
                 index,
                 number,
                 time,
@@ -152,7 +157,7 @@ fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
         return (1..).zip(times).map(at).collect();
     }
 
-    let as_stored = |index: usize| Taken {
+    let as_stored = |index: usize| TakenStep {
         index,
         number: field.steps[index].number,
         time: field.steps[index].time,
@@ -170,11 +175,11 @@ fn select(field: &MedField, steps: &StepSelection) -> Result<Vec<Taken>> {
 }
 
 /// The steps to append to a result that ends with `last`, if it has any step.
-fn after(
+fn appended_steps(
     last: Option<&Step>,
-    mut steps: Vec<Taken>,
+    mut steps: Vec<TakenStep>,
     selection: &StepSelection,
-) -> Result<Vec<Taken>> {
+) -> Result<Vec<TakenStep>> {
     let Some(last) = last else { return Ok(steps) };
     if matches!(selection.selector, Selector::All) {
         fail!(
@@ -182,9 +187,12 @@ fn after(
             "with reuse, the steps to append must be selected, and not by TOUT_ORDRE"
         );
     }
+
     let is_by_time = !selection.selector.times().is_empty();
     if is_by_time {
-        steps.iter_mut().for_each(|step| step.number += last.number);
+        for step in &mut steps {
+            step.number += last.number;
+        }
     }
     if steps
         .iter()
@@ -201,8 +209,8 @@ fn after(
 }
 
 /// Notes the time of each step, on which all the fields must agree.
-fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[Taken], field: &str) -> Result<()> {
-    for &Taken { number, time, .. } in steps {
+fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[TakenStep], field: &str) -> Result<()> {
+    for &TakenStep { number, time, .. } in steps {
         let known = *times.entry(number).or_insert(time);
         if !time.is_finite() || !Tolerance::USUAL.accepts(time, known) {
             fail!(
@@ -217,6 +225,43 @@ fn add_times(times: &mut BTreeMap<i64, f64>, steps: &[Taken], field: &str) -> Re
     Ok(())
 }
 
+/// The model, materials and behaviours of the result, with the Gauss points that `file` has.
+fn read_setting(ws: &mut Workspace, arguments: &Arguments, file: &MedFile, mesh: &Mesh) -> Setting {
+    let mut setting = Setting {
+        behaviours: arguments.behaviours.on(mesh),
+        ..Setting::default()
+    };
+    arguments.setting.apply(&mut setting);
+
+    let mut warnings = Vec::new();
+    setting.model = setting
+        .model
+        .map(|model| model_for_file(model, file, &mut warnings));
+    ws.journal.warn_all(warnings, arguments.unit.span());
+
+    if let Some(cause) = arguments.behaviours.nonlinearity() {
+        ws.add_caveat(Caveat::NotLinear(cause));
+    }
+    if let MeshOrModel::Model(model) = &arguments.mesh {
+        adopt_points(&model.concept, &setting.model);
+    }
+    setting
+}
+
+/// Puts the steps and the fields of the result that is reused before those of `result`.
+fn prepend(result: &mut ResultSet, earlier: &ResultSet) -> Result<()> {
+    if earlier.kind != result.kind || !earlier.mesh.has_size_of(&result.mesh) {
+        fail!(
+            Conflict,
+            "the result that is reused is of another type, or on another mesh"
+        );
+    }
+    result.steps = earlier.steps.iter().chain(result.steps.iter()).collect();
+    result.fields = earlier.fields.clone();
+    result.saved = earlier.saved.clone();
+    Ok(())
+}
+
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let file = open_unit(ws, &arguments.unit)?;
     ws.learn_solver(&file);
@@ -224,22 +269,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         MeshOrModel::Model(model) => &model.mesh,
         MeshOrModel::Mesh(mesh) => &mesh.content,
     };
-    let mut setting = Setting {
-        behaviours: arguments.behaviours.on(mesh),
-        ..Setting::default()
-    };
-    arguments.setting.apply(&mut setting);
-    let mut warnings = Vec::new();
-    setting.model = setting
-        .model
-        .map(|model| model_for_file(model, &file, &mut warnings));
-    ws.journal.warn_all(warnings, arguments.unit.span());
-    if let Some(cause) = arguments.behaviours.nonlinearity() {
-        ws.add_caveat(Caveat::NotLinear(cause));
-    }
-    if let MeshOrModel::Model(model) = &arguments.mesh {
-        adopt_points(&model.concept, &setting.model);
-    }
+    let mut setting = read_setting(ws, &arguments, &file, mesh);
     let earlier = arguments.earlier.as_ref();
     let last = earlier.and_then(|earlier| earlier.steps.last());
 
@@ -259,8 +289,9 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                     .map_err(|problem| arguments.unit.locate(problem))?,
             );
         }
+
         let steps = select(&field, &arguments.steps)
-            .and_then(|steps| after(last.as_ref(), steps, &arguments.steps))
+            .and_then(|steps| appended_steps(last.as_ref(), steps, &arguments.steps))
             .map_err(|problem| here(problem.context(&field.name)))?;
         if steps.is_empty() {
             fail!(
@@ -271,6 +302,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 file.path.display()
             );
         }
+
         let indices: Vec<usize> = steps.iter().map(|step| step.index).collect();
         let kind = (wanted.name.as_str(), Support::of_field(&wanted.name));
         let (shells, guess) = shell_values(&file, &field, &wanted.name, &setting);
@@ -278,6 +310,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         if shells == ShellValues::OneFace {
             setting.shells = shells;
         }
+
         let reader = FieldReader {
             file: &file,
             mesh,
@@ -294,6 +327,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             }
             fields => fields.map_err(here)?,
         };
+
         add_times(&mut times, &steps, &field.name).map_err(here)?;
         ws.journal.warn_all(warnings, wanted.span);
         if arguments.kind == ResultKind::Modes {
@@ -308,17 +342,10 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mut result = ResultSet::new(arguments.kind, mesh, setting).with_steps(&times);
     result.saved_modes = saved_modes;
     if let Some(earlier) = earlier {
-        if earlier.kind != result.kind || !earlier.mesh.has_size_of(mesh) {
-            fail!(
-                Conflict,
-                "the result that is reused is of another type, or on another mesh"
-            );
-        }
-        result.steps = earlier.steps.iter().chain(result.steps.iter()).collect();
-        result.fields = earlier.fields.clone();
-        result.saved = earlier.saved.clone();
+        prepend(&mut result, earlier)?;
     }
-    for (name, steps, fields) in read.into_iter().filter(|read| read.2.len() > 0) {
+
+    for (name, steps, fields) in read.into_iter().filter(|(_, _, fields)| fields.len() > 0) {
         let positions: Vec<usize> = steps
             .iter()
             .filter_map(|step| result.steps.numbered(step.number))

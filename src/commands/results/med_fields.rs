@@ -1,8 +1,8 @@
 //! What the commands that read fields from a MED file share.
 
-use super::field_names::tensor_prefix;
 use indexmap::IndexSet;
 
+use super::field_names::tensor_prefix;
 use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
@@ -10,7 +10,6 @@ use crate::engine::result::{Setting, ShellValues};
 use crate::engine::{Fields, tensor_components};
 use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
-
 use crate::model::finite_elements::Model;
 use crate::model::forces::{has_sub_points, is_force};
 use crate::model::layout::Support;
@@ -48,36 +47,38 @@ impl Renaming {
             );
         }
         if self.new.is_empty() {
-            let is_numbered = |name: &String| {
-                name.strip_prefix('V')
-                    .is_some_and(|rest| rest.parse::<u32>().is_ok())
-            };
-            let needs_numbers =
-                stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
-            let name = |index: usize| {
-                if needs_numbers {
-                    format!("V{}", index + 1)
-                } else {
-                    field.components[index].clone()
-                }
-            };
-            return Ok((0..field.components.len())
-                .map(|index| (name(index), Some(index)))
-                .collect());
+            return Ok(all_components(stem, field));
         }
-        let find = |(new, old): (&String, &String)| match field
-            .components
-            .iter()
-            .position(|other| other == old)
-        {
-            Some(place) => Ok((new.clone(), Some(place))),
-            None => {
+
+        let mut components = Vec::new();
+        for (new, old) in self.new.iter().zip(&self.in_file) {
+            let Some(place) = field.components.iter().position(|other| other == old) else {
                 let help = suggest(old, "its components are", &field.components);
-                Err(problem!(Med, "{} has no component {old}", field.name).help(help))
-            }
-        };
-        self.new.iter().zip(&self.in_file).map(find).collect()
+                return Err(problem!(Med, "{} has no component {old}", field.name).help(help));
+            };
+            components.push((new.clone(), Some(place)));
+        }
+        Ok(components)
     }
+}
+
+/// Every component of `field`. Internal variables become V1, V2… whatever the file calls them.
+fn all_components(stem: &str, field: &MedField) -> Vec<Component> {
+    let is_numbered = |name: &String| {
+        name.strip_prefix('V')
+            .is_some_and(|rest| rest.parse::<u32>().is_ok())
+    };
+    let needs_numbers = stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
+
+    let component = |(index, name): (usize, &String)| {
+        let name = if needs_numbers {
+            format!("V{}", index + 1)
+        } else {
+            name.clone()
+        };
+        (name, Some(index))
+    };
+    field.components.iter().enumerate().map(component).collect()
 }
 
 /// Every component of a tensor of the model, whether or not the file has it, then the forces
@@ -91,19 +92,21 @@ fn whole_tensor(
     let component = |name: String| {
         let place = held
             .iter()
-            .find(|component| component.0 == name)
-            .and_then(|component| component.1);
+            .find(|(held_name, _)| *held_name == name)
+            .and_then(|&(_, place)| place);
         (name, place)
     };
     let tensor: Vec<Component> = tensor_components(prefix, model.dimension())
         .into_iter()
         .map(component)
         .collect();
+
     let forces = held
         .iter()
-        .filter(|component| model.has_structures() && is_force(&component.0));
+        .filter(|(name, _)| model.has_structures() && is_force(name));
     let forces: Vec<Component> = forces.cloned().collect();
-    if tensor.iter().all(|component| component.1.is_none()) {
+
+    if tensor.iter().all(|(_, place)| place.is_none()) {
         if !forces.is_empty() {
             return Ok(forces);
         }
@@ -139,6 +142,7 @@ impl FieldReader<'_> {
         if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), &self.setting.model) {
             components = whole_tensor(prefix, model, field, &components)?;
         }
+
         med::read(
             self.file,
             field,
@@ -156,6 +160,15 @@ impl FieldReader<'_> {
     }
 }
 
+/// The indices of the cell types that the model has as layered shells.
+fn layered_cell_types(model: &Model) -> IndexSet<usize> {
+    let cells = model.structures.entities.iter();
+    cells
+        .filter(|&&cell| model.is(cell, Family::is_layered))
+        .map(|&cell| model.mesh.kind(cell).index())
+        .collect()
+}
+
 /// What a field that was not made by this study holds on shells, with a warning if that is a guess.
 pub fn shell_values(
     file: &MedFile,
@@ -163,16 +176,10 @@ pub fn shell_values(
     stem: &str,
     setting: &Setting,
 ) -> (ShellValues, Option<Problem>) {
-    let model = setting.model.as_ref().ok().filter(|_| has_sub_points(stem));
-    let layered: IndexSet<usize> = model
-        .iter()
-        .flat_map(|model| {
-            let cells = model.structures.entities.iter();
-            cells
-                .filter(|&&cell| model.is(cell, Family::is_layered))
-                .map(|&cell| model.mesh.kind(cell).index())
-        })
-        .collect();
+    let layered = match &setting.model {
+        Ok(model) if has_sub_points(stem) => layered_cell_types(model),
+        _ => IndexSet::new(),
+    };
     let on_shells = |support: Support| {
         let mut blocks = field.steps.iter().flat_map(|step| &step.blocks);
         blocks.any(|block| {
@@ -182,6 +189,7 @@ pub fn shell_values(
                     .is_none_or(|kind| layered.contains(&kind.index()))
         })
     };
+
     let prefix = field.name.get(..8).unwrap_or_default();
     // A result of POST_CHAMP has neither sub-points nor forces.
     let is_of_solver = |name: &str| {
@@ -189,6 +197,7 @@ pub fn shell_values(
             rest.starts_with("EFGE") || file.field(name).is_ok_and(|field| field.has_sub_points())
         })
     };
+
     let reaches_shells = !layered.is_empty()
         && [Support::Nodes, Support::Gauss, Support::CellNodes]
             .into_iter()
@@ -196,19 +205,21 @@ pub fn shell_values(
     if !reaches_shells || file.field_names().into_iter().any(is_of_solver) {
         return (ShellValues::SubPoints, None);
     }
-    let warning = on_shells(Support::CellNodes).then(|| {
-        problem!(
-            Data,
-            "{} is read on shells as one face of them, as POST_CHAMP gives it",
-            field.name
-        )
-        .warning()
-        .help(
-            "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
-             SIEF_ELGA instead",
-        )
-    });
-    (ShellValues::OneFace, warning)
+    if !on_shells(Support::CellNodes) {
+        return (ShellValues::OneFace, None);
+    }
+
+    let warning = problem!(
+        Data,
+        "{} is read on shells as one face of them, as POST_CHAMP gives it",
+        field.name
+    )
+    .warning()
+    .help(
+        "if the solver or CALC_CHAMP made it, Code_Aster wrote it scrambled there; save \
+         SIEF_ELGA instead",
+    );
+    (ShellValues::OneFace, Some(warning))
 }
 
 /// The MED file of a unit.

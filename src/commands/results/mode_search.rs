@@ -18,7 +18,7 @@ pub struct ModeSearch {
 
 #[derive(Deserialize)]
 struct Frequencies {
-    /// Where the commands before CALC_MODES have it.
+    /// The commands older than CALC_MODES have OPTION here, inside CALC_FREQ.
     #[serde(rename = "OPTION")]
     option: Origin,
     #[serde(rename = "FREQ")]
@@ -52,6 +52,7 @@ impl ModeSearch {
         if let Some(Kind::Concept(modes)) = self.scaled.first().map(|modes| &modes.kind) {
             return so_far.solved.get(&modes.provenance().maker?)?.band;
         }
+
         match self.option() {
             "TOUT" => Some([0.0, f64::INFINITY]),
             "BANDE" => {

@@ -21,7 +21,7 @@ fn cells_by_type(mesh: &Mesh, dimension: Option<usize>) -> Vec<u32> {
 }
 
 /// How the cells of the highest dimension differ, if they do.
-fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
+fn cell_difference(ours: &Mesh, theirs: &Mesh) -> Option<String> {
     let dimension = ours
         .all(Entity::Cell)
         .map(|cell| ours.kind(cell).dimension())
@@ -39,6 +39,7 @@ fn other_cells(ours: &Mesh, theirs: &Mesh) -> Option<String> {
             our_cells.len()
         ));
     }
+
     let differ = |a: &[u32], b: &[u32]| a != b && sorted_set(a.to_vec()) != sorted_set(b.to_vec());
     let mut different = our_cells
         .into_iter()
@@ -83,6 +84,7 @@ fn moved_nodes(ours: &Mesh, theirs: &Mesh) -> Option<String> {
         .iter()
         .copied()
         .max_by(|&a, &b| gap(a).total_cmp(&gap(b)))?;
+
     let count = counted(moved.len(), "node");
     Some(format!(
         "{count} are elsewhere, node {} by {}",
@@ -103,15 +105,15 @@ pub fn check_mesh(file: &MedFile, fields: &[&MedField], mesh: &Mesh) -> Result<O
     }
 
     let theirs = file.mesh(Some(name), &mut Vec::new())?;
-    let other = |why: String| {
+    let mismatch = |why: String| {
         problem!(
             Mesh,
             "{} holds a result of another mesh: {why}",
             file.path.display()
         )
     };
-    if let Some(why) = other_cells(mesh, &theirs) {
-        return Err(other(why));
+    if let Some(why) = cell_difference(mesh, &theirs) {
+        return Err(mismatch(why));
     }
 
     let mut blocks = fields
@@ -129,7 +131,7 @@ pub fn check_mesh(file: &MedFile, fields: &[&MedField], mesh: &Mesh) -> Result<O
                 mesh.name(Entity::Cell, *first)
             )
         };
-        let warning = other(format!(
+        let warning = mismatch(format!(
             "{why}, so their values are not at the right points"
         ));
         return Ok(Some(warning.warning().help(
@@ -140,7 +142,7 @@ pub fn check_mesh(file: &MedFile, fields: &[&MedField], mesh: &Mesh) -> Result<O
     if mesh.lost_coordinates.is_some() {
         return Ok(None);
     }
-    Ok(moved_nodes(mesh, &theirs).map(|why| other(why).warning()))
+    Ok(moved_nodes(mesh, &theirs).map(|why| mismatch(why).warning()))
 }
 
 /// Compares the meshes of two results whose values are to be added place by place. `what` names the
@@ -153,7 +155,7 @@ pub fn check_shared_mesh(first: &Mesh, other: &Mesh, what: &str) -> Result<Optio
         problem!(Mesh, "{what} are not on the same mesh, and their values are added by the number of each place: {why}")
             .help("solve them all on one mesh, or bring them onto one with PROJ_CHAMP")
     };
-    if let Some(why) = other_cells(first, other) {
+    if let Some(why) = cell_difference(first, other) {
         return Err(differ(why));
     }
 

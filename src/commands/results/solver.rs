@@ -111,36 +111,42 @@ impl Analysis {
             "HARM" => Some(ResultKind::Harmonic),
             _ => None,
         };
+
         match solver {
             "MECA_STATIQUE" => Some(ResultKind::Elastic),
             name if name.starts_with("THER") => Some(ResultKind::Thermal),
             name if name.ends_with("NON_LINE") || name == "DYNA_TRAN_EXPLI" => {
                 Some(ResultKind::Nonlinear)
             }
-            "DYNA_VIBRA" => dynamic.filter(|_| self.basis.word() == "PHYS"),
+            "DYNA_VIBRA" if self.basis.word() == "PHYS" => dynamic,
+            "DYNA_VIBRA" => None,
             "DYNA_LINE" => dynamic,
             "DYNA_LINE_HARM" => Some(ResultKind::Harmonic),
             "MACRO_ELAS_MULT" => Some(ResultKind::Cases),
             "DYNA_LINE_TRAN" => Some(ResultKind::Transient),
-            "REST_GENE_PHYS" | "REST_BASE_PHYS" => {
-                let has_times =
-                    self.time.is_given || self.times.is_given || self.all_times.is_given;
-                let of_input = self
-                    .generalised
-                    .first()
-                    .and_then(|input| match &input.kind {
-                        Kind::Concept(input) => input.provenance().result_kind,
-                        _ => None,
-                    });
-                of_input.or(has_times.then_some(ResultKind::Transient))
-            }
-            _ => self
+            "REST_GENE_PHYS" | "REST_BASE_PHYS" => self.restored_kind(),
+            // The other solvers compute modes, which are known here only if they are of vibration.
+            _ if self
                 .modes
                 .word
                 .as_ref()
-                .is_none_or(|kind| kind == "DYNAMIQUE")
-                .then_some(ResultKind::Modes),
+                .is_none_or(|kind| kind == "DYNAMIQUE") =>
+            {
+                Some(ResultKind::Modes)
+            }
+            _ => None,
         }
+    }
+
+    /// The type of a result that is brought back from a modal basis onto the mesh.
+    fn restored_kind(&self) -> Option<ResultKind> {
+        if let Some(Kind::Concept(input)) = self.generalised.first().map(|input| &input.kind)
+            && let Some(kind) = input.provenance().result_kind
+        {
+            return Some(kind);
+        }
+        let has_times = self.time.is_given || self.times.is_given || self.all_times.is_given;
+        has_times.then_some(ResultKind::Transient)
     }
 }
 
@@ -158,11 +164,12 @@ fn with_load_temperature(loads: &[Load], field: Arc<MaterialField>) -> Arc<Mater
     let Some(source) = loads.iter().find_map(Load::temperature) else {
         return field;
     };
+
     let assign = || {
         let mut temperatures = Assignment::default();
         for (index, &reference) in field.old_references.items.iter().enumerate() {
-            let has_it = |&cell: &u32| field.old_references.index(cell) == Some(index);
-            let cells: Vec<u32> = field.mesh.all(Entity::Cell).filter(has_it).collect();
+            let has_reference = |&cell: &u32| field.old_references.index(cell) == Some(index);
+            let cells: Vec<u32> = field.mesh.all(Entity::Cell).filter(has_reference).collect();
             let temperature =
                 TemperatureOptions::default().temperature(source, reference, &field.mesh)?;
             temperatures.assign(&cells, Arc::new(temperature), |_, _| false);
@@ -180,27 +187,30 @@ fn survey(ws: &mut Workspace, request: &Request) {
     let kind = request
         .parse_partly::<Analysis>()
         .and_then(|analysis| analysis.kind(request.call.name));
-    if let (Some(saving), Some(kind), Some(maker)) = (ws.learning(), kind, request.provenance.maker)
-    {
-        let cases = request
-            .parse_partly::<LoadCases>()
-            .map_or(Vec::new(), |cases| cases.all);
-        let characteristics = request
-            .lineage()
-            .get(Role::Characteristics)
-            .map(|given| given.name.clone());
-        let solved = saving.unsolved.entry(maker).or_insert(Unsolved {
-            name: request.target().to_owned(),
-            kind,
-            solves: 0,
-            characteristics,
-            cases: Vec::new(),
-        });
-        solved.solves += 1;
-        solved
-            .cases
-            .extend(cases.iter().map(|case| case.name.word().to_owned()));
-    }
+    let (Some(saving), Some(kind), Some(maker)) = (ws.learning(), kind, request.provenance.maker)
+    else {
+        return;
+    };
+
+    let cases = request
+        .parse_partly::<LoadCases>()
+        .map_or(Vec::new(), |cases| cases.all);
+    let characteristics = request
+        .lineage()
+        .get(Role::Characteristics)
+        .map(|given| given.name.clone());
+
+    let solved = saving.unsolved.entry(maker).or_insert(Unsolved {
+        name: request.target().to_owned(),
+        kind,
+        solves: 0,
+        characteristics,
+        cases: Vec::new(),
+    });
+    solved.solves += 1;
+    solved
+        .cases
+        .extend(cases.iter().map(|case| case.name.word().to_owned()));
 }
 
 impl Arguments {
@@ -228,11 +238,12 @@ impl Arguments {
         self.behaviours.nonlinearity()
     }
 
-    /// Tells a result whose steps were selected when it was saved what the solver made.
+    /// If only some steps of `result` were saved, records which steps the solver made.
     fn measure_step_gap(&self, result: &mut ResultSet) {
         let (Some(gap), Some(last)) = (&mut result.step_gap, result.steps.last()) else {
             return;
         };
+
         // A solver that starts from an initial state stores it as order number 0.
         let has_initial_state = !matches!(
             result.kind,
@@ -267,6 +278,7 @@ impl Arguments {
         let Some(wanted) = self.instants.wanted() else {
             return times;
         };
+
         if is_continued_later {
             keep_until(&mut times, &wanted);
         }
@@ -293,12 +305,14 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let command = request.call.name;
     let name = request.target();
     let lineage = request.lineage();
+
     let kind = arguments.analysis.kind(command);
     let (Some(kind), Some(model), Some(maker)) =
         (kind, lineage.get(Role::Model), request.provenance.maker)
     else {
         fail!(PassedOver, at = span, "this {command} is not computed")
     };
+
     let model = Of::<Model>::new(model)?;
     let making = Making {
         name,
@@ -325,7 +339,10 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
             .cases
             .insert(solved.cases.len() as i64 + 1, case.name.word().to_owned());
     }
+
     let cases = solved.cases.clone();
+
+    // The saved file of a result that later calls continue also has the steps of those calls.
     let all_calls = ws
         .survey
         .saving
@@ -345,6 +362,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     } else {
         saved.times()
     };
+
     let mut result = saved.into_result(ws, &making, &times)?;
     result.cases = cases;
     result.saved_modes.band = band;
