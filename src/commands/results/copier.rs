@@ -27,8 +27,9 @@ fn run(Arguments { original }: Arguments) -> Result<Output> {
     let Kind::Concept(concept) = &original.kind else {
         return Err(original.mismatch("a concept"));
     };
+
     // A command that changes a concept gives it new data, so the copy can share the old. Only the
-    // groups of a mesh are changed where they are.
+    // groups of a mesh are changed in place.
     match concept.data()? {
         Data::Mesh(_) => fail!(PassedOver, "the copy of a mesh is not computed"),
         data => Ok(Output::Concept(data)),

@@ -8,9 +8,9 @@ pub const PRIMARY: Names = "DEPL VITE ACCE TEMP SIEF_ELGA VARI_ELGA";
 /// The fields that CALC_CHAMP computes.
 pub const DERIVED: Names = "\
     SIGM_ELGA SIGM_ELNO SIGM_NOEU SIEF_ELGA SIEF_ELNO SIEF_NOEU EPSI_ELGA EPSI_ELNO EPSI_NOEU \
-                            EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU SIEQ_ELGA \
-                            SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO \
-                            EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU VARI_ELNO VARI_NOEU";
+    EPME_ELGA EPME_ELNO EPME_NOEU EPSP_ELGA EPSP_ELNO EPSP_NOEU SIEQ_ELGA \
+    SIEQ_ELNO SIEQ_NOEU EPEQ_ELGA EPEQ_ELNO EPEQ_NOEU EPMQ_ELGA EPMQ_ELNO \
+    EPMQ_NOEU ENDO_ELGA ENDO_ELNO ENDO_NOEU VARI_ELNO VARI_NOEU";
 
 pub fn is_primary(name: &str) -> bool {
     names(PRIMARY).any(|known| known == name)
@@ -26,7 +26,7 @@ pub fn med_prefix(result: &str) -> String {
     format!("{result:_<8.8}")
 }
 
-/// Today's name of a field.
+/// The current name of a field, which the study may give in an old form such as `EQUI_ELGA_SIGM`.
 pub fn field_name(name: &str) -> String {
     match name.split('_').collect::<Vec<_>>()[..] {
         ["EQUI", support, "SIGM"] => format!("SIEQ_{support}"),

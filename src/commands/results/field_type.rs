@@ -40,17 +40,12 @@ impl<'a> FieldType<'a> {
 
 /// The type of concept that TYPE_CHAM names.
 pub fn field_kind(args: &Args) -> Option<K> {
-    Some(
-        match args
-            .text("TYPE_CHAM")
-            .and_then(FieldType::parse)
-            .map(|kind| kind.support)
-        {
-            Some(Support::Nodes) => K::NodalField,
-            Some(Support::Gauss | Support::CellNodes) => K::CellField,
-            None => K::Unknown,
-        },
-    )
+    let kind = args.text("TYPE_CHAM").and_then(FieldType::parse);
+    Some(match kind.map(|kind| kind.support) {
+        Some(Support::Nodes) => K::NodalField,
+        Some(Support::Gauss | Support::CellNodes) => K::CellField,
+        None => K::Unknown,
+    })
 }
 
 #[cfg(test)]

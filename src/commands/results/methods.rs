@@ -182,7 +182,7 @@ struct NewSetting {
 }
 
 /// A result has one setting for all its steps, so one that differs between them is not computed.
-fn only_one<T>(old: &Result<Arc<T>>, new: &Lazy<Of<T>>, noun: &str) -> Result<Arc<T>> {
+fn same_for_all_steps<T>(old: &Result<Arc<T>>, new: &Lazy<Of<T>>, noun: &str) -> Result<Arc<T>> {
     let new = new.content()?;
     match old {
         Ok(old) if !Arc::ptr_eq(old, &new) => {
@@ -200,10 +200,10 @@ fn set_setting(arguments: NewSetting) -> Result<Output> {
     let mut result = ResultSet::clone(&arguments.result);
     let setting = &mut result.setting;
     if let Some(model) = &arguments.model {
-        setting.model = only_one(&setting.model, model, "model");
+        setting.model = same_for_all_steps(&setting.model, model, "model");
     }
     if let Some(materials) = &arguments.materials {
-        setting.materials = only_one(&setting.materials, materials, "material field");
+        setting.materials = same_for_all_steps(&setting.materials, materials, "material field");
     }
     if let Some(characteristics) = &arguments.characteristics {
         setting.characteristics = characteristics.content().ok();

@@ -71,7 +71,7 @@ pub struct BehaviourKeywords {
     #[serde(rename = "COMP_INCR")]
     incremental: Option<Lazy<Vec<Relation>>>,
     #[serde(rename = "COMPORTEMENT")]
-    any: Option<Lazy<Vec<Relation>>>,
+    current: Option<Lazy<Vec<Relation>>>,
 }
 
 #[derive(Deserialize)]
@@ -86,7 +86,7 @@ struct Relation {
 
 impl BehaviourKeywords {
     fn given(&self) -> impl Iterator<Item = &Lazy<Vec<Relation>>> {
-        [&self.elastic, &self.incremental, &self.any]
+        [&self.elastic, &self.incremental, &self.current]
             .into_iter()
             .flatten()
     }

@@ -63,33 +63,47 @@ pub enum Interpolation {
 }
 
 /// Finds steps by their times.
-pub struct Clock(Vec<(f64, usize)>);
+pub struct Clock {
+    /// By increasing time. Steps whose time is NaN are left out.
+    entries: Vec<ClockEntry>,
+}
+
+struct ClockEntry {
+    time: f64,
+    step: usize,
+}
 
 impl Clock {
     pub fn new(times: impl Iterator<Item = f64>) -> Self {
-        let mut order: Vec<(f64, usize)> =
-            times.zip(0..).filter(|entry| !entry.0.is_nan()).collect();
-        order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Self(order)
+        let mut entries: Vec<ClockEntry> = times
+            .enumerate()
+            .map(|(step, time)| ClockEntry { time, step })
+            .filter(|entry| !entry.time.is_nan())
+            .collect();
+        entries.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Self { entries }
     }
 
+    /// The steps that are at `time`, within the tolerance.
     pub fn matches(&self, time: f64, tolerance: Tolerance) -> impl Iterator<Item = usize> {
         let first = self
-            .0
-            .partition_point(|entry| entry.0 < time && !tolerance.accepts(entry.0, time));
-        self.0[first..]
+            .entries
+            .partition_point(|entry| entry.time < time && !tolerance.accepts(entry.time, time));
+        self.entries[first..]
             .iter()
-            .take_while(move |entry| tolerance.accepts(entry.0, time))
-            .map(|entry| entry.1)
+            .take_while(move |entry| tolerance.accepts(entry.time, time))
+            .map(|entry| entry.step)
     }
 
+    /// The error that no step is at `time`.
     pub fn lacks(&self, time: f64) -> Problem {
         problem!(Field, "no step is at {}", readable(time)).help(format!(
             "the steps are at: {}",
-            listed(self.0.iter().map(|entry| readable(entry.0)))
+            listed(self.entries.iter().map(|entry| readable(entry.time)))
         ))
     }
 
+    /// The only step at `time`.
     pub fn one(&self, time: f64, tolerance: Tolerance) -> Result<usize> {
         match self.matches(time, tolerance).collect::<Vec<_>>()[..] {
             [step] => Ok(step),
@@ -105,22 +119,22 @@ impl Clock {
 
     /// The steps that give a value at `time` by linear interpolation, with their weights.
     pub fn bracket(&self, time: f64, tolerance: Tolerance) -> Result<Vec<(usize, f64)>> {
-        let after = self.0.partition_point(|entry| entry.0 < time);
-        match (
-            self.matches(time, tolerance).next(),
-            self.0.get(after.wrapping_sub(1)),
-            self.0.get(after),
-        ) {
-            (None, Some(a), Some(b)) => Ok(vec![
-                (a.1, (b.0 - time) / (b.0 - a.0)),
-                (b.1, (time - a.0) / (b.0 - a.0)),
-            ]),
-            _ => Ok(vec![(self.one(time, tolerance)?, 1.0)]),
+        let next = self.entries.partition_point(|entry| entry.time < time);
+        if self.matches(time, tolerance).next().is_none()
+            && let Some(before) = self.entries[..next].last()
+            && let Some(after) = self.entries.get(next)
+        {
+            let interval = after.time - before.time;
+            return Ok(vec![
+                (before.step, (after.time - time) / interval),
+                (after.step, (time - before.time) / interval),
+            ]);
         }
+        Ok(vec![(self.one(time, tolerance)?, 1.0)])
     }
 }
 
-/// The index of the step with this number among `numbers`, which increase.
+/// The index of the step with this order number. The numbers of `steps` must increase.
 pub fn numbered<T>(steps: &[T], number_of: impl Fn(&T) -> i64, number: i64) -> Result<usize> {
     steps
         .binary_search_by_key(&number, &number_of)
@@ -134,24 +148,22 @@ fn no_such_number(number: i64, known: impl Iterator<Item = i64>) -> Problem {
 }
 
 /// The index of the step of a load case.
-fn case(result: &ResultSet, name: &str) -> Result<usize> {
+fn step_of_case(result: &ResultSet, name: &str) -> Result<usize> {
     if result.cases.is_empty() && result.kind == ResultKind::Cases {
         fail!(PassedOver, "the names of these load cases are not known");
     }
-    let number = result.cases.iter().find(|case| case.1 == name);
-    number
-        .and_then(|case| result.steps.numbered(*case.0))
-        .ok_or_else(|| {
-            let held = result
-                .steps
-                .iter()
-                .filter_map(|step| result.cases.get(&step.number));
-            problem!(Field, "the result has no load case {name}").help(suggest(
-                name,
-                "its cases are",
-                held,
-            ))
-        })
+
+    let found = result.cases.iter().find(|&(_, case)| case == name);
+    if let Some(step) = found.and_then(|(&number, _)| result.steps.numbered(number)) {
+        return Ok(step);
+    }
+
+    let held = result
+        .steps
+        .iter()
+        .filter_map(|step| result.cases.get(&step.number));
+    let help = suggest(name, "its cases are", held);
+    Err(problem!(Field, "the result has no load case {name}").help(help))
 }
 
 impl Selector {
@@ -218,7 +230,10 @@ impl Selector {
                 };
                 modes.iter().map(find).collect()
             }
-            Self::Cases(names) => names.iter().map(|name| case(result, name)).collect(),
+            Self::Cases(names) => names
+                .iter()
+                .map(|name| step_of_case(result, name))
+                .collect(),
             Self::All => Ok(result.all_steps()),
         }
     }
@@ -230,7 +245,7 @@ impl StepSelection {
         tolerance: Tolerance::USUAL,
     };
 
-    /// Whether it takes whatever steps there are, so that it misses those which were not saved.
+    /// Whether the selection takes whatever steps there are, and so misses any that were not saved.
     pub fn is_all(&self) -> bool {
         matches!(self.selector, Selector::All)
     }
