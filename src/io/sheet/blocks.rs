@@ -33,11 +33,13 @@ const TOTALS: [&str; 9] = [
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Pattern {
     pub width: usize,
-    /// The first and the last column that hold a value.
+    /// The first column that holds a value.
     key: usize,
+    /// The last column that holds a value.
     last: usize,
+    /// How many cells hold a value.
     values: usize,
-    /// Whether it holds nothing but numbers and empty cells.
+    /// Whether the row holds nothing but numbers and empty cells.
     is_plain: bool,
 }
 
@@ -58,7 +60,7 @@ impl Pattern {
 pub struct Block {
     pub gap: Gap,
     pub pattern: Pattern,
-    /// That of its first row, or of its header if that is wider.
+    /// The width of the first row, or of the header if that is wider.
     width: usize,
     has_plain_row: bool,
     pub rows: usize,
@@ -66,7 +68,7 @@ pub struct Block {
     starts: Vec<(usize, usize)>,
     pub columns: Vec<CellColumn>,
     pub is_read: bool,
-    /// The first of its last rows whose label is not like those above, as that of a row of totals.
+    /// The first of the block's last rows whose label is unlike those above, as in a row of totals.
     pub odd_label: Option<Flaw>,
 }
 
@@ -87,8 +89,11 @@ impl Block {
         }
     }
 
+    /// The line of the file that holds `row`.
     pub fn line(&self, row: usize) -> usize {
-        let after = self.starts.partition_point(|start| start.0 <= row);
+        let after = self
+            .starts
+            .partition_point(|&(first_row, _)| first_row <= row);
         let (first_row, first_line) = self
             .starts
             .get(after.wrapping_sub(1))
@@ -130,6 +135,7 @@ impl Block {
         if self.pattern.key > 0 && self.rows > 0 {
             self.note_label(cells[0]);
         }
+
         for (place, column) in self.columns.iter_mut().enumerate() {
             let content = contents.get(place).copied().unwrap_or(Content::Missing);
             column.push(self.rows, content, cells.get(place).unwrap_or(&""));
@@ -137,20 +143,22 @@ impl Block {
         self.rows += 1;
     }
 
-    /// Whether its rows so far are headings that happen to hold numbers, now that `row` follows.
+    /// Whether the rows so far are headings that happen to hold numbers, now that `row` follows.
     fn is_heading_of(&self, row: Pattern, contents: &[Content]) -> bool {
         let was_word = |place: usize| {
-            let flaw = self
+            let column = self
                 .columns
                 .get(place)
                 .filter(|column| column.values.is_empty());
-            flaw.and_then(|column| column.leading_flaw.as_ref())
+            column
+                .and_then(|column| column.leading_flaw.as_ref())
                 .is_some_and(|flaw| !super::is_marker(&flaw.text))
         };
         let is_label =
             |place: usize| place < self.pattern.key || self.rows == 1 && self.pattern.values == 1;
         let replaces_label =
             |place: usize| contents[place].is_value() && is_label(place) && was_word(place);
+
         !self.has_plain_row
             && ((0..contents.len()).any(replaces_label) || self.rows < 3 && !self.fits(row))
     }
@@ -160,14 +168,32 @@ impl Block {
         row.width == self.pattern.width || row.last < self.width && row.width > self.pattern.last
     }
 
-    /// Which block is most likely to be the data.
+    /// Ranks the blocks: the one with the greatest weight is most likely to be the data.
     fn weight(&self) -> (bool, usize) {
-        (
-            self.has_plain_row
-                || self.pattern.key == 0 && self.rows > 1
-                || self.rows > LONGEST_PREAMBLE,
-            self.rows,
-        )
+        let looks_like_data = self.has_plain_row
+            || self.pattern.key == 0 && self.rows > 1
+            || self.rows > LONGEST_PREAMBLE;
+        (looks_like_data, self.rows)
+    }
+
+    fn starts_with_number(&self) -> bool {
+        self.pattern.key == 0 && self.columns[0].epoch.is_none()
+    }
+
+    /// Whether a block that is taken for a heading shows at least two signs of being spoilt rows.
+    fn looks_like_spoilt_rows(&self) -> bool {
+        let has_spoilt_number = |column: &CellColumn| {
+            column
+                .leading_flaw
+                .as_ref()
+                .is_some_and(|flaw| flaw.text.contains(char::is_numeric))
+        };
+        let signs = [
+            self.starts_with_number(),
+            self.pattern.values > 1,
+            self.columns.iter().any(has_spoilt_number),
+        ];
+        signs.into_iter().filter(|&sign| sign).count() > 1
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -194,7 +220,7 @@ struct Reading {
     file: DataFile,
     /// None while the last block takes more rows.
     gap: Option<Gap>,
-    /// Of the last line of text before the present block.
+    /// The width of the last line of text before the present block.
     header_width: usize,
     /// The block that held the data when the header first came again.
     data_block: Option<usize>,
@@ -231,6 +257,7 @@ impl Reading {
         if self.file.blocks.is_empty() {
             return false;
         }
+
         let data = self.data_block.unwrap_or_else(|| self.file.main_block());
         let is_above_data = *line < self.file.blocks[data].line(0);
         if is_above_data {
@@ -259,6 +286,7 @@ impl Reading {
         if gaps.into_iter().any(|gap| matches!(gap, Gap::Broken(_))) {
             return;
         }
+
         blocks.truncate(kept);
         let last = &blocks[kept - 1];
         let last_row = last.line(last.rows - 1);
@@ -266,11 +294,14 @@ impl Reading {
         self.gap = Some(Gap::Pause(last_row + 1));
     }
 
-    fn text(&mut self, line: usize, cells: &[&str], contents: &[Content]) {
+    /// Takes a line that is no row.
+    fn take_text(&mut self, line: usize, cells: &[&str], contents: &[Content]) {
         if !cells[0].starts_with('#') && self.is_repeated_header(cells) {
             self.forget_section_title();
-            return self.interrupt(Gap::Pause(line));
+            self.interrupt(Gap::Pause(line));
+            return;
         }
+
         let has_same_width = self
             .file
             .blocks
@@ -285,12 +316,14 @@ impl Reading {
             cell.trim_start_matches(['-', '+', '.'])
                 .starts_with(char::is_numeric)
         };
+
         if is_broken || has_value || cells.iter().all(starts_as_number) {
             self.file.stray_lines.push(line);
         }
         if !self.file.blocks.is_empty() && !is_comment {
             self.file.first_intruder.get_or_insert(line);
         }
+
         self.header_width = if is_comment { 0 } else { cells.len() };
         self.keep_heading(line, cells);
         self.interrupt(if is_broken {
@@ -300,17 +333,30 @@ impl Reading {
         });
     }
 
-    fn line(&mut self, line: usize, cells: &[&str], contents: &[Content]) -> Result<()> {
+    /// Takes the next line of the file, whatever it holds.
+    fn take_line(&mut self, line: usize, cells: &[&str], contents: &[Content]) -> Result<()> {
         if cells.iter().all(|cell| cell.is_empty()) {
             self.interrupt(Gap::Pause(line));
             return Ok(());
         }
+
         let is_comment = contents[0] == Content::Word && cells[0].starts_with('#');
-        let Some(row) = Pattern::of(cells, contents).filter(|_| !is_comment) else {
-            self.text(line, cells, contents);
+        let pattern = if is_comment {
+            None
+        } else {
+            Pattern::of(cells, contents)
+        };
+        let Some(row) = pattern else {
+            self.take_text(line, cells, contents);
             return Ok(());
         };
-        match self.file.blocks.last().filter(|_| self.gap.is_none()) {
+
+        let open_block = if self.gap.is_none() {
+            self.file.blocks.last()
+        } else {
+            None
+        };
+        match open_block {
             Some(block) if block.is_heading_of(row, contents) => self.gap = Some(Gap::Text),
             Some(block) if !block.fits(row) && row.is_plain => fail!(
                 File,
@@ -325,7 +371,7 @@ impl Reading {
                 let keeps_its_key = contents
                     .get(block.pattern.key)
                     .is_some_and(|key| key.is_value());
-                self.text(line, cells, contents);
+                self.take_text(line, cells, contents);
                 if keeps_its_key {
                     self.gap = Some(Gap::Broken(line));
                 }
@@ -333,6 +379,7 @@ impl Reading {
             }
             _ => {}
         }
+
         if let Some(gap) = self.gap.take() {
             // Between blanks, the words of a header say nothing of its columns.
             let has_columns = self.file.separator != Some(Separator::Blanks);
@@ -344,6 +391,7 @@ impl Reading {
                 self.keep_heading(line, cells);
             }
         }
+
         if let Some(block) = self.file.blocks.last_mut() {
             block.has_plain_row |= row.is_plain;
             block.push(line, cells, contents);
@@ -377,7 +425,7 @@ impl DataFile {
         Self::parse_below_title(text, separator, 0)
     }
 
-    /// The same, with the first `title` lines left out whatever they hold.
+    /// As [`Self::parse`], with the first `title` lines left out whatever they hold.
     pub fn parse_below_title(text: &str, separator: Separator, title: usize) -> Result<Self> {
         let title_length: usize = text.split_inclusive('\n').take(title).map(str::len).sum();
         let file = Self {
@@ -390,12 +438,14 @@ impl DataFile {
             header_width: 0,
             data_block: None,
         };
+
         let mut contents = Vec::new();
         split(&text[title_length..], separator, |line, cells| {
             contents.clear();
             contents.extend(cells.iter().map(|cell| Content::of(cell)));
-            reading.line(title + line, cells, &contents)
+            reading.take_line(title + line, cells, &contents)
         })?;
+
         let mut file = reading.file;
         file.drop_headings();
         let columns = file.blocks.iter().flat_map(|block| &block.columns);
@@ -451,33 +501,26 @@ impl DataFile {
                 self.blocks.push(block);
                 continue;
             }
+
             let line = block.line(0);
-            let is_late = !self.blocks.is_empty();
-            let starts_with_number = block.pattern.key == 0 && block.columns[0].epoch.is_none();
-            let is_damaged = |column: &CellColumn| {
-                column
-                    .leading_flaw
-                    .as_ref()
-                    .is_some_and(|flaw| flaw.text.contains(char::is_numeric))
-            };
-            let signs = [
-                starts_with_number,
-                block.pattern.values > 1,
-                block.columns.iter().any(is_damaged),
-            ];
-            let looks_like_data = signs.into_iter().filter(|&sign| sign).count() > 1;
-            if looks_like_data || is_late && starts_with_number || block.rows > LONGEST_PREAMBLE {
+            let follows_rows = !self.blocks.is_empty();
+            let starts_with_number = block.starts_with_number();
+            if block.looks_like_spoilt_rows()
+                || follows_rows && starts_with_number
+                || block.rows > LONGEST_PREAMBLE
+            {
                 self.stray_lines.push(line);
             }
-            if is_late {
+            if follows_rows {
                 self.first_intruder.get_or_insert(line);
             }
-            gap = Some(if is_late && starts_with_number {
+            gap = Some(if follows_rows && starts_with_number {
                 Gap::Broken(line)
             } else {
                 Gap::Text
             });
         }
+
         self.stray_lines.sort_unstable();
         self.stray_lines.dedup();
         let first_row = self.blocks.first().map_or(0, |block| block.line(0));
@@ -490,14 +533,14 @@ impl DataFile {
             .stray_lines
             .iter()
             .map(|line| format!("line {line} (not all of it is numbers)"));
-        let idle = (1..).zip(&self.blocks).filter(|(_, block)| !block.is_read);
-        let idle = idle.map(|(number, block)| {
+        let unread = (1..).zip(&self.blocks).filter(|(_, block)| !block.is_read);
+        let unread = unread.map(|(number, block)| {
             format!(
                 "{} from line {} (block {number})",
                 counted(block.rows, "row"),
                 block.line(0)
             )
         });
-        stray.chain(idle).collect()
+        stray.chain(unread).collect()
     }
 }

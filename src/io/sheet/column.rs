@@ -27,18 +27,15 @@ fn stamp(cell: &str) -> Option<Timestamp> {
     if cell.as_bytes().get(4) != Some(&b'-') {
         return None;
     }
-    let civil = || {
-        Offset::UTC
-            .to_timestamp(cell.parse::<DateTime>().ok()?)
-            .ok()
-    };
+
     let has_offset = cell
         .get(10..)
         .is_some_and(|time| time.contains(['Z', 'z', '+', '-']));
     if has_offset {
         cell.parse().ok()
     } else {
-        civil()
+        let civil: DateTime = cell.parse().ok()?;
+        Offset::UTC.to_timestamp(civil).ok()
     }
 }
 
@@ -110,11 +107,11 @@ impl ColumnValues {
 
 #[derive(Default)]
 pub struct CellColumn {
-    /// Up to the last row that has one. A flaw leaves NaN, and a stamp the seconds since `epoch`.
+    /// Ends at the last row that has a value. A flaw is NaN, and a stamp the seconds since `epoch`.
     pub values: ColumnValues,
     /// The first row that has a value.
     pub first: usize,
-    /// The first stamp, if its values are stamps.
+    /// The first stamp, if the column's values are stamps.
     pub epoch: Option<Timestamp>,
     /// The first flaw before any value, and the first after one.
     pub leading_flaw: Option<Flaw>,
@@ -140,6 +137,7 @@ impl CellColumn {
                 None
             };
         }
+
         let value = match (content, self.epoch) {
             (Content::Number(value, mark), None) => {
                 self.spelling.note(row, mark);
@@ -159,6 +157,7 @@ impl CellColumn {
                 return;
             }
         };
+
         let values = self.values.edit();
         values.resize(row, f64::NAN);
         values.push(value);

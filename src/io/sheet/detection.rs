@@ -6,16 +6,20 @@ use super::spelling::parse_number;
 use crate::diagnostic::{Problem, Result, problem};
 
 /// A file is judged by this many of its last lines, which are rows whatever its heading.
-const SAMPLE: usize = 200;
+const SAMPLED_LINES: usize = 200;
 
 fn is_data(line: &str) -> bool {
     line.contains(|c: char| c.is_ascii_digit()) && !line.trim_start().starts_with('#')
 }
 
 fn sample(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().rev().filter(|line| is_data(line)).take(SAMPLE)
+    text.lines()
+        .rev()
+        .filter(|line| is_data(line))
+        .take(SAMPLED_LINES)
 }
 
+/// Whether more than half of the sampled lines pass the test.
 fn mostly(text: &str, holds: impl Fn(&str) -> bool) -> bool {
     2 * sample(text).filter(|line| holds(line)).count() > sample(text).count()
 }
@@ -42,6 +46,8 @@ pub fn has_tabs(text: &str) -> bool {
             .any(|cell| cell.trim_end().ends_with([',', ';']));
         separates(line, '\t') && !has_other_mark && !cells.clone().any(holds_several)
     };
+
+    // Tabs only align the cells if their number varies while that of the words does not.
     let is_constant = |count: fn(&str) -> usize| {
         let mut counts = sample(text).map(count);
         let first = counts.next();
@@ -51,6 +57,7 @@ pub fn has_tabs(text: &str) -> bool {
         && !is_constant(|line| line.trim_end().matches('\t').count())
         && !is_constant(|line| line.matches('\t').count());
     let is_indented = sample(text).all(|line| line.starts_with('\t'));
+
     mostly(text, is_tabulated) && !is_aligned && !is_indented
 }
 
@@ -65,6 +72,7 @@ pub fn usual_separator(text: &str) -> Separator {
     };
     let has_semicolons =
         |line: &str| separates(line, ';') && !(starts_with_numbers(line) && line.contains(" ;"));
+
     if has_tabs(text) {
         Separator::TAB
     } else if mostly(text, has_semicolons) {
@@ -74,7 +82,8 @@ pub fn usual_separator(text: &str) -> Separator {
     }
 }
 
-/// The same, and commas too. If `may_be_one_column`, `1,5` may be one number or two.
+/// As [`usual_separator`], but commas may separate too.
+/// If `may_be_one_column`, `1,5` may be one number or two.
 pub fn any_separator(text: &str, may_be_one_column: bool) -> Result<Separator> {
     let usual = usual_separator(text);
     let is_value = |cell: &str| Content::of(cell).is_value();
@@ -83,8 +92,10 @@ pub fn any_separator(text: &str, may_be_one_column: bool) -> Result<Separator> {
         cells.clone().count() > 1 && cells.all(is_value)
     };
     let is_one_number = |line: &str| is_number(line.trim().trim_matches('"'));
+
     let has_commas = mostly(text, |line| separates(line, ',') && !is_row_of_blanks(line));
     let is_one_column = sample(text).all(is_one_number);
+
     match usual {
         Separator::Blanks if is_one_column && (may_be_one_column || !has_commas) => {
             one_column_or_two(text, has_commas)
@@ -102,7 +113,7 @@ pub fn any_separator(text: &str, may_be_one_column: bool) -> Result<Separator> {
     }
 }
 
-/// For a file each of whose rows could be a single number.
+/// The separator of a file each of whose rows could be a single number.
 fn one_column_or_two(text: &str, has_commas: bool) -> Result<Separator> {
     let is_text =
         |line: &&str| !line.trim().is_empty() && !is_number(line.trim().trim_matches('"'));
@@ -111,15 +122,17 @@ fn one_column_or_two(text: &str, has_commas: bool) -> Result<Separator> {
         .take_while(|line| line.trim().is_empty() || is_text(line))
         .filter(is_text)
         .last();
-    let is_grouped = |line: &str| line.trim().contains(' ');
-    let has_blank_columns = sample(text).all(is_grouped) && header.is_none_or(is_grouped);
-    let is_alike = sample(text).all(|line| separates(line, ','));
+
+    let has_blank = |line: &str| line.trim().contains(' ');
+    let has_blank_columns = sample(text).all(has_blank) && header.is_none_or(has_blank);
+    let all_have_commas = sample(text).all(|line| separates(line, ','));
+
     match header {
         _ if has_blank_columns && !has_commas => Ok(Separator::Blanks),
-        Some(header) if has_commas && is_alike && separates(header, ',') => {
+        Some(header) if has_commas && all_have_commas && separates(header, ',') => {
             Ok(Separator::Mark(b','))
         }
-        None if has_commas && is_alike => {
+        None if has_commas && all_have_commas => {
             let line = text.lines().position(is_data).unwrap_or(0) + 1;
             let problem = problem!(
                 File,
@@ -138,12 +151,20 @@ pub fn doubtful_commas(text: &str, separator: Separator) -> Option<Problem> {
     if separator != Separator::Mark(b',') || !sample(text).all(is_one_number) {
         return None;
     }
+
     let header = text
         .lines()
         .take_while(|line| !is_one_number(line))
         .last()?;
-    header.contains(", ").then(|| {
-        problem!(Data, "the rows are read as two columns, but their comma may be a decimal mark, under the one header `{:.40}`; the decimals would then be lost", header.trim())
-            .help("give SEPAR=',' for two columns, or SEPAR=';' for one")
-    })
+    if !header.contains(", ") {
+        return None;
+    }
+
+    let problem = problem!(
+        Data,
+        "the rows are read as two columns, but their comma may be a decimal mark, under the one \
+         header `{:.40}`; the decimals would then be lost",
+        header.trim()
+    );
+    Some(problem.help("give SEPAR=',' for two columns, or SEPAR=';' for one"))
 }

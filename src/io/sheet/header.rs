@@ -6,7 +6,7 @@ use super::records::{Separator, split};
 
 /// The header is sought among this many lines.
 const LONGEST_TITLE: usize = 1000;
-/// This many rows of numbers on end are data, so a line below them is not the first header.
+/// This many consecutive rows of numbers are data, so a line below them is not the first header.
 const FEWEST_DATA_ROWS: usize = 50;
 
 /// A name as it is compared: in lower case, with single blanks.
@@ -27,7 +27,7 @@ fn holds(cells: &[impl AsRef<str>], name: &str) -> bool {
 pub fn title_lines(text: &str, separator: Separator, name: &str) -> usize {
     let mut title = 0;
     let mut most_names = 0;
-    let mut rows_on_end = 0;
+    let mut consecutive_rows = 0;
     for (index, line) in text.lines().take(LONGEST_TITLE).enumerate() {
         let mut cells: Vec<String> = Vec::new();
         // A line that cannot be split on its own is no header.
@@ -42,10 +42,11 @@ pub fn title_lines(text: &str, separator: Separator, name: &str) -> usize {
         });
 
         let is_row = !cells.is_empty() && cells.iter().all(|cell| Content::of(cell).is_value());
-        rows_on_end = if is_row { rows_on_end + 1 } else { 0 };
-        if rows_on_end >= FEWEST_DATA_ROWS {
+        consecutive_rows = if is_row { consecutive_rows + 1 } else { 0 };
+        if consecutive_rows >= FEWEST_DATA_ROWS {
             break;
         }
+
         let names = cells
             .iter()
             .filter(|cell| !Content::of(cell).is_value())

@@ -24,6 +24,7 @@ impl Separator {
 
 fn trimmed(cell: &str) -> &str {
     match cell.as_bytes() {
+        // Most cells are bare numbers, which need no trimming.
         [b'+'..=b'9', .., b'0'..=b'9'] | [b'0'..=b'9'] => cell,
         _ => cell.trim().trim_matches('"').trim(),
     }
@@ -34,23 +35,36 @@ fn trimmed(cell: &str) -> &str {
 pub fn split(
     text: &str,
     separator: Separator,
+    take: impl FnMut(usize, &[&str]) -> Result<()>,
+) -> Result<()> {
+    match separator {
+        Separator::Blanks => split_at_blanks(text, take),
+        Separator::Mark(mark) => split_at_mark(text, mark, take),
+    }
+}
+
+fn split_at_blanks(text: &str, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+    let mut cells = Vec::new();
+    for (number, line) in (1..).zip(text.lines()) {
+        cells.clear();
+        cells.extend(line.split_ascii_whitespace().map(trimmed));
+        take(number, &cells)?;
+    }
+    Ok(())
+}
+
+fn split_at_mark(
+    text: &str,
+    mark: u8,
     mut take: impl FnMut(usize, &[&str]) -> Result<()>,
 ) -> Result<()> {
-    let Separator::Mark(mark) = separator else {
-        let mut cells = Vec::new();
-        for (number, line) in (1..).zip(text.lines()) {
-            cells.clear();
-            cells.extend(line.split_ascii_whitespace().map(trimmed));
-            take(number, &cells)?;
-        }
-        return Ok(());
-    };
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
         .delimiter(mark)
         .terminator(csv::Terminator::Any(b'\n'))
         .from_reader(text.as_bytes());
+
     let mut record = csv::StringRecord::new();
     loop {
         let start = reader.position().byte() as usize;
@@ -61,16 +75,19 @@ pub fn split(
         {
             return Ok(());
         }
+
         // The reader steps over empty lines.
         let written = &text.as_bytes()[start..reader.position().byte() as usize];
         for _ in written.iter().take_while(|&&byte| byte == b'\n') {
             take(number, &[])?;
             number += 1;
         }
+
         let spans_lines = reader.position().line() as usize > number + 1;
         if spans_lines && written.iter().filter(|&&byte| byte == b'"').count() % 2 == 1 {
             fail!(File, "line {number} opens a quote that is not closed");
         }
+
         let cells: smallvec::SmallVec<[&str; 16]> = record.iter().map(trimmed).collect();
         take(number, if cells[..] == [""] { &[] } else { &cells })?;
     }

@@ -85,6 +85,7 @@ impl Block {
         if let Some(flaw) = flaws.find(|flaw| rows.contains(&flaw.row)) {
             return Err(flawed(self, place, flaw));
         }
+
         // Only the first flaw of a run is kept.
         let is_lost = |row: &usize| {
             column.later_flaw.is_some()
@@ -109,12 +110,35 @@ impl Block {
             .map(|column| column.first)
             .max()
             .unwrap_or(0);
-        start
-            ..columns
-                .map(|column| column.values.len())
-                .min()
-                .unwrap_or(0)
-                .max(start)
+        let end = columns.map(|column| column.values.len()).min().unwrap_or(0);
+        start..end.max(start)
+    }
+
+    /// Whether the first row has a name, or a value, in each of these columns.
+    fn starts_with_names(&self, place: Place) -> bool {
+        let is_name =
+            |flaw: &Flaw| !is_marker(&flaw.text) && !flaw.text.starts_with(char::is_numeric);
+        place.columns().all(|column| {
+            self.columns[column]
+                .leading_flaw
+                .as_ref()
+                .is_none_or(is_name)
+        })
+    }
+
+    /// How many columns hold anything. A separator at the end of each line makes no column.
+    fn used_columns(&self) -> usize {
+        let is_used = |column: &CellColumn| {
+            !column.values.is_empty()
+                || column
+                    .leading_flaw
+                    .as_ref()
+                    .is_some_and(|flaw| !flaw.text.is_empty())
+        };
+        self.columns
+            .iter()
+            .rposition(is_used)
+            .map_or(0, |last| last + 1)
     }
 }
 
@@ -164,10 +188,8 @@ impl DataFile {
             .map_or(0, |block| block.pattern.width)
     }
 
-    /// The column of a block that has this header, whatever its case.
-    pub fn column_named(&self, block: usize, name: &str) -> Result<usize> {
-        let block = self.block(block)?;
-
+    /// The lines above `block` that may be its header, with their names, the likeliest first.
+    fn header_candidates(&self, block: &Block) -> Vec<(usize, Vec<String>)> {
         let is_blank = self.separator == Some(Separator::Blanks);
         let names = |cells: &Vec<String>| {
             let mut names = cells.clone();
@@ -175,14 +197,16 @@ impl DataFile {
             names.retain(|name| !(is_blank && name.is_empty()));
             names
         };
+
         // A header that holds a number is the first row of its block.
         let header_rows = usize::from(block.columns.iter().any(|column| column.first == 1));
         let above = self
             .headings
             .iter()
-            .filter(|heading| heading.0 < block.line(0) + header_rows);
+            .filter(|(line, _)| *line < block.line(0) + header_rows);
         let mut lines: Vec<(usize, Vec<String>)> =
             above.map(|(line, cells)| (*line, names(cells))).collect();
+
         let last_used = block
             .columns
             .iter()
@@ -195,15 +219,22 @@ impl DataFile {
                 names.len() > last_used
             }
         });
+
         // A title that a spreadsheet has padded has few names, and the header the most.
         let count = |names: &[String]| names.iter().filter(|name| !name.is_empty()).count();
         lines.sort_by_key(|(line, names)| (std::cmp::Reverse(count(names)), *line));
+        lines
+    }
+
+    /// The column of a block that has this header, whatever its case.
+    pub fn column_named(&self, block: usize, name: &str) -> Result<usize> {
+        let lines = self.header_candidates(self.block(block)?);
 
         for (line, names) in &lines {
-            match (0..names.len())
+            let places: Vec<usize> = (0..names.len())
                 .filter(|&place| plain_name(&names[place]) == plain_name(name))
-                .collect::<Vec<_>>()[..]
-            {
+                .collect();
+            match places[..] {
                 [] => {}
                 [place] => return Ok(place),
                 [first, second, ..] => {
@@ -217,6 +248,7 @@ impl DataFile {
                 }
             }
         }
+
         let help = match lines.first() {
             Some((_, names)) => format!("its headers are: {}", listed(names)),
             None => "no line above the rows has one name for each column; give the number of the \
@@ -226,6 +258,7 @@ impl DataFile {
         Err(problem!(File, "no column is named {name}").help(help))
     }
 
+    /// Fails unless the columns of `place` exist and hold values of the right kind.
     fn check_place(&self, place: Place) -> Result<()> {
         let block = self.block(place.block)?;
         let line = block.line(0);
@@ -242,10 +275,9 @@ impl DataFile {
                 return Err(problem
                     .maybe_help((block.columns.len() == 1).then(|| SEPARATOR_HELP.to_owned())));
             };
-            if let Some(flaw) = cells
-                .leading_flaw
-                .as_ref()
-                .filter(|_| cells.values.is_empty())
+
+            if cells.values.is_empty()
+                && let Some(flaw) = &cells.leading_flaw
             {
                 let help = match self.separator {
                     _ if place.abscissae == Some(column)
@@ -263,6 +295,7 @@ impl DataFile {
                 return Err(flawed(block, column, flaw).help(help));
             }
         }
+
         if block.columns[place.ordinates].epoch.is_some() {
             fail!(
                 File,
@@ -277,10 +310,13 @@ impl DataFile {
     fn continues(&self, next: usize, place: Place) -> bool {
         let before = &self.blocks[next - 1];
         let after = &self.blocks[next];
-        let has_columns = place.columns().all(|column| column < after.columns.len());
-        let Some(column) = place.abscissae.filter(|_| has_columns) else {
-            return has_columns && before.pattern.width == after.pattern.width;
+        if !place.columns().all(|column| column < after.columns.len()) {
+            return false;
+        }
+        let Some(column) = place.abscissae else {
+            return before.pattern.width == after.pattern.width;
         };
+
         let before = &before.columns[column];
         let after = &after.columns[column];
         let first = after
@@ -348,7 +384,7 @@ impl DataFile {
         let mut broken = values
             .iter()
             .enumerate()
-            .filter(|value| !value.1.is_finite());
+            .filter(|(_, value)| !value.is_finite());
         if let Some((row, value)) = broken.next() {
             let line = block.line(rows.start + row);
             fail!(
@@ -370,6 +406,7 @@ impl DataFile {
             .warnings
             .extend(row_of_totals(&self.blocks[blocks.end - 1]));
 
+        // The usual file is one block of clean numbers, whose columns are shared and not copied.
         let block = &mut self.blocks[place.block];
         if blocks.len() == 1
             && place
@@ -384,6 +421,16 @@ impl DataFile {
             return Ok(signal);
         }
 
+        self.join_blocks(place, blocks, signal)
+    }
+
+    /// Fills `signal` with the rows of `blocks`, end to end, and notes the lines that are left out.
+    fn join_blocks(
+        &mut self,
+        place: Place,
+        blocks: Range<usize>,
+        mut signal: Columns,
+    ) -> Result<Columns> {
         let mut stray_lines = Vec::new();
         // For each block: the sample at which it starts, and the first row that is read.
         let mut starts = Vec::new();
@@ -398,15 +445,8 @@ impl DataFile {
                 block.rows
             };
             let rows = start..end;
-            let is_name =
-                |flaw: &Flaw| !is_marker(&flaw.text) && !flaw.text.starts_with(char::is_numeric);
-            let is_header = start == 1
-                && place.columns().all(|column| {
-                    block.columns[column]
-                        .leading_flaw
-                        .as_ref()
-                        .is_none_or(is_name)
-                });
+
+            let is_header = start == 1 && block.starts_with_names(place);
             if start > 0 && !is_header {
                 // A sample that is lost would make all the others early.
                 if place.abscissae.is_none() {
@@ -414,6 +454,7 @@ impl DataFile {
                 }
                 stray_lines.push(block.line(0));
             }
+
             // One value past the last abscissa is a last line that was cut short.
             let lost = block.columns[place.ordinates]
                 .values
@@ -441,8 +482,10 @@ impl DataFile {
                 );
             }
         }
+
         signal.no_data = NoDataCode::find(&signal.y, |sample| {
-            let (first, index, row) = starts[starts.partition_point(|start| start.0 <= sample) - 1];
+            let (first, index, row) =
+                starts[starts.partition_point(|&(first, _, _)| first <= sample) - 1];
             format!("line {}", self.blocks[index].line(row + sample - first))
         });
 
@@ -450,13 +493,14 @@ impl DataFile {
         if let (Some(column), Some(&first)) = (place.abscissae, signal.x.first())
             && self.blocks[blocks.start].columns[column].epoch.is_some()
         {
-            Arc::make_mut(&mut signal.x)
-                .iter_mut()
-                .for_each(|time| *time -= first);
+            for time in Arc::make_mut(&mut signal.x) {
+                *time -= first;
+            }
         }
-        self.blocks[blocks]
-            .iter_mut()
-            .for_each(|block| block.is_read = true);
+
+        for block in &mut self.blocks[blocks] {
+            block.is_read = true;
+        }
         stray_lines.retain(|line| !self.stray_lines.contains(line));
         self.stray_lines.extend(stray_lines);
         Ok(signal)
@@ -473,6 +517,7 @@ impl DataFile {
             }
             String::new()
         };
+
         let in_column = |column: usize| {
             let values: Vec<f64> = values.iter().skip(column).step_by(width).copied().collect();
             NoDataCode::find(&values, line_of)
@@ -492,25 +537,13 @@ impl DataFile {
         if self.blocks.is_empty() && !self.headings.is_empty() {
             return Err(self.no_rows());
         }
+
         let mut values = Vec::new();
         let mut width = None;
         for block in &self.blocks {
             let line = block.line(0);
-            // A separator at the end of each line makes no column.
-            let is_used = |column: &CellColumn| {
-                !column.values.is_empty()
-                    || column
-                        .leading_flaw
-                        .as_ref()
-                        .is_some_and(|flaw| !flaw.text.is_empty())
-            };
-            let count = block
-                .columns
-                .iter()
-                .rposition(is_used)
-                .map_or(0, |last| last + 1);
-            let places =
-                columns(count).map_err(|_| problem!(File, "line {line}: a column is missing"))?;
+            let places = columns(block.used_columns())
+                .map_err(|_| problem!(File, "line {line}: a column is missing"))?;
             if *width.get_or_insert(places.len()) != places.len() {
                 fail!(
                     File,
@@ -518,6 +551,7 @@ impl DataFile {
                     counted(places.len(), "column")
                 );
             }
+
             let column = |&place: &usize| match block.columns[place].epoch {
                 Some(_) => fail!(
                     File,

@@ -4,7 +4,7 @@ use crate::diagnostic::{Problem, Result, problem};
 use crate::io::number::parse_real;
 
 /// Between thousands only: a space, a no-break space, a narrow one, and two apostrophes.
-const GROUPERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+const THOUSANDS_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 /// What a number says of the decimal mark of its file.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,32 +34,40 @@ fn is_grouped(whole: &str, marks: &[char]) -> bool {
         && others.all(|group| group.len() == 3 && is_digits(group))
 }
 
+/// Reads a number that has a decimal comma, or marks between its thousands.
 fn with_marks(cell: &str) -> Option<(f64, Mark)> {
     let without = |marks: &[char]| parse_real(&cell.replace(marks, ""));
-    if is_grouped(cell, &GROUPERS) {
-        return Some((without(&GROUPERS)?, Mark::None));
+    if is_grouped(cell, &THOUSANDS_MARKS) {
+        return Some((without(&THOUSANDS_MARKS)?, Mark::None));
     }
-    for (mark, shown) in [(',', Mark::Point), ('.', Mark::Comma)] {
+
+    // A mark that comes twice separates thousands, so the decimal mark is the other one.
+    for (mark, decimal_mark) in [(',', Mark::Point), ('.', Mark::Comma)] {
         if cell.matches(mark).count() > 1 && is_grouped(cell, &[mark]) {
-            return Some((without(&[mark])?, shown));
+            return Some((without(&[mark])?, decimal_mark));
         }
     }
+
+    // Otherwise the last mark is the decimal one.
     let (whole, fraction) = cell.rsplit_once([',', '.'])?;
     let is_comma = cell.as_bytes()[whole.len()] == b',';
     let other = if is_comma { '.' } else { ',' };
     let is_plain = is_digits(whole.trim_start_matches(['-', '+', '−']));
-    let is_whole = is_plain || is_grouped(whole, &GROUPERS) || is_grouped(whole, &[other]);
+    let is_whole = is_plain || is_grouped(whole, &THOUSANDS_MARKS) || is_grouped(whole, &[other]);
     if !is_whole || !fraction.starts_with(|c: char| c.is_ascii_digit()) {
         return None;
     }
+
     let value = parse_real(&format!(
         "{}.{fraction}",
-        whole.replace(GROUPERS, "").replace(other, "")
+        whole.replace(THOUSANDS_MARKS, "").replace(other, "")
     ))?;
-    let mark = match is_comma {
-        true if is_grouped(cell, &[',']) => Mark::DoubtfulComma,
-        true => Mark::Comma,
-        false => Mark::Point,
+    let mark = if !is_comma {
+        Mark::Point
+    } else if is_grouped(cell, &[',']) {
+        Mark::DoubtfulComma
+    } else {
+        Mark::Comma
     };
     Some((value, mark))
 }
@@ -82,17 +90,24 @@ pub fn parse_number(cell: &str) -> Option<(f64, Mark)> {
     if !cell.is_ascii() && cell.contains(is_full_width) {
         return parse_number(&cell.chars().map(narrow).collect::<String>());
     }
+
     let plain = cell.parse().ok().or_else(|| {
+        // `parse_real` allocates, so it is tried only on a Fortran exponent or a Unicode minus.
         let may_be_number =
             cell.bytes().any(|byte| byte.is_ascii_digit()) && cell.contains(['d', 'D', '−']);
-        may_be_number.then(|| parse_real(cell)).flatten()
+        if may_be_number {
+            parse_real(cell)
+        } else {
+            None
+        }
     });
     let Some(value) = plain else {
-        return cell
-            .ends_with(|c: char| c.is_ascii_digit())
-            .then(|| with_marks(cell))
-            .flatten();
+        if !cell.ends_with(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        return with_marks(cell);
     };
+
     let mark = match cell.bytes().position(|byte| byte == b'.') {
         None => Mark::None,
         Some(place) if place + 4 == cell.len() && is_grouped(cell, &['.']) => Mark::DoubtfulPoint,
@@ -141,7 +156,9 @@ impl Spelling {
             Mark::None => {}
             Mark::Point => self.evidence.point = true,
             Mark::Comma => self.evidence.comma = true,
-            Mark::DoubtfulPoint => drop(self.first_doubtful_point.get_or_insert(row)),
+            Mark::DoubtfulPoint => {
+                self.first_doubtful_point.get_or_insert(row);
+            }
             Mark::DoubtfulComma => self.doubtful_commas.push(row),
         }
     }
@@ -169,16 +186,21 @@ impl Spelling {
         line: impl Fn(usize) -> usize,
     ) -> Result<()> {
         let Evidence { point, comma } = self.evidence_or(in_file);
-        if let Some(row) = self.first_doubtful_point.filter(|_| comma) {
+        if comma && let Some(row) = self.first_doubtful_point {
             return Err(ambiguity(line(row), values[row], "point"));
         }
-        match self.doubtful_commas.first() {
-            Some(&row) if point == comma => return Err(ambiguity(line(row), values[row], "comma")),
-            Some(_) if point => self
-                .doubtful_commas
-                .iter()
-                .for_each(|&row| values[row] = (values[row] * 1000.0).round()),
-            _ => {}
+
+        if point == comma
+            && let Some(&row) = self.doubtful_commas.first()
+        {
+            return Err(ambiguity(line(row), values[row], "comma"));
+        }
+
+        // Among decimal points, those commas separate thousands.
+        if point {
+            for &row in &self.doubtful_commas {
+                values[row] = (values[row] * 1000.0).round();
+            }
         }
         Ok(())
     }
@@ -202,7 +224,7 @@ mod tests {
             "１２００.５",
         ] {
             assert_eq!(
-                parse_number(cell).map(|number| number.0),
+                parse_number(cell).map(|(value, _)| value),
                 Some(1200.5),
                 "{cell}"
             );

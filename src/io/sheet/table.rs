@@ -26,7 +26,7 @@ struct Line {
 }
 
 impl Line {
-    /// How many cells it has, up to the last that is not empty.
+    /// How many cells the line has, up to the last that is not empty.
     fn filled(&self) -> usize {
         let last = self.cells.iter().rposition(|cell| !cell.is_empty());
         last.map_or(0, |last| last + 1)
@@ -39,7 +39,7 @@ pub struct TextTable {
     title: Vec<String>,
     /// The names, then the rows, among lines of fewer cells.
     lines: Vec<Line>,
-    /// For the ASTER format.
+    /// The type of each column, which only the ASTER format declares.
     types: Vec<String>,
 }
 
@@ -60,6 +60,7 @@ fn lines(text: &str, separator: &str) -> Result<Vec<Line>> {
         }
         Ok(())
     };
+
     match separator.trim_matches(' ') {
         "" if super::detection::has_tabs(text) => split(text, Separator::TAB, add)?,
         "" => split(text, Separator::Blanks, add)?,
@@ -74,6 +75,7 @@ fn lines(text: &str, separator: &str) -> Result<Vec<Line>> {
     Ok(lines)
 }
 
+/// The tables of a file in the TABLEAU or the LIBRE format.
 fn untyped(text: &str, separator: &str, format: TextFormat) -> Result<Vec<TextTable>> {
     let mut tables = vec![TextTable::default()];
     for line in lines(text, separator)? {
@@ -85,6 +87,7 @@ fn untyped(text: &str, separator: &str, format: TextFormat) -> Result<Vec<TextTa
         if before.is_some_and(|before| is_title || line.cells.len() < before.filled()) {
             tables.push(TextTable::default());
         }
+
         let Some(table) = tables.last_mut() else {
             continue;
         };
@@ -100,6 +103,7 @@ fn untyped(text: &str, separator: &str, format: TextFormat) -> Result<Vec<TextTa
             table.lines.push(line);
         }
     }
+
     tables.retain(|table| !table.lines.is_empty());
     for table in &mut tables {
         table.set_titles_apart();
@@ -113,6 +117,8 @@ fn typed_cells(line: &str, types: &[String]) -> Vec<String> {
     if words.len() == types.len() {
         return owned(&words);
     }
+
+    // A text of type `Kn` takes n characters, unless it is the `-` of an empty cell.
     let mut rest = line;
     let cell = |kind: &String| {
         rest = rest.trim_start();
@@ -122,7 +128,7 @@ fn typed_cells(line: &str, types: &[String]) -> Vec<String> {
             Some(width) if !rest.starts_with("- ") => rest
                 .char_indices()
                 .nth(width)
-                .map_or(rest.len(), |next| next.0),
+                .map_or(rest.len(), |(offset, _)| offset),
             _ => word,
         };
         let (cell, after) = rest.split_at(end);
@@ -132,6 +138,7 @@ fn typed_cells(line: &str, types: &[String]) -> Vec<String> {
     types.iter().map(cell).collect()
 }
 
+/// The tables of a file in the ASTER format.
 fn typed(text: &str, separator: &str) -> Vec<TextTable> {
     let mut tables = Vec::new();
     let mut open: Option<TextTable> = None;
@@ -142,19 +149,19 @@ fn typed(text: &str, separator: &str) -> Vec<TextTable> {
             line.replace(separator, " ")
         };
         let words = || line.split_whitespace().map(str::to_owned).collect();
-        match (
-            line.trim()
-                .strip_prefix('#')
-                .map(|mark| mark.trim_start_matches('#')),
-            &mut open,
-        ) {
+        let comment = line
+            .trim()
+            .strip_prefix('#')
+            .map(|mark| mark.trim_start_matches('#'));
+
+        match (comment, &mut open) {
             (Some("DEBUT_TABLE"), _) => open = Some(TextTable::default()),
             (Some("FIN_TABLE"), _) => tables.extend(open.take()),
-            (Some(comment), Some(table)) => table.title.extend(
-                comment
-                    .strip_prefix("TITRE")
-                    .map(|title| title.trim().to_owned()),
-            ),
+            (Some(comment), Some(table)) => {
+                if let Some(title) = comment.strip_prefix("TITRE") {
+                    table.title.push(title.trim().to_owned());
+                }
+            }
             (None, Some(_)) if line.trim().is_empty() => {}
             (None, Some(table)) if table.lines.is_empty() => table.lines.push(Line {
                 number,
@@ -187,23 +194,24 @@ impl TextTable {
         // A spreadsheet pads a title with empty cells.
         let is_names = |line: &Line| line.cells.len() >= width && (line.filled() > 1 || width == 1);
         let first = self.lines.iter().position(is_names).unwrap_or(0);
+
         let titles = self.lines.drain(..first);
         self.title
             .extend(titles.map(|line| line.cells.join(" ").trim().to_owned()));
-        self.lines
-            .iter_mut()
-            .for_each(|line| line.cells.resize(width, String::new()));
+        for line in &mut self.lines {
+            line.cells.resize(width, String::new());
+        }
     }
 
-    /// The line that it starts at, if that is a row of numbers and so may be the rest of the table
+    /// The table's first line, if that is a row of numbers and so may be the rest of the table
     /// before.
     pub fn stray_rows(&self) -> Option<usize> {
         let starts_with_number =
             |text: &str| text.split(' ').next().and_then(parse_number).is_some();
         let first = self.lines.first()?;
-        (starts_with_number(&first.cells[0])
-            || self.title.iter().any(|title| starts_with_number(title)))
-        .then_some(first.number)
+        let is_stray = starts_with_number(&first.cells[0])
+            || self.title.iter().any(|title| starts_with_number(title));
+        is_stray.then_some(first.number)
     }
 
     fn names(&self, renames: bool) -> Result<Vec<String>> {
@@ -222,13 +230,14 @@ impl TextTable {
                     line.number
                 );
             }
-            let others = (1..).map(|copy| format!("{name}_{copy}"));
-            names.extend(
-                [name.clone()]
-                    .into_iter()
-                    .chain(others)
-                    .find(|name| !names.contains(name)),
-            );
+
+            let mut unique = name.clone();
+            let mut copy = 0;
+            while names.contains(&unique) {
+                copy += 1;
+                unique = format!("{name}_{copy}");
+            }
+            names.push(unique);
         }
         Ok(names)
     }
@@ -244,10 +253,12 @@ impl TextTable {
                 counted(self.types.len(), "type")
             );
         }
+
         let read: Vec<TextColumn> = (0..names.len())
             .map(|place| self.column(place, format))
             .collect();
         let evidence: Evidence = read.iter().map(|column| column.spelling.evidence).sum();
+
         let mut table = Table {
             title: self.title.clone(),
             ..Table::default()
@@ -267,8 +278,8 @@ impl TextTable {
         let mut column = TextColumn::default();
         for (row, line) in self.lines[1..].iter().enumerate() {
             let text = line.cells[place].as_str();
-            let number =
-                parse_number(text).filter(|_| declared.is_none_or(|kind| !kind.starts_with('K')));
+            let is_text = declared.is_some_and(|kind| kind.starts_with('K'));
+            let number = if is_text { None } else { parse_number(text) };
             column.cells.push(match (number, text.parse::<i64>()) {
                 _ if text.is_empty() || text == "-" && format != TextFormat::Free => Cell::Empty,
                 (Some(_), Ok(integer)) if declared != Some("R") => Cell::Integer(integer),
@@ -297,8 +308,8 @@ impl TextColumn {
             .iter()
             .enumerate()
             .find_map(|(row, cell)| Some((row, cell.as_text()?)));
-        if let Some((row, text)) =
-            word.filter(|_| self.cells.iter().any(|cell| cell.number().is_some()))
+        if let Some((row, text)) = word
+            && self.cells.iter().any(|cell| cell.number().is_some())
         {
             fail!(
                 Table,
@@ -309,6 +320,7 @@ impl TextColumn {
         if !self.cells.iter().any(|cell| matches!(cell, Cell::Real(_))) {
             return Ok(Column::Cells(self.cells));
         }
+
         let mut values: Vec<f64> = self
             .cells
             .iter()

@@ -33,11 +33,13 @@ impl Dialect {
     }
 
     fn line(&self, cells: impl IntoIterator<Item = String>) -> String {
-        let quoted =
-            |cell: String| match self.quotes_all || cell.contains([self.separator, '"', '\n']) {
-                true => format!("\"{}\"", cell.replace('"', "\"\"")),
-                false => cell,
-            };
+        let quoted = |cell: String| {
+            if self.quotes_all || cell.contains([self.separator, '"', '\n']) {
+                format!("\"{}\"", cell.replace('"', "\"\""))
+            } else {
+                cell
+            }
+        };
         cells
             .into_iter()
             .map(quoted)
@@ -52,13 +54,15 @@ impl Dialect {
         if self.has_units {
             text += &self.line(["s", "N", "-", "N"].map(String::from));
         }
+
         for (row, [first, second]) in rows.iter().enumerate() {
             if row > 0 && self.pause == Some(row) {
                 text.push('\n');
             }
-            let time = match self.has_stamps {
-                true => format!("2024-02-29T23:{:02}:{:02}", row * 15 / 60, row * 15 % 60),
-                false => self.number(1500 * row as i64),
+            let time = if self.has_stamps {
+                format!("2024-02-29T23:{:02}:{:02}", row * 15 / 60, row * 15 % 60)
+            } else {
+                self.number(1500 * row as i64)
             };
             let note = self.unread[row % self.unread.len()].to_owned();
             text += &self.line([time, self.number(*first), note, self.number(*second)]);
