@@ -64,11 +64,11 @@ impl MedFile {
         let exact = self
             .root
             .groups_in("CHA")
-            .find(|field| field.0 == name.trim_end());
+            .find(|&(known, _)| known == name.trim_end());
         let found = exact.or_else(|| {
             self.root
                 .groups_in("CHA")
-                .find(|field| field.0.trim_end_matches('_') == name.trim_end_matches('_'))
+                .find(|(known, _)| known.trim_end_matches('_') == name.trim_end_matches('_'))
         });
         let (name, header) = found.ok_or_else(|| self.lacks_field(name))?;
 
@@ -87,6 +87,7 @@ impl MedFile {
         if !(1..=MOST_COMPONENTS).contains(&count) {
             fail!(Med, "it declares {count} components");
         }
+
         let names = clean_slots(header.bytes("NOM"));
         let components = (0..count as usize).map(|i| {
             names
@@ -101,6 +102,8 @@ impl MedFile {
             components: components.collect(),
             steps: Vec::new(),
         };
+
+        // Version 2 nests support, step, mesh. Later versions nest step, support, profile.
         let tree = self.hdf5.scan(Some(header), plan)?;
         let mut steps: BTreeMap<(i64, i64), MedStep> = BTreeMap::new();
         for (outer_name, outer) in &tree.groups {
@@ -118,6 +121,7 @@ impl MedFile {
                     time,
                     blocks: Vec::new(),
                 });
+
                 for (leaf_name, leaf) in &inner.groups {
                     if self.is_version_2() && field.mesh.is_empty() {
                         field.mesh = leaf_name.clone();
@@ -136,6 +140,7 @@ impl MedFile {
                 }
             }
         }
+
         field.steps = steps.into_values().collect();
         number_steps(&mut field.steps);
         Ok(field)
@@ -148,36 +153,27 @@ impl MedFile {
         profile: &str,
         leaf: &Group,
     ) -> Result<Option<ValueBlock>> {
-        let (support, kind) = match support
-            .split_once('.')
-            .map(|(place, kind)| (place, CellType::from_med_name(kind)))
-        {
-            None if support == "NOE" => (Support::Nodes, None),
-            Some(("MAI", Some(kind))) => (Support::Gauss, Some(kind)),
-            Some(("NOE", Some(kind))) => (Support::CellNodes, Some(kind)),
-            _ => match support
-                .strip_prefix("STR.SP_SHELL")
-                .and_then(CellType::from_med_name)
-            {
-                Some(kind) => (Support::Gauss, Some(kind)),
-                None => return Ok(None),
-            },
+        let Some((support, kind)) = parse_support(support) else {
+            return Ok(None);
         };
         let values = leaf.dataset("CO")?;
         let points = leaf.integer("NGA")?;
+
         let has_mesh = self.mesh_names().contains(&field.mesh.as_str());
         let in_mesh = if has_mesh {
             Some(self.tables(&field.mesh)?.count(kind)?)
         } else {
             None
         };
-        let profile = (!profile.is_empty() && profile != NO_PROFILE)
-            .then(|| self.profile(profile))
-            .transpose()?;
-        if let (Some(last), Some(count)) = (
-            profile.as_ref().and_then(|profile| profile.iter().max()),
-            in_mesh,
-        ) && *last as usize >= count
+        let profile = if profile.is_empty() || profile == NO_PROFILE {
+            None
+        } else {
+            Some(self.profile(profile)?)
+        };
+        if let Some(profile) = &profile
+            && let Some(&last) = profile.iter().max()
+            && let Some(count) = in_mesh
+            && last as usize >= count
         {
             fail!(
                 Med,
@@ -185,6 +181,7 @@ impl MedFile {
                 last + 1
             );
         }
+
         let fixed_points = match (support, kind) {
             (Support::Nodes, _) => Some(1),
             (Support::CellNodes, Some(kind)) => Some(kind.nodes() as i64),
@@ -195,6 +192,7 @@ impl MedFile {
         {
             fail!(Med, "it declares {points} values for each node or cell");
         }
+
         let points = points as usize;
         let width = field.components.len();
         // NBR is not used: with a profile, writers disagree on what it counts.
@@ -211,6 +209,7 @@ impl MedFile {
                 values.length
             );
         }
+
         Ok(Some(ValueBlock {
             support,
             kind,
@@ -228,11 +227,13 @@ impl MedFile {
         let rule = self
             .root
             .groups_in("GAUSS")
-            .find(|rule| *rule.0 == block.localisation);
-        let Some(columns) = rule.and_then(|rule| self.hdf5.reals(rule.1.dataset("COO").ok()?).ok())
+            .find(|(name, _)| **name == block.localisation);
+        let Some(columns) =
+            rule.and_then(|(_, rule)| self.hdf5.reals(rule.dataset("COO").ok()?).ok())
         else {
             return true;
         };
+
         let count = element.nodes.len();
         (0..count).all(|node| {
             let place = element.kind.med_node(node);
@@ -255,12 +256,14 @@ impl MedFile {
         if let Some(known) = self.profiles.lock().get(name) {
             return Ok(known.clone());
         }
+
         let table = self.root.group("PROFILS")?.group(name)?.dataset("PFL")?;
         let profile =
             Arc::new(self.indices(table, i32::MAX as usize, &format!("the profile {name}"))?);
         if crate::model::mesh::sorted_set(profile.to_vec()).len() != profile.len() {
             fail!(Med, "the profile {name} lists an index twice");
         }
+
         self.profiles
             .lock()
             .insert(name.to_owned(), profile.clone());
@@ -272,7 +275,7 @@ impl MedFile {
         let Some((name, rule)) = self
             .root
             .groups_in("GAUSS")
-            .find(|rule| *rule.0 == block.localisation)
+            .find(|(name, _)| **name == block.localisation)
         else {
             return Ok(None);
         };
@@ -280,6 +283,7 @@ impl MedFile {
             .dataset("GAU")
             .and_then(|table| self.hdf5.reals(table))
             .map_err(|problem| self.in_file(problem))?;
+
         let count = block.points;
         if rule
             .integer("NBR")
@@ -292,14 +296,23 @@ impl MedFile {
                  names it"
             )));
         }
-        Ok(Some(
-            (0..count)
-                .map(|point| {
-                    [0, 1, 2].map(|axis| columns.get(axis * count + point).copied().unwrap_or(0.0))
-                })
-                .collect(),
-        ))
+
+        let position = |point: usize| {
+            [0, 1, 2].map(|axis| columns.get(axis * count + point).copied().unwrap_or(0.0))
+        };
+        Ok(Some((0..count).map(position).collect()))
     }
+}
+
+/// The support and the cell type that a group such as `MAI.TE4` stands for, if they are known.
+fn parse_support(name: &str) -> Option<(Support, Option<CellType>)> {
+    let (support, kind) = match name.split_once('.') {
+        None if name == "NOE" => return Some((Support::Nodes, None)),
+        Some(("MAI", kind)) => (Support::Gauss, kind),
+        Some(("NOE", kind)) => (Support::CellNodes, kind),
+        _ => (Support::Gauss, name.strip_prefix("STR.SP_SHELL")?),
+    };
+    Some((support, Some(CellType::from_med_name(kind)?)))
 }
 
 /// A list of names in slots of 16 bytes.
@@ -318,15 +331,15 @@ fn number_steps(steps: &mut [MedStep]) {
     type Rule = fn(usize, (i64, i64)) -> i64;
     let rules: [Rule; 3] = [
         |_, (ndt, nor)| if nor == -1 { ndt } else { nor },
-        |_, key| key.0,
+        |_, (ndt, _)| ndt,
         |rank, _| rank as i64 + 1,
     ];
+
     for rule in rules {
         steps.sort_by_key(|step| step.key);
-        steps
-            .iter_mut()
-            .enumerate()
-            .for_each(|(rank, step)| step.number = rule(rank, step.key));
+        for (rank, step) in steps.iter_mut().enumerate() {
+            step.number = rule(rank, step.key);
+        }
         steps.sort_by_key(|step| step.number);
         if steps
             .windows(2)

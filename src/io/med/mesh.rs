@@ -11,12 +11,17 @@ use crate::io::hdf5::{Group, clean_text};
 use crate::model::cell::CellType;
 use crate::model::mesh::{Entity, Mesh, ShortName, short_name};
 
+/// The bytes that the file gives to the name of a node or a cell, and to that of a group.
+pub(super) const NAME_WIDTH: usize = 16;
+pub(super) const GROUP_NAME_WIDTH: usize = 80;
+
 /// The tables of one mesh.
 pub(super) struct Tables<'a> {
     dimension: usize,
     nodes: &'a Group,
     /// In the order of their type codes.
     cells: Vec<(CellType, &'a Group)>,
+    /// The MED names of the cell types that are not known.
     skipped: Vec<&'a str>,
     families: Option<&'a Group>,
 }
@@ -24,18 +29,26 @@ pub(super) struct Tables<'a> {
 impl Tables<'_> {
     /// Whether the file gives names to the nodes or to some cells.
     pub fn has_names(&self) -> bool {
-        let mut groups = self.cells.iter().map(|entry| entry.1).chain([self.nodes]);
+        let mut groups = self
+            .cells
+            .iter()
+            .map(|&(_, group)| group)
+            .chain([self.nodes]);
         groups.any(|group| group.datasets.contains_key("NOM"))
     }
 
     /// The number of cells of a type, or of nodes.
     pub fn count(&self, kind: Option<CellType>) -> Result<usize> {
-        let (what, table, width) =
-            match (kind, self.cells.iter().find(|entry| Some(entry.0) == kind)) {
-                (None, _) => ("coordinates", self.nodes.dataset("COO")?, self.dimension),
-                (_, Some((kind, group))) => (kind.name(), group.dataset("NOD")?, kind.nodes()),
-                _ => return Ok(0),
-            };
+        let (what, table, width) = match kind {
+            None => ("coordinates", self.nodes.dataset("COO")?, self.dimension),
+            Some(kind) => {
+                let Some((_, group)) = self.cells.iter().find(|&&(other, _)| other == kind) else {
+                    return Ok(0);
+                };
+                (kind.name(), group.dataset("NOD")?, kind.nodes())
+            }
+        };
+
         if table.length % width != 0 || table.length / width >= i32::MAX as usize {
             fail!(
                 Med,
@@ -49,7 +62,11 @@ impl Tables<'_> {
 
 impl MedFile {
     pub(super) fn tables(&self, name: &str) -> Result<Tables<'_>> {
-        let Some((_, header)) = self.root.groups_in("ENS_MAA").find(|mesh| mesh.0 == name) else {
+        let Some((_, header)) = self
+            .root
+            .groups_in("ENS_MAA")
+            .find(|&(mesh, _)| mesh == name)
+        else {
             return Err(problem!(Med, "it has no mesh {name}").help(suggest(
                 name,
                 "its meshes are",
@@ -62,6 +79,7 @@ impl MedFile {
                 "the mesh {name} is a structured grid, which is not read"
             );
         }
+
         let dimension = header.integer("ESP").or_else(|_| header.integer("DIM"))?;
         if !(1..=3).contains(&dimension) {
             fail!(
@@ -69,6 +87,7 @@ impl MedFile {
                 "the mesh {name} declares {dimension} coordinates for each node"
             );
         }
+
         let (step, families) = if self.is_version_2() {
             (header, header.groups.get("FAS"))
         } else {
@@ -81,20 +100,22 @@ impl MedFile {
                 step,
                 self.root
                     .groups_in("FAS")
-                    .find(|mesh| mesh.0 == name)
-                    .map(|mesh| mesh.1),
+                    .find(|&(mesh, _)| mesh == name)
+                    .map(|(_, families)| families),
             )
         };
+
         let mut cells: Vec<_> = step
             .groups_in("MAI")
             .filter_map(|(name, group)| Some((CellType::from_med_name(name)?, group)))
             .collect();
-        cells.sort_by_key(|entry| entry.0);
+        cells.sort_by_key(|&(kind, _)| kind);
         let skipped = step
             .groups_in("MAI")
-            .map(|entry| entry.0.as_str())
+            .map(|(name, _)| name.as_str())
             .filter(|name| CellType::from_med_name(name).is_none())
             .collect();
+
         Ok(Tables {
             dimension: dimension as usize,
             nodes: step.group("NOE")?,
@@ -124,12 +145,14 @@ impl MedFile {
                 columns[index]
             );
         }
+
         let position = |node: usize| {
             [0, 1, 2].map(|axis| columns.get(axis * nodes + node).copied().unwrap_or(0.0))
         };
         let mut mesh = Mesh::new(tables.dimension, (0..nodes).map(position).collect());
         mesh.source = self.path.clone();
         mesh.source_state = Some(self.hdf5.state());
+
         let mut parts = Vec::new();
         for &(kind, group) in &tables.cells {
             let count = tables.count(Some(kind))?;
@@ -138,12 +161,12 @@ impl MedFile {
                 nodes,
                 &format!("the connectivity of {}", kind.name()),
             )?;
-            (0..count).for_each(|cell| {
+            for cell in 0..count {
                 mesh.push_cell(
                     kind,
                     (0..kind.nodes()).map(|node| connectivity[kind.med_node(node) * count + cell]),
-                )
-            });
+                );
+            }
             parts.push((group, count));
         }
         if !tables.skipped.is_empty() {
@@ -156,16 +179,17 @@ impl MedFile {
                 .warning(),
             );
         }
+
         for (entity, parts) in [
             (Entity::Node, vec![(tables.nodes, nodes)]),
             (Entity::Cell, parts),
         ] {
             let names = self.names(entity, &parts)?;
-            *if entity == Entity::Node {
-                &mut mesh.nodes.names
-            } else {
-                &mut mesh.cells.names
-            } = names;
+            match entity {
+                Entity::Node => mesh.nodes.names = names,
+                Entity::Cell => mesh.cells.names = names,
+            }
+
             let groups = self.groups(entity, tables.families, &parts)?;
             mesh.labels(entity).groups.write().extend(
                 groups
@@ -176,26 +200,17 @@ impl MedFile {
         Ok(mesh)
     }
 
-    /// The slots of a table of names.
+    /// The names in a group's NOM, which takes `width` bytes for each. Empty if there is no NOM.
     fn name_table(&self, group: &Group, width: usize) -> Result<Vec<String>> {
-        self.read_names(group, width, clean_text)
+        let Some(&names) = group.datasets.get("NOM") else {
+            return Ok(Vec::new());
+        };
+        let bytes = self.hdf5.bytes(names)?;
+        Ok(bytes.chunks_exact(width).map(clean_text).collect())
     }
 
-    fn read_names<T>(
-        &self,
-        group: &Group,
-        width: usize,
-        read: impl Fn(&[u8]) -> T,
-    ) -> Result<Vec<T>> {
-        let bytes = group
-            .datasets
-            .get("NOM")
-            .map(|&names| self.hdf5.bytes(names))
-            .transpose()?
-            .unwrap_or_default();
-        Ok(bytes.chunks_exact(width).map(read).collect())
-    }
-
+    /// The names of the nodes or of the cells, or none if the file gives none. `parts` are their
+    /// HDF5 groups, each with its count.
     fn names(&self, entity: Entity, parts: &[(&Group, usize)]) -> Result<Vec<ShortName>> {
         let mut names = Vec::new();
         if parts
@@ -204,8 +219,10 @@ impl MedFile {
         {
             return Ok(names);
         }
+
+        let letter = if entity == Entity::Node { "N" } else { "M" };
         for &(group, count) in parts {
-            let table = self.name_table(group, 16)?;
+            let table = self.name_table(group, NAME_WIDTH)?;
             if group.datasets.contains_key("NOM") && table.len() != count {
                 fail!(
                     Med,
@@ -214,24 +231,19 @@ impl MedFile {
                     entity.noun()
                 );
             }
+
             let first = names.len();
             names.extend((0..count).map(|index| {
                 match table.get(index).filter(|name| !name.is_empty()) {
                     Some(name) => short_name(name.as_bytes()),
-                    None => short_name(
-                        format!(
-                            "{}{}",
-                            if entity == Entity::Node { "N" } else { "M" },
-                            first + index + 1
-                        )
-                        .as_bytes(),
-                    ),
+                    None => short_name(format!("{letter}{}", first + index + 1).as_bytes()),
                 }
             }));
         }
         Ok(names)
     }
 
+    /// The members of each group. MED gives each node or cell a family, which lists its groups.
     fn groups(
         &self,
         entity: Entity,
@@ -250,16 +262,14 @@ impl MedFile {
                         entity.noun()
                     );
                 }
-                (first..)
-                    .zip(self.hdf5.reals(table)?)
-                    .for_each(|(index, family)| {
-                        members.entry(family as i64).or_default().push(index)
-                    });
+                for (index, family) in (first..).zip(self.hdf5.reals(table)?) {
+                    members.entry(family as i64).or_default().push(index);
+                }
             }
             first += count as u32;
         }
-        let mut groups = BTreeMap::<String, Vec<u32>>::new();
 
+        let mut groups = BTreeMap::<String, Vec<u32>>::new();
         for (_, family) in families
             .into_iter()
             .flat_map(|families| families.groups_in(family_folder(entity)))
@@ -270,7 +280,7 @@ impl MedFile {
             ) else {
                 continue;
             };
-            for name in self.name_table(table, 80)? {
+            for name in self.name_table(table, GROUP_NAME_WIDTH)? {
                 if !name.is_empty() {
                     groups.entry(name).or_default().extend(members);
                 }

@@ -21,7 +21,7 @@ use crate::diagnostic::{Problem, Result, fail, problem, suggest};
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::solver::{SolverVersion, is_internal_number};
 
-/// It has the layout of version 4.
+/// The latest major version of MED that is known. Its layout is that of version 4.
 const LATEST_VERSION: i64 = 5;
 /// The attribute of the root in which Code_Aster writes its version.
 const DESCRIPTION: &str = "descripteur de fichier";
@@ -35,7 +35,8 @@ fn family_folder(entity: Entity) -> &'static str {
     }
 }
 
-/// Which attributes matter at each place of a file. The steps of a field are listed only on demand.
+/// The attributes to read at each place of a file, and whether to list what lies below that place.
+/// The steps of a field are listed only on demand.
 fn plan(path: &[&[u8]]) -> (&'static [&'static str], bool) {
     match path {
         [b"INFOS_GENERALES"] => (&["MAJ", "MIN", "REL"], false),
@@ -88,6 +89,7 @@ impl MedFile {
                  holds: {held}"
             );
         };
+
         self.version = [
             general.integer("MAJ")?,
             general.integer("MIN")?,
@@ -107,15 +109,16 @@ impl MedFile {
     /// The warning that the file is of a version whose layout is not known.
     pub fn version_warning(&self) -> Option<Problem> {
         let [major, minor, _] = self.version;
+        if major <= LATEST_VERSION {
+            return None;
+        }
+
         let path = self.path.display();
-        (major > LATEST_VERSION).then(|| {
-            problem!(
-                Med,
-                "{path} declares MED {major}.{minor}, and is read as if it were MED \
-                 {LATEST_VERSION}"
-            )
-            .warning()
-        })
+        let problem = problem!(
+            Med,
+            "{path} declares MED {major}.{minor}, and is read as if it were MED {LATEST_VERSION}"
+        );
+        Some(problem.warning())
     }
 
     /// The version of Code_Aster that wrote the file, if it did.
@@ -177,7 +180,7 @@ impl MedFile {
             .map_err(|problem| self.in_file(problem))
     }
 
-    /// Indices into a table of `count` items, brought from 1 to 0.
+    /// Reads indices into a table of `count` items. They start at 1 in the file, and at 0 here.
     fn indices(&self, dataset: Dataset, count: usize, what: &str) -> Result<Vec<u32>> {
         let index = |value: f64| {
             if f64::from(value as u32) == value && (1.0..=count as f64).contains(&value) {

@@ -8,8 +8,9 @@ use crate::io::hdf5::Group;
 
 /// The name of a result takes this many characters, padded with blanks here and with `_` in a
 /// field.
-const PREFIX: usize = 8;
+const PREFIX_LENGTH: usize = 8;
 
+/// The attributes to read, which are the same at every place below NUM_DATA.
 fn plan(_: &[&[u8]]) -> (&'static [&'static str], bool) {
     (&["NDT", "NOR", "PDT", "VAL"], true)
 }
@@ -17,7 +18,7 @@ fn plan(_: &[&[u8]]) -> (&'static [&'static str], bool) {
 /// The name of the result that a field belongs to.
 pub fn result_prefix(field: &str) -> &str {
     field
-        .get(..PREFIX)
+        .get(..PREFIX_LENGTH)
         .unwrap_or(field)
         .trim_end_matches(['_', ' '])
 }
@@ -57,7 +58,7 @@ impl MedFile {
             .map_err(|problem| self.in_file(problem))?;
 
         for (full_name, parameter) in &all.groups {
-            let Some(name) = full_name.get(PREFIX..) else {
+            let Some(name) = full_name.get(PREFIX_LENGTH..) else {
                 continue;
             };
             let set = sets.entry(result_prefix(full_name).to_owned()).or_default();

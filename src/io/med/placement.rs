@@ -19,10 +19,12 @@ pub(super) fn aster_nodes(kind: CellType) -> Vec<usize> {
 
 /// The entities of a layout that share a cell type and a number of points.
 pub(super) struct CellRun {
+    /// None for the nodes.
     pub kind: Option<CellType>,
     pub points: usize,
     /// One of its nodes or cells.
     pub example: u32,
+    /// Node indices, or cell indices within the type.
     pub ranks: Vec<u32>,
     /// The layout's point for each point of the file.
     order: Vec<usize>,
@@ -56,11 +58,13 @@ impl Placement {
             (part as u32, ranks.len() as u32 - 1)
         });
         let places = places.collect();
+
         let part =
             |((kind, points, _), (example, ranks)): ((Option<CellType>, usize, usize), _)| {
-                let order = kind
-                    .filter(|_| layout.support == Support::CellNodes)
-                    .map_or_else(|| (0..points).collect(), aster_nodes);
+                let order = match kind {
+                    Some(kind) if layout.support == Support::CellNodes => aster_nodes(kind),
+                    _ => (0..points).collect(),
+                };
                 CellRun {
                     kind,
                     points,
@@ -87,26 +91,29 @@ impl Placement {
         values: &mut [f64],
     ) -> std::io::Result<()> {
         let mut rest = values;
-        for run in self.places[slots].chunk_by(|a, b| a.0 == b.0) {
-            let part = &self.parts[run[0].0 as usize];
+        for run in self.places[slots].chunk_by(|(part, _), (next_part, _)| part == next_part) {
             let (index, place) = run[0];
+            let part = &self.parts[index as usize];
             let values = rest
                 .split_off_mut(..run.len() * part.points)
                 .unwrap_or_default();
+
             // The file reads as zeros where nothing is written, and most of a criterion's
             // components are zero.
             if values.iter().all(|value| value.to_bits() == 0) {
                 continue;
             }
+
             if !part.order.is_sorted() {
                 let mut held = [0.0; 27];
                 for cell in values.chunks_exact_mut(part.points) {
                     held[..part.points].copy_from_slice(cell);
-                    cell.iter_mut()
-                        .zip(&part.order)
-                        .for_each(|(value, &point)| *value = held[point]);
+                    for (value, &point) in cell.iter_mut().zip(&part.order) {
+                        *value = held[point];
+                    }
                 }
             }
+
             let first = (component * part.ranks.len() + place as usize) * part.points;
             file.write_all_at(
                 bytemuck::cast_slice(values),

@@ -9,20 +9,24 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
-use super::placement::{Placement, aster_nodes};
+use super::mesh::{GROUP_NAME_WIDTH, NAME_WIDTH};
+use super::placement::{CellRun, Placement, aster_nodes};
 use super::{NO_PROFILE, family_folder};
 use crate::diagnostic::{Result, fail};
 use crate::io::hdf5::{self, NewGroup, Slot};
 use crate::model::cell::CellType;
 use crate::model::element::Element;
-use crate::model::layout::Support;
+use crate::model::layout::{Layout, Support};
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
 use crate::platform::FileExt;
 
 /// The datasets of a file, with the bytes of those that are known already.
 #[derive(Default)]
-struct Datasets(Vec<Vec<u8>>);
+struct Datasets {
+    /// By the number of the dataset. Empty for the values of a field, which are written later.
+    bytes: Vec<Vec<u8>>,
+}
 
 impl Datasets {
     fn add<'g>(
@@ -33,8 +37,8 @@ impl Datasets {
         length: usize,
         bytes: Vec<u8>,
     ) -> &'g mut NewGroup {
-        self.0.push(bytes);
-        group.dataset(name, slot, length, self.0.len() - 1)
+        self.bytes.push(bytes);
+        group.dataset(name, slot, length, self.bytes.len() - 1)
     }
 
     fn integers<'g>(
@@ -78,12 +82,42 @@ impl Datasets {
         }
         self.add(group, "NOM", Slot::Name(width), bytes.len() / width, bytes)
     }
+
+    /// Adds the family, the number and the name of each of `members`, which are nodes or cells.
+    fn labels(
+        &mut self,
+        group: &mut NewGroup,
+        mesh: &Mesh,
+        entity: Entity,
+        members: &[u32],
+        family_of: &[i32],
+    ) {
+        let attributes = table_attributes(members.len());
+        group
+            .integers(&[("CGT", 1), ("CGS", 1)])
+            .text("PFL", NO_PROFILE);
+
+        let families = members.iter().map(|&member| family_of[member as usize]);
+        self.integers(group, "FAM", families).integers(&attributes);
+        let numbers = members.iter().map(|&member| member as i32 + 1);
+        self.integers(group, "NUM", numbers).integers(&attributes);
+        self.names(group, NAME_WIDTH, members, |&member, bytes| {
+            mesh.append_name(entity, member, bytes)
+        })
+        .integers(&attributes);
+    }
+}
+
+/// The attributes of a table of a mesh that has `count` nodes or cells.
+fn table_attributes(count: usize) -> [(&'static str, i64); 2] {
+    [("NBR", count as i64), ("CGT", 1)]
 }
 
 fn by_columns(points: &[Vector], dimension: usize) -> impl Iterator<Item = f64> {
     (0..dimension).flat_map(move |axis| points.iter().map(move |point| point[axis]))
 }
 
+/// Names end to end, each cut or padded to 16 ASCII characters.
 fn slots<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
     let slot = |name: &str| {
         format!(
@@ -129,15 +163,18 @@ impl MedWriter {
     pub fn add_mesh(&mut self, name: &str, mesh: &Mesh) {
         let families =
             [Entity::Node, Entity::Cell].map(|entity| self.add_families(name, mesh, entity));
+
         let mut by_type: BTreeMap<CellType, Vec<u32>> = BTreeMap::new();
-        mesh.all(Entity::Cell)
-            .for_each(|cell| by_type.entry(mesh.kind(cell)).or_default().push(cell));
+        for cell in mesh.all(Entity::Cell) {
+            by_type.entry(mesh.kind(cell)).or_default().push(cell);
+        }
         let dimension = by_type
             .keys()
             .map(|kind| kind.dimension())
             .max()
             .unwrap_or(mesh.dimension);
         let space = mesh.dimension.max(dimension);
+
         let header = self.root.group("ENS_MAA").group(name);
         header.integers(&[
             ("ESP", space as i64),
@@ -153,6 +190,7 @@ impl MedWriter {
             .text("UNT", "")
             .text("NOM", &slots(&["X", "Y", "Z"][..space]))
             .text("UNI", &slots(vec![""; space]));
+
         let step = header.group(&step_name(-1)).real("PDT", -1.0);
         step.integers(&[
             ("NDT", -1),
@@ -163,62 +201,34 @@ impl MedWriter {
             ("PVT", -1),
             ("PVI", -1),
         ]);
+
+        let [node_families, cell_families] = &families;
         let contents = &mut self.contents;
-        let label =
-            |contents: &mut Datasets, group: &mut NewGroup, entity: Entity, members: &[u32]| {
-                let counted = [("NBR", members.len() as i64), ("CGT", 1)];
-                group
-                    .integers(&[("CGT", 1), ("CGS", 1)])
-                    .text("PFL", NO_PROFILE);
-                contents
-                    .integers(
-                        group,
-                        "FAM",
-                        members
-                            .iter()
-                            .map(|&member| families[entity as usize][member as usize]),
-                    )
-                    .integers(&counted);
-                contents
-                    .integers(
-                        group,
-                        "NUM",
-                        members.iter().map(|&member| member as i32 + 1),
-                    )
-                    .integers(&counted);
-                contents
-                    .names(group, 16, members, |&member, bytes| {
-                        mesh.append_name(entity, member, bytes)
-                    })
-                    .integers(&counted);
-                counted
-            };
-        let counted = label(
-            contents,
-            step.group("NOE"),
-            Entity::Node,
-            &mesh.all(Entity::Node).collect::<Vec<_>>(),
-        );
+        let nodes: Vec<u32> = mesh.all(Entity::Node).collect();
+        contents.labels(step.group("NOE"), mesh, Entity::Node, &nodes, node_families);
         contents
             .reals(
                 step.group("NOE"),
                 "COO",
                 by_columns(&mesh.coordinates, space),
             )
-            .integers(&counted);
+            .integers(&table_attributes(nodes.len()));
+
         for (kind, cells) in &by_type {
             let group = step
                 .group("MAI")
                 .integers(&[("CGT", 1)])
                 .group(kind.med_name())
                 .integers(&[("GEO", kind.med_code() as i64)]);
-            let counted = label(contents, group, Entity::Cell, cells);
+            contents.labels(group, mesh, Entity::Cell, cells, cell_families);
             let columns = aster_nodes(*kind).into_iter().flat_map(|node| {
                 cells
                     .iter()
                     .map(move |&cell| mesh.cell(cell)[node] as i32 + 1)
             });
-            contents.integers(group, "NOD", columns).integers(&counted);
+            contents
+                .integers(group, "NOD", columns)
+                .integers(&table_attributes(cells.len()));
         }
     }
 
@@ -227,6 +237,7 @@ impl MedWriter {
         let groups = mesh.groups(entity);
         let mut family_of = vec![0_usize; mesh.count(entity)];
         let mut sets: Vec<Vec<usize>> = vec![Vec::new()];
+        // Each group splits every family that it meets: its members move to a new family.
         for (group, (_, members)) in groups.iter().enumerate() {
             let mut split = BTreeMap::new();
             for &member in members.iter() {
@@ -237,11 +248,14 @@ impl MedWriter {
                 });
             }
         }
+
         let root = self.root.group("FAS").group(name);
         root.group("FAMILLE_ZERO").integers(&[("NUM", 0)]);
         let sign = if entity == Entity::Node { 1 } else { -1 };
         let mut is_used = vec![false; sets.len()];
-        family_of.iter().for_each(|&family| is_used[family] = true);
+        for &family in &family_of {
+            is_used[family] = true;
+        }
         for family in (1..sets.len()).filter(|&family| is_used[family]) {
             let number = sign * family as i64;
             let group = root
@@ -253,16 +267,19 @@ impl MedWriter {
                 .group("GRO")
                 .integers(&[("NBR", sets[family].len() as i64)]);
             self.contents
-                .names(table, 80, &sets[family], |&group, bytes| {
-                    bytes.extend(groups[group].0.bytes())
+                .names(table, GROUP_NAME_WIDTH, &sets[family], |&group, bytes| {
+                    let (group_name, _) = &groups[group];
+                    bytes.extend(group_name.bytes());
                 });
         }
+
         family_of
             .into_iter()
             .map(|family| sign as i32 * family as i32)
             .collect()
     }
 
+    /// Adds a profile, unless the file has the same already, and returns its name.
     fn add_profile(&mut self, ranks: &[u32]) -> String {
         let known = self.profiles.get_index_of(ranks);
         let name = format!("PROFIL__{:08}", known.unwrap_or(self.profiles.len()) + 1);
@@ -279,6 +296,8 @@ impl MedWriter {
         name
     }
 
+    /// Adds the Gauss points of `element`, each repeated for `levels` sub-points, and returns the
+    /// name of that localisation.
     fn add_localisation(&mut self, element: &Element, levels: usize) -> String {
         let kind = element.kind;
         let dimension = element.kind.dimension();
@@ -296,6 +315,7 @@ impl MedWriter {
                 kind.med_name()
             ),
         };
+
         let points: Vec<Vector> = element
             .points
             .iter()
@@ -305,6 +325,7 @@ impl MedWriter {
             .weights
             .iter()
             .flat_map(|weight| vec![weight / levels as f64; levels]);
+
         if !self.root.group("GAUSS").has(&name) {
             let group = self.root.group("GAUSS").group(&name).text("INM", "");
             group.integers(&[
@@ -323,6 +344,32 @@ impl MedWriter {
             self.contents.reals(group, "VAL", weights);
         }
         name
+    }
+
+    /// Adds the profile and the localisation that `part` needs, and returns their names.
+    fn add_profile_and_localisation(
+        &mut self,
+        layout: &Layout,
+        part: &CellRun,
+    ) -> (String, String) {
+        let total = match part.kind {
+            Some(kind) => layout.mesh.count_of(kind),
+            None => layout.mesh.count(Entity::Node),
+        };
+        let profile = if part.ranks.len() == total {
+            NO_PROFILE.to_owned()
+        } else {
+            self.add_profile(&part.ranks)
+        };
+
+        let mut localisation = String::new();
+        if layout.support == Support::Gauss
+            && let Ok(element) = layout.element(part.example)
+        {
+            let levels = layout.form(part.example).sub_points;
+            localisation = self.add_localisation(element, levels);
+        }
+        (profile, localisation)
     }
 
     /// Adds a step, after those of lower numbers. Returns the numbers of its datasets.
@@ -344,28 +391,13 @@ impl MedWriter {
                 header.name
             );
         }
-        let mut names = Vec::new();
-        for part in &placement.parts {
-            let total = part.kind.map_or(layout.mesh.count(Entity::Node), |kind| {
-                layout.mesh.count_of(kind)
-            });
-            let profile = if part.ranks.len() == total {
-                NO_PROFILE.to_owned()
-            } else {
-                self.add_profile(&part.ranks)
-            };
-            let element = part
-                .kind
-                .filter(|_| layout.support == Support::Gauss)
-                .and_then(|_| layout.element(part.example).ok());
-            let levels = layout.form(part.example).sub_points;
-            names.push((
-                profile,
-                element
-                    .map(|element| self.add_localisation(element, levels))
-                    .unwrap_or_default(),
-            ));
-        }
+
+        let names: Vec<(String, String)> = placement
+            .parts
+            .iter()
+            .map(|part| self.add_profile_and_localisation(layout, part))
+            .collect();
+
         let field = self
             .root
             .group("CHA")
@@ -377,6 +409,7 @@ impl MedWriter {
             .text("NOM", &slots(header.components))
             .text("UNI", &slots(vec![""; width]))
             .text("UNT", "");
+
         let step = field
             .group(&step_name(header.number))
             .real("PDT", header.time);
@@ -386,7 +419,8 @@ impl MedWriter {
             ("RDT", -1),
             ("ROR", -1),
         ]);
-        let first = self.contents.0.len();
+
+        let first = self.contents.bytes.len();
         for (part, (profile, localisation)) in placement.parts.iter().zip(names) {
             let place = if layout.support == Support::Gauss {
                 "MAI"
@@ -414,19 +448,17 @@ impl MedWriter {
                 Vec::new(),
             );
         }
-        Ok(first..self.contents.0.len())
+        Ok(first..self.contents.bytes.len())
     }
 
     /// Lays out `file`, which is empty and at `path`. Returns where each dataset starts.
     pub fn create(self, path: &Path, file: &File) -> std::io::Result<Vec<u64>> {
-        let offsets = hdf5::create(path, &self.root, self.contents.0.len())?;
-        let mut known = self
-            .contents
-            .0
-            .iter()
-            .zip(&offsets)
-            .filter(|(bytes, _)| !bytes.is_empty());
-        known.try_for_each(|(bytes, &offset)| file.write_all_at(bytes, offset))?;
+        let offsets = hdf5::create(path, &self.root, self.contents.bytes.len())?;
+        for (bytes, &offset) in self.contents.bytes.iter().zip(&offsets) {
+            if !bytes.is_empty() {
+                file.write_all_at(bytes, offset)?;
+            }
+        }
         Ok(offsets)
     }
 }
