@@ -9,18 +9,23 @@ use crate::diagnostic::{Problem, Result, fail, problem};
 use crate::model::cell::CellType;
 use crate::model::mesh::{Entity, Mesh, ShortName, short_name};
 
-/// A word and its line.
-type Word<'a> = (&'a str, usize);
+#[derive(Clone, Copy)]
+struct Word<'a> {
+    text: &'a str,
+    line: usize,
+}
 
-struct Section<'a> {
-    keyword: Word<'a>,
+/// The text from a keyword, such as `COOR_3D`, to its `FINSF`.
+struct Block<'a> {
+    keyword: &'a str,
+    line: usize,
     heading: Vec<&'a str>,
     words: Vec<Word<'a>>,
 }
 
-fn blocks(text: &str) -> Result<Vec<Section<'_>>> {
+fn blocks(text: &str) -> Result<Vec<Block<'_>>> {
     let mut blocks = Vec::new();
-    let mut open: Option<Section> = None;
+    let mut open: Option<Block> = None;
     let mut heading_lines: usize = 0;
     for (number, line) in (1..).zip(text.lines()) {
         let code = line.split('%').next().unwrap_or_default();
@@ -28,6 +33,7 @@ fn blocks(text: &str) -> Result<Vec<Section<'_>>> {
             .split(|c: char| c.is_whitespace() || c == ',' || c == '=')
             .filter(|word| !word.is_empty())
             .peekable();
+
         match (&mut open, words.peek().copied()) {
             (_, None) => {}
             (None, Some("FIN")) => return Ok(blocks),
@@ -36,8 +42,9 @@ fn blocks(text: &str) -> Result<Vec<Section<'_>>> {
                 heading_lines = value_of(&heading, "NBLIGE")
                     .and_then(|count| count.parse().ok())
                     .unwrap_or(1);
-                open = Some(Section {
-                    keyword: (keyword, number),
+                open = Some(Block {
+                    keyword,
+                    line: number,
                     heading,
                     words: Vec::new(),
                 });
@@ -48,20 +55,20 @@ fn blocks(text: &str) -> Result<Vec<Section<'_>>> {
                 heading_lines -= 1;
             }
             (Some(block), _) => {
-                block.words.extend(words.map(|word| (word, number)));
-                if block.keyword.0 != "TITRE"
-                    && block.words.pop_if(|word| word.0 == "FINSF").is_some()
+                block
+                    .words
+                    .extend(words.map(|text| Word { text, line: number }));
+                if block.keyword != "TITRE"
+                    && block.words.pop_if(|word| word.text == "FINSF").is_some()
                 {
                     blocks.extend(open.take());
                 }
             }
         }
     }
+
     match open {
-        Some(Section {
-            keyword: (keyword, line),
-            ..
-        }) => {
+        Some(Block { keyword, line, .. }) => {
             fail!(
                 Mesh,
                 "line {line}: the block {keyword:.24} has no FINSF; the file is cut short or is \
@@ -89,7 +96,7 @@ struct NameIndex {
 }
 
 impl NameIndex {
-    fn define(&mut self, (name, line): Word) -> Result<()> {
+    fn define(&mut self, Word { text: name, line }: Word) -> Result<()> {
         if name.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
             && parse_real(name).is_some()
         {
@@ -98,6 +105,7 @@ impl NameIndex {
                 "line {line}: a name is expected, not the number {name}"
             );
         }
+
         if self
             .index
             .insert(short_name(name.as_bytes()), self.list.len() as u32)
@@ -112,83 +120,93 @@ impl NameIndex {
         Ok(())
     }
 
-    fn find(&self, (name, line): Word, entity: Entity) -> Result<u32> {
+    fn find(&self, Word { text: name, line }: Word, entity: Entity) -> Result<u32> {
         let found = self.index.get(&short_name(name.as_bytes())).copied();
         found.ok_or_else(|| problem!(Mesh, "line {line}: no {} is named {name}", entity.noun()))
     }
 }
 
 /// The records of a block: a name, which starts a line, and `size` more words.
-fn records<'a>(block: &'a Section, size: usize) -> Result<std::slice::Chunks<'a, Word<'a>>> {
+fn records<'a>(block: &'a Block, size: usize) -> Result<std::slice::Chunks<'a, Word<'a>>> {
     let mut last_line = 0;
     for record in block.words.chunks(size + 1) {
-        if record.len() <= size || record[0].1 == last_line {
+        if record.len() <= size || record[0].line == last_line {
             fail!(
                 Mesh,
                 "line {}: each entry of {} is a name and {size} values",
-                record[0].1,
-                block.keyword.0
+                record[0].line,
+                block.keyword
             );
         }
-        last_line = record[size].1;
+        last_line = record[size].line;
     }
     Ok(block.words.chunks(size + 1))
+}
+
+fn add_nodes(
+    mesh: &mut Mesh,
+    block: &Block,
+    dimension: usize,
+    nodes: &mut NameIndex,
+) -> Result<()> {
+    mesh.dimension = mesh.dimension.max(dimension);
+    for record in records(block, dimension)? {
+        nodes.define(record[0])?;
+        let mut position = [0.0; 3];
+        for (coordinate, &Word { text, line }) in position.iter_mut().zip(&record[1..]) {
+            let value = parse_real(text).filter(|value| value.is_finite());
+            *coordinate =
+                value.ok_or_else(|| problem!(Mesh, "line {line}: {text} is not a coordinate"))?;
+        }
+        mesh.coordinates.push(position);
+    }
+    Ok(())
 }
 
 pub fn parse(text: &str, warnings: &mut Vec<Problem>) -> Result<Mesh> {
     let blocks = blocks(text)?;
     let mut mesh = Mesh::new(0, Vec::new());
+
+    // Blocks may come in any order, so nodes, cells and groups each take a pass.
     let mut nodes = NameIndex::default();
-    let mut cells = NameIndex::default();
-    for block in blocks
-        .iter()
-        .filter(|block| matches!(block.keyword.0, "COOR_2D" | "COOR_3D"))
-    {
-        let dimension = if block.keyword.0 == "COOR_2D" { 2 } else { 3 };
-        mesh.dimension = mesh.dimension.max(dimension);
-        for record in records(block, dimension)? {
-            nodes.define(record[0])?;
-            let mut position = [0.0; 3];
-            for (coordinate, &(word, line)) in position.iter_mut().zip(&record[1..]) {
-                let value = parse_real(word).filter(|value| value.is_finite());
-                *coordinate = value
-                    .ok_or_else(|| problem!(Mesh, "line {line}: {word} is not a coordinate"))?;
-            }
-            mesh.coordinates.push(position);
+    for block in &blocks {
+        match block.keyword {
+            "COOR_2D" => add_nodes(&mut mesh, block, 2, &mut nodes)?,
+            "COOR_3D" => add_nodes(&mut mesh, block, 3, &mut nodes)?,
+            _ => {}
         }
     }
+
+    let mut cells = NameIndex::default();
     for block in &blocks {
-        match (block.keyword, CellType::named(block.keyword.0)) {
-            (_, Some(kind)) => {
-                for record in records(block, kind.nodes())? {
-                    cells.define(record[0])?;
-                    mesh.push_cell(
-                        kind,
-                        record[1..]
-                            .iter()
-                            .map(|&word| nodes.find(word, Entity::Node))
-                            .collect::<Result<Vec<_>>>()?,
-                    );
-                }
+        let Block { keyword, line, .. } = *block;
+        if let Some(kind) = CellType::named(keyword) {
+            for record in records(block, kind.nodes())? {
+                cells.define(record[0])?;
+                let cell_nodes = record[1..]
+                    .iter()
+                    .map(|&word| nodes.find(word, Entity::Node));
+                mesh.push_cell(kind, cell_nodes.collect::<Result<Vec<_>>>()?);
             }
-            (("TITRE" | "COOR_2D" | "COOR_3D" | "GROUP_MA" | "GROUP_NO", _), _) => {}
-            ((keyword, line), _) => fail!(
+        } else if !matches!(
+            keyword,
+            "TITRE" | "COOR_2D" | "COOR_3D" | "GROUP_MA" | "GROUP_NO"
+        ) {
+            fail!(
                 Mesh,
                 "line {line}: {keyword:.24} is not a block of the .mail format"
-            ),
+            );
         }
     }
-    for block in blocks
-        .iter()
-        .filter(|block| block.keyword.0.starts_with("GROUP_"))
-    {
-        let (entity, names) = if block.keyword.0 == "GROUP_NO" {
-            (Entity::Node, &nodes)
-        } else {
-            (Entity::Cell, &cells)
-        };
-        add_group(&mesh, block, entity, names, warnings)?;
+
+    for block in &blocks {
+        match block.keyword {
+            "GROUP_NO" => add_group(&mesh, block, Entity::Node, &nodes, warnings)?,
+            "GROUP_MA" => add_group(&mesh, block, Entity::Cell, &cells, warnings)?,
+            _ => {}
+        }
     }
+
     if mesh.coordinates.is_empty() {
         fail!(Mesh, "the mesh has no nodes");
     }
@@ -199,16 +217,17 @@ pub fn parse(text: &str, warnings: &mut Vec<Problem>) -> Result<Mesh> {
 
 fn add_group(
     mesh: &Mesh,
-    block: &Section,
+    block: &Block,
     entity: Entity,
     names: &NameIndex,
     warnings: &mut Vec<Problem>,
 ) -> Result<()> {
     let mut words = block.words.iter();
-    let line = block.keyword.1;
-    let Some(name) = value_of(&block.heading, "NOM").or_else(|| Some(words.next()?.0)) else {
+    let line = block.line;
+    let Some(name) = value_of(&block.heading, "NOM").or_else(|| Some(words.next()?.text)) else {
         fail!(Mesh, "line {line}: the group has no name")
     };
+
     let mut members = words
         .map(|&word| names.find(word, entity))
         .collect::<Result<Vec<u32>>>()?;
@@ -224,6 +243,7 @@ fn add_group(
             .warning(),
         );
     }
+
     if members.is_empty() {
         warnings.push(
             problem!(
@@ -232,13 +252,15 @@ fn add_group(
             )
             .warning(),
         );
-    } else if mesh
+        return Ok(());
+    }
+
+    let earlier = mesh
         .labels(entity)
         .groups
         .write()
-        .insert(name.to_owned(), Ok(Arc::new(members)))
-        .is_some()
-    {
+        .insert(name.to_owned(), Ok(Arc::new(members)));
+    if earlier.is_some() {
         fail!(Mesh, "line {line}: the group {name} is defined twice");
     }
     Ok(())

@@ -16,7 +16,7 @@ pub fn format_real(value: f64, style: char, precision: usize) -> String {
         (mantissa.to_owned(), exponent.parse::<i32>().unwrap_or(0))
     };
     let joined = |mantissa: &str, exponent: i32| format!("{mantissa}e{exponent:+03}");
-    let trimmed = |text: &str| {
+    let without_trailing_zeros = |text: &str| {
         if text.contains('.') {
             text.trim_end_matches('0').trim_end_matches('.')
         } else {
@@ -24,6 +24,7 @@ pub fn format_real(value: f64, style: char, precision: usize) -> String {
         }
         .to_owned()
     };
+
     let text = match style.to_ascii_lowercase() {
         _ if !value.is_finite() => format!("{value}").to_lowercase(),
         'f' => format!("{value:.precision$}"),
@@ -31,16 +32,19 @@ pub fn format_real(value: f64, style: char, precision: usize) -> String {
             let (mantissa, exponent) = scientific(precision);
             joined(&mantissa, exponent)
         }
-        _ => match scientific(precision.max(1) - 1) {
-            (mantissa, exponent) if exponent < -4 || exponent >= precision.max(1) as i32 => {
-                joined(&trimmed(&mantissa), exponent)
+        // `%g`: the precision counts significant digits, and the exponent chooses the notation.
+        _ => {
+            let digits = precision.max(1);
+            let (mantissa, exponent) = scientific(digits - 1);
+            if exponent < -4 || exponent >= digits as i32 {
+                joined(&without_trailing_zeros(&mantissa), exponent)
+            } else {
+                let decimals = (digits as i32 - 1 - exponent) as usize;
+                without_trailing_zeros(&format!("{value:.decimals$}"))
             }
-            (_, exponent) => trimmed(&format!(
-                "{value:.*}",
-                (precision.max(1) as i32 - 1 - exponent) as usize
-            )),
-        },
+        }
     };
+
     if style.is_ascii_uppercase() {
         text.to_uppercase()
     } else {
@@ -80,7 +84,10 @@ impl RealFormat {
         let (width, precision) = rest.as_str().split_once('.')?;
         let width = width.parse().ok()?;
         let precision = precision.parse().ok()?;
-        ("EFGD".contains(style) && width <= 200).then_some(Self {
+        if !"EFGD".contains(style) || width > 200 {
+            return None;
+        }
+        Some(Self {
             style: if style == 'D' { 'E' } else { style },
             width,
             precision,

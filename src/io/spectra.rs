@@ -41,6 +41,7 @@ impl OpenTerm {
                 numbers.len()
             )
         };
+
         let real_part = |&[frequency, first, second]: &[f64; 3]| match format {
             ComplexFormat::Polar => (frequency, first * second.cos()),
             ComplexFormat::Cartesian => (frequency, first),
@@ -69,6 +70,7 @@ pub fn parse(text: &str, format: ComplexFormat) -> Result<SpectralMatrix> {
                 .parse::<i64>()
                 .map_err(|_| problem!(File, "line {number}: `{value:.40}` is not an integer"))
         };
+
         match (name.trim(), &mut term.numbers) {
             ("FINSF", _) => {
                 let closed = std::mem::take(&mut term).close(&mut matrix, format);
@@ -88,9 +90,11 @@ pub fn parse(text: &str, format: ComplexFormat) -> Result<SpectralMatrix> {
             _ => {}
         }
     }
+
     let Some(dimension) = dimension else {
         fail!(File, "it has no line DIM =")
     };
+    // The file holds one triangle of the matrix.
     let expected = dimension.saturating_mul(dimension.saturating_add(1)) / 2;
     if matrix.terms.len() as i64 != expected || expected == 0 {
         fail!(

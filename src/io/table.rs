@@ -46,7 +46,7 @@ impl Style {
         matches!(self.separator.trim(), "," | ";")
     }
 
-    /// Of a file that has no name of its own.
+    /// The extension of a file that has no name of its own.
     pub fn extension(&self) -> &'static str {
         if self.is_sheet() { "csv" } else { "txt" }
     }
@@ -68,111 +68,133 @@ pub fn protected(text: &str) -> String {
     }
 }
 
-fn type_code(column: &Column) -> String {
-    match column
+/// The length of the longest text of a column, if it has any text.
+fn longest_text(column: &Column) -> Option<usize> {
+    column
         .filled()
         .filter_map(|cell| cell.as_text().map(str::len))
         .max()
-    {
-        Some(length) => format!(
-            "K{}",
-            [8, 16, 24]
-                .into_iter()
-                .find(|&size| length <= size)
-                .unwrap_or(80)
-        ),
+}
+
+/// The type that the ASTER format declares for a column.
+fn type_code(column: &Column) -> String {
+    match longest_text(column) {
+        Some(length) => {
+            let size = [8, 16, 24].into_iter().find(|&size| length <= size);
+            format!("K{}", size.unwrap_or(80))
+        }
         None if column.filled().all(|cell| matches!(cell, Cell::Integer(_))) => "I".into(),
         None => "R".into(),
     }
 }
 
-pub fn render(table: &Table, style: &Style) -> String {
-    let is_aster = style.format == TableFormat::Aster;
-    let is_sheet = style.is_sheet();
-    let text = |text: &str| {
-        if is_sheet {
-            protected(text)
-        } else {
-            text.to_owned()
-        }
-    };
-    let width = |(name, column): (&String, &Column)| {
-        let longest = column
-            .filled()
-            .filter_map(|cell| cell.as_text().map(str::len))
-            .max()
-            .unwrap_or(0);
-        if is_sheet {
-            0
-        } else {
+/// Writes the lines of one table.
+struct Printer<'a> {
+    style: &'a Style,
+    is_sheet: bool,
+    /// The width that each column is padded to.
+    widths: Vec<usize>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(table: &Table, style: &'a Style) -> Self {
+        let is_sheet = style.is_sheet();
+        let width = |(name, column): (&String, &Column)| {
+            if is_sheet {
+                return 0;
+            }
+            let longest = longest_text(column).unwrap_or(0);
             longest
                 .max(name.len())
                 .max(style.reals.width)
                 .clamp(12, 200)
+        };
+        Self {
+            style,
+            is_sheet,
+            widths: table.columns.iter().map(width).collect(),
         }
-    };
-    let widths: Vec<usize> = table.columns.iter().map(width).collect();
-    let line = |start: &str, cells: &mut dyn Iterator<Item = Cell>| {
-        let shown = cells.zip(&widths).map(|(cell, &width)| match cell {
+    }
+
+    fn text(&self, text: &str) -> String {
+        if self.is_sheet {
+            protected(text)
+        } else {
+            text.to_owned()
+        }
+    }
+
+    fn comment(&self, words: &str) -> String {
+        self.text(&format!("{}{words}", self.style.comment)) + "\n"
+    }
+
+    fn cell(&self, cell: Cell, width: usize) -> String {
+        match cell {
             Cell::Integer(value) => format!("{value:>width$}"),
-            Cell::Real(value) => format!("{:>width$}", style.reals.apply(value)),
-            Cell::Text(value) => format!("{:width$}", text(&value)),
-            Cell::Empty if is_sheet => String::new(),
-            Cell::Empty => format!(
-                "{:width$}",
-                if style.format == TableFormat::Agraf {
-                    "\\-"
-                } else {
-                    "-"
-                }
-            ),
-        });
-        let separator = if is_sheet {
+            Cell::Real(value) => format!("{:>width$}", self.style.reals.apply(value)),
+            Cell::Text(value) => format!("{:width$}", self.text(&value)),
+            Cell::Empty if self.is_sheet => String::new(),
+            Cell::Empty if self.style.format == TableFormat::Agraf => format!("{:width$}", "\\-"),
+            Cell::Empty => format!("{:width$}", "-"),
+        }
+    }
+
+    fn line(&self, start: &str, cells: impl Iterator<Item = Cell>) -> String {
+        let style = self.style;
+        let shown: Vec<String> = cells
+            .zip(&self.widths)
+            .map(|(cell, &width)| self.cell(cell, width))
+            .collect();
+
+        let separator = if self.is_sheet {
             style.separator.trim()
         } else {
             &style.separator
         };
-        let indent = if is_aster { " " } else { "" };
+        let indent = if style.format == TableFormat::Aster {
+            " "
+        } else {
+            ""
+        };
         format!(
             "{start}{indent}{}{}{}",
             style.line_start,
-            shown.collect::<Vec<_>>().join(separator).trim_end(),
+            shown.join(separator).trim_end(),
             style.line_end
         )
-    };
-    let comment = |words: &str| text(&format!("{}{words}", style.comment)) + "\n";
-    let mut out = comment("") + &comment(&"-".repeat(80));
-    out += &if is_aster {
-        comment("#DEBUT_TABLE")
-    } else {
-        style
-            .table_start
-            .as_ref()
-            .map(|start| text(start) + "\n")
-            .unwrap_or_default()
-    };
-    for title in table.title.iter().flat_map(|title| title.lines()) {
-        out += &comment(&format!("{}{title}", if is_aster { "TITRE " } else { "#" }));
     }
-    out += &line(
-        &style.before_names,
-        &mut table.columns.keys().map(|name| Cell::text(name)),
-    );
+}
+
+pub fn render(table: &Table, style: &Style) -> String {
+    let is_aster = style.format == TableFormat::Aster;
+    let printer = Printer::new(table, style);
+
+    let mut out = printer.comment("") + &printer.comment(&"-".repeat(80));
     if is_aster {
-        out += &line(
-            "",
-            &mut table
-                .columns
-                .values()
-                .map(|column| Cell::text(&type_code(column))),
-        );
+        out += &printer.comment("#DEBUT_TABLE");
+    } else if let Some(start) = &style.table_start {
+        out += &printer.text(start);
+        out.push('\n');
+    }
+    let title_mark = if is_aster { "TITRE " } else { "#" };
+    for title in table.title.iter().flat_map(|title| title.lines()) {
+        out += &printer.comment(&format!("{title_mark}{title}"));
+    }
+
+    let names = table.columns.keys().map(|name| Cell::text(name));
+    out += &printer.line(&style.before_names, names);
+    if is_aster {
+        let types = table.columns.values().map(type_code);
+        out += &printer.line("", types.map(|code| Cell::text(&code)));
     }
     for row in 0..table.rows() {
-        out += &line("", &mut table.row(row).map(|(_, cell)| cell));
+        out += &printer.line("", table.row(row).map(|(_, cell)| cell));
     }
-    out + &if is_aster {
-        comment("FIN_TABLE")
+
+    if is_aster {
+        out += &printer.comment("FIN_TABLE");
     } else {
-        text(&style.table_end)
-    } + "\n"
+        out += &printer.text(&style.table_end);
+    }
+    out + "\n"
 }

@@ -30,40 +30,38 @@ pub fn open(path: &Path) -> Result<File> {
         Ok(metadata) if metadata.is_file() => {
             File::open(path).map_err(|error| cannot_read(path, error))
         }
-        Ok(metadata) => Err(cannot_read(
-            path,
-            if metadata.is_dir() {
-                "it is a folder"
-            } else {
-                "it is not a regular file"
-            },
-        )),
+        Ok(metadata) if metadata.is_dir() => Err(cannot_read(path, "it is a folder")),
+        Ok(_) => Err(cannot_read(path, "it is not a regular file")),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            let folder = path
-                .parent()
-                .filter(|folder| *folder != Path::new(""))
-                .unwrap_or(Path::new("."));
-            let entries = std::fs::read_dir(folder)
-                .into_iter()
-                .flatten()
-                .flatten()
-                .take(1000);
-            let mut names: Vec<String> = entries
-                .map(|entry| entry.file_name().to_string_lossy().into_owned())
-                .collect();
-            names.sort();
-            // In a crowded folder, the nearest names are the ones of interest.
-            let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-            if names.len() > 20 {
-                names.sort_by_cached_key(|name| strsim::osa_distance(name, &wanted));
-                let rest = names.drain(10..).count();
-                names[9] += &format!(" and {rest} more");
-            }
-            let help = (!names.is_empty()).then(|| format!("its folder holds: {}", listed(names)));
-            Err(cannot_read(path, "the file does not exist").maybe_help(help))
+            Err(cannot_read(path, "the file does not exist").maybe_help(folder_help(path)))
         }
         Err(error) => Err(cannot_read(path, error)),
     }
+}
+
+/// Lists what the folder of a missing file holds, if it holds anything.
+fn folder_help(path: &Path) -> Option<String> {
+    let folder = path
+        .parent()
+        .filter(|folder| *folder != Path::new(""))
+        .unwrap_or(Path::new("."));
+    let entries = std::fs::read_dir(folder).ok()?.flatten().take(1000);
+    let mut names: Vec<String> = entries
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
+    if names.is_empty() {
+        return None;
+    }
+    names.sort();
+
+    // In a crowded folder, the nearest names are the ones of interest.
+    if names.len() > 20 {
+        let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+        names.sort_by_cached_key(|name| strsim::osa_distance(name, &wanted));
+        let rest = names.drain(10..).count();
+        names[9] += &format!(" and {rest} more");
+    }
+    Some(format!("its folder holds: {}", listed(names)))
 }
 
 /// The first bytes of a file, to tell its format.
@@ -76,7 +74,7 @@ pub fn head(path: &Path) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-/// The same, after unpacking a gzipped file.
+/// The first bytes of a file, after unpacking it if it is gzipped.
 pub fn unpacked_head(path: &Path) -> Result<Vec<u8>> {
     let mut head = head(path)?;
     if head.starts_with(GZIP_MAGIC) {
@@ -116,6 +114,8 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
             .check_unchanged()
             .map_err(|problem| problem.context(format_args!("cannot read {}", path.display())))?;
     }
+
+    // A gzipped file may pass the limit only once it is unpacked.
     if size.max(bytes.len() as u64) > limit {
         fail!(
             Limit,

@@ -46,13 +46,42 @@ pub fn escape_markup(text: &str) -> String {
     .replace('\'', "&#39;")
 }
 
-fn array(out: &mut impl Write, attributes: &str, bytes: &[u8]) -> io::Result<()> {
+/// Writes a `DataArray` in base64: its length in bytes, then its bytes.
+fn write_array(out: &mut impl Write, attributes: &str, bytes: &[u8]) -> io::Result<()> {
     let data = base64::engine::general_purpose::STANDARD
         .encode([&(bytes.len() as u64).to_le_bytes(), bytes].concat());
     writeln!(
         out,
         "<DataArray {attributes} format=\"binary\">{data}</DataArray>"
     )
+}
+
+fn write_cells(out: &mut impl Write, mesh: &Mesh, cells: &[u32]) -> io::Result<()> {
+    let mut nodes = Vec::new();
+    let mut ends = Vec::new();
+    for &cell in cells {
+        let kind = mesh.kind(cell);
+        nodes.extend(
+            (0..kind.nodes()).map(|node| i64::from(mesh.cell(cell)[aster_node(kind, node)])),
+        );
+        ends.push(nodes.len() as i64);
+    }
+    write_array(
+        out,
+        "type=\"Int64\" Name=\"connectivity\"",
+        bytemuck::cast_slice(&nodes),
+    )?;
+    write_array(
+        out,
+        "type=\"Int64\" Name=\"offsets\"",
+        bytemuck::cast_slice(&ends),
+    )?;
+
+    let types: Vec<u8> = cells
+        .iter()
+        .map(|&cell| CODES[mesh.kind(cell).index()])
+        .collect();
+    write_array(out, "type=\"UInt8\" Name=\"types\"", &types)
 }
 
 /// Writes all the nodes and these `cells`. Each array is written before the next is asked for.
@@ -77,51 +106,27 @@ pub fn write(
         "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" \
          header_type=\"UInt64\">"
     )?;
+
     writeln!(
         out,
         "<UnstructuredGrid><Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\"><Points>",
         mesh.coordinates.len(),
         cells.len()
     )?;
-    array(
+    write_array(
         out,
         "type=\"Float64\" NumberOfComponents=\"3\"",
         bytemuck::cast_slice(&mesh.coordinates),
     )?;
     writeln!(out, "</Points><Cells>")?;
-    let mut nodes = Vec::new();
-    let mut ends = Vec::new();
-    for &cell in cells {
-        let kind = mesh.kind(cell);
-        nodes.extend(
-            (0..kind.nodes()).map(|node| i64::from(mesh.cell(cell)[aster_node(kind, node)])),
-        );
-        ends.push(nodes.len() as i64);
-    }
-    array(
-        out,
-        "type=\"Int64\" Name=\"connectivity\"",
-        bytemuck::cast_slice(&nodes),
-    )?;
-    array(
-        out,
-        "type=\"Int64\" Name=\"offsets\"",
-        bytemuck::cast_slice(&ends),
-    )?;
-    array(
-        out,
-        "type=\"UInt8\" Name=\"types\"",
-        &cells
-            .iter()
-            .map(|&cell| CODES[mesh.kind(cell).index()])
-            .collect::<Vec<_>>(),
-    )?;
+    write_cells(out, mesh, cells)?;
     writeln!(out, "</Cells>")?;
+
     for (entity, tag) in [(Entity::Node, "PointData"), (Entity::Cell, "CellData")] {
         writeln!(out, "<{tag}>")?;
         while let Some(DataArray { name, values }) = arrays(entity) {
             let name = escape_markup(&name.replace(char::is_control, " "));
-            array(
+            write_array(
                 out,
                 &format!("type=\"Float64\" Name=\"{name}\""),
                 bytemuck::cast_slice(&values),
