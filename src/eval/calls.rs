@@ -13,6 +13,7 @@ use super::statements::Flow;
 use super::value::{Closure, Kind, Value};
 use super::{exception, format, library, limits, unsupported};
 use crate::diagnostic::{Code, Problem, Result, Span, fail, problem};
+use crate::syntax::Node;
 use crate::syntax::ast::{Argument, Division, Expr, ExprKind, ParameterKind};
 
 /// About how many evaluation steps a command takes to check.
@@ -57,6 +58,35 @@ fn may_write_file(callee: &Expr, arguments: &CallArguments) -> bool {
             .any(|known| known == &**name)
 }
 
+fn contains_call(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.walk(&mut |node| {
+        if let Node::Expr(inner) = node {
+            found |= matches!(inner.kind, ExprKind::Call(..));
+        }
+    });
+    found
+}
+
+/// Refuses a keyword that the call at `span` gives twice.
+fn check_distinct(keywords: &[Keyword], span: Span) -> Result<()> {
+    if keywords.len() < 2 {
+        return Ok(());
+    }
+    let mut seen = FxHashSet::default();
+    let Some(again) = keywords.iter().find(|keyword| !seen.insert(&keyword.name)) else {
+        return Ok(());
+    };
+
+    let first = keywords
+        .iter()
+        .find(|keyword| keyword.name == again.name)
+        .map_or(span, |keyword| keyword.name_span);
+    Err(problem!(Conflict, "{} is given twice", again.name)
+        .label(again.name_span, "again here")
+        .label(first, "first here"))
+}
+
 impl Interpreter<'_> {
     /// Evaluates the value of an assignment. A command's result is named after the `target`.
     pub(super) fn eval_for(&mut self, expr: &Expr, target: &Expr) -> Result<Value> {
@@ -73,26 +103,14 @@ impl Interpreter<'_> {
         match &target.kind {
             ExprKind::Name(name) => Some(name.to_string()),
             ExprKind::Index(parts) => {
-                let mut has_call = false;
-                parts[1].walk(&mut |node| {
-                    has_call |= matches!(
-                        node,
-                        crate::syntax::Node::Expr(Expr {
-                            kind: ExprKind::Call(..),
-                            ..
-                        })
-                    )
-                });
-                let index = if has_call {
-                    None
-                } else {
-                    self.eval(&parts[1]).ok()
-                }?;
-                Some(format!(
-                    "{}_{}",
-                    self.target_name(&parts[0])?,
-                    format::to_text(&index).ok()?
-                ))
+                let [container, index] = &**parts;
+                // The assignment evaluates the index again, and a call must not run twice.
+                if contains_call(index) {
+                    return None;
+                }
+                let index = self.eval(index).ok()?;
+                let container = self.target_name(container)?;
+                Some(format!("{container}_{}", format::to_text(&index).ok()?))
             }
             _ => None,
         }
@@ -160,16 +178,15 @@ impl Interpreter<'_> {
             {
                 self.budget.spend(2000)?;
                 self.host.report(problem);
-                Ok(
-                    Kind::Opaque(Arc::new(problem!(Deferred, "this failed").at(expr.span)))
-                        .at(expr.span),
-                )
+                let cause = problem!(Deferred, "this failed").at(expr.span);
+                Ok(Kind::Opaque(Arc::new(cause)).at(expr.span))
             }
             outcome => outcome,
         }
     }
 
-    /// The arguments, and why there may be more.
+    /// Evaluates the arguments of a call. If a `*` or a `**` unpacks an unknown value, there may be
+    /// more arguments than these, and the cause is returned too.
     fn arguments(
         &mut self,
         arguments: &[Argument],
@@ -187,6 +204,7 @@ impl Interpreter<'_> {
             Err(problem) if problem.is_unknown_value() => (Vec::new(), Some(problem)),
             values => (values?, None),
         };
+
         let mut keywords: Vec<Keyword> = Vec::new();
         for argument in arguments {
             match argument {
@@ -217,27 +235,14 @@ impl Interpreter<'_> {
                 },
             }
         }
-        let mut seen = FxHashSet::default();
-        if let Some(again) = keywords
-            .iter()
-            .find(|keyword| keywords.len() > 1 && !seen.insert(&keyword.name))
-        {
-            let first = keywords
-                .iter()
-                .find(|keyword| keyword.name == again.name)
-                .map_or(span, |keyword| keyword.name_span);
-            return Err(problem!(Conflict, "{} is given twice", again.name)
-                .label(again.name_span, "again here")
-                .label(first, "first here"));
-        }
-        Ok((
-            CallArguments {
-                positional,
-                keywords,
-                span,
-            },
-            hidden,
-        ))
+        check_distinct(&keywords, span)?;
+
+        let given = CallArguments {
+            positional,
+            keywords,
+            span,
+        };
+        Ok((given, hidden))
     }
 
     pub(super) fn call_with(
@@ -246,16 +251,12 @@ impl Interpreter<'_> {
         positional: Vec<Value>,
         span: Span,
     ) -> Result<Value> {
-        let outcome = self.nested(|this| {
-            this.call(
-                function,
-                CallArguments {
-                    positional,
-                    keywords: Vec::new(),
-                    span,
-                },
-            )
-        });
+        let arguments = CallArguments {
+            positional,
+            keywords: Vec::new(),
+            span,
+        };
+        let outcome = self.nested(|this| this.call(function, arguments));
         self.settle(outcome, span)
     }
 
@@ -282,6 +283,7 @@ impl Interpreter<'_> {
                 Data::Function(function) => {
                     let callable = function.callable()?;
                     self.budget.spend(10 + 3 * callable.cost)?;
+
                     let values = arguments
                         .positional
                         .iter()
@@ -294,11 +296,10 @@ impl Interpreter<'_> {
                             values.len()
                         )));
                     }
-                    Ok(Kind::Float(
-                        (callable.call)(&values)
-                            .map_err(|problem| problem.placed_first(span, "in this call"))?,
-                    )
-                    .at(span))
+
+                    let value = (callable.call)(&values)
+                        .map_err(|problem| problem.placed_first(span, "in this call"))?;
+                    Ok(Kind::Float(value).at(span))
                 }
                 _ => Err(unsupported(format_args!(
                     "a call of {}",
@@ -309,8 +310,8 @@ impl Interpreter<'_> {
         }
     }
 
-    /// A call that is not made. It may have changed the containers that it is given, and called the
-    /// functions.
+    /// Skips a call that cannot be evaluated. The callee might have changed the containers among
+    /// its arguments, and called the functions among them.
     fn call_unknown(
         &mut self,
         function: &Value,
@@ -323,21 +324,23 @@ impl Interpreter<'_> {
             .into_iter()
             .chain(arguments.keywords.into_iter().map(|keyword| keyword.value))
             .collect();
+
+        // The cause names what could not be evaluated, such as "the module scipy.signal".
         let is_read_only = cause
             .message
             .split([' ', '.'])
             .any(|word| READ_ONLY.contains(&word));
         if !is_read_only && !matches!(function.kind, Kind::Function(_) | Kind::Library(_)) {
-            values
-                .iter()
-                .for_each(|value| spoil(value, &cause, false, 0));
+            for value in &values {
+                spoil(value, &cause, false, 0);
+            }
         }
-        if let Kind::Method(bound) = &function.kind {
-            bound
-                .read()
-                .iter()
-                .for_each(|(owner, _)| spoil(owner, &cause, false, 0));
+        if let Kind::Method(bound) = &function.kind
+            && let Some((owner, _)) = &*bound.read()
+        {
+            spoil(owner, &cause, false, 0);
         }
+
         for callee in values.iter().chain([function]) {
             self.skip_call(callee, &values, &cause, &mut FxHashSet::default())?;
         }
@@ -355,18 +358,22 @@ impl Interpreter<'_> {
                 limits::CALLS
             );
         }
+
         self.budget.spend(10)?;
         self.calls += 1;
-        let outcome = self.inside(scope, closure.division, |this| {
+        let outcome: Result<Value> = self.inside(scope, closure.division, |this| {
             match this.block(&closure.function.body)? {
                 Flow::Return(value) => Ok(value),
-                Flow::CallUnknown(cause) => this
-                    .skip(&closure.function.body, &cause)
-                    .map(|_| Kind::Opaque(cause).at(span)),
+                Flow::CallUnknown(cause) => {
+                    this.skip(&closure.function.body, &cause)?;
+                    Ok(Kind::Opaque(cause).at(span))
+                }
                 _ => Ok(Kind::None.at(span)),
             }
         });
         self.calls -= 1;
+
+        // Only the outermost call is labelled, so that a recursion gives one label.
         outcome.map_err(|problem| {
             if self.calls == 0 {
                 problem.label(span, "in this call")
@@ -396,13 +403,13 @@ impl Interpreter<'_> {
                 "{name} takes only keywords, written NAME=value"
             );
         }
-        self.budget.spend(
-            COMMAND_STEPS
-                + keywords
-                    .iter()
-                    .map(|keyword| 30 + 3 * keyword.value.weight())
-                    .sum::<usize>(),
-        )?;
+
+        let keyword_steps: usize = keywords
+            .iter()
+            .map(|keyword| 30 + 3 * keyword.value.weight())
+            .sum();
+        self.budget.spend(COMMAND_STEPS + keyword_steps)?;
+
         let scope = self.scope.clone();
         let division = self.division;
         let is_guarded = self.guards > 0;
@@ -420,6 +427,7 @@ impl Interpreter<'_> {
         if !self.host.is_checking() {
             self.budget.forgive_memory();
         }
+
         match effect {
             Effect::Value(kind) => {
                 self.budget.spend(match &kind {
@@ -440,22 +448,21 @@ impl Interpreter<'_> {
     fn unbind(&mut self, concepts: &[Arc<Concept>]) -> Result<()> {
         for concept in concepts {
             self.concepts.remove(&concept.name);
-            let is_it = |value: &Value| matches!(&value.kind, Kind::Concept(other) if Arc::ptr_eq(concept, other));
+            let is_this_concept = |value: &Value| matches!(&value.kind, Kind::Concept(other) if Arc::ptr_eq(concept, other));
             if self
                 .scope
                 .own(&concept.name)
-                .is_some_and(|value| is_it(&value))
+                .is_some_and(|value| is_this_concept(&value))
             {
                 self.scope.remove(&concept.name);
             } else if let Some((list, index)) = concept.name.rsplit_once('_')
-                && let (
-                    Some(Value {
-                        kind: Kind::List(items),
-                        ..
-                    }),
-                    Ok(index),
-                ) = (self.scope.get(list), index.parse::<usize>())
-                && let Some(slot) = items.write().get_mut(index).filter(|slot| is_it(slot))
+                && let Some(variable) = self.scope.get(list)
+                && let Kind::List(items) = &variable.kind
+                && let Ok(index) = index.parse::<usize>()
+                && let Some(slot) = items
+                    .write()
+                    .get_mut(index)
+                    .filter(|slot| is_this_concept(slot))
             {
                 slot.kind = Kind::None;
             }
@@ -469,7 +476,7 @@ impl Interpreter<'_> {
 }
 
 impl Data {
-    /// About how many steps it took to make.
+    /// About how many evaluation steps this data took to make.
     fn weight(&self) -> usize {
         match self {
             Self::List(values) => values.len(),
@@ -494,6 +501,7 @@ fn bind(closure: &Closure, arguments: CallArguments) -> Result<Arc<Scope>> {
             format_args!("{}() {what}", closure.function.name),
         )
     };
+
     for (parameter, default) in closure.function.parameters.iter().zip(&closure.defaults) {
         let value = match parameter.kind {
             ParameterKind::Rest => Kind::tuple(positional.by_ref().collect()).at(span),
@@ -520,6 +528,7 @@ fn bind(closure: &Closure, arguments: CallArguments) -> Result<Arc<Scope>> {
         };
         scope.set(&parameter.name, value);
     }
+
     match (positional.len(), keywords.first()) {
         (0, None) => Ok(scope),
         (0, Some(keyword)) => Err(mistake(format_args!(

@@ -13,60 +13,81 @@ use crate::diagnostic::{Problem, Result, Span, problem};
 use crate::syntax::ast::{Argument, Expr, ExprKind, Name, Statement, StatementKind};
 use crate::syntax::{Node, walk};
 
+/// A call of a plain name, such as `f(a, b)`.
+struct NamedCall {
+    callee: Name,
+    span: Span,
+    /// The variables among the arguments.
+    given: Vec<Name>,
+}
+
+/// A call whose result is assigned: `variable = callee(…)`.
+struct AssignedCall {
+    callee: Name,
+    variable: Name,
+    /// Whether the target is `variable[…]`.
+    is_item: bool,
+}
+
 /// What some code does, as far as its text tells.
 #[derive(Default)]
 struct Effects {
     assigned: Vec<Name>,
-    /// Variables whose contents it changes. Those that a loop or an assignment aliases are among
-    /// them.
+    /// Variables whose contents the code changes, directly or through an alias.
     mutated: Vec<Name>,
-    /// Variables whose concepts it gives to `reuse`.
+    /// Variables whose concepts the code gives to `reuse`.
     reused: Vec<Name>,
-    /// Every name that it calls, with the place and the variables given.
-    called: Vec<(Name, Span, Vec<Name>)>,
-    /// Calls whose result is assigned: what is called, the variable, and whether it is an item of
-    /// that.
-    results: Vec<(Name, Name, bool)>,
+    called: Vec<NamedCall>,
+    results: Vec<AssignedCall>,
+    /// Names that are declared `global` or `nonlocal`.
     outer_names: Vec<Name>,
     /// Pairs of a new name and the variable that it may be a part of.
     aliases: Vec<(Name, Name)>,
     defines_any_name: bool,
     returns: bool,
+    /// The size of the code's syntax tree, which is charged to the budget.
     nodes: usize,
 }
 
 /// The variable that an item or an attribute belongs to.
-fn root(expr: &Expr) -> Option<Name> {
+fn root_variable(expr: &Expr) -> Option<Name> {
     match &expr.kind {
         ExprKind::Name(name) => Some(name.clone()),
-        ExprKind::Index(parts) => root(&parts[0]),
-        ExprKind::Attribute(owner, _) | ExprKind::Starred(owner) => root(owner),
+        ExprKind::Index(parts) => root_variable(&parts[0]),
+        ExprKind::Attribute(owner, _) | ExprKind::Starred(owner) => root_variable(owner),
         _ => None,
     }
 }
 
 impl Effects {
+    /// Notes the assignment `target = source`.
     fn target(&mut self, target: &Expr, source: Option<&Expr>) {
         if let Some(ExprKind::Call(callee, _)) = source.map(|source| &source.kind)
-            && let (ExprKind::Name(callee), Some(variable)) = (&callee.kind, root(target))
+            && let (ExprKind::Name(callee), Some(variable)) = (&callee.kind, root_variable(target))
         {
-            self.results.push((
-                callee.clone(),
+            self.results.push(AssignedCall {
+                callee: callee.clone(),
                 variable,
-                matches!(target.kind, ExprKind::Index(_)),
-            ));
+                is_item: matches!(target.kind, ExprKind::Index(_)),
+            });
         }
+
         match &target.kind {
             ExprKind::Name(name) => {
                 self.assigned.push(name.clone());
-                self.aliases
-                    .extend(source.and_then(root).map(|source| (name.clone(), source)));
+                self.aliases.extend(
+                    source
+                        .and_then(root_variable)
+                        .map(|source| (name.clone(), source)),
+                );
             }
             ExprKind::Tuple(items) | ExprKind::List(items) => {
-                items.iter().for_each(|item| self.target(item, source))
+                for item in items {
+                    self.target(item, source);
+                }
             }
             ExprKind::Starred(inner) => self.target(inner, source),
-            _ => self.mutated.extend(root(target)),
+            _ => self.mutated.extend(root_variable(target)),
         }
     }
 
@@ -75,7 +96,7 @@ impl Effects {
         for argument in arguments {
             match (argument, &callee.kind) {
                 (Argument::Named(name, _, value), _) if &**name == "reuse" => {
-                    self.reused.extend(root(value))
+                    self.reused.extend(root_variable(value))
                 }
                 (
                     Argument::Positional(Expr {
@@ -85,23 +106,28 @@ impl Effects {
                     ExprKind::Name(callee),
                 ) if &**callee == "CO" => self.assigned.push(name.clone()),
                 (Argument::Positional(value) | Argument::Named(_, _, value), _) => {
-                    given.extend(root(value))
+                    given.extend(root_variable(value))
                 }
                 _ => {}
             }
         }
+
         match &callee.kind {
             ExprKind::Name(name) => {
                 self.defines_any_name |= matches!(
                     &**name,
                     "exec" | "execfile" | "INCLUDE" | "globals" | "locals"
                 );
-                self.called.push((name.clone(), callee.span, given));
+                self.called.push(NamedCall {
+                    callee: name.clone(),
+                    span: callee.span,
+                    given,
+                });
             }
             ExprKind::Attribute(owner, method) if library::is_mutating(method) => {
-                self.mutated.extend(root(owner));
+                self.mutated.extend(root_variable(owner));
                 if library::changes_concept(method) {
-                    self.reused.extend(root(owner));
+                    self.reused.extend(root_variable(owner));
                 }
             }
             _ => {}
@@ -121,21 +147,26 @@ impl Effects {
             }) => self.target(&pair[0], Some(&pair[1])),
             Node::Expr(_) => {}
             Node::Statement(statement) => match &statement.kind {
-                StatementKind::Assign { targets, value } => targets
-                    .iter()
-                    .for_each(|target| self.target(target, Some(value))),
+                StatementKind::Assign { targets, value } => {
+                    for target in targets {
+                        self.target(target, Some(value));
+                    }
+                }
                 StatementKind::Augmented { target, .. } => {
                     self.target(target, None);
-                    self.mutated.extend(root(target));
+                    self.mutated.extend(root_variable(target));
                 }
                 StatementKind::For {
                     target, iterable, ..
                 } => self.target(target, Some(iterable)),
                 StatementKind::Delete(target) => self.target(target, None),
-                StatementKind::With { items, .. } => items
-                    .iter()
-                    .filter_map(|item| item.1.as_ref())
-                    .for_each(|target| self.target(target, None)),
+                StatementKind::With { items, .. } => {
+                    for (_, target) in items {
+                        if let Some(target) = target {
+                            self.target(target, None);
+                        }
+                    }
+                }
                 StatementKind::Def { function, .. } => self.assigned.push(function.name.clone()),
                 StatementKind::Class(name) => self.assigned.push(name.clone()),
                 StatementKind::Import(names) | StatementKind::ImportFrom { names, .. } => {
@@ -164,25 +195,33 @@ fn leaves_loop(block: &[Statement]) -> bool {
         StatementKind::For { otherwise, .. } | StatementKind::While { otherwise, .. } => {
             leaves_loop(otherwise)
         }
-        _ => statement.parts().1.into_iter().any(leaves_loop),
+        _ => {
+            let (_, blocks) = statement.parts();
+            blocks.into_iter().any(leaves_loop)
+        }
     })
 }
 
-/// Spoils a container and those inside it, and with `concepts` the concepts that they hold.
-pub fn spoil(value: &Value, cause: &Arc<Problem>, concepts: bool, depth: usize) {
-    let inner = |item: &Value| spoil(item, cause, concepts, depth + 1);
+/// Marks a container, and those inside it, as unknown. With `spoils_concepts`, the concepts that
+/// they hold become unknown too.
+pub fn spoil(value: &Value, cause: &Arc<Problem>, spoils_concepts: bool, depth: usize) {
+    if depth > limits::NESTING {
+        return;
+    }
+
     match &value.kind {
-        _ if depth > limits::NESTING => {}
         Kind::List(items) | Kind::Tuple(items) if items.spoil(cause) => {
-            items.read().iter().for_each(inner)
+            for item in items.read().iter() {
+                spoil(item, cause, spoils_concepts, depth + 1);
+            }
         }
-        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => dict
-            .read()
-            .entries
-            .values()
-            .for_each(|entry| inner(&entry.1)),
+        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => {
+            for (_, item) in dict.read().entries.values() {
+                spoil(item, cause, spoils_concepts, depth + 1);
+            }
+        }
         Kind::Array(array) => super::array::spoil(array, cause),
-        Kind::Concept(concept) if concepts => {
+        Kind::Concept(concept) if spoils_concepts => {
             // A field that `getField` gave is a part of its result.
             if let Some(slot) = concept.slot.lock().clone() {
                 slot.result.spoil(cause);
@@ -216,6 +255,7 @@ impl Interpreter<'_> {
             });
             may_leave_loop |= leaves_loop(block);
         }
+
         let returns = effects.returns && self.calls > 0;
         self.apply(
             effects,
@@ -224,6 +264,7 @@ impl Interpreter<'_> {
             cause,
             &mut FxHashSet::default(),
         )?;
+
         Ok(if returns {
             Flow::CallUnknown(cause.clone())
         } else if may_leave_loop {
@@ -234,7 +275,7 @@ impl Interpreter<'_> {
     }
 
     /// A statement that does not parse may have set any variable that it names, so `check` finds no
-    /// fault in how those are used. The error of syntax has been told.
+    /// fault in how those are used. The syntax error is already reported.
     pub(super) fn skip_broken(&mut self, words: &[Name], span: Span) -> Flow {
         let cause = Arc::new(problem!(Deferred, "this does not parse").at(span));
         for word in words {
@@ -284,15 +325,17 @@ impl Interpreter<'_> {
         let Kind::Function(shared) = &function.kind else {
             return Ok(());
         };
-        let Some(closure) = shared
-            .read()
-            .clone()
-            .filter(|_| seen.len() < limits::CALLS && seen.insert(Arc::as_ptr(shared).addr()))
-        else {
+        let Some(closure) = shared.read().clone() else {
             return Ok(());
         };
+        // Each function is followed once, which also ends a recursion.
+        if seen.len() >= limits::CALLS || !seen.insert(Arc::as_ptr(shared).addr()) {
+            return Ok(());
+        }
+
         let mut effects = Effects::default();
         walk(&closure.function.body, &mut |node| effects.visit(node));
+
         // Any argument may be behind any parameter.
         let scope = Scope::new(Some(&closure.scope));
         for parameter in &closure.function.parameters {
@@ -304,8 +347,8 @@ impl Interpreter<'_> {
         self.apply(effects, scope, false, cause, seen)
     }
 
-    /// With `is_current`, the code is a part of `scope`. Without, it is a call, and its own
-    /// variables do not matter.
+    /// Makes unknown all that the skipped code might have changed. With `is_current`, the code is a
+    /// part of `scope`. Without, it is the body of a function, whose local variables do not matter.
     fn apply(
         &mut self,
         mut effects: Effects,
@@ -316,65 +359,81 @@ impl Interpreter<'_> {
     ) -> Result<()> {
         self.budget
             .spend(5 * effects.nodes + effects.aliases.len() * effects.mutated.len())?;
-        for (name, span, given) in &effects.called {
-            let given: Vec<Value> = given.iter().filter_map(|name| scope.get(name)).collect();
-            match (scope.get(name), self.command_named(name)) {
-                (
-                    Some(Value {
-                        kind: Kind::Command(command),
-                        ..
-                    }),
-                    _,
-                )
-                | (None, Some(command)) => self.host.skip_command(command, *span, cause)?,
-                (Some(function), _) if function.opacity().is_some() => {
-                    given.iter().for_each(|value| spoil(value, cause, false, 0))
-                }
-                (Some(function), _) => self.skip_call(&function, &given, cause, seen)?,
-                (None, None) => {}
+
+        for call in &effects.called {
+            self.skip_named_call(call, &scope, cause, seen)?;
+        }
+        for result in &effects.results {
+            let is_command = match scope.get(&result.callee) {
+                Some(value) => matches!(value.kind, Kind::Command(_)),
+                None => self.command_named(&result.callee).is_some(),
+            };
+            if is_command {
+                self.forget_concepts(&result.variable, result.is_item, cause)?;
             }
         }
-        for (callee, variable, is_item) in &effects.results {
-            if scope
-                .get(callee)
-                .map_or(self.command_named(callee).is_some(), |value| {
-                    matches!(value.kind, Kind::Command(_))
-                })
-            {
-                self.forget_concepts(variable, *is_item, cause)?;
-            }
-        }
+
+        // The latest alias comes first, so that a change is carried back along a chain of them.
         for (alias, source) in effects.aliases.iter().rev() {
             if effects.mutated.contains(alias) {
                 effects.mutated.push(source.clone());
             }
         }
-        effects
-            .reused
-            .iter()
-            .filter_map(|name| scope.get(name))
-            .for_each(|value| spoil(&value, cause, true, 0));
-        effects
-            .mutated
-            .iter()
-            .filter_map(|name| scope.get(name))
-            .for_each(|value| spoil(&value, cause, false, 0));
+        for value in effects.reused.iter().filter_map(|name| scope.get(name)) {
+            spoil(&value, cause, true, 0);
+        }
+        for value in effects.mutated.iter().filter_map(|name| scope.get(name)) {
+            spoil(&value, cause, false, 0);
+        }
+
         for name in &effects.assigned {
             let owner = if effects.outer_names.contains(name) {
                 scope
                     .chain()
                     .skip(1)
                     .find(|scope| scope.own(name).is_some())
-                    .or(Some(scope.globals()))
+                    .unwrap_or(scope.globals())
+            } else if is_current {
+                &scope
             } else {
-                is_current.then_some(&scope)
+                continue;
             };
-            owner
-                .into_iter()
-                .for_each(|owner| owner.set(name, Kind::Opaque(cause.clone()).at(cause.span())));
+            owner.set(name, Kind::Opaque(cause.clone()).at(cause.span()));
         }
         if effects.defines_any_name {
             self.scope.open(cause.clone());
+        }
+        Ok(())
+    }
+
+    /// The effects of one call in skipped code, whose names are looked up in `scope`.
+    fn skip_named_call(
+        &mut self,
+        call: &NamedCall,
+        scope: &Arc<Scope>,
+        cause: &Arc<Problem>,
+        seen: &mut FxHashSet<usize>,
+    ) -> Result<()> {
+        let Some(function) = scope.get(&call.callee) else {
+            if let Some(command) = self.command_named(&call.callee) {
+                self.host.skip_command(command, call.span, cause)?;
+            }
+            return Ok(());
+        };
+        if let Kind::Command(command) = function.kind {
+            return self.host.skip_command(command, call.span, cause);
+        }
+
+        let given: Vec<Value> = call
+            .given
+            .iter()
+            .filter_map(|name| scope.get(name))
+            .collect();
+        if function.opacity().is_none() {
+            return self.skip_call(&function, &given, cause, seen);
+        }
+        for value in &given {
+            spoil(value, cause, false, 0);
         }
         Ok(())
     }
@@ -388,13 +447,12 @@ impl Interpreter<'_> {
         cause: &Arc<Problem>,
     ) -> Result<()> {
         for (name, value) in &mut self.concepts {
-            if name.strip_prefix(variable).is_some_and(|rest| {
-                if is_item {
-                    rest.starts_with('_')
-                } else {
-                    rest.is_empty()
-                }
-            }) {
+            let is_affected = match name.strip_prefix(variable) {
+                Some(rest) if is_item => rest.starts_with('_'),
+                Some(rest) => rest.is_empty(),
+                None => false,
+            };
+            if is_affected {
                 *value = Kind::Opaque(cause.clone()).at(cause.span());
             }
         }
@@ -408,8 +466,9 @@ impl Interpreter<'_> {
         problem: Problem,
         span: Span,
     ) -> Result<()> {
-        self.give_up(problem, span)
-            .map(|cause| spoil(value, &cause, false, 0))
+        let cause = self.give_up(problem, span)?;
+        spoil(value, &cause, false, 0);
+        Ok(())
     }
 
     /// Code that is not known has run among the study's variables, and may have set any plain one.

@@ -8,6 +8,7 @@ use super::{exception, format, library, unsupported};
 use crate::diagnostic::{Code, Problem, Result, Span, problem};
 use crate::syntax::ast::{Alias, Binary, Expr, ExprKind, Handler, Statement, StatementKind};
 
+/// Where control goes after a statement.
 pub(super) enum Flow {
     Next,
     Break,
@@ -15,7 +16,7 @@ pub(super) enum Flow {
     Return(Value),
     /// A block that was not run may have left the loop that it is in.
     LoopUnknown(Arc<Problem>),
-    /// Or the function.
+    /// A block that was not run may have returned from the function that it is in.
     CallUnknown(Arc<Problem>),
 }
 
@@ -54,12 +55,14 @@ impl Interpreter<'_> {
     fn statement(&mut self, statement: &Statement) -> Result<Flow> {
         let span = statement.span;
         match &statement.kind {
-            StatementKind::Expression(expr) => drop(self.eval(expr)?),
+            StatementKind::Expression(expr) => {
+                self.eval(expr)?;
+            }
             StatementKind::Assign { targets, value } => {
                 let value = self.eval_for(value, &targets[0])?;
-                targets
-                    .iter()
-                    .try_for_each(|target| self.assign(target, value.clone()))?;
+                for target in targets {
+                    self.assign(target, value.clone())?;
+                }
             }
             StatementKind::Augmented {
                 target,
@@ -69,23 +72,7 @@ impl Interpreter<'_> {
             StatementKind::If {
                 branches,
                 otherwise,
-            } => {
-                for (index, (condition, body)) in branches.iter().enumerate() {
-                    match self.eval(condition)?.truth() {
-                        Ok(true) => return self.block(body),
-                        Ok(false) => {}
-                        Err(problem) => {
-                            let cause = self.give_up(problem, condition.span)?;
-                            let blocks = branches[index..]
-                                .iter()
-                                .map(|branch| &branch.1[..])
-                                .chain([&otherwise[..]]);
-                            return self.skip_all(blocks, &cause);
-                        }
-                    }
-                }
-                return self.block(otherwise);
-            }
+            } => return self.if_else(branches, otherwise),
             StatementKind::For {
                 target,
                 iterable,
@@ -94,19 +81,20 @@ impl Interpreter<'_> {
             } => {
                 let mut next = self.eval(iterable)?.iterator()?;
                 let advance = |this: &mut Self| {
-                    next()?
-                        .map(|item| this.assign(target, item))
-                        .transpose()
-                        .map(|done| done.is_some())
+                    let Some(item) = next()? else {
+                        return Ok(false);
+                    };
+                    this.assign(target, item)?;
+                    Ok(true)
                 };
-                return self.repeat(statement, advance, body, otherwise);
+                return self.run_loop(statement, advance, body, otherwise);
             }
             StatementKind::While {
                 condition,
                 body,
                 otherwise,
             } => {
-                return self.repeat(
+                return self.run_loop(
                     statement,
                     |this| this.eval(condition)?.truth(),
                     body,
@@ -119,7 +107,7 @@ impl Interpreter<'_> {
                 otherwise,
                 finally,
             } => {
-                let outcome = self.attempt(body, handlers, otherwise);
+                let outcome = self.try_except(body, handlers, otherwise);
                 if outcome
                     .as_ref()
                     .is_err_and(|problem| problem.code == Code::Limit)
@@ -131,29 +119,7 @@ impl Interpreter<'_> {
                     flow => Ok(flow),
                 };
             }
-            StatementKind::With { items, body } => {
-                for (manager, target) in items {
-                    let cause = self
-                        .eval(manager)?
-                        .known()
-                        .err()
-                        .unwrap_or_else(|| unsupported("this context manager"));
-                    let value = Kind::Opaque(self.give_up(cause, manager.span)?).at(manager.span);
-                    target
-                        .iter()
-                        .try_for_each(|target| self.assign(target, value.clone()))?;
-                }
-                let is_catching = items.iter().any(|item| catches_exceptions(&item.0));
-                self.guards += usize::from(is_catching);
-                let outcome = self.block(body);
-                self.guards -= usize::from(is_catching);
-                return match outcome {
-                    Err(problem) if is_catching && problem.code != Code::Limit => Err(unsupported(
-                        "the rest of a block that may expect an exception",
-                    )),
-                    outcome => outcome,
-                };
-            }
+            StatementKind::With { items, body } => return self.with_block(items, body),
             StatementKind::Def {
                 function,
                 decorators,
@@ -175,43 +141,27 @@ impl Interpreter<'_> {
             }
             StatementKind::Raise(value) => return self.raise(value.as_ref()),
             StatementKind::Assert { condition, message } => {
-                let condition = self.eval(condition)?;
-                if let Some(cause) = condition.opacity() {
-                    self.warn_of_unknown(cause, "so this is not checked", span);
-                }
-                if !condition.truth()? {
-                    let message = message
-                        .as_ref()
-                        .map(|message| self.eval(message))
-                        .transpose()?;
-                    return Err(exception(
-                        "AssertionError",
-                        message.map_or("the condition is false".into(), |message| {
-                            format::shown(&message)
-                        }),
-                    ));
-                }
+                self.assert(condition, message.as_ref(), span)?
             }
             StatementKind::Delete(target) => self.delete(target)?,
-            StatementKind::Global(names) => names
-                .iter()
-                .for_each(|name| self.scope.redirect(name, self.scope.globals())),
-            StatementKind::Nonlocal(names) => {
-                let owner = |name: &str| {
-                    self.scope
-                        .chain()
-                        .skip(1)
-                        .find(|scope| scope.own(name).is_some())
-                };
-                names.iter().for_each(|name| {
-                    owner(name)
-                        .into_iter()
-                        .for_each(|owner| self.scope.redirect(name, owner))
-                });
+            StatementKind::Global(names) => {
+                for name in names {
+                    self.scope.redirect(name, self.scope.globals());
+                }
             }
-            StatementKind::Import(aliases) => aliases
-                .iter()
-                .try_for_each(|alias| self.import(alias, span))?,
+            StatementKind::Nonlocal(names) => {
+                for name in names {
+                    let mut enclosing = self.scope.chain().skip(1);
+                    if let Some(owner) = enclosing.find(|scope| scope.own(name).is_some()) {
+                        self.scope.redirect(name, owner);
+                    }
+                }
+            }
+            StatementKind::Import(aliases) => {
+                for alias in aliases {
+                    self.import(alias, span)?;
+                }
+            }
             StatementKind::ImportFrom { module, names } => self.import_from(module, names, span)?,
             StatementKind::Print(items) => {
                 let items = items
@@ -232,12 +182,77 @@ impl Interpreter<'_> {
         Ok(Flow::Next)
     }
 
+    /// Runs the first branch whose condition holds. From a condition that is not known onwards,
+    /// every branch is skipped.
+    fn if_else(
+        &mut self,
+        branches: &[(Expr, Vec<Statement>)],
+        otherwise: &[Statement],
+    ) -> Result<Flow> {
+        for (index, (condition, body)) in branches.iter().enumerate() {
+            match self.eval(condition)?.truth() {
+                Ok(true) => return self.block(body),
+                Ok(false) => {}
+                Err(problem) => {
+                    let cause = self.give_up(problem, condition.span)?;
+                    let bodies = branches[index..].iter().map(|(_, body)| &body[..]);
+                    return self.skip_all(bodies.chain([otherwise]), &cause);
+                }
+            }
+        }
+        self.block(otherwise)
+    }
+
+    /// Runs the body of a `with`. No context manager is entered, so each target is opaque.
+    fn with_block(&mut self, items: &[(Expr, Option<Expr>)], body: &[Statement]) -> Result<Flow> {
+        for (manager, target) in items {
+            let cause = self
+                .eval(manager)?
+                .known()
+                .err()
+                .unwrap_or_else(|| unsupported("this context manager"));
+            let value = Kind::Opaque(self.give_up(cause, manager.span)?).at(manager.span);
+            if let Some(target) = target {
+                self.assign(target, value)?;
+            }
+        }
+
+        let is_catching = items.iter().any(|(manager, _)| catches_exceptions(manager));
+        self.guards += usize::from(is_catching);
+        let outcome = self.block(body);
+        self.guards -= usize::from(is_catching);
+
+        match outcome {
+            Err(problem) if is_catching && problem.code != Code::Limit => Err(unsupported(
+                "the rest of a block that may expect an exception",
+            )),
+            outcome => outcome,
+        }
+    }
+
+    fn assert(&mut self, condition: &Expr, message: Option<&Expr>, span: Span) -> Result<()> {
+        let condition = self.eval(condition)?;
+        if let Some(cause) = condition.opacity() {
+            self.warn_of_unknown(cause, "so this is not checked", span);
+        }
+        if condition.truth()? {
+            return Ok(());
+        }
+
+        let message = match message {
+            Some(message) => format::shown(&self.eval(message)?),
+            None => "the condition is false".into(),
+        };
+        Err(exception("AssertionError", message))
+    }
+
     pub(super) fn print(&mut self, items: &[Value], separator: &str, end: &str) -> Result<()> {
         for item in items {
             if let Some(cause) = item.opacity() {
                 self.warn_of_unknown(cause, "so this is printed as unknown", item.span);
             }
         }
+
         let text = items
             .iter()
             .map(format::shown)
@@ -250,7 +265,7 @@ impl Interpreter<'_> {
     }
 
     /// Runs `body` for as long as `advance` says.
-    fn repeat(
+    fn run_loop(
         &mut self,
         statement: &Statement,
         mut advance: impl FnMut(&mut Self) -> Result<bool>,
@@ -270,7 +285,7 @@ impl Interpreter<'_> {
         self.block(otherwise)
     }
 
-    fn attempt(
+    fn try_except(
         &mut self,
         body: &[Statement],
         handlers: &[Handler],
@@ -283,6 +298,7 @@ impl Interpreter<'_> {
         self.guards -= guard;
         let doubt = self.doubt.clone();
         self.doubt = self.doubt.take().or(earlier_doubt);
+
         let problem = match (outcome, doubt) {
             (Err(problem), _) if problem.code != Code::Limit => problem,
             (Ok(Flow::Next), None) => return self.block(otherwise),
@@ -298,6 +314,7 @@ impl Interpreter<'_> {
             }
             (outcome, _) => return outcome,
         };
+
         for handler in handlers {
             let class = handler
                 .class
@@ -313,10 +330,10 @@ impl Interpreter<'_> {
                             .context("this error is caught by the study"),
                     );
                 }
-                handler
-                    .name
-                    .iter()
-                    .for_each(|name| self.scope.set(name, library::exception_value(&problem)));
+                if let Some(name) = &handler.name {
+                    self.scope.set(name, library::exception_value(&problem));
+                }
+
                 let outer = self.handling.replace(problem);
                 let outcome = self.block(&handler.body);
                 self.handling = outer;
@@ -334,9 +351,14 @@ impl Interpreter<'_> {
                 .unwrap_or_else(|| exception("RuntimeError", "no exception is being handled")));
         };
         Err(match self.eval(value)?.kind {
-            Kind::Exception(instance) if instance.0 == "SystemExit" => return self.finish(),
+            Kind::Exception(instance) => {
+                let (class, message) = &*instance;
+                if *class == "SystemExit" {
+                    return self.finish();
+                }
+                exception(class, message)
+            }
             Kind::Library(class) if &*class == "SystemExit" => return self.finish(),
-            Kind::Exception(instance) => exception(&instance.0, &instance.1),
             Kind::Library(class) => exception(&class, "raised by the study"),
             _ => exception("Exception", "raised by the study"),
         })
@@ -351,16 +373,13 @@ impl Interpreter<'_> {
             ExprKind::Index(parts) => {
                 let container = self.eval(&parts[0])?;
                 let index = self.eval(&parts[1])?;
-                self.budget.spend(
-                    if matches!(index.kind, Kind::Int(_) | Kind::Str(_) | Kind::Tuple(_)) {
-                        0
-                    } else {
-                        container.weight()
-                    },
-                )?;
-                container
-                    .set_item(&index, value)
-                    .or_else(|problem| self.spoil_because(&container, problem, target.span))?;
+                let is_one_item =
+                    matches!(index.kind, Kind::Int(_) | Kind::Str(_) | Kind::Tuple(_));
+                self.budget
+                    .spend(if is_one_item { 0 } else { container.weight() })?;
+                if let Err(problem) = container.set_item(&index, value) {
+                    self.spoil_because(&container, problem, target.span)?;
+                }
             }
             ExprKind::Attribute(owner, name) => {
                 let owner = self.eval(owner)?;
@@ -391,13 +410,18 @@ impl Interpreter<'_> {
             Ok(items) => items,
             Err(problem) => {
                 let opaque = Kind::Opaque(self.give_up(problem, value.span)?).at(value.span);
-                return targets
-                    .iter()
-                    .try_for_each(|target| self.assign(unstarred(target), opaque.clone()));
+                for target in targets {
+                    self.assign(unstarred(target), opaque.clone())?;
+                }
+                return Ok(());
             }
         };
         self.budget.spend(items.len())?;
-        if let Some(place) = starred.filter(|_| items.len() + 1 >= targets.len()) {
+
+        // A starred target takes, as one list, the items that the others leave.
+        if let Some(place) = starred
+            && items.len() + 1 >= targets.len()
+        {
             let rest = items
                 .drain(place..place + items.len() + 1 - targets.len())
                 .collect();
@@ -413,12 +437,14 @@ impl Interpreter<'_> {
                 ),
             ));
         }
-        targets
-            .iter()
-            .zip(items)
-            .try_for_each(|(target, item)| self.assign(unstarred(target), item))
+
+        for (target, item) in targets.iter().zip(items) {
+            self.assign(unstarred(target), item)?;
+        }
+        Ok(())
     }
 
+    /// `target += value` and its like. The container and the index of an item are evaluated once.
     fn augment(&mut self, target: &Expr, operator: Binary, value: &Expr, span: Span) -> Result<()> {
         let place = if let ExprKind::Index(parts) = &target.kind {
             Some((self.eval(&parts[0])?, self.eval(&parts[1])?))
@@ -432,30 +458,26 @@ impl Interpreter<'_> {
             None => self.eval(target),
         };
         let right = self.eval(value)?;
+
         let outcome = old.and_then(|old| match (&old.kind, &place) {
             (Kind::List(items), _) if operator == Binary::Add => {
                 self.budget.spend(right.weight())?;
-                library::extend(items, right.items()?).map(|()| old.clone())
+                library::extend(items, right.items()?)?;
+                Ok(old.clone())
             }
             (Kind::Concept(concept), _) => self.augment_concept(concept, operator, &right, span),
             // An item of an array is written back, so the view that it was read through is not
             // changed.
-            (
-                _,
-                Some((
-                    Value {
-                        kind: Kind::Array(_),
-                        ..
-                    },
-                    _,
-                )),
-            ) => Ok(self.binary(operator, &old, &right, span)?.at(span)),
+            (_, Some((container, _))) if matches!(container.kind, Kind::Array(_)) => {
+                Ok(self.binary(operator, &old, &right, span)?.at(span))
+            }
             _ => {
                 let new = self.binary(operator, &old, &right, span)?.at(span);
-                old.take_contents(&new)
-                    .map(|taken| if taken { old } else { new })
+                let is_in_place = old.take_contents(&new)?;
+                Ok(if is_in_place { old } else { new })
             }
         });
+
         match place {
             Some((container, index)) => container.set_item(&index, outcome?),
             None => self.assign(target, outcome?),
@@ -466,7 +488,9 @@ impl Interpreter<'_> {
         match &target.kind {
             ExprKind::Name(name) => self.scope.remove(name),
             ExprKind::Tuple(targets) | ExprKind::List(targets) => {
-                targets.iter().try_for_each(|target| self.delete(target))?
+                for target in targets {
+                    self.delete(target)?;
+                }
             }
             ExprKind::Index(parts) => {
                 let container = self.eval(&parts[0])?;
@@ -479,35 +503,34 @@ impl Interpreter<'_> {
     }
 
     fn module(&mut self, path: &str, span: Span) -> Result<Value> {
-        let kind =
-            library::module(path).ok_or_else(|| unsupported(format_args!("the module {path}")));
-        Ok(kind
-            .or_else(|problem| self.give_up(problem, span).map(Kind::Opaque))?
-            .at(span))
+        if let Some(kind) = library::module(path) {
+            return Ok(kind.at(span));
+        }
+        let cause = self.give_up(unsupported(format_args!("the module {path}")), span)?;
+        Ok(Kind::Opaque(cause).at(span))
     }
 
     fn import(&mut self, alias: &Alias, span: Span) -> Result<()> {
+        // `import a.b as c` binds `c` to `a.b`, but `import a.b` binds `a`.
         let top = alias.path.split('.').next().unwrap_or_default();
-        let module = self.module(
-            if alias.name.is_some() {
-                &alias.path
-            } else {
-                top
-            },
-            span,
-        )?;
-        self.scope
-            .set(&alias.name.clone().unwrap_or_else(|| top.into()), module);
+        let (name, path) = match &alias.name {
+            Some(name) => (name.clone(), &*alias.path),
+            None => (top.into(), top),
+        };
+        let module = self.module(path, span)?;
+        self.scope.set(&name, module);
         Ok(())
     }
 
     fn import_from(&mut self, path: &str, names: &[Alias], span: Span) -> Result<()> {
         let module = self.module(path, span)?;
+
+        // No names stand for `from … import *`.
         if names.is_empty() {
             let (exported, is_complete) = library::exports(&module);
-            exported
-                .into_iter()
-                .for_each(|(name, kind)| self.scope.set(&name.into(), kind.at(span)));
+            for (name, kind) in exported {
+                self.scope.set(&name.into(), kind.at(span));
+            }
             if !is_complete {
                 let cause = problem!(
                     PassedOver,
@@ -517,6 +540,7 @@ impl Interpreter<'_> {
                 self.scope.open(Arc::new(cause));
             }
         }
+
         for alias in names {
             let kind = self
                 .attribute(&module, &alias.path)
