@@ -12,6 +12,19 @@ use crate::syntax::ast::{
     FunctionDefinition, Piece,
 };
 
+/// The evaluation steps that `container[index]` is charged, having given `item`.
+#[inline]
+fn indexing_steps(container: &Value, index: &Value, item: &Value) -> usize {
+    let is_scanned = matches!(container.kind, Kind::Str(_)) || matches!(index.kind, Kind::Array(_));
+    if is_scanned {
+        container.weight()
+    } else if matches!(index.kind, Kind::Int(_) | Kind::Str(_)) {
+        0
+    } else {
+        item.weight()
+    }
+}
+
 impl Interpreter<'_> {
     pub(super) fn eval(&mut self, expr: &Expr) -> Result<Value> {
         let outcome = self.nested(|this| this.evaluate(expr));
@@ -33,7 +46,10 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn eval_optional(&mut self, expr: Option<&Expr>, span: Span) -> Result<Value> {
-        expr.map_or(Ok(Kind::None.at(span)), |expr| self.eval(expr))
+        match expr {
+            Some(expr) => self.eval(expr),
+            None => Ok(Kind::None.at(span)),
+        }
     }
 
     fn evaluate(&mut self, expr: &Expr) -> Result<Value> {
@@ -57,15 +73,8 @@ impl Interpreter<'_> {
                 let container = self.eval(&parts[0])?;
                 let index = self.eval(&parts[1])?;
                 let item = container.item(&index)?;
-                let is_scanned =
-                    matches!(container.kind, Kind::Str(_)) || matches!(index.kind, Kind::Array(_));
-                self.budget.spend(if is_scanned {
-                    container.weight()
-                } else if matches!(index.kind, Kind::Int(_) | Kind::Str(_)) {
-                    0
-                } else {
-                    item.weight()
-                })?;
+                self.budget
+                    .spend(indexing_steps(&container, &index, &item))?;
                 return Ok(item);
             }
             _ => return self.evaluate_rarer(expr),
@@ -73,6 +82,7 @@ impl Interpreter<'_> {
         Ok(kind.at(span))
     }
 
+    /// The less common expressions, kept apart so that the stack frame of `evaluate` stays small.
     #[inline(never)]
     fn evaluate_rarer(&mut self, expr: &Expr) -> Result<Value> {
         let kind = match &expr.kind {
@@ -122,7 +132,8 @@ impl Interpreter<'_> {
             },
             ExprKind::Named(pair) => {
                 let value = self.eval(&pair[1])?;
-                return self.assign(&pair[0], value.clone()).map(|()| value);
+                self.assign(&pair[0], value.clone())?;
+                return Ok(value);
             }
             ExprKind::Unsupported(what) => return Err(unsupported(what)),
             _ => return Err(problem!(Syntax, "`*` cannot be used here")),
@@ -131,11 +142,9 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn command_named(&self, name: &str) -> Option<&'static str> {
-        self.host
-            .commands()
-            .binary_search(&name)
-            .ok()
-            .map(|index| self.host.commands()[index])
+        let commands = self.host.commands();
+        let index = commands.binary_search(&name).ok()?;
+        Some(commands[index])
     }
 
     pub(super) fn variable(&mut self, name: &str, span: Span, is_called: bool) -> Result<Value> {
@@ -143,13 +152,14 @@ impl Interpreter<'_> {
             return Ok(value);
         }
         self.budget.spend(2)?;
-        match library::builtin(name).or_else(|| self.command_named(name).map(Kind::Command)) {
-            Some(kind) => Ok(kind.at(span)),
-            None => self
-                .concepts
-                .get(name)
-                .cloned()
-                .map_or_else(|| self.undefined(name, span, is_called), Ok),
+        if let Some(kind) =
+            library::builtin(name).or_else(|| self.command_named(name).map(Kind::Command))
+        {
+            return Ok(kind.at(span));
+        }
+        match self.concepts.get(name) {
+            Some(concept) => Ok(concept.clone()),
+            None => self.undefined(name, span, is_called),
         }
     }
 
@@ -163,26 +173,34 @@ impl Interpreter<'_> {
             }
             return Ok(Kind::Opaque(cause).at(span));
         }
+
+        // Skipped code may have defined any name, but a call in capitals is likelier a misspelt
+        // command.
         let is_command = is_called && name.len() > 2 && !name.contains(char::is_lowercase);
-        let variables: Vec<_> = match self.scope.unknown_names() {
-            Some(cause) if !is_command => return Ok(Kind::Opaque(cause).at(span)),
-            _ => self
-                .scope
-                .chain()
-                .flat_map(|scope| scope.entries())
-                .map(|entry| entry.0)
-                .collect(),
-        };
+        if !is_command && let Some(cause) = self.scope.unknown_names() {
+            return Ok(Kind::Opaque(cause).at(span));
+        }
+
+        let variables: Vec<_> = self
+            .scope
+            .chain()
+            .flat_map(|scope| scope.entries())
+            .map(|(name, _)| name)
+            .collect();
         self.budget.spend(2000 + 20 * variables.len())?;
-        let commands = self.host.commands().iter().copied().filter(|_| is_called);
-        let help = nearest(name, commands.chain(variables.iter().map(|name| &**name)))
-            .map(|near| format!("did you mean {near}?"));
+        let commands = if is_called { self.host.commands() } else { &[] };
+        let candidates = commands
+            .iter()
+            .copied()
+            .chain(variables.iter().map(|name| &**name));
+        let help = nearest(name, candidates).map(|near| format!("did you mean {near}?"));
         let problem = if is_command {
             problem!(UnknownCommand, "{name} is no command of Code_Aster")
         } else {
             problem!(UndefinedName, "the name {name} is not defined")
         };
         let problem = problem.at(span).maybe_help(help);
+
         let Some(cause) = self.scope.unknown_names() else {
             return Err(problem);
         };
@@ -215,15 +233,16 @@ impl Interpreter<'_> {
             && is_integer(left)
             && is_integer(right)
         {
-            return self.old_division(left, right, span);
+            return self.python2_division(left, right, span);
         }
+
         let result = operators::binary(operator, left, right)?.at(span);
         self.budget.spend(result.weight())?;
         Ok(result.kind)
     }
 
     /// `/` between integers, in a file that is or may be Python 2.
-    fn old_division(&mut self, left: &Value, right: &Value, span: Span) -> Result<Kind> {
+    fn python2_division(&mut self, left: &Value, right: &Value, span: Span) -> Result<Kind> {
         let exact = operators::binary(Binary::Divide, left, right)?;
         let floor = operators::binary(Binary::FloorDivide, left, right)?;
         let warning: Problem = match self.division {
@@ -242,20 +261,14 @@ impl Interpreter<'_> {
             .help("write `//` to round down, or a real such as `2.` to keep the fraction"),
             Division::True => return Ok(exact),
         };
+
         self.budget.spend(10 + left.weight() + right.weight())?;
-        if floor
-            .clone()
-            .at(span)
-            .number()
-            .is_none_or(|floor| exact.clone().at(span).number() != Some(floor))
-        {
+        let floor_number = floor.clone().at(span).number();
+        let is_same = floor_number.is_some() && floor_number == exact.clone().at(span).number();
+        if !is_same {
             self.host.report(warning.warning());
         }
-        Ok(if matches!(self.division, Division::Floor(_)) {
-            floor
-        } else {
-            exact
-        })
+        Ok(if self.is_python2() { floor } else { exact })
     }
 
     fn comparisons(&mut self, first: &Expr, links: &[(Comparator, Expr)]) -> Result<Kind> {
@@ -292,23 +305,28 @@ impl Interpreter<'_> {
             self.budget
                 .spend(limits::check_size(values.len(), limits::ITEMS)?)?;
         }
-        unknown.map_or(Ok(values), Err)
+
+        match unknown {
+            Some(problem) => Err(problem),
+            None => Ok(values),
+        }
     }
 
     fn dict(&mut self, entries: &[(Option<Expr>, Expr)]) -> Result<Kind> {
         let mut dict = Dict::default();
         for (key, value) in entries {
-            match (
-                key.as_ref().map(|key| self.eval(key)).transpose()?,
-                self.eval(value)?,
-            ) {
-                (Some(key), value) => dict.insert(key, value)?,
-                (None, other) => library::pairs(&other)?
-                    .into_iter()
-                    .try_for_each(|(key, value)| dict.insert(key, value))?,
+            if let Some(key) = key {
+                let key = self.eval(key)?;
+                dict.insert(key, self.eval(value)?)?;
+                self.budget.spend(4)?;
+            } else {
+                // An entry with no key is `**other`.
+                let other = self.eval(value)?;
+                for (key, value) in library::pairs(&other)? {
+                    dict.insert(key, value)?;
+                }
+                self.budget.spend(dict.entries.len())?;
             }
-            self.budget
-                .spend(if key.is_some() { 4 } else { dict.entries.len() })?;
         }
         Ok(Kind::Dict(Shared::new(dict)))
     }
@@ -352,17 +370,19 @@ impl Interpreter<'_> {
 
     /// A generator is run to its end at once, like a list.
     fn comprehension(&mut self, comprehension: &Comprehension) -> Result<Kind> {
-        let leaks = comprehension.collection == Collection::List
-            && matches!(self.division, Division::Floor(_));
-        let scope = if leaks {
+        // In Python 2, the loop variables of a list comprehension outlive it.
+        let leaks_variables = comprehension.collection == Collection::List && self.is_python2();
+        let scope = if leaks_variables {
             self.scope.clone()
         } else {
             Scope::new(Some(&self.scope))
         };
+
         let mut items = Vec::new();
         self.inside(scope, self.division, |this| {
             this.clauses(&comprehension.clauses, &comprehension.element, &mut items)
         })?;
+
         match comprehension.collection {
             Collection::List | Collection::Generator => Ok(Kind::list(items)),
             Collection::Set => Kind::set(items),

@@ -23,6 +23,7 @@ fn kind_on(support: Support) -> ConceptKind {
     }
 }
 
+/// A new concept with the name, the lineage and the caveats of `parent`.
 fn child_of(parent: &Concept, kind: ConceptKind, data: Result<Data>, span: Span) -> Arc<Concept> {
     let concept = Concept::new(&parent.name, kind, span, data);
     concept
@@ -62,7 +63,8 @@ pub fn view(
     step: usize,
     span: Span,
 ) -> Result<Kind> {
-    let key = (name.to_owned(), result.steps.at(step).number);
+    let number = result.steps.at(step).number;
+    let key = (name.to_owned(), number);
     if let Some(known) = owner.views.lock().get(&key).and_then(Weak::upgrade) {
         return Ok(Kind::Concept(known));
     }
@@ -71,14 +73,14 @@ pub fn view(
     let concept = concept_of(result.solver_field(name, step)?, owner, provenance, span);
     *concept.slot.lock() = Some(Slot {
         result: owner.clone(),
-        name: key.0.clone(),
-        number: key.1,
+        name: name.to_owned(),
+        number,
     });
     owner.views.lock().insert(key, Arc::downgrade(&concept));
     Ok(Kind::Concept(concept))
 }
 
-/// The same for a result that is not known, so that the checker still sees a change to it.
+/// Like [`view`], for a result that is not known, so that the checker still sees a change in place.
 pub fn unknown_view(owner: &Arc<Concept>, name: &str, cause: Problem, span: Span) -> Kind {
     let concept = child_of(owner, kind_on(Support::of_field(name)), Err(cause), span);
     concept.set_provenance(Provenance::computed(name, &[owner.provenance()]));
@@ -113,12 +115,17 @@ pub fn arithmetic(operator: Binary, left: &Value, right: &Value) -> Option<Resul
         }
         _ => return None,
     };
-    let operands: Vec<Provenance> = terms.iter().map(|term| term.0.provenance()).collect();
+
+    let operands: Vec<Provenance> = terms
+        .iter()
+        .map(|(concept, _)| concept.provenance())
+        .collect();
     let provenance = Provenance::computed(&format!("{weights:?}"), &operands);
-    let fields = terms.iter().map(|term| Field::clone(&term.1)).collect();
+    let fields = terms.iter().map(|(_, field)| Field::clone(field)).collect();
     let sum = weighted_sum(fields, weights).and_then(flattened);
     Some(sum.map(|sum| {
-        let concept = concept_of(sum, terms[0].0, provenance, left.span);
+        let (first, _) = terms[0];
+        let concept = concept_of(sum, first, provenance, left.span);
         for (other, _) in &terms[1..] {
             concept.add_caveats(&other.caveats());
         }

@@ -19,14 +19,14 @@ use crate::syntax::ast::{Division, Expr, ExprKind, Name};
 use crate::syntax::{Node, parse_expression};
 
 /// How deep formulas may call formulas.
-const DEEPEST: usize = 32;
+const MAX_DEPTH: usize = 32;
 /// The most operations that one evaluation may take, with those of the formulas that it calls.
-const COSTLIEST: usize = 1_000_000;
+const MAX_OPERATIONS: usize = 1_000_000;
 
-/// A formula can compute, and nothing else.
-struct Sealed;
+/// The host of a formula, which may compute but not run a command, print or read a file.
+struct FormulaHost;
 
-impl Host for Sealed {
+impl Host for FormulaHost {
     fn commands(&self) -> &'static [&'static str] {
         &[]
     }
@@ -63,11 +63,11 @@ impl Host for Sealed {
 /// Counts formulas inside formulas on this thread, through Python functions too.
 fn nested<T>(span: Span, work: impl FnOnce() -> Result<T>) -> Result<T> {
     thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
-    if DEPTH.get() >= DEEPEST {
+    if DEPTH.get() >= MAX_DEPTH {
         fail!(
             Limit,
             at = span,
-            "formulas call each other more than {DEEPEST} deep, which is the limit; does one call \
+            "formulas call each other more than {MAX_DEPTH} deep, which is the limit; does one call \
              itself?"
         );
     }
@@ -84,36 +84,42 @@ struct Formula {
     /// parent.
     scope: Arc<Scope>,
     division: Division,
-    /// Kept if nothing that it was compiled from can change.
+    /// The compiled program, cached only if nothing that it was compiled from can change.
     compiled: OnceLock<Arc<Program>>,
 }
 
 impl Formula {
     fn eval(&self, expr: &Expr, scope: Arc<Scope>) -> Result<Value> {
         nested(self.body.span, || {
-            Interpreter::within(&mut Sealed, scope, self.division, limits::FORMULA_STEPS).eval(expr)
+            Interpreter::within(
+                &mut FormulaHost,
+                scope,
+                self.division,
+                limits::FORMULA_STEPS,
+            )
+            .eval(expr)
         })
     }
 
     fn interpret(&self, arguments: &[f64]) -> Result<f64> {
         let scope = Scope::new(Some(&self.scope));
-        self.parameters
-            .iter()
-            .zip(arguments)
-            .for_each(|(name, &value)| {
-                scope.set(&name.as_str().into(), Kind::Float(value).at(self.body.span))
-            });
+        for (name, &value) in self.parameters.iter().zip(arguments) {
+            scope.set(&name.as_str().into(), Kind::Float(value).at(self.body.span));
+        }
         self.eval(&self.body, scope)?
             .real()
             .map_err(|problem| problem.at(self.body.span))
     }
 
+    /// What `expr` stands for in compiled code, or None if it cannot be compiled. Clears `is_fixed`
+    /// if its value may change later.
     fn binding(&self, expr: &Expr, is_fixed: &mut bool) -> Result<Option<Binding>> {
         *is_fixed &= matches!(&expr.kind, ExprKind::Name(name) if self.scope.own(name).is_some());
         let value = match self.eval(expr, self.scope.clone()) {
             Err(problem) if problem.code != Code::Limit => return Ok(None),
             value => value?,
         };
+
         Ok(match value.known()? {
             Kind::Int(_) | Kind::Bool(_) => Some(Binding::Integer(value.integer()?)),
             Kind::Float(value) => Some(Binding::Real(*value)),
@@ -151,13 +157,13 @@ impl Formula {
 
     /// A name that is defined nowhere is an error even on a branch that is never taken.
     fn check_names(&self) -> Result<()> {
-        let mut has_own_names = false;
+        let mut binds_names = false;
         let mut undefined = None;
         self.body.walk(&mut |node| match node {
             Node::Expr(Expr {
                 kind: ExprKind::Comprehension(_) | ExprKind::Named(_),
                 ..
-            }) => has_own_names = true,
+            }) => binds_names = true,
             Node::Expr(Expr {
                 kind: ExprKind::Name(name),
                 span,
@@ -168,11 +174,14 @@ impl Formula {
             }
             _ => {}
         });
-        let Some((name, span)) =
-            undefined.filter(|_| !has_own_names && self.scope.unknown_names().is_none())
-        else {
+        let Some((name, span)) = undefined else {
             return Ok(());
         };
+        // The body itself, or code that was skipped, may define the name.
+        if binds_names || self.scope.unknown_names().is_some() {
+            return Ok(());
+        }
+
         let help = crate::diagnostic::suggest(name, "its parameters are", &self.parameters);
         Err(problem!(
             UndefinedName,
@@ -182,16 +191,22 @@ impl Formula {
         .help(help))
     }
 
+    /// Compiles the formula with the present values of its names. A body that cannot be compiled
+    /// gives a program that calls the interpreter.
     fn link(self: &Arc<Self>) -> Result<Arc<Program>> {
         if let Some(program) = self.compiled.get() {
             return Ok(program.clone());
         }
         self.check_names()?;
+
         let mut is_fixed = true;
         let mut failure = None;
-        let mut resolve = |expr: &Expr| {
-            self.binding(expr, &mut is_fixed)
-                .unwrap_or_else(|problem| failure.replace(problem).and(None))
+        let mut resolve = |expr: &Expr| match self.binding(expr, &mut is_fixed) {
+            Ok(binding) => binding,
+            Err(problem) => {
+                failure = Some(problem);
+                None
+            }
         };
         let lowered = nested(self.body.span, || {
             Ok(lower(
@@ -204,6 +219,7 @@ impl Formula {
         if let Some(problem) = failure {
             return Err(problem);
         }
+
         let formula = self.clone();
         let interpreted = External {
             arity: self.parameters.len(),
@@ -213,14 +229,15 @@ impl Formula {
         let is_fixed = is_fixed && lowered.is_some();
         let program =
             Arc::new(lowered.unwrap_or_else(|| Program::external(interpreted, self.body.span)));
-        if program.cost() > COSTLIEST {
+        if program.cost() > MAX_OPERATIONS {
             fail!(
                 Limit,
                 at = self.body.span,
-                "one value of this formula takes more than {COSTLIEST} operations, which is the \
+                "one value of this formula takes more than {MAX_OPERATIONS} operations, which is the \
                  limit"
             );
         }
+
         Ok(if is_fixed {
             self.compiled.get_or_init(|| program).clone()
         } else {
@@ -233,13 +250,12 @@ impl Formula {
 fn parse(text: &Value, sources: &Sources) -> Result<Expr> {
     let body = text.text()?.trim();
     let attempt = |body: &str| {
-        parse_expression(
-            body,
-            sources
-                .find(text.span, body)
-                .unwrap_or_else(|| sources.add("<FORMULE>", body)),
-        )
+        let span = sources
+            .find(text.span, body)
+            .unwrap_or_else(|| sources.add("<FORMULE>", body));
+        parse_expression(body, span)
     };
+
     // Code_Aster removes line breaks, so one may even fall inside a name.
     let parsed =
         attempt(body).or_else(|problem| attempt(&body.replace('\n', "")).map_err(|_| problem));
@@ -262,6 +278,7 @@ pub fn define_formula(
     sources: &Sources,
 ) -> Result<(Function, Vec<(Name, Span)>)> {
     let body = parse(text, sources)?;
+
     let scope = Scope::new(Some(&call.scope));
     let (math, _) = library::exports(&Kind::Library("math".into()).at(call.span));
     body.walk(&mut |node| {
@@ -272,14 +289,16 @@ pub fn define_formula(
         {
             let known = math
                 .iter()
-                .find(|entry| entry.0 == &**name)
-                .map(|entry| entry.1.clone())
+                .find(|(exported, _)| *exported == &**name)
+                .map(|(_, kind)| kind.clone())
                 .or_else(|| library::builtin(name));
-            known
-                .into_iter()
-                .for_each(|kind| scope.set(name, kind.at(*span)));
+            if let Some(kind) = known {
+                scope.set(name, kind.at(*span));
+            }
         }
     });
+
+    // A list is copied, so that a later change to it does not reach the formula.
     for (name, value) in outer {
         let frozen = match &value.kind {
             Kind::List(_) if value.opacity().is_none() => Kind::list(value.items()?).at(value.span),
@@ -287,6 +306,7 @@ pub fn define_formula(
         };
         scope.set(name, frozen);
     }
+
     let formula = Arc::new(Formula {
         body,
         parameters: parameters.clone(),

@@ -29,6 +29,10 @@ pub fn position(index: i64, length: usize) -> Result<usize> {
 /// The places that a slice stands for among `length` items.
 pub fn positions([start, stop, step]: [Option<i64>; 3], length: usize) -> Result<Range> {
     let step = step.unwrap_or(1);
+    if step == 0 {
+        return Err(exception("ValueError", "the step of a slice is zero"));
+    }
+
     let length = length as i64;
     let (lowest, highest) = if step > 0 {
         (0, length)
@@ -36,27 +40,23 @@ pub fn positions([start, stop, step]: [Option<i64>; 3], length: usize) -> Result
         (-1, length - 1)
     };
     let bound = |bound: i64| {
-        if bound < 0 {
+        let from_start = if bound < 0 {
             bound.saturating_add(length)
         } else {
             bound
-        }
-        .clamp(lowest, highest)
+        };
+        from_start.clamp(lowest, highest)
     };
     let (first, last) = if step > 0 {
         (lowest, highest)
     } else {
         (highest, lowest)
     };
-    if step == 0 {
-        Err(exception("ValueError", "the step of a slice is zero"))
-    } else {
-        Ok(Range::new(
-            start.map_or(first, bound),
-            stop.map_or(last, bound),
-            step,
-        ))
-    }
+    Ok(Range::new(
+        start.map_or(first, bound),
+        stop.map_or(last, bound),
+        step,
+    ))
 }
 
 pub fn cell_value(cell: Cell, span: Span) -> Value {
@@ -164,10 +164,9 @@ impl Value {
                         new,
                     );
                 } else if places.length == new.len() {
-                    places
-                        .iter()
-                        .zip(new)
-                        .for_each(|(place, item)| items[place as usize] = item);
+                    for (place, item) in places.iter().zip(new) {
+                        items[place as usize] = item;
+                    }
                 } else {
                     return Err(exception(
                         "ValueError",
@@ -181,15 +180,15 @@ impl Value {
             }
             (Kind::List(items), _) => {
                 let place = position(index.integer()?, self.length()?)?;
-                items
-                    .write()
-                    .get_mut(place)
-                    .into_iter()
-                    .for_each(|slot| *slot = value.clone());
+                if let Some(slot) = items.write().get_mut(place) {
+                    *slot = value;
+                }
             }
-            (Kind::Dict(dict), _) => index
-                .key()
-                .and_then(|_| dict.write().insert(index.clone(), value))?,
+            (Kind::Dict(dict), _) => {
+                // An index that is no valid key is refused before the dict is locked.
+                index.key()?;
+                dict.write().insert(index.clone(), value)?;
+            }
             (Kind::Array(shared), _) => array::set_item(shared, index, &value)?,
             _ => return Err(self.mismatch("a list or a dict")),
         }
@@ -210,11 +209,10 @@ impl Value {
             }
             (Kind::Dict(dict), _) => {
                 let key = index.key()?;
-                dict.write()
-                    .entries
-                    .shift_remove(&key)
-                    .map(drop)
-                    .ok_or_else(|| exception("KeyError", format::shown(index)))
+                if dict.write().entries.shift_remove(&key).is_none() {
+                    return Err(exception("KeyError", format::shown(index)));
+                }
+                Ok(())
             }
             _ => Err(self.mismatch("a list or a dict")),
         }
@@ -225,7 +223,9 @@ impl Value {
         let Kind::Array(shared) = &self.kind else {
             return Ok(false);
         };
-        array::set_item(shared, &Kind::Slice(Arc::new([None; 3])).at(self.span), new).map(|()| true)
+        let everything = Kind::Slice(Arc::new([None; 3])).at(self.span);
+        array::set_item(shared, &everything, new)?;
+        Ok(true)
     }
 
     /// Gives the items one at a time. As in Python, a list may change while it is gone through.
@@ -239,12 +239,15 @@ impl Value {
         } else {
             Kind::list(self.items()?).at(self.span)
         };
+
         let mut next = 0;
         Ok(move || {
             next += 1;
-            (next <= sequence.length()?)
-                .then(|| sequence.item(&Kind::Int(next as i64 - 1).at(sequence.span)))
-                .transpose()
+            if next > sequence.length()? {
+                return Ok(None);
+            }
+            let index = Kind::Int(next as i64 - 1).at(sequence.span);
+            sequence.item(&index).map(Some)
         })
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::limits::{self, Budget};
 use super::value::{Kind, Value};
 use super::{array, exception, fields, format, unsupported};
-use crate::diagnostic::{Result, fail};
+use crate::diagnostic::{Problem, Result, Span, fail};
 use crate::formula::math;
 use crate::syntax::ast::{Binary, Comparator, Unary};
 
@@ -26,7 +26,8 @@ pub fn unary(operator: Unary, operand: &Value) -> Result<Kind> {
     })
 }
 
-/// On reals, with NaN or infinity where Python raises. None for an operator that reals lack.
+/// The operator as a function of two reals, which gives NaN or infinity where Python raises. None
+/// for an operator that reals lack.
 pub fn on_reals(operator: Binary) -> Option<math::BinaryFunction> {
     Some(match operator {
         Binary::Add => |x, y| x + y,
@@ -51,12 +52,14 @@ fn reals(operator: Binary, x: f64, y: f64) -> Result<Kind> {
             operator.symbol()
         )));
     }
+
     let function = on_reals(operator).ok_or_else(|| {
         exception(
             "TypeError",
             format_args!("`{}` does not apply to these numbers", operator.symbol()),
         )
     })?;
+
     let value = function(x, y);
     match operator {
         Binary::Divide | Binary::FloorDivide | Binary::Modulo if y == 0.0 => {
@@ -77,6 +80,7 @@ fn reals(operator: Binary, x: f64, y: f64) -> Result<Kind> {
 
 /// An integer that does not fit in 64 bits goes on as a real.
 fn integers(operator: Binary, x: i64, y: i64) -> Result<Kind> {
+    // Python rounds a quotient down, and Rust towards zero.
     let floor = || {
         x.checked_div(y)
             .map(|quotient| quotient - i64::from(x % y != 0 && (x < 0) != (y < 0)))
@@ -98,25 +102,23 @@ fn integers(operator: Binary, x: i64, y: i64) -> Result<Kind> {
         Binary::ShiftLeft => {
             return binary(
                 Binary::Multiply,
-                &Kind::Int(x).at(crate::diagnostic::Span::NONE),
-                &integers(Binary::Power, 2, y)?.at(crate::diagnostic::Span::NONE),
+                &Kind::Int(x).at(Span::NONE),
+                &integers(Binary::Power, 2, y)?.at(Span::NONE),
             );
         }
         Binary::Divide | Binary::MatrixProduct => None,
     };
-    if exact.is_none()
-        && operator == Binary::Power
-        && y > 0
-        && !(x as f64).powf(y as f64).is_finite()
-    {
+    if let Some(value) = exact {
+        return Ok(Kind::Int(value));
+    }
+
+    if operator == Binary::Power && y > 0 && !(x as f64).powf(y as f64).is_finite() {
         fail!(Limit, "this integer is above 1e308, which is the limit");
     }
-    exact.map_or_else(
-        || reals(operator, x as f64, y as f64),
-        |value| Ok(Kind::Int(value)),
-    )
+    reals(operator, x as f64, y as f64)
 }
 
+/// `sequence * times`
 fn repeated(sequence: &Value, times: i64) -> Result<Kind> {
     let size = |length: usize, limit| {
         limits::check_size(length.saturating_mul(times.max(0) as usize), limit)
@@ -168,23 +170,30 @@ pub fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Kind> {
         (Binary::BitOr, Kind::Dict(_), Kind::Dict(_)) => {
             Kind::dict([super::library::pairs(left)?, super::library::pairs(right)?].concat())
         }
-        _ => fields::arithmetic(operator, left, right).unwrap_or_else(|| {
-            let operation = format!(
-                "{} {} {}",
-                left.type_name(),
-                operator.symbol(),
-                right.type_name()
-            );
-            // A real of NumPy's multiplies a list, and is held here as a plain real.
-            let may_be_numpy = [(left, right), (right, left)]
-                .iter()
-                .any(|(a, b)| matches!((&a.kind, &b.kind), (Float(_), List(_) | Tuple(_))));
-            Err(if left.is_plain() && right.is_plain() && !may_be_numpy {
-                exception("TypeError", format_args!("{operation} is not defined"))
-            } else {
-                unsupported(operation)
-            })
-        }),
+        _ => fields::arithmetic(operator, left, right)
+            .unwrap_or_else(|| Err(undefined_operation(operator, left, right))),
+    }
+}
+
+/// A TypeError where Python is sure to raise one. Any other operation is only not supported.
+fn undefined_operation(operator: Binary, left: &Value, right: &Value) -> Problem {
+    use Kind::{Float, List, Tuple};
+    let operation = format!(
+        "{} {} {}",
+        left.type_name(),
+        operator.symbol(),
+        right.type_name()
+    );
+
+    // A real of NumPy's multiplies a list, and is held here as a plain real.
+    let may_be_numpy = matches!(
+        (&left.kind, &right.kind),
+        (Float(_), List(_) | Tuple(_)) | (List(_) | Tuple(_), Float(_))
+    );
+    if left.is_plain() && right.is_plain() && !may_be_numpy {
+        exception("TypeError", format_args!("{operation} is not defined"))
+    } else {
+        unsupported(operation)
     }
 }
 
@@ -195,13 +204,15 @@ pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
     {
         return Ok(true);
     }
+
     Ok(match (&left.kind, &right.kind) {
         (Kind::Concept(_), Kind::None) | (Kind::None, Kind::Concept(_)) => false,
         _ => match (left.known()?, right.known()?) {
             (Kind::None, Kind::None) => true,
             (Int(a), Int(b)) => a == b,
             (Str(a), Str(b)) | (Library(a), Library(b)) => {
-                budget.spend(a.len() / 64).map(|()| a == b)?
+                budget.spend(a.len() / 64)?;
+                a == b
             }
             (Kind::Range(a), Kind::Range(b)) => a == b,
             (List(a), List(b)) | (Tuple(a), Tuple(b)) => {
@@ -216,9 +227,9 @@ pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
                 let b = &b.read().entries;
                 let depth = limits::check_nesting(depth)?;
                 a.len() == b.len()
-                    && all(a.iter(), |(key, a)| {
-                        b.get(key)
-                            .map_or(Ok(false), |b| equal(&a.1, &b.1, budget, depth))
+                    && all(a.iter(), |(key, (_, a))| match b.get(key) {
+                        Some((_, b)) => equal(a, b, budget, depth),
+                        None => Ok(false),
                     })?
             }
             (Kind::Array(_), _)
@@ -232,14 +243,17 @@ pub fn equal(left: &Value, right: &Value, budget: &mut Budget, depth: usize) -> 
     })
 }
 
-fn all<T>(items: impl Iterator<Item = T>, test: impl FnMut(T) -> Result<bool>) -> Result<bool> {
-    items
-        .map(test)
-        .find(|outcome| !matches!(outcome, Ok(true)))
-        .unwrap_or(Ok(true))
+/// `Iterator::all`, for a test that may fail.
+fn all<T>(items: impl Iterator<Item = T>, mut test: impl FnMut(T) -> Result<bool>) -> Result<bool> {
+    for item in items {
+        if !test(item)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
-/// None if one of them is NaN.
+/// Orders two values as Python's `<` does. None if one of them is NaN.
 pub fn order(
     left: &Value,
     right: &Value,
@@ -254,7 +268,10 @@ pub fn order(
     ) {
         (Kind::Int(a), Kind::Int(b), _) => Ok(Some(a.cmp(b))),
         (_, _, Some((a, b))) => Ok(a.partial_cmp(&b)),
-        (Kind::Str(a), Kind::Str(b), _) => budget.spend(a.len() / 64).map(|()| Some(a.cmp(b))),
+        (Kind::Str(a), Kind::Str(b), _) => {
+            budget.spend(a.len() / 64)?;
+            Ok(Some(a.cmp(b)))
+        }
         (Kind::List(a), Kind::List(b), _) | (Kind::Tuple(a), Kind::Tuple(b), _) => {
             let a = a.read();
             let b = b.read();
@@ -277,22 +294,25 @@ pub fn order(
 
 fn contains(container: &Value, item: &Value, budget: &mut Budget) -> Result<bool> {
     match container.known()? {
-        Kind::Str(text) => budget
-            .spend(container.weight())
-            .and(item.text())
-            .map(|part| text.contains(part)),
+        Kind::Str(text) => {
+            budget.spend(container.weight())?;
+            Ok(text.contains(item.text()?))
+        }
         Kind::Dict(dict) | Kind::Set(dict) => Ok(dict.read().get(item)?.is_some()),
         _ => {
             let members = container.items()?;
             budget.spend(members.len())?;
-            all(members.iter(), |member| {
-                equal(member, item, budget, 0).map(|same| !same)
-            })
-            .map(|absent| !absent)
+            for member in &members {
+                if equal(member, item, budget, 0)? {
+                    return Ok(true);
+                }
+            }
+            Ok(false)
         }
     }
 }
 
+/// Whether two values in this `order` satisfy `comparison`. With a NaN, only `!=` holds.
 pub fn holds(comparison: Comparator, order: Option<Ordering>) -> bool {
     match comparison {
         Comparator::Equal => order.is_some_and(Ordering::is_eq),
@@ -302,6 +322,18 @@ pub fn holds(comparison: Comparator, order: Option<Ordering>) -> bool {
         Comparator::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
         _ => !order.is_some_and(Ordering::is_eq),
     }
+}
+
+/// Python's `is`. Values that have no identity here, such as numbers, are compared by type and
+/// value.
+fn is_identical(left: &Value, right: &Value, budget: &mut Budget) -> Result<bool> {
+    if let Some(cause) = left.opacity().or(right.opacity()) {
+        return Err(Problem::clone(cause));
+    }
+    if left.identity().is_some() || right.identity().is_some() {
+        return Ok(left.identity() == right.identity());
+    }
+    Ok(left.type_name() == right.type_name() && equal(left, right, budget, 0)?)
 }
 
 pub fn compare(
@@ -316,22 +348,11 @@ pub fn compare(
             contains(right, left, budget)? == (comparison == Comparator::In)
         }
         Comparator::Is | Comparator::IsNot => {
-            let is_same = match (
-                left.opacity().or(right.opacity()),
-                left.identity().or(right.identity()),
-            ) {
-                (Some(cause), _) => return Err((**cause).clone()),
-                (None, Some(_)) => left.identity() == right.identity(),
-                (None, None) => {
-                    left.type_name() == right.type_name() && equal(left, right, budget, 0)?
-                }
-            };
-            is_same == (comparison == Comparator::Is)
+            is_identical(left, right, budget)? == (comparison == Comparator::Is)
         }
         _ if has_array => {
-            return budget
-                .spend(left.weight() + right.weight())
-                .and_then(|()| array::compare(comparison, left, right));
+            budget.spend(left.weight() + right.weight())?;
+            return array::compare(comparison, left, right);
         }
         Comparator::Equal | Comparator::NotEqual => {
             equal(left, right, budget, 0)? == (comparison == Comparator::Equal)
