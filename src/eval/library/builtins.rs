@@ -8,6 +8,7 @@ use crate::diagnostic::{Result, Span, problem};
 use crate::eval::array::Array;
 use crate::eval::concept::{Concept, ConceptKind};
 use crate::eval::interpreter::Interpreter;
+use crate::eval::scope::Scope;
 use crate::eval::value::{Kind, Range, Value};
 use crate::eval::{exception, format, limits, operators, unsupported};
 use crate::syntax::ast::Binary;
@@ -21,6 +22,7 @@ const OTHERS: &str = "Ellipsis NotImplemented __builtins__ __debug__ __doc__ __i
                       next object oct open property raw_input reduce reload setattr slice \
                       staticmethod super unichr";
 
+/// Whether `name` is a built-in, evaluated or not.
 pub fn is_known(name: &str) -> bool {
     matches!(
         name,
@@ -73,6 +75,7 @@ pub fn is_known(name: &str) -> bool {
         && is_listed(OTHERS, name)
 }
 
+/// `int(value)` or `float(value)`.
 fn to_number(value: &Value, is_integer: bool) -> Result<Kind> {
     let Kind::Str(text) = value.known()? else {
         return if is_integer {
@@ -84,6 +87,7 @@ fn to_number(value: &Value, is_integer: bool) -> Result<Kind> {
             value.real().map(Kind::Float)
         };
     };
+
     let digits = text.trim().replace('_', "");
     let parsed = if is_integer {
         digits.parse().ok().map(Kind::Int)
@@ -115,17 +119,13 @@ fn is_instance(value: &Value, class: &Value) -> Result<bool> {
 
 /// The columns as rows, as long as the shortest column.
 fn zipped(columns: &[Value], span: Span) -> Result<Vec<Vec<Value>>> {
-    let length =
-        columns
-            .iter()
-            .map(Value::length)
-            .try_fold(None, |shortest: Option<usize>, length| {
-                length.map(|length| Some(shortest.map_or(length, |s| s.min(length))))
-            })?;
-    limits::check_size(
-        length.unwrap_or(0).saturating_mul(columns.len() + 2),
-        limits::ITEMS,
-    )?;
+    let lengths = columns
+        .iter()
+        .map(Value::length)
+        .collect::<Result<Vec<_>>>()?;
+    let length = lengths.into_iter().min().unwrap_or(0);
+    limits::check_size(length.saturating_mul(columns.len() + 2), limits::ITEMS)?;
+
     let mut columns = columns
         .iter()
         .map(Value::iterator)
@@ -136,7 +136,13 @@ fn zipped(columns: &[Value], span: Span) -> Result<Vec<Vec<Value>>> {
             .map(|next| Ok(next()?.unwrap_or(Kind::None.at(span))))
             .collect()
     };
-    (0..length.unwrap_or(0)).map(&mut row).collect()
+    (0..length).map(&mut row).collect()
+}
+
+/// An item of `sorted`, `min` or `max`, with the value that it is compared by.
+struct Keyed {
+    key: Value,
+    item: Value,
 }
 
 impl Interpreter<'_> {
@@ -149,6 +155,7 @@ impl Interpreter<'_> {
                     .collect(),
             )
         };
+
         let kind = match (name, &arguments.positional[..]) {
             ("_F" | "dict", []) => keywords_as_dict(arguments.keywords)?,
             ("_F" | "dict", [other]) => Kind::dict(
@@ -171,12 +178,10 @@ impl Interpreter<'_> {
                         .find(|keyword| &*keyword.name == wanted)
                         .and_then(|keyword| keyword.value.text().ok())
                 };
-                self.print(
-                    items,
-                    option("sep").unwrap_or(" "),
-                    option("end").unwrap_or("\n"),
-                )
-                .map(|()| Kind::None)?
+                let separator = option("sep").unwrap_or(" ");
+                let end = option("end").unwrap_or("\n");
+                self.print(items, separator, end)?;
+                Kind::None
             }
             ("enumerate", _) => {
                 let [items, start] = arguments.named(name, ["iterable", "start"])?;
@@ -185,13 +190,11 @@ impl Interpreter<'_> {
                     step: 1,
                     length: usize::MAX,
                 };
-                rows(zipped(
-                    &[
-                        Kind::Range(Arc::new(numbers)).at(span),
-                        required(items, name)?.clone(),
-                    ],
-                    span,
-                )?)
+                let columns = [
+                    Kind::Range(Arc::new(numbers)).at(span),
+                    required(items, name)?.clone(),
+                ];
+                rows(zipped(&columns, span)?)
             }
             ("round", _) => {
                 let [value, digits] = arguments.named(name, ["number", "ndigits"])?;
@@ -213,10 +216,9 @@ impl Interpreter<'_> {
             ("filter", [function, items]) => {
                 let mut kept = Vec::new();
                 for item in items.items()? {
-                    let verdict = given(Some(function)).map_or(Ok(item.clone()), |function| {
-                        self.call_with(function, vec![item.clone()], span)
-                    })?;
-                    kept.extend(verdict.truth()?.then_some(item));
+                    if self.apply_key(Some(function), &item, span)?.truth()? {
+                        kept.push(item);
+                    }
                 }
                 Kind::list(kept)
             }
@@ -234,10 +236,12 @@ impl Interpreter<'_> {
             ) => {
                 return self.reflect(name, values, span);
             }
-            (_, values) => plain(name, values, span)?,
+            (_, values) => call_pure(name, values, span)?,
         };
+
         let value = kind.at(span);
-        self.budget.spend(2 * value.weight()).map(|()| value)
+        self.budget.spend(2 * value.weight())?;
+        Ok(value)
     }
 
     fn round(&self, value: &Value, digits: Option<i64>) -> Result<Kind> {
@@ -263,27 +267,32 @@ impl Interpreter<'_> {
         }
     }
 
-    /// Each item with what it is compared by.
-    fn keyed(
+    /// `key(item)`, or the item itself if the key is absent or `None`.
+    fn apply_key(&mut self, key: Option<&Value>, item: &Value, span: Span) -> Result<Value> {
+        match given(key) {
+            Some(key) => self.call_with(key, vec![item.clone()], span),
+            None => Ok(item.clone()),
+        }
+    }
+
+    /// Pairs each item with the value that it is compared by.
+    fn with_sort_keys(
         &mut self,
         items: Vec<Value>,
         key: Option<&Value>,
         span: Span,
-    ) -> Result<Vec<(Value, Value)>> {
+    ) -> Result<Vec<Keyed>> {
         self.budget.spend(items.len())?;
         items
             .into_iter()
             .map(|item| {
-                Ok((
-                    given(key).map_or(Ok(item.clone()), |key| {
-                        self.call_with(key, vec![item.clone()], span)
-                    })?,
-                    item,
-                ))
+                let key = self.apply_key(key, &item, span)?;
+                Ok(Keyed { key, item })
             })
             .collect()
     }
 
+    /// `min` or `max`. Of equal items, the first is taken.
     fn extreme(&mut self, name: &str, arguments: CallArguments) -> Result<Value> {
         let options = CallArguments {
             positional: Vec::new(),
@@ -295,26 +304,31 @@ impl Interpreter<'_> {
         } else {
             arguments.positional
         };
+
         let wanted = Some(if name == "min" {
             Ordering::Less
         } else {
             Ordering::Greater
         });
-        let mut best: Option<(Value, Value)> = None;
-        for entry in self.keyed(items, key, options.span)? {
-            if best.as_ref().map_or(Ok(true), |best| {
-                operators::order(&entry.0, &best.0, &mut self.budget, 0)
-                    .map(|order| order == wanted)
-            })? {
+        let mut best: Option<Keyed> = None;
+        for entry in self.with_sort_keys(items, key, options.span)? {
+            let is_better = match &best {
+                Some(best) => {
+                    operators::order(&entry.key, &best.key, &mut self.budget, 0)? == wanted
+                }
+                None => true,
+            };
+            if is_better {
                 best = Some(entry);
             }
         }
-        best.map(|best| best.1)
+
+        best.map(|best| best.item)
             .or(default.cloned())
             .ok_or_else(|| exception("ValueError", format_args!("{name} of an empty sequence")))
     }
 
-    /// A stable merge sort, since a comparison may fail.
+    /// A stable merge sort. Rust's own sorts cannot stop at a comparison that fails.
     pub(super) fn sorted(
         &mut self,
         items: Vec<Value>,
@@ -327,7 +341,8 @@ impl Interpreter<'_> {
         } else {
             Ordering::Less
         });
-        let entries = self.keyed(items, key, span)?;
+        let entries = self.with_sort_keys(items, key, span)?;
+
         let mut order: Vec<usize> = (0..entries.len()).collect();
         let mut width: usize = 1;
         while width < order.len() {
@@ -336,19 +351,25 @@ impl Interpreter<'_> {
                 let (mut left, mut right) = run.split_at(width.min(run.len()));
                 while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
                     let takes_right =
-                        operators::order(&entries[b].0, &entries[a].0, &mut self.budget, 0)?
+                        operators::order(&entries[b].key, &entries[a].key, &mut self.budget, 0)?
                             == before;
-                    merged
-                        .extend(if takes_right { &mut right } else { &mut left }.split_off_first());
+                    if takes_right {
+                        merged.push(b);
+                        right = &right[1..];
+                    } else {
+                        merged.push(a);
+                        left = &left[1..];
+                    }
                 }
                 merged.extend(left.iter().chain(right));
             }
             order = merged;
             width *= 2;
         }
+
         Ok(order
             .into_iter()
-            .map(|index| entries[index].1.clone())
+            .map(|index| entries[index].item.clone())
             .collect())
     }
 
@@ -356,43 +377,9 @@ impl Interpreter<'_> {
     fn reflect(&mut self, name: &str, values: &[Value], span: Span) -> Result<Value> {
         let kind = match (name, values, self.host.sources()) {
             ("exit" | "quit", ..) => return self.finish(),
-            ("CO", [name], _) => {
-                let cause = problem!(
-                    PassedOver,
-                    "{} is the output of a command that is not computed",
-                    name.text()?
-                )
-                .at(span);
-                let concept = Kind::Concept(Concept::new(
-                    name.text()?,
-                    ConceptKind::Unknown,
-                    span,
-                    Err(cause),
-                ));
-                self.scope
-                    .set(&name.text()?.into(), concept.clone().at(span));
-                self.scope
-                    .globals()
-                    .set(&name.text()?.into(), concept.clone().at(span));
-                concept
-            }
-            ("globals" | "locals" | "vars", [], _) => {
-                let scope = if name == "globals" {
-                    self.scope.globals()
-                } else {
-                    &self.scope
-                };
-                let dict = Kind::dict(
-                    scope
-                        .entries()
-                        .into_iter()
-                        .map(|(name, value)| (Kind::Str(name).at(span), value)),
-                )?;
-                if let Kind::Dict(dict) = &dict {
-                    dict.write().scope = Some(scope.clone());
-                }
-                dict
-            }
+            ("CO", [name], _) => self.declare_output(name.text()?, span),
+            ("globals", [], _) => scope_as_dict(self.scope.globals(), span)?,
+            ("locals" | "vars", [], _) => scope_as_dict(&self.scope, span)?,
             (
                 "eval",
                 [
@@ -423,17 +410,17 @@ impl Interpreter<'_> {
                 self.budget.spend(200 + 20 * text.len())?;
                 let module = parse_module(text, sources.add("<exec>", text))
                     .map_err(|problems| exception("SyntaxError", &problems[0]))?;
-                self.include(&module, span).map(|()| Kind::None)?
+                self.include(&module, span)?;
+                Kind::None
             }
-            ("exec" | "execfile", ..) => self
-                .lose_variables(
-                    values
-                        .first()
-                        .and_then(|code| code.known().err())
-                        .unwrap_or_else(|| unsupported(name)),
-                    span,
-                )
-                .map(|()| Kind::None)?,
+            ("exec" | "execfile", ..) => {
+                let cause = values
+                    .first()
+                    .and_then(|code| code.known().err())
+                    .unwrap_or_else(|| unsupported(name));
+                self.lose_variables(cause, span)?;
+                Kind::None
+            }
             _ => {
                 return Err(values
                     .iter()
@@ -441,13 +428,59 @@ impl Interpreter<'_> {
                     .unwrap_or_else(|| unsupported(format_args!("this {name}"))));
             }
         };
+
         let value = kind.at(span);
-        self.budget.spend(4 * value.weight()).map(|()| value)
+        self.budget.spend(4 * value.weight())?;
+        Ok(value)
+    }
+
+    /// `CO('name')`, which binds `name` to a further output of a macro-command.
+    fn declare_output(&self, name: &str, span: Span) -> Kind {
+        let cause = problem!(
+            PassedOver,
+            "{name} is the output of a command that is not computed"
+        )
+        .at(span);
+        let concept = Kind::Concept(Concept::new(name, ConceptKind::Unknown, span, Err(cause)));
+        for scope in [&self.scope, self.scope.globals()] {
+            scope.set(&name.into(), concept.clone().at(span));
+        }
+        concept
+    }
+}
+
+/// The variables of `scope`, as a dict that stays tied to the scope.
+fn scope_as_dict(scope: &Arc<Scope>, span: Span) -> Result<Kind> {
+    let entries = scope
+        .entries()
+        .into_iter()
+        .map(|(name, value)| (Kind::Str(name).at(span), value));
+    let dict = Kind::dict(entries)?;
+    if let Kind::Dict(dict) = &dict {
+        dict.write().scope = Some(scope.clone());
+    }
+    Ok(dict)
+}
+
+/// `range(stop)`, `range(start, stop)` or `range(start, stop, step)`.
+fn range(values: &[Value]) -> Result<Range> {
+    let bounds = values
+        .iter()
+        .map(Value::integer)
+        .collect::<Result<Vec<_>>>()?;
+    match bounds[..] {
+        [stop] => Ok(Range::new(0, stop, 1)),
+        [start, stop] => Ok(Range::new(start, stop, 1)),
+        [start, stop, step] if step != 0 => Ok(Range::new(start, stop, step)),
+        _ => Err(exception(
+            "ValueError",
+            "range takes one to three integers, and a step that is not zero",
+        )),
     }
 }
 
 /// The built-ins that need nothing but their arguments.
-fn plain(name: &str, values: &[Value], span: Span) -> Result<Kind> {
+fn call_pure(name: &str, values: &[Value], span: Span) -> Result<Kind> {
     let truths = |items: &Value| {
         items
             .members()?
@@ -455,6 +488,7 @@ fn plain(name: &str, values: &[Value], span: Span) -> Result<Kind> {
             .map(Value::truth)
             .collect::<Result<Vec<bool>>>()
     };
+
     Ok(match (name, values) {
         ("len", [value]) => Kind::Int(value.length()? as i64),
         ("abs", [value]) => match value.known()? {
@@ -464,23 +498,7 @@ fn plain(name: &str, values: &[Value], span: Span) -> Result<Kind> {
             Kind::Int(value) => Kind::Int(value.saturating_abs()),
             _ => Kind::Float(value.real()?.abs()),
         },
-        ("range" | "xrange", _) => match values
-            .iter()
-            .map(Value::integer)
-            .collect::<Result<Vec<_>>>()?[..]
-        {
-            [stop] => Kind::Range(Arc::new(Range::new(0, stop, 1))),
-            [start, stop] => Kind::Range(Arc::new(Range::new(start, stop, 1))),
-            [start, stop, step] if step != 0 => {
-                Kind::Range(Arc::new(Range::new(start, stop, step)))
-            }
-            _ => {
-                return Err(exception(
-                    "ValueError",
-                    "range takes one to three integers, and a step that is not zero",
-                ));
-            }
-        },
+        ("range" | "xrange", _) => Kind::Range(Arc::new(range(values)?)),
         ("int" | "long" | "float", [value]) => to_number(value, name != "float")?,
         ("int" | "float", []) => to_number(&Kind::Int(0).at(span), name == "int")?,
         ("bool", [value]) => Kind::Bool(value.truth()?),

@@ -319,48 +319,52 @@ fn elementwise(name: &str, values: &[Value]) -> Result<Option<Array>> {
             let raised = raised.into_kind().at(x.span);
             array::zip(&raised, high, numeric, extreme(f64::min))?
         }
-        ("where", [mask, x, y], _) => {
-            let mask = Array::of(mask)?;
-            let x = Array::of(x)?;
-            let y = Array::of(y)?;
-            if [&x, &y].iter().any(|array| {
-                array.values.len() != 1
-                    && (array.values.len(), array.width) != (mask.values.len(), mask.width)
-            }) {
-                return Err(unsupported("numpy broadcasting"));
-            }
-
-            // Indexing modulo the length broadcasts an operand of one item.
-            let pick = |(index, &chosen): (usize, &f64)| {
-                if chosen != 0.0 {
-                    x.values[index % x.values.len()]
-                } else {
-                    y.values[index % y.values.len()]
-                }
-            };
-            Array::new(
-                mask.values.iter().enumerate().map(pick).collect(),
-                mask.width,
-                x.items.max(y.items),
-            )
-        }
-        ("interp", [x, knots, ordinates], _) => {
-            let shape = Shape {
-                left: Extension::Constant,
-                right: Extension::Constant,
-                ..Shape::default()
-            };
-            let curve = Curve::new(
-                Array::of(knots)?.values,
-                Array::of(ordinates)?.values,
-                shape,
-            )
-            .map_err(|_| unsupported("this numpy interp"))?;
-            Array::of(x)?.map(Items::Float, |x| {
-                curve.at(x, Reading::Command).unwrap_or(f64::NAN)
-            })
-        }
+        ("where", [mask, x, y], _) => select_where(mask, x, y)?,
+        ("interp", [x, knots, ordinates], _) => interpolate(x, knots, ordinates)?,
         _ => return Ok(None),
+    }))
+}
+
+/// `numpy.where(mask, x, y)`.
+fn select_where(mask: &Value, x: &Value, y: &Value) -> Result<Array> {
+    let mask = Array::of(mask)?;
+    let x = Array::of(x)?;
+    let y = Array::of(y)?;
+    let fits_mask = |array: &Array| {
+        array.values.len() == 1
+            || (array.values.len(), array.width) == (mask.values.len(), mask.width)
+    };
+    if !fits_mask(&x) || !fits_mask(&y) {
+        return Err(unsupported("numpy broadcasting"));
+    }
+
+    // Indexing modulo the length broadcasts an operand of one item.
+    let pick = |(index, &chosen): (usize, &f64)| {
+        if chosen != 0.0 {
+            x.values[index % x.values.len()]
+        } else {
+            y.values[index % y.values.len()]
+        }
+    };
+    let values = mask.values.iter().enumerate().map(pick).collect();
+    Ok(Array::new(values, mask.width, x.items.max(y.items)))
+}
+
+/// `numpy.interp(x, knots, ordinates)`, which is constant beyond the first and the last knot.
+fn interpolate(x: &Value, knots: &Value, ordinates: &Value) -> Result<Array> {
+    let shape = Shape {
+        left: Extension::Constant,
+        right: Extension::Constant,
+        ..Shape::default()
+    };
+    let curve = Curve::new(
+        Array::of(knots)?.values,
+        Array::of(ordinates)?.values,
+        shape,
+    )
+    .map_err(|_| unsupported("this numpy interp"))?;
+    Ok(Array::of(x)?.map(Items::Float, |x| {
+        curve.at(x, Reading::Command).unwrap_or(f64::NAN)
     }))
 }
 
@@ -534,6 +538,7 @@ impl Interpreter<'_> {
             Some(mark) => Separator::written(mark).ok_or_else(|| unsupported("this delimiter"))?,
             None => usual_separator(&text),
         };
+
         let picked = |width: usize| match &columns {
             Some(columns) => columns
                 .values
@@ -562,7 +567,8 @@ impl Interpreter<'_> {
 
         let items = item_type(dtype)?.unwrap_or_default();
         // As in NumPy, a single row or a single column gives an array of one dimension.
-        let width = Some(width).filter(|&width| width > 1 && width < values.len());
+        let is_matrix = width > 1 && width < values.len();
+        let width = if is_matrix { Some(width) } else { None };
         let values = values
             .into_iter()
             .map(|value| items.convert(value))

@@ -21,16 +21,37 @@ pub fn attribute(path: &str) -> Option<Kind> {
     }
 }
 
+/// `os.path.split`: the folder and the last part. The root keeps its slashes.
 fn split(path: &str) -> (&str, &str) {
     let (head, tail) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
-    (
-        if head.bytes().all(|byte| byte == b'/') {
-            head
-        } else {
-            head.trim_end_matches('/')
-        },
-        tail,
-    )
+    let is_root = head.bytes().all(|byte| byte == b'/');
+    if is_root {
+        (head, tail)
+    } else {
+        (head.trim_end_matches('/'), tail)
+    }
+}
+
+/// `os.path.splitext`. The dots that a file's name starts with begin no extension.
+fn split_extension(path: &str) -> (&str, &str) {
+    let (_, name) = split(path);
+    let name = name.trim_start_matches('.');
+    let extension_length = name.rfind('.').map_or(0, |dot| name.len() - dot);
+    path.split_at(path.len() - extension_length)
+}
+
+/// `os.path.join`. An absolute part discards those before it.
+fn join(first: &str, rest: &[&str]) -> String {
+    let mut path = first.to_owned();
+    for part in rest {
+        if part.starts_with('/') {
+            path.clear();
+        } else if !path.is_empty() && !path.ends_with('/') {
+            path.push('/');
+        }
+        path += part;
+    }
+    path
 }
 
 impl Interpreter<'_> {
@@ -54,24 +75,19 @@ impl Interpreter<'_> {
                     .to_string_lossy(),
             ))
         };
+
         match (name, &paths[..]) {
-            ("path.join", [first, rest @ ..]) => Ok(Kind::text(rest.iter().fold(
-                (*first).to_owned(),
-                |path, part| match part.starts_with('/') {
-                    true => (*part).to_owned(),
-                    false if path.is_empty() || path.ends_with('/') => path + part,
-                    false => path + "/" + part,
-                },
-            ))),
-            ("path.basename", [path]) => Ok(Kind::text(split(path).1)),
-            ("path.dirname", [path]) => Ok(Kind::text(split(path).0)),
-            ("path.split", [path]) => Ok(pair(split(path))),
-            ("path.splitext", [path]) => {
-                let stem = split(path).1.trim_start_matches('.');
-                Ok(pair(path.split_at(
-                    path.len() - stem.rfind('.').map_or(0, |dot| stem.len() - dot),
-                )))
+            ("path.join", [first, rest @ ..]) => Ok(Kind::text(join(first, rest))),
+            ("path.basename", [path]) => {
+                let (_, file) = split(path);
+                Ok(Kind::text(file))
             }
+            ("path.dirname", [path]) => {
+                let (folder, _) = split(path);
+                Ok(Kind::text(folder))
+            }
+            ("path.split", [path]) => Ok(pair(split(path))),
+            ("path.splitext", [path]) => Ok(pair(split_extension(path))),
             ("path.isabs", [path]) => Ok(Kind::Bool(path.starts_with('/'))),
             ("getcwd", []) => absolute("."),
             ("path.abspath" | "path.realpath", [path]) => absolute(path),

@@ -12,16 +12,16 @@ use crate::eval::value::{Kind, Value};
 /// What becomes of the object that a method is called on.
 #[derive(Clone, Copy, PartialEq)]
 enum Receiver {
-    /// It is changed in place, so the command gets it as `reuse`.
+    /// The object is changed in place, so the command gets it as `reuse`.
     Changed,
-    /// The command gets it as `SELF`.
+    /// The command gets the object as `SELF`.
     Kept,
 }
 
 struct Signature {
     /// Methods that share their parameters.
     names: &'static str,
-    suits: fn(ConceptKind) -> bool,
+    applies_to: fn(ConceptKind) -> bool,
     receiver: Receiver,
     parameters: &'static str,
 }
@@ -36,13 +36,13 @@ fn is_result(kind: ConceptKind) -> bool {
 
 const fn method(
     names: &'static str,
-    suits: fn(ConceptKind) -> bool,
+    applies_to: fn(ConceptKind) -> bool,
     receiver: Receiver,
     parameters: &'static str,
 ) -> Signature {
     Signature {
         names,
-        suits,
+        applies_to,
         receiver,
         parameters,
     }
@@ -211,7 +211,7 @@ pub fn as_command(function: &Value, arguments: &mut CallArguments) -> Result<Opt
 
     let mut suitable = METHODS
         .iter()
-        .filter(|signature| (signature.suits)(concept.kind));
+        .filter(|signature| (signature.applies_to)(concept.kind));
     let found = suitable.find_map(|signature| Some((among(signature.names, &method)?, signature)));
     let Some((command, signature)) = found else {
         return Ok(None);

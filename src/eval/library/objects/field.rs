@@ -25,8 +25,7 @@ struct Described<'a> {
     sub_points: Vec<u32>,
 }
 
-/// The values on some sorted nodes or cells: one of those after another, and within it component
-/// after component.
+/// The values on some sorted nodes or cells, ordered by entity, then by component, then by point.
 fn described<'a>(
     field: &Field,
     entities: &[u32],

@@ -28,14 +28,14 @@ fn step_at(
     criterion: Option<&Value>,
     precision: Option<&Value>,
 ) -> Result<Option<usize>> {
-    let mut reach = precision.map_or(Ok(SAME_TIME), Value::real)?;
+    let mut tolerance = precision.map_or(Ok(SAME_TIME), Value::real)?;
     if criterion.map_or(Ok("RELATIF"), Value::text)? == "RELATIF" {
-        reach *= time.abs();
+        tolerance *= time.abs();
     }
     Ok(result
         .steps
         .iter()
-        .position(|step| (step.time - time).abs() <= reach))
+        .position(|step| (step.time - time).abs() <= tolerance))
 }
 
 /// `getField(name, value, para='NUME_ORDRE')`, which gives the result's own field and no copy.
@@ -164,8 +164,8 @@ fn about_all_steps(result: &ResultSet, name: &str, arguments: &CallArguments) ->
         ("getLastTime", []) => Ok(Kind::Float(end(steps.last())?.time)),
         ("getIndexesForFieldName", [field]) => {
             let field = field.text()?;
-            let has_it = |&step: &usize| result.solver_field(field, step).is_ok();
-            let held: Vec<usize> = (0..steps.len()).filter(has_it).collect();
+            let has_field = |&step: &usize| result.solver_field(field, step).is_ok();
+            let held: Vec<usize> = (0..steps.len()).filter(has_field).collect();
             if held.is_empty() {
                 return Err(result.lacks(field, 0));
             }

@@ -26,12 +26,10 @@ pub fn table_property(table: &Table, name: &str, span: Span) -> Option<Kind> {
         "para" => Some(list_of(table.columns.keys(), Kind::text, span)),
         "rows" if table.rows() * table.columns.len() <= limits::ITEMS / 10 => {
             let row = |row| {
-                Kind::dict(
-                    table
-                        .row(row)
-                        .map(|(name, cell)| (Kind::text(name).at(span), cell_value(cell, span)))
-                        .filter(|entry| !matches!(entry.1.kind, Kind::None)),
-                )
+                let cells = table
+                    .row(row)
+                    .map(|(name, cell)| (Kind::text(name).at(span), cell_value(cell, span)));
+                Kind::dict(cells.filter(|(_, value)| !matches!(value.kind, Kind::None)))
             };
             Some(Kind::list(
                 (0..table.rows())
@@ -41,10 +39,10 @@ pub fn table_property(table: &Table, name: &str, span: Span) -> Option<Kind> {
             ))
         }
         _ => {
-            let column = table
-                .columns
-                .get(name)
-                .filter(|_| table.rows() <= limits::ITEMS)?;
+            let column = table.columns.get(name)?;
+            if table.rows() > limits::ITEMS {
+                return None;
+            }
             Some(Kind::Column(Arc::new(
                 column_list(table, column, span).at(span),
             )))
