@@ -121,31 +121,38 @@ pub enum CheckFormat {
 }
 
 fn unit(text: &str) -> Result<(i64, PathBuf), &'static str> {
-    let parsed = text.split_once('=').and_then(|(unit, path)| {
-        Some((unit.parse::<u32>().ok()?.into(), path.into())).filter(|_| !path.is_empty())
-    });
-    parsed.ok_or("give a unit and a file, such as 20=mesh.med")
+    if let Some((unit, path)) = text.split_once('=')
+        && let Ok(unit) = unit.parse::<u32>()
+        && !path.is_empty()
+    {
+        return Ok((unit.into(), path.into()));
+    }
+    Err("give a unit and a file, such as 20=mesh.med")
 }
 
 fn results(text: &str) -> Result<(Option<String>, PathBuf), &'static str> {
+    if text.is_empty() || text.ends_with('=') {
+        return Err("give a file, such as solve.rmed or RESU=solve.rmed");
+    }
+
     let is_name = |name: &str| {
         !name.is_empty()
             && name
                 .chars()
                 .all(|letter| letter.is_alphanumeric() || letter == '_')
     };
-    match text
-        .split_once('=')
-        .filter(|(name, _)| is_name(name) && !std::path::Path::new(text).exists())
+    // A file whose own name holds a `=` is taken whole.
+    if let Some((name, path)) = text.split_once('=')
+        && is_name(name)
+        && !std::path::Path::new(text).exists()
     {
-        _ if text.is_empty() || text.ends_with('=') => {
-            Err("give a file, such as solve.rmed or RESU=solve.rmed")
-        }
-        Some((name, path)) => Ok((Some(name.to_owned()), path.into())),
-        None => Ok((None, text.into())),
+        return Ok((Some(name.to_owned()), path.into()));
     }
+    Ok((None, text.into()))
 }
 
+/// Parses a number of bytes such as `256M`, `4GiB` or the French `4Go`. Each prefix is a power of
+/// 1024.
 pub fn size(text: &str) -> Result<usize, &'static str> {
     let upper = text.to_uppercase();
     let (number, suffix) = upper.split_at(
@@ -153,6 +160,7 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
             .find(|letter: char| letter.is_alphabetic())
             .unwrap_or(upper.len()),
     );
+
     let prefix = ["IB", "B", "O"]
         .iter()
         .find_map(|ending| suffix.strip_suffix(ending))
@@ -160,6 +168,7 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     let power = ["", "K", "M", "G", "T"]
         .iter()
         .position(|known| *known == prefix);
+
     let bytes = number
         .trim()
         .parse::<f64>()

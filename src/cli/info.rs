@@ -22,21 +22,19 @@ fn describe_mesh(name: &str, mesh: &Mesh) -> String {
         mesh.dimension,
         listed(kinds)
     );
+
     for entity in [Entity::Cell, Entity::Node] {
         let groups: Vec<String> = mesh
             .groups(entity)
             .iter()
             .map(|(name, members)| format!("{name} ({})", members.len()))
             .collect();
-        text += &format!(
-            "  groups of {}s: {}\n",
-            entity.noun(),
-            if groups.is_empty() {
-                "none".into()
-            } else {
-                groups.join(", ")
-            }
-        );
+        let groups = if groups.is_empty() {
+            "none".into()
+        } else {
+            groups.join(", ")
+        };
+        text += &format!("  groups of {}s: {groups}\n", entity.noun());
     }
     text
 }
@@ -57,33 +55,37 @@ fn describe_block(block: &ValueBlock) -> String {
 fn describe_field(file: &MedFile, name: &str) -> Result<String> {
     let field = file.field(name)?;
     let blocks = || field.steps.iter().flat_map(|step| &step.blocks);
-    blocks().try_for_each(|block| file.values(block, 0, &mut [0.0][..block.entities.min(1)]))?;
+    // Reading the first value of each block shows whether the field can be read.
+    for block in blocks() {
+        file.values(block, 0, &mut [0.0][..block.entities.min(1)])?;
+    }
+
     let places: BTreeSet<String> = blocks().map(describe_block).collect();
     let steps = field
         .steps
         .iter()
         .map(|step| format!("{} at {}", step.number, readable(step.time)));
-    let last = field
-        .steps
-        .last()
-        .filter(|_| field.steps.len() > 60)
-        .map(|step| format!(", up to {} at {}", step.number, readable(step.time)));
+    // `listed` cuts a list after 60 items, so the last step is then given apart.
+    let last = match field.steps.last() {
+        Some(step) if field.steps.len() > 60 => {
+            format!(", up to {} at {}", step.number, readable(step.time))
+        }
+        _ => String::new(),
+    };
+
     let count = counted(field.steps.len(), "step");
     let components = field.components.join(" ");
     Ok(format!(
-        "\nfield {name}, on mesh {}\n  components: {components}\n  at: {}\n  {count}: {}{}\n",
+        "\nfield {name}, on mesh {}\n  components: {components}\n  at: {}\n  {count}: {}{last}\n",
         field.mesh,
         listed(places),
-        listed(steps),
-        last.unwrap_or_default()
+        listed(steps)
     ))
 }
 
 /// A part that cannot be read is an error, and the rest is still shown.
 pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
     let file = MedFile::open(path)?;
-    let mut warnings = Vec::new();
-    let mut status = Status::Done;
     let [major, minor, release] = file.version;
     let meshes = file.mesh_names();
     let fields = file.field_names();
@@ -96,6 +98,9 @@ pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
         counted(fields.len(), "field"),
         writer.unwrap_or_default()
     ));
+
+    let mut warnings = Vec::new();
+    let mut status = Status::Done;
     let meshes = meshes
         .into_iter()
         .map(|name| Ok(describe_mesh(name, &file.mesh(Some(name), &mut warnings)?)));
@@ -108,8 +113,9 @@ pub fn info(path: &Path, sources: &Sources) -> Result<Status> {
             }
         }
     }
-    warnings
-        .into_iter()
-        .for_each(|warning| show(&warning.warning(), sources));
+
+    for warning in warnings {
+        show(&warning.warning(), sources);
+    }
     Ok(status)
 }

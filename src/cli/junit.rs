@@ -37,6 +37,7 @@ pub fn suite(
             escape_markup(what)
         )
     };
+
     let cases = (1..).zip(checks).map(|(number, check)| {
         case(
             &format!("{number}: {}", check.what),

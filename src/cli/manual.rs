@@ -14,10 +14,17 @@ pub fn completions(shell: clap_complete::Shell) -> Status {
     Status::Done
 }
 
-fn rendered(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
+/// Renders one section of a manual page.
+type Section = fn(&Man, &mut dyn std::io::Write) -> std::io::Result<()>;
+
+/// Some sections of the page of `command`, as roff.
+fn rendered(command: &clap::Command, sections: &[Section]) -> String {
+    let man = Man::new(command.clone());
     let mut roff = Vec::new();
-    // Writing to memory does not fail.
-    let _ = write(&mut roff);
+    for section in sections {
+        // Writing to memory does not fail.
+        let _ = section(&man, &mut roff);
+    }
     String::from_utf8_lossy(&roff).replace(".SH EXTRA\n", ".PP\n")
 }
 
@@ -25,27 +32,23 @@ fn rendered(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
 pub fn page() -> Status {
     let mut command = CommandLine::command().disable_help_subcommand(true);
     command.build();
-    say(&rendered(|roff| {
-        let man = Man::new(command.clone());
-        [
-            Man::render_title,
-            Man::render_name_section,
-            Man::render_synopsis_section,
-            Man::render_options_section,
-            Man::render_extra_section,
-        ]
-        .iter()
-        .try_for_each(|section| section(&man, roff))
-    }));
+
+    let overview = [
+        Man::render_title,
+        Man::render_name_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+        Man::render_extra_section,
+    ];
+    say(&rendered(&command, &overview));
+
     for subcommand in command.get_subcommands() {
-        let man = Man::new(subcommand.clone());
         let sections = [
             Man::render_synopsis_section,
             Man::render_description_section,
             Man::render_options_section,
         ];
-        let body = rendered(|roff| sections.iter().try_for_each(|section| section(&man, roff)))
-            .replace(".SH ", ".SS ");
+        let body = rendered(subcommand, &sections).replace(".SH ", ".SS ");
         let examples = subcommand
             .get_after_help()
             .map(ToString::to_string)

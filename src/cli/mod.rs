@@ -66,14 +66,14 @@ fn stage_named(path: &Path, bytes: &[u8], inputs: &[PathBuf]) -> Result<Option<S
             || !metadata.is_file() && !metadata.is_dir()
     });
     if is_stream {
-        let written = std::fs::OpenOptions::new()
+        std::fs::OpenOptions::new()
             .append(true)
             .open(path)
-            .and_then(|mut stream| stream.write_all(bytes));
-        return written
-            .map(|()| None)
-            .map_err(|error| cannot_write(path, error));
+            .and_then(|mut stream| stream.write_all(bytes))
+            .map_err(|error| cannot_write(path, error))?;
+        return Ok(None);
     }
+
     Staged::check_target(path, inputs)?;
     Staged::with_bytes(path, bytes).map(Some)
 }
@@ -110,13 +110,16 @@ pub fn main_with(arguments: Vec<std::ffi::OsString>) -> u8 {
         Ok(arguments) => arguments.action,
         Err(message) => {
             let _ = message.print();
-            return (if message.use_stderr() {
+            // clap gives `--help` and `--version` as errors too, but prints them to stdout.
+            let status = if message.use_stderr() {
                 Status::BadInput
             } else {
                 Status::Done
-            }) as u8;
+            };
+            return status as u8;
         }
     };
+
     signals::guard();
     let sources = Sources::default();
     let status = on_large_stack(|| perform(action, &sources))
@@ -125,9 +128,9 @@ pub fn main_with(arguments: Vec<std::ffi::OsString>) -> u8 {
             terminal::show(&problem, &sources);
             Status::BadInput
         });
-    (if terminal::has_lost_results() {
-        Status::BadInput
-    } else {
-        status
-    }) as u8
+
+    if terminal::has_lost_results() {
+        return Status::BadInput as u8;
+    }
+    status as u8
 }

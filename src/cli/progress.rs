@@ -10,16 +10,17 @@ use crate::engine::Progress;
 
 /// The first blocks also pay for fresh memory. So the pace is not trusted before this share is
 /// done, or this time has passed.
-const TELLING_SHARE: f64 = 0.2;
-const TELLING_TIME: Duration = Duration::from_secs(10);
+const WARM_UP_SHARE: f64 = 0.2;
+const WARM_UP_TIME: Duration = Duration::from_secs(10);
 
-/// At the mean pace so far, which reading and computing in turns do not sway.
+/// The time left at the mean pace so far. The recent pace would swing, since reading and computing
+/// take turns.
 fn time_left(share: f64, elapsed: Duration) -> Option<Duration> {
-    let is_telling = share >= TELLING_SHARE || elapsed >= TELLING_TIME;
+    if share < WARM_UP_SHARE && elapsed < WARM_UP_TIME {
+        return None;
+    }
     let seconds = elapsed.as_secs_f64() * (1.0 - share) / share;
-    Duration::try_from_secs_f64(seconds)
-        .ok()
-        .filter(|_| is_telling)
+    Duration::try_from_secs_f64(seconds).ok()
 }
 
 fn write_time_left(state: &ProgressState, out: &mut dyn Write) {
@@ -50,7 +51,9 @@ impl Progress for Bar {
     }
 
     fn finish(&self) {
-        self.0.lock().take().inspect(|bar| bar.finish_and_clear());
+        if let Some(bar) = self.0.lock().take() {
+            bar.finish_and_clear();
+        }
     }
 }
 

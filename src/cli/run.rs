@@ -17,7 +17,7 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
     if is_shard && (options.report || options.json.is_some()) {
         tell("a shard writes no report or summary; give --report and --json to `dommage merge`");
     }
-    let json = options.json.filter(|_| !is_shard);
+    let json = if is_shard { None } else { options.json };
     if let Some(path) = &json {
         check_named(path)?;
     }
@@ -25,6 +25,7 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
     if prints_json {
         reserve_stdout();
     }
+
     let settings = Settings {
         units: options.units.into_iter().collect(),
         results: options.results,
@@ -42,15 +43,16 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         sources,
         &mut Terminal::new(sources, false),
     );
-    for ranking in report::points::rankings(&record.points)
-        .iter()
-        .filter(|_| !is_shard)
-    {
-        say(&ranking.text());
+
+    if !is_shard {
+        for ranking in report::points::rankings(&record.points) {
+            say(&ranking.text());
+        }
     }
     if record.has_errors() {
         return Ok(Status::BadInput);
     }
+
     if settings.wants_closeups {
         report::stage_page(&mut record, sources)?;
     }
@@ -64,10 +66,11 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         )?;
         record.staged.extend(summary);
     }
-    record
-        .publish()?
-        .iter()
-        .for_each(|path| say(&format!("wrote {}\n", path.display())));
+
+    for path in record.publish()? {
+        say(&format!("wrote {}\n", path.display()));
+    }
+
     if !record.checks.is_empty() {
         say(&format!("{}\n", report::text::Totals::of(&record)));
     }

@@ -18,7 +18,7 @@ fn leave(words: &str, status: i32) {
     });
 }
 
-/// Nothing here allocates.
+/// Ends the process after an allocation of `size` bytes has failed. Nothing here allocates.
 pub fn leave_for_lack_of_memory(size: usize) {
     // The files and the message belong to the parent, which says that its child has failed.
     if platform::is_child() {
@@ -45,6 +45,7 @@ pub fn owns_process() -> bool {
     OWNS_PROCESS.load(Ordering::Relaxed)
 }
 
+/// Marks the process as the `dommage` program, and sets how it takes signals.
 pub fn guard() {
     OWNS_PROCESS.store(true, Ordering::Relaxed);
     // Without the handler an interruption only leaves hidden temporary files behind.

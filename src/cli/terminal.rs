@@ -25,6 +25,7 @@ pub fn reserve_stdout() {
     IS_STDOUT_RESERVED.store(true, Ordering::Relaxed);
 }
 
+/// Prints results: to stdout or, once that is reserved, to stderr.
 pub fn say(text: &str) {
     if IS_STDOUT_RESERVED.load(Ordering::Relaxed) {
         let _ = std::io::stderr()
@@ -35,6 +36,7 @@ pub fn say(text: &str) {
     }
 }
 
+/// Prints to stdout, even if it is reserved. Only the first failure is reported.
 pub fn say_alone(text: &str) {
     let mut stdout = std::io::stdout().lock();
     if let Err(error) = stdout
@@ -59,6 +61,7 @@ pub fn tell(line: &str) {
     let _ = writeln!(std::io::stderr().lock(), "{}", printable(line));
 }
 
+/// Prints a problem to stderr, with the lines that it points at.
 pub fn show(problem: &Problem, sources: &Sources) {
     let plain = problem.render(sources, false);
     if std::io::stderr().is_terminal()
@@ -80,6 +83,7 @@ pub struct Terminal<'a> {
     sources: &'a Sources,
     /// Under `dommage test` only checks and errors are shown.
     is_brief: bool,
+    /// Whether the heading of the table of checks is printed, with no other text since.
     is_in_table: bool,
 }
 
@@ -116,7 +120,8 @@ impl Listener for Terminal<'_> {
     }
 
     fn check(&mut self, check: &Check) {
-        if !std::mem::replace(&mut self.is_in_table, true) {
+        if !self.is_in_table {
+            self.is_in_table = true;
             say(&text::check_heading());
         }
         say(&text::check(check, self.sources));

@@ -44,49 +44,57 @@ fn run_case(path: &Path, sources: &Sources) -> Result<Record> {
     Ok(record)
 }
 
+/// The studies that `paths` name, with each folder replaced by the exports under it.
+fn find_cases(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut cases = Vec::new();
+    for path in paths {
+        let metadata = std::fs::metadata(path).map_err(|error| cannot_read(path, error))?;
+        if metadata.is_dir() {
+            find_exports(path, &mut cases)?;
+        } else {
+            cases.push(path.clone());
+        }
+    }
+    Ok(cases)
+}
+
 pub fn test(paths: &[PathBuf], junit_path: Option<&Path>) -> Result<Status> {
     if let Some(path) = junit_path {
         check_named(path)?;
     }
-    let mut cases = Vec::new();
-    for path in paths {
-        if std::fs::metadata(path)
-            .map_err(|error| cannot_read(path, error))?
-            .is_dir()
-        {
-            find_exports(path, &mut cases)?
-        } else {
-            cases.push(path.clone())
-        }
-    }
+    let cases = find_cases(paths)?;
     if cases.is_empty() {
         show(
             &problem!(Usage, "no .export file was found"),
             &Sources::default(),
         );
     }
+
     let mut totals = Totals::default();
     let mut suites = String::new();
     let mut inputs = cases.clone();
     for path in &cases {
         let sources = Sources::default();
         say(&format!("{}\n", path.display()));
-        let (mut case, checks, error) =
-            match run_case(path, &sources).inspect_err(|problem| show(problem, &sources)) {
-                Ok(record) => {
-                    inputs.extend_from_slice(&record.protected);
-                    (
-                        Totals::of(&record),
-                        record.checks,
-                        record.problems.into_iter().find(Problem::is_error),
-                    )
-                }
-                Err(problem) => (Totals::default(), Vec::new(), Some(problem)),
-            };
-        case.failed += usize::from(error.is_some());
-        error
-            .iter()
-            .for_each(|error| say(&format!("  stopped: {}\n", error.message)));
+        let (mut case, checks, error) = match run_case(path, &sources) {
+            Ok(record) => {
+                inputs.extend_from_slice(&record.protected);
+                (
+                    Totals::of(&record),
+                    record.checks,
+                    record.problems.into_iter().find(Problem::is_error),
+                )
+            }
+            Err(problem) => {
+                show(&problem, &sources);
+                (Totals::default(), Vec::new(), Some(problem))
+            }
+        };
+
+        if let Some(error) = &error {
+            case.failed += 1;
+            say(&format!("  stopped: {}\n", error.message));
+        }
         say(&format!(
             "  {}: {} OK, {} NOOK, {} SKIP\n\n",
             path.display(),
@@ -97,9 +105,12 @@ pub fn test(paths: &[PathBuf], junit_path: Option<&Path>) -> Result<Status> {
         suites += &junit::suite(path, case, &checks, error.as_ref(), &sources);
         totals += case;
     }
-    let staged = junit_path.map_or(Ok(None), |path| {
-        stage_named(path, junit::document(totals, &suites).as_bytes(), &inputs)
-    });
+
+    // The totals are printed even if the JUnit file cannot be written.
+    let staged = match junit_path {
+        Some(path) => stage_named(path, junit::document(totals, &suites).as_bytes(), &inputs),
+        None => Ok(None),
+    };
     say(&format!("{totals}\n"));
     Staged::publish(staged?.into_iter().collect(), &inputs)?;
     Ok(if totals.failed == 0 && totals.passed > 0 {
