@@ -108,7 +108,7 @@ impl Problem {
         }))
     }
 
-    /// For a caller that cannot go on without the value that it is about.
+    /// Makes the problem an error, for a caller that cannot go on without the value concerned.
     pub fn into_error(mut self) -> Self {
         self.0.severity = Severity::Error;
         self
@@ -138,11 +138,11 @@ impl Problem {
     /// Makes `span` the problem's place, and keeps its other labels.
     pub fn placed_first(mut self, span: Span, text: &str) -> Self {
         let others = std::mem::take(&mut self.0.labels);
-        others
-            .into_iter()
-            .fold(self.label(span, text), |problem, (span, text)| {
-                problem.label(span, text)
-            })
+        let mut problem = self.label(span, text);
+        for (span, text) in others {
+            problem = problem.label(span, text);
+        }
+        problem
     }
 
     /// Drops every label but the first.

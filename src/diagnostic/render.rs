@@ -12,6 +12,7 @@ use super::{Problem, Severity, Sources, Span};
 /// A label on a longer line is given as `file:line:column`, without the line.
 const LONGEST_LINE_SHOWN: usize = 400;
 
+/// A problem with its source text, in the form that miette draws.
 #[derive(Debug, thiserror::Error)]
 #[error("{problem}")]
 struct Located {
@@ -39,7 +40,10 @@ impl Diagnostic for Located {
     }
 
     fn help(&self) -> Option<Box<dyn Display + '_>> {
-        (!self.help.is_empty()).then(|| Box::new(self.help.join("\n")) as Box<dyn Display>)
+        if self.help.is_empty() {
+            return None;
+        }
+        Some(Box::new(self.help.join("\n")))
     }
 
     fn source_code(&self) -> Option<&dyn SourceCode> {
@@ -74,21 +78,16 @@ fn showable(text: &str, span: Span) -> Option<(usize, usize)> {
     {
         return None;
     }
+
     let end = text.floor_char_boundary(span.end as usize).max(start);
-    Some((
-        start,
-        text[start..end]
-            .split('\n')
-            .next()
-            .unwrap_or_default()
-            .trim_end()
-            .len(),
-    ))
+    let first_line = text[start..end].split('\n').next().unwrap_or_default();
+    Some((start, first_line.trim_end().len()))
 }
 
 impl Problem {
-    /// The message with the lines that it points at.
-    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+    /// Only the file of the first label is drawn. A label that cannot be drawn becomes a line of
+    /// help.
+    fn with_source(&self, sources: &Sources) -> Located {
         let main = sources.get(self.span());
         let mut located = Located {
             problem: self.clone(),
@@ -97,11 +96,12 @@ impl Problem {
             help: Vec::new(),
         };
         located.help.extend(self.help.clone());
+
         for (index, (span, text)) in self.labels.iter().enumerate() {
-            let shown = main
-                .as_ref()
-                .filter(|_| span.file == self.span().file)
-                .and_then(|s| showable(&s.text, *span));
+            let shown = match &main {
+                Some(source) if span.file == self.span().file => showable(&source.text, *span),
+                _ => None,
+            };
             match shown {
                 Some(range) if index == 0 => {
                     located.labels.push(LabeledSpan::new_primary_with_span(
@@ -117,10 +117,17 @@ impl Problem {
                     .extend(sources.place(*span).map(|place| format!("{place}: {text}"))),
             }
         }
+
         if !located.labels.is_empty() {
             located.source_code =
                 main.map(|source| NamedSource::new(&source.name, source.text.clone()));
         }
+        located
+    }
+
+    /// The message with the lines that it points at.
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let located = self.with_source(sources);
         let theme = if colour {
             GraphicalTheme::unicode()
         } else {
@@ -129,6 +136,7 @@ impl Problem {
         let handler = GraphicalReportHandler::new_themed(theme)
             .with_links(false)
             .with_wrap_lines(false);
+
         let mut text = String::new();
         match handler.render_report(&mut text, &located) {
             Ok(()) => text,
@@ -158,6 +166,7 @@ impl Problem {
             }
             None => json!({"file": file, "line": 1, "column": 1, "end_line": 1, "end_column": 1}),
         };
+
         let mut value = range(self.span());
         value["severity"] = self.severity.word().into();
         value["code"] = self.code.name().into();

@@ -73,19 +73,24 @@ impl Sources {
     /// Keeps a text, and returns the span of all of it.
     pub fn add(&self, name: &str, text: &str) -> Span {
         let mut files = self.0.write();
-        let known = files
+        // A loop may add the same text again and again, so the latest texts are reused.
+        let recent = files
             .iter()
             .rev()
             .take(64)
             .position(|file| file.name == name && file.text == text);
-        if known.is_none() {
-            files.push(Arc::new(SourceText {
-                name: name.to_owned(),
-                text: text.to_owned(),
-            }));
-        }
+        let index = match recent {
+            Some(age) => files.len() - 1 - age,
+            None => {
+                files.push(Arc::new(SourceText {
+                    name: name.to_owned(),
+                    text: text.to_owned(),
+                }));
+                files.len() - 1
+            }
+        };
         Span {
-            file: (files.len() - 1 - known.unwrap_or(0)) as u32,
+            file: index as u32,
             start: 0,
             end: text.len() as u32,
         }

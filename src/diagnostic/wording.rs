@@ -3,6 +3,8 @@
 /// A list in a message is cut after this many items.
 const LONGEST_LIST: usize = 60;
 
+/// The candidate that is the fewest edits from `word`, whatever the case, and at most `limit`
+/// edits.
 fn closest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -21,10 +23,14 @@ fn closest<'a>(
 
 /// The candidate that `word` most resembles, if any does.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    closest(word, candidates, word.len().div_ceil(3)).filter(|_| word.len() <= 100)
+    if word.len() > 100 {
+        return None;
+    }
+    closest(word, candidates, word.len().div_ceil(3))
 }
 
-/// The candidate from which `word` is one slip of the hand away.
+/// The candidate from which `word` is at most one edit away. A word of up to three letters may
+/// differ only in case.
 pub fn typo_of<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     closest(word, candidates, usize::from(word.len() > 3))
 }
@@ -43,6 +49,7 @@ pub fn suggest<S: AsRef<str>>(
     }
 }
 
+/// The items with commas between them, or `none`. A long list is cut.
 pub fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     let mut items = items.into_iter();
     let shown: Vec<String> = items

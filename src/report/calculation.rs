@@ -7,7 +7,7 @@ use crate::diagnostic::listed;
 use crate::eval::{ConceptKind, Derivation, StatedKeyword};
 use crate::workspace::{Method, MethodStep};
 
-/// As the study could have written them, with the defaults marked.
+/// The keywords as the study could have written them, with the defaults marked.
 pub fn keyword_list(keywords: &[StatedKeyword]) -> String {
     let stated = |keyword: &StatedKeyword| {
         let mark = if keyword.is_default { " (default)" } else { "" };
@@ -34,6 +34,7 @@ pub fn section(method: &Method) -> String {
         ["link", "as computed", "keyword"],
         method.steps.iter().map(row),
     );
+
     if let Some(call) = &method.call {
         let sources = Derivation::ancestors([&**call]);
         let materials: Vec<&String> = sources

@@ -22,12 +22,12 @@ fn concepts(all: &[&Derivation]) -> String {
                 .iter()
                 .map(|path| format!("from {}", path.display())),
         );
-        content.extend((!made.fields.is_empty()).then(|| {
-            format!(
+        if !made.fields.is_empty() {
+            content.push(format!(
                 "solved elsewhere, with the fields {}",
                 made.fields.join(", ")
-            )
-        }));
+            ));
+        }
         content.retain(|part| !part.is_empty());
         [
             made.name.clone(),
@@ -35,17 +35,19 @@ fn concepts(all: &[&Derivation]) -> String {
             format!("{}: {}", made.command, keyword_list(&made.keywords)),
         ]
     };
-    let more = (all.len() > MOST_CONCEPTS).then(|| {
-        element(
-            "p",
-            &format!("The first {MOST_CONCEPTS} of {} are shown.", all.len()),
-        )
-    });
-    table(
+
+    let mut markup = table(
         "concepts",
         ["name", "what it is", "made by"],
         all.iter().take(MOST_CONCEPTS).map(row),
-    ) + &more.unwrap_or_default()
+    );
+    if all.len() > MOST_CONCEPTS {
+        markup += &element(
+            "p",
+            &format!("The first {MOST_CONCEPTS} of {} are shown.", all.len()),
+        );
+    }
+    markup
 }
 
 fn files(inputs: &[PathBuf]) -> String {
@@ -63,7 +65,8 @@ fn files(inputs: &[PathBuf]) -> String {
     )
 }
 
-/// The table of the `inputs`, which are read through while `work` runs, and what that gives.
+/// Runs `work` while another thread checksums the `inputs`. Returns the table of the inputs, and
+/// the outcome of `work`.
 pub fn files_during<T>(inputs: &[PathBuf], work: impl FnOnce() -> T) -> (String, T) {
     std::thread::scope(|scope| {
         let reader = std::thread::Builder::new().spawn_scoped(scope, || files(inputs));
@@ -73,6 +76,7 @@ pub fn files_during<T>(inputs: &[PathBuf], work: impl FnOnce() -> T) -> (String,
     })
 }
 
+/// The text of the study's own files, up to [`MOST_TEXT`] bytes in all.
 fn texts(record: &Record, sources: &Sources) -> String {
     let mut room = MOST_TEXT;
     let mut markup = String::new();
@@ -111,6 +115,7 @@ pub fn section(record: &Record, sources: &Sources, calls: &[&Derivation], files:
         ) || curves.iter().any(|curve| std::ptr::eq(*curve, *made))
     };
     let (materials, loads): (Vec<_>, Vec<_>) = all.into_iter().partition(is_material);
+
     let run = format!(
         "Commands passed over: {}. Checks in the study: {}.",
         listed(&record.passed_over),

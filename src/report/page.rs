@@ -47,12 +47,13 @@ impl Budget {
         Some(self.picture_bytes)
     }
 
-    /// The cycles that the close-up of this rank in its section may hold. The first has half.
+    /// The cycles that the close-up of this rank in its section may hold, or None if there is no
+    /// room for it. The first close-up gets half of the section's cycles.
     pub fn closeup(&mut self, rank: usize) -> Option<usize> {
-        self.closeups = self
-            .closeups
-            .checked_sub(1)
-            .filter(|_| rank < self.closeups_each)?;
+        if rank >= self.closeups_each {
+            return None;
+        }
+        self.closeups = self.closeups.checked_sub(1)?;
         Some(self.cycles_each / if rank == 0 { 2 } else { 8 })
     }
 }
@@ -93,21 +94,23 @@ fn point_verdicts(ranking: &Ranking) -> Vec<[String; 6]> {
             result.place().unwrap_or_default(),
         ]
     };
-    let (name, worst) = &ranking.0[0];
+
+    let Ranking(results) = ranking;
+    let (name, worst) = &results[0];
     if ranking.is_loop() {
         return vec![row(
-            format!("{name}, the worst of {}", ranking.0.len()),
+            format!("{name}, the worst of {}", results.len()),
             worst,
         )];
     }
-    ranking
-        .0
+    results
         .iter()
         .map(|(name, result)| row(name.clone(), result))
         .collect()
 }
 
-/// Those that bear on a result come first: they point at its call, or at one that it is made from.
+/// The section of the warnings. Those that bear on a result come first: they point at the result's
+/// call, or at a call that the result is made from.
 fn warnings(record: &Record, sources: &Sources, methods: &[&Method]) -> String {
     let calls = methods.iter().filter_map(|method| method.call.as_deref());
     let chains: Vec<_> = calls
@@ -130,39 +133,41 @@ fn warnings(record: &Record, sources: &Sources, methods: &[&Method]) -> String {
             sources.place(problem.span()).unwrap_or_default(),
         ]
     };
+
     let mut rows: Vec<_> = record.problems.iter().map(row).collect();
-    rows.sort_by_key(|row| row[0].is_empty());
+    rows.sort_by_key(|[bears_on, ..]| bears_on.is_empty());
     let rows = table("warnings", ["bears on", "warning", "help", "place"], rows);
-    element("h2", "Warnings")
-        + &if rows.is_empty() {
-            element("p", "None.")
-        } else {
-            rows
-        }
+    let body = if rows.is_empty() {
+        element("p", "None.")
+    } else {
+        rows
+    };
+    element("h2", "Warnings") + &body
+}
+
+/// The table that opens the page, with a row for each result.
+fn verdicts(record: &Record, rankings: &[Ranking]) -> String {
+    let of_fields = record.assessments.iter().map(field_verdict);
+    let rows = of_fields.chain(rankings.iter().flat_map(point_verdicts));
+    let headings = [
+        "result",
+        "method",
+        "worst damage",
+        "life",
+        "safety factor",
+        "place",
+    ];
+    let markup = table("verdicts", headings, rows);
+    if markup.is_empty() {
+        element("p", "The study has no fatigue result.")
+    } else {
+        markup
+    }
 }
 
 pub fn html(record: &Record, sources: &Sources) -> String {
     let rankings = points::rankings(&record.points);
-    let rows = record
-        .assessments
-        .iter()
-        .map(field_verdict)
-        .chain(rankings.iter().flat_map(point_verdicts));
-    let mut verdict = table(
-        "verdicts",
-        [
-            "result",
-            "method",
-            "worst damage",
-            "life",
-            "safety factor",
-            "place",
-        ],
-        rows,
-    );
-    if verdict.is_empty() {
-        verdict = element("p", "The study has no fatigue result.");
-    }
+    let verdict = verdicts(record, &rankings);
 
     let assessments = &record.assessments[..record.assessments.len().min(MOST_SECTIONS)];
     let rankings = &rankings[..rankings.len().min(MOST_SECTIONS)];
@@ -186,6 +191,7 @@ pub fn html(record: &Record, sources: &Sources) -> String {
         .iter()
         .filter_map(|method| method.call.as_deref())
         .collect();
+
     let title = format!(
         "Fatigue report: {}",
         record
@@ -203,6 +209,7 @@ pub fn html(record: &Record, sources: &Sources) -> String {
         solver.unwrap_or_default(),
         counted(record.problems.len(), "warning")
     );
+
     [
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n",
         &format!("<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n"),

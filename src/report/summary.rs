@@ -101,6 +101,7 @@ pub fn json(record: &Record, sources: &Sources) -> String {
             .map(|made| (std::ptr::from_ref(made), made))
             .collect(),
     );
+
     let summary = json!({
         "format_version": FORMAT_VERSION,
         "dommage_version": env!("CARGO_PKG_VERSION"),

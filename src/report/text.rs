@@ -91,6 +91,7 @@ fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
             format!("{gap:.2e}")
         }
     };
+
     let verdict = match comparison.verdict {
         Verdict::Passed => "OK".into(),
         Verdict::Failed => format!("NOOK  {place}"),
@@ -101,6 +102,7 @@ fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
     } else {
         gap(comparison.difference)
     };
+
     row([
         what,
         &comparison.source,
@@ -114,10 +116,11 @@ fn comparison(what: &str, comparison: &Comparison, place: &str) -> String {
 
 /// A line for each value that the check compares with.
 pub fn check(check: &Check, sources: &Sources) -> String {
-    let place = (check.verdict() != Verdict::Passed)
-        .then(|| sources.place(check.span))
-        .flatten()
-        .unwrap_or_default();
+    let place = if check.verdict() == Verdict::Passed {
+        String::new()
+    } else {
+        sources.place(check.span).unwrap_or_default()
+    };
     match &check.obstacle {
         Some(obstacle) => row([
             &check.what,
@@ -142,17 +145,11 @@ pub fn position(spot: &HotSpot) -> String {
         .position
         .iter()
         .fold(0.0, |largest: f64, value| largest.max(value.abs()));
-    format!(
-        "({})",
-        listed(
-            spot.position
-                .map(|value| readable(if value.abs() < ROUNDING * scale {
-                    0.0
-                } else {
-                    value
-                }))
-        )
-    )
+    let coordinate = |value: f64| {
+        let is_noise = value.abs() < ROUNDING * scale;
+        readable(if is_noise { 0.0 } else { value })
+    };
+    format!("({})", listed(spot.position.map(coordinate)))
 }
 
 /// The worst value, and the life that it implies.
@@ -160,15 +157,14 @@ pub fn position(spot: &HotSpot) -> String {
 pub fn verdict(assessment: &Assessment, number: fn(f64) -> String) -> String {
     let noun = assessment.measure.noun();
     let Some(worst) = assessment.hot_spots.first() else {
-        return format!(
-            "largest {noun} 0{}",
-            if assessment.measure == Measure::Damage {
-                ": no point is damaged, so the life is unlimited"
-            } else {
-                ""
-            }
-        );
+        let life = if assessment.measure == Measure::Damage {
+            ": no point is damaged, so the life is unlimited"
+        } else {
+            ""
+        };
+        return format!("largest {noun} 0{life}");
     };
+
     let extreme = if assessment.measure == Measure::Margin {
         "smallest"
     } else {
@@ -188,23 +184,22 @@ pub fn verdict(assessment: &Assessment, number: fn(f64) -> String) -> String {
     )
 }
 
+/// The size of the calculation: its points, its steps or modes, and its duration or repetitions.
 pub fn extent(assessment: &Assessment) -> String {
+    let points = counted(assessment.layout.places().count(), "point");
     if assessment.life_unit == LifeUnit::Second {
-        let points = counted(assessment.layout.places().count(), "point");
         return format!(
             "{points}, {}, for {} s",
             counted(assessment.steps, "mode"),
             readable(assessment.repetitions)
         );
     }
-    let repeated = (assessment.repetitions != 1.0)
-        .then(|| format!(", applied {} times", readable(assessment.repetitions)));
-    format!(
-        "{}, {}{}",
-        counted(assessment.layout.places().count(), "point"),
-        counted(assessment.steps, "step"),
-        repeated.unwrap_or_default()
-    )
+
+    let mut text = format!("{points}, {}", counted(assessment.steps, "step"));
+    if assessment.repetitions != 1.0 {
+        text += &format!(", applied {} times", readable(assessment.repetitions));
+    }
+    text
 }
 
 fn random_load(load: &RandomLoad, number: fn(f64) -> String) -> String {
@@ -240,28 +235,22 @@ pub fn notes(assessment: &Assessment, number: fn(f64) -> String) -> Vec<String> 
             position(spot)
         ));
     }
-    notes.extend(
-        event_shares(&assessment.shares)
-            .map(|shares| format!("shares at the worst point: {shares}")),
-    );
+    if let Some(shares) = event_shares(&assessment.shares) {
+        notes.push(format!("shares at the worst point: {shares}"));
+    }
     if !assessment.normal.is_empty() {
         notes.push(format!(
             "normal of the worst plane: ({})",
             listed(assessment.normal.iter().map(|value| format!("{value:.3}")))
         ));
     }
-    notes.extend(
-        assessment
-            .curves
-            .iter()
-            .map(|curve| format!("curve: {curve}")),
-    );
-    notes.extend(
-        assessment
-            .loads
-            .iter()
-            .map(|load| random_load(load, number)),
-    );
+
+    for curve in &assessment.curves {
+        notes.push(format!("curve: {curve}"));
+    }
+    for load in &assessment.loads {
+        notes.push(random_load(load, number));
+    }
     notes.extend(assessment.remark.clone());
     notes
 }
@@ -274,6 +263,7 @@ pub fn assessment(assessment: &Assessment) -> String {
         extent(assessment),
         verdict(assessment, readable)
     );
+
     for (rank, spot) in (1..).zip(&assessment.hot_spots) {
         let groups = if spot.groups.is_empty() {
             String::new()
@@ -288,8 +278,9 @@ pub fn assessment(assessment: &Assessment) -> String {
             position(spot)
         );
     }
-    notes(assessment, readable)
-        .iter()
-        .for_each(|remark| text += &format!("  {remark}\n"));
+
+    for note in notes(assessment, readable) {
+        text += &format!("  {note}\n");
+    }
     text + "\n"
 }
