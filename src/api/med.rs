@@ -74,18 +74,15 @@ impl MedField<'_> {
             problem!(Field, "{name} has no component {component}")
                 .help(suggest(component, "it has", components))
         };
-        let mut blocks: Vec<_> = steps
-            .get(step)
-            .ok_or_else(no_step)
-            .map_err(Error::plain)?
-            .blocks
-            .iter()
-            .collect();
+
+        let step = steps.get(step).ok_or_else(no_step).map_err(Error::plain)?;
         let index = components
             .iter()
             .position(|known| known == component)
             .ok_or_else(no_component)
             .map_err(Error::plain)?;
+
+        let mut blocks: Vec<_> = step.blocks.iter().collect();
         blocks.sort_by_key(|block| block.kind);
         let mut values = Vec::new();
         for block in blocks {

@@ -106,13 +106,16 @@ fn summarised(assessment: &workspace::Assessment) -> Assessment {
     }
 }
 
-fn run_here(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
+fn run_on_this_thread(path: &Path, settings: &Settings) -> Result<Outcome, Error> {
     let sources = Sources::default();
     let located = |problem| Error::located(&problem, &sources);
     let mut record = Study::open(path, &sources)
         .map_err(located)?
         .run(settings, &sources, &mut ());
-    Error::of_all(&record.problems, &sources).map_or(Ok(()), Err)?;
+    if let Some(error) = Error::of_all(&record.problems, &sources) {
+        return Err(error);
+    }
+
     Ok(Outcome {
         outputs: record.publish().map_err(located)?,
         assessments: record.assessments.iter().map(summarised).collect(),
@@ -161,5 +164,5 @@ pub fn run(study: impl AsRef<Path>, options: &Options) -> Result<Outcome, Error>
         ..Settings::default()
     };
     let path = study.as_ref();
-    on_large_stack(|| run_here(path, &settings)).map_err(Error::plain)?
+    on_large_stack(|| run_on_this_thread(path, &settings)).map_err(Error::plain)?
 }

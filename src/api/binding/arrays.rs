@@ -52,8 +52,9 @@ const FIELDS: [&str; 6] = [
 
 pub struct CellBlock {
     pub name: String,
-    /// Cell after cell, from 0.
+    /// The nodes of each cell in turn, counted from 0.
     pub nodes: Vec<i64>,
+    /// The number of nodes of a cell.
     pub width: usize,
 }
 
@@ -66,7 +67,7 @@ pub struct NodalArray {
 
 pub struct ArrayResult {
     pub name: String,
-    /// Three for each node.
+    /// Three coordinates for each node.
     pub points: Vec<f64>,
     pub cells: Vec<CellBlock>,
     /// Cells count from 0, through all the blocks.
@@ -105,21 +106,20 @@ fn has_misplaced_node(mesh: &Mesh, parents: &[Vec<usize>], nodes: &[u32]) -> boo
 }
 
 impl CellBlock {
+    fn cell_type(&self) -> Result<CellType> {
+        let name = &self.name;
+        let known = CELLS.iter().find(|(meshio, _)| meshio == name);
+        known
+            .and_then(|(_, aster)| CellType::named(aster))
+            .ok_or_else(|| {
+                let help = suggest(name, "the types are", CELLS.map(|(meshio, _)| meshio));
+                problem!(Mesh, "{name} is no type of cell that is read").help(help)
+            })
+    }
+
     fn add_to(&self, mesh: &mut Mesh) -> Result<()> {
         let name = &self.name;
-        let Some(kind) = CELLS
-            .iter()
-            .find(|known| known.0 == name)
-            .and_then(|known| CellType::named(known.1))
-        else {
-            return Err(
-                problem!(Mesh, "{name} is no type of cell that is read").help(suggest(
-                    name,
-                    "the types are",
-                    CELLS.map(|known| known.0),
-                )),
-            );
-        };
+        let kind = self.cell_type()?;
         if self.width != kind.nodes() {
             fail!(
                 Mesh,
@@ -128,6 +128,7 @@ impl CellBlock {
                 self.width
             );
         }
+
         // meshio's order is that of VTK 9.7.
         let mut ordered = vec![0; self.width];
         let parents = parents(kind);
@@ -135,10 +136,9 @@ impl CellBlock {
         for nodes in indices(&self.nodes, mesh.count(Entity::Node), name, Entity::Node)?
             .chunks_exact(self.width)
         {
-            nodes
-                .iter()
-                .enumerate()
-                .for_each(|(rank, &node)| ordered[aster_node(kind, rank)] = node);
+            for (rank, &node) in nodes.iter().enumerate() {
+                ordered[aster_node(kind, rank)] = node;
+            }
             disordered += usize::from(has_misplaced_node(mesh, &parents, &ordered));
             mesh.push_cell(kind, ordered.iter().copied());
         }
@@ -160,16 +160,38 @@ impl CellBlock {
 impl NodalArray {
     fn components(&self) -> Result<Vec<String>> {
         let name = &self.name;
+        if !FIELDS.contains(&name.as_str()) {
+            let help = suggest(name, "the fields are", FIELDS);
+            return Err(problem!(Field, "{name} is no field that is read").help(help));
+        }
+
         match name.get(..2) {
-            _ if !FIELDS.contains(&name.as_str()) => Err(problem!(
-                Field,
-                "{name} is no field that is read"
-            )
-            .help(suggest(name, "the fields are", FIELDS))),
             Some(prefix @ ("SI" | "EP")) => Ok(tensor_components(prefix, 3)),
             _ => Ok(["DX", "DY", "DZ"].map(String::from).into()),
         }
     }
+}
+
+/// The mesh and the model of `result`, as the concepts that it descends from.
+fn lineage_of(result: &ResultSet) -> Lineage {
+    let mut lineage = Lineage::default();
+    let mesh = Concept::new(
+        "mesh",
+        ConceptKind::Mesh,
+        Span::NONE,
+        Ok(Data::Mesh(result.mesh.clone())),
+    );
+    lineage.0[Role::Mesh as usize] = Some(mesh);
+
+    let model = Concept::new(
+        "model",
+        ConceptKind::Model,
+        Span::NONE,
+        result.setting.model.clone().map(Data::Model),
+    );
+    model.lineage.get_or_init(|| lineage.clone());
+    lineage.0[Role::Model as usize] = Some(model);
+    lineage
 }
 
 impl ArrayResult {
@@ -177,10 +199,13 @@ impl ArrayResult {
         if !self.points.iter().all(|value| value.is_finite()) {
             fail!(Mesh, "a coordinate is not a finite number");
         }
-        let mut mesh = Mesh::new(3, self.points.as_chunks().0.to_vec());
-        self.cells
-            .iter()
-            .try_for_each(|block| block.add_to(&mut mesh))?;
+
+        let (coordinates, _) = self.points.as_chunks();
+        let mut mesh = Mesh::new(3, coordinates.to_vec());
+        for block in &self.cells {
+            block.add_to(&mut mesh)?;
+        }
+
         for (name, members) in &self.groups {
             let members = indices(
                 members,
@@ -209,6 +234,7 @@ impl ArrayResult {
         {
             fail!(Data, "the times must be finite and rise");
         }
+
         let steps = self.times.len();
         let layout = model.layout(Support::Nodes);
         let mut result = ResultSet::new(
@@ -220,6 +246,7 @@ impl ArrayResult {
             },
         );
         result.steps = Steps::at_times(Arc::new(self.times));
+
         for field in self.fields {
             let components = field.components()?;
             let shape = [steps, mesh.count(Entity::Node), components.len()];
@@ -260,22 +287,7 @@ impl ArrayResult {
             inputs: Vec::new(),
             depth: 0,
         };
-        let mut lineage = Lineage::default();
-        let mesh = Concept::new(
-            "mesh",
-            ConceptKind::Mesh,
-            Span::NONE,
-            Ok(Data::Mesh(result.mesh.clone())),
-        );
-        lineage.0[Role::Mesh as usize] = Some(mesh);
-        let model = Concept::new(
-            "model",
-            ConceptKind::Model,
-            Span::NONE,
-            result.setting.model.clone().map(Data::Model),
-        );
-        model.lineage.get_or_init(|| lineage.clone());
-        lineage.0[Role::Model as usize] = Some(model);
+        let lineage = lineage_of(&result);
 
         let concept = Concept::new(&name, kind, Span::NONE, Ok(Data::Result(Arc::new(result))));
         concept.lineage.get_or_init(|| lineage);

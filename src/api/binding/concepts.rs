@@ -16,12 +16,13 @@ use crate::model::table::{Cell, Table};
 use crate::study::Record;
 use crate::workspace::{Assessment, Method, PointResult};
 
+/// A value of a study that is not plain data, as Python holds it.
 #[derive(Clone)]
 pub struct Handle {
     pub(super) value: Value,
-    /// Of the call or the study that made it.
+    /// The record of the call or the study that made the value.
     pub(super) record: Arc<Record>,
-    /// Its own, and those of all that it is made from.
+    /// The warnings of the value, and of all that it is made from.
     pub(super) warnings: Arc<Vec<Problem>>,
 }
 
@@ -113,6 +114,7 @@ impl Handle {
                 Data::Mesh(result.mesh.clone()),
             )
         };
+
         let known = self
             .concept()
             .and_then(|concept| concept.ancestor(role))
@@ -128,7 +130,8 @@ impl Handle {
         Ok(self.content::<Field>()?.components.clone())
     }
 
-    /// At nodes, one for each node of the mesh.
+    /// The values of one component of a field. A nodal field gives one for each node of the mesh,
+    /// with NaN where it has none.
     pub fn values(&self, task: &mut Task, component: &str) -> Result<Vec<f64>, Error> {
         let field: Arc<Field> = self.content()?;
         let values = task.engine().values(&field, component).map_err(located)?;
@@ -136,16 +139,15 @@ impl Handle {
         if layout.support != Support::Nodes {
             return Ok(values);
         }
+
         let mut all = vec![f64::NAN; layout.mesh.count(Entity::Node)];
-        layout
-            .entities
-            .iter()
-            .zip(values)
-            .for_each(|(&node, value)| all[node as usize] = value);
+        for (&node, value) in layout.entities.iter().zip(values) {
+            all[node as usize] = value;
+        }
         Ok(all)
     }
 
-    /// Three for each of [`Self::values`].
+    /// Three coordinates for each of [`Self::values`].
     pub fn coordinates(&self) -> Result<Vec<f64>, Error> {
         let field: Arc<Field> = self.content()?;
         let layout = &field.layout;
@@ -178,6 +180,7 @@ impl Handle {
             Cell::Real(number) => Datum::Real(number),
             Cell::Text(text) => Datum::Text(text.to_string()),
         };
+
         Ok(match cells().map(integer).collect() {
             Some(integers) => ColumnValues::Integers(integers),
             None if cells().any(|cell| cell.as_text().is_some()) => {

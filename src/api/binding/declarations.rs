@@ -11,7 +11,7 @@ use crate::commands::dispatch::{COMMANDS, find};
 use crate::diagnostic::Span;
 
 /// Each declaration of each keyword, with whether it stands outside every condition.
-fn keys<'a>(
+fn collect_keys<'a>(
     items: &'a [Item],
     is_outermost: bool,
     found: &mut IndexMap<&'static str, Vec<(&'a Key, bool)>>,
@@ -21,7 +21,7 @@ fn keys<'a>(
             Item::Key(key) if key.usage != Usage::Foreign && !key.name.starts_with('(') => {
                 found.entry(key.name).or_default().push((key, is_outermost))
             }
-            Item::Block(_, inner) => keys(inner, false, found),
+            Item::Block(_, inner) => collect_keys(inner, false, found),
             Item::Key(_) | Item::Rule(..) | Item::Others => {}
         }
     }
@@ -50,14 +50,16 @@ fn form((key, is_outermost): (&Key, bool)) -> Value {
 }
 
 fn declaration(command: &Command, name: &str) -> Value {
-    let items = find(name).map_or(&[][..], |found| found.1);
+    let items = find(name).map_or(&[][..], |(_, items)| items);
     let mut found = IndexMap::new();
-    keys(items, true, &mut found);
+    collect_keys(items, true, &mut found);
     let keywords = found
         .into_iter()
         .map(|(name, forms)| (name.to_owned(), forms.into_iter().map(form).collect()));
+
     let mut help = format!("{}\n\n", command.summary);
     page::write(&(command.keywords)(), 0, &mut help);
+
     let no_keywords = Args {
         name: name.into(),
         span: Span::NONE,
@@ -73,7 +75,7 @@ fn declaration(command: &Command, name: &str) -> Value {
     })
 }
 
-/// As JSON.
+/// The declaration of every command, as a JSON array.
 pub fn declarations() -> String {
     let all = COMMANDS
         .iter()

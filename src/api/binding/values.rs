@@ -50,6 +50,7 @@ fn foreign_function(name: &str, arity: usize, callback: Callback, span: Span) ->
         },
         span,
     ));
+
     let function = Function {
         parameters: (1..=arity).map(|rank| format!("X{rank}")).collect(),
         result: "TOUTRESU".into(),
@@ -69,7 +70,7 @@ pub(super) struct Writer {
     pub text: String,
     /// Where the text starts among the sources.
     pub origin: Span,
-    /// Those of the concepts that it has met.
+    /// The warnings of the concepts written so far.
     pub warnings: Vec<Problem>,
 }
 
@@ -82,6 +83,7 @@ impl Writer {
         }
     }
 
+    /// Appends `word` to the text, and returns its span.
     pub fn word(&mut self, word: &str) -> Span {
         let start = self.text.len();
         self.text += word;
@@ -96,6 +98,7 @@ impl Writer {
                 self.word(if rank == 0 { "" } else { ", " });
                 values.push(self.value(item)?);
             } else {
+                // The item is converted, but its text is taken back.
                 self.word(if rank == MOST_SHOWN { ", …" } else { "" });
                 let length = self.text.len();
                 values.push(self.value(item)?.kind.at(start));
@@ -172,6 +175,7 @@ impl Datum {
                 .map(|item| Self::of(item, handle))
                 .collect::<Result<_>>()
         };
+
         Ok(match value.known()? {
             Kind::None => Self::None,
             Kind::Bool(flag) => Self::Bool(*flag),
