@@ -16,6 +16,7 @@ pub enum CellShape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellType(u8);
 
+/// The name in Code_Aster, the name in MED, the shape and the number of nodes.
 const TYPES: [(&str, &str, CellShape, usize); CellType::COUNT] = [
     ("POI1", "PO1", CellShape::Point, 1),
     ("SEG2", "SE2", CellShape::Segment, 2),
@@ -59,19 +60,23 @@ impl CellType {
     }
 
     pub fn name(self) -> &'static str {
-        TYPES[self.index()].0
+        let (name, ..) = TYPES[self.index()];
+        name
     }
 
     pub fn med_name(self) -> &'static str {
-        TYPES[self.index()].1
+        let (_, med_name, ..) = TYPES[self.index()];
+        med_name
     }
 
     pub fn shape(self) -> CellShape {
-        TYPES[self.index()].2
+        let (.., shape, _) = TYPES[self.index()];
+        shape
     }
 
     pub fn nodes(self) -> usize {
-        TYPES[self.index()].3
+        let (.., nodes) = TYPES[self.index()];
+        nodes
     }
 
     /// The key by which version 15 and later order the cells of a MED file: by shape, with prisms

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::cell::CellType;
 use super::gauss;
-use super::shape::{invert, parents, reference_nodes, shape_functions};
+use super::shape::{Dual, invert, parents, reference_nodes, shape_functions};
 use super::tensor::Vector;
 
 /// No cell has more Gauss points, or more nodes.
@@ -24,6 +24,8 @@ pub struct Element {
 }
 
 impl Element {
+    /// The element with this many Gauss points, if there is such a family. It is built on first
+    /// use.
     pub fn get(kind: CellType, points: usize) -> Option<&'static Self> {
         type Slots = [[OnceLock<Option<Box<Element>>>; MOST_POINTS + 1]; CellType::COUNT];
         static ELEMENTS: Slots =
@@ -34,12 +36,13 @@ impl Element {
             .as_deref()
     }
 
-    /// That of a COQUE_3D.
+    /// The element of a COQUE_3D, whose Gauss points on a QUAD9 have an order of their own.
     pub fn curved_shell(kind: CellType) -> Option<&'static Self> {
         static QUADRANGLE: OnceLock<Element> = OnceLock::new();
         if kind.name() != "QUAD9" {
             return Self::get(kind, kind.nodes());
         }
+
         let usual = gauss::rule(kind, 9)?;
         let rule = || [0, 4, 1, 5, 2, 6, 3, 7, 8].map(|node| usual[node]).into();
         Some(QUADRANGLE.get_or_init(|| Self::with_rule(kind, rule())))
@@ -69,22 +72,22 @@ impl Element {
     fn with_rule(kind: CellType, rule: Vec<(Vector, f64)>) -> Self {
         let (points, weights): (Vec<_>, Vec<_>) = rule.into_iter().unzip();
         // The seventh node of a triangle is the mean of its corners, and adds nothing to its shape.
-        let shaping = if kind.name() == "TRIA7" {
+        let shaping_nodes = if kind.name() == "TRIA7" {
             6
         } else {
             kind.nodes()
         };
-        let functions = shape_functions(kind, shaping, &points);
+        let functions = shape_functions(kind, shaping_nodes, &points);
         Self {
             kind,
             nodes: reference_nodes(kind),
             shape: functions
                 .iter()
-                .map(|at_point| at_point.iter().map(|n| n.0).collect())
+                .map(|at_point| at_point.iter().map(|&Dual(value, _)| value).collect())
                 .collect(),
             gradients: functions
                 .iter()
-                .map(|at_point| at_point.iter().map(|n| n.1).collect())
+                .map(|at_point| at_point.iter().map(|&Dual(_, gradient)| gradient).collect())
                 .collect(),
             extrapolation: extrapolation(kind, &points),
             points,
@@ -108,21 +111,33 @@ fn extrapolation(kind: CellType, points: &[Vector]) -> Vec<f64> {
     if points.len() == 1 {
         return vec![1.0; kind.nodes()];
     }
+
     let corners = 0..kind.corners();
     let linear = shape_functions(kind, kind.corners(), points);
+    let shape = |point: usize, corner: usize| {
+        let Dual(value, _) = linear[point][corner];
+        value
+    };
+
+    // With N the matrix of the shape functions at the points, the fit is (NᵀN)⁻¹ Nᵀ.
     let gram = |i: usize| {
         corners
             .clone()
-            .map(|j| linear.iter().map(|n| n[i].0 * n[j].0).sum())
+            .map(|j| {
+                (0..points.len())
+                    .map(|point| shape(point, i) * shape(point, j))
+                    .sum()
+            })
             .collect()
     };
     let inverse = invert(corners.clone().map(gram).collect());
     let fit = |corner: usize, point: usize| {
         corners
             .clone()
-            .map(|j| inverse[corner][j] * linear[point][j].0)
+            .map(|j| inverse[corner][j] * shape(point, j))
             .sum::<f64>()
     };
+
     let weight = |parents: &[usize], point: usize| {
         parents.iter().map(|&c| fit(c, point)).sum::<f64>() / parents.len() as f64
     };

@@ -71,15 +71,19 @@ impl CellForm {
 
 /// The nodes or cells that carry values, in mesh order, and the points of each. Points are numbered
 /// through all of them.
+///
+/// A *slot* is a position in `entities`. A *place* is a node or a Gauss point of an entity, and
+/// holds one point for each of its sub-points.
 #[derive(Clone)]
 pub struct Layout {
     pub mesh: Arc<Mesh>,
     pub support: Support,
     pub entities: Vec<u32>,
+    /// The first point of each slot, and then the number of points.
     starts: Vec<usize>,
-    /// For each slot. Empty if all are plain.
+    /// The form of each slot. Empty if all are plain.
     forms: Vec<CellForm>,
-    /// For each point, if they are the sides on which a damage is computed.
+    /// The side that each point stands for, if a damage is computed side by side. Otherwise empty.
     sides: Vec<Side>,
 }
 
@@ -120,7 +124,7 @@ impl Layout {
         })
     }
 
-    /// Each entity comes with its number of places, and its form.
+    /// A layout of `members`, each of which is an entity, its number of places and its form.
     pub fn formed(
         mesh: &Arc<Mesh>,
         support: Support,
@@ -134,6 +138,7 @@ impl Layout {
             forms: Vec::new(),
             sides: Vec::new(),
         };
+
         for (entity, places, form) in members {
             layout
                 .starts
@@ -162,17 +167,18 @@ impl Layout {
     }
 
     pub fn form(&self, entity: u32) -> CellForm {
-        let slot = (!self.forms.is_empty())
-            .then(|| self.slot(entity))
-            .flatten();
-        slot.map_or(CellForm::PLAIN, |slot| self.forms[slot])
+        if self.forms.is_empty() {
+            return CellForm::PLAIN;
+        }
+        self.slot(entity)
+            .map_or(CellForm::PLAIN, |slot| self.forms[slot])
     }
 
     pub fn has_sub_points(&self) -> bool {
         self.forms.iter().any(|form| form.sub_points > 1)
     }
 
-    /// The same places, with this many points at each of an entity's.
+    /// The same places, with `count(entity)` sub-points at each place of an entity.
     pub fn with_sub_points(&self, count: impl Fn(u32) -> usize) -> Arc<Self> {
         let member = |(entity, places, form)| {
             (
@@ -201,7 +207,7 @@ impl Layout {
         })
     }
 
-    /// Empty if its points are no sides.
+    /// The side that each point stands for. Empty if the points are not sides.
     pub fn sides(&self) -> &[Side] {
         &self.sides
     }
@@ -238,6 +244,7 @@ impl Layout {
         if kept.len() == self.entities.len() {
             return self.clone();
         }
+
         let layout = Self::formed(
             &self.mesh,
             self.support,
@@ -258,6 +265,7 @@ impl Layout {
 
     /// The place of a node or cell in `entities`.
     pub fn slot(&self, entity: u32) -> Option<usize> {
+        // Entities are often consecutive, which spares the search.
         let guess = entity.checked_sub(*self.entities.first()?)? as usize;
         if self.entities.get(guess) == Some(&entity) {
             Some(guess)
@@ -284,20 +292,21 @@ impl Layout {
     /// The points of `entities`, if these follow one another in the layout.
     pub fn run_of(&self, entities: &[u32]) -> Option<Range<usize>> {
         let first = self.slot(*entities.first()?)?;
-        self.entities[first..]
-            .starts_with(entities)
-            .then(|| self.points_in(first..first + entities.len()))
+        if !self.entities[first..].starts_with(entities) {
+            return None;
+        }
+        Some(self.points_in(first..first + entities.len()))
     }
 
+    /// The number of points of `entities`.
     pub fn count(&self, entities: &[u32]) -> usize {
-        let each = || {
-            entities
-                .iter()
-                .map(|&entity| self.points_of(entity).len())
-                .sum()
-        };
-        self.run_of(entities)
-            .map_or_else(each, |points| points.len())
+        if let Some(points) = self.run_of(entities) {
+            return points.len();
+        }
+        entities
+            .iter()
+            .map(|&entity| self.points_of(entity).len())
+            .sum()
     }
 
     /// The slot that holds a point; the number of slots for a point past the last.

@@ -74,9 +74,10 @@ impl Material {
 
     /// A number that need not be given.
     pub fn optional(&self, behaviour: &str, name: &str) -> Result<Option<f64>> {
-        self.has(behaviour, name)
-            .then(|| self.number(behaviour, name))
-            .transpose()
+        if !self.has(behaviour, name) {
+            return Ok(None);
+        }
+        self.number(behaviour, name).map(Some)
     }
 
     pub fn number(&self, behaviour: &str, name: &str) -> Result<f64> {
@@ -105,6 +106,7 @@ impl Material {
                 "ALPHA must be a constant or a tabulated function of TEMP"
             ),
         };
+
         let origin = self.number("ELAS", "TEMP_DEF_ALPHA")?;
         let precision = self.number("ELAS", "PRECISION")?;
         if curve.x.len() == 1 && (reference - origin).abs() >= 1.0 {
@@ -114,6 +116,8 @@ impl Material {
                 "an ALPHA of one point needs TEMP_DEF_ALPHA equal to VALE_REF; use DEFI_CONSTANTE"
             );
         }
+
+        // α̂(T) = [α(T)·(T − origin) − α(reference)·(reference − origin)] / (T − reference)
         let at_reference = alpha.bind(&["TEMP"])?.at(&[reference])?;
         let converted = curve
             .x
@@ -125,6 +129,8 @@ impl Material {
                     return (value * (t - origin) - at_reference * (reference - origin))
                         / (t - reference);
                 }
+
+                // At the reference the quotient is 0/0. Its limit takes the mean slope of α there.
                 let neighbours = [i.wrapping_sub(1), i + 1]
                     .into_iter()
                     .filter(|&j| j < curve.x.len());
@@ -134,6 +140,7 @@ impl Material {
                 at_reference
                     + (reference - origin) * slopes.iter().sum::<f64>() / slopes.len().max(1) as f64
             });
+
         let form = Form::Curve(Curve::new(
             curve.x.to_vec(),
             converted.collect(),

@@ -119,7 +119,7 @@ const HYPOTHESES: [(&str, Hypothesis); 5] = [
 ];
 
 impl Modelisation {
-    /// None for one that is not computed.
+    /// Parses a name such as `3D_SI`. None for a modelisation that is not computed.
     pub fn named(name: &str) -> Option<Self> {
         let (suffix, hypothesis) = HYPOTHESES
             .into_iter()

@@ -189,11 +189,11 @@ impl Mesh {
     pub fn stands_alone(&self, cell: u32) -> bool {
         let nodes = self.cell(cell);
         let dimension = self.kind(cell).dimension();
-        let holds_it = |&other: &u32| {
+        let contains_cell = |&other: &u32| {
             self.kind(other).dimension() > dimension
                 && nodes.iter().all(|node| self.cell(other).contains(node))
         };
-        dimension == 3 || dimension > 0 && !self.cells_around(nodes[0]).iter().any(holds_it)
+        dimension == 3 || dimension > 0 && !self.cells_around(nodes[0]).iter().any(contains_cell)
     }
 
     /// Whether the two are one mesh, whose nodes may have moved in between.
@@ -210,7 +210,10 @@ impl Mesh {
 
     /// To be asked before any value is computed from the positions of the nodes.
     pub fn check_coordinates(&self) -> Result<()> {
-        self.lost_coordinates.clone().map_or(Ok(()), Err)
+        match &self.lost_coordinates {
+            Some(problem) => Err(problem.clone()),
+            None => Ok(()),
+        }
     }
 
     /// Adds a cell. Its nodes must exist, and be as many as its type has.
@@ -230,7 +233,10 @@ impl Mesh {
     }
 
     pub fn count(&self, entity: Entity) -> usize {
-        [self.coordinates.len(), self.kinds.len()][entity as usize]
+        match entity {
+            Entity::Node => self.coordinates.len(),
+            Entity::Cell => self.kinds.len(),
+        }
     }
 
     pub fn all(&self, entity: Entity) -> std::ops::Range<u32> {
@@ -264,24 +270,30 @@ impl Mesh {
 
     /// The cells that have this node, in mesh order.
     pub fn cells_around(&self, node: u32) -> &[u32] {
-        let build = || {
-            let mut starts = vec![0; self.coordinates.len() + 1];
-            self.connectivity
-                .items
-                .iter()
-                .for_each(|&node| starts[node as usize + 1] += 1);
-            (1..starts.len()).for_each(|i| starts[i] += starts[i - 1]);
-            let mut next = starts.clone();
-            let mut items = vec![0; self.connectivity.items.len()];
-            for cell in self.all(Entity::Cell) {
-                for &node in self.cell(cell) {
-                    items[next[node as usize]] = cell;
-                    next[node as usize] += 1;
-                }
+        self.incidence
+            .get_or_init(|| self.build_incidence())
+            .get(node)
+    }
+
+    /// Lists the cells around each node, by a counting sort of the connectivity.
+    fn build_incidence(&self) -> Lists {
+        let mut starts = vec![0; self.coordinates.len() + 1];
+        for &node in &self.connectivity.items {
+            starts[node as usize + 1] += 1;
+        }
+        for i in 1..starts.len() {
+            starts[i] += starts[i - 1];
+        }
+
+        let mut next = starts.clone();
+        let mut items = vec![0; self.connectivity.items.len()];
+        for cell in self.all(Entity::Cell) {
+            for &node in self.cell(cell) {
+                items[next[node as usize]] = cell;
+                next[node as usize] += 1;
             }
-            Lists { starts, items }
-        };
-        self.incidence.get_or_init(build).get(node)
+        }
+        Lists { starts, items }
     }
 
     /// The cells that have one of these nodes, in mesh order.
@@ -309,7 +321,10 @@ impl Mesh {
     }
 
     pub fn labels(&self, entity: Entity) -> &Labels {
-        [&self.nodes, &self.cells][entity as usize]
+        match entity {
+            Entity::Node => &self.nodes,
+            Entity::Cell => &self.cells,
+        }
     }
 
     /// The one group that older versions of Code_Aster call `name`, if no group has that very name.
@@ -322,7 +337,10 @@ impl Mesh {
             .keys()
             .filter(|own| older_spellings(own).iter().any(|older| older == name));
         let first = candidates.next()?;
-        candidates.next().is_none().then(|| first.clone())
+        if candidates.next().is_some() {
+            return None;
+        }
+        Some(first.clone())
     }
 
     pub fn group(&self, entity: Entity, name: &str) -> Members {
@@ -373,24 +391,33 @@ pub fn bounds(points: impl Iterator<Item = Vector>) -> (Vector, Vector) {
 
 /// The sorted items of the lists of `owners`, each once. They are all below `end`.
 fn union<'a>(owners: &[u32], list: impl Fn(u32) -> &'a [u32], end: usize) -> Vec<u32> {
-    let items = owners.iter().flat_map(|&owner| list(owner));
+    // A few short lists are quicker to sort than to mark among all the items.
     if 16 * owners.len() < end {
+        let items = owners.iter().flat_map(|&owner| list(owner));
         return sorted_set(items.copied().collect());
     }
+
     let mut is_present = vec![false; end];
-    items.for_each(|&item| is_present[item as usize] = true);
-    ticked(0, is_present)
+    for &owner in owners {
+        for &item in list(owner) {
+            is_present[item as usize] = true;
+        }
+    }
+    present_items(0, is_present)
 }
 
-fn ticked(first: u32, is_present: Vec<bool>) -> Vec<u32> {
-    let present = is_present.into_iter().enumerate().filter(|item| item.1);
+/// The items whose flag is set. The flags start at the item `first`.
+fn present_items(first: u32, is_present: Vec<bool>) -> Vec<u32> {
+    let present = is_present.into_iter().enumerate().filter(|&(_, flag)| flag);
     present.map(|(offset, _)| first + offset as u32).collect()
 }
 
+/// The items in increasing order, each once.
 pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
     let (low, high) = items.iter().fold((u32::MAX, 0), |(low, high), &item| {
         (low.min(item), high.max(item))
     });
+
     // The nodes of many cells are close together and repeat, and ticking them off is far quicker
     // than a sort.
     let Some(span) = high
@@ -401,11 +428,12 @@ pub fn sorted_set(mut items: Vec<u32>) -> Vec<u32> {
         items.dedup();
         return items;
     };
+
     let mut is_present = vec![false; span as usize + 1];
-    items
-        .iter()
-        .for_each(|&item| is_present[(item - low) as usize] = true);
-    ticked(low, is_present)
+    for &item in &items {
+        is_present[(item - low) as usize] = true;
+    }
+    present_items(low, is_present)
 }
 
 #[cfg(test)]
@@ -414,7 +442,7 @@ mod tests {
 
     proptest! {
         #[test]
-        fn a_sorted_set_is_a_tree_s(gaps in prop::collection::vec(0..200_u32, 0..60), top in prop_oneof![Just(u32::MAX), 200..999_u32]) {
+        fn a_sorted_set_matches_a_btree_set(gaps in prop::collection::vec(0..200_u32, 0..60), top in prop_oneof![Just(u32::MAX), 200..999_u32]) {
             let items: Vec<u32> = gaps.iter().map(|gap| top - gap).collect();
             let expected = Vec::from_iter(std::collections::BTreeSet::from_iter(items.clone()));
             prop_assert_eq!(super::sorted_set(items), expected);

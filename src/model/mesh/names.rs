@@ -35,7 +35,8 @@ impl Mesh {
         if !self.is_numbered {
             if let Some(name) = self.labels(entity).names.get(index as usize) {
                 let name = String::from_utf8_lossy(name);
-                return text.extend_from_slice(name.trim_end_matches('\0').as_bytes());
+                text.extend_from_slice(name.trim_end_matches('\0').as_bytes());
+                return;
             }
             text.push(entity.letter() as u8);
         }
@@ -61,7 +62,8 @@ impl Mesh {
             .copied()
     }
 
-    /// The sixth node, for `6`, `N6` or `N06`.
+    /// The node or the cell at the position that `name` gives: `6`, `N6` and `N06` are the sixth
+    /// node.
     fn at_position(&self, entity: Entity, name: &str) -> Option<u32> {
         let digits = name.strip_prefix(entity.letter()).unwrap_or(name);
         let index = digits.parse::<u32>().ok()?.checked_sub(1)?;
