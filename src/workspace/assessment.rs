@@ -41,7 +41,7 @@ impl Measure {
     }
 }
 
-/// What is repeated.
+/// The unit in which a life is counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LifeUnit {
     History,
@@ -71,10 +71,15 @@ impl LifeUnit {
 /// The damages of several events as percentages. None if there is one, or no damage.
 pub fn event_shares(damages: &[f64]) -> Option<String> {
     let total: f64 = damages.iter().sum();
+    let is_shared = damages.len() > 1 && total > 0.0;
+    if !is_shared {
+        return None;
+    }
+
     let share =
         |(number, damage): (usize, &f64)| format!("event {number} {:.1} %", 100.0 * damage / total);
     let shares: Vec<String> = (1..).zip(damages).map(share).collect();
-    (damages.len() > 1 && total > 0.0).then(|| shares.join(", "))
+    Some(shares.join(", "))
 }
 
 /// An acceleration of the supports, or a force at a node.
@@ -84,7 +89,7 @@ pub struct RandomLoad {
     pub is_in_g: bool,
     pub direction: Vector,
     pub node: Option<String>,
-    /// Of all the modes along its direction, for an acceleration.
+    /// For an acceleration, the effective mass of all the modes along its direction.
     pub effective_mass: Option<f64>,
 }
 
@@ -107,8 +112,9 @@ pub struct Assessment {
     pub closeups: Option<Closeups>,
     pub life_unit: LifeUnit,
     pub loads: Vec<RandomLoad>,
-    /// At the worst point: the damage of each of several events, and the normal of a PLAN_CRIT.
+    /// The damage of each of several events, at the worst point.
     pub shares: Vec<f64>,
+    /// The normal of a PLAN_CRIT, at the worst point.
     pub normal: Vec<f64>,
     /// The smallest safety factor.
     pub safety: Option<HotSpot>,
@@ -166,10 +172,10 @@ impl Assessment {
     /// How many times the history can be applied before the worst point fails. None if the field is
     /// no damage, or if nothing is damaged.
     pub fn life(&self) -> Option<f64> {
-        let worst = self
-            .hot_spots
-            .first()
-            .filter(|_| self.measure == Measure::Damage)?;
+        if self.measure != Measure::Damage {
+            return None;
+        }
+        let worst = self.hot_spots.first()?;
         Some(if worst.value < 0.0 {
             0.0
         } else {

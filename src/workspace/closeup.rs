@@ -13,19 +13,19 @@ pub struct CountedCycle {
     pub count: f64,
     /// Where the life curve is read.
     pub amplitude: f64,
-    /// Of its count, in one occurrence of its history.
+    /// The damage of `count` such cycles, in one occurrence of the history.
     pub damage: f64,
     /// The later of its two tips, if the count tells.
     pub instant: Option<usize>,
 }
 
-/// One event.
+/// The history of one event, and the cycles counted in it.
 #[derive(Default)]
 pub struct CountedHistory {
-    /// How many times it is in the damage.
+    /// How many times the event is applied in the damage.
     pub repetitions: f64,
     pub times: Vec<f64>,
-    /// Named, with a value for each time.
+    /// Each series has a name, and a value for each time.
     pub series: Vec<(String, Vec<f64>)>,
     /// If the cycles are those of the first series, the factor that it was multiplied by.
     pub factor: Option<f64>,
@@ -33,7 +33,7 @@ pub struct CountedHistory {
 }
 
 impl CountedHistory {
-    /// Its share of the damage.
+    /// The damage of all the event's repetitions.
     pub fn damage(&self) -> f64 {
         self.repetitions * self.cycles.iter().map(|cycle| cycle.damage).sum::<f64>()
     }
@@ -54,10 +54,10 @@ pub struct Closeup {
 }
 
 impl Closeup {
-    /// The first of those with the largest share, and its number from 1.
+    /// The event that does the most damage, with its number from 1. The first wins a tie.
     pub fn worst_event(&self) -> Option<(usize, &CountedHistory)> {
         let shares = self.events.iter().map(CountedHistory::damage).enumerate();
-        let (rank, _) = shares.rev().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (rank, _) = shares.rev().max_by(|(_, a), (_, b)| a.total_cmp(b))?;
         Some((rank + 1, &self.events[rank]))
     }
 }

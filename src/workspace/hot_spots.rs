@@ -8,7 +8,7 @@ use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 use crate::model::tensor::Vector;
 
-const MOST: usize = 5;
+const MOST_SPOTS: usize = 5;
 /// A peak is separate if every way to a worse one goes below this fraction of it.
 const VALLEY: f64 = 0.5;
 /// Peaks below this fraction of the worst are not listed.
@@ -42,25 +42,23 @@ impl HotSpot {
     }
 }
 
+/// The names of the groups that hold a point: those of cells, then those of nodes.
 fn groups(layout: &Layout, point: usize) -> Vec<String> {
     let mesh = &layout.mesh;
-    let entity = layout.locate(point).0;
+    let (entity, _) = layout.locate(point);
     let (nodes, cells) = if layout.support == Support::Nodes {
         (&[entity][..], mesh.cells_around(entity))
     } else {
         (&[][..], &[entity][..])
     };
+
     let mut names: Vec<String> = Vec::new();
     for (kind, wanted) in [(Entity::Cell, cells), (Entity::Node, nodes)] {
-        let holding = mesh
-            .groups(kind)
-            .into_iter()
-            .filter(|(_, members)| wanted.iter().any(|member| members.contains(member)));
-        let new: Vec<String> = holding
-            .map(|group| group.0)
-            .filter(|name| !names.contains(name))
-            .collect();
-        names.extend(new);
+        for (name, members) in mesh.groups(kind) {
+            if wanted.iter().any(|member| members.contains(member)) && !names.contains(&name) {
+                names.push(name);
+            }
+        }
     }
     names
 }
@@ -88,6 +86,7 @@ fn slots_at(layout: &Layout, joint: u32) -> impl Iterator<Item = usize> {
 /// The slots of the separate peaks, the worst first. Of two equal slots the earlier is the worse.
 fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
     let floor = FAINTEST * severities.iter().copied().fold(0.0, f64::max);
+    // Severities are not negative, so their bits are in the same order as they are.
     let rank = |slot: usize| (severities[slot].to_bits(), Reverse(slot as u32));
     let candidates = (0..severities.len()).filter(|&slot| severities[slot] > floor);
     let count = layout.mesh.count(if layout.support == Support::Nodes {
@@ -95,13 +94,16 @@ fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
     } else {
         Entity::Node
     });
+
     // For each joint, the worst slot that it joins, or whose flood has reached it.
     let mut worst = vec![(0, Reverse(0)); count];
     for slot in candidates.clone() {
-        joints(layout, slot)
-            .iter()
-            .for_each(|&joint| worst[joint as usize] = worst[joint as usize].max(rank(slot)));
+        for &joint in joints(layout, slot) {
+            worst[joint as usize] = worst[joint as usize].max(rank(slot));
+        }
     }
+
+    // A summit is a slot with no worse neighbour.
     let is_summit = |&slot: &usize| {
         joints(layout, slot)
             .iter()
@@ -109,6 +111,8 @@ fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
     };
     let mut summits: Vec<usize> = candidates.filter(is_summit).collect();
     summits.sort_unstable_by_key(|&slot| Reverse(rank(slot)));
+
+    // Flood from a summit down to its valley. It is separate if the flood meets nothing worse.
     let mut is_flooded = vec![false; count];
     let mut is_separate = |peak: usize| {
         // Going to the worst slot first soon finds a worse peak, if one is in reach.
@@ -130,11 +134,12 @@ fn peaks(layout: &Layout, severities: &[f64]) -> Vec<usize> {
         }
         true
     };
+
     summits
         .iter()
         .copied()
         .filter(|&peak| peak == summits[0] || is_separate(peak))
-        .take(MOST)
+        .take(MOST_SPOTS)
         .collect()
 }
 
@@ -197,8 +202,8 @@ mod tests {
             .iter()
             .enumerate()
             .filter(is_separate)
-            .map(|found| *found.1)
-            .take(MOST)
+            .map(|(_, &peak)| peak)
+            .take(MOST_SPOTS)
             .collect()
     }
 

@@ -48,32 +48,34 @@ fn normalised(path: &Path) -> PathBuf {
 }
 
 impl OutputFile {
-    fn stage(&mut self, engine: &Engine) -> Result<&Staged> {
-        let write = || {
-            let staged = Staged::create(&self.target)?;
-            let outcome = match &self.pending {
-                Pending::Text(text) => {
-                    std::io::Write::write_all(&mut &staged.file, text.as_bytes())
-                        .map_err(|error| problem!(Output, "{error}"))
-                }
-                Pending::Med(contents, version) => {
-                    engine.write_med(contents, *version, &staged.path, &staged.file)
-                }
-                Pending::Vtu(contents) => engine.write_vtu(contents, &staged.file),
-            };
-            outcome.map(|()| staged).map_err(|problem| {
-                if problem.code == Code::Output {
-                    cannot_write(&self.target, problem)
-                } else {
-                    problem
-                }
-            })
+    fn write(&self, engine: &Engine) -> Result<Staged> {
+        let staged = Staged::create(&self.target)?;
+        let outcome = match &self.pending {
+            Pending::Text(text) => std::io::Write::write_all(&mut &staged.file, text.as_bytes())
+                .map_err(|error| problem!(Output, "{error}")),
+            Pending::Med(contents, version) => {
+                engine.write_med(contents, *version, &staged.path, &staged.file)
+            }
+            Pending::Vtu(contents) => engine.write_vtu(contents, &staged.file),
         };
-        let staged = self
-            .written
-            .take()
-            .map_or_else(write, Ok)
-            .map_err(|problem| problem.at(self.span))?;
+
+        match outcome {
+            Ok(()) => Ok(staged),
+            Err(problem) if problem.code == Code::Output => {
+                Err(cannot_write(&self.target, problem))
+            }
+            Err(problem) => Err(problem),
+        }
+    }
+
+    /// The temporary file with the present contents, which is written unless it is up to date.
+    fn stage(&mut self, engine: &Engine) -> Result<&Staged> {
+        let staged = match self.written.take() {
+            Some(staged) => staged,
+            None => self
+                .write(engine)
+                .map_err(|problem| problem.at(self.span))?,
+        };
         Ok(self.written.insert(staged))
     }
 }
@@ -94,6 +96,7 @@ impl Outputs {
         if self.keeps_paths {
             return path.to_owned();
         }
+
         let name = file_name(path)
             .filter(|name| !matches!(name.as_str(), "" | "." | ".."))
             .unwrap_or_else(|| "output".into());
@@ -105,6 +108,7 @@ impl Outputs {
         } else {
             name
         };
+
         let is_free = |name: &String| {
             !["report.html", "shards", super::RECORD_NAME].contains(&name.as_str())
                 && self
@@ -112,14 +116,9 @@ impl Outputs {
                     .values()
                     .all(|file| file.target != self.folder.join(name))
         };
-        let others = (2..).map(|copy| format!("{copy}_{name}"));
-        self.folder.join(
-            [name.clone()]
-                .into_iter()
-                .chain(others)
-                .find(is_free)
-                .unwrap_or(name),
-        )
+        let copies = (2..).map(|copy| format!("{copy}_{name}"));
+        let free = std::iter::once(name.clone()).chain(copies).find(is_free);
+        self.folder.join(free.unwrap_or(name))
     }
 
     /// The contents of the file `path`, to add to. `empty` gives them if it is new.
@@ -147,6 +146,7 @@ impl Outputs {
                 },
             );
         }
+
         let output = &mut self.files[&key];
         if std::mem::discriminant(&output.pending) != kind {
             return Err(
@@ -163,6 +163,7 @@ impl Outputs {
                 LONGEST_TEXT >> 20
             );
         }
+
         self.superseded.extend(output.written.take());
         output.span = span;
         output.is_flushed = false;
@@ -171,20 +172,17 @@ impl Outputs {
 
     /// Forgets what was written to `path`, which is opened anew.
     pub fn truncate(&mut self, path: &Path) {
-        self.superseded.extend(
-            self.files
-                .shift_remove(&normalised(path))
-                .and_then(|output| output.written),
-        );
+        if let Some(output) = self.files.shift_remove(&normalised(path)) {
+            self.superseded.extend(output.written);
+        }
     }
 
     /// A file that holds what has been written to `path` so far, if anything has.
     pub fn snapshot(&mut self, path: &Path, engine: &Engine) -> Result<Option<PathBuf>> {
-        self.files
-            .get_mut(&normalised(path))
-            .filter(|output| !output.is_flushed)
-            .map(|output| Ok(output.stage(engine)?.path.clone()))
-            .transpose()
+        match self.files.get_mut(&normalised(path)) {
+            Some(output) if !output.is_flushed => Ok(Some(output.stage(engine)?.path.clone())),
+            _ => Ok(None),
+        }
     }
 
     /// Whether `path` came from [`Self::snapshot`].
@@ -231,13 +229,14 @@ impl Outputs {
         for output in self.files.values_mut() {
             output.stage(engine)?;
         }
+
         let mut all = Vec::new();
         for (path, output) in &mut self.files {
-            let is_it = |entry: &Declared| {
+            let asks_for_gzip = |entry: &Declared| {
                 entry.is_output && entry.is_compressed && normalised(&entry.path) == *path
             };
             match output.written.take() {
-                Some(plain) if declared.iter().any(is_it) => all.push(compressed(&plain)?),
+                Some(plain) if declared.iter().any(asks_for_gzip) => all.push(compressed(&plain)?),
                 written => all.extend(written),
             }
         }

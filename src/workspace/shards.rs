@@ -28,12 +28,40 @@ pub enum Sharding {
 #[derive(Serialize, Deserialize)]
 struct ShardFile {
     shard: Shard,
-    /// Of the command files, and of which file each unit and result stands for.
+    /// The fingerprint of the command files, and of which file each unit and result stands for.
     study: Fingerprint,
     /// Each file that was read, from the study's folder.
     inputs: Vec<(PathBuf, Fingerprint)>,
-    /// By the place of the command and the number of times that it had run before.
+    /// Keyed by the command's offset in the study, and the number of times that it had run before.
     results: BTreeMap<(u32, usize), Computed>,
+}
+
+impl ShardFile {
+    /// Decodes the file of `shard`, or says what is wrong with it.
+    fn decode(bytes: &[u8], shard: Shard) -> std::result::Result<Self, String> {
+        let partial = || "partial or damaged".to_owned();
+        let heading_end = bytes
+            .iter()
+            .position(|&byte| byte == b'\n')
+            .ok_or_else(partial)?;
+        let version = bytes[..heading_end]
+            .strip_prefix(b"dommage shard ")
+            .and_then(|version| std::str::from_utf8(version).ok()?.parse::<u32>().ok());
+        if version.ok_or_else(partial)? != FORMAT_VERSION {
+            return Err(format!("in a format other than version {FORMAT_VERSION}"));
+        }
+
+        let (hash, body) = bytes[heading_end + 1..]
+            .split_first_chunk::<32>()
+            .ok_or_else(partial)?;
+        if blake3::hash(body) != *hash {
+            return Err(partial());
+        }
+        match postcard::from_bytes::<Self>(body) {
+            Ok(contents) if contents.shard == shard => Ok(contents),
+            _ => Err(partial()),
+        }
+    }
 }
 
 /// The fingerprint of a study, before it is run. It does not depend on where its folder is mounted.
@@ -47,13 +75,9 @@ fn study_fingerprint(units: &Units) -> Fingerprint {
         .results
         .iter()
         .map(|(name, path)| (format!("results {name:?}"), path));
-    for (role, path) in units
-        .used
-        .iter()
-        .map(|path| (String::new(), path))
-        .chain(overrides)
-        .chain(results)
-    {
+    let own_files = units.used.iter().map(|path| (String::new(), path));
+
+    for (role, path) in own_files.chain(overrides).chain(results) {
         hasher.update(role.as_bytes()).update(&of_shard_input(path));
     }
     hasher.finalize().into()
@@ -65,6 +89,7 @@ pub struct Shards {
     folder: PathBuf,
     study: Fingerprint,
     results: BTreeMap<(u32, usize), Computed>,
+    /// How many times the command at each offset has run.
     runs: BTreeMap<u32, usize>,
 }
 
@@ -89,7 +114,7 @@ impl Shards {
             .join(format!("{}-of-{}.shard", shard.index, shard.count))
     }
 
-    /// A shard's contents, or what is wrong with it.
+    /// A shard's contents, or what is wrong with it. `known` caches the fingerprints of the inputs.
     fn read(
         &self,
         shard: Shard,
@@ -97,37 +122,18 @@ impl Shards {
         known: &mut BTreeMap<PathBuf, Fingerprint>,
     ) -> std::result::Result<ShardFile, String> {
         let bytes = std::fs::read(self.path(shard)).map_err(|_| "missing")?;
-        let partial = || "partial or damaged".to_owned();
-        let (heading, rest) = bytes.split_at(
-            bytes
-                .iter()
-                .position(|&byte| byte == b'\n')
-                .ok_or_else(partial)?,
-        );
-        let version = heading
-            .strip_prefix(b"dommage shard ")
-            .and_then(|version| std::str::from_utf8(version).ok()?.parse::<u32>().ok());
-        if version.ok_or_else(partial)? != FORMAT_VERSION {
-            return Err(format!("in a format other than version {FORMAT_VERSION}"));
-        }
-        let (_, body) = rest[1..]
-            .split_first_chunk::<32>()
-            .filter(|(hash, body)| blake3::hash(body) == **hash)
-            .ok_or_else(partial)?;
-        let contents: ShardFile = postcard::from_bytes(body)
-            .ok()
-            .filter(|contents: &ShardFile| contents.shard == shard)
-            .ok_or_else(partial)?;
+        let contents = ShardFile::decode(&bytes, shard)?;
+
         if contents.study != self.study {
             return Err(
                 "stale, since the study, its options or a file that they name changed".into(),
             );
         }
         let has_changed = |(path, hash): &&(PathBuf, Fingerprint)| {
-            *known
+            let present = known
                 .entry(path.clone())
-                .or_insert_with(|| of_shard_input(&units.folder.join(path)))
-                != *hash
+                .or_insert_with(|| of_shard_input(&units.folder.join(path)));
+            *present != *hash
         };
         match contents.inputs.iter().find(has_changed) {
             Some((path, _)) => Err(format!("stale, since {} changed", path.display())),
@@ -142,29 +148,27 @@ impl Shards {
 
     /// The numbers of shards into which runs in this folder were split, the latest first.
     fn counts(&self) -> Vec<usize> {
-        let count = |entry: std::fs::DirEntry| {
-            let count = entry
-                .file_name()
-                .to_str()?
-                .strip_suffix(".shard")?
-                .split_once("-of-")?
-                .1
-                .parse::<usize>()
-                .ok()?;
+        let dated_count = |entry: std::fs::DirEntry| {
+            let name = entry.file_name();
+            let (_, count) = name.to_str()?.strip_suffix(".shard")?.split_once("-of-")?;
+            let count: usize = count.parse().ok()?;
+            if !(1..=Shard::MOST).contains(&count) {
+                return None;
+            }
             Some((entry.metadata().ok()?.modified().ok()?, count))
-                .filter(|_| (1..=Shard::MOST).contains(&count))
         };
+
         let mut found: Vec<_> = std::fs::read_dir(&self.folder)
             .into_iter()
             .flatten()
             .flatten()
-            .filter_map(count)
+            .filter_map(dated_count)
             .collect();
         found.sort();
         found
             .into_iter()
             .rev()
-            .map(|entry| entry.1)
+            .map(|(_, count)| count)
             .collect::<indexmap::IndexSet<_>>()
             .into_iter()
             .collect()
@@ -176,10 +180,11 @@ impl Shards {
         self.results.clear();
         for index in 1..=count {
             match self.read(Shard { index, count }, units, &mut known) {
-                Ok(contents) => contents
-                    .results
-                    .into_iter()
-                    .for_each(|(key, part)| self.results.entry(key).or_default().append(part)),
+                Ok(contents) => {
+                    for (key, part) in contents.results {
+                        self.results.entry(key).or_default().append(part);
+                    }
+                }
                 Err(fault) => faults
                     .entry(fault)
                     .or_default()
@@ -189,6 +194,7 @@ impl Shards {
         if faults.is_empty() {
             return Ok(());
         }
+
         let reasons: Vec<String> = faults
             .iter()
             .map(|(fault, shards)| format!("shard {} is {fault}", listed(shards)))
@@ -238,21 +244,22 @@ impl Shards {
         span: Span,
     ) -> Result<Computed> {
         let runs = self.runs.entry(span.start).or_default();
-        let key = (span.start, std::mem::replace(runs, *runs + 1));
+        let key = (span.start, *runs);
+        *runs += 1;
+
+        let fits_job = |merged: &Computed| {
+            merged.columns.len() == job.columns()
+                && merged
+                    .columns
+                    .iter()
+                    .all(|column| column.len() == job.layout().points())
+        };
         match (self.mode, self.results.remove(&key)) {
             (Sharding::One(shard), _) => {
                 self.results.insert(key, engine.compute(what, job, shard)?);
                 fail!(Deferred, at = span, "only the merge has the whole field")
             }
-            (_, Some(merged))
-                if merged.columns.len() == job.columns()
-                    && merged
-                        .columns
-                        .iter()
-                        .all(|column| column.len() == job.layout().points()) =>
-            {
-                Ok(merged)
-            }
+            (_, Some(merged)) if fits_job(&merged) => Ok(merged),
             (_, Some(_)) => fail!(
                 Shard,
                 "the shards do not hold this field's points; run them again"
@@ -278,6 +285,7 @@ impl Shards {
             .iter()
             .map(|path| (relative(path), of_shard_input(path)))
             .collect();
+
         let contents = ShardFile {
             shard,
             study: self.study,

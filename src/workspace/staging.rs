@@ -18,10 +18,11 @@ static STAGED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 pub fn discard_staged_files(leave: impl FnOnce()) {
     // The lock may be held by this very thread, if that is where the memory ran out.
     let staged = STAGED.try_lock_for(Duration::from_secs(5));
-    staged
-        .iter()
-        .flat_map(|staged| staged.iter())
-        .for_each(|path| drop(std::fs::remove_file(path)));
+    if let Some(paths) = &staged {
+        for path in paths.iter() {
+            let _ = std::fs::remove_file(path);
+        }
+    }
     leave();
 }
 
@@ -69,20 +70,19 @@ impl Staged {
         target: &Path,
         inputs: impl IntoIterator<Item = &'p PathBuf>,
     ) -> Result<()> {
-        match inputs
-            .into_iter()
-            .find(|input| platform::is_same_file(target, input))
-        {
-            Some(input) => Err(cannot_write(
-                target,
-                format_args!("it would replace the input {}", input.display()),
-            )
-            .help("choose another folder with --out")),
-            None if target.exists() && !target.is_file() => {
-                Err(cannot_write(target, "it exists and is not a regular file"))
+        for input in inputs {
+            if platform::is_same_file(target, input) {
+                let problem = cannot_write(
+                    target,
+                    format_args!("it would replace the input {}", input.display()),
+                );
+                return Err(problem.help("choose another folder with --out"));
             }
-            None => Ok(()),
         }
+        if target.exists() && !target.is_file() {
+            return Err(cannot_write(target, "it exists and is not a regular file"));
+        }
+        Ok(())
     }
 
     /// Gives all the files their names, or none if one is incomplete or would replace an input.
@@ -108,15 +108,15 @@ impl Staged {
                 .and_then(platform::close_checked)
                 .map_err(|error| cannot_write(&staged.target, error))?;
         }
+
         let _no_interruption = STAGED.lock();
-        files
-            .iter()
-            .map(|staged| {
-                platform::rename_over(&staged.path, &staged.target)
-                    .map(|()| staged.target.clone())
-                    .map_err(|error| cannot_write(&staged.target, error))
-            })
-            .collect()
+        let mut published = Vec::new();
+        for staged in &files {
+            platform::rename_over(&staged.path, &staged.target)
+                .map_err(|error| cannot_write(&staged.target, error))?;
+            published.push(staged.target.clone());
+        }
+        Ok(published)
     }
 }
 

@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::saving::{Destination, NO_UNIT};
-use crate::diagnostic::{Result, problem};
+use crate::diagnostic::{Problem, Result, problem};
 use crate::io::text;
+
+/// The unit from which Code_Aster reads a mesh by default.
+const MESH_UNIT: i64 = 20;
 
 /// One file or folder of an export.
 #[derive(Clone, Debug)]
@@ -35,7 +38,7 @@ pub struct Units {
     pub associated: BTreeMap<i64, PathBuf>,
     /// The files that have been read so far.
     pub used: Vec<PathBuf>,
-    /// Those that the present command has read.
+    /// The files that the present command has read.
     pub just_read: Vec<PathBuf>,
 }
 
@@ -58,6 +61,7 @@ impl Units {
     /// Where a file is, or would be. One that is not where its path says may be beside the study.
     pub fn find(&self, path: &Path) -> PathBuf {
         let direct = self.folder.join(path);
+
         let in_folders = self
             .declared
             .iter()
@@ -68,6 +72,7 @@ impl Units {
         let by_name = file_name(path)
             .into_iter()
             .flat_map(|name| folders.clone().map(move |folder| folder.join(&name)));
+
         let named_input = self
             .declared
             .iter()
@@ -75,6 +80,7 @@ impl Units {
                 (entry.is_input || entry.kind == "nom") && file_name(&entry.path) == file_name(path)
             })
             .map(|entry| self.folder.join(&entry.path));
+
         let from_windows = self.folder.join(path.to_string_lossy().replace('\\', "/"));
         [direct.clone(), from_windows]
             .into_iter()
@@ -193,33 +199,34 @@ impl Units {
             text::open(&path).map_err(|problem| problem.context(format_args!("unit {unit}")))?;
             return Ok(self.record(path));
         }
-        let meshes =
-            self.stems.iter().filter(|_| unit == 20).flat_map(|stem| {
-                [".med", ".mmed", ".mail"].map(|ending| with_ending(stem, ending))
-            });
-        match [self.folder.join(&default), default.clone()]
-            .into_iter()
-            .chain(meshes)
-            .find(|path| path.is_file())
-        {
-            Some(path) => Ok(self.record(path)),
-            None => {
-                let held = text::open(&self.folder.join(&default))
-                    .err()
-                    .and_then(|problem| problem.help.clone())
-                    .map(|held| format!("; {held}"));
-                let help = format!(
-                    "name it in the .export, by DEFI_FICHIER, or with --unit {unit}=FILE{}",
-                    held.unwrap_or_default()
-                );
-                Err(problem!(
-                    File,
-                    "no file is given for unit {unit}, and there is no {}",
-                    default.display()
-                )
-                .help(help))
+
+        let mut candidates = vec![self.folder.join(&default), default.clone()];
+        if unit == MESH_UNIT {
+            for stem in &self.stems {
+                candidates
+                    .extend([".med", ".mmed", ".mail"].map(|ending| with_ending(stem, ending)));
             }
         }
+        match candidates.into_iter().find(|path| path.is_file()) {
+            Some(path) => Ok(self.record(path)),
+            None => Err(self.no_file_for(unit, &default)),
+        }
+    }
+
+    fn no_file_for(&self, unit: i64, default: &Path) -> Problem {
+        let mut help =
+            format!("name it in the .export, by DEFI_FICHIER, or with --unit {unit}=FILE");
+        if let Err(problem) = text::open(&self.folder.join(default))
+            && let Some(hint) = &problem.help
+        {
+            help += &format!("; {hint}");
+        }
+        problem!(
+            File,
+            "no file is given for unit {unit}, and there is no {}",
+            default.display()
+        )
+        .help(help)
     }
 
     /// The file that Code_Aster wrote for a unit, if it is where the study puts it.
@@ -248,13 +255,14 @@ impl Units {
         let given = |wanted: Option<&str>| {
             self.results
                 .iter()
-                .filter(|entry| entry.0.as_deref() == wanted)
-                .map(|entry| entry.1.clone())
+                .filter(|(name, _)| name.as_deref() == wanted)
+                .map(|(_, path)| path.clone())
                 .collect::<Vec<_>>()
         };
         if name.is_some() && !given(name).is_empty() {
             return (given(name), true);
         }
+
         let declared = self.declared.iter().filter(|entry| {
             entry.is_output
                 && (entry.kind.ends_with("med")
@@ -266,6 +274,7 @@ impl Units {
                 .cloned()
                 .unwrap_or_else(|| self.find(&entry.path))
         });
+
         let mut files = given(None);
         for path in declared.chain(self.stems.iter().map(|stem| with_ending(stem, ".rmed"))) {
             if path.is_file() && !files.contains(&path) {
@@ -286,7 +295,7 @@ impl Units {
             .iter()
             .cloned()
             .chain(declared)
-            .chain(self.results.iter().map(|entry| entry.1.clone()))
+            .chain(self.results.iter().map(|(_, path)| path.clone()))
             .collect()
     }
 }
