@@ -19,7 +19,7 @@ pub struct Entry {
     pub factors: Vec<Args>,
     pub usage: Usage,
     pub is_default: bool,
-    /// Why it cannot be used, though its values may be known.
+    /// Why the keyword cannot be used, though its values may be known.
     pub obstacle: Option<Problem>,
 }
 
@@ -33,20 +33,25 @@ pub struct Args {
     pub hidden: Option<Problem>,
 }
 
-/// `room` bounds the values, since a list may hold the same long list many times.
+/// How many levels of sequences are flattened, and how deep `_F` may nest.
+const MAX_DEPTH: usize = 3;
+
+/// Appends the items of `value` to `out`, through nested sequences. `room` is how many more values
+/// the call may have, since a list may hold the same long list many times.
 fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) -> Result<()> {
     let before = *room;
     match &value.kind {
         Kind::None => {}
-        Kind::Tuple(items) | Kind::List(items) if value.opacity().is_none() && depth < 3 => {
+        Kind::Tuple(items) | Kind::List(items)
+            if value.opacity().is_none() && depth < MAX_DEPTH =>
+        {
             out.reserve(items.read().len());
-            items
-                .read()
-                .iter()
-                .try_for_each(|item| flatten(item, depth + 1, room, out))?;
+            for item in items.read().iter() {
+                flatten(item, depth + 1, room, out)?;
+            }
         }
         Kind::Array(_) | Kind::Range(_) | Kind::Column(_)
-            if value.opacity().is_none() && depth < 3 =>
+            if value.opacity().is_none() && depth < MAX_DEPTH =>
         {
             let mut next = value.iterator()?;
             limits::check_size(value.length()?, limits::NUMBERS)?;
@@ -57,9 +62,11 @@ fn flatten(value: &Value, depth: usize, room: &mut usize, out: &mut Vec<Value>) 
         Kind::Path(path) => out.push(Kind::Str(path.clone()).at(value.span)),
         _ => out.push(value.clone()),
     }
+
     // A row costs only what its items do. Anything else, even an empty row, costs one.
     if *room == before {
-        *room = limits::NUMBERS - limits::check_size(limits::NUMBERS - *room + 1, limits::NUMBERS)?;
+        let used = limits::check_size(limits::NUMBERS - *room + 1, limits::NUMBERS)?;
+        *room = limits::NUMBERS - used;
     }
     Ok(())
 }
@@ -89,7 +96,11 @@ impl Entry {
         let mut values = Vec::new();
         let mut factors = Vec::new();
         flatten(&raw, 0, room, &mut values).map_err(|problem| problem.at(span))?;
-        for value in values.iter().filter(|_| depth < 3) {
+
+        for value in &values {
+            if depth >= MAX_DEPTH {
+                break;
+            }
             let Kind::Dict(dict) = &value.kind else {
                 continue;
             };
@@ -115,6 +126,7 @@ impl Entry {
             }
             factors.push(args);
         }
+
         Ok(Self {
             name,
             name_span,
@@ -190,7 +202,7 @@ fn is_kept_whole(keyword: &Keyword, declared: &[Item]) -> bool {
         && numbers.iter().all(|number| number.is_finite())
 }
 
-/// The first reason that will not go away in a later pass, else the first.
+/// The first reason that a later pass will not remove or, failing that, the first deferred one.
 fn strongest(reasons: impl Iterator<Item = Problem>) -> Option<Problem> {
     let mut delay = None;
     for reason in reasons {
@@ -251,10 +263,8 @@ impl Args {
     }
 
     pub fn take(&mut self, name: &str) -> Option<Entry> {
-        self.entries
-            .iter()
-            .position(|entry| &*entry.name == name)
-            .map(|index| self.entries.remove(index))
+        let index = self.entries.iter().position(|entry| &*entry.name == name)?;
+        Some(self.entries.remove(index))
     }
 
     /// Whether the study gives the keyword.
@@ -305,13 +315,11 @@ impl Args {
     pub fn concepts(&self) -> Vec<(&Entry, &Arc<Concept>)> {
         let mut found = Vec::new();
         for entry in &self.entries {
-            found.extend(entry.values.iter().filter_map(|value| {
+            for value in &entry.values {
                 if let Kind::Concept(concept) = &value.kind {
-                    Some((entry, concept))
-                } else {
-                    None
+                    found.push((entry, concept));
                 }
-            }));
+            }
             found.extend(entry.factors.iter().flat_map(Self::concepts));
         }
         found
@@ -343,9 +351,12 @@ impl Args {
 
 /// The cause of an unknown value, with its origin and only its latest use.
 fn used_at(cause: Problem, span: Span) -> Problem {
-    if cause.labels.first().is_some_and(|origin| {
-        origin.0.file == span.file && origin.0.end + 2 >= span.start && origin.0.start <= span.end
-    }) {
+    // A use that touches the origin needs no label of its own.
+    if let Some((origin, _)) = cause.labels.first()
+        && origin.file == span.file
+        && origin.end + 2 >= span.start
+        && origin.start <= span.end
+    {
         return cause;
     }
     cause.only_place().label(span, "it is needed here")

@@ -10,7 +10,7 @@ pub struct Policy {
     /// Whether this program's extensions are errors.
     pub is_strict: bool,
     /// Whether Code_Aster has more keywords than are declared. One that is unknown then makes the
-    /// command be passed over, unless it looks like a slip.
+    /// command be passed over, unless it looks like a typo.
     pub is_tolerant: bool,
 }
 
@@ -59,8 +59,18 @@ fn all_names(items: &[Item]) -> Vec<&'static str> {
     items.iter().flat_map(of).collect()
 }
 
+/// The obstacle of a keyword whose mistake is reported, so that no second error follows from it.
 fn faulty(span: Span) -> Option<Problem> {
     Some(problem!(Deferred, "this is at fault").at(span))
+}
+
+/// The keyword, or the list of keywords, that a condition looks at.
+fn tested_keyword(condition: Condition) -> &'static str {
+    let (Condition::Is(keyword, _)
+    | Condition::IsNot(keyword, _)
+    | Condition::Has(keyword)
+    | Condition::Lacks(keyword)) = condition;
+    keyword
 }
 
 impl<'a> Checker<'a> {
@@ -85,27 +95,27 @@ impl<'a> Checker<'a> {
     /// Whether a keyword that is absent may have been meant, being misspelt or behind an opaque
     /// `**`.
     fn may_be_meant(&self, name: &str) -> bool {
-        let is_slip = |entry: &Entry| {
+        let is_typo = |entry: &Entry| {
             typo_of(&entry.name, [name]).is_some() && !declares(self.items, &entry.name)
         };
-        self.args.hidden.is_some() || self.args.entries.iter().any(is_slip)
+        self.args.hidden.is_some() || self.args.entries.iter().any(is_typo)
     }
 
+    /// None if the condition cannot be told, since its keyword is unknown, missing or misspelt.
     fn holds(&self, condition: Condition) -> Option<bool> {
         match condition {
             Condition::Lacks(keyword) => self
                 .holds(Condition::Has(keyword))
                 .map(|is_given| !is_given),
             Condition::Has(list) if names(list).any(|name| self.args.has(name)) => Some(true),
-            Condition::Has(list) => {
-                (!names(list).any(|name| self.may_be_meant(name))).then_some(false)
-            }
+            Condition::Has(list) if names(list).any(|name| self.may_be_meant(name)) => None,
+            Condition::Has(_) => Some(false),
             Condition::Is(keyword, values) | Condition::IsNot(keyword, values) => {
                 let is_required = self
                     .keys
                     .iter()
-                    .any(|key| key.0.name == keyword && key.0.is_required);
-                let is_one = match self.args.entry(keyword) {
+                    .any(|(key, _)| key.name == keyword && key.is_required);
+                let is_listed = match self.args.entry(keyword) {
                     Some(entry) if entry.is_default && self.may_be_meant(keyword) => return None,
                     Some(_) => self
                         .args
@@ -114,20 +124,23 @@ impl<'a> Checker<'a> {
                     None if is_required || self.may_be_meant(keyword) => return None,
                     None => false,
                 };
-                Some(is_one == matches!(condition, Condition::Is(..)))
+                Some(is_listed == matches!(condition, Condition::Is(..)))
             }
         }
     }
 
     fn check_key(&mut self, key: &Key) {
         let Some(entry) = self.args.entry_mut(key.name) else {
-            let default = key.default.clone().map(|default| Entry {
-                is_default: true,
-                usage: key.usage,
-                ..Entry::made(key.name, default, Span::NONE)
-            });
-            return self.args.entries.extend(default);
+            if let Some(default) = &key.default {
+                self.args.entries.push(Entry {
+                    is_default: true,
+                    usage: key.usage,
+                    ..Entry::made(key.name, default.clone(), Span::NONE)
+                });
+            }
+            return;
         };
+
         entry.usage = key.usage;
         let mut problems = check_values(key, entry, self.policy);
         if key.usage == Usage::Foreign {
@@ -143,6 +156,7 @@ impl<'a> Checker<'a> {
                 .at(entry.name_span),
             );
         }
+
         for problem in problems {
             match problem.code {
                 Code::PassedOver => entry.obstacle = entry.obstacle.take().or(Some(problem)),
@@ -153,17 +167,15 @@ impl<'a> Checker<'a> {
                 }
             }
         }
+
         if let Type::Factor(items) = &key.kind {
             let policy = Policy {
                 is_tolerant: self.policy.is_tolerant && !key.is_closed,
                 ..self.policy
             };
-            self.problems.extend(
-                entry
-                    .factors
-                    .iter_mut()
-                    .flat_map(|factor| check(items, factor, policy)),
-            );
+            for factor in &mut entry.factors {
+                self.problems.extend(check(items, factor, policy));
+            }
         }
     }
 
@@ -177,20 +189,21 @@ impl<'a> Checker<'a> {
         let usable = self
             .keys
             .iter()
-            .map(|key| key.0.name)
+            .map(|(key, _)| key.name)
             .chain(self.undecided.iter().flat_map(|items| all_names(items)));
         let absent: Vec<&'static str> = usable.filter(|&known| !self.args.has(known)).collect();
         let conditions: Vec<Condition> = self
             .elsewhere
             .iter()
-            .filter(|block| declares(block.1, &name))
-            .map(|block| block.0)
+            .filter(|(_, items)| declares(items, &name))
+            .map(|&(condition, _)| condition)
             .collect();
+
         // Code_Aster tells the types of a keyword apart by its last letter, as in VALE_C and
         // VALE_F.
         let is_variant = name.as_bytes().iter().rev().nth(1) == Some(&b'_');
-        let is_slip = !is_variant && typo_of(&name, absent.iter().copied()).is_some();
-        if self.policy.is_tolerant && !is_slip && conditions.is_empty() {
+        let is_typo = !is_variant && typo_of(&name, absent.iter().copied()).is_some();
+        if self.policy.is_tolerant && !is_typo && conditions.is_empty() {
             let cause = problem!(
                 PassedOver,
                 "the keyword {name} of {owner} is not known here, so the command is passed over"
@@ -205,6 +218,7 @@ impl<'a> Checker<'a> {
             self.args.entries[index].obstacle = Some(cause);
             return None;
         }
+
         let mut meant = None;
         let problem = match conditions.last() {
             Some(&condition) => {
@@ -215,29 +229,29 @@ impl<'a> Checker<'a> {
                     places.join(", or where ")
                 )
                 .label(span, "given here");
-                let (Condition::Is(keyword, _)
-                | Condition::IsNot(keyword, _)
-                | Condition::Has(keyword)
-                | Condition::Lacks(keyword)) = condition;
-                let actual = self.args.text(keyword).filter(|_| self.args.has(keyword));
-                actual.map_or(problem.clone(), |actual| {
+                let keyword = tested_keyword(condition);
+                if self.args.has(keyword)
+                    && let Some(actual) = self.args.text(keyword)
+                {
                     problem.label(
                         self.args.span_of(keyword),
                         format!("but {keyword} is '{actual}'"),
                     )
-                })
+                } else {
+                    problem
+                }
             }
             None => {
                 meant = nearest(&name, absent.iter().copied());
                 let shown = self
                     .keys
                     .iter()
-                    .filter(|key| matches!(key.0.usage, Usage::Needed | Usage::Lazy))
-                    .map(|key| key.0.name);
-                let help = meant.map_or_else(
-                    || suggest(&name, "its keywords here are", shown),
-                    |meant| format!("did you mean {meant}?"),
-                );
+                    .filter(|(key, _)| matches!(key.usage, Usage::Needed | Usage::Lazy))
+                    .map(|(key, _)| key.name);
+                let help = match meant {
+                    Some(meant) => format!("did you mean {meant}?"),
+                    None => suggest(&name, "its keywords here are", shown),
+                };
                 problem!(UnknownKeyword, "{owner} has no keyword {name}")
                     .at(span)
                     .help(help)
@@ -248,6 +262,7 @@ impl<'a> Checker<'a> {
         meant
     }
 
+    /// Reports the keywords that do not apply, then those that are missing and the broken rules.
     fn finish(mut self) -> Vec<Problem> {
         let is_foreign = |entry: &Entry| {
             entry.usage != Usage::Lazy
@@ -257,10 +272,11 @@ impl<'a> Checker<'a> {
                     .is_some_and(|cause| cause.code == Code::PassedOver)
         };
         let is_passed_over = self.args.entries.iter().any(is_foreign);
+
         let mut meant = Vec::new();
         for index in 0..self.args.entries.len() {
             let name = self.args.entries[index].name.clone();
-            if self.keys.iter().any(|key| key.0.name == &*name) {
+            if self.keys.iter().any(|(key, _)| key.name == &*name) {
                 continue;
             }
             if self.takes_others
@@ -272,6 +288,7 @@ impl<'a> Checker<'a> {
                 meant.extend(self.stray(index));
             }
         }
+
         // What an option that is not computed requires or replaces is not known.
         if self.args.hidden.is_none() && !self.args.entries.iter().any(is_foreign) {
             let is_given = |name: &str| self.args.has(name) || meant.contains(&name);
@@ -307,19 +324,16 @@ impl<'a> Checker<'a> {
         )
         .at(self.args.span)
         .help(help);
-        match condition {
-            Some(
-                Condition::Is(keyword, _)
-                | Condition::IsNot(keyword, _)
-                | Condition::Has(keyword)
-                | Condition::Lacks(keyword),
-            ) if self.args.has(keyword) => {
+
+        match condition.map(tested_keyword) {
+            Some(keyword) if self.args.has(keyword) => {
                 problem.label(self.args.span_of(keyword), "because of this")
             }
             _ => problem,
         }
     }
 
+    /// The problem of a call that breaks `rule` among the keywords of `list`.
     fn broken(&self, rule: Rule, list: Names, is_given: &dyn Fn(&str) -> bool) -> Option<Problem> {
         let written: Vec<&Entry> = self
             .args
@@ -328,6 +342,7 @@ impl<'a> Checker<'a> {
             .filter(|entry| !entry.is_default && names(list).any(|name| name == &*entry.name))
             .collect();
         let absent: Vec<&str> = names(list).filter(|name| !is_given(name)).collect();
+
         match (rule, &written[..]) {
             (Rule::OneOf | Rule::AtLeastOne, []) if absent.len() == names(list).count() => {
                 let which = if absent.len() == 1 {

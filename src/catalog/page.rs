@@ -1,6 +1,7 @@
 //! The declarations as Markdown, for `docs/commands.md`.
 
-use super::declaration::{Item, Key, Rule, Type, Usage, names};
+use super::declaration::{Condition, Item, Key, Names, Rule, Type, Usage, names};
+use crate::diagnostic::Span;
 
 fn code(list: impl IntoIterator<Item = &'static str>) -> String {
     list.into_iter()
@@ -30,21 +31,48 @@ fn describe(key: &Key) -> String {
         (min, max) if min == max => Some(format!("{min} values")),
         (min, max) => Some(format!("{min} to {max} values")),
     });
-    parts.extend(key.default.clone().map(|default| {
-        format!(
+    if let Some(default) = &key.default {
+        parts.push(format!(
             "default `{}`",
-            default.at(crate::diagnostic::Span::NONE).repr()
-        )
-    }));
-    parts.extend(key.is_added.then(|| "*extension*".to_owned()));
-    format!(
-        "`{}`{}: {}",
-        key.name,
-        if key.is_required { " (required)" } else { "" },
-        parts.join("; ")
-    )
+            default.clone().at(Span::NONE).repr()
+        ));
+    }
+    if key.is_added {
+        parts.push("*extension*".to_owned());
+    }
+
+    let required = if key.is_required { " (required)" } else { "" };
+    format!("`{}`{required}: {}", key.name, parts.join("; "))
 }
 
+/// The heading of a block of keywords. A keyword `(version-N)` marks a call in an older syntax.
+fn describe_condition(condition: &Condition) -> String {
+    let text = condition.to_string();
+    if let Some(rest) = text.strip_prefix("(version-")
+        && let Some((version, _)) = rest.split_once(") is not")
+    {
+        format!("except in the syntax of version {version}:")
+    } else {
+        format!("where {text}:")
+    }
+}
+
+fn describe_rule(rule: Rule, list: Names) -> String {
+    let all = code(names(list));
+    match rule {
+        Rule::Needs => format!(
+            "{} needs {}",
+            code(names(list).take(1)),
+            code(names(list).skip(1))
+        ),
+        Rule::OneOf => format!("exactly one of {all}"),
+        Rule::AtMostOne => format!("at most one of {all}"),
+        Rule::AtLeastOne => format!("at least one of {all}"),
+        Rule::AllOrNone => format!("all or none of {all}"),
+    }
+}
+
+/// Appends `items` to `out` as a Markdown list, nested `depth` levels deep.
 pub fn write(items: &[Item], depth: usize, out: &mut String) {
     let line = |out: &mut String, text: &str| *out += &format!("{}- {text}\n", "  ".repeat(depth));
     for item in items {
@@ -60,52 +88,21 @@ pub fn write(items: &[Item], depth: usize, out: &mut String) {
                 }
             }
             Item::Block(condition, inner) => {
-                let older = condition
-                    .to_string()
-                    .strip_prefix("(version-")
-                    .and_then(|rest| Some(rest.split_once(") is not")?.0.to_owned()));
-                line(
-                    out,
-                    &older.map_or_else(
-                        || format!("where {condition}:"),
-                        |version| format!("except in the syntax of version {version}:"),
-                    ),
-                );
+                line(out, &describe_condition(condition));
                 write(inner, depth + 1, out);
             }
-            Item::Rule(Rule::Needs, list) => line(
-                out,
-                &format!(
-                    "{} needs {}",
-                    code(names(list).take(1)),
-                    code(names(list).skip(1))
-                ),
-            ),
-            Item::Rule(Rule::OneOf, list) => {
-                line(out, &format!("exactly one of {}", code(names(list))))
-            }
-            Item::Rule(Rule::AtMostOne, list) => {
-                line(out, &format!("at most one of {}", code(names(list))))
-            }
-            Item::Rule(Rule::AtLeastOne, list) => {
-                line(out, &format!("at least one of {}", code(names(list))))
-            }
-            Item::Rule(Rule::AllOrNone, list) => {
-                line(out, &format!("all or none of {}", code(names(list))))
-            }
+            Item::Rule(rule, list) => line(out, &describe_rule(*rule, list)),
             Item::Others => line(out, "any other keyword is accepted"),
         }
     }
+
     for (usage, heading) in [
         (Usage::Idle, "accepted, with no effect"),
         (Usage::Foreign, "not computed"),
     ] {
-        let keys = items.iter().filter_map(|item| {
-            if let Item::Key(key) = item {
-                (key.usage == usage).then_some(key.name)
-            } else {
-                None
-            }
+        let keys = items.iter().filter_map(|item| match item {
+            Item::Key(key) if key.usage == usage => Some(key.name),
+            _ => None,
         });
         // A name in brackets only marks a call that was rewritten from an older version.
         let keys: Vec<_> = keys.filter(|name| !name.starts_with('(')).collect();

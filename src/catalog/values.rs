@@ -47,10 +47,10 @@ fn describe(value: &Value) -> String {
         Kind::Concept(concept) => concept.kind.noun().into(),
         Kind::Str(text) => format!("the string '{text:.40}'"),
         Kind::Dict(_) => "_F(…)".into(),
-        _ => value.number().map_or_else(
-            || format!("a {}", value.type_name()),
-            |number| format!("the number {}", readable(number)),
-        ),
+        _ => match value.number() {
+            Some(number) => format!("the number {}", readable(number)),
+            None => format!("a {}", value.type_name()),
+        },
     }
 }
 
@@ -60,13 +60,15 @@ fn check_choice(name: &str, choices: &Choices, word: &str, policy: Policy) -> Op
         return None;
     }
     if is_in(choices.added) {
-        return policy.is_strict.then(|| {
-            problem!(
-                Extension,
-                "{name}='{word}' is an extension that Code_Aster does not have"
-            )
-        });
+        if !policy.is_strict {
+            return None;
+        }
+        return Some(problem!(
+            Extension,
+            "{name}='{word}' is an extension that Code_Aster does not have"
+        ));
     }
+
     let known = names(choices.allowed).chain(names(choices.added));
     if is_in(choices.foreign)
         || (choices.is_plausible)(word) && typo_of(word, known.clone()).is_none()
@@ -93,6 +95,7 @@ fn check_value(key: &Key, value: &Value, policy: Policy) -> Option<Problem> {
             readable(number)
         ))
     };
+
     match (&key.kind, &value.kind, number) {
         (Type::Real { .. }, _, Some(number)) if !number.is_finite() => {
             Some(problem!(Data, "{name} holds {number}"))
@@ -142,6 +145,7 @@ pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
     if key.is_packed && entry.packed().is_some() {
         return problems;
     }
+
     let count = entry.values.len();
     if !key.count.contains(&count) && entry.values.iter().all(|value| value.opacity().is_none()) {
         let expected = match (*key.count.start(), *key.count.end()) {
@@ -152,7 +156,12 @@ pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
         problems
             .push(problem!(WrongType, "{} takes {expected}, not {count}", key.name).at(entry.span));
     }
-    let is_plain_real = |value: &&Value| matches!((&key.kind, &value.kind), (Type::Real { min, max }, Kind::Float(x)) if x.is_finite() && min <= x && x <= max);
+
+    // A long list of reals is common, so a valid real is passed without the full check.
+    let is_plain_real = |value: &Value| match (&key.kind, &value.kind) {
+        (Type::Real { min, max }, Kind::Float(x)) => x.is_finite() && min <= x && x <= max,
+        _ => false,
+    };
     let others = entry
         .values
         .iter()
@@ -161,18 +170,16 @@ pub fn check_values(key: &Key, entry: &Entry, policy: Policy) -> Vec<Problem> {
     let mut faults = others.filter_map(|(index, value)| {
         Some((index, entry.locate(value, check_value(key, value, policy)?)))
     });
+
     if matches!(key.kind, Type::Choice(_)) {
-        problems.extend(faults.take(20).map(|fault| fault.1));
+        problems.extend(faults.take(20).map(|(_, problem)| problem));
     } else if let Some((index, first)) = faults.next() {
         problems.push(if count > 1 {
-            let more = Some(faults.count())
-                .filter(|more| *more > 0)
-                .map(|more| format!(", with {more} more at fault"));
-            first.context(format_args!(
-                "value {} of {count}{}",
-                index + 1,
-                more.unwrap_or_default()
-            ))
+            let more = match faults.count() {
+                0 => String::new(),
+                more => format!(", with {more} more at fault"),
+            };
+            first.context(format_args!("value {} of {count}{more}", index + 1))
         } else {
             first
         });
