@@ -26,8 +26,8 @@ pub fn comm(bytes: &[u8]) {
     if std::fs::write(&path, bytes).is_ok() {
         let sources = Sources::default();
         let _ = on_large_stack(|| {
-            Study::alone(&path)
-                .check(false, &sources)
+            Study::without_export(&path)
+                .check(false, &crate::workspace::SavedTexts, &sources)
                 .iter()
                 .for_each(|problem| drop(problem.render(&sources, false)))
         });

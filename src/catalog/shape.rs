@@ -76,7 +76,8 @@ impl Probe<'_> {
     }
 
     fn on_field(self, name: &'static str) -> Self {
-        let is_keyword = name == "reuse" || name.starts_with(char::is_uppercase);
+        // A variant that stands for no keyword keeps its name in Rust, such as `All`.
+        let is_keyword = name == "reuse" || !name.contains(char::is_lowercase);
         if is_keyword {
             self.shape.borrow_mut().keywords.insert(name);
         }

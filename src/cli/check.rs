@@ -7,6 +7,7 @@ use super::arguments::CheckFormat;
 use super::terminal::{say, show, tell};
 use crate::diagnostic::{Sources, counted};
 use crate::study::Study;
+use crate::workspace::SavedTexts;
 
 /// The short and JSON forms are this command's result, so they go to stdout.
 pub fn check(files: &[PathBuf], format: CheckFormat, is_strict: bool) -> Status {
@@ -16,8 +17,8 @@ pub fn check(files: &[PathBuf], format: CheckFormat, is_strict: bool) -> Status 
     for path in files {
         let sources = Sources::default();
         let file = path.display().to_string();
-        let problems = match Study::open_for_check(path, &sources) {
-            Ok(study) => study.check(is_strict, &sources),
+        let problems = match Study::open_for_check(path, &SavedTexts, &sources) {
+            Ok(study) => study.check(is_strict, &SavedTexts, &sources),
             Err(problem) => vec![problem],
         };
         for problem in problems {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::arguments::RunOptions;
 use super::progress::Bar;
-use super::terminal::{Terminal, reserve_stdout, say, say_alone, tell};
+use super::terminal::{Terminal, reserve_stdout, say, say_reserved, tell};
 use super::{Status, check_named, stage_named};
 use crate::diagnostic::{Result, Sources};
 use crate::report;
@@ -57,7 +57,7 @@ pub fn run(options: RunOptions, sharding: Sharding, sources: &Sources) -> Result
         report::stage_page(&mut record, sources)?;
     }
     if prints_json {
-        say_alone(&report::json(&record, sources));
+        say_reserved(&report::json(&record, sources));
     } else if let Some(path) = json {
         let summary = stage_named(
             &path,

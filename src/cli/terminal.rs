@@ -20,7 +20,7 @@ fn printable(text: &str) -> std::borrow::Cow<'_, str> {
     }
 }
 
-/// Keeps stdout for [`say_alone`]. What is said from now on goes to stderr.
+/// Keeps stdout for [`say_reserved`]. What is said from now on goes to stderr.
 pub fn reserve_stdout() {
     IS_STDOUT_RESERVED.store(true, Ordering::Relaxed);
 }
@@ -32,12 +32,12 @@ pub fn say(text: &str) {
             .lock()
             .write_all(printable(text).as_bytes());
     } else {
-        say_alone(text);
+        say_reserved(text);
     }
 }
 
 /// Prints to stdout, even if it is reserved. Only the first failure is reported.
-pub fn say_alone(text: &str) {
+pub fn say_reserved(text: &str) {
     let mut stdout = std::io::stdout().lock();
     if let Err(error) = stdout
         .write_all(printable(text).as_bytes())

@@ -5,10 +5,10 @@ use std::path::Path;
 use super::prelude::*;
 use crate::diagnostic::Sources;
 use crate::eval::{Effect, Kind};
-use crate::io::text::{LARGEST_STUDY, read_text};
 use crate::syntax::ast::Module;
 use crate::syntax::parse_module;
 use crate::workspace::Pass;
+use crate::workspace::Texts;
 
 fn start_keywords() -> Vec<Item> {
     let known = "PAR_LOT IMPR_MACRO BASE CATALOGUE CODE ERREUR DEBUG MESURE_TEMPS MEMOIRE \
@@ -22,7 +22,7 @@ pub const DEBUT: Command = Command {
     class: Class::Definition,
     keywords: start_keywords,
     run: |ws, _| {
-        ws.so_far.has_begun = true;
+        ws.this_pass.has_begun = true;
         Ok(Output::Nothing)
     },
     ..Command::BASE
@@ -36,7 +36,7 @@ pub const POURSUITE: Command = Command {
     class: Class::Definition,
     keywords: start_keywords,
     run: |ws, request| {
-        if ws.so_far.has_begun {
+        if ws.this_pass.has_begun {
             return Ok(Output::Nothing);
         }
         let cause = problem!(PassedOver, "it comes from the run that POURSUITE continues")
@@ -136,8 +136,12 @@ enum IncludedFile {
 }
 
 /// Reads and parses a command file. The errors are those of every line that has one.
-pub fn load_module(path: &Path, sources: &Sources) -> std::result::Result<Module, Vec<Problem>> {
-    let text = read_text(path, LARGEST_STUDY).map_err(|problem| vec![problem])?;
+pub fn load_module(
+    path: &Path,
+    texts: &dyn Texts,
+    sources: &Sources,
+) -> std::result::Result<Module, Vec<Problem>> {
+    let text = texts.read(path).map_err(|problem| vec![problem])?;
     parse_module(&text, sources.add(&path.to_string_lossy(), &text))
 }
 
@@ -164,8 +168,8 @@ fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Ou
         path => path?,
     };
 
-    if !ws.modules.contains_key(&path) {
-        let module = load_module(&path, ws.sources).map_err(|mut problems| {
+    if !ws.open_files.modules.contains_key(&path) {
+        let module = load_module(&path, ws.texts, ws.sources).map_err(|mut problems| {
             // A command fails with one problem, so the earlier ones are reported here.
             let last = problems
                 .pop()
@@ -175,7 +179,9 @@ fn include(ws: &mut Workspace, Inclusion { file, span }: Inclusion) -> Result<Ou
             }
             last
         })?;
-        ws.modules.insert(path.clone(), Arc::new(module));
+        ws.open_files.modules.insert(path.clone(), Arc::new(module));
     }
-    Ok(Output::Effect(Effect::Include(ws.modules[&path].clone())))
+    Ok(Output::Effect(Effect::Include(
+        ws.open_files.modules[&path].clone(),
+    )))
 }

@@ -84,12 +84,12 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     ws.units.associated.insert(unit, path);
 
     let path = ws.units.output_path(unit);
-    match *access {
-        Access::New if access.origin.is_given || ws.outputs.keeps_paths => {
-            ws.outputs.truncate(&path)
+    if let Ok(outputs) = ws.outputs() {
+        match *access {
+            Access::New if access.origin.is_given || outputs.keeps_paths => outputs.truncate(&path),
+            Access::Append => outputs.resume(&path, access.span())?,
+            Access::New | Access::Old => {}
         }
-        Access::Append => ws.outputs.resume(&path, access.span())?,
-        Access::New | Access::Old => {}
     }
     Ok(Output::Effect(Effect::Value(Kind::Int(unit))))
 }

@@ -98,3 +98,8 @@ pub fn kind_of_cases(command: &str) -> Option<ResultKind> {
 pub fn writes_file(command: &str) -> bool {
     command.starts_with("IMPR_")
 }
+
+/// Whether a name is that of a class or of a method, such as `readMedFile`, and not of a command.
+pub fn is_method(name: &str) -> bool {
+    name.contains(char::is_lowercase)
+}

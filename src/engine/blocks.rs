@@ -157,7 +157,7 @@ impl Engine {
     ) -> Result<()> {
         let blocks = self.cut(layout, slots.clone(), demand);
         let points = layout.points_in(slots).len();
-        self.for_each_then(
+        self.for_each_block_then(
             what,
             points,
             demand,
@@ -170,7 +170,7 @@ impl Engine {
     /// Like [`Self::for_each_block`], on any `blocks`, which have `points` in all. Each thread runs
     /// `then` when it finds no block left. Threads stay idle if the memory is short of their
     /// working space.
-    pub(super) fn for_each_then<W: Default, B: Sync>(
+    pub(super) fn for_each_block_then<W: Default, B: Sync>(
         &self,
         what: &str,
         points: usize,

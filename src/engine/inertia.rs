@@ -185,7 +185,7 @@ impl Modes<'_> {
             Ok(())
         };
         let demand = Demand::of_rows(self.stresses, 6);
-        engine.for_each_then("modal masses", cells.len(), demand, &blocks, work, |()| {
+        engine.for_each_block_then("modal masses", cells.len(), demand, &blocks, work, |()| {
             Ok(())
         })?;
 

@@ -6,7 +6,7 @@ use super::field::{Field, History};
 use super::recipes::stored::whole_view;
 use super::result::{ResultSet, Setting, ShellValues};
 use crate::diagnostic::{Result, problem};
-use crate::model::forces::carriers;
+use crate::model::forces::families_that_carry;
 use crate::model::layout::{Layout, Support};
 use crate::model::modelisation::Family;
 
@@ -36,7 +36,9 @@ impl Setting {
         let mut cells = layout.entities.clone();
         cells.retain(|&cell| model.is(cell, |family| suits(family, layout, cell)));
         let mut components = history.components().to_vec();
-        components.retain(|name| carriers("", name).is_none_or(|carries| carries(Family::Solid)));
+        components.retain(|name| {
+            families_that_carry("", name).is_none_or(|carries| carries(Family::Solid))
+        });
         if cells.is_empty() || components.is_empty() {
             return Ok(None);
         }

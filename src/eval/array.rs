@@ -170,21 +170,21 @@ impl Array {
 }
 
 /// Makes unknown every other array that in NumPy would share its memory with `array`.
-fn spoil_aliases(array: &Arc<Shared<Array>>, cause: impl Fn() -> Arc<Problem>) {
+fn make_aliases_unknown(array: &Arc<Shared<Array>>, cause: impl Fn() -> Arc<Problem>) {
     let aliases = array.read().aliases.clone();
     for alias in std::mem::take(&mut *aliases.lock())
         .iter()
         .filter_map(Weak::upgrade)
         .filter(|other| !Arc::ptr_eq(other, array))
     {
-        alias.spoil(&cause());
+        alias.make_unknown(&cause());
     }
 }
 
 /// Makes an array and its aliases unknown.
-pub fn spoil(array: &Arc<Shared<Array>>, cause: &Arc<Problem>) {
-    array.spoil(cause);
-    spoil_aliases(array, || cause.clone());
+pub fn make_unknown(array: &Arc<Shared<Array>>, cause: &Arc<Problem>) {
+    array.make_unknown(cause);
+    make_aliases_unknown(array, || cause.clone());
 }
 
 /// Applies `function` item by item. An operand of one item is broadcast to every item of the other.
@@ -381,7 +381,7 @@ pub fn set_item(shared: &Arc<Shared<Array>>, index: &Value, value: &Value) -> Re
 /// Edits an array in place, which makes its aliases unknown.
 pub fn change(shared: &Arc<Shared<Array>>, edit: impl FnOnce(&mut Array)) {
     edit(&mut shared.write());
-    spoil_aliases(shared, || {
+    make_aliases_unknown(shared, || {
         Arc::new(unsupported(
             "a numpy array that shares its memory with one that was changed",
         ))

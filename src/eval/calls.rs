@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::concept::{Concept, Data};
-use super::effects::spoil;
+use super::effects::make_unknown;
 use super::interpreter::{Call, Effect, Interpreter, Keyword, Target};
 use super::library::CallArguments;
 use super::scope::Scope;
@@ -332,13 +332,13 @@ impl Interpreter<'_> {
             .any(|word| READ_ONLY.contains(&word));
         if !is_read_only && !matches!(function.kind, Kind::Function(_) | Kind::Library(_)) {
             for value in &values {
-                spoil(value, &cause, false, 0);
+                make_unknown(value, &cause, false, 0);
             }
         }
         if let Kind::Method(bound) = &function.kind
             && let Some((owner, _)) = &*bound.read()
         {
-            spoil(owner, &cause, false, 0);
+            make_unknown(owner, &cause, false, 0);
         }
 
         for callee in values.iter().chain([function]) {
@@ -437,7 +437,7 @@ impl Interpreter<'_> {
                 return Ok(kind.at(span));
             }
             Effect::Include(module) => self.include(&module, name_span)?,
-            Effect::UnknownNames(cause) => self.scope.open(Arc::new(cause)),
+            Effect::UnknownNames(cause) => self.scope.allow_unknown_names(Arc::new(cause)),
             Effect::Unbind(concepts) => self.unbind(&concepts)?,
             Effect::Finish => return self.finish(),
         }

@@ -234,7 +234,7 @@ impl Concept {
     }
 
     /// Makes it unknown. A reason that it has already stays, unless that was only a delay.
-    pub fn spoil(&self, cause: &Problem) {
+    pub fn make_unknown(&self, cause: &Problem) {
         let is_settled = self
             .data
             .read()

@@ -202,32 +202,32 @@ fn leaves_loop(block: &[Statement]) -> bool {
     })
 }
 
-/// Marks a container, and those inside it, as unknown. With `spoils_concepts`, the concepts that
+/// Marks a container, and those inside it, as unknown. With `includes_concepts`, the concepts that
 /// they hold become unknown too.
-pub fn spoil(value: &Value, cause: &Arc<Problem>, spoils_concepts: bool, depth: usize) {
+pub fn make_unknown(value: &Value, cause: &Arc<Problem>, includes_concepts: bool, depth: usize) {
     if depth > limits::NESTING {
         return;
     }
 
     match &value.kind {
-        Kind::List(items) | Kind::Tuple(items) if items.spoil(cause) => {
+        Kind::List(items) | Kind::Tuple(items) if items.make_unknown(cause) => {
             for item in items.read().iter() {
-                spoil(item, cause, spoils_concepts, depth + 1);
+                make_unknown(item, cause, includes_concepts, depth + 1);
             }
         }
-        Kind::Dict(dict) | Kind::Set(dict) if dict.spoil(cause) => {
+        Kind::Dict(dict) | Kind::Set(dict) if dict.make_unknown(cause) => {
             for (_, item) in dict.read().entries.values() {
-                spoil(item, cause, spoils_concepts, depth + 1);
+                make_unknown(item, cause, includes_concepts, depth + 1);
             }
         }
-        Kind::Array(array) => super::array::spoil(array, cause),
-        Kind::Concept(concept) if spoils_concepts => {
+        Kind::Array(array) => super::array::make_unknown(array, cause),
+        Kind::Concept(concept) if includes_concepts => {
             // A field that `getField` gave is a part of its result.
             if let Some(slot) = concept.slot.lock().clone() {
-                slot.result.spoil(cause);
+                slot.result.make_unknown(cause);
                 slot.result.disown();
             }
-            concept.spoil(cause);
+            concept.make_unknown(cause);
             concept.disown();
         }
         _ => {}
@@ -290,7 +290,7 @@ impl Interpreter<'_> {
 
         let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&&**word));
         if has(&["import", "INCLUDE", "POURSUITE", "exec"]) {
-            self.scope.open(cause.clone());
+            self.scope.allow_unknown_names(cause.clone());
         }
         if self.calls > 0 && has(&["return"]) {
             Flow::CallUnknown(cause)
@@ -380,10 +380,10 @@ impl Interpreter<'_> {
             }
         }
         for value in effects.reused.iter().filter_map(|name| scope.get(name)) {
-            spoil(&value, cause, true, 0);
+            make_unknown(&value, cause, true, 0);
         }
         for value in effects.mutated.iter().filter_map(|name| scope.get(name)) {
-            spoil(&value, cause, false, 0);
+            make_unknown(&value, cause, false, 0);
         }
 
         for name in &effects.assigned {
@@ -401,7 +401,7 @@ impl Interpreter<'_> {
             owner.set(name, Kind::Opaque(cause.clone()).at(cause.span()));
         }
         if effects.defines_any_name {
-            self.scope.open(cause.clone());
+            self.scope.allow_unknown_names(cause.clone());
         }
         Ok(())
     }
@@ -433,7 +433,7 @@ impl Interpreter<'_> {
             return self.skip_call(&function, &given, cause, seen);
         }
         for value in &given {
-            spoil(value, cause, false, 0);
+            make_unknown(value, cause, false, 0);
         }
         Ok(())
     }
@@ -460,14 +460,14 @@ impl Interpreter<'_> {
     }
 
     /// A change to `value` could not be made, because of `problem`.
-    pub(super) fn spoil_because(
+    pub(super) fn make_unknown_because(
         &mut self,
         value: &Value,
         problem: Problem,
         span: Span,
     ) -> Result<()> {
         let cause = self.give_up(problem, span)?;
-        spoil(value, &cause, false, 0);
+        make_unknown(value, &cause, false, 0);
         Ok(())
     }
 
@@ -480,7 +480,7 @@ impl Interpreter<'_> {
                 self.scope.set(&name, Kind::Opaque(cause.clone()).at(span));
             }
         }
-        self.scope.open(cause);
+        self.scope.allow_unknown_names(cause);
         Ok(())
     }
 }

@@ -169,7 +169,7 @@ impl Interpreter<'_> {
             let cause = self.give_up(unsupported(format_args!("Code_Aster's own {name}")), span)?;
             // A macro's declaration goes on to use the whole vocabulary of the catalogue.
             if name == "MACRO" {
-                self.scope.open(cause.clone());
+                self.scope.allow_unknown_names(cause.clone());
             }
             return Ok(Kind::Opaque(cause).at(span));
         }

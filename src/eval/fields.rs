@@ -142,9 +142,9 @@ fn change_in_place(field: &Concept, outcome: Result<Kind>) -> Result<()> {
             field.add_caveats(&new.caveats());
             return Ok(());
         }
-        Ok(Kind::Opaque(cause)) => field.spoil(&cause),
-        Ok(_) => field.spoil(&unsupported("this change of a concept")),
-        Err(cause) if cause.is_unknown_value() => field.spoil(&cause),
+        Ok(Kind::Opaque(cause)) => field.make_unknown(&cause),
+        Ok(_) => field.make_unknown(&unsupported("this change of a concept")),
+        Err(cause) if cause.is_unknown_value() => field.make_unknown(&cause),
         Err(problem) => return Err(problem),
     }
     field.disown();

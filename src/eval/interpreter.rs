@@ -126,6 +126,10 @@ pub trait Host {
         false
     }
     fn sources(&self) -> Option<&Sources>;
+    /// Whether the evaluation is to be given up.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
     /// Whether the study is only being checked, so that an error does not end it.
     fn is_checking(&self) -> bool;
 }

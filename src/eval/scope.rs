@@ -39,13 +39,13 @@ impl Scope {
         self.chain().last().unwrap_or(self)
     }
 
-    /// The cause given to [`Self::open`], if undefined names are opaque rather than errors.
+    /// The cause given to [`Self::allow_unknown_names`], if undefined names are opaque rather than errors.
     pub fn unknown_names(self: &Arc<Self>) -> Option<Arc<Problem>> {
         self.globals().unknown_names.read().clone()
     }
 
     /// Records that code which was not evaluated may have defined any name.
-    pub fn open(self: &Arc<Self>, cause: Arc<Problem>) {
+    pub fn allow_unknown_names(self: &Arc<Self>, cause: Arc<Problem>) {
         *self.globals().unknown_names.write() = Some(cause);
     }
 

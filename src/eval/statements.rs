@@ -23,6 +23,11 @@ pub(super) enum Flow {
 impl Interpreter<'_> {
     pub(super) fn block(&mut self, block: &[Statement]) -> Result<Flow> {
         for statement in block {
+            // Nothing catches an error of this code, so it ends the pass.
+            if self.host.is_cancelled() {
+                return Err(problem!(Limit, "the check was cancelled"));
+            }
+
             match self.nested(|this| this.statement(statement)) {
                 Ok(Flow::Next) => {}
                 Ok(flow) => return Ok(flow),
@@ -378,7 +383,7 @@ impl Interpreter<'_> {
                 self.budget
                     .spend(if is_one_item { 0 } else { container.weight() })?;
                 if let Err(problem) = container.set_item(&index, value) {
-                    self.spoil_because(&container, problem, target.span)?;
+                    self.make_unknown_because(&container, problem, target.span)?;
                 }
             }
             ExprKind::Attribute(owner, name) => {
@@ -395,7 +400,7 @@ impl Interpreter<'_> {
                     .known()
                     .err()
                     .unwrap_or_else(|| unsupported(format_args!("the assignment to .{name}")));
-                self.spoil_because(&owner, problem, target.span)?;
+                self.make_unknown_because(&owner, problem, target.span)?;
             }
             _ => return Err(problem!(Syntax, "nothing can be assigned to this").at(target.span)),
         }
@@ -537,7 +542,7 @@ impl Interpreter<'_> {
                     "what `from {path} import *` defines is not known"
                 )
                 .at(span);
-                self.scope.open(Arc::new(cause));
+                self.scope.allow_unknown_names(Arc::new(cause));
             }
         }
 

@@ -58,14 +58,14 @@ pub enum Kind {
 pub struct Shared<T: Default> {
     contents: RwLock<T>,
     /// Set once something that was not evaluated may have changed the contents.
-    spoiled: OnceLock<Arc<Problem>>,
+    unknown_because: OnceLock<Arc<Problem>>,
 }
 
 impl<T: Default> Shared<T> {
     pub fn new(contents: T) -> Arc<Self> {
         Arc::new(Self {
             contents: RwLock::new(contents),
-            spoiled: OnceLock::new(),
+            unknown_because: OnceLock::new(),
         })
     }
 
@@ -78,8 +78,8 @@ impl<T: Default> Shared<T> {
     }
 
     /// Returns whether it was sound until now.
-    pub fn spoil(&self, cause: &Arc<Problem>) -> bool {
-        self.spoiled.set(cause.clone()).is_ok()
+    pub fn make_unknown(&self, cause: &Arc<Problem>) -> bool {
+        self.unknown_because.set(cause.clone()).is_ok()
     }
 }
 
@@ -225,14 +225,14 @@ impl Kind {
 }
 
 impl Value {
-    /// Why the value is not known, if it is opaque or a container that was spoiled.
+    /// Why the value is not known, if it is opaque or a container that was unknown_because.
     #[inline]
     pub fn opacity(&self) -> Option<&Arc<Problem>> {
         match &self.kind {
             Kind::Opaque(cause) => Some(cause),
-            Kind::List(shared) => shared.spoiled.get(),
-            Kind::Dict(shared) | Kind::Set(shared) => shared.spoiled.get(),
-            Kind::Array(shared) => shared.spoiled.get(),
+            Kind::List(shared) => shared.unknown_because.get(),
+            Kind::Dict(shared) | Kind::Set(shared) => shared.unknown_because.get(),
+            Kind::Array(shared) => shared.unknown_because.get(),
             _ => None,
         }
     }

@@ -35,7 +35,8 @@ pub fn curve(material: &Material) -> Result<PowerLaws> {
         },
     };
     let cut_off = optional("NB_COUPURE")?.unwrap_or(f64::INFINITY);
-    let lower = lower_slope.map(|slope| upper.bent(knee_life, slope).up_to(cut_off));
+    let lower =
+        lower_slope.map(|slope| upper.continued_with_slope(knee_life, slope).up_to(cut_off));
 
     let scatter = match optional("PROBA_SURVIE")? {
         Some(survival) => Normal::standard().inverse_cdf(survival) * number("ECART_TYPE")?,

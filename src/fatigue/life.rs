@@ -258,7 +258,7 @@ impl Life {
     }
 
     /// If all amplitudes are below this one, the loads are probably not in the curve's units.
-    pub fn far_below(&self) -> Option<f64> {
+    pub fn suspiciously_low_amplitude(&self) -> Option<f64> {
         let (low, high) = self.range()?;
         Some((self.usual_start().unwrap_or(low) / FAR_BELOW_START).max(high / FAR_BELOW_END))
     }

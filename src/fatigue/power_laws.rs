@@ -33,7 +33,7 @@ impl PowerLaw {
 
     /// The line of another `slope` that continues this one below its start. `life` is the life at
     /// that knee.
-    pub fn bent(self, life: f64, slope: f64) -> Self {
+    pub fn continued_with_slope(self, life: f64, slope: f64) -> Self {
         Self::through(self.start, life, slope)
     }
 }

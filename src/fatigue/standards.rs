@@ -101,14 +101,17 @@ impl Standard {
         let (lines, exponent) = match self {
             Self::Eurocode if EUROCODE_CLASSES.contains(&class) => {
                 let upper = line(3.0, 5e6);
-                (vec![upper, upper.bent(5e6, 5.0).up_to(1e8)], Some(0.2))
+                (
+                    vec![upper, upper.continued_with_slope(5e6, 5.0).up_to(1e8)],
+                    Some(0.2),
+                )
             }
             Self::EurocodeShear if EUROCODE_SHEAR_CLASSES.contains(&class) => {
                 (vec![line(5.0, 1e8)], None)
             }
             Self::Iiw if is_iiw_class => {
                 let upper = line(3.0, 1e7);
-                (vec![upper, upper.bent(1e7, 5.0)], None)
+                (vec![upper, upper.continued_with_slope(1e7, 5.0)], None)
             }
             _ => return None,
         };

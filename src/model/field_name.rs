@@ -69,6 +69,11 @@ impl Quantity {
         }
     }
 
+    /// Whether it is a strain, or its invariants.
+    pub fn is_strain(self) -> bool {
+        self.tensor_of_invariants().unwrap_or(self).tensor_prefix() == Some("EP")
+    }
+
     /// Whether only shells and beams have it.
     pub fn is_of_structures(self) -> bool {
         matches!(

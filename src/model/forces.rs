@@ -4,6 +4,7 @@
 //! one. Those zeros must not be taken for values.
 
 use super::modelisation::Family;
+use crate::model::field_name::Quantity;
 
 pub const BEAM_FORCES: [&str; 6] = ["N", "VY", "VZ", "MT", "MFY", "MFZ"];
 pub const SHELL_FORCES: [&str; 8] = ["NXX", "NYY", "NXY", "MXX", "MYY", "MXY", "QX", "QY"];
@@ -26,10 +27,10 @@ pub fn has_sub_points(field: &str) -> bool {
 }
 
 /// A test for the families of elements that carry `component` of `field`. None if any family may.
-pub fn carriers(field: &str, component: &str) -> Option<fn(Family) -> bool> {
+pub fn families_that_carry(field: &str, component: &str) -> Option<fn(Family) -> bool> {
     if BEAM_FORCES.contains(&component) || SECTION_STRESSES.contains(&component) {
         Some(|family| family == Family::Beam)
-    } else if SHELL_FORCES.contains(&component) && field.starts_with("SIEF") {
+    } else if SHELL_FORCES.contains(&component) && Quantity::of(field) == Quantity::SolverStress {
         Some(|family| family == Family::Resultant)
     } else if SHELL_FORCES.contains(&component) {
         Some(Family::is_shell)

@@ -326,6 +326,11 @@ impl Layout {
         (entity, local / self.form(entity).sub_points)
     }
 
+    /// Whether its points are on cells that version 14 would have put in another order.
+    pub fn is_in_new_order(&self) -> bool {
+        self.support != Support::Nodes && self.mesh.is_reordered
+    }
+
     pub fn element(&self, cell: u32) -> Result<&'static Element> {
         let kind = self.mesh.kind(cell);
         let form = self.form(cell);

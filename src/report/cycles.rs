@@ -378,7 +378,8 @@ pub fn growth(history: &CountedHistory, number: usize, cycles: &[Applied]) -> Ve
     let mut total = 0.0;
     for (instant, damage) in dated {
         let before = total + rest * instant as f64 / history.times.len() as f64;
-        points.extend([before, before + damage].map(|so_far| [history.times[instant], so_far]));
+        points
+            .extend([before, before + damage].map(|this_pass| [history.times[instant], this_pass]));
         total += damage;
     }
     points.push([end, total + rest]);

@@ -1,5 +1,6 @@
 //! A study as a whole: its files, its check and its run.
 
+mod check;
 pub mod export;
 mod run;
 
@@ -8,8 +9,8 @@ use std::path::{Path, PathBuf};
 pub use run::{Record, Settings, on_large_stack, own_fault};
 
 use crate::diagnostic::{Result, Sources, problem};
-use crate::io::text::{LARGEST_STUDY, read_text};
-use crate::workspace::{Units, file_name};
+
+use crate::workspace::{SavedTexts, Texts, Units, file_name};
 
 /// Command files in the order in which they run, and the files of their units.
 pub struct Study {
@@ -27,7 +28,7 @@ pub fn is_export(path: &Path) -> bool {
 
 impl Study {
     /// A command file with no export.
-    pub fn alone(path: &Path) -> Self {
+    pub fn without_export(path: &Path) -> Self {
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         Self {
             path: path.to_owned(),
@@ -42,7 +43,11 @@ impl Study {
 
     /// An export, or a command file with the export of the same stem if there is one.
     pub fn open(path: &Path, sources: &Sources) -> Result<Self> {
-        let mut study = Self::alone(path);
+        Self::open_from(path, &SavedTexts, sources)
+    }
+
+    fn open_from(path: &Path, texts: &dyn Texts, sources: &Sources) -> Result<Self> {
+        let mut study = Self::without_export(path);
         let export = if is_export(path) {
             path.to_owned()
         } else {
@@ -52,7 +57,7 @@ impl Study {
         if !has_export {
             return Ok(study);
         }
-        let text = read_text(&export, LARGEST_STUDY)?;
+        let text = texts.read(&export)?;
         let span = sources.add(&export.display().to_string(), &text);
         study.units.declared = export::parse(&text, span)?;
         study.units.record(export.clone());
@@ -91,14 +96,14 @@ impl Study {
 
     /// What `check` reads. For a command file that is the file itself, and its export only says
     /// what it includes.
-    pub fn open_for_check(path: &Path, sources: &Sources) -> Result<Self> {
-        let study = Self::open(path, sources);
+    pub fn open_for_check(path: &Path, texts: &dyn Texts, sources: &Sources) -> Result<Self> {
+        let study = Self::open_from(path, texts, sources);
         if is_export(path) {
             study
         } else {
             Ok(Self {
                 files: vec![path.to_owned()],
-                ..study.unwrap_or_else(|_| Self::alone(path))
+                ..study.unwrap_or_else(|_| Self::without_export(path))
             })
         }
     }

@@ -5,17 +5,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Study;
-use crate::commands::{find_solver, load_module, unsaved_needs};
-use crate::diagnostic::{Code, Problem, Result, Sources, Span, listed, problem, suggest};
+use crate::commands::{find_solver, load_module};
+use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem, suggest};
 use crate::engine::{Engine, Progress, STACK_SIZE};
 use crate::eval::{Interpreter, Variables};
-use crate::io::text::{LARGEST_STUDY, read_text};
+
 use crate::model::solver::SolverVersion;
 use crate::syntax::ast::{Division, Module};
-use crate::syntax::parse_leniently;
 use crate::workspace::{
-    Assessment, Check, Journal, Listener, Method, Outputs, Pass, PointResult, RECORD_NAME,
-    Sharding, Shards, Staged, Verdict, Workspace,
+    Assessment, Check, Execution, Journal, Listener, Method, Outputs, Pass, PointResult,
+    RECORD_NAME, Sharding, Shards, Staged, Verdict, Workspace,
 };
 
 /// The choices of a run.
@@ -109,7 +108,7 @@ fn interpret(ws: &mut Workspace, files: &Files) -> Variables {
 
 /// The checking pass. It first runs in silence, to learn what the study saves, and is repeated if
 /// that may make known something which it took for unknown, or if an old version solved it.
-fn check_all(ws: &mut Workspace, files: &Files) {
+pub(super) fn check_all(ws: &mut Workspace, files: &Files) {
     let silence: &mut dyn Listener = Box::leak(Box::new(()));
     let journal = std::mem::replace(&mut ws.journal, Journal::new(silence));
     interpret(ws, files);
@@ -131,7 +130,7 @@ fn check_all(ws: &mut Workspace, files: &Files) {
     }
 }
 
-fn no_command(ws: &Workspace) -> Option<Problem> {
+pub(super) fn no_command(ws: &Workspace) -> Option<Problem> {
     let problem = problem!(
         File,
         "the study calls no command of Code_Aster, so it computes nothing"
@@ -169,7 +168,7 @@ fn note_python2(ws: &mut Workspace, files: &Files) {
     let first: Option<Span> = files
         .iter()
         .map(|file| &file.1)
-        .chain(ws.modules.values())
+        .chain(ws.open_files.modules.values())
         .find_map(|module| floor(module));
     if let Some(place) = first.and_then(|span| ws.sources.place(span)) {
         ws.journal.listener.note(&format!(
@@ -216,15 +215,18 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
             .listener
             .note(&format!("passed over: {}", listed(&ws.journal.passed_over)));
     }
-    match ws.shards.mode {
-        _ if ws.journal.has_errors() => Ok(Vec::new()),
-        Sharding::One(shard) => Ok(vec![ws.shards.stage(shard, &ws.units)?]),
-        _ => {
-            let mut staged = ws.outputs.stage(ws.engine, &ws.units.declared)?;
-            staged.extend(ws.solves.stage(&ws.outputs.folder)?);
-            Ok(staged)
-        }
+    if ws.journal.has_errors() {
+        return Ok(Vec::new());
     }
+
+    let units = ws.units.clone();
+    let run = ws.execution()?;
+    if let Sharding::One(shard) = run.shards.mode {
+        return Ok(vec![run.shards.stage(shard, &units)?]);
+    }
+    let mut staged = run.outputs.stage(run.engine, &units.declared)?;
+    staged.extend(run.solves.stage(&run.outputs.folder)?);
+    Ok(staged)
 }
 
 fn execute(
@@ -232,7 +234,8 @@ fn execute(
     files: &Files,
     variables: &mut Option<Variables>,
 ) -> Result<Vec<Staged>> {
-    if ws.shards.is_done(&ws.units) {
+    let units = ws.units.clone();
+    if ws.execution()?.shards.is_done(&units) {
         ws.journal.listener.note("this shard is finished already");
         return Ok(Vec::new());
     }
@@ -244,8 +247,9 @@ fn execute(
     if ws.journal.has_errors() {
         return Ok(Vec::new());
     }
-    if ws.shards.mode == Sharding::Merge {
-        ws.shards.load(&ws.units)?;
+    if ws.sharding() == Sharding::Merge {
+        let units = ws.units.clone();
+        ws.execution()?.shards.load(&units)?;
     }
     note_python2(ws, files);
     ws.restart(Pass::Run);
@@ -253,21 +257,12 @@ fn execute(
     stage_outputs(ws)
 }
 
-/// Whether a problem is a mistake on any subject. Commands and Python are known only as far as
-/// fatigue needs, so a study on another subject may be valid where they seem at fault.
-fn is_certain(problem: &Problem) -> bool {
-    matches!(
-        problem.code,
-        Code::Syntax | Code::UndefinedName | Code::UnknownCommand | Code::Extension | Code::Limit
-    )
-}
-
 impl Study {
     /// The command files, if they all parse.
-    fn load(&self, ws: &mut Workspace) -> Option<Files> {
+    pub(super) fn load(&self, ws: &mut Workspace) -> Option<Files> {
         let mut files = Vec::new();
         for path in &self.files {
-            match load_module(&ws.units.record(path.clone()), ws.sources) {
+            match load_module(&ws.units.record(path.clone()), ws.texts, ws.sources) {
                 Ok(module) => files.push((path.display().to_string(), Arc::new(module))),
                 Err(problems) => problems
                     .into_iter()
@@ -275,66 +270,6 @@ impl Study {
             }
         }
         (files.len() == self.files.len()).then_some(files)
-    }
-
-    /// Adds to the errors of syntax those of the statements that do parse. Warnings are left out,
-    /// since they may follow from a statement that is missing.
-    fn check_what_parses(&self, ws: &mut Workspace) {
-        let mut files = Vec::new();
-        for path in &self.files {
-            let Ok(text) = read_text(path, LARGEST_STUDY) else {
-                return;
-            };
-            let name = path.to_string_lossy();
-            let (module, _) = parse_leniently(&text, ws.sources.add(&name, &text));
-            files.push((name.into_owned(), Arc::new(module)));
-        }
-        check_all(ws, &files);
-
-        let problems = &mut ws.journal.problems;
-        problems.retain(|problem| problem.is_error() && problem.code != Code::MissingResult);
-        problems.sort_by_key(Problem::span);
-    }
-
-    /// Every problem that shows without a data file.
-    pub fn check(&self, is_strict: bool, sources: &Sources) -> Vec<Problem> {
-        let engine = Engine::new(Some(1), None, None);
-        let mut silence = ();
-        let mut ws = Workspace::new(
-            Pass::Check,
-            sources,
-            &engine,
-            Journal::new(&mut silence),
-            self.units.clone(),
-            Outputs::new(PathBuf::new()),
-        );
-        ws.is_strict = is_strict;
-        if let Some(files) = self.load(&mut ws) {
-            check_all(&mut ws, &files);
-            ws.journal
-                .warn_all(unsaved_needs(&ws.survey.saving), Span::NONE);
-            no_command(&ws)
-                .into_iter()
-                .for_each(|problem| ws.journal.warn(problem));
-        } else if ws
-            .journal
-            .problems
-            .iter()
-            .all(|problem| problem.code == Code::Syntax)
-        {
-            self.check_what_parses(&mut ws);
-        }
-        let goes_further = ws.survey.has_other_commands
-            || ws.journal.problems.iter().any(Problem::is_unknown_value);
-        let is_on_another_subject = goes_further && !ws.survey.has_fatigue;
-        let softened = |problem: Problem| {
-            if is_on_another_subject && !is_certain(&problem) {
-                problem.warning()
-            } else {
-                problem
-            }
-        };
-        ws.journal.problems.into_iter().map(softened).collect()
     }
 
     /// Checks the study and runs it. Its outputs keep temporary names until [`Record::publish`].
@@ -349,38 +284,43 @@ impl Study {
             .out
             .clone()
             .unwrap_or_else(|| format!("{}.out", self.name()).into());
-        let mut ws = Workspace::new(
+        let execution = Execution {
+            wants_closeups: settings.wants_closeups,
+            ..Execution::new(&engine, Outputs::new(out.clone()))
+        };
+        let journal = Journal::new(listener);
+        let mut ws = Workspace::for_run(
             Pass::Preflight,
             sources,
-            &engine,
-            Journal::new(listener),
+            journal,
             self.units.clone(),
-            Outputs::new(out.clone()),
+            execution,
         );
         ws.units.overrides = settings.units.clone();
         ws.units.results = settings.results.clone();
-        ws.wants_closeups = settings.wants_closeups;
+
         let files = self.load(&mut ws);
-        ws.shards = Shards::new(settings.sharding, &out, &ws.units);
+        let shards = Shards::new(settings.sharding, &out, &ws.units);
         let mut variables = None;
-        let staged = files
-            .map_or(Ok(Vec::new()), |files| {
-                execute(&mut ws, &files, &mut variables)
-            })
-            .unwrap_or_else(|problem| {
-                ws.journal.report(problem);
-                Vec::new()
+        let outcome = ws
+            .execution()
+            .map(|run| run.shards = shards)
+            .and_then(|()| match files {
+                Some(files) => execute(&mut ws, &files, &mut variables),
+                None => Ok(Vec::new()),
             });
+        let staged = outcome.unwrap_or_else(|problem| {
+            ws.journal.report(problem);
+            Vec::new()
+        });
+
+        let mut inputs = ws.units.used.clone();
+        inputs.retain(|path| !ws.is_own_output(path));
         Record {
             study: self.path.clone(),
             out,
             protected: ws.units.protected(),
-            inputs: ws
-                .units
-                .used
-                .into_iter()
-                .filter(|path| !ws.outputs.is_own(path))
-                .collect(),
+            inputs,
             problems: ws.journal.problems,
             checks: ws.journal.checks,
             assessments: ws.journal.assessments,

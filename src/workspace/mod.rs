@@ -2,6 +2,7 @@
 
 mod assessment;
 mod closeup;
+mod execution;
 mod hot_spots;
 mod journal;
 mod method;
@@ -12,15 +13,17 @@ mod shards;
 mod solver;
 mod solves;
 mod staging;
+mod texts;
 mod units;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use crate::eval::origin::saving;
+use crate::eval::origin::saving::{Destination, Saving};
 pub use assessment::{Assessment, LifeUnit, Measure, RandomLoad, event_shares};
 pub use closeup::{Closeup, Closeups, CountedCycle, CountedHistory};
+pub use execution::Execution;
 pub use hot_spots::HotSpot;
 use indexmap::IndexSet;
 pub use journal::{Check, Comparison, Journal, Listener, Verdict};
@@ -28,15 +31,15 @@ pub use method::{Method, MethodStep};
 pub use outputs::{Outputs, Pending};
 pub use point_result::PointResult;
 use rustc_hash::FxHashMap;
-use saving::Saving;
 pub use shards::{Sharding, Shards};
 pub use solver::Solver;
 pub use solves::{RECORD_NAME, SolveRecord};
 pub use staging::{Staged, cannot_write, discard_staged_files};
+pub use texts::{SavedTexts, Texts};
 pub use units::{Declared, Units, file_name};
 
 use crate::diagnostic::{Problem, Result, Sources, Span, listed, problem};
-use crate::engine::Engine;
+
 use crate::engine::result::Setting;
 use crate::eval::{CallId, Caveat, Caveats, InputHash};
 use crate::io::fingerprint::Fingerprint;
@@ -60,7 +63,7 @@ pub struct Survey {
     pub saving: Saving,
     pub solver: Solver,
     /// The units from which LIRE_RESU and LIRE_CHAMP read.
-    pub result_units: Vec<saving::Destination>,
+    pub result_units: Vec<Destination>,
     /// The names of the concepts that are results, or may be.
     pub result_names: IndexSet<String>,
     /// The files and the blocks that LIRE_FONCTION asks for; None for one that is not known.
@@ -88,7 +91,7 @@ pub struct Solved {
 
 /// What has happened in the present pass.
 #[derive(Default)]
-pub struct SoFar {
+pub struct PassState {
     /// A fingerprint costs a pass over every list given, so a study without saved results takes
     /// none.
     pub takes_fingerprints: bool,
@@ -134,52 +137,69 @@ pub struct DataKey {
     pub title_lines: usize,
 }
 
+/// The files that have been opened, so that each is read once.
+#[derive(Default)]
+pub struct OpenFiles {
+    pub modules: BTreeMap<PathBuf, Arc<Module>>,
+    pub med: BTreeMap<PathBuf, Arc<MedFile>>,
+    /// Each text file of numbers, with the place that first read it.
+    pub data: BTreeMap<DataKey, (DataFile, Span)>,
+}
+
+/// What the checker and a run share. Threads and outputs are reached through the methods of
+/// `execution.rs`, which fail in the checker.
 pub struct Workspace<'a> {
     pub pass: Pass,
-    pub is_strict: bool,
-    /// Whether each result keeps what the report needs.
-    pub wants_closeups: bool,
     pub sources: &'a Sources,
-    pub engine: &'a Engine,
+    pub texts: &'a dyn Texts,
     pub journal: Journal<'a>,
     pub units: Units,
-    pub outputs: Outputs,
-    pub shards: Shards,
+    pub open_files: OpenFiles,
     pub survey: Survey,
-    pub so_far: SoFar,
-    pub solves: SolveRecord,
-    pub modules: BTreeMap<PathBuf, Arc<Module>>,
-    pub med_files: BTreeMap<PathBuf, Arc<MedFile>>,
-    /// Each text file of numbers, with the place that first read it.
-    pub data_files: BTreeMap<DataKey, (DataFile, Span)>,
+    pub this_pass: PassState,
+    is_strict: bool,
+    execution: Option<Execution<'a>>,
 }
 
 impl<'a> Workspace<'a> {
-    pub fn new(
-        pass: Pass,
+    /// With `is_strict`, what Code_Aster would refuse is reported.
+    pub fn for_check(
         sources: &'a Sources,
-        engine: &'a Engine,
+        texts: &'a dyn Texts,
         journal: Journal<'a>,
         units: Units,
-        outputs: Outputs,
+        is_strict: bool,
+    ) -> Self {
+        Self {
+            pass: Pass::Check,
+            sources,
+            texts,
+            journal,
+            units,
+            open_files: OpenFiles::default(),
+            survey: Survey::default(),
+            this_pass: PassState::default(),
+            is_strict,
+            execution: None,
+        }
+    }
+
+    pub fn for_run(
+        pass: Pass,
+        sources: &'a Sources,
+        journal: Journal<'a>,
+        units: Units,
+        execution: Execution<'a>,
     ) -> Self {
         Self {
             pass,
-            is_strict: false,
-            wants_closeups: false,
-            sources,
-            engine,
-            journal,
-            units,
-            outputs,
-            shards: Shards::default(),
-            survey: Survey::default(),
-            so_far: SoFar::default(),
-            solves: SolveRecord::default(),
-            modules: BTreeMap::new(),
-            med_files: BTreeMap::new(),
-            data_files: BTreeMap::new(),
+            execution: Some(execution),
+            ..Self::for_check(sources, &SavedTexts, journal, units, false)
         }
+    }
+
+    pub fn is_strict(&self) -> bool {
+        self.is_strict
     }
 
     /// Forgets what the last pass did, but not what it learnt.
@@ -187,9 +207,9 @@ impl<'a> Workspace<'a> {
         self.pass = pass;
         let saving = &self.survey.saving;
         let has_saved_results = !saving.unsolved.is_empty() || saving.may_rescue();
-        self.so_far = SoFar {
+        self.this_pass = PassState {
             takes_fingerprints: pass == Pass::Run && has_saved_results,
-            ..SoFar::default()
+            ..PassState::default()
         };
         self.survey.saving.is_complete = true;
         self.units.associated.clear();
@@ -198,7 +218,7 @@ impl<'a> Workspace<'a> {
 
     /// Attaches a warning to the result of the present command, to be given if that result is used.
     pub fn add_caveat(&mut self, caveat: Caveat) {
-        self.so_far.new_caveats.merge(&Caveats::of(caveat));
+        self.this_pass.new_caveats.merge(&Caveats::of(caveat));
     }
 
     /// The same for each of `warnings`, at `span` if it has no place of its own.
@@ -210,7 +230,7 @@ impl<'a> Workspace<'a> {
 
     pub fn note_no_data(&mut self, code: NoDataCode, path: &Path, span: Span) {
         let warning = code.warning.context(path.display()).at(span);
-        self.so_far
+        self.this_pass
             .no_data_codes
             .push(NoDataCode { warning, ..code });
     }
@@ -218,12 +238,12 @@ impl<'a> Workspace<'a> {
     /// Attaches a caveat to the function being made if `values` hold the no-data code of some file,
     /// even scaled: a lone extreme at the same sample.
     pub fn look_for_no_data(&mut self, values: &[f64]) {
-        if self.so_far.no_data_codes.is_empty() {
+        if self.this_pass.no_data_codes.is_empty() {
             return;
         }
         let sample = lone_extreme(values);
         let code = self
-            .so_far
+            .this_pass
             .no_data_codes
             .iter()
             .rfind(|code| Some(code.sample) == sample);
@@ -231,7 +251,9 @@ impl<'a> Workspace<'a> {
     }
 
     pub fn record_point(&mut self, mut result: PointResult) {
-        result.closeup.take_if(|_| !self.wants_closeups);
+        if !self.wants_closeups() {
+            result.closeup = None;
+        }
         self.journal.points.push(result);
     }
 
@@ -242,10 +264,7 @@ impl<'a> Workspace<'a> {
 
     /// The file to read for a unit: what this run has written to it, or else an input.
     pub fn input(&mut self, unit: i64) -> Result<PathBuf> {
-        match self
-            .outputs
-            .snapshot(&self.units.output_path(unit), self.engine)?
-        {
+        match self.written_so_far(&self.units.output_path(unit))? {
             Some(path) => Ok(path),
             None => self.units.input(unit),
         }
@@ -258,27 +277,26 @@ impl<'a> Workspace<'a> {
                 .input(unit)
                 .or_else(|_| Ok(self.units.locate(Path::new(name)))),
             None => Ok(self
-                .outputs
-                .snapshot(Path::new(name), self.engine)?
+                .written_so_far(Path::new(name))?
                 .unwrap_or_else(|| self.units.locate(Path::new(name)))),
         }
     }
 
     pub fn med_file(&mut self, path: &Path) -> Result<Arc<MedFile>> {
-        if !self.med_files.contains_key(path) {
+        if !self.open_files.med.contains_key(path) {
             let file = MedFile::open(path)?;
             self.journal
                 .warn_all(Vec::from_iter(file.version_warning()), Span::NONE);
-            self.med_files.insert(path.to_owned(), Arc::new(file));
+            self.open_files.med.insert(path.to_owned(), Arc::new(file));
         }
-        Ok(self.med_files[path].clone())
+        Ok(self.open_files.med[path].clone())
     }
 
     /// Warns of the numbers that no command has read, which may be the rest of a signal.
     pub fn report_unread_numbers(&mut self) {
-        for (DataKey { path, .. }, (file, span)) in std::mem::take(&mut self.data_files) {
+        for (DataKey { path, .. }, (file, span)) in std::mem::take(&mut self.open_files.data) {
             let unread = file.unread();
-            if !unread.is_empty() && !self.outputs.is_own(&path) {
+            if !unread.is_empty() && !self.is_own_output(&path) {
                 let warning = problem!(
                     Data,
                     "{} has numbers that were left unread: {}",

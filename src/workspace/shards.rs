@@ -16,6 +16,8 @@ use crate::engine::{Engine, Shard};
 use crate::io::fingerprint::{Fingerprint, of_shard_input};
 
 const FORMAT_VERSION: u32 = 1;
+/// Added to the count in a key of [`ShardFile::results`]. No command runs this many times.
+const REVISED: usize = 1 << 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sharding {
@@ -244,7 +246,17 @@ impl Shards {
         span: Span,
     ) -> Result<Computed> {
         let runs = self.runs.entry(span.start).or_default();
-        let key = (span.start, *runs);
+        // The first release computed some jobs otherwise. Its shards have no such key, so the merge
+        // computes these again, and never mixes the two.
+        let key = (
+            span.start,
+            *runs
+                + if job.differs_from_first_release() {
+                    REVISED
+                } else {
+                    0
+                },
+        );
         *runs += 1;
 
         let fits_job = |merged: &Computed| {

@@ -32,10 +32,10 @@ struct Solve {
 
 impl Solve {
     /// Compares by the latest rule that this stored record has.
-    fn has_inputs_of(&self, now: &Self) -> bool {
+    fn has_inputs_of(&self, now: &Self, ignores_first_rule: bool) -> bool {
         match self.inputs_2 {
             Some(_) => self.inputs_2 == now.inputs_2,
-            None => self.inputs == now.inputs,
+            None => self.inputs == now.inputs || ignores_first_rule,
         }
     }
 }
@@ -52,6 +52,9 @@ pub struct SolveRecord {
     /// None until it is first needed.
     solves: Option<BTreeMap<String, Solve>>,
     is_changed: bool,
+    /// Set if the study calls a method as a command. The release that wrote only `inputs` did not, so
+    /// its hashes differ even for the same study.
+    pub ignores_first_rule: bool,
     /// A record of a later format is left as it is.
     is_foreign: bool,
     /// How many times each key has been met in this run.
@@ -129,7 +132,10 @@ impl SolveRecord {
         let solves = self.solves.get_or_insert_default();
         match solves.get(&key) {
             Some(before) if *before == now => warning,
-            Some(before) if before.files == now.files && !before.has_inputs_of(&now) => {
+            Some(before)
+                if before.files == now.files
+                    && !before.has_inputs_of(&now, self.ignores_first_rule) =>
+            {
                 let help = format!(
                     "solve again with Code_Aster; if the edit cannot change {name}, delete {}",
                     folder.join(RECORD_NAME).display()

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::saving::{Destination, NO_UNIT};
 use crate::diagnostic::{Problem, Result, problem};
+use crate::eval::origin::saving::{Destination, NO_UNIT};
 use crate::io::text;
 
 /// The unit from which Code_Aster reads a mesh by default.

@@ -12,6 +12,7 @@ use crate::engine::{Steps, tensor_components};
 use crate::eval::{Concept, ConceptKind, Data, Derivation, Kind, Lineage, Role};
 use crate::io::vtu::aster_node;
 use crate::model::cell::CellType;
+use crate::model::field_name::Quantity;
 use crate::model::finite_elements::Model;
 use crate::model::layout::Support;
 use crate::model::mesh::{Entity, Mesh, sorted_set};
@@ -165,8 +166,8 @@ impl NodalArray {
             return Err(problem!(Field, "{name} is no field that is read").help(help));
         }
 
-        match name.get(..2) {
-            Some(prefix @ ("SI" | "EP")) => Ok(tensor_components(prefix, 3)),
+        match Quantity::of(name).tensor_prefix() {
+            Some(prefix) => Ok(tensor_components(prefix, 3)),
             _ => Ok(["DX", "DY", "DZ"].map(String::from).into()),
         }
     }

@@ -15,7 +15,7 @@ use crate::diagnostic::{Problem, Result, Span, fail, problem};
 use crate::eval::{Call, Effect, Host, Interpreter, Keyword, Kind, Value};
 use crate::study::Record;
 use crate::syntax::parse_expression;
-use crate::workspace::{Journal, Outputs, Pass, Units, Verdict, Workspace};
+use crate::workspace::{Execution, Journal, Outputs, Pass, Units, Verdict, Workspace};
 
 /// A concept remembers no more warnings than this.
 const MOST_WARNINGS: usize = 200;
@@ -118,7 +118,8 @@ fn perform(ws: &mut Workspace, call: Call) -> Result<Value> {
         concept.data()?;
     }
     ws.report_unread_numbers();
-    let written = ws.outputs.flush(ws.engine)?;
+    let run = ws.execution()?;
+    let written = run.outputs.flush(run.engine)?;
     ws.units.used.retain(|path| !written.contains(path));
 
     let is_test = find(name).is_some_and(|(command, _)| command.class == Class::Test);
@@ -141,20 +142,16 @@ pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum,
     let _turn = uses_files.then(|| turn.lock());
     let (units, outputs) = if uses_files { take_files() } else { no_files() };
     let engine = task.engine();
-    let mut ws = Workspace::new(
-        Pass::Run,
-        &SOURCES,
-        &engine,
-        Journal::new(task),
-        units,
-        outputs,
-    );
-    ws.wants_closeups = true;
+    let execution = Execution {
+        wants_closeups: true,
+        ..Execution::new(&engine, outputs)
+    };
+    let mut ws = Workspace::for_run(Pass::Run, &SOURCES, Journal::new(task), units, execution);
 
     // The files are kept even if the command is interrupted.
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| perform(&mut ws, call)));
-    if uses_files {
-        *FILES.lock() = (ws.units, ws.outputs);
+    if uses_files && let Some(run) = ws.take_execution() {
+        *FILES.lock() = (ws.units, run.outputs);
     }
     let outcome = outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
     let Journal {
@@ -204,13 +201,12 @@ pub fn evaluate(
     let engine = task.engine();
     let (units, outputs) = no_files();
     let mut silence = ();
-    let mut ws = Workspace::new(
+    let mut ws = Workspace::for_run(
         Pass::Run,
         &SOURCES,
-        &engine,
         Journal::new(&mut silence),
         units,
-        outputs,
+        Execution::new(&engine, outputs),
     );
     let work = || {
         let mut writer = Writer::new(Span::NONE);

@@ -317,9 +317,10 @@ impl MeshCheck {
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mut checks = Occurrences::default();
-    checks.add(&arguments.nodal_fields, |field| field.check(ws.engine));
-    checks.add(&arguments.cell_fields, |field| field.check(ws.engine));
-    checks.add(&arguments.results, |result| result.check(ws.engine));
+    let engine = ws.engine()?;
+    checks.add(&arguments.nodal_fields, |field| field.check(engine));
+    checks.add(&arguments.cell_fields, |field| field.check(engine));
+    checks.add(&arguments.results, |result| result.check(engine));
     checks.add(&arguments.meshes, MeshCheck::check);
     checks.add_untested(&arguments.maps);
     checks.add_untested(&arguments.generalised);

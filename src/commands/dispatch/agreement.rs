@@ -5,24 +5,66 @@ use std::collections::BTreeSet;
 
 use super::{COMMANDS, find};
 use crate::catalog::shape::{Shape, recorded_during};
-use crate::catalog::{Args, Item, Key, Type, Usage, names};
+use crate::catalog::{Args, Item, Key, Names, Type, Usage, names};
 use crate::commands::command::{Command, Request};
 use crate::diagnostic::{Sources, Span};
 use crate::engine::Engine;
 use crate::eval::{Call, Provenance};
-use crate::workspace::{Journal, Outputs, Pass, Units, Workspace};
+use crate::workspace::{Execution, Journal, Outputs, Pass, Units, Workspace};
+
+/// Keywords that a command takes account of without a struct.
+const READ_OTHERWISE: [(&str, Names); 8] = [
+    // Their one word says what is done anyway.
+    ("CALC_FATIGUE", "METHODE"),
+    ("POST_FATIGUE", "METHODE"),
+    // Any word but the usual one has the command passed over.
+    ("AFFE_MODELE", "PHENOMENE"),
+    ("POST_RELEVE_T", "REPERE"),
+    // A file is text or not by its bytes.
+    ("DEFI_FICHIER", "TYPE"),
+    // A solver's are read from its lineage, since it may be given only matrices.
+    ("MECA_STATIQUE", "MODELE CHAM_MATER"),
+    // Only whether one is given counts.
+    (
+        "MODI_MAILLAGE",
+        "DEFORME ECHELLE EQUE_PIQUA MODI_BASE MODI_MAILLE PLAQ_TUBE ROTATION SYMETRIE TRANSLATION TUBE_COUDE",
+    ),
+    // This is the other way to write `reuse`.
+    ("LIRE_RESU", "RESULTAT"),
+];
+/// The same in any command: `reuse` is dispatch's, and the others say what their absence says too.
+const NEVER_READ: Names = "reuse TOUT TOUT_ORDRE TOUT_CMP NOM_CMP_IDEM";
+/// Keywords whose words are parsed from their text, in some branch of a command that has an enum for
+/// them in another.
+const WORDS_READ_OTHERWISE: [(&str, &str); 3] = [
+    ("CALC_FATIGUE", "COMPTAGE"),
+    ("CALC_FATIGUE", "OPTION"),
+    ("POST_FATIGUE", "DOMMAGE"),
+];
+
+/// Whether a keyword may change what a command does, so that a struct must read it.
+fn must_be_read(command: &str, key: &Key) -> bool {
+    let is_among = |list| names(list).any(|name| name == key.name);
+    let is_read_otherwise = READ_OTHERWISE
+        .iter()
+        .any(|&(own, list)| own == command && is_among(list));
+    let has_no_choice = matches!(&key.kind, Type::Choice(choices) if key.name == "FORMAT" && names(choices.allowed).count() == 1);
+    matches!(key.usage, Usage::Needed | Usage::Lazy)
+        && !is_among(NEVER_READ)
+        && !is_read_otherwise
+        && !has_no_choice
+}
 
 /// What each struct of a command reads. Every hook is called with no keyword, and parses at once.
 fn read_by(command: &Command, name: &'static str) -> Shape {
     let (sources, engine, mut silence) = (Sources::default(), Engine::new(Some(1), None, None), ());
-    let outputs = Outputs::new(Default::default());
-    let mut ws = Workspace::new(
+    let execution = Execution::new(&engine, Outputs::new(Default::default()));
+    let mut ws = Workspace::for_run(
         Pass::Run,
         &sources,
-        &engine,
         Journal::new(&mut silence),
         Units::default(),
-        outputs,
+        execution,
     );
     let call = Call::direct(name, sources.add("test", name), Vec::new(), None);
     let args = Args {
@@ -72,7 +114,7 @@ fn declarations_and_structs_agree() {
         let shape = read_by(command, name);
         for key in &keys {
             all_keywords.insert(key.name);
-            let is_needed = matches!(key.usage, Usage::Needed | Usage::Lazy);
+            let is_needed = must_be_read(name, key);
             if is_needed && !shape.keywords.contains(key.name) && !shape.reads_any {
                 faults.insert(format!(
                     "{name} declares {}, and does not read it",
@@ -82,9 +124,10 @@ fn declarations_and_structs_agree() {
             let Type::Choice(choices) = &key.kind else {
                 continue;
             };
-            let is_enum = shape.words.iter().any(|(keyword, _)| *keyword == key.name);
+            let is_enum = shape.words.iter().any(|(keyword, _)| *keyword == key.name)
+                && !WORDS_READ_OTHERWISE.contains(&(name, key.name));
             for word in names(choices.allowed).chain(names(choices.added)) {
-                all_words.insert((key.name, word));
+                all_words.insert(word);
                 if is_needed && is_enum && !shape.words.contains(&(key.name, word)) {
                     faults.insert(format!(
                         "{name} declares {}='{word}', and does not read it",
@@ -96,12 +139,16 @@ fn declarations_and_structs_agree() {
         shapes.push((name, shape, takes_others));
     }
 
-    // Commands share structs, so a struct may read a keyword that only another command declares.
+    // Commands share structs and enums, so what one reads may be declared only by another.
     for (name, shape, _) in shapes.iter().filter(|(.., takes_others)| !takes_others) {
         for keyword in shape.keywords.difference(&all_keywords) {
             faults.insert(format!("{name} reads {keyword}, which is not declared"));
         }
-        for (keyword, word) in shape.words.difference(&all_words) {
+        for (keyword, word) in shape
+            .words
+            .iter()
+            .filter(|(_, word)| !all_words.contains(word))
+        {
             faults.insert(format!(
                 "{name} reads {keyword}='{word}', which is not declared"
             ));

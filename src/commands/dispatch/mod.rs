@@ -44,7 +44,7 @@ fn result(args: &Args, request: &Request, kind: ConceptKind, data: Result<Data>)
         (Some(reused), Err(cause))
             if reused.kind != ConceptKind::Unknown || kind == ConceptKind::Unknown =>
         {
-            reused.spoil(&cause);
+            reused.make_unknown(&cause);
             reused.clone()
         }
         (_, data) => {
@@ -69,7 +69,7 @@ impl Workspace<'_> {
         mut provenance: Provenance,
     ) {
         let is_unchanged = provenance.fingerprint == concept.provenance().fingerprint;
-        if self.so_far.takes_fingerprints && !is_unchanged {
+        if self.this_pass.takes_fingerprints && !is_unchanged {
             // A result that was solved elsewhere depends on its call, and not on its file.
             let data = concept.data().ok();
             if !matches!(&data, Some(Data::Result(result)) if result.saved.is_some()) {
@@ -96,11 +96,11 @@ impl Workspace<'_> {
         // A solver says for itself whether it is linear, whatever it starts from.
         if provenance
             .maker
-            .is_some_and(|maker| self.so_far.solved.contains_key(&maker))
+            .is_some_and(|maker| self.this_pass.solved.contains_key(&maker))
         {
             caveats.forget_nonlinearity();
         }
-        caveats.merge(&self.so_far.new_caveats);
+        caveats.merge(&self.this_pass.new_caveats);
         concept.add_caveats(&caveats);
 
         provenance::note(self, concept);
@@ -205,11 +205,11 @@ impl Workspace<'_> {
             items,
             args,
             Policy {
-                is_strict: self.is_strict,
+                is_strict: self.is_strict(),
                 is_tolerant: command.is_tolerant,
             },
         );
-        if self.is_strict {
+        if self.is_strict() {
             problems.extend(retired::retired_keywords(args));
         }
 
@@ -229,7 +229,7 @@ impl Workspace<'_> {
         }
 
         let is_sharded_test =
-            command.class == Class::Test && matches!(self.shards.mode, Sharding::One(_));
+            command.class == Class::Test && matches!(self.sharding(), Sharding::One(_));
         if self.pass != Pass::Run && command.class != Class::Definition || is_sharded_test {
             return Err(problem!(Deferred, "this is computed later").at(call.name_span));
         }
@@ -243,8 +243,8 @@ impl Workspace<'_> {
 
     /// Warns if a command has read a file that code which was not run may have been meant to write.
     fn warn_of_skipped_writing(&mut self, call: &Call) {
-        let is_text = |path: &&PathBuf| !self.med_files.contains_key(*path);
-        if let Some(cause) = self.so_far.skipped_writing.clone()
+        let is_text = |path: &&PathBuf| !self.open_files.med.contains_key(*path);
+        if let Some(cause) = self.this_pass.skipped_writing.clone()
             && let Some(path) = self.units.just_read.iter().find(is_text)
         {
             let warning = problem!(
@@ -262,7 +262,12 @@ impl Workspace<'_> {
         let mut args = Args::of(&call, declared.map_or(&[], |(_, items)| items))?;
         self.survey.has_effect = true;
         self.units.just_read.clear();
-        self.so_far.new_caveats = Caveats::default();
+        if traits::is_method(call.name)
+            && let Ok(run) = self.execution()
+        {
+            run.solves.ignores_first_rule = true;
+        }
+        self.this_pass.new_caveats = Caveats::default();
 
         let Some((command, items)) = declared else {
             let provenance = provenance::of_call(self, None, &args, &call);
@@ -291,7 +296,7 @@ impl Workspace<'_> {
         };
         if gives_caveats {
             let mut caveats = Request::new(&args, &call, provenance).caveats();
-            caveats.merge(&self.so_far.new_caveats);
+            caveats.merge(&self.this_pass.new_caveats);
             self.journal.warn_all(caveats.warnings(), call.name_span);
         }
 
@@ -354,7 +359,7 @@ impl Host for Workspace<'_> {
             .only_place()
             .context("it is in a block whose condition is not known");
         self.survey.has_effect = true;
-        let executions = self.so_far.executions.get(&span).copied().unwrap_or(0);
+        let executions = self.this_pass.executions.get(&span).copied().unwrap_or(0);
         if let Some(saving) = self.learning() {
             saving.countable.entry(span).or_insert(executions);
         }
@@ -368,7 +373,7 @@ impl Host for Workspace<'_> {
 
     fn print(&mut self, text: &str) {
         self.survey.has_effect = true;
-        if self.pass == Pass::Run && !matches!(self.shards.mode, Sharding::One(_)) {
+        if self.pass == Pass::Run && !matches!(self.sharding(), Sharding::One(_)) {
             self.journal.listener.text(text);
         }
     }
@@ -397,18 +402,18 @@ impl Host for Workspace<'_> {
 
     fn skip_file_writing(&mut self, cause: Problem) {
         if self.pass == Pass::Run
-            && self.so_far.skipped_writing.is_none()
+            && self.this_pass.skipped_writing.is_none()
             && let Some(place) = self.sources.place(cause.span())
         {
             self.journal.listener.note(&format!(
                 "{place}: this call is not run, so it writes no file"
             ));
         }
-        self.so_far.skipped_writing = Some(cause);
+        self.this_pass.skipped_writing = Some(cause);
     }
 
     fn note_unknown(&mut self, cause: &Problem, code: Span, scope: &Arc<Scope>) {
-        if self.so_far.takes_fingerprints {
+        if self.this_pass.takes_fingerprints {
             code_hash::note_unknown(self, cause, code, scope);
         }
     }
@@ -419,6 +424,10 @@ impl Host for Workspace<'_> {
 
     fn sources(&self) -> Option<&Sources> {
         Some(self.sources)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.texts.is_cancelled()
     }
 
     fn is_checking(&self) -> bool {

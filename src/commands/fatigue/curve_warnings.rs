@@ -48,7 +48,7 @@ pub fn wrong_units(life: &Life, largest: f64, place: &str) -> Option<Problem> {
 
     let side = if largest > FAR_ABOVE_END * high {
         "above"
-    } else if largest > 0.0 && largest < life.far_below()? {
+    } else if largest > 0.0 && largest < life.suspiciously_low_amplitude()? {
         "below"
     } else {
         return None;

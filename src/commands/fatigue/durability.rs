@@ -72,7 +72,7 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
 
     if let Some(events) = request.parse_partly::<Events>()
         && let Some(second) = events.all.get(1)
-        && ws.is_strict
+        && ws.is_strict()
     {
         let problem = problem!(
             Extension,

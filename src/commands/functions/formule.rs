@@ -56,7 +56,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     let (function, study_names) =
         define_formula(request.call, &expression, parameters, &bindings, ws.sources)?;
 
-    if ws.is_strict {
+    if ws.is_strict() {
         for (name, span) in study_names {
             let warning = problem!(Extension, "Code_Aster 18 does not let a formula see {name}")
                 .at(span)

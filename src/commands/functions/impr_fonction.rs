@@ -8,6 +8,7 @@ use crate::io::table::render;
 use crate::model::curve::Reading;
 use crate::model::function::Function;
 use crate::model::table::{Column, Table};
+use crate::workspace::Journal;
 
 pub const IMPR_FONCTION: Command = Command {
     names: "IMPR_FONCTION",
@@ -87,7 +88,7 @@ impl Printed {
     }
 
     /// The function at each of `x`. Where it has no value, NaN stands for an empty cell.
-    fn values(&self, ws: &mut Workspace, x: &[f64]) -> Result<Vec<f64>> {
+    fn values(&self, journal: &mut Journal, x: &[f64]) -> Result<Vec<f64>> {
         let function = self.function()?.in_order(Reading::Command)?;
         let values: Vec<f64> = x
             .iter()
@@ -103,14 +104,14 @@ impl Printed {
                 readable(first)
             );
             let reason = function.at(&[first]).err().map(|why| why.message.clone());
-            ws.journal.warn(warning.at(self.span).maybe_help(reason));
+            journal.warn(warning.at(self.span).maybe_help(reason));
         }
         Ok(values)
     }
 }
 
 /// The abscissae and then the values of each curve, with their headings.
-fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f64>)>> {
+fn columns(journal: &mut Journal, curves: &[Printed]) -> Result<Vec<(String, Vec<f64>)>> {
     if let [
         Printed {
             function: None,
@@ -149,13 +150,13 @@ fn columns(ws: &mut Workspace, curves: &[Printed]) -> Result<Vec<(String, Vec<f6
     let mut columns = vec![(parameter.to_owned(), x.clone())];
     for (rank, curve) in curves.iter().enumerate() {
         let heading = format!("{}_{rank}", curve.function()?.result);
-        columns.push((heading, curve.values(ws, &x)?));
+        columns.push((heading, curve.values(journal, &x)?));
     }
     Ok(columns)
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let columns = columns(ws, &arguments.curves)?
+    let columns = columns(&mut ws.journal, &arguments.curves)?
         .into_iter()
         .map(|(name, values)| (name, Column::Reals(values)))
         .collect();

@@ -15,10 +15,12 @@ use crate::engine::History;
 use crate::engine::gaps::Coverage;
 use crate::engine::result::{Part, ResultKind, ResultSet};
 use crate::eval::Derivation;
+use crate::model::field_name::Quantity;
 use crate::model::function::Form;
 use crate::model::layout::{Layout, Support};
 use crate::model::mesh::Entity;
 use crate::model::table::{Column, Table};
+use crate::workspace::Journal;
 
 pub const RECU_FONCTION: Command = Command {
     names: "RECU_FONCTION",
@@ -184,7 +186,7 @@ impl TwoColumns {
 impl PointHistory {
     /// The sub-point that SOUS_POINT chooses, at the place whose first sub-point is `first`. At a
     /// node of a cell, Code_Aster takes no SOUS_POINT, and gives the first.
-    fn level_of(&self, ws: &mut Workspace, layout: &Layout, first: usize) -> Result<usize> {
+    fn level_of(&self, journal: &mut Journal, layout: &Layout, first: usize) -> Result<usize> {
         let is_at_node = layout.support == Support::CellNodes && self.gauss_point.is_none();
         let (cell, _) = layout.locate(first);
         if is_at_node && self.level.is_none() && layout.form(cell).sub_points > 1 {
@@ -192,7 +194,7 @@ impl PointHistory {
                 Data,
                 "the bottom face of the shell is taken, as in Code_Aster"
             );
-            ws.journal.warn(problem.at(self.span).help(
+            journal.warn(problem.at(self.span).help(
                 "POINT, the rank of the node in the cell, and SOUS_POINT choose another level",
             ));
             return Ok(first);
@@ -233,7 +235,7 @@ impl PointHistory {
     }
 
     /// The index in `layout` of the point that the keywords name.
-    fn find_point(&self, ws: &mut Workspace, layout: &Layout) -> Result<usize> {
+    fn find_point(&self, journal: &mut Journal, layout: &Layout) -> Result<usize> {
         let first_of = |entity: Entity, members: Vec<u32>| {
             if members.len() > 1 {
                 let count = counted(members.len(), entity.noun());
@@ -241,22 +243,25 @@ impl PointHistory {
                     Mesh,
                     "the selection has {count}, of which the first is taken"
                 );
-                ws.journal.warn(warning.at(self.span));
+                journal.warn(warning.at(self.span));
             }
             Ok(members[0])
         };
         let point = self.places.point(layout, self.gauss_point, first_of)?;
-        self.level_of(ws, layout, point)
+        self.level_of(journal, layout, point)
     }
 
     fn warn_of_strains(&self, ws: &mut Workspace, result: &ResultSet) {
         let field = &self.field;
-        if field.starts_with("EP") {
+        if Quantity::of(field).is_strain() {
             ws.defer_warnings(plane_strains(&result.setting), self.span);
         }
 
         // Thermal expansion is part of the total strain, but changes no shear.
-        let is_total_strain = field.starts_with("EPSI") || field.starts_with("EPEQ");
+        let is_total_strain = matches!(
+            Quantity::of(field),
+            Quantity::TotalStrain | Quantity::TotalStrainInvariants
+        );
         let is_shear = matches!(&self.component[..], "EPXY" | "EPXZ" | "EPYZ" | "INVA_2");
         if is_total_strain && !is_shear {
             ws.defer_warnings(
@@ -299,7 +304,7 @@ impl PointHistory {
             .map_err(|problem| field.locate(problem))?;
 
         self.places.check_known(result, field, &history.layout)?;
-        let point = self.find_point(ws, &history.layout)?;
+        let point = self.find_point(&mut ws.journal, &history.layout)?;
         history.check_holds(&self.component, point)?;
         self.warn_of_strains(ws, result);
 

@@ -9,6 +9,7 @@ use crate::eval::{Data, Kind};
 use crate::model::finite_elements::Model;
 use crate::model::material::Material;
 use crate::model::mesh::Mesh;
+use crate::workspace::Journal;
 
 pub const AFFE_MATERIAU: Command = Command {
     names: "AFFE_MATERIAU",
@@ -202,7 +203,7 @@ impl Variable {
 
 /// What CHAM_MATER hands on: its materials, and not its variables.
 fn materials_of(
-    ws: &mut Workspace,
+    journal: &mut Journal,
     earlier: &Given<Of<MaterialField>>,
     mesh: &Mesh,
 ) -> Result<Assignment<Arc<Material>>> {
@@ -220,7 +221,7 @@ fn materials_of(
             "the AFFE_VARC of {} is not handed on",
             earlier.concept.name
         );
-        ws.journal.warn(
+        journal.warn(
             earlier
                 .locate(warning)
                 .help("give AFFE_VARC again in this call"),
@@ -235,7 +236,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
         MeshOwner::Model(model) => model.mesh.clone(),
     };
     let mut materials = match &arguments.earlier {
-        Some(earlier) => materials_of(ws, earlier, &mesh)?,
+        Some(earlier) => materials_of(&mut ws.journal, earlier, &mesh)?,
         None => Assignment::default(),
     };
 

@@ -238,7 +238,10 @@ impl Definition {
         mesh.check_coordinates()?;
         let centre = match &geometry.centre {
             Centre::Node(name) => mesh.position(mesh.find(Entity::Node, name)?),
-            Centre::Group(name) => mesh.position(mesh.group(Entity::Node, name)?[0]),
+            Centre::Group(name) => match mesh.group(Entity::Node, name)?.first() {
+                Some(&node) => mesh.position(node),
+                None => fail!(Mesh, "the group {name} has no node to be the centre"),
+            },
             Centre::Point(point) => vector(point),
             Centre::Origin => [0.0; 3],
         };

@@ -6,9 +6,9 @@ use crate::commands::prelude::*;
 use crate::commands::saved::meshes::saved_mesh;
 use crate::diagnostic::Code;
 use crate::eval::Data;
+use crate::eval::origin::saving::WrittenMesh;
 use crate::io::{hdf5, mail, text};
 use crate::model::mesh::Mesh;
-use crate::workspace::saving::WrittenMesh;
 
 pub const LIRE_MAILLAGE: Command = Command {
     names: "LIRE_MAILLAGE",
@@ -33,7 +33,7 @@ pub const PRE_IDEAS: Command = Command {
     summary: "After one of these, LIRE_MAILLAGE takes its mesh from the solver's MED file.",
     keywords: || keywords![integer("UNITE_MAILLAGE").or(20), Item::Others],
     run: |ws, request| {
-        ws.so_far
+        ws.this_pass
             .converted_meshes
             .push(request.parse::<Conversion>()?.unit);
         Ok(Output::Nothing)
@@ -164,7 +164,7 @@ pub(super) fn read(
 fn run(ws: &mut Workspace, arguments: Arguments, request: &Request) -> Result<Output> {
     let unit = &arguments.unit;
     let is_supported = arguments.format.is_none_or(MeshFormat::is_supported)
-        && !ws.so_far.converted_meshes.contains(unit);
+        && !ws.this_pass.converted_meshes.contains(unit);
 
     let mut warnings = Vec::new();
     let mesh = if !is_supported {

@@ -113,7 +113,7 @@ fn set_group(ws: &mut Workspace, request: &Request) -> Result<Output> {
         _ => (Entity::Cell, cells),
     };
 
-    ws.so_far
+    ws.this_pass
         .groups
         .insert(name.value.clone(), request.provenance.fingerprint);
 

@@ -108,7 +108,7 @@ impl<'a, 'w> CodeHasher<'a, 'w> {
 
     /// Adds the code through which the unknown value of this cause has gone.
     pub fn add_unknown(&mut self, cause: &Problem) {
-        if let Some(hash) = self.ws.so_far.unknown_values.get(&cause.span()) {
+        if let Some(hash) = self.ws.this_pass.unknown_values.get(&cause.span()) {
             self.hasher.update(hash);
         }
     }
@@ -164,7 +164,7 @@ impl<'a, 'w> CodeHasher<'a, 'w> {
 
 /// Notes that the unknown value of this `cause` goes through `code`, which sees `scope`.
 pub fn note_unknown(ws: &mut Workspace, cause: &Problem, code: Span, scope: &Arc<Scope>) {
-    let runs = ws.so_far.unknown_code_runs.entry(code).or_default();
+    let runs = ws.this_pass.unknown_code_runs.entry(code).or_default();
     *runs += 1;
     if *runs > MOST_RUNS {
         return;
@@ -174,7 +174,7 @@ pub fn note_unknown(ws: &mut Workspace, cause: &Problem, code: Span, scope: &Arc
     let mut code_hasher = CodeHasher::new(ws, &mut hasher);
     code_hasher.add_unknown(cause);
     code_hasher.add_code_at(code, scope, &[]);
-    ws.so_far
+    ws.this_pass
         .unknown_values
         .insert(cause.span(), hasher.finalize().into());
 }

@@ -99,7 +99,7 @@ pub fn note(ws: &mut Workspace, concept: &Concept, args: &Args, call: &Call) {
     state(args, "", &mut keywords);
     let mut files = ws.units.just_read.clone();
     files.retain(|path| ws.units.used.contains(path));
-    let (solved_files, fields) = std::mem::take(&mut ws.so_far.just_taken);
+    let (solved_files, fields) = std::mem::take(&mut ws.this_pass.just_taken);
     // Several files may have been searched for a result that was solved elsewhere.
     if !solved_files.is_empty() {
         files = solved_files;

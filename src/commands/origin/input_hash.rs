@@ -52,10 +52,10 @@ fn add_value(hasher: &mut InputHasher, ws: &Workspace, value: &Value) {
         (Kind::Concept(concept), _) => add_concept(hasher, concept),
         (Kind::Str(text), _) => {
             hasher.add_text(text);
-            if let Some(group) = ws.so_far.groups.get(&**text) {
+            if let Some(group) = ws.this_pass.groups.get(&**text) {
                 hasher.add_hash(group);
             }
-            if let Some(members) = ws.so_far.groups_in_files.get(text.trim_end()) {
+            if let Some(members) = ws.this_pass.groups_in_files.get(text.trim_end()) {
                 hasher.current.update(members);
             }
         }
@@ -114,7 +114,7 @@ fn of_file(ws: &mut Workspace, path: &Path) -> Fingerprint {
         return fingerprint::sampled(path);
     }
     let whole = || fingerprint::whole(path).map_or(Fingerprint::default(), |(_, hash)| hash.into());
-    *ws.so_far
+    *ws.this_pass
         .file_hashes
         .entry(path.to_owned())
         .or_insert_with(whole)
@@ -136,7 +136,7 @@ fn add_mesh(hasher: &mut blake3::Hasher, ws: &mut Workspace, mesh: &Mesh) {
             let members = blake3::hash(bytemuck::cast_slice(&members));
             // A group of nodes, one of cells and those of other meshes may all share a name.
             for spelling in older_spellings(&name).into_iter().chain([name]) {
-                let known = ws.so_far.groups_in_files.entry(spelling).or_default();
+                let known = ws.this_pass.groups_in_files.entry(spelling).or_default();
                 *known = blake3::keyed_hash(known, members.as_bytes()).into();
             }
         }
@@ -189,7 +189,7 @@ pub fn of_outcome(
 
     hasher.add_hash(&keywords);
     let mut files = ws.units.just_read.clone();
-    files.retain(|path| !ws.outputs.is_own(path));
+    files.retain(|path| !ws.is_own_output(path));
     for path in &files {
         hasher.by_first_rule.update(&fingerprint::sampled(path));
     }
@@ -224,7 +224,7 @@ pub fn note_groups(ws: &mut Workspace, args: &Args) {
         let hash = of_keywords(ws, creation);
         for name in creation.entry("NOM").iter().flat_map(|entry| &entry.values) {
             if let Ok(name) = name.text() {
-                ws.so_far.groups.insert(name.to_owned(), hash);
+                ws.this_pass.groups.insert(name.to_owned(), hash);
             }
         }
     }

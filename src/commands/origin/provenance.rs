@@ -8,8 +8,8 @@ use crate::commands::command::{Change, Class, Command};
 use crate::commands::traits::{self, Trait};
 use crate::diagnostic::{Code, Span};
 use crate::engine::result::ResultKind;
+use crate::eval::origin::saving::{Kinship, Unsolved};
 use crate::eval::{Call, CallId, Concept, ConceptKind, Provenance, Role};
-use crate::workspace::saving::{Kinship, Unsolved};
 use crate::workspace::{Pass, Workspace};
 
 /// The `output` of an execution that cannot be matched with one of the first pass.
@@ -34,7 +34,7 @@ pub fn changed(args: &Args) -> Option<&Arc<Concept>> {
 }
 
 pub fn next_id(ws: &mut Workspace, span: Span) -> CallId {
-    let executions = ws.so_far.executions.entry(span).or_default();
+    let executions = ws.this_pass.executions.entry(span).or_default();
     let count = *executions;
     *executions += 1;
     let countable = ws.survey.saving.countable.get(&span);
@@ -105,11 +105,11 @@ pub fn of_call(
         .iter()
         .map(|(_, concept)| concept.provenance())
         .collect();
-    ws.so_far.calls += 1;
+    ws.this_pass.calls += 1;
 
     let mut provenance = Provenance {
         birth: before.and_then(|before| before.birth).or(Some(id)),
-        serial: before.map_or(ws.so_far.calls, |before| before.serial),
+        serial: before.map_or(ws.this_pass.calls, |before| before.serial),
         is_named: call.target.is_variable || before.is_some_and(|before| before.is_named),
         has_multipliers: imposes_by_multipliers(args)
             || inputs.iter().any(|input| input.has_multipliers),
@@ -119,7 +119,7 @@ pub fn of_call(
         result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
         fingerprint: before.unwrap_or_default().fingerprint,
     };
-    if ws.so_far.takes_fingerprints {
+    if ws.this_pass.takes_fingerprints {
         if before.is_none() || change != Change::Annotation {
             provenance.fingerprint = input_hash::of_keywords(ws, args);
         }

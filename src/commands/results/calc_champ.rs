@@ -3,6 +3,10 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::model::field_name::{FieldName, Quantity};
+use crate::model::layout::Support;
+use crate::workspace::Journal;
+
 use super::field_names::{DERIVED, is_derived};
 use super::setting::{SettingKeywords, characteristics_keyword, source_kind};
 use super::steps::{StepSelection, step_keywords};
@@ -204,7 +208,7 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
     let mut problems = Vec::new();
     for value in wanted.all() {
         if let Ok(name) = value.text()
-            && name.starts_with("ENDO_")
+            && Quantity::of(name) == Quantity::Damage
             && is_derived(name)
         {
             let problem = problem!(Conflict, "{name} needs an EVOL_NOLI")
@@ -220,8 +224,9 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
 fn stored_steps(deriver: &Deriver, name: &str, steps: &[usize], history: &History) -> Fields {
     // The first step selected is the starting state of the damage, and has it only at the Gauss
     // points.
-    let skips_first =
-        name.starts_with("ENDO") && name != "ENDO_ELGA" && deriver.damage_start(steps[0]).is_none();
+    let skips_first = Quantity::of(name) == Quantity::Damage
+        && name != "ENDO_ELGA"
+        && deriver.damage_start(steps[0]).is_none();
     let is_stored = |(rank, field)| (rank > 0 || !skips_first).then_some(field);
     narrowed(history)
         .into_iter()
@@ -250,7 +255,8 @@ struct Derivation<'a> {
 impl Derivation<'_> {
     /// Whether the source's own field `name` is not what this call asks for.
     fn differs_from_source(&self, name: &str) -> bool {
-        let is_mean_over_some_cells = self.deriver.cells.is_some() && name.ends_with("_NOEU");
+        let is_mean_over_some_cells =
+            self.deriver.cells.is_some() && FieldName::parse(name).support == Some(Support::Nodes);
         let reads_materials = name == "SIEF_ELGA"
             || ["EPM", "EPSP", "ENDO"]
                 .iter()
@@ -291,7 +297,7 @@ impl Derivation<'_> {
             .map_err(|problem| problem.context(format_args!("{name} cannot be computed")))?;
 
         // Lemaitre's damage is a fatigue result, integrated through every step.
-        if name.starts_with("ENDO") {
+        if Quantity::of(name) == Quantity::Damage {
             let coverage = Coverage::of(&history).at_all_steps(self.deriver.result);
             ws.journal
                 .warn_all(Vec::from_iter(coverage.warning()), self.span);
@@ -335,14 +341,14 @@ impl Derivation<'_> {
         self.as_saved(name)
     }
 
-    fn warn_of_general_sections(&self, ws: &mut Workspace, span: Span) {
+    fn warn_of_general_sections(&self, journal: &mut Journal, span: Span) {
         let characteristics = self.deriver.setting.characteristics.as_ref();
         if characteristics.is_some_and(|given| given.has_general_section) {
             let problem = problem!(
                 Difference,
                 "SIPM_ELNO is read as Code_Aster wrote it, which is 0 on a GENERALE section"
             );
-            ws.journal.warn(
+            journal.warn(
                 problem
                     .at(span)
                     .help("CALC_FATIGUE with CARA_ELEM computes the stresses there"),
@@ -374,7 +380,7 @@ impl Derivation<'_> {
             (&missing[..], self.derive(ws, name, &missing))
         };
         if name == "SIPM_ELNO" && outcome.is_ok() {
-            self.warn_of_general_sections(ws, span);
+            self.warn_of_general_sections(&mut ws.journal, span);
         }
 
         let cause = match outcome.map_err(|problem| problem.at(span)) {
@@ -396,9 +402,13 @@ impl Derivation<'_> {
     }
 
     /// Records why the fields of CHAM_UTIL are missing, for a command that asks for one later.
-    fn pass_over_user_fields(&mut self, ws: &mut Workspace, user_fields: &Given<Vec<UserField>>) {
+    fn pass_over_user_fields(
+        &mut self,
+        journal: &mut Journal,
+        user_fields: &Given<Vec<UserField>>,
+    ) {
         if user_fields.origin.is_given {
-            ws.journal
+            journal
                 .passed_over
                 .insert(format!("{} (CHAM_UTIL)", self.command));
         }
@@ -512,7 +522,7 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
             derivation.add(ws, name.trim_end(), value.span)?;
         }
     }
-    derivation.pass_over_user_fields(ws, &arguments.user_fields);
+    derivation.pass_over_user_fields(&mut ws.journal, &arguments.user_fields);
     ws.journal
         .warn_all(derivation.deriver.warnings, arguments.span);
     Ok(derivation.result.into())

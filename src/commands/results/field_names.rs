@@ -43,16 +43,6 @@ pub fn field_name(name: &str) -> String {
     }
 }
 
-/// The prefix of the components of a tensor, for the first four letters of a field's name or
-/// quantity.
-pub fn tensor_prefix(stem: &str) -> Option<&'static str> {
-    match stem.get(..4)? {
-        "SIEF" | "SIGM" => Some("SI"),
-        "EPSI" | "EPME" | "EPSP" => Some("EP"),
-        _ => None,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

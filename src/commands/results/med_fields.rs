@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 
-use super::field_names::tensor_prefix;
 use crate::commands::prelude::*;
 use crate::diagnostic::suggest;
 use crate::engine::recipes::med::{self, Absent};
@@ -10,6 +9,7 @@ use crate::engine::result::{Setting, ShellValues};
 use crate::engine::{Fields, tensor_components};
 use crate::eval::{Concept, Data};
 use crate::io::med::{MedField, MedFile};
+use crate::model::field_name::Quantity;
 use crate::model::finite_elements::Model;
 use crate::model::forces::{has_sub_points, is_force};
 use crate::model::layout::Support;
@@ -68,7 +68,8 @@ fn all_components(stem: &str, field: &MedField) -> Vec<Component> {
         name.strip_prefix('V')
             .is_some_and(|rest| rest.parse::<u32>().is_ok())
     };
-    let needs_numbers = stem.starts_with("VARI") && !field.components.iter().all(is_numbered);
+    let needs_numbers = Quantity::of(stem) == Quantity::InternalVariables
+        && !field.components.iter().all(is_numbered);
 
     let component = |(index, name): (usize, &String)| {
         let name = if needs_numbers {
@@ -139,7 +140,8 @@ impl FieldReader<'_> {
         warnings: &mut Vec<Problem>,
     ) -> Result<Fields> {
         let mut components = renaming.apply(stem, field)?;
-        if let (Some(prefix), Ok(model)) = (tensor_prefix(stem), &self.setting.model) {
+        if let (Some(prefix), Ok(model)) = (Quantity::of(stem).tensor_prefix(), &self.setting.model)
+        {
             components = whole_tensor(prefix, model, field, &components)?;
         }
 
@@ -194,7 +196,8 @@ pub fn shell_values(
     // A result of POST_CHAMP has neither sub-points nor forces.
     let is_of_solver = |name: &str| {
         name.strip_prefix(prefix).is_some_and(|rest| {
-            rest.starts_with("EFGE") || file.field(name).is_ok_and(|field| field.has_sub_points())
+            Quantity::of(rest) == Quantity::Forces
+                || file.field(name).is_ok_and(|field| field.has_sub_points())
         })
     };
 

@@ -2,7 +2,7 @@
 
 use crate::commands::prelude::*;
 use crate::eval::Kind;
-use crate::workspace::SoFar;
+use crate::workspace::PassState;
 
 /// A solver's keywords are not checked, so any of these may hold anything.
 #[derive(Deserialize)]
@@ -48,9 +48,9 @@ impl ModeSearch {
     }
 
     /// The frequencies between which every mode is computed, if the study asks for a band.
-    pub fn band(&self, so_far: &SoFar) -> Option<[f64; 2]> {
+    pub fn band(&self, this_pass: &PassState) -> Option<[f64; 2]> {
         if let Some(Kind::Concept(modes)) = self.scaled.first().map(|modes| &modes.kind) {
-            return so_far.solved.get(&modes.provenance().maker?)?.band;
+            return this_pass.solved.get(&modes.provenance().maker?)?.band;
         }
 
         match self.option() {

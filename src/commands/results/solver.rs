@@ -12,10 +12,10 @@ use crate::commands::saved::Sought;
 use crate::commands::saved::results::{Making, SavedResult};
 use crate::engine::materials::{Assignment, MaterialField};
 use crate::engine::result::{ResultKind, ResultSet, Setting};
+use crate::eval::origin::saving::Unsolved;
 use crate::eval::{Caveat, Concept, Kind, Lineage, Role};
 use crate::model::finite_elements::Model;
 use crate::model::mesh::Entity;
-use crate::workspace::saving::Unsolved;
 
 pub const SOLVERS: Command = Command {
     names: "MECA_STATIQUE STAT_NON_LINE DYNA_NON_LINE MECA_NON_LINE DYNA_TRAN_EXPLI THER_LINEAIRE \
@@ -328,9 +328,9 @@ fn run(ws: &mut Workspace, request: &Request) -> Result<Output> {
     if let Some(cause) = arguments.nonlinearity() {
         ws.add_caveat(Caveat::NotLinear(cause));
     }
-    let band = arguments.search.band(&ws.so_far);
+    let band = arguments.search.band(&ws.this_pass);
 
-    let solved = ws.so_far.solved.entry(maker).or_default();
+    let solved = ws.this_pass.solved.entry(maker).or_default();
     solved.band = band;
     solved.calls += 1;
     solved.setting = making.setting.clone();

@@ -9,10 +9,11 @@ use crate::commands::command::UNNAMED;
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::{field_name, is_derived, is_primary, med_prefix};
 use crate::engine::result::ResultKind;
+use crate::eval::origin::saving::{InternalNumbers, NO_UNIT, Saving, Subject, Writing};
 use crate::io::med::MedFile;
+use crate::model::field_name::Quantity;
 use crate::model::solver::{SolverVersion, is_internal_number};
 use crate::workspace::file_name;
-use crate::workspace::saving::{InternalNumbers, NO_UNIT, Saving, Subject, Writing};
 
 const PREFIX_LENGTH: usize = 8;
 
@@ -21,6 +22,11 @@ pub type SavedNames = IndexMap<String, String>;
 
 pub fn is_computed_with(name: &str) -> bool {
     is_primary(name) || is_derived(name)
+}
+
+/// Whether a damage can be computed from the field of this name.
+pub fn is_useful(name: &str) -> bool {
+    is_computed_with(name) || Quantity::of(name) == Quantity::Forces
 }
 
 fn could_be_field(name: &str) -> bool {

@@ -2,18 +2,17 @@
 
 use super::files::{self, advice, places, written_fields};
 use crate::commands::prelude::*;
+use crate::eval::origin::saving::{Subject, Writing, WrittenMesh};
 use crate::eval::{CallId, InputHash, Provenance};
 use crate::io::med::MedFile;
 use crate::model::mesh::{Entity, Mesh};
 use crate::model::tensor::Vector;
-use crate::workspace::saving::{Subject, Writing, WrittenMesh};
 
 /// The name under which `file` holds the mesh that came with `writing`.
-fn name_in(ws: &Workspace, file: &MedFile, writing: &Writing) -> Option<String> {
+fn name_in(survey: &Survey, file: &MedFile, writing: &Writing) -> Option<String> {
     let mesh = writing.mesh.as_ref()?;
     let held = file.mesh_names();
-    let to_this_file = ws
-        .survey
+    let to_this_file = survey
         .saving
         .writings
         .iter()
@@ -37,7 +36,7 @@ fn name_in(ws: &Workspace, file: &MedFile, writing: &Writing) -> Option<String> 
             .is_some_and(|other| other.birth == mesh.birth)
     });
     let mut fields =
-        on_it.flat_map(|other| written_fields(&ws.survey.saving, file, other).into_values());
+        on_it.flat_map(|other| written_fields(&survey.saving, file, other).into_values());
     let named = fields.find_map(|name| Some(file.field(&name).ok()?.mesh));
     let is_alone = held.len() == 1 && received.all(|other| other.birth == mesh.birth);
     named.or_else(|| is_alone.then(|| held[0].to_owned()))
@@ -59,7 +58,7 @@ fn received(
     for writing in suitable.cloned().collect::<Vec<_>>().iter().rev() {
         for place in places(ws, writing) {
             let file = files::open(ws, place.path)?;
-            if let Some(name) = name_in(ws, &file, writing) {
+            if let Some(name) = name_in(&ws.survey, &file, writing) {
                 return ws.med_mesh(&file, Some(&name), warnings).map(Some);
             }
         }
@@ -156,13 +155,7 @@ pub fn announce(
         "{name}: {command} is not run; the {what} taken from {}",
         mesh.source.display()
     ));
-    let stale = ws.solves.review(
-        &ws.outputs.folder,
-        name,
-        name,
-        fingerprint,
-        std::slice::from_ref(&mesh.source),
-    );
+    let stale = ws.review_solve(name, name, fingerprint, std::slice::from_ref(&mesh.source));
     ws.journal.warn_all(Vec::from_iter(stale), span);
 }
 

@@ -8,7 +8,7 @@ use crate::commands::prelude::*;
 use crate::commands::results::field_names::field_name;
 use crate::engine::result::ResultKind;
 use crate::eval::CallId;
-use crate::workspace::saving::{Need, Saving, Subject, Unsolved, Writing};
+use crate::eval::origin::saving::{Need, Saving, Subject, Unsolved, Writing};
 
 /// Notes a call of a fatigue command.
 pub fn survey_need(ws: &mut Workspace, request: &Request) {

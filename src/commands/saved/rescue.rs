@@ -8,10 +8,10 @@ use crate::commands::prelude::*;
 use crate::commands::traits::Trait;
 use crate::diagnostic::Code;
 use crate::engine::result::{ResultKind, ResultSet, Setting, ShellValues};
+use crate::eval::origin::saving::Subject;
 use crate::eval::{CallId, Concept, Data, Role};
 use crate::model::mesh::Mesh;
 use crate::workspace::Pass;
-use crate::workspace::saving::Subject;
 
 /// Whether a concept is, or will be, a result with every field that the study saved for it.
 pub fn has_all_it_saved(concept: &Concept) -> bool {
@@ -23,8 +23,8 @@ pub fn has_all_it_saved(concept: &Concept) -> bool {
 }
 
 /// What the study writes the concept as, if it does.
-fn written_as(ws: &Workspace, concept: &Concept, maker: CallId) -> Option<Subject> {
-    let saving = &ws.survey.saving;
+fn written_as(survey: &Survey, concept: &Concept, maker: CallId) -> Option<Subject> {
+    let saving = &survey.saving;
     let is_new = concept.provenance().birth == Some(maker);
     let is_received = is_new && !saving.receptions(maker).is_empty();
     let mut writings = saving.of(maker).map(|own| own.1.subject);
@@ -69,7 +69,7 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
     let of_input = input.and_then(|input| match input.data() {
         Ok(Data::Result(result)) => Some(result.setting.clone()),
         _ => Some(
-            ws.so_far
+            ws.this_pass
                 .solved
                 .get(&ws.survey.saving.root(input.provenance().maker?))?
                 .setting
@@ -166,7 +166,7 @@ fn result(ws: &mut Workspace, making: &Making, maker: CallId) -> Result<ResultSe
     let saved = SavedResult::find(ws, sought, may_guess)?;
     let times = saved.times();
     let mut result = saved.into_result(ws, making, &times)?;
-    if let Some(solved) = ws.so_far.solved.get(&ws.survey.saving.root(maker)) {
+    if let Some(solved) = ws.this_pass.solved.get(&ws.survey.saving.root(maker)) {
         result.cases = solved.cases.clone();
     }
     Ok(result)
@@ -245,7 +245,7 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
             .ancestor(Role::Mesh)
             .is_some_and(|mesh| mesh.data().is_err_and(|why| why.code != Code::Deferred));
     // A solver has searched already.
-    let is_searched = cause.code == Code::MissingResult && ws.so_far.solved.contains_key(&maker);
+    let is_searched = cause.code == Code::MissingResult && ws.this_pass.solved.contains_key(&maker);
     // A history that the study assembles itself follows its edits, which a saved copy would not.
     let lacks_its_solve =
         cause.code == Code::MissingResult && Trait::AssemblesResult.holds_for(&args.name);
@@ -253,7 +253,7 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
     {
         return;
     }
-    let subject = match written_as(ws, concept, maker) {
+    let subject = match written_as(&ws.survey, concept, maker) {
         _ if !ws.survey.saving.is_complete => None,
         Some(Subject::Mesh) => Some(Subject::Mesh),
         _ if lacks_mesh => None,

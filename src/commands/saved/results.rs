@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::files::is_computed_with;
+use super::files::{is_computed_with, is_useful};
 use super::search::{Holding, Sought};
 use crate::commands::prelude::*;
 use crate::commands::results::field_names::is_primary;
@@ -27,11 +27,6 @@ struct SavedField {
     file: Arc<MedFile>,
     field: MedField,
     selection: Selection,
-}
-
-/// Whether a damage can be computed from the field of this name.
-fn is_useful(name: &str) -> bool {
-    is_computed_with(name) || name.starts_with("EFGE")
 }
 
 impl SavedField {
@@ -236,15 +231,10 @@ impl SavedResult {
             self.place()
         ));
         let paths = self.paths();
-        ws.so_far.just_taken = (paths.clone(), names.into_iter().cloned().collect());
+        ws.this_pass.just_taken = (paths.clone(), names.into_iter().cloned().collect());
         let in_file = self.fields.first().map_or("", |first| &first.field.name);
-        self.warnings.extend(ws.solves.review(
-            &ws.outputs.folder,
-            name,
-            in_file,
-            making.fingerprint,
-            &paths,
-        ));
+        self.warnings
+            .extend(ws.review_solve(name, in_file, making.fingerprint, &paths));
         ws.journal.warn_all(self.warnings, making.span);
     }
 

@@ -12,9 +12,9 @@ use crate::commands::results::field_names::{is_primary, med_prefix};
 use crate::engine::gaps::Selection;
 use crate::engine::result::{Part, ResultKind};
 use crate::eval::CallId;
+use crate::eval::origin::saving::{Kinship, NO_UNIT, Subject, Writing};
 use crate::io::med::MedFile;
 use crate::model::solver::is_internal_number;
-use crate::workspace::saving::{Kinship, NO_UNIT, Subject, Writing};
 
 /// A result or a field whose values are sought.
 #[derive(Clone, Copy)]
@@ -105,14 +105,14 @@ impl Sought<'_> {
             .collect()
     }
 
-    fn is_kin_of(&self, ws: &Workspace, writing: &Writing) -> bool {
+    fn is_kin_of(&self, survey: &Survey, writing: &Writing) -> bool {
         writing
             .maker
-            .is_some_and(|maker| ws.survey.saving.are_kin(maker, self.maker))
+            .is_some_and(|maker| survey.saving.are_kin(maker, self.maker))
     }
 
     /// Checks that no other concept wrote over the fields of `own`.
-    fn defend(
+    fn check_claim(
         &self,
         ws: &Workspace,
         file: &MedFile,
@@ -122,7 +122,7 @@ impl Sought<'_> {
         for rival in self.other_claims(ws, file) {
             let is_elsewhere = own.is_its_own && !rival.is_its_own;
             if is_elsewhere
-                || self.is_kin_of(ws, rival.writing)
+                || self.is_kin_of(&ws.survey, rival.writing)
                 || !rival.shares_a_field_with(&own.names)
             {
                 continue;
@@ -192,7 +192,7 @@ impl Sought<'_> {
                     is_its_own: place.is_its_own,
                     names,
                 };
-                self.defend(ws, &file, &claim, warnings)?;
+                self.check_claim(ws, &file, &claim, warnings)?;
                 // Another part of a complex field, written under the same name, replaces it.
                 let is_replaced = |earlier: &&mut Holding| {
                     Some(earlier.part) != writing.part && earlier.file.path == file.path
@@ -480,9 +480,7 @@ impl Sought<'_> {
     fn could_serve(&self, file: &MedFile) -> bool {
         let contents = by_prefix(file);
         let mut names = contents.values().flat_map(SavedNames::keys);
-        names.any(|name| {
-            (is_computed_with(name) || name.starts_with("EFGE")) && may_hold(self.kind, name)
-        })
+        names.any(|name| files::is_useful(name) && may_hold(self.kind, name))
     }
 
     /// Notes that it takes these fields, unless another result has.
@@ -497,7 +495,7 @@ impl Sought<'_> {
             })
             .collect();
         for key in &keys {
-            if let Some((maker, other)) = ws.so_far.taken.get(key)
+            if let Some((maker, other)) = ws.this_pass.taken.get(key)
                 && !ws.survey.saving.are_kin(*maker, self.maker)
             {
                 let problem = problem!(
@@ -512,7 +510,7 @@ impl Sought<'_> {
             }
         }
         let owner = (self.maker, self.name.to_owned());
-        ws.so_far
+        ws.this_pass
             .taken
             .extend(keys.into_iter().map(|key| (key, owner.clone())));
         Ok(())

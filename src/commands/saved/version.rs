@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::files::{places, split_choice};
 use crate::commands::prelude::*;
-use crate::workspace::saving::Destination;
+use crate::eval::origin::saving::Destination;
 
 /// Notes the unit from which LIRE_RESU or LIRE_CHAMP reads.
 pub fn survey_result_unit(ws: &mut Workspace, request: &Request) {

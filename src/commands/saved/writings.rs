@@ -5,7 +5,7 @@ use crate::engine::gaps::Selection;
 use crate::engine::result::Part;
 use crate::eval::{Concept, Kind, Role};
 
-use crate::workspace::saving::{Destination, Saving, Subject, Writing, WrittenMesh};
+use crate::eval::origin::saving::{Destination, Saving, Subject, Writing, WrittenMesh};
 
 /// Any of these may be at fault or unknown.
 #[derive(Deserialize)]

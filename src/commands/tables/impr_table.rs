@@ -5,6 +5,7 @@ use super::text::{Remarks, Sorting, append, real_format};
 use crate::commands::prelude::*;
 use crate::io::table::{Style, TableFormat, render};
 use crate::model::table::Table;
+use crate::workspace::Journal;
 
 pub const IMPR_TABLE: Command = Command {
     names: "IMPR_TABLE",
@@ -113,7 +114,7 @@ impl StyleKeywords {
 
 impl Arguments {
     /// The rows and the columns to write, in their order.
-    fn selection(&self, ws: &mut Workspace) -> Result<Table> {
+    fn selection(&self, journal: &mut Journal) -> Result<Table> {
         let rows = filters::rows(&self.table, &self.filters, FilterFamily::Selection)?;
         let mut table = self.table.select(&rows);
         if let Some(sorting) = &self.sorting {
@@ -127,7 +128,7 @@ impl Arguments {
         for name in columns.iter() {
             match table.column(name) {
                 Ok(_) => known.push(name.clone()),
-                Err(unknown) => ws.journal.warn(columns.locate(unknown)),
+                Err(unknown) => journal.warn(columns.locate(unknown)),
             }
         }
         table.project(&known)
@@ -135,7 +136,7 @@ impl Arguments {
 }
 
 fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
-    let mut table = arguments.selection(ws)?;
+    let mut table = arguments.selection(&mut ws.journal)?;
     table.title.splice(..0, arguments.remarks.title());
     if table.title.is_empty() {
         table.title.push(arguments.table.concept.name.clone());

@@ -149,7 +149,7 @@ impl ExtremeRequest {
             for (group, part) in self.parts(&field)? {
                 let mut row = source.clone();
                 row.push(group);
-                row.extend(self.extremes(ws.engine, &part)?);
+                row.extend(self.extremes(ws.engine()?, &part)?);
                 table.push(row);
             }
         }

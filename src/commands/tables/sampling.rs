@@ -9,6 +9,7 @@ use crate::engine::gaps::Coverage;
 use crate::engine::result::{ResultKind, ResultSet};
 use crate::model::layout::Layout;
 use crate::model::table::Cell;
+use crate::workspace::Journal;
 
 /// The keywords of [`Sampled`]: a field, or a field of a result at some steps.
 pub fn sampled_keywords() -> Vec<Item> {
@@ -97,7 +98,7 @@ impl Sampled {
         columns: &[StepColumn],
         places: Option<&Places>,
     ) -> Result<Vec<Occurrence>> {
-        let found = self.each_step(ws, columns)?;
+        let found = self.each_step(&mut ws.journal, columns)?;
         if let Some(Occurrence { field, .. }) = found.first() {
             let layout = &field.layout;
             // A selection that is at fault is reported where it is read.
@@ -116,7 +117,7 @@ impl Sampled {
         Ok(found)
     }
 
-    fn each_step(&self, ws: &mut Workspace, columns: &[StepColumn]) -> Result<Vec<Occurrence>> {
+    fn each_step(&self, journal: &mut Journal, columns: &[StepColumn]) -> Result<Vec<Occurrence>> {
         let (result, name, steps) = match self {
             Self::Result {
                 result,
@@ -139,8 +140,7 @@ impl Sampled {
                 if !result.has(name) {
                     return Err(lack);
                 }
-                ws.journal
-                    .warn(lack.help("that step is left out of the table"));
+                journal.warn(lack.help("that step is left out of the table"));
                 continue;
             }
 

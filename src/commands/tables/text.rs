@@ -25,9 +25,10 @@ pub fn append(
 
     let path = ws.units.output_path(unit);
     let empty = Pending::Text(String::new());
-    if let Pending::Text(file) =
-        ws.outputs
-            .open(&path, extension, span, &ws.units.protected(), empty)?
+    let protected = ws.units.protected();
+    if let Pending::Text(file) = ws
+        .outputs()?
+        .open(&path, extension, span, &protected, empty)?
     {
         *file += text;
     }

@@ -152,7 +152,7 @@ impl Cumulative {
         let (law, life) = &self.laws[trial.law];
         if self.admitted.is_some()
             || self.most_steps() > LONG_HISTORY
-            || !UniaxialBatch::suits(&self.counter, law)
+            || !UniaxialBatch::can_count(&self.counter, law)
         {
             return false;
         }
@@ -224,7 +224,7 @@ impl Cumulative {
             self.note_shape(history, law, &mut work.observed[offset]);
 
             let count = &mut work.counts[rank];
-            if history.len() <= LONG_HISTORY && UniaxialBatch::suits(&self.counter, law) {
+            if history.len() <= LONG_HISTORY && UniaxialBatch::can_count(&self.counter, law) {
                 work.batch.count(&self.counter, history, count);
             } else {
                 self.counter.count(history, count);
@@ -367,6 +367,10 @@ impl Pointwise for Cumulative {
 
     fn columns(&self) -> usize {
         self.normal_columns().end
+    }
+
+    fn differs_from_first_release(&self) -> bool {
+        self.planes.is_some() || self.layout().is_in_new_order()
     }
 
     fn demand(&self) -> Demand {

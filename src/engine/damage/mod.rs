@@ -103,6 +103,11 @@ pub trait Pointwise: Sync {
 
     fn layout(&self) -> &Layout;
     fn columns(&self) -> usize;
+    /// Whether the shards of the first release have its points in another order, or other values.
+    fn differs_from_first_release(&self) -> bool {
+        self.layout().is_in_new_order()
+    }
+
     fn demand(&self) -> Demand;
     fn gather(&self, wanted: &Wanted, out: &mut Self::Gathered) -> Result<()>;
 

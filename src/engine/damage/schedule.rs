@@ -222,7 +222,7 @@ impl Engine {
             gathering: demand.gathering,
             unreported: Mutex::new(0.0),
         };
-        let outcome = self.for_each_then(
+        let outcome = self.for_each_block_then(
             what,
             share.len(),
             demand,

@@ -6,6 +6,7 @@ use crate::engine::recipes::sections::{OF_BEAM, OF_SHELL};
 use crate::engine::recipes::stored::whole_view;
 use crate::engine::result::ShellValues;
 use crate::engine::{Deriver, History, tensor_components};
+use crate::model::field_name::Quantity;
 use crate::model::layout::Support;
 use crate::model::modelisation::Family;
 
@@ -58,7 +59,7 @@ impl SideRequest<'_> {
             layout.contains(cell)
                 && match holding {
                     Holding::SubPoints => levels > 1,
-                    Holding::ShellForces if name.starts_with("SIEF") => {
+                    Holding::ShellForces if Quantity::of(name) == Quantity::SolverStress => {
                         self.model().family(cell) == Some(Family::Resultant)
                     }
                     _ => levels == 1,

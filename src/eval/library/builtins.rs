@@ -102,10 +102,17 @@ fn is_instance(value: &Value, class: &Value) -> Result<bool> {
         (Kind::Concept(_) | Kind::Table(_) | Kind::Exception(_), _) => {
             Err(unsupported("this isinstance"))
         }
+        (_, Kind::Tuple(classes))
+            if classes
+                .read()
+                .iter()
+                .any(|class| matches!(class.kind, Kind::Tuple(_))) =>
+        {
+            Err(unsupported("isinstance with nested tuples"))
+        }
         (_, Kind::Tuple(classes)) => classes
             .read()
             .iter()
-            .filter(|class| !matches!(class.kind, Kind::Tuple(_)))
             .try_fold(false, |any, class| Ok(any || is_instance(value, class)?)),
         (kind, Kind::Library(name)) => Ok(match &**name {
             "int" | "long" => matches!(kind, Kind::Int(_) | Kind::Bool(_)),

@@ -256,7 +256,7 @@ impl Interpreter<'_> {
                     owner.span,
                 )?;
                 if containers::is_mutating(name) {
-                    effects::spoil(owner, &cause, true, 0);
+                    effects::make_unknown(owner, &cause, true, 0);
                 }
                 Ok(Kind::Opaque(cause))
             }
@@ -340,7 +340,7 @@ impl Interpreter<'_> {
         match outcome {
             Err(problem) if problem.is_unknown_value() && containers::is_mutating(name) => {
                 let cause = self.give_up(problem, span)?;
-                effects::spoil(owner, &cause, false, 0);
+                effects::make_unknown(owner, &cause, false, 0);
                 Ok(Kind::Opaque(cause).at(span))
             }
             Ok(value) if !is_quick => self.budget.spend(value.weight()).map(|()| value),

@@ -180,8 +180,10 @@ fn arange(first: Option<&Value>, second: Option<&Value>, step: Option<&Value>) -
 
 /// `numpy.linspace` or `numpy.logspace`.
 fn evenly_spaced(name: &str, arguments: &CallArguments) -> Result<Array> {
-    let [start, stop, count, endpoint] =
-        arguments.named("numpy.linspace", ["start", "stop", "num", "endpoint"])?;
+    let [start, stop, count, endpoint] = arguments.named(
+        &format!("numpy.{name}"),
+        ["start", "stop", "num", "endpoint"],
+    )?;
     let start = required(start, name)?.real()?;
     let stop = required(stop, name)?.real()?;
     let count = count.map_or(Ok(50), size)?;
@@ -245,13 +247,13 @@ fn create(name: &str, arguments: &CallArguments) -> Result<Option<Array>> {
         }
         "linspace" | "logspace" => (evenly_spaced(name, arguments)?, None),
         "zeros" | "ones" => {
-            let [shape, dtype] = arguments.named("numpy.zeros", ["shape", "dtype"])?;
+            let [shape, dtype] = arguments.named(&format!("numpy.{name}"), ["shape", "dtype"])?;
             let (rows, width) = dimensions(required(shape, name)?)?;
             let value = f64::from(name == "ones");
             (filled(rows, width, value, Items::Float)?, dtype)
         }
         "full" => {
-            let [shape, filler] = arguments.named("numpy.zeros", ["shape", "fill_value"])?;
+            let [shape, filler] = arguments.named("numpy.full", ["shape", "fill_value"])?;
             let (rows, width) = dimensions(required(shape, name)?)?;
             let filler = Array::of(required(filler, name)?)?;
             let [value] = filler.values[..] else {

@@ -59,7 +59,7 @@ impl Ceiling {
             largest_range: criterion.scale() * 2.0 * std::f64::consts::SQRT_2 * radius,
             pruning_threshold: criterion
                 .life
-                .far_below()
+                .suspiciously_low_amplitude()
                 .unwrap_or(0.0)
                 .max(f64::MIN_POSITIVE),
         })

@@ -115,7 +115,7 @@ fn life_number(number: usize) -> Life {
         5 => {
             let upper = PowerLaw::through(80.0, 2e6, 3.0).up_to(5e6);
             Life::Design(PowerLaws {
-                lines: vec![upper, upper.bent(5e6, 5.0).up_to(1e8)],
+                lines: vec![upper, upper.continued_with_slope(5e6, 5.0).up_to(1e8)],
                 source: None,
             })
         }

@@ -221,7 +221,7 @@ proptest! {
             // Harmless planes may be skipped, and the largest amplitude may be on one of them.
             let [seen, largest] = [damages.reach().largest, reference.reach().largest];
             let is_harmless =
-                largest < criterion.life.limit() && seen >= criterion.life.far_below().unwrap();
+                largest < criterion.life.limit() && seen >= criterion.life.suspiciously_low_amplitude().unwrap();
             prop_assert!(is_close(seen, largest, 1e-10) || is_harmless);
         }
     }

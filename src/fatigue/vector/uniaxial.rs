@@ -46,7 +46,7 @@ pub struct UniaxialBatch {
 impl UniaxialBatch {
     /// Whether a batch can stand in for `counter` and `law`: the method is a rainflow count, and
     /// the damage of a cycle does not depend on its place among the others.
-    pub fn suits(counter: &Counter, law: &Law) -> bool {
+    pub fn can_count(counter: &Counter, law: &Law) -> bool {
         matches!(
             counter.method,
             CountingMethod::Repeating(Counting::Rainflow | Counting::RainflowMax)

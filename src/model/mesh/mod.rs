@@ -88,6 +88,8 @@ pub struct Mesh {
     pub has_lost_names: bool,
     /// Whether nodes and cells are known by their positions alone, as from version 15 on.
     pub is_numbered: bool,
+    /// Whether [`Self::ordered_by_shape`] has moved some cells.
+    pub is_reordered: bool,
     /// The number of coordinates that the file gave.
     pub dimension: usize,
     pub coordinates: Vec<Vector>,
@@ -125,6 +127,7 @@ impl Mesh {
         if self.kinds.is_sorted_by_key(|kind| kind.shape_order()) {
             return self;
         }
+        self.is_reordered = true;
         let mut old_cells: Vec<u32> = self.all(Entity::Cell).collect();
         old_cells.sort_by_key(|&cell| self.kind(cell).shape_order());
 

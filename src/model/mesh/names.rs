@@ -106,6 +106,16 @@ impl Mesh {
     }
 }
 
+/// What Code_Aster 14 makes of a group's name in a MED file: each byte that is no letter or digit
+/// becomes `_`. An accented letter has one byte in Latin-1 and two in UTF-8, hence two spellings.
+pub fn older_spellings(name: &str) -> [String; 2] {
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+    [
+        name.chars().map(plain).collect(),
+        name.bytes().map(char::from).map(plain).collect(),
+    ]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -123,14 +133,4 @@ mod tests {
         assert!(mesh.find(Entity::Node, "TIP").is_err());
         assert_eq!(mesh.name(Entity::Node, 0), "1");
     }
-}
-
-/// What Code_Aster 14 makes of a group's name in a MED file: each byte that is no letter or digit
-/// becomes `_`. An accented letter has one byte in Latin-1 and two in UTF-8, hence two spellings.
-pub fn older_spellings(name: &str) -> [String; 2] {
-    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
-    [
-        name.chars().map(plain).collect(),
-        name.bytes().map(char::from).map(plain).collect(),
-    ]
 }

@@ -236,7 +236,7 @@ pub fn conclude(
     columns: &[Vec<f64>],
     closeup: impl Fn(usize, &[f64]) -> Result<Closeup> + Send + Sync + 'static,
 ) {
-    if ws.wants_closeups {
+    if ws.wants_closeups() {
         let spots = assessment
             .hot_spots
             .iter()

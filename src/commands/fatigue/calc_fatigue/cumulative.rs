@@ -334,8 +334,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .warn_all(warnings, arguments.duty.events[0].result.span());
 
     let computed = ws
-        .shards
-        .compute(ws.engine, name, &*job, span)
+        .compute(name, &*job, span)
         .map_err(|problem| problem.placed_first(span, "here"))?;
     let columns = &computed.columns;
 
@@ -348,7 +347,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
 
     if arguments.remarks.wants_details() {
         print_details(
-            ws,
+            &mut ws.journal,
             &job,
             &arguments.duty.option,
             arguments.law.method.origin.word(),

@@ -5,6 +5,7 @@ use super::option::DamageOption;
 use crate::commands::fatigue::{closeups, method};
 use crate::commands::prelude::*;
 use crate::engine::damage::{Cumulative, Event, Pointwise};
+use crate::workspace::Journal;
 use crate::workspace::{Closeup, CountedHistory, MethodStep};
 
 /// The history and the cycles of every event at a point, on its worst plane. `row` holds the
@@ -92,7 +93,7 @@ fn parameters(job: &Cumulative, option: &Given<DamageOption>, method: &str) -> S
 
 /// The parameters, then the history, the cycles and the damage of every point.
 pub fn print_details(
-    ws: &mut Workspace,
+    journal: &mut Journal,
     job: &Cumulative,
     option: &Given<DamageOption>,
     method: &str,
@@ -117,7 +118,7 @@ pub fn print_details(
             text += &format!("  cycle {number}: {min} to {max}, damage {damage}\n");
         }
         text += &format!("  DOMA = {damage:.6e}\n");
-        ws.journal.listener.text(&std::mem::take(&mut text));
+        journal.listener.text(&std::mem::take(&mut text));
     }
     Ok(())
 }

@@ -258,8 +258,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     ws.journal.warn_all(warnings, result.span());
 
     let computed = ws
-        .shards
-        .compute(ws.engine, name, &*job, *span)
+        .compute(name, &*job, *span)
         .map_err(|problem| problem.placed_first(*span, "here"))?;
     if steps.len() > 1 {
         let lives: Vec<_> = job.criteria.iter().map(MultiaxialCriterion::life).collect();

@@ -22,6 +22,7 @@ use crate::fatigue::spectral::SpectralMoments;
 use crate::fatigue::spectral::methods::{SpectralMethod, rate_above};
 use crate::fatigue::spectral::response::{Resonance, Response};
 use crate::model::layout::Layout;
+use crate::workspace::Journal;
 use crate::workspace::{Assessment, Closeup, LifeUnit, Measure, Method, MethodStep};
 
 /// A larger damping is more likely a percentage than a ratio.
@@ -145,7 +146,7 @@ impl Arguments {
     }
 
     /// The life curve of each material on the `layout`, and which apply at each point.
-    fn lives(&self, ws: &mut Workspace, layout: &Layout) -> Result<(Vec<Life>, LawChoice)> {
+    fn lives(&self, journal: &mut Journal, layout: &Layout) -> Result<(Vec<Life>, LawChoice)> {
         let (materials, choice) = material_choice(
             self.materials.as_ref(),
             &self.law.material,
@@ -155,7 +156,7 @@ impl Arguments {
         let shear_curves = materials
             .iter()
             .filter_map(|material| shear_curve(material, "FATIGUE_ALEA counts"));
-        ws.journal.warn_all(shear_curves.collect(), self.span);
+        journal.warn_all(shear_curves.collect(), self.span);
 
         let mut lives = Vec::new();
         for material in materials {
@@ -297,7 +298,8 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     );
     ws.journal.warn_all(warnings, modes.span());
 
-    let (inertias, source_of_masses) = inertias(ws.engine, modes)
+    let engine = ws.engine()?;
+    let (inertias, source_of_masses) = inertias(engine, modes)
         .map_err(|problem| problem.placed_first(modes.span(), "these modes"))?;
     let structure = Structure {
         modes,
@@ -312,11 +314,11 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     let loads = arguments
         .loads
         .iter()
-        .map(|load| load.on(ws.engine, &structure, &mut warnings));
+        .map(|load| load.on(engine, &structure, &mut warnings));
     let (loads, summaries) = loads.collect::<Result<(Vec<_>, Vec<_>)>>()?;
     ws.journal.warn_all(warnings, *span);
 
-    let (lives, choice) = arguments.lives(ws, &stresses.layout)?;
+    let (lives, choice) = arguments.lives(&mut ws.journal, &stresses.layout)?;
     let job = Arc::new(RandomVibration {
         stresses,
         response: Response::new(resonances, loads),
@@ -326,8 +328,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         choice,
     });
     let computed = ws
-        .shards
-        .compute(ws.engine, name, &*job, *span)
+        .compute(name, &*job, *span)
         .map_err(|problem| problem.placed_first(*span, "here"))?;
 
     let layout = &job.stresses.layout;

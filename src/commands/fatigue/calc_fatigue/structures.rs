@@ -49,7 +49,7 @@ pub fn survey(ws: &mut Workspace, request: &Request) {
     let runs_in_aster = request.parse_partly::<Named>().is_some_and(|named| {
         named.criterion.word() == "VMIS_TRESCA" && named.option.word() == "DOMA_NOEUD"
     });
-    if ws.is_strict && request.provenance.is_face && !runs_in_aster {
+    if ws.is_strict() && request.provenance.is_face && !runs_in_aster {
         let problem = problem!(
             Extension,
             "CALC_FATIGUE on a face of shells is an extension that Code_Aster does not have"

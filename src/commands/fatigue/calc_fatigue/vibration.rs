@@ -329,14 +329,14 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
     }
     ws.journal.warn_all(warnings, loads.steady.span());
 
-    let computed = ws.shards.compute(ws.engine, name, &job, *span)?;
+    let computed = ws.compute(name, &job, *span)?;
     ws.journal
         .warn_all(finding_warnings(&computed.findings, layout, &[]), *span);
 
     let factors = &computed.columns[0];
     if factors.iter().all(|&factor| factor > FAR_BELOW) {
         let steady = ws
-            .engine
+            .engine()?
             .values(&narrowed(&job.stresses).first(), "VMIS_SG")?;
         let largest = steady.into_iter().map(f64::abs).fold(0.0, f64::max);
         ws.journal

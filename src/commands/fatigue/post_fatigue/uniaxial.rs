@@ -20,6 +20,7 @@ use crate::fatigue::model::{Count, Counter, Law};
 use crate::fatigue::safety::{LARGEST_FACTOR, safety_factor};
 use crate::fatigue::vector::{CycleReader, VectorLife, count_signal, signal_damages};
 use crate::model::table::{Cell, Table};
+use crate::workspace::Journal;
 use crate::workspace::{Closeups, CountedHistory, LifeUnit, Method, PointResult, event_shares};
 
 pub fn declaration() -> Vec<Item> {
@@ -156,17 +157,16 @@ pub fn rules(args: &Args) -> Vec<Problem> {
 }
 
 impl ScalarHistory {
-    fn count(&self, ws: &mut Workspace, counter: &Counter, call: Span) -> Result<Count> {
+    fn count(&self, journal: &mut Journal, counter: &Counter, call: Span) -> Result<Count> {
         let series = tabulated(self.signal.function())?.y.to_vec();
         let is_constant = series.iter().all(|&value| value == series[0]);
         if is_constant {
-            ws.journal.warn(constant_history().at(self.span));
+            journal.warn(constant_history().at(self.span));
         }
 
         let count = count_signal(counter, series);
         if !is_constant && count.cycles.iter().all(|cycle| cycle.amplitude() == 0.0) {
-            ws.journal
-                .warn_all(Vec::from_iter(closed_gate(counter.gate.threshold)), call);
+            journal.warn_all(Vec::from_iter(closed_gate(counter.gate.threshold)), call);
         }
 
         if count
@@ -325,7 +325,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
     let mut events = Vec::new();
     for event in &arguments.events {
         events.push(CountedEvent {
-            count: event.count(ws, &counter, arguments.span)?,
+            count: event.count(&mut ws.journal, &counter, arguments.span)?,
             repetitions: arguments.durability.repetitions * event.repetitions,
             damages: Vec::new(),
         });

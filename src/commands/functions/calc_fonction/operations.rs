@@ -153,7 +153,7 @@ fn merge_terms(terms: &[Term], operation: fn(f64, f64) -> f64) -> Result<Operand
     for (term, operand) in terms.iter().zip(&operands) {
         let scaled = operand.curve.map(|y| term.factor.unwrap_or(1.0) * y)?;
         outcome = Some(match outcome {
-            Some(so_far) => so_far.merged(&scaled, operation)?,
+            Some(this_pass) => this_pass.merged(&scaled, operation)?,
             None => scaled,
         });
     }

@@ -12,6 +12,7 @@ use crate::io::sheet::{
 use crate::io::text::{LARGEST_DATA, read_bytes, read_text};
 use crate::model::curve::Samples;
 use crate::workspace::DataKey;
+use crate::workspace::Journal;
 
 #[derive(Deserialize)]
 pub struct Source {
@@ -256,16 +257,17 @@ impl Source {
                 }
                 DataFormat::Text => {
                     let text = read_text(&path, LARGEST_DATA)?;
-                    self.parse_text(ws, &text, &mut key, options)
+                    self.parse_text(&mut ws.journal, &text, &mut key, options)
                 }
             };
             let file = file.map_err(|problem| problem.context(path.display()))?;
-            ws.data_files
+            ws.open_files
+                .data
                 .entry(key.clone())
                 .or_insert((file, self.span));
         }
 
-        if let (DataFormat::Numpy, Some((file, _))) = (self.format, ws.data_files.get(&key)) {
+        if let (DataFormat::Numpy, Some((file, _))) = (self.format, ws.open_files.data.get(&key)) {
             let warning =
                 transposition_warning(file).map(|warning| warning.context(path.display()));
             ws.defer_warnings(warning, self.span);
@@ -280,7 +282,7 @@ impl Source {
     /// Parses the text of the file, and notes in `key` how many lines were left out as a title.
     fn parse_text(
         &self,
-        ws: &mut Workspace,
+        journal: &mut Journal,
         text: &str,
         key: &mut DataKey,
         options: OpenOptions,
@@ -294,8 +296,7 @@ impl Source {
             && options.may_be_one_column
             && let Some(warning) = doubtful_commas(text, separator)
         {
-            ws.journal
-                .warn(warning.context(key.path.display()).at(self.span));
+            journal.warn(warning.context(key.path.display()).at(self.span));
         }
 
         key.title_lines = options
@@ -308,7 +309,7 @@ impl Source {
 /// The key of an earlier parse that can stand for `key`. With a `header`, that parse may have left
 /// out a title of any length, provided that it starts at this header.
 fn find_parsed(ws: &Workspace, key: &DataKey, header: Option<&str>) -> Option<DataKey> {
-    for (known, (file, _)) in &ws.data_files {
+    for (known, (file, _)) in &ws.open_files.data {
         let is_match = match header {
             Some(name) => {
                 let untitled = DataKey {
@@ -345,7 +346,8 @@ impl OpenFile {
         };
 
         let (file, _) = ws
-            .data_files
+            .open_files
+            .data
             .get_mut(&self.key)
             .ok_or_else(|| problem!(Internal, "the file is no longer open"))?;
         let mut columns = read(file, &is_free).map_err(|problem| in_file(problem).at(span))?;

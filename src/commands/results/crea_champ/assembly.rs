@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 
 use crate::commands::mesh::places::Places;
 use crate::commands::prelude::*;
-use crate::commands::results::field_names::tensor_prefix;
+use crate::model::field_name::Quantity;
+
 use crate::commands::results::field_type::FieldType;
 use crate::engine::gaps::Coverage;
 use crate::engine::recipes::combination::{self, flattened};
@@ -101,7 +102,7 @@ impl Assembly {
         }
         for part in &self.parts {
             draft
-                .assemble(ws.engine, part)
+                .assemble(ws.engine()?, part)
                 .map_err(|problem| problem.at(part.span))?;
         }
 
@@ -159,7 +160,7 @@ impl Assembly {
             columns: IndexMap::new(),
         };
         if kind.support != Support::Nodes
-            && let Some(prefix) = tensor_prefix(kind.quantity)
+            && let Some(prefix) = Quantity::of(kind.quantity).tensor_prefix()
             && let Some(model) = &self.model
         {
             for component in tensor_components(prefix, model.dimension()) {

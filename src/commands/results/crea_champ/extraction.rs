@@ -121,7 +121,7 @@ impl Extraction {
         let mut best: Vec<(f64, usize)> = Vec::new();
         for &step in steps {
             let field = self.result.field(&self.name, step)?;
-            let values = ws.engine.values(&field, component)?;
+            let values = ws.engine()?.values(&field, component)?;
 
             if best.is_empty() {
                 best = values.iter().map(|&value| (value, step)).collect();

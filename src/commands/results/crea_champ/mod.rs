@@ -136,7 +136,7 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let field = match &arguments.operation {
         FieldOperation::Extract(extraction) => extraction.field(ws)?,
         FieldOperation::Assemble(assembly) => assembly.field(ws, &kind)?,
-        FieldOperation::Discretise(change) => change.field(ws.engine, &kind)?,
+        FieldOperation::Discretise(change) => change.field(ws.engine()?, &kind)?,
         FieldOperation::Combine { terms } => weighted_sum(terms)?,
     };
 

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 
 use crate::commands::fatigue::warnings::scaled_nonlinear;
 use crate::commands::prelude::*;
-use crate::commands::results::field_names::tensor_prefix;
+use crate::model::field_name::Quantity;
+
 use crate::commands::results::same_mesh::check_shared_mesh;
 use crate::commands::results::steps::StepSelection;
 use crate::diagnostic::Code;
@@ -214,7 +215,7 @@ impl Superposition {
 
         for (name, terms) in common
             .iter()
-            .filter(|(name, _)| *name == "DEPL" || tensor_prefix(name).is_some())
+            .filter(|(name, _)| *name == "DEPL" || Quantity::of(name).tensor_prefix().is_some())
         {
             let sums = combination(terms.clone(), signals.clone())
                 .map_err(|problem| problem.context(name))?;
@@ -222,10 +223,12 @@ impl Superposition {
         }
 
         // Forces and beam stresses that cannot be combined fail only the command that reads them.
-        for (name, terms) in common
-            .iter()
-            .filter(|(name, _)| name.starts_with("EFGE") || name.starts_with("SIPO"))
-        {
+        for (name, terms) in common.iter().filter(|(name, _)| {
+            matches!(
+                Quantity::of(name),
+                Quantity::Forces | Quantity::SectionStresses
+            )
+        }) {
             let sums = combination(terms.clone(), signals.clone());
             result.fields.insert(
                 name.to_string(),
@@ -262,11 +265,7 @@ fn equivalents<'a>(
     result: &ResultSet,
     names: impl Iterator<Item = &'a String>,
 ) -> IndexMap<String, Series> {
-    let is_equivalent = |name: &&String| {
-        ["SIEQ", "EPEQ", "EPMQ"]
-            .iter()
-            .any(|stem| name.starts_with(stem))
-    };
+    let is_equivalent = |name: &&String| Quantity::of(name).tensor_of_invariants().is_some();
     let derive = |name: &String| {
         let fields = Deriver::new(result)
             .derive(name, &result.all_steps())

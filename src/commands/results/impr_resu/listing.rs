@@ -232,7 +232,7 @@ impl Listing {
 
         for SelectedField { name, steps, .. } in written.fields(left_out)? {
             for step in &steps {
-                let values = self.values(ws.engine, written, step)?;
+                let values = self.values(ws.engine()?, written, step)?;
                 if values.components.is_empty() {
                     continue;
                 }

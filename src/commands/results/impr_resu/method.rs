@@ -82,11 +82,11 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let mut left_out = Vec::new();
     let protected = ws.units.protected();
     if let Pending::Med(contents, _) =
-        ws.outputs
+        ws.outputs()?
             .open(&path, "med", arguments.span, &protected, empty)?
     {
         written.add_to(contents, &mut left_out)?;
     }
-    super::warn_of_left_out(ws, left_out, arguments.span);
+    super::warn_of_left_out(&mut ws.journal, left_out, arguments.span);
     Ok(Output::Nothing)
 }

@@ -19,6 +19,7 @@ use crate::engine::Step;
 use crate::engine::export::FileContents;
 use crate::engine::result::{Part, ResultSet};
 use crate::model::mesh::Mesh;
+use crate::workspace::Journal;
 use crate::workspace::Pending;
 
 pub const IMPR_RESU: Command = Command {
@@ -227,7 +228,7 @@ impl Written {
 
 impl Arguments {
     /// The version of MED that is written: the one asked for, or the nearest below.
-    fn med_version(&self, ws: &mut Workspace) -> [i64; 3] {
+    fn med_version(&self, journal: &mut Journal) -> [i64; 3] {
         let mut numbers = self
             .version
             .split('.')
@@ -237,7 +238,7 @@ impl Arguments {
         let written = if asked[0] >= 4 { [4, 0, 0] } else { [3, 3, 1] };
         if written != asked {
             let [major, minor, release] = written;
-            ws.journal.listener.note(&format!(
+            journal.listener.note(&format!(
                 "IMPR_RESU: MED {major}.{minor}.{release} is written, and not {}",
                 self.version
             ));
@@ -250,7 +251,7 @@ impl Arguments {
         let (extension, empty) = match &self.format {
             FieldFormat::Med => (
                 "med",
-                Pending::Med(FileContents::default(), self.med_version(ws)),
+                Pending::Med(FileContents::default(), self.med_version(&mut ws.journal)),
             ),
             FieldFormat::Vtk => ("vtu", Pending::Vtu(FileContents::default())),
             FieldFormat::Text { listings } => {
@@ -261,9 +262,10 @@ impl Arguments {
         };
 
         let path = ws.units.output_path(self.unit);
+        let protected = ws.units.protected();
         match ws
-            .outputs
-            .open(&path, extension, self.span, &ws.units.protected(), empty)?
+            .outputs()?
+            .open(&path, extension, self.span, &protected, empty)?
         {
             Pending::Med(contents, _) | Pending::Vtu(contents) => item.add_to(contents, left_out),
             Pending::Text(_) => Ok(()),
@@ -280,16 +282,15 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
             Err(problem) => return Err(problem.at(item.origin.span)),
         }
     }
-    warn_of_left_out(ws, left_out, arguments.span);
+    warn_of_left_out(&mut ws.journal, left_out, arguments.span);
     Ok(Output::Nothing)
 }
 
-fn warn_of_left_out(ws: &mut Workspace, causes: Vec<Problem>, span: Span) {
+fn warn_of_left_out(journal: &mut Journal, causes: Vec<Problem>, span: Span) {
     for cause in causes {
         if cause.code != Code::Deferred {
             let warning = cause.only_place().placed_first(span, "here");
-            ws.journal
-                .warn(warning.context("a part of this output is left out"));
+            journal.warn(warning.context("a part of this output is left out"));
         }
     }
 }

@@ -263,13 +263,13 @@ fn filled_components_warning(request: &MedRequest) -> Option<Problem> {
     }
     let fate = match request.absent {
         Absent::Uncovered(_) => return None,
-        Absent::NotANumber => "hold NaN",
-        Absent::Zero => "are filled with zeros (PROL_ZERO)",
+        Absent::NotANumber => "left as NaN",
+        Absent::Zero => "filled with zeros (PROL_ZERO)",
     };
     let problem = problem!(
         Data,
         "{} not read from the file and {fate} at every point and step: {}",
-        counted(filled.len(), "component") + " are",
+        counted(filled.len(), "component") + if filled.len() == 1 { " is" } else { " are" },
         listed(filled)
     );
     Some(problem.warning())
@@ -424,8 +424,9 @@ pub fn read(
         fields.extend(source.steps(run.len()));
     }
 
-    // Profiles that change from step to step would repeat a warning many times.
-    own_warnings.dedup_by(|a, b| a.message.get(..20) == b.message.get(..20));
+    // Profiles that change from step to step would repeat a warning many times, with other numbers.
+    let words = |warning: &Problem| warning.message.replace(|c: char| c.is_ascii_digit(), "");
+    own_warnings.dedup_by(|a, b| words(a) == words(b));
     warnings.extend(
         own_warnings
             .into_iter()

@@ -7,7 +7,7 @@ use crate::diagnostic::{Problem, Result, fail, problem};
 use crate::engine::result::ShellValues;
 use crate::io::med::ValueBlock;
 use crate::model::finite_elements::Model;
-use crate::model::forces::{carriers, has_sub_points};
+use crate::model::forces::{families_that_carry, has_sub_points};
 use crate::model::layout::{CellForm, Layout, Support};
 use crate::model::mesh::Entity;
 use crate::model::modelisation::Family;
@@ -36,7 +36,7 @@ impl MedRequest<'_> {
 
     /// Whether a node or a cell has a component. One outside the model has every component.
     fn has(&self, model: &Model, entity: u32, component: &str) -> bool {
-        let carries = carriers(self.stem, component);
+        let carries = families_that_carry(self.stem, component);
         let on_cell = |&cell: &u32| {
             model.family(cell).map(|family| {
                 !self.is_void_on(family) && carries.is_none_or(|carries| carries(family))
