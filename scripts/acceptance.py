@@ -5,6 +5,7 @@ Run as `python3 -m scripts.acceptance DOMMAGE FOLDER`. FOLDER holds `cases` and 
 
 import ast
 import csv
+import os
 import subprocess
 import sys
 import tarfile
@@ -26,6 +27,8 @@ FINISHED = (
     "uniaxial",
     "workflows",
 )
+# Absolute, since a judge runs Python in other folders.
+PACKAGE = Path(__file__).resolve().parents[1] / "python"
 FATIGUE_COMMANDS = {"CALC_FATIGUE", "POST_FATIGUE", "POST_FATI_ALEA"}
 REQUIRED = {"TYPE_CALCUL", "OPTION", "CHARGEMENT", "HISTOIRE", "COMPTAGE", "CRITERE", "RESULTAT", "PROJECTION"}
 
@@ -47,8 +50,9 @@ def recorded_cases(cases: Path) -> None:
         require(done.returncode == 0 and totals.endswith(" 0 skipped"), f"{name}: {totals}", done.stdout)
 
 
-def judged(judge: Path, folder: Path) -> None:
-    done = subprocess.run([sys.executable, judge, sys.argv[1], folder], capture_output=True, text=True)
+def judged(judge: Path, folder: Path, *options: str) -> None:
+    command = [sys.executable, str(judge), sys.argv[1], str(folder), *options]
+    done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(PACKAGE)}, capture_output=True, text=True)
     verdict = f"{folder.name}, by {judge.name}: {done.stdout.splitlines()[-1]}"
     require(done.returncode == 0, verdict, done.stdout + done.stderr)
 
@@ -57,6 +61,10 @@ def field_reports(cases: Path) -> None:
     for name in ("field-reports", "field-reports-2", "everyday"):
         judged(cases / "field-reports" / "judge.py", cases / name)
     judged(cases / "everyday" / "judge_check.py", cases / "everyday")
+
+
+def accidents(cases: Path) -> None:
+    judged(cases / "accidents" / "judge.py", cases / "accidents", "--python", sys.executable)
 
 
 def validation_suite(upstream: Path) -> None:
@@ -110,6 +118,7 @@ def main() -> None:
     folder = Path(sys.argv[2])
     recorded_cases(folder / "cases")
     field_reports(folder / "cases")
+    accidents(folder / "cases")
     validation_suite(folder / "upstream")
     with tempfile.TemporaryDirectory() as scratch:
         corpus(folder / "upstream", Path(scratch))

@@ -2,7 +2,7 @@
 
 use super::{Folder, repository};
 
-const CASE: &str = "testcases/recorded/first_hexa8_wohler.";
+const CASE: &str = "testcases/fields/first_hexa8_wohler.";
 
 #[test]
 fn the_validation_cases_pass() {

@@ -29,7 +29,7 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn a_study_its_export_and_its_mesh_read_alike_in_every_form() {
-    let folder = Folder::with("testcases/recorded/format_mail_mesh.");
+    let folder = Folder::with("testcases/fields/format_mail_mesh.");
     std::fs::rename(
         folder.path("format_mail_mesh.mail"),
         folder.path("pièce 2.mail"),

@@ -8,14 +8,14 @@ use proptest::test_runner::{Config, RngSeed};
 use super::Folder;
 
 const CASES: [&str; 8] = [
-    "first_hexa8_wohler",
-    "lemaitre_3d",
-    "vibration_gerber",
-    "field_elastic_bracket",
-    "format_med23",
-    "counting",
-    "tables",
-    "nappes_and_formulas",
+    "fields/first_hexa8_wohler",
+    "fields/lemaitre_3d",
+    "fields/vibration_gerber",
+    "periodic/field_elastic_bracket",
+    "fields/format_med23",
+    "uniaxial/counting",
+    "commands/tables",
+    "commands/nappes_and_formulas",
 ];
 const WORDS: [&str; 20] = [
     "",
@@ -55,7 +55,8 @@ proptest! {
 
     #[test]
     fn studies(case in select(&CASES), edits in vec((any::<Index>(), select(&WORDS)), 1..3)) {
-        let folder = Folder::with(&format!("testcases/recorded/{case}."));
+        let folder = Folder::with(&format!("testcases/{case}."));
+        let (_, case) = case.split_once('/').unwrap();
         let name = format!("{case}.comm");
         let mut text = folder.text(&name);
         // Each edit replaces a value, so that most studies still parse and reach their commands.
@@ -70,7 +71,8 @@ proptest! {
 
     #[test]
     fn med_files(case in select(&CASES[..5]), edits in vec((any::<Index>(), select(&[0_u8, 1, 0x7f, 0xff, 0x20])), 1..40)) {
-        let folder = Folder::with(&format!("testcases/recorded/{case}."));
+        let folder = Folder::with(&format!("testcases/{case}."));
+        let (_, case) = case.split_once('/').unwrap();
         let name = format!("{case}.rmed");
         let mut bytes = folder.bytes(&name);
         edits.into_iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = byte);

@@ -118,7 +118,7 @@ fn merge_says_which_shard_to_run_again() {
 
 #[test]
 fn merge_makes_the_study_s_checks() {
-    let folder = Folder::with("testcases/recorded/field_elastic_bracket.");
+    let folder = Folder::with("testcases/periodic/field_elastic_bracket.");
     let whole = folder
         .dommage("run field_elastic_bracket.comm")
         .exits(0)

@@ -1,6 +1,7 @@
 """Runs the program in a temporary folder, on inputs that are made here."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -12,6 +13,7 @@ import numpy as np
 from scripts import medfile
 
 ROOT = Path(__file__).parents[2]
+TESTCASES = ROOT / "testcases"
 PROGRAM = Path(os.environ.get("DOMMAGE", ROOT / "target/debug/dommage")).resolve()
 
 #: N = 1e12 / s³ from 10 to 10,000.
@@ -31,6 +33,13 @@ out = CALC_FATIGUE(TYPE_CALCUL='CUMUL_DOMMAGE', OPTION='DOMA_ELGA_SIGM', DOMMAGE
     HISTOIRE=_F(RESULTAT=result))
 """
 WRITE = "\nIMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F(CHAM_GD=out))\n"
+
+
+def copy_studies(source, target):
+    """Copies a folder of testcases/, where an export is named `.export.in` if `dommage test` must not find it."""
+    shutil.copytree(source, target, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    for export in list(target.rglob("*.export.in")):
+        export.rename(export.with_suffix(""))
 
 
 def reading(*names, keywords="TOUT_ORDRE='OUI'"):

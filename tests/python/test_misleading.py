@@ -71,7 +71,7 @@ class Misleading(Case):
         self.close(self.field(reading().replace(CURVE, life) + CUMULATIVE)["DOMA"], 1e-6)
 
     def test_zeros_from_prol_zero(self):
-        self.dommage("test", ROOT / "testcases/recorded/profile_zero_fill.export")
+        self.dommage("test", ROOT / "testcases/fields/profile_zero_fill.export")
         self.told("no value on 4 cells of the model (first M1")
         self.cube(SIEF_ELGA=along("XX", [100, -100]))
         partial = "TOUT_ORDRE='OUI', PROL_ZERO='OUI'"

@@ -101,7 +101,7 @@ class Readers(Case):
                         self.close(node, nodes[list(map(int, around))].mean(axis=0))
 
     def test_medcoupling_reads_mixed_cells_and_many_steps_as_code_aster_wrote_them(self):
-        shutil.copy(ROOT / "testcases/recorded/mixed_linear_six_options.rmed", self.folder / "s.med")
+        shutil.copy(ROOT / "testcases/fields/mixed_linear_six_options.rmed", self.folder / "s.med")
         study = reading().replace("NOM_CHAM_MED=name", "NOM_CHAM_MED='res_____' + name")
         self.study(study + "IMPR_RESU(FORMAT='MED', UNITE=80, RESU=_F(RESULTAT=result, NOM_RESU_MED='res_____'))")
         ours, theirs = (
