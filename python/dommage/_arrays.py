@@ -24,7 +24,7 @@ def _array(values: ArrayLike, what: str, axes: tuple[str, ...], is_integer: bool
         raise Error(
             f"{what} must hold {'integers' if is_integer else 'real numbers'}, none of them masked", "wrong_type"
         )
-    return np.require(array, np.int64 if is_integer else np.float64, "CAE")
+    return np.require(array, np.int64 if is_integer else np.float64, ["C", "A", "E"])
 
 
 def count_cycles(signal: ArrayLike, method: str = "RAINFLOW") -> NDArray[np.float64]:

@@ -36,7 +36,7 @@ def plain(value: Any) -> tuple[str, Any]:
     if hasattr(value, "__array__") and not isinstance(value, type):
         array = np.asarray(value)
         if array.ndim and array.dtype.kind in "fiu":
-            return "reals" if array.dtype.kind == "f" else "integers", np.require(array, np.float64, "CAE")
+            return "reals" if array.dtype.kind == "f" else "integers", np.require(array, np.float64, ["C", "A", "E"])
         if array.dtype.kind in "fiubUO":
             return "value", array.tolist()
     elif callable(value):
