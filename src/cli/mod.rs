@@ -50,7 +50,7 @@ fn check_named(path: &Path) -> Result<()> {
         STUDY_ENDINGS.contains(&ending.as_str()) || ending.len() == 4 && ending.starts_with("com");
     if is_of_study && path.is_file() {
         return Err(
-            cannot_write(path, "it would replace a file of a study").help(
+            cannot_write(path, "it would replace the input of a study").help(
                 "--json and --junit take the name of the file to write, as in --junit report.xml",
             ),
         );

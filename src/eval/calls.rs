@@ -156,7 +156,19 @@ impl Interpreter<'_> {
             Some(problem) => self.call_unknown(&function, given, problem),
             None => self.call(&function, given),
         };
-        if writes_file && let Some(cause) = function.opacity() {
+
+        // A function of the library, such as `open`, is known, and only this call of it is not.
+        let is_copy_of_value =
+            matches!(&function.kind, Kind::Library(name) if name.ends_with("copy"));
+        let cause = match (&function.kind, &outcome) {
+            (Kind::Library(_), Ok(value)) => value.opacity().map(Arc::as_ref),
+            (Kind::Library(_), Err(problem)) if problem.is_unknown_value() => Some(problem),
+            _ => function.opacity().map(Arc::as_ref),
+        };
+        if writes_file
+            && !is_copy_of_value
+            && let Some(cause) = cause
+        {
             self.host.skip_file_writing(
                 Problem::clone(cause)
                     .only_place()

@@ -263,9 +263,8 @@ fn python_that_cannot_be_evaluated_exactly_is_unknown() {
         "(10**20 - 1) // 10**19 - 8",
         "list(b'a')[0] - 96",
     ] {
-        check(value)
-            .tells("is not evaluated")
-            .ends_with("0 passed, 0 failed, 1 skipped");
+        let ran = check(value).ends_with("0 passed, 0 failed, 1 skipped");
+        assert!(ran.stdout.contains("is not evaluated"), "{}", ran.stdout);
     }
     check("10**20 / 1e20").ends_with("1 passed, 0 failed, 0 skipped");
 }

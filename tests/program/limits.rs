@@ -68,6 +68,18 @@ fn a_study_starts_no_process_and_writes_no_file() {
         .write("a.comm", study)
         .dommage("run a.comm")
         .exits(0)
-        .tells("is not evaluated");
+        .tells("this call is not run, so it writes no file");
     assert_eq!(folder.list("."), ["a.comm"]);
+}
+
+#[test]
+fn a_file_that_python_would_have_written_is_not_read_in_silence() {
+    let study = "with open('fort.30', 'w') as file:\n    file.write('0 5')\n\
+                 f = LIRE_FONCTION(UNITE=30, NOM_PARA='INST')\nIMPR_FONCTION(COURBE=_F(FONCTION=f))";
+    Folder::new()
+        .write("a.comm", study)
+        .write("fort.30", "0 1\n1 2\n")
+        .dommage("run a.comm")
+        .exits(0)
+        .tells("an older file is read");
 }
