@@ -208,26 +208,25 @@ impl<'h> Interpreter<'h> {
         expr: &crate::syntax::ast::Expr,
         variables: Vec<(&str, Value)>,
     ) -> Result<Value> {
-        variables
-            .into_iter()
-            .for_each(|(name, value)| self.scope.set(&name.into(), value));
+        for (name, value) in variables {
+            self.scope.set(&name.into(), value);
+        }
         self.eval(expr)
     }
 
     /// Runs command files in turn, each with the variables of those before.
     pub fn run(mut self, files: &[(String, Arc<Module>)]) -> (Result<()>, Variables) {
-        let outcome = files.iter().try_for_each(|(path, module)| {
+        for (path, module) in files {
             self.scope
                 .set(&"__file__".into(), Kind::text(path).at(Span::NONE));
             self.division = self.division_of(module);
-            let outcome = self.block(&module.body).map(drop);
-            if std::mem::take(&mut self.is_finished) {
-                Ok(())
-            } else {
-                outcome
+            let outcome = self.block(&module.body);
+            let is_finished = std::mem::take(&mut self.is_finished);
+            if !is_finished && let Err(problem) = outcome {
+                return (Err(problem), Variables(self.scope));
             }
-        });
-        (outcome, Variables(self.scope))
+        }
+        (Ok(()), Variables(self.scope))
     }
 
     /// One file in Python 2 shows that those which follow it, or which it includes, are too.

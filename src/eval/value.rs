@@ -197,9 +197,9 @@ impl Kind {
 
     pub fn dict(entries: impl IntoIterator<Item = (Value, Value)>) -> Result<Self> {
         let mut dict = Dict::default();
-        entries
-            .into_iter()
-            .try_for_each(|(key, value)| dict.insert(key, value))?;
+        for (key, value) in entries {
+            dict.insert(key, value)?;
+        }
         Ok(Self::Dict(Shared::new(dict)))
     }
 
@@ -217,9 +217,9 @@ impl Kind {
 
     pub fn set(members: Vec<Value>) -> Result<Self> {
         let mut dict = Dict::default();
-        members
-            .into_iter()
-            .try_for_each(|member| dict.insert(member, Self::None.at(Span::NONE)))?;
+        for member in members {
+            dict.insert(member, Self::None.at(Span::NONE))?;
+        }
         Ok(Self::Set(Shared::new(dict)))
     }
 }

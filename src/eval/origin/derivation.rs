@@ -74,7 +74,9 @@ impl Derivation {
             }
         }
         let mut found = IndexMap::new();
-        calls.into_iter().for_each(|call| visit(call, &mut found));
+        for call in calls {
+            visit(call, &mut found);
+        }
         found.into_values().collect()
     }
 

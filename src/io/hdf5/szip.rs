@@ -110,8 +110,12 @@ impl Coding {
         match option {
             0 if has_pairs => Self::add_pairs(bits, line, end),
             0 => self.add_zeros(bits, line),
-            _ if option == not_coded => (line.len()..end)
-                .try_for_each(|_| bits.number(self.width).map(|sample| line.push(sample))),
+            _ if option == not_coded => {
+                for _ in line.len()..end {
+                    line.push(bits.number(self.width)?);
+                }
+                Some(())
+            }
             _ => Self::add_split(bits, line, end, option as u32 - 1),
         }
     }
