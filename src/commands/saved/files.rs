@@ -40,10 +40,12 @@ fn could_be_field(name: &str) -> bool {
 pub fn by_prefix(file: &MedFile) -> IndexMap<String, SavedNames> {
     let mut contents: IndexMap<String, SavedNames> = IndexMap::new();
     for full in file.field_names() {
-        let today = |name: &str| field_name(name.trim_end_matches('_'));
+        let current_name = |name: &str| field_name(name.trim_end_matches('_'));
         let (prefix, name) = match full.split_at_checked(PREFIX_LENGTH) {
-            _ if is_computed_with(&today(full)) => ("", today(full)),
-            Some((prefix, rest)) if could_be_field(&today(rest)) => (prefix, today(rest)),
+            _ if is_computed_with(&current_name(full)) => ("", current_name(full)),
+            Some((prefix, rest)) if could_be_field(&current_name(rest)) => {
+                (prefix, current_name(rest))
+            }
             _ => continue,
         };
         contents
@@ -86,9 +88,10 @@ fn written_under(file: &MedFile, prefix: &str, writing: &Writing) -> SavedNames 
 fn named_fields(file: &MedFile, writing: &Writing) -> SavedNames {
     let held = file.field_names();
     let in_file = |name: &str| {
-        let is_it = |held: &&&str| held.trim_end_matches('_') == name.trim_end_matches('_');
-        held.iter().find(is_it).map(|held| held.to_string())
+        let has_name = |held: &&&str| held.trim_end_matches('_') == name.trim_end_matches('_');
+        held.iter().find(has_name).map(|held| held.to_string())
     };
+
     match writing.subject {
         Subject::Mesh => SavedNames::new(),
         Subject::Field => {
@@ -186,8 +189,8 @@ pub struct Place {
     pub is_its_own: bool,
 }
 
-/// In the order in which they are tried: those of `--results`, then the file of the unit, or else
-/// any result file of the study.
+/// The files that may hold a writing, in the order in which they are tried: those of `--results`,
+/// then the file of the unit, or else any result file of the study.
 pub fn places(ws: &Workspace, writing: &Writing) -> Vec<Place> {
     let (chosen, is_chosen) = ws.units.result_files(Some(&writing.name));
     let own = |path: PathBuf| Place {
@@ -201,19 +204,21 @@ pub fn places(ws: &Workspace, writing: &Writing) -> Vec<Place> {
             .map(own)
             .collect();
     }
+
     let destination = &writing.destination;
     let usual_name = file_name(&ws.units.destination_path(destination));
     let mut given: Vec<PathBuf> = ws
         .units
         .results
         .iter()
-        .filter(|entry| entry.0.is_none())
-        .map(|entry| entry.1.clone())
+        .filter(|(result, _)| result.is_none())
+        .map(|(_, path)| path.clone())
         .collect();
     given.retain(|path| path.exists());
     if let Some(namesake) = given.iter().find(|path| file_name(path) == usual_name) {
         return vec![own(namesake.clone())];
     }
+
     let spare = |path: PathBuf| Place {
         path,
         is_its_own: false,
@@ -238,9 +243,9 @@ pub fn open(ws: &mut Workspace, path: PathBuf) -> Result<Arc<MedFile>> {
 /// A path of `--results`, with the prefix that `FILE#PREFIX` picks.
 pub fn split_choice(path: PathBuf) -> (PathBuf, Option<String>) {
     let text = path.to_string_lossy().into_owned();
-    match text.rsplit_once('#').filter(|_| !path.exists()) {
-        Some((file, prefix)) => (file.into(), Some(prefix.to_owned())),
-        None => (path, None),
+    match text.rsplit_once('#') {
+        Some((file, prefix)) if !path.exists() => (file.into(), Some(prefix.to_owned())),
+        _ => (path, None),
     }
 }
 

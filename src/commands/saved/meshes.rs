@@ -18,6 +18,7 @@ fn name_in(survey: &Survey, file: &MedFile, writing: &Writing) -> Option<String>
         .iter()
         .filter(|other| other.destination == writing.destination);
     let mut received = to_this_file.clone().filter_map(|other| other.mesh.as_ref());
+
     let short = format!("{:.8}", mesh.name);
     if let Some(name) = held
         .iter()
@@ -28,15 +29,16 @@ fn name_in(survey: &Survey, file: &MedFile, writing: &Writing) -> Option<String>
             .find(|other| other.name == mesh.name || format!("{:.8}", other.name) == *name)?;
         return (first.birth == mesh.birth).then(|| name.to_string());
     }
+
     // Newer versions write a number, which each field repeats.
-    let on_it = to_this_file.filter(|other| {
+    let on_this_mesh = to_this_file.filter(|other| {
         other
             .mesh
             .as_ref()
             .is_some_and(|other| other.birth == mesh.birth)
     });
     let mut fields =
-        on_it.flat_map(|other| written_fields(&survey.saving, file, other).into_values());
+        on_this_mesh.flat_map(|other| written_fields(&survey.saving, file, other).into_values());
     let named = fields.find_map(|name| Some(file.field(&name).ok()?.mesh));
     let is_alone = held.len() == 1 && received.all(|other| other.birth == mesh.birth);
     named.or_else(|| is_alone.then(|| held[0].to_owned()))
@@ -131,6 +133,7 @@ pub fn moved_coordinates(
             saved.source.display()
         );
     }
+
     announce(
         ws,
         name,
@@ -173,10 +176,11 @@ pub fn saved_group(
         &mut Vec::new(),
     )
     .ok()??;
-    let members = saved
-        .group(entity, name)
-        .ok()
-        .filter(|_| saved.has_size_of(mesh))?;
+    let members = saved.group(entity, name).ok()?;
+    if !saved.has_size_of(mesh) {
+        return None;
+    }
+
     ws.journal.listener.note(&format!(
         "{name}: DEFI_GROUP is not run; the group is taken from {}",
         saved.source.display()
@@ -184,6 +188,7 @@ pub fn saved_group(
     if entity == Entity::Node {
         return Some(members.to_vec());
     }
+
     // A file orders the cells by type.
     let key = |mesh: &Mesh, cell: u32| (mesh.kind(cell).index(), mesh.rank(cell));
     let keys: rustc_hash::FxHashSet<_> = members.iter().map(|&cell| key(&saved, cell)).collect();
@@ -200,19 +205,15 @@ pub fn reoriented(ws: &mut Workspace, request: &Request, mesh: &Of<Mesh>) -> Mes
     let written = received(ws, request.provenance.birth, |_| true, &mut Vec::new())
         .ok()
         .flatten();
-    let theirs = written.or_else(|| {
-        let by_name = ws.units.results.iter().map(|entry| entry.1.clone());
-        let path = ws
-            .units
-            .result_files(None)
-            .0
-            .into_iter()
-            .chain(by_name)
-            .next()?;
+    let solver_mesh = written.or_else(|| {
+        let (unnamed, _) = ws.units.result_files(None);
+        let by_name = ws.units.results.iter().map(|(_, path)| path.clone());
+        let path = unnamed.into_iter().chain(by_name).next()?;
         ws.med_file(&path).ok()?.mesh(None, &mut Vec::new()).ok()
     });
-    theirs
-        .and_then(|theirs| mesh.oriented_as(&theirs))
+
+    solver_mesh
+        .and_then(|solver_mesh| mesh.oriented_as(&solver_mesh))
         .unwrap_or_else(|| {
             let mut unchanged =
                 mesh.moved(mesh.check_coordinates().map(|()| mesh.coordinates.clone()));

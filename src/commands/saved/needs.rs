@@ -87,14 +87,15 @@ pub fn unsaved_needs(saving: &Saving) -> Vec<Problem> {
     }
 
     let mut warnings = Vec::new();
-    let mut told = FxHashSet::default();
+    let mut warned_at = FxHashSet::default();
     for need in &saving.needs {
         let Some((maker, solved)) = unsaved_solve(saving, need) else {
             continue;
         };
-        if solved.solves == 0 || !told.insert(maker.span) {
+        if solved.solves == 0 || !warned_at.insert(maker.span) {
             continue;
         }
+
         let field = if need.reads_strain {
             "DEPL"
         } else {

@@ -22,12 +22,12 @@ pub fn has_all_it_saved(concept: &Concept) -> bool {
     }
 }
 
-/// What the study writes the concept as, if it does.
+/// Whether the study saves the concept as a mesh, a result or a field. None if it is not saved.
 fn written_as(survey: &Survey, concept: &Concept, maker: CallId) -> Option<Subject> {
     let saving = &survey.saving;
     let is_new = concept.provenance().birth == Some(maker);
     let is_received = is_new && !saving.receptions(maker).is_empty();
-    let mut writings = saving.of(maker).map(|own| own.1.subject);
+    let mut writings = saving.of(maker).map(|(_, writing)| writing.subject);
     writings.next().or(is_received.then_some(Subject::Mesh))
 }
 
@@ -61,22 +61,24 @@ fn help(concept: &Concept, args: &Args) -> Option<String> {
     ))
 }
 
-/// The model, the materials and the behaviour of the result of a call.
-fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
+/// The setting of the result that a call starts from, or else of the solve behind that result.
+fn input_setting(ws: &Workspace, args: &Args) -> Option<Setting> {
     let input = ["RESULTAT", "reuse"]
         .into_iter()
-        .find_map(|keyword| args.concept(keyword));
-    let of_input = input.and_then(|input| match input.data() {
-        Ok(Data::Result(result)) => Some(result.setting.clone()),
-        _ => Some(
-            ws.this_pass
-                .solved
-                .get(&ws.survey.saving.root(input.provenance().maker?))?
-                .setting
-                .clone(),
-        ),
-    });
+        .find_map(|keyword| args.concept(keyword))?;
+    if let Ok(Data::Result(result)) = input.data() {
+        return Some(result.setting.clone());
+    }
+
+    let solve = ws.survey.saving.root(input.provenance().maker?);
+    Some(ws.this_pass.solved.get(&solve)?.setting.clone())
+}
+
+/// The model, the materials and the behaviour of the result of a call.
+fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
+    let of_input = input_setting(ws, args);
     let stays_in_place = !Trait::Projects.holds_for(&args.name) && !args.has("RESTREINT");
+
     let mut setting = Setting::default();
     let may_be_inelastic = concept
         .provenance()
@@ -98,6 +100,7 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
     if concept.provenance().is_face {
         setting.shells = ShellValues::OneFace;
     }
+
     if let Some(input) = of_input {
         setting.other_frame = input.other_frame;
         if stays_in_place {
@@ -108,6 +111,7 @@ fn setting(ws: &Workspace, concept: &Concept, args: &Args) -> Setting {
             }
         }
     }
+
     if Trait::SetsTemperatures.holds_for(&args.name) {
         setting.materials = Err(problem!(
             PassedOver,
@@ -195,6 +199,7 @@ fn read(
         );
         return Ok(Data::Mesh(Arc::new(mesh)));
     }
+
     let Some(mesh) = concept.ancestor(Role::Mesh) else {
         fail!(PassedOver, "the mesh of {} is not known", concept.name)
     };
@@ -202,6 +207,8 @@ fn read(
     if subject == Subject::Result {
         return Ok(Data::Result(Arc::new(result(ws, &making, maker)?)));
     }
+
+    // TYPE_CHAM is such as ELGA_SIEF_R: the support, the quantity, then the type of the values.
     let quantity = match args
         .text("TYPE_CHAM")
         .map(|kind| kind.split('_').collect::<Vec<_>>())
@@ -240,6 +247,7 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
     let (Err(cause), Some(maker)) = (concept.data(), provenance.maker) else {
         return;
     };
+
     let lacks_mesh = concept.kind != K::Mesh
         && concept
             .ancestor(Role::Mesh)
@@ -253,6 +261,7 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
     {
         return;
     }
+
     let subject = match written_as(&ws.survey, concept, maker) {
         _ if !ws.survey.saving.is_complete => None,
         Some(Subject::Mesh) => Some(Subject::Mesh),
@@ -267,6 +276,7 @@ pub fn rescue(ws: &mut Workspace, concept: &Concept, args: &Args) {
     if ws.pass != Pass::Run {
         return concept.replace(Err(problem!(Deferred, "this is read later").at(args.span)));
     }
+
     let failure = |problem: Problem| {
         let help = problem
             .help

@@ -21,7 +21,7 @@ use crate::model::layout::Support;
 use crate::model::mesh::Mesh;
 
 struct SavedField {
-    /// In the result.
+    /// The field's name in the result, which may differ from its name in the file.
     name: String,
     part: Part,
     file: Arc<MedFile>,
@@ -115,6 +115,8 @@ impl SavedResult {
                 });
             }
         }
+
+        // Whole fields come last, so that they replace partial ones.
         fields.sort_by_key(|saved| {
             saved
                 .selection
@@ -183,6 +185,7 @@ impl SavedResult {
                 self.warnings.extend(warnings);
             }
         }
+
         all.retain(|name, series| series.is_ok() || is_computed_with(name));
         all.into_iter()
             .map(|(name, series)| (name, series.map(Fields::from_iter)))
@@ -201,8 +204,9 @@ impl SavedResult {
                     .filter(|other| other.file.path == file.path && other.field.mesh == field.mesh);
                 let fields: Vec<&MedField> = on_that_mesh.map(|saved| &saved.field).collect();
                 let elsewhere = check_mesh(file, &fields, mesh)?;
-                self.warnings
-                    .extend(elsewhere.filter(|_| !ws.survey.saving.moves_nodes));
+                if !ws.survey.saving.moves_nodes {
+                    self.warnings.extend(elsewhere);
+                }
             }
         }
         Ok(())
@@ -215,9 +219,53 @@ impl SavedResult {
         let (held, aside) = self
             .series(result, part, span)
             .into_iter()
-            .partition(|field| is_held(&field.0));
+            .partition(|(name, _)| is_held(name));
         result.fields = held;
         result.saved = Some(aside);
+    }
+
+    /// Gives a harmonic `result` its real and imaginary parts. Its own fields are errors.
+    fn fill_complex(&mut self, result: &mut ResultSet, span: Span) {
+        let mut parts = vec![result.clone(); 2];
+        for (part, which) in parts.iter_mut().zip([Part::Real, Part::Imaginary]) {
+            self.fill(part, which, &[], span);
+        }
+
+        let complex = |name: &String| {
+            Err(problem!(
+                PassedOver,
+                "{name} is complex, which only RECU_FONCTION and IMPR_RESU take"
+            ))
+        };
+        result.fields = self
+            .fields
+            .iter()
+            .map(|saved| (saved.name.clone(), complex(&saved.name)))
+            .collect();
+        result.saved = Some(IndexMap::new());
+        result.parts = parts;
+    }
+
+    /// Notes in `result` which fields were saved at only some of their steps.
+    fn note_step_selections(&self, result: &mut ResultSet) {
+        result.step_gap = self.step_selection.map(|span| StepGap {
+            span,
+            first: 0,
+            has_last: false,
+            solved: None,
+        });
+
+        for saved in &self.fields {
+            if let Some(span) = saved.selection.steps {
+                result.thinned_fields.insert(saved.name.clone(), span);
+            }
+        }
+        // A field that is also saved at every step lacks none.
+        for saved in &self.fields {
+            if saved.selection.steps.is_none() {
+                result.thinned_fields.remove(&saved.name);
+            }
+        }
     }
 
     /// Says where the result comes from, and warns if it is out of date.
@@ -230,6 +278,7 @@ impl SavedResult {
             listed(&names),
             self.place()
         ));
+
         let paths = self.paths();
         ws.this_pass.just_taken = (paths.clone(), names.into_iter().cloned().collect());
         let in_file = self.fields.first().map_or("", |first| &first.field.name);
@@ -246,6 +295,7 @@ impl SavedResult {
         times: &BTreeMap<i64, f64>,
     ) -> Result<ResultSet> {
         self.check_mesh(ws, &making.mesh)?;
+
         let mut setting = making.setting.clone();
         if let Some(first) = self.fields.first() {
             setting.model = setting
@@ -253,77 +303,43 @@ impl SavedResult {
                 .map(|model| model_for_file(model, &first.file, &mut self.warnings));
         }
         let mut result = ResultSet::new(making.kind, &making.mesh, setting).with_steps(times);
-        result.step_gap = self.step_selection.map(|span| StepGap {
-            span,
-            first: 0,
-            has_last: false,
-            solved: None,
-        });
-        for saved in &self.fields {
-            if let Some(span) = saved.selection.steps {
-                result.thinned_fields.insert(saved.name.clone(), span);
-            }
-        }
-        for saved in self
-            .fields
-            .iter()
-            .filter(|saved| saved.selection.steps.is_none())
-        {
-            result.thinned_fields.remove(&saved.name);
-        }
+        self.note_step_selections(&mut result);
 
-        for SavedField {
-            name, file, field, ..
-        } in self
-            .fields
-            .iter()
-            .filter(|_| making.kind == ResultKind::Modes)
-        {
-            let numbers = field.steps.iter().map(|step| step.number).enumerate();
-            result.saved_modes.note(name, file, field, numbers)?;
+        if making.kind == ResultKind::Modes {
+            for SavedField {
+                name, file, field, ..
+            } in &self.fields
+            {
+                let numbers = field.steps.iter().map(|step| step.number).enumerate();
+                result.saved_modes.note(name, file, field, numbers)?;
+            }
         }
         if making.kind == ResultKind::Harmonic {
-            let mut parts = vec![result.clone(); 2];
-            for (part, which) in parts.iter_mut().zip([Part::Real, Part::Imaginary]) {
-                self.fill(part, which, &[], making.span);
-            }
-            let complex = |name: &String| {
-                Err(problem!(
-                    PassedOver,
-                    "{name} is complex, which only RECU_FONCTION and IMPR_RESU take"
-                ))
-            };
-            result.fields = self
-                .fields
-                .iter()
-                .map(|saved| (saved.name.clone(), complex(&saved.name)))
-                .collect();
-            result.saved = Some(IndexMap::new());
-            result.parts = parts;
+            self.fill_complex(&mut result, making.span);
         } else {
             self.fill(&mut result, Part::Real, &making.own_fields, making.span);
             if result.fields.contains_key("SIEF_ELGA") {
                 result.complete_stresses();
             }
         }
+
         // With no fatigue command to compare the gaps with what it reads, they are told here.
         if !ws.survey.has_fatigue {
-            let series = result
-                .fields
-                .values()
-                .chain(result.saved.iter().flat_map(IndexMap::values));
-            let firsts = series.filter_map(|series| series.as_ref().ok()?.get(0));
-            let histories: Vec<_> = firsts.map(|field| field.history()).collect();
-            self.warnings.extend(
-                histories
-                    .iter()
-                    .fold(Coverage::default(), Coverage::and)
-                    .warning(),
-            );
+            self.warnings.extend(gap_warnings(&result));
         }
         self.announce(ws, making, result.steps.len());
         Ok(result)
     }
+}
+
+/// The warnings about what the study left out when it saved the fields of `result`.
+fn gap_warnings(result: &ResultSet) -> Vec<Problem> {
+    let kept_aside = result.saved.iter().flat_map(IndexMap::values);
+    let series = result.fields.values().chain(kept_aside);
+    let firsts = series.filter_map(|series| series.as_ref().ok()?.get(0));
+    let histories: Vec<_> = firsts.map(|field| field.history()).collect();
+    let coverage = histories.iter().fold(Coverage::default(), Coverage::and);
+    Vec::from_iter(coverage.warning())
 }
 
 /// What the study says of a result, and its file does not.
@@ -346,13 +362,13 @@ pub fn saved_fields(
     request: &Request,
     result: &ResultSet,
 ) -> IndexMap<String, Series> {
-    let Some(maker) = request
-        .provenance
-        .maker
-        .filter(|_| !request.provenance.is_from_fatigue)
-    else {
+    let Some(maker) = request.provenance.maker else {
         return IndexMap::new();
     };
+    if request.provenance.is_from_fatigue {
+        return IndexMap::new();
+    }
+
     let sought = Sought {
         maker,
         name: request.target(),
@@ -364,6 +380,7 @@ pub fn saved_fields(
         let written = sought.written(ws, &mut Vec::new());
         written.and_then(|holdings| SavedResult::open(holdings, Vec::new()))
     };
+
     let span = request.call.name_span;
     match saved {
         Ok(mut saved) => saved.series(result, Part::Real, span),
@@ -393,6 +410,7 @@ pub fn saved_field(
     .written(ws, &mut warnings)?;
     let mut saved = SavedResult::open(holdings, warnings)?;
     saved.check_mesh(ws, &making.mesh)?;
+
     let Some(SavedField {
         file,
         field,
@@ -410,6 +428,7 @@ pub fn saved_field(
             file.path.display()
         )
     };
+
     let model = making
         .setting
         .model
@@ -432,6 +451,7 @@ pub fn saved_field(
         &Renaming::default(),
         &mut saved.warnings,
     )?;
+
     saved.announce(ws, making, 1);
     Ok(read.first())
 }

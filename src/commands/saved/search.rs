@@ -68,6 +68,12 @@ impl Claim<'_> {
     }
 }
 
+/// Another result that may own the fields of a file, although no IMPR_RESU writes it.
+struct Rival<'a> {
+    name: &'a str,
+    is_thermal: bool,
+}
+
 impl Sought<'_> {
     fn is_thermal(&self) -> bool {
         self.kind == Some(ResultKind::Thermal)
@@ -77,7 +83,7 @@ impl Sought<'_> {
         self.kind.map_or(Subject::Field, |_| Subject::Result)
     }
 
-    /// The writings of other concepts of its sort to `file`.
+    /// The writings to `file` of the other results, or of the other fields if a field is sought.
     fn other_claims<'w>(&self, ws: &'w Workspace, file: &MedFile) -> Vec<Claim<'w>> {
         let claim = |(rank, writing): (usize, &'w Writing)| {
             if writing.subject != self.subject()
@@ -127,6 +133,7 @@ impl Sought<'_> {
             {
                 continue;
             }
+
             let is_same_unit = rival.writing.destination == own.writing.destination;
             let clash = format!(
                 "{} and {} are saved under the same names in {}",
@@ -145,6 +152,7 @@ impl Sought<'_> {
                     problem!(MissingResult, "{clash}, so its fields may be the other's").help(help),
                 );
             }
+
             // A call that replaces the values of a concept writes all its steps again.
             if !rival
                 .writing
@@ -163,20 +171,21 @@ impl Sought<'_> {
         Ok(())
     }
 
-    /// What the study's IMPR_RESU wrote for it, in their order.
+    /// The fields that the study's IMPR_RESU wrote for this concept, in the order of the calls.
     pub fn written(&self, ws: &mut Workspace, warnings: &mut Vec<Problem>) -> Result<Vec<Holding>> {
         let own = ws
             .survey
             .saving
             .of(self.maker)
-            .filter(|own| own.1.subject == self.subject());
+            .filter(|(_, writing)| writing.subject == self.subject());
         let writings: Vec<(usize, Writing)> =
             own.map(|(rank, writing)| (rank, writing.clone())).collect();
+
         let mut holdings: Vec<Holding> = Vec::new();
         for (index, (rank, writing)) in writings.iter().enumerate() {
             if writings[index + 1..]
                 .iter()
-                .any(|later| later.1 == *writing)
+                .any(|(_, later)| later == writing)
             {
                 continue;
             }
@@ -193,6 +202,7 @@ impl Sought<'_> {
                     names,
                 };
                 self.check_claim(ws, &file, &claim, warnings)?;
+
                 // Another part of a complex field, written under the same name, replaces it.
                 let is_replaced = |earlier: &&mut Holding| {
                     Some(earlier.part) != writing.part && earlier.file.path == file.path
@@ -217,7 +227,7 @@ impl Sought<'_> {
     }
 
     /// The other results that no IMPR_RESU writes, and that `--results` does not place.
-    fn unwritten_rivals<'w>(&self, ws: &'w Workspace) -> Vec<(&'w str, bool)> {
+    fn unwritten_rivals<'w>(&self, ws: &'w Workspace) -> Vec<Rival<'w>> {
         let saving = &ws.survey.saving;
         let rivals = saving.unsolved.iter().filter(|&(&maker, other)| {
             let is_placed = other.name != self.name && ws.units.result_files(Some(&other.name)).1;
@@ -230,7 +240,10 @@ impl Sought<'_> {
             other.solves > 0 || med_prefix(&other.name) == med_prefix(self.name)
         });
         solved
-            .map(|(_, other)| (other.name.as_str(), other.kind == ResultKind::Thermal))
+            .map(|(_, other)| Rival {
+                name: &other.name,
+                is_thermal: other.kind == ResultKind::Thermal,
+            })
             .collect()
     }
 
@@ -239,23 +252,24 @@ impl Sought<'_> {
         let mut names = under_prefix(file, self.name);
         names.retain(|name, _| may_hold(self.kind, name));
         for claim in self.other_claims(ws, file) {
-            let is_derived = claim
+            let parent = claim
                 .writing
                 .maker
                 .and_then(|maker| ws.survey.saving.parents.get(&maker));
-            if is_derived != Some(&(self.maker, Kinship::Derived)) {
+            if parent != Some(&(self.maker, Kinship::Derived)) {
                 names.retain(|_, name| !claim.names.values().any(|taken| taken == name));
             }
         }
-        let is_namesake = |rival: &&(&str, bool)| {
-            med_prefix(rival.0) == med_prefix(self.name) && rival.1 == self.is_thermal()
+
+        let is_namesake = |rival: &&Rival| {
+            med_prefix(rival.name) == med_prefix(self.name) && rival.is_thermal == self.is_thermal()
         };
         match self.unwritten_rivals(ws).iter().find(is_namesake) {
-            Some((rival, _)) if !names.is_empty() => {
-                let other = if *rival == self.name {
+            Some(rival) if !names.is_empty() => {
+                let other = if rival.name == self.name {
                     "another result of that name"
                 } else {
-                    rival
+                    rival.name
                 };
                 let problem = problem!(
                     MissingResult,
@@ -287,12 +301,13 @@ impl Sought<'_> {
         } else {
             self.unwritten_rivals(ws)
         };
+
         let mut candidates: Vec<(String, SavedNames)> = by_prefix(file).into_iter().collect();
         let is_named = |prefix: &String| {
             let mut others = saving
                 .unsolved
                 .iter()
-                .filter(|other| *other.0 != self.maker);
+                .filter(|&(&maker, _)| maker != self.maker);
             others.any(|(_, other)| med_prefix(&other.name) == *prefix)
         };
         candidates.retain(|(prefix, names)| {
@@ -302,29 +317,33 @@ impl Sought<'_> {
                 && names.keys().any(|name| is_computed_with(name))
                 && names.contains_key("TEMP") == self.is_thermal()
         });
+
         let has_primary = |names: &SavedNames| names.keys().any(|name| is_primary(name));
         if candidates.len() > 1 {
-            candidates.retain(|candidate| has_primary(&candidate.1));
+            candidates.retain(|(_, names)| has_primary(names));
         }
-        let candidate = candidates.pop().filter(|_| candidates.is_empty())?;
+        if candidates.len() > 1 {
+            return None;
+        }
+        let (prefix, names) = candidates.pop()?;
 
         // Any writing whose own names are not in the file may be that of these fields.
         let is_rival = |claim: &Claim| {
-            let kinship = claim
+            let parent = claim
                 .writing
                 .maker
                 .and_then(|maker| saving.parents.get(&maker));
-            let is_derived = kinship.is_some_and(|parent| parent.1 == Kinship::Derived);
+            let is_derived = parent.is_some_and(|&(_, kinship)| kinship == Kinship::Derived);
             claim.names.is_empty()
                 && claim.writing.is_thermal() == self.is_thermal()
-                && !(is_derived && has_primary(&candidate.1))
+                && !(is_derived && has_primary(&names))
         };
-        let lacks_fields = |&(name, is_thermal): &(&str, bool)| {
-            is_thermal == self.is_thermal() && under_prefix(file, name).is_empty()
+        let lacks_fields = |rival: &Rival| {
+            rival.is_thermal == self.is_thermal() && under_prefix(file, rival.name).is_empty()
         };
         let has_unwritten_rival = !saving.is_written(self.maker) && rivals.iter().any(lacks_fields);
         let is_in_doubt = has_unwritten_rival || !is_chosen && claims.iter().any(is_rival);
-        (!is_in_doubt).then_some(candidate)
+        (!is_in_doubt).then_some((prefix, names))
     }
 
     /// The path that the study saves it to, if every one of its writings names a path.
@@ -363,7 +382,7 @@ impl Sought<'_> {
         let (mut paths, is_chosen) = ws.units.result_files(Some(self.name));
         let writings = ws.survey.saving.of(self.maker);
         let own: Vec<PathBuf> = writings
-            .flat_map(|own| places(ws, own.1))
+            .flat_map(|(_, writing)| places(ws, writing))
             .map(|place| place.path)
             .collect();
         let picks_prefix = |path: &PathBuf| files::split_choice(path.clone()).1.is_some();
@@ -375,7 +394,8 @@ impl Sought<'_> {
         (paths, is_chosen)
     }
 
-    /// Its fields, when no IMPR_RESU leads to them. With `may_guess`, they may bear another name.
+    /// The result's fields, when no IMPR_RESU leads to them. With `may_guess`, they may bear
+    /// another name.
     fn searched(
         &self,
         ws: &mut Workspace,
@@ -385,6 +405,7 @@ impl Sought<'_> {
         let (paths, is_chosen) = self.search_paths(ws);
         let is_replaced = ws.survey.saving.superseded.contains(&self.maker)
             && !ws.survey.saving.is_written(self.maker);
+
         let mut files = Vec::new();
         for (path, prefix) in paths.into_iter().map(files::split_choice) {
             let file = files::open(ws, path)?;
@@ -403,10 +424,25 @@ impl Sought<'_> {
                 _ => files.push(file),
             }
         }
-        for file in files
-            .iter()
-            .filter(|_| (may_guess || is_chosen) && !is_replaced)
+
+        if (may_guess || is_chosen)
+            && !is_replaced
+            && let Some(holding) = self.guess(ws, &files, is_chosen, warnings)
         {
+            return Ok(holding);
+        }
+        Err(self.not_found(ws, &files))
+    }
+
+    /// The fields of the first of `files` in which only one prefix can be that of this result.
+    fn guess(
+        &self,
+        ws: &Workspace,
+        files: &[Arc<MedFile>],
+        is_chosen: bool,
+        warnings: &mut Vec<Problem>,
+    ) -> Option<Holding> {
+        for file in files {
             let Some((prefix, names)) = self.only_candidate(ws, file, is_chosen) else {
                 continue;
             };
@@ -423,9 +459,9 @@ impl Sought<'_> {
                     self.name
                 )));
             }
-            return Ok(Holding::whole(file, names));
+            return Some(Holding::whole(file, names));
         }
-        Err(self.not_found(ws, &files))
+        None
     }
 
     fn not_found(&self, ws: &Workspace, files: &[Arc<MedFile>]) -> Problem {
@@ -467,6 +503,7 @@ impl Sought<'_> {
             );
             problem!(MissingResult, "no MED file holds the result {name}")
         };
+
         if !is_written {
             help.insert(
                 0,
@@ -483,7 +520,7 @@ impl Sought<'_> {
         names.any(|name| files::is_useful(name) && may_hold(self.kind, name))
     }
 
-    /// Notes that it takes these fields, unless another result has.
+    /// Notes that this result takes these fields, unless another result has.
     fn take(&self, ws: &mut Workspace, holdings: &[Holding]) -> Result<()> {
         let keys: Vec<(PathBuf, String)> = holdings
             .iter()
@@ -494,7 +531,9 @@ impl Sought<'_> {
                     .map(|name| (holding.file.path.clone(), name.clone()))
             })
             .collect();
+
         for key in &keys {
+            let (path, field) = key;
             if let Some((maker, other)) = ws.this_pass.taken.get(key)
                 && !ws.survey.saving.are_kin(*maker, self.maker)
             {
@@ -502,13 +541,14 @@ impl Sought<'_> {
                     MissingResult,
                     "{} in {} is a field of the earlier result {other}, and cannot be one of {} \
                      too",
-                    key.1,
-                    key.0.display(),
+                    field,
+                    path.display(),
                     self.name
                 );
                 return Err(problem.help(self.advice(ws)));
             }
         }
+
         let owner = (self.maker, self.name.to_owned());
         ws.this_pass
             .taken
@@ -525,13 +565,14 @@ impl Sought<'_> {
     ) -> Result<Vec<Holding>> {
         let (paths, is_chosen) = ws.units.result_files(Some(self.name));
         let is_overridden = |path: &PathBuf| {
-            !path.exists() && (is_chosen || ws.units.results.iter().any(|entry| entry.1 == *path))
+            !path.exists() && (is_chosen || ws.units.results.iter().any(|(_, given)| given == path))
         };
         let mut holdings = if paths.iter().any(is_overridden) {
             Vec::new()
         } else {
             self.written(ws, warnings)?
         };
+
         if holdings.is_empty() {
             if self.kind == Some(ResultKind::Harmonic) {
                 let problem = problem!(
@@ -546,6 +587,7 @@ impl Sought<'_> {
             }
             holdings.push(self.searched(ws, may_guess, warnings)?);
         }
+
         self.take(ws, &holdings)?;
         Ok(holdings)
     }

@@ -7,7 +7,7 @@ use crate::eval::{Concept, Kind, Role};
 
 use crate::eval::origin::saving::{Destination, Saving, Subject, Writing, WrittenMesh};
 
-/// Any of these may be at fault or unknown.
+/// The keywords of IMPR_RESU that say what is saved. Any of them may be at fault or unknown.
 #[derive(Deserialize)]
 struct Surveyed {
     #[serde(rename = "FORMAT")]
