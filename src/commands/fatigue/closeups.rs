@@ -28,6 +28,7 @@ fn read_cycles(law: Option<&Law>, count: &Count) -> Result<Vec<CountedCycle>> {
             instant: None,
         });
     let mut cycles: Vec<CountedCycle> = counted.collect();
+
     let mut unread = cycles.iter_mut();
     let record = |amplitude, damage| {
         if let Some(cycle) = unread.next() {
@@ -35,7 +36,9 @@ fn read_cycles(law: Option<&Law>, count: &Count) -> Result<Vec<CountedCycle>> {
             cycle.damage = damage;
         }
     };
-    law.map(|law| law.read(count, record)).transpose()?;
+    if let Some(law) = law {
+        law.read(count, record)?;
+    }
     Ok(cycles)
 }
 
@@ -47,21 +50,27 @@ pub fn uniaxial(
 ) -> Result<Closeup> {
     let count = |event: &CountedHistory| {
         let mut count = Count::default();
-        counter.count(&mut event.series[0].1.clone(), &mut count);
+        let (_, signal) = &event.series[0];
+        counter.count(&mut signal.clone(), &mut count);
         count
     };
     let counts: Vec<Count> = events.iter().map(count).collect();
+
     let mut worst = None;
     for &law in laws {
         let mut total = 0.0;
-        for (event, count) in events.iter().zip(&counts).filter(|_| laws.len() > 1) {
-            law.read(count, |_, damage| total += event.repetitions * damage)?;
+        // A single law is the worst without being read.
+        if laws.len() > 1 {
+            for (event, count) in events.iter().zip(&counts) {
+                law.read(count, |_, damage| total += event.repetitions * damage)?;
+            }
         }
         if worst.is_none_or(|(_, largest)| total > largest) {
             worst = Some((law, total));
         }
     }
-    let law = worst.map(|worst| worst.0);
+    let law = worst.map(|(law, _)| law);
+
     for (event, count) in events.iter_mut().zip(&counts) {
         event.factor = Some(counter.gate.factor);
         event.cycles = read_cycles(law, count)?;
@@ -158,6 +167,7 @@ pub fn multiaxial(
             (needed.unwrap_or(TensorKind::Stress), vec![found.cycle()])
         }
     };
+
     let tensors = loading.of(shown);
     Ok(Closeup {
         events: vec![CountedHistory {
@@ -187,8 +197,9 @@ pub fn random(
     let mut exceedances: Vec<[f64; 2]> = amplitudes
         .map(|amplitude| [above(amplitude), amplitude])
         .collect();
-    let fewest = (exceedances[0][0] / 100.0).min(1.0);
-    exceedances.retain(|point| point[0] >= fewest);
+    let [most, _] = exceedances[0];
+    let fewest = (most / 100.0).min(1.0);
+    exceedances.retain(|&[cycles, _]| cycles >= fewest);
     Closeup {
         spectrum,
         exceedances,

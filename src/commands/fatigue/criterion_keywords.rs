@@ -103,7 +103,7 @@ pub enum LifeCurve {
     Formula,
 }
 
-/// The rules read these too, while some may be at fault.
+/// Each keyword is lazy, since the rules read them while some may be at fault.
 #[derive(Deserialize)]
 pub struct CriterionKeywords {
     #[serde(rename = "TYPE_CHARGE")]
@@ -122,10 +122,10 @@ pub struct CriterionKeywords {
     equivalent: Lazy<Of<Function>>,
     #[serde(rename = "FORMULE_CRITIQUE")]
     critical: Option<Lazy<Of<Function>>>,
-    /// CALC_FATIGUE names the curve of a formula so.
+    /// The life curve of a formula, in CALC_FATIGUE.
     #[serde(rename = "COURBE_GRD_VIE")]
     field_curve: Lazy<LifeCurve>,
-    /// And POST_FATIGUE so.
+    /// The life curve of a formula, in POST_FATIGUE.
     #[serde(rename = "DOMMAGE")]
     pub point_curve: Lazy<LifeCurve>,
     #[serde(rename = "FORMULE_VIE")]
@@ -191,14 +191,13 @@ impl CriterionKeywords {
                  is critical"
             );
         };
-        let allowed =
-            periodic::PeriodicQuantity::all().filter(|quantity| quantity.family() != Family::Shear);
-        bound(
-            critical,
-            &allowed
-                .map(periodic::PeriodicQuantity::name)
-                .collect::<Vec<_>>(),
-        )?;
+
+        // The first binding only checks the parameters. The one that is kept takes every quantity.
+        let allowed: Vec<_> = periodic::PeriodicQuantity::all()
+            .filter(|quantity| quantity.family() != Family::Shear)
+            .map(periodic::PeriodicQuantity::name)
+            .collect();
+        bound(critical, &allowed)?;
         bound(critical, &periodic::PeriodicQuantity::NAMES).map(Some)
     }
 
@@ -213,6 +212,7 @@ impl CriterionKeywords {
             &self.equivalent,
             &non_periodic::VertexQuantity::parameters(),
         )?;
+
         let quantities = non_periodic::VertexQuantity::among(&formula.function.parameters);
         if quantities.contains(&non_periodic::VertexQuantity::Shear)
             && quantities.iter().any(|quantity| quantity.follows_strain())
@@ -246,6 +246,7 @@ impl CriterionKeywords {
                 (*curve.get()?, &curve.origin)
             }
         };
+
         let life = match curve {
             LifeCurve::Wohler => {
                 Life::wohler(&*material.clone()?).map_err(|problem| keyword.asks(problem))

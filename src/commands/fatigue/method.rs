@@ -113,16 +113,14 @@ pub fn counter(counter: &Counter) -> Vec<MethodStep> {
              no residue"
         }
     };
+    let scaling = if factor == 1.0 {
+        "none".into()
+    } else {
+        format!("the history is multiplied by {}", readable(factor))
+    };
+
     vec![
-        step(
-            "factor",
-            "KT",
-            if factor == 1.0 {
-                "none".into()
-            } else {
-                format!("the history is multiplied by {}", readable(factor))
-            },
-        ),
+        step("factor", "KT", scaling),
         gate(threshold),
         step("counting", "COMPTAGE CORR_PLAS", counting),
     ]
@@ -194,6 +192,7 @@ pub fn laws(laws: &[&Law]) -> Vec<MethodStep> {
     else {
         return Vec::new();
     };
+
     let rule = plasticity.map_or(rule.map(|rule| rule.rule), |plasticity| {
         plasticity.mean_stress
     });
@@ -204,6 +203,7 @@ pub fn laws(laws: &[&Law]) -> Vec<MethodStep> {
              material"
         }
     };
+
     let mut steps = vec![notch(*notch_rule, *plasticity), mean_stress(rule)];
     steps.extend(curves(laws.iter().map(|law| &law.life)));
     steps.push(step("sum", "", sum));
@@ -255,6 +255,7 @@ fn non_periodic(criterion: &NonPeriodicCriterion) -> Vec<MethodStep> {
         Axes::One => "the shear path is projected on one axis",
         Axes::Two => "the shear path is projected on two axes",
     };
+
     let mut steps = vec![step("criterion", "CRITERE", words)];
     steps.extend(coefficients.map(|k| hardening(k.hardening)));
     steps.extend([

@@ -83,6 +83,7 @@ pub(super) fn record_planes(
             1.0 / side.life,
         ]);
     }
+
     findings.note_reach(outcome.reach, material, point);
     if outcome.differs_from_aster {
         findings.note(Finding::AsterMaximum, point, 1.0 / outcome.planes[0].life);
@@ -120,7 +121,7 @@ impl MultiaxialCriterion {
         }
     }
 
-    /// The places in [`COMPONENTS`] of those that it computes. The others are 0.
+    /// The places of the [`COMPONENTS`] that the criterion computes. The others are 0.
     pub fn outputs(&self) -> Vec<usize> {
         match self {
             Self::Periodic(_) => (0..2 * ON_PLANE).collect(),
@@ -191,15 +192,14 @@ impl MultiaxialCriterion {
             superposed: None,
             heartbeat: &|| {},
         };
-        if self
-            .evaluate(
-                at,
-                &mut Kernels::default(),
-                &mut values,
-                &mut Findings::default(),
-            )
-            .is_ok()
-        {
+
+        let outcome = self.evaluate(
+            at,
+            &mut Kernels::default(),
+            &mut values,
+            &mut Findings::default(),
+        );
+        if outcome.is_ok() {
             for (place, value) in self.outputs().into_iter().zip(values) {
                 all[place] = value;
             }

@@ -82,6 +82,7 @@ impl Multiaxial {
                 ));
             }
         }
+
         if histories
             .iter()
             .all(|history| history.iter().all(|tensor| *tensor == history[0]))

@@ -23,7 +23,7 @@ const GRACE: Duration = Duration::from_secs(2);
 #[derive(Default)]
 struct Batch<G> {
     gathered: G,
-    /// Their numbers in the layout, increasing.
+    /// The numbers of their points in the layout, increasing.
     points: Vec<usize>,
     /// How many of them no thread has taken yet.
     left: AtomicUsize,
@@ -72,7 +72,9 @@ impl<P: Pointwise> Calculation<'_, P> {
         self.engine.advance(total as usize);
     }
 
-    fn part(
+    /// Computes some points of a batch, and stores their values. A point that fails stops the
+    /// calculation only once [`GRACE`] has passed.
+    fn compute_part(
         &self,
         batch: &Batch<P::Gathered>,
         points: Range<usize>,
@@ -90,6 +92,7 @@ impl<P: Pointwise> Calculation<'_, P> {
             advance: &|points| self.advance((1.0 - self.gathering) * points as f64),
         };
         self.job.compute(&batch.gathered, work, &mut part)?;
+
         for index in 0..part.points.len() {
             if let Some(value) = part.values[index * width..][..width]
                 .iter()
@@ -104,6 +107,7 @@ impl<P: Pointwise> Calculation<'_, P> {
                 )?;
             }
         }
+
         let (computed, failures) = &mut *self.found.lock();
         for (index, column) in computed.columns.iter_mut().enumerate() {
             // Growing here spreads the cost of fresh memory over the threads.
@@ -118,25 +122,31 @@ impl<P: Pointwise> Calculation<'_, P> {
         }
         computed.findings.merge(&part.findings);
         failures.extend(part.failure);
-        let is_late = |_: &_| self.first_failure.get_or_init(Instant::now).elapsed() > GRACE;
-        failures
-            .first()
-            .filter(is_late)
-            .map_or(Ok(()), |failure| Err(failure.1.clone()))
+
+        if let Some((_, problem)) = failures.first()
+            && self.first_failure.get_or_init(Instant::now).elapsed() > GRACE
+        {
+            return Err(problem.clone());
+        }
+        Ok(())
     }
 
     /// Computes parts of a batch until none is left. Returns whether there was one.
     fn finish(&self, batch: &Batch<P::Gathered>, work: &mut P::Scratch) -> Result<bool> {
         let mut has_worked = false;
         while let Some(points) = batch.take() {
-            self.part(batch, points, work)
-                .inspect_err(|_| batch.left.store(0, Ordering::Relaxed))?;
+            if let Err(problem) = self.compute_part(batch, points, work) {
+                // Leaves the other threads nothing to take.
+                batch.left.store(0, Ordering::Relaxed);
+                return Err(problem);
+            }
             has_worked = true;
         }
         Ok(has_worked)
     }
 
-    fn block(
+    /// Gathers the histories of a block into the thread's `own` batch, and computes its points.
+    fn compute_block(
         &self,
         slots: &Slots,
         own: &mut Option<SharedBatch<P::Gathered>>,
@@ -147,6 +157,7 @@ impl<P: Pointwise> Calculation<'_, P> {
             self.batches.lock().push(batch.clone());
             batch
         });
+
         let layout = self.job.layout();
         let capacity = self.capacity;
         let (entities, points): (Vec<u32>, Vec<usize>) = match slots {
@@ -165,6 +176,7 @@ impl<P: Pointwise> Calculation<'_, P> {
                 )
             }
         };
+
         // The histories of a single cell may be more than the memory allows.
         for start in (0..points.len()).step_by(capacity) {
             let window = start..points.len().min(start + capacity);
@@ -222,16 +234,18 @@ impl Engine {
             gathering: demand.gathering,
             unreported: Mutex::new(0.0),
         };
+
         let outcome = self.for_each_block_then(
             what,
             share.len(),
             demand,
             &blocks,
-            |(own, work), slots| calculation.block(slots, own, work),
+            |(own, work), slots| calculation.compute_block(slots, own, work),
             |(_, work)| calculation.help_others(work),
         );
+
         let (computed, failures) = calculation.found.into_inner();
-        let Some((point, problem)) = failures.into_iter().min_by_key(|failure| failure.0) else {
+        let Some((point, problem)) = failures.into_iter().min_by_key(|&(point, _)| point) else {
             return outcome.map(|()| computed);
         };
         let count = computed

@@ -13,7 +13,7 @@ use crate::commands::fatigue::damage_keywords::first;
 use crate::commands::prelude::*;
 use crate::commands::results::tolerance::USUAL_PRECISION;
 use crate::engine::Field;
-use crate::engine::damage::{COMPONENTS, Multiaxial, MultiaxialCriterion};
+use crate::engine::damage::{COMPONENTS, Findings, Multiaxial, MultiaxialCriterion};
 use crate::engine::gaps::Coverage;
 use crate::engine::materials::MaterialField;
 use crate::engine::recipes::stored::padded;
@@ -119,7 +119,8 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
     });
 
     let name = &keywords.name.origin;
-    if matches!(keywords.name.known(), Some(CriterionName::OnPlanes(criterion)) if criterion.reads_strain_curve)
+    if let Some(CriterionName::OnPlanes(criterion)) = keywords.name.known()
+        && criterion.reads_strain_curve
     {
         problems.extend(no_strains(args, name));
     }
@@ -130,8 +131,11 @@ pub fn rules(survey: &Survey, args: &Args) -> Vec<Problem> {
             problem!(MissingKeyword, "CRITERE='{}' needs CHAM_MATER", name.word()).at(name.span),
         );
     }
+
     let nodes = args.entry("GROUP_NO").or(args.entry("NOEUD"));
-    if let Some(nodes) = nodes.filter(|_| args.text("OPTION") == Some("DOMA_ELGA")) {
+    if let Some(nodes) = nodes
+        && args.text("OPTION") == Some("DOMA_ELGA")
+    {
         let problem = problem!(Conflict, "OPTION='DOMA_ELGA' takes cells, not nodes")
             .label(nodes.name_span, "nodes")
             .label(args.span_of("OPTION"), "at Gauss points");
@@ -150,8 +154,10 @@ struct Criteria<'a> {
 impl<'a> Criteria<'a> {
     fn new(arguments: &'a Arguments) -> Result<Self> {
         let keywords = &arguments.criterion;
-        let reads_material = !matches!(keywords.name.get()?, CriterionName::Ranges);
-        let field = arguments.materials.as_ref().filter(|_| reads_material);
+        let field = match keywords.name.get()? {
+            CriterionName::Ranges => None,
+            _ => arguments.materials.as_ref(),
+        };
         let materials = match field {
             Some(field) => field.materials.items.iter().cloned().map(Ok).collect(),
             None => vec![Err(no_material())],
@@ -163,7 +169,7 @@ impl<'a> Criteria<'a> {
         Ok(Self { field, by_material })
     }
 
-    /// One that stands for all, since they differ only in their constants.
+    /// A criterion that stands for all, since they differ only in their constants.
     fn any(&self) -> Result<&MultiaxialCriterion> {
         let sound = self.by_material.iter().find(|criterion| criterion.is_ok());
         sound
@@ -172,7 +178,7 @@ impl<'a> Criteria<'a> {
             .map_err(Problem::clone)
     }
 
-    /// Those that are used, and the place among them of each point's.
+    /// The criteria that `layout` uses, and for each point the index of its own among them.
     fn on(
         &self,
         layout: &Layout,
@@ -214,6 +220,22 @@ impl<'a> Criteria<'a> {
     }
 }
 
+fn warn_of_findings(ws: &mut Workspace, job: &Multiaxial, findings: &Findings, span: Span) {
+    let lives: Vec<_> = job.criteria.iter().map(MultiaxialCriterion::life).collect();
+    ws.journal
+        .warn_all(finding_warnings(findings, &job.layout, &lives), span);
+
+    if let Some(MultiaxialCriterion::NonPeriodic(criterion, _)) = job.criteria.first() {
+        let warning = gate_warning(
+            findings,
+            &job.layout,
+            lives.len(),
+            Some(criterion.threshold),
+        );
+        ws.journal.warn_all(Vec::from_iter(warning), span);
+    }
+}
+
 pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Field> {
     let Arguments { input, span, .. } = arguments;
     let result = &input.result;
@@ -229,6 +251,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
             .at(arguments.criterion.name.origin.span)
             .help(FOR_STRAINS));
     }
+
     let mut warnings = Vec::new();
     let steps = input.steps(&mut warnings)?;
     let histories = input
@@ -248,6 +271,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         criteria: used,
         criterion_of_point,
     });
+
     warnings.extend(input_warnings(result, &job.steps, &input.structures));
     let coverage = Coverage::default().at_steps_from(result, input.first_number(&job.steps));
     warnings.extend(
@@ -261,26 +285,15 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments, name: &str) -> Result<Fiel
         .compute(name, &*job, *span)
         .map_err(|problem| problem.placed_first(*span, "here"))?;
     if steps.len() > 1 {
-        let lives: Vec<_> = job.criteria.iter().map(MultiaxialCriterion::life).collect();
-        ws.journal.warn_all(
-            finding_warnings(&computed.findings, &job.layout, &lives),
-            *span,
-        );
-        if let Some(MultiaxialCriterion::NonPeriodic(criterion, _)) = job.criteria.first() {
-            let warning = gate_warning(
-                &computed.findings,
-                &job.layout,
-                lives.len(),
-                Some(criterion.threshold),
-            );
-            ws.journal.warn_all(Vec::from_iter(warning), *span);
-        }
+        warn_of_findings(ws, &job, &computed.findings, *span);
     }
+
     let mut columns = vec![Vec::new(); COMPONENTS.len()];
     for (place, column) in criterion.outputs().into_iter().zip(computed.columns) {
         columns[place] = column;
     }
     assess(ws, name, &arguments.criterion, &job, &columns)?;
+
     if input.structures.are_given() {
         let (_, measure, values) = ranking(&job, &columns);
         let named: Vec<_> = COMPONENTS

@@ -112,6 +112,7 @@ impl MultiaxialInput {
                  step; store the unloaded state again as a later step",
             ));
         }
+
         if steps.is_empty() {
             fail!(
                 Data,
@@ -179,9 +180,14 @@ impl MultiaxialInput {
         if let Some(stresses) = self.structures.stresses(reading, warnings)? {
             return Ok(TensorHistories::new([Some(stresses), None, None]));
         }
-        warnings
-            .extend(plane_strains(&self.result.setting).filter(|_| criterion.depends_on_strain()));
-        let reads_elastic_strain = matches!(criterion, MultiaxialCriterion::Periodic(periodic) if periodic.reads_elastic_strain());
+        if criterion.depends_on_strain() {
+            warnings.extend(plane_strains(&self.result.setting));
+        }
+
+        let reads_elastic_strain = match criterion {
+            MultiaxialCriterion::Periodic(periodic) => periodic.reads_elastic_strain(),
+            _ => false,
+        };
         let mut found = [None, None, None];
         for (kind, history) in TensorKind::ALL.into_iter().zip(&mut found) {
             let name = self.field_name(kind);
@@ -243,6 +249,7 @@ impl MultiaxialInput {
             Some(entities) => whole.restricted(&entities),
             None => whole.clone(),
         };
+
         if selected.entities.is_empty() {
             fail!(
                 Data,
@@ -258,6 +265,7 @@ impl MultiaxialInput {
         for history in histories.all.iter().flatten() {
             check_covers(history, &selected).map_err(|problem| problem.at(place))?;
         }
+
         let covered = if support == Support::Nodes {
             selected.clone()
         } else {

@@ -36,7 +36,7 @@ fn second_plane_remark(layout: &Layout, damages: &[f64], worst_of_first: f64) ->
         .iter()
         .enumerate()
         .rev()
-        .max_by(|a, b| a.1.total_cmp(b.1))?;
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))?;
     let is_worse = damage > NOTABLY_WORSE * worst_of_first.abs();
     is_worse.then(|| {
         format!(
@@ -59,6 +59,7 @@ pub fn ranking(job: &Multiaxial, columns: &[Vec<f64>]) -> (&'static str, Measure
     if job.layout.sides().is_empty() {
         return (component, measure, values);
     }
+
     for (value, &second) in values.iter_mut().zip(&columns[place_of("ENDO2")]) {
         if measure.severity(second) > measure.severity(*value) {
             *value = second;
@@ -111,6 +112,7 @@ pub fn assess(
         ws.journal
             .warn_all(Vec::from_iter(repeated), keywords.load.origin.span);
     }
+
     if job.steps.len() > 1 {
         let lives = job.criteria.iter().filter_map(MultiaxialCriterion::life);
         let warning = worst_left_of_table(&assessment, lives, |point| {

@@ -100,7 +100,7 @@ struct TensorHistory {
     span: Span,
 }
 
-/// The rules read these too, while some may be at fault.
+/// Each keyword is lazy, since the rules read them while some may be at fault.
 #[derive(Deserialize)]
 struct PointCriterionKeywords {
     /// Known if CRITERE is one of those that only a point has.
@@ -147,6 +147,7 @@ impl PointCriterionKeywords {
                     .label(name.span, "this criterion"));
             }
         };
+
         let tension = material
             .number("FATIGUE", "D0")
             .map_err(|problem| name.asks(problem))?;
@@ -222,7 +223,10 @@ pub fn rules(args: &Args) -> Vec<Problem> {
     match keywords.criterion() {
         Ok(PointCriterion::Shared(criterion)) => {
             // The plastic strain alone gives an elastic strain, the total one counting as zero.
-            let reads_only_elastic = matches!(&*criterion, MultiaxialCriterion::Periodic(periodic) if periodic.reads_strain_only_as_elastic());
+            let reads_only_elastic = match &*criterion {
+                MultiaxialCriterion::Periodic(periodic) => periodic.reads_strain_only_as_elastic(),
+                _ => false,
+            };
             missing_tensors(args, |kind, has_plastic_strain| {
                 criterion.needs(kind)
                     && !(kind == TensorKind::Strain && reads_only_elastic && has_plastic_strain)
@@ -311,8 +315,8 @@ impl PointCriterion {
         let value = |name: &str| {
             values
                 .iter()
-                .find(|value| value.0 == name)
-                .map(|value| value.1)
+                .find(|&&(column, _)| column == name)
+                .map(|&(_, value)| value)
         };
         let first = |names: Names| crate::catalog::names(names).find_map(value).unwrap_or(0.0);
         let found = OnFirstPlane {
@@ -321,12 +325,11 @@ impl PointCriterion {
             equivalent: value("VALE_MAX").map_or(first("VALE_CRITERE"), |range| range.abs() / 2.0),
             damage: first("DOMMAGE"),
         };
+
         // With no curve, the table of a periodic criterion has a damage that stands for nothing.
         let has_curve = !matches!(&self, Self::Shared(criterion) if criterion.life().is_none());
-        let result = PointResult::new(
-            Method::new(title, self.method_steps()),
-            value("DOMMAGE").filter(|_| has_curve),
-        );
+        let damage = if has_curve { value("DOMMAGE") } else { None };
+        let result = PointResult::new(Method::new(title, self.method_steps()), damage);
         PointResult {
             notes: Vec::from_iter(
                 value("VALE_CRITERE").map(|value| format!("VALE_CRITERE = {}", readable(value))),
@@ -371,6 +374,7 @@ pub fn run(ws: &mut Workspace, arguments: &Arguments) -> Result<(Table, PointRes
         );
     }
     ws.journal.warn_all(warnings, arguments.span);
+
     let name = keywords.shared.name.origin.word();
     let title = format!("MULTIAXIAL, {}, {name}", keywords.shared.load.origin.word());
     let result = criterion.into_result(title, tensors, arguments.history.times()?, &values);

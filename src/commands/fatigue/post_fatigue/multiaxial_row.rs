@@ -85,6 +85,7 @@ impl EnduranceCheck {
         let Invariant(criterion) = invariant;
         let shear = criterion.sentence;
         let [tension, torsion, correction] = [*tension, *torsion, *correction].map(readable);
+
         let mut steps = vec![
             step(
                 "criterion",
@@ -147,6 +148,7 @@ fn periodic(
         ("NBRUP", first.life.round().min(f64::MAX)),
         ("DOMMAGE", 1.0 / first.life),
     ];
+
     let is_shown = |quantity: &PeriodicQuantity| {
         criterion.declared.contains(quantity)
             || quantity.family() == Family::Shear && criterion.has(Family::Shear)
@@ -165,16 +167,13 @@ fn periodic(
         values.extend(normal(FIRST_NORMAL, first.normal));
     }
 
-    warnings.extend(
-        criterion
-            .life
-            .iter()
-            .flat_map(|life| curve_warnings(life, outcome.reach, first.life < 0.0)),
-    );
     if let Some(life) = &criterion.life {
+        warnings.extend(curve_warnings(life, outcome.reach, first.life < 0.0));
         warnings.extend(single_cycle_left_of_table(life, outcome.reach.largest));
     }
-    warnings.extend(outcome.differs_from_aster.then(|| aster_maximum("1 point")));
+    if outcome.differs_from_aster {
+        warnings.push(aster_maximum("1 point"));
+    }
     if criterion.reads_elastic_strain() && loading.strain.is_empty() {
         warnings.push(problem!(
             Data,
