@@ -21,7 +21,7 @@ pub struct Command {
     pub names: Names,
     pub summary: &'static str,
     pub class: Class,
-    /// What it does to the concept that it is given to change.
+    /// What the command does to a concept that it changes in place.
     pub change: fn(&Args) -> Change,
     /// Whether Code_Aster gives it more keywords than are declared.
     pub is_tolerant: bool,
@@ -54,48 +54,49 @@ impl Command {
 /// What a command does to a concept that it changes in place.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Change {
-    /// It gives it other values, so that what was saved before is no longer its own.
+    /// The concept gets other values, so that what was saved before is no longer its own.
     Values,
-    /// It keeps the values, and solves further or turns cells over.
+    /// The command keeps the values, and solves further or turns cells over.
     Extension,
-    /// It adds fields or groups that follow from what is there.
+    /// The command adds fields or groups that follow from what is there.
     Annotation,
 }
 
 /// When a command is run, and what becomes of it when a value that it needs is not known.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
-    /// It needs no data file, so it is run while checking too.
+    /// The command needs no data file, so it is run while checking too.
     Definition,
-    /// It is passed over, and so is its result.
+    /// An unknown value has the command passed over, and leaves its result unknown.
     Data,
-    /// It is passed over, with a warning that nothing is written.
+    /// An unknown value has the command passed over, with a warning that nothing is written.
     Output,
-    /// It is an error.
+    /// An unknown value is an error.
     Fatigue,
-    /// Its check is skipped.
+    /// An unknown value has the check skipped.
     Test,
 }
 
 /// The error of a fatigue command or a test whose input is not known.
 fn cannot_compute(name: &str, span: Span, cause: &Problem) -> Problem {
-    let used = cause
-        .labels
-        .last()
-        .filter(|_| cause.labels.len() > 1)
-        .map_or(span, |label| label.0);
+    let used = match cause.labels[..] {
+        [_, .., (last, _)] => last,
+        _ => span,
+    };
     let is_missing = cause.code == Code::MissingResult;
     let help = (!is_missing).then(|| {
         "a mesh, a result or a field is taken from the MED file to which the study's IMPR_RESU \
          writes it; LIRE_TABLE reads a table, and LIRE_FONCTION a function"
             .to_owned()
     });
+    let code = if is_missing {
+        Code::Med
+    } else {
+        Code::NotComputed
+    };
+
     Problem::new(
-        if is_missing {
-            Code::Med
-        } else {
-            Code::NotComputed
-        },
+        code,
         format!("{name} cannot be computed: {}", cause.message),
     )
     .label(used, "it is needed here")
@@ -135,7 +136,7 @@ impl Class {
 pub struct Request<'a> {
     args: &'a Args,
     pub call: &'a Call,
-    /// That of its result, before the files that it reads are counted in.
+    /// The provenance of the result, before the files that the call reads are counted in.
     pub provenance: Provenance,
 }
 

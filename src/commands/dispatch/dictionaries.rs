@@ -41,7 +41,7 @@ fn entry(occurrence: &Value, keyword: &str) -> Option<Value> {
 }
 
 /// An occurrence of RESU for each result of a dictionary, which saves that result under its key.
-fn resu_for_each(occurrence: &Value, results: Vec<(Value, Value)>) -> Result<Vec<Value>> {
+fn resu_per_result(occurrence: &Value, results: Vec<(Value, Value)>) -> Result<Vec<Value>> {
     let span = occurrence.span;
     let mut expanded = Vec::new();
     for (key, result) in results {
@@ -69,7 +69,7 @@ fn expand_resu(resu: &mut Keyword) -> Result<()> {
     let mut expanded = Vec::new();
     for occurrence in written {
         match dictionary(&occurrence) {
-            Some(results) => expanded.extend(resu_for_each(&occurrence, results)?),
+            Some(results) => expanded.extend(resu_per_result(&occurrence, results)?),
             None => expanded.push(occurrence),
         }
     }

@@ -8,10 +8,10 @@ use crate::diagnostic::Span;
 use crate::eval::{Kind, Value};
 
 fn rename(args: &mut Args, old: &str, new: &str) {
-    if !args.has(new) {
-        args.entry_mut(old)
-            .into_iter()
-            .for_each(|entry| entry.name = new.into());
+    if !args.has(new)
+        && let Some(entry) = args.entry_mut(old)
+    {
+        entry.name = new.into();
     }
 }
 
@@ -31,8 +31,8 @@ fn replace(args: &mut Args, keyword: &str, pairs: &[(&str, &str)]) {
     map_text(args, keyword, |word| {
         pairs
             .iter()
-            .find(|pair| pair.0 == word)
-            .map_or(word, |pair| pair.1)
+            .find(|&&(old, _)| old == word)
+            .map_or(word, |&(_, new)| new)
             .to_owned()
     });
 }
@@ -49,10 +49,15 @@ fn factors<'a>(args: &'a mut Args, keyword: &str) -> impl Iterator<Item = &'a mu
         .flat_map(|entry| &mut entry.factors)
 }
 
+fn all_factors(args: &mut Args) -> impl Iterator<Item = &mut Args> {
+    args.entries.iter_mut().flat_map(|entry| &mut entry.factors)
+}
+
 /// The default PRECISION of the tests up to version 10.
 const TABLE_PRECISION: f64 = 1.2e-3;
 const FIELD_PRECISION: f64 = 1e-3;
 
+/// The old name of each criterion, then its current one.
 const CRITERIA: [(&str, &str); 4] = [
     ("MATAKE", "MATAKE_MODI_AC"),
     ("DANG_VAN", "DANG_VAN_MODI_AC"),
@@ -65,19 +70,16 @@ fn calc_fatigue(args: &mut Args) {
     // from one that has forgotten its selection.
     if args
         .text("CRITERE")
-        .is_some_and(|name| CRITERIA.iter().any(|pair| pair.0 == name))
+        .is_some_and(|name| CRITERIA.iter().any(|&(old, _)| old == name))
     {
         let is_periodic = matches!(args.text("CRITERE"), Some("MATAKE" | "DANG_VAN"));
-        add(
-            args,
-            "TYPE_CHARGE",
-            if is_periodic {
-                "PERIODIQUE"
-            } else {
-                "NON_PERIODIQUE"
-            },
-            args.span_of("CRITERE"),
-        );
+        let load = if is_periodic {
+            "PERIODIQUE"
+        } else {
+            "NON_PERIODIQUE"
+        };
+        add(args, "TYPE_CHARGE", load, args.span_of("CRITERE"));
+
         args.take("MODELE");
         if !["GROUP_MA", "MAILLE", "GROUP_NO", "NOEUD"]
             .iter()
@@ -101,16 +103,20 @@ fn post_fatigue(args: &mut Args) {
             args.span_of("CHARGEMENT"),
         );
         replace(args, "CHARGEMENT", &[("PERIODIQUE", "MULTIAXIAL")]);
-        factors(args, "HISTOIRE")
-            .for_each(|history| add(history, PLANE_HISTORY, "OUI", history.span));
+        for history in factors(args, "HISTOIRE") {
+            add(history, PLANE_HISTORY, "OUI", history.span);
+        }
     }
 }
 
+/// Each operation once had a keyword of its own. They all become occurrences of ACTION.
 fn calc_table(args: &mut Args) {
     for operation in ["FILTRE", "EXTR", "RENOMME", "TRI", "COMB", "OPER"] {
-        factors(args, operation)
-            .for_each(|action| add(action, "OPERATION", operation, action.span));
+        for action in factors(args, operation) {
+            add(action, "OPERATION", operation, action.span);
+        }
     }
+
     let (old, others): (Vec<Entry>, _) =
         std::mem::take(&mut args.entries)
             .into_iter()
@@ -130,8 +136,10 @@ fn calc_table(args: &mut Args) {
         name: "ACTION".into(),
         ..entry
     }));
-    factors(args, "ACTION")
-        .for_each(|action| replace(action, "OPERATION", &[("AJOUT", "AJOUT_LIGNE")]));
+
+    for action in factors(args, "ACTION") {
+        replace(action, "OPERATION", &[("AJOUT", "AJOUT_LIGNE")]);
+    }
 }
 
 /// Up to version 10 a test had one value, VALE, compared to PRECISION. A second PRECISION found the
@@ -140,13 +148,11 @@ fn test(args: &mut Args, default_precision: f64) {
     if !(args.has("VALE") || args.has("VALE_I") || args.has("VALE_C")) {
         return;
     }
-    [
-        ("VALE", "VALE_REFE"),
-        ("VALE_I", "VALE_REFE_I"),
-        ("VALE_C", "VALE_REFE_C"),
-    ]
-    .iter()
-    .for_each(|(old, new)| rename(args, old, new));
+
+    rename(args, "VALE", "VALE_REFE");
+    rename(args, "VALE_I", "VALE_REFE_I");
+    rename(args, "VALE_C", "VALE_REFE_C");
+
     let mut precision = args
         .take("PRECISION")
         .unwrap_or_else(|| Entry::made("PRECISION", Kind::Float(default_precision), args.span));
@@ -160,13 +166,13 @@ fn test(args: &mut Args, default_precision: f64) {
 
 /// `REEL='(REEL:X, REEL:Y) = expression'`
 fn formule(args: &mut Args) {
-    let Some((head, body)) = args
-        .text("REEL")
-        .filter(|_| !args.has("VALE"))
-        .and_then(|text| text.split_once('='))
-    else {
+    if args.has("VALE") {
+        return;
+    }
+    let Some((head, body)) = args.text("REEL").and_then(|text| text.split_once('=')) else {
         return;
     };
+
     let span = args.span_of("REEL");
     let name = |declaration: &str| {
         Kind::text(declaration.rsplit(':').next().unwrap_or_default().trim()).at(span)
@@ -177,6 +183,7 @@ fn formule(args: &mut Args) {
         .split(',')
         .map(name)
         .collect();
+
     let entries = [
         Entry::made("NOM_PARA", Kind::tuple(names), span),
         Entry::made("VALE", Kind::text(body), span),
@@ -193,10 +200,29 @@ fn everywhere(args: &mut Args) {
         "CRIT_COMP",
         &[("ABS_MAXI", "MAXI_ABS"), ("ABS_MINI", "MINI_ABS")],
     );
-    args.entries
-        .iter_mut()
-        .flat_map(|entry| &mut entry.factors)
-        .for_each(everywhere);
+    for factor in all_factors(args) {
+        everywhere(factor);
+    }
+}
+
+fn defi_materiau(args: &mut Args) {
+    for criterion in factors(args, "CISA_PLAN_CRIT") {
+        if criterion.text("CRITERE") == Some("DOMM_MAXI") {
+            rename(criterion, "DOMM_A", "MATAKE_A");
+            rename(criterion, "DOMM_B", "MATAKE_B");
+            rename(criterion, "COEF_CISA_TRAC", "COEF_FLEX_TORS");
+        }
+        replace(criterion, "CRITERE", &CRITERIA);
+    }
+}
+
+fn defi_group(args: &mut Args) {
+    for group in factors(args, "CREA_GROUP_MA") {
+        if group.text("OPTION") == Some("APPUI_LACHE") {
+            replace(group, "OPTION", &[("APPUI_LACHE", "APPUI")]);
+            add(group, "TYPE_APPUI", "AU_MOINS_UN", group.span);
+        }
+    }
 }
 
 pub fn modernise(args: &mut Args) {
@@ -205,36 +231,22 @@ pub fn modernise(args: &mut Args) {
         "CALC_FATIGUE" => calc_fatigue(args),
         "POST_FATIGUE" => post_fatigue(args),
         "CALC_ELEM" | "CALC_NO" => map_text(args, "OPTION", field_name),
-        "DEFI_MATERIAU" => factors(args, "CISA_PLAN_CRIT").for_each(|criterion| {
-            if criterion.text("CRITERE") == Some("DOMM_MAXI") {
-                [
-                    ("DOMM_A", "MATAKE_A"),
-                    ("DOMM_B", "MATAKE_B"),
-                    ("COEF_CISA_TRAC", "COEF_FLEX_TORS"),
-                ]
-                .iter()
-                .for_each(|(old, new)| rename(criterion, old, new));
-            }
-            replace(criterion, "CRITERE", &CRITERIA);
-        }),
+        "DEFI_MATERIAU" => defi_materiau(args),
         "AFFE_MATERIAU" => {
-            factors(args, "AFFE_VARC").for_each(|variable| rename(variable, "CHAMP_GD", "CHAM_GD"))
+            for variable in factors(args, "AFFE_VARC") {
+                rename(variable, "CHAMP_GD", "CHAM_GD");
+            }
         }
-        "DEFI_GROUP" => factors(args, "CREA_GROUP_MA")
-            .filter(|group| group.text("OPTION") == Some("APPUI_LACHE"))
-            .for_each(|group| {
-                replace(group, "OPTION", &[("APPUI_LACHE", "APPUI")]);
-                add(group, "TYPE_APPUI", "AU_MOINS_UN", group.span);
-            }),
+        "DEFI_GROUP" => defi_group(args),
         "CALC_TABLE" => calc_table(args),
         "FORMULE" => formule(args),
         "LIRE_FONCTION" => rename(args, "SEPARATEUR", "SEPAR"),
         "TEST_TABLE" => test(args, TABLE_PRECISION),
-        "TEST_RESU" => args
-            .entries
-            .iter_mut()
-            .flat_map(|entry| &mut entry.factors)
-            .for_each(|check| test(check, FIELD_PRECISION)),
+        "TEST_RESU" => {
+            for check in all_factors(args) {
+                test(check, FIELD_PRECISION);
+            }
+        }
         _ => {}
     }
 }

@@ -1,6 +1,6 @@
 //! Names that Code_Aster has had in its versions 8 to 18, whether or not they are computed here.
 
-/// Sorted.
+/// In alphabetical order, with blanks between them.
 pub const COMMANDS: &str = "\
     AFFE_CARA_ELEM AFFE_CHAR_ACOU AFFE_CHAR_CINE AFFE_CHAR_CINE_F AFFE_CHAR_GENE AFFE_CHAR_MECA \
     AFFE_CHAR_MECA_C AFFE_CHAR_MECA_F AFFE_CHAR_OPS011 AFFE_CHAR_SECH AFFE_CHAR_SECH_F \

@@ -124,6 +124,7 @@ fn declaration() -> Vec<Item> {
         each("S EPSP_SEUIL", |name| function(name).required()),
         real("EXP_S").at_least(0.0).or(1.0)
     ];
+
     let behaviour = |name, items| factor(name, items).lazy().closed();
     keywords![
         concept("MATER", &[K::Material]),
@@ -149,16 +150,16 @@ fn rules(_: &Survey, args: &Args) -> Vec<Problem> {
             .entries
             .iter()
             .all(|entry| matches!(&*entry.name, "INFO" | "identifier"));
-    is_empty
-        .then(|| {
-            problem!(
-                MissingKeyword,
-                "DEFI_MATERIAU needs at least one behaviour, such as ELAS or FATIGUE"
-            )
-        })
-        .into_iter()
-        .chain(design_curves::rules(args))
-        .collect()
+
+    let mut problems = Vec::new();
+    if is_empty {
+        problems.push(problem!(
+            MissingKeyword,
+            "DEFI_MATERIAU needs at least one behaviour, such as ELAS or FATIGUE"
+        ));
+    }
+    problems.extend(design_curves::rules(args));
+    problems
 }
 
 /// The properties of a behaviour, by their keywords. What reads one names it, and says so if it is
@@ -242,8 +243,12 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
     let places = curves
         .each_ref()
         .map(|(name, curve)| (*name, curve.as_ref().map(Given::span)));
-    for (name, _) in places.iter().filter(|place| place.1.is_some()) {
-        behaviours.shift_remove(*name);
+
+    // A curve that is given replaces the old one whole. Other behaviours are merged.
+    for (name, span) in &places {
+        if span.is_some() {
+            behaviours.shift_remove(*name);
+        }
     }
     for (name, behaviour) in given
         .into_iter()
@@ -259,15 +264,17 @@ fn run(ws: &mut Workspace, arguments: Arguments) -> Result<Output> {
                 .extend(properties);
         }
     }
+
     let mut material = Material {
         behaviours,
         span: arguments.span,
     };
     add_young_and_poisson(&mut material);
     design_curves::check_single_curves(&material, |name| {
-        places.iter().find(|place| place.0 == name)?.1
+        let &(_, span) = places.iter().find(|&&(curve, _)| curve == name)?;
+        span
     })?;
-    let curve_span = places.iter().find_map(|place| place.1);
+    let curve_span = places.iter().find_map(|&(_, span)| span);
     ws.defer_warnings(
         design_curves::suspect_constants(&material),
         curve_span.unwrap_or(material.span),

@@ -51,6 +51,8 @@ fn stated_values(entry: &Entry) -> String {
     }
 }
 
+/// Adds the keywords of `args` to `keywords`. One inside a `_F` is named by its path, such as
+/// `AFFE[2].MATER`.
 fn state(args: &Args, prefix: &str, keywords: &mut Vec<StatedKeyword>) {
     let matters = |entry: &&Entry| !(entry.is_default && entry.usage == Usage::Idle);
     for entry in args.entries.iter().filter(matters) {
@@ -62,11 +64,11 @@ fn state(args: &Args, prefix: &str, keywords: &mut Vec<StatedKeyword>) {
                 is_default: entry.is_default,
             }),
             [only] => state(only, &format!("{name}."), keywords),
-            several => (1..=MOST_OCCURRENCES)
-                .zip(several)
-                .for_each(|(number, factor)| {
-                    state(factor, &format!("{name}[{number}]."), keywords)
-                }),
+            several => {
+                for (number, factor) in (1..=MOST_OCCURRENCES).zip(several) {
+                    state(factor, &format!("{name}[{number}]."), keywords);
+                }
+            }
         }
     }
 }
@@ -97,6 +99,7 @@ fn content(data: &Data) -> Option<String> {
 pub fn note(ws: &mut Workspace, concept: &Concept, args: &Args, call: &Call) {
     let mut keywords = Vec::new();
     state(args, "", &mut keywords);
+
     let mut files = ws.units.just_read.clone();
     files.retain(|path| ws.units.used.contains(path));
     let (solved_files, fields) = std::mem::take(&mut ws.this_pass.just_taken);
@@ -105,6 +108,7 @@ pub fn note(ws: &mut Workspace, concept: &Concept, args: &Args, call: &Call) {
         files = solved_files;
     }
     files.dedup();
+
     let derivation = Derivation {
         name: concept.name.clone(),
         kind: concept.kind,
@@ -123,6 +127,7 @@ pub fn note(ws: &mut Workspace, concept: &Concept, args: &Args, call: &Call) {
         inputs: Vec::new(),
         depth: 0,
     };
+
     let inputs = args
         .concepts()
         .into_iter()

@@ -44,6 +44,7 @@ pub fn lineage(args: &Args) -> Lineage {
             lineage.0[role as usize].get_or_insert_with(|| Arc::clone(concept));
         }
     }
+
     for role in [
         Role::Model,
         Role::Materials,
@@ -51,8 +52,8 @@ pub fn lineage(args: &Args) -> Lineage {
         Role::Mesh,
     ] {
         let model = lineage.get(Role::Model).into_iter();
-        let mut heirs = model.chain(parents.iter().map(|parent| parent.1));
-        let inherited = heirs.find_map(|concept| concept.ancestor(role)).cloned();
+        let mut sources = model.chain(parents.iter().map(|&(_, parent)| parent));
+        let inherited = sources.find_map(|concept| concept.ancestor(role)).cloned();
         lineage.0[role as usize] = lineage.0[role as usize].take().or(inherited);
     }
     lineage

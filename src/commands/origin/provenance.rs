@@ -84,7 +84,7 @@ fn imposes_by_multipliers(args: &Args) -> bool {
         && args.entries.iter().any(|entry| is_condition(&entry.name))
 }
 
-/// That of the result of a call which is about to be run.
+/// The provenance of the result of a call which is about to be run.
 pub fn of_call(
     ws: &mut Workspace,
     command: Option<&Command>,
@@ -119,6 +119,7 @@ pub fn of_call(
         result_kind: result_kind(command, args).or(before.and_then(|before| before.result_kind)),
         fingerprint: before.unwrap_or_default().fingerprint,
     };
+
     if ws.this_pass.takes_fingerprints {
         if before.is_none() || change != Change::Annotation {
             provenance.fingerprint = input_hash::of_keywords(ws, args);
@@ -134,10 +135,13 @@ pub fn of_call(
             .or_default()
             .extend(makers.filter(|&input| input != maker));
     }
+
     let parent = args
         .concept("RESULTAT")
         .and_then(|parent| parent.provenance().maker);
-    if let (Some(saving), true) = (ws.learning(), provenance.maker == Some(id)) {
+    if let Some(saving) = ws.learning()
+        && provenance.maker == Some(id)
+    {
         match parent.zip(kinship(args)) {
             Some(parent) => {
                 saving.parents.insert(id, parent);
@@ -156,13 +160,17 @@ pub fn note(ws: &mut Workspace, concept: &Concept) {
     if provenance.result_kind.is_some() || matches!(concept.kind, ConceptKind::Unknown) {
         ws.survey.result_names.insert(concept.name.clone());
     }
+
     let is_passed_over = concept
         .data()
         .is_err_and(|cause| cause.code == Code::PassedOver);
-    let (Some(saving), Some(maker), true) = (ws.learning(), provenance.maker, is_passed_over)
-    else {
+    if !is_passed_over {
+        return;
+    }
+    let (Some(saving), Some(maker)) = (ws.learning(), provenance.maker) else {
         return;
     };
+
     saving.passed_over.insert(maker);
     if let Some(kind) = provenance.result_kind
         && !saving.parents.contains_key(&maker)
