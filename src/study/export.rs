@@ -13,24 +13,23 @@ fn words(line: &str) -> Vec<(usize, &str)> {
     let placed = line
         .split_whitespace()
         .map(|word| (word.as_ptr().addr() - line.as_ptr().addr(), word));
-    let mut kept = Vec::new();
+    let mut kept: Vec<(usize, &str)> = Vec::new();
     let mut is_complete = false;
     for (offset, word) in placed {
         // A path may hold a `#`, so in a declaration only one after the unit starts a comment.
-        let word = word
-            .split_once('#')
-            .filter(|_| is_complete || kept.len() < 2)
-            .map_or(word, |parts| parts.0);
+        let may_start_comment = is_complete || kept.len() < 2;
+        let word = match word.split_once('#') {
+            Some((before, _)) if may_start_comment => before,
+            _ => word,
+        };
         if word.is_empty() {
             break;
         }
-        let follows_flags = kept.len() > 3
-            && kept
-                .last()
-                .is_some_and(|last: &(usize, &str)| is_flags(last.1));
-        if let Some((unit, _)) = word
-            .split_once('#')
-            .filter(|parts| follows_flags && parts.0.parse::<u32>().is_ok())
+
+        let follows_flags = kept.len() > 3 && kept.last().is_some_and(|&(_, last)| is_flags(last));
+        if follows_flags
+            && let Some((unit, _)) = word.split_once('#')
+            && unit.parse::<u32>().is_ok()
         {
             kept.push((offset, unit));
             break;
@@ -82,10 +81,14 @@ fn without_host(path: &str) -> &str {
 
 fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declared> {
     let place = |(offset, word): (usize, &str)| span.part(offset, offset + word.len());
-    let (kind, path, flags, unit) = match *words {
-        [_, kind, ref path @ .., flags]
-            if !path.is_empty() && is_flags(flags.1) && (words[0].1 == "R" || kind.1 == "nom") =>
-        {
+    let ((_, kind), path, placed_flags, placed_unit) = match *words {
+        // A folder, or a line of the type `nom`, may have no unit.
+        [
+            (_, letter),
+            kind @ (_, type_name),
+            ref path @ ..,
+            flags @ (_, last),
+        ] if !path.is_empty() && is_flags(last) && (letter == "R" || type_name == "nom") => {
             (kind, path, flags, (0, "0"))
         }
         [_, kind, ref path @ .., flags, unit] if !path.is_empty() => (kind, path, flags, unit),
@@ -95,31 +98,35 @@ fn declaration(line: &str, words: &[(usize, &str)], span: Span) -> Result<Declar
                 .help(FORM));
         }
     };
-    let Ok(number) = unit.1.parse::<u32>() else {
+    let (_, flags) = placed_flags;
+    let (_, unit) = placed_unit;
+
+    let Ok(number) = unit.parse::<u32>() else {
         return Err(
-            problem!(Syntax, "the unit must be a whole number, not {}", unit.1)
-                .at(place(unit))
+            problem!(Syntax, "the unit must be a whole number, not {unit}")
+                .at(place(placed_unit))
                 .help(FORM),
         );
     };
-    if !is_flags(flags.1) {
+    if !is_flags(flags) {
         fail!(
             Syntax,
-            at = place(flags),
-            "the flags must be D (input), R (output) or both, and C if compressed, not {}",
-            flags.1
+            at = place(placed_flags),
+            "the flags must be D (input), R (output) or both, and C if compressed, not {flags}"
         );
     }
+
+    let (first_offset, _) = path[0];
     let (last_offset, last) = path[path.len() - 1];
-    let written = line[path[0].0..last_offset + last.len()].trim_matches(['"', '\'']);
+    let written = line[first_offset..last_offset + last.len()].trim_matches(['"', '\'']);
     let expanded = expand_variables(written, |name| std::env::var(name).ok());
     let path = PathBuf::from(without_host(expanded.as_deref().unwrap_or(written)));
     Ok(Declared {
-        kind: kind.1.to_owned(),
+        kind: kind.to_owned(),
         path,
-        is_input: flags.1.contains('D'),
-        is_output: flags.1.contains('R'),
-        is_compressed: flags.1.contains('C'),
+        is_input: flags.contains('D'),
+        is_output: flags.contains('R'),
+        is_compressed: flags.contains('C'),
         unit: number.into(),
     })
 }
@@ -131,7 +138,7 @@ pub fn parse(text: &str, span: Span) -> Result<Vec<Declared>> {
         let start = line.as_ptr().addr() - text.as_ptr().addr();
         let span = span.part(start, start + line.len());
         let words = words(line);
-        match words.first().map(|word| word.1) {
+        match words.first().map(|&(_, word)| word) {
             None | Some("P" | "A" | "N") => {}
             Some("F" | "R") => declared.push(declaration(line, &words, span)?),
             Some(_) => {

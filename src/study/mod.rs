@@ -57,10 +57,12 @@ impl Study {
         if !has_export {
             return Ok(study);
         }
+
         let text = texts.read(&export)?;
         let span = sources.add(&export.display().to_string(), &text);
         study.units.declared = export::parse(&text, span)?;
         study.units.record(export.clone());
+
         let listed: Vec<&Path> = study
             .units
             .declared
@@ -86,6 +88,7 @@ impl Study {
             return Err(problem!(File, "{} names no command file", export.display())
                 .help("add a line such as `F comm study.comm D 1`"));
         }
+
         study
             .units
             .stems

@@ -57,7 +57,7 @@ impl Record {
         self.problems.iter().any(Problem::is_error)
     }
 
-    /// That of each result, on a field or at a point.
+    /// The method of each result, on a field or at a point.
     pub fn methods(&self) -> impl Iterator<Item = &Method> {
         let fields = self.assessments.iter().map(|result| &result.method);
         fields.chain(self.points.iter().map(|result| &result.method))
@@ -102,7 +102,9 @@ type Files = Vec<(String, Arc<Module>)>;
 
 fn interpret(ws: &mut Workspace, files: &Files) -> Variables {
     let (outcome, variables) = Interpreter::new(ws).run(files);
-    outcome.unwrap_or_else(|problem| ws.journal.report(problem));
+    if let Err(problem) = outcome {
+        ws.journal.report(problem);
+    }
     variables
 }
 
@@ -123,10 +125,9 @@ pub(super) fn check_all(ws: &mut Workspace, files: &Files) {
         ws.survey.materials.clear();
         interpret(ws, files);
     } else {
-        first
-            .problems
-            .into_iter()
-            .for_each(|problem| ws.journal.report(problem));
+        for problem in first.problems {
+            ws.journal.report(problem);
+        }
     }
 }
 
@@ -145,7 +146,12 @@ pub(super) fn no_command(ws: &Workspace) -> Option<Problem> {
 /// Each NAME of `--results NAME=FILE` must be a result of the study.
 fn check_result_names(ws: &mut Workspace) {
     let known = &ws.survey.result_names;
-    for name in ws.units.results.iter().filter_map(|entry| entry.0.as_ref()) {
+    for name in ws
+        .units
+        .results
+        .iter()
+        .filter_map(|(name, _)| name.as_ref())
+    {
         if !known.contains(name) {
             let problem = problem!(
                 File,
@@ -167,7 +173,7 @@ fn note_python2(ws: &mut Workspace, files: &Files) {
     };
     let first: Option<Span> = files
         .iter()
-        .map(|file| &file.1)
+        .map(|(_, module)| module)
         .chain(ws.open_files.modules.values())
         .find_map(|module| floor(module));
     if let Some(place) = first.and_then(|span| ws.sources.place(span)) {
@@ -206,9 +212,9 @@ fn stage_outputs(ws: &mut Workspace) -> Result<Vec<Staged>> {
         ws.report_unread_numbers();
         tell_of_moved_inputs(ws);
         check_result_names(ws);
-        no_command(ws)
-            .into_iter()
-            .for_each(|problem| ws.journal.report(problem));
+        if let Some(problem) = no_command(ws) {
+            ws.journal.report(problem);
+        }
     }
     if !ws.journal.passed_over.is_empty() {
         ws.journal
@@ -239,6 +245,7 @@ fn execute(
         ws.journal.listener.note("this shard is finished already");
         return Ok(Vec::new());
     }
+
     check_all(ws, files);
     // A block that could not be run may make more results.
     if ws.survey.saving.countable.is_empty() {
@@ -247,6 +254,7 @@ fn execute(
     if ws.journal.has_errors() {
         return Ok(Vec::new());
     }
+
     if ws.sharding() == Sharding::Merge {
         let units = ws.units.clone();
         ws.execution()?.shards.load(&units)?;
@@ -264,9 +272,11 @@ impl Study {
         for path in &self.files {
             match load_module(&ws.units.record(path.clone()), ws.texts, ws.sources) {
                 Ok(module) => files.push((path.display().to_string(), Arc::new(module))),
-                Err(problems) => problems
-                    .into_iter()
-                    .for_each(|problem| ws.journal.report(problem)),
+                Err(problems) => {
+                    for problem in problems {
+                        ws.journal.report(problem);
+                    }
+                }
             }
         }
         (files.len() == self.files.len()).then_some(files)

@@ -51,10 +51,13 @@ impl Check {
                 .iter()
                 .any(|comparison| comparison.verdict == verdict)
         };
-        [Verdict::Failed, Verdict::Passed]
-            .into_iter()
-            .find(|&verdict| any(verdict))
-            .unwrap_or(Verdict::Skipped)
+        if any(Verdict::Failed) {
+            Verdict::Failed
+        } else if any(Verdict::Passed) {
+            Verdict::Passed
+        } else {
+            Verdict::Skipped
+        }
     }
 }
 
@@ -114,9 +117,9 @@ impl<'a> Journal<'a> {
 
     /// Reports each of `warnings`, at `span` if it has no place of its own.
     pub fn warn_all(&mut self, warnings: Vec<Problem>, span: Span) {
-        warnings
-            .into_iter()
-            .for_each(|warning| self.warn(warning.at(span)));
+        for warning in warnings {
+            self.warn(warning.at(span));
+        }
     }
 
     pub fn has_errors(&self) -> bool {

@@ -9,7 +9,7 @@ use crate::eval::Derivation;
 pub struct MethodStep {
     pub link: &'static str,
     pub words: String,
-    /// Those that choose it, with blanks between them.
+    /// The keywords that choose this step, with blanks between them.
     pub keywords: &'static str,
 }
 
@@ -18,7 +18,7 @@ pub struct Method {
     /// Such as `CUMUL_DOMMAGE, WOHLER on VMIS_SG`.
     pub title: String,
     pub steps: Vec<MethodStep>,
-    /// It is known once the command has ended.
+    /// The call that gave the result. None until the command has ended.
     pub call: Option<Arc<Derivation>>,
 }
 

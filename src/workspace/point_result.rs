@@ -32,7 +32,7 @@ impl PointResult {
         }
     }
 
-    /// That of its table.
+    /// The name of the result's table.
     pub fn name(&self) -> &str {
         self.method
             .call
@@ -73,6 +73,7 @@ impl PointResult {
     /// None if there is no damage.
     pub fn life(&self) -> Option<f64> {
         let damage = self.damage.filter(|&damage| damage != 0.0)?;
-        Some((self.extent?.0 / damage).max(0.0))
+        let (extent, _) = self.extent?;
+        Some((extent / damage).max(0.0))
     }
 }

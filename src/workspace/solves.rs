@@ -107,6 +107,7 @@ impl SolveRecord {
                 BTreeMap::new()
             }));
         }
+
         let names = files
             .iter()
             .filter_map(|path| file_name(path))
@@ -119,6 +120,7 @@ impl SolveRecord {
             .and_modify(|rank| *rank += 1)
             .or_insert(1);
         let key = format!("{key}, call {rank}");
+
         let contents: Vec<Fingerprint> = files
             .iter()
             .map(|path| fingerprint::sampled(path))
@@ -157,13 +159,13 @@ impl SolveRecord {
 
     /// The new record, if there is anything new in it.
     pub fn stage(&mut self, folder: &Path) -> Result<Option<Staged>> {
-        let Some(solves) = self
-            .solves
-            .take()
-            .filter(|_| self.is_changed && !self.is_foreign)
-        else {
+        let Some(solves) = self.solves.take() else {
             return Ok(None);
         };
+        if !self.is_changed || self.is_foreign {
+            return Ok(None);
+        }
+
         let path = folder.join(RECORD_NAME);
         let stored = Stored {
             format_version: FORMAT_VERSION,
