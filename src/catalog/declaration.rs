@@ -84,7 +84,7 @@ pub struct Key {
     /// How many values it may have.
     pub count: std::ops::RangeInclusive<usize>,
     pub usage: Usage,
-    /// Whether only this program has it.
+    /// Whether the keyword is an extension, which Code_Aster lacks.
     pub is_added: bool,
     /// Whether a real may stand for a constant function.
     pub takes_real: bool,

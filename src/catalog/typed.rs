@@ -26,7 +26,8 @@ pub struct Origin {
     pub keyword: Name,
     /// Its value, if that is a string.
     pub word: Option<String>,
-    /// Of its value, or of the `_F` for one occurrence. If it is not given, of what holds it.
+    /// The span of the value, or of the `_F` for one occurrence. For a keyword that is not given,
+    /// the span of the call or the `_F` that lacks it.
     pub span: Span,
     /// Its place among the keywords of the call.
     pub rank: usize,

@@ -117,12 +117,12 @@ impl Data {
 }
 
 pub struct Concept {
-    /// After the target of the assignment that made it.
+    /// Taken from the target of the assignment that made it.
     pub name: String,
     pub kind: ConceptKind,
     pub span: Span,
     pub lineage: OnceLock<Lineage>,
-    /// Or why it is not known. `reuse` replaces it.
+    /// The content, or why it is not known. `reuse` replaces it.
     data: RwLock<Result<Data>>,
     provenance: RwLock<Provenance>,
     /// Only in a run, and if a command made it.
@@ -198,8 +198,8 @@ impl Concept {
         *self.provenance.write() = provenance;
     }
 
-    /// What it holds. Anything that stands on a mesh follows its nodes when they move, and is
-    /// unknown once that mesh may have been changed in another way.
+    /// The concept's content. Anything that stands on a mesh follows its nodes when they move, and
+    /// is unknown once that mesh may have been changed in another way.
     pub fn data(&self) -> Result<Data> {
         use ConceptKind::{CellField, MaterialField, Model, NodalField, Result};
         let data = self.data.read().clone();
@@ -209,9 +209,13 @@ impl Concept {
                 self.kind,
                 Model | MaterialField | Result(_) | NodalField | CellField
             );
-        let Some(mesh) = self.ancestor(Role::Mesh).filter(|_| stands_on_mesh) else {
+        if !stands_on_mesh {
+            return data;
+        }
+        let Some(mesh) = self.ancestor(Role::Mesh) else {
             return data;
         };
+
         let present = mesh.data.read().clone();
         match present {
             Err(cause) if cause.code == Code::PassedOver => Err(cause),
@@ -233,7 +237,7 @@ impl Concept {
         *self.data.write() = data;
     }
 
-    /// Makes it unknown. A reason that it has already stays, unless that was only a delay.
+    /// Makes the concept unknown. A reason that it has already stays, unless that was only a delay.
     pub fn make_unknown(&self, cause: &Problem) {
         let is_settled = self
             .data

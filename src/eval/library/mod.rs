@@ -56,6 +56,7 @@ impl CallArguments {
                 self.positional.len()
             )));
         }
+
         let by_name = |name: &str| {
             self.keywords
                 .iter()
@@ -69,11 +70,10 @@ impl CallArguments {
 
     /// Exactly `N` arguments, by place.
     fn exactly<const N: usize>(&self, function: &str) -> Result<&[Value; N]> {
-        let values = self.positional[..]
-            .try_into()
-            .ok()
-            .filter(|_| self.keywords.is_empty());
-        values.ok_or_else(|| unsupported(format_args!("{function} with these arguments")))
+        match self.positional[..].try_into() {
+            Ok(values) if self.keywords.is_empty() => Ok(values),
+            _ => Err(unsupported(format_args!("{function} with these arguments"))),
+        }
     }
 
     fn weight(&self) -> usize {
@@ -113,24 +113,22 @@ pub fn pairs(value: &Value) -> Result<Vec<(Value, Value)>> {
 
 /// Each key keeps the span of its keyword, and each value takes the span at which it is given.
 pub fn keywords_as_dict(keywords: Vec<Keyword>) -> Result<Kind> {
-    Kind::dict(keywords.into_iter().map(
-        |Keyword {
-             name,
-             name_span,
-             value,
-             span,
-         }| {
-            let is_literal = matches!(value.kind, Kind::Str(_) | Kind::Int(_) | Kind::Float(_));
-            (
-                Kind::Str(name).at(name_span),
-                if is_literal {
-                    value
-                } else {
-                    value.kind.at(span)
-                },
-            )
-        },
-    ))
+    let entry = |keyword: Keyword| {
+        let Keyword {
+            name,
+            name_span,
+            value,
+            span,
+        } = keyword;
+        let is_literal = matches!(value.kind, Kind::Str(_) | Kind::Int(_) | Kind::Float(_));
+        let value = if is_literal {
+            value
+        } else {
+            value.kind.at(span)
+        };
+        (Kind::Str(name).at(name_span), value)
+    };
+    Kind::dict(keywords.into_iter().map(entry))
 }
 
 /// What a name stands for before the study defines it.
@@ -179,6 +177,24 @@ pub fn exports(module: &Value) -> (Vec<(&'static str, Kind)>, bool) {
     }
 }
 
+fn has_method(owner: &Value, name: &str) -> bool {
+    let has_methods = !matches!(
+        owner.kind,
+        Kind::Int(_)
+            | Kind::Float(_)
+            | Kind::Function(_)
+            | Kind::Exception(_)
+            | Kind::Command(_)
+            | Kind::None
+    );
+    has_methods
+        && (containers::is_method(name)
+            || text::is_method(name)
+            || numpy::is_method(name)
+            || matches!(owner.kind, Kind::Path(_)) && pathlib::is_method(name)
+            || matches!(owner.kind, Kind::Concept(_)) && objects::is_method(name))
+}
+
 impl Interpreter<'_> {
     pub(super) fn attribute(&mut self, owner: &Value, name: &str) -> Result<Kind> {
         let needs_no_data = matches!(owner.kind, Kind::Concept(_))
@@ -188,6 +204,7 @@ impl Interpreter<'_> {
         } else {
             owner.known()?
         };
+
         let found = match kind {
             Kind::Library(module)
                 if module.starts_with("code_aster") && self.command_named(name).is_some() =>
@@ -226,24 +243,10 @@ impl Interpreter<'_> {
             Kind::Table(table) => objects::table_property(table, name, owner.span),
             _ => None,
         };
-        let has_methods = !matches!(
-            owner.kind,
-            Kind::Int(_)
-                | Kind::Float(_)
-                | Kind::Function(_)
-                | Kind::Exception(_)
-                | Kind::Command(_)
-                | Kind::None
-        );
-        let is_method = has_methods
-            && (containers::is_method(name)
-                || text::is_method(name)
-                || numpy::is_method(name)
-                || matches!(owner.kind, Kind::Path(_)) && pathlib::is_method(name)
-                || matches!(owner.kind, Kind::Concept(_)) && objects::is_method(name));
+
         match found {
             Some(kind) => Ok(kind),
-            None if is_method => Ok(Kind::Method(Shared::new(Some((
+            None if has_method(owner, name) => Ok(Kind::Method(Shared::new(Some((
                 owner.clone(),
                 name.into(),
             ))))),
@@ -270,6 +273,7 @@ impl Interpreter<'_> {
         } else {
             4 + arguments.weight()
         })?;
+
         let kind = match path.split_once('.') {
             Some(("math", name)) => math::call(name, &arguments)?,
             Some(("numpy", "loadtxt")) => self.load_text(&arguments)?,
@@ -295,8 +299,10 @@ impl Interpreter<'_> {
             None => return self.call_builtin(path, arguments),
             _ => return Err(unsupported(path)),
         };
+
         let value = kind.at(span);
-        self.budget.spend(value.weight()).map(|()| value)
+        self.budget.spend(value.weight())?;
+        Ok(value)
     }
 
     pub(super) fn call_method(
@@ -313,17 +319,19 @@ impl Interpreter<'_> {
                 .object_method(owner, name, &arguments)
                 .map(|kind| kind.at(span));
         }
+
         let is_quick = matches!(
             name,
             "append" | "get" | "setdefault" | "add" | "extend" | "update"
         ) || name == "pop" && arguments.positional.is_empty();
-        self.budget.spend(
-            4 + if name == "append" {
-                0
-            } else {
-                arguments.weight()
-            } + if is_quick { 0 } else { owner.weight() },
-        )?;
+        let arguments_cost = if name == "append" {
+            0
+        } else {
+            arguments.weight()
+        };
+        let owner_cost = if is_quick { 0 } else { owner.weight() };
+        self.budget.spend(4 + arguments_cost + owner_cost)?;
+
         let outcome = match owner.known()? {
             Kind::Str(text) => text::method(text, name, &arguments).map(|kind| kind.at(span)),
             Kind::Path(path) => self
@@ -337,6 +345,7 @@ impl Interpreter<'_> {
                 .map(|kind| kind.at(span)),
             _ => self.container_method(owner, name, &arguments),
         };
+
         match outcome {
             Err(problem) if problem.is_unknown_value() && containers::is_mutating(name) => {
                 let cause = self.give_up(problem, span)?;
