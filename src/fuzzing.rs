@@ -14,9 +14,9 @@ fn with_text(bytes: &[u8], parse: impl FnOnce(&str, Span) -> Vec<Problem> + Send
     };
     let sources = Sources::default();
     let _ = on_large_stack(|| {
-        parse(&text, sources.add("input", &text))
-            .iter()
-            .for_each(|problem| drop(problem.render(&sources, false)))
+        for problem in parse(&text, sources.add("input", &text)) {
+            let _ = problem.render(&sources, false);
+        }
     });
 }
 
@@ -26,10 +26,10 @@ pub fn comm(bytes: &[u8]) {
     if std::fs::write(&path, bytes).is_ok() {
         let sources = Sources::default();
         let _ = on_large_stack(|| {
-            Study::without_export(&path)
-                .check(false, &crate::workspace::SavedTexts, &sources)
-                .iter()
-                .for_each(|problem| drop(problem.render(&sources, false)))
+            let study = Study::without_export(&path);
+            for problem in study.check(false, &crate::workspace::SavedTexts, &sources) {
+                let _ = problem.render(&sources, false);
+            }
         });
     }
 }
@@ -64,15 +64,16 @@ pub fn mail(bytes: &[u8]) {
 /// Opens a MED file, and reads its meshes and the values of its fields.
 pub fn med(bytes: &[u8]) {
     let path = std::env::temp_dir().join(format!("dommage-fuzz-{}.med", std::process::id()));
-    let Some(file) = std::fs::write(&path, bytes)
-        .ok()
-        .and_then(|()| io::med::MedFile::open(&path).ok())
-    else {
+    if std::fs::write(&path, bytes).is_err() {
+        return;
+    }
+    let Ok(file) = io::med::MedFile::open(&path) else {
         return;
     };
-    file.mesh_names()
-        .into_iter()
-        .for_each(|name| drop(file.mesh(Some(name), &mut Vec::new())));
+
+    for name in file.mesh_names() {
+        let _ = file.mesh(Some(name), &mut Vec::new());
+    }
     for field in file
         .field_names()
         .into_iter()
@@ -119,6 +120,7 @@ pub fn data(bytes: &[u8]) {
             problems.extend(file.matrix(|width| Ok((0..width).collect())).err());
             file.unread();
         }
+
         for format in [TextFormat::Titled, TextFormat::Free, TextFormat::Typed] {
             for table in [" ", ";", "|"]
                 .into_iter()

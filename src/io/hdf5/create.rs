@@ -73,16 +73,17 @@ impl NewGroup {
     }
 
     fn set(&mut self, name: &'static str, value: Attribute) -> &mut Self {
-        if self.attributes.iter().all(|attribute| attribute.0 != name) {
+        if self.attributes.iter().all(|&(known, _)| known != name) {
             self.attributes.push((name, value));
         }
         self
     }
 
     pub fn integers(&mut self, values: &[(&'static str, i64)]) -> &mut Self {
-        values.iter().fold(self, |group, &(name, value)| {
-            group.set(name, Attribute::Integer(value))
-        })
+        for &(name, value) in values {
+            self.set(name, Attribute::Integer(value));
+        }
+        self
     }
 
     pub fn real(&mut self, name: &'static str, value: f64) -> &mut Self {
@@ -189,14 +190,15 @@ impl Maker {
                 datatype.id(),
                 bytes.as_ptr().cast::<c_void>(),
             )
-        })
-        .map(drop)
+        })?;
+        Ok(())
     }
 
     fn add_attributes(&self, owner: &hdf5::Location, new: &NewGroup) -> hdf5::Result<()> {
-        new.attributes
-            .iter()
-            .try_for_each(|(name, value)| self.add_attribute(owner, name, value))
+        for (name, value) in &new.attributes {
+            self.add_attribute(owner, name, value)?;
+        }
+        Ok(())
     }
 
     fn add_dataset(

@@ -69,7 +69,7 @@ struct Values<'a> {
 }
 
 impl Values<'_> {
-    /// In the file, before any filter.
+    /// The bytes that the values take in the file, before any filter.
     fn size(&self) -> u64 {
         self.count.saturating_mul(self.datatype.size() as u64)
     }
@@ -83,7 +83,7 @@ impl Values<'_> {
         }
     }
 
-    /// Of a value, once it is decoded.
+    /// The bytes of one value, once it is decoded.
     fn width(&self) -> u64 {
         if self.plain.is_some() {
             self.datatype.size() as u64
@@ -166,15 +166,11 @@ impl Values<'_> {
             step = step.div_ceil(chunk_rows).min(MOST_CHUNKS_IN_PIECE) * chunk_rows;
         }
 
-        limits::allow_work_on(
-            self.count
-                .saturating_mul(self.width())
-                .max(chunk.map_or(0, product).saturating_mul(self.width())),
-        );
-        let (spill, start) = self
-            .file
-            .spill
-            .reserve(self.count.saturating_mul(self.width()))?;
+        let decoded_size = self.count.saturating_mul(self.width());
+        let chunk_size = chunk.map_or(0, product).saturating_mul(self.width());
+        limits::allow_work_on(decoded_size.max(chunk_size));
+
+        let (spill, start) = self.file.spill.reserve(decoded_size)?;
         for first in (0..rows).step_by(step as usize) {
             let bytes = self.read_rows(first..rows.min(first + step as usize))?;
             spill.write_all_at(&bytes, start + first as u64 * row_size)?;
@@ -196,7 +192,10 @@ impl Values<'_> {
             }
             fault.is_some().into()
         })?;
-        fault.map_or(Ok(stored), |cause| Err(damaged(cause)))
+        match fault {
+            Some(cause) => Err(damaged(cause)),
+            None => Ok(stored),
+        }
     }
 
     fn decode_chunks(&self, settings: &DatasetCreate) -> Result<Dataset, Fault> {
@@ -214,14 +213,12 @@ impl Values<'_> {
         limits::allow_work_on(self.size().min(self.file.size));
         let pipeline = Pipeline::of(settings)?;
         let stored = self.check_chunks(&pipeline, chunk_size)?;
-        self.check_room(
-            stored,
-            if pipeline.is_empty() {
-                1
-            } else {
-                BEST_COMPRESSION
-            },
-        )?;
+        let compression = if pipeline.is_empty() {
+            1
+        } else {
+            BEST_COMPRESSION
+        };
+        self.check_room(stored, compression)?;
 
         let decoded = if pipeline.is_compressed() {
             limits::allow_work_on(self.size().max(chunk_size));

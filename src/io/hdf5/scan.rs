@@ -78,6 +78,7 @@ impl Scanner<'_> {
             None if depth > DEEPEST => fail!(Med, "its links go round in a loop at {}", name()),
             None => {}
         }
+
         let target = library::soft_target(owner, &link.name).map_err(damaged(path))?;
         let lost = || {
             problem!(
@@ -87,6 +88,7 @@ impl Scanner<'_> {
                 clean_text(&target)
             )
         };
+
         let start = if target.starts_with(b"/") {
             self.structure.file.group("/")
         } else {
@@ -106,6 +108,7 @@ impl Scanner<'_> {
             };
             self.budget = left;
             limits::note_progress();
+
             let links = library::links(group, self.structure.size).map_err(damaged(path))?;
             let next = links
                 .iter()
