@@ -78,6 +78,10 @@ pub fn keywords_of(dict: &Bound<PyDict>, depth: usize) -> PyResult<Vec<(String, 
 }
 
 pub fn from_python(object: &Bound<PyAny>, depth: usize) -> PyResult<Datum> {
+    if depth > DEEPEST {
+        return Err(PyTypeError::new_err("a keyword's value is nested too deep"));
+    }
+
     let items = || {
         let mut items = room_for(object.len()?)?;
         for item in object.try_iter()? {
@@ -85,9 +89,7 @@ pub fn from_python(object: &Bound<PyAny>, depth: usize) -> PyResult<Datum> {
         }
         PyResult::Ok(items)
     };
-    Ok(if depth > DEEPEST {
-        return Err(PyTypeError::new_err("a keyword's value is nested too deep"));
-    } else if object.is_none() {
+    Ok(if object.is_none() {
         Datum::None
     } else if object.is_instance_of::<PyFloat>() {
         Datum::Real(object.extract()?)
@@ -138,9 +140,9 @@ pub fn to_python(py: Python<'_>, datum: Datum) -> PyResult<Bound<'_, PyAny>> {
         Datum::Tuple(items) => Ok(PyTuple::new(py, all(items)?)?.into_any()),
         Datum::Dict(entries) => {
             let dict = PyDict::new(py);
-            entries
-                .into_iter()
-                .try_for_each(|(name, item)| dict.set_item(name, to_python(py, item)?))?;
+            for (name, item) in entries {
+                dict.set_item(name, to_python(py, item)?)?;
+            }
             Ok(dict.into_any())
         }
         Datum::Array {

@@ -35,14 +35,11 @@ fn require_finite(what: &str, values: &[f64], width: usize) -> Result<(), Error>
 /// ```
 pub fn count_cycles(signal: &[f64], method: Counting) -> Result<Vec<Cycle>, Error> {
     require_finite("the signal", signal, 1)?;
-    Ok(count_signal(
-        &Counter {
-            method: CountingMethod::Repeating(method),
-            gate: Gate::OPEN,
-        },
-        signal.to_vec(),
-    )
-    .cycles)
+    let counter = Counter {
+        method: CountingMethod::Repeating(method),
+        gate: Gate::OPEN,
+    };
+    Ok(count_signal(&counter, signal.to_vec()).cycles)
 }
 
 /// The cycles of a record that happens once, as ASTM E1049 counts them. Each comes with its number,
@@ -107,18 +104,15 @@ pub enum Criterion {
 
 fn on_critical_plane(equivalent: PeriodicEquivalent, stress: &[Tensor]) -> Result<f64, Error> {
     let criterion = periodic::PeriodicCriterion::new(equivalent, None, Search::Local);
+    let loading = Loading {
+        stress,
+        ..Loading::default()
+    };
     let outcome = criterion
-        .evaluate(
-            Loading {
-                stress,
-                ..Loading::default()
-            },
-            &mut periodic::PlainAmplitudes,
-        )
+        .evaluate(loading, &mut periodic::PlainAmplitudes)
         .map_err(Error::plain)?;
-    Ok(outcome.planes[0]
-        .equivalent
-        .max(outcome.planes[1].equivalent))
+    let [first, second] = &outcome.planes;
+    Ok(first.equivalent.max(second.equivalent))
 }
 
 impl Criterion {
@@ -140,6 +134,7 @@ impl Criterion {
             correction,
             hardening: 1.0,
         };
+
         let value = match *self {
             Self::Matake {
                 sensitivity,
@@ -169,6 +164,7 @@ impl Criterion {
                     .margin
             }
         };
+
         if value.is_finite() {
             Ok(value)
         } else {

@@ -31,13 +31,11 @@ pub(super) fn forget_abandoned_call() {
     *TURN.lock() = Arc::default();
 }
 
-/// The files, of which the units stay behind too, in case they are never given back.
+/// Takes the outputs, and a copy of the units, which thus survive a command that never ends.
 fn take_files() -> (Units, Outputs) {
-    let mut files = FILES.lock();
-    (
-        files.0.clone(),
-        std::mem::replace(&mut files.1, no_files().1),
-    )
+    let (units, outputs) = &mut *FILES.lock();
+    let (_, no_outputs) = no_files();
+    (units.clone(), std::mem::replace(outputs, no_outputs))
 }
 
 fn no_files() -> (Units, Outputs) {
@@ -87,6 +85,7 @@ impl CommandCall {
         }) else {
             fail!(UnknownCommand, "{} is not computed", self.name);
         };
+
         // The text must be known before it has a place, and the values need that place.
         let outline = self
             .keywords
@@ -117,6 +116,7 @@ fn perform(ws: &mut Workspace, call: Call) -> Result<Value> {
     if let Kind::Concept(concept) = value.known()? {
         concept.data()?;
     }
+
     ws.report_unread_numbers();
     let run = ws.execution()?;
     let written = run.outputs.flush(run.engine)?;
@@ -128,9 +128,10 @@ fn perform(ws: &mut Workspace, call: Call) -> Result<Value> {
         .checks
         .iter()
         .find(|check| is_test && check.verdict() != Verdict::Passed);
-    unproven.map_or(Ok(value), |check| {
-        Err(problem!(Data, "{name} does not hold for {}", check.what).at(check.span))
-    })
+    if let Some(check) = unproven {
+        return Err(problem!(Data, "{name} does not hold for {}", check.what).at(check.span));
+    }
+    Ok(value)
 }
 
 pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum, Error> {
@@ -154,25 +155,26 @@ pub fn call(task: &mut Task, request: CommandCall) -> std::result::Result<Datum,
         *FILES.lock() = (ws.units, run.outputs);
     }
     let outcome = outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
+
     let Journal {
         mut problems,
         assessments,
         points,
         ..
     } = ws.journal;
-    problems.extend(
-        outcome
-            .as_ref()
-            .err()
-            .map(|problem| problem.clone().at(span).into_error()),
-    );
-    Error::of_all(&problems, &SOURCES).map_or(Ok(()), Err)?;
+    if let Err(problem) = &outcome {
+        problems.push(problem.clone().at(span).into_error());
+    }
+    if let Some(error) = Error::of_all(&problems, &SOURCES) {
+        return Err(error);
+    }
 
     warnings.extend(problems);
     let mut seen = indexmap::IndexSet::new();
     warnings.retain(|warning| {
         seen.len() < MOST_WARNINGS && seen.insert((warning.span(), warning.message.clone()))
     });
+
     let record = Arc::new(Record {
         assessments,
         points,
@@ -208,6 +210,7 @@ pub fn evaluate(
         units,
         Execution::new(&engine, outputs),
     );
+
     let work = || {
         let mut writer = Writer::new(Span::NONE);
         let variables = vec![

@@ -46,7 +46,10 @@ impl StudyRequest {
         let mut record = Study::open(&self.study, &SOURCES)
             .map_err(located)?
             .run(&settings, &SOURCES, task);
-        Error::of_all(&record.problems, &SOURCES).map_or(Ok(()), Err)?;
+        if let Some(error) = Error::of_all(&record.problems, &SOURCES) {
+            return Err(error);
+        }
+
         if self.wants_report {
             report::stage_page(&mut record, &SOURCES).map_err(located)?;
         }
@@ -78,7 +81,7 @@ impl StudyRun {
         let concepts = self
             .variables()
             .filter(|(_, value)| matches!(value.kind, crate::eval::Kind::Concept(_)));
-        concepts.map(|variable| variable.0).collect()
+        concepts.map(|(name, _)| name).collect()
     }
 
     pub fn variable(&self, name: &str) -> Result<Datum, Error> {
@@ -91,7 +94,7 @@ impl StudyRun {
         };
         let (_, value) = self
             .variables()
-            .find(|variable| variable.0 == name)
+            .find(|(known, _)| known == name)
             .ok_or_else(|| located(unknown()))?;
         let warnings = Arc::new(self.record.problems.clone());
         let handle = |value: &Value| Handle {
@@ -117,6 +120,7 @@ pub(super) fn record_of(handles: &[Handle]) -> Record {
             .problems
             .extend(handle.warnings.iter().filter(is_new).cloned());
     }
+
     let calls = record.methods().filter_map(|method| method.call.as_deref());
     let read = Derivation::ancestors(calls)
         .into_iter()
@@ -144,12 +148,12 @@ pub fn write_report(path: &Path, handles: &[Handle]) -> Result<(), Error> {
             "a report shows what CALC_FATIGUE, POST_FATIGUE and POST_FATI_ALEA return",
         )));
     }
+
     let record = Record {
         study: path.with_extension(""),
         ..record_of(handles)
     };
     let page = Staged::with_bytes(path, report::html(&record, &SOURCES).as_bytes());
-    page.and_then(|page| Staged::publish(vec![page], &record.inputs))
-        .map(drop)
-        .map_err(located)
+    Staged::publish(vec![page.map_err(located)?], &record.inputs).map_err(located)?;
+    Ok(())
 }

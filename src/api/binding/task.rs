@@ -47,16 +47,22 @@ impl Watch {
 impl Progress for Watch {
     fn start(&self, what: &str, points: usize) {
         self.check();
-        self.bar.iter().for_each(|bar| bar.start(what, points));
+        if let Some(bar) = &self.bar {
+            bar.start(what, points);
+        }
     }
 
     fn advance(&self, points: usize) {
         self.check();
-        self.bar.iter().for_each(|bar| bar.advance(points));
+        if let Some(bar) = &self.bar {
+            bar.advance(points);
+        }
     }
 
     fn finish(&self) {
-        self.bar.iter().for_each(Bar::finish);
+        if let Some(bar) = &self.bar {
+            bar.finish();
+        }
     }
 }
 
@@ -124,6 +130,7 @@ pub fn supervise<T: Send + 'static>(
         memory,
         reply: Reply::default(),
     };
+
     let (sender, receiver) = mpsc::channel();
     let failure = |problem: Problem| Ok((Err(located(problem)), Reply::default()));
     let thread = std::thread::Builder::new()
@@ -136,6 +143,7 @@ pub fn supervise<T: Send + 'static>(
     if let Err(error) = thread {
         return failure(problem!(Limit, "no thread could be started: {error}"));
     }
+
     loop {
         match receiver.recv_timeout(POLL) {
             Ok(answer) => return Ok(answer),
@@ -149,6 +157,7 @@ pub fn supervise<T: Send + 'static>(
             Err(RecvTimeoutError::Timeout) => {}
         }
     }
+
     watch.is_stopped.store(true, Ordering::Relaxed);
     let _ = receiver.recv_timeout(GRACE);
     Err(Halt::Interrupted)
