@@ -18,9 +18,9 @@ from .support import TESTCASES
 
 FATIGUE_COMMANDS = ("CALC_FATIGUE ", "POST_FATIGUE ", "POST_FATI_ALEA ", "DEFI_MATERIAU ")
 
-# An entry of the two lists is a regular expression for whole uses, as `declared` spells them.
+# An entry of the list is a regular expression for whole uses, as `declared` spells them.
 
-#: What changes no value, and so needs no case.
+#: What changes no value, or can only be refused, and so needs no case.
 CHANGES_NO_VALUE = [
     # The names of a function's axes, and the width of a column of text.
     r"(DEFI_FONCTION|DEFI_NAPPE|CALC_FONCTION|LIRE_FONCTION) NOM_PARA(_FONC)?=\w+",
@@ -40,27 +40,22 @@ CHANGES_NO_VALUE = [
     r"CALC_CHAMP (ACOUSTIQUE|CHAM_UTIL|DEPLACEMENT|ENERGIE|HYDRAULIQUE|PROPRIETES|SECHAGE|THERMIQUE)",
     r"TEST_RESU (CARTE|GENE|OBJET)",
     r"TEST_FONCTION (ATTRIBUT|TABL_INTSP)",
-]
-
-#: What may change a value or a verdict, and has no case yet. This list may only shrink.
-STILL_WITHOUT_A_CASE = [
-    r"AFFE_CARA_ELEM POUTRE (MAILLE|TOUT|TOUT=OUI)",
-    r"AFFE_MATERIAU AFFE TEMP_REF",
-    r"AFFE_MODELE AFFE (MAILLE|PHENOMENE=ACOUSTIQUE)",
-    r"CALC_(ELEM|NO) (CARA_ELEM|OPTION=(EPSP_(ELGA|ELNO|NOEU)|VARI_NOEU))",
-    r"CREA_RESU COMPORTEMENT( GROUP_MA| MAILLE| RELATION| TOUT| TOUT=OUI)?",
+    # The modelisation alone tells what is computed.
+    r"AFFE_MODELE AFFE PHENOMENE=ACOUSTIQUE",
+    # One declaration serves both kinds of group, but only a band of cells has a DIST, and only nodes have a PRECISION.
     r"DEFI_GROUP (CREA_GROUP_MA PRECISION|CREA_GROUP_NO DIST)",
-    r"IMPR_RESU RESU (BORNE_SUP|MAILLAGE|MAILLE|NOEUD)",
-    r"LIRE_CHAMP PROL_ZERO(=OUI|=NON)?",
-    r"LIRE_MAILLAGE (FORMAT=(GIBI|GMSH|IDEAS)|NOM_MED)",
-    r"LIRE_RESU (CARA_ELEM|NOM_CAS)",
-    r"MODI_MAILLAGE (ECHELLE|EQUE_PIQUA|MODI_BASE|MODI_MAILLE|PLAQ_TUBE|ROTATION|SYMETRIE|TRANSLATION|TUBE_COUDE)",
-    r"POST_CHAMP (FREQ|LIST_FREQ|NOM_CAS|NUME_MODE)",
-    r"RECU_FONCTION (NOM_CAS|TOUT|TOUT=OUI)",
-    r"SOLVER (COMP_(ELAS|INCR)( RELATION)?|COMP(ORTEMENT|_ELAS|_INCR) (GROUP_MA|MAILLE|TOUT|TOUT=OUI))",
-    r"TEST_FONCTION VALEUR (ORDRE_GRANDEUR|VALE_(CALC|REFE)_[IK])",
-    r"TEST_RESU (CHAM_(ELEM|NO) (SOUS_POINT|VALE_(CALC|REFE)_[IK])|CHAM_NO (GROUP_MA|MAILLE|POINT))",
-    r"TEST_RESU (MAILLAGE ORDRE_GRANDEUR|(MAILLAGE|RESU) VALE_(CALC|REFE)_K)",
+    # A history is that of one point, which other keywords must name.
+    r"RECU_FONCTION TOUT(=OUI)?",
+    # A function's zero is always compared, on no scale.
+    r"TEST_FONCTION VALEUR ORDRE_GRANDEUR",
+    # These only decide a warning or an error: of a mean across a joint, or of layers that are not the file's.
+    r"(CALC_ELEM|CALC_NO|LIRE_RESU) CARA_ELEM",
+    # Likewise: only Lemaitre's damage takes a value from a law, and it refuses all those of COMP_ELAS.
+    r"SOLVER COMP_ELAS( GROUP_MA| MAILLE| RELATION| TOUT| TOUT=OUI)?",
+    # Never computed: a MED file has no names of load cases.
+    r"LIRE_RESU NOM_CAS",
+    # Never passed: all that these can compute is a number, and to compare it with text is an error.
+    r"(TEST_FONCTION VALEUR|TEST_RESU (CHAM_ELEM|CHAM_NO|MAILLAGE|RESU)) VALE_(CALC|REFE)_K",
 ]
 
 DECLARATIONS = {command["name"]: command["help"] for command in json.loads(_native.declarations())}
@@ -159,15 +154,14 @@ class Coverage(unittest.TestCase):
 
     def test_each_keyword_and_word_is_in_a_case(self):
         gaps = declared() - used()
-        self.assertEqual(sorted(gaps - matching(CHANGES_NO_VALUE + STILL_WITHOUT_A_CASE, gaps)), [])
+        self.assertEqual(sorted(gaps - matching(CHANGES_NO_VALUE, gaps)), [])
 
-    def test_no_list_excuses_a_fatigue_command(self):
-        excused = matching(CHANGES_NO_VALUE + STILL_WITHOUT_A_CASE, declared())
+    def test_the_list_excuses_no_fatigue_command(self):
+        excused = matching(CHANGES_NO_VALUE, declared())
         self.assertEqual([use for use in excused if use.startswith(FATIGUE_COMMANDS)], [])
 
-    def test_the_lists_are_up_to_date(self):
-        self.assertEqual(sorted(matching(STILL_WITHOUT_A_CASE, declared() & used())), [])
-        for pattern in CHANGES_NO_VALUE + STILL_WITHOUT_A_CASE:
+    def test_the_list_is_up_to_date(self):
+        for pattern in CHANGES_NO_VALUE:
             self.assertTrue(matching([pattern], declared()), f"{pattern} matches nothing")
 
     def test_the_help_is_read_rightly(self):
