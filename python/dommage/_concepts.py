@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from dommage._messages import Error
 from dommage._native import Handle
+from dommage._samples import as_samples
 
 if TYPE_CHECKING:
     import numpy as np
@@ -38,9 +39,12 @@ class Concept:
         if name.startswith("_") or not name.isidentifier():
             raise AttributeError(name)
         try:
-            return self._handle.evaluate(f"x.{name}", (), {})
+            member = self._handle.evaluate(f"x.{name}", (), {})
         except Error as error:
             raise AttributeError(f"{self!r} has no {name}") from error
+        if name in ("Absc", "Ordo", "Valeurs"):
+            return lambda *arguments, **keywords: as_samples(member(*arguments, **keywords))
+        return member
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         """A function of one parameter also takes an array, and gives one."""

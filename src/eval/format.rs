@@ -105,13 +105,40 @@ pub fn to_text(value: &Value) -> Result<String> {
 /// A value as text for a message. Unlike [`to_text`] this never fails, and it may differ from
 /// Python's text, since no result depends on it.
 pub fn shown(value: &Value) -> String {
-    to_text(value).unwrap_or_else(|_| match &value.kind {
-        Kind::Concept(concept) => format!("<{}, {}>", concept.name, concept.kind.noun()),
-        Kind::Array(_) | Kind::Range(_) => value
-            .items()
-            .and_then(|items| repr(&Kind::list(items).at(value.span)))
-            .unwrap_or_else(|_| "<array>".into()),
-        _ => format!("<{}>", value.type_name()),
+    shown_within(value, 0)
+}
+
+fn shown_within(value: &Value, depth: usize) -> String {
+    /// A list that holds itself is followed no further than this.
+    const DEEPEST: usize = 2;
+
+    let text = if depth == 0 {
+        to_text(value)
+    } else {
+        repr(value)
+    };
+    text.unwrap_or_else(|_| {
+        let brackets = match &value.kind {
+            Kind::Concept(concept) => {
+                return format!("<{}, {}>", concept.name, concept.kind.noun());
+            }
+            Kind::Array(_) | Kind::Range(_) | Kind::List(_) if depth < DEEPEST => Some(['[', ']']),
+            Kind::Tuple(_) if depth < DEEPEST => Some(['(', ')']),
+            _ => None,
+        };
+        let (Some([open, close]), Ok(items)) = (brackets, value.items()) else {
+            return format!("<{}>", value.type_name());
+        };
+
+        let mut text = String::from(open);
+        for (rank, item) in items.iter().enumerate() {
+            if text.len() > limits::TEXT {
+                break;
+            }
+            text += if rank == 0 { "" } else { ", " };
+            text += &shown_within(item, depth + 1);
+        }
+        text + &close.to_string()
     })
 }
 

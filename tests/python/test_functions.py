@@ -9,7 +9,7 @@ def curve(*values, keywords=""):
 
 class Functions(Case):
     def points(self, operation):
-        return eval(self.study(f"print(CALC_FONCTION({operation}).Valeurs())"))
+        return list(eval(self.study(f"print(CALC_FONCTION({operation}).Valeurs())")))
 
     def test_simpson_on_uneven_steps(self):
         ones = curve(0, 1, 1, 1, 3, 1)

@@ -132,6 +132,7 @@ class Package(Case):
         self.close(load(np.array([0.25, 1.5])), [-50, 0])
         self.close(pd.DataFrame(table.to_dict())["DOMM_CUMU"].sum(), 1e-6)
         self.assertEqual((table.name, load.Ordo()), ("table", [-100, 100, -100]))
+        self.assertEqual((max(3 * load.Ordo()), len(load.Ordo() + load.Ordo()), load.Ordo()[1:].min()), (300, 3, -100))
         dommage.write_report("point.html", table)
         self.assertIn("1e6 repetitions", (self.folder / "point.html").read_text())
 

@@ -156,7 +156,8 @@ print(alias.getValues()[0])
 print(copy.getValues()[0])
 print(result.getField('SIEF_ELGA', 1., 'INST').getValues()[6])
 """
-        self.close(self.printed(SAVED + python), [400, 100, 100])
+        # `+=` changes the step of the result, and `*=` on cells makes a new field.
+        self.close(self.printed(SAVED + python), [200, 100, 200])
 
     def test_shrinkage_is_not_left_out_of_a_stress(self):
         self.save(result__DEPL=1e-3)

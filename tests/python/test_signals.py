@@ -12,7 +12,7 @@ class Signals(Case):
     def read(self, text, keywords="", status=0):
         (self.folder / "fort.30").write_text(text)
         printed = self.study(f"print(LIRE_FONCTION(UNITE=30, NOM_PARA='INST', {keywords}).Valeurs())", status=status)
-        return eval(printed or "None")
+        return list(eval(printed)) if printed else None
 
     def test_clean_values(self):
         for text, keywords in (
