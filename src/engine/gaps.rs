@@ -27,6 +27,8 @@ pub enum Missing {
     /// Sorted.
     Places(Entity, Vec<u32>),
     Components(Vec<String>),
+    /// This many times at which a temperature is needed lie among steps that were not saved.
+    Times(usize),
 }
 
 /// A part of a field that the file lacks.
@@ -226,6 +228,12 @@ impl<'a> Coverage<'a> {
                     return None;
                 }
                 return Some(format!("{field} without {}, taken as 0", listed(missing)));
+            }
+            Missing::Times(count) => {
+                return Some(format!(
+                    "no step of {field} at {}, where it is interpolated",
+                    counted(*count, "time")
+                ));
             }
             Missing::Places(entity, places) => (*entity, places),
         };

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::field::History;
+use super::gaps::{Gap, Missing};
 use crate::diagnostic::{Result, Span, fail, problem, readable};
 use crate::model::curve::Extension;
 use crate::model::function::Bound;
@@ -208,9 +209,36 @@ pub struct Temperature {
     pub right: Extension,
     /// FONC_INST, from the mechanical time to the thermal one.
     pub clock: Option<Bound>,
+    /// None unless the thermal solve was saved at only some steps.
+    pub unsaved: Option<UnsavedSteps>,
+}
+
+/// Where the file of a thermal solve lacks steps.
+pub struct UnsavedSteps {
+    /// The keyword of IMPR_RESU that left them out.
+    pub span: Span,
+    /// The order number of each step that is there.
+    pub saved: Vec<i64>,
 }
 
 impl Temperature {
+    /// The gap that the temperature has at those of `times` which fall among unsaved steps.
+    pub fn gap_at(&self, times: &[f64]) -> Option<Gap> {
+        let unsaved = self.unsaved.as_ref()?;
+        let is_among_unsaved = |&&time: &&f64| {
+            self.bracket(time).is_ok_and(|(before, after, weight)| {
+                let is_at_a_step = (weight - weight.round()).abs() < TIME_MARGIN;
+                !is_at_a_step && unsaved.saved[after] - unsaved.saved[before] > 1
+            })
+        };
+        let count = times.iter().filter(is_among_unsaved).count();
+        (count > 0).then(|| Gap {
+            field: "TEMP".into(),
+            missing: Missing::Times(count),
+            span: Some(unsaved.span),
+        })
+    }
+
     /// The two steps that give the temperature at `time`, and the weight of the second.
     pub fn bracket(&self, time: f64) -> Result<(usize, usize, f64)> {
         let time = match &self.clock {

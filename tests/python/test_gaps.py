@@ -53,6 +53,24 @@ class Gaps(Case):
         self.assertIn("only 2 of the 4 steps", warning)
         self.assertIn("SIXY", warning)
 
+    def test_a_temperature_is_not_interpolated_across_unsaved_steps_in_silence(self):
+        heated = SOLVE.replace("NU=0.3", "NU=0.3, ALPHA=1e-5").replace(
+            "materials = AFFE_MATERIAU(",
+            "heat = THER_LINEAIRE(MODELE=model)\nmaterials = AFFE_MATERIAU("
+            "AFFE_VARC=_F(TOUT='OUI', NOM_VARC='TEMP', EVOL=heat, VALE_REF=0.), ",
+        )
+        for numbers, warned in [((1, 4), ["no step of TEMP at 2 times"]), ((1, 2, 3, 4), [])]:
+            file, _ = medfile.create_cube(self.folder / "s.rmed", 1)
+            with file:
+                at_rest = [(n, n, np.zeros((3, 8))) for n in (1, 2, 3, 4)]
+                medfile.add_field(file, "result__DEPL", ["DX", "DY", "DZ"], at_rest)
+                medfile.add_field(file, "heat____TEMP", ["TEMP"], [(n, n, np.full((1, 8), 9.0 * n)) for n in numbers])
+            saves = saving("NOM_CHAM='DEPL'") + f"IMPR_RESU(UNITE=80, RESU=_F(RESULTAT=heat, NUME_ORDRE={numbers}))"
+            _, warnings = self.outcome(heated + saves + CUMULATIVE)
+            gaps = [warning for warning in warnings if "saved only in part" in warning]
+            for gap, words in zip(gaps, warned, strict=True):
+                self.assertIn(words, gap)
+
     def test_missing_cells_matter_only_if_they_are_selected(self):
         points = np.indices((3, 2, 2)).reshape(3, -1).T.astype(float)
         cells = (medfile.CORNERS @ [4, 2, 1]) + np.array([[0], [4]])

@@ -2,7 +2,7 @@
 
 use crate::commands::prelude::*;
 use crate::engine::Field;
-use crate::engine::materials::Temperature;
+use crate::engine::materials::{Temperature, UnsavedSteps};
 use crate::engine::result::ResultSet;
 use crate::eval::Concept;
 use crate::model::curve::Extension;
@@ -31,10 +31,15 @@ impl TemperatureOptions {
         reference: f64,
         mesh: &Mesh,
     ) -> Result<Temperature> {
+        let mut unsaved = None;
         let (history, times) = match Of::<ResultSet>::new(source) {
             Ok(result) => {
                 let history =
                     result.history(self.field.as_deref().unwrap_or("TEMP"), &result.all_steps())?;
+                unsaved = result.step_gap.map(|gap| UnsavedSteps {
+                    span: gap.span,
+                    saved: result.steps.iter().map(|step| step.number).collect(),
+                });
                 (history, result.steps.iter().map(|step| step.time).collect())
             }
             Err(_) => (Of::<Field>::new(source)?.history(), vec![0.0]),
@@ -70,6 +75,7 @@ impl TemperatureOptions {
             left: self.left,
             right: self.right,
             clock,
+            unsaved,
         })
     }
 }

@@ -6,6 +6,7 @@ use crate::eval::origin::saving::{Subject, Writing, WrittenMesh};
 use crate::eval::{CallId, InputHash, Provenance};
 use crate::io::med::MedFile;
 use crate::model::mesh::{Entity, Mesh};
+use crate::model::solver::is_internal_number;
 use crate::model::tensor::Vector;
 
 /// The name under which `file` holds the mesh that came with `writing`.
@@ -41,7 +42,29 @@ fn name_in(survey: &Survey, file: &MedFile, writing: &Writing) -> Option<String>
         on_this_mesh.flat_map(|other| written_fields(&survey.saving, file, other).into_values());
     let named = fields.find_map(|name| Some(file.field(&name).ok()?.mesh));
     let is_alone = held.len() == 1 && received.all(|other| other.birth == mesh.birth);
-    named.or_else(|| is_alone.then(|| held[0].to_owned()))
+    named
+        .or_else(|| is_alone.then(|| held[0].to_owned()))
+        .or_else(|| numbered_in_order(survey, &held, writing))
+}
+
+/// For a file that is given meshes and no field: their numbers grow in the order of their making.
+fn numbered_in_order(survey: &Survey, held: &[&str], writing: &Writing) -> Option<String> {
+    let mut serials = Vec::new();
+    for other in &survey.saving.writings {
+        if other.destination == writing.destination {
+            if other.subject != Subject::Mesh {
+                return None;
+            }
+            serials.push(other.serial);
+        }
+    }
+    serials.sort_unstable();
+    serials.dedup();
+
+    if serials.len() != held.len() || !held.iter().all(|name| is_internal_number(name)) {
+        return None;
+    }
+    Some(held[serials.binary_search(&writing.serial).ok()?].to_owned())
 }
 
 /// The mesh born at `birth`, from the last file that received it in a state which `suits`.

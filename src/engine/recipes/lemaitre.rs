@@ -225,6 +225,7 @@ pub fn lemaitre(
     )?;
 
     let footprint = 12 + stress.footprint() + variables.footprint() + properties.footprint();
+    let temperature_gaps = properties.gaps.clone();
     let recipe = Lemaitre {
         stress,
         variables: variables.clone(),
@@ -234,5 +235,7 @@ pub fn lemaitre(
         start,
         steps: steps.to_vec(),
     };
-    Ok(Source::new(&layout, owned(&COMPONENTS), footprint, recipe).steps(steps.len()))
+    let mut source = Source::new(&layout, owned(&COMPONENTS), footprint, recipe);
+    source.gaps.merge(&temperature_gaps);
+    Ok(source.steps(steps.len()))
 }

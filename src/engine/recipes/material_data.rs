@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use crate::diagnostic::{Problem, Result, fail, problem};
 use crate::engine::field::{Block, History, Reader, Recipe, Rows, Source};
+use crate::engine::gaps::Gaps;
 use crate::engine::materials::{MaterialField, Temperature};
 use crate::model::element::Element;
 use crate::model::function::{Bound, Form, Function};
@@ -288,11 +289,22 @@ pub fn properties(
     }
 
     let names = (0..wanted.len()).map(|row| row.to_string()).collect();
+    let mut gaps = Gaps::default();
+    for temperature in zones.values().filter_map(|zone| zone.temperature.as_ref()) {
+        if let Some(gap) = temperature.gap_at(&times) {
+            gaps.push(gap);
+        }
+    }
+
     let steps = times.len();
     let recipe = PropertyFields {
         field: field.clone(),
         zones,
         times,
     };
-    History::new(Source::new(gauss, names, 6, recipe).steps(steps))
+    let source = Source {
+        gaps,
+        ..Source::new(gauss, names, 6, recipe)
+    };
+    History::new(source.steps(steps))
 }

@@ -391,6 +391,9 @@ pub fn from_displacements(
             .all(|&cell| model.hypothesis(cell) == Hypothesis::Solid);
     let steps = displacements.steps();
     let footprint = 40 + 4 * displacements.footprint();
+    let temperature_gaps = properties
+        .as_ref()
+        .map(|properties| properties.gaps.clone());
     let recipe = Mechanics {
         outcome,
         model: model.clone(),
@@ -398,5 +401,7 @@ pub fn from_displacements(
         properties,
         is_solid_strain,
     };
-    Ok(Source::new(gauss, components, footprint, recipe).steps(steps))
+    let mut source = Source::new(gauss, components, footprint, recipe);
+    source.gaps.merge(&temperature_gaps.unwrap_or_default());
+    Ok(source.steps(steps))
 }
