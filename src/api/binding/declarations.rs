@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::concepts::class_of;
 use crate::catalog::{Args, Item, Key, Type, Usage, names, page};
-use crate::commands::command::Command;
+use crate::commands::command::{Class, Command};
 use crate::commands::dispatch::{COMMANDS, find};
 use crate::diagnostic::Span;
+use crate::eval::ConceptKind;
 
 /// Each declaration of each keyword, with whether it stands outside every condition.
 fn collect_keys<'a>(
@@ -71,8 +72,17 @@ fn declaration(command: &Command, name: &str) -> Value {
         "help": help,
         "keywords": keywords.collect::<serde_json::Map<_, _>>(),
         "takes_others": command.is_tolerant || items.iter().any(|item| matches!(item, Item::Others)),
-        "returns": (command.returns)(&no_keywords).map(|kind| if name == "CALC_FATIGUE" { "Field" } else { class_of(kind) }),
+        "returns": (command.returns)(&no_keywords).map(|kind| returned_class(command, kind)),
     })
+}
+
+/// A fatigue command whose type depends on its keywords gives a field, on nodes or on cells.
+fn returned_class(command: &Command, kind: ConceptKind) -> &'static str {
+    if command.class == Class::Fatigue && kind == ConceptKind::Unknown {
+        "Field"
+    } else {
+        class_of(kind)
+    }
 }
 
 /// The declaration of every command, as a JSON array.
